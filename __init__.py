@@ -1,0 +1,39 @@
+"""HydrantFlow: can the water network fight a fire?
+
+QGIS imports this file too, under its own Python, so it loads nothing beyond the standard library
+until a name is asked for.
+"""
+
+from __future__ import annotations
+
+import configparser
+import importlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .errors import InputError
+    from .studies.review import Review, review
+
+__all__ = ["InputError", "Review", "review"]
+
+_HOMES = {"InputError": ".errors", "Review": ".studies.review", "review": ".studies.review"}
+
+
+def _read_version() -> str:
+    metadata = configparser.ConfigParser()
+    metadata.read(Path(__file__).with_name("metadata.txt"), encoding="utf-8")
+    return metadata["general"]["version"]
+
+
+__version__ = _read_version()
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,125 @@
+"""Users' files as bytes and as text, whichever program saved them."""
+
+from __future__ import annotations
+
+import codecs
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from .errors import InputError
+from .language import tr
+
+MAX_FILE_BYTES = 500 * 1024**2
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Bytes that are Central European letters in Windows-1250, and signs that no Western word holds
+# in Windows-1252. "m³" is the common exception.
+_CENTRAL = re.compile(
+    rb"[\x8d\x8f\x9d]"
+    rb"|(?<=[A-Za-z\xc0-\xff])[\x8c\x9c\x9f\xa3\xa5\xaf\xb9\xbf]"
+    rb"|[\x8c\x9c\x9f\xa3\xa5\xaf\xb3\xb9\xbf](?=[A-Za-z\xc0-\xff])"
+    rb"|(?<=[A-Za-ln-z\xc0-\xff])\xb3"
+)
+_NORDIC = re.compile(rb"[\xc5\xe5]")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where an input came from, for messages and for the run's record."""
+
+    name: str
+    path: Path | None = None
+    sha256: str | None = None
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """Text, and the code page if it had to be guessed between two that read it differently."""
+
+    text: str
+    guessed: str | None = None
+
+    def notes(self, name: str) -> list[str]:
+        if self.guessed is None:
+            return []
+        return [
+            tr(
+                "{file} does not say how its letters are stored and was read as {encoding}. "
+                "If names look wrong, set the encoding or save the file as UTF-8.",
+                file=name,
+                encoding=self.guessed,
+            )
+        ]
+
+
+def check_size(name: str, size: int) -> None:
+    """Refuse an input that is far beyond real use before any of it is read."""
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            tr(
+                "{file} holds {size} MB, over the limit of {limit} MB. Cut it to the area under study.",
+                file=name,
+                size=size // 1024**2,
+                limit=MAX_FILE_BYTES // 1024**2,
+            )
+        )
+
+
+def read_input(path: str | Path) -> tuple[bytes, Origin]:
+    """The bytes of an input file, with their checksum."""
+    path = Path(path)
+    try:
+        if not path.is_file():
+            raise InputError(tr("{file}: there is no such file. Check the path.", file=path))
+        check_size(path.name, path.stat().st_size)
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            tr(
+                "{file} cannot be read: {reason}. Close it in other programs and check your rights.",
+                file=path,
+                reason=error.strerror,
+            )
+        ) from error
+    return data, Origin(path.name, path.resolve(), hashlib.sha256(data).hexdigest())
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+    """Decode by the file's own mark, else as UTF-8, else by ``encoding`` or a Windows code page."""
+    known = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    if known is None:
+        try:
+            return Decoded(data.decode("utf-8"))
+        except UnicodeDecodeError:
+            known = encoding
+    if known is None:
+        central = len(_CENTRAL.findall(data)) > len(_NORDIC.findall(data))
+        readings = {page: data.decode(page, "replace") for page in ("Windows-1252", "Windows-1250")}
+        page = "Windows-1250" if central else "Windows-1252"
+        return Decoded(readings[page], page if len(set(readings.values())) > 1 else None)
+    try:
+        return Decoded(data.decode(known))
+    except (UnicodeError, LookupError) as error:
+        raise InputError(
+            tr(
+                "{file} cannot be read as {encoding}. Check the encoding's name, or save the file as UTF-8.",
+                file=name,
+                encoding=known,
+            )
+        ) from error
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

@@ -1,0 +1,87 @@
+"""Where a model's nodes and links lie, and their tags, as WNTR reads them."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .epanet.project import Floats
+from .inp.text import Row, render
+from .model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """In the order of the network's nodes and links. A node without coordinates has NaN."""
+
+    node_xy: Floats
+    vertices: list[list[tuple[float, float]]]
+    node_tags: list[str]
+    link_tags: list[str]
+
+
+def read_drawing(model: Model) -> Drawing:
+    """Load the model's layout in WNTR.
+
+    WNTR refuses or misreads many files that EPANET solves, so it is given only the topology that
+    EPANET found, with those of the user's map rows that refer to it.
+    """
+    import wntr
+
+    network, text = model.network, model.text
+    nodes, links = network.node_tokens, network.link_tokens
+    known = {"NODE": set(nodes), "LINK": set(links)}
+    placed = [row for row in text.section("COORDINATES") if _is_point_of(row, known["NODE"])]
+    rows = [
+        Row("OPTIONS", ("UNITS", "LPS")),
+        *(Row("JUNCTIONS", (node, "0")) for node in nodes),
+        *(
+            Row("PIPES", (link, nodes[start], nodes[end], "1", "1", "1", "0", "OPEN"))
+            for link, (start, end) in zip(links, network.ends.tolist(), strict=True)
+        ),
+        *placed,
+        *(
+            Row(row.section, row.tokens[:3])
+            for row in text.section("VERTICES")
+            if _is_point_of(row, known["LINK"])
+        ),
+        *(
+            Row(row.section, (row.tokens[0].upper(), *row.tokens[1:]))
+            for row in text.section("TAGS")
+            if len(row.tokens) > 2 and row.tokens[1] in known.get(row.tokens[0].upper(), ())
+        ),
+    ]
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        path = Path(folder, "layout.inp")
+        path.write_text(render(rows), encoding="ascii")
+        layout = wntr.network.read_inpfile(str(path))
+
+    with_place = {row.tokens[0] for row in placed}
+    xy = [layout.get_node(node).coordinates if node in with_place else (math.nan, math.nan) for node in nodes]
+    return Drawing(
+        node_xy=_without_placeholders(np.array(xy, dtype=float)),
+        vertices=[list(layout.get_link(link).vertices) for link in links],
+        node_tags=[text.name(layout.get_node(node).tag or "") for node in nodes],
+        link_tags=[text.name(layout.get_link(link).tag or "") for link in links],
+    )
+
+
+def _is_point_of(row: Row, elements: set[str]) -> bool:
+    try:
+        return row.tokens[0] in elements and math.isfinite(float(row.tokens[1]) + float(row.tokens[2]))
+    except (IndexError, ValueError):
+        return False
+
+
+def _without_placeholders(xy: Floats) -> Floats:
+    """Programs write 0, 0 for a node without a place. In a sketch it can also be a real corner."""
+    at_origin = (xy == 0).all(axis=1)
+    others = xy[~at_origin & ~np.isnan(xy[:, 0])]
+    if len(others) == 0 or np.hypot(*others.T).min() > max(3 * np.hypot(*np.ptp(others, axis=0)), 50_000):
+        xy[at_origin] = np.nan
+    return xy

@@ -1,0 +1,1 @@
+"""The EPANET toolkit, kept open in memory."""

@@ -1,0 +1,66 @@
+"""Find and load the EPANET libraries that installed packages carry, without importing them."""
+
+from __future__ import annotations
+
+import ctypes
+import importlib.machinery
+import importlib.util
+import os
+import platform
+import sys
+from functools import cache
+from pathlib import Path
+
+PIN_VARIABLE = "HYDRANTFLOW_EPANET"
+
+
+def _package_folder(name: str) -> Path | None:
+    spec = importlib.util.find_spec(name)
+    return Path(spec.origin).parent if spec and spec.origin else None
+
+
+def _epanet_plus() -> Path | None:
+    # Its extension module exports the whole C toolkit. Calling that directly lets one binding
+    # serve both versions, and avoids its own broken wrapper of EN_getstatistic.
+    folder = _package_folder("epanet_plus")
+    if folder is None:
+        return None
+    files = (folder.with_name("epanet" + suffix) for suffix in importlib.machinery.EXTENSION_SUFFIXES)
+    return next((file for file in files if file.exists()), None)
+
+
+def _bundled_with_wntr() -> Path | None:
+    folder = _package_folder("wntr")
+    if sys.platform == "win32":
+        name = "windows-x64/epanet22.dll"
+    elif sys.platform == "darwin":
+        name = (
+            "darwin-arm/libepanet2.dylib" if "arm" in platform.machine() else "darwin-x64/libepanet22.dylib"
+        )
+    else:
+        name = "linux-x64/libepanet22.so"
+    return folder / "epanet" / "libepanet" / name if folder else None
+
+
+_FINDERS = {"2.3": _epanet_plus, "2.2": _bundled_with_wntr}
+
+
+@cache
+def load(backend: str) -> ctypes.CDLL | None:
+    """The library of a back end, or None where it is not installed or does not load."""
+    path = _FINDERS[backend]()
+    if path is None:
+        return None
+    companions = path.with_name("epanet_plus.libs")
+    if sys.platform == "win32" and companions.is_dir():
+        os.add_dll_directory(str(companions))
+    try:
+        return ctypes.CDLL(str(path))
+    except OSError:
+        return None
+
+
+def backends() -> list[str]:
+    """The back ends that load, in the order to try them. ``HYDRANTFLOW_EPANET`` puts one first."""
+    first = os.environ.get(PIN_VARIABLE)
+    return sorted((name for name in _FINDERS if load(name)), key=lambda name: name != first)

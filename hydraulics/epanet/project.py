@@ -1,0 +1,188 @@
+"""One model open in EPANET."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...units import FOOT_M
+from . import library
+from .codes import Count, LinkValue, NodeValue, Option, Time
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+# EPANET's own factors: each flow unit, in the toolkit's order, per cubic foot a second.
+_PER_CFS = (1.0, 448.831, 0.64632, 0.5382, 1.9837, 28.317, 1699.0, 2.4466, 101.94, 2446.6, 0.028317)
+_LPS = 5
+_FIRST_ERROR = 100  # lower codes are warnings
+_REINITIALISE_FLOWS = 10
+_OUTPUTS: dict[str, Any] = {
+    "i": ctypes.c_int,
+    "l": ctypes.c_long,
+    "d": ctypes.c_double,
+    "s": ctypes.c_char * 256,
+}
+
+
+class EpanetError(Exception):
+    """An error code from the toolkit, with what EPANET wrote in its report."""
+
+    def __init__(self, code: int, report: str) -> None:
+        super().__init__(code, report)
+        self.code = code
+        self.report = report
+
+
+class Project:
+    """A model with its hydraulic solver open.
+
+    Nodes and links are counted from 0, except in :meth:`call` and :meth:`get`, which pass their
+    arguments on as they are. Values are in the model's own units.
+    """
+
+    def __init__(self, text: str, backend: str) -> None:
+        lib = library.load(backend)
+        if lib is None:
+            raise EpanetError(0, f"EPANET {backend} is not installed")
+        self._lib = lib
+        self._handle = ctypes.c_void_p()
+        self._solver_open = False
+        self._folder = tempfile.TemporaryDirectory(prefix="epanet-", ignore_cleanup_errors=True)
+        self._open(text)
+
+        version = ctypes.c_int()
+        lib.EN_getversion(ctypes.byref(version))
+        self.version = f"{version.value // 10000}.{version.value // 100 % 100}.{version.value % 100}"
+        self.has_bulk_getters = hasattr(lib, "EN_getnodevalues")
+        self.node_count = self.count(Count.NODES)
+        self.link_count = self.count(Count.LINKS)
+        self.junction_count = self.node_count - self.count(Count.TANKS)
+        flow_unit = self.get("i", "getflowunits")
+        self.flow_lps = _PER_CFS[_LPS] / _PER_CFS[flow_unit]
+        self.length_m = 1.0 if flow_unit >= _LPS else FOOT_M
+        self.bore_mm = 1.0 if flow_unit >= _LPS else 25.4
+
+    def _open(self, text: str) -> None:
+        model, report = Path(self._folder.name, "model.inp"), Path(self._folder.name, "model.rpt")
+        model.write_text(text, encoding="ascii")
+        self._lib.EN_createproject(ctypes.byref(self._handle))
+        code = self._lib.EN_open(self._handle, _c_path(model), _c_path(report), b"")
+        if code < _FIRST_ERROR:
+            code = self._lib.EN_openH(self._handle)
+        if code >= _FIRST_ERROR:
+            self._release()  # which flushes the report
+            written = report.read_text(encoding="ascii", errors="replace") if report.exists() else ""
+            self._folder.cleanup()
+            raise EpanetError(code, f"{written}\n{self._describe(code)}")
+        self._solver_open = True
+        self.call("setreport", b"MESSAGES NO")
+
+    def _describe(self, code: int) -> str:
+        message = ctypes.create_string_buffer(256)
+        self._lib.EN_geterror(code, message, 255)
+        return message.value.decode("ascii", "replace")
+
+    def _release(self) -> None:
+        if self._handle:
+            if self._solver_open:
+                self._lib.EN_closeH(self._handle)
+            self._lib.EN_close(self._handle)
+            self._lib.EN_deleteproject(self._handle)
+            self._handle = ctypes.c_void_p()
+
+    def close(self) -> None:
+        self._release()
+        self._folder.cleanup()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def call(self, function: str, *arguments: Any) -> None:
+        """Call ``EN_<function>``. A Python float is passed as a C double."""
+        converted = [ctypes.c_double(item) if isinstance(item, float) else item for item in arguments]
+        code = getattr(self._lib, "EN_" + function)(self._handle, *converted)
+        if code >= _FIRST_ERROR:
+            raise EpanetError(code, self._describe(code))
+
+    def get(self, outputs: str, function: str, *arguments: Any) -> Any:
+        """Call a function with output parameters: ``i`` int, ``l`` long, ``d`` double, ``s`` string."""
+        cells = [_OUTPUTS[letter]() for letter in outputs]
+        self.call(function, *arguments, *map(ctypes.byref, cells))
+        values = [cell.value.decode() if isinstance(cell.value, bytes) else cell.value for cell in cells]
+        return values[0] if len(values) == 1 else values
+
+    def count(self, what: Count) -> int:
+        return self.get("i", "getcount", what)
+
+    def option(self, which: Option) -> float:
+        return self.get("d", "getoption", which)
+
+    def set_option(self, which: Option, value: float) -> None:
+        self.call("setoption", which, float(value))
+
+    def time(self, which: Time) -> int:
+        return self.get("l", "gettimeparam", which)
+
+    def set_time(self, which: Time, seconds: int) -> None:
+        self.call("settimeparam", which, ctypes.c_long(seconds))
+
+    def node_value(self, node: int, which: NodeValue) -> float:
+        return self.get("d", "getnodevalue", node + 1, which)
+
+    def set_node_value(self, node: int, which: NodeValue, value: float) -> None:
+        self.call("setnodevalue", node + 1, which, float(value))
+
+    def set_link_value(self, link: int, which: LinkValue, value: float) -> None:
+        self.call("setlinkvalue", link + 1, which, float(value))
+
+    def node_values(self, which: NodeValue) -> Floats:
+        return self._values("EN_getnodevalue", which, self.node_count, None)
+
+    def link_values(self, which: LinkValue, links: Indices | None = None) -> Floats:
+        return self._values("EN_getlinkvalue", which, self.link_count, links)
+
+    def _values(self, getter: str, which: int, count: int, chosen: Indices | None) -> Floats:
+        if self.has_bulk_getters:
+            values = np.empty(count)
+            getattr(self._lib, getter + "s")(self._handle, which, ctypes.c_void_p(values.ctypes.data))
+            return values if chosen is None else values[chosen]
+        read, cell = getattr(self._lib, getter), ctypes.c_double()
+        pointer, found = ctypes.byref(cell), []
+        for index in range(count) if chosen is None else chosen.tolist():
+            read(self._handle, index + 1, which, pointer)
+            found.append(cell.value)
+        return np.array(found, dtype=float)
+
+    def restart(self) -> None:
+        """Go back to the initial tank levels, link states and flows, at time zero."""
+        self.call("initH", _REINITIALISE_FLOWS)
+
+    def solve(self) -> int | None:
+        """Solve the present moment. Returns the trials it took, or None if the equations have no solution."""
+        if self._lib.EN_runH(self._handle, ctypes.byref(ctypes.c_long())) >= _FIRST_ERROR:
+            return None
+        return int(self.get("d", "getstatistic", 0))
+
+    def advance(self) -> int:
+        """Step on to the next hydraulic event. Returns the seconds that passed; 0 at the end."""
+        return self.get("l", "nextH")
+
+
+def _c_path(path: Path) -> bytes:
+    # C's fopen on Windows cannot spell every folder name. A worker's current folder is its
+    # temporary one, so the relative path is plain ASCII.
+    if path.resolve().is_relative_to(Path.cwd().resolve()):
+        path = path.resolve().relative_to(Path.cwd().resolve())
+    return str(path).encode("mbcs") if sys.platform == "win32" else os.fsencode(path)

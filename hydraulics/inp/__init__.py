@@ -1,0 +1,1 @@
+"""The user's model text, in the form that EPANET is given."""

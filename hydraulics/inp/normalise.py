@@ -1,0 +1,147 @@
+"""Turn any vendor's model file into rows that mean to EPANET what the file did."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ...errors import InputError
+from ...language import listing, tr
+from . import sections
+from .text import NODE_SECTIONS, ModelText, Row
+
+MAX_NODES = 1_000_000
+
+_MAX_ID_LENGTH = 31
+_MAX_TOKENS = 40
+LINE_END = re.compile(r"\r*\n|\r")
+_TOKEN = re.compile(r'"([^"]*)"?|([^ \t]+)')
+_HEADER = re.compile(r"\[\s*([^\]]*?)\s*(?:\]|$)")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+# Options that name files, that concern water quality, or that only repeat a default unknown to 2.2.
+_DROPPED_OPTION = re.compile(r"HYDR|MAP\b|VERI|QUAL|DIFF|TOLE|BACK\S* ALLOW\S* YES", re.IGNORECASE)
+# EPANET would take a vendor's start date for the time of day.
+_DROPPED_TIME = re.compile(r"(START|END)\S* DATE", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Normalised:
+    """The rows, what was set aside on the way, and the sections ignored although they may matter."""
+
+    text: ModelText
+    notes: tuple[str, ...]
+    ignored: tuple[str, ...]
+
+
+class _Aliases:
+    def __init__(self, source: str) -> None:
+        self.prefix = next(prefix for n in range(len(source) + 1) if (prefix := f"~{n}~") not in source)
+        self.tokens: dict[str, str] = {}
+
+    def token(self, word: str) -> str:
+        plain = word.isascii() and word.isprintable() and " " not in word and word[:1] not in '["'
+        if plain and (len(word) <= _MAX_ID_LENGTH or _NUMBER.fullmatch(word)):
+            return word
+        return self.tokens.setdefault(word, f"{self.prefix}{len(self.tokens)}")
+
+
+def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Normalised:
+    """Read the decoded text of the model file ``name``."""
+    aliases = _Aliases(source)
+    rows: list[Row] = []
+    vendor_lines: dict[str, int] = {}
+    vendor_rows: Counter[str] = Counter()
+    section, nodes = "", 0
+    # Old editors end a file with Ctrl-Z or pad it with zeros.
+    for number, line in enumerate(LINE_END.split(source.rstrip("\x00\x1a")), start=1):
+        data = line.partition(";")[0].strip()
+        if not data:
+            continue
+        if header := _HEADER.match(data):
+            standard = sections.standard_name(header[1].upper())
+            if standard == "END":
+                break
+            if standard or section != "TITLE" or data.endswith("]"):
+                section = standard or header[1].upper()
+                if section not in sections.KEPT + sections.SKIPPED:
+                    vendor_lines.setdefault(section, number)
+        elif section in sections.KEPT:
+            words = [quoted or bare for quoted, bare in _TOKEN.findall(data)]
+            if not _is_dropped(section, words):
+                rows.append(Row(section, tuple(map(aliases.token, words)), number))
+            nodes += section in NODE_SECTIONS
+            if nodes > MAX_NODES:
+                raise InputError(
+                    tr(
+                        "{file} has over {limit} nodes, which is the limit. Cut it to the area under study.",
+                        file=name,
+                        limit=MAX_NODES,
+                    )
+                )
+        elif section in vendor_lines:
+            vendor_rows[section] += 1
+    if not nodes:
+        raise InputError(
+            tr(
+                "{file} has no [JUNCTIONS] or other nodes, so it is not an EPANET model. "
+                "Export the network as an .inp file.",
+                file=name,
+            )
+        )
+    ignored = [found for found in vendor_rows if not sections.is_harmless(found)]
+    if ignored and not ignore_unsupported:
+        raise _refusal(name, {found: vendor_lines[found] for found in ignored})
+    notes = _notes(name, rows, [found for found in vendor_lines if found not in ignored])
+    return Normalised(ModelText(tuple(rows), aliases.prefix, tuple(aliases.tokens)), notes, tuple(ignored))
+
+
+def _is_dropped(section: str, words: list[str]) -> bool:
+    pattern = {"OPTIONS": _DROPPED_OPTION, "TIMES": _DROPPED_TIME}.get(section)
+    return pattern is not None and pattern.match(" ".join(words)) is not None
+
+
+def _refusal(name: str, lines: dict[str, int]) -> InputError:
+    parts = []
+    for section, line in lines.items():
+        parts.append(
+            tr(
+                "{file}, line {line}: [{section}] holds {contents}, which may change the hydraulics "
+                "and cannot be honoured.",
+                file=name,
+                line=line,
+                section=section,
+                contents=tr(sections.contents(section)),
+            )
+        )
+        for meant in difflib.get_close_matches(section, sections.KEPT, n=1, cutoff=0.8):
+            parts.append(tr("Did you mean [{section}]?", section=meant))
+    remedy = tr(
+        "Model it with EPANET's own elements, or go on without it by choosing to ignore unsupported "
+        "sections (--ignore-unsupported)."
+    )
+    return InputError(" ".join([*parts, remedy]))
+
+
+def _notes(name: str, rows: list[Row], dropped: list[str]) -> tuple[str, ...]:
+    notes = []
+    if dropped:
+        notes.append(
+            tr(
+                "{file}: left out {sections}, as empty or without bearing on the results.",
+                file=name,
+                sections=listing([f"[{section}]" for section in dropped]),
+            )
+        )
+    if overlong := [str(row.line) for row in rows if len(row.tokens) > _MAX_TOKENS]:
+        notes.append(
+            tr(
+                "{file}, line {lines}: EPANET reads only the first {count} items of a line. "
+                "Split the line if the rest should count.",
+                file=name,
+                lines=listing(overlong),
+                count=_MAX_TOKENS,
+            )
+        )
+    return tuple(notes)

@@ -1,0 +1,60 @@
+"""What each section of a model file means to us."""
+
+from __future__ import annotations
+
+import re
+
+from ...language import later
+from .text import DRAWING_SECTIONS, LINK_SECTIONS, NODE_SECTIONS
+
+KEPT = (
+    *NODE_SECTIONS,
+    *LINK_SECTIONS,
+    *DRAWING_SECTIONS,
+    *(
+        "DEMANDS",
+        "EMITTERS",
+        "LEAKAGE",
+        "STATUS",
+        "PATTERNS",
+        "CURVES",
+        "CONTROLS",
+        "RULES",
+        "TIMES",
+        "OPTIONS",
+    ),
+)
+# EPANET's own sections that have no bearing on hydraulics. Vendors add keywords of their own to
+# these, and [REPORT] can name a file to write, so EPANET never sees them.
+SKIPPED = ("TITLE", "LABELS", "BACKDROP", "REPORT", "ENERGY", "QUALITY", "SOURCES", "REACTIONS", "MIXING")
+STANDARD = (*KEPT, *SKIPPED, "ROUGHNESS", "END")
+
+# Vendor sections about presentation, book-keeping or water quality. [PDD] belongs here because
+# hydrants are assessed demand-driven. Any section not known to be harmless is refused.
+_HARMLESS = re.compile(
+    r"PDD|MSX|SPECIES|MAP|SYMBOLS|POLYGONS|PROFILES|LEGENDS?|LAYERS|COLOU?RS|GRAPHICS|IMAGES|"
+    r"META_?DATA|COMMENTS?|NOTES|DESCRIPTIONS?|PROJECT(ION|_?INFO)?|CRS|VERSION|INFO|"
+    r"ZONES|ASSETS|ATTRIBUTES|MATERIALS|COSTS|USER_?DATA"
+)
+_KNOWN_TO_MATTER = {
+    "VSD_PUMPS": later("set-points of variable-speed pumps"),
+    "TURBINES": later("turbines"),
+    "RTC": later("real-time controls"),
+}
+
+
+def standard_name(header: str) -> str | None:
+    """The EPANET section that a header means. Versions 1 and 2.0 need only its first four letters."""
+    return next(
+        (name for name in STANDARD if name == header or (len(header) >= 4 and name.startswith(header))), None
+    )
+
+
+def is_harmless(vendor_section: str) -> bool:
+    """Whether a section is known to leave the hydraulics alone."""
+    return vendor_section == "ROUGHNESS" or _HARMLESS.fullmatch(vendor_section) is not None
+
+
+def contents(vendor_section: str) -> str:
+    """What a vendor section holds, in words."""
+    return _KNOWN_TO_MATTER.get(vendor_section, later("data that EPANET does not know"))

@@ -1,0 +1,70 @@
+"""A model file as rows of ASCII tokens that remember the user's line numbers and ids."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+DRAWING_SECTIONS = ("COORDINATES", "VERTICES", "TAGS")
+NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
+LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
+
+# EPANET echoes a line that it rejects, comment and all, so the comment carries the user's line number.
+LINE_MARK = re.compile(r";line (\d+)")
+
+
+class Row(NamedTuple):
+    """One line of data. ``line`` is 0 for a row that is not the user's."""
+
+    section: str
+    tokens: tuple[str, ...]
+    line: int = 0
+
+
+@dataclass(frozen=True)
+class ModelText:
+    """What EPANET needs of a model file, with every number as the user wrote it.
+
+    An id that EPANET or WNTR cannot take (spaces, letters beyond ASCII, too long) stands in the rows
+    as an alias: ``prefix`` and its place in ``aliased``.
+    """
+
+    rows: tuple[Row, ...]
+    prefix: str
+    aliased: tuple[str, ...]
+
+    def section(self, *names: str) -> Iterator[Row]:
+        return (row for row in self.rows if row.section in names)
+
+    def name(self, token: str) -> str:
+        """The id as the user wrote it."""
+        return self.aliased[int(token[len(self.prefix) :])] if token.startswith(self.prefix) else token
+
+    def with_names(self, message: str) -> str:
+        """A message of EPANET's with every alias turned back into its id."""
+        return re.sub(re.escape(self.prefix) + r"\d+", lambda alias: self.name(alias[0]), message)
+
+    def with_aliases(self, names: Iterable[str]) -> tuple[ModelText, list[str]]:
+        """Reserve a token, which no user's id can collide with, for each new element."""
+        aliased = (*self.aliased, *names)
+        tokens = [f"{self.prefix}{index}" for index in range(len(self.aliased), len(aliased))]
+        return replace(self, aliased=aliased), tokens
+
+    @cached_property
+    def for_epanet(self) -> str:
+        """The text to solve."""
+        return render(row for row in self.rows if row.section not in DRAWING_SECTIONS)
+
+
+def render(rows: Iterable[Row]) -> str:
+    """Rows as the text of a model file."""
+    lines, section = [], None
+    for row in rows:
+        if row.section != section:
+            section = row.section
+            lines.append(f"[{section}]")
+        lines.append(" ".join(row.tokens) + (f" ;line {row.line}" if row.line else ""))
+    return "\n".join([*lines, "[END]", ""])

@@ -1,0 +1,111 @@
+"""Load a user's model: decode it, normalise it and open it in the first EPANET that takes it."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..errors import InputError
+from ..files import Origin, decode, read_input
+from ..language import tr
+from .epanet import library
+from .epanet.project import EpanetError
+from .inp.complaints import complaints, refusal
+from .inp.islands import anchor_islands
+from .inp.normalise import LINE_END, normalise
+from .inp.text import ModelText
+from .network import Network, read_network
+from .workers import SolverLost, Workers, patience_for
+
+if TYPE_CHECKING:
+    from wntr.network import WaterNetworkModel
+
+Result = TypeVar("Result")
+
+_STEPS_OF_PATIENCE = 20  # a day's simulation may take this much longer than one hydrant
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A model that EPANET has accepted."""
+
+    origin: Origin
+    text: ModelText
+    network: Network
+    notes: tuple[str, ...]
+    #: Vendor sections that may change the hydraulics and that the user chose to go on without.
+    ignored: tuple[str, ...]
+
+    def with_text(self, text: ModelText, workers: Workers) -> Model:
+        """The same model after an edit of ours."""
+        if text is self.text:
+            return self
+        return replace(self, text=text, network=self.run(workers, read_network, text, self.network.backend))
+
+    def run(self, workers: Workers, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Run a step on the whole model in a worker."""
+        return _run(workers, self.origin.name, self.text, function, *arguments)
+
+
+def load_model(
+    source: str | os.PathLike[str] | WaterNetworkModel,
+    workers: Workers,
+    *,
+    encoding: str | None = None,
+    ignore_unsupported: bool = False,
+) -> Model:
+    """Open a model file or a WNTR model, or raise :class:`InputError` with EPANET's complaint."""
+    if isinstance(source, str | os.PathLike):
+        (data, origin), notes = read_input(Path(source)), []
+    else:
+        data, origin = _written_by_wntr(source)
+        notes = [tr("The model was solved as WNTR writes it, which can differ from the file that WNTR read.")]
+    decoded = decode(data, origin.name, encoding)
+    normalised = normalise(decoded.text, origin.name, ignore_unsupported)
+    text = anchor_islands(normalised.text)
+
+    objections = []
+    for backend in library.backends():
+        try:
+            network = _run(workers, origin.name, text, read_network, text, backend)
+        except EpanetError as error:
+            objections.append(complaints(error.report, text))
+        else:
+            notes += [*decoded.notes(origin.name), *normalised.notes]
+            return Model(origin, text, network, tuple(notes), normalised.ignored)
+    if not objections:
+        raise InputError(tr("No EPANET library loads on this computer. Install the package epanet-plus."))
+    # The version with the least to object to is the one that the file was written for.
+    raise refusal(origin.name, LINE_END.split(decoded.text), min(objections, key=len))
+
+
+def _run(
+    workers: Workers, name: str, text: ModelText, function: Callable[..., Result], *arguments: Any
+) -> Result:
+    try:
+        return workers.call(_STEPS_OF_PATIENCE * patience_for(len(text.rows)), function, *arguments)
+    except SolverLost as error:
+        raise InputError(
+            tr(
+                "EPANET crashed or hung on {file}. Open the model in EPANET, see that it runs, and save it anew.",
+                file=name,
+            )
+        ) from error
+
+
+def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, Origin]:
+    import wntr
+
+    if not isinstance(model, wntr.network.WaterNetworkModel):
+        raise InputError(
+            tr("The network must be a path or a WaterNetworkModel, not {kind}.", kind=type(model).__name__)
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.inp")
+        wntr.epanet.InpFile().write(str(path), model, units=model.options.hydraulic.inpfile_units)
+        data, origin = read_input(path)
+    return data, Origin("WaterNetworkModel", None, origin.sha256)

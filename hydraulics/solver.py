@@ -1,0 +1,218 @@
+"""Solve one moment of a network again and again, under different draws."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .controls import read_controls
+from .day import Moment
+from .epanet.codes import LinkKind, LinkState, LinkValue, NodeKind, NodeValue, Option, Time
+from .epanet.project import Floats, Indices, Mask, Project
+from .network import Network
+
+# EPANET's accuracy is relative to the flow in the whole network, so on a large one it can stop while
+# the heads around a draw are still metres out. The limit on head error closes that gap.
+_HEAD_ERROR_M = 0.005
+_ACCURACY = 1e-3
+_TRIALS = 100
+_RULE_ROUNDS = 8
+_AT_LEVEL_LIMIT = 1e-6
+_DRAW_PATTERN = b"~draw~"
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A converged solve. ``states`` and ``settings`` are those of :attr:`Solver.switchable`."""
+
+    head_m: Floats
+    flow_lps: Floats
+    states: Floats
+    settings: Floats
+
+
+class Solver:
+    """A network frozen at a moment: demand-driven, with its tank levels and its links as they were."""
+
+    def __init__(self, network: Network, moment: Moment, backend: str | None = None) -> None:
+        self.network = network
+        self.solves = 0
+        self._moment = moment
+        self._project = project = Project(network.text, backend or network.backend)
+        self._draw_slots: dict[int, int] = {}
+        self._drawing: set[int] = set()
+        self._last: Solution | None = None
+
+        controlled = read_controls(project)
+        self._by_rule = np.array(sorted(controlled.by_reactive_rule), dtype=np.intp)
+        self._reactive = bool(controlled.by_reactive_rule)
+        self._orders = self._orders_for(sorted(controlled.links), moment.link_states, moment.link_settings)
+        at_tank = (network.node_kinds[network.ends] == NodeKind.TANK).any(axis=1)
+        switchable = (network.link_kinds != LinkKind.PIPE) | at_tank
+        switchable[sorted(controlled.links)] = True
+        #: The links whose state a solve can change.
+        self.switchable: Indices = np.flatnonzero(switchable)
+        self._latching = np.isin(self.switchable, sorted(controlled.by_pressure_control))
+
+        self._trials = max(project.option(Option.TRIALS), _TRIALS)
+        project.set_option(Option.TRIALS, self._trials)
+        project.set_option(Option.UNBALANCED, 0)
+        project.set_option(Option.ACCURACY, min(project.option(Option.ACCURACY), _ACCURACY))
+        self._own_head_error = project.option(Option.HEAD_ERROR)
+        self._head_error = _HEAD_ERROR_M / project.length_m
+        project.set_option(Option.DEMAND_MULTIPLIER, moment.demand_multiplier)
+        project.call("setdemandmodel", 0, *project.get("iddd", "getdemandmodel")[1:])
+        project.call("addpattern", _DRAW_PATTERN)  # a new pattern is constantly 1
+        project.set_time(Time.DURATION, moment.time_s + 1)
+        project.set_time(Time.HYDRAULIC_STEP, 1)
+        self.tanks: Indices = np.flatnonzero(network.node_kinds == NodeKind.TANK)
+        #: For each tank, 0 when empty and 1 when full.
+        self.tank_fill = np.array([self._set_tank_level(tank) for tank in self.tanks.tolist()])
+        #: The moment without any draw, or None if that does not converge.
+        self.base = self._solve_afresh(with_rules=False)
+        if not self._is_strict:
+            self._head_error = self._own_head_error
+
+    def close(self) -> None:
+        self._project.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def solve(self, draws_lps: Mapping[int, float], *, carry_on: bool = False) -> Solution | None:
+        """Solve with these draws on top of the demands. None means that it did not converge.
+
+        With ``carry_on`` the last solve's flows are the first guess, which takes a third of the
+        trials. That answer is kept only if no link changed state: a network with pumps and valves
+        can have several solutions, and the one that counts is the one reached from the start.
+        """
+        self._set_draws(draws_lps)
+        last = self._last
+        if carry_on and last and self._is_strict and not self._reactive and not self._is_latched(last):
+            self._last = self._run()
+            if self._last and not self._differences(self._last, last).any():
+                return self._last
+        self._last = self._solve_afresh(with_rules=self._reactive)
+        return self._last
+
+    def switched(self, solution: Solution) -> list[int]:
+        """The links that are in another state than without any draw."""
+        return self.switchable[self._differences(solution, self.base or solution)].tolist()
+
+    def open_links(self, solution: Solution) -> Mask:
+        is_open = self._moment.link_states > LinkState.CLOSED
+        is_open[self.switchable] = solution.states > LinkState.CLOSED
+        return is_open
+
+    def _differences(self, one: Solution, other: Solution) -> Mask:
+        return (_plain(one.states) != _plain(other.states)) | (one.settings != other.settings)
+
+    def _is_latched(self, solution: Solution) -> bool:
+        """A pressure control that has fired does not undo itself under a smaller draw."""
+        return bool(self._differences(solution, self.base or solution)[self._latching].any())
+
+    def _set_tank_level(self, tank: int) -> float:
+        project = self._project
+        level = (self._moment.head_m[tank] - self.network.elevation_m[tank]) / project.length_m
+        low, high = (project.node_value(tank, limit) for limit in (NodeValue.MIN_LEVEL, NodeValue.MAX_LEVEL))
+        if high - low < 4 * _AT_LEVEL_LIMIT:
+            return 0.0
+        inside = min(max(level, low + _AT_LEVEL_LIMIT), high - _AT_LEVEL_LIMIT)
+        project.set_node_value(tank, NodeValue.TANK_LEVEL, inside)
+        # EPANET shuts off a full or empty tank only at its exact limit, and refuses a level that
+        # rounding has put beyond it. So the limit is moved onto the level.
+        if inside != level:
+            project.set_node_value(
+                tank, NodeValue.MAX_LEVEL if level > inside else NodeValue.MIN_LEVEL, inside
+            )
+        return (inside - low) / (high - low)
+
+    def _orders_for(
+        self, links: list[int], states: Floats, settings: Floats
+    ) -> dict[int, tuple[LinkValue, float]]:
+        """How to put controlled links back, leaving out what the hydraulics decide by themselves."""
+        orders = {}
+        for link in links:
+            kind, state, setting = self.network.link_kinds[link], states[link], float(settings[link])
+            if kind == LinkKind.PUMP:
+                orders[link] = (LinkValue.SETTING, 0.0 if state == LinkState.CLOSED else setting)
+            elif kind not in (LinkKind.PIPE, LinkKind.GPV) and (setting or state >= LinkState.ACTIVE):
+                orders[link] = (LinkValue.SETTING, setting)
+            else:
+                orders[link] = (LinkValue.STATUS, float(state != LinkState.CLOSED))
+        return orders
+
+    def _set_draws(self, draws_lps: Mapping[int, float]) -> None:
+        project = self._project
+        scale = project.flow_lps * self._moment.demand_multiplier
+        for node in self._drawing.union(draws_lps):
+            if node not in self._draw_slots:
+                project.call("adddemand", node + 1, 0.0, _DRAW_PATTERN, b"draw")
+                self._draw_slots[node] = project.get("i", "getnumdemands", node + 1)
+            project.call("setbasedemand", node + 1, self._draw_slots[node], draws_lps.get(node, 0.0) / scale)
+        self._drawing = set(draws_lps)
+
+    @property
+    def _is_strict(self) -> bool:
+        return self._project.option(Option.HEAD_ERROR) != self._own_head_error
+
+    def _solve_afresh(self, *, with_rules: bool) -> Solution | None:
+        # A constant-power pump that has stalled keeps a head error for ever, although the flows have
+        # settled. There the model's own test of convergence has to do.
+        for head_error in dict.fromkeys((self._head_error, self._own_head_error)):
+            self._project.set_option(Option.HEAD_ERROR, head_error)
+            if solution := self._settle(with_rules=with_rules):
+                return solution
+        return None
+
+    def _settle(self, *, with_rules: bool) -> Solution | None:
+        project, orders = self._project, self._orders
+        for _ in range(_RULE_ROUNDS):
+            project.restart()
+            project.set_time(Time.NOW, self._moment.time_s)
+            for link, (which, value) in orders.items():
+                project.set_link_value(link, which, value)
+            solution = self._run()
+            if solution is None or not with_rules:
+                return solution
+            # EPANET looks at rules only between time steps, so a step of one second lets them react.
+            before = self._rule_orders()
+            project.advance()
+            after = self._rule_orders()
+            if after == before:
+                return solution
+            orders = orders | after
+        return None  # the rules keep undoing each other
+
+    def _rule_orders(self) -> dict[int, tuple[LinkValue, float]]:
+        states, settings = (
+            self._project.link_values(which) for which in (LinkValue.STATE, LinkValue.SETTING)
+        )
+        return self._orders_for(self._by_rule.tolist(), states, settings)
+
+    def _run(self) -> Solution | None:
+        project = self._project
+        self.solves += 1
+        trials = project.solve()
+        if trials is None or trials > self._trials:
+            return None
+        heads = project.node_values(NodeValue.HEAD) * project.length_m
+        if not np.isfinite(heads.sum()):
+            return None
+        return Solution(
+            head_m=heads,
+            flow_lps=project.link_values(LinkValue.FLOW) * project.flow_lps,
+            states=project.link_values(LinkValue.STATE, self.switchable),
+            settings=project.link_values(LinkValue.SETTING, self.switchable),
+        )
+
+
+def _plain(states: Floats) -> Floats:
+    """A pump that runs past the end of its curve is still running."""
+    return np.where(states == LinkState.BEYOND_CURVE, LinkState.OPEN, states)

@@ -1,0 +1,85 @@
+"""Add junctions along pipes without changing what the pipes do."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from .epanet.codes import Formula, NodeKind
+from .inp.text import ModelText, Row
+from .network import Network
+
+
+@dataclass(frozen=True, order=True)
+class Tap:
+    """A point on a pipe, ``along_m`` from its start by the model's length."""
+
+    pipe: int
+    along_m: float
+
+    def name(self, network: Network) -> str:
+        return f"{network.link_ids[self.pipe]}@{self.along_m:.1f}"
+
+    def elevation_m(self, network: Network) -> float:
+        """Between the pipe's ends. A reservoir's level says nothing of the ground, so it is left out."""
+        ends = network.ends[self.pipe]
+        start, end = network.elevation_m[ends]
+        start_is_reservoir, end_is_reservoir = network.node_kinds[ends] == NodeKind.RESERVOIR
+        if start_is_reservoir != end_is_reservoir:
+            return float(end if start_is_reservoir else start)
+        return float(start + (end - start) * self.along_m / network.length_m[self.pipe])
+
+
+def split_pipes(text: ModelText, network: Network, taps: Iterable[Tap]) -> tuple[ModelText, dict[Tap, str]]:
+    """The text with a junction at each tap, and the token of each new junction.
+
+    The last piece keeps the pipe's token and with it the status, the controls and any check valve.
+    A tap on a pipe with a check valve is thus fed from upstream alone, which holds wherever the
+    valve really is. The minor loss is shared out by length.
+    """
+    ordered = sorted(set(taps))
+    if not ordered:
+        return text, {}
+    text, junctions = text.with_aliases(tap.name(network) for tap in ordered)
+    text, pieces = text.with_aliases(network.link_ids[tap.pipe] for tap in ordered)
+    on_pipe = defaultdict(list)
+    for tap, junction, piece in zip(ordered, junctions, pieces, strict=True):
+        on_pipe[network.link_tokens[tap.pipe]].append((tap, junction, piece))
+
+    rows = [
+        Row("JUNCTIONS", (junction, repr(tap.elevation_m(network) / network.length_unit_m)))
+        for tap, junction in zip(ordered, junctions, strict=True)
+    ]
+    for row in text.rows:
+        cuts = on_pipe.get(row.tokens[0]) if row.section in ("PIPES", "LEAKAGE") else None
+        if not cuts:
+            rows.append(row)
+        elif row.section == "LEAKAGE":  # given per length, so each piece has the same figures
+            rows += [row, *(Row(row.section, (piece, *row.tokens[1:])) for *_, piece in cuts)]
+        else:
+            rows += _pieces(row, cuts, network)
+    return replace(text, rows=tuple(rows)), dict(zip(ordered, junctions, strict=True))
+
+
+def _pieces(row: Row, cuts: list[tuple[Tap, str, str]], network: Network) -> list[Row]:
+    pipe = cuts[0][0].pipe
+    length_m = float(network.length_m[pipe])
+    roughness_unit = network.length_unit_m if network.formula is Formula.DARCY_WEISBACH else 1.0
+    size = (
+        f"{network.bore_mm[pipe] / network.bore_unit_mm:.12g}",
+        f"{network.roughness[pipe] / roughness_unit:.12g}",
+    )
+    status = tuple(token for token in row.tokens[6:8] if token.isalpha())
+    stops = [
+        *((tap.along_m, junction, piece) for tap, junction, piece in cuts),
+        (length_m, row.tokens[2], row.tokens[0]),
+    ]
+    pieces, start, start_m = [], row.tokens[1], 0.0
+    for end_m, end, token in stops:
+        length = repr((end_m - start_m) / network.length_unit_m)
+        minor_loss = f"{network.minor_loss[pipe] * (end_m - start_m) / length_m:.12g}"
+        own_status = status if token == row.tokens[0] else ()
+        pieces.append(Row("PIPES", (token, start, end, length, *size, minor_loss, *own_status), row.line))
+        start, start_m = end, end_m
+    return pieces

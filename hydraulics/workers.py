@@ -1,0 +1,181 @@
+"""Run EPANET in processes of its own, so that a crash or a hang costs one item and not the run."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from functools import partial
+from typing import Any, Self, TypeVar
+
+import loky
+import psutil
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_BATCH_S = 0.2
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+_task: Callable[[Any], Any] | None = None  # in a worker: what each item is passed to
+
+
+class SolverLost(Exception):
+    """A worker died, or gave no answer in time."""
+
+
+def _start(folder: str, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
+    os.chdir(folder)  # EPANET makes scratch files in the current folder
+    tempfile.tempdir = folder
+    threading.Thread(target=_end_with, args=(parent, folder), daemon=True).start()
+
+
+def _end_with(parent: int, folder: str) -> None:
+    try:
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    except psutil.NoSuchProcess:
+        pass
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
+
+
+def _prepare(make_task: Callable[[], Callable[[Any], Any]]) -> None:
+    global _task
+    _task = None  # frees the last model before the next one opens
+    _task = make_task()
+
+
+def _work(items: Sequence[Any]) -> list[Any] | None:
+    return [_task(item) for item in items] if _task else None
+
+
+class _Lane:
+    """One worker, started when needed and replaced when lost.
+
+    loky starts a fresh interpreter on every system, as spawn does, but without running the user's
+    script again, so that needs no ``if __name__ == "__main__"``.
+    """
+
+    def __init__(self, folder: str) -> None:
+        self._folder = folder
+        self._executor: loky.ProcessPoolExecutor | None = None
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
+        try:
+            with self._lock:
+                if self._closed:
+                    raise RuntimeError("the workers have been closed")
+                if self._executor is None:
+                    self._executor = loky.ProcessPoolExecutor(
+                        1, initializer=_start, initargs=(self._folder, os.getpid()), env=_ONE_THREAD
+                    )
+                future = self._executor.submit(function, *arguments)
+            return future.result(patience_s)
+        except (BrokenExecutor, TimeoutError) as error:
+            self.stop()
+            raise SolverLost from error
+
+    def stop(self, *, for_good: bool = False) -> None:
+        with self._lock:
+            self._closed |= for_good
+            if self._executor:
+                self._executor.shutdown(kill_workers=True)
+                self._executor = None
+
+
+class Workers:
+    """Worker processes and their temporary folder, for the length of a ``with`` block."""
+
+    def __init__(self) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="hydrantflow-", ignore_cleanup_errors=True)
+        self._lanes = [_Lane(self._folder.name)]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
+        self._folder.cleanup()
+
+    def _stop(self) -> None:
+        for lane in self._lanes:
+            lane.stop(for_good=True)
+
+    def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Run one function in a worker. Raises :class:`SolverLost` if it does not come back."""
+        return self._lanes[0].call(patience_s, function, *arguments)
+
+    def map(
+        self,
+        make_task: Callable[[], Callable[[Item], Result]],
+        items: Sequence[Item],
+        *,
+        count: int,
+        patience_s: float,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> list[Result | None]:
+        """Pass each item to a task that each of ``count`` workers makes once.
+
+        The result is None for an item that kills its worker or keeps it beyond ``patience_s``.
+        """
+        results: list[Result | None] = [None] * len(items)
+        lock = threading.Lock()
+        taken = done = 0
+
+        def run(lane: _Lane, batch: Sequence[Item]) -> Sequence[Result | None]:
+            call = partial(lane.call, patience_s)
+            try:
+                while (answers := call(_work, batch)) is None:  # a worker that has just been replaced
+                    call(_prepare, make_task)
+                return answers
+            except SolverLost:
+                return [None] if len(batch) == 1 else [run(lane, [item])[0] for item in batch]
+
+        def drain(lane: _Lane) -> None:
+            nonlocal taken, done
+            lane.call(patience_s, _prepare, make_task)
+            size = 1
+            while True:
+                with lock:
+                    start, taken = taken, min(taken + size, len(items))
+                    batch = items[start:taken]
+                if not batch:
+                    return
+                began = time.perf_counter()
+                results[start : start + len(batch)] = run(lane, batch)
+                size = max(1, min(4 * size, int(_BATCH_S * len(batch) / (time.perf_counter() - began))))
+                with lock:
+                    done += len(batch)
+                    if progress:
+                        progress(done, len(items))
+
+        count = min(count, len(items))
+        self._lanes += [_Lane(self._folder.name) for _ in range(count - len(self._lanes))]
+        with ThreadPoolExecutor(max(count, 1)) as threads:
+            try:
+                for future in as_completed([threads.submit(drain, lane) for lane in self._lanes[:count]]):
+                    future.result()
+            except BaseException:
+                self._stop()
+                raise
+        return results
+
+
+def worthwhile_workers(item_count: int, node_count: int) -> int:
+    """As many workers as there are cores, but none that would take longer to start than to work."""
+    return max(1, min(loky.cpu_count(), item_count * node_count // 300_000))
+
+
+def patience_for(node_count: int) -> float:
+    """Seconds after which one hydrant counts as hung: some thousand times what one takes."""
+    return 60 + node_count / 200

@@ -1,0 +1,1 @@
+"""Thresholds as TOML profiles, and the verdicts drawn from them."""

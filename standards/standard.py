@@ -1,0 +1,67 @@
+"""A standard: the figures of one profile, each with its source."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ..files import Origin
+from ..units import Display
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A threshold in the product's own unit. ``assumed`` means that the source does not state it."""
+
+    value: float
+    source: str
+    assumed: bool = False
+
+
+@dataclass(frozen=True)
+class AreaType:
+    """What a kind of area needs: ``hydrant_flow`` from one hydrant, ``total_flow`` from several at once."""
+
+    name: str
+    description: str
+    figures: dict[str, Figure]
+
+    @property
+    def required_lps(self) -> float:
+        return self.figures["hydrant_flow"].value
+
+    @property
+    def total_lps(self) -> float:
+        return self.figures.get("total_flow", self.figures["hydrant_flow"]).value
+
+    @property
+    def strictness(self) -> tuple[float, float, str]:
+        return self.required_lps, self.total_lps, self.name
+
+
+@dataclass(frozen=True)
+class Standard:
+    """A profile with everything that it extends filled in."""
+
+    name: str
+    title: str
+    origin: Origin
+    flow: Display
+    pressure: Display
+    limits: dict[str, Figure]
+    areas: dict[str, AreaType]
+    default_area: str
+
+    def limit(self, key: str) -> float | None:
+        """The value of a limit, or None where the profile has none."""
+        return self.limits[key].value if key in self.limits else None
+
+    def with_limits(self, figures: dict[str, Figure]) -> Standard:
+        return replace(self, limits=self.limits | figures)
+
+    def area(self, spelling: str) -> AreaType | None:
+        """The area type that a register means, whatever its letter case and spacing."""
+        return next((area for area in self.areas.values() if area_key(area.name) == area_key(spelling)), None)
+
+
+def area_key(spelling: str) -> str:
+    return "".join(spelling.split()).replace("-", "").casefold()

@@ -1,0 +1,157 @@
+"""Quantities as people type and read them.
+
+Inside the product a flow is in L/s, a pressure in m of water, a length in m, a bore in mm and a
+velocity in m/s. A bare number means that unit.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+
+from .errors import InputError
+from .language import later, number, tr
+
+GRAVITY = 9.80665
+FOOT_M = 0.3048
+_KPA_M = 1 / GRAVITY
+_SECONDS_PER_HOUR = 3600
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A kind of quantity, with the size of each of its units in the first one."""
+
+    name: str
+    units: dict[str, float]
+
+    def unit(self, spelling: str) -> str | None:
+        """The unit that a spelling stands for, if any."""
+        key = spelling.lower().replace(" ", "").replace("³", "3")
+        key = _SPELLINGS.get(key, key)
+        return next((unit for unit in self.units if unit.lower().replace("³", "3") == key), None)
+
+    def parse(self, value: float | str, where: str) -> float:
+        """Read ``20``, ``1200l/min`` or ``2,5 bar``. ``where`` names the setting in an error."""
+        match = _QUANTITY.fullmatch(str(value).strip())
+        unit = self.unit(match["unit"] or next(iter(self.units))) if match else None
+        if match and unit and _THOUSANDS_OR_DECIMALS.fullmatch(match["number"]):
+            raise InputError(
+                tr(
+                    "{where}: in “{value}” the comma could mark thousands or decimals. "
+                    "Write the number without it, or with a decimal point.",
+                    where=where,
+                    value=value,
+                )
+            )
+        amount = float(match["number"].replace(",", ".")) if match else math.nan
+        if unit is None or not math.isfinite(amount):
+            raise InputError(
+                tr(
+                    "{where}: “{value}” is not {kind}. Give a number, alone or with one of: {units}.",
+                    where=where,
+                    value=value,
+                    kind=tr(self.name),
+                    units=", ".join(self.units),
+                )
+            )
+        return amount * self.units[unit]
+
+    def positive(self, value: float | str, where: str) -> float:
+        """Like :meth:`parse`, for a quantity that must be above zero."""
+        amount = self.parse(value, where)
+        if amount <= 0:
+            raise InputError(tr("{where}: “{value}” must be above zero.", where=where, value=value))
+        return amount
+
+
+FLOW = Kind(
+    later("a flow"),
+    {"L/s": 1.0, "l/min": 1 / 60, "m³/h": 1 / 3.6, "m³/s": 1000.0, "gpm": 3.785411784 / 60},
+)
+PRESSURE = Kind(
+    later("a pressure"),
+    {
+        "m": 1.0,
+        "bar": 100 * _KPA_M,
+        "kPa": _KPA_M,
+        "MPa": 1000 * _KPA_M,
+        "psi": 6.894757293 * _KPA_M,
+        "ft": FOOT_M,
+    },
+)
+LENGTH = Kind(later("a length"), {"m": 1.0, "km": 1000.0, "ft": FOOT_M})
+BORE = Kind(later("a bore"), {"mm": 1.0, "in": 25.4})
+VELOCITY = Kind(later("a velocity"), {"m/s": 1.0, "ft/s": FOOT_M})
+VOLUME = Kind(later("a volume"), {"m³": 1.0, "l": 0.001})
+RATIO = Kind(later("a factor"), {"×": 1.0, "%": 0.01})
+
+_SPELLINGS = {
+    "lps": "l/s",
+    "dm3/s": "l/s",
+    "lpm": "l/min",
+    "cmh": "m3/h",
+    "mvp": "m",
+    "mh2o": "m",
+    "fps": "ft/s",
+    "x": "×",
+}
+_QUANTITY = re.compile(r"(?P<number>[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(?P<unit>.*)")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_DECIMALS = {"l/min": 0, "gpm": 0, "kPa": 0, "bar": 2, "MPa": 3, "m³/s": 4}
+
+
+@dataclass(frozen=True)
+class Display:
+    """The unit in which people read a kind of quantity."""
+
+    kind: Kind
+    unit: str
+
+    @property
+    def size(self) -> float:
+        """One of this unit, in the product's own."""
+        return self.kind.units[self.unit]
+
+    @property
+    def decimals(self) -> int:
+        return _DECIMALS.get(self.unit, 1)
+
+    @property
+    def label(self) -> str:
+        if self.kind is PRESSURE and self.unit == "m":
+            return tr("m")
+        return tr("L/s") if self.unit == "L/s" else self.unit
+
+    def __call__(self, value: float) -> str:
+        return f"{number(value / self.size, self.decimals)} {self.label}"
+
+    def at_least(self, value: float) -> str:
+        """Rounded down, so that 19.97 L/s never reads as the 20 that it falls short of."""
+        step = self.size / 10**self.decimals
+        return self(math.floor(value / step + 1e-6) * step)
+
+
+def parse_time(value: float | str, where: str) -> int | None:
+    """Seconds since the model's start from ``H``, ``H:MM`` or ``H:MM:SS``; None for ``peak``."""
+    text = str(value).strip().lower()
+    if text == "peak":
+        return None
+    if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", text):
+        return int(clock[1]) * _SECONDS_PER_HOUR + int(clock[2]) * 60 + int(clock[3] or 0)
+    if re.fullmatch(r"\d{1,6}(\.\d+)?", text):
+        return round(float(text) * _SECONDS_PER_HOUR)
+    raise InputError(
+        tr(
+            "{where}: “{value}” is not a time. Give “peak”, or H:MM since the model's start.",
+            where=where,
+            value=value,
+        )
+    )
+
+
+def format_time(seconds: int) -> str:
+    """``H:MM``, with seconds only where there are any."""
+    minutes, rest = divmod(seconds, 60)
+    return f"{minutes // 60}:{minutes % 60:02d}" + (f":{rest:02d}" if rest else "")
