@@ -65,6 +65,10 @@ class Kind:
             raise InputError(tr("{where}: “{value}” must be above zero.", where=where, value=value))
         return amount
 
+    def not_negative(self, value: float | str, where: str) -> float:
+        """Like :meth:`positive`, but zero will do."""
+        return 0.0 if self.parse(value, where) == 0 else self.positive(value, where)
+
 
 FLOW = Kind(
     later("a flow"),
@@ -127,10 +131,13 @@ class Display:
     def __call__(self, value: float) -> str:
         return f"{number(value / self.size, self.decimals)} {self.label}"
 
-    def at_least(self, value: float) -> str:
-        """Rounded down, so that 19.97 L/s never reads as the 20 that it falls short of."""
+    def against(self, value: float, limit: float) -> str:
+        """Rounded so that it stays on its side of a limit: 19.97 never reads as the 20 it falls short of."""
         step = self.size / 10**self.decimals
-        return self(math.floor(value / step + 1e-6) * step)
+        floored = math.floor(value / step + 1e-6) * step
+        if value >= limit:
+            return self(max(floored, limit))
+        return self(floored - step if self(floored) == self(limit) else floored)
 
 
 def parse_time(value: float | str, where: str) -> int | None:

@@ -1,0 +1,9 @@
+"""Each study's parameters, described once for the command line, QGIS Processing and the panel.
+
+The plugin imports this package, so it keeps to the standard library and Python 3.9.
+"""
+
+from .description import Parameter, Study, Type
+from .studies import REVIEW, STUDIES
+
+__all__ = ["REVIEW", "STUDIES", "Parameter", "Study", "Type"]

@@ -1,0 +1,100 @@
+"""The ``hydrantflow`` command. Heavy libraries load only once a command runs."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from ..catalogue import STUDIES
+from ..catalogue.wire import ERROR_PREFIX
+from ..errors import InputError
+from ..language import LANGUAGES, speaking, tr
+from . import demo, standards, study
+from .terminal import printable
+
+_BAD_INPUT = 2
+_FAULT = 1
+_INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(tr("{problem}. See “{command} --help”.", problem=message, command=self.prog))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="hydrantflow",
+        description=tr("Tells a town whether its water network can fight a fire."),
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"hydrantflow {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND")
+
+    def add(name: str, title: str, description: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=title, description=description, allow_abbrev=False)
+
+    for command in (
+        *(study.define(add, described) for described in STUDIES),
+        demo.define(add),
+        standards.define(add),
+    ):
+        command.add_argument(
+            "--json", action="store_true", help=tr("Print the result as JSON, and nothing else.")
+        )
+        command.add_argument(
+            "--lang", choices=LANGUAGES, help=tr("The language of messages, maps and styles.")
+        )
+        command.add_argument("--debug", action="store_true", help=tr("Show a traceback for an error."))
+    return parser
+
+
+def _interrupt(*_: object) -> None:
+    raise KeyboardInterrupt
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 when the study ran, whatever its verdicts, and 2 for bad input."""
+    argv = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    signal.signal(signal.SIGTERM, _interrupt)
+    # Known before parsing, so that help and complaints about the flags come in it too.
+    with speaking("sv" if " --lang sv " in f" {' '.join(argv)} ".replace("--lang=", "--lang ") else "en"):
+        try:
+            parser = _parser()
+            arguments = parser.parse_args(argv)
+            if "run" in arguments:
+                arguments.run(arguments)
+            else:
+                parser.print_help()
+        except BrokenPipeError:  # the reader, such as head, has had enough
+            sys.stdout = None
+        except (KeyboardInterrupt, Exception) as error:
+            if "--debug" in argv:
+                raise
+            message, code = _explain(error)
+            print(ERROR_PREFIX + printable(message), file=sys.stderr)
+            return code
+    return 0
+
+
+def _explain(error: BaseException) -> tuple[str, int]:
+    if isinstance(error, KeyboardInterrupt):
+        return tr("Cancelled. Earlier results are as they were."), _INTERRUPTED
+    if isinstance(error, InputError):
+        return str(error), _BAD_INPUT
+    if isinstance(error, OSError):
+        return tr(
+            "{reason}. Check the free disk space and your rights, and run again.", reason=error
+        ), _BAD_INPUT
+    fault = f"{type(error).__name__}: {error}"
+    return tr(
+        "HydrantFlow failed ({fault}). Run again with --debug and report what it prints.", fault=fault
+    ), _FAULT

@@ -89,12 +89,17 @@ def _run(
     try:
         return workers.call(_STEPS_OF_PATIENCE * patience_for(len(text.rows)), function, *arguments)
     except SolverLost as error:
-        raise InputError(
-            tr(
-                "EPANET crashed or hung on {file}. Open the model in EPANET, see that it runs, and save it anew.",
-                file=name,
-            )
-        ) from error
+        raise crashed_on(name) from error
+
+
+def crashed_on(name: str) -> InputError:
+    """The error for a model that EPANET cannot even prepare."""
+    return InputError(
+        tr(
+            "EPANET crashed or hung on {file}. Open the model in EPANET, see that it runs, and save it anew.",
+            file=name,
+        )
+    )
 
 
 def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, Origin]:

@@ -54,7 +54,7 @@ class Network:
 
     @cached_property
     def own_links(self) -> Mask:
-        return self.own_nodes[self.ends].all(axis=1)
+        return self.own_nodes[self.ends[:, 0]]  # the anchor is where its pipes start
 
     @cached_property
     def is_junction(self) -> Mask:

@@ -1,0 +1,1 @@
+"""GIS in and out: registers, coordinate systems, snapping, GeoPackage, styles and the web map."""

@@ -1,0 +1,13 @@
+"""Provköping, a synthetic Swedish town. ``python -m hydrantflow.sample_networks.generate`` remakes it."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).with_name("town")
+
+#: The arguments of its review. The model's CRS is in the .prj file beside it.
+TOWN = {
+    "network": FOLDER / "provkoping.inp",
+    "hydrants": FOLDER / "hydrants.geojson",
+    "areas": FOLDER / "areas.geojson",
+    "standard": FOLDER / "provkoping.toml",
+}

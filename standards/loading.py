@@ -154,9 +154,8 @@ def _figures(
 
 def parse_limit(key: str, kind: units.Kind, value: float | str, where: str) -> float:
     """A threshold. Only a least pressure may be zero, and only the consumers' may be below it."""
-    if key == "system_pressure" or (key == "min_pressure" and kind.parse(value, where) == 0):
-        return kind.parse(value, where)
-    return kind.positive(value, where)
+    read = {"system_pressure": kind.parse, "min_pressure": kind.not_negative}.get(key, kind.positive)
+    return read(value, where)
 
 
 def _display(kind: units.Kind, spelling: object, file: str) -> units.Display:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..files import Origin
 from ..units import Display
@@ -54,9 +54,6 @@ class Standard:
     def limit(self, key: str) -> float | None:
         """The value of a limit, or None where the profile has none."""
         return self.limits[key].value if key in self.limits else None
-
-    def with_limits(self, figures: dict[str, Figure]) -> Standard:
-        return replace(self, limits=self.limits | figures)
 
     def area(self, spelling: str) -> AreaType | None:
         """The area type that a register means, whatever its letter case and spacing."""

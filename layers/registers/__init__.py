@@ -1,0 +1,1 @@
+"""One reader for every table or layer that users bring."""

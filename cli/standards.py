@@ -1,0 +1,57 @@
+"""``hydrantflow standards``: list the profiles, or print one with its sources."""
+
+from __future__ import annotations
+
+import argparse
+
+from ..language import tr
+from ..standards import listing
+from ..standards.loading import load_standard, shipped_names
+from ..standards.standard import Figure, Standard
+from .terminal import AddCommand, print_json, printable
+
+
+def define(add: AddCommand) -> argparse.ArgumentParser:
+    command = add(
+        "standards",
+        tr("List or print the standards"),
+        tr("Lists the shipped profiles, or prints one with its sources."),
+    )
+    command.add_argument("name", nargs="?", metavar="NAME|FILE", help=tr("The profile to print."))
+    command.set_defaults(run=_run)
+    return command
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    if arguments.name is not None:
+        standard = load_standard(arguments.name)
+        if arguments.json:
+            print_json(listing.as_record(standard))
+        else:
+            print(printable("\n".join(_lines(standard))))
+        return
+    shipped = [load_standard(name) for name in shipped_names()]
+    if arguments.json:
+        print_json({"standards": [listing.as_record(standard) for standard in shipped]})
+        return
+    for standard in shipped:
+        print(f"{standard.name:16}{standard.title:20}{', '.join(standard.areas)}")
+    print("\n" + tr("“hydrantflow standards NAME” prints the figures and their sources."))
+
+
+def _lines(standard: Standard) -> list[str]:
+    sources: dict[str, int] = {}
+
+    def rows(figures: dict[str, Figure]) -> list[str]:
+        return [
+            f"  {listing.label(key):46}{listing.marked_amount(standard, key, figure):24}"
+            f"[{sources.setdefault(figure.source, len(sources) + 1)}]"
+            for key, figure in figures.items()
+        ]
+
+    lines = [f"{standard.title} ({standard.name})", "", *rows(standard.limits)]
+    for name, area in standard.areas.items():
+        default = " " + tr("(assumed where no type is given)") if name == standard.default_area else ""
+        lines += ["", f"{name}  {tr(area.description)}{default}", *rows(area.figures)]
+    lines += ["", *(f"[{mark}] {tr(source)}" for source, mark in sources.items())]
+    return [*lines, "", tr("Check these figures against your own copy of the standard.")]

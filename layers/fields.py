@@ -1,0 +1,65 @@
+"""What people call each column of the results. The plugin imports this too."""
+
+from __future__ import annotations
+
+from ..language import later, tr
+
+LABELS = {
+    "hydrant_id": later("Hydrant"),
+    "node_id": later("Node"),
+    "status": later("Status"),
+    "area_type": later("Area type"),
+    "area_source": later("Area type from"),
+    "required_flow_lps": later("Required flow"),
+    "available_flow_lps": later("Available flow"),
+    "hydrant_flow_lps": later("Flow by own pressure"),
+    "static_pressure_m": later("Static pressure"),
+    "residual_pressure_m": later("Residual pressure"),
+    "max_static_pressure_m": later("Highest static pressure"),
+    "over_max_pressure": later("Over the greatest pressure"),
+    "limited_by": later("Limited by"),
+    "critical_id": later("Limit reached at"),
+    "bottleneck_pipe_id": later("Pipe with the greatest loss"),
+    "bottleneck_loss_m": later("Loss in that pipe"),
+    "switched_links": later("Pumps and valves that switched"),
+    "ground_level_m": later("Ground level"),
+    "ground_source": later("Ground level from"),
+    "snap_distance_m": later("Distance to the main"),
+    "register_row": later("Row in the register"),
+    "message": later("Reason"),
+    "link_id": later("Link"),
+    "from_node": later("From node"),
+    "to_node": later("To node"),
+    "kind": later("Kind"),
+    "tag": later("Tag"),
+    "length_m": later("Length"),
+    "bore_mm": later("Bore"),
+    "roughness": later("Roughness"),
+    "is_open": later("Open"),
+    "flow_lps": later("Flow"),
+    "velocity_ms": later("Velocity"),
+    "failing_hydrants": later("Failing hydrants that lose most here"),
+    "elevation_m": later("Elevation"),
+    "demand_lps": later("Demand"),
+    "pressure_m": later("Pressure"),
+    "head_m": later("Head"),
+}
+LIMIT_LABELS = {
+    "hydrant_pressure": later("Pressure at the hydrant"),
+    "system_pressure": later("Pressure at a consumer"),
+    "velocity": later("Velocity in a main"),
+    "max_flow": later("The largest flow searched"),
+}
+
+
+def unit_of(column: str) -> str | None:
+    """The unit that a column's name ends in."""
+    if column.endswith("_m"):
+        return tr("m") if "pressure" in column or "loss" in column else "m"
+    return {"lps": tr("L/s"), "mm": "mm", "ms": "m/s"}.get(column.rpartition("_")[2])
+
+
+def alias(column: str) -> str:
+    """The label with its unit."""
+    label, unit = tr(LABELS.get(column, column)), unit_of(column)
+    return f"{label} ({unit})" if unit else label

@@ -1,0 +1,35 @@
+"""How each status looks in QGIS, on the web map and in reports. The plugin imports this too."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..language import later
+
+
+class Look(NamedTuple):
+    """Shape, hue and lightness all differ, so that any one of them is enough to tell two apart."""
+
+    label: str
+    colour: str
+    shape: str
+
+
+#: Worst first.
+STATUS_LOOKS = {
+    "fail": Look(later("Fail"), "#d7191c", "triangle"),
+    "not_assessed": Look(later("Not assessed"), "#9aa0a6", "square"),
+    "marginal": Look(later("Marginal"), "#ffc20a", "diamond"),
+    "pass": Look(later("Pass"), "#0b5cad", "circle"),
+}
+OUTLINE = "#20262c"
+PIPE = "#7d97ad"
+HIGHLIGHT = "#b0179c"
+FACILITY = "#24485f"
+#: The upper bore of each class of pipe in mm, and its line width in mm on paper.
+PIPE_WIDTHS = ((90, 0.2), (130, 0.4), (200, 0.65), (float("inf"), 1.0))
+#: Light to dark, for ordered classes.
+RAMP = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
+#: NFPA 291: class, least flow in gpm, bonnet colour.
+NFPA_CLASSES = (("C", 0, "#d7191c"), ("B", 500, "#f58518"), ("A", 1000, "#2ca02c"), ("AA", 1500, "#56b4e9"))
+AREA_FILLS = ("#dcebd3", "#f6e3c5", "#dfe0f2", "#d3e6ee", "#efd5dd", "#dcd3cb")

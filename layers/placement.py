@@ -1,0 +1,99 @@
+"""Where on the network each hydrant draws."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ..hydraulics.epanet.project import Floats
+from ..hydraulics.splitting import Tap
+from ..language import number, tr
+from .hydrants import Hydrant
+from .network_map import NetworkMap
+
+_AT_JUNCTION_M = 0.5  # nearer than this to a pipe's end is at that end
+_TIE_M = 0.01
+_MOSTLY = 0.9
+
+
+@dataclass(frozen=True)
+class Place:
+    """A junction or a tap on a pipe, or else the reason why there is neither."""
+
+    at: int | Tap | None
+    distance_m: float = math.nan
+    problem: str | None = None
+    caveats: tuple[str, ...] = ()
+
+
+def place_on_mains(
+    hydrants: list[Hydrant], xy: Floats, layout: NetworkMap, tolerance_m: float
+) -> list[Place]:
+    """By the node that a row names, or one with its id close by, or else the nearest main."""
+    network = layout.network
+    xy_m, nodes_m = layout.ruler.xy(xy), layout.ruler.xy(layout.drawing.node_xy)
+    junctions = {name: node for name, node in network.node_index.items() if network.is_junction[node]}
+    # Where no position can vouch for it, a numeric id is trusted only if the register's ids are the model's.
+    ids_are_nodes = sum(hydrant.id in junctions for hydrant in hydrants) >= _MOSTLY * len(hydrants)
+
+    def place(hydrant: Hydrant, point: Floats) -> Place:
+        def at_junction(name: str) -> Place:
+            return Place(junctions[name], float(np.hypot(*(point - nodes_m[junctions[name]]))))
+
+        if hydrant.node in junctions:
+            named = at_junction(hydrant.node)
+            if named.distance_m > tolerance_m:
+                caveat = tr(
+                    "It lies {distance} m from the node that its row names.",
+                    distance=number(named.distance_m, 0),
+                )
+                return replace(named, caveats=(caveat,))
+            return named
+        unknown = (tr("The model has no junction “{node}”.", node=hydrant.node),) if hydrant.node else ()
+        if hydrant.id in junctions:
+            namesake = at_junction(hydrant.id)
+            if namesake.distance_m <= tolerance_m:
+                return replace(namesake, caveats=unknown)
+            if (
+                math.isnan(namesake.distance_m)
+                and not unknown
+                and (ids_are_nodes or not hydrant.id.isdigit())
+            ):
+                return replace(namesake, caveats=(tr("It is matched to the model by its id alone."),))
+        found = _snap(point, layout, tolerance_m)
+        if found.problem:
+            return replace(found, problem=" ".join((*unknown, found.problem)))
+        return replace(found, caveats=unknown)
+
+    return [place(hydrant, point) for hydrant, point in zip(hydrants, xy_m, strict=True)]
+
+
+def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float) -> Place:
+    if not np.isfinite(xy_m).all():
+        return Place(None, problem=tr("It has no position, and names no junction of the model."))
+    if not len(layout.mains):
+        return Place(None, problem=tr("The model has no coordinates, and the row names no junction of it."))
+    network, tree, point = layout.network, layout.mains_m, shapely.Point(xy_m)
+    distance = float(point.distance(tree.geometries[tree.nearest(point)]))
+    if distance > tolerance_m:
+        problem = tr(
+            "The nearest main is {distance} m away, beyond the tolerance of {tolerance} m.",
+            distance=number(distance, 0),
+            tolerance=number(tolerance_m),
+        )
+        return Place(None, distance, problem)
+    # Of mains that are equally near, the thinnest cannot give a false pass.
+    equally_near = tree.query(point, "dwithin", distance + _TIE_M)
+    chosen = min(equally_near, key=lambda found: (network.bore_mm[layout.mains[found]], found))
+    pipe, line = int(layout.mains[chosen]), tree.geometries[chosen]
+    share = line.project(point, normalized=True) if line.length else 0.5
+    length_m = float(network.length_m[pipe])
+    along_m = share * length_m
+    end = int(network.ends[pipe, int(share > 0.5)])
+    if min(along_m, length_m - along_m) <= _AT_JUNCTION_M and network.is_junction[end]:
+        return Place(end, distance)
+    margin_m = min(_AT_JUNCTION_M, length_m / 2)
+    return Place(Tap(pipe, min(max(round(along_m, 1), margin_m), length_m - margin_m)), distance)

@@ -1,0 +1,145 @@
+"""Write QGIS styles without QGIS."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from . import fields
+from .palette import OUTLINE
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """One of QGIS's simple symbols."""
+
+    kind: str
+    properties: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A legend entry. Earlier rules are drawn on top. ``below_scale`` hides it on small-scale maps."""
+
+    label: str
+    symbol: Symbol
+    where: str = ""
+    below_scale: int | None = None
+
+
+@dataclass(frozen=True)
+class Style:
+    """A named style. ``label`` is the column written beside each feature below ``label_scale``."""
+
+    name: str
+    rules: Sequence[Rule]
+    label: str | None = None
+    label_scale: int = 4000
+    #: For the map tip: a caption and a QGIS expression for each line.
+    tip: Sequence[tuple[str, str]] = field(default_factory=tuple)
+
+
+def _rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(str(part) for part in (*bytes.fromhex(colour[1:]), alpha))
+
+
+def marker(shape: str, colour: str, size_mm: float, outline: str = OUTLINE, hollow: bool = False) -> Symbol:
+    # These shapes fill less of their box than a circle does, or more.
+    size_mm *= {"triangle": 1.3, "diamond": 1.3, "square": 0.9}.get(shape, 1)
+    return Symbol(
+        "marker",
+        {
+            "name": shape,
+            "color": _rgba(colour, 0 if hollow else 255),
+            "size": f"{size_mm:.2f}",
+            "outline_color": _rgba(outline),
+            "outline_width": "0.4" if hollow else "0.15",
+        },
+    )
+
+
+def line(colour: str, width_mm: float, dashed: bool = False) -> Symbol:
+    properties = {"line_color": _rgba(colour), "line_width": str(width_mm), "joinstyle": "round"}
+    return Symbol("line", properties | ({"line_style": "dot"} if dashed else {"capstyle": "round"}))
+
+
+def fill(colour: str) -> Symbol:
+    return Symbol(
+        "fill", {"color": _rgba(colour, 150), "outline_color": _rgba(colour), "outline_width": "0.3"}
+    )
+
+
+def literal(text: str) -> str:
+    """Text as a string in a QGIS expression."""
+    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
+
+
+def to_qml(style: Style, columns: Iterable[str]) -> str:
+    """The style as QML that QGIS 3.22 and later read."""
+    columns = list(columns)
+    root = Element(
+        "qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|MapTips|LayerConfiguration"
+    )
+    root.set("labelsEnabled", "1" if style.label else "0")
+    _add_renderer(root, style.rules)
+    if style.label:
+        _add_labels(root, style.label, style.label_scale)
+    aliases = SubElement(root, "aliases")
+    for column in columns:
+        SubElement(aliases, "alias", field=column, name=fields.alias(column))
+    SubElement(root, "previewExpression").text = f'"{columns[0]}"'
+    tip = style.tip or [(fields.alias(column), f'"{column}"') for column in columns]
+    SubElement(root, "mapTip", enabled="1").text = _map_tip(tip)
+    return tostring(root, encoding="unicode")
+
+
+def _add_renderer(root: Element, rules: Sequence[Rule]) -> None:
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
+    rule_list, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
+    for place, rule in enumerate(rules):
+        entry = SubElement(rule_list, "rule", key=f"rule{place}", symbol=str(place), label=rule.label)
+        if rule.where:
+            entry.set("filter", rule.where)
+        if rule.below_scale:
+            entry.set("scalemaxdenom", str(rule.below_scale))
+        symbol = SubElement(symbols, "symbol", name=str(place), type=rule.symbol.kind, alpha="1")
+        drawing = {
+            "class": "Simple" + rule.symbol.kind.title(),
+            "pass": str(len(rules) - place),
+            "enabled": "1",
+        }
+        options = SubElement(SubElement(symbol, "layer", drawing), "Option", type="Map")
+        for name, value in rule.symbol.properties.items():
+            SubElement(options, "Option", name=name, value=value, type="QString")
+
+
+def _add_labels(root: Element, column: str, scale: int) -> None:
+    settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+    text = SubElement(
+        settings, "text-style", fieldName=column, fontSize="8", textColor=_rgba(OUTLINE), allowHtml="0"
+    )
+    text.attrib |= {"fontFamily": "Arial", "textOpacity": "1", "multilineHeight": "1"}
+    SubElement(
+        text,
+        "text-buffer",
+        bufferDraw="1",
+        bufferSize="0.8",
+        bufferColor="255,255,255,255",
+        bufferOpacity="1",
+    )
+    SubElement(settings, "placement", placement="0", dist="2", distUnits="MM", priority="5")
+    SubElement(settings, "rendering", scaleVisibility="1", scaleMin="0", scaleMax=str(scale), drawLabels="1")
+
+
+def _map_tip(lines: Sequence[tuple[str, str]]) -> str:
+    """Every value passes through an escape, so that markup in an id stays text."""
+
+    def shown(expression: str) -> str:
+        return f"[% replace(replace(coalesce(to_string({expression}), ''), '&', '&amp;'), '<', '&lt;') %]"
+
+    rows = "".join(
+        f'<tr><td style="color:#555;padding-right:8px" valign="top">{caption}</td><td>{shown(expression)}</td></tr>'
+        for caption, expression in lines
+    )
+    return f'<table style="font:9pt sans-serif;max-width:380px">{rows}</table>'

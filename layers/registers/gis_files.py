@@ -1,0 +1,194 @@
+"""Registers from GeoPackages, Shapefiles, GeoJSON and GeoDataFrames."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import json
+import tempfile
+import warnings
+import zipfile
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ...errors import InputError
+from ...files import Origin, check_size, decode
+from ...language import tr
+from ..crs import WGS84, parse_crs
+from .cells import as_text
+from .register import Register, Wanted, check_row_count, choose_layer
+
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+
+def from_frame(frame: pd.DataFrame, origin: Origin) -> Register:
+    """A DataFrame or GeoDataFrame. A named index counts as a column."""
+    check_row_count(origin.name, len(frame))
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    active = frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None
+    cells = {
+        str(name): [as_text(value) for value in values] for name, values in frame.items() if name != active
+    }
+    register = Register(origin, list(range(1, len(frame) + 1)), cells)
+    if active is not None:
+        register.geometry = list(frame.geometry)
+        # GeoPackage has two stand-ins for "not known".
+        if (
+            frame.crs is not None
+            and not frame.crs.is_engineering
+            and "undefined" not in frame.crs.name.lower()
+        ):
+            register.crs = frame.crs
+    return register
+
+
+def read_layer(
+    path: Path, origin: Origin, wanted: Wanted, layer: str | None, encoding: str | None
+) -> Register:
+    """One layer of a GeoPackage, or a Shapefile."""
+    parts = {part.suffix.lower(): part for part in path.parent.iterdir() if part.stem == path.stem}
+    is_shapefile = path.suffix.lower() == ".shp"
+    if is_shapefile and (missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]):
+        raise InputError(
+            tr(
+                "{file} lacks its {parts} file. Keep all the files of a Shapefile together.",
+                file=origin.name,
+                parts=", ".join(missing),
+            )
+        )
+    # Without a .cpg file the text is taken byte for byte and decoded as any other text file is.
+    undeclared = is_shapefile and ".cpg" not in parts
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            kinds = {
+                str(name): str(kind) for name, kind in pyogrio.list_layers(path) if name != "layer_styles"
+            }
+            fitting = [name for name, kind in kinds.items() if wanted.geometry in kind or kind == "Unknown"]
+            chosen = choose_layer(origin.name, list(kinds), fitting, wanted, layer)
+            info = pyogrio.read_info(path, layer=chosen)
+            check_row_count(origin.name, info["features"])
+            frame = pyogrio.read_dataframe(
+                path,
+                layer=chosen,
+                encoding="latin-1" if undeclared else None,
+                fid_as_index=True,
+                on_invalid="ignore",
+            )
+    except (DataSourceError, DataLayerError, UnicodeError) as error:
+        raise InputError(
+            tr(
+                "{file} cannot be read as a layer ({reason}). Export it again from your GIS.",
+                file=origin.name,
+                reason=error,
+            )
+        ) from error
+    # A GeoPackage's primary key can be the register's own id.
+    register = from_frame(frame.rename_axis(info.get("fid_column") or None), origin)
+    if undeclared:
+        _decode_cells(register, encoding)
+    if is_shapefile:
+        checksum = hashlib.sha256(
+            b"".join(parts[part].read_bytes() for part in _SHAPEFILE_PARTS if part in parts)
+        )
+        register.origin = replace(origin, sha256=checksum.hexdigest())
+    if len(kinds) > 1 and layer is None:
+        register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
+    return register
+
+
+def _decode_cells(register: Register, encoding: str | None) -> None:
+    texts = [text for heading, cells in register.cells.items() for text in (heading, *cells)]
+    decoded = decode("\x1f".join(texts).encode("latin-1", "replace"), register.origin.name, encoding)
+    texts, step = decoded.text.split("\x1f"), len(register.rows) + 1
+    register.cells = {texts[start]: texts[start + 1 : start + step] for start in range(0, len(texts), step)}
+    register.notes += decoded.notes(register.origin.name)
+
+
+def read_zip(
+    data: bytes, origin: Origin, wanted: Wanted, layer: str | None, encoding: str | None
+) -> Register:
+    """A Shapefile or GeoPackage in a zip, at any depth."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
+        mains = {
+            str(member.with_suffix("")): member
+            for member in members
+            if member.suffix.lower() in (".shp", ".gpkg")
+        }
+        if not mains:
+            raise InputError(
+                tr("{file} holds no Shapefile or GeoPackage. Zip one, or unpack it.", file=origin.name)
+            )
+        check_size(origin.name, sum(member.file_size for member in archive.infolist()))
+        only_one = len(mains) == 1
+        main = mains[choose_layer(origin.name, list(mains), [], wanted, None if only_one else layer)]
+        with tempfile.TemporaryDirectory() as folder:
+            # Unpacked under names of our own, so that no name in the archive decides where a file goes.
+            for member in members:
+                if member.with_suffix("") == main.with_suffix("") and member.suffix.lower() in (
+                    *_SHAPEFILE_PARTS,
+                    ".gpkg",
+                ):
+                    Path(folder, "layer" + member.suffix.lower()).write_bytes(archive.read(str(member)))
+            inner = layer if only_one and main.suffix.lower() == ".gpkg" else None
+            register = read_layer(
+                Path(folder, "layer" + main.suffix.lower()), origin, wanted, inner, encoding
+            )
+    except (zipfile.BadZipFile, RuntimeError, KeyError) as error:
+        raise InputError(
+            tr("{file} is not a readable zip. Unpack it and give the layer.", file=origin.name)
+        ) from error
+    register.origin = origin
+    return register
+
+
+def read_geojson(data: bytes, origin: Origin, encoding: str | None) -> Register:
+    """GeoJSON, read as JSON, because GDAL would turn ids that look like dates or numbers into those."""
+    decoded = decode(data, origin.name, encoding)
+    try:
+        document = json.loads(decoded.text, parse_int=str)
+        features = document.get("features", [document])
+        properties = [{"id": feature.get("id")} | (feature["properties"] or {}) for feature in features]
+        declared = (document.get("crs") or {}).get("properties", {}).get("name")
+    except json.JSONDecodeError as error:
+        raise InputError(
+            tr(
+                "{file}, line {line}: this is not valid JSON ({reason}). Export it again from your GIS.",
+                file=origin.name,
+                line=error.lineno,
+                reason=error.msg,
+            )
+        ) from error
+    except (AttributeError, KeyError, TypeError, RecursionError) as error:
+        raise InputError(
+            tr("{file} holds no GeoJSON features. Export it again from your GIS.", file=origin.name)
+        ) from error
+    register = from_frame(pd.DataFrame(properties, dtype=object), origin)
+    register.geometry = [_shape(feature.get("geometry")) for feature in features]
+    register.notes += decoded.notes(origin.name)
+    if declared:
+        register.crs = parse_crs(declared, origin.name)
+    # GeoJSON is in degrees unless it says otherwise, but many files hold metres and do not say.
+    elif (abs(shapely.get_coordinates(register.geometry)) <= 180).all():
+        register.crs = WGS84
+    return register
+
+
+def _shape(geometry: Any) -> shapely.Geometry | None:
+    try:
+        return shapely.geometry.shape({**geometry, "coordinates": _floats(geometry["coordinates"])})
+    except (shapely.errors.ShapelyError, KeyError, TypeError, ValueError, IndexError):
+        return None
+
+
+def _floats(nested: Any) -> Any:
+    return [_floats(item) for item in nested] if isinstance(nested, list) else float(nested)

@@ -1,0 +1,60 @@
+"""The one way in for a register, whatever holds it."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from ...errors import InputError
+from ...files import Origin, read_input
+from ...language import tr
+from ..crs import parse_crs
+from . import gis_files, tables
+from .register import Register, Wanted
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+
+def read_register(
+    source: Source, wanted: Wanted, *, layer: str | None = None, crs: Any = None, encoding: str | None = None
+) -> Register:
+    """Read a file or a frame. ``crs`` overrides what the file says."""
+    if isinstance(source, pd.DataFrame):
+        checksum = hashlib.sha256(source.to_csv().encode("utf-8", "replace")).hexdigest()
+        register = gis_files.from_frame(source, Origin(type(source).__name__, None, checksum))
+    else:
+        register = _read_file(Path(source), wanted, layer, encoding)
+    if not register.rows:
+        raise InputError(
+            tr("{file} has no rows. Check the file, or the selection.", file=register.origin.name)
+        )
+    if register.geometry is None:
+        tables.add_positions(register)
+    if crs is not None:
+        register.crs = parse_crs(crs, register.origin.name)
+    return register
+
+
+def _read_file(path: Path, wanted: Wanted, layer: str | None, encoding: str | None) -> Register:
+    data, origin = read_input(path)
+    match path.suffix.lower():
+        case ".csv" | ".txt" | ".tsv":
+            return tables.read_csv(data, origin, wanted, encoding)
+        case ".xlsx" | ".xlsm":
+            return tables.read_workbook(data, origin, wanted, layer)
+        case ".geojson" | ".json":
+            return gis_files.read_geojson(data, origin, encoding)
+        case ".gpkg" | ".shp":
+            return gis_files.read_layer(path, origin, wanted, layer, encoding)
+        case ".zip":
+            return gis_files.read_zip(data, origin, wanted, layer, encoding)
+    raise InputError(
+        tr(
+            "{file} is not a kind of file that can be read. Save it as GeoPackage, Shapefile, GeoJSON, CSV or xlsx.",
+            file=origin.name,
+        )
+    )

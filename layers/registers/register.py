@@ -1,0 +1,131 @@
+"""A register after reading: every row, with its cells as text and its geometry."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyproj
+from shapely import Geometry
+
+from ...errors import InputError
+from ...files import Origin
+from ...language import listing, tr
+from ..crs import crs_name
+from .cells import parse_numbers
+from .columns import Column, fold
+
+MAX_ROWS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a caller looks for, which tells the header from a title and one layer from another."""
+
+    geometry: str
+    layer_names: tuple[str, ...]
+    columns: tuple[Column, ...]
+    #: Headings that the user has named.
+    headings: tuple[str, ...] = ()
+
+    def recognised(self, headings: Iterable[str]) -> int:
+        named = {fold(heading) for heading in self.headings}
+        return sum(
+            fold(heading) in named or any(column.rank(heading) is not None for column in self.columns)
+            for heading in headings
+        )
+
+
+@dataclass(eq=False)
+class Register:
+    """``rows`` are the user's own numbers: lines of a table, or features of a layer counted from 1."""
+
+    origin: Origin
+    rows: list[int]
+    cells: dict[str, list[str]]
+    geometry: list[Geometry | None] | None = None
+    crs: pyproj.CRS | None = None
+    decimal_sign: str | None = ","
+    #: By place in ``rows``: why that row cannot be used.
+    problems: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def find(self, column: Column, named: str | None = None) -> str | None:
+        """The heading that the user named, or else the one that fits best."""
+        if named is None:
+            ranks = {heading: rank for heading in self.cells if (rank := column.rank(heading)) is not None}
+            filled = {heading: rank for heading, rank in ranks.items() if any(self.cells[heading])}
+            return min(filled, key=filled.__getitem__, default=None)
+        if named in self.cells:
+            return named
+        for heading in self.cells:
+            if fold(heading) == fold(named):
+                return heading
+        raise InputError(
+            tr(
+                "{file} has no column “{column}”. Choose one of: {columns}.",
+                file=self.origin.name,
+                column=named,
+                columns=listing(list(self.cells), 20),
+            )
+        )
+
+    def read_as(self, layer: str | None, columns: dict[str, str]) -> dict[str, Any]:
+        """How the register was read, for the record of a run."""
+        return {"layer": layer, "crs": self.crs and crs_name(self.crs), "columns": columns}
+
+    def texts(self, heading: str | None) -> list[str]:
+        return self.cells[heading] if heading else [""] * len(self.rows)
+
+    def numbers(self, heading: str | None, column: Column) -> list[float | None]:
+        """None for an empty cell. One that is no number becomes the problem of its row."""
+        texts = self.texts(heading)
+        values = parse_numbers(texts, self.decimal_sign, column.kind, column.unit_size(heading or ""))
+        for place, value in enumerate(values):
+            if value is None:
+                self.problems.setdefault(
+                    place,
+                    tr(
+                        "{file}, row {row}: “{value}” under {column} is not clearly a number. Correct the cell.",
+                        file=self.origin.name,
+                        row=self.rows[place],
+                        value=texts[place],
+                        column=heading,
+                    ),
+                )
+        return [value if value == value else None for value in values]
+
+
+def check_row_count(name: str, count: int) -> None:
+    if count > MAX_ROWS:
+        raise InputError(
+            tr(
+                "{file} has over {limit} rows, which is the limit. Cut it to the area under study.",
+                file=name,
+                limit=MAX_ROWS,
+            )
+        )
+
+
+def choose_layer(name: str, layers: list[str], fitting: list[str], wanted: Wanted, named: str | None) -> str:
+    """The layer or sheet that the user named, or else the only one that can be meant."""
+    if named is not None:
+        candidates = [layer for layer in layers if layer == named] or [
+            layer for layer in layers if fold(layer) == fold(named)
+        ]
+    else:
+        candidates = fitting or layers
+        if len(candidates) > 1:
+            candidates = [
+                layer for layer in candidates if any(word in fold(layer) for word in wanted.layer_names)
+            ]
+    if len(candidates) != 1:
+        raise InputError(
+            tr(
+                "{file} holds {layers}. Name the layer or sheet to use (--hydrants-layer, --areas-layer).",
+                file=name,
+                layers=listing(layers, 20),
+            )
+        )
+    return candidates[0]

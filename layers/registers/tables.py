@@ -1,0 +1,178 @@
+"""Registers from CSV files and Excel workbooks."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+import shapely
+
+from ...errors import InputError
+from ...files import Origin, check_size, decode
+from ...language import tr
+from ..crs import WGS84
+from . import columns
+from .cells import as_text
+from .register import MAX_ROWS, Register, Wanted, check_row_count, choose_layer
+
+Lines = list[tuple[int, list[str]]]
+
+_DELIMITERS = ";,\t|"
+_LINES_BEFORE_HEADER = 30
+
+
+def read_csv(data: bytes, origin: Origin, wanted: Wanted, encoding: str | None) -> Register:
+    """A table with any of the usual delimiters."""
+    decoded = decode(data, origin.name, encoding)
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))  # WKT polygons are long
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        head = list(itertools.islice(_csv_lines(decoded.text, delimiter), _LINES_BEFORE_HEADER))
+        header = head[_header_place(head, wanted)][1] if head else []
+        return _recognised(header, wanted), len(header)
+
+    delimiter = max(_DELIMITERS, key=fit)
+    lines = list(itertools.islice(_csv_lines(decoded.text, delimiter), MAX_ROWS + _LINES_BEFORE_HEADER + 1))
+    register = _register(lines, origin, wanted, None if delimiter == "," else ",")
+    register.notes += decoded.notes(origin.name)
+    for place, row in enumerate(register.rows):
+        # A quote that is never closed swallows the rows after it.
+        if any(
+            cells[place].count("\n") > 1 and cells[place].count(delimiter) > 1
+            for cells in register.cells.values()
+        ):
+            _refuse_open_quote(decoded.text, delimiter, origin.name, row)
+            break
+    return register
+
+
+def _csv_lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    stream = io.StringIO(text.rstrip("\x00\x1a"), newline=None)
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    for cells in reader:
+        if any(texts := [as_text(cell) for cell in cells]):
+            yield line, texts
+        line = reader.line_num + 1
+
+
+def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
+    try:
+        for _ in csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, strict=True):
+            pass
+    except csv.Error as error:
+        raise InputError(
+            tr("{file}, row {row}: a quotation mark is never closed. Close or remove it.", file=name, row=row)
+        ) from error
+
+
+def read_workbook(data: bytes, origin: Origin, wanted: Wanted, sheet: str | None) -> Register:
+    """One sheet of an .xlsx workbook, with the values that Excel last computed."""
+    import openpyxl
+
+    try:
+        check_size(
+            origin.name, sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        )
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheets = {page.title: _sheet_lines(page) for page in book.worksheets}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets the errors of its zip and XML readers through
+        raise InputError(
+            tr("{file} is not a readable workbook. Open it in Excel and save it as .xlsx.", file=origin.name)
+        ) from error
+    fitting = [
+        title
+        for title, lines in sheets.items()
+        if lines and _recognised(lines[_header_place(lines, wanted)][1], wanted)
+    ]
+    return _register(
+        sheets[choose_layer(origin.name, list(sheets), fitting, wanted, sheet)], origin, wanted, ","
+    )
+
+
+def _sheet_lines(page: Any) -> Lines:
+    page.reset_dimensions()  # some programs state a size that leaves rows out
+    lines = (
+        (line, [_cell_text(cell) for cell in cells]) for line, cells in enumerate(page.iter_rows(), start=1)
+    )
+    return [(line, texts) for line, texts in lines if any(texts)]
+
+
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell.value, int) and re.fullmatch(r"0{2,}", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))  # 7, shown as 007
+    return as_text(cell.value)
+
+
+def _recognised(headings: list[str], wanted: Wanted) -> int:
+    positions = sum(
+        any(column.rank(heading) is not None for heading in headings) for column in columns.POSITION_COLUMNS
+    )
+    return wanted.recognised(headings) + positions
+
+
+def _header_place(lines: Lines, wanted: Wanted) -> int:
+    """The first line with the most known headings, or with the most cells. A title has few of either."""
+    fits = [(_recognised(cells, wanted), sum(map(bool, cells))) for _, cells in lines[:_LINES_BEFORE_HEADER]]
+    known = max(fit[0] for fit in fits)
+    return [fit[0] for fit in fits].index(known) if known else fits.index(max(fits))
+
+
+def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | None) -> Register:
+    if not lines:
+        return Register(origin, [], {})
+    place = _header_place(lines, wanted)
+    header_line, header = lines[place]
+    body = [(line, cells) for line, cells in lines[place + 1 :] if cells != header]
+    check_row_count(origin.name, len(body))
+
+    cells: dict[str, list[str]] = {}
+    for index, heading in enumerate(header):
+        values = [row[index] if index < len(row) else "" for _, row in body]
+        if heading and cells.setdefault(heading, values) != values and _recognised([heading], wanted):
+            raise InputError(
+                tr(
+                    "{file}, row {row}: two columns are called “{column}”. Rename one.",
+                    file=origin.name,
+                    row=header_line,
+                    column=heading,
+                )
+            )
+    register = Register(origin, [line for line, _ in body], cells, decimal_sign=decimal_sign)
+    for index, (line, row) in enumerate(body):
+        if decimal_sign is None and any(row[len(header) :]):
+            register.problems[index] = tr(
+                "{file}, row {row} has more cells than the header, perhaps from a decimal comma. "
+                "Put such a cell in quotes.",
+                file=origin.name,
+                row=line,
+            )
+    return register
+
+
+def add_positions(register: Register) -> None:
+    """Give a table the geometry that its columns hold, if they hold any."""
+    if heading := register.find(columns.WKT):
+        texts = [text or None for text in register.texts(heading)]
+        shapes = list(shapely.from_wkt(texts, on_invalid="ignore"))
+        if any(shape is not None for shape in shapes):
+            register.geometry = shapes
+            return
+    for pair in ((columns.EASTING, columns.NORTHING), (columns.LONGITUDE, columns.LATITUDE)):
+        if all(register.find(column) for column in pair):
+            xs, ys = (register.numbers(register.find(column), column) for column in pair)
+            register.geometry = [
+                None if x is None or y is None else shapely.Point(x, y) for x, y in zip(xs, ys, strict=True)
+            ]
+            if pair[0] is columns.LONGITUDE:
+                register.crs = WGS84
+            return

@@ -1,0 +1,184 @@
+/* Draws a review on a Leaflet map. Users' text only ever goes into textContent. */
+function showReview(map) {
+  "use strict";
+  const content = JSON.parse(document.getElementById("content").textContent);
+  const { looks, colours, words } = content;
+  const worstFirst = Object.keys(looks);
+  const MOST_LISTED = 200;
+  const CORNERS = {
+    triangle: [[0, -1.35], [1.25, 0.9], [-1.25, 0.9]],
+    diamond: [[0, -1.35], [1.2, 0], [0, 1.35], [-1.2, 0]],
+    square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
+  };
+
+  function element(tag, properties = {}, ...children) {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children);
+    return made;
+  }
+
+  function drawSymbol(pen, x, y, radius, status, high) {
+    const look = looks[status];
+    pen.globalAlpha = 1;
+    pen.setLineDash([]);
+    if (high) {
+      pen.beginPath();
+      pen.arc(x, y, radius * 1.75, 0, 2 * Math.PI);
+      pen.lineWidth = radius / 3.5;
+      pen.strokeStyle = colours.highlight;
+      pen.stroke();
+    }
+    pen.beginPath();
+    if (look.shape in CORNERS) {
+      CORNERS[look.shape].forEach(([dx, dy]) => pen.lineTo(x + dx * radius, y + dy * radius));
+      pen.closePath();
+    } else {
+      pen.arc(x, y, radius * 0.9, 0, 2 * Math.PI);
+    }
+    pen.fillStyle = look.colour;
+    pen.fill();
+    pen.lineWidth = radius / 7;
+    pen.strokeStyle = colours.outline;
+    pen.stroke();
+  }
+
+  function icon(status, canvas = element("canvas")) {
+    canvas.dataset.status = status;
+    canvas.width = canvas.height = 40;
+    drawSymbol(canvas.getContext("2d"), 20, 21, 12, status, false);
+    return canvas;
+  }
+
+  function card(hydrant) {
+    const rows = hydrant.figures.flatMap((value, place) =>
+      value === null ? [] : [element("tr", {}, element("th", {}, content.captions[place]), element("td", {}, value))]);
+    return element("div", { className: "card" },
+      element("h2", {}, icon(hydrant.status), `${hydrant.id}: ${looks[hydrant.status].label}`),
+      element("p", {}, hydrant.message),
+      element("table", {}, ...rows));
+  }
+
+  function addBasemap() {
+    // OpenStreetMap refuses pages that are opened as files, which have no address to give it.
+    const tiles = location.protocol.startsWith("http")
+      ? L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+        { attribution: "© OpenStreetMap contributors" })
+      : L.tileLayer("https://server.arcgisonline.com/ArcGIS/rest/services/World_Topo_Map/MapServer/tile/{z}/{y}/{x}",
+        { attribution: "Tiles © Esri and its data providers" });
+    L.setOptions(tiles, { maxNativeZoom: 18, maxZoom: 21, opacity: 0.55 });
+    const none = L.layerGroup();
+    (navigator.onLine ? tiles : none).addTo(map);
+    L.control.layers({ [words.basemap]: tiles, [words.noBasemap]: none }, null, { collapsed: false }).addTo(map);
+  }
+
+  // One canvas for everything, and no element for each hydrant, keeps ten thousand of them smooth.
+  const renderer = L.canvas({ padding: 0.3, tolerance: 4 });
+  const still = { renderer, interactive: false };
+  let radius = 5;
+  const HydrantMarker = L.CircleMarker.extend({
+    _updatePath() {
+      if (!renderer._drawing || this._empty()) return;
+      const { status, high } = this.options.hydrant;
+      drawSymbol(renderer._ctx, this._point.x, this._point.y, radius, status, high);
+    },
+    _containsPoint(point) {
+      return point.distanceTo(this._point) <= radius + 4;
+    },
+  });
+
+  const hydrants = content.hydrants.slice().sort((a, b) =>
+    worstFirst.indexOf(a.status) - worstFirst.indexOf(b.status) || (a.share ?? 0) - (b.share ?? 0));
+  const placed = hydrants.filter((hydrant) => hydrant.at);
+  const network = content.pipes.flatMap((size) => size.paths.flat());
+  // A hydrant that is far from the network must not shrink the town to a dot.
+  const extent = network.length ? network : placed.map((hydrant) => hydrant.at);
+  L.setOptions(map, content.schematic ? { minZoom: -4, maxZoom: 12 } : { minZoom: 2, maxZoom: 21 });
+  if (extent.length) map.fitBounds(L.latLngBounds(extent), { padding: [50, 30], maxZoom: content.schematic ? 3 : 18, animate: false });
+  if (!content.schematic) {
+    addBasemap();
+    L.control.scale({ imperial: false }).addTo(map);
+  }
+
+  const homeZoom = map.getZoom();
+  function resize() {
+    const atHome = Math.min(6, Math.max(2, 90 / Math.sqrt(placed.length || 1)));
+    radius = Math.min(8, Math.max(2, atHome * 1.35 ** (map.getZoom() - homeZoom)));
+  }
+  resize();
+  map.on("zoom", resize);
+
+  content.areas.forEach(({ rings, colour }) =>
+    L.polygon(rings, { ...still, color: colour, weight: 1, fillOpacity: 0.6 }).addTo(map));
+  content.pipes.forEach(({ paths, width }) =>
+    L.polyline(paths, { ...still, color: colours.pipe, weight: 0.4 + 3.4 * width }).addTo(map));
+  content.facilities.forEach(({ at, name, kind }) =>
+    L.marker(at, { icon: L.divIcon({ className: `facility ${kind}`, iconSize: kind === "tanks" ? [15, 15] : [12, 12] }), keyboard: false })
+      .bindTooltip(element("span", {}, name), { permanent: kind === "tanks" && content.facilities.length <= 8, direction: "top", offset: [0, -6] })
+      .addTo(map));
+
+  const namedPipes = new Map(content.namedPipes);
+  const namedNodes = new Map(content.namedNodes);
+  const highlight = L.layerGroup().addTo(map);
+  map.on("popupclose", () => highlight.clearLayers());
+
+  function open(hydrant) {
+    L.popup({ minWidth: 320, maxWidth: 360, offset: [0, 0] }).setLatLng(hydrant.at).setContent(card(hydrant)).openOn(map);
+    const mark = { ...still, color: colours.highlight };
+    const pipe = namedPipes.get(hydrant.pipe);
+    const node = namedNodes.get(hydrant.node);
+    if (pipe) L.polyline(pipe, { ...mark, weight: 9, opacity: 0.45 }).addTo(highlight);
+    if (node) L.circleMarker(node, { ...mark, radius: 11, weight: 3, dashArray: "4 4" }).addTo(highlight);
+  }
+
+  const groups = Object.fromEntries(worstFirst.map((status) => [status, L.featureGroup()]));
+  placed.forEach((hydrant) =>
+    groups[hydrant.status].addLayer(new HydrantMarker(hydrant.at, { renderer, radius: 15, stroke: false, bubblingMouseEvents: false, hydrant })));
+  Object.values(groups).forEach((group) => group.on("click", (event) => open(event.propagatedFrom.options.hydrant)));
+
+  const search = document.getElementById("search");
+  const matches = document.getElementById("matches");
+  const boxes = [...document.querySelectorAll("#filters input")];
+  const shown = () => new Set(boxes.filter((box) => box.checked).map((box) => box.value));
+
+  function choose(hydrant, item) {
+    if (hydrant.at) {
+      map.setView(hydrant.at, Math.max(map.getZoom(), content.schematic ? homeZoom + 1 : 16), { animate: false });
+      open(hydrant);
+    } else if (!item.querySelector(".card")) {
+      item.append(card(hydrant));
+    }
+  }
+
+  function list() {
+    const wanted = search.value.trim().toLowerCase();
+    const statuses = shown();
+    const exact = (hydrant) => hydrant.id.toLowerCase() === wanted;
+    const found = hydrants
+      .filter((hydrant) => statuses.has(hydrant.status) && hydrant.id.toLowerCase().includes(wanted))
+      .sort((a, b) => exact(b) - exact(a));
+    matches.replaceChildren(...found.slice(0, MOST_LISTED).map((hydrant) => {
+      const item = element("li");
+      item.append(element("button", { onclick: () => choose(hydrant, item) },
+        icon(hydrant.status), hydrant.id, element("span", { className: "count" }, hydrant.brief)));
+      return item;
+    }));
+    if (!found.length || found.length > MOST_LISTED) matches.append(element("li", {}, found.length ? words.more : words.noMatch));
+  }
+
+  function filter() {
+    const statuses = shown();
+    map.closePopup();
+    // The worst are added last, and so lie on top.
+    for (const status of worstFirst.slice().reverse()) {
+      groups[status].remove();
+      if (statuses.has(status)) groups[status].addTo(map);
+    }
+    list();
+  }
+
+  document.querySelectorAll("#filters canvas").forEach((canvas) => icon(canvas.dataset.status, canvas));
+  boxes.forEach((box) => box.addEventListener("change", filter));
+  search.addEventListener("input", list);
+  search.addEventListener("keydown", (event) => event.key === "Enter" && matches.querySelector("button")?.click());
+  filter();
+}

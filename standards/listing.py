@@ -1,0 +1,71 @@
+"""A standard in words, and as a record."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import units
+from ..language import tr
+from .loading import AREA_FIGURES, LIMITS
+from .standard import Figure, Standard
+
+_SUFFIXES = {
+    units.FLOW: "lps",
+    units.PRESSURE: "m",
+    units.LENGTH: "m",
+    units.VELOCITY: "ms",
+    units.VOLUME: "m3",
+}
+_FIGURES = LIMITS | AREA_FIGURES
+#: The limits that a review of hydrants applies.
+REVIEW_LIMITS = ("min_pressure", "system_pressure", "max_velocity", "max_static_pressure")
+
+
+def label(key: str) -> str:
+    return tr(_FIGURES[key][1])
+
+
+def amount(standard: Standard, key: str, figure: Figure) -> str:
+    """A figure in the units that the standard's readers use."""
+    kind = _FIGURES[key][0]
+    display = {units.FLOW: standard.flow, units.PRESSURE: standard.pressure}.get(kind)
+    return (display or units.Display(kind, next(iter(kind.units))))(figure.value)
+
+
+def marked_amount(standard: Standard, key: str, figure: Figure) -> str:
+    """The same, with a mark on a figure that is assumed."""
+    text = amount(standard, key, figure)
+    return tr("{value} (assumed)", value=text) if figure.assumed else text
+
+
+def thresholds(standard: Standard, area_types: set[str]) -> list[tuple[str, str]]:
+    """Captions and values of what a review applied, for a legend."""
+    rows = [
+        (
+            f"{name} {tr(area.description)}".strip(),
+            marked_amount(standard, "hydrant_flow", area.figures["hydrant_flow"]),
+        )
+        for name, area in standard.areas.items()
+        if name in area_types
+    ]
+    limits = [key for key in REVIEW_LIMITS if key in standard.limits]
+    return rows + [(label(key), marked_amount(standard, key, standard.limits[key])) for key in limits]
+
+
+def as_record(standard: Standard) -> dict[str, Any]:
+    """For JSON, in the product's own units."""
+
+    def figures(group: dict[str, Figure]) -> dict[str, Any]:
+        return {f"{key}_{_SUFFIXES[_FIGURES[key][0]]}": dict(vars(figure)) for key, figure in group.items()}
+
+    return {
+        "name": standard.name,
+        "title": standard.title,
+        "units": {"flow": standard.flow.unit, "pressure": standard.pressure.unit},
+        "default_area": standard.default_area,
+        "limits": figures(standard.limits),
+        "areas": {
+            name: {"description": area.description, **figures(area.figures)}
+            for name, area in standard.areas.items()
+        },
+    }

@@ -1,0 +1,84 @@
+"""What every study of a model starts from: the model, its map, the standard and the time."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ..catalogue import REVIEW
+from ..errors import InputError
+from ..hydraulics.day import DAY_S
+from ..hydraulics.model import Model, load_model
+from ..hydraulics.state import DesignState, design_state
+from ..hydraulics.workers import Workers
+from ..language import LANGUAGES, current, speaking, tr
+from ..layers.network_map import NetworkMap, map_network
+from ..standards.loading import load_standard
+from ..standards.standard import Standard
+from ..units import RATIO, format_time, parse_time
+
+if TYPE_CHECKING:
+    from wntr.network import WaterNetworkModel
+
+    NetworkSource: TypeAlias = str | os.PathLike[str] | WaterNetworkModel
+
+DEFAULT_STANDARD = "vav-p83"
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """``time_s`` is None for the peak."""
+
+    model: Model
+    layout: NetworkMap
+    standard: Standard
+    time_s: int | None
+    demand_factor: float
+    encoding: str | None
+    workers: Workers
+
+    def design_state(self, model: Model) -> DesignState:
+        """The design state of the model, or of an edited form of it."""
+        return model.run(self.workers, design_state, model.network, self.time_s, self.demand_factor)
+
+
+@contextmanager
+def in_language(lang: str | None) -> Iterator[None]:
+    if lang is not None and lang not in LANGUAGES:
+        raise InputError(tr("“{value}” is not a language. Use en or sv.", value=lang))
+    with speaking(lang or current()):
+        yield
+
+
+@contextmanager
+def open_case(
+    network: NetworkSource,
+    *,
+    standard: str | os.PathLike[str],
+    crs: Any,
+    time: str | float,
+    demand_factor: float | str,
+    encoding: str | None,
+    ignore_unsupported: bool,
+) -> Iterator[Case]:
+    """Check the settings, load the model, and keep its workers for the length of a ``with`` block."""
+    profile = load_standard(standard)
+    time_s = parse_time(time, REVIEW["time"].in_errors)
+    factor = RATIO.not_negative(demand_factor, REVIEW["demand_factor"].in_errors)
+    with Workers() as workers:
+        model = load_model(network, workers, encoding=encoding, ignore_unsupported=ignore_unsupported)
+        last_s = max(model.network.duration_s, DAY_S)
+        if time_s is not None and time_s > last_s:
+            raise InputError(
+                tr(
+                    "{where}: {time} is after the end of {file}. Give a time up to {last}.",
+                    where=REVIEW["time"].in_errors,
+                    time=format_time(time_s),
+                    file=model.origin.name,
+                    last=format_time(last_s),
+                )
+            )
+        yield Case(model, map_network(model, crs), profile, time_s, factor, encoding, workers)

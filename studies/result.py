@@ -1,0 +1,112 @@
+"""What the results of all studies share: layers, a record of the run, and a folder to keep them in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, ClassVar
+
+import geopandas as gpd
+
+from .. import __version__
+from ..catalogue import Study
+from ..files import Origin
+from ..hydraulics.state import DesignState
+from ..language import current, speaking
+from ..layers import writing
+from ..layers.crs import crs_name
+from ..layers.qml import Style
+from ..standards.listing import as_record
+from .case import Case
+
+FORMAT_VERSION = 1
+RECORD_FILE = "run.json"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """``layers`` are the GeoDataFrames by name, and ``record`` is the content of ``run.json``."""
+
+    layers: dict[str, gpd.GeoDataFrame]
+    record: dict[str, Any]
+    _styles: dict[str, list[Style]] = field(kw_only=True)
+
+    _study: ClassVar[Study]
+    _other_files: ClassVar[tuple[str, ...]] = ()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.record['summary'][0]}>"
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.record["warnings"]
+
+    @property
+    def assumptions(self) -> list[str]:
+        return self.record["assumptions"]
+
+    @classmethod
+    def _file_names(cls) -> tuple[str, ...]:
+        return (*cls._other_files, cls._study.geopackage, RECORD_FILE)
+
+    @classmethod
+    def _check_destination(cls, folder: str | os.PathLike[str], inputs: Iterable[Any]) -> None:
+        paths = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
+        writing.check_destination(Path(folder), cls._file_names(), paths)
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write the result folder. If that fails, the results already in it stay as they were."""
+        with speaking(self.record["language"]):
+            self._check_destination(folder, (source["path"] for source in self.record["inputs"].values()))
+            with writing.staged(Path(folder)) as stage:
+                writing.write_geopackage(stage / self._study.geopackage, self.layers, self._styles)
+                writing.write_json(stage / RECORD_FILE, self.record)
+                self._write_other_files(stage)
+
+    def _write_other_files(self, folder: Path) -> None:
+        """Write the files that ``_other_files`` names."""
+
+
+def run_record(
+    study: Study,
+    case: Case,
+    state: DesignState,
+    *,
+    inputs: dict[str, Origin | None],
+    settings: dict[str, Any],
+    summary: list[str],
+    assumptions: list[str],
+    warnings: list[str],
+) -> dict[str, Any]:
+    """Everything needed to trust a run, or to repeat it."""
+    origins = {"network": case.model.origin, "standard": case.standard.origin, **inputs}
+    return {
+        "format_version": FORMAT_VERSION,
+        "study": study.name,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "hydrantflow_version": __version__,
+        "epanet_version": case.model.network.epanet_version,
+        "language": current(),
+        "summary": summary,
+        "warnings": warnings,
+        "assumptions": assumptions,
+        "inputs": {
+            role: {"name": origin.name, "path": origin.path and str(origin.path), "sha256": origin.sha256}
+            for role, origin in origins.items()
+            if origin
+        },
+        "settings": {
+            "crs": case.layout.crs and crs_name(case.layout.crs),
+            "time": "peak" if case.time_s is None else case.time_s,
+            "design_time_s": state.moment.time_s,
+            "least_demand_time_s": state.least.time_s,
+            "demand_factor": case.demand_factor,
+            "encoding": case.encoding,
+            "ignored_sections": list(case.model.ignored),
+            **settings,
+        },
+        "standard": as_record(case.standard),
+    }

@@ -1,0 +1,105 @@
+"""What holds for a review as a whole: its summary, its assumptions and its warnings."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import pandas as pd
+
+from ...hydraulics.capacity import Watch
+from ...hydraulics.lateral import LATERAL_C
+from ...language import listing, tr
+from ...layers.areas import AreaSource
+from ...layers.hydrants import Hydrants
+from ...layers.palette import STATUS_LOOKS
+from ...standards.listing import REVIEW_LIMITS, amount, label
+from ...standards.standard import Standard
+from ..state_notes import link_names, node_names
+from .assessment import Assessment
+from .sites import Site
+
+
+def count_statuses(table: pd.DataFrame) -> dict[str, int]:
+    counts = Counter(table["status"])
+    return {status: counts[status] for status in STATUS_LOOKS}
+
+
+def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
+    lines = [
+        tr(
+            "{model} against {standard}. Hydrants: {count}.",
+            model=model,
+            standard=standard.title,
+            count=len(table),
+        )
+    ]
+    lines += [f"{tr(STATUS_LOOKS[status].label)}: {count}" for status, count in count_statuses(table).items()]
+    if over := int(table["over_max_pressure"].sum()):
+        limit = standard.pressure(standard.limits["max_static_pressure"].value)
+        lines.append(f"{tr('Static pressure over {pressure}', pressure=limit)}: {over}")
+    return lines
+
+
+def assumptions(sites: list[Site], hydrants: Hydrants, standard: Standard) -> list[str]:
+    found = [*hydrants.assumptions, tr("One hydrant draws at a time. How long the tanks last is not judged.")]
+    if count := sum(site.area_source is AreaSource.ASSUMED for site in sites):
+        area = standard.areas[standard.default_area]
+        found.append(
+            tr(
+                "Hydrants without an area type, assumed to be {area} ({flow}): {count}.",
+                area=area.name,
+                flow=standard.flow(area.required_lps),
+                count=count,
+            )
+        )
+    outlets = [site.outlet for site in sites if site.outlet]
+    if count := sum(site.ground_source != "register" for site in sites if site.outlet):
+        found.append(tr("Hydrants whose ground level is taken from the model: {count}.", count=count))
+    if count := sum(outlet.lateral is None for outlet in outlets):
+        found.append(
+            tr("Hydrants judged at the main, with no loss in a lateral or standpipe: {count}.", count=count)
+        )
+    if any(outlet.lateral for outlet in outlets):
+        found.append(tr("Laterals have a Hazen-Williams C of {value}.", value=LATERAL_C))
+
+    figures = [(label(key), key, standard.limits[key]) for key in REVIEW_LIMITS if key in standard.limits]
+    used = {site.area.name for site in sites if site.area}
+    figures += [
+        (name, "hydrant_flow", area.figures["hydrant_flow"])
+        for name, area in standard.areas.items()
+        if name in used
+    ]
+    by_source: dict[str, list[str]] = {}
+    for caption, key, figure in figures:
+        if figure.assumed:
+            by_source.setdefault(figure.source, []).append(f"{caption} {amount(standard, key, figure)}")
+    return found + [f"{tr(source)}: {'; '.join(items)}." for source, items in by_source.items()]
+
+
+def unwatched(assessed: Assessment, standard: Standard) -> tuple[dict[str, list[str]], list[str]]:
+    """The consumers and pipes that break a limit before any draw: all their ids, and the warnings."""
+    network, state = assessed.network, assessed.state
+    if state.base is None:
+        return {"consumers": [], "pipes": []}, []
+    watch = Watch.of(network, state.moment, state.base, assessed.limits)
+    consumers, pipes = node_names(network, watch.low_consumers), link_names(network, watch.fast_pipes)
+    warnings = []
+    if consumers:
+        limit = amount(standard, "system_pressure", standard.limits["system_pressure"])
+        warnings.append(
+            tr(
+                "Consumers under {limit} before any draw, left out of that limit: {ids}.",
+                limit=limit,
+                ids=listing(consumers),
+            )
+        )
+    if pipes:
+        limit = amount(standard, "max_velocity", standard.limits["max_velocity"])
+        warnings.append(
+            tr(
+                "Pipes over {limit} before any draw, left out of that limit: {ids}.",
+                limit=limit,
+                ids=listing(pipes),
+            )
+        )
+    return {"consumers": consumers, "pipes": pipes}, warnings

@@ -1,0 +1,125 @@
+"""A hydrant with everything settled that its assessment needs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ...hydraulics.capacity import Outlet
+from ...hydraulics.epanet.codes import LinkKind, LinkState
+from ...hydraulics.model import Model
+from ...hydraulics.network import Network
+from ...hydraulics.splitting import Tap, split_pipes
+from ...hydraulics.state import DesignState
+from ...language import number, tr
+from ...layers.areas import AreaSource, unknown_area
+from ...layers.hydrants import Hydrant, LateralSpec
+from ...layers.placement import Place
+from ...standards.standard import AreaType, Standard
+from ..case import Case
+
+_GROUND_DOUBT_M = 5.0
+_NO_DATA_BELOW_M = -98
+
+
+@dataclass(frozen=True)
+class Site:
+    """``node`` is in the model with split pipes. With a ``problem`` there is no ``outlet``."""
+
+    hydrant: Hydrant
+    area: AreaType | None
+    area_source: AreaSource
+    distance_m: float
+    node: int | None = None
+    ground_m: float = math.nan
+    ground_source: str | None = None
+    outlet: Outlet | None = None
+    problem: str | None = None
+    caveats: tuple[str, ...] = ()
+
+
+def tap_mains(case: Case, places: list[Place]) -> tuple[Model, list[int | None]]:
+    """The model with a junction at every place, and the junction of each."""
+    network = case.model.network
+    text, tap_tokens = split_pipes(
+        case.model.text, network, (place.at for place in places if isinstance(place.at, Tap))
+    )
+    tapped = case.model.with_text(text, case.workers)
+    index = {token: node for node, token in enumerate(tapped.network.node_tokens)}
+
+    def node(at: int | Tap | None) -> int | None:
+        return (
+            None if at is None else index[tap_tokens[at] if isinstance(at, Tap) else network.node_tokens[at]]
+        )
+
+    return tapped, [node(place.at) for place in places]
+
+
+@dataclass(frozen=True, eq=False)
+class Surveyor:
+    """Settles the ground level, the lateral and the requirement of one hydrant after another."""
+
+    original: Network
+    tapped: Network
+    state: DesignState
+    standard: Standard
+    default_lateral: LateralSpec
+
+    def site(
+        self, hydrant: Hydrant, place: Place, node: int | None, area: AreaType | None, source: AreaSource
+    ) -> Site:
+        site = Site(hydrant, area, source, place.distance_m, node, caveats=hydrant.caveats + place.caveats)
+        if node is not None:
+            site = self._with_ground(site, node, place)
+        lateral = hydrant.lateral.over(self.default_lateral)
+        problem = hydrant.problem or place.problem or self._on_closed_pipe(place)
+        if area is None:
+            problem = problem or unknown_area(self.standard, hydrant.area_type)
+        if not lateral.is_valid:
+            problem = problem or tr(
+                "Its lateral needs a bore above zero, and no negative length or loss coefficient."
+            )
+        if problem or node is None or area is None:
+            return replace(site, problem=problem)
+        return replace(site, outlet=Outlet(node, site.ground_m, area.required_lps, lateral.lateral()))
+
+    def _with_ground(self, site: Site, node: int, place: Place) -> Site:
+        modelled, given = float(self.tapped.elevation_m[node]), site.hydrant.ground_m
+        caveats = site.caveats
+        if given is not None:
+            values = {"given": number(given), "modelled": number(modelled)}
+            if abs(given - modelled) <= _GROUND_DOUBT_M:
+                return replace(site, ground_m=given, ground_source="register")
+            if given != 0 and given > _NO_DATA_BELOW_M:
+                caveat = tr(
+                    "Its ground level is {given} m in the register but {modelled} m in the model.", **values
+                )
+                return replace(site, ground_m=given, ground_source="register", caveats=(*caveats, caveat))
+            # Registers write 0 or -9999 for a level that nobody measured, which would flatter the pressure.
+            caveats += (tr("The register's ground level of {given} m is taken as missing.", **values),)
+        if not isinstance(place.at, Tap):
+            return replace(site, ground_m=modelled, ground_source="node", caveats=caveats)
+        if not self.original.is_junction[self.original.ends[place.at.pipe]].all():
+            caveats += (
+                tr(
+                    "Its main ends at a tank or source, so its ground level of {level} m is a guess.",
+                    level=number(modelled),
+                ),
+            )
+        return replace(site, ground_m=modelled, ground_source="interpolated", caveats=caveats)
+
+    def _on_closed_pipe(self, place: Place) -> str | None:
+        if not isinstance(place.at, Tap) or self.original.link_kinds[place.at.pipe] != LinkKind.PIPE:
+            return None
+        if self.original.link_tokens[place.at.pipe] not in self._closed_tokens:
+            return None
+        return tr(
+            "Its main, {pipe}, is closed in the model, which does not say on which side of the hydrant.",
+            pipe=self.original.link_ids[place.at.pipe],
+        )
+
+    @cached_property
+    def _closed_tokens(self) -> set[str]:
+        closed = self.state.moment.link_states == LinkState.CLOSED
+        return {token for token, is_closed in zip(self.tapped.link_tokens, closed, strict=True) if is_closed}

@@ -1,0 +1,73 @@
+"""A slow, plain reference that shares no code with the product.
+
+It opens the untouched file through epanet-plus's own Python binding. For every single trial it starts
+the simulation from the beginning, runs to the design time, and only then opens the hydrant.
+"""
+
+import numpy as np
+from epanet_plus import EpanetAPI
+from epanet_plus import EpanetConstants as EN
+
+_LPS = {0: 28.3168, 1: 0.0630902, 2: 43.8126, 5: 1.0, 6: 1 / 60, 7: 11.574, 8: 1 / 3.6, 9: 1 / 86.4}
+
+
+class Reference:
+    def __init__(self, path, time_s, folder):
+        self.api = api = EpanetAPI(use_project=True, ignore_error_codes=[1, 2, 3, 4, 5, 6])
+        api.createproject()
+        api.open(str(path), str(folder / "reference.rpt"), "")
+        api.setreport("MESSAGES NO")
+        api.setstatusreport(0)
+        self.time_s = time_s
+        self.lps = _LPS[api.getflowunits()]
+        self.metres = 1.0 if api.getflowunits() >= 5 else 0.3048
+        self.accuracy = api.getoption(EN.EN_ACCURACY)
+        api.settimeparam(EN.EN_DURATION, max(time_s, api.gettimeparam(EN.EN_DURATION)))
+        api.addpattern("fire")
+        api.openH()
+        count = api.getcount(EN.EN_NODECOUNT) - api.getcount(EN.EN_TANKCOUNT)
+        self.junctions = [api.getnodeid(index + 1) for index in range(count)]
+        self.ground = np.array(api.getnodevalues(EN.EN_ELEVATION)[:count])
+        links = range(1, api.getcount(EN.EN_LINKCOUNT) + 1)
+        self.pipes = np.array([api.getlinktype(link) <= EN.EN_PIPE for link in links])
+        self.static, self.static_velocity = self.solve({}, accuracy=self.accuracy)
+        self.consumers = np.array(api.getnodevalues(EN.EN_DEMAND)[:count]) > 0
+
+    def solve(self, draws, accuracy=1e-6):
+        """Pressures at the junctions in m, and velocities in the pipes in m/s."""
+        api = self.api
+        api.setoption(EN.EN_ACCURACY, self.accuracy)
+        api.initH(10)
+        now = 0
+        while now < self.time_s:
+            api.runH()
+            now += api.nextH()
+        assert now == self.time_s
+        api.setoption(EN.EN_ACCURACY, accuracy)
+        for name, flow in draws.items():
+            api.adddemand(
+                api.getnodeindex(name), flow / self.lps / api.getoption(EN.EN_DEMANDMULT), "fire", "fire"
+            )
+        api.runH()
+        heads = np.array(api.getnodevalues(EN.EN_HEAD)[: len(self.junctions)])
+        velocities = np.array(api.getlinkvalues(EN.EN_VELOCITY))[self.pipes]
+        for node in map(api.getnodeindex, draws):
+            api.deletedemand(node, api.getnumdemands(node))
+        return (heads - self.ground) * self.metres, velocities * self.metres
+
+    def holds(self, name, flow, least=15.0, system=0.0, fastest=None, accuracy=1e-6):
+        pressures, velocities = self.solve({name: flow}, accuracy)
+        return (
+            pressures[self.junctions.index(name)] >= least
+            and (system is None or (pressures[self.consumers & (self.static >= system)] >= system).all())
+            and (fastest is None or (velocities[self.static_velocity <= fastest] <= fastest).all())
+        )
+
+    def largest(self, name, **limits):
+        low, high = 0.0, 200.0
+        if self.holds(name, high, **limits):
+            return high
+        while high - low > 0.02:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.holds(name, middle, **limits) else (low, middle)
+        return low
