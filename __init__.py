@@ -13,11 +13,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .errors import InputError
+    from .studies.load_network import load_network
     from .studies.review import Review, review
 
-__all__ = ["InputError", "Review", "review"]
+__all__ = ["InputError", "Review", "load_network", "review"]
 
-_HOMES = {"InputError": ".errors", "Review": ".studies.review", "review": ".studies.review"}
+_HOMES = {
+    "InputError": ".errors",
+    "Review": ".studies.review",
+    "review": ".studies.review",
+    "load_network": ".studies.load_network",
+}
 
 
 def _read_version() -> str:
@@ -27,6 +33,13 @@ def _read_version() -> str:
 
 
 __version__ = _read_version()
+
+
+def classFactory(iface: Any) -> Any:
+    """QGIS's way into the plugin."""
+    from .plugin.main import HydrantFlowPlugin
+
+    return HydrantFlowPlugin(iface)
 
 
 def __getattr__(name: str) -> Any:

@@ -72,6 +72,7 @@ def _setting(name: str, label: str, hint: str, metavar: str) -> Parameter:
     return Parameter(name, Type.TEXT, label, hint, metavar, advanced=True)
 
 
+_NETWORK_LAYERS = ("tanks", "pumps", "valves", "junctions", "pipes")
 _LAYER_HELP = later("The layer or sheet, in a file that holds several.")
 _CRS_HELP = later("For a file that states none, or the wrong one.")
 _LATERAL_HELP = later("For hydrants whose row gives none.")
@@ -175,8 +176,17 @@ REVIEW = Study(
         ),
     ),
     geopackage="review.gpkg",
-    layers=("hydrants", "tanks", "pumps", "valves", "junctions", "pipes", "areas"),
+    layers=("hydrants", *_NETWORK_LAYERS, "areas"),
     table_columns=("hydrant_id", "status", "available_flow_lps", "required_flow_lps", "limited_by"),
 )
 
-STUDIES = (REVIEW,)
+LOAD_NETWORK = Study(
+    name="load_network",
+    title=later("Load a network"),
+    summary=later("Turns an EPANET model into styled layers, with its pressures and flows before any draw."),
+    parameters=MODEL_PARAMETERS,
+    geopackage="network.gpkg",
+    layers=_NETWORK_LAYERS,
+)
+
+STUDIES = (REVIEW, LOAD_NETWORK)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import argparse
 
+from ..catalogue.profiles import shipped_names
 from ..language import tr
 from ..standards import listing
-from ..standards.loading import load_standard, shipped_names
+from ..standards.loading import load_standard
 from ..standards.standard import Figure, Standard
 from .terminal import AddCommand, print_json, printable
 

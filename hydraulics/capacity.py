@@ -10,7 +10,6 @@ from enum import StrEnum
 import numpy as np
 
 from .day import Moment
-from .epanet.codes import LinkState
 from .epanet.project import Floats, Indices
 from .lateral import Lateral
 from .network import Network
@@ -174,7 +173,7 @@ class CapacityFinder:
             bottleneck=bottleneck,
             bottleneck_loss_m=loss,
             switched=tuple(sorted(switched)),
-            beyond_curve=tuple(solver.switchable[at_required.states == LinkState.BEYOND_CURVE].tolist()),
+            beyond_curve=tuple(at_required.beyond_curve.tolist()),
             solves=solver.solves - solves_before,
         )
 

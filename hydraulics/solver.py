@@ -32,6 +32,8 @@ class Solution:
     flow_lps: Floats
     states: Floats
     settings: Floats
+    #: Pumps that run past the end of their curve.
+    beyond_curve: Indices
 
 
 class Solver:
@@ -49,7 +51,14 @@ class Solver:
         controlled = read_controls(project)
         self._by_rule = np.array(sorted(controlled.by_reactive_rule), dtype=np.intp)
         self._reactive = bool(controlled.by_reactive_rule)
-        self._orders = self._orders_for(sorted(controlled.links), moment.link_states, moment.link_settings)
+        project.restart()
+        states, settings = (project.link_values(which) for which in (LinkValue.STATE, LinkValue.SETTING))
+        moved = (states != moment.link_states) | (settings != moment.link_settings)
+        self._orders = self._orders_for(
+            [link for link in sorted(controlled.links) if moved[link]],
+            moment.link_states,
+            moment.link_settings,
+        )
         at_tank = (network.node_kinds[network.ends] == NodeKind.TANK).any(axis=1)
         switchable = (network.link_kinds != LinkKind.PIPE) | at_tank
         switchable[sorted(controlled.links)] = True
@@ -111,7 +120,7 @@ class Solver:
         return is_open
 
     def _differences(self, one: Solution, other: Solution) -> Mask:
-        return (_plain(one.states) != _plain(other.states)) | (one.settings != other.settings)
+        return (one.states != other.states) | (one.settings != other.settings)
 
     def _is_latched(self, solution: Solution) -> bool:
         """A pressure control that has fired does not undo itself under a smaller draw."""
@@ -205,14 +214,13 @@ class Solver:
         heads = project.node_values(NodeValue.HEAD) * project.length_m
         if not np.isfinite(heads.sum()):
             return None
+        states = project.link_values(LinkValue.STATE, self.switchable)
+        beyond_curve = states == LinkState.BEYOND_CURVE.value
+        states[beyond_curve] = LinkState.OPEN.value
         return Solution(
             head_m=heads,
             flow_lps=project.link_values(LinkValue.FLOW) * project.flow_lps,
-            states=project.link_values(LinkValue.STATE, self.switchable),
+            states=states,
+            beyond_curve=self.switchable[beyond_curve],
             settings=project.link_values(LinkValue.SETTING, self.switchable),
         )
-
-
-def _plain(states: Floats) -> Floats:
-    """A pump that runs past the end of its curve is still running."""
-    return np.where(states == LinkState.BEYOND_CURVE, LinkState.OPEN, states)

@@ -44,6 +44,15 @@ LABELS = {
     "pressure_m": later("Pressure"),
     "head_m": later("Head"),
 }
+LAYER_LABELS = {
+    "hydrants": later("Hydrants"),
+    "tanks": later("Tanks and sources"),
+    "pumps": later("Pumps"),
+    "valves": later("Valves"),
+    "junctions": later("Junctions"),
+    "pipes": later("Pipes"),
+    "areas": later("Areas"),
+}
 LIMIT_LABELS = {
     "hydrant_pressure": later("Pressure at the hydrant"),
     "system_pressure": later("Pressure at a consumer"),

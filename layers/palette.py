@@ -22,6 +22,8 @@ STATUS_LOOKS = {
     "marginal": Look(later("Marginal"), "#ffc20a", "diamond"),
     "pass": Look(later("Pass"), "#0b5cad", "circle"),
 }
+#: Every status that a table of results can hold.
+LOOKS = {**STATUS_LOOKS}
 OUTLINE = "#20262c"
 PIPE = "#7d97ad"
 HIGHLIGHT = "#b0179c"

@@ -54,7 +54,7 @@ def main(command: str = "--help", *arguments: str) -> None:
         sys.exit("HydrantFlow needs Python 3.11 or later.")
     set_up(for_development=command in ("test", "lint", "benchmark"))
     if command == "test":
-        python("-m", "pytest", "-n", "auto", *arguments, cwd=ROOT)
+        python("-m", "pytest", "-n", "auto", "--dist", "loadfile", *arguments, cwd=ROOT)
     elif command == "lint":
         lint()
     elif command == "benchmark":

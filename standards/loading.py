@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from .. import units
+from ..catalogue.profiles import PROFILES, shipped_names
 from ..errors import InputError
 from ..files import Origin, decode, read_input
 from ..language import later, tr
 from .standard import AreaType, Figure, Standard, area_key
 
 FORMAT_VERSION = 1
-FOLDER = Path(__file__).with_name("profiles")
 
 LIMITS = {
     "min_pressure": (units.PRESSURE, later("Least pressure at the hydrant")),
@@ -34,10 +34,6 @@ AREA_FIGURES = {
 _TOP_KEYS = ("format_version", "title", "extends", "default_area", "units", "limits", "areas")
 
 
-def shipped_names() -> list[str]:
-    return sorted(path.stem for path in FOLDER.glob("*.toml"))
-
-
 def load_standard(name_or_file: str | os.PathLike[str]) -> Standard:
     """The shipped profile of that name, or the profile in that file."""
     return _load(_find(os.fspath(name_or_file), Path(), tr("The standard")), ())
@@ -45,7 +41,7 @@ def load_standard(name_or_file: str | os.PathLike[str]) -> Standard:
 
 def _find(name: str, folder: Path, where: str) -> Path:
     if name.strip().lower() in shipped_names():
-        return FOLDER / f"{name.strip().lower()}.toml"
+        return PROFILES / f"{name.strip().lower()}.toml"
     if not (folder / name).is_file():
         raise InputError(
             tr(

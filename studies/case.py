@@ -25,8 +25,6 @@ if TYPE_CHECKING:
 
     NetworkSource: TypeAlias = str | os.PathLike[str] | WaterNetworkModel
 
-DEFAULT_STANDARD = "vav-p83"
-
 
 @dataclass(frozen=True, eq=False)
 class Case:

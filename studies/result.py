@@ -13,6 +13,7 @@ import geopandas as gpd
 
 from .. import __version__
 from ..catalogue import Study
+from ..catalogue.wire import RECORD_FILE
 from ..files import Origin
 from ..hydraulics.state import DesignState
 from ..language import current, speaking
@@ -23,7 +24,6 @@ from ..standards.listing import as_record
 from .case import Case
 
 FORMAT_VERSION = 1
-RECORD_FILE = "run.json"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

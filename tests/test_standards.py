@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from hydrantflow import InputError
-from hydrantflow.standards.loading import load_standard, shipped_names
+from hydrantflow.catalogue.profiles import shipped_names
+from hydrantflow.standards.loading import load_standard
 from hydrantflow.units import BORE, FLOW, PRESSURE, Display, parse_time
 
 P38 = {"A1": 10, "A2": 20, "B1": 10, "B2": 20, "B3": 20, "B4": 20}

@@ -178,7 +178,7 @@ def read_geojson(data: bytes, origin: Origin, encoding: str | None) -> Register:
     if declared:
         register.crs = parse_crs(declared, origin.name)
     # GeoJSON is in degrees unless it says otherwise, but many files hold metres and do not say.
-    elif (abs(shapely.get_coordinates(register.geometry)) <= 180).all():
+    elif len(xy := shapely.get_coordinates(register.geometry)) and (abs(xy) <= 180).all():
         register.crs = WGS84
     return register
 

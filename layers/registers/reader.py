@@ -32,7 +32,8 @@ def read_register(
         raise InputError(
             tr("{file} has no rows. Check the file, or the selection.", file=register.origin.name)
         )
-    if register.geometry is None:
+    if register.geometry is None or all(shape is None for shape in register.geometry):
+        register.geometry = None
         tables.add_positions(register)
     if crs is not None:
         register.crs = parse_crs(crs, register.origin.name)

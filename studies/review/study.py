@@ -8,10 +8,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...catalogue import REVIEW
+from ...catalogue.profiles import DEFAULT_STANDARD
 from ...layers.areas import known_area, read_areas
 from ...layers.hydrants import hydrants_at_nodes, on_the_network, read_hydrants
 from ...layers.registers.reader import Source
-from ..case import DEFAULT_STANDARD, in_language, open_case
+from ..case import in_language, open_case
 from .assessment import Progress, assess
 from .result import Review, assemble
 from .settings import Quantity, Settings, node_list, with_overrides

@@ -1,0 +1,1 @@
+"""The engine: the command line, run in a Python of its own."""

@@ -1,0 +1,46 @@
+"""Ask before anything is installed."""
+
+from __future__ import annotations
+
+from qgis import utils
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QThread
+from qgis.PyQt.QtWidgets import QMessageBox
+
+from ...language import later, tr
+from .installation import State
+from .process import EngineError
+from .profile import installation
+
+_QUESTIONS = {
+    State.MISSING: later("HydrantFlow needs to set up its calculation engine, once. Do that now?"),
+    State.BROKEN: later("HydrantFlow's calculation engine is incomplete. Repair it now?"),
+    State.OUTDATED: later("HydrantFlow has been upgraded. Bring its calculation engine up to date now?"),
+}
+
+
+def needs_setup() -> bool:
+    """Whether the engine must be set up first, and the user agrees. Raises if they do not or cannot."""
+    engine = installation()
+    state = engine.state()
+    if state is State.READY:
+        return False
+    if utils.iface is None or QThread.currentThread() != QgsApplication.instance().thread():
+        raise EngineError(
+            tr("The engine is not set up or not up to date. Run hydrantflow:setup_engine first.")
+        )
+    box = QMessageBox(
+        QMessageBox.Icon.Question, "HydrantFlow", tr(_QUESTIONS[state]), parent=utils.iface.mainWindow()
+    )
+    box.setInformativeText(
+        tr(
+            "It downloads WNTR, EPANET and other Python packages, which take about 700 MB in {folder}. "
+            "QGIS's own packages are left as they are.\n\nWithout internet, see Plugins > HydrantFlow > Engine.",
+            folder=engine.folder,
+        )
+    )
+    box.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)
+    box.setDefaultButton(QMessageBox.StandardButton.Yes)
+    if box.exec() != QMessageBox.StandardButton.Yes:
+        raise EngineError(tr("Nothing was run, as the engine is not set up."))
+    return True

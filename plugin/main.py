@@ -1,0 +1,75 @@
+"""What QGIS loads and unloads."""
+
+from __future__ import annotations
+
+from qgis.core import QgsApplication
+from qgis.gui import QgisInterface
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+
+from ..language import set_default, tr
+from . import ICON
+from .compat import QAction
+from .panel.dock import Panel
+from .processing.provider import PROVIDER_ID, Provider
+
+_MENU = "&HydrantFlow"
+
+
+class HydrantFlowPlugin:
+    """``qgis_process`` has no interface, and calls only :meth:`initProcessing`."""
+
+    def __init__(self, iface: QgisInterface | None) -> None:
+        set_default("sv" if QgsApplication.locale().startswith("sv") else "en")
+        self._iface = iface
+        self._provider: Provider | None = None
+        self._actions: list[QAction] = []
+        self.panel: Panel | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        assert self._iface is not None
+        self.initProcessing()
+        self.panel = Panel(self._iface)
+        self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        window = self._iface.mainWindow()
+        toggle = QAction(QIcon(ICON), tr("HydrantFlow panel"), window)
+        self.panel.setToggleVisibilityAction(toggle)
+        layout = QAction(tr("Print layout"), window)
+        layout.triggered.connect(self._print)
+        engine = QAction(tr("Engine…"), window)
+        engine.triggered.connect(self._open_engine_dialog)
+        self._actions = [toggle, layout, engine]
+        self._iface.addToolBarIcon(toggle)
+        for action in self._actions:
+            self._iface.addPluginToMenu(_MENU, action)
+
+    def unload(self) -> None:
+        if self._iface is not None and self.panel is not None:
+            self.panel.shut_down()
+            self._iface.removeToolBarIcon(self._actions[0])
+            self._iface.removeDockWidget(self.panel)
+            for action in self._actions:
+                self._iface.removePluginMenu(_MENU, action)
+            for part in (self.panel, *self._actions):
+                sip.delete(part)
+            self.panel, self._actions = None, []
+        if self._provider is not None and not sip.isdeleted(self._provider):
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+        self._provider = None
+
+    def _print(self) -> None:
+        if self.panel is not None:
+            self.panel.setUserVisible(True)
+            self.panel.tabs.setCurrentWidget(self.panel.page)
+            self.panel.page.open_layout()
+
+    def _open_engine_dialog(self) -> None:
+        from qgis import processing
+
+        processing.execAlgorithmDialog(f"{PROVIDER_ID}:setup_engine")

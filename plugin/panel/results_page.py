@@ -1,0 +1,152 @@
+"""The results page: counts, the table, the reason for the chosen row, and what to do next."""
+
+from __future__ import annotations
+
+from html import escape
+
+from qgis.gui import QgisInterface, QgsFilterLineEdit
+from qgis.PyQt.QtCore import QModelIndex, Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QTableView,
+    QTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...language import tr
+from ...layers.palette import LOOKS
+from ..print_layout import make_layout
+from ..results import Loaded
+from .spotlight import Spotlight
+from .table import Table, status_icon
+
+
+class ResultsPage(QWidget):
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__()
+        self._iface = iface
+        self.loaded: Loaded | None = None
+        self.table: Table | None = None
+        self.spotlight = Spotlight(iface.mapCanvas())
+        self.counts: dict[str, QCheckBox] = {}
+
+        self._headline = QLabel()
+        self._headline.setTextFormat(Qt.TextFormat.PlainText)
+        self._headline.setWordWrap(True)
+        self._grid = QGridLayout()
+        self.search = QgsFilterLineEdit()
+        self.search.setPlaceholderText(tr("Search by id"))
+        self.search.textChanged.connect(self._filter)
+        self.styles = QComboBox()
+        self.styles.setToolTip(tr("Style"))
+        self.styles.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.styles.textActivated.connect(self._set_style)
+        self.view = QTableView()
+        self.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.view.setWordWrap(False)
+        self.view.verticalHeader().hide()
+        self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.view.horizontalHeader().setStretchLastSection(True)
+        self.notes = QTextEdit()
+        self.notes.setReadOnly(True)
+        self.print_button, self._map_button = QPushButton(tr("Print layout")), QPushButton(tr("Web map"))
+        self.print_button.clicked.connect(self.open_layout)
+        self._map_button.clicked.connect(lambda: self._open("map.html"))
+        folder_button = QPushButton(tr("Open folder"))
+        folder_button.clicked.connect(lambda: self._open(""))
+
+        column = QVBoxLayout(self)
+        column.addWidget(self._headline)
+        column.addLayout(self._grid)
+        column.addLayout(_side_by_side(self.search, self.styles))
+        column.addWidget(self.view, 5)
+        column.addWidget(self.notes, 2)
+        column.addLayout(_side_by_side(self.print_button, self._map_button, folder_button))
+        self.show_result(None)
+
+    def show_result(self, loaded: Loaded | None) -> None:
+        self.loaded, self.table = loaded, None
+        self.setEnabled(loaded is not None)
+        self.spotlight.clear()
+        self.view.setModel(None)
+        self.styles.clear()
+        self.search.clear()
+        for box in self.counts.values():
+            box.setParent(None)
+        self.counts = {}
+        self._show_notes()
+        if loaded is None:
+            self._headline.setText(tr("No results yet."))
+            return
+        result = loaded.result
+        layer = loaded.layer(result.study.layers[0]) if result.study.table_columns else None
+        self._headline.setText("\n".join(result.record["summary"][: None if layer is None else 1]))
+        self._map_button.setVisible((result.folder / "map.html").exists())
+        for part in (self.search, self.styles, self.view):
+            part.setVisible(layer is not None)
+        if layer is None:
+            return
+        for place, (status, count) in enumerate(result.record["counts"].items()):
+            self.counts[status] = box = QCheckBox(f"{tr(LOOKS[status].label)}: {count}")
+            box.setIcon(status_icon(status))
+            box.setChecked(True)
+            box.toggled.connect(self._filter)
+            self._grid.addWidget(box, *divmod(place, 2))
+        self.styles.addItems(result.styles[result.study.layers[0]])
+        self.styles.setCurrentText(layer.styleManager().currentStyle())
+        self.table = Table(result, layer)
+        self.view.setModel(self.table)
+        self.view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
+        self.view.setSortingEnabled(True)
+        self.view.resizeColumnsToContents()
+        self.view.selectionModel().currentRowChanged.connect(self._choose)
+
+    def open_layout(self) -> None:
+        if self.loaded:
+            self._iface.openLayoutDesigner(make_layout(self.loaded))
+
+    def _open(self, name: str) -> None:
+        if self.loaded:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.loaded.result.folder / name)))
+
+    def _set_style(self, name: str) -> None:
+        if self.loaded and (layer := self.loaded.layer(self.loaded.result.study.layers[0])) is not None:
+            layer.styleManager().setCurrentStyle(name)
+
+    def _filter(self) -> None:
+        if self.table is not None:
+            self.table.filter(
+                {status for status, box in self.counts.items() if not box.isChecked()}, self.search.text()
+            )
+
+    def _choose(self, index: QModelIndex) -> None:
+        if self.table is not None and self.loaded and index.isValid():
+            row = self.table.rows[index.row()]
+            self.spotlight.show(row, self.loaded)
+            name = row[self.loaded.result.study.table_columns[0]] or ""
+            self._show_notes(f"<p><b>{escape(name)}</b> {escape(row['message'])}</p>")
+
+    def _show_notes(self, first: str = "") -> None:
+        record = self.loaded.result.record if self.loaded else {}
+        parts = [
+            f"<p><b>{heading}</b><br>" + "<br>".join(f"• {escape(line)}" for line in record[key]) + "</p>"
+            for key, heading in (("warnings", tr("Warnings")), ("assumptions", tr("Assumptions")))
+            if record.get(key)
+        ]
+        self.notes.setHtml(first + "".join(parts))
+
+
+def _side_by_side(*widgets: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    for widget in widgets:
+        row.addWidget(widget, 1)
+    return row

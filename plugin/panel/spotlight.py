@@ -1,0 +1,66 @@
+"""Zoom to a row of results, and mark what limits it."""
+
+from __future__ import annotations
+
+from qgis.core import QgsExpression, QgsGeometry, QgsRectangle, QgsVectorLayer
+from qgis.gui import QgsMapCanvas, QgsRubberBand
+from qgis.PyQt.QtGui import QColor
+
+from ...layers.palette import HIGHLIGHT, OUTLINE
+from ..results import Loaded
+from .table import Row
+
+_CLOSEST = 0.12  # of the network's extent
+
+
+class Spotlight:
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        self._canvas = canvas
+        self.marks: list[QgsRubberBand] = []
+
+    def clear(self) -> None:
+        for mark in self.marks:
+            self._canvas.scene().removeItem(mark)
+        self.marks = []
+
+    def show(self, row: Row, loaded: Loaded) -> None:
+        self.clear()
+        layer = loaded.layer(loaded.result.study.layers[0])
+        if layer is None or row["geometry"].isNull():
+            return
+        limit = row.get("limited_by")
+        pipe = row.get("critical_id" if limit == "velocity" else "bottleneck_pipe_id")
+        consumer = row.get("critical_id") if limit == "system_pressure" else None
+        causes = [
+            *_find(loaded.layer("pipes"), "link_id", pipe),
+            *_find(loaded.layer("junctions"), "node_id", consumer),
+        ]
+        box = QgsRectangle(row["geometry"].boundingBox())
+        for geometry, colour in (*((cause, HIGHLIGHT) for cause in causes), (row["geometry"], OUTLINE)):
+            self._mark(geometry, layer, QColor(colour))
+            box.combineExtentWith(geometry.boundingBox())
+        whole = (loaded.layer("pipes") or layer).extent()
+        box.grow(
+            max(_CLOSEST * max(whole.width(), whole.height()) / 2, 0.15 * max(box.width(), box.height()))
+        )
+        self._canvas.setExtent(self._canvas.mapSettings().layerExtentToOutputExtent(layer, box))
+        self._canvas.refresh()
+
+    def _mark(self, geometry: QgsGeometry, layer: QgsVectorLayer, colour: QColor) -> None:
+        mark = QgsRubberBand(self._canvas, geometry.type())
+        mark.setToGeometry(geometry, layer)
+        is_line = geometry.length() > 0
+        colour.setAlpha(120 if is_line else 255)
+        mark.setStrokeColor(colour)
+        mark.setFillColor(QColor(0, 0, 0, 0))
+        mark.setWidth(10 if is_line else 3)
+        mark.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
+        mark.setIconSize(28)
+        self.marks.append(mark)
+
+
+def _find(layer: QgsVectorLayer | None, column: str, name: str | None) -> list[QgsGeometry]:
+    if layer is None or name is None:
+        return []
+    found = layer.getFeatures(QgsExpression.createFieldEqualityExpression(column, name))
+    return [feature.geometry() for feature in found if feature.hasGeometry()]

@@ -1,0 +1,171 @@
+"""A study's parameters in Processing, and their values as arguments for the engine."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ...catalogue import Parameter, Study, Type
+from ...catalogue.profiles import DEFAULT_STANDARD, shipped_names
+from ...language import tr
+from .. import compat
+from ..engine.process import EngineError
+from .base import absolute
+
+STANDARD_FILE = "STANDARD_FILE"
+
+
+def offered(study: Study) -> list[Parameter]:
+    """All but those that choose a file's layer and CRS, which a QGIS layer has already settled."""
+    return [
+        parameter
+        for parameter in study.parameters
+        if parameter.parent is None or parameter.type is Type.FIELD
+    ]
+
+
+def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
+    name, label = parameter.name.upper(), tr(parameter.label)
+    parent = (parameter.parent or "").upper()
+    definition = {
+        Type.MODEL: lambda: QgsProcessingParameterFile(
+            name, label, fileFilter="EPANET (*.inp *.INP);;* (*.*)"
+        ),
+        Type.POINTS: lambda: QgsProcessingParameterFeatureSource(
+            name, label, [compat.ANY_TABLE], optional=True
+        ),
+        Type.POLYGONS: lambda: QgsProcessingParameterFeatureSource(
+            name, label, [compat.POLYGONS], optional=True
+        ),
+        Type.FIELD: lambda: QgsProcessingParameterField(name, label, None, parent, optional=True),
+        Type.CRS: lambda: QgsProcessingParameterCrs(name, label, optional=True),
+        Type.STANDARD: lambda: choice(name, label, shipped_names(), DEFAULT_STANDARD),
+        Type.TEXT: lambda: QgsProcessingParameterString(name, label, optional=True),
+        Type.COUNT: lambda: QgsProcessingParameterNumber(name, label, optional=True, minValue=1),
+        Type.SWITCH: lambda: QgsProcessingParameterBoolean(name, label, False),
+    }[parameter.type]()
+    definition.setHelp(tr(parameter.help))
+    found = [advanced(definition) if parameter.advanced else definition]
+    if parameter.type is Type.STANDARD:
+        found.append(
+            advanced(
+                QgsProcessingParameterFile(
+                    STANDARD_FILE, tr("Your own standard"), extension="toml", optional=True
+                )
+            )
+        )
+    return found
+
+
+def choice(name: str, label: str, options: list[str], default: str) -> QgsProcessingParameterEnum:
+    """Chosen by name, so that saved models keep their meaning when options are added."""
+    return QgsProcessingParameterEnum(name, label, options, defaultValue=default, usesStaticStrings=True)
+
+
+def advanced(definition: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
+    definition.setFlags(definition.flags() | compat.ADVANCED)
+    return definition
+
+
+class Values:
+    """The values of one run. Layers are copied to ``scratch``, where the engine can read them."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        given: dict[str, Any],
+        context: QgsProcessingContext,
+        scratch: Path,
+    ) -> None:
+        self._algorithm, self._given, self._context, self._scratch = algorithm, given, context, scratch
+
+    def arguments(self, study: Study) -> list[str]:
+        # With "=" and "--", no value can be taken for a flag.
+        flags, model = [], []
+        for parameter in offered(study):
+            if parameter.type is Type.SWITCH:
+                flags += [parameter.flag] if self._get("Boolean", parameter.name.upper()) else []
+            elif text := self._text(parameter):
+                if parameter.type is Type.MODEL:
+                    model = ["--", text]
+                else:
+                    flags.append(f"{parameter.flag}={text}")
+        return flags + model
+
+    def _get(self, kind: str, name: str) -> Any:
+        return getattr(self._algorithm, "parameterAs" + kind)(self._given, name, self._context)
+
+    def _text(self, parameter: Parameter) -> str:
+        name = parameter.name.upper()
+        if parameter.type is Type.STANDARD:
+            # Read as text: as an enum, a misspelt name would silently become the default.
+            return absolute(self._get("File", STANDARD_FILE)) or self._get("String", name)
+        if compat.plain(self._given.get(name)) in (None, ""):
+            return ""
+        if parameter.type is Type.MODEL:
+            return absolute(self._get("File", name))
+        if parameter.type is Type.CRS:
+            crs = self._get("Crs", name)
+            # Text that QGIS does not know goes on to the engine, which says what is wrong with it.
+            return _crs_text(crs) or (self._given[name] if isinstance(self._given[name], str) else "")
+        if parameter.type is Type.COUNT:
+            return str(self._get("Int", name))
+        if parameter.type in (Type.POINTS, Type.POLYGONS):
+            source = self._get("Source", name)
+            if source is None:
+                raise EngineError(self._algorithm.invalidSourceError(self._given, name))
+            return str(_export(source, self._scratch / parameter.name))
+        return self._get("String", name).strip()
+
+
+def _crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    if not crs.isValid():
+        return ""
+    return crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt(compat.WKT)
+
+
+def _export(source: QgsProcessingFeatureSource, folder: Path) -> Path:
+    """Any layer or selection as GeoJSON, named after the layer so that messages are too."""
+
+    def cell(value: Any) -> Any:
+        value = compat.plain(value)
+        if isinstance(value, float) and not math.isfinite(value):
+            return None
+        return value if value is None or isinstance(value, (bool, int, float, str)) else str(value)
+
+    names = source.fields().names()
+    features = [
+        {
+            "type": "Feature",
+            "properties": dict(zip(names, map(cell, feature.attributes()))),
+            "geometry": json.loads(feature.geometry().asJson()) if feature.hasGeometry() else None,
+        }
+        for feature in source.getFeatures(QgsFeatureRequest(), compat.UNCHECKED_GEOMETRY)
+    ]
+    crs = {"type": "name", "properties": {"name": _crs_text(source.sourceCrs())}}
+    folder.mkdir()
+    path = folder / ((re.sub(r"[^\w -]", "_", source.sourceName())[:60] or folder.name) + ".geojson")
+    path.write_text(
+        json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}), encoding="utf-8"
+    )
+    return path

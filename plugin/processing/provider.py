@@ -1,0 +1,32 @@
+"""The provider, with an algorithm for each study in the catalogue."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ...catalogue import STUDIES
+from .. import ICON
+from .setup import SetupAlgorithm
+from .study import StudyAlgorithm
+
+PROVIDER_ID = "hydrantflow"
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return PROVIDER_ID
+
+    def name(self) -> str:
+        return "HydrantFlow"
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def loadAlgorithms(self) -> None:
+        for study in STUDIES:
+            self.addAlgorithm(StudyAlgorithm(study))
+        self.addAlgorithm(SetupAlgorithm())

@@ -1,0 +1,115 @@
+"""The algorithm of any study, built from its description in the catalogue."""
+
+from __future__ import annotations
+
+import tempfile
+from datetime import datetime
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingUtils,
+)
+
+from ...catalogue import Study
+from ...language import LANGUAGES, current, tr
+from ...layers.fields import LAYER_LABELS
+from .. import results
+from ..engine import consent, profile
+from . import parameters as described
+from .base import Algorithm, absolute, plain_errors
+
+OUTPUT = "OUTPUT"
+LOAD = "LOAD"
+LANGUAGE = "LANG"
+
+
+class StudyAlgorithm(Algorithm):
+    def __init__(self, study: Study) -> None:
+        super().__init__()
+        self._study = study
+        self._result: results.Result | None = None
+
+    def createInstance(self) -> StudyAlgorithm:
+        return StudyAlgorithm(self._study)
+
+    def name(self) -> str:
+        return self._study.name
+
+    def displayName(self) -> str:
+        return tr(self._study.title)
+
+    def shortHelpString(self) -> str:
+        main = [parameter for parameter in described.offered(self._study) if not parameter.advanced]
+        lines = [f"<b>{escape(tr(parameter.label))}</b>: {escape(tr(parameter.help))}" for parameter in main]
+        return "\n".join([escape(tr(self._study.summary)), *lines])
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for parameter in described.offered(self._study):
+            for definition in described.definitions(parameter):
+                self.addParameter(definition)
+        language = described.choice(LANGUAGE, tr("Language of the results"), list(LANGUAGES), current())
+        self.addParameter(described.advanced(language))
+        self.addParameter(QgsProcessingParameterBoolean(LOAD, tr("Add the results to the project"), True))
+        self.addParameter(QgsProcessingParameterFolderDestination(OUTPUT, tr("Result folder")))
+        for name in self._study.layers:
+            self.addOutput(QgsProcessingOutputVectorLayer(f"{OUTPUT}_{name.upper()}", tr(LAYER_LABELS[name])))
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
+    ) -> bool:
+        """What must happen on the main thread: asking the user, and looking at the project."""
+        with plain_errors():
+            self._setup = profile.saved_choice() if consent.needs_setup() else None
+        folder = Path(absolute(self.parameterAsFileOutput(parameters, OUTPUT, context)))
+        is_temporary = folder.is_relative_to(QgsProcessingUtils.tempFolder())
+        self._slot = "|".join(
+            [
+                self._study.name,
+                self.parameterAsFile(parameters, "NETWORK", context),
+                "" if is_temporary else str(folder),
+            ]
+        )
+        self._folder = folder
+        # Windows cannot replace a file that is open, and elsewhere a loaded layer would go stale.
+        if results.is_in_use(folder, context.project()):
+            self._folder = folder / datetime.now().strftime("%Y-%m-%d_%H%M%S")
+            feedback.pushInfo(
+                tr("The last results are in use, so the new ones go to {folder}.", folder=self._folder)
+            )
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        with plain_errors(), tempfile.TemporaryDirectory(prefix="hydrantflow-") as scratch:
+            given = described.Values(self, parameters, context, Path(scratch)).arguments(self._study)
+            if self._setup:
+                profile.install(self._setup, feedback)
+            feedback.setProgressText(tr("Calculating"))
+            feedback.setProgress(1)
+            language = self.parameterAsEnumString(parameters, LANGUAGE, context)
+            arguments = [self._study.command, f"--out={self._folder}", f"--lang={language}", *given]
+            profile.installation().run(arguments, profile.listener(feedback))
+        result = results.Result.read(self._folder)
+        for line in (*result.record["summary"], *result.record["assumptions"]):
+            feedback.pushInfo(line)
+        for warning in result.record["warnings"]:
+            feedback.pushWarning(warning)
+        if self.parameterAsBoolean(parameters, LOAD, context):
+            self._result = result
+        return {
+            OUTPUT: str(self._folder),
+            **{f"{OUTPUT}_{name.upper()}": result.uri(name) for name in result.sizes},
+        }
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
+        if self._result and context.project():
+            results.add_from_any_thread(self._result, context.project(), self._slot)
+        return {}
