@@ -27,6 +27,7 @@ LOOKS = {**STATUS_LOOKS}
 OUTLINE = "#20262c"
 PIPE = "#7d97ad"
 HIGHLIGHT = "#b0179c"
+SPOTLIGHT = "#00b4d8"
 FACILITY = "#24485f"
 #: The upper bore of each class of pipe in mm, and its line width in mm on paper.
 PIPE_WIDTHS = ((90, 0.2), (130, 0.4), (200, 0.65), (float("inf"), 1.0))

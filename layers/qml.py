@@ -119,7 +119,7 @@ def _add_labels(root: Element, column: str, scale: int) -> None:
     text = SubElement(
         settings, "text-style", fieldName=column, fontSize="8", textColor=_rgba(OUTLINE), allowHtml="0"
     )
-    text.attrib |= {"fontFamily": "Arial", "textOpacity": "1", "multilineHeight": "1"}
+    text.attrib |= {"fontFamily": "Arial", "fontWeight": "50", "textOpacity": "1", "multilineHeight": "1"}
     SubElement(
         text,
         "text-buffer",

@@ -13,7 +13,7 @@ from . import fields
 from .palette import AREA_FILLS, FACILITY, HIGHLIGHT, NFPA_CLASSES, PIPE, PIPE_WIDTHS, RAMP, STATUS_LOOKS
 from .qml import Rule, Style, fill, line, literal, marker
 
-_HYDRANT_MM = 2.4
+_HYDRANT_MM = 2.6
 _JUNCTION_SCALE = 5000
 
 
@@ -24,10 +24,10 @@ def status_meanings(standard: Standard) -> dict[str, str]:
         "share": number(100 * (1 + MARGIN)),
     }
     return {
-        "fail": tr("under the required flow at {pressure}", pressure=values["pressure"]),
+        "fail": tr("too little at {pressure}", pressure=values["pressure"]),
         "not_assessed": tr("see its reason"),
-        "marginal": tr("100–{share} % of the required flow", share=values["share"]),
-        "pass": tr("at least {share} % of it", share=values["share"]),
+        "marginal": tr("100–{share} % of need", share=values["share"]),
+        "pass": tr("≥ {share} % of need", share=values["share"]),
     }
 
 
@@ -129,9 +129,7 @@ def network_styles(with_bottlenecks: bool = False) -> dict[str, list[Style]]:
     """A style for each layer of a network."""
     pipes = [Rule(tr("Closed"), line("#000000", 0.5, dashed=True), 'NOT "is_open"')]
     if with_bottlenecks:
-        pipes.append(
-            Rule(tr("Greatest loss for a failing hydrant"), line(HIGHLIGHT, 0.9), '"failing_hydrants" > 0')
-        )
+        pipes.append(Rule(tr("Chokes a failing hydrant"), line(HIGHLIGHT, 0.7), '"failing_hydrants" > 0'))
     low = 0.0
     for high, width in PIPE_WIDTHS:
         bounded = high != float("inf")
@@ -182,4 +180,4 @@ def area_styles(standard: Standard, present: set[str]) -> list[Style]:
         for name, colour in area_colours(standard).items()
         if name in present
     ]
-    return [Style(tr("Area type"), rules[::-1])]
+    return [Style(tr("Area type"), rules)]

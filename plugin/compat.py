@@ -32,9 +32,10 @@ UNCHECKED_GEOMETRY = _first(
     "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
 )
-POINT_LAYERS = _first("Qgis.LayerFilter.PointLayer", "QgsMapLayerProxyModel.Filter.PointLayer")
-PLAIN_TABLES = _first("Qgis.LayerFilter.NoGeometry", "QgsMapLayerProxyModel.Filter.NoGeometry")
-POLYGON_LAYERS = _first("Qgis.LayerFilter.PolygonLayer", "QgsMapLayerProxyModel.Filter.PolygonLayer")
+_LAYER_KIND = _first("Qgis.LayerFilter", "QgsMapLayerProxyModel.Filter")
+_LAYER_KINDS = _first("Qgis.LayerFilters", "QgsMapLayerProxyModel.Filters")
+POINT_OR_TABLE_LAYERS = _LAYER_KINDS(_LAYER_KIND.PointLayer | _LAYER_KIND.NoGeometry)
+POLYGON_LAYERS = _LAYER_KINDS(_LAYER_KIND.PolygonLayer)
 WKT = _first("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
 LEGEND_TITLE = _first("Qgis.LegendComponent.Title", "QgsLegendStyle.Style.Title")
 LEGEND_LAYER = _first("Qgis.LegendComponent.Subgroup", "QgsLegendStyle.Style.Subgroup")

@@ -26,10 +26,10 @@ from . import compat
 from .results import Loaded, is_result
 
 _WIDTH, _HEIGHT, _MARGIN, _GAP = 420, 297, 12, 6
-_SIDEBAR = 88
+_SIDEBAR = 92
 _TOP = 30
-_TEXT_PT = 8
-_LINE_MM, _LETTER_MM = 3.7, 1.62  # of that text, generously
+_TEXT_PT = 9
+_LINE_MM, _LETTER_MM = 4.0, 1.65  # of that text, generously
 _MOST_NOTES_MM = 70
 
 
@@ -89,7 +89,7 @@ def _label(
 
 def _height(lines: list[str], width: float) -> float:
     """Of a block with its heading."""
-    return 6 + _LINE_MM * sum(math.ceil(len(line) * _LETTER_MM / width) for line in lines) + 4 if lines else 0
+    return 6 + _LINE_MM * sum(math.ceil(len(line) * _LETTER_MM / width) for line in lines) + 2 if lines else 0
 
 
 def _block(
@@ -142,8 +142,10 @@ def _add_map(layout: QgsPrintLayout, loaded: Loaded, box: tuple[float, ...]) -> 
     )
     extent.scale(1.08)
     sheet_map = QgsLayoutItemMap(layout)
-    _place(layout, sheet_map, "map", box)
+    sheet_map.setRect(0, 0, *box[2:])
     sheet_map.setCrs(crs)
+    sheet_map.setExtent(extent)  # a map that is resized without one never renders
+    _place(layout, sheet_map, "map", box)
     # What the user has switched on, such as a basemap, lies under the result.
     backdrop = [layer for layer in project.layerTreeRoot().checkedLayers() if not is_result(layer)]
     sheet_map.setLayers(own + (backdrop if crs.isValid() else []))

@@ -9,7 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -131,6 +138,8 @@ def _styled_layer(result: Result, name: str) -> QgsVectorLayer:
     options.skipCrsValidation = True  # a schematic model must not be given the project's place on Earth
     with speaking(result.record["language"]):
         layer = QgsVectorLayer(result.uri(name), tr(LAYER_LABELS[name]), "ogr", options)
+    if result.record["settings"]["crs"] is None:
+        layer.setCrs(QgsCoordinateReferenceSystem())  # older GDAL takes "undefined" for a CRS
     manager = layer.styleManager()
     unnamed = manager.currentStyle()
     for style, qml in result.styles[name].items():

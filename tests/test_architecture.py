@@ -1,6 +1,7 @@
 """Imports run one way."""
 
 import ast
+import subprocess
 import sys
 
 import pytest
@@ -43,6 +44,29 @@ def test_a_folder_imports_only_what_lies_below_it(folder):
     inside, outside = imports(folder)
     assert inside <= MAY_IMPORT[folder]
     assert outside.isdisjoint({"qgis", "hydrantflow"})
+
+
+def test_the_plugin_loads_nothing_but_qgis_and_the_standard_library():
+    assert imports("plugin") == (
+        BASE - {"files", "errors", "__version__"} | {"layers", "sample_networks"},
+        {"qgis"},
+    )
+    ours = (
+        "catalogue.profiles",
+        "units",
+        "layers.fields",
+        "layers.palette",
+        "sample_networks",
+        "plugin.engine.installation",
+    )
+    script = (
+        f"import sys; old = set(sys.modules); import {', '.join('hydrantflow.' + name for name in ours)}; "
+    )
+    script += "print(*{name.split('.')[0] for name in set(sys.modules) - old} - sys.stdlib_module_names)"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+        == "hydrantflow\n"
+    )
 
 
 def test_the_hydraulics_know_no_gis():

@@ -37,7 +37,7 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(self._settings_page(), tr("Settings"))
         self.tabs.addTab(self.page, tr("Results"))
         self.setWidget(self.tabs)
-        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 56)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 62)
 
         self.runner.progressed.connect(self._show_progress)
         self.runner.said.connect(self._activity.setText)
@@ -48,7 +48,7 @@ class Panel(QgsDockWidget):
             (iface.projectRead, self._follow_project),
             (project.cleared, self._follow_project),
             (project.layersRemoved, self._forget_removed),
-            (project.homePathChanged, self.form.store_all),
+            (project.writeProject, self.form.store_all),
         )
         for signal, slot in self._connections:
             signal.connect(slot)
@@ -109,7 +109,7 @@ class Panel(QgsDockWidget):
                 (layer for layer in project.mapLayers().values() if layer.source() == texts[name]), None
             )
             if layer is None:
-                layer = QgsVectorLayer(texts[name], f"Provköping: {tr(LAYER_LABELS[name])}", "ogr")
+                layer = QgsVectorLayer(texts[name], f"{tr(LAYER_LABELS[name])} Provköping", "ogr")
                 layer.setReadOnly(True)
                 project.addMapLayer(layer)
                 project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)

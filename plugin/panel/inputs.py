@@ -138,7 +138,7 @@ class LayerInput(Input):
         self.chooser, self.selected_only = QgsMapLayerComboBox(), QCheckBox()
         super().__init__(name, self.chooser, self.selected_only)
         self.chooser.setFilters(
-            compat.POINT_LAYERS | compat.PLAIN_TABLES if kind is Type.POINTS else compat.POLYGON_LAYERS
+            compat.POINT_OR_TABLE_LAYERS if kind is Type.POINTS else compat.POLYGON_LAYERS
         )
         self.chooser.setAllowEmptyLayer(True, tr("The model's own") if kind is Type.POINTS else tr("None"))
         self.chooser.setLayer(None)
@@ -244,7 +244,7 @@ def input_for(parameter: Parameter, earlier: dict[str, Any]) -> Input:
     """``earlier`` holds the inputs made so far, by name, among them any layer that this one is about."""
     name, kind = parameter.name.upper(), parameter.type
     if kind is Type.MODEL:
-        return PathInput(name, "EPANET (*.inp *.INP);;* (*.*)")
+        return PathInput(name, "EPANET (*.inp *.INP);;* (*)")
     if kind in (Type.POINTS, Type.POLYGONS):
         return LayerInput(name, kind)
     if kind is Type.FIELD:

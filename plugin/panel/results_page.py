@@ -56,6 +56,8 @@ class ResultsPage(QWidget):
         self.view.verticalHeader().hide()
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.view.horizontalHeader().setStretchLastSection(True)
+        self.view.horizontalHeader().setHighlightSections(False)
+        self.view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.notes = QTextEdit()
         self.notes.setReadOnly(True)
         self.print_button, self._map_button = QPushButton(tr("Print layout")), QPushButton(tr("Web map"))
@@ -107,8 +109,16 @@ class ResultsPage(QWidget):
         self.view.setModel(self.table)
         self.view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
         self.view.setSortingEnabled(True)
-        self.view.resizeColumnsToContents()
+        self._fit_columns()
         self.view.selectionModel().currentRowChanged.connect(self._choose)
+
+    def _fit_columns(self) -> None:
+        """Qt would leave room for a sort arrow in every heading, and push the flows out of sight."""
+        metrics, model = self.fontMetrics(), self.view.model()
+        for column in range(model.columnCount()):
+            heading = model.headerData(column, Qt.Orientation.Horizontal)
+            needed = max(metrics.horizontalAdvance(line) + 16 for line in heading.splitlines())
+            self.view.setColumnWidth(column, max(needed, self.view.sizeHintForColumn(column) + 4))
 
     def open_layout(self) -> None:
         if self.loaded:

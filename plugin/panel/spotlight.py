@@ -6,11 +6,11 @@ from qgis.core import QgsExpression, QgsGeometry, QgsRectangle, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
-from ...layers.palette import HIGHLIGHT, OUTLINE
+from ...layers.palette import OUTLINE, SPOTLIGHT
 from ..results import Loaded
 from .table import Row
 
-_CLOSEST = 0.12  # of the network's extent
+_CLOSEST = 0.2  # of the network's extent
 
 
 class Spotlight:
@@ -36,7 +36,7 @@ class Spotlight:
             *_find(loaded.layer("junctions"), "node_id", consumer),
         ]
         box = QgsRectangle(row["geometry"].boundingBox())
-        for geometry, colour in (*((cause, HIGHLIGHT) for cause in causes), (row["geometry"], OUTLINE)):
+        for geometry, colour in (*((cause, SPOTLIGHT) for cause in causes), (row["geometry"], OUTLINE)):
             self._mark(geometry, layer, QColor(colour))
             box.combineExtentWith(geometry.boundingBox())
         whole = (loaded.layer("pipes") or layer).extent()
@@ -50,10 +50,10 @@ class Spotlight:
         mark = QgsRubberBand(self._canvas, geometry.type())
         mark.setToGeometry(geometry, layer)
         is_line = geometry.length() > 0
-        colour.setAlpha(120 if is_line else 255)
+        colour.setAlpha(150 if is_line else 255)
         mark.setStrokeColor(colour)
         mark.setFillColor(QColor(0, 0, 0, 0))
-        mark.setWidth(10 if is_line else 3)
+        mark.setWidth(12 if is_line else 3)
         mark.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
         mark.setIconSize(28)
         self.marks.append(mark)

@@ -48,9 +48,7 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
     name, label = parameter.name.upper(), tr(parameter.label)
     parent = (parameter.parent or "").upper()
     definition = {
-        Type.MODEL: lambda: QgsProcessingParameterFile(
-            name, label, fileFilter="EPANET (*.inp *.INP);;* (*.*)"
-        ),
+        Type.MODEL: lambda: QgsProcessingParameterFile(name, label, fileFilter="EPANET (*.inp *.INP);;* (*)"),
         Type.POINTS: lambda: QgsProcessingParameterFeatureSource(
             name, label, [compat.ANY_TABLE], optional=True
         ),
@@ -139,7 +137,7 @@ class Values:
 
 
 def _crs_text(crs: QgsCoordinateReferenceSystem) -> str:
-    if not crs.isValid():
+    if not crs.toProj():  # none, or GeoPackage's stand-in for none
         return ""
     return crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt(compat.WKT)
 

@@ -42,7 +42,11 @@ class SetupAlgorithm(Algorithm):
                 "WHEELS", tr("Folder of wheels"), compat.FOLDER, "", saved.wheels or None, True
             ),
             QgsProcessingParameterFile(
-                "PYTHON", tr("Python 3.11 or later"), defaultValue=saved.python or None, optional=True
+                "PYTHON",
+                tr("Python 3.11 or later"),
+                defaultValue=saved.python or None,
+                optional=True,
+                fileFilter="* (*)",
             ),
             QgsProcessingParameterBoolean(
                 "AS_IT_IS", tr("That Python has the packages: install nothing"), saved.as_it_is

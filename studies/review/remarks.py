@@ -27,7 +27,7 @@ def count_statuses(table: pd.DataFrame) -> dict[str, int]:
 def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
     lines = [
         tr(
-            "{model} against {standard}. Hydrants: {count}.",
+            "Hydrants in {model} against {standard}: {count}",
             model=model,
             standard=standard.title,
             count=len(table),

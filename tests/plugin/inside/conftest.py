@@ -1,0 +1,40 @@
+"""Fixtures for tests that run inside the QGIS application."""
+
+import sys
+
+import pytest
+from driving import run
+from qgis import utils
+from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import QApplication
+
+
+@pytest.fixture(autouse=True)
+def clean_project(monkeypatch):
+    """An empty project, and no Python error in any slot."""
+    errors = []
+    monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append(error))
+    QgsProject.instance().setDirty(False)
+    utils.iface.newProject()
+    yield
+    QApplication.processEvents()
+    if errors:
+        raise errors[0][1]
+
+
+@pytest.fixture
+def engine():
+    from hydrantflow.plugin.engine import profile
+    from hydrantflow.plugin.engine.installation import State
+
+    if profile.installation().state() is not State.READY:
+        run("setup_engine", PYTHON="", WHEELS="", AS_IT_IS=False)
+    return profile.installation()
+
+
+@pytest.fixture
+def panel():
+    found = utils.plugins["hydrantflow"].panel
+    found.form.studies.setCurrentIndex(0)
+    found.setUserVisible(True)
+    return found

@@ -1,0 +1,159 @@
+"""The engine's set-up. These come first, while the profile has no engine."""
+
+import json
+import os
+import shutil
+import socketserver
+import subprocess
+import sys
+import threading
+
+import pytest
+from driving import answering, groups, press_run, rows, run, street
+from qgis.core import QgsNetworkAccessManager, QgsProcessingException, QgsProcessingFeedback, QgsSettings
+from qgis.PyQt.QtWidgets import QMessageBox
+
+from hydrantflow.plugin.engine import profile
+from hydrantflow.plugin.engine.installation import SOURCE, Installation, State
+from hydrantflow.plugin.engine.process import Cancelled, EngineError
+
+YES, NO = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
+
+
+def test_nothing_is_installed_without_consent(panel):
+    with answering(NO) as asked:
+        press_run(panel, panel.sample_button)
+    assert "set up" in asked[0]
+    assert "Nothing was run" in panel.complaint.text()
+    assert not profile.installation().folder.exists()
+
+
+def test_a_cancelled_setup_is_noticed_as_half_finished():
+    feedback = QgsProcessingFeedback()
+    environment = profile.installation().folder / "environment"
+    feedback.progressChanged.connect(lambda _: environment.exists() and feedback.cancel())
+    with pytest.raises(Cancelled):
+        profile.install(profile.saved_choice(), feedback)
+    assert profile.installation().state() is State.BROKEN
+
+
+def test_first_use_repairs_the_engine_and_reviews_the_town(panel, monkeypatch):
+    # As on Windows and macOS. Any of these would break the engine if it reached it.
+    monkeypatch.setattr(sys, "executable", shutil.which("qgis"))
+    for name in ("PYTHONHOME", "PYTHONPATH", "PROJ_LIB", "PROJ_DATA", "GDAL_DATA"):
+        monkeypatch.setitem(os.environ, name, os.environ.get(name) or "/usr/share/proj")
+    progress = []
+    panel.runner.progressed.connect(progress.append)
+    with answering(YES) as asked:
+        press_run(panel, panel.sample_button)
+    assert "Repair" in asked[0]
+    assert panel.complaint.text() == ""
+    assert groups()[0].findLayers()[0].layer().featureCount() >= 200
+    assert len(set(progress)) > 20
+    assert "Successfully installed" in profile.installation().log_file.read_text()
+    assert "wntr" not in sys.modules
+
+
+def test_an_upgrade_is_noticed_and_applied(engine, tmp_path):
+    metadata = SOURCE / "metadata.txt"
+    metadata.write_text(
+        metadata.read_text(encoding="utf-8").replace("\nversion=", "\nversion=9"), encoding="utf-8"
+    )
+    assert engine.state() is State.OUTDATED
+    with answering(YES) as asked:
+        run("load_network", NETWORK=street(tmp_path), OUTPUT=str(tmp_path))
+    assert "upgraded" in asked[0]
+    assert json.loads((tmp_path / "run.json").read_text())["hydrantflow_version"].startswith("9")
+
+
+def test_a_lost_package_leads_to_a_repair(engine, tmp_path):
+    (package,) = engine.folder.glob("environment/lib/*/site-packages/loky")
+    note = (engine.folder / "ready.json").read_text()
+    package.rename(tmp_path / "loky")
+    with pytest.raises(QgsProcessingException, match="Run again to repair"):
+        run("load_network", NETWORK=street(tmp_path))
+    assert engine.state() is State.BROKEN
+    (tmp_path / "loky").rename(package)
+    (engine.folder / "ready.json").write_text(note)
+
+
+@pytest.fixture
+def other_engine(engine, tmp_path, monkeypatch):
+    """An empty engine folder in place of the profile's, and the profile's Python."""
+    monkeypatch.setattr(profile, "installation", lambda: Installation(tmp_path / "engine"))
+    yield str(engine.folder / "environment" / "bin" / "python")
+    profile.save_choice("", False, "")
+    shutil.rmtree(tmp_path)
+
+
+def test_an_existing_interpreter_is_used_as_it_is(other_engine, tmp_path):
+    with pytest.raises(QgsProcessingException, match="Check that it has all the packages"):
+        run("setup_engine", PYTHON="/usr/bin/python3", AS_IT_IS=True)
+    with pytest.raises(QgsProcessingException, match=r"is not Python 3\.11"):
+        run("setup_engine", PYTHON="/bin/false", AS_IT_IS=True)
+    run("setup_engine", PYTHON=other_engine, AS_IT_IS=True)
+    assert not (tmp_path / "engine" / "environment").exists()
+    assert rows(run("review", NETWORK=street(tmp_path))["OUTPUT"])["B"]["status"] == "fail"
+
+
+@pytest.fixture
+def proxy(monkeypatch):
+    """QGIS set to a proxy on this machine, which notes each request and refuses it."""
+    requests = []
+
+    class Refuser(socketserver.StreamRequestHandler):
+        def handle(self):
+            requests.append(b"".join(iter(self.rfile.readline, b"\r\n")).decode())
+            self.wfile.write(b"HTTP/1.1 403 Forbidden\r\nContent-Length: 0\r\n\r\n")
+
+    server = socketserver.TCPServer(("127.0.0.1", 0), Refuser)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    settings = {"Enabled": True, "Type": "HttpProxy", "Host": "127.0.0.1", "Port": server.server_address[1]}
+    for key, value in (settings | {"User": "me", "Password": "p@ss"}).items():
+        QgsSettings().setValue(f"proxy/proxy{key}", value)
+    QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
+
+    def only_index():
+        for name, value in {
+            "PIP_CONFIG_FILE": os.devnull,
+            "PIP_INDEX_URL": f"http://127.0.0.1:{settings['Port']}/simple",
+        }.items():
+            monkeypatch.setenv(name, value)
+        monkeypatch.delenv("PIP_FIND_LINKS", raising=False)
+
+    yield requests, only_index
+    QgsSettings().remove("proxy")
+    QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
+    server.shutdown()
+    server.server_close()
+
+
+def test_pip_goes_through_the_proxy_of_qgis(other_engine, proxy):
+    requests, only_index = proxy
+    only_index()
+    with pytest.raises(EngineError, match="could not be installed"):
+        profile.install(profile.saved_choice(), QgsProcessingFeedback())
+    assert requests[0].startswith("GET http://")  # the whole address is sent only to a proxy
+    assert "Proxy-Authorization: Basic bWU6cEBzcw==" in requests[0]
+    assert "p@ss" not in profile.installation().log_file.read_text()
+
+
+def test_a_folder_of_wheels_needs_no_network(other_engine, proxy, tmp_path):
+    requests, only_index = proxy
+    subprocess.run(
+        [
+            other_engine,
+            "-m",
+            "pip",
+            "wheel",
+            "-q",
+            "-w",
+            tmp_path / "wheels",
+            shutil.copytree(SOURCE, tmp_path / "s"),
+        ],
+        check=True,
+    )
+    only_index()
+    run("setup_engine", WHEELS=str(tmp_path / "wheels"))
+    assert profile.installation().state() is State.READY
+    assert requests == []

@@ -1,0 +1,168 @@
+"""The panel, and loading and unloading the plugin."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from driving import (
+    STREET,
+    X,
+    Y,
+    engine_processes,
+    groups,
+    large_model,
+    press_run,
+    run,
+    street,
+    street_hydrants,
+    wait_until,
+)
+from qgis import utils
+from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsSettings
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QDockWidget
+
+pytestmark = pytest.mark.usefixtures("engine")
+
+
+@pytest.fixture
+def filled(panel, tmp_path):
+    layer = street_hydrants()
+    panel.form.fill(
+        {
+            "network": street(tmp_path),
+            "crs": "EPSG:3006",
+            "hydrants": layer.id(),
+            "out": str(tmp_path / "out"),
+        }
+    )
+    return layer
+
+
+def column(panel, place=0):
+    table = panel.page.view.model()
+    return [table.index(row, place).data() for row in range(table.rowCount())]
+
+
+def test_a_run_leaves_qgis_free_and_lists_the_worst_first(panel, filled):
+    panel.run_button.click()
+    assert panel.runner.is_running
+    assert groups() == []
+    wait_until(lambda: not panel.runner.is_running)
+    assert panel.tabs.currentWidget() is panel.page
+    assert [box.text() for box in panel.page.counts.values()] == [
+        "Fail: 1",
+        "Not assessed: 1",
+        "Marginal: 0",
+        "Pass: 1",
+    ]
+    assert column(panel) == ["weak", "lost", "strong"]
+    panel.page.view.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+    assert column(panel) == ["lost", "strong", "weak"]
+    panel.page.view.sortByColumn(2, Qt.SortOrder.AscendingOrder)
+    assert column(panel) == ["weak", "strong", "lost"]
+    panel.page.counts["fail"].click()
+    panel.page.search.setText("STR")
+    assert column(panel) == ["strong"]
+
+
+def test_a_row_zooms_to_its_hydrant_and_marks_what_limits_it(panel, filled):
+    press_run(panel)
+    QgsProject.instance().setCrs(filled.crs())
+    panel.page.view.selectRow(0)
+    extent = utils.iface.mapCanvas().extent()
+    assert extent.contains(QgsPointXY(X + 790, Y + 2))
+    assert not extent.contains(QgsPointXY(X, Y))
+    pipe, _ = (mark.asGeometry().boundingBox() for mark in panel.page.spotlight.marks)
+    assert (pipe.xMinimum(), pipe.xMaximum()) == (X + 400, X + 800)
+    assert "Pipe P2" in panel.page.notes.toPlainText()
+    panel.page.view.selectRow(2)
+    assert (X + 400, Y + 400) in [
+        tuple(mark.asGeometry().centroid().asPoint()) for mark in panel.page.spotlight.marks
+    ]
+    QgsProject.instance().removeAllMapLayers()
+    assert (panel.page.table, panel.page.spotlight.marks) == (None, [])
+
+
+def test_the_selection_can_be_run_alone_and_results_are_not_offered_as_input(panel, filled):
+    choice = panel.form.inputs["hydrants"]
+    assert not choice.selected_only.isEnabled()
+    filled.selectByExpression("id = 'strong'")
+    choice.selected_only.click()
+    press_run(panel)
+    assert column(panel) == ["strong"]
+    assert (choice.chooser.count(), choice.chooser.currentLayer()) == (2, filled)
+
+
+def test_settings_and_results_come_back_with_a_project_that_has_moved(panel, filled, tmp_path):
+    panel.form.inputs["standard"].set_text("vav-p38")
+    panel.form.inputs["id_field"].set_text("id")
+    panel.form.inputs["min_pressure"].set_text("2 bar")
+    press_run(panel)
+    layer_id = filled.id()
+    assert QgsProject.instance().write(str(tmp_path / "town.qgz"))
+    utils.iface.newProject()
+    assert set(panel.form.values()) == {"STANDARD", "OUTPUT"}
+    assert panel.page.table is None
+    moved = Path(shutil.move(tmp_path, f"{tmp_path}-moved"))
+    utils.iface.addProject(str(moved / "town.qgz"))
+    values = panel.form.values()
+    assert (values["STANDARD"], values["MIN_PRESSURE"], values["ID_FIELD"], values["CRS"]) == (
+        "vav-p38",
+        "2 bar",
+        "id",
+        "EPSG:3006",
+    )
+    assert Path(values["NETWORK"]).parent == moved
+    assert values["HYDRANTS"].source.staticValue() == layer_id
+    assert column(panel) == ["weak", "lost", "strong"]
+
+
+def test_an_error_shows_in_the_panel(panel, tmp_path):
+    press_run(panel)
+    assert "Choose an EPANET model" in panel.complaint.text()
+    panel.form.fill({"network": street(tmp_path, STREET), "min_pressure": "<b>high"})
+    press_run(panel)
+    assert panel.complaint.text().startswith("Least pressure at the hydrant (--min-pressure): “<b>high”")
+    assert panel.run_button.isEnabled()
+
+
+def start_long_run(panel, engine, tmp_path):
+    panel.form.fill({"network": large_model(tmp_path), "workers": "2", "out": str(tmp_path)})
+    panel.run_button.click()
+    wait_until(lambda: len(engine_processes(engine)) >= 4)  # the command, two workers and their tracker
+
+
+def test_cancel_ends_the_engine_and_its_workers(panel, engine, tmp_path):
+    run("review", NETWORK=street(tmp_path), OUTPUT=str(tmp_path / "review"), LOAD=False)
+    earlier = {path: path.read_bytes() for path in (tmp_path / "review").iterdir()}
+    start_long_run(panel, engine, tmp_path)
+    panel.cancel_button.click()
+    wait_until(lambda: not panel.runner.is_running, 30)
+    wait_until(lambda: not engine_processes(engine), 5)
+    assert "Cancelled" in panel.complaint.text()
+    assert groups() == []
+    assert {path: path.read_bytes() for path in (tmp_path / "review").iterdir()} == earlier
+
+
+def test_unloading_ends_a_run_and_leaves_nothing_and_reloading_works_in_swedish(panel, engine, tmp_path):
+    def panels():
+        return utils.iface.mainWindow().findChildren(QDockWidget, "HydrantFlowPanel")
+
+    start_long_run(panel, engine, tmp_path)
+    assert utils.unloadPlugin("hydrantflow")
+    wait_until(lambda: not engine_processes(engine), 5)
+    assert panels() == []
+    assert QgsApplication.processingRegistry().providerById("hydrantflow") is None
+    assert not [action for action in utils.iface.pluginMenu().actions() if "HydrantFlow" in action.text()]
+
+    QgsSettings().setValue("locale/overrideFlag", True)
+    QgsSettings().setValue("locale/userLocale", "sv_SE")
+    assert utils.loadPlugin("hydrantflow")
+    assert utils.startPlugin("hydrantflow")
+    (again,) = panels()
+    assert again.run_button.text() == "Kör"
+    again.form.fill({"network": street(tmp_path)})
+    press_run(again)
+    assert groups()[0].findLayers()[0].name() == "Brandposter"
+    assert column(again, 1)[0] == "Underkänd"
