@@ -13,14 +13,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .errors import InputError
+    from .studies.check import check
     from .studies.load_network import load_network
-    from .studies.review import Review, review
+    from .studies.review import review
 
-__all__ = ["InputError", "Review", "load_network", "review"]
+__all__ = ["InputError", "check", "load_network", "review"]
 
 _HOMES = {
     "InputError": ".errors",
-    "Review": ".studies.review",
+    "check": ".studies.check",
     "review": ".studies.review",
     "load_network": ".studies.load_network",
 }

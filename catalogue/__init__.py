@@ -4,6 +4,6 @@ The plugin imports this package, so it keeps to the standard library and Python 
 """
 
 from .description import Parameter, Study, Type
-from .studies import LOAD_NETWORK, REVIEW, STUDIES
+from .studies import CHECK, LOAD_NETWORK, REVIEW, STUDIES
 
-__all__ = ["LOAD_NETWORK", "REVIEW", "STUDIES", "Parameter", "Study", "Type"]
+__all__ = ["CHECK", "LOAD_NETWORK", "REVIEW", "STUDIES", "Parameter", "Study", "Type"]

@@ -189,4 +189,17 @@ LOAD_NETWORK = Study(
     layers=_NETWORK_LAYERS,
 )
 
-STUDIES = (REVIEW, LOAD_NETWORK)
+CHECK = Study(
+    name="check",
+    title=later("Check a model"),
+    summary=later(
+        "Tells whether a model is fit for a review: parts that are cut off, missing elevations, odd "
+        "roughness and bores, negative pressure, and failure to converge."
+    ),
+    parameters=MODEL_PARAMETERS,
+    geopackage="check.gpkg",
+    layers=("findings", *_NETWORK_LAYERS),
+    table_columns=("element_id", "severity", "finding"),
+)
+
+STUDIES = (REVIEW, CHECK, LOAD_NETWORK)

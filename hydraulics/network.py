@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -42,6 +43,7 @@ class Network:
     bore_mm: Floats
     roughness: Floats
     minor_loss: Floats
+    has_constant_power: Mask
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -71,6 +73,14 @@ class Network:
     @cached_property
     def graph(self) -> Graph:
         return Graph(len(self.node_ids), self.ends.tolist())
+
+    @cached_property
+    def _node_by_token(self) -> dict[str, int]:
+        return {token: node for node, token in enumerate(self.node_tokens)}
+
+    def places_of(self, tokens: Iterable[str]) -> Indices:
+        """Where nodes stand in this network's lists. Splitting pipes moves them, but keeps their tokens."""
+        return np.array([self._node_by_token[token] for token in tokens], dtype=np.intp)
 
     def supplied(self, passable: Mask | None = None) -> Mask:
         """The nodes that passable links join to a tank or reservoir."""
@@ -109,4 +119,5 @@ def read_network(text: ModelText, backend: str) -> Network:
             bore_mm=project.link_values(LinkValue.DIAMETER) * project.bore_mm,
             roughness=project.link_values(LinkValue.ROUGHNESS) * roughness_unit,
             minor_loss=project.link_values(LinkValue.MINOR_LOSS),
+            has_constant_power=project.link_values(LinkValue.PUMP_POWER) > 0,
         )

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from .epanet.codes import Formula, NodeKind
+from .epanet.project import Floats
 from .inp.text import ModelText, Row
 from .network import Network
 
@@ -21,10 +22,10 @@ class Tap:
     def name(self, network: Network) -> str:
         return f"{network.link_ids[self.pipe]}@{self.along_m:.1f}"
 
-    def elevation_m(self, network: Network) -> float:
-        """Between the pipe's ends. A reservoir's level says nothing of the ground, so it is left out."""
+    def between_ends(self, network: Network, levels_m: Floats) -> float:
+        """A level of the nodes, interpolated. A reservoir's level says nothing of the ground, so it is left out."""
         ends = network.ends[self.pipe]
-        start, end = network.elevation_m[ends]
+        start, end = levels_m[ends]
         start_is_reservoir, end_is_reservoir = network.node_kinds[ends] == NodeKind.RESERVOIR
         if start_is_reservoir != end_is_reservoir:
             return float(end if start_is_reservoir else start)
@@ -48,7 +49,10 @@ def split_pipes(text: ModelText, network: Network, taps: Iterable[Tap]) -> tuple
         on_pipe[network.link_tokens[tap.pipe]].append((tap, junction, piece))
 
     rows = [
-        Row("JUNCTIONS", (junction, repr(tap.elevation_m(network) / network.length_unit_m)))
+        Row(
+            "JUNCTIONS",
+            (junction, repr(tap.between_ends(network, network.elevation_m) / network.length_unit_m)),
+        )
         for tap, junction in zip(ordered, junctions, strict=True)
     ]
     for row in text.rows:

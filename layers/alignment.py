@@ -79,11 +79,12 @@ def _finite(xy: Floats) -> Floats:
     return np.where(np.isfinite(xy).all(axis=1, keepdims=True), xy, np.nan)
 
 
-def _fit(xy: Floats, layout: NetworkMap, tolerance_m: float) -> tuple[float, float] | None:
+def _fit(xy: Floats, layout: NetworkMap, tolerance_m: float) -> tuple[float, bool] | None:
     """How well points lie on the network, larger being better; None if they do not."""
     distances = layout.distances_m(xy)
     share = float(np.mean(distances <= tolerance_m))
-    return (round(share, 1), -round(float(np.median(distances)) / 3)) if share >= _FOUND else None
+    # Coarse, so that of systems that nearly coincide the first and likeliest one wins.
+    return (round(share, 1), bool(np.median(distances) <= tolerance_m / 3)) if share >= _FOUND else None
 
 
 def _causes(sample: Floats, crs: pyproj.CRS | None, layout: NetworkMap) -> Iterator[tuple[str, Floats]]:

@@ -27,6 +27,10 @@ LABELS = {
     "snap_distance_m": later("Distance to the main"),
     "register_row": later("Row in the register"),
     "message": later("Reason"),
+    "element_id": later("Element"),
+    "element": later("Kind"),
+    "severity": later("Severity"),
+    "finding": later("Finding"),
     "link_id": later("Link"),
     "from_node": later("From node"),
     "to_node": later("To node"),
@@ -46,6 +50,7 @@ LABELS = {
 }
 LAYER_LABELS = {
     "hydrants": later("Hydrants"),
+    "findings": later("Findings"),
     "tanks": later("Tanks and sources"),
     "pumps": later("Pumps"),
     "valves": later("Valves"),
@@ -59,6 +64,23 @@ LIMIT_LABELS = {
     "velocity": later("Velocity in a main"),
     "max_flow": later("The largest flow searched"),
 }
+FINDING_LABELS = {
+    "not_converged": later("EPANET does not converge"),
+    "uncertain": later("Uncertain solution"),
+    "unbalanced": later("The simulation did not always converge"),
+    "ignored_section": later("Ignored section"),
+    "cut_off": later("Cut off from every source"),
+    "missing_elevation": later("Elevation looks missing"),
+    "roughness": later("Roughness does not fit the formula"),
+    "bore": later("Implausible bore"),
+    "negative_pressure": later("Negative pressure before any draw"),
+    "empty_tank": later("Empty tank"),
+    "length": later("Length differs from the map"),
+    "constant_power": later("Pump without a curve"),
+    "no_demand": later("No demand"),
+}
+#: For each column of codes, what people call them.
+CODE_LABELS = {"limited_by": LIMIT_LABELS, "finding": FINDING_LABELS}
 
 
 def unit_of(column: str) -> str | None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import geopandas as gpd
 import numpy as np
-import shapely
 
 from ..hydraulics.epanet.codes import LinkKind, NodeKind
 from ..hydraulics.network import Network
@@ -18,9 +17,8 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
     ``solved`` may have split pipes. Its piece with the pipe's token stands for the whole.
     """
     network = layout.network
-    node_at = {token: node for node, token in enumerate(solved.node_tokens)}
     link_at = {token: link for link, token in enumerate(solved.link_tokens)}
-    same_nodes = np.array([node_at[token] for token in network.node_tokens], dtype=np.intp)
+    same_nodes = solved.places_of(network.node_tokens)
     same_links = np.array([link_at[token] for token in network.link_tokens], dtype=np.intp)
     head_m = state.head_m[same_nodes]
     flow_lps = state.base.flow_lps[same_links] if state.base else np.full(len(same_links), np.nan)
@@ -56,9 +54,8 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
     ).round(4)
 
     # Pumps and valves are often drawn without length, so they are shown as points.
-    midpoints = shapely.line_interpolate_point(layout.lines, 0.5, normalized=True)
     fittings = links.drop(columns=["length_m", "roughness"]).set_geometry(
-        gpd.GeoSeries(midpoints, crs=layout.crs)
+        gpd.GeoSeries(layout.midpoints, crs=layout.crs)
     )
     frames = {
         "pipes": links[network.is_pipe],

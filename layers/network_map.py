@@ -35,6 +35,10 @@ class NetworkMap:
     notes: tuple[str, ...]
 
     @cached_property
+    def midpoints(self) -> Shapes:
+        return shapely.line_interpolate_point(self.lines, 0.5, normalized=True)
+
+    @cached_property
     def mains(self) -> Indices:
         """The pipes that are drawn."""
         return np.flatnonzero(self.network.is_pipe & ~shapely.is_missing(self.lines))

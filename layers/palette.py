@@ -22,8 +22,12 @@ STATUS_LOOKS = {
     "marginal": Look(later("Marginal"), "#ffc20a", "diamond"),
     "pass": Look(later("Pass"), "#0b5cad", "circle"),
 }
-#: Every status that a table of results can hold.
-LOOKS = {**STATUS_LOOKS}
+SEVERITY_LOOKS = {
+    "serious": STATUS_LOOKS["fail"]._replace(label=later("Serious")),
+    "warning": STATUS_LOOKS["marginal"]._replace(label=later("Worth a look")),
+}
+#: Everything by which a table of results can be ranked.
+LOOKS = {**STATUS_LOOKS, **SEVERITY_LOOKS}
 OUTLINE = "#20262c"
 PIPE = "#7d97ad"
 HIGHLIGHT = "#b0179c"

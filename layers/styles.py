@@ -10,7 +10,17 @@ from ..standards.standard import Standard
 from ..standards.verdict import MARGIN
 from ..units import FLOW, Display
 from . import fields
-from .palette import AREA_FILLS, FACILITY, HIGHLIGHT, NFPA_CLASSES, PIPE, PIPE_WIDTHS, RAMP, STATUS_LOOKS
+from .palette import (
+    AREA_FILLS,
+    FACILITY,
+    HIGHLIGHT,
+    NFPA_CLASSES,
+    PIPE,
+    PIPE_WIDTHS,
+    RAMP,
+    SEVERITY_LOOKS,
+    STATUS_LOOKS,
+)
 from .qml import Rule, Style, fill, line, literal, marker
 
 _HYDRANT_MM = 2.6
@@ -123,6 +133,15 @@ def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
         amount("static_pressure_m", standard.pressure),
         (fields.alias("message"), '"message"'),
     ]
+
+
+def finding_styles() -> list[Style]:
+    rules = [
+        Rule(tr(look.label), marker(look.shape, look.colour, _HYDRANT_MM), f"\"severity\" = '{severity}'")
+        for severity, look in SEVERITY_LOOKS.items()
+    ]
+    tip = [(fields.alias(column), f'"{column}"') for column in ("element_id", "message")]
+    return [Style(tr("Severity"), rules, label="element_id", tip=tip)]
 
 
 def network_styles(with_bottlenecks: bool = False) -> dict[str, list[Style]]:

@@ -2,25 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ..hydraulics.day import DAY_S
 from ..hydraulics.network import Network
-from ..hydraulics.state import DesignState
+from ..hydraulics.state import DesignState, Dispute
 from ..language import listing, number, tr
 from ..units import format_time
 from .case import Case
+from .findings import Finding
 
 
 @dataclass(frozen=True)
 class StateNotes:
-    """``caveats`` go beside every result. ``doubt`` is a reason to give no verdict at all."""
+    """``findings`` are about the whole model. ``about_the_file`` says how it was read."""
 
     assumptions: list[str]
-    warnings: list[str]
-    caveats: list[str]
-    doubt: str | None
+    findings: list[Finding]
+    about_the_file: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*(finding.message for finding in self.findings), *self.about_the_file]
+
+    @property
+    def doubt(self) -> str | None:
+        """A reason to give no verdict at all."""
+        return next(
+            (found.message for found in self.findings if found.kind in ("not_converged", "uncertain")), None
+        )
+
+    @property
+    def caveats(self) -> list[str]:
+        """What goes beside every result."""
+        return [found.message for found in self.findings if found.kind in ("ignored_section", "unbalanced")]
 
 
 def node_names(network: Network, nodes: Iterable[int]) -> list[str]:
@@ -67,32 +83,43 @@ def describe_state(case: Case, network: Network, state: DesignState) -> StateNot
     if network.pressure_driven:
         assumptions.append(tr("The model is pressure-driven, but here every consumer takes its full demand."))
 
-    caveats = []
-    if case.model.ignored:
-        sections = ", ".join(f"[{section}]" for section in case.model.ignored)
-        caveats.append(tr("The model's {sections} was ignored and may change the result.", sections=sections))
-    if moment.unbalanced_s:
-        times = listing([format_time(time) for time in moment.unbalanced_s], 3)
-        caveats.append(
-            tr("The simulation did not converge at {times}, so tank levels may be off.", times=times)
-        )
-    doubt = _doubt(case, network, state)
-    warnings = [*filter(None, [doubt]), *caveats]
-    if len(state.low_tanks):
-        tanks = listing(node_names(network, state.low_tanks))
-        warnings.append(
-            tr("Tanks that are empty or nearly so, and cannot sustain a draw: {tanks}.", tanks=tanks)
-        )
-    return StateNotes(assumptions, [*warnings, *case.model.notes, *case.layout.notes], caveats, doubt)
+    return StateNotes(
+        assumptions, list(_findings(case, network, state)), [*case.model.notes, *case.layout.notes]
+    )
 
 
-def _doubt(case: Case, network: Network, state: DesignState) -> str | None:
+def _findings(case: Case, network: Network, state: DesignState) -> Iterator[Finding]:
     if state.base is None:
-        return tr(
+        message = tr(
             "EPANET does not converge on this model even without a draw. Mend the model or try another time."
         )
-    if (dispute := state.dispute) is None:
-        return None
+        yield Finding("not_converged", True, message)
+    if state.dispute:
+        yield Finding("uncertain", True, _in_words(state.dispute, case, network))
+    if case.model.ignored:
+        sections = ", ".join(f"[{section}]" for section in case.model.ignored)
+        yield Finding(
+            "ignored_section",
+            True,
+            tr("The model's {sections} was ignored and may change the result.", sections=sections),
+        )
+    if state.moment.unbalanced_s:
+        times = listing([format_time(time) for time in state.moment.unbalanced_s], 3)
+        yield Finding(
+            "unbalanced",
+            True,
+            tr("The simulation did not converge at {times}, so tank levels may be off.", times=times),
+        )
+    if len(state.low_tanks):
+        tanks = listing(node_names(network, state.low_tanks))
+        yield Finding(
+            "empty_tank",
+            False,
+            tr("Tanks that are empty or nearly so, and cannot sustain a draw: {tanks}.", tanks=tanks),
+        )
+
+
+def _in_words(dispute: Dispute, case: Case, network: Network) -> str:
     text = tr(
         "The model's solution is uncertain: {one} and {other} disagree at {count} consumers, "
         "by up to {difference} at {node}.",

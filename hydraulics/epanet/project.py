@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import ctypes
+import math
 import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -25,6 +27,8 @@ _PER_CFS = (1.0, 448.831, 0.64632, 0.5382, 1.9837, 28.317, 1699.0, 2.4466, 101.9
 _LPS = 5
 _FIRST_ERROR = 100  # lower codes are warnings
 _REINITIALISE_FLOWS = 10
+_PUMP_SECTION = re.compile(r"^\[PUMPS\]\n(.*?)^\[", re.MULTILINE | re.DOTALL)
+_POWER = re.compile(r"^(\S+) \S+ \S+ (?:\S+ \S+ )*POWE\S* ([-+.\deE]+)(?!\S)", re.MULTILINE | re.IGNORECASE)
 _OUTPUTS: dict[str, Any] = {
     "i": ctypes.c_int,
     "l": ctypes.c_long,
@@ -77,6 +81,7 @@ class Project:
         self._lib.EN_createproject(ctypes.byref(self._handle))
         code = self._lib.EN_open(self._handle, _c_path(model), _c_path(report), b"")
         if code < _FIRST_ERROR:
+            self._restore_pump_power(text)
             code = self._lib.EN_openH(self._handle)
         if code >= _FIRST_ERROR:
             self._release()  # which flushes the report
@@ -85,6 +90,15 @@ class Project:
             raise EpanetError(code, f"{written}\n{self._describe(code)}")
         self._solver_open = True
         self.call("setreport", b"MESSAGES NO")
+
+    def _restore_pump_power(self, text: str) -> None:
+        """EPANET 2.3.5 and 2.3.6 convert a pump's kW to horsepower twice, which makes it 34 % too strong."""
+        for section in _PUMP_SECTION.findall(text):
+            for pump, stated in _POWER.findall(section):
+                link = self.get("i", "getlinkindex", pump.encode())
+                read = self.get("d", "getlinkvalue", link, LinkValue.PUMP_POWER)
+                if read and not math.isclose(read, float(stated)):
+                    self.call("setlinkvalue", link, LinkValue.PUMP_POWER, float(stated))
 
     def _describe(self, code: int) -> str:
         message = ctypes.create_string_buffer(256)

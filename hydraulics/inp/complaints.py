@@ -27,7 +27,7 @@ def complaints(report: str, text: ModelText) -> list[tuple[int | None, str]]:
 def _locate(message: str, echo: str, text: ModelText) -> int | None:
     if mark := LINE_MARK.search(echo):
         return int(mark[1])
-    if rule := re.search(r"in Rule (\S+)", message):
+    if rule := re.search(r"\bRule (\S+)", message):
         # A rule's clause is echoed without its comment.
         reached = False
         for row in text.section("RULES"):

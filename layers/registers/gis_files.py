@@ -64,8 +64,8 @@ def read_layer(
                 parts=", ".join(missing),
             )
         )
-    # Without a .cpg file the text is taken byte for byte and decoded as any other text file is.
-    undeclared = is_shapefile and ".cpg" not in parts
+    # Where no code page is stated, the text is taken byte for byte and decoded as any other text is.
+    undeclared = is_shapefile and ".cpg" not in parts and not _states_code_page(parts[".dbf"])
     try:
         with warnings.catch_warnings(action="ignore"):
             kinds = {
@@ -78,7 +78,7 @@ def read_layer(
             frame = pyogrio.read_dataframe(
                 path,
                 layer=chosen,
-                encoding="latin-1" if undeclared else None,
+                encoding="ISO-8859-1" if undeclared else None,
                 fid_as_index=True,
                 on_invalid="ignore",
             )
@@ -102,6 +102,13 @@ def read_layer(
     if len(kinds) > 1 and layer is None:
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
     return register
+
+
+def _states_code_page(table: Path) -> bool:
+    """By the language byte of a .dbf file, which many programs set to "ANSI" whatever they write."""
+    check_size(table.name, table.stat().st_size)
+    with table.open("rb") as stream:
+        return stream.read(30)[29:] not in (b"", b"\x00", b"\x57")
 
 
 def _decode_cells(register: Register, encoding: str | None) -> None:

@@ -41,14 +41,11 @@ def read_csv(data: bytes, origin: Origin, wanted: Wanted, encoding: str | None) 
     lines = list(itertools.islice(_csv_lines(decoded.text, delimiter), MAX_ROWS + _LINES_BEFORE_HEADER + 1))
     register = _register(lines, origin, wanted, None if delimiter == "," else ",")
     register.notes += decoded.notes(origin.name)
-    for place, row in enumerate(register.rows):
-        # A quote that is never closed swallows the rows after it.
-        if any(
-            cells[place].count("\n") > 1 and cells[place].count(delimiter) > 1
-            for cells in register.cells.values()
-        ):
-            _refuse_open_quote(decoded.text, delimiter, origin.name, row)
-            break
+    # A quotation mark that is never closed swallows the rows after it.
+    if swollen := [
+        line for line, cells in lines if any("\n" in cell and delimiter in cell for cell in cells)
+    ]:
+        _refuse_open_quote(decoded.text, delimiter, origin.name, swollen[0])
     return register
 
 
@@ -64,7 +61,9 @@ def _csv_lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
     try:
-        for _ in csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, strict=True):
+        for _ in csv.reader(
+            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True
+        ):
             pass
     except csv.Error as error:
         raise InputError(

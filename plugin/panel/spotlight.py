@@ -30,6 +30,8 @@ class Spotlight:
             return
         limit = row.get("limited_by")
         pipe = row.get("critical_id" if limit == "velocity" else "bottleneck_pipe_id")
+        if row.get("element") == "link":
+            pipe = row["element_id"]
         consumer = row.get("critical_id") if limit == "system_pressure" else None
         causes = [
             *_find(loaded.layer("pipes"), "link_id", pipe),

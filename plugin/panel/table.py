@@ -116,4 +116,4 @@ class Table(QAbstractTableModel):
             return tr(LOOKS[value].label)
         if name.endswith("_lps"):
             return self._flow.against(value, row.get("required_flow_lps") or 0).split()[0]
-        return tr(fields.LIMIT_LABELS[value]) if name == "limited_by" else str(value)
+        return tr(fields.CODE_LABELS[name][value]) if name in fields.CODE_LABELS else str(value)

@@ -11,7 +11,7 @@ import numpy as np
 from ...hydraulics.capacity import Capacity, Limit, Trouble
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
-from ...language import later, listing, tr
+from ...language import later, listing, number, tr
 from ...layers.areas import AreaSource
 from ...standards.listing import amount
 from ...standards.standard import AreaType, Standard
@@ -73,6 +73,8 @@ class Rater:
                 sentences = self._reason(status, capacity, site.area, row) + self._caveats(
                     site, capacity, site.area, status
                 )
+                if site.ground_doubt_m:
+                    status, sentences = self._on_doubtful_ground(site, capacity, status, sentences)
                 if self.notes.doubt:
                     status, sentences = Status.NOT_ASSESSED, [self.notes.doubt]
         if row.get("over_max_pressure"):
@@ -128,6 +130,19 @@ class Rater:
             "bottleneck_loss_m": round(capacity.bottleneck_loss_m, 3),
             "switched_links": ", ".join(link_names(self.network, capacity.switched)) or None,
         }
+
+    def _on_doubtful_ground(
+        self, site: Site, capacity: Capacity, status: Status, sentences: list[str]
+    ) -> tuple[Status, list[str]]:
+        """A pass that only a missing elevation makes possible is withheld."""
+        doubt = tr(
+            "Its elevation looks missing in the model: the ground may be {height} m higher. Give its ground level.",
+            height=number(site.ground_doubt_m, 0),
+        )
+        least_m = self.standard.limits["min_pressure"].value
+        if status is not Status.FAIL and capacity.residual_pressure_m - site.ground_doubt_m < least_m:
+            return Status.NOT_ASSESSED, [doubt]
+        return status, [*sentences, doubt]
 
     def _limit(self, key: str) -> str:
         return amount(self.standard, key, self.standard.limits[key])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 
 from ...hydraulics.capacity import Watch
@@ -82,7 +83,10 @@ def unwatched(assessed: Assessment, standard: Standard) -> tuple[dict[str, list[
     if state.base is None:
         return {"consumers": [], "pipes": []}, []
     watch = Watch.of(network, state.moment, state.base, assessed.limits)
-    consumers, pipes = node_names(network, watch.low_consumers), link_names(network, watch.fast_pipes)
+    supplied = watch.low_consumers[
+        ~np.isnan(state.head_m[watch.low_consumers])
+    ]  # the rest are reported as cut off
+    consumers, pipes = node_names(network, supplied), link_names(network, watch.fast_pipes)
     warnings = []
     if consumers:
         limit = amount(standard, "system_pressure", standard.limits["system_pressure"])

@@ -20,6 +20,7 @@ from ...standards.listing import thresholds
 from ...standards.standard import Standard
 from ...standards.verdict import Status
 from ..case import Case
+from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
 from . import remarks
 from .assessment import Assessment
@@ -76,6 +77,12 @@ def assemble(
         looks["areas"] = styles.area_styles(standard, set(names))
 
     left_out, left_out_warnings = remarks.unwatched(assessed, standard)
+    own, listed = case.model.network, set(left_out["consumers"])
+    serious = [
+        finding
+        for finding in find_faults(case, assessed.network, assessed.state)
+        if finding.serious and not (finding.kind == "negative_pressure" and finding.element_id(own) in listed)
+    ]
     record = run_record(
         REVIEW,
         case,
@@ -93,6 +100,7 @@ def assemble(
         summary=remarks.summary(table, case.model.origin.name, standard),
         assumptions=assessed.notes.assumptions + remarks.assumptions(assessed.sites, hydrants, standard),
         warnings=[
+            *in_sentences(serious, own),
             *assessed.notes.warnings,
             *left_out_warnings,
             *hydrants.notes,

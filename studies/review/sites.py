@@ -8,8 +8,10 @@ from functools import cached_property
 
 from ...hydraulics.capacity import Outlet
 from ...hydraulics.epanet.codes import LinkKind, LinkState
+from ...hydraulics.epanet.project import Floats
 from ...hydraulics.model import Model
 from ...hydraulics.network import Network
+from ...hydraulics.plausibility import elevation_shortfall_m
 from ...hydraulics.splitting import Tap, split_pipes
 from ...hydraulics.state import DesignState
 from ...language import number, tr
@@ -34,6 +36,8 @@ class Site:
     node: int | None = None
     ground_m: float = math.nan
     ground_source: str | None = None
+    #: How much higher the ground probably is, where it comes from an elevation that looks missing.
+    ground_doubt_m: float = 0.0
     outlet: Outlet | None = None
     problem: str | None = None
     caveats: tuple[str, ...] = ()
@@ -46,14 +50,10 @@ def tap_mains(case: Case, places: list[Place]) -> tuple[Model, list[int | None]]
         case.model.text, network, (place.at for place in places if isinstance(place.at, Tap))
     )
     tapped = case.model.with_text(text, case.workers)
-    index = {token: node for node, token in enumerate(tapped.network.node_tokens)}
-
-    def node(at: int | Tap | None) -> int | None:
-        return (
-            None if at is None else index[tap_tokens[at] if isinstance(at, Tap) else network.node_tokens[at]]
-        )
-
-    return tapped, [node(place.at) for place in places]
+    ats = [place.at for place in places if place.at is not None]
+    tokens = (tap_tokens[at] if isinstance(at, Tap) else network.node_tokens[at] for at in ats)
+    nodes = dict(zip(ats, tapped.network.places_of(tokens).tolist(), strict=True))
+    return tapped, [None if place.at is None else nodes[place.at] for place in places]
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +98,7 @@ class Surveyor:
                 return replace(site, ground_m=given, ground_source="register", caveats=(*caveats, caveat))
             # Registers write 0 or -9999 for a level that nobody measured, which would flatter the pressure.
             caveats += (tr("The register's ground level of {given} m is taken as missing.", **values),)
+        site = replace(site, ground_doubt_m=self._shortfall_at(place))
         if not isinstance(place.at, Tap):
             return replace(site, ground_m=modelled, ground_source="node", caveats=caveats)
         if not self.original.is_junction[self.original.ends[place.at.pipe]].all():
@@ -108,6 +109,15 @@ class Surveyor:
                 ),
             )
         return replace(site, ground_m=modelled, ground_source="interpolated", caveats=caveats)
+
+    def _shortfall_at(self, place: Place) -> float:
+        if not isinstance(place.at, Tap):
+            return float(self._shortfall_m[place.at])
+        return place.at.between_ends(self.original, self._shortfall_m)
+
+    @cached_property
+    def _shortfall_m(self) -> Floats:
+        return elevation_shortfall_m(self.original)
 
     def _on_closed_pipe(self, place: Place) -> str | None:
         if not isinstance(place.at, Tap) or self.original.link_kinds[place.at.pipe] != LinkKind.PIPE:

@@ -117,6 +117,15 @@ def test_no_pattern_or_multiplier_scales_a_draw(rate, factor):
     assert hydrant.residual_pressure_m == approx(50 - hazen_williams(10 + 3 * factor, 500, 100), abs=0.02)
 
 
+@pytest.mark.parametrize("backend", ["2.3", "2.2"])
+@pytest.mark.parametrize("pump", ["U R J POWER 6", "U R J SPEED 1 Power 6.0"])
+def test_a_pump_given_in_kilowatts_lifts_what_that_power_can(rate, monkeypatch, backend, pump):
+    monkeypatch.setenv("HYDRANTFLOW_EPANET", backend)
+    hydrant = rate(inp(junctions="J 10 5", reservoirs="R 10", pumps=pump)).loc["J"]
+    assert hydrant.residual_pressure_m == approx(6000 / 9.81 / 15, rel=0.002)
+    assert hydrant.status == "pass"
+
+
 def test_a_pressure_driven_model_does_not_shrink_the_draw(rate):
     model = single_pipe(options="Units LPS | Demand Model PDA | Required Pressure 60")
     assert rate(model).residual_pressure_m["J"] == approx(50 - hazen_williams(10, 500, 100), abs=0.02)

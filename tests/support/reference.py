@@ -23,6 +23,8 @@ class Reference:
         self.metres = 1.0 if api.getflowunits() >= 5 else 0.3048
         self.accuracy = api.getoption(EN.EN_ACCURACY)
         api.settimeparam(EN.EN_DURATION, max(time_s, api.gettimeparam(EN.EN_DURATION)))
+        if api.getoption(EN.EN_UNBALANCED) < 0:
+            api.setoption(EN.EN_UNBALANCED, 10)
         api.addpattern("fire")
         api.openH()
         count = api.getcount(EN.EN_NODECOUNT) - api.getcount(EN.EN_TANKCOUNT)
@@ -41,7 +43,9 @@ class Reference:
         now = 0
         while now < self.time_s:
             api.runH()
-            now += api.nextH()
+            step = api.nextH()
+            assert step > 0
+            now += step
         assert now == self.time_s
         api.setoption(EN.EN_ACCURACY, accuracy)
         for name, flow in draws.items():

@@ -118,6 +118,24 @@ def test_settings_and_results_come_back_with_a_project_that_has_moved(panel, fil
     assert column(panel) == ["weak", "lost", "strong"]
 
 
+def test_a_check_lists_its_findings_and_marks_the_pipe(panel, tmp_path):
+    panel.form.fill({"network": street(tmp_path, STREET.replace("400 80 120", "400 80 0.1"))})
+    panel.form.studies.setCurrentText("Check a model")
+    assert not panel.form.inputs["hydrants"].isVisibleTo(panel.form)
+    press_run(panel)
+    assert [column(panel, place) for place in range(3)] == [
+        ["P2"],
+        ["Serious"],
+        ["Roughness does not fit the formula"],
+    ]
+    assert groups()[0].findLayers()[0].name() == "Findings"
+    panel.page.view.selectRow(0)
+    assert panel.page.spotlight.marks[0].asGeometry().length() > 0
+    panel.form.fill({"network": street(tmp_path)})
+    press_run(panel)
+    assert column(panel) == []
+
+
 def test_an_error_shows_in_the_panel(panel, tmp_path):
     press_run(panel)
     assert "Choose an EPANET model" in panel.complaint.text()

@@ -1,0 +1,51 @@
+"""Figures in a model that are more likely mistakes than facts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .epanet.codes import Formula
+from .epanet.project import Floats, Mask
+from .network import Network
+
+#: What real pipes have: Hazen-Williams C, Darcy-Weisbach mm and Manning n.
+ROUGHNESS_RANGES = {
+    Formula.HAZEN_WILLIAMS: (10.0, 200.0),
+    Formula.DARCY_WEISBACH: (0.0, 30.0),
+    Formula.CHEZY_MANNING: (0.005, 0.1),
+}
+BORE_RANGE_MM = (15.0, 3000.0)
+
+_NO_DATA_BELOW_M = -500
+_STEP_M = 10.0
+
+
+def odd_roughness(network: Network) -> Mask:
+    low, high = ROUGHNESS_RANGES[network.formula]
+    return network.is_pipe & ((network.roughness < low) | (network.roughness > high))
+
+
+def odd_bores(network: Network) -> Mask:
+    low, high = BORE_RANGE_MM
+    return network.is_pipe & ((network.bore_mm < low) | (network.bore_mm > high))
+
+
+def elevation_shortfall_m(network: Network) -> Floats:
+    """For a junction whose elevation looks missing, how far it lies below the junctions around it; else 0.
+
+    A missing elevation is stored as 0 or as -9999, and flatters the pressure by just this much.
+    """
+    elevation = network.elevation_m
+    blank = network.is_junction & ((elevation == 0) | (elevation < _NO_DATA_BELOW_M))
+    shortfall = np.zeros(len(elevation))
+    # Where half are 0, that is the model's datum and the rest are hills.
+    if 2 * blank.sum() >= network.is_junction.sum():
+        blank &= elevation != 0
+    known = network.is_junction & ~blank
+    for group in network.graph.groups(blank):
+        around = [
+            elevation[far] for node in group for _, far, _ in network.graph.neighbours[node] if known[far]
+        ]
+        level = min(around) if around else np.median(elevation[known]) if known.any() else 0.0
+        shortfall[group] = level - elevation[group]
+    return np.where(shortfall > _STEP_M, shortfall, 0.0)
