@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import hashlib
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,6 +29,7 @@ _CENTRAL = re.compile(
     rb"|[\x8c\x9c\x9f\xa3\xa5\xaf\xb3\xb9\xbf](?=[A-Za-z\xc0-\xff])"
     rb"|(?<=[A-Za-ln-z\xc0-\xff])\xb3"
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _NORDIC = re.compile(rb"[\xc5\xe5]")
 
 
@@ -89,7 +91,8 @@ def read_input(path: str | Path) -> tuple[bytes, Origin]:
                 reason=error.strerror,
             )
         ) from error
-    return data, Origin(path.name, path.resolve(), hashlib.sha256(data).hexdigest())
+    name = os.fsencode(path.name).decode("utf-8", "replace")  # a name on Linux need not be text
+    return data, Origin(name, path.resolve(), hashlib.sha256(data).hexdigest())
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
@@ -100,6 +103,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
             return Decoded(data.decode("utf-8"))
         except UnicodeDecodeError:
             known = encoding
+    if known is None and (patched := _mostly_utf8(data)):
+        return Decoded(patched, "UTF-8")
     if known is None:
         central = len(_CENTRAL.findall(data)) > len(_NORDIC.findall(data))
         readings = {page: data.decode(page, "replace") for page in ("Windows-1252", "Windows-1250")}
@@ -115,6 +120,14 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
                 encoding=known,
             )
         ) from error
+
+
+def _mostly_utf8(data: bytes) -> str | None:
+    """UTF-8 into which an older program has put a few Windows letters."""
+    text = data.decode("utf-8", "surrogateescape")
+    if 2 * len(_STRAY.findall(text)) >= len(re.findall(r"[^\x00-\x7f]", text)):
+        return None
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -92,7 +92,9 @@ def records(frame: gpd.GeoDataFrame) -> list[dict[str, Any]]:
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
     path.write_text(
-        json.dumps(content, ensure_ascii=False, indent=2, allow_nan=False) + "\n", encoding="utf-8"
+        json.dumps(content, ensure_ascii=False, indent=2, allow_nan=False) + "\n",
+        encoding="utf-8",
+        errors="backslashreplace",
     )
 
 
@@ -133,7 +135,7 @@ def staged(folder: Path) -> Iterator[Path]:
                 "The results could not be written to {folder}: {reason}. Free some disk space, close the old "
                 "results in other programs, or choose another folder. Earlier results are as they were.",
                 folder=folder,
-                reason=getattr(error, "strerror", None) or error,
+                reason=getattr(error, "strerror", None) or str(error).rpartition(": ")[2],
             )
         ) from error
     finally:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
+import re
 import tomllib
 from collections.abc import Collection
 from pathlib import Path
@@ -60,7 +61,7 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
     if path.resolve() in extending:
         raise InputError(tr("{file} extends itself. Remove one “extends” line.", file=file))
     try:
-        table = tomllib.loads(decode(data, file).text.replace("\r\n", "\n").replace("\r", "\n"))
+        table = tomllib.loads(re.sub(r"\r\n?", "\n", decode(data, file).text).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             tr(
@@ -71,7 +72,7 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
             )
         ) from error
     version = table.get("format_version", 1)
-    if version not in range(1, FORMAT_VERSION + 1):
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
             tr(
                 "{file} has format version {version}. Upgrade HydrantFlow to read it.",

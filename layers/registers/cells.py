@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -59,7 +60,9 @@ def parse_numbers(
     and failing that by ``decimal_sign``, which is what the kind of file suggests.
     """
     matches = [
-        _NUMBER_AND_UNIT.fullmatch(_GROUPING.sub("", text).replace("−", "-").replace("–", "-"))
+        _NUMBER_AND_UNIT.fullmatch(
+            _GROUPING.sub("", normalize("NFKC", text)).replace("−", "-").replace("–", "-")
+        )
         for text in texts
     ]
     signs = {_decimal_sign(match[2]) for match in matches if match} - {None}

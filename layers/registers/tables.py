@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import csv
 import io
-import itertools
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from itertools import islice, zip_longest
 from typing import Any
 
 import shapely
@@ -16,9 +16,11 @@ import shapely
 from ...errors import InputError
 from ...files import Origin, check_size, decode
 from ...language import tr
+from ...units import BORE, LENGTH
 from ..crs import WGS84
 from . import columns
 from .cells import as_text
+from .columns import fold
 from .register import MAX_ROWS, Register, Wanted, check_row_count, choose_layer
 
 Lines = list[tuple[int, list[str]]]
@@ -33,12 +35,12 @@ def read_csv(data: bytes, origin: Origin, wanted: Wanted, encoding: str | None) 
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))  # WKT polygons are long
 
     def fit(delimiter: str) -> tuple[int, int]:
-        head = list(itertools.islice(_csv_lines(decoded.text, delimiter), _LINES_BEFORE_HEADER))
+        head = list(islice(_csv_lines(decoded.text, delimiter), _LINES_BEFORE_HEADER))
         header = head[_header_place(head, wanted)][1] if head else []
         return _recognised(header, wanted), len(header)
 
     delimiter = max(_DELIMITERS, key=fit)
-    lines = list(itertools.islice(_csv_lines(decoded.text, delimiter), MAX_ROWS + _LINES_BEFORE_HEADER + 1))
+    lines = list(islice(_csv_lines(decoded.text, delimiter), MAX_ROWS + _LINES_BEFORE_HEADER + 1))
     register = _register(lines, origin, wanted, None if delimiter == "," else ",")
     register.notes += decoded.notes(origin.name)
     # A quotation mark that is never closed swallows the rows after it.
@@ -132,6 +134,11 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
     place = _header_place(lines, wanted)
     header_line, header = lines[place]
     body = [(line, cells) for line, cells in lines[place + 1 :] if cells != header]
+    if body and _holds_units(body[0][1]):
+        units = body.pop(0)[1]
+        header = [
+            _with_unit(heading, unit, wanted) for heading, unit in zip_longest(header, units, fillvalue="")
+        ]
     check_row_count(origin.name, len(body))
 
     cells: dict[str, list[str]] = {}
@@ -156,6 +163,17 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
                 row=line,
             )
     return register
+
+
+def _holds_units(cells: list[str]) -> bool:
+    """A row such as ``, m, m, (mm)`` under the header."""
+    units = [fold(cell) for cell in cells if fold(cell)]
+    return bool(units) and all(LENGTH.unit(unit) or BORE.unit(unit) for unit in units)
+
+
+def _with_unit(heading: str, unit: str, wanted: Wanted) -> str:
+    measured = any(column.kind and column.rank(heading) is not None for column in wanted.columns)
+    return f"{heading} {unit}".strip() if measured and wanted.recognised([f"{heading} {unit}"]) else heading
 
 
 def add_positions(register: Register) -> None:

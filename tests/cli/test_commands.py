@@ -64,6 +64,14 @@ def test_bad_input_exits_with_two_and_one_plain_message(command, write, tmp_path
     assert not (tmp_path / "o").exists()
 
 
+def test_a_terminal_that_knows_only_ascii_is_no_obstacle(command, write):
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = command(
+        "review", write(street().replace("P3", "Rör")), "--lang", "sv", "--out", "o", env=ascii_only
+    )
+    assert (done.returncode, "Godk?nd" in done.stdout) == (0, True)
+
+
 def test_debug_shows_the_traceback(command):
     assert "Traceback" in command("review", "missing.inp", "--debug").stderr
 

@@ -59,6 +59,11 @@ def test_a_guessed_code_page_is_reported_and_can_be_set(write):
     assert hydrantflow.review(path, encoding="cp1250").hydrants.hydrant_id[0] == "Třebíč"
 
 
+def test_one_stray_byte_does_not_garble_a_utf8_model(write):
+    path = write(b"; \xe5r 1998\n" + named("Ängsvägen").encode())
+    assert hydrantflow.review(path).hydrants.hydrant_id[0] == "Ängsvägen"
+
+
 PUMPED = {"junctions": "J 10 20", "reservoirs": "R 10"}
 SWITCHED = {"junctions": "J 10 5", "reservoirs": "R 60", "pipes": "P R J 500 100 120 | Q R J 1 900 120"}
 Q_SHUT = 50 - hazen_williams(5, 500, 100)

@@ -74,6 +74,11 @@ def test_text_tables(write, text, encoding):
     assert_is_the_register(read(write(text.encode(encoding), "brandposter å.CSV")))
 
 
+def test_a_row_of_units_under_the_header_counts(write):
+    (hydrant,) = read(write("id;x;y;elevation;lateral bore\n-;m;m;(ft);in\nH;1;2;100;4\n", "r.csv")).items
+    assert (hydrant.ground_m, hydrant.lateral.bore_mm) == approx((30.48, 101.6))
+
+
 def test_a_workbook_with_a_cover_sheet_a_title_and_formatted_ids(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Läs mig"])
