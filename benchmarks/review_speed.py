@@ -32,7 +32,8 @@ from hydrantflow.hydraulics.workers import Workers
 NETWORKS = Path(wntr.__file__).parent / "library" / "networks"
 LIMITS = Limits(min_pressure_m=15.0, system_pressure_m=0.0, max_velocity_ms=None, max_flow_lps=200.0)
 REQUIRED_LPS = 20.0
-SAMPLE, SLOW_SAMPLE, REPEATS = 200, 25, 3
+# Most of Net6 gives the largest flow, which the plain ways see in one solve, so a small sample misleads.
+SAMPLE, REPEATS = 120, 3
 
 #: Gives the pressure in m at every junction, for a draw in L/s at one of them.
 Pressures = Callable[[str, float], np.ndarray]
@@ -122,11 +123,11 @@ def per_core(name: str) -> list[bool]:
         return finder(Outlet(node, network.elevation_m[node], REQUIRED_LPS)).available_flow_lps
 
     plain = wntr.network.WaterNetworkModel(str(path))
-    sample = random.Random(1).sample(plain.junction_name_list, SAMPLE)
+    names = random.Random(1).sample(plain.junction_name_list, SAMPLE)
     met = []
-    for label, pressures, names, repeats, target in (
-        ("EpanetSimulator.run_sim", with_run_sim(plain), sample[:SLOW_SAMPLE], 1, 200),
-        ("WNTR's EPANET in memory", with_wntr_toolkit(path, plain), sample, REPEATS, 5),
+    for label, pressures, repeats, target in (
+        ("EpanetSimulator.run_sim", with_run_sim(plain), 1, 200),
+        ("WNTR's EPANET in memory", with_wntr_toolkit(path, plain), REPEATS, 5),
     ):
         their_s, their_flows = timed(bisecting(pressures, plain), names, repeats)
         our_s, our_flows = timed(ours, names, REPEATS)

@@ -66,6 +66,9 @@ class Solver:
         self.switchable: Indices = np.flatnonzero(switchable)
         self._latching = np.isin(self.switchable, sorted(controlled.by_pressure_control))
 
+        self._settings_react = bool(controlled.by_pressure_control or controlled.by_reactive_rule)
+        self._fixed_settings = moment.link_settings[self.switchable]
+
         self._trials = max(project.option(Option.TRIALS), _TRIALS)
         project.set_option(Option.TRIALS, self._trials)
         project.set_option(Option.UNBALANCED, 0)
@@ -222,5 +225,7 @@ class Solver:
             flow_lps=project.link_values(LinkValue.FLOW) * project.flow_lps,
             states=states,
             beyond_curve=self.switchable[beyond_curve],
-            settings=project.link_values(LinkValue.SETTING, self.switchable),
+            settings=project.link_values(LinkValue.SETTING, self.switchable)
+            if self._settings_react
+            else self._fixed_settings,
         )

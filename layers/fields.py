@@ -59,10 +59,10 @@ LAYER_LABELS = {
     "areas": later("Areas"),
 }
 LIMIT_LABELS = {
-    "hydrant_pressure": later("Pressure at the hydrant"),
-    "system_pressure": later("Pressure at a consumer"),
-    "velocity": later("Velocity in a main"),
-    "max_flow": later("The largest flow searched"),
+    "hydrant_pressure": later("Own pressure"),
+    "system_pressure": later("A consumer's pressure"),
+    "velocity": later("Velocity"),
+    "max_flow": later("End of the search"),
 }
 FINDING_LABELS = {
     "not_converged": later("EPANET does not converge"),

@@ -139,7 +139,7 @@ def _map_tip(lines: Sequence[tuple[str, str]]) -> str:
         return f"[% replace(replace(coalesce(to_string({expression}), ''), '&', '&amp;'), '<', '&lt;') %]"
 
     rows = "".join(
-        f'<tr><td style="color:#555;padding-right:8px" valign="top">{caption}</td><td>{shown(expression)}</td></tr>'
+        f'<tr><td style="color:#555;white-space:nowrap" valign="top">{caption}</td><td>{shown(expression)}</td></tr>'
         for caption, expression in lines
     )
-    return f'<table style="font:9pt sans-serif;max-width:380px">{rows}</table>'
+    return f'<table width="340" style="font:9pt sans-serif">{rows}</table>'

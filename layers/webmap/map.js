@@ -19,8 +19,6 @@ function showReview(map) {
 
   function drawSymbol(pen, x, y, radius, status, high) {
     const look = looks[status];
-    pen.globalAlpha = 1;
-    pen.setLineDash([]);
     if (high) {
       pen.beginPath();
       pen.arc(x, y, radius * 1.75, 0, 2 * Math.PI);
@@ -71,20 +69,8 @@ function showReview(map) {
     L.control.layers({ [words.basemap]: tiles, [words.noBasemap]: none }, null, { collapsed: false }).addTo(map);
   }
 
-  // One canvas for everything, and no element for each hydrant, keeps ten thousand of them smooth.
-  const renderer = L.canvas({ padding: 0.3, tolerance: 4 });
+  const renderer = L.canvas({ padding: 0.2 });
   const still = { renderer, interactive: false };
-  let radius = 5;
-  const HydrantMarker = L.CircleMarker.extend({
-    _updatePath() {
-      if (!renderer._drawing || this._empty()) return;
-      const { status, high } = this.options.hydrant;
-      drawSymbol(renderer._ctx, this._point.x, this._point.y, radius, status, high);
-    },
-    _containsPoint(point) {
-      return point.distanceTo(this._point) <= radius + 4;
-    },
-  });
 
   const hydrants = content.hydrants.slice().sort((a, b) =>
     worstFirst.indexOf(a.status) - worstFirst.indexOf(b.status) || (a.share ?? 0) - (b.share ?? 0));
@@ -100,12 +86,56 @@ function showReview(map) {
   }
 
   const homeZoom = map.getZoom();
-  function resize() {
-    const atHome = Math.min(6, Math.max(2, 90 / Math.sqrt(placed.length || 1)));
-    radius = Math.min(8, Math.max(2, atHome * 1.35 ** (map.getZoom() - homeZoom)));
-  }
-  resize();
-  map.on("zoom", resize);
+  const radiusAtHome = Math.min(6, Math.max(2, 90 / Math.sqrt(placed.length || 1)));
+  const symbolRadius = () => Math.min(8, Math.max(2, radiusAtHome * 1.35 ** (map.getZoom() - homeZoom)));
+
+  // All hydrants are one layer on one canvas, stamped from a few sprites, which keeps ten thousand smooth.
+  const HydrantLayer = L.Path.extend({
+    initialize() {
+      L.setOptions(this, { ...still, stroke: false });
+      this.statuses = new Set(worstFirst);
+    },
+    _project() {
+      this.radius = symbolRadius();
+      this.sprites = {};
+      this.spots = placed.map((hydrant) => ({ hydrant, point: map.latLngToLayerPoint(hydrant.at) }));
+    },
+    _update() {
+      this._pxBounds = renderer._bounds;
+      this._updatePath();
+    },
+    _updatePath() {
+      if (!renderer._drawing) return;
+      const half = Math.ceil(2 * this.radius);
+      renderer._ctx.globalAlpha = 1;
+      // The worst come first in the list, and are drawn last so that they lie on top.
+      for (let place = this.spots.length - 1; place >= 0; place--) {
+        const { hydrant, point } = this.spots[place];
+        if (this.statuses.has(hydrant.status) && renderer._bounds.contains(point)) {
+          renderer._ctx.drawImage(this.sprite(hydrant, half), point.x - half, point.y - half, 2 * half, 2 * half);
+        }
+      }
+    },
+    _containsPoint: () => false,
+    sprite({ status, high }, half) {
+      const key = status + high;
+      if (!this.sprites[key]) {
+        const scale = L.Browser.retina ? 2 : 1;
+        this.sprites[key] = element("canvas", { width: 2 * half * scale, height: 2 * half * scale });
+        drawSymbol(this.sprites[key].getContext("2d"), half * scale, half * scale, this.radius * scale, status, high);
+      }
+      return this.sprites[key];
+    },
+    nearest(to) {
+      let found = null;
+      let least = this.radius + 5;
+      for (const { hydrant, point } of this.spots) {
+        const distance = point.distanceTo(to);
+        if (distance < least && this.statuses.has(hydrant.status)) [found, least] = [hydrant, distance];
+      }
+      return found;
+    },
+  });
 
   content.areas.forEach(({ rings, colour }) =>
     L.polygon(rings, { ...still, color: colour, weight: 1, fillOpacity: 0.6 }).addTo(map));
@@ -130,10 +160,9 @@ function showReview(map) {
     if (node) L.circleMarker(node, { ...mark, radius: 11, weight: 3, dashArray: "4 4" }).addTo(highlight);
   }
 
-  const groups = Object.fromEntries(worstFirst.map((status) => [status, L.featureGroup()]));
-  placed.forEach((hydrant) =>
-    groups[hydrant.status].addLayer(new HydrantMarker(hydrant.at, { renderer, radius: 15, stroke: false, bubblingMouseEvents: false, hydrant })));
-  Object.values(groups).forEach((group) => group.on("click", (event) => open(event.propagatedFrom.options.hydrant)));
+  const symbols = new HydrantLayer().addTo(map);
+  map.on("click", ({ layerPoint }) => symbols.nearest(layerPoint) && open(symbols.nearest(layerPoint)));
+  map.on("mousemove", ({ layerPoint }) => (map.getContainer().style.cursor = symbols.nearest(layerPoint) ? "pointer" : ""));
 
   const search = document.getElementById("search");
   const matches = document.getElementById("matches");
@@ -166,13 +195,9 @@ function showReview(map) {
   }
 
   function filter() {
-    const statuses = shown();
     map.closePopup();
-    // The worst are added last, and so lie on top.
-    for (const status of worstFirst.slice().reverse()) {
-      groups[status].remove();
-      if (statuses.has(status)) groups[status].addTo(map);
-    }
+    symbols.statuses = shown();
+    symbols.redraw();
     list();
   }
 
