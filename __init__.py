@@ -14,17 +14,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .errors import InputError
     from .studies.check import check
+    from .studies.connection import connection
+    from .studies.curve import curve
+    from .studies.draw import draw
     from .studies.load_network import load_network
     from .studies.review import review
 
-__all__ = ["InputError", "check", "load_network", "review"]
-
-_HOMES = {
-    "InputError": ".errors",
-    "check": ".studies.check",
-    "review": ".studies.review",
-    "load_network": ".studies.load_network",
-}
+__all__ = ["InputError", "check", "connection", "curve", "draw", "load_network", "review"]
 
 
 def _read_version() -> str:
@@ -44,9 +40,10 @@ def classFactory(iface: Any) -> Any:
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+    home = ".errors" if name == "InputError" else f".studies.{name}"
+    return getattr(importlib.import_module(home, __name__), name)
 
 
 def __dir__() -> list[str]:

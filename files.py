@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import codecs
+import difflib
 import hashlib
 import os
 import re
+import tomllib
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
 from .language import tr
@@ -136,3 +140,44 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 40:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def read_toml(path: str | Path, newest_version: int) -> tuple[dict[str, Any], Origin]:
+    """A TOML file of a format that carries a version."""
+    data, origin = read_input(path)
+    file = origin.name
+    try:
+        table = tomllib.loads(re.sub(r"\r\n?", "\n", decode(data, file).text).replace("\xa0", " "))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            tr(
+                "{file} is not valid TOML: {reason}. A value with a unit or a decimal comma needs "
+                'straight quotes: "2,5 bar".',
+                file=file,
+                reason=error,
+            )
+        ) from error
+    version = table.get("format_version", 1)
+    if str(version) not in map(str, range(1, newest_version + 1)):
+        raise InputError(
+            tr(
+                "{file} has format version {version}. Upgrade HydrantFlow to read it.",
+                file=file,
+                version=version,
+            )
+        )
+    return table, origin
+
+
+def check_keys(table: dict[str, Any], known: Collection[str], where: str) -> None:
+    """Refuse an unknown key, since a misspelt one that was skipped could leave a laxer value in force."""
+    for key in table:
+        if key not in known:
+            raise unknown_key(where, key, known)
+
+
+def unknown_key(where: str, key: str, known: Collection[str]) -> InputError:
+    options = difflib.get_close_matches(key, known, n=1, cutoff=0.8) or known
+    return InputError(
+        tr("{where}: “{key}” is not known. Use {options}.", where=where, key=key, options=", ".join(options))
+    )

@@ -103,7 +103,7 @@ _SPELLINGS = {
 }
 _QUANTITY = re.compile(r"(?P<number>[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(?P<unit>.*)")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_DECIMALS = {"l/min": 0, "gpm": 0, "kPa": 0, "bar": 2, "MPa": 3, "m³/s": 4}
+_DECIMALS = {"m/s": 2, "l/min": 0, "gpm": 0, "kPa": 0, "bar": 2, "MPa": 3, "m³/s": 4}
 
 
 @dataclass(frozen=True)
@@ -130,6 +130,10 @@ class Display:
 
     def __call__(self, value: float) -> str:
         return f"{number(value / self.size, self.decimals)} {self.label}"
+
+    def above_zero(self, value: float) -> str:
+        """A pressure under a draw. Below zero its figure only says that the flow cannot be drawn."""
+        return self(value) if value >= 0 else "< 0"
 
     def against(self, value: float, limit: float) -> str:
         """Rounded so that it stays on its side of a limit: 19.97 never reads as the 20 it falls short of."""

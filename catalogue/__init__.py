@@ -4,6 +4,17 @@ The plugin imports this package, so it keeps to the standard library and Python 
 """
 
 from .description import Parameter, Study, Type
-from .studies import CHECK, LOAD_NETWORK, REVIEW, STUDIES
+from .studies import CHECK, CONNECTION, CURVE, DRAW, LOAD_NETWORK, REVIEW, STUDIES
 
-__all__ = ["CHECK", "LOAD_NETWORK", "REVIEW", "STUDIES", "Parameter", "Study", "Type"]
+__all__ = [
+    "CHECK",
+    "CONNECTION",
+    "CURVE",
+    "DRAW",
+    "LOAD_NETWORK",
+    "REVIEW",
+    "STUDIES",
+    "Parameter",
+    "Study",
+    "Type",
+]

@@ -15,7 +15,11 @@ class Type(Enum):
     FIELD = auto()
     CRS = auto()
     STANDARD = auto()
+    FILE = auto()
     TEXT = auto()
+    #: Several texts: a repeated flag, or parted by semicolons.
+    LIST = auto()
+    POINT = auto()
     COUNT = auto()
     SWITCH = auto()
 
@@ -40,6 +44,10 @@ class Parameter:
         return "--" + self.name.replace("_", "-")
 
     @property
+    def is_file(self) -> bool:
+        return self.type in (Type.MODEL, Type.POINTS, Type.POLYGONS, Type.STANDARD, Type.FILE)
+
+    @property
     def in_errors(self) -> str:
         """A name that users of QGIS and of the command line both recognise."""
         return f"{tr(self.label)} ({self.flag})"
@@ -49,7 +57,7 @@ class Parameter:
 class Study:
     """``name`` is the Python function and the Processing id. ``layers`` are in drawing order, top first.
 
-    The panel lists the first layer in a table of ``table_columns``.
+    The panel lists the layer ``table``, if there is one, by ``table_columns``.
     """
 
     name: str
@@ -58,7 +66,12 @@ class Study:
     parameters: tuple[Parameter, ...]
     geopackage: str
     layers: tuple[str, ...]
+    table: str = ""
     table_columns: tuple[str, ...] = ()
+    #: The parameter that a click on the map sets.
+    clicked: str | None = None
+    #: A picture that the panel shows instead of adding layers.
+    chart: str | None = None
 
     @property
     def command(self) -> str:

@@ -3,79 +3,11 @@
 from __future__ import annotations
 
 from ..language import later
+from .application import APPLICATION_PARAMETERS
 from .description import Parameter, Study, Type
-
-MODEL_PARAMETERS = (
-    Parameter(
-        "network",
-        Type.MODEL,
-        later("EPANET model"),
-        later("The .inp file. It is never changed."),
-        "NETWORK.inp",
-    ),
-    Parameter(
-        "crs",
-        Type.CRS,
-        later("The model's coordinate system"),
-        later(
-            "Such as EPSG:3006. By default that of a .prj file beside the model; without one the map is schematic."
-        ),
-        "CRS",
-    ),
-    Parameter(
-        "standard",
-        Type.STANDARD,
-        later("Standard"),
-        later("A shipped profile, or your own TOML file. The default is vav-p83."),
-        "NAME|FILE",
-    ),
-    Parameter(
-        "time",
-        Type.TEXT,
-        later("Time"),
-        later("H:MM since the model's start, or peak (the default): the greatest demand in its first day."),
-        "peak|H:MM",
-        advanced=True,
-    ),
-    Parameter(
-        "demand_factor",
-        Type.TEXT,
-        later("Demand factor"),
-        later("Scales every demand in the model, but no draw. The default is 1."),
-        "FACTOR",
-        advanced=True,
-    ),
-    Parameter(
-        "encoding",
-        Type.TEXT,
-        later("Encoding"),
-        later("The code page of text files that are not Unicode, such as cp1250. By default it is detected."),
-        "NAME",
-        advanced=True,
-    ),
-    Parameter(
-        "ignore_unsupported",
-        Type.SWITCH,
-        later("Ignore unsupported sections"),
-        later("Go on without vendor sections that may change the hydraulics. Every result then says so."),
-        advanced=True,
-    ),
-)
-
-
-def _field(name: str, label: str, parent: str, *, advanced: bool = True) -> Parameter:
-    hint = later("Needed only where the column's heading is not recognised.")
-    return Parameter(name, Type.FIELD, label, hint, "COLUMN", advanced, parent)
-
-
-def _setting(name: str, label: str, hint: str, metavar: str) -> Parameter:
-    return Parameter(name, Type.TEXT, label, hint, metavar, advanced=True)
-
+from .parameters import MODEL_PARAMETERS, TOWN_PARAMETERS, XY_CRS, town_parameters
 
 _NETWORK_LAYERS = ("tanks", "pumps", "valves", "junctions", "pipes")
-_LAYER_HELP = later("The layer or sheet, in a file that holds several.")
-_CRS_HELP = later("For a file that states none, or the wrong one.")
-_LATERAL_HELP = later("For hydrants whose row gives none.")
 
 REVIEW = Study(
     name="review",
@@ -86,97 +18,11 @@ REVIEW = Study(
     ),
     parameters=(
         *MODEL_PARAMETERS,
-        Parameter(
-            "hydrants",
-            Type.POINTS,
-            later("Hydrants"),
-            later(
-                "The hydrant register. Without one, the junctions tagged as hydrants are used, or else all."
-            ),
-            "FILE",
-        ),
-        _field("id_field", later("Column with the hydrant's id"), "hydrants", advanced=False),
-        _field("area_field", later("Column with the hydrant's area type"), "hydrants", advanced=False),
-        _field("node_field", later("Column with the model's node"), "hydrants"),
-        _field("ground_field", later("Column with the ground level"), "hydrants"),
-        Parameter(
-            "hydrants_layer", Type.TEXT, later("Layer of the hydrants"), _LAYER_HELP, "NAME", True, "hydrants"
-        ),
-        Parameter(
-            "hydrants_crs",
-            Type.CRS,
-            later("The hydrants' coordinate system"),
-            _CRS_HELP,
-            "CRS",
-            True,
-            "hydrants",
-        ),
-        _setting(
-            "nodes",
-            later("Junctions"),
-            later("Junctions to assess instead of a register, parted by commas."),
-            "A,B,C",
-        ),
-        Parameter(
-            "areas",
-            Type.POLYGONS,
-            later("Areas"),
-            later("Polygons with area types. Where they overlap, the stricter counts."),
-            "FILE",
-        ),
-        _field("areas_field", later("Column with the area's type"), "areas", advanced=False),
-        Parameter("areas_layer", Type.TEXT, later("Layer of the areas"), _LAYER_HELP, "NAME", True, "areas"),
-        Parameter(
-            "areas_crs", Type.CRS, later("The areas' coordinate system"), _CRS_HELP, "CRS", True, "areas"
-        ),
-        Parameter(
-            "area_type",
-            Type.TEXT,
-            later("Area type elsewhere"),
-            later(
-                "Such as A1, for hydrants with no type of their own or from an area. Otherwise one is assumed."
-            ),
-            "TYPE",
-        ),
-        _setting(
-            "min_pressure",
-            later("Least pressure at the hydrant"),
-            later("Replaces the standard's, such as 1.5bar."),
-            "M",
-        ),
-        _setting(
-            "system_pressure",
-            later("Least pressure at any consumer"),
-            later("Replaces the standard's; off removes the limit."),
-            "M",
-        ),
-        _setting(
-            "max_velocity",
-            later("Greatest velocity in the mains"),
-            later("Replaces the standard's; off removes the limit."),
-            "M/S",
-        ),
-        _setting("max_flow", later("The largest flow searched"), later("The default is 200 L/s."), "LPS"),
-        _setting(
-            "snap_tolerance",
-            later("Greatest distance to a main"),
-            later("A hydrant farther away is not assessed. The default is 30 m."),
-            "M",
-        ),
-        _setting("lateral_length", later("Length of the lateral"), _LATERAL_HELP, "M"),
-        _setting("lateral_bore", later("Bore of the lateral"), _LATERAL_HELP, "MM"),
-        _setting("lateral_k", later("Loss coefficient of the lateral"), _LATERAL_HELP, "K"),
-        Parameter(
-            "workers",
-            Type.COUNT,
-            later("Workers"),
-            later("Processes that solve at once. By default as many as pay off. The results are the same."),
-            "N",
-            advanced=True,
-        ),
+        *TOWN_PARAMETERS,
     ),
     geopackage="review.gpkg",
     layers=("hydrants", *_NETWORK_LAYERS, "areas"),
+    table="hydrants",
     table_columns=("hydrant_id", "status", "available_flow_lps", "required_flow_lps", "limited_by"),
 )
 
@@ -199,7 +45,103 @@ CHECK = Study(
     parameters=MODEL_PARAMETERS,
     geopackage="check.gpkg",
     layers=("findings", *_NETWORK_LAYERS),
+    table="findings",
     table_columns=("element_id", "severity", "finding"),
 )
 
-STUDIES = (REVIEW, CHECK, LOAD_NETWORK)
+_AT = Parameter(
+    "at",
+    Type.LIST,
+    later("Where"),
+    later(
+        "A hydrant, a junction or X,Y. For a draw add its flow, as in BP12=20, or =max for the most that it gives."
+    ),
+    "ID[=FLOW]",
+)
+
+DRAW = Study(
+    name="draw",
+    title=later("Draw water"),
+    summary=later(
+        "Opens the chosen hydrants or sprinklers together, and shows who loses pressure, which pipes run "
+        "too fast or reverse, and whether the tanks last."
+    ),
+    parameters=(
+        *MODEL_PARAMETERS,
+        _AT,
+        Parameter(
+            "close", Type.LIST, later("Closed links"), later("Pipes, pumps or valves to shut first."), "LINK"
+        ),
+        Parameter(
+            "duration",
+            Type.TEXT,
+            later("Duration"),
+            later("H:MM to keep drawing while the tanks drain."),
+            "H:MM",
+        ),
+        XY_CRS,
+        *town_parameters(without=("area", "nodes", "workers")),
+    ),
+    geopackage="draw.gpkg",
+    layers=("draws", "nodes", "tanks", "pumps", "valves", "pipes"),
+    table="nodes",
+    table_columns=("node_id", "effect", "pressure_m", "pressure_drop_m"),
+    clicked="at",
+)
+
+CURVE = Study(
+    name="curve",
+    title=later("A hydrant's curve"),
+    summary=later("Gives a hydrant's pressure against flow, with the requirement marked."),
+    parameters=(*MODEL_PARAMETERS, _AT, XY_CRS, *town_parameters(without=("nodes", "workers"))),
+    geopackage="curve.gpkg",
+    layers=("hydrants",),
+    clicked="at",
+    chart="curve.svg",
+)
+
+CONNECTION = Study(
+    name="connection",
+    title=later("Decide a sprinkler connection"),
+    summary=later(
+        "Tries a capacity test, a fire and an overload, with all valves open and with each feed shut, "
+        "and writes the decision as a report."
+    ),
+    parameters=(
+        *MODEL_PARAMETERS,
+        *APPLICATION_PARAMETERS,
+        Parameter(
+            "application",
+            Type.FILE,
+            later("Application file"),
+            later("A TOML file with the same fields. Those given here replace its own."),
+            "FILE.toml",
+            advanced=True,
+        ),
+        Parameter(
+            "applications",
+            Type.POINTS,
+            later("Applications"),
+            later("A layer with one application in each row. Fields given here fill its empty cells."),
+            "FILE",
+            advanced=True,
+        ),
+        Parameter(
+            "valves",
+            Type.POINTS,
+            later("Valves"),
+            later("Shut-off valves. Without them any pipe can be shut."),
+            "FILE",
+            advanced=True,
+        ),
+        XY_CRS,
+        *town_parameters(without=("nodes", "lateral", "min_pressure", "max_flow")),
+    ),
+    geopackage="connection.gpkg",
+    layers=("applications", *_NETWORK_LAYERS),
+    table="applications",
+    table_columns=("application_id", "verdict", "flow_lps", "max_flow_lps"),
+    clicked="xy",
+)
+
+STUDIES = (REVIEW, DRAW, CURVE, CONNECTION, CHECK, LOAD_NETWORK)

@@ -45,7 +45,7 @@ def _lines(standard: Standard) -> list[str]:
 
     def rows(figures: dict[str, Figure]) -> list[str]:
         return [
-            f"  {listing.label(key):46}{listing.marked_amount(standard, key, figure):24}"
+            f"  {listing.label(key):52}{listing.marked_amount(standard, key, figure):24}"
             f"[{sources.setdefault(figure.source, len(sources) + 1)}]"
             for key, figure in figures.items()
         ]
@@ -54,5 +54,11 @@ def _lines(standard: Standard) -> list[str]:
     for name, area in standard.areas.items():
         default = " " + tr("(assumed where no type is given)") if name == standard.default_area else ""
         lines += ["", f"{name}  {tr(area.description)}{default}", *rows(area.figures)]
+    if standard.connection:
+        lines += ["", tr("Sprinkler connections"), *rows(standard.connection)]
+        lines += [
+            f"  ≥ {bore:g} mm: ≤ {standard.flow(cap.value)}"
+            for bore, cap in sorted(standard.flow_by_bore.items())
+        ]
     lines += ["", *(f"[{mark}] {tr(source)}" for source, mark in sources.items())]
     return [*lines, "", tr("Check these figures against your own copy of the standard.")]

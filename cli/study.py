@@ -25,7 +25,13 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
         if parameter.type is Type.MODEL:
             group.add_argument(parameter.name, metavar=parameter.metavar, help=hint)
         elif parameter.type is Type.SWITCH:
-            group.add_argument(parameter.flag, action="store_true", help=hint)
+            group.add_argument(parameter.flag, action="store_true", default=None, help=hint)
+        elif parameter.type is Type.LIST:
+            group.add_argument(
+                parameter.flag, metavar=parameter.metavar, action="extend", nargs="+", help=hint
+            )
+        elif parameter.type is Type.POINT:
+            group.add_argument(parameter.flag, metavar=("X", "Y"), nargs=2, help=hint)
         else:
             kind = int if parameter.type is Type.COUNT else str
             group.add_argument(parameter.flag, metavar=parameter.metavar, type=kind, help=hint)
@@ -50,10 +56,7 @@ def run_and_print(study: Study, given: dict[str, Any], out: str | None, as_json:
         reports_progress = "progress" in inspect.signature(function).parameters
         result = function(**given, out=out, **({"progress": progress} if reports_progress else {}))
     if as_json:
-        from ..layers.writing import records
-
-        table = study.layers[0]
-        print_json(result.record | ({table: records(result.layers[table])} if study.table_columns else {}))
+        print_json(result._as_json())
         return
     headline, *lines = result.record["summary"]
     print(printable("\n  ".join([headline, *lines])))

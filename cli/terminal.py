@@ -66,9 +66,9 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     with tqdm(desc=tr("Reading the model"), bar_format="{desc}", leave=False) as bar:
 
         def advance(done: int, total: int) -> None:
-            if bar.total is None:
+            if bar.total != total or done < bar.n:
                 bar.bar_format = "{l_bar}{bar}| {n_fmt}/{total_fmt} [{remaining}]"
-                bar.set_description(tr("Hydrants"), refresh=False)
+                bar.set_description(tr("Calculating"), refresh=False)
                 bar.reset(total)
             bar.update(done - bar.n)
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
-from .epanet.codes import Count, RuleObject, RuleVariable
+from .epanet.codes import Count, LinkKind, LinkValue, RuleObject, RuleVariable
 from .epanet.project import Project
+
+_RULE_CLOSES = 2
+_NO_SETTING = -1e10
 
 
 @dataclass(frozen=True)
@@ -44,3 +48,24 @@ def _reacts_to_a_draw(project: Project, rule: int, premise: int) -> bool:
     if subject == RuleObject.LINK or (subject == RuleObject.NODE and index <= project.junction_count):
         return True
     return variable in (RuleVariable.DEMAND, RuleVariable.FILL_TIME, RuleVariable.DRAIN_TIME)
+
+
+def take_out_of_control(project: Project, links: Collection[int]) -> None:
+    """Make links closable, and keep every control, rule and pattern from opening them again."""
+    if not links:
+        return
+    for control in range(project.count(Count.CONTROLS), 0, -1):
+        if project.get("iidid", "getcontrol", control)[1] - 1 in links:
+            project.call("deletecontrol", control)
+    for rule in range(1, project.count(Count.RULES) + 1):
+        _, thens, elses, _ = project.get("iiid", "getrule", rule)
+        for branch, count in (("thenaction", thens), ("elseaction", elses)):
+            for action in range(1, count + 1):
+                if (target := project.get("iid", "get" + branch, rule, action)[0]) - 1 in links:
+                    project.call("set" + branch, rule, action, target, _RULE_CLOSES, _NO_SETTING)
+    for link in links:
+        kind = project.get("i", "getlinktype", link + 1)
+        if kind == LinkKind.PUMP:
+            project.set_link_value(link, LinkValue.PATTERN, 0)
+        elif kind == LinkKind.CHECK_VALVE_PIPE:
+            project.remove_check_valve(link)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,8 +68,10 @@ class _Demands:
         return times[int(np.argmax(totals))], times[int(np.argmin(totals))]
 
 
-def simulate(network: Network, time_s: int | None, demand_factor: float) -> tuple[Moment, Moment]:
-    """The design moment (``time_s``, or else the peak) and the moment of least demand.
+def simulate(
+    network: Network, time_s: int | None, demand_factor: float, also_s: Sequence[int] = ()
+) -> list[Moment]:
+    """The design moment (``time_s``, or else the peak), the moment of least demand, and any others.
 
     The model runs with its own options, so that levels and states are the ones its author sees. It
     runs on past its own duration where that is needed, and past a step that does not converge.
@@ -81,7 +84,7 @@ def simulate(network: Network, time_s: int | None, demand_factor: float) -> tupl
         demands = _Demands(project)
         peak_s, least_s = demands.extremes()
         design_s = peak_s if time_s is None else time_s
-        stops = sorted({design_s, least_s})
+        stops = sorted({design_s, least_s, *also_s})
         project.set_time(Time.DURATION, max(stops[-1], network.duration_s))
         usual_step, most_trials = project.time(Time.HYDRAULIC_STEP), project.option(Option.TRIALS)
 
@@ -104,7 +107,7 @@ def simulate(network: Network, time_s: int | None, demand_factor: float) -> tupl
                     unbalanced_s=tuple(unbalanced),
                 )
                 if not stops:
-                    return moments[design_s], moments[least_s]
+                    return [moments[stop] for stop in (design_s, least_s, *also_s)]
             if not converged:
                 unbalanced.append(now)
             project.set_time(Time.HYDRAULIC_STEP, min(usual_step, stops[0] - now))

@@ -18,9 +18,10 @@ class Lateral:
     length_m: float
     bore_mm: float
     loss_coefficient: float
+    c: float = LATERAL_C
 
     def loss_m(self, flow_lps: float) -> float:
         flow, bore = flow_lps / 1000, self.bore_mm / 1000
-        friction = 10.667 * self.length_m * (flow / LATERAL_C) ** 1.852 / bore**4.871
+        friction = 10.667 * self.length_m * (flow / self.c) ** 1.852 / bore**4.871
         velocity = flow / (math.pi * bore**2 / 4)
         return friction + self.loss_coefficient * velocity**2 / (2 * GRAVITY)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from .controls import read_controls
+from .controls import read_controls, take_out_of_control
 from .day import Moment
 from .epanet.codes import LinkKind, LinkState, LinkValue, NodeKind, NodeValue, Option, Time
 from .epanet.project import Floats, Indices, Mask, Project
@@ -39,50 +39,60 @@ class Solution:
 class Solver:
     """A network frozen at a moment: demand-driven, with its tank levels and its links as they were."""
 
-    def __init__(self, network: Network, moment: Moment, backend: str | None = None) -> None:
+    def __init__(
+        self, network: Network, moment: Moment, backend: str | None = None, closed: Collection[int] = ()
+    ) -> None:
+        """The ``closed`` links stay shut whatever the model's controls say."""
         self.network = network
         self.solves = 0
-        self._moment = moment
         self._project = project = Project(network.text, backend or network.backend)
+        self._closed = sorted(closed)
         self._draw_slots: dict[int, int] = {}
         self._drawing: set[int] = set()
-        self._last: Solution | None = None
 
+        take_out_of_control(project, self._closed)
         controlled = read_controls(project)
+        self._controlled = sorted(controlled.links)
         self._by_rule = np.array(sorted(controlled.by_reactive_rule), dtype=np.intp)
         self._reactive = bool(controlled.by_reactive_rule)
+        self._settings_react = self._reactive or bool(controlled.by_pressure_control)
+        at_tank = (network.node_kinds[network.ends] == NodeKind.TANK).any(axis=1)
+        switchable = (network.link_kinds != LinkKind.PIPE) | at_tank
+        switchable[self._controlled + self._closed] = True
+        #: The links whose state a solve can change.
+        self.switchable: Indices = np.flatnonzero(switchable)
+        self._latching = np.isin(self.switchable, sorted(controlled.by_pressure_control))
+        self.tanks: Indices = np.flatnonzero(network.node_kinds == NodeKind.TANK)
+
+        self._trials = max(project.option(Option.TRIALS), _TRIALS)
+        self._own_head_error = project.option(Option.HEAD_ERROR)
+        self._own_step_s = project.time(Time.HYDRAULIC_STEP)
+        project.set_option(Option.TRIALS, self._trials)
+        project.set_option(Option.UNBALANCED, 0)
+        project.set_option(Option.ACCURACY, min(project.option(Option.ACCURACY), _ACCURACY))
+        project.set_option(Option.DEMAND_MULTIPLIER, moment.demand_multiplier)
+        project.call("setdemandmodel", 0, *project.get("iddd", "getdemandmodel")[1:])
+        project.call("addpattern", _DRAW_PATTERN)  # a new pattern is constantly 1
+        self.move_to(moment)
+
+    def move_to(self, moment: Moment) -> None:
+        """Freeze the network at a moment of the same simulation."""
+        project, self.moment = self._project, moment
+        self._last: Solution | None = None
+        self._set_draws({})
         project.restart()
         states, settings = (project.link_values(which) for which in (LinkValue.STATE, LinkValue.SETTING))
         moved = (states != moment.link_states) | (settings != moment.link_settings)
         self._orders = self._orders_for(
-            [link for link in sorted(controlled.links) if moved[link]],
-            moment.link_states,
-            moment.link_settings,
+            [link for link in self._controlled if moved[link]], moment.link_states, moment.link_settings
         )
-        at_tank = (network.node_kinds[network.ends] == NodeKind.TANK).any(axis=1)
-        switchable = (network.link_kinds != LinkKind.PIPE) | at_tank
-        switchable[sorted(controlled.links)] = True
-        #: The links whose state a solve can change.
-        self.switchable: Indices = np.flatnonzero(switchable)
-        self._latching = np.isin(self.switchable, sorted(controlled.by_pressure_control))
-
-        self._settings_react = bool(controlled.by_pressure_control or controlled.by_reactive_rule)
+        self._orders |= dict.fromkeys(self._closed, (LinkValue.STATUS, 0.0))
         self._fixed_settings = moment.link_settings[self.switchable]
-
-        self._trials = max(project.option(Option.TRIALS), _TRIALS)
-        project.set_option(Option.TRIALS, self._trials)
-        project.set_option(Option.UNBALANCED, 0)
-        project.set_option(Option.ACCURACY, min(project.option(Option.ACCURACY), _ACCURACY))
-        self._own_head_error = project.option(Option.HEAD_ERROR)
-        self._head_error = _HEAD_ERROR_M / project.length_m
-        project.set_option(Option.DEMAND_MULTIPLIER, moment.demand_multiplier)
-        project.call("setdemandmodel", 0, *project.get("iddd", "getdemandmodel")[1:])
-        project.call("addpattern", _DRAW_PATTERN)  # a new pattern is constantly 1
         project.set_time(Time.DURATION, moment.time_s + 1)
         project.set_time(Time.HYDRAULIC_STEP, 1)
-        self.tanks: Indices = np.flatnonzero(network.node_kinds == NodeKind.TANK)
         #: For each tank, 0 when empty and 1 when full.
         self.tank_fill = np.array([self._set_tank_level(tank) for tank in self.tanks.tolist()])
+        self._head_error = _HEAD_ERROR_M / project.length_m
         #: The moment without any draw, or None if that does not converge.
         self.base = self._solve_afresh(with_rules=False)
         if not self._is_strict:
@@ -113,12 +123,38 @@ class Solver:
         self._last = self._solve_afresh(with_rules=self._reactive)
         return self._last
 
+    def run_on(
+        self, draws_lps: Mapping[int, float], duration_s: int, step_s: int
+    ) -> Iterator[tuple[int, Solution | None]]:
+        """Keep drawing while the tanks, patterns and controls run. Gives the seconds passed and each solution."""
+        project, start_s = self._project, self.moment.time_s
+        yield 0, self.solve(draws_lps)
+        project.set_time(Time.DURATION, start_s + duration_s)
+        while (left_s := start_s + duration_s - project.time(Time.NOW)) > 0:
+            project.set_time(Time.HYDRAULIC_STEP, min(step_s, self._own_step_s, left_s))
+            project.advance()
+            solution = None
+            for head_error in self._head_errors():
+                project.set_option(Option.HEAD_ERROR, head_error)
+                solution = solution or self._run()
+            yield project.time(Time.NOW) - start_s, solution
+        self.move_to(self.moment)
+
+    def tank_floors_m(self) -> Floats:
+        """The head at which each tank is empty."""
+        levels = [self._project.node_value(tank, NodeValue.MIN_LEVEL) for tank in self.tanks.tolist()]
+        return self.network.elevation_m[self.tanks] + np.array(levels) * self._project.length_m
+
+    def supplied(self, solution: Solution) -> Mask:
+        """The nodes that water reaches in a solution. The heads at the others mean nothing."""
+        return self.network.supplied(self.open_links(solution))
+
     def switched(self, solution: Solution) -> list[int]:
         """The links that are in another state than without any draw."""
         return self.switchable[self._differences(solution, self.base or solution)].tolist()
 
     def open_links(self, solution: Solution) -> Mask:
-        is_open = self._moment.link_states > LinkState.CLOSED
+        is_open = self.moment.link_states > LinkState.CLOSED
         is_open[self.switchable] = solution.states > LinkState.CLOSED
         return is_open
 
@@ -131,7 +167,7 @@ class Solver:
 
     def _set_tank_level(self, tank: int) -> float:
         project = self._project
-        level = (self._moment.head_m[tank] - self.network.elevation_m[tank]) / project.length_m
+        level = (self.moment.head_m[tank] - self.network.elevation_m[tank]) / project.length_m
         low, high = (project.node_value(tank, limit) for limit in (NodeValue.MIN_LEVEL, NodeValue.MAX_LEVEL))
         if high - low < 4 * _AT_LEVEL_LIMIT:
             return 0.0
@@ -162,7 +198,7 @@ class Solver:
 
     def _set_draws(self, draws_lps: Mapping[int, float]) -> None:
         project = self._project
-        scale = project.flow_lps * self._moment.demand_multiplier
+        scale = project.flow_lps * self.moment.demand_multiplier
         for node in self._drawing.union(draws_lps):
             if node not in self._draw_slots:
                 project.call("adddemand", node + 1, 0.0, _DRAW_PATTERN, b"draw")
@@ -174,10 +210,13 @@ class Solver:
     def _is_strict(self) -> bool:
         return self._project.option(Option.HEAD_ERROR) != self._own_head_error
 
-    def _solve_afresh(self, *, with_rules: bool) -> Solution | None:
+    def _head_errors(self) -> list[float]:
         # A constant-power pump that has stalled keeps a head error for ever, although the flows have
         # settled. There the model's own test of convergence has to do.
-        for head_error in dict.fromkeys((self._head_error, self._own_head_error)):
+        return list(dict.fromkeys((self._head_error, self._own_head_error)))
+
+    def _solve_afresh(self, *, with_rules: bool) -> Solution | None:
+        for head_error in self._head_errors():
             self._project.set_option(Option.HEAD_ERROR, head_error)
             if solution := self._settle(with_rules=with_rules):
                 return solution
@@ -187,7 +226,7 @@ class Solver:
         project, orders = self._project, self._orders
         for _ in range(_RULE_ROUNDS):
             project.restart()
-            project.set_time(Time.NOW, self._moment.time_s)
+            project.set_time(Time.NOW, self.moment.time_s)
             for link, (which, value) in orders.items():
                 project.set_link_value(link, which, value)
             solution = self._run()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .day import Moment, simulate
+from .day import DAY_S, Moment, simulate
 from .epanet import library
 from .epanet.codes import LinkState
 from .epanet.project import EpanetError, Floats, Indices, Mask
@@ -41,11 +41,15 @@ class DesignState:
     dispute: Dispute | None
     #: Tanks with less than a twentieth of their range left.
     low_tanks: Indices
+    #: Every whole hour of the first day, where they were asked for.
+    hours: tuple[Moment, ...]
 
 
-def design_state(network: Network, time_s: int | None, demand_factor: float) -> DesignState:
+def design_state(
+    network: Network, time_s: int | None, demand_factor: float, hourly: bool = False
+) -> DesignState:
     """Simulate up to ``time_s``, or else to the peak, and solve that moment afresh."""
-    moment, least = simulate(network, time_s, demand_factor)
+    moment, least, *hours = simulate(network, time_s, demand_factor, range(0, DAY_S, 3600) if hourly else ())
     with Solver(network, moment) as solver:
         base = solver.base
         open_links = solver.open_links(base) if base else moment.link_states > LinkState.CLOSED
@@ -62,6 +66,7 @@ def design_state(network: Network, time_s: int | None, demand_factor: float) -> 
         least_head_m=np.where(least_supplied, least.head_m, np.nan),
         dispute=_find_dispute(network, moment, head_m, open_links) if base else None,
         low_tanks=low_tanks,
+        hours=tuple(hours),
     )
 
 

@@ -96,12 +96,15 @@ class Hydrants:
     origin: Origin | None = None
     notes: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    #: False where junctions merely stand in for hydrants.
+    are_real: bool = True
 
 
 def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydrants:
     """The named junctions, or else those tagged as hydrants, or else all."""
     network = layout.network
     assumptions: tuple[str, ...] = ()
+    are_real = True
     if names is not None:
         nodes = [_named_junction(layout, name) for name in dict.fromkeys(names)]
     else:
@@ -115,12 +118,14 @@ def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydran
         if nodes:
             assumptions = (tr("The hydrants are the junctions that the model tags as hydrants."),)
         else:
-            nodes = junctions
+            nodes, are_real = junctions, False
             assumptions = (tr("No hydrants were given or tagged, so every junction is assessed as one."),)
         if not nodes:
             assumptions = (tr("The model has no junctions, so there is nothing to assess."),)
     items = [Hydrant(network.node_ids[node], node=network.node_ids[node]) for node in nodes]
-    return Hydrants(items, layout.drawing.node_xy[nodes], {"nodes": names}, assumptions=assumptions)
+    return Hydrants(
+        items, layout.drawing.node_xy[nodes], {"nodes": names}, assumptions=assumptions, are_real=are_real
+    )
 
 
 def _named_junction(layout: NetworkMap, name: str) -> int:

@@ -26,8 +26,23 @@ SEVERITY_LOOKS = {
     "serious": STATUS_LOOKS["fail"]._replace(label=later("Serious")),
     "warning": STATUS_LOOKS["marginal"]._replace(label=later("Worth a look")),
 }
+EFFECT_LOOKS = {
+    "cut_off": STATUS_LOOKS["not_assessed"]._replace(label=later("Cut off")),
+    "too_low": STATUS_LOOKS["fail"]._replace(label=later("Too low")),
+    "large_drop": STATUS_LOOKS["marginal"]._replace(label=later("Large drop")),
+    "small_drop": Look(later("Small drop"), "#8fc1e8", "circle"),
+    "unaffected": Look(later("Unaffected"), "#ffffff", "circle"),
+}
+DRAW_LOOK = Look(later("Draw"), "#00843d", "square")
+VERDICT_LOOKS = {
+    "refused": STATUS_LOOKS["fail"]._replace(label=later("Refused")),
+    "not_assessed": STATUS_LOOKS["not_assessed"],
+    "approved_with_conditions": STATUS_LOOKS["marginal"]._replace(label=later("Approved with conditions")),
+    "approved": STATUS_LOOKS["pass"]._replace(label=later("Approved")),
+}
 #: Everything by which a table of results can be ranked.
-LOOKS = {**STATUS_LOOKS, **SEVERITY_LOOKS}
+LOOKS = {**STATUS_LOOKS, **SEVERITY_LOOKS, **EFFECT_LOOKS, **VERDICT_LOOKS}
+TOO_FAST = "#f26b1d"
 OUTLINE = "#20262c"
 PIPE = "#7d97ad"
 HIGHLIGHT = "#b0179c"

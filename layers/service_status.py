@@ -19,8 +19,8 @@ def _words(text: str) -> set[str]:
     return {fold(word) for word in text.split(",")}
 
 
-_YES = _words("1, true, t, yes, y, x, ja, j, sant")
-_NO = _words("0, false, f, no, n, nej, falskt")
+YES = _words("1, true, t, yes, y, x, ja, j, sant")
+NO = _words("0, false, f, no, n, nej, falskt")
 _WORKING = _words(
     "in service, in use, active, ok, operational, existing, i drift, drift, aktiv, i bruk, befintlig"
 )
@@ -36,8 +36,8 @@ def read_service_status(register: Register) -> tuple[str | None, list[tuple[str 
     verdicts: list[tuple[str | None, tuple[str, ...]]] = [(None, ())] * len(register.rows)
     used = []
     for column, good, bad in (
-        (_IN_SERVICE, _YES, _NO),
-        (_OUT_OF_SERVICE, _NO, _YES),
+        (_IN_SERVICE, YES, NO),
+        (_OUT_OF_SERVICE, NO, YES),
         (_STATUS, set(), set()),
     ):
         if (heading := register.find(column)) is None:

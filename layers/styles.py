@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle, pairwise
 
 from ..language import number, tr
@@ -18,8 +18,8 @@ from .palette import (
     PIPE,
     PIPE_WIDTHS,
     RAMP,
-    SEVERITY_LOOKS,
     STATUS_LOOKS,
+    Look,
 )
 from .qml import Rule, Style, fill, line, literal, marker
 
@@ -135,20 +135,34 @@ def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
     ]
 
 
-def finding_styles() -> list[Style]:
+def look_styles(
+    looks: Mapping[str, Look], column: str, id_column: str, size_mm: float = _HYDRANT_MM
+) -> list[Style]:
+    """For any layer whose rows have a look and a message."""
     rules = [
-        Rule(tr(look.label), marker(look.shape, look.colour, _HYDRANT_MM), f"\"severity\" = '{severity}'")
-        for severity, look in SEVERITY_LOOKS.items()
+        Rule(tr(look.label), marker(look.shape, look.colour, size_mm), f"\"{column}\" = '{key}'")
+        for key, look in looks.items()
     ]
-    tip = [(fields.alias(column), f'"{column}"') for column in ("element_id", "message")]
-    return [Style(tr("Severity"), rules, label="element_id", tip=tip)]
+    tip = [(fields.alias(name), f'"{name}"') for name in (id_column, "message")]
+    return [Style(tr(fields.LABELS[column]), rules, label=id_column, tip=tip)]
 
 
-def network_styles(with_bottlenecks: bool = False) -> dict[str, list[Style]]:
-    """A style for each layer of a network."""
+def point_styles(look: Look, id_column: str) -> list[Style]:
+    """For a few points that must stand out."""
+    return [
+        Style(
+            tr(look.label), [Rule(tr(look.label), marker(look.shape, look.colour, 4.4))], id_column, 100_000
+        )
+    ]
+
+
+def network_styles(marked: Sequence[tuple[str, str, str]] = ()) -> dict[str, list[Style]]:
+    """A style for each layer of a network. ``marked`` pipes are a label, a colour and the column that says so."""
     pipes = [Rule(tr("Closed"), line("#000000", 0.5, dashed=True), 'NOT "is_open"')]
-    if with_bottlenecks:
-        pipes.append(Rule(tr("Chokes a failing hydrant"), line(HIGHLIGHT, 0.7), '"failing_hydrants" > 0'))
+    pipes += [
+        Rule(label, line(colour, 0.6 + 0.7 * place), f'"{column}" > 0')
+        for place, (label, colour, column) in enumerate(marked)
+    ]
     low = 0.0
     for high, width in PIPE_WIDTHS:
         bounded = high != float("inf")

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -68,11 +69,11 @@ def write_geopackage(
         pyogrio.write_dataframe(pd.DataFrame(rows), path, layer="layer_styles", layer_options={"FID": "id"})
 
 
-def write_csv(path: Path, frame: gpd.GeoDataFrame) -> None:
+def write_csv(path: Path, frame: pd.DataFrame) -> None:
     """UTF-8, commas and decimal points. Text that a spreadsheet would run gets an apostrophe first."""
 
     def cell(value: object) -> object:
-        if isinstance(value, bool):
+        if isinstance(value, bool | np.bool_):
             return str(value).lower()
         if isinstance(value, str):
             return "'" + value if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
@@ -80,14 +81,18 @@ def write_csv(path: Path, frame: gpd.GeoDataFrame) -> None:
 
     with path.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream)
-        writer.writerow(frame.columns.drop("geometry"))
-        writer.writerows(map(cell, row.values()) for row in records(frame))
+        writer.writerow(map(cell, frame.columns.drop("geometry", errors="ignore")))
+        writer.writerows(map(cell, row) for row in _plain(frame).to_numpy().tolist())
 
 
-def records(frame: gpd.GeoDataFrame) -> list[dict[str, Any]]:
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """The rows without geometry, as plain values with None for what is missing."""
-    table = pd.DataFrame(frame.drop(columns="geometry")).astype(object)
-    return table.where(table.notna(), None).to_dict("records")
+    return _plain(frame).to_dict("records")
+
+
+def _plain(frame: pd.DataFrame) -> pd.DataFrame:
+    table = pd.DataFrame(frame.drop(columns="geometry", errors="ignore")).astype(object)
+    return table.where(table.notna(), None)
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:

@@ -86,6 +86,7 @@ class _Courier(QObject):
 
     wanted = pyqtSignal(object, object, str)
     added = pyqtSignal(object)
+    charted = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -94,7 +95,10 @@ class _Courier(QObject):
 
     @pyqtSlot(object, object, str)
     def _add(self, result: Result, project: QgsProject, slot: str) -> None:
-        self.added.emit(_add_group(result, project, slot))
+        if result.study.chart:
+            self.charted.emit(result)
+        else:
+            self.added.emit(_add_group(result, project, slot))
 
 
 courier = _Courier()
@@ -121,7 +125,7 @@ def _add_group(result: Result, project: QgsProject, slot: str) -> Loaded:
     group.setCustomProperty(_SLOT, slot)
     layer_ids = {}
     for name, size in result.sizes.items():
-        is_main = name == result.study.layers[0] and bool(result.study.table_columns)
+        is_main = name == result.study.table
         if size or is_main:
             layer = _styled_layer(result, name)
             project.addMapLayer(layer, False)

@@ -3,6 +3,8 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).with_name("town")
+#: One application for a sprinkler connection with each verdict, named after it.
+APPLICATIONS = Path(__file__).with_name("applications")
 
 #: The arguments of its review. The model's CRS is in the .prj file beside it.
 TOWN = {

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import units
 from ..language import tr
-from .loading import AREA_FIGURES, LIMITS
+from .loading import AREA_FIGURES, CONNECTION, LIMITS
 from .standard import Figure, Standard
 
 _SUFFIXES = {
@@ -15,8 +15,9 @@ _SUFFIXES = {
     units.LENGTH: "m",
     units.VELOCITY: "ms",
     units.VOLUME: "m3",
+    units.RATIO: "ratio",
 }
-_FIGURES = LIMITS | AREA_FIGURES
+_FIGURES = LIMITS | AREA_FIGURES | CONNECTION
 #: The limits that a review of hydrants applies.
 REVIEW_LIMITS = ("min_pressure", "system_pressure", "max_velocity", "max_static_pressure")
 
@@ -28,7 +29,11 @@ def label(key: str) -> str:
 def amount(standard: Standard, key: str, figure: Figure) -> str:
     """A figure in the units that the standard's readers use."""
     kind = _FIGURES[key][0]
-    display = {units.FLOW: standard.flow, units.PRESSURE: standard.pressure}.get(kind)
+    display = {
+        units.FLOW: standard.flow,
+        units.PRESSURE: standard.pressure,
+        units.RATIO: units.Display(kind, "%"),
+    }.get(kind)
     return (display or units.Display(kind, next(iter(kind.units))))(figure.value)
 
 
@@ -64,6 +69,10 @@ def as_record(standard: Standard) -> dict[str, Any]:
         "units": {"flow": standard.flow.unit, "pressure": standard.pressure.unit},
         "default_area": standard.default_area,
         "limits": figures(standard.limits),
+        "connection": figures(standard.connection),
+        "max_flow_lps_by_bore_mm": {
+            f"{bore:g}": dict(vars(figure)) for bore, figure in standard.flow_by_bore.items()
+        },
         "areas": {
             name: {"description": area.description, **figures(area.figures)}
             for name, area in standard.areas.items()

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import difflib
 import os
-import re
-import tomllib
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from .. import units
 from ..catalogue.profiles import PROFILES, shipped_names
 from ..errors import InputError
-from ..files import Origin, decode, read_input
+from ..files import Origin, check_keys, read_toml, unknown_key
 from ..language import later, tr
 from .standard import AreaType, Figure, Standard, area_key
 
@@ -32,7 +28,27 @@ AREA_FIGURES = {
     "total_flow": (units.FLOW, later("Total flow for a fire")),
     "reservoir": (units.VOLUME, later("Stored water")),
 }
-_TOP_KEYS = ("format_version", "title", "extends", "default_area", "units", "limits", "areas")
+CONNECTION = {
+    "tap_pressure": (units.PRESSURE, later("Least pressure at the highest tap in a test")),
+    "hydrant_pressure": (units.PRESSURE, later("Least pressure at the hydrant in a fire")),
+    "max_velocity": LIMITS["max_velocity"],
+    "overload_share": (units.RATIO, later("Overload, of the sprinkler flow")),
+    "overload_pressure": (units.PRESSURE, later("Least pressure at overload, and before a booster")),
+    "allowance_share": (units.RATIO, later("Municipal allowance, of the sprinkler flow")),
+    "allowance_least": (units.FLOW, later("Least municipal allowance")),
+    "allowance_most": (units.FLOW, later("Greatest municipal allowance")),
+    "max_surge": (units.PRESSURE, later("Greatest surge")),
+    "storey_height": (units.LENGTH, later("Height of a storey")),
+}
+_ABOVE_ZERO = (
+    "hydrant_flow",
+    "total_flow",
+    "max_velocity",
+    "max_static_pressure",
+    "overload_share",
+    "max_surge",
+)
+_TOP_KEYS = ("connection", "format_version", "title", "extends", "default_area", "units", "limits", "areas")
 
 
 def load_standard(name_or_file: str | os.PathLike[str]) -> Standard:
@@ -56,31 +72,11 @@ def _find(name: str, folder: Path, where: str) -> Path:
 
 
 def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
-    data, origin = read_input(path)
+    table, origin = read_toml(path, FORMAT_VERSION)
     file = origin.name
     if path.resolve() in extending:
         raise InputError(tr("{file} extends itself. Remove one “extends” line.", file=file))
-    try:
-        table = tomllib.loads(re.sub(r"\r\n?", "\n", decode(data, file).text).replace("\xa0", " "))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            tr(
-                "{file} is not valid TOML: {reason}. A value with a unit or a decimal comma needs "
-                'straight quotes: "2,5 bar".',
-                file=file,
-                reason=error,
-            )
-        ) from error
-    version = table.get("format_version", 1)
-    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
-        raise InputError(
-            tr(
-                "{file} has format version {version}. Upgrade HydrantFlow to read it.",
-                file=file,
-                version=version,
-            )
-        )
-    _check_keys(table, _TOP_KEYS, file)
+    check_keys(table, _TOP_KEYS, file)
     parent = None
     if "extends" in table:
         parent_path = _find(str(table["extends"]), path.parent, f"{file}, extends")
@@ -108,10 +104,22 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
     strictest = max(areas.values(), key=lambda area: area.strictness)
     default = str(table.get("default_area", parent.default_area if parent else strictest.name))
     if area_key(default) not in areas:
-        raise _unknown(f"{file}, default_area", default, [area.name for area in areas.values()])
+        raise unknown_key(f"{file}, default_area", default, [area.name for area in areas.values()])
+
+    own = dict(_table(table.get("connection", {}), f"{file}, [connection]"))
+    section = "connection.max_flow_by_bore"
+    caps = _table(own.pop("max_flow_by_bore", {}), f"{file}, [{section}]")
+    cap_figures = _figures(caps, dict.fromkeys(caps, (units.FLOW, "")), {}, file, section)
+    flow_by_bore = {
+        units.BORE.not_negative(bore, f"{file}, [{section}]"): figure for bore, figure in cap_figures.items()
+    }
+    connection = _figures(own, CONNECTION, parent.connection if parent else {}, file, "connection")
+    for key in CONNECTION if connection else ():
+        if key not in connection and key != "max_velocity":
+            raise _missing(file, "connection", key)
 
     shown = _table(table.get("units", {}), f"{file}, [units]")
-    _check_keys(shown, ("flow", "pressure"), f"{file}, [units]")
+    check_keys(shown, ("flow", "pressure"), f"{file}, [units]")
     return Standard(
         name=name,
         title=str(table.get("title", name)),
@@ -123,6 +131,8 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
         limits=limits,
         areas={area.name: area for area in areas.values()},
         default_area=areas[area_key(default)].name,
+        connection=connection,
+        flow_by_bore=flow_by_bore or (parent.flow_by_bore if parent else {}),
     )
 
 
@@ -133,7 +143,7 @@ def _figures(
     file: str,
     section: str,
 ) -> dict[str, Figure]:
-    _check_keys(_table(table, f"{file}, [{section}]"), known, f"{file}, [{section}]")
+    check_keys(_table(table, f"{file}, [{section}]"), known, f"{file}, [{section}]")
     figures = dict(inherited)
     for key, given in table.items():
         where = f"{file}, {section}.{key}"
@@ -141,7 +151,7 @@ def _figures(
             figures.pop(key, None)
             continue
         entry = given if isinstance(given, dict) else {"value": given}
-        _check_keys(entry, ("value", "source", "assumed"), where)
+        check_keys(entry, ("value", "source", "assumed"), where)
         if "value" not in entry:
             raise _missing(file, f"{section}.{key}", "value")
         value = parse_limit(key, known[key][0], entry["value"], where)
@@ -150,15 +160,16 @@ def _figures(
 
 
 def parse_limit(key: str, kind: units.Kind, value: float | str, where: str) -> float:
-    """A threshold. Only a least pressure may be zero, and only the consumers' may be below it."""
-    read = {"system_pressure": kind.parse, "min_pressure": kind.not_negative}.get(key, kind.positive)
-    return read(value, where)
+    """A threshold. Only the consumers' pressure may be below zero."""
+    if key == "system_pressure":
+        return kind.parse(value, where)
+    return kind.positive(value, where) if key in _ABOVE_ZERO else kind.not_negative(value, where)
 
 
 def _display(kind: units.Kind, spelling: object, file: str) -> units.Display:
     unit = kind.unit(str(spelling))
     if unit is None:
-        raise _unknown(f"{file}, [units]", str(spelling), kind.units)
+        raise unknown_key(f"{file}, [units]", str(spelling), kind.units)
     return units.Display(kind, unit)
 
 
@@ -166,20 +177,6 @@ def _table(value: Any, where: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(tr("{where} must be a table of keys and values.", where=where))
     return value
-
-
-def _check_keys(table: dict[str, Any], known: Collection[str], where: str) -> None:
-    # A misspelt limit that was skipped would leave a laxer one in force.
-    for key in table:
-        if key not in known:
-            raise _unknown(where, key, known)
-
-
-def _unknown(where: str, key: str, known: Collection[str]) -> InputError:
-    options = difflib.get_close_matches(key, known, n=1, cutoff=0.8) or known
-    return InputError(
-        tr("{where}: “{key}” is not known. Use {options}.", where=where, key=key, options=", ".join(options))
-    )
 
 
 def _missing(file: str, section: str, key: str) -> InputError:

@@ -50,6 +50,9 @@ class Standard:
     limits: dict[str, Figure]
     areas: dict[str, AreaType]
     default_area: str
+    #: The criteria for sprinkler connections, and the most that a main may give by its least bore in mm.
+    connection: dict[str, Figure]
+    flow_by_bore: dict[float, Figure]
 
     def limit(self, key: str) -> float | None:
         """The value of a limit, or None where the profile has none."""

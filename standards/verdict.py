@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from enum import StrEnum
 
-from ..hydraulics.capacity import Capacity, Limit
+from ..hydraulics.capacity import Capacity
+from ..hydraulics.group import GroupFlow
+from ..hydraulics.limits import Limit
 
 #: A pass with less than this share of the required flow to spare is marginal.
 MARGIN = 0.10
@@ -25,8 +27,16 @@ def judge(capacity: Capacity, required_lps: float) -> Status:
         return Status.NOT_ASSESSED
     if not capacity.holds_required:
         return Status.FAIL
-    if capacity.limited_by is Limit.MAX_FLOW and capacity.available_flow_lps < required_lps:
-        return Status.NOT_ASSESSED
-    return (
-        Status.PASS if capacity.available_flow_lps >= (1 + MARGIN) * required_lps - 1e-9 else Status.MARGINAL
-    )
+    return _by_flow(capacity.available_flow_lps, required_lps, capacity.limited_by)
+
+
+def judge_total(group: GroupFlow, total_lps: float) -> Status:
+    """Of hydrants that draw at once."""
+    return _by_flow(group.total_lps, total_lps, group.limited_by)
+
+
+def _by_flow(flow_lps: float, needed_lps: float, limited_by: Limit | None) -> Status:
+    if flow_lps < needed_lps:
+        # A search that was cut short shows neither that the flow is there nor that it is not.
+        return Status.NOT_ASSESSED if limited_by in (Limit.MAX_FLOW, None) else Status.FAIL
+    return Status.PASS if flow_lps >= (1 + MARGIN) * needed_lps - 1e-9 else Status.MARGINAL

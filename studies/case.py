@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 
     NetworkSource: TypeAlias = str | os.PathLike[str] | WaterNetworkModel
 
+#: The arguments of a study's public function, by name.
+Arguments = Mapping[str, Any]
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -38,9 +41,9 @@ class Case:
     encoding: str | None
     workers: Workers
 
-    def design_state(self, model: Model) -> DesignState:
+    def design_state(self, model: Model, *, hourly: bool = False) -> DesignState:
         """The design state of the model, or of an edited form of it."""
-        return model.run(self.workers, design_state, model.network, self.time_s, self.demand_factor)
+        return model.run(self.workers, design_state, model.network, self.time_s, self.demand_factor, hourly)
 
 
 @contextmanager
@@ -52,22 +55,18 @@ def in_language(lang: str | None) -> Iterator[None]:
 
 
 @contextmanager
-def open_case(
-    network: NetworkSource,
-    *,
-    standard: str | os.PathLike[str],
-    crs: Any,
-    time: str | float,
-    demand_factor: float | str,
-    encoding: str | None,
-    ignore_unsupported: bool,
-) -> Iterator[Case]:
+def open_case(given: Arguments) -> Iterator[Case]:
     """Check the settings, load the model, and keep its workers for the length of a ``with`` block."""
-    profile = load_standard(standard)
-    time_s = parse_time(time, REVIEW["time"].in_errors)
-    factor = RATIO.not_negative(demand_factor, REVIEW["demand_factor"].in_errors)
+    profile = load_standard(given["standard"])
+    time_s = parse_time(given["time"], REVIEW["time"].in_errors)
+    factor = RATIO.not_negative(given["demand_factor"], REVIEW["demand_factor"].in_errors)
     with Workers() as workers:
-        model = load_model(network, workers, encoding=encoding, ignore_unsupported=ignore_unsupported)
+        model = load_model(
+            given["network"],
+            workers,
+            encoding=given["encoding"],
+            ignore_unsupported=given["ignore_unsupported"],
+        )
         last_s = max(model.network.duration_s, DAY_S)
         if time_s is not None and time_s > last_s:
             raise InputError(
@@ -79,4 +78,6 @@ def open_case(
                     last=format_time(last_s),
                 )
             )
-        yield Case(model, map_network(model, crs), profile, time_s, factor, encoding, workers)
+        yield Case(
+            model, map_network(model, given["crs"]), profile, time_s, factor, given["encoding"], workers
+        )

@@ -19,9 +19,9 @@ from ..layers.network_frames import network_frames
 from ..layers.network_map import NetworkMap
 from ..layers.palette import SEVERITY_LOOKS
 from ..layers.writing import write_csv
-from .case import in_language, open_case
+from .case import Arguments, Case
 from .findings import Finding, find_faults, in_sentences, with_remedy
-from .result import Result, run_record
+from .result import Result, run_record, run_study
 from .state_notes import describe_state
 
 if TYPE_CHECKING:
@@ -62,53 +62,45 @@ def check(
     out: str | os.PathLike[str] | None = None,
 ) -> Check:
     """Tell whether a model is fit for a review. The arguments are those of :func:`review`."""
-    with (
-        in_language(lang),
-        open_case(
-            network,
-            standard=standard,
-            crs=crs,
-            time=time,
-            demand_factor=demand_factor,
-            encoding=encoding,
-            ignore_unsupported=ignore_unsupported,
-        ) as case,
-    ):
-        own = case.model.network
-        state = case.design_state(case.model)
-        notes = describe_state(case, own, state)
-        findings = sorted(
-            [*notes.findings, *find_faults(case, own, state)], key=lambda finding: not finding.serious
-        )
-        table = _as_layer(findings, case.layout)
-        counts = {severity: int((table["severity"] == severity).sum()) for severity in SEVERITY_LOOKS}
-        name = case.model.origin.name
-        verdict = (
-            tr("{model} has faults that can make a review wrong.", model=name)
-            if counts["serious"]
-            else tr("{model} is fit for a review: nothing serious was found.", model=name)
-        )
-        record = run_record(
-            CHECK,
-            case,
-            state,
-            inputs={},
-            settings={},
-            summary=[
-                verdict,
-                *(f"{tr(SEVERITY_LOOKS[severity].label)}: {count}" for severity, count in counts.items()),
-            ],
-            assumptions=notes.assumptions,
-            warnings=[*_by_severity(findings, own), *notes.about_the_file],
-        )
-        result = Check(
-            {"findings": table, **network_frames(case.layout, own, state)},
-            record | {"fit": not counts["serious"], "counts": counts},
-            _styles={"findings": styles.finding_styles(), **styles.network_styles()},
-        )
-    if out is not None:
-        result.write(out)
-    return result
+    return run_study(Check, _check, locals())
+
+
+def _check(case: Case, _: Arguments) -> Check:
+    own = case.model.network
+    state = case.design_state(case.model)
+    notes = describe_state(case, own, state)
+    findings = sorted(
+        [*notes.findings, *find_faults(case, own, state)], key=lambda finding: not finding.serious
+    )
+    table = _as_layer(findings, case.layout)
+    counts = {severity: int((table["severity"] == severity).sum()) for severity in SEVERITY_LOOKS}
+    name = case.model.origin.name
+    verdict = (
+        tr("{model} has faults that can make a review wrong.", model=name)
+        if counts["serious"]
+        else tr("{model} is fit for a review: nothing serious was found.", model=name)
+    )
+    record = run_record(
+        CHECK,
+        case,
+        state,
+        inputs={},
+        settings={},
+        summary=[
+            verdict,
+            *(f"{tr(SEVERITY_LOOKS[severity].label)}: {count}" for severity, count in counts.items()),
+        ],
+        assumptions=notes.assumptions,
+        warnings=[*_by_severity(findings, own), *notes.about_the_file],
+    )
+    return Check(
+        {"findings": table, **network_frames(case.layout, own, state)},
+        record | {"fit": not counts["serious"], "counts": counts},
+        _styles={
+            "findings": styles.look_styles(SEVERITY_LOOKS, "severity", "element_id"),
+            **styles.network_styles(),
+        },
+    )
 
 
 def _by_severity(findings: list[Finding], network: Network) -> list[str]:

@@ -12,8 +12,8 @@ from ..language import tr
 from ..layers.fields import LAYER_LABELS
 from ..layers.network_frames import network_frames
 from ..layers.styles import network_styles
-from .case import in_language, open_case
-from .result import Result, run_record
+from .case import Arguments, Case
+from .result import Result, run_record, run_study
 from .state_notes import describe_state
 
 if TYPE_CHECKING:
@@ -43,33 +43,22 @@ def load_network(
 
     The arguments are those of :func:`review`.
     """
-    with (
-        in_language(lang),
-        open_case(
-            network,
-            standard=standard,
-            crs=crs,
-            time=time,
-            demand_factor=demand_factor,
-            encoding=encoding,
-            ignore_unsupported=ignore_unsupported,
-        ) as case,
-    ):
-        state = case.design_state(case.model)
-        notes = describe_state(case, case.model.network, state)
-        layers = network_frames(case.layout, case.model.network, state)
-        sizes = [f"{tr(LAYER_LABELS[name])}: {len(frame)}" for name, frame in layers.items()]
-        record = run_record(
-            LOAD_NETWORK,
-            case,
-            state,
-            inputs={},
-            settings={},
-            summary=[case.model.origin.name, *sizes],
-            assumptions=notes.assumptions,
-            warnings=notes.warnings,
-        )
-        result = LoadedNetwork(layers, record, _styles=network_styles())
-    if out is not None:
-        result.write(out)
-    return result
+    return run_study(LoadedNetwork, _load_network, locals())
+
+
+def _load_network(case: Case, _: Arguments) -> LoadedNetwork:
+    state = case.design_state(case.model)
+    notes = describe_state(case, case.model.network, state)
+    layers = network_frames(case.layout, case.model.network, state)
+    sizes = [f"{tr(LAYER_LABELS[name])}: {len(frame)}" for name, frame in layers.items()]
+    record = run_record(
+        LOAD_NETWORK,
+        case,
+        state,
+        inputs={},
+        settings={},
+        summary=[case.model.origin.name, *sizes],
+        assumptions=notes.assumptions,
+        warnings=notes.warnings,
+    )
+    return LoadedNetwork(layers, record, _styles=network_styles())

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import geopandas as gpd
 
@@ -21,7 +21,7 @@ from ..layers import writing
 from ..layers.crs import crs_name
 from ..layers.qml import Style
 from ..standards.listing import as_record
-from .case import Case
+from .case import Arguments, Case, in_language, open_case
 
 FORMAT_VERSION = 1
 
@@ -66,8 +66,31 @@ class Result:
                 writing.write_json(stage / RECORD_FILE, self.record)
                 self._write_other_files(stage)
 
+    def _as_json(self) -> dict[str, Any]:
+        """What ``--json`` prints."""
+        table = self._study.table
+        return self.record | ({table: writing.records(self.layers[table])} if table else {})
+
     def _write_other_files(self, folder: Path) -> None:
         """Write the files that ``_other_files`` names."""
+
+
+Kind = TypeVar("Kind", bound=Result)
+
+
+def run_study(kind: type[Kind], body: Callable[[Case, Arguments], Kind], given: Arguments) -> Kind:
+    """Run a study's body on the opened model, in the chosen language, and write its result if asked to."""
+    out = given["out"]
+    with in_language(given["lang"]):
+        if out is not None:
+            kind._check_destination(
+                out, (given[parameter.name] for parameter in kind._study.parameters if parameter.is_file)
+            )
+        with open_case(given) as case:
+            result = body(case, given)
+    if out is not None:
+        result.write(out)
+    return result
 
 
 def run_record(

@@ -28,7 +28,11 @@ def texts():
         }
     for standard in (load_standard(name) for name in shipped_names() if name.startswith("vav")):
         found |= {area.description for area in standard.areas.values()}
-        for figures in (standard.limits, *(area.figures for area in standard.areas.values())):
+        for figures in (
+            standard.limits,
+            standard.connection,
+            *(area.figures for area in standard.areas.values()),
+        ):
             found |= {figure.source for figure in figures.values()}
     return found
 

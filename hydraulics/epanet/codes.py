@@ -47,6 +47,7 @@ class LinkValue(IntEnum):
     FLOW = 8
     STATUS = 11
     SETTING = 12
+    PATTERN = 15
     STATE = 16  # EN_PUMP_STATE, which gives the solver's own status for any kind of link
     PUMP_POWER = 18
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ...units import FOOT_M
 from . import library
-from .codes import Count, LinkValue, NodeValue, Option, Time
+from .codes import Count, LinkKind, LinkValue, NodeValue, Option, Time
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -178,6 +178,12 @@ class Project:
             read(self._handle, index + 1, which, pointer)
             found.append(cell.value)
         return np.array(found, dtype=float)
+
+    def remove_check_valve(self, link: int) -> None:
+        """EPANET lets nobody close a pipe that has one."""
+        self.call("closeH")
+        self.call("setlinktype", ctypes.byref(ctypes.c_int(link + 1)), LinkKind.PIPE, 0)
+        self.call("openH")
 
     def restart(self) -> None:
         """Go back to the initial tank levels, link states and flows, at time zero."""

@@ -9,6 +9,7 @@ from functools import cached_property
 from ...units import Kind
 
 _SHAPEFILE_NAME_LENGTH = 10
+_SUFFIXES = {"lps": "ls", "lpm": "lmin", "mvp": "m"}
 
 
 def fold(text: str) -> str:
@@ -28,6 +29,7 @@ class Column:
         units = {"": 1.0} | (
             {fold(unit): size for unit, size in self.kind.units.items()} if self.kind else {}
         )
+        units |= {spelling: units[unit] for spelling, unit in _SUFFIXES.items() if unit in units}
         if "m" in units:
             units |= {"moh": 1.0, "rh2000": 1.0}  # metres above the sea, in Swedish registers
         spellings: dict[str, tuple[int, float]] = {}

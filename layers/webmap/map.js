@@ -1,5 +1,5 @@
-/* Draws a review on a Leaflet map. Users' text only ever goes into textContent. */
-function showReview(map) {
+/* Draws results on a Leaflet map. Users' text only ever goes into textContent. */
+function showResults(map) {
   "use strict";
   const content = JSON.parse(document.getElementById("content").textContent);
   const { looks, colours, words } = content;
@@ -47,12 +47,12 @@ function showReview(map) {
     return canvas;
   }
 
-  function card(hydrant) {
-    const rows = hydrant.figures.flatMap((value, place) =>
+  function card(spot) {
+    const rows = spot.figures.flatMap((value, place) =>
       value === null ? [] : [element("tr", {}, element("th", {}, content.captions[place]), element("td", {}, value))]);
     return element("div", { className: "card" },
-      element("h2", {}, icon(hydrant.status), `${hydrant.id}: ${looks[hydrant.status].label}`),
-      element("p", {}, hydrant.message),
+      element("h2", {}, icon(spot.status), `${spot.id}: ${looks[spot.status].label}`),
+      element("p", {}, spot.message),
       element("table", {}, ...rows));
   }
 
@@ -72,12 +72,12 @@ function showReview(map) {
   const renderer = L.canvas({ padding: 0.2 });
   const still = { renderer, interactive: false };
 
-  const hydrants = content.hydrants.slice().sort((a, b) =>
-    worstFirst.indexOf(a.status) - worstFirst.indexOf(b.status) || (a.share ?? 0) - (b.share ?? 0));
-  const placed = hydrants.filter((hydrant) => hydrant.at);
+  const spots = content.spots.slice().sort((a, b) =>
+    worstFirst.indexOf(a.status) - worstFirst.indexOf(b.status) || a.rank - b.rank);
+  const placed = spots.filter((spot) => spot.at);
   const network = content.pipes.flatMap((size) => size.paths.flat());
-  // A hydrant that is far from the network must not shrink the town to a dot.
-  const extent = network.length ? network : placed.map((hydrant) => hydrant.at);
+  // A spot that is far from the network must not shrink the town to a dot.
+  const extent = network.length ? network : placed.map((spot) => spot.at);
   L.setOptions(map, content.schematic ? { minZoom: -4, maxZoom: 12 } : { minZoom: 2, maxZoom: 21 });
   if (extent.length) map.fitBounds(L.latLngBounds(extent), { padding: [50, 30], maxZoom: content.schematic ? 3 : 18, animate: false });
   if (!content.schematic) {
@@ -89,8 +89,8 @@ function showReview(map) {
   const radiusAtHome = Math.min(6, Math.max(2, 90 / Math.sqrt(placed.length || 1)));
   const symbolRadius = () => Math.min(8, Math.max(2, radiusAtHome * 1.35 ** (map.getZoom() - homeZoom)));
 
-  // All hydrants are one layer on one canvas, stamped from a few sprites, which keeps ten thousand smooth.
-  const HydrantLayer = L.Path.extend({
+  // All spots are one layer on one canvas, stamped from a few sprites, which keeps ten thousand smooth.
+  const SpotLayer = L.Path.extend({
     initialize() {
       L.setOptions(this, { ...still, stroke: false });
       this.statuses = new Set(worstFirst);
@@ -98,7 +98,7 @@ function showReview(map) {
     _project() {
       this.radius = symbolRadius();
       this.sprites = {};
-      this.spots = placed.map((hydrant) => ({ hydrant, point: map.latLngToLayerPoint(hydrant.at) }));
+      this.projected = placed.map((spot) => ({ spot, point: map.latLngToLayerPoint(spot.at) }));
     },
     _update() {
       this._pxBounds = renderer._bounds;
@@ -109,10 +109,10 @@ function showReview(map) {
       const half = Math.ceil(2 * this.radius);
       renderer._ctx.globalAlpha = 1;
       // The worst come first in the list, and are drawn last so that they lie on top.
-      for (let place = this.spots.length - 1; place >= 0; place--) {
-        const { hydrant, point } = this.spots[place];
-        if (this.statuses.has(hydrant.status) && renderer._bounds.contains(point)) {
-          renderer._ctx.drawImage(this.sprite(hydrant, half), point.x - half, point.y - half, 2 * half, 2 * half);
+      for (let place = this.projected.length - 1; place >= 0; place--) {
+        const { spot, point } = this.projected[place];
+        if (this.statuses.has(spot.status) && renderer._bounds.contains(point)) {
+          renderer._ctx.drawImage(this.sprite(spot, half), point.x - half, point.y - half, 2 * half, 2 * half);
         }
       }
     },
@@ -129,9 +129,9 @@ function showReview(map) {
     nearest(to) {
       let found = null;
       let least = this.radius + 5;
-      for (const { hydrant, point } of this.spots) {
+      for (const { spot, point } of this.projected) {
         const distance = point.distanceTo(to);
-        if (distance < least && this.statuses.has(hydrant.status)) [found, least] = [hydrant, distance];
+        if (distance < least && this.statuses.has(spot.status)) [found, least] = [spot, distance];
       }
       return found;
     },
@@ -141,6 +141,8 @@ function showReview(map) {
     L.polygon(rings, { ...still, color: colour, weight: 1, fillOpacity: 0.6 }).addTo(map));
   content.pipes.forEach(({ paths, width }) =>
     L.polyline(paths, { ...still, color: colours.pipe, weight: 0.4 + 3.4 * width }).addTo(map));
+  content.markedPipes.forEach(({ paths, colour }, place) =>
+    L.polyline(paths, { ...still, color: colour, weight: 7 - 4 * place }).addTo(map));
   content.facilities.forEach(({ at, name, kind }) =>
     L.marker(at, { icon: L.divIcon({ className: `facility ${kind}`, iconSize: kind === "tanks" ? [15, 15] : [12, 12] }), keyboard: false })
       .bindTooltip(element("span", {}, name), { permanent: kind === "tanks" && content.facilities.length <= 8, direction: "top", offset: [0, -6] })
@@ -151,16 +153,16 @@ function showReview(map) {
   const highlight = L.layerGroup().addTo(map);
   map.on("popupclose", () => highlight.clearLayers());
 
-  function open(hydrant) {
-    L.popup({ minWidth: 320, maxWidth: 360, offset: [0, 0] }).setLatLng(hydrant.at).setContent(card(hydrant)).openOn(map);
+  function open(spot) {
+    L.popup({ minWidth: 320, maxWidth: 360, offset: [0, 0] }).setLatLng(spot.at).setContent(card(spot)).openOn(map);
     const mark = { ...still, color: colours.highlight };
-    const pipe = namedPipes.get(hydrant.pipe);
-    const node = namedNodes.get(hydrant.node);
+    const pipe = namedPipes.get(spot.pipe);
+    const node = namedNodes.get(spot.node);
     if (pipe) L.polyline(pipe, { ...mark, weight: 9, opacity: 0.45 }).addTo(highlight);
     if (node) L.circleMarker(node, { ...mark, radius: 11, weight: 3, dashArray: "4 4" }).addTo(highlight);
   }
 
-  const symbols = new HydrantLayer().addTo(map);
+  const symbols = new SpotLayer().addTo(map);
   map.on("click", ({ layerPoint }) => symbols.nearest(layerPoint) && open(symbols.nearest(layerPoint)));
   map.on("mousemove", ({ layerPoint }) => (map.getContainer().style.cursor = symbols.nearest(layerPoint) ? "pointer" : ""));
 
@@ -169,26 +171,26 @@ function showReview(map) {
   const boxes = [...document.querySelectorAll("#filters input")];
   const shown = () => new Set(boxes.filter((box) => box.checked).map((box) => box.value));
 
-  function choose(hydrant, item) {
-    if (hydrant.at) {
-      map.setView(hydrant.at, Math.max(map.getZoom(), content.schematic ? homeZoom + 1 : 16), { animate: false });
-      open(hydrant);
+  function choose(spot, item) {
+    if (spot.at) {
+      map.setView(spot.at, Math.max(map.getZoom(), content.schematic ? homeZoom + 1 : 16), { animate: false });
+      open(spot);
     } else if (!item.querySelector(".card")) {
-      item.append(card(hydrant));
+      item.append(card(spot));
     }
   }
 
   function list() {
     const wanted = search.value.trim().toLowerCase();
     const statuses = shown();
-    const exact = (hydrant) => hydrant.id.toLowerCase() === wanted;
-    const found = hydrants
-      .filter((hydrant) => statuses.has(hydrant.status) && hydrant.id.toLowerCase().includes(wanted))
+    const exact = (spot) => spot.id.toLowerCase() === wanted;
+    const found = spots
+      .filter((spot) => statuses.has(spot.status) && spot.id.toLowerCase().includes(wanted))
       .sort((a, b) => exact(b) - exact(a));
-    matches.replaceChildren(...found.slice(0, MOST_LISTED).map((hydrant) => {
+    matches.replaceChildren(...found.slice(0, MOST_LISTED).map((spot) => {
       const item = element("li");
-      item.append(element("button", { onclick: () => choose(hydrant, item) },
-        icon(hydrant.status), hydrant.id, element("span", { className: "count" }, hydrant.brief)));
+      item.append(element("button", { onclick: () => choose(spot, item) },
+        icon(spot.status), spot.id, element("span", { className: "count" }, spot.brief)));
       return item;
     }));
     if (!found.length || found.length > MOST_LISTED) matches.append(element("li", {}, found.length ? words.more : words.noMatch));

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,9 +16,10 @@ from xstatic.pkg import leaflet
 
 from ...language import tr
 from ...standards.standard import Standard
-from ..palette import FACILITY, HIGHLIGHT, STATUS_LOOKS
-from ..styles import area_colours, status_meanings
+from ..palette import FACILITY, HIGHLIGHT
+from ..styles import area_colours
 from .content import map_content
+from .view import View
 
 _HERE = Path(__file__).parent
 
@@ -40,10 +42,14 @@ class _OfflineMap(folium.Map):
 
 
 def write_map(
-    path: Path, layers: Mapping[str, gpd.GeoDataFrame], record: Mapping[str, Any], standard: Standard
+    path: Path,
+    layers: Mapping[str, gpd.GeoDataFrame],
+    view: View,
+    record: Mapping[str, Any],
+    standard: Standard,
 ) -> None:
-    """Write the map of a review."""
-    content = map_content(layers, standard)
+    """Write a view over the network's layers."""
+    content = map_content(layers, view, standard)
     chart = _OfflineMap(
         tiles=None,
         crs="Simple" if content["schematic"] else "EPSG3857",
@@ -56,11 +62,14 @@ def write_map(
     values = {
         "tr": tr,
         "record": record,
-        "looks": STATUS_LOOKS,
-        "meanings": status_meanings(standard),
+        "view": view,
+        "counts": Counter(spot.status for spot in view.spots),
+        "marked": [
+            (label, colour, int(layers["pipes"][column].sum())) for label, colour, column in view.marked_pipes
+        ],
         "area_colours": area_colours(standard) if "areas" in layers else {},
         "highlight": HIGHLIGHT,
-        "over_max": int(layers["hydrants"]["over_max_pressure"].sum()),
+        "over_max": sum(spot.high for spot in view.spots),
         "schematic": content["schematic"],
     }
     # Inside a script element only "<" can end the data early.
@@ -83,7 +92,7 @@ def write_map(
         (page.html, f'<script type="application/json" id="content">{data}</script>'),
         (
             page.script,
-            f"{_own('map.js')}\naddEventListener('DOMContentLoaded', () => showReview({chart.get_name()}));",
+            f"{_own('map.js')}\naddEventListener('DOMContentLoaded', () => showResults({chart.get_name()}));",
         ),
     ):
         part.add_child(_Verbatim(text))

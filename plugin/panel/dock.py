@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProject, QgsVectorLayer
-from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.core import QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.gui import QgisInterface, QgsDockWidget, QgsMapToolEmitPoint
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QFrame,
@@ -22,6 +22,7 @@ from ...language import tr
 from ...layers.fields import LAYER_LABELS
 from ...sample_networks import TOWN
 from .. import results
+from .chart_page import ChartPage
 from .form import Form
 from .results_page import ResultsPage
 from .runner import Runner
@@ -33,9 +34,13 @@ class Panel(QgsDockWidget):
         self.setObjectName("HydrantFlowPanel")
         self._iface = iface
         self.form, self.page, self.runner = Form(), ResultsPage(iface), Runner()
+        self.chart = ChartPage()
+        self.click_tool = QgsMapToolEmitPoint(iface.mapCanvas())
+        self.click_tool.canvasClicked.connect(self._take_click)
         self.tabs = QTabWidget()
         self.tabs.addTab(self._settings_page(), tr("Settings"))
         self.tabs.addTab(self.page, tr("Results"))
+        self.tabs.addTab(self.chart, tr("Curve"))
         self.setWidget(self.tabs)
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 62)
 
@@ -45,6 +50,7 @@ class Panel(QgsDockWidget):
         project = QgsProject.instance()
         self._connections = (
             (results.courier.added, self._show),
+            (results.courier.charted, self._show_chart),
             (iface.projectRead, self._follow_project),
             (project.cleared, self._follow_project),
             (project.layersRemoved, self._forget_removed),
@@ -53,6 +59,7 @@ class Panel(QgsDockWidget):
         for signal, slot in self._connections:
             signal.connect(slot)
         self._follow_project()
+        self._offer_click()
         self._finish("")
 
     def _settings_page(self) -> QWidget:
@@ -69,6 +76,11 @@ class Panel(QgsDockWidget):
         self.complaint.setStyleSheet("background: #fdecea; color: #611a15; padding: 6px")
         self.sample_button = QPushButton(tr("Try the sample town"))
         self.run_button, self.cancel_button = QPushButton(tr("Run")), QPushButton(tr("Cancel"))
+        self.click_button = QPushButton(tr("Click on the map"))
+        self.click_button.setCheckable(True)
+        self.click_button.clicked.connect(self._arm)
+        self.click_tool.setButton(self.click_button)
+        self.form.studies.currentIndexChanged.connect(self._offer_click)
         self.run_button.setDefault(True)
         self.sample_button.clicked.connect(self.try_sample)
         self.run_button.clicked.connect(self.run)
@@ -76,6 +88,7 @@ class Panel(QgsDockWidget):
 
         page, buttons = QWidget(), QHBoxLayout()
         buttons.addWidget(self.sample_button)
+        buttons.addWidget(self.click_button)
         buttons.addStretch()
         buttons.addWidget(self.run_button)
         buttons.addWidget(self.cancel_button)
@@ -89,6 +102,7 @@ class Panel(QgsDockWidget):
     def shut_down(self) -> None:
         self.runner.stop()
         self.page.spotlight.clear()
+        self._arm(False)
         for signal, slot in self._connections:
             signal.disconnect(slot)
 
@@ -117,6 +131,24 @@ class Panel(QgsDockWidget):
         self.form.studies.setCurrentIndex(0)
         self.form.fill(texts)
         self.run()
+
+    def _offer_click(self) -> None:
+        self._arm(False)
+        self.click_button.setVisible(self.form.study.clicked is not None)
+
+    def _arm(self, armed: bool) -> None:
+        canvas = self._iface.mapCanvas()
+        (canvas.setMapTool if armed else canvas.unsetMapTool)(self.click_tool)
+
+    def _take_click(self, point: QgsPointXY) -> None:
+        if not self.runner.is_running:
+            self.tabs.setCurrentIndex(0)
+            if self.form.take_click(point, self._iface.mapCanvas().mapSettings().destinationCrs()):
+                self.run()
+
+    def _show_chart(self, result: results.Result) -> None:
+        self.tabs.setCurrentWidget(self.chart)
+        self.chart.show_chart(result)
 
     def _set_busy(self, busy: bool) -> None:
         self._progress.setValue(0)

@@ -5,18 +5,19 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProcessing, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessing, QgsProject
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLabel, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from ...catalogue import STUDIES, Parameter, Study, Type
+from ...catalogue import CONNECTION, DRAW, STUDIES, Study, Type
 from ...language import tr
-from ..processing.parameters import offered
+from ..processing.parameters import help_text, offered
 from ..processing.study import OUTPUT
 from .inputs import Input, PathInput, input_for
 
 _SCOPE = "hydrantflow"
 _FOLDER = "out"
+_FIRST_FLOW = "20 l/s"
 
 
 class Form(QWidget):
@@ -25,26 +26,20 @@ class Form(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.inputs: dict[str, Input] = {}
-        self._labels: dict[str, QLabel] = {}
+        self._rows: dict[str, QWidget] = {}
         self._restoring = False
         self.studies = QComboBox()
         self.studies.addItems([tr(study.title) for study in STUDIES])
         self._summary = QLabel()
         self._summary.setWordWrap(True)
         more = QgsCollapsibleGroupBoxBasic(tr("More settings"))
-        self._main, self._more = QFormLayout(), QFormLayout(more)
+        self._main, self._more = QVBoxLayout(), QVBoxLayout(more)
 
         parameters = {parameter.name: parameter for study in STUDIES for parameter in offered(study)}
         for name, parameter in parameters.items():
-            self._add(
-                name,
-                input_for(parameter, self.inputs),
-                tr(parameter.label),
-                tr(parameter.help),
-                self._place(parameter),
-            )
+            self._add(name, input_for(parameter, self.inputs), tr(parameter.label), help_text(parameter))
         hint = tr("Without a folder the results are temporary, and are gone when QGIS closes.")
-        self._add(_FOLDER, PathInput(OUTPUT, None, tr("Temporary")), tr("Result folder"), hint, self._main)
+        self._add(_FOLDER, PathInput(OUTPUT, None, tr("Temporary")), tr("Result folder"), hint)
 
         column = QVBoxLayout(self)
         column.addWidget(self.studies)
@@ -57,18 +52,18 @@ class Form(QWidget):
         self._show_study()
         self.restore()
 
-    def _place(self, parameter: Parameter) -> QFormLayout:
-        return self._more if parameter.advanced or parameter.type is Type.FIELD else self._main
-
-    def _add(self, name: str, widget: Input, caption: str, hint: str, rows: QFormLayout) -> None:
+    def _add(self, name: str, widget: Input, caption: str, hint: str) -> None:
         label = QLabel(caption)
         label.setWordWrap(True)
         label.setFixedWidth(label.fontMetrics().averageCharWidth() * 19)
-        for part in (label, widget):
-            part.setToolTip(f"<p>{hint}</p>")
-        rows.addRow(label, widget)
+        row = QWidget(self)
+        row.setToolTip(f"<p>{hint}</p>")
+        parts = QHBoxLayout(row)
+        parts.setContentsMargins(0, 0, 0, 0)
+        parts.addWidget(label)
+        parts.addWidget(widget, 1)
         widget.changed.connect(partial(self._store, name))
-        self.inputs[name], self._labels[name] = widget, label
+        self.inputs[name], self._rows[name] = widget, row
 
     @property
     def study(self) -> Study:
@@ -79,9 +74,36 @@ class Form(QWidget):
 
     def _show_study(self) -> None:
         self._summary.setText(tr(self.study.summary))
-        for name, widget in self.inputs.items():
-            for part in (widget, self._labels[name]):
-                part.setVisible(name in self._names())
+        for row in self._rows.values():
+            row.hide()
+            for place in (self._main, self._more):
+                place.removeWidget(row)
+        advanced = {one.name for one in self.study.parameters if one.advanced or one.type is Type.FIELD}
+        for name in self._names():
+            (self._more if name in advanced else self._main).addWidget(self._rows[name])
+            self._rows[name].show()
+
+    def take_click(self, point: QgsPointXY, crs: QgsCoordinateReferenceSystem) -> bool:
+        """Enter a point on the map as the chosen study's place. Returns whether that study is ready to run."""
+        study, inputs = self.study, self.inputs
+        decimals = 7 if crs.isGeographic() else 1
+        place = f"{point.x():.{decimals}f},{point.y():.{decimals}f}"
+        same_crs = inputs["xy_crs"].text() == crs.authid()
+        inputs["xy_crs"].set_text(crs.authid() or crs.toWkt())
+        if study is DRAW:
+            # Draws add up, each with a flow for the user to change. Points in another CRS would now be misread.
+            earlier = [
+                part.strip()
+                for part in inputs["at"].text().split(";")
+                if "=" in part and (same_crs or "," not in part)
+            ]
+            place = "; ".join([*earlier, f"{place}={_FIRST_FLOW}"])
+        elif study is CONNECTION:
+            inputs["node"].set_text("")
+        inputs[str(study.clicked)].set_text(place)
+        if study is CONNECTION:
+            return any(inputs[name].text() for name in ("flow", "hazard_class", "application"))
+        return study is not DRAW
 
     def values(self) -> dict[str, Any]:
         """The parameters of the chosen study's algorithm. Each study has its own part of the result folder."""

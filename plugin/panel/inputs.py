@@ -83,7 +83,9 @@ class CrsInput(Input):
         self._chooser = QgsProjectionSelectionWidget()
         super().__init__(name, self._chooser)
         self._chooser.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
-        self._chooser.setNotSetText(tr("From a .prj file, or none"))
+        self._chooser.setNotSetText(
+            tr("From a .prj file, or none") if name == "CRS" else tr("The model's own")
+        )
         self._chooser.crsChanged.connect(self.changed)
 
     def text(self) -> str:
@@ -140,7 +142,7 @@ class LayerInput(Input):
         self.chooser.setFilters(
             compat.POINT_OR_TABLE_LAYERS if kind is Type.POINTS else compat.POLYGON_LAYERS
         )
-        self.chooser.setAllowEmptyLayer(True, tr("The model's own") if kind is Type.POINTS else tr("None"))
+        self.chooser.setAllowEmptyLayer(True, tr("The model's own") if name == "HYDRANTS" else tr("None"))
         self.chooser.setLayer(None)
         self._offers_selection = kind is Type.POINTS
         self._layer_id = ""
@@ -245,6 +247,8 @@ def input_for(parameter: Parameter, earlier: dict[str, Any]) -> Input:
     name, kind = parameter.name.upper(), parameter.type
     if kind is Type.MODEL:
         return PathInput(name, "EPANET (*.inp *.INP);;* (*)")
+    if kind is Type.FILE:
+        return PathInput(name, "TOML (*.toml)")
     if kind in (Type.POINTS, Type.POLYGONS):
         return LayerInput(name, kind)
     if kind is Type.FIELD:

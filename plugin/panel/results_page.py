@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from html import escape
+from typing import Any
 
 from qgis.gui import QgisInterface, QgsFilterLineEdit
 from qgis.PyQt.QtCore import QModelIndex, Qt, QUrl
@@ -21,12 +22,14 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...language import tr
+from ...language import later, tr
 from ...layers.palette import LOOKS
 from ..print_layout import make_layout
 from ..results import Loaded
 from .spotlight import Spotlight
 from .table import Table, status_icon
+
+_DOCUMENTS = {"report.pdf": later("Report"), "map.html": later("Web map")}
 
 
 class ResultsPage(QWidget):
@@ -36,6 +39,7 @@ class ResultsPage(QWidget):
         self.loaded: Loaded | None = None
         self.table: Table | None = None
         self.spotlight = Spotlight(iface.mapCanvas())
+        self._document = ""
         self.counts: dict[str, QCheckBox] = {}
 
         self._headline = QLabel()
@@ -61,9 +65,9 @@ class ResultsPage(QWidget):
         self.view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.notes = QTextEdit()
         self.notes.setReadOnly(True)
-        self.print_button, self._map_button = QPushButton(tr("Print layout")), QPushButton(tr("Web map"))
+        self.print_button, self._document_button = QPushButton(tr("Print layout")), QPushButton(tr("Web map"))
         self.print_button.clicked.connect(self.open_layout)
-        self._map_button.clicked.connect(lambda: self._open("map.html"))
+        self._document_button.clicked.connect(lambda: self._open(self._document))
         folder_button = QPushButton(tr("Open folder"))
         folder_button.clicked.connect(lambda: self._open(""))
 
@@ -71,9 +75,9 @@ class ResultsPage(QWidget):
         column.addWidget(self._headline)
         column.addLayout(self._grid)
         column.addLayout(_side_by_side(self.search, self.styles))
-        column.addWidget(self.view, 5)
+        column.addWidget(self.view, 3)
         column.addWidget(self.notes, 2)
-        column.addLayout(_side_by_side(self.print_button, self._map_button, folder_button))
+        column.addLayout(_side_by_side(self.print_button, self._document_button, folder_button))
         self.show_result(None)
 
     def show_result(self, loaded: Loaded | None) -> None:
@@ -91,9 +95,11 @@ class ResultsPage(QWidget):
             self._headline.setText(tr("No results yet."))
             return
         result = loaded.result
-        layer = loaded.layer(result.study.layers[0]) if result.study.table_columns else None
+        layer = loaded.layer(result.study.table)
         self._headline.setText("\n".join(result.record["summary"][: None if layer is None else 1]))
-        self._map_button.setVisible((result.folder / "map.html").exists())
+        self._document = next((name for name in _DOCUMENTS if (result.folder / name).exists()), "")
+        self._document_button.setText(tr(_DOCUMENTS.get(self._document, "")))
+        self._document_button.setVisible(bool(self._document))
         for part in (self.search, self.styles, self.view):
             part.setVisible(layer is not None)
         if layer is None:
@@ -104,7 +110,14 @@ class ResultsPage(QWidget):
             box.setChecked(True)
             box.toggled.connect(self._filter)
             self._grid.addWidget(box, *divmod(place, 2))
-        self.styles.addItems(result.styles[result.study.layers[0]])
+        # The boxes show the counts, and the rest of the summary goes under the table.
+        said = [
+            line
+            for line in result.record["summary"][1:]
+            if line not in {box.text() for box in self.counts.values()}
+        ]
+        self._show_notes("".join(f"{escape(line)}<br>" for line in said))
+        self.styles.addItems(result.styles[result.study.table])
         self.styles.setCurrentText(layer.styleManager().currentStyle())
         self.table = Table(result, layer)
         self.view.setModel(self.table)
@@ -130,7 +143,7 @@ class ResultsPage(QWidget):
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.loaded.result.folder / name)))
 
     def _set_style(self, name: str) -> None:
-        if self.loaded and (layer := self.loaded.layer(self.loaded.result.study.layers[0])) is not None:
+        if self.loaded and (layer := self.loaded.layer(self.loaded.result.study.table)) is not None:
             layer.styleManager().setCurrentStyle(name)
 
     def _filter(self) -> None:
@@ -147,13 +160,15 @@ class ResultsPage(QWidget):
             self._show_notes(f"<p><b>{escape(name)}</b> {escape(row['message'])}</p>")
 
     def _show_notes(self, first: str = "") -> None:
-        record = self.loaded.result.record if self.loaded else {}
-        parts = [
-            f"<p><b>{heading}</b><br>" + "<br>".join(f"• {escape(line)}" for line in record[key]) + "</p>"
-            for key, heading in (("warnings", tr("Warnings")), ("assumptions", tr("Assumptions")))
-            if record.get(key)
-        ]
-        self.notes.setHtml(first + "".join(parts))
+        self.notes.setHtml(first + notes_html(self.loaded.result.record) if self.loaded else "")
+
+
+def notes_html(record: dict[str, Any]) -> str:
+    return "".join(
+        f"<p><b>{heading}</b><br>" + "<br>".join(f"• {escape(line)}" for line in record[key]) + "</p>"
+        for key, heading in (("warnings", tr("Warnings")), ("assumptions", tr("Assumptions")))
+        if record[key]
+    )
 
 
 def _side_by_side(*widgets: QWidget) -> QHBoxLayout:

@@ -25,7 +25,7 @@ class Spotlight:
 
     def show(self, row: Row, loaded: Loaded) -> None:
         self.clear()
-        layer = loaded.layer(loaded.result.study.layers[0])
+        layer = loaded.layer(loaded.result.study.table)
         if layer is None or row["geometry"].isNull():
             return
         limit = row.get("limited_by")

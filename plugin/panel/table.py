@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from qgis.core import QgsVectorLayer
@@ -12,7 +11,7 @@ from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPixmap, QPolygonF
 from ...language import tr
 from ...layers import fields
 from ...layers.palette import LOOKS, OUTLINE
-from ...units import FLOW, Display
+from ...units import FLOW, PRESSURE, Display
 from .. import compat
 from ..results import Result
 
@@ -23,7 +22,6 @@ _CORNERS = {
     "diamond": ((16, 3), (28, 16), (16, 29), (4, 16)),
     "square": ((7, 7), (25, 7), (25, 25), (7, 25)),
 }
-_RANKS = {status: rank for rank, status in enumerate(LOOKS)}
 
 
 def status_icon(status: str) -> QIcon:
@@ -49,6 +47,8 @@ class Table(QAbstractTableModel):
         self._columns = result.study.table_columns
         self._status = self._columns[1]
         self._flow = Display(FLOW, result.record["standard"]["units"]["flow"])
+        self._pressure = Display(PRESSURE, result.record["standard"]["units"]["pressure"])
+        self._ranks = {status: rank for rank, status in enumerate(result.record["counts"])}
         self._icons = {status: status_icon(status) for status in LOOKS}
         names = layer.fields().names()
         self._all: list[Row] = [
@@ -62,9 +62,9 @@ class Table(QAbstractTableModel):
 
     def _badness(self, row: Row) -> tuple[int, float]:
         available, required = row.get("available_flow_lps"), row.get("required_flow_lps")
-        return _RANKS[
-            row[self._status]
-        ], available / required if available is not None and required else math.inf
+        if available is not None and required:
+            return self._ranks[row[self._status]], available / required
+        return self._ranks[row[self._status]], -(row.get("pressure_drop_m") or 0)
 
     def filter(self, hidden: set[str], wanted: str) -> None:
         """Leave out some statuses, and the rows whose first column lacks a text."""
@@ -96,7 +96,8 @@ class Table(QAbstractTableModel):
             return None
         name = self._columns[section]
         label = tr(fields.LABELS[name])
-        return f"{label.split()[0]}\n({self._flow.label})" if name.endswith("_lps") else label
+        display = self._display(name)
+        return f"{label.split()[0]}\n({display.label})" if display else label
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         row, name = self.rows[index.row()], self._columns[index.column()]
@@ -104,9 +105,12 @@ class Table(QAbstractTableModel):
             return self._text(row, name)
         if role == Qt.ItemDataRole.DecorationRole and name == self._status:
             return self._icons[row[name]]
-        if role == Qt.ItemDataRole.TextAlignmentRole and name.endswith("_lps"):
+        if role == Qt.ItemDataRole.TextAlignmentRole and self._display(name):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
+
+    def _display(self, name: str) -> Display | None:
+        return {"lps": self._flow, "m": self._pressure}.get(name.rpartition("_")[2])
 
     def _text(self, row: Row, name: str) -> str:
         value = row[name]
@@ -114,6 +118,8 @@ class Table(QAbstractTableModel):
             return ""
         if name == self._status:
             return tr(LOOKS[value].label)
-        if name.endswith("_lps"):
-            return self._flow.against(value, row.get("required_flow_lps") or 0).split()[0]
+        if name == "available_flow_lps":
+            return self._flow.against(value, row["required_flow_lps"]).split()[0]
+        if display := self._display(name):
+            return display(value).split()[0]
         return tr(fields.CODE_LABELS[name][value]) if name in fields.CODE_LABELS else str(value)

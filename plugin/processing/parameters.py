@@ -22,10 +22,12 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
     QgsProcessingParameterString,
 )
 
 from ...catalogue import Parameter, Study, Type
+from ...catalogue.parameters import XY_CRS
 from ...catalogue.profiles import DEFAULT_STANDARD, shipped_names
 from ...language import tr
 from .. import compat
@@ -58,11 +60,14 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
         Type.FIELD: lambda: QgsProcessingParameterField(name, label, None, parent, optional=True),
         Type.CRS: lambda: QgsProcessingParameterCrs(name, label, optional=True),
         Type.STANDARD: lambda: choice(name, label, shipped_names(), DEFAULT_STANDARD),
+        Type.FILE: lambda: QgsProcessingParameterFile(name, label, extension="toml", optional=True),
+        Type.LIST: lambda: QgsProcessingParameterString(name, label, optional=True),
+        Type.POINT: lambda: QgsProcessingParameterPoint(name, label, optional=True),
         Type.TEXT: lambda: QgsProcessingParameterString(name, label, optional=True),
         Type.COUNT: lambda: QgsProcessingParameterNumber(name, label, optional=True, minValue=1),
         Type.SWITCH: lambda: QgsProcessingParameterBoolean(name, label, False),
     }[parameter.type]()
-    definition.setHelp(tr(parameter.help))
+    definition.setHelp(help_text(parameter))
     found = [advanced(definition) if parameter.advanced else definition]
     if parameter.type is Type.STANDARD:
         found.append(
@@ -73,6 +78,12 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
             )
         )
     return found
+
+
+def help_text(parameter: Parameter) -> str:
+    return tr(parameter.help) + (
+        " " + tr("Part several with semicolons.") if parameter.type is Type.LIST else ""
+    )
 
 
 def choice(name: str, label: str, options: list[str], default: str) -> QgsProcessingParameterEnum:
@@ -103,15 +114,32 @@ class Values:
         for parameter in offered(study):
             if parameter.type is Type.SWITCH:
                 flags += [parameter.flag] if self._get("Boolean", parameter.name.upper()) else []
+            elif parameter.type is Type.POINT:
+                flags += self._point(parameter)
             elif text := self._text(parameter):
                 if parameter.type is Type.MODEL:
                     model = ["--", text]
+                elif parameter.type is Type.LIST:
+                    flags += [f"{parameter.flag}={part.strip()}" for part in text.split(";") if part.strip()]
                 else:
                     flags.append(f"{parameter.flag}={text}")
         return flags + model
 
     def _get(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, "parameterAs" + kind)(self._given, name, self._context)
+
+    def _point(self, parameter: Parameter) -> list[str]:
+        """With its own CRS or the project's. A later flag replaces that, if the user has set one."""
+        name = parameter.name.upper()
+        if not self._given.get(name):
+            return []
+        point, crs = self._get("Point", name), crs_text(self._get("PointCrs", name))
+        return [
+            parameter.flag,
+            f"{point.x():.9f}",
+            f"{point.y():.9f}",
+            *([f"{XY_CRS.flag}={crs}"] if crs else []),
+        ]
 
     def _text(self, parameter: Parameter) -> str:
         name = parameter.name.upper()
@@ -120,12 +148,12 @@ class Values:
             return absolute(self._get("File", STANDARD_FILE)) or self._get("String", name)
         if compat.plain(self._given.get(name)) in (None, ""):
             return ""
-        if parameter.type is Type.MODEL:
+        if parameter.type in (Type.MODEL, Type.FILE):
             return absolute(self._get("File", name))
         if parameter.type is Type.CRS:
             crs = self._get("Crs", name)
             # Text that QGIS does not know goes on to the engine, which says what is wrong with it.
-            return _crs_text(crs) or (self._given[name] if isinstance(self._given[name], str) else "")
+            return crs_text(crs) or (self._given[name] if isinstance(self._given[name], str) else "")
         if parameter.type is Type.COUNT:
             return str(self._get("Int", name))
         if parameter.type in (Type.POINTS, Type.POLYGONS):
@@ -136,7 +164,7 @@ class Values:
         return self._get("String", name).strip()
 
 
-def _crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
     if not crs.toProj():  # none, or GeoPackage's stand-in for none
         return ""
     return crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt(compat.WKT)
@@ -160,7 +188,7 @@ def _export(source: QgsProcessingFeatureSource, folder: Path) -> Path:
         }
         for feature in source.getFeatures(QgsFeatureRequest(), compat.UNCHECKED_GEOMETRY)
     ]
-    crs = {"type": "name", "properties": {"name": _crs_text(source.sourceCrs())}}
+    crs = {"type": "name", "properties": {"name": crs_text(source.sourceCrs())}}
     folder.mkdir()
     path = folder / ((re.sub(r"[^\w -]", "_", source.sourceName())[:60] or folder.name) + ".geojson")
     path.write_text(

@@ -47,7 +47,10 @@ class StudyAlgorithm(Algorithm):
 
     def shortHelpString(self) -> str:
         main = [parameter for parameter in described.offered(self._study) if not parameter.advanced]
-        lines = [f"<b>{escape(tr(parameter.label))}</b>: {escape(tr(parameter.help))}" for parameter in main]
+        lines = [
+            f"<b>{escape(tr(parameter.label))}</b>: {escape(described.help_text(parameter))}"
+            for parameter in main
+        ]
         return "\n".join([escape(tr(self._study.summary)), *lines])
 
     def initAlgorithm(self, config: Any = None) -> None:

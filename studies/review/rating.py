@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ...hydraulics.capacity import Capacity, Limit, Trouble
+from ...hydraulics.capacity import Capacity, Trouble
+from ...hydraulics.limits import Limit
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
-from ...language import later, listing, number, tr
+from ...language import later, listing, tr
 from ...layers.areas import AreaSource
 from ...standards.listing import amount
 from ...standards.standard import AreaType, Standard
-from ...standards.verdict import Status, judge
+from ...standards.verdict import Status, judge, judge_total
 from ..state_notes import StateNotes, link_names
-from .sites import Site
+from ..town.sites import Site
+from .groups import Group
 
 #: The columns of ``hydrants.csv``, in order.
 COLUMNS = {
@@ -36,6 +38,8 @@ COLUMNS = {
     "bottleneck_pipe_id": "object",
     "bottleneck_loss_m": "float",
     "switched_links": "object",
+    "group_flow_lps": "float",
+    "group_ids": "object",
     "max_static_pressure_m": "float",
     "over_max_pressure": "boolean",
     "area_source": "str",
@@ -60,7 +64,7 @@ class Rater:
     notes: StateNotes
     standard: Standard
 
-    def row(self, site: Site, capacity: Capacity | None) -> dict[str, Any]:
+    def row(self, site: Site, capacity: Capacity | None, group: Group | None) -> dict[str, Any]:
         """``capacity`` is None for a site that had a problem before any solve."""
         row = self._before_any_draw(site)
         status, sentences = Status.NOT_ASSESSED, [site.problem or ""]
@@ -70,9 +74,10 @@ class Rater:
             else:
                 row |= self._figures(capacity, site.area)
                 status = judge(capacity, site.area.required_lps)
-                sentences = self._reason(status, capacity, site.area, row) + self._caveats(
-                    site, capacity, site.area, status
-                )
+                sentences = self._reason(status, capacity, site.area, row)
+                if group and status is not Status.NOT_ASSESSED:
+                    status, sentences = self._with_neighbours(group, site.area, status, sentences, row)
+                sentences += self._caveats(site, capacity, site.area)
                 if site.ground_doubt_m:
                     status, sentences = self._on_doubtful_ground(site, capacity, status, sentences)
                 if self.notes.doubt:
@@ -131,14 +136,38 @@ class Rater:
             "switched_links": ", ".join(link_names(self.network, capacity.switched)) or None,
         }
 
+    def _with_neighbours(
+        self, group: Group, area: AreaType, status: Status, sentences: list[str], row: dict[str, Any]
+    ) -> tuple[Status, list[str]]:
+        """The worse of its own status and its group's, with the deciding reason first."""
+        total = self.standard.flow(area.total_lps)
+        if group.flow is None:
+            return Status.NOT_ASSESSED, [
+                tr("The {total} that a fire needs here could not be solved.", total=total),
+                *sentences,
+            ]
+        used = [name for name, flow in zip(group.ids, group.flow.flows_lps, strict=True) if flow > 0]
+        row |= {"group_flow_lps": math.floor(100 * group.flow.total_lps) / 100, "group_ids": ", ".join(used)}
+        values = {"flow": self.standard.flow.against(group.flow.total_lps, area.total_lps), "total": total}
+        sentence = (
+            tr(
+                "Together with {others} it gives {flow}, where a fire needs {total} in all.",
+                others=", ".join(used[1:]),
+                **values,
+            )
+            if used[1:]
+            else tr("No neighbour adds to its {flow}, where a fire needs {total} in all.", **values)
+        )
+        together = judge_total(group.flow, area.total_lps)
+        if list(Status).index(together) < list(Status).index(status):
+            return together, [sentence, *sentences]
+        return status, [*sentences, sentence]
+
     def _on_doubtful_ground(
         self, site: Site, capacity: Capacity, status: Status, sentences: list[str]
     ) -> tuple[Status, list[str]]:
         """A pass that only a missing elevation makes possible is withheld."""
-        doubt = tr(
-            "Its elevation looks missing in the model: the ground may be {height} m higher. Give its ground level.",
-            height=number(site.ground_doubt_m, 0),
-        )
+        doubt = site.ground_doubt
         least_m = self.standard.limits["min_pressure"].value
         if status is not Status.FAIL and capacity.residual_pressure_m - site.ground_doubt_m < least_m:
             return Status.NOT_ASSESSED, [doubt]
@@ -203,18 +232,10 @@ class Rater:
                 return tr("The search ends there, and it may give more.")
         return tr("EPANET does not converge for more, so it may give more.")
 
-    def _caveats(self, site: Site, capacity: Capacity, area: AreaType, status: Status) -> list[str]:
+    def _caveats(self, site: Site, capacity: Capacity, area: AreaType) -> list[str]:
         caveats = []
         if site.area_source is AreaSource.ASSUMED:
             caveats.append(tr("Area type {area} is assumed.", area=area.name))
-        if status is not Status.FAIL and area.total_lps > area.required_lps:
-            caveats.append(
-                tr(
-                    "Area type {area} also needs {total} from several hydrants at once, which was not checked.",
-                    area=area.name,
-                    total=self.standard.flow(area.total_lps),
-                )
-            )
         if capacity.switched:
             links = listing(link_names(self.network, capacity.switched), 4)
             caveats.append(

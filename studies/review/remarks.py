@@ -7,17 +7,17 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from ...hydraulics.capacity import Watch
 from ...hydraulics.lateral import LATERAL_C
-from ...language import listing, tr
+from ...hydraulics.limits import Watch
+from ...language import listing, number, tr
 from ...layers.areas import AreaSource
-from ...layers.hydrants import Hydrants
 from ...layers.palette import STATUS_LOOKS
 from ...standards.listing import REVIEW_LIMITS, amount, label
 from ...standards.standard import Standard
 from ..state_notes import link_names, node_names
-from .assessment import Assessment
-from .sites import Site
+from ..town.sites import Site
+from ..town.town import Survey, Town
+from .groups import MOST_NEIGHBOURS, neighbourhood_m
 
 
 def count_statuses(table: pd.DataFrame) -> dict[str, int]:
@@ -41,7 +41,8 @@ def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
     return lines
 
 
-def assumptions(sites: list[Site], hydrants: Hydrants, standard: Standard) -> list[str]:
+def assumptions(town: Town, sites: list[Site]) -> list[str]:
+    hydrants, standard = town.hydrants, town.case.standard
     found = [*hydrants.assumptions, tr("One hydrant draws at a time. How long the tanks last is not judged.")]
     if count := sum(site.area_source is AreaSource.ASSUMED for site in sites):
         area = standard.areas[standard.default_area]
@@ -51,6 +52,15 @@ def assumptions(sites: list[Site], hydrants: Hydrants, standard: Standard) -> li
                 area=area.name,
                 flow=standard.flow(area.required_lps),
                 count=count,
+            )
+        )
+    if any(site.area and site.area.total_lps > site.area.required_lps for site in sites):
+        found.append(
+            tr(
+                "Where an area needs a larger total, a hydrant draws with up to {count} of the "
+                "given hydrants within {distance} m.",
+                count=MOST_NEIGHBOURS,
+                distance=number(neighbourhood_m(town), 0),
             )
         )
     outlets = [site.outlet for site in sites if site.outlet]
@@ -77,12 +87,12 @@ def assumptions(sites: list[Site], hydrants: Hydrants, standard: Standard) -> li
     return found + [f"{tr(source)}: {'; '.join(items)}." for source, items in by_source.items()]
 
 
-def unwatched(assessed: Assessment, standard: Standard) -> tuple[dict[str, list[str]], list[str]]:
+def unwatched(town: Town, survey: Survey) -> tuple[dict[str, list[str]], list[str]]:
     """The consumers and pipes that break a limit before any draw: all their ids, and the warnings."""
-    network, state = assessed.network, assessed.state
+    network, state, standard = survey.network, survey.state, town.case.standard
     if state.base is None:
         return {"consumers": [], "pipes": []}, []
-    watch = Watch.of(network, state.moment, state.base, assessed.limits)
+    watch = Watch.of(network, state.moment, state.base, town.limits)
     supplied = watch.low_consumers[
         ~np.isnan(state.head_m[watch.low_consumers])
     ]  # the rest are reported as cut off

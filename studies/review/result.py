@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import geopandas as gpd
 
 from ...catalogue import REVIEW
+from ...language import tr
 from ...layers import styles
-from ...layers.areas import Areas
 from ...layers.crs import points_at
-from ...layers.hydrants import Hydrants
 from ...layers.network_frames import network_frames
+from ...layers.palette import HIGHLIGHT
 from ...layers.webmap import write_map
 from ...layers.writing import write_csv
 from ...standards.listing import thresholds
 from ...standards.standard import Standard
 from ...standards.verdict import Status
-from ..case import Case
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
+from ..town.town import Town
 from . import remarks
 from .assessment import Assessment
-from .settings import Settings
+from .map_view import review_view
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,19 +56,27 @@ class Review(Result):
 
     def _write_other_files(self, folder: Path) -> None:
         write_csv(folder / "hydrants.csv", self.hydrants)
-        write_map(folder / "map.html", self.layers, self.record, self._standard)
+        write_map(
+            folder / "map.html",
+            self.layers,
+            review_view(self.hydrants, self._standard),
+            self.record,
+            self._standard,
+        )
 
 
-def assemble(
-    case: Case, hydrants: Hydrants, areas: Areas | None, settings: Settings, assessed: Assessment
-) -> Review:
+def assemble(town: Town, assessed: Assessment) -> Review:
     """Put an assessment into layers, with their styles and the record of the run."""
+    case, hydrants, areas, survey = town.case, town.hydrants, town.areas, assessed.survey
     standard, crs, table = case.standard, case.layout.crs, assessed.table
     layers = {"hydrants": gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(points_at(hydrants.xy), crs=crs))}
-    layers |= network_frames(case.layout, assessed.network, assessed.state)
+    layers |= network_frames(case.layout, survey.network, survey.state)
     failing = Counter(table.loc[table["status"] == Status.FAIL, "bottleneck_pipe_id"])
     layers["pipes"]["failing_hydrants"] = [failing[pipe] for pipe in layers["pipes"]["link_id"]]
-    looks = {"hydrants": styles.hydrant_styles(standard), **styles.network_styles(with_bottlenecks=True)}
+    looks = {
+        "hydrants": styles.hydrant_styles(standard),
+        **styles.network_styles([(tr("Chokes a failing hydrant"), HIGHLIGHT, "failing_hydrants")]),
+    }
     if areas:
         names = [area.name for area in areas.types]
         layers["areas"] = gpd.GeoDataFrame(
@@ -76,35 +84,26 @@ def assemble(
         )
         looks["areas"] = styles.area_styles(standard, set(names))
 
-    left_out, left_out_warnings = remarks.unwatched(assessed, standard)
+    left_out, left_out_warnings = remarks.unwatched(town, survey)
     own, listed = case.model.network, set(left_out["consumers"])
     serious = [
         finding
-        for finding in find_faults(case, assessed.network, assessed.state)
+        for finding in find_faults(case, survey.network, survey.state)
         if finding.serious and not (finding.kind == "negative_pressure" and finding.element_id(own) in listed)
     ]
     record = run_record(
         REVIEW,
         case,
-        assessed.state,
-        inputs={"hydrants": hydrants.origin, "areas": areas.origin if areas else None},
-        settings={
-            "area_type": settings.area_type and settings.area_type.name,
-            "max_flow_lps": settings.max_flow_lps,
-            "snap_tolerance_m": settings.snap_tolerance_m,
-            "lateral": asdict(settings.lateral),
-            "workers": settings.workers,
-            "hydrants": hydrants.read_as,
-            "areas": areas.read_as if areas else None,
-        },
+        survey.state,
+        inputs=town.inputs,
+        settings=town.recorded_settings(),
         summary=remarks.summary(table, case.model.origin.name, standard),
-        assumptions=assessed.notes.assumptions + remarks.assumptions(assessed.sites, hydrants, standard),
+        assumptions=survey.notes.assumptions + remarks.assumptions(town, survey.sites),
         warnings=[
             *in_sentences(serious, own),
-            *assessed.notes.warnings,
+            *survey.notes.warnings,
             *left_out_warnings,
-            *hydrants.notes,
-            *(areas.notes if areas else ()),
+            *town.notes,
         ],
     )
     record |= {

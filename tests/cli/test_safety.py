@@ -14,6 +14,7 @@ import pytest
 import hydrantflow
 from hydrantflow.hydraulics.capacity import CapacityFinder
 from hydrantflow.studies.review import assessment
+from hydrantflow.studies.town import town
 
 from support.models import street
 from support.places import model_path
@@ -37,7 +38,7 @@ def test_a_crash_or_hang_costs_one_hydrant(rate, monkeypatch, accident, workers)
             return super().__call__(outlet)
 
     monkeypatch.setattr(assessment, "CapacityFinder", Unlucky)
-    monkeypatch.setattr(assessment, "patience_for", lambda _: 5)
+    monkeypatch.setattr(town, "patience_for", lambda _: 5)
     found = rate(street(), workers=workers)
     assert (found.status["B"], found.message["B"]) == (
         "not_assessed",

@@ -154,7 +154,7 @@ def test_area_type_comes_from_the_row_then_the_strictest_polygon_then_the_settin
     assert list(given.area_type) == ["B1", "B3", "A1", "A1"]
     assert list(given.area_source) == ["attribute", "polygon", "polygon", "setting"]
     assert list(given.required_flow_lps) == [10, 20, 10, 10]
-    assert "40 L/s from several hydrants" in given.message[1]
+    assert "a fire needs 40 L/s in all" in given.message[1]
     default = hydrantflow.review(model, register, areas=areas)
     assert (default.hydrants.area_type[3], default.hydrants.area_source[3]) == ("A2", "assumed")
     assert "A2 is assumed" in default.hydrants.message[3]

@@ -23,7 +23,7 @@ COUNT_PIXELS = """(colour) => {
 }"""
 SCREEN_POSITION = """(id) => {
   const map = Object.values(window).find((value) => value instanceof L.Map);
-  const hydrant = JSON.parse(document.getElementById('content').textContent).hydrants.find((one) => one.id === id);
+  const hydrant = JSON.parse(document.getElementById('content').textContent).spots.find((one) => one.id === id);
   const point = map.latLngToContainerPoint(hydrant.at), box = map.getContainer().getBoundingClientRect();
   return [box.left + point.x, box.top + point.y];
 }"""
@@ -87,6 +87,19 @@ def test_search_finds_a_hydrant_by_id(visit, town, town_folder):
     page.fill("#search", "bp017")
     page.press("#search", "Enter")
     expect(page.locator(".leaflet-popup h2")).to_contain_text("BP017")
+
+
+def test_the_map_of_a_draw_shows_the_draw_and_who_loses_pressure(visit, write, tmp_path):
+    hydrantflow.draw(write(street()), "B=40", out=tmp_path)
+    page = visit(tmp_path)
+    assert [text.split()[0] for text in page.locator("#matches button").all_inner_texts()] == [
+        "B",
+        "B",
+        "C",
+        "A",
+    ]
+    page.locator("#matches button").nth(2).click()
+    expect(page.locator(".leaflet-popup")).to_contain_text("C: Large drop")
 
 
 def test_a_model_without_a_crs_is_schematic(visit, write, tmp_path):

@@ -18,8 +18,17 @@ from driving import (
     wait_until,
 )
 from qgis import utils
-from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsSettings
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+    QgsSettings,
+)
 from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
 
 pytestmark = pytest.mark.usefixtures("engine")
@@ -143,6 +152,65 @@ def test_an_error_shows_in_the_panel(panel, tmp_path):
     press_run(panel)
     assert panel.complaint.text().startswith("Least pressure at the hydrant (--min-pressure): “<b>high”")
     assert panel.run_button.isEnabled()
+
+
+def click(panel, study, x, y):
+    """Click a place on the real canvas, which shows the street in another CRS than the model's."""
+    canvas, project = utils.iface.mapCanvas(), QgsProject.instance()
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    point = QgsCoordinateTransform(
+        QgsCoordinateReferenceSystem("EPSG:3006"), project.crs(), project
+    ).transform(x, y)
+    canvas.setExtent(QgsRectangle.fromCenterAndSize(point, 100, 100))
+    panel.form.studies.setCurrentText(study)
+    if not panel.click_button.isChecked():
+        panel.click_button.click()
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton)
+    wait_until(lambda: not panel.runner.is_running)
+    assert panel.complaint.text() == ""
+
+
+def test_clicking_a_hydrant_shows_its_curve_and_leaves_the_review(panel, filled):
+    press_run(panel)
+    click(panel, "A hydrant's curve", X + 785, Y + 6)
+    assert panel.tabs.currentWidget() is panel.chart
+    assert "weak: It gives only" in panel.chart.toPlainText()
+    image = panel.chart.image
+    assert (
+        sum(
+            image.pixelColor(x, y).name() == "#0b5cad"
+            for x in range(image.width())
+            for y in range(image.height())
+        )
+        > 300
+    )
+    assert [group.isVisible() for group in groups()] == [True]
+
+
+def test_clicks_add_up_to_a_draw(panel, filled):
+    click(panel, "Draw water", X + 390, Y + 2)
+    click(panel, "Draw water", X + 600, Y)
+    panel.form.inputs["close"].set_text("P3")
+    press_run(panel)
+    draws = [
+        (feature["node_id"][:5], feature["flow_lps"])
+        for feature in panel.page.loaded.layer("draws").getFeatures()
+    ]
+    assert draws in ([("P1@39", 20), ("P2@19", 20)], [("P1@39", 20), ("P2@20", 20)])
+    assert (column(panel), column(panel, 1)[0]) == (["HILL", "B", "A"], "Cut off")
+
+
+def test_a_click_decides_a_connection(panel, filled):
+    panel.form.inputs["flow"].set_text("300 l/min")
+    panel.form.inputs["pressure"].set_text("2 bar")
+    click(panel, "Decide a sprinkler connection", X + 300, Y - 5)
+    (decision,) = panel.page.loaded.result.record["decisions"]
+    assert (float(decision["node_id"].partition("@")[2]), decision["hydrant_id"]) == (
+        pytest.approx(300, abs=1),
+        "strong",
+    )
+    assert column(panel, 1) == ["Approved"]
+    assert (panel.page.loaded.result.folder / "report.pdf").exists()
 
 
 def start_long_run(panel, engine, tmp_path):

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...hydraulics.capacity import Outlet
 from ...hydraulics.epanet.codes import LinkKind, LinkState
 from ...hydraulics.epanet.project import Floats
+from ...hydraulics.limits import Outlet
 from ...hydraulics.model import Model
 from ...hydraulics.network import Network
 from ...hydraulics.plausibility import elevation_shortfall_m
@@ -41,6 +41,13 @@ class Site:
     outlet: Outlet | None = None
     problem: str | None = None
     caveats: tuple[str, ...] = ()
+
+    @property
+    def ground_doubt(self) -> str:
+        return tr(
+            "Its elevation looks missing in the model: the ground may be {height} m higher. Give its ground level.",
+            height=number(self.ground_doubt_m, 0),
+        )
 
 
 def tap_mains(case: Case, places: list[Place]) -> tuple[Model, list[int | None]]:

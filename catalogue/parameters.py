@@ -1,0 +1,177 @@
+"""The parameters that several studies share."""
+
+from __future__ import annotations
+
+from ..language import later
+from .description import Parameter, Type
+
+MODEL_PARAMETERS = (
+    Parameter(
+        "network",
+        Type.MODEL,
+        later("EPANET model"),
+        later("The .inp file. It is never changed."),
+        "NETWORK.inp",
+    ),
+    Parameter(
+        "crs",
+        Type.CRS,
+        later("The model's coordinate system"),
+        later(
+            "Such as EPSG:3006. By default that of a .prj file beside the model; without one the map is schematic."
+        ),
+        "CRS",
+    ),
+    Parameter(
+        "standard",
+        Type.STANDARD,
+        later("Standard"),
+        later("A shipped profile, or your own TOML file. The default is vav-p83."),
+        "NAME|FILE",
+    ),
+    Parameter(
+        "time",
+        Type.TEXT,
+        later("Time"),
+        later("H:MM since the model's start, or peak (the default): the greatest demand in its first day."),
+        "peak|H:MM",
+        advanced=True,
+    ),
+    Parameter(
+        "demand_factor",
+        Type.TEXT,
+        later("Demand factor"),
+        later("Scales every demand in the model, but no draw. The default is 1."),
+        "FACTOR",
+        advanced=True,
+    ),
+    Parameter(
+        "encoding",
+        Type.TEXT,
+        later("Encoding"),
+        later("The code page of text files that are not Unicode, such as cp1250. By default it is detected."),
+        "NAME",
+        advanced=True,
+    ),
+    Parameter(
+        "ignore_unsupported",
+        Type.SWITCH,
+        later("Ignore unsupported sections"),
+        later("Go on without vendor sections that may change the hydraulics. Every result then says so."),
+        advanced=True,
+    ),
+)
+
+
+def _field(name: str, label: str, parent: str, *, advanced: bool = True) -> Parameter:
+    hint = later("Needed only where the column's heading is not recognised.")
+    return Parameter(name, Type.FIELD, label, hint, "COLUMN", advanced, parent)
+
+
+def setting(name: str, label: str, hint: str, metavar: str) -> Parameter:
+    return Parameter(name, Type.TEXT, label, hint, metavar, advanced=True)
+
+
+_LAYER_HELP = later("The layer or sheet, in a file that holds several.")
+_CRS_HELP = later("For a file that states none, or the wrong one.")
+_LATERAL_HELP = later("For hydrants whose row gives none.")
+
+TOWN_PARAMETERS = (
+    Parameter(
+        "hydrants",
+        Type.POINTS,
+        later("Hydrants"),
+        later("The hydrant register. Without one, the junctions tagged as hydrants are used, or else all."),
+        "FILE",
+    ),
+    _field("id_field", later("Column with the hydrant's id"), "hydrants", advanced=False),
+    _field("area_field", later("Column with the hydrant's area type"), "hydrants", advanced=False),
+    _field("node_field", later("Column with the model's node"), "hydrants"),
+    _field("ground_field", later("Column with the ground level"), "hydrants"),
+    Parameter(
+        "hydrants_layer", Type.TEXT, later("Layer of the hydrants"), _LAYER_HELP, "NAME", True, "hydrants"
+    ),
+    Parameter(
+        "hydrants_crs",
+        Type.CRS,
+        later("The hydrants' coordinate system"),
+        _CRS_HELP,
+        "CRS",
+        True,
+        "hydrants",
+    ),
+    setting(
+        "nodes",
+        later("Junctions"),
+        later("Junctions to assess instead of a register, parted by commas."),
+        "A,B,C",
+    ),
+    Parameter(
+        "areas",
+        Type.POLYGONS,
+        later("Areas"),
+        later("Polygons with area types. Where they overlap, the stricter counts."),
+        "FILE",
+    ),
+    _field("areas_field", later("Column with the area's type"), "areas", advanced=False),
+    Parameter("areas_layer", Type.TEXT, later("Layer of the areas"), _LAYER_HELP, "NAME", True, "areas"),
+    Parameter("areas_crs", Type.CRS, later("The areas' coordinate system"), _CRS_HELP, "CRS", True, "areas"),
+    Parameter(
+        "area_type",
+        Type.TEXT,
+        later("Area type elsewhere"),
+        later(
+            "Such as A1, for hydrants with no type of their own or from an area. Otherwise one is assumed."
+        ),
+        "TYPE",
+    ),
+    setting(
+        "min_pressure",
+        later("Least pressure at the hydrant"),
+        later("Replaces the standard's, such as 1.5bar."),
+        "M",
+    ),
+    setting(
+        "system_pressure",
+        later("Least pressure at any consumer"),
+        later("Replaces the standard's; off removes the limit."),
+        "M",
+    ),
+    setting(
+        "max_velocity",
+        later("Greatest velocity in the mains"),
+        later("Replaces the standard's; off removes the limit."),
+        "M/S",
+    ),
+    setting("max_flow", later("The largest flow searched"), later("The default is 200 L/s."), "LPS"),
+    setting(
+        "snap_tolerance",
+        later("Greatest distance to a main"),
+        later("A hydrant farther away is not assessed. The default is 30 m."),
+        "M",
+    ),
+    setting("lateral_length", later("Length of the lateral"), _LATERAL_HELP, "M"),
+    setting("lateral_bore", later("Bore of the lateral"), _LATERAL_HELP, "MM"),
+    setting("lateral_k", later("Loss coefficient of the lateral"), _LATERAL_HELP, "K"),
+    Parameter(
+        "workers",
+        Type.COUNT,
+        later("Workers"),
+        later("Processes that solve at once. By default as many as pay off. The results are the same."),
+        "N",
+        advanced=True,
+    ),
+)
+XY_CRS = Parameter(
+    "xy_crs",
+    Type.CRS,
+    later("Coordinate system of X and Y"),
+    later("By default the model's."),
+    "CRS",
+    advanced=True,
+)
+
+
+def town_parameters(*, without: tuple[str, ...]) -> tuple[Parameter, ...]:
+    """Those whose names do not begin with any of these."""
+    return tuple(parameter for parameter in TOWN_PARAMETERS if not parameter.name.startswith(without))

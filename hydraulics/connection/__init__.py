@@ -1,0 +1,1 @@
+"""A sprinkler service and the mains that feed it."""

@@ -1,0 +1,84 @@
+"""The separate ways by which water can reach a connection."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..day import Moment
+from ..epanet.codes import LinkKind, LinkState
+from ..epanet.project import Mask
+from ..network import Network
+
+_ONE_WAY = (LinkKind.CHECK_VALVE_PIPE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV)
+
+
+@dataclass(frozen=True)
+class Feed:
+    """A link that can be shut, and the node at its far end."""
+
+    link: int
+    far: int
+
+
+@dataclass(frozen=True)
+class Feeds:
+    """``alternatives`` are two or more feeds, or none. ``stem`` is the single line between them and the connection."""
+
+    alternatives: tuple[Feed, ...]
+    stem: tuple[int, ...]
+
+
+def find_feeds(network: Network, moment: Moment, node: int, has_valve: Mask | None) -> Feeds:
+    """Go upstream from a node to the first place that is fed in more than one way.
+
+    Only links with a valve can be shut, and every pump and control valve has one. With ``has_valve``
+    as None every pipe has one too.
+    """
+    kinds = network.link_kinds
+    # A check valve or a regulating valve that is closed now opens for a draw.
+    self_acting = (kinds == LinkKind.CHECK_VALVE_PIPE) | (
+        (kinds > LinkKind.PUMP) & (moment.link_settings != 0)
+    )
+    usable = (moment.link_states != LinkState.CLOSED) | self_acting
+    shuttable = np.ones(len(kinds), bool) if has_valve is None else has_valve | (kinds > LinkKind.PIPE)
+    one_way = np.isin(kinds, _ONE_WAY)
+
+    inside = np.zeros(len(network.node_ids), bool)
+    stem: list[int] = []
+    while True:
+        inside |= network.graph.reach([node], usable & ~shuttable)
+        if not network.is_junction[inside].all():
+            return Feeds((), tuple(stem))
+        reached = _reached_around(network, inside, usable.tolist(), one_way.tolist())
+        feeds = sorted(
+            (
+                Feed(link, far)
+                for near in np.flatnonzero(inside).tolist()
+                for link, far, direction in network.graph.neighbours[near]
+                if usable[link] and far in reached and (direction > 0 or not one_way[link])
+            ),
+            key=lambda feed: (network.link_ids[feed.link], network.node_ids[feed.far]),
+        )
+        if len(feeds) != 1:
+            return Feeds(tuple(feeds), tuple(stem))
+        stem.append(feeds[0].link)
+        node = feeds[0].far
+
+
+def _reached_around(network: Network, barred: Mask, usable: list[bool], one_way: list[bool]) -> set[int]:
+    """The nodes that water can flow to from a source without passing a barred one."""
+    found = np.flatnonzero(~network.is_junction & network.own_nodes).tolist()
+    seen, is_barred = set(found), barred.tolist()
+    for node in found:
+        for link, far, direction in network.graph.neighbours[node]:
+            if (
+                far not in seen
+                and not is_barred[far]
+                and usable[link]
+                and (direction < 0 or not one_way[link])
+            ):
+                seen.add(far)
+                found.append(far)
+    return seen

@@ -1,0 +1,54 @@
+"""What lies between the main and the sprinkler valve, and the surge when the test valve shuts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ...units import GRAVITY
+from ..lateral import Lateral
+from ..network import Network
+from ..routes import route_to
+from ..solver import Solution
+
+
+@dataclass(frozen=True)
+class Service:
+    """The losses of the strainer and the backflow preventer are as their data sheets give them at ``rated_lps``."""
+
+    pipe: Lateral | None
+    strainer_m: float
+    backflow_preventer_m: float
+    rated_lps: float
+    valve_height_m: float
+
+    def loss_m(self, flow_lps: float) -> float:
+        """From the ground at the main up to the valve."""
+        square = (flow_lps / self.rated_lps) ** 2
+        # A backflow preventer's springs cost their loss at any flow.
+        devices = self.strainer_m * square + self.backflow_preventer_m * max(square, 1.0)
+        return (self.pipe.loss_m(flow_lps) if self.pipe else 0.0) + devices + self.valve_height_m
+
+
+def least_closing_time_s(
+    network: Network,
+    before: Solution,
+    during: Solution,
+    node: int,
+    pipe: Lateral | None,
+    flow_lps: float,
+    surge_m: float,
+) -> float:
+    """The time in which a valve must shut evenly to keep the surge within ``surge_m``.
+
+    Michaud's estimate, 2·Σ(L·Δv) / (g·T), over the service and the route that most of the draw takes.
+    """
+    change_lps = during.flow_lps - before.flow_lps
+    momentum = sum(
+        network.length_m[link] * abs(change_lps[link]) / 1000 / network.area_m2[link]
+        for link, *_ in route_to(network, change_lps, node)
+        if network.is_pipe[link]
+    )
+    if pipe:
+        momentum += pipe.length_m * flow_lps / 1000 / (math.pi * (pipe.bore_mm / 2000) ** 2)
+    return float(2 * momentum / (GRAVITY * surge_m))

@@ -1,0 +1,23 @@
+"""The way that water takes to a node."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from .epanet.project import Floats
+from .network import Network
+
+
+def route_to(network: Network, flow_lps: Floats, node: int) -> Iterator[tuple[int, int, int]]:
+    """Upstream along the greatest inflow: each link, with its upstream and its downstream node."""
+    flow, neighbours, is_junction = flow_lps.item, network.graph.neighbours, network.is_junction.item
+    visited = set()
+    while is_junction(node) and node not in visited:
+        visited.add(node)
+        most, feed, upstream = 0.0, -1, node
+        for link, far, direction in neighbours[node]:
+            if (inflow := flow(link) * direction) > most:
+                most, feed, upstream = inflow, link, far
+        if feed >= 0:
+            yield feed, upstream, node
+        node = upstream

@@ -1,0 +1,1 @@
+"""Printable reports: the same blocks and drawings as HTML and as PDF."""

@@ -1,0 +1,57 @@
+"""What a report is made of. All text is plain, and each format escapes it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from reportlab.graphics.shapes import Drawing
+
+
+@dataclass(frozen=True)
+class Title:
+    """Starts a new page."""
+
+    text: str
+    subtitle: str
+
+
+@dataclass(frozen=True)
+class Banner:
+    text: str
+    colour: str
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    lines: list[str]
+    small: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """``widths`` are shares of the page. The ``marked`` rows stand out as breaches."""
+
+    header: list[str]
+    rows: list[list[str]]
+    widths: list[float]
+    marked: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Picture:
+    drawing: Drawing
+    description: str
+
+
+@dataclass(frozen=True)
+class Signature:
+    captions: list[str]
+
+
+Block = Title | Banner | Heading | Bullets | Table | Picture | Signature

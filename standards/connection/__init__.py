@@ -1,0 +1,1 @@
+"""May this building connect its sprinklers?"""

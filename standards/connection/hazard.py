@@ -1,0 +1,32 @@
+"""The demand of a sprinkler system by its hazard class. The figures are EN 12845's, second-hand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class HazardClass:
+    """``demands`` are the pre-calculated points of a wet system, in l/min and bar before any lift.
+
+    The municipal allowance is a share of the sprinkler flow, or else the area's whole fire flow.
+    """
+
+    minutes: int
+    demands: tuple[tuple[float, float], ...] = ()
+    when_dry: str | None = None
+    adds_area_flow: bool = False
+
+
+HAZARD_CLASSES = {
+    "LH": HazardClass(30, ((225, 2.2),), "OH1"),
+    "OH1": HazardClass(60, ((375, 1.0), (540, 0.7)), "OH2"),
+    "OH2": HazardClass(60, ((725, 1.4), (1000, 1.0)), "OH3"),
+    "OH3": HazardClass(60, ((1100, 1.7), (1350, 1.4)), "OH4"),
+    "OH4": HazardClass(60, ((1800, 2.0), (2100, 1.5))),
+    # VA SYD states no allowance for high hazard, and no duration is known for homes: both are assumed.
+    **{name: HazardClass(90, adds_area_flow=True) for name in ("HHP1", "HHP2", "HHP3")},
+    "residential": HazardClass(30, adds_area_flow=True),
+}
+#: For an application that names no class.
+ORDINARY = HazardClass(60)

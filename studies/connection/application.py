@@ -1,0 +1,151 @@
+"""An application for a sprinkler connection, checked and in the product's units."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...catalogue import CONNECTION
+from ...errors import InputError
+from ...hydraulics.connection.service import Service
+from ...hydraulics.lateral import Lateral
+from ...language import tr
+from ...standards.connection.hazard import HAZARD_CLASSES, ORDINARY, HazardClass
+from ...standards.standard import area_key
+from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, Kind
+
+#: The numeric fields, with their kind and their Swedish headings.
+NUMBERS: dict[str, tuple[Kind, str]] = {
+    "flow": (FLOW, "sprinkler_flow flöde sprinklerflöde"),
+    "pressure": (PRESSURE, "sprinkler_pressure tryck sprinklertryck"),
+    "storeys": (RATIO, "våningar antal_våningar"),
+    "highest_head": (LENGTH, "högsta_sprinkler"),
+    "highest_tap": (LENGTH, "högsta_tappställe"),
+    "test_flow": (FLOW, "provflöde"),
+    "other_flow": (FLOW, "övriga_uttag"),
+    "booster": (PRESSURE, "tryckstegring"),
+    "ground_level": (LENGTH, "markhöjd marknivå"),
+    "service_length": (LENGTH, "servislängd"),
+    "service_bore": (BORE, "servisdimension"),
+    "service_c": (RATIO, ""),
+    "service_k": (RATIO, ""),
+    "strainer_loss": (PRESSURE, "silförlust"),
+    "backflow_loss": (PRESSURE, "återströmningsskydd"),
+    "valve_height": (LENGTH, "larmventilhöjd"),
+}
+_ABOVE_ZERO = ("flow", "test_flow", "storeys", "service_bore", "service_c")
+_ANY_SIGN = ("ground_level", "valve_height")
+_SERVICE = ("service_length", "service_bore", "service_k", "strainer_loss", "backflow_loss", "valve_height")
+SERVICE_C = 120.0
+_TAP_UNDER_CEILING_M = 1.0
+
+
+@dataclass(frozen=True)
+class Application:
+    """``numbers`` are the numeric fields that were given. With a ``problem`` there are no ``demands``."""
+
+    name: str
+    node: str = ""
+    xy: tuple[float, float] | None = None
+    area_type: str = ""
+    hazard_name: str | None = None
+    dry: bool = False
+    numbers: dict[str, float] = field(default_factory=dict)
+    demands: tuple[tuple[float, float], ...] = ()
+    tap_m: float = 0.0
+    problem: str | None = None
+
+    @property
+    def hazard(self) -> HazardClass:
+        return HAZARD_CLASSES[self.hazard_name] if self.hazard_name else ORDINARY
+
+    @property
+    def service(self) -> Service | None:
+        given = self.numbers.get
+        if not any(name in self.numbers for name in _SERVICE):
+            return None
+        pipe = None
+        if bore_mm := given("service_bore"):
+            pipe = Lateral(
+                given("service_length", 0.0), bore_mm, given("service_k", 0.0), given("service_c", SERVICE_C)
+            )
+        return Service(
+            pipe,
+            given("strainer_loss", 0.0),
+            given("backflow_loss", 0.0),
+            self.demands[-1][0],
+            given("valve_height", 0.0),
+        )
+
+
+def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], storey_m: float) -> Application:
+    """From the fields that are not empty. ``where`` gives a field's name for an error."""
+
+    def lacking(name: str, reason: str) -> InputError:
+        return InputError(f"{where(name)}: {reason}")
+
+    numbers = {}
+    for name, (kind, _) in NUMBERS.items():
+        if name in fields:
+            read = (
+                kind.positive
+                if name in _ABOVE_ZERO
+                else kind.parse
+                if name in _ANY_SIGN
+                else kind.not_negative
+            )
+            numbers[name] = read(fields[name], where(name))
+    if "service_bore" not in numbers and (numbers.get("service_length") or numbers.get("service_k")):
+        raise lacking("service_bore", tr("It is needed with a length or fittings."))
+    if "service_bore" in numbers and "service_length" not in numbers:
+        raise lacking("service_length", tr("It is needed with a bore."))
+    if not isinstance(fields.get("dry", False), bool):
+        raise lacking("dry", tr("Give true or false."))
+    if "node" not in fields and "xy" not in fields:
+        raise lacking("node", tr("Give a junction or a position."))
+
+    hazard_name = None
+    if "hazard_class" in fields:
+        spelt = area_key(str(fields["hazard_class"])).replace("boende", "residential")
+        hazard_name = next((name for name in HAZARD_CLASSES if area_key(name) == spelt), None)
+        if hazard_name is None:
+            raise lacking("hazard_class", tr("Use one of {names}.", names=", ".join(HAZARD_CLASSES)))
+    if "flow" in numbers and "pressure" in numbers:
+        demands: tuple[tuple[float, float], ...] = ((numbers["flow"], numbers["pressure"]),)
+    else:
+        table = HAZARD_CLASSES.get(hazard_name or "")
+        table = HAZARD_CLASSES.get(table.when_dry or "") if table and fields.get("dry") else table
+        if "flow" in numbers or "pressure" in numbers or not table or not table.demands:
+            missing = "pressure" if "flow" in numbers else "flow"
+            raise lacking(
+                missing,
+                tr("Give both flow and pressure, or a hazard class that has a pre-calculated demand."),
+            )
+        lift_m = numbers.get("highest_head", storey_m * numbers.get("storeys", 1))
+        demands = tuple(
+            (flow * FLOW.units["l/min"], bar * PRESSURE.units["bar"] + lift_m) for flow, bar in table.demands
+        )
+
+    tap_m = numbers["storeys"] * storey_m - _TAP_UNDER_CEILING_M if "storeys" in numbers else 0.0
+    return Application(
+        name=str(fields.get("property", "")),
+        node=str(fields.get("node", "")),
+        xy=_point(fields["xy"], where("xy")) if "xy" in fields else None,
+        area_type=str(fields.get("area_type", "")),
+        hazard_name=hazard_name,
+        dry=fields.get("dry", False),
+        numbers=numbers,
+        demands=demands,
+        tap_m=numbers.get("highest_tap", tap_m),
+    )
+
+
+def _point(given: Any, where: str) -> tuple[float, float]:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError(tr("{where} must be two numbers, X and Y.", where=where))
+    return RATIO.parse(given[0], where), RATIO.parse(given[1], where)
+
+
+def field_label(name: str) -> str:
+    return tr(CONNECTION[name].label)

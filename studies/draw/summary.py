@@ -1,0 +1,157 @@
+"""What a draw does, in sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import geopandas as gpd
+
+from ...hydraulics.draws import Outcome
+from ...hydraulics.limits import Limit
+from ...hydraulics.network import Network
+from ...language import listing, number, tr
+from ...layers.fields import LIMIT_LABELS
+from ...units import format_time
+from ..state_notes import link_names
+from ..town.town import Survey, Town
+from .orders import Orders
+from .tables import velocity_limit
+
+
+def _place(network: Network, limit: Limit | None, critical: int | None) -> str | None:
+    return (
+        None
+        if critical is None
+        else (network.link_ids if limit is Limit.VELOCITY else network.node_ids)[critical]
+    )
+
+
+def _limit_in_words(limit: str | None, place: str | None) -> str:
+    return (tr(LIMIT_LABELS[limit]) if limit else tr("EPANET does not converge")) + (
+        f" ({place})" if place else ""
+    )
+
+
+def facts(survey: Survey, outcome: Outcome) -> dict[str, Any]:
+    """The group's flow and the course through time, for the record."""
+    network, group, found = survey.network, outcome.group, {}
+    found["group"] = group and {
+        "total_flow_lps": math.floor(100 * group.total_lps) / 100,
+        "limited_by": group.limited_by,
+        "critical_id": _place(network, group.limited_by, group.critical),
+    }
+    breaches = [(step.elapsed_s, step.breach) for step in outcome.steps if step.breach]
+    first = None
+    if breaches:
+        elapsed_s, (limit, critical) = breaches[0]
+        first = {"elapsed_s": elapsed_s, "limit": limit, "critical_id": _place(network, limit, critical)}
+    over_time = {
+        "first_breach": first,
+        "tanks_empty_after_s": {
+            network.node_ids[tank]: time for tank, time in outcome.first_empty_s().items()
+        },
+        "not_converged_s": [step.elapsed_s for step in outcome.steps if not step.converged],
+    }
+    return found | {
+        "converged": outcome.solution is not None,
+        "over_time": over_time if outcome.steps else None,
+    }
+
+
+def sentences(
+    town: Town,
+    survey: Survey,
+    orders: Orders,
+    outcome: Outcome,
+    layers: dict[str, gpd.GeoDataFrame],
+    found: dict[str, Any],
+) -> Iterator[str]:
+    standard, nodes, pipes = town.case.standard, layers["nodes"], layers["pipes"]
+    yield tr(
+        "Draw of {flow} in {model}",
+        flow=standard.flow(sum(outcome.flows_lps)),
+        model=town.case.model.origin.name,
+    )
+    if outcome.solution is None:
+        yield tr("EPANET does not converge under these draws.")
+        return
+    if survey.notes.doubt:
+        yield survey.notes.doubt
+    if orders.closed:
+        yield f"{tr('Closed links')}: {listing(orders.closed)}."
+    for row in layers["draws"].itertuples():
+        yield f"{row.draw_id}: {draw_in_words(town, row.flow_lps, row.pressure_m)}"
+    if group := found["group"]:
+        limit = _limit_in_words(group["limited_by"], group["critical_id"])
+        yield tr(
+            "Together they give at most {flow}. Limit: {limit}.",
+            flow=standard.flow(group["total_flow_lps"]),
+            limit=limit,
+        )
+    elif None in orders.flows_lps:
+        yield tr("Nothing more can be drawn without breaking a limit.")
+
+    consumers = nodes[nodes["demand_lps"] > 0].sort_values("pressure_drop_m", ascending=False)
+    lists = {
+        tr("Consumers who are cut off"): consumers["node_id"][consumers["effect"] == "cut_off"],
+        tr("Consumers under the least pressure"): consumers["node_id"][consumers["effect"] == "too_low"],
+        tr("Pipes over {limit} m/s", limit=number(velocity_limit(standard) or 0, 2)): pipes["link_id"][
+            pipes["too_fast"]
+        ],
+        tr("Pipes that reverse"): pipes["link_id"][pipes["reversed"]],
+        tr("Pumps and valves that switched"): link_names(survey.network, outcome.switched),
+    }
+    yield from (
+        f"{caption} ({len(ids)}): {listing(list(ids), 5)}." for caption, ids in lists.items() if len(ids)
+    )
+    if consumers["pressure_drop_m"].max() > 0:
+        worst = consumers.iloc[0]
+        yield tr(
+            "Consumer {node} loses the most: {drop}.",
+            node=worst["node_id"],
+            drop=standard.pressure(worst["pressure_drop_m"]),
+        )
+    if found["over_time"] and orders.duration_s:
+        yield from _over_time(
+            found["over_time"], format_time(orders.duration_s), has_tanks=len(outcome.tanks) > 0
+        )
+
+
+def draw_in_words(town: Town, flow_lps: float, pressure_m: float) -> str:
+    standard, least_m = town.case.standard, town.limits.min_pressure_m
+    if math.isnan(pressure_m):
+        return tr("No water reaches it.")
+    if pressure_m < 0:
+        return tr("{flow} cannot be drawn: the pressure would fall below zero.", flow=standard.flow(flow_lps))
+    values = {"flow": standard.flow(flow_lps), "pressure": standard.pressure.against(pressure_m, least_m)}
+    if pressure_m < least_m:
+        return tr(
+            "{flow} at only {pressure}, under the least of {limit}.",
+            limit=standard.pressure(least_m),
+            **values,
+        )
+    return tr("{flow} at {pressure}.", **values)
+
+
+def _over_time(course: dict[str, Any], duration: str, *, has_tanks: bool) -> Iterator[str]:
+    for tank, elapsed_s in course["tanks_empty_after_s"].items():
+        yield tr("Tank {tank} is empty after {time}.", tank=tank, time=format_time(elapsed_s // 60 * 60))
+    if breach := course["first_breach"]:
+        limit = _limit_in_words(breach["limit"], breach["critical_id"])
+        yield tr(
+            "A limit is first broken after {time}: {limit}.",
+            time=format_time(breach["elapsed_s"] // 60 * 60),
+            limit=limit,
+        )
+    if course["not_converged_s"]:
+        yield tr(
+            "From {time} EPANET does not always converge, so the rest is uncertain.",
+            time=format_time(course["not_converged_s"][0]),
+        )
+        return
+    if has_tanks and not course["tanks_empty_after_s"]:
+        yield tr("No tank runs dry in {time}.", time=duration)
+    if not breach:
+        yield tr("Every limit holds for {time}.", time=duration)

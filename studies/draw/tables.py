@@ -1,0 +1,175 @@
+"""The nodes, links and draws under a draw, each beside what it was before."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...hydraulics.draws import Outcome
+from ...language import tr
+from ...layers.crs import points_at
+from ...layers.hydrants import Hydrants
+from ...layers.network_frames import network_frames
+from ...standards.standard import Standard
+from ..town.choosing import outlets_of
+from ..town.town import Survey, Town
+
+LARGE_DROP_M, SMALL_DROP_M = 5.0, 1.0
+#: A reversal counts from this velocity, since a trickle stirs nothing up.
+STIRRING_MS = 0.1
+_STANDING_MS = 0.001
+
+
+def velocity_limit(standard: Standard) -> float | None:
+    """The profile's limit for hydrants, or else the one for sprinkler connections."""
+    figure = standard.limits.get("max_velocity") or standard.connection.get("max_velocity")
+    return figure.value if figure else None
+
+
+def draw_layers(
+    town: Town, survey: Survey, chosen: Hydrants, outcome: Outcome
+) -> dict[str, gpd.GeoDataFrame]:
+    """The network's layers as they are under the draws, with ``nodes`` for its junctions."""
+    layout, solution = town.case.layout, outcome.solution
+    head_m = np.where(outcome.supplied, solution.head_m if solution else np.nan, np.nan)
+    during = replace(
+        survey.state,
+        base=solution,
+        head_m=head_m,
+        open_links=outcome.open_links if solution else survey.state.open_links,
+    )
+    before, layers = (network_frames(layout, survey.network, state) for state in (survey.state, during))
+    layers["nodes"] = _nodes(layers.pop("junctions"), before["junctions"], town, solved=solution is not None)
+    for name in ("pipes", "pumps", "valves"):
+        layers[name]["flow_before_lps"] = before[name]["flow_lps"]
+    layers["pipes"] = _pipes(layers["pipes"], survey, outcome, velocity_limit(town.case.standard))
+
+    outlets = outlets_of(survey)
+    pressures = [
+        outlet.pressure_m(solution, flow) if solution and outcome.supplied[outlet.node] else np.nan
+        for outlet, flow in zip(outlets, outcome.flows_lps, strict=True)
+    ]
+    draws = {
+        "draw_id": [hydrant.id for hydrant in chosen.items],
+        "node_id": [survey.network.node_ids[outlet.node] for outlet in outlets],
+        "flow_lps": np.floor(np.array(outcome.flows_lps) * 1000 + 1e-6) / 1000,
+        "pressure_before_m": [survey.state.head_m[outlet.node] - outlet.ground_m for outlet in outlets],
+        "pressure_m": pressures,
+    }
+    return {
+        "draws": gpd.GeoDataFrame(draws, geometry=gpd.GeoSeries(points_at(chosen.xy), crs=layout.crs)).round(
+            3
+        ),
+        **layers,
+    }
+
+
+def _nodes(
+    after: gpd.GeoDataFrame, before: gpd.GeoDataFrame, town: Town, *, solved: bool
+) -> gpd.GeoDataFrame:
+    show, least_m = town.case.standard.pressure, town.limits.system_pressure_m
+    pressure, earlier = after["pressure_m"], before["pressure_m"]
+    drop = (earlier - pressure).round(3)
+    too_low = (
+        (after["demand_lps"] > 0) & (pressure < least_m) & (earlier >= least_m)
+        if least_m is not None
+        else drop > np.inf
+    )
+    effects = {
+        "cut_off": pressure.isna() & earlier.notna(),
+        "too_low": too_low,
+        "large_drop": drop >= LARGE_DROP_M,
+        "small_drop": drop >= SMALL_DROP_M,
+    }
+    messages = [
+        tr("Its pressure goes from {before} to {after}.", before=show(old), after=show.above_zero(new))
+        if old == old and new == new
+        else tr("No water reaches it.")
+        for old, new in zip(earlier, pressure, strict=True)
+    ]
+    nodes = after.assign(
+        pressure_before_m=earlier,
+        pressure_drop_m=drop,
+        effect=np.select(list(effects.values()), list(effects), "unaffected") if solved else "not_assessed",
+        message=messages if solved else tr("EPANET does not converge under these draws."),
+    )
+    return nodes[
+        [
+            "node_id",
+            "pressure_m",
+            "pressure_drop_m",
+            "pressure_before_m",
+            "effect",
+            "demand_lps",
+            "message",
+            "geometry",
+        ]
+    ]
+
+
+def _pipes(
+    pipes: gpd.GeoDataFrame, survey: Survey, outcome: Outcome, limit_ms: float | None
+) -> gpd.GeoDataFrame:
+    """A split pipe is shown by its fastest piece, and is flagged if any piece is."""
+    network = survey.network
+    base, solution = survey.state.base, outcome.solution
+    if base is None or solution is None:
+        return pipes.assign(too_fast=False, reversed=False, may_discolour=False)
+    own = network.is_pipe
+    wet = outcome.supplied[network.ends[own]].all(axis=1)
+    flow = np.where(wet, solution.flow_lps[own], 0.0)
+    before, after = (flows / 1000 / network.area_m2[own] for flows in (base.flow_lps[own], flow))
+    fastest = np.inf if limit_ms is None else limit_ms
+    pieces = pd.DataFrame(
+        {
+            "flow_lps": flow.round(4),
+            "flow_before_lps": base.flow_lps[own].round(4),
+            "velocity_ms": np.abs(after).round(4),
+            "too_fast": (np.abs(after) > fastest) & (np.abs(before) <= fastest),
+            "reversed": (before * after < 0)
+            & (np.abs(after) >= STIRRING_MS)
+            & (np.abs(before) >= _STANDING_MS),
+        },
+        index=np.array(network.link_ids, dtype=object)[own],
+    )
+    whole = pieces.sort_values("velocity_ms", kind="stable").groupby(level=0).last()
+    whole[["too_fast", "reversed"]] = pieces[["too_fast", "reversed"]].groupby(level=0).any()
+    whole["may_discolour"] = whole["too_fast"] | whole["reversed"]
+    return pipes.assign(
+        **{column: values.to_numpy() for column, values in whole.loc[pipes["link_id"]].items()}
+    )
+
+
+def link_table(layers: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+    """Pipes, pumps and valves together."""
+    columns = ["link_id", "kind", "flow_lps", "velocity_ms", "flow_before_lps", "is_open"]
+    flags = ["too_fast", "reversed", "may_discolour"]
+    parts = [layers["pipes"], layers["pumps"].assign(kind="pump"), layers["valves"]]
+    table = pd.concat(
+        [pd.DataFrame(part).reindex(columns=columns + flags) for part in parts if len(part)],
+        ignore_index=True,
+    )
+    return table.assign(**{flag: table[flag].eq(True) for flag in flags})
+
+
+def timeline_table(survey: Survey, outcome: Outcome) -> pd.DataFrame:
+    """One row for each step of a lasting draw."""
+    tanks = [survey.network.node_ids[tank] for tank in outcome.tanks]
+    rows = [
+        (
+            step.elapsed_s,
+            step.converged,
+            step.breach and step.breach[0].value,
+            *step.outlet_pressure_m,
+            *step.tank_reserve_m,
+        )
+        for step in outcome.steps
+    ]
+    columns = [
+        *(f"{site.hydrant.id}_pressure_m" for site in survey.sites),
+        *(f"{tank}_above_empty_m" for tank in tanks),
+    ]
+    return pd.DataFrame(rows, columns=["elapsed_s", "converged", "broken_limit", *columns]).round(3)

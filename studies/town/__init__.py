@@ -1,0 +1,1 @@
+"""A model with its hydrants and areas, which most studies start from."""
