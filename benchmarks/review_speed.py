@@ -14,6 +14,7 @@ import random
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from contextlib import chdir
 from pathlib import Path
@@ -158,10 +159,22 @@ def two_workers() -> bool:
     return report("Net6: two workers against one", seconds[1] / seconds[2], 1.7, detail=detail)
 
 
+def one_decision() -> bool:
+    """Whole studies of one junction with three feeds, with all their files written."""
+    path, node = NETWORKS / "Net6.inp", "JUNCTION-900"
+    studies = (
+        lambda: hydrantflow.connection(path, node=node, flow=15, pressure=20, out="decision"),
+        lambda: hydrantflow.review(path, nodes=[node], out="review"),
+    )
+    decision_s, review_s = (min(timeit.repeat(study, number=1, repeat=REPEATS)) for study in studies)
+    detail = f"{decision_s:.2f} against {review_s:.2f} s"
+    return report("Net6: a connection against a one-hydrant review", decision_s / review_s, 2, True, detail)
+
+
 def main() -> int:
     print(f"{platform.machine()}, Python {platform.python_version()}, WNTR {wntr.__version__}")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, chdir(folder):
-        met = [*per_core("ky4"), *per_core("Net6"), two_workers()]
+        met = [*per_core("ky4"), *per_core("Net6"), two_workers(), one_decision()]
     return 0 if all(met) else 1
 
 

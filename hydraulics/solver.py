@@ -49,6 +49,7 @@ class Solver:
         self._closed = sorted(closed)
         self._draw_slots: dict[int, int] = {}
         self._drawing: set[int] = set()
+        self._is_strict = True
 
         take_out_of_control(project, self._closed)
         controlled = read_controls(project)
@@ -135,7 +136,7 @@ class Solver:
             project.advance()
             solution = None
             for head_error in self._head_errors():
-                project.set_option(Option.HEAD_ERROR, head_error)
+                self._allow_head_error(head_error)
                 solution = solution or self._run()
             yield project.time(Time.NOW) - start_s, solution
         self.move_to(self.moment)
@@ -163,7 +164,9 @@ class Solver:
 
     def _is_latched(self, solution: Solution) -> bool:
         """A pressure control that has fired does not undo itself under a smaller draw."""
-        return bool(self._differences(solution, self.base or solution)[self._latching].any())
+        return self._settings_react and bool(
+            self._differences(solution, self.base or solution)[self._latching].any()
+        )
 
     def _set_tank_level(self, tank: int) -> float:
         project = self._project
@@ -206,9 +209,9 @@ class Solver:
             project.call("setbasedemand", node + 1, self._draw_slots[node], draws_lps.get(node, 0.0) / scale)
         self._drawing = set(draws_lps)
 
-    @property
-    def _is_strict(self) -> bool:
-        return self._project.option(Option.HEAD_ERROR) != self._own_head_error
+    def _allow_head_error(self, head_error: float) -> None:
+        self._project.set_option(Option.HEAD_ERROR, head_error)
+        self._is_strict = head_error != self._own_head_error
 
     def _head_errors(self) -> list[float]:
         # A constant-power pump that has stalled keeps a head error for ever, although the flows have
@@ -217,7 +220,7 @@ class Solver:
 
     def _solve_afresh(self, *, with_rules: bool) -> Solution | None:
         for head_error in self._head_errors():
-            self._project.set_option(Option.HEAD_ERROR, head_error)
+            self._allow_head_error(head_error)
             if solution := self._settle(with_rules=with_rules):
                 return solution
         return None

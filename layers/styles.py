@@ -160,7 +160,7 @@ def network_styles(marked: Sequence[tuple[str, str, str]] = ()) -> dict[str, lis
     """A style for each layer of a network. ``marked`` pipes are a label, a colour and the column that says so."""
     pipes = [Rule(tr("Closed"), line("#000000", 0.5, dashed=True), 'NOT "is_open"')]
     pipes += [
-        Rule(label, line(colour, 0.6 + 0.7 * place), f'"{column}" > 0')
+        Rule(label, line(colour, 0.6 + 0.7 * place), f'"{column}"')
         for place, (label, colour, column) in enumerate(marked)
     ]
     low = 0.0

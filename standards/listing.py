@@ -18,8 +18,9 @@ _SUFFIXES = {
     units.RATIO: "ratio",
 }
 _FIGURES = LIMITS | AREA_FIGURES | CONNECTION
-#: The limits that a review of hydrants applies.
-REVIEW_LIMITS = ("min_pressure", "system_pressure", "max_velocity", "max_static_pressure")
+#: The limits that a draw must keep, and those that a review applies.
+DRAW_LIMITS = ("min_pressure", "system_pressure", "max_velocity")
+REVIEW_LIMITS = (*DRAW_LIMITS, "max_static_pressure")
 
 
 def label(key: str) -> str:
@@ -43,7 +44,9 @@ def marked_amount(standard: Standard, key: str, figure: Figure) -> str:
     return tr("{value} (assumed)", value=text) if figure.assumed else text
 
 
-def thresholds(standard: Standard, area_types: set[str]) -> list[tuple[str, str]]:
+def thresholds(
+    standard: Standard, area_types: set[str], keys: tuple[str, ...] = REVIEW_LIMITS
+) -> list[tuple[str, str]]:
     """Captions and values of what a review applied, for a legend."""
     rows = [
         (
@@ -53,7 +56,7 @@ def thresholds(standard: Standard, area_types: set[str]) -> list[tuple[str, str]
         for name, area in standard.areas.items()
         if name in area_types
     ]
-    limits = [key for key in REVIEW_LIMITS if key in standard.limits]
+    limits = [key for key in keys if key in standard.limits]
     return rows + [(label(key), marked_amount(standard, key, standard.limits[key])) for key in limits]
 
 

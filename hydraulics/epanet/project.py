@@ -27,6 +27,7 @@ _PER_CFS = (1.0, 448.831, 0.64632, 0.5382, 1.9837, 28.317, 1699.0, 2.4466, 101.9
 _LPS = 5
 _FIRST_ERROR = 100  # lower codes are warnings
 _REINITIALISE_FLOWS = 10
+_TRIALS_TAKEN = 0
 _PUMP_SECTION = re.compile(r"^\[PUMPS\]\n(.*?)^\[", re.MULTILINE | re.DOTALL)
 _POWER = re.compile(r"^(\S+) \S+ \S+ (?:\S+ \S+ )*POWE\S* ([-+.\deE]+)(?!\S)", re.MULTILINE | re.IGNORECASE)
 _OUTPUTS: dict[str, Any] = {
@@ -126,7 +127,9 @@ class Project:
     def call(self, function: str, *arguments: Any) -> None:
         """Call ``EN_<function>``. A Python float is passed as a C double."""
         converted = [ctypes.c_double(item) if isinstance(item, float) else item for item in arguments]
-        code = getattr(self._lib, "EN_" + function)(self._handle, *converted)
+        self._check(getattr(self._lib, "EN_" + function)(self._handle, *converted))
+
+    def _check(self, code: int) -> None:
         if code >= _FIRST_ERROR:
             raise EpanetError(code, self._describe(code))
 
@@ -159,7 +162,7 @@ class Project:
         self.call("setnodevalue", node + 1, which, float(value))
 
     def set_link_value(self, link: int, which: LinkValue, value: float) -> None:
-        self.call("setlinkvalue", link + 1, which, float(value))
+        self._check(self._lib.EN_setlinkvalue(self._handle, link + 1, which, ctypes.c_double(value)))
 
     def node_values(self, which: NodeValue) -> Floats:
         return self._values("EN_getnodevalue", which, self.node_count, None)
@@ -193,7 +196,9 @@ class Project:
         """Solve the present moment. Returns the trials it took, or None if the equations have no solution."""
         if self._lib.EN_runH(self._handle, ctypes.byref(ctypes.c_long())) >= _FIRST_ERROR:
             return None
-        return int(self.get("d", "getstatistic", 0))
+        trials = ctypes.c_double()
+        self._lib.EN_getstatistic(self._handle, _TRIALS_TAKEN, ctypes.byref(trials))
+        return int(trials.value)
 
     def advance(self) -> int:
         """Step on to the next hydraulic event. Returns the seconds that passed; 0 at the end."""

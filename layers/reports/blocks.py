@@ -35,7 +35,7 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Table:
-    """``widths`` are shares of the page. The ``marked`` rows stand out as breaches."""
+    """``widths`` are shares of the page. The ``marked`` rows stand out, and a row of one cell is a subheading."""
 
     header: list[str]
     rows: list[list[str]]

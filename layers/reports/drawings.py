@@ -58,9 +58,10 @@ def load_fonts() -> None:
 
 
 def to_svg(drawing: Drawing) -> str:
-    return renderSVG.drawToString(drawing).replace(
+    svg = renderSVG.drawToString(drawing).replace(
         f"font-family: {FONT}", "font-family: DejaVu Sans, Arial, sans-serif"
     )
+    return svg.replace("<polyline ", '<polyline fill="none" ')  # Qt would fill them
 
 
 def _text(x: float, y: float, text: str, anchor: str = "start") -> String:

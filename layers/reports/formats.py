@@ -124,7 +124,7 @@ def _table(block: Table) -> Any:
     first = 1 if block.header else 0
     cells = [[_paragraph(cell, 7.5, BOLD) for cell in block.header]] * first
     cells += [
-        [_paragraph(cell, 7.5, BOLD if place in block.marked else FONT) for cell in row]
+        [_paragraph(cell, 7.5, BOLD if place in block.marked or len(row) == 1 else FONT) for cell in row]
         for place, row in enumerate(block.rows)
     ]
     everywhere = (0, 0), (-1, -1)
@@ -134,6 +134,11 @@ def _table(block: Table) -> Any:
         *((side + "PADDING", *everywhere, 2) for side in ("TOP", "BOTTOM", "RIGHT")),
         *[("BACKGROUND", (0, 0), (-1, 0), HexColor("#eef1f4"))] * first,
         *(("BACKGROUND", (0, row + first), (-1, row + first), HexColor("#fdecea")) for row in block.marked),
+        *(
+            ("SPAN", (0, place + first), (-1, place + first))
+            for place, row in enumerate(block.rows)
+            if len(row) == 1
+        ),
     ]
     return platypus.Table(
         cells, [PAGE_WIDTH * width for width in block.widths], style=style, repeatRows=first

@@ -66,6 +66,9 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: View, standard: St
         "spots": [
             vars(spot) | {"at": at} for spot, at in zip(view.spots, plot.points(view.places), strict=True)
         ],
+        "closedPipes": [
+            path for path, is_open in zip(pipe_paths, pipes["is_open"], strict=True) if path and not is_open
+        ],
         "markedPipes": [
             {
                 "colour": colour,

@@ -143,6 +143,7 @@ function showResults(map) {
     L.polyline(paths, { ...still, color: colours.pipe, weight: 0.4 + 3.4 * width }).addTo(map));
   content.markedPipes.forEach(({ paths, colour }, place) =>
     L.polyline(paths, { ...still, color: colour, weight: 7 - 4 * place }).addTo(map));
+  L.polyline(content.closedPipes, { ...still, color: "#000", weight: 3, dashArray: "2 6" }).addTo(map);
   content.facilities.forEach(({ at, name, kind }) =>
     L.marker(at, { icon: L.divIcon({ className: `facility ${kind}`, iconSize: kind === "tanks" ? [15, 15] : [12, 12] }), keyboard: false })
       .bindTooltip(element("span", {}, name), { permanent: kind === "tanks" && content.facilities.length <= 8, direction: "top", offset: [0, -6] })

@@ -69,6 +69,7 @@ def write_map(
         ],
         "area_colours": area_colours(standard) if "areas" in layers else {},
         "highlight": HIGHLIGHT,
+        "closed": int((~layers["pipes"]["is_open"]).sum()),
         "over_max": sum(spot.high for spot in view.spots),
         "schematic": content["schematic"],
     }

@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 from qgis.gui import QgisInterface, QgsFilterLineEdit
-from qgis.PyQt.QtCore import QModelIndex, Qt, QUrl
+from qgis.PyQt.QtCore import QItemSelection, Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
@@ -124,7 +124,7 @@ class ResultsPage(QWidget):
         self.view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
         self.view.setSortingEnabled(True)
         self._fit_columns()
-        self.view.selectionModel().currentRowChanged.connect(self._choose)
+        self.view.selectionModel().selectionChanged.connect(self._choose)
 
     def _fit_columns(self) -> None:
         """Qt would leave room for a sort arrow in every heading, and push the flows out of sight."""
@@ -152,9 +152,9 @@ class ResultsPage(QWidget):
                 {status for status, box in self.counts.items() if not box.isChecked()}, self.search.text()
             )
 
-    def _choose(self, index: QModelIndex) -> None:
-        if self.table is not None and self.loaded and index.isValid():
-            row = self.table.rows[index.row()]
+    def _choose(self, selection: QItemSelection) -> None:
+        if self.table is not None and self.loaded and selection.indexes():
+            row = self.table.rows[selection.indexes()[0].row()]
             self.spotlight.show(row, self.loaded)
             name = row[self.loaded.result.study.table_columns[0]] or ""
             self._show_notes(f"<p><b>{escape(name)}</b> {escape(row['message'])}</p>")

@@ -10,7 +10,7 @@ from ...language import listing, number, tr
 from ...layers import palette
 from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
 from ...layers.reports.drawings import Series, flow_chart, site_map
-from ...standards.connection.cases import CaseName, Request
+from ...standards.connection.cases import Load, Request
 from ...standards.connection.decision import Decision
 from ...units import FLOW, PRESSURE, RATIO, Display
 from ..town.town import Town
@@ -58,6 +58,11 @@ def _outcome(passed: bool) -> str:
     return tr("Holds") if passed else tr("Fails")
 
 
+def _draw(load: Load, wording: Wording) -> str:
+    """The sprinkler flow, plus any municipal allowance."""
+    return " + ".join(wording.standard.flow(flow) for flow in (load.flow_lps, load.allowance_lps) if flow)
+
+
 def _criteria(decision: Decision, wording: Wording) -> Iterator[Block]:
     """Each criterion of each load, as it is with the valves at their worst."""
     worst: dict[Any, Any] = {}
@@ -67,18 +72,16 @@ def _criteria(decision: Decision, wording: Wording) -> Iterator[Block]:
             if key not in worst or check.margin < worst[key][1].margin - 1e-6:
                 worst[key] = (case, check)
     sources: dict[str, int] = {}
-    rows, last = [], None
+    rows: list[list[str]] = []
+    failing, last = set(), None
     for case, check in worst.values():
-        load = (
-            f"{tr(CASE_LABELS[case.load.name])}, {wording.standard.flow(case.load.flow_lps)}"
-            if case.load != last
-            else ""
-        )
+        if case.load != last:
+            rows.append([f"{tr(CASE_LABELS[case.load.name])}: {_draw(case.load, wording)}"])
         last, mark = case.load, sources.setdefault(wording.source(check), len(sources) + 1)
         limit, value = wording.limit_and_value(check)
+        failing |= set() if check.passed else {len(rows)}
         rows.append(
             [
-                load,
                 wording.criterion(check),
                 f"{limit} [{mark}]",
                 value,
@@ -86,10 +89,9 @@ def _criteria(decision: Decision, wording: Wording) -> Iterator[Block]:
                 _outcome(check.passed),
             ]
         )
-    header = [tr("Case"), tr("Criterion"), tr("Limit [source]"), tr("Value"), tr("Worst with"), ""]
-    failing = frozenset(place for place, (_, check) in enumerate(worst.values()) if not check.passed)
+    header = [tr("Criterion"), tr("Limit [source]"), tr("Value"), tr("Worst with"), ""]
     yield Heading(tr("Criteria"))
-    yield Table(header, rows, [0.14, 0.28, 0.16, 0.11, 0.21, 0.10], failing)
+    yield Table(header, rows, [0.34, 0.18, 0.13, 0.25, 0.10], frozenset(failing))
     yield Bullets([f"[{mark}] {source}" for source, mark in sources.items()], small=True)
 
 
@@ -191,13 +193,12 @@ def _application(matter: Matter, wording: Wording) -> Table:
 
 
 def _cases(decision: Decision, wording: Wording) -> Table:
-    flow, pressure = wording.standard.flow, wording.standard.pressure
+    pressure = wording.standard.pressure
     rows = [
         [
             tr(CASE_LABELS[case.load.name]),
             wording.feed(case.closed),
-            flow(case.load.flow_lps)
-            + (f" + {flow(case.load.allowance_lps)}" if case.load.name is CaseName.FIRE else ""),
+            _draw(case.load, wording),
             pressure.above_zero(case.pressure_m) if case.checks else "",
             f"{number(case.max_velocity_ms, 2)} m/s" if case.checks else "",
             _outcome(case.passed) if case.checks else tr("Not assessed"),

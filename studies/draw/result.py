@@ -19,7 +19,7 @@ from ...layers.hydrants import Hydrants
 from ...layers.palette import DRAW_LOOK, EFFECT_LOOKS, HIGHLIGHT, STATUS_LOOKS, TOO_FAST
 from ...layers.webmap import Spot, View, write_map
 from ...layers.writing import records, write_csv
-from ...standards.listing import thresholds
+from ...standards.listing import DRAW_LIMITS, thresholds
 from ...standards.standard import Standard
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
@@ -90,7 +90,7 @@ def assemble(town: Town, survey: Survey, chosen: Hydrants, orders: Orders, outco
     counts = Counter(layers["nodes"]["effect"])
     record |= found | {
         "counts": {effect: counts[effect] for effect in looks},
-        "thresholds": thresholds(standard, set()),
+        "thresholds": thresholds(standard, set(), DRAW_LIMITS),
     }
 
     limit_ms = tables.velocity_limit(standard)

@@ -10,7 +10,6 @@ import geopandas as gpd
 
 from ...hydraulics.draws import Outcome
 from ...hydraulics.limits import Limit
-from ...hydraulics.network import Network
 from ...language import listing, number, tr
 from ...layers.fields import LIMIT_LABELS
 from ...units import format_time
@@ -20,12 +19,11 @@ from .orders import Orders
 from .tables import velocity_limit
 
 
-def _place(network: Network, limit: Limit | None, critical: int | None) -> str | None:
-    return (
-        None
-        if critical is None
-        else (network.link_ids if limit is Limit.VELOCITY else network.node_ids)[critical]
-    )
+def _place(survey: Survey, limit: Limit | None, critical: int | None) -> str | None:
+    if limit is Limit.HYDRANT_PRESSURE:
+        return next(site.hydrant.id for site in survey.sites if site.node == critical)
+    names = survey.network.link_ids if limit is Limit.VELOCITY else survey.network.node_ids
+    return None if critical is None else names[critical]
 
 
 def _limit_in_words(limit: str | None, place: str | None) -> str:
@@ -40,13 +38,13 @@ def facts(survey: Survey, outcome: Outcome) -> dict[str, Any]:
     found["group"] = group and {
         "total_flow_lps": math.floor(100 * group.total_lps) / 100,
         "limited_by": group.limited_by,
-        "critical_id": _place(network, group.limited_by, group.critical),
+        "critical_id": _place(survey, group.limited_by, group.critical),
     }
     breaches = [(step.elapsed_s, step.breach) for step in outcome.steps if step.breach]
     first = None
     if breaches:
         elapsed_s, (limit, critical) = breaches[0]
-        first = {"elapsed_s": elapsed_s, "limit": limit, "critical_id": _place(network, limit, critical)}
+        first = {"elapsed_s": elapsed_s, "limit": limit, "critical_id": _place(survey, limit, critical)}
     over_time = {
         "first_breach": first,
         "tanks_empty_after_s": {

@@ -10,6 +10,7 @@ from pytest import approx
 import hydrantflow
 from hydrantflow import InputError
 from hydrantflow.sample_networks import APPLICATIONS, TOWN
+
 from support.models import hazen_williams, inp, single_pipe, velocity
 from support.places import model_path
 from support.reference import Reference
@@ -167,7 +168,8 @@ def test_each_feed_is_shut_in_turn_and_the_largest_flow_is_just_approved(decide)
 RING = {
     "junctions": "A 10 0 | B 10 0 | C 10 0 | J 10 0 | END 10 0",
     "reservoirs": "R 60",
-    "pipes": "RA R A 100 300 120 | AB A B 300 200 120 | BC B C 300 200 120 | AC A C 420 200 120 | CJ C J 50 200 120 | JE J END 50 100 120",
+    "pipes": "RA R A 100 300 120 | AB A B 300 200 120 | BC B C 300 200 120 | AC A C 420 200 120 | CJ C J 50 200 120"
+    " | JE J END 50 100 120",
     "coordinates": "R -100 0 | A 0 0 | B 300 0 | C 300 300 | J 350 300 | END 400 300",
 }
 
@@ -351,7 +353,10 @@ def test_a_file_with_a_misspelt_field_is_refused_and_arguments_replace_a_files_o
 
 
 def test_a_layer_gives_a_decision_for_every_row(write, tmp_path):
-    rows = "Fastighet;X;Y;Flöde (l/min);Tryck (bar);Riskklass\nEken 1;400;5;300;2,5;\nEken 2;400;5;3 000;2;\nEken 3;400;5;;;LH\nEken 4;400;5;mycket;2;\nEken 5;400;95;300;2;\n"
+    rows = (
+        "Fastighet;X;Y;Flöde (l/min);Tryck (bar);Riskklass\nEken 1;400;5;300;2,5;\nEken 2;400;5;3 000;2;\n"
+        "Eken 3;400;5;;;LH\nEken 4;400;5;mycket;2;\nEken 5;400;95;300;2;\n"
+    )
     result = hydrantflow.connection(
         write(single_pipe(bore=150)), applications=write(rows, "a.csv"), workers=2, out=tmp_path / "o"
     )

@@ -10,6 +10,7 @@ from pytest import approx
 
 import hydrantflow
 from hydrantflow import InputError
+
 from support.models import flow_for, hazen_williams, inp, single_pipe, street
 from support.places import model_path, public
 from support.reference import Reference

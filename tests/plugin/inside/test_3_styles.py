@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QTextDocument
 
-from hydrantflow.layers.palette import STATUS_LOOKS
+from hydrantflow.layers.palette import HIGHLIGHT, PIPE, STATUS_LOOKS, TOO_FAST
 from hydrantflow.plugin import results
 from hydrantflow.plugin.print_layout import make_layout
 from hydrantflow.sample_networks import TOWN
@@ -30,8 +30,8 @@ def review_town(**more):
     return run("review", NETWORK=MODEL, HYDRANTS=str(TOWN["hydrants"]), AREAS=str(TOWN["areas"]), **more)
 
 
-def colours(layer):
-    """The colour of each hydrant's first symbol."""
+def colours(layer, id_column="hydrant_id"):
+    """The colour of each feature's first symbol."""
     context, renderer = QgsRenderContext(), layer.renderer().clone()
     context.setExpressionContext(
         QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
@@ -40,7 +40,7 @@ def colours(layer):
     found = {}
     for feature in layer.getFeatures():
         context.expressionContext().setFeature(feature)
-        found[feature["hydrant_id"]] = renderer.symbolsForFeature(feature, context)[0].color().name()
+        found[feature[id_column]] = renderer.symbolsForFeature(feature, context)[0].color().name()
     renderer.stopRender(context)
     return found
 
@@ -97,6 +97,15 @@ def test_the_named_styles_follow_their_figures():
         assert layer.styleManager().setCurrentStyle(style)
         assert len(set(colours(layer).values())) >= 5
         assert results.is_result(layer)
+
+
+def test_only_the_flagged_pipes_are_marked(tmp_path):
+    drawn = QgsVectorLayer(run("draw", NETWORK=street(tmp_path), AT="B=8", LOAD=False)["OUTPUT_PIPES"])
+    assert colours(drawn, "link_id") == {"P1": PIPE, "P2": TOO_FAST, "P3": PIPE}
+    reviewed = QgsVectorLayer(
+        run("review", NETWORK=street(tmp_path), NODES="A,B", LOAD=False)["OUTPUT_PIPES"]
+    )
+    assert colours(reviewed, "link_id") == {"P1": PIPE, "P2": HIGHLIGHT, "P3": PIPE}
 
 
 def test_a_map_tip_shows_markup_as_text(tmp_path):

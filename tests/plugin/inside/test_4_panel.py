@@ -176,14 +176,8 @@ def test_clicking_a_hydrant_shows_its_curve_and_leaves_the_review(panel, filled)
     assert panel.tabs.currentWidget() is panel.chart
     assert "weak: It gives only" in panel.chart.toPlainText()
     image = panel.chart.image
-    assert (
-        sum(
-            image.pixelColor(x, y).name() == "#0b5cad"
-            for x in range(image.width())
-            for y in range(image.height())
-        )
-        > 300
-    )
+    colours = (image.pixelColor(x, y) for x in range(image.width()) for y in range(image.height()))
+    assert sum(colour.blue() > colour.red() + 100 for colour in colours) > 300
     assert [group.isVisible() for group in groups()] == [True]
 
 
