@@ -12,11 +12,12 @@ from typing import Any, ClassVar, TypeVar
 import geopandas as gpd
 
 from .. import __version__
-from ..catalogue import Study
+from ..catalogue import STUDIES, Study
 from ..catalogue.wire import RECORD_FILE
+from ..errors import InputError
 from ..files import Origin
 from ..hydraulics.state import DesignState
-from ..language import current, speaking
+from ..language import current, speaking, tr
 from ..layers import writing
 from ..layers.crs import crs_name
 from ..layers.qml import Style
@@ -56,6 +57,15 @@ class Result:
     def _check_destination(cls, folder: str | os.PathLike[str], inputs: Iterable[Any]) -> None:
         paths = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
         writing.check_destination(Path(folder), cls._file_names(), paths)
+        for other in STUDIES:  # they would lose their run.json
+            if other is not cls._study and Path(folder, other.geopackage).exists():
+                raise InputError(
+                    tr(
+                        "{folder} holds the results of “{study}”. Choose another folder.",
+                        folder=folder,
+                        study=other.command,
+                    )
+                )
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write the result folder. If that fails, the results already in it stay as they were."""

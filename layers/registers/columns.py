@@ -53,13 +53,11 @@ class Column:
         return self.kind.units[unit] if self.kind and unit else 1.0
 
 
-EASTING = Column(
-    "easting east e öst östlig e_koord e_koordinat x x_coord x_coordinate x_koord x_koordinat point_x"
-)
-NORTHING = Column(
-    "northing north n norr nordlig n_koord n_koordinat y y_coord y_coordinate y_koord y_koordinat point_y"
-)
+EASTING = Column("easting east e öst östlig e_koord e_koordinat")
+NORTHING = Column("northing north n norr nordlig n_koord n_koordinat")
+X = Column("x x_coord x_coordinate x_koord x_koordinat point_x")
+Y = Column("y y_coord y_coordinate y_koord y_koordinat point_y")
 LONGITUDE = Column("longitude longitud lon long lng")
 LATITUDE = Column("latitude latitud lat")
 WKT = Column("wkt geometry geom wkt_geom geometri")
-POSITION_COLUMNS = (EASTING, NORTHING, LONGITUDE, LATITUDE, WKT)
+POSITION_COLUMNS = (EASTING, NORTHING, X, Y, LONGITUDE, LATITUDE, WKT)

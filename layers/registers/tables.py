@@ -184,7 +184,11 @@ def add_positions(register: Register) -> None:
         if any(shape is not None for shape in shapes):
             register.geometry = shapes
             return
-    for pair in ((columns.EASTING, columns.NORTHING), (columns.LONGITUDE, columns.LATITUDE)):
+    for pair in (
+        (columns.EASTING, columns.NORTHING),
+        (columns.X, columns.Y),
+        (columns.LONGITUDE, columns.LATITUDE),
+    ):
         if all(register.find(column) for column in pair):
             xs, ys = (register.numbers(register.find(column), column) for column in pair)
             register.geometry = [

@@ -148,7 +148,7 @@ def _with_request(town: Town, survey: Survey, matter: Matter) -> Matter:
             matter,
             problem=tr("It is cut off from every source in the model. Check for closed or missing pipes."),
         )
-    if site.ground_doubt_m:
+    if site.ground_doubt_m and site.ground_source != "register":
         return replace(matter, problem=site.ground_doubt)
     # At a junction of several mains the service may well be on the thinnest.
     bore_mm = min(

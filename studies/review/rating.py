@@ -166,7 +166,7 @@ class Rater:
     def _on_doubtful_ground(
         self, site: Site, capacity: Capacity, status: Status, sentences: list[str]
     ) -> tuple[Status, list[str]]:
-        """A pass that only a missing elevation makes possible is withheld."""
+        """A pass that only a doubtful ground level makes possible is withheld."""
         doubt = site.ground_doubt
         least_m = self.standard.limits["min_pressure"].value
         if status is not Status.FAIL and capacity.residual_pressure_m - site.ground_doubt_m < least_m:

@@ -36,7 +36,7 @@ class Site:
     node: int | None = None
     ground_m: float = math.nan
     ground_source: str | None = None
-    #: How much higher the ground probably is, where it comes from an elevation that looks missing.
+    #: How much higher the ground probably is, where its level looks missing or mistaken.
     ground_doubt_m: float = 0.0
     outlet: Outlet | None = None
     problem: str | None = None
@@ -44,9 +44,15 @@ class Site:
 
     @property
     def ground_doubt(self) -> str:
+        height = number(self.ground_doubt_m, 0)
+        if self.ground_source == "register":
+            return tr(
+                "By the model the ground is {height} m higher. Correct the register or the model.",
+                height=height,
+            )
         return tr(
             "Its elevation looks missing in the model: the ground may be {height} m higher. Give its ground level.",
-            height=number(self.ground_doubt_m, 0),
+            height=height,
         )
 
 
@@ -102,13 +108,24 @@ class Surveyor:
                 caveat = tr(
                     "Its ground level is {given} m in the register but {modelled} m in the model.", **values
                 )
-                return replace(site, ground_m=given, ground_source="register", caveats=(*caveats, caveat))
+                doubt_m = (
+                    modelled - given
+                    if modelled - given > 2 * _GROUND_DOUBT_M and not self._is_guessed(place)
+                    else 0.0
+                )
+                return replace(
+                    site,
+                    ground_m=given,
+                    ground_source="register",
+                    ground_doubt_m=doubt_m,
+                    caveats=(*caveats, caveat),
+                )
             # Registers write 0 or -9999 for a level that nobody measured, which would flatter the pressure.
             caveats += (tr("The register's ground level of {given} m is taken as missing.", **values),)
         site = replace(site, ground_doubt_m=self._shortfall_at(place))
         if not isinstance(place.at, Tap):
             return replace(site, ground_m=modelled, ground_source="node", caveats=caveats)
-        if not self.original.is_junction[self.original.ends[place.at.pipe]].all():
+        if self._is_guessed(place):
             caveats += (
                 tr(
                     "Its main ends at a tank or source, so its ground level of {level} m is a guess.",
@@ -116,6 +133,12 @@ class Surveyor:
                 ),
             )
         return replace(site, ground_m=modelled, ground_source="interpolated", caveats=caveats)
+
+    def _is_guessed(self, place: Place) -> bool:
+        return (
+            isinstance(place.at, Tap)
+            and not self.original.is_junction[self.original.ends[place.at.pipe]].all()
+        )
 
     def _shortfall_at(self, place: Place) -> float:
         if not isinstance(place.at, Tap):

@@ -74,6 +74,10 @@ def test_text_tables(write, text, encoding):
     assert_is_the_register(read(write(text.encode(encoding), "brandposter å.CSV")))
 
 
+def test_a_stray_column_n_is_not_taken_for_the_northing(write):
+    assert read(write("id,n,x,y\nH,2,600,1\n", "r.csv")).xy.tolist() == [[600, 1]]
+
+
 def test_a_row_of_units_under_the_header_counts(write):
     (hydrant,) = read(write("id;x;y;elevation;lateral bore\n-;m;m;(ft);in\nH;1;2;100;4\n", "r.csv")).items
     assert (hydrant.ground_m, hydrant.lateral.bore_mm) == approx((30.48, 101.6))

@@ -79,6 +79,13 @@ def test_a_pass_that_rests_on_a_missing_elevation_is_withheld(rate):
     assert (harmless.status, "looks missing" in harmless.message) == ("pass", True)
 
 
+def test_a_pass_that_rests_on_a_far_too_low_ground_level_is_withheld(rate):
+    register = pd.DataFrame(
+        {"id": ["H"], "x": 800, "y": 0, "höjd": 1.2}
+    )  # the hydrant's own height, not the ground's
+    assert rate(street(junctions="A 58 0 | B 58 0 | C 58 0"), register).status["H"] == "not_assessed"
+
+
 def test_the_command_gives_a_list_and_a_layer(command, write, tmp_path):
     path = write(street(junctions=USED, pipes=FIRST_TWO + " | P3 B C 400 4 120"))
     done = command("check", path, "--out", "o")

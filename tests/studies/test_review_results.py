@@ -112,6 +112,12 @@ def test_a_result_never_replaces_an_input(write, tmp_path):
     assert register.read_text() == "id,x,y\nH,600,1\n"
 
 
+def test_a_result_never_replaces_that_of_another_study(write, tmp_path):
+    hydrantflow.review(write(street()), out=tmp_path)
+    with pytest.raises(hydrantflow.InputError, match="holds the results of “review”"):
+        hydrantflow.check(write(street()), out=tmp_path)
+
+
 def test_a_formula_in_an_id_stays_text_in_the_csv_and_exact_in_the_geopackage(write, tmp_path):
     ids = ["=1+1", "@SUM(A1)", "+cmd|x", "-2+3", "-5", 'a,"b"']
     hydrantflow.review(write(street()), pd.DataFrame({"id": ids, "x": 600, "y": 1}), out=tmp_path)
