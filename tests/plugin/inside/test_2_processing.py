@@ -172,7 +172,6 @@ def test_batch_mode_runs_each_row(tmp_path):
     dialog.runAlgorithm()
     wait_until(lambda: len(groups()) == 2, 120)
     assert [rows(tmp_path / name)["B"]["required_flow_lps"] for name in ("A1", "A2")] == ["10.0", "20.0"]
-    dialog.close()
 
 
 def test_qgis_process_runs_a_review(tmp_path):
