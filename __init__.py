@@ -13,14 +13,26 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .errors import InputError
+    from .studies.calibrate import calibrate
     from .studies.check import check
     from .studies.connection import connection
     from .studies.curve import curve
     from .studies.draw import draw
+    from .studies.flowtest import flowtest
     from .studies.load_network import load_network
     from .studies.review import review
 
-__all__ = ["InputError", "check", "connection", "curve", "draw", "load_network", "review"]
+__all__ = [
+    "InputError",
+    "calibrate",
+    "check",
+    "connection",
+    "curve",
+    "draw",
+    "flowtest",
+    "load_network",
+    "review",
+]
 
 
 def _read_version() -> str:

@@ -99,6 +99,14 @@ def read_input(path: str | Path) -> tuple[bytes, Origin]:
     return data, Origin(name, path.resolve(), hashlib.sha256(data).hexdigest())
 
 
+def reversible_codec(data: bytes) -> str:
+    """A codec that finds the ASCII in a file, and writes every byte back as it was."""
+    for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if data.startswith("\ufeff".encode(name)):
+            return name
+    return _unmarked_utf16(data) or "latin-1"
+
+
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     """Decode by the file's own mark, else as UTF-8, else by ``encoding`` or a Windows code page."""
     known = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)

@@ -30,6 +30,7 @@ from hydrantflow.hydraulics.day import simulate
 from hydrantflow.hydraulics.limits import Limits, Outlet
 from hydrantflow.hydraulics.model import load_model
 from hydrantflow.hydraulics.workers import Workers
+from hydrantflow.sample_networks.capacity_tests import synthetic_tests, true_network
 
 NETWORKS = Path(wntr.__file__).parent / "library" / "networks"
 LIMITS = Limits(min_pressure_m=15.0, system_pressure_m=0.0, max_velocity_ms=None, max_flow_lps=200.0)
@@ -171,10 +172,25 @@ def one_decision() -> bool:
     return report("Net6: a connection against a one-hydrant review", decision_s / review_s, 2, True, detail)
 
 
+def one_calibration() -> bool:
+    """Twenty synthetic tests from a rougher network, with the files written, against a review on all cores."""
+    path = NETWORKS / "Net6.inp"
+    tests = synthetic_tests(
+        true_network(path, lambda bore: 0.75 if bore <= 8 else 0.9), 1, mains=12, services=4
+    )
+    studies = (
+        lambda: hydrantflow.calibrate(path, tests, out="fit"),
+        lambda: hydrantflow.review(path, out="all"),
+    )
+    fit_s, review_s = (min(timeit.repeat(study, number=1, repeat=2)) for study in studies)
+    detail = f"{fit_s:.1f} against {review_s:.1f} s"
+    return report("Net6: calibrating to 20 tests against a review", fit_s / review_s, 1, True, detail)
+
+
 def main() -> int:
     print(f"{platform.machine()}, Python {platform.python_version()}, WNTR {wntr.__version__}")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, chdir(folder):
-        met = [*per_core("ky4"), *per_core("Net6"), two_workers(), one_decision()]
+        met = [*per_core("ky4"), *per_core("Net6"), two_workers(), one_decision(), one_calibration()]
     return 0 if all(met) else 1
 
 

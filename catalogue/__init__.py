@@ -4,14 +4,28 @@ The plugin imports this package, so it keeps to the standard library and Python 
 """
 
 from .description import Parameter, Study, Type
-from .studies import CHECK, CONNECTION, CURVE, DRAW, LOAD_NETWORK, REVIEW, STUDIES
+from .studies import (
+    CALIBRATE,
+    CHECK,
+    CONNECTION,
+    CURVE,
+    DRAW,
+    FLOWTEST,
+    LOAD_NETWORK,
+    PANEL_STUDIES,
+    REVIEW,
+    STUDIES,
+)
 
 __all__ = [
+    "CALIBRATE",
     "CHECK",
     "CONNECTION",
     "CURVE",
     "DRAW",
+    "FLOWTEST",
     "LOAD_NETWORK",
+    "PANEL_STUDIES",
     "REVIEW",
     "STUDIES",
     "Parameter",

@@ -56,5 +56,12 @@ APPLICATION_PARAMETERS = (
     setting("service_k", later("Fittings of the service"), later("The sum of their loss coefficients."), "K"),
     setting("strainer_loss", later("Loss in the strainer"), _AT_THE_FLOW, "P"),
     setting("backflow_loss", later("Loss in the backflow preventer"), _AT_THE_FLOW, "P"),
+    setting(
+        "measured_loss",
+        later("Measured loss in the service"),
+        later("From main to gauge, as a calibration gives it."),
+        "P",
+    ),
+    setting("measured_flow", later("Flow of the measured loss"), later("Needed with that loss."), "Q"),
     setting("valve_height", later("Height of the sprinkler valve"), later("Above the ground."), "M"),
 )

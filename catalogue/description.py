@@ -10,6 +10,8 @@ from ..language import tr
 
 class Type(Enum):
     MODEL = auto()
+    #: A table that the study cannot do without.
+    TABLE = auto()
     POINTS = auto()
     POLYGONS = auto()
     FIELD = auto()
@@ -45,7 +47,11 @@ class Parameter:
 
     @property
     def is_file(self) -> bool:
-        return self.type in (Type.MODEL, Type.POINTS, Type.POLYGONS, Type.STANDARD, Type.FILE)
+        return self.is_positional or self.type in (Type.POINTS, Type.POLYGONS, Type.STANDARD, Type.FILE)
+
+    @property
+    def is_positional(self) -> bool:
+        return self.type in (Type.MODEL, Type.TABLE)
 
     @property
     def in_errors(self) -> str:

@@ -72,8 +72,16 @@ def setting(name: str, label: str, hint: str, metavar: str) -> Parameter:
     return Parameter(name, Type.TEXT, label, hint, metavar, advanced=True)
 
 
-_LAYER_HELP = later("The layer or sheet, in a file that holds several.")
-_CRS_HELP = later("For a file that states none, or the wrong one.")
+def file_parameters(parent: str, layer_label: str, crs_label: str) -> tuple[Parameter, Parameter]:
+    """The choice of a file's layer and of its CRS."""
+    layer_help = later("The layer or sheet, in a file that holds several.")
+    crs_help = later("For a file that states none, or the wrong one.")
+    return (
+        Parameter(f"{parent}_layer", Type.TEXT, layer_label, layer_help, "NAME", True, parent),
+        Parameter(f"{parent}_crs", Type.CRS, crs_label, crs_help, "CRS", True, parent),
+    )
+
+
 _LATERAL_HELP = later("For hydrants whose row gives none.")
 
 TOWN_PARAMETERS = (
@@ -88,18 +96,7 @@ TOWN_PARAMETERS = (
     _field("area_field", later("Column with the hydrant's area type"), "hydrants", advanced=False),
     _field("node_field", later("Column with the model's node"), "hydrants"),
     _field("ground_field", later("Column with the ground level"), "hydrants"),
-    Parameter(
-        "hydrants_layer", Type.TEXT, later("Layer of the hydrants"), _LAYER_HELP, "NAME", True, "hydrants"
-    ),
-    Parameter(
-        "hydrants_crs",
-        Type.CRS,
-        later("The hydrants' coordinate system"),
-        _CRS_HELP,
-        "CRS",
-        True,
-        "hydrants",
-    ),
+    *file_parameters("hydrants", later("Layer of the hydrants"), later("The hydrants' coordinate system")),
     setting(
         "nodes",
         later("Junctions"),
@@ -114,8 +111,7 @@ TOWN_PARAMETERS = (
         "FILE",
     ),
     _field("areas_field", later("Column with the area's type"), "areas", advanced=False),
-    Parameter("areas_layer", Type.TEXT, later("Layer of the areas"), _LAYER_HELP, "NAME", True, "areas"),
-    Parameter("areas_crs", Type.CRS, later("The areas' coordinate system"), _CRS_HELP, "CRS", True, "areas"),
+    *file_parameters("areas", later("Layer of the areas"), later("The areas' coordinate system")),
     Parameter(
         "area_type",
         Type.TEXT,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..language import later
 from .application import APPLICATION_PARAMETERS
+from .capacity_tests import DESIGN_POINT_PARAMETERS, GROUP_PARAMETERS, REVIEW_TESTS, TEST_PARAMETERS
 from .description import Parameter, Study, Type
 from .parameters import MODEL_PARAMETERS, TOWN_PARAMETERS, XY_CRS, town_parameters
 
@@ -19,6 +20,7 @@ REVIEW = Study(
     parameters=(
         *MODEL_PARAMETERS,
         *TOWN_PARAMETERS,
+        REVIEW_TESTS,
     ),
     geopackage="review.gpkg",
     layers=("hydrants", *_NETWORK_LAYERS, "areas"),
@@ -144,4 +146,53 @@ CONNECTION = Study(
     clicked="xy",
 )
 
-STUDIES = (REVIEW, DRAW, CURVE, CONNECTION, CHECK, LOAD_NETWORK)
+FLOWTEST = Study(
+    name="flowtest",
+    title=later("Read capacity tests"),
+    summary=later(
+        "Fits curves to sprinkler capacity tests and hydrant flow tests, judges them, and compares them "
+        "over the years. A point beyond the readings is never a pass."
+    ),
+    parameters=(
+        *TEST_PARAMETERS,
+        *DESIGN_POINT_PARAMETERS,
+        *(parameter for parameter in MODEL_PARAMETERS if parameter.name in ("standard", "encoding")),
+    ),
+    geopackage="flowtest.gpkg",
+    layers=("tests",),
+    table="tests",
+    table_columns=("test_id", "status", "design_flow_lps", "last_flow_lps"),
+)
+
+_PLACING = (
+    "hydrants",
+    "hydrants_layer",
+    "hydrants_crs",
+    "id_field",
+    "node_field",
+    "ground_field",
+    "snap_tolerance",
+)
+
+CALIBRATE = Study(
+    name="calibrate",
+    title=later("Calibrate a model"),
+    summary=later(
+        "Replays capacity tests in the model, fits the roughness of pipe groups and the loss in each "
+        "service, looks for a shut valve, and writes a new model."
+    ),
+    parameters=(
+        *MODEL_PARAMETERS,
+        *TEST_PARAMETERS,
+        *GROUP_PARAMETERS,
+        *(parameter for parameter in TOWN_PARAMETERS if parameter.name in _PLACING),
+    ),
+    geopackage="calibration.gpkg",
+    layers=("tests", *_NETWORK_LAYERS),
+    table="tests",
+    table_columns=("test_id", "status", "measured_drop_m", "original_drop_m"),
+)
+
+#: Those that the panel's form offers. The others are run from the Processing toolbox.
+PANEL_STUDIES = (REVIEW, DRAW, CURVE, CONNECTION, CHECK, LOAD_NETWORK)
+STUDIES = (*PANEL_STUDIES, FLOWTEST, CALIBRATE)

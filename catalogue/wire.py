@@ -1,8 +1,17 @@
 """What the command line writes and the plugin reads."""
 
+from __future__ import annotations
+
 import re
+from typing import Any
 
 RECORD_FILE = "run.json"
 ERROR_PREFIX = "hydrantflow: "
 PROGRESS_LINE = "progress {done}/{total}"
 PROGRESS_PATTERN = re.compile(r"progress (\d+)/(\d+)")
+
+
+def made_by(record: dict[str, Any]) -> str:
+    """The programs behind a result, for the foot of a page."""
+    product = f"HydrantFlow {record['hydrantflow_version']}"
+    return f"{product} · EPANET {record['epanet_version']}" if record["epanet_version"] else product

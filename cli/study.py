@@ -22,7 +22,7 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
     more = command.add_argument_group(tr("more options"))
     for parameter in study.parameters:
         group, hint = more if parameter.advanced else command, f"{tr(parameter.label)}. {tr(parameter.help)}"
-        if parameter.type is Type.MODEL:
+        if parameter.is_positional:
             group.add_argument(parameter.name, metavar=parameter.metavar, help=hint)
         elif parameter.type is Type.SWITCH:
             group.add_argument(parameter.flag, action="store_true", default=None, help=hint)

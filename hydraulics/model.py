@@ -34,6 +34,8 @@ class Model:
     """A model that EPANET has accepted."""
 
     origin: Origin
+    #: The file as it was read.
+    source: bytes
     text: ModelText
     network: Network
     notes: tuple[str, ...]
@@ -46,9 +48,11 @@ class Model:
             return self
         return replace(self, text=text, network=self.run(workers, read_network, text, self.network.backend))
 
-    def run(self, workers: Workers, function: Callable[..., Result], *arguments: Any) -> Result:
-        """Run a step on the whole model in a worker."""
-        return _run(workers, self.origin.name, self.text, function, *arguments)
+    def run(
+        self, workers: Workers, function: Callable[..., Result], *arguments: Any, effort: int = 1
+    ) -> Result:
+        """Run a step on the whole model in a worker. ``effort`` is how many ordinary steps it is worth."""
+        return _run(workers, self.origin.name, self.text, function, *arguments, effort=effort)
 
 
 def load_model(
@@ -76,7 +80,7 @@ def load_model(
             objections.append(complaints(error.report, text))
         else:
             notes += [*decoded.notes(origin.name), *normalised.notes]
-            return Model(origin, text, network, tuple(notes), normalised.ignored)
+            return Model(origin, data, text, network, tuple(notes), normalised.ignored)
     if not objections:
         raise InputError(tr("No EPANET library loads on this computer. Install the package epanet-plus."))
     # The version with the least to object to is the one that the file was written for.
@@ -84,10 +88,15 @@ def load_model(
 
 
 def _run(
-    workers: Workers, name: str, text: ModelText, function: Callable[..., Result], *arguments: Any
+    workers: Workers,
+    name: str,
+    text: ModelText,
+    function: Callable[..., Result],
+    *arguments: Any,
+    effort: int = 1,
 ) -> Result:
     try:
-        return workers.call(_STEPS_OF_PATIENCE * patience_for(len(text.rows)), function, *arguments)
+        return workers.call(effort * _STEPS_OF_PATIENCE * patience_for(len(text.rows)), function, *arguments)
     except SolverLost as error:
         raise crashed_on(name) from error
 

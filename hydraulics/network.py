@@ -28,6 +28,7 @@ class Network:
     formula: Formula
     length_unit_m: float
     bore_unit_mm: float
+    roughness_unit: float
     duration_s: int
     clock_start_s: int
     pressure_driven: bool
@@ -103,6 +104,7 @@ def read_network(text: ModelText, backend: str) -> Network:
             formula=formula,
             length_unit_m=project.length_m,
             bore_unit_mm=project.bore_mm,
+            roughness_unit=roughness_unit,
             duration_s=project.time(Time.DURATION),
             clock_start_s=project.time(Time.CLOCK_START),
             pressure_driven=project.get("iddd", "getdemandmodel")[0] != 0,

@@ -76,8 +76,12 @@ class Solver:
         project.call("addpattern", _DRAW_PATTERN)  # a new pattern is constantly 1
         self.move_to(moment)
 
-    def move_to(self, moment: Moment) -> None:
-        """Freeze the network at a moment of the same simulation."""
+    def move_to(self, moment: Moment, also_closed: Collection[int] = ()) -> None:
+        """Freeze the network at a moment of the same simulation.
+
+        ``also_closed`` links are shut until the next move, but controls can open them and
+        :meth:`open_links` does not know of them.
+        """
         project, self.moment = self._project, moment
         self._last: Solution | None = None
         self._set_draws({})
@@ -87,7 +91,7 @@ class Solver:
         self._orders = self._orders_for(
             [link for link in self._controlled if moved[link]], moment.link_states, moment.link_settings
         )
-        self._orders |= dict.fromkeys(self._closed, (LinkValue.STATUS, 0.0))
+        self._orders |= dict.fromkeys((*self._closed, *also_closed), (LinkValue.STATUS, 0.0))
         self._fixed_settings = moment.link_settings[self.switchable]
         project.set_time(Time.DURATION, moment.time_s + 1)
         project.set_time(Time.HYDRAULIC_STEP, 1)
@@ -98,6 +102,13 @@ class Solver:
         self.base = self._solve_afresh(with_rules=False)
         if not self._is_strict:
             self._head_error = self._own_head_error
+
+    def set_roughness(self, links: Indices, roughness: Floats) -> None:
+        """For the solves from now on. :attr:`base` follows at the next move."""
+        for link, value in zip(
+            links.tolist(), (roughness / self.network.roughness_unit).tolist(), strict=True
+        ):
+            self._project.set_link_value(link, LinkValue.ROUGHNESS, value)
 
     def close(self) -> None:
         self._project.close()

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from .epanet.codes import Formula, NodeKind
+from .epanet.codes import NodeKind
 from .epanet.project import Floats
 from .inp.text import ModelText, Row
 from .network import Network
@@ -69,10 +69,9 @@ def split_pipes(text: ModelText, network: Network, taps: Iterable[Tap]) -> tuple
 def _pieces(row: Row, cuts: list[tuple[Tap, str, str]], network: Network) -> list[Row]:
     pipe = cuts[0][0].pipe
     length_m = float(network.length_m[pipe])
-    roughness_unit = network.length_unit_m if network.formula is Formula.DARCY_WEISBACH else 1.0
     size = (
         f"{network.bore_mm[pipe] / network.bore_unit_mm:.12g}",
-        f"{network.roughness[pipe] / roughness_unit:.12g}",
+        f"{network.roughness[pipe] / network.roughness_unit:.12g}",
     )
     status = tuple(token for token in row.tokens[6:8] if token.isalpha())
     stops = [

@@ -61,12 +61,39 @@ LABELS = {
     "demand_lps": later("Demand"),
     "pressure_m": later("Pressure"),
     "head_m": later("Head"),
+    "test_id": later("Test"),
+    "site": later("Site"),
+    "date": later("Date"),
+    "valve_case": later("Valve case"),
+    "pump": later("Pump"),
+    "last_flow_lps": later("Highest flow read"),
+    "last_pressure_m": later("Pressure at that flow"),
+    "design_flow_lps": later("Design flow"),
+    "design_pressure_m": later("Design pressure"),
+    "lowest_pressure_m": later("Lowest model"),
+    "highest_pressure_m": later("Highest model"),
+    "rated_flow_lps": later("Flow rated by NFPA 291"),
+    "test_flow_lps": later("Highest flow read"),
+    "test_pressure_m": later("Pressure at that flow"),
+    "measured_drop_m": later("Measured drop"),
+    "original_drop_m": later("Original model's drop"),
+    "mains_drop_m": later("Drop in the mains"),
+    "service_drop_m": later("Drop in the service"),
+    "left_out_drop_m": later("Drop predicted when left out"),
+    "static_error_m": later("Modelled less measured static pressure"),
+    "original_roughness": later("Original roughness"),
+    "group": later("Group"),
+    "determined": later("Roughness determined"),
+    "suspect_rank": later("Rank as a suspect"),
+    "nfpa_class": later("NFPA class"),
+    "suggests_shut_valve": later("Suggests a shut valve"),
 }
 LAYER_LABELS = {
     "hydrants": later("Hydrants"),
     "nodes": later("Junctions"),
     "draws": later("Draws"),
     "applications": later("Applications"),
+    "tests": later("Capacity tests"),
     "findings": later("Findings"),
     "tanks": later("Tanks and sources"),
     "pumps": later("Pumps"),
@@ -103,7 +130,7 @@ CODE_LABELS = {"limited_by": LIMIT_LABELS, "finding": FINDING_LABELS}
 def unit_of(column: str) -> str | None:
     """The unit that a column's name ends in."""
     if column.endswith("_m"):
-        return tr("m") if "pressure" in column or "loss" in column else "m"
+        return tr("m") if any(word in column for word in ("pressure", "loss", "drop")) else "m"
     return {"lps": tr("L/s"), "mm": "mm", "ms": "m/s"}.get(column.rpartition("_")[2])
 
 

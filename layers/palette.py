@@ -40,8 +40,22 @@ VERDICT_LOOKS = {
     "approved_with_conditions": STATUS_LOOKS["marginal"]._replace(label=later("Approved with conditions")),
     "approved": STATUS_LOOKS["pass"]._replace(label=later("Approved")),
 }
+#: An outlook never looks like a pass.
+TEST_LOOKS = {
+    "fail": STATUS_LOOKS["fail"],
+    "unlikely": Look(later("Unlikely"), "#f58518", "triangle"),
+    "not_assessed": STATUS_LOOKS["not_assessed"],
+    "doubtful": STATUS_LOOKS["marginal"]._replace(label=later("Doubtful")),
+    "likely": Look(later("Likely"), "#8fc1e8", "diamond"),
+    "pass": STATUS_LOOKS["pass"],
+}
+AGREEMENT_LOOKS = {
+    "disagrees": STATUS_LOOKS["fail"]._replace(label=later("Does not match")),
+    "not_assessed": STATUS_LOOKS["not_assessed"],
+    "agrees": STATUS_LOOKS["pass"]._replace(label=later("Matches")),
+}
 #: Everything by which a table of results can be ranked.
-LOOKS = {**STATUS_LOOKS, **SEVERITY_LOOKS, **EFFECT_LOOKS, **VERDICT_LOOKS}
+LOOKS = {**STATUS_LOOKS, **SEVERITY_LOOKS, **EFFECT_LOOKS, **VERDICT_LOOKS, **TEST_LOOKS, **AGREEMENT_LOOKS}
 TOO_FAST = "#f26b1d"
 OUTLINE = "#20262c"
 PIPE = "#7d97ad"

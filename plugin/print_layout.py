@@ -21,6 +21,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
+from ..catalogue.wire import made_by
 from ..language import speaking, tr
 from . import compat
 from .results import Loaded, is_result
@@ -53,11 +54,8 @@ def make_layout(loaded: Loaded) -> QgsPrintLayout:
         thresholds = [f"{caption}: {value}" for caption, value in record.get("thresholds", ())]
         top = _block(layout, "thresholds", tr("Thresholds"), thresholds, left, top, _SIDEBAR)
         _add_legend(layout, loaded, sheet_map, left, top)
-        model = record["inputs"]["network"]
-        footer = (
-            f"HydrantFlow {record['hydrantflow_version']} · EPANET {record['epanet_version']} · "
-            f"{record['created'][:10]} · {model['name']} SHA-256 {model['sha256'][:16]}"
-        )
+        subject = loaded.result.subject
+        footer = f"{made_by(record)} · {record['created'][:10]} · {subject['name']} SHA-256 {subject['sha256'][:16]}"
         _label(layout, "footer", footer, (_MARGIN, _HEIGHT - _MARGIN, inner, 5), 7)
     project.layoutManager().addLayout(layout)
     return layout

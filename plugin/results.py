@@ -59,7 +59,12 @@ class Result:
     @property
     def title(self) -> str:
         with speaking(self.record["language"]):
-            return f"{tr(self.study.title)}: {self.record['inputs']['network']['name']}"
+            return f"{tr(self.study.title)}: {self.subject['name']}"
+
+    @property
+    def subject(self) -> dict[str, str]:
+        """The record of the study's main input."""
+        return self.record["inputs"][self.study.parameters[0].name]
 
     def uri(self, layer: str) -> str:
         return f"{self.folder / self.study.geopackage}|layername={layer}"

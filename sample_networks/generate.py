@@ -15,6 +15,7 @@ import shapely
 from shapely import LineString, Point, affinity
 
 from . import FOLDER
+from .capacity_tests import town_tests
 from .plan import BOOSTER, DISTRICTS, SHUT, Plan, ground_m, lay_out, place
 from .water import model_text
 
@@ -117,7 +118,7 @@ def _write_geojson(path: Path, features: Iterable[Feature]) -> None:
 
 
 def generate(folder: Path, seed: int = SEED) -> None:
-    """Write the model, its CRS and profile, and the hydrants, areas, streets and buildings."""
+    """Write the model, its CRS and profile, and the hydrants, areas, streets, buildings and tests."""
     dice = random.Random(seed)
     plan = lay_out(dice)
     folder.mkdir(parents=True, exist_ok=True)
@@ -126,6 +127,8 @@ def generate(folder: Path, seed: int = SEED) -> None:
         pyproj.CRS.from_epsg(_EPSG).to_wkt("WKT1_ESRI") + "\n", encoding="utf-8"
     )
     (folder / "provkoping.toml").write_text(_PROFILE, encoding="utf-8")
+    tests = town_tests(folder / "provkoping.inp", seed)
+    tests.to_csv(folder / "synthetic_tests.csv", index=False, lineterminator="\n")
     _write_geojson(folder / "hydrants.geojson", _hydrants(plan, dice))
     _write_geojson(folder / "areas.geojson", _areas(plan))
     lines = (line for *_, line in plan.streets.edges(data="line"))

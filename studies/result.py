@@ -22,6 +22,7 @@ from ..layers import writing
 from ..layers.crs import crs_name
 from ..layers.qml import Style
 from ..standards.listing import as_record
+from ..standards.standard import Standard
 from .case import Arguments, Case, in_language, open_case
 
 FORMAT_VERSION = 1
@@ -88,19 +89,60 @@ class Result:
 Kind = TypeVar("Kind", bound=Result)
 
 
-def run_study(kind: type[Kind], body: Callable[[Case, Arguments], Kind], given: Arguments) -> Kind:
-    """Run a study's body on the opened model, in the chosen language, and write its result if asked to."""
+def run_and_write(kind: type[Kind], body: Callable[[Arguments], Kind], given: Arguments) -> Kind:
+    """Run a study's body in the chosen language, and write its result if asked to."""
     out = given["out"]
     with in_language(given["lang"]):
         if out is not None:
             kind._check_destination(
                 out, (given[parameter.name] for parameter in kind._study.parameters if parameter.is_file)
             )
-        with open_case(given) as case:
-            result = body(case, given)
+        result = body(given)
     if out is not None:
         result.write(out)
     return result
+
+
+def run_study(kind: type[Kind], body: Callable[[Case, Arguments], Kind], given: Arguments) -> Kind:
+    """Like :func:`run_and_write`, for a body that needs the opened model."""
+
+    def on_the_model(given: Arguments) -> Kind:
+        with open_case(given) as case:
+            return body(case, given)
+
+    return run_and_write(kind, on_the_model, given)
+
+
+def record_of(
+    study: Study,
+    standard: Standard,
+    *,
+    inputs: dict[str, Origin | None],
+    settings: dict[str, Any],
+    summary: list[str],
+    assumptions: list[str],
+    warnings: list[str],
+    epanet_version: str | None = None,
+) -> dict[str, Any]:
+    """Everything needed to trust a run, or to repeat it."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "study": study.name,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "hydrantflow_version": __version__,
+        "epanet_version": epanet_version,
+        "language": current(),
+        "summary": summary,
+        "warnings": warnings,
+        "assumptions": assumptions,
+        "inputs": {
+            role: {"name": origin.name, "path": origin.path and str(origin.path), "sha256": origin.sha256}
+            for role, origin in (inputs | {"standard": standard.origin}).items()
+            if origin
+        },
+        "settings": settings,
+        "standard": as_record(standard),
+    }
 
 
 def run_record(
@@ -114,24 +156,12 @@ def run_record(
     assumptions: list[str],
     warnings: list[str],
 ) -> dict[str, Any]:
-    """Everything needed to trust a run, or to repeat it."""
-    origins = {"network": case.model.origin, "standard": case.standard.origin, **inputs}
-    return {
-        "format_version": FORMAT_VERSION,
-        "study": study.name,
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
-        "hydrantflow_version": __version__,
-        "epanet_version": case.model.network.epanet_version,
-        "language": current(),
-        "summary": summary,
-        "warnings": warnings,
-        "assumptions": assumptions,
-        "inputs": {
-            role: {"name": origin.name, "path": origin.path and str(origin.path), "sha256": origin.sha256}
-            for role, origin in origins.items()
-            if origin
-        },
-        "settings": {
+    """The record of a study of a model."""
+    return record_of(
+        study,
+        case.standard,
+        inputs={"network": case.model.origin, **inputs},
+        settings={
             "crs": case.layout.crs and crs_name(case.layout.crs),
             "time": "peak" if case.time_s is None else case.time_s,
             "design_time_s": state.moment.time_s,
@@ -141,5 +171,8 @@ def run_record(
             "ignored_sections": list(case.model.ignored),
             **settings,
         },
-        "standard": as_record(case.standard),
-    }
+        summary=summary,
+        assumptions=assumptions,
+        warnings=warnings,
+        epanet_version=case.model.network.epanet_version,
+    )

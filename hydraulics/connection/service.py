@@ -21,13 +21,19 @@ class Service:
     backflow_preventer_m: float
     rated_lps: float
     valve_height_m: float
+    #: The loss of the whole service in a test. It counts where it is more than that of the parts.
+    measured_m: float = 0.0
+    measured_lps: float = 1.0
 
     def loss_m(self, flow_lps: float) -> float:
         """From the ground at the main up to the valve."""
         square = (flow_lps / self.rated_lps) ** 2
         # A backflow preventer's springs cost their loss at any flow.
         devices = self.strainer_m * square + self.backflow_preventer_m * max(square, 1.0)
-        return (self.pipe.loss_m(flow_lps) if self.pipe else 0.0) + devices + self.valve_height_m
+        parts = (self.pipe.loss_m(flow_lps) if self.pipe else 0.0) + devices
+        # Below the tested flow a straight line allows for the part that does not fall with the square.
+        share = flow_lps / self.measured_lps
+        return max(parts, self.measured_m * max(share, share**2)) + self.valve_height_m
 
 
 def least_closing_time_s(

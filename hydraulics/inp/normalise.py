@@ -17,7 +17,7 @@ MAX_NODES = 1_000_000
 _MAX_ID_LENGTH = 31
 _MAX_TOKENS = 40
 LINE_END = re.compile(r"\r*\n|\r")
-_TOKEN = re.compile(r'"([^"]*)"?|([^ \t]+)')
+TOKEN = re.compile(r'"([^"]*)"?|([^ \t]+)')
 _HEADER = re.compile(r"\[\s*([^\]]*?)\s*(?:\]|$)")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # Options that name files, that concern water quality, or that only repeat a default unknown to 2.2.
@@ -68,7 +68,7 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
                 if section not in sections.KEPT + sections.SKIPPED:
                     vendor_lines.setdefault(section, number)
         elif section in sections.KEPT:
-            words = [quoted or bare for quoted, bare in _TOKEN.findall(data)]
+            words = [quoted or bare for quoted, bare in TOKEN.findall(data)]
             if not _is_dropped(section, words):
                 rows.append(Row(section, tuple(map(aliases.token, words)), number))
             nodes += section in NODE_SECTIONS

@@ -9,7 +9,7 @@ from functools import cached_property
 from ...units import Kind
 
 _SHAPEFILE_NAME_LENGTH = 10
-_SUFFIXES = {"lps": "ls", "lpm": "lmin", "mvp": "m"}
+_SUFFIXES = {"lps": "ls", "lpm": "lmin", "mvp": "m", "mh2o": "m", "cmh": "m3h"}
 
 
 def fold(text: str) -> str:
@@ -43,6 +43,11 @@ class Column:
         """How well a heading fits: 0 is best, None is not at all."""
         found = self._spellings.get(fold(heading))
         return found[0] if found else None
+
+    def states_unit(self, heading: str) -> bool:
+        """Whether a heading that fits ends in a unit."""
+        names = self.headings.split()
+        return all(fold(heading) not in (fold(name), fold(name[:_SHAPEFILE_NAME_LENGTH])) for name in names)
 
     def unit_size(self, heading: str) -> float:
         """The unit that a heading ends in, in the product's own unit."""

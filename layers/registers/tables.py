@@ -16,7 +16,7 @@ import shapely
 from ...errors import InputError
 from ...files import Origin, check_size, decode
 from ...language import tr
-from ...units import BORE, LENGTH
+from ...units import BORE, FLOW, LENGTH, PRESSURE
 from ..crs import WGS84
 from . import columns
 from .cells import as_text
@@ -167,8 +167,10 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
 
 def _holds_units(cells: list[str]) -> bool:
     """A row such as ``, m, m, (mm)`` under the header."""
-    units = [fold(cell) for cell in cells if fold(cell)]
-    return bool(units) and all(LENGTH.unit(unit) or BORE.unit(unit) for unit in units)
+    units = [cell.strip("()[]. ") for cell in cells if fold(cell)]
+    return bool(units) and all(
+        any(kind.unit(unit) for kind in (LENGTH, BORE, FLOW, PRESSURE)) for unit in units
+    )
 
 
 def _with_unit(heading: str, unit: str, wanted: Wanted) -> str:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from reportlab.graphics.shapes import Drawing
+
+from ...language import tr
 
 
 @dataclass(frozen=True)
@@ -55,3 +59,11 @@ class Signature:
 
 
 Block = Title | Banner | Heading | Bullets | Table | Picture | Signature
+
+
+def notes_of(record: dict[str, Any]) -> Iterator[Block]:
+    """A run's warnings and assumptions."""
+    for heading, key in ((tr("Warnings"), "warnings"), (tr("Assumptions"), "assumptions")):
+        if record[key]:
+            yield Heading(heading)
+            yield Bullets(record[key], small=True)

@@ -14,6 +14,7 @@ from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 
+from ...catalogue.wire import made_by
 from ...language import current
 from ..palette import OUTLINE
 from .blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
@@ -21,6 +22,12 @@ from .drawings import BOLD, FONT, PAGE_WIDTH, load_fonts, to_svg
 
 _MARGIN = (A4[0] - PAGE_WIDTH) / 2 - 6  # a frame has six points of padding
 _FAINT = "#555e66"
+
+
+def write_reports(folder: Path, blocks: Sequence[Block], record: dict[str, Any]) -> None:
+    """``report.html`` and ``report.pdf``."""
+    write_html(folder / "report.html", blocks, made_by(record))
+    write_pdf(folder / "report.pdf", blocks, made_by(record))
 
 
 def write_html(path: Path, blocks: Sequence[Block], footer: str) -> None:

@@ -9,7 +9,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessing, Q
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from ...catalogue import CONNECTION, DRAW, STUDIES, Study, Type
+from ...catalogue import CONNECTION, DRAW, PANEL_STUDIES, Study, Type
 from ...language import tr
 from ..processing.parameters import help_text, offered
 from ..processing.study import OUTPUT
@@ -29,13 +29,13 @@ class Form(QWidget):
         self._rows: dict[str, QWidget] = {}
         self._restoring = False
         self.studies = QComboBox()
-        self.studies.addItems([tr(study.title) for study in STUDIES])
+        self.studies.addItems([tr(study.title) for study in PANEL_STUDIES])
         self._summary = QLabel()
         self._summary.setWordWrap(True)
         more = QgsCollapsibleGroupBoxBasic(tr("More settings"))
         self._main, self._more = QVBoxLayout(), QVBoxLayout(more)
 
-        parameters = {parameter.name: parameter for study in STUDIES for parameter in offered(study)}
+        parameters = {parameter.name: parameter for study in PANEL_STUDIES for parameter in offered(study)}
         for name, parameter in parameters.items():
             self._add(name, input_for(parameter, self.inputs), tr(parameter.label), help_text(parameter))
         hint = tr("Without a folder the results are temporary, and are gone when QGIS closes.")
@@ -67,7 +67,7 @@ class Form(QWidget):
 
     @property
     def study(self) -> Study:
-        return STUDIES[self.studies.currentIndex()]
+        return PANEL_STUDIES[self.studies.currentIndex()]
 
     def _names(self) -> list[str]:
         return [*(parameter.name for parameter in offered(self.study)), _FOLDER]

@@ -51,6 +51,7 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
     parent = (parameter.parent or "").upper()
     definition = {
         Type.MODEL: lambda: QgsProcessingParameterFile(name, label, fileFilter="EPANET (*.inp *.INP);;* (*)"),
+        Type.TABLE: lambda: QgsProcessingParameterFeatureSource(name, label, [compat.ANY_TABLE]),
         Type.POINTS: lambda: QgsProcessingParameterFeatureSource(
             name, label, [compat.ANY_TABLE], optional=True
         ),
@@ -110,20 +111,20 @@ class Values:
 
     def arguments(self, study: Study) -> list[str]:
         # With "=" and "--", no value can be taken for a flag.
-        flags, model = [], []
+        flags, positional = [], []
         for parameter in offered(study):
             if parameter.type is Type.SWITCH:
                 flags += [parameter.flag] if self._get("Boolean", parameter.name.upper()) else []
             elif parameter.type is Type.POINT:
                 flags += self._point(parameter)
             elif text := self._text(parameter):
-                if parameter.type is Type.MODEL:
-                    model = ["--", text]
+                if parameter.is_positional:
+                    positional.append(text)
                 elif parameter.type is Type.LIST:
                     flags += [f"{parameter.flag}={part.strip()}" for part in text.split(";") if part.strip()]
                 else:
                     flags.append(f"{parameter.flag}={text}")
-        return flags + model
+        return [*flags, "--", *positional]
 
     def _get(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, "parameterAs" + kind)(self._given, name, self._context)
@@ -156,7 +157,7 @@ class Values:
             return crs_text(crs) or (self._given[name] if isinstance(self._given[name], str) else "")
         if parameter.type is Type.COUNT:
             return str(self._get("Int", name))
-        if parameter.type in (Type.POINTS, Type.POLYGONS):
+        if parameter.type in (Type.TABLE, Type.POINTS, Type.POLYGONS):
             source = self._get("Source", name)
             if source is None:
                 raise EngineError(self._algorithm.invalidSourceError(self._given, name))

@@ -75,7 +75,7 @@ class StudyAlgorithm(Algorithm):
         self._slot = "|".join(
             [
                 self._study.name,
-                self.parameterAsFile(parameters, "NETWORK", context),
+                self.parameterAsString(parameters, self._study.parameters[0].name.upper(), context),
                 "" if is_temporary else str(folder),
             ]
         )

@@ -32,11 +32,21 @@ NUMBERS: dict[str, tuple[Kind, str]] = {
     "service_k": (RATIO, ""),
     "strainer_loss": (PRESSURE, "silförlust"),
     "backflow_loss": (PRESSURE, "återströmningsskydd"),
+    "measured_loss": (PRESSURE, "uppmätt_förlust"),
+    "measured_flow": (FLOW, "uppmätt_flöde"),
     "valve_height": (LENGTH, "larmventilhöjd"),
 }
-_ABOVE_ZERO = ("flow", "test_flow", "storeys", "service_bore", "service_c")
+_ABOVE_ZERO = ("flow", "test_flow", "measured_flow", "storeys", "service_bore", "service_c")
 _ANY_SIGN = ("ground_level", "valve_height")
-_SERVICE = ("service_length", "service_bore", "service_k", "strainer_loss", "backflow_loss", "valve_height")
+_SERVICE = (
+    "service_length",
+    "service_bore",
+    "service_k",
+    "strainer_loss",
+    "backflow_loss",
+    "measured_loss",
+    "valve_height",
+)
 SERVICE_C = 120.0
 _TAP_UNDER_CEILING_M = 1.0
 
@@ -76,6 +86,8 @@ class Application:
             given("backflow_loss", 0.0),
             self.demands[-1][0],
             given("valve_height", 0.0),
+            given("measured_loss", 0.0),
+            given("measured_flow", 1.0),
         )
 
 
@@ -100,6 +112,8 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
         raise lacking("service_bore", tr("It is needed with a length or fittings."))
     if "service_bore" in numbers and "service_length" not in numbers:
         raise lacking("service_length", tr("It is needed with a bore."))
+    if ("measured_loss" in numbers) != ("measured_flow" in numbers):
+        raise lacking("measured_loss", tr("Give the loss and its flow together."))
     if not isinstance(fields.get("dry", False), bool):
         raise lacking("dry", tr("Give true or false."))
     if "node" not in fields and "xy" not in fields:

@@ -19,7 +19,7 @@ from ...layers.crs import points_at
 from ...layers.network_frames import network_frames
 from ...layers.palette import VERDICT_LOOKS
 from ...layers.reports.blocks import Block
-from ...layers.reports.formats import write_html, write_pdf
+from ...layers.reports.formats import write_reports
 from ...layers.writing import write_csv
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
@@ -82,9 +82,7 @@ class Connection(Result):
         ]
         write_csv(folder / "applications.csv", self.applications)
         write_csv(folder / "cases.csv", pd.DataFrame(cases, columns=_CASE_COLUMNS))
-        footer = f"HydrantFlow {self.record['hydrantflow_version']} · EPANET {self.record['epanet_version']}"
-        write_html(folder / "report.html", self._report, footer)
-        write_pdf(folder / "report.pdf", self._report, footer)
+        write_reports(folder, self._report, self.record)
 
 
 def assemble(town: Town, batch: Batch, hearing: Hearing) -> Connection:

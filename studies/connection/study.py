@@ -45,6 +45,8 @@ def connection(
     service_k: Quantity | None = None,
     strainer_loss: Quantity | None = None,
     backflow_loss: Quantity | None = None,
+    measured_loss: Quantity | None = None,
+    measured_flow: Quantity | None = None,
     valve_height: Quantity | None = None,
     application: str | os.PathLike[str] | None = None,
     applications: Source | None = None,

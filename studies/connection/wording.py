@@ -263,7 +263,9 @@ class Wording:
             yield tr("The ground level, {level} m, is taken from the model.", level=number(site.ground_m))
         if "service_bore" in given and "service_c" not in given:
             yield tr("The service has a Hazen-Williams C of {value}.", value=number(SERVICE_C))
-        if application.service and not ("strainer_loss" in given and "backflow_loss" in given):
+        if "measured_loss" in given:
+            yield tr("The service's measured loss is used where it is more than that of its described parts.")
+        elif application.service and not ("strainer_loss" in given and "backflow_loss" in given):
             yield tr("A strainer or backflow preventer whose loss is not given is taken to have none.")
         if self.hearing.valves is None:
             yield tr("No valve layer is given, so any pipe can be shut.")

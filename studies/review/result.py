@@ -11,9 +11,11 @@ import geopandas as gpd
 from ...catalogue import REVIEW
 from ...language import tr
 from ...layers import styles
+from ...layers.capacity_tests.reading import CapacityTest
 from ...layers.crs import points_at
 from ...layers.network_frames import network_frames
 from ...layers.palette import HIGHLIGHT
+from ...layers.registers.register import Register
 from ...layers.webmap import write_map
 from ...layers.writing import write_csv
 from ...standards.listing import thresholds
@@ -25,6 +27,7 @@ from ..town.town import Town
 from . import remarks
 from .assessment import Assessment
 from .map_view import review_view
+from .measured import with_tests
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,10 +68,13 @@ class Review(Result):
         )
 
 
-def assemble(town: Town, assessed: Assessment) -> Review:
+def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest], Register] | None) -> Review:
     """Put an assessment into layers, with their styles and the record of the run."""
     case, hydrants, areas, survey = town.case, town.hydrants, town.areas, assessed.survey
     standard, crs, table = case.standard, case.layout.crs, assessed.table
+    test_notes: list[str] = []
+    if tested:
+        table, test_notes = with_tests(table, tested[0], standard)
     layers = {"hydrants": gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(points_at(hydrants.xy), crs=crs))}
     layers |= network_frames(case.layout, survey.network, survey.state)
     failing = Counter(table.loc[table["status"] == Status.FAIL, "bottleneck_pipe_id"])
@@ -95,7 +101,7 @@ def assemble(town: Town, assessed: Assessment) -> Review:
         REVIEW,
         case,
         survey.state,
-        inputs=town.inputs,
+        inputs=town.inputs | {"tests": tested[1].origin if tested else None},
         settings=town.recorded_settings(),
         summary=remarks.summary(table, case.model.origin.name, standard),
         assumptions=survey.notes.assumptions + remarks.assumptions(town, survey.sites),
@@ -104,6 +110,7 @@ def assemble(town: Town, assessed: Assessment) -> Review:
             *survey.notes.warnings,
             *left_out_warnings,
             *town.notes,
+            *test_notes,
         ],
     )
     record |= {

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from ...catalogue.profiles import DEFAULT_STANDARD
+from ...layers.capacity_tests.reading import read_tests
 from ...layers.registers.reader import Source
 from ..case import Arguments, Case
 from ..result import run_study
@@ -47,6 +48,7 @@ def review(
     areas_field: str | None = None,
     areas_layer: str | None = None,
     areas_crs: Any = None,
+    tests: Source | None = None,
     encoding: str | None = None,
     ignore_unsupported: bool = False,
     workers: int | None = None,
@@ -60,7 +62,7 @@ def review(
     ----------
     network
         An EPANET .inp file or a ``wntr.network.WaterNetworkModel``.
-    hydrants, areas
+    hydrants, areas, tests
         Files, GeoDataFrames or DataFrames.
     out
         A folder to write the results to. Without it nothing is written.
@@ -80,4 +82,5 @@ def review(
 
 def _review(case: Case, given: Arguments) -> Review:
     town = read_town(case, given)
-    return assemble(town, assess(town, given["progress"]))
+    tested = None if given["tests"] is None else read_tests(given["tests"], encoding=case.encoding)
+    return assemble(town, assess(town, given["progress"]), tested)

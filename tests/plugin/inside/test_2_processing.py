@@ -21,6 +21,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from hydrantflow.sample_networks import TESTS
+
 pytestmark = pytest.mark.usefixtures("engine")
 
 
@@ -196,3 +198,15 @@ def test_qgis_process_runs_a_review(tmp_path):
     )
     assert refused.returncode != 0
     assert not (tmp_path / "no" / "run.json").exists()
+
+
+def test_capacity_tests_are_read_and_fitted_from_a_table_layer():
+    table = QgsVectorLayer(str(TESTS), "prov", "ogr")
+    outputs = run("flowtest", TESTS=table, AT_FLOW="600l/min", AT_PRESSURE="2bar")
+    tests = QgsVectorLayer(outputs["OUTPUT_TESTS"])
+    assert tests.featureCount() == 32 and "pass" in tests.uniqueValues(tests.fields().indexOf("status"))
+    assert groups()[0].name() == "Read capacity tests: prov.geojson"
+    outputs = run("calibrate", NETWORK=MODEL, TESTS=table)
+    layers = {node.name(): node.layer() for node in groups()[0].findLayers()}
+    assert all(feature.hasGeometry() for feature in layers["Capacity tests"].getFeatures())
+    assert Path(outputs["OUTPUT"], "calibrated.inp").stat().st_size > 10_000

@@ -1,0 +1,1 @@
+"""Measurements from the field, and what is fitted to them."""

@@ -1,0 +1,123 @@
+"""Curves of pressure against flow, fitted to the readings of a capacity test.
+
+The models are those of Mauritzon, Lund TVVR 18/5004 (2018). Flows are in L/s and pressures in m.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ...units import BORE, FLOW, GRAVITY, PRESSURE
+
+FRICTION_EXPONENT = 1.85
+#: Different flows that a fit needs, zero among them.
+LEAST_FLOWS = 4
+NFPA_RESIDUAL_M = 20 * PRESSURE.units["psi"]
+
+
+class Reading(NamedTuple):
+    flow_lps: float
+    pressure_m: float
+
+
+@dataclass(frozen=True)
+class Fit:
+    pressure_m: Callable[[float], float]
+    coefficients: dict[str, float]
+
+
+def static_of(readings: Sequence[Reading]) -> float | None:
+    """The mean of the readings without flow."""
+    still = [pressure for flow, pressure in readings if flow == 0]
+    return fmean(still) if still else None
+
+
+def fixed_static(readings: Sequence[Reading], exponent: float = FRICTION_EXPONENT) -> Fit:
+    """h = h₀ - A·Qⁿ through the static pressure and the mean of the flowing readings."""
+    static = fmean(pressure for flow, pressure in readings if flow == 0)
+    flowing = [reading for reading in readings if reading.flow_lps > 0]
+    drop = static - fmean(pressure for _, pressure in flowing)
+    a = drop / fmean(flow**exponent for flow, _ in flowing)
+    return Fit(lambda flow: static - a * flow**exponent, {"static_m": static, "a": a, "exponent": exponent})
+
+
+def polynomial(readings: Sequence[Reading], degree: int) -> Fit:
+    """Least squares through all readings, the static one among them."""
+    flows, pressures = np.array(readings).T
+    curve = Polynomial.fit(flows, pressures, degree).convert()
+    return Fit(lambda flow: float(curve(flow)), {f"c{n}": float(c) for n, c in enumerate(curve.coef)})
+
+
+def valve(readings: Sequence[Reading], bore_mm: float) -> Fit | None:
+    """The test valve's opening as a·Qᵇ of the pipe's area. None without two flows under pressure."""
+    usable = [reading for reading in readings if min(reading) > 0]
+    if len({flow for flow, _ in usable}) < 2:
+        return None
+    area_m2 = math.pi * (bore_mm / 2000) ** 2
+
+    def velocity_head_m(flow_lps: float) -> float:
+        return (flow_lps / 1000 / area_m2) ** 2 / (2 * GRAVITY)
+
+    openings = [1 / (1 + math.sqrt(pressure / velocity_head_m(flow))) for flow, pressure in usable]
+    b, log_a = map(float, np.polyfit(np.log([flow for flow, _ in usable]), np.log(openings), 1))
+
+    def pressure_m(flow_lps: float) -> float:
+        log_opening = min(log_a + b * math.log(flow_lps), 0.0)  # a valve opens no wider than its pipe
+        return math.expm1(-log_opening) ** 2 * velocity_head_m(flow_lps)
+
+    return Fit(pressure_m, {"a": math.exp(log_a), "b": b, "bore_mm": bore_mm})
+
+
+def fit_all(readings: Sequence[Reading], exponent: float | None, bore_mm: float | None) -> dict[str, Fit]:
+    """Every model that the data allows, by name."""
+    fits = {
+        "fixed_static": fixed_static(readings),
+        "fixed_static_chosen": fixed_static(readings, exponent) if exponent else None,
+        "linear": polynomial(readings, 1),
+        "quadratic": polynomial(readings, 2),
+        "valve": valve(readings, bore_mm) if bore_mm else None,
+    }
+    return {name: fit for name, fit in fits.items() if fit}
+
+
+def lowest_by_flow(readings: Sequence[Reading]) -> list[Reading]:
+    """In order of flow, with the lowest pressure where a flow was read more than once."""
+    return [Reading(*pair) for pair in sorted(dict(sorted(readings, reverse=True)).items())]
+
+
+def least_between(readings: Sequence[Reading], flow_lps: float) -> float:
+    """The pressure at a flow within the readings, on the safe side.
+
+    A supply curve that bulges upward lies over the chord between two readings. One that sags lies
+    over the neighbouring chords, drawn on.
+    """
+    points = lowest_by_flow(readings)
+    after = next(place for place, point in enumerate(points) if point.flow_lps >= flow_lps)
+    if after == 0 or points[after].flow_lps == flow_lps:
+        return points[after].pressure_m
+
+    def chord(end: int) -> float:
+        (q0, h0), (q1, h1) = points[end - 1 : end + 1]
+        return h0 + (h1 - h0) * (flow_lps - q0) / (q1 - q0)
+
+    neighbours = [chord(end) for end in (after - 1, after + 1) if 0 < end < len(points)]
+    return min(chord(after), max([points[after].pressure_m, *neighbours]))
+
+
+def pitot_flow_lps(pitot_m: float, outlet_mm: float, coefficient: float) -> float:
+    """NFPA 291's Q = 29.84·c·d²·√p, in gpm, inches and psi."""
+    inches, psi = outlet_mm / BORE.units["in"], pitot_m / PRESSURE.units["psi"]
+    return 29.84 * coefficient * inches**2 * math.sqrt(psi) * FLOW.units["gpm"]
+
+
+def rated_flow_lps(static_m: float, residual: Reading) -> float:
+    """NFPA 291's flow at 20 psi."""
+    spare = max(static_m - NFPA_RESIDUAL_M, 0.0)
+    return residual.flow_lps * (spare / (static_m - residual.pressure_m)) ** 0.54

@@ -1,0 +1,70 @@
+"""Groups of pipes whose roughness moves together, by the logarithm of a common factor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..epanet.codes import Formula
+from ..epanet.project import Floats, Indices
+from ..network import Network
+
+#: The least and the greatest factor, and the standard deviation of its logarithm before any test.
+_RANGES = {
+    Formula.HAZEN_WILLIAMS: (0.35, 1.2, 0.25),
+    Formula.DARCY_WEISBACH: (0.2, 100.0, 1.5),
+    Formula.CHEZY_MANNING: (0.8, 3.0, 0.25),
+}
+_SMOOTHEST_C = 150
+_ROUGHEST_SHARE = 0.25  # of the bore
+_REYNOLDS_PER_MM = 770  # at 1 m/s and 10 °C
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """``members`` are the links of each group."""
+
+    network: Network
+    members: list[Indices]
+
+    @property
+    def spread(self) -> float:
+        return _RANGES[self.network.formula][2]
+
+    @property
+    def rougher(self) -> float:
+        """The sign of a change that adds resistance."""
+        return -1.0 if self.network.formula is Formula.HAZEN_WILLIAMS else 1.0
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        network = self.network
+        least, most, _ = _RANGES[network.formula]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            room = {
+                Formula.HAZEN_WILLIAMS: _SMOOTHEST_C / network.roughness,
+                Formula.DARCY_WEISBACH: _ROUGHEST_SHARE * network.bore_mm / network.roughness,
+            }.get(network.formula, np.full(len(network.roughness), most))
+        highs = np.clip([room[links].min() for links in self.members], 1, most)
+        return np.full(len(highs), np.log(least)), np.log(highs)
+
+    def mean(self, values: Floats) -> Floats:
+        """Of each group, by length."""
+        return np.array(
+            [np.average(values[links], weights=self.network.length_m[links]) for links in self.members]
+        )
+
+    def resistance(self, logs: Floats) -> Floats:
+        """Each group's friction over what it was. A drop in pressure is nearly linear in these."""
+        if self.network.formula is Formula.DARCY_WEISBACH:
+            rough, viscous = self._swamee_jain_terms
+            return (np.log(rough + viscous) / np.log(rough * np.exp(logs) + viscous)) ** 2
+        return np.exp((-1.852 if self.network.formula is Formula.HAZEN_WILLIAMS else 2.0) * logs)
+
+    @cached_property
+    def _swamee_jain_terms(self) -> tuple[Floats, Floats]:
+        bore_mm = self.mean(self.network.bore_mm)
+        rough = np.minimum(self.mean(self.network.roughness) / bore_mm, _ROUGHEST_SHARE)
+        return rough / 3.7, 5.74 / (_REYNOLDS_PER_MM * bore_mm) ** 0.9

@@ -1,0 +1,1 @@
+"""Tables of capacity tests and hydrant flow tests."""

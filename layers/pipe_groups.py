@@ -1,0 +1,102 @@
+"""Sort a model's pipes into groups by tag, material, age or size."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..catalogue import CALIBRATE
+from ..errors import InputError
+from ..files import Origin
+from ..language import tr
+from .network_map import NetworkMap
+from .registers.cells import is_blank
+from .registers.columns import Column
+from .registers.reader import Source, read_register
+from .registers.register import Wanted
+
+_KEYS = ("tag", "material", "age", "size")
+_COLUMNS = {
+    "id": Column("link_id pipe_id ledning_id ledningsid pipe ledning id"),
+    "material": Column("material rörmaterial"),
+    "age": Column("year install_year year_laid laid built anläggningsår läggningsår byggår år"),
+}
+_SIZES_MM = (65, 90, 125, 175, 250, 400)
+_MOST_GROUPS, _MOST_BY_DEFAULT = 200, 30
+
+
+@dataclass(frozen=True)
+class PipeGroups:
+    """``names`` has the group of each pipe, by its id."""
+
+    keys: list[str]
+    names: dict[str, str]
+    origin: Origin | None
+    notes: list[str]
+
+
+def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encoding: str | None) -> PipeGroups:
+    """``by`` is one or more keys parted by commas. The default is the material, else the tag, else the size."""
+    network, where = layout.network, CALIBRATE["group_by"].in_errors
+    pipes = {network.link_ids[link]: link for link in np.flatnonzero(network.is_pipe).tolist()}
+    values = {
+        "size": {name: _size_class(float(network.bore_mm[link])) for name, link in pipes.items()},
+        "tag": {name: tag for name, link in pipes.items() if (tag := layout.drawing.link_tags[link])},
+    }
+    origin, notes = None, []
+    if table is not None:
+        wanted = Wanted("LineString", ("pipe", "ledning"), tuple(_COLUMNS.values()))
+        register = read_register(table, wanted, encoding=encoding)
+        origin, notes = register.origin, register.notes
+        ids, materials, years = (register.texts(register.find(column)) for column in _COLUMNS.values())
+        for key, texts in (("material", [text.upper() for text in materials]), ("age", map(_decade, years))):
+            values[key] = {
+                name: text
+                for name, text in zip(ids, texts, strict=True)
+                if name in pipes and not is_blank(text)
+            }
+    usable = [
+        key
+        for key in ("material", "age", "tag")
+        if 0 < len(set(values.get(key, {}).values())) <= _MOST_BY_DEFAULT
+    ]
+    keys = [key.strip().lower() for key in by.split(",")] if by else [*usable, "size"][:1]
+    if not set(keys) <= set(_KEYS):
+        raise InputError(f"{where}: {tr('Use one of {names}.', names=', '.join(_KEYS))}")
+    for key in keys:
+        if not values.get(key):
+            raise InputError(
+                tr(
+                    "{where}: no pipe has a known {key}. Tags come from the model. Material and age come from "
+                    "a table (--pipes) with the columns pipe_id, material and year.",
+                    where=where,
+                    key=key,
+                )
+            )
+    if origin and not (values["material"] or values["age"]):
+        notes.append(tr("{file} gives no material or year for any pipe of the model.", file=origin.name))
+    names = {name: ", ".join(values[key].get(name, tr("unknown")) for key in keys) for name in pipes}
+    if len(set(names.values())) > _MOST_GROUPS:
+        raise InputError(
+            tr(
+                "{where}: that gives over {limit} groups. Choose a coarser one.",
+                where=where,
+                limit=_MOST_GROUPS,
+            )
+        )
+    return PipeGroups(keys, names, origin, notes)
+
+
+def _size_class(bore_mm: float) -> str:
+    place = bisect(_SIZES_MM, bore_mm)
+    if place == len(_SIZES_MM):
+        return f"≥ {_SIZES_MM[-1]} mm"
+    return f"{_SIZES_MM[place - 1]}–{_SIZES_MM[place]} mm" if place else f"< {_SIZES_MM[0]} mm"
+
+
+def _decade(year: str) -> str:
+    found = re.match(r"(1[89]\d|20\d)\d", year)
+    return f"{found[1]}0–{found[1]}9" if found else ""

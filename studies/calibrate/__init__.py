@@ -1,0 +1,5 @@
+"""Fit a model's roughness, and the loss in each service, to capacity tests."""
+
+from .study import calibrate
+
+__all__ = ["calibrate"]

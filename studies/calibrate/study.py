@@ -1,0 +1,92 @@
+"""The ``calibrate`` study."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...catalogue.profiles import DEFAULT_STANDARD
+from ...errors import InputError
+from ...hydraulics.field.calibration import calibrate_groups
+from ...hydraulics.field.roughness import Groups
+from ...language import tr
+from ...layers.capacity_tests.reading import read_tests
+from ...layers.pipe_groups import group_pipes
+from ...layers.registers.reader import Source
+from ..case import Arguments, Case
+from ..result import run_study
+from ..town.settings import SNAP_TOLERANCE_M, Quantity
+from ..town.town import read_town
+from .entries import enter
+from .result import Calibration, assemble
+from .tables import Fitted
+
+if TYPE_CHECKING:
+    from ..case import NetworkSource
+
+
+def calibrate(
+    network: NetworkSource,
+    tests: Source,
+    *,
+    group_by: str | None = None,
+    pipes: Source | None = None,
+    hydrants: Source | None = None,
+    standard: str | os.PathLike[str] = DEFAULT_STANDARD,
+    crs: Any = None,
+    time: str | float = "peak",
+    demand_factor: Quantity = 1.0,
+    encoding: str | None = None,
+    ignore_unsupported: bool = False,
+    tests_layer: str | None = None,
+    tests_crs: Any = None,
+    id_field: str | None = None,
+    node_field: str | None = None,
+    ground_field: str | None = None,
+    hydrants_layer: str | None = None,
+    hydrants_crs: Any = None,
+    snap_tolerance: Quantity = SNAP_TOLERANCE_M,
+    lang: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Calibration:
+    """Replay capacity tests in a model, and fit its roughness and each service's loss to them.
+
+    ``group_by`` is ``tag``, ``material``, ``age`` or ``size``, or several parted by commas. ``pipes`` is
+    a table with the material and the year. ``time`` is for tests that state none. The other
+    arguments are those of :func:`review`.
+    """
+    return run_study(Calibration, _calibrate, locals())
+
+
+def _calibrate(case: Case, given: Arguments) -> Calibration:
+    town = read_town(case, given)
+    tests, register = read_tests(
+        given["tests"], layer=given["tests_layer"], crs=given["tests_crs"], encoding=case.encoding
+    )
+    grouping = group_pipes(case.layout, given["group_by"], given["pipes"], case.encoding)
+    survey, entries, notes = enter(town, tests, register)
+    network = survey.network
+    members: dict[str, list[int]] = {name: [] for name in sorted(set(grouping.names.values()))}
+    for link in np.flatnonzero(network.is_pipe).tolist():
+        members[grouping.names[network.link_ids[link]]].append(link)
+    groups = Groups(network, [np.array(links) for links in members.values()])
+    trials = [entry.trial for entry in entries if entry.trial]
+    calibrated = None
+    if trials and not survey.notes.doubt:
+        calibrated = survey.model.run(
+            case.workers, calibrate_groups, groups, trials, case.demand_factor, effort=len(trials)
+        )
+    if calibrated is None:
+        reason = survey.notes.doubt or entries[0].problem or tr("It is cut off, or EPANET does not converge.")
+        raise InputError(
+            tr(
+                "No test in {file} can be replayed. {test}: {reason}",
+                file=register.origin.name,
+                test=tests[0].id,
+                reason=reason,
+            )
+        )
+    fitted = Fitted(town, survey, entries, list(members), groups, calibrated)
+    return assemble(fitted, register, grouping, [*register.notes, *notes, *grouping.notes])

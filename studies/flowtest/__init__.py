@@ -1,0 +1,5 @@
+"""Read capacity tests, judge them, and extrapolate with the doubt shown."""
+
+from .study import flowtest
+
+__all__ = ["flowtest"]

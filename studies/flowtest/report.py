@@ -1,0 +1,117 @@
+"""The report: an overview, then a page with a chart for each test."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...hydraulics.field.curves import lowest_by_flow
+from ...language import number, tr
+from ...layers import palette
+from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title, notes_of
+from ...layers.reports.drawings import Series, flow_chart
+from ...standards.standard import Standard
+from .analysis import Analysis
+from .history import Change
+from .wording import BAND_LABELS, MODEL_LABELS, POINT_LABELS, hit_rates, sentences
+
+_COLOURS = dict(zip(MODEL_LABELS, ("#0b5cad", "#00b4d8", "#f26b1d", "#b0179c", "#22a884"), strict=True))
+
+
+def report_of(
+    analyses: Sequence[Analysis],
+    changes: Mapping[Analysis, Change],
+    standard: Standard,
+    record: dict[str, Any],
+) -> Iterator[Block]:
+    yield Title(tr("Capacity tests"), f"{record['inputs']['tests']['name']} · {record['created'][:10]}")
+    yield Table(
+        [tr("Test"), tr("Circumstances"), tr("Status")],
+        [[one.test.id, _circumstances(one), tr(palette.TEST_LOOKS[one.status].label)] for one in analyses],
+        [0.25, 0.55, 0.2],
+        frozenset(place for place, one in enumerate(analyses) if one.status in ("fail", "unlikely")),
+    )
+    if record["backtest"]:
+        yield Heading(tr("The last reading as predicted, in per cent of the measured"))
+        yield Table(
+            [tr("Model"), tr("Readings withheld"), *BAND_LABELS.values()],
+            [
+                [tr(MODEL_LABELS[row["model"]]), *(str(row[key]) for key in ("withheld", *BAND_LABELS))]
+                for row in record["backtest"]
+            ],
+            [0.28, 0.12, *[0.12] * len(BAND_LABELS)],
+        )
+        yield Bullets([tr("Each figure is a number of tests."), hit_rates()], small=True)
+    yield from notes_of(record)
+    for one in analyses:
+        yield from _page(one, changes.get(one), standard)
+
+
+def _circumstances(analysis: Analysis) -> str:
+    about = analysis.test.about
+    pump = about["pump"] and f"{tr('Pump')}: {about['pump']}"
+    return " · ".join(
+        filter(None, (about["site"], about["hydrant_id"], about["date"], about["valve_case"], pump))
+    )
+
+
+def _page(analysis: Analysis, change: Change | None, standard: Standard) -> Iterator[Block]:
+    look, readings = palette.TEST_LOOKS[analysis.status], sorted(analysis.test.readings)
+    yield Title(analysis.test.id, _circumstances(analysis))
+    yield Banner(tr(look.label), look.colour, list(sentences(analysis, change, standard)))
+    if not readings:
+        return
+    chart = flow_chart(list(_series(analysis, change)), standard.flow, standard.pressure)
+    yield Picture(chart, tr("Pressure against flow in {model}", model=analysis.test.id))
+    yield Heading(tr("Readings"))
+    yield Table(
+        [tr("Flow"), tr("Pressure")],
+        [[standard.flow(flow), standard.pressure(pressure)] for flow, pressure in readings],
+        [0.5, 0.5],
+    )
+    if analysis.fits and (analysis.flow_lps or analysis.backtests):
+        yield Heading(tr("Models"))
+        yield _models(analysis, standard)
+    if analysis.fits and any(point.is_extrapolated for point in analysis.points):
+        yield Bullets([hit_rates()], small=True)
+
+
+def _models(analysis: Analysis, standard: Standard) -> Table:
+    header = [tr("Model")]
+    rows = {name: [tr(MODEL_LABELS[name])] for name in analysis.fits}
+    if analysis.flow_lps:
+        header.append(tr("Pressure at {flow}", flow=standard.flow(analysis.flow_lps)))
+        for name, pressure in analysis.predictions_m.items():
+            rows[name].append(standard.pressure.above_zero(pressure))
+    ratios = {(one.model, one.withheld): f"{number(100 * one.ratio, 0)} %" for one in analysis.backtests}
+    for withheld in sorted({one.withheld for one in analysis.backtests}):
+        header.append(tr("Last reading, {count} withheld", count=withheld))
+        for name, row in rows.items():
+            row.append(ratios.get((name, withheld), ""))
+    return Table(header, list(rows.values()), [0.3, *[0.7 / (len(header) - 1)] * (len(header) - 1)])
+
+
+def _series(analysis: Analysis, change: Change | None) -> Iterator[Series]:
+    readings = analysis.test.readings
+    last = max(flow for flow, _ in readings)
+    end = max(last, analysis.flow_lps or 0, *(point.flow_lps for point in analysis.points))
+    top = 1.2 * max(pressure for _, pressure in readings)
+    for name, fit in analysis.fits.items():
+        # The valve model has no value at zero flow.
+        first = min(flow for flow, _ in readings if flow) if name == "valve" else 0.0
+        exponent = fit.coefficients.get("exponent")
+        label = f"{tr('Fixed static')}, {number(exponent, 2)}" if exponent else tr(MODEL_LABELS[name])
+        for text, start, stop in ((label, first, last), ("", last, end)):
+            points = [(flow, fit.pressure_m(flow)) for flow in np.linspace(start, stop, 40).tolist()]
+            if stop > start and len(shown := [point for point in points if 0 <= point[1] <= top]) > 1:
+                yield Series(text, _COLOURS[name], shown, dashed=not text)
+    if change:
+        earlier = change.earlier.test
+        grey = palette.STATUS_LOOKS["not_assessed"].colour
+        yield Series(earlier.about["date"], grey, lowest_by_flow(earlier.readings), "square")
+    yield Series(tr("Readings"), palette.OUTLINE, readings, "circle")
+    for point, shape in zip(analysis.points, ("diamond", "triangle"), strict=False):
+        colour = palette.STATUS_LOOKS["marginal"].colour
+        yield Series(tr(POINT_LABELS[point.name]), colour, [(point.flow_lps, point.required_m)], shape)

@@ -1,0 +1,118 @@
+"""A test's findings in sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ...hydraulics.field.curves import NFPA_RESIDUAL_M
+from ...language import later, number, tr
+from ...layers.palette import NFPA_CLASSES, TEST_LOOKS
+from ...standards.capacity_test import PUBLISHED_HIT_RATES, Judged
+from ...standards.standard import Standard
+from ...units import FLOW
+from .analysis import Analysis
+from .history import Change
+
+MODEL_LABELS = {
+    "fixed_static": later("Fixed static"),
+    "fixed_static_chosen": later("Fixed static, chosen exponent"),
+    "linear": later("Straight line"),
+    "quadratic": later("Quadratic"),
+    "valve": later("Valve model"),
+}
+BAND_LABELS = {
+    "far_under": "< 80 %",
+    "under": "80–90 %",
+    "good": "90–110 %",
+    "over": "110–120 %",
+    "far_over": "> 120 %",
+}
+POINT_LABELS = {"design": later("Design point"), "overload": later("Overload point")}
+FAULTS = {
+    "no_drop": later(
+        "The residual pressure is at or above the static pressure. Check the gauge and the columns."
+    ),
+    "rising": later("The pressure rises with the flow. Check the readings, and whether a pump started."),
+    "no_static": later("There is no static reading. Add one at zero flow."),
+    "too_few": later("There are too few readings for a curve: it takes three flows besides zero."),
+    "small_drop": later("The pressure fell by less than 10 %, which is too little for a curve. Draw more."),
+}
+
+
+def nfpa_class(flow_lps: float) -> str:
+    return [name for name, gpm, _ in NFPA_CLASSES if flow_lps >= gpm * FLOW.units["gpm"]][-1]
+
+
+def fault_sentences(analysis: Analysis) -> list[str]:
+    return analysis.test.problems or [tr(FAULTS[fault]) for fault in analysis.faults]
+
+
+def hit_rates() -> str:
+    one, two, three = (number(100 * rate) for rate in PUBLISHED_HIT_RATES.values())
+    return tr(
+        "In 52 real tests the fixed-static model came within 10 % in {one} % with the last reading withheld, "
+        "{two} % with two and {three} % with three (Mauritzon, 2018). No model could replace a full test.",
+        one=one,
+        two=two,
+        three=three,
+    )
+
+
+def sentences(analysis: Analysis, change: Change | None, standard: Standard) -> Iterator[str]:
+    yield from fault_sentences(analysis)
+    if (rated := analysis.rated_flow_lps) is not None:
+        yield tr(
+            "By NFPA 291 it is rated {flow} at {pressure}, class {name}.",
+            flow=standard.flow.against(rated, 0),
+            pressure=standard.pressure(NFPA_RESIDUAL_M),
+            name=nfpa_class(rated),
+        )
+    for point in analysis.points:
+        yield _point(point, standard)
+    if analysis.is_believed and not analysis.points:
+        yield tr("There is no verdict without a design flow and a design pressure.")
+    predicted, reach = analysis.predictions_m.values(), analysis.reach or 0
+    if len(predicted) > 1 and analysis.flow_lps and reach > 1:
+        yield tr(
+            "At {flow}, {share} % past the last reading, the models give from {low} to {high}.",
+            flow=standard.flow(analysis.flow_lps),
+            share=number(100 * (reach - 1), 0),
+            low=standard.pressure.above_zero(min(predicted)),
+            high=standard.pressure.above_zero(max(predicted)),
+        )
+    beyond = any(point.is_extrapolated and point.status != "fail" for point in analysis.points)
+    if analysis.status != "fail" and (beyond or (predicted and reach > 1)):
+        yield tr("Only a full test decides.")
+    if change:
+        yield describe_change(change, standard)
+    yield from analysis.test.assumptions
+
+
+def _point(point: Judged, standard: Standard) -> str:
+    values = {
+        "name": tr(POINT_LABELS[point.name]),
+        "flow": standard.flow(point.flow_lps),
+        "required": standard.pressure(point.required_m),
+    }
+    if point.pressure_m is None:
+        return tr("{name}, {flow} at {required}: the readings do not settle it.", **values)
+    if point.status in ("pass", "fail"):
+        values["pressure"] = standard.pressure.against(point.pressure_m, point.required_m)
+        if point.status == "pass":
+            return tr(
+                "{name}, {flow} at {required}: met, with at least {pressure} by the readings.", **values
+            )
+        return tr("{name}, {flow} at {required}: not met, with {pressure} by the readings.", **values)
+    outlook = tr(TEST_LOOKS[point.status].label).lower()
+    return tr("{name}, {flow} at {required}: beyond the readings, and {outlook}.", outlook=outlook, **values)
+
+
+def describe_change(change: Change, standard: Standard) -> str:
+    said = tr(
+        "At {flow} the loss is {loss}, against {earlier} on {date}.",
+        flow=standard.flow(change.flow_lps),
+        loss=standard.pressure(change.loss_m),
+        earlier=standard.pressure(change.earlier_loss_m),
+        date=change.earlier.test.about["date"],
+    )
+    return f"{said} {tr('A valve may be shut or partly shut.')}" if change.suggests_shut_valve else said

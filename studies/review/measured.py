@@ -1,0 +1,74 @@
+"""Set a hydrant's own flow test beside what the model gives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from ...language import listing, tr
+from ...layers.capacity_tests.reading import CapacityTest
+from ...standards.standard import Standard
+from ...standards.verdict import Status
+from ..flowtest.analysis import Analysis, Asked, analyse
+
+_COLUMNS = {"test_id": "object", "date": "object", "test_flow_lps": "float", "test_pressure_m": "float"}
+
+
+def with_tests(
+    table: pd.DataFrame, tests: Sequence[CapacityTest], standard: Standard
+) -> tuple[pd.DataFrame, list[str]]:
+    """The table with each hydrant's latest test, and a warning. A test can withhold a pass, but never give one."""
+    least_m, known = standard.limits["min_pressure"].value, set(table["hydrant_id"])
+    latest, unused = {}, []
+    for test in sorted(tests, key=lambda test: test.day or date.min):
+        name = test.about["hydrant_id"] or test.about["node_id"] or test.about["site"]
+        is_plain = not test.has_pump and not test.about["closed"]
+        if name in known and is_plain and analyse(test, Asked()).is_believed:
+            latest[name] = test
+        else:
+            unused.append(test.id)
+    table = table.assign(
+        **{name: pd.Series(index=table.index, dtype=kind) for name, kind in _COLUMNS.items()}
+    )
+    for place, row in table[table["hydrant_id"].isin(latest)].to_dict("index").items():
+        required = None if pd.isna(row["required_flow_lps"]) else row["required_flow_lps"]
+        for name, value in _beside(
+            row, analyse(latest[row["hydrant_id"]], Asked(required, least_m)), standard
+        ).items():
+            table.at[place, name] = value
+    warning = tr(
+        "Tests not shown, since they name no reviewed hydrant, have bad readings, "
+        "or had a pump on or a valve shut: {tests}.",
+        tests=listing(unused),
+    )
+    return table, [warning] if unused else []
+
+
+def _beside(row: dict[Any, Any], analysis: Analysis, standard: Standard) -> dict[str, Any]:
+    assert analysis.last
+    test, (flow, pressure) = analysis.test, analysis.last
+    status, sentences = row["status"], [row["message"]]
+    sentences.append(
+        tr(
+            "Test {test} measured {flow} at {pressure}.",
+            test=test.id,
+            flow=standard.flow(flow),
+            pressure=standard.pressure(pressure),
+        )
+    )
+    design = analysis.points[0] if analysis.points else None
+    if (
+        design
+        and design.pressure_m is not None
+        and design.pressure_m < design.required_m
+        and status in (Status.PASS, Status.MARGINAL)
+    ):
+        status = Status.NOT_ASSESSED.value
+        sentences.insert(
+            0, tr("The model passes it, but its test points to less. Calibrate the model, or test again.")
+        )
+    values = (test.id, test.about["date"] or None, round(flow, 3), round(pressure, 3))
+    return {"status": status, "message": " ".join(sentences), **dict(zip(_COLUMNS, values, strict=True))}
