@@ -176,14 +176,15 @@ def one_calibration() -> bool:
     """Twenty synthetic tests from a rougher network, with the files written, against a review on all cores."""
     path = NETWORKS / "Net6.inp"
     tests = synthetic_tests(
-        true_network(path, lambda bore: 0.75 if bore <= 8 else 0.9), 1, mains=12, services=4
+        true_network(path, lambda bore: 0.75 if bore <= 8 else 0.9), 1, mains=13, services=4
     )
     studies = (
         lambda: hydrantflow.calibrate(path, tests, out="fit"),
         lambda: hydrantflow.review(path, out="all"),
     )
     fit_s, review_s = (min(timeit.repeat(study, number=1, repeat=2)) for study in studies)
-    detail = f"{fit_s:.1f} against {review_s:.1f} s"
+    replayed = studies[0]().readings["test_id"].nunique()  # one site shows no drop, and is set aside
+    detail = f"{fit_s:.1f} against {review_s:.1f} s; {replayed} tests replayed"
     return report("Net6: calibrating to 20 tests against a review", fit_s / review_s, 1, True, detail)
 
 

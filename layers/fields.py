@@ -75,6 +75,7 @@ LABELS = {
     "rated_flow_lps": later("Flow rated by NFPA 291"),
     "test_flow_lps": later("Highest flow read"),
     "test_pressure_m": later("Pressure at that flow"),
+    "tested_flow_lps": later("Flow by its test"),
     "measured_drop_m": later("Measured drop"),
     "original_drop_m": later("Original model's drop"),
     "mains_drop_m": later("Drop in the mains"),

@@ -14,7 +14,7 @@ BANDS = ("far_under", "under", "good", "over", "far_over")
 #: How often the fixed-static model was good in Mauritzon's 52 tests, by the number of readings withheld.
 PUBLISHED_HIT_RATES = {1: 0.577, 2: 0.404, 3: 0.333}
 #: Faults after which no reading of the test is believed. The others only rule out a fitted curve.
-GRAVE_FAULTS = frozenset({"unreadable", "rising", "no_drop"})
+GRAVE_FAULTS = frozenset({"unreadable", "rising", "no_drop", "no_static"})
 
 LEAST_DROP = 0.1  # of the static pressure, by NFPA 291
 GAUGE_STEP_M = 0.5

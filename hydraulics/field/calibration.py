@@ -61,7 +61,7 @@ def calibrate_groups(groups: Groups, given: Sequence[Trial], demand_factor: floa
             return None
         problem, settled = fit(bench, [given[place] for place in before], original, list(before.values()))
         suspects = find_suspects(bench, problem, problem.solve())
-        if suspects:
+        if suspects and suspects[0].is_clear:
             # Otherwise the valve would be smeared over the roughness of whole groups.
             pairs = zip(problem.trials, suspects[0].during, strict=True)
             trials = [replace(trial, suspect=suspects[0].link) if shut else trial for trial, shut in pairs]

@@ -26,8 +26,9 @@ _SETTLED = 0.05  # of a group's spread
 _NEW_SLOPES = 0.5
 
 
-def error_m(trial: Trial) -> float:
-    return GAUGE_ERROR_M + DROP_ERROR * float(np.ptp(trial.pressures_m))
+def error_m(trial: Trial) -> Floats:
+    """What is expected of each reading."""
+    return np.hypot(GAUGE_ERROR_M, DROP_ERROR * (trial.pressures_m[0] - trial.pressures_m))
 
 
 def service_flows_lps(trials: Sequence[Trial]) -> Floats:
@@ -69,8 +70,10 @@ class Problem:
 
     def weighed(self, by_trial: Sequence[Floats]) -> Floats:
         """All readings, each less its trial's mean and in units of its error."""
-        pairs = zip(self.trials, by_trial, strict=True)
-        return np.concatenate([(values - values.mean()) / error_m(trial) for trial, values in pairs])
+        pairs = zip(map(error_m, self.trials), by_trial, strict=True)
+        return np.concatenate(
+            [(values - np.average(values, weights=error**-2)) / error for error, values in pairs]
+        )
 
     def service_drops_m(self, trial: Trial, losses_m: Floats) -> Floats:
         if trial.service is None:

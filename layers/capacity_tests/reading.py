@@ -109,7 +109,10 @@ def _grouped(register: Register, one_row: bool) -> dict[tuple[str, ...], list[in
     groups: dict[tuple[str, ...], list[int]] = {}
     name, about = PurePath(register.origin.name).stem, dict.fromkeys(columns, "")
     for place, row in enumerate(register.rows):
-        own = {key: "" if is_blank(cells[place]) else cells[place] for key, cells in columns.items()}
+        own = {
+            key: "" if is_blank(cells[place]) else cells[place].replace("\xa0", " ")
+            for key, cells in columns.items()
+        }
         if one_row:
             name, about = ids[place] or tr("row {row}", row=row), own
         elif not groups or ids[place] not in ("", name):
@@ -169,5 +172,5 @@ def _test(
     shapes = [register.geometry[place] for place in places] if register.geometry else []
     point = next((shape.centroid for shape in shapes if shape is not None and not shape.is_empty), None)
     rows = [register.rows[place] for place in places]
-    one_row = one_row and len({flow for flow, _ in readings if flow}) <= 1
+    one_row = (one_row or "static" in numbers[places[0]]) and len({flow for flow, _ in readings if flow}) <= 1
     return CapacityTest(name, rows, about, readings, one_row, figures, point, problems, assumptions)

@@ -91,9 +91,7 @@ def _trial(
 ) -> Trial:
     # A small drop, which rules out a curve, still says that the mains are good.
     faults = [
-        fault
-        for fault in faults_of(test.readings, one_row=True)
-        if fault in {*GRAVE_FAULTS, "no_static", "too_few"}
+        fault for fault in faults_of(test.readings, one_row=True) if fault in {*GRAVE_FAULTS, "too_few"}
     ]
     static = static_of(test.readings)
     if test.problems or faults or static is None:

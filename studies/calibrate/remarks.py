@@ -21,6 +21,8 @@ def summary(fitted: Fitted) -> Iterator[str]:
         count=len(fitted.replayed),
         total=len(fitted.entries),
     )
+    if fitted.suspects["clear"].any():
+        yield f"{tr('Suspected of being shut')}: {', '.join(fitted.suspects['link_id'][:3])}."
     if errors["left_out_m"] is not None and errors["original_m"] is not None:
         yield tr(
             "The error on tests left out of the fit is {after}, against {before} with the original model.",
@@ -43,7 +45,13 @@ def summary(fitted: Fitted) -> Iterator[str]:
 
 def warnings(fitted: Fitted) -> Iterator[str]:
     tests, groups, errors = fitted.tests, fitted.group_table, fitted.errors()
-    if len(suspects := fitted.suspects):
+    suspects = fitted.suspects
+    if len(suspects) and not suspects["clear"][0]:
+        yield tr(
+            "A shut valve would explain the tests somewhat better, but so might chance. The likeliest are {links}.",
+            links=", ".join(suspects["link_id"][:3]),
+        )
+    elif len(suspects):
         yield tr(
             "A shut valve explains the tests better than roughness does. Look first at {links}. The fit takes "
             "the first as shut, but the new model has it open and is too optimistic until it is.",

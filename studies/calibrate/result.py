@@ -95,10 +95,7 @@ def assemble(fitted: Fitted, register: Register, grouping: PipeGroups, notes: li
         "services": records(fitted.services),
         "suspects": records(fitted.suspects),
     }
-    marked = [
-        (tr("Roughness determined"), palette.RAMP[2], "determined"),
-        (tr("Suspected of being shut"), palette.HIGHLIGHT, "suspect_rank"),
-    ]
+    marked = [(tr("Suspected of being shut"), palette.HIGHLIGHT, "suspect_rank")]
     return Calibration(
         layers,
         record,

@@ -95,7 +95,10 @@ class Fitted:
 
     def _replayed(self, entry: Entry, trial: Trial, outcome: Outcome) -> dict[str, Any]:
         show, measured = self.town.case.standard.pressure, measured_m(trial)
-        agrees = np.abs(measured - outcome.mains_m - outcome.service_m).max() <= _AGREES * error_m(trial)
+        agrees = (
+            np.abs(measured - outcome.mains_m - outcome.service_m)
+            <= _AGREES * (error_m(trial) + error_m(trial)[0])
+        ).all()
         message = tr(
             "At {flow} the pressure fell by {measured}, against {original} in the original model. "
             "The fit has {mains} in the mains and {service} in the service.",
@@ -183,8 +186,9 @@ class Fitted:
                 rank,
                 self.survey.network.link_ids[suspect.link],
                 round(suspect.explained, 3),
+                suspect.is_clear,
                 listing([self.replayed[place][0].test.id for place in np.flatnonzero(suspect.affected)]),
             )
             for rank, suspect in enumerate(self.calibrated.suspects, start=1)
         ]
-        return pd.DataFrame(rows, columns=["rank", "link_id", "explained_share", "tests"])
+        return pd.DataFrame(rows, columns=["rank", "link_id", "explained_share", "clear", "tests"])

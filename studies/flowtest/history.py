@@ -47,7 +47,7 @@ def changes(analyses: Sequence[Analysis]) -> Iterator[tuple[Analysis, Change]]:
     """
     series: dict[tuple[str, ...], list[tuple[date, Analysis]]] = {}
     for one in analyses:
-        if site_of(one) and one.test.day and one.is_believed and one.static_m is not None:
+        if site_of(one) and one.test.day and one.is_believed:
             circumstances = (fold(one.test.about[name]) for name in ("valve_case", "closed", "gauge"))
             series.setdefault(
                 (

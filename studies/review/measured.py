@@ -8,13 +8,19 @@ from typing import Any
 
 import pandas as pd
 
-from ...language import listing, tr
+from ...language import later, listing, tr
 from ...layers.capacity_tests.reading import CapacityTest
 from ...standards.standard import Standard
 from ...standards.verdict import Status
 from ..flowtest.analysis import Analysis, Asked, analyse
 
-_COLUMNS = {"test_id": "object", "date": "object", "test_flow_lps": "float", "test_pressure_m": "float"}
+_COLUMNS = {
+    "test_id": "object",
+    "date": "object",
+    "test_flow_lps": "float",
+    "test_pressure_m": "float",
+    "tested_flow_lps": "float",
+}
 
 
 def with_tests(
@@ -59,6 +65,14 @@ def _beside(row: dict[Any, Any], analysis: Analysis, standard: Standard) -> dict
             pressure=standard.pressure(pressure),
         )
     )
+    tested_lps = _flow_at_the_minimum(analysis)
+    if tested_lps is not None:
+        text = (
+            later("Drawn on beyond its readings it gives {flow} at the least pressure.")
+            if tested_lps > flow
+            else later("Its curve gives {flow} at the least pressure.")
+        )
+        sentences.append(tr(text, flow=standard.flow(tested_lps)))
     design = analysis.points[0] if analysis.points else None
     if (
         design
@@ -70,5 +84,14 @@ def _beside(row: dict[Any, Any], analysis: Analysis, standard: Standard) -> dict
         sentences.insert(
             0, tr("The model passes it, but its test points to less. Calibrate the model, or test again.")
         )
-    values = (test.id, test.about["date"] or None, round(flow, 3), round(pressure, 3))
+    values = (test.id, test.about["date"] or None, round(flow, 3), round(pressure, 3), tested_lps)
     return {"status": status, "message": " ".join(sentences), **dict(zip(_COLUMNS, values, strict=True))}
+
+
+def _flow_at_the_minimum(analysis: Analysis) -> float | None:
+    """By the fixed-static curve, to set against ``hydrant_flow_lps``."""
+    if not analysis.fits or analysis.required_m is None:
+        return None
+    curve = analysis.fits["fixed_static"].coefficients
+    spare_m = max(curve["static_m"] - analysis.required_m, 0.0)
+    return round((spare_m / curve["a"]) ** (1 / curve["exponent"]), 2) if curve["a"] > 0 else None

@@ -161,21 +161,26 @@ def test_wntr_gets_the_fitted_drop_from_the_new_model(calibrated, tmp_path):
 
 
 def test_a_planted_shut_valve_is_among_the_first_three_suspects():
-    """Any pipe whose closing costs some test 2 m or more, but leaves them all possible."""
+    """Any pipe whose closing adds 2 m and 30 % to some test's drop, which is what ``flowtest`` flags."""
     pipes = wntr.network.WaterNetworkModel(str(MODEL)).pipe_name_list
-    found = []
-    for seed in range(10):
+
+    def drops_bar(tests):
+        return tests.groupby("test_id")["pressure_bar"].agg(np.ptp)
+
+    def planted(seed):
         usual = town_tests(MODEL, seed)
         for pipe in random.Random(seed).sample(pipes, len(pipes)):
             tests = town_tests(MODEL, seed, [pipe])
-            same = tests[["node_id", "flow_lpm"]].equals(usual[["node_id", "flow_lpm"]])
-            if (
-                same
-                and tests["pressure_bar"].min() > 0
-                and (usual["pressure_bar"] - tests["pressure_bar"]).max() >= 0.2
-            ):
-                break
-        found.append(pipe in list(hydrantflow.calibrate(MODEL, tests).suspects["link_id"][:3]))
+            if tests["node_id"].equals(usual["node_id"]) and tests["pressure_bar"].min() > 0:
+                growth = drops_bar(tests) - drops_bar(usual)
+                if (growth >= (0.3 * drops_bar(usual)).clip(0.2)).any():
+                    return pipe, tests
+        raise AssertionError("no pipe matters")
+
+    trials = map(planted, range(10))
+    found = [
+        pipe in list(hydrantflow.calibrate(MODEL, tests).suspects["link_id"][:3]) for pipe, tests in trials
+    ]
     assert sum(found) >= 8, found
 
 
@@ -211,4 +216,6 @@ def test_a_review_shows_a_test_and_withholds_a_pass_that_it_contradicts(rate):
         12,
         45.6,
     )
+    a = 0.1 * (16 + 64 + 144) / (4**1.85 + 8**1.85 + 12**1.85)
+    assert rows["tested_flow_lps"]["A"] == approx((45 / a) ** (1 / 1.85), abs=0.01)
     assert np.isnan(rows["test_flow_lps"]["C"]) and "its test points to less" in rows["message"]["B"]

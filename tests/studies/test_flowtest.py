@@ -110,6 +110,10 @@ def test_bad_readings_are_named_and_not_fitted(readings, fault):
     assert good["status"] == "likely"
 
 
+def test_a_row_of_totals_is_no_pass():
+    assert only(table([(85, 344)], "Total"), 20, 20)["status"] == "not_assessed"
+
+
 def test_a_strong_supply_passes_on_its_readings_although_no_curve_is_fitted():
     test = only(table([(0, 50), (10, 49), (20, 48), (30, 46)]), 22, 40)
     assert (test["status"], test["points"][0]["pressure_m"], test["models"]) == ("pass", 46, {})
@@ -128,6 +132,11 @@ def test_one_row_tests_are_rated_by_nfpa_291(write):
         ([], 0),
     ]
     assert a["static_pressure_m"] == approx(70 * PSI_M)
+
+
+def test_a_static_column_beside_one_reading_makes_a_one_row_test():
+    test = only(table([(20, 30)], static_m=50))
+    assert test["rated_flow_lps"] == approx(20 * ((50 - 20 * PSI_M) / 20) ** 0.54)
 
 
 def test_backtests_predict_the_last_reading_and_are_counted_over_all_tests():
