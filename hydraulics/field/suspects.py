@@ -54,7 +54,7 @@ def find_suspects(bench: Bench, problem: Problem, estimate: Estimate) -> list[Su
 
     links, effects = _closures(bench, problem, most_gain)
     periods = _periods(problem)
-    handicap = _ON_SOME_DAYS * ~periods.all(axis=1)
+    handicap = np.where(periods.all(axis=1), 0.0, _ON_SOME_DAYS)
     screened = []
     for link, effect in zip(links, effects, strict=True):
         more = np.where(periods, effect, 0.0)
