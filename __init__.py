@@ -16,22 +16,38 @@ if TYPE_CHECKING:
     from .studies.calibrate import calibrate
     from .studies.check import check
     from .studies.connection import connection
+    from .studies.coverage import coverage
     from .studies.curve import curve
     from .studies.draw import draw
     from .studies.flowtest import flowtest
     from .studies.load_network import load_network
     from .studies.review import review
+    from .studies.supply import (
+        supply_hose,
+        supply_intake,
+        supply_plan,
+        supply_pump,
+        supply_relay,
+        supply_shuttle,
+    )
 
 __all__ = [
     "InputError",
     "calibrate",
     "check",
     "connection",
+    "coverage",
     "curve",
     "draw",
     "flowtest",
     "load_network",
     "review",
+    "supply_hose",
+    "supply_intake",
+    "supply_plan",
+    "supply_pump",
+    "supply_relay",
+    "supply_shuttle",
 ]
 
 
@@ -54,7 +70,10 @@ def classFactory(iface: Any) -> Any:
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = ".errors" if name == "InputError" else f".studies.{name}"
+    from .catalogue import STUDIES
+
+    homes = {study.name: f".studies.{study.group or study.name}" for study in STUDIES}
+    home = homes.get(name, ".errors")
     return getattr(importlib.import_module(home, __name__), name)
 
 

@@ -79,7 +79,7 @@ def check_size(name: str, size: int) -> None:
         )
 
 
-def read_input(path: str | Path) -> tuple[bytes, Origin]:
+def read_input(path: str | os.PathLike[str]) -> tuple[bytes, Origin]:
     """The bytes of an input file, with their checksum."""
     path = Path(path)
     try:
@@ -150,7 +150,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def read_toml(path: str | Path, newest_version: int) -> tuple[dict[str, Any], Origin]:
+def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[str, Any], Origin]:
     """A TOML file of a format that carries a version."""
     data, origin = read_input(path)
     file = origin.name

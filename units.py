@@ -87,7 +87,7 @@ PRESSURE = Kind(
 )
 LENGTH = Kind(later("a length"), {"m": 1.0, "km": 1000.0, "ft": FOOT_M})
 BORE = Kind(later("a bore"), {"mm": 1.0, "in": 25.4})
-VELOCITY = Kind(later("a velocity"), {"m/s": 1.0, "ft/s": FOOT_M})
+VELOCITY = Kind(later("a velocity"), {"m/s": 1.0, "ft/s": FOOT_M, "km/h": 1 / 3.6})
 VOLUME = Kind(later("a volume"), {"m³": 1.0, "l": 0.001})
 RATIO = Kind(later("a factor"), {"×": 1.0, "%": 0.01})
 
@@ -142,6 +142,20 @@ class Display:
         if value >= limit:
             return self(max(floored, limit))
         return self(floored - step if self(floored) == self(limit) else floored)
+
+
+#: The units of the fire service and of the sprinkler trade.
+LPM, BAR = Display(FLOW, "l/min"), Display(PRESSURE, "bar")
+
+
+def metres(length_m: float) -> str:
+    return f"{number(length_m, 0)} m"
+
+
+def parse_point(given: object, where: str) -> tuple[float, float]:
+    if not isinstance(given, (list, tuple)) or len(given) != 2:
+        raise InputError(tr("{where} must be two numbers, X and Y.", where=where))
+    return RATIO.parse(given[0], where), RATIO.parse(given[1], where)
 
 
 def parse_time(value: float | str, where: str) -> int | None:

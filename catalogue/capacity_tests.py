@@ -13,6 +13,7 @@ TEST_PARAMETERS = (
         later("Capacity tests"),
         later("A table with a row for each reading: test_id, and columns such as flow_lpm and pressure_bar."),
         "TESTS",
+        is_positional=True,
     ),
     *file_parameters("tests", later("Layer of the tests"), later("The tests' coordinate system")),
 )

@@ -5,6 +5,8 @@ from __future__ import annotations
 from ..language import later
 from .description import Parameter, Type
 
+NETWORK_LAYERS = ("tanks", "pumps", "valves", "junctions", "pipes")
+
 MODEL_PARAMETERS = (
     Parameter(
         "network",
@@ -12,6 +14,7 @@ MODEL_PARAMETERS = (
         later("EPANET model"),
         later("The .inp file. It is never changed."),
         "NETWORK.inp",
+        is_positional=True,
     ),
     Parameter(
         "crs",
@@ -63,9 +66,13 @@ MODEL_PARAMETERS = (
 )
 
 
-def _field(name: str, label: str, parent: str, *, advanced: bool = True) -> Parameter:
+def column(name: str, label: str, parent: str, *, advanced: bool = True) -> Parameter:
     hint = later("Needed only where the column's heading is not recognised.")
     return Parameter(name, Type.FIELD, label, hint, "COLUMN", advanced, parent)
+
+
+def option(name: str, label: str, hint: str, metavar: str, *, required: bool = False) -> Parameter:
+    return Parameter(name, Type.TEXT, label, hint, metavar, required=required)
 
 
 def setting(name: str, label: str, hint: str, metavar: str) -> Parameter:
@@ -92,10 +99,10 @@ TOWN_PARAMETERS = (
         later("The hydrant register. Without one, the junctions tagged as hydrants are used, or else all."),
         "FILE",
     ),
-    _field("id_field", later("Column with the hydrant's id"), "hydrants", advanced=False),
-    _field("area_field", later("Column with the hydrant's area type"), "hydrants", advanced=False),
-    _field("node_field", later("Column with the model's node"), "hydrants"),
-    _field("ground_field", later("Column with the ground level"), "hydrants"),
+    column("id_field", later("Column with the hydrant's id"), "hydrants", advanced=False),
+    column("area_field", later("Column with the hydrant's area type"), "hydrants", advanced=False),
+    column("node_field", later("Column with the model's node"), "hydrants"),
+    column("ground_field", later("Column with the ground level"), "hydrants"),
     *file_parameters("hydrants", later("Layer of the hydrants"), later("The hydrants' coordinate system")),
     setting(
         "nodes",
@@ -110,7 +117,7 @@ TOWN_PARAMETERS = (
         later("Polygons with area types. Where they overlap, the stricter counts."),
         "FILE",
     ),
-    _field("areas_field", later("Column with the area's type"), "areas", advanced=False),
+    column("areas_field", later("Column with the area's type"), "areas", advanced=False),
     *file_parameters("areas", later("Layer of the areas"), later("The areas' coordinate system")),
     Parameter(
         "area_type",
@@ -171,3 +178,8 @@ XY_CRS = Parameter(
 def town_parameters(*, without: tuple[str, ...]) -> tuple[Parameter, ...]:
     """Those whose names do not begin with any of these."""
     return tuple(parameter for parameter in TOWN_PARAMETERS if not parameter.name.startswith(without))
+
+
+def shared(*names: str) -> tuple[Parameter, ...]:
+    """Those of the model and the town with these names."""
+    return tuple(parameter for parameter in (*MODEL_PARAMETERS, *TOWN_PARAMETERS) if parameter.name in names)

@@ -1,4 +1,4 @@
-"""The studies."""
+"""The studies of a model, its hydrants and its tests."""
 
 from __future__ import annotations
 
@@ -6,9 +6,7 @@ from ..language import later
 from .application import APPLICATION_PARAMETERS
 from .capacity_tests import DESIGN_POINT_PARAMETERS, GROUP_PARAMETERS, REVIEW_TESTS, TEST_PARAMETERS
 from .description import Parameter, Study, Type
-from .parameters import MODEL_PARAMETERS, TOWN_PARAMETERS, XY_CRS, town_parameters
-
-_NETWORK_LAYERS = ("tanks", "pumps", "valves", "junctions", "pipes")
+from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, TOWN_PARAMETERS, XY_CRS, shared, town_parameters
 
 REVIEW = Study(
     name="review",
@@ -23,7 +21,7 @@ REVIEW = Study(
         REVIEW_TESTS,
     ),
     geopackage="review.gpkg",
-    layers=("hydrants", *_NETWORK_LAYERS, "areas"),
+    layers=("hydrants", *NETWORK_LAYERS, "areas"),
     table="hydrants",
     table_columns=("hydrant_id", "status", "available_flow_lps", "required_flow_lps", "limited_by"),
 )
@@ -34,7 +32,7 @@ LOAD_NETWORK = Study(
     summary=later("Turns an EPANET model into styled layers, with its pressures and flows before any draw."),
     parameters=MODEL_PARAMETERS,
     geopackage="network.gpkg",
-    layers=_NETWORK_LAYERS,
+    layers=NETWORK_LAYERS,
 )
 
 CHECK = Study(
@@ -46,7 +44,7 @@ CHECK = Study(
     ),
     parameters=MODEL_PARAMETERS,
     geopackage="check.gpkg",
-    layers=("findings", *_NETWORK_LAYERS),
+    layers=("findings", *NETWORK_LAYERS),
     table="findings",
     table_columns=("element_id", "severity", "finding"),
 )
@@ -140,7 +138,7 @@ CONNECTION = Study(
         *town_parameters(without=("nodes", "lateral", "min_pressure", "max_flow")),
     ),
     geopackage="connection.gpkg",
-    layers=("applications", *_NETWORK_LAYERS),
+    layers=("applications", *NETWORK_LAYERS),
     table="applications",
     table_columns=("application_id", "verdict", "flow_lps", "max_flow_lps"),
     clicked="xy",
@@ -156,7 +154,7 @@ FLOWTEST = Study(
     parameters=(
         *TEST_PARAMETERS,
         *DESIGN_POINT_PARAMETERS,
-        *(parameter for parameter in MODEL_PARAMETERS if parameter.name in ("standard", "encoding")),
+        *shared("standard", "encoding"),
     ),
     geopackage="flowtest.gpkg",
     layers=("tests",),
@@ -185,14 +183,10 @@ CALIBRATE = Study(
         *MODEL_PARAMETERS,
         *TEST_PARAMETERS,
         *GROUP_PARAMETERS,
-        *(parameter for parameter in TOWN_PARAMETERS if parameter.name in _PLACING),
+        *shared(*_PLACING),
     ),
     geopackage="calibration.gpkg",
-    layers=("tests", *_NETWORK_LAYERS),
+    layers=("tests", *NETWORK_LAYERS),
     table="tests",
     table_columns=("test_id", "status", "measured_drop_m", "original_drop_m"),
 )
-
-#: Those that the panel's form offers. The others are run from the Processing toolbox.
-PANEL_STUDIES = (REVIEW, DRAW, CURVE, CONNECTION, CHECK, LOAD_NETWORK)
-STUDIES = (*PANEL_STUDIES, FLOWTEST, CALIBRATE)

@@ -7,10 +7,11 @@ import io
 import signal
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from ..catalogue import STUDIES
+from ..catalogue.description import GROUPS
 from ..catalogue.wire import ERROR_PREFIX
 from ..errors import InputError
 from ..language import LANGUAGES, speaking, tr
@@ -36,12 +37,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"hydrantflow {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND")
 
+    groups: dict[str, Any] = {"": commands}
+
     def add(name: str, title: str, description: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=title, description=description, allow_abbrev=False)
+        group, _, word = name.rpartition(" ")
+        if group not in groups:
+            parent = add(group, tr(GROUPS[group]), tr(GROUPS[group]) + ".")
+            parent.set_defaults(run=lambda _: parent.print_help())
+            groups[group] = parent.add_subparsers(metavar="COMMAND")
+        return groups[group].add_parser(word, help=title, description=description, allow_abbrev=False)
 
     for command in (
-        *(study.define(add, described) for described in STUDIES),
         demo.define(add),
+        *(study.define(add, described) for described in STUDIES),
         standards.define(add),
     ):
         command.add_argument(

@@ -1,14 +1,15 @@
-"""``hydrantflow demo``: review the synthetic sample town."""
+"""``hydrantflow demo``: review the synthetic sample town, and cover its buildings."""
 
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
-from ..catalogue import REVIEW
+from ..catalogue import COVERAGE, REVIEW
 from ..language import tr
-from ..sample_networks import TOWN
-from .study import run_and_print
-from .terminal import AddCommand
+from ..sample_networks import BUILDINGS, STREETS, TOWN
+from .study import call, show
+from .terminal import AddCommand, print_list, print_summary
 
 
 def define(add: AddCommand) -> argparse.ArgumentParser:
@@ -22,7 +23,15 @@ def define(add: AddCommand) -> argparse.ArgumentParser:
     command.add_argument(
         "--out", metavar="DIR", default="demo", help=tr("The folder for the results; demo by default.")
     )
-    command.set_defaults(
-        run=lambda arguments: run_and_print(REVIEW, dict(TOWN), arguments.out, arguments.json)
-    )
+    command.set_defaults(run=_run)
     return command
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    review, inner = call(REVIEW, dict(TOWN), arguments.out), Path(arguments.out, "coverage")
+    covered = call(COVERAGE, {"review": arguments.out, "buildings": BUILDINGS, "roads": STREETS}, str(inner))
+    show(review, arguments.out, arguments.json)
+    if not arguments.json:
+        print()
+        print_summary(covered.record["summary"])
+        print_list(tr("Results"), [str(inner / name) for name in covered._file_names()])

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..catalogue import Study, Type
 from ..language import tr
-from .terminal import AddCommand, print_json, print_list, printable, progress_bar
+from .terminal import AddCommand, print_json, print_list, print_summary, progress_bar
 
 
 def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
@@ -22,6 +22,7 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
     more = command.add_argument_group(tr("more options"))
     for parameter in study.parameters:
         group, hint = more if parameter.advanced else command, f"{tr(parameter.label)}. {tr(parameter.help)}"
+        hint = hint.replace("%", "%%") + (" " + tr("Required.") if parameter.required else "")
         if parameter.is_positional:
             group.add_argument(parameter.name, metavar=parameter.metavar, help=hint)
         elif parameter.type is Type.SWITCH:
@@ -41,25 +42,24 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
 
 def _run(study: Study, arguments: argparse.Namespace) -> None:
     given = {parameter.name: getattr(arguments, parameter.name) for parameter in study.parameters}
-    run_and_print(
-        study,
-        {name: value for name, value in given.items() if value is not None},
-        arguments.out,
-        arguments.json,
-    )
+    given = {name: value for name, value in given.items() if value is not None or study[name].required}
+    show(call(study, given, arguments.out), arguments.out, arguments.json)
 
 
-def run_and_print(study: Study, given: dict[str, Any], out: str | None, as_json: bool) -> None:
-    """Call the study's public function, and print its summary or its JSON."""
+def call(study: Study, given: dict[str, Any], out: str | None) -> Any:
+    """The study's public function, with a progress bar."""
     with progress_bar() as progress:
         function = getattr(importlib.import_module("..", __package__), study.name)
         reports_progress = "progress" in inspect.signature(function).parameters
-        result = function(**given, out=out, **({"progress": progress} if reports_progress else {}))
+        return function(**given, out=out, **({"progress": progress} if reports_progress else {}))
+
+
+def show(result: Any, out: str | None, as_json: bool) -> None:
+    """Print a result's summary, or its JSON."""
     if as_json:
         print_json(result._as_json())
         return
-    headline, *lines = result.record["summary"]
-    print(printable("\n  ".join([headline, *lines])))
+    print_summary(result.record["summary"])
     print_list(tr("Warnings"), result.warnings)
     print_list(tr("Assumptions"), result.assumptions)
     if out is None:

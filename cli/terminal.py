@@ -30,6 +30,10 @@ def print_json(content: Any) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
 
 
+def print_summary(lines: list[str]) -> None:
+    print(printable("\n  ".join(lines)))
+
+
 def print_list(heading: str, items: list[str]) -> None:
     if items:
         print(f"\n{heading}")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .epanet.codes import Count, LinkValue, NodeValue, Option, Time
+from .epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, Time
 from .epanet.project import Floats, Project
 from .network import Network
 
@@ -26,6 +26,8 @@ class Moment:
     demand_multiplier: float
     demand_lps: Floats
     head_m: Floats
+    #: The water above each tank's least level. NaN at other nodes.
+    stored_m3: Floats
     link_states: Floats
     link_settings: Floats
     converged: bool
@@ -68,6 +70,16 @@ class _Demands:
         return times[int(np.argmax(totals))], times[int(np.argmin(totals))]
 
 
+def _stored_m3(project: Project, network: Network) -> Floats:
+    stored = np.full(project.node_count, np.nan)
+    for tank in np.flatnonzero(network.node_kinds == NodeKind.TANK).tolist():
+        now, least = (
+            project.node_value(tank, which) for which in (NodeValue.TANK_VOLUME, NodeValue.MIN_VOLUME)
+        )
+        stored[tank] = max(now - least, 0.0) * project.length_m**3
+    return stored
+
+
 def simulate(
     network: Network, time_s: int | None, demand_factor: float, also_s: Sequence[int] = ()
 ) -> list[Moment]:
@@ -101,6 +113,7 @@ def simulate(
                     demand_multiplier=multiplier,
                     demand_lps=demands.at(now) * multiplier,
                     head_m=project.node_values(NodeValue.HEAD) * project.length_m,
+                    stored_m3=_stored_m3(project, network),
                     link_states=project.link_values(LinkValue.STATE),
                     link_settings=project.link_values(LinkValue.SETTING),
                     converged=converged,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -12,18 +13,17 @@ import shapely
 
 from ..errors import InputError
 from ..files import Origin
-from ..hydraulics.epanet.project import Floats
 from ..language import listing, tr
 from ..standards.standard import AreaType, Standard
 from .crs import Shapes, reproject
-from .hydrants import AREA_TYPE, Hydrant, column_of_area_types
+from .hydrants import AREA_TYPE, column_of_area_types
 from .network_map import NetworkMap
 from .registers.cells import is_blank
 from .registers.columns import Column
 from .registers.reader import Source, read_register
 from .registers.register import Wanted
 
-_PERHAPS_AREA_TYPE = Column("type typ area område zone zon class klass category kategori code kod name namn")
+PERHAPS_AREA_TYPE = Column("type typ area område zone zon class klass category kategori code kod name namn")
 
 
 class AreaSource(StrEnum):
@@ -34,12 +34,16 @@ class AreaSource(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Areas:
+class Zoning:
     """Polygons in the model's coordinates, with the type of each."""
 
-    origin: Origin
     shapes: Shapes
     types: list[AreaType]
+
+
+@dataclass(frozen=True, eq=False)
+class Areas(Zoning):
+    origin: Origin
     read_as: dict[str, Any]
     notes: tuple[str, ...]
 
@@ -72,10 +76,10 @@ def read_areas(
     encoding: str | None,
 ) -> Areas:
     """Read polygons. A model without a CRS is taken to share that of the hydrants that lie on it."""
-    wanted = Wanted("Polygon", ("area", "omrade"), (AREA_TYPE, _PERHAPS_AREA_TYPE), (field,) if field else ())
+    wanted = Wanted("Polygon", ("area", "omrade"), (AREA_TYPE, PERHAPS_AREA_TYPE), (field,) if field else ())
     register = read_register(source, wanted, layer=layer, crs=crs, encoding=encoding)
     name = register.origin.name
-    heading = register.find(AREA_TYPE, field) or column_of_area_types(register, _PERHAPS_AREA_TYPE, standard)
+    heading = register.find(AREA_TYPE, field) or column_of_area_types(register, PERHAPS_AREA_TYPE, standard)
     if heading is None:
         raise InputError(
             tr(
@@ -113,9 +117,9 @@ def read_areas(
             tr("{file}: rows without an area type were left out: {rows}.", file=name, rows=listing(skipped))
         )
     return Areas(
-        register.origin,
         shapely.make_valid(moved),
         types,
+        register.origin,
         register.read_as(layer, {"area": heading}),
         tuple(notes),
     )
@@ -128,28 +132,26 @@ def _extent(layout: NetworkMap) -> shapely.Geometry:
 
 
 def assign_area_types(
-    hydrants: list[Hydrant], xy: Floats, areas: Areas | None, given: AreaType | None, standard: Standard
+    own_types: Sequence[str], shapes: Shapes, areas: Zoning | None, given: AreaType | None, standard: Standard
 ) -> list[tuple[AreaType | None, AreaSource]]:
-    """From the hydrant's row, the strictest polygon around it, the setting or the default, in that order.
+    """From the row, the strictest polygon that the shape touches, the setting or the default, in that order.
 
     A type in the row that the standard does not know gives None: a laxer default must not stand in.
     """
     around: dict[int, AreaType] = {}
     if areas is not None:
-        placed = np.flatnonzero(~np.isnan(xy[:, 0]))
-        for point, polygon in shapely.STRtree(areas.shapes).query(shapely.points(xy[placed]), "intersects").T:
+        for polygon, place in shapely.STRtree(shapes).query(areas.shapes, "intersects").T.tolist():
             found = areas.types[polygon]
-            around[placed[point]] = max(
-                around.get(placed[point], found), found, key=lambda area: area.strictness
-            )
+            around[place] = max(around.get(place, found), found, key=lambda area: area.strictness)
+    known = {spelling: standard.area(spelling) for spelling in set(own_types)}
 
-    def assign(place: int, hydrant: Hydrant) -> tuple[AreaType | None, AreaSource]:
-        if hydrant.area_type:
-            return standard.area(hydrant.area_type), AreaSource.ATTRIBUTE
+    def assign(place: int, own: str) -> tuple[AreaType | None, AreaSource]:
+        if own:
+            return known[own], AreaSource.ATTRIBUTE
         if place in around:
             return around[place], AreaSource.POLYGON
         if given:
             return given, AreaSource.SETTING
         return standard.areas[standard.default_area], AreaSource.ASSUMED
 
-    return [assign(place, hydrant) for place, hydrant in enumerate(hydrants)]
+    return [assign(place, own) for place, own in enumerate(own_types)]

@@ -111,5 +111,11 @@ class Ruler:
     def xy(self, xy: Floats) -> Floats:
         return reproject_xy(xy, self.crs, self.plane) * self.metres_per_unit
 
+    def back(self, shapes_m: Shapes) -> Shapes:
+        """From metres to the model's coordinates."""
+        return shapely.transform(
+            shapes_m, lambda xy: reproject_xy(xy / self.metres_per_unit, self.plane, self.crs)
+        )
+
     def shapes(self, shapes: Shapes) -> Shapes:
         return shapely.transform(shapes, self.xy)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..language import later, tr
+from .palette import METHOD_LOOKS
 
 LABELS = {
     "hydrant_id": later("Hydrant"),
@@ -88,6 +89,31 @@ LABELS = {
     "suspect_rank": later("Rank as a suspect"),
     "nfpa_class": later("NFPA class"),
     "suggests_shut_valve": later("Suggests a shut valve"),
+    "ground_doubt_m": later("The ground may be higher by"),
+    "lateral_length_m": later("Length of the lateral"),
+    "lateral_bore_mm": later("Bore of the lateral"),
+    "lateral_k": later("Loss coefficient of the lateral"),
+    "stored_m3": later("Stored water"),
+    "upstream_m3": later("Stored in zones above"),
+    "required_m3": later("Reservoir needed"),
+    "zone_id": later("Zone"),
+    "tank_ids": later("Tanks and sources"),
+    "building_id": later("Building"),
+    "buildings": later("Buildings"),
+    "distance_m": later("Distance"),
+    "distance_kind": later("Measured as"),
+    "new_hydrant_id": later("New hydrant"),
+    "can_be_retired": later("Could be retired"),
+    "method": later("Method"),
+    "station": later("Pump"),
+    "height_m": later("Height"),
+    "inlet_pressure_m": later("Inlet pressure"),
+    "highest_pressure_in_leg_m": later("Highest pressure in the leg"),
+    "leg_m": later("Hose to the next"),
+    "has_basin": later("Draws from a basin"),
+    "hose_m": later("Hose"),
+    "pumps": later("Pumps"),
+    "tankers": later("Tankers"),
 }
 LAYER_LABELS = {
     "hydrants": later("Hydrants"),
@@ -102,6 +128,14 @@ LAYER_LABELS = {
     "junctions": later("Junctions"),
     "pipes": later("Pipes"),
     "areas": later("Areas"),
+    "buildings": later("Buildings"),
+    "new_hydrants": later("New hydrants"),
+    "gaps": later("Gaps in the spacing"),
+    "zones": later("Stored water"),
+    "options": later("Fire"),
+    "stations": later("Relay pumps"),
+    "roads": later("Roads"),
+    "routes": later("Routes"),
 }
 LIMIT_LABELS = {
     "hydrant_pressure": later("Own pressure"),
@@ -125,14 +159,32 @@ FINDING_LABELS = {
     "no_demand": later("No demand"),
 }
 #: For each column of codes, what people call them.
-CODE_LABELS = {"limited_by": LIMIT_LABELS, "finding": FINDING_LABELS}
+CODE_LABELS = {
+    "limited_by": LIMIT_LABELS,
+    "finding": FINDING_LABELS,
+    "method": {key: look.label for key, look in METHOD_LOOKS.items()},
+}
+
+
+def is_pressure(column: str) -> bool:
+    return column.endswith("_m") and any(word in column for word in ("pressure", "loss", "drop"))
 
 
 def unit_of(column: str) -> str | None:
     """The unit that a column's name ends in."""
-    if column.endswith("_m"):
-        return tr("m") if any(word in column for word in ("pressure", "loss", "drop")) else "m"
-    return {"lps": tr("L/s"), "mm": "mm", "ms": "m/s"}.get(column.rpartition("_")[2])
+    if is_pressure(column):
+        return tr("m")
+    units = {
+        "m": "m",
+        "lps": tr("L/s"),
+        "lpm": "l/min",
+        "bar": "bar",
+        "mm": "mm",
+        "ms": "m/s",
+        "m3": "m³",
+        "h": "h",
+    }
+    return units.get(column.rpartition("_")[2])
 
 
 def alias(column: str) -> str:

@@ -32,6 +32,7 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
             "demand_lps": state.moment.demand_lps[same_nodes],
             "head_m": head_m,
             "pressure_m": head_m - network.elevation_m,
+            "stored_m3": state.moment.stored_m3[same_nodes],
             "tag": layout.drawing.node_tags,
         },
         geometry=gpd.GeoSeries(layout.points, crs=layout.crs),
@@ -59,7 +60,7 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
     )
     frames = {
         "pipes": links[network.is_pipe],
-        "junctions": nodes[network.is_junction].drop(columns="kind"),
+        "junctions": nodes[network.is_junction].drop(columns=["kind", "stored_m3"]),
         "tanks": nodes[~network.is_junction & network.own_nodes].drop(columns=["demand_lps", "pressure_m"]),
         "pumps": fittings[network.link_kinds == LinkKind.PUMP].drop(
             columns=["kind", "bore_mm", "velocity_ms"]

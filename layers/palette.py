@@ -54,8 +54,27 @@ AGREEMENT_LOOKS = {
     "not_assessed": STATUS_LOOKS["not_assessed"],
     "agrees": STATUS_LOOKS["pass"]._replace(label=later("Matches")),
 }
+COVER_LOOKS = {
+    "uncovered": STATUS_LOOKS["fail"]._replace(label=later("Not covered")),
+    "not_assessed": STATUS_LOOKS["not_assessed"],
+    "alternative": STATUS_LOOKS["marginal"]._replace(label=later("Alternative system")),
+    "conventional": STATUS_LOOKS["pass"]._replace(label=later("Conventional")),
+}
+METHOD_LOOKS = {
+    "direct": Look(later("Direct lay"), "#00843d", "circle"),
+    "relay": Look(later("Relay"), "#b0179c", "diamond"),
+    "shuttle": Look(later("Shuttle"), "#f26b1d", "square"),
+}
 #: Everything by which a table of results can be ranked.
-LOOKS = {**STATUS_LOOKS, **SEVERITY_LOOKS, **EFFECT_LOOKS, **VERDICT_LOOKS, **TEST_LOOKS, **AGREEMENT_LOOKS}
+LOOKS = {
+    **STATUS_LOOKS,
+    **SEVERITY_LOOKS,
+    **EFFECT_LOOKS,
+    **VERDICT_LOOKS,
+    **TEST_LOOKS,
+    **AGREEMENT_LOOKS,
+    **COVER_LOOKS,
+}
 TOO_FAST = "#f26b1d"
 OUTLINE = "#20262c"
 PIPE = "#7d97ad"

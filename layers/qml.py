@@ -64,10 +64,9 @@ def line(colour: str, width_mm: float, dashed: bool = False) -> Symbol:
     return Symbol("line", properties | ({"line_style": "dot"} if dashed else {"capstyle": "round"}))
 
 
-def fill(colour: str) -> Symbol:
-    return Symbol(
-        "fill", {"color": _rgba(colour, 150), "outline_color": _rgba(colour), "outline_width": "0.3"}
-    )
+def fill(colour: str, solid: bool = False) -> Symbol:
+    inside = _rgba(colour, 255 if solid else 150)
+    return Symbol("fill", {"color": inside, "outline_color": _rgba(colour), "outline_width": "0.3"})
 
 
 def literal(text: str) -> str:

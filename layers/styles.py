@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle, pairwise
 
 from ..language import number, tr
@@ -21,7 +22,7 @@ from .palette import (
     STATUS_LOOKS,
     Look,
 )
-from .qml import Rule, Style, fill, line, literal, marker
+from .qml import Rule, Style, Symbol, fill, line, literal, marker
 
 _HYDRANT_MM = 2.6
 _JUNCTION_SCALE = 5000
@@ -138,13 +139,23 @@ def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
 def look_styles(
     looks: Mapping[str, Look], column: str, id_column: str, size_mm: float = _HYDRANT_MM
 ) -> list[Style]:
-    """For any layer whose rows have a look and a message."""
-    rules = [
-        Rule(tr(look.label), marker(look.shape, look.colour, size_mm), f"\"{column}\" = '{key}'")
-        for key, look in looks.items()
-    ]
+    """For any layer of points whose rows have a look and a message."""
+    (style,) = ruled_styles(looks, lambda look: marker(look.shape, look.colour, size_mm), id_column, column)
+    return [replace(style, label=id_column)]
+
+
+def ruled_styles(
+    looks: Mapping[str, Look], symbol: Callable[[Look], Symbol], id_column: str, column: str = "status"
+) -> list[Style]:
+    """The same for any geometry, without labels."""
+    rules = [Rule(tr(look.label), symbol(look), f"\"{column}\" = '{key}'") for key, look in looks.items()]
     tip = [(fields.alias(name), f'"{name}"') for name in (id_column, "message")]
-    return [Style(tr(fields.LABELS[column]), rules, label=id_column, tip=tip)]
+    return [Style(tr(fields.LABELS[column]), rules, tip=tip)]
+
+
+def paled(colour: str) -> str:
+    """For a wash under other layers."""
+    return "#" + bytes(191 + part // 4 for part in bytes.fromhex(colour[1:])).hex()
 
 
 def point_styles(look: Look, id_column: str) -> list[Style]:

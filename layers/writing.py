@@ -25,7 +25,11 @@ from ..errors import InputError
 from ..language import tr
 from .qml import Style, to_qml
 
-_GEOMETRY_TYPES = {"pipes": "LineString", "areas": "MultiPolygon"}
+_GEOMETRY_TYPES = {
+    **dict.fromkeys(("pipes", "gaps", "routes"), "LineString"),
+    "zones": "MultiLineString",
+    "areas": "MultiPolygon",
+}
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 _SQLITE_COMPANIONS = ("-wal", "-shm", "-journal")
@@ -39,7 +43,8 @@ def write_geopackage(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*crs.*")  # a schematic model has none
         for name, frame in frames.items():
-            kind = _GEOMETRY_TYPES.get(name, "Point")
+            has_outlines = frame.geom_type.isin(("Polygon", "MultiPolygon")).any()
+            kind = _GEOMETRY_TYPES.get(name, "MultiPolygon" if has_outlines else "Point")
             # The GDAL in older QGIS releases warns about later versions of the format.
             pyogrio.write_dataframe(
                 frame,

@@ -20,7 +20,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..catalogue import STUDIES, Study
+from ..catalogue import CURVE, STUDIES, Study
 from ..catalogue.wire import RECORD_FILE
 from ..language import speaking, tr
 from ..layers.fields import LAYER_LABELS
@@ -44,6 +44,8 @@ class Result:
         record = json.loads((folder / RECORD_FILE).read_text(encoding="utf-8"))
         study = {study.name: study for study in STUDIES}[record["study"]]
         styles: dict[str, dict[str, str]] = {}
+        if not study.geopackage:
+            return cls(folder, study, record, {}, styles)
         (folder / study.geopackage).stat()  # or SQLite would create it
         with closing(sqlite3.connect(folder / study.geopackage)) as package:
             sizes = dict(package.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents"))
@@ -63,8 +65,9 @@ class Result:
 
     @property
     def subject(self) -> dict[str, str]:
-        """The record of the study's main input."""
-        return self.record["inputs"][self.study.parameters[0].name]
+        """The record of the model, or else of the first input."""
+        inputs = self.record["inputs"]
+        return inputs.get("network") or next(iter(inputs.values()), {"name": self.folder.name, "sha256": ""})
 
     def uri(self, layer: str) -> str:
         return f"{self.folder / self.study.geopackage}|layername={layer}"
@@ -100,10 +103,11 @@ class _Courier(QObject):
 
     @pyqtSlot(object, object, str)
     def _add(self, result: Result, project: QgsProject, slot: str) -> None:
-        if result.study.chart:
-            self.charted.emit(result)
-        else:
+        # The one hydrant of a curve would only hide the review that it was clicked in.
+        if any(result.sizes.values()) and result.study is not CURVE:
             self.added.emit(_add_group(result, project, slot))
+        if result.study.chart or not result.study.layers:
+            self.charted.emit(result)
 
 
 courier = _Courier()

@@ -8,6 +8,8 @@ APPLICATIONS = Path(__file__).with_name("applications")
 
 #: Capacity tests from a rougher form of the town, with service losses and gauge noise.
 TESTS = FOLDER / "synthetic_tests.csv"
+BUILDINGS = FOLDER / "buildings.geojson"
+STREETS = FOLDER / "streets.geojson"
 
 #: The arguments of its review. The model's CRS is in the .prj file beside it.
 TOWN = {

@@ -3,7 +3,7 @@
 python3 scripts/run.py demo         any hydrantflow command, with its arguments
 python3 scripts/run.py test         the tests; further arguments go to pytest
 python3 scripts/run.py lint         ruff and mypy
-python3 scripts/run.py benchmark    the benchmarks
+python3 scripts/run.py benchmark    the benchmarks, or the one whose name begins with a further argument
 """
 
 from __future__ import annotations
@@ -58,7 +58,8 @@ def main(command: str = "--help", *arguments: str) -> None:
     elif command == "lint":
         lint()
     elif command == "benchmark":
-        python(ROOT / "benchmarks" / "review_speed.py", *arguments)
+        for script in sorted((ROOT / "benchmarks").glob(f"{arguments[0] if arguments else '[a-z]'}*.py")):
+            python(script, *arguments[1:])
     else:
         python("-P", "-m", "hydrantflow", command, *arguments)
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from .. import units
+from ..files import Origin
 from ..language import tr
 from .loading import AREA_FIGURES, CONNECTION, LIMITS
-from .standard import Figure, Standard
+from .standard import AreaType, Figure, Standard
 
 _SUFFIXES = {
     units.FLOW: "lps",
@@ -81,3 +82,27 @@ def as_record(standard: Standard) -> dict[str, Any]:
             for name, area in standard.areas.items()
         },
     }
+
+
+def from_record(record: dict[str, Any], origin: Origin) -> Standard:
+    """The standard as a run applied it, with any limit that the user replaced."""
+
+    def figures(group: dict[str, Any]) -> dict[str, Figure]:
+        return {
+            key.rpartition("_")[0]: Figure(**figure) for key, figure in group.items() if key != "description"
+        }
+
+    return Standard(
+        name=record["name"],
+        title=record["title"],
+        origin=origin,
+        flow=units.Display(units.FLOW, record["units"]["flow"]),
+        pressure=units.Display(units.PRESSURE, record["units"]["pressure"]),
+        limits=figures(record["limits"]),
+        areas={
+            name: AreaType(name, area["description"], figures(area)) for name, area in record["areas"].items()
+        },
+        default_area=record["default_area"],
+        connection=figures(record["connection"]),
+        flow_by_bore={float(bore): Figure(**cap) for bore, cap in record["max_flow_lps_by_bore_mm"].items()},
+    )

@@ -11,6 +11,7 @@ from ..catalogue.profiles import PROFILES, shipped_names
 from ..errors import InputError
 from ..files import Origin, check_keys, read_toml, unknown_key
 from ..language import later, tr
+from .entries import as_table
 from .standard import AreaType, Figure, Standard, area_key
 
 FORMAT_VERSION = 1
@@ -27,6 +28,8 @@ AREA_FIGURES = {
     "hydrant_flow": (units.FLOW, later("Flow from one hydrant")),
     "total_flow": (units.FLOW, later("Total flow for a fire")),
     "reservoir": (units.VOLUME, later("Stored water")),
+    "alternative_flow": (units.FLOW, later("Flow from a hydrant that fills tankers")),
+    "alternative_reach": (units.LENGTH, later("Greatest distance to that hydrant")),
 }
 CONNECTION = {
     "tap_pressure": (units.PRESSURE, later("Least pressure at the highest tap in a test")),
@@ -43,6 +46,7 @@ CONNECTION = {
 _ABOVE_ZERO = (
     "hydrant_flow",
     "total_flow",
+    "alternative_flow",
     "max_velocity",
     "max_static_pressure",
     "overload_share",
@@ -91,13 +95,15 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
         raise _missing(file, "limits", "min_pressure")
 
     areas = {area_key(key): area for key, area in parent.areas.items()} if parent else {}
-    for key, given in _table(table.get("areas", {}), f"{file}, [areas]").items():
-        own = dict(_table(given, f"{file}, [areas.{key}]"))
+    for key, given in as_table(table.get("areas", {}), f"{file}, [areas]").items():
+        own = dict(as_table(given, f"{file}, [areas.{key}]"))
         inherited = areas.get(area_key(key), AreaType(key, "", {}))
         description = str(own.pop("description", inherited.description))
         figures = _figures(own, AREA_FIGURES, inherited.figures, file, f"areas.{key}")
         if "hydrant_flow" not in figures:
             raise _missing(file, f"areas.{key}", "hydrant_flow")
+        if "alternative_flow" in figures and "alternative_reach" not in figures:
+            raise _missing(file, f"areas.{key}", "alternative_reach")
         areas[area_key(key)] = AreaType(inherited.name, description, figures)
     if not areas:
         raise _missing(file, "areas.NAME", "hydrant_flow")
@@ -106,9 +112,9 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
     if area_key(default) not in areas:
         raise unknown_key(f"{file}, default_area", default, [area.name for area in areas.values()])
 
-    own = dict(_table(table.get("connection", {}), f"{file}, [connection]"))
+    own = dict(as_table(table.get("connection", {}), f"{file}, [connection]"))
     section = "connection.max_flow_by_bore"
-    caps = _table(own.pop("max_flow_by_bore", {}), f"{file}, [{section}]")
+    caps = as_table(own.pop("max_flow_by_bore", {}), f"{file}, [{section}]")
     cap_figures = _figures(caps, dict.fromkeys(caps, (units.FLOW, "")), {}, file, section)
     flow_by_bore = {
         units.BORE.not_negative(bore, f"{file}, [{section}]"): figure for bore, figure in cap_figures.items()
@@ -118,7 +124,7 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
         if key not in connection and key != "max_velocity":
             raise _missing(file, "connection", key)
 
-    shown = _table(table.get("units", {}), f"{file}, [units]")
+    shown = as_table(table.get("units", {}), f"{file}, [units]")
     check_keys(shown, ("flow", "pressure"), f"{file}, [units]")
     return Standard(
         name=name,
@@ -143,7 +149,7 @@ def _figures(
     file: str,
     section: str,
 ) -> dict[str, Figure]:
-    check_keys(_table(table, f"{file}, [{section}]"), known, f"{file}, [{section}]")
+    check_keys(as_table(table, f"{file}, [{section}]"), known, f"{file}, [{section}]")
     figures = dict(inherited)
     for key, given in table.items():
         where = f"{file}, {section}.{key}"
@@ -171,12 +177,6 @@ def _display(kind: units.Kind, spelling: object, file: str) -> units.Display:
     if unit is None:
         raise unknown_key(f"{file}, [units]", str(spelling), kind.units)
     return units.Display(kind, unit)
-
-
-def _table(value: Any, where: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise InputError(tr("{where} must be a table of keys and values.", where=where))
-    return value
 
 
 def _missing(file: str, section: str, key: str) -> InputError:

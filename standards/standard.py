@@ -34,6 +34,13 @@ class AreaType:
         return self.figures.get("total_flow", self.figures["hydrant_flow"]).value
 
     @property
+    def alternative(self) -> tuple[float, float] | None:
+        """Where tankers may serve: the flow of the hydrant that fills them, and how far off it may be."""
+        if "alternative_flow" not in self.figures:
+            return None
+        return self.figures["alternative_flow"].value, self.figures["alternative_reach"].value
+
+    @property
     def strictness(self) -> tuple[float, float, str]:
         return self.required_lps, self.total_lps, self.name
 

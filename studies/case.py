@@ -57,7 +57,9 @@ def in_language(lang: str | None) -> Iterator[None]:
 @contextmanager
 def open_case(given: Arguments) -> Iterator[Case]:
     """Check the settings, load the model, and keep its workers for the length of a ``with`` block."""
-    profile = load_standard(given["standard"])
+    profile = (
+        given["standard"] if isinstance(given["standard"], Standard) else load_standard(given["standard"])
+    )
     time_s = parse_time(given["time"], REVIEW["time"].in_errors)
     factor = RATIO.not_negative(given["demand_factor"], REVIEW["demand_factor"].in_errors)
     with Workers() as workers:

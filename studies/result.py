@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -34,7 +35,7 @@ class Result:
 
     layers: dict[str, gpd.GeoDataFrame]
     record: dict[str, Any]
-    _styles: dict[str, list[Style]] = field(kw_only=True)
+    _styles: dict[str, list[Style]] = field(kw_only=True, default_factory=dict)
 
     _study: ClassVar[Study]
     _other_files: ClassVar[tuple[str, ...]] = ()
@@ -52,14 +53,14 @@ class Result:
 
     @classmethod
     def _file_names(cls) -> tuple[str, ...]:
-        return (*cls._other_files, cls._study.geopackage, RECORD_FILE)
+        return (*cls._other_files, *filter(None, [cls._study.geopackage]), RECORD_FILE)
 
     @classmethod
     def _check_destination(cls, folder: str | os.PathLike[str], inputs: Iterable[Any]) -> None:
         paths = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
         writing.check_destination(Path(folder), cls._file_names(), paths)
         for other in STUDIES:  # they would lose their run.json
-            if other is not cls._study and Path(folder, other.geopackage).exists():
+            if other is not cls._study and _holds(Path(folder), other):
                 raise InputError(
                     tr(
                         "{folder} holds the results of “{study}”. Choose another folder.",
@@ -73,7 +74,8 @@ class Result:
         with speaking(self.record["language"]):
             self._check_destination(folder, (source["path"] for source in self.record["inputs"].values()))
             with writing.staged(Path(folder)) as stage:
-                writing.write_geopackage(stage / self._study.geopackage, self.layers, self._styles)
+                if self._study.geopackage:
+                    writing.write_geopackage(stage / self._study.geopackage, self.layers, self._styles)
                 writing.write_json(stage / RECORD_FILE, self.record)
                 self._write_other_files(stage)
 
@@ -86,6 +88,15 @@ class Result:
         """Write the files that ``_other_files`` names."""
 
 
+def _holds(folder: Path, study: Study) -> bool:
+    if study.geopackage:
+        return (folder / study.geopackage).exists()
+    try:
+        return json.loads((folder / RECORD_FILE).read_bytes())["study"] == study.name
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
 Kind = TypeVar("Kind", bound=Result)
 
 
@@ -93,6 +104,9 @@ def run_and_write(kind: type[Kind], body: Callable[[Arguments], Kind], given: Ar
     """Run a study's body in the chosen language, and write its result if asked to."""
     out = given["out"]
     with in_language(given["lang"]):
+        for parameter in kind._study.parameters:
+            if parameter.is_needed and given[parameter.name] is None:
+                raise InputError(tr("{where} is missing. Give it.", where=parameter.in_errors))
         if out is not None:
             kind._check_destination(
                 out, (given[parameter.name] for parameter in kind._study.parameters if parameter.is_file)
@@ -115,7 +129,7 @@ def run_study(kind: type[Kind], body: Callable[[Case, Arguments], Kind], given: 
 
 def record_of(
     study: Study,
-    standard: Standard,
+    standard: Standard | None,
     *,
     inputs: dict[str, Origin | None],
     settings: dict[str, Any],
@@ -137,11 +151,11 @@ def record_of(
         "assumptions": assumptions,
         "inputs": {
             role: {"name": origin.name, "path": origin.path and str(origin.path), "sha256": origin.sha256}
-            for role, origin in (inputs | {"standard": standard.origin}).items()
+            for role, origin in (inputs | {"standard": standard and standard.origin}).items()
             if origin
         },
         "settings": settings,
-        "standard": as_record(standard),
+        "standard": standard and as_record(standard),
     }
 
 

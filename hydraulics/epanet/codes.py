@@ -35,8 +35,10 @@ class NodeValue(IntEnum):
     ELEVATION = 0
     TANK_LEVEL = 8
     HEAD = 10
+    MIN_VOLUME = 18
     MIN_LEVEL = 20
     MAX_LEVEL = 21
+    TANK_VOLUME = 24
 
 
 class LinkValue(IntEnum):

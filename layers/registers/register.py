@@ -123,7 +123,7 @@ def choose_layer(name: str, layers: list[str], fitting: list[str], wanted: Wante
     if len(candidates) != 1:
         raise InputError(
             tr(
-                "{file} holds {layers}. Name the layer or sheet to use (--hydrants-layer, --areas-layer, --tests-layer).",
+                "{file} holds {layers}. Name the layer or sheet to use, with an option such as --hydrants-layer.",
                 file=name,
                 layers=listing(layers, 20),
             )

@@ -1,6 +1,6 @@
 """``map.html``: the results as one file that works offline."""
 
 from .page import write_map
-from .view import Spot, View
+from .view import Overlay, Spot, View
 
-__all__ = ["Spot", "View", "write_map"]
+__all__ = ["Overlay", "Spot", "View", "write_map"]

@@ -87,6 +87,15 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: View, standard: St
             }
             for size, (_, width) in enumerate(palette.PIPE_WIDTHS)
         ],
+        "overlays": [
+            {
+                "colour": one.colour,
+                "size": one.size,
+                "names": one.names,
+                "paths": plot.paths(shapely.get_parts(one.shapes.array) if one.names is None else one.shapes),
+            }
+            for one in view.overlays
+        ],
         "namedPipes": [pair for pair in zip(pipes["link_id"], pipe_paths, strict=True) if pair[0] in named],
         "namedNodes": list(zip(critical_nodes["node_id"], plot.points(critical_nodes), strict=True)),
         "facilities": [

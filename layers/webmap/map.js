@@ -139,6 +139,13 @@ function showResults(map) {
 
   content.areas.forEach(({ rings, colour }) =>
     L.polygon(rings, { ...still, color: colour, weight: 1, fillOpacity: 0.6 }).addTo(map));
+  const overlays = content.overlays.map(({ paths, names, colour, size }) => names
+    ? L.featureGroup(paths.flatMap((path, place) => !path ? [] : [
+      L.circleMarker(path[0], { renderer, radius: size, color: size > 5 ? "#fff" : colour, weight: 1.5, fillColor: colour, fillOpacity: 1 })
+        .bindTooltip(() => element("span", {}, names[place]))]))
+    : L.polyline(paths.filter(Boolean), { ...still, color: colour, weight: size }));
+  const isWash = (place) => content.overlays[place].size > 8;
+  overlays.forEach((layer, place) => isWash(place) && layer.addTo(map));
   content.pipes.forEach(({ paths, width }) =>
     L.polyline(paths, { ...still, color: colours.pipe, weight: 0.4 + 3.4 * width }).addTo(map));
   content.markedPipes.forEach(({ paths, colour }, place) =>
@@ -163,7 +170,15 @@ function showResults(map) {
     if (node) L.circleMarker(node, { ...mark, radius: 11, weight: 3, dashArray: "4 4" }).addTo(highlight);
   }
 
+  overlays.forEach((layer, place) => content.overlays[place].names || layer.addTo(map));
   const symbols = new SpotLayer().addTo(map);
+  overlays.forEach((layer) => layer.addTo(map));
+  document.querySelectorAll("#overlays input").forEach((box) => box.addEventListener("change", () => {
+    const layer = overlays[box.value];
+    if (!box.checked) layer.remove();
+    else if (isWash(box.value)) layer.addTo(map).bringToBack();
+    else layer.addTo(map);
+  }));
   map.on("click", ({ layerPoint }) => symbols.nearest(layerPoint) && open(symbols.nearest(layerPoint)));
   map.on("mousemove", ({ layerPoint }) => (map.getContainer().style.cursor = symbols.nearest(layerPoint) ? "pointer" : ""));
 

@@ -59,11 +59,13 @@ def write_map(
     )
     page: Any = chart.get_root()
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(_HERE), autoescape=True)
+    counts = Counter(spot.status for spot in view.spots)
     values = {
         "tr": tr,
         "record": record,
         "view": view,
-        "counts": Counter(spot.status for spot in view.spots),
+        "counts": counts,
+        "counted": {f"{tr(look.label)}: {counts[status]}" for status, look in view.looks.items()},
         "marked": [
             (label, colour, int(layers["pipes"][column].sum())) for label, colour, column in view.marked_pipes
         ],

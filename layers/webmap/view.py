@@ -27,6 +27,17 @@ class Spot:
 
 
 @dataclass(frozen=True, eq=False)
+class Overlay:
+    """Lines under the spots, or points with ``names`` over them. ``size`` is a width or a radius in pixels."""
+
+    label: str
+    colour: str
+    shapes: gpd.GeoSeries
+    names: list[str] | None = None
+    size: float = 4
+
+
+@dataclass(frozen=True, eq=False)
 class View:
     """``looks`` are worst first, ``captions`` name the spots' figures, and ``places`` follow the spots.
 
@@ -41,3 +52,4 @@ class View:
     places: gpd.GeoSeries
     marked_pipes: Sequence[tuple[str, str, str]] = ()
     with_summary: bool = False
+    overlays: Sequence[Overlay] = ()

@@ -1,4 +1,4 @@
-"""The page for a study whose result is a picture."""
+"""The page for a study whose result is a picture or a few figures."""
 
 from __future__ import annotations
 
@@ -22,11 +22,17 @@ class ChartPage(QTextEdit):
         )
 
     def show_chart(self, result: Result) -> None:
-        reader = QImageReader(str(result.folder / str(result.study.chart)))
+        self.clear()
+        picture = self._picture(str(result.folder / result.study.chart)) if result.study.chart else ""
+        headline, *lines = map(escape, result.record["summary"])
+        self.setHtml(
+            f"<p><b>{headline}</b></p>{picture}<p>{'<br>'.join(lines)}</p>{notes_html(result.record)}"
+        )
+
+    def _picture(self, path: str) -> str:
+        reader = QImageReader(path)
         width, ratio = self.parentWidget().width() - 40, self.devicePixelRatioF()
         reader.setScaledSize(reader.size() * (width * ratio / max(reader.size().width(), 1)))
         self.image = reader.read()
-        self.clear()
         self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), self.image)
-        lines = "".join(f"<p>{escape(line)}</p>" for line in result.record["summary"][1:])
-        self.setHtml(f'<img src="chart" width="{width}">{lines}{notes_html(result.record)}')
+        return f'<img src="chart" width="{width}">'

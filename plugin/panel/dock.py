@@ -18,9 +18,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...catalogue import REVIEW
 from ...language import tr
 from ...layers.fields import LAYER_LABELS
-from ...sample_networks import TOWN
+from ...sample_networks import BUILDINGS, STREETS, TOWN
 from .. import results
 from .chart_page import ChartPage
 from .form import Form
@@ -40,7 +41,7 @@ class Panel(QgsDockWidget):
         self.tabs = QTabWidget()
         self.tabs.addTab(self._settings_page(), tr("Settings"))
         self.tabs.addTab(self.page, tr("Results"))
-        self.tabs.addTab(self.chart, tr("Curve"))
+        self.tabs.addTab(self.chart, tr("Figures"))
         self.setWidget(self.tabs)
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 62)
 
@@ -108,8 +109,14 @@ class Panel(QgsDockWidget):
 
     def run(self) -> None:
         values = self.form.values()
-        if "NETWORK" not in values:
-            self._finish(tr("Choose an EPANET model first, or try the sample town."))
+        if missing := [
+            one for one in self.form.study.parameters if one.is_needed and one.name.upper() not in values
+        ]:
+            self._finish(
+                tr("Choose an EPANET model first, or try the sample town.")
+                if missing[0].name == "network"
+                else tr("{where} is missing. Give it.", where=tr(missing[0].label))
+            )
             return
         self._set_busy(True)
         self.complaint.hide()
@@ -117,8 +124,9 @@ class Panel(QgsDockWidget):
 
     def try_sample(self) -> None:
         """Fill the form with the synthetic town, as a user would with their own, and run."""
-        project, texts = QgsProject.instance(), {name: str(path) for name, path in TOWN.items()}
-        for name in ("areas", "hydrants"):
+        project, files = QgsProject.instance(), {**TOWN, "buildings": BUILDINGS, "roads": STREETS}
+        texts = {name: str(path) for name, path in files.items()}
+        for name in ("areas", "roads", "buildings", "hydrants"):
             layer = next(
                 (layer for layer in project.mapLayers().values() if layer.source() == texts[name]), None
             )
@@ -170,6 +178,8 @@ class Panel(QgsDockWidget):
     def _show(self, loaded: results.Loaded) -> None:
         if loaded.project is not QgsProject.instance():
             return
+        if loaded.result.study is REVIEW:
+            self.form.inputs["review"].set_text(str(loaded.result.folder))
         self.page.show_result(loaded)
         self.tabs.setCurrentWidget(self.page)
         # After QGIS's own reaction to a project's first layers, which sets its CRS and its view.

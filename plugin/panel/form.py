@@ -27,6 +27,7 @@ class Form(QWidget):
         super().__init__()
         self.inputs: dict[str, Input] = {}
         self._rows: dict[str, QWidget] = {}
+        self._labels: dict[str, QLabel] = {}
         self._restoring = False
         self.studies = QComboBox()
         self.studies.addItems([tr(study.title) for study in PANEL_STUDIES])
@@ -63,14 +64,16 @@ class Form(QWidget):
         parts.addWidget(label)
         parts.addWidget(widget, 1)
         widget.changed.connect(partial(self._store, name))
-        self.inputs[name], self._rows[name] = widget, row
+        self.inputs[name], self._rows[name], self._labels[name] = widget, row, label
 
     @property
     def study(self) -> Study:
         return PANEL_STUDIES[self.studies.currentIndex()]
 
     def _names(self) -> list[str]:
-        return [*(parameter.name for parameter in offered(self.study)), _FOLDER]
+        """A study of a review finds its model by itself, whichever the form holds by now."""
+        shown = (one for one in offered(self.study) if one.type is not Type.MODEL or one.is_positional)
+        return [*(parameter.name for parameter in shown), _FOLDER]
 
     def _show_study(self) -> None:
         self._summary.setText(tr(self.study.summary))
@@ -79,6 +82,9 @@ class Form(QWidget):
             for place in (self._main, self._more):
                 place.removeWidget(row)
         advanced = {one.name for one in self.study.parameters if one.advanced or one.type is Type.FIELD}
+        for parameter in offered(self.study):
+            self._labels[parameter.name].setText(tr(parameter.label))
+            self._rows[parameter.name].setToolTip(f"<p>{help_text(parameter)}</p>")
         for name in self._names():
             (self._more if name in advanced else self._main).addWidget(self._rows[name])
             self._rows[name].show()

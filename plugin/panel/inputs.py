@@ -28,7 +28,21 @@ from ...catalogue import Parameter, Type
 from ...catalogue.profiles import DEFAULT_STANDARD, shipped_names
 from ...language import tr
 from .. import compat, results
-from ..processing.parameters import STANDARD_FILE
+from ..processing.parameters import MODEL_FILES, STANDARD_FILE
+
+_LAYERS = {
+    Type.POINTS: compat.POINT_OR_TABLE_LAYERS,
+    Type.LINES: compat.LINE_LAYERS,
+    Type.POLYGONS: compat.POLYGON_LAYERS,
+    Type.PLACES: compat.PLACE_LAYERS,
+}
+_FILES = {
+    Type.MODEL: MODEL_FILES,
+    Type.FILE: "TOML (*.toml)",
+    Type.TABLE: "CSV, Excel (*.csv *.xlsx);;* (*)",
+    Type.RASTER: "GeoTIFF, ASCII (*.tif *.tiff *.asc)",
+    Type.FOLDER: None,
+}
 
 
 class Input(QWidget):
@@ -139,9 +153,7 @@ class LayerInput(Input):
     def __init__(self, name: str, kind: Type) -> None:
         self.chooser, self.selected_only = QgsMapLayerComboBox(), QCheckBox()
         super().__init__(name, self.chooser, self.selected_only)
-        self.chooser.setFilters(
-            compat.POINT_OR_TABLE_LAYERS if kind is Type.POINTS else compat.POLYGON_LAYERS
-        )
+        self.chooser.setFilters(_LAYERS[kind])
         self.chooser.setAllowEmptyLayer(True, tr("The model's own") if name == "HYDRANTS" else tr("None"))
         self.chooser.setLayer(None)
         self._offers_selection = kind is Type.POINTS
@@ -245,11 +257,9 @@ class SwitchInput(Input):
 def input_for(parameter: Parameter, earlier: dict[str, Any]) -> Input:
     """``earlier`` holds the inputs made so far, by name, among them any layer that this one is about."""
     name, kind = parameter.name.upper(), parameter.type
-    if kind is Type.MODEL:
-        return PathInput(name, "EPANET (*.inp *.INP);;* (*)")
-    if kind is Type.FILE:
-        return PathInput(name, "TOML (*.toml)")
-    if kind in (Type.POINTS, Type.POLYGONS):
+    if kind in _FILES:
+        return PathInput(name, _FILES[kind])
+    if kind in _LAYERS:
         return LayerInput(name, kind)
     if kind is Type.FIELD:
         return FieldInput(name, earlier[str(parameter.parent)])

@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPixmap, QPolygonF
 from ...language import tr
 from ...layers import fields
 from ...layers.palette import LOOKS, OUTLINE
-from ...units import FLOW, PRESSURE, Display
+from ...units import FLOW, LENGTH, PRESSURE, Display
 from .. import compat
 from ..results import Result
 
@@ -46,8 +46,8 @@ class Table(QAbstractTableModel):
         super().__init__()
         self._columns = result.study.table_columns
         self._status = self._columns[1]
-        self._flow = Display(FLOW, result.record["standard"]["units"]["flow"])
-        self._pressure = Display(PRESSURE, result.record["standard"]["units"]["pressure"])
+        units = (result.record["standard"] or {}).get("units", {"flow": "l/min", "pressure": "bar"})
+        self._flow, self._pressure = Display(FLOW, units["flow"]), Display(PRESSURE, units["pressure"])
         self._ranks = {status: rank for rank, status in enumerate(result.record["counts"])}
         self._icons = {status: status_icon(status) for status in LOOKS}
         names = layer.fields().names()
@@ -110,7 +110,9 @@ class Table(QAbstractTableModel):
         return None
 
     def _display(self, name: str) -> Display | None:
-        return {"lps": self._flow, "m": self._pressure}.get(name.rpartition("_")[2])
+        if fields.is_pressure(name):
+            return self._pressure
+        return {"lps": self._flow, "m": Display(LENGTH, "m")}.get(name.rpartition("_")[2])
 
     def _text(self, row: Row, name: str) -> str:
         value = row[name]

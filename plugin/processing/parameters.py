@@ -23,6 +23,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
@@ -35,6 +36,7 @@ from ..engine.process import EngineError
 from .base import absolute
 
 STANDARD_FILE = "STANDARD_FILE"
+MODEL_FILES = "EPANET (*.inp *.INP);;* (*)"
 
 
 def offered(study: Study) -> list[Parameter]:
@@ -48,23 +50,28 @@ def offered(study: Study) -> list[Parameter]:
 
 def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
     name, label = parameter.name.upper(), tr(parameter.label)
-    parent = (parameter.parent or "").upper()
+    parent, optional = (parameter.parent or "").upper(), not parameter.is_needed
+
+    def features(kind: Any) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
+
     definition = {
-        Type.MODEL: lambda: QgsProcessingParameterFile(name, label, fileFilter="EPANET (*.inp *.INP);;* (*)"),
-        Type.TABLE: lambda: QgsProcessingParameterFeatureSource(name, label, [compat.ANY_TABLE]),
-        Type.POINTS: lambda: QgsProcessingParameterFeatureSource(
-            name, label, [compat.ANY_TABLE], optional=True
+        Type.MODEL: lambda: QgsProcessingParameterFile(
+            name, label, fileFilter=MODEL_FILES, optional=optional
         ),
-        Type.POLYGONS: lambda: QgsProcessingParameterFeatureSource(
-            name, label, [compat.POLYGONS], optional=True
+        Type.FOLDER: lambda: QgsProcessingParameterFile(name, label, compat.FOLDER, optional=optional),
+        Type.RASTER: lambda: QgsProcessingParameterRasterLayer(name, label, optional=optional),
+        **dict.fromkeys(
+            (Type.TABLE, Type.POINTS, Type.LINES, Type.PLACES), lambda: features(compat.ANY_TABLE)
         ),
+        Type.POLYGONS: lambda: features(compat.POLYGONS),
         Type.FIELD: lambda: QgsProcessingParameterField(name, label, None, parent, optional=True),
         Type.CRS: lambda: QgsProcessingParameterCrs(name, label, optional=True),
         Type.STANDARD: lambda: choice(name, label, shipped_names(), DEFAULT_STANDARD),
         Type.FILE: lambda: QgsProcessingParameterFile(name, label, extension="toml", optional=True),
         Type.LIST: lambda: QgsProcessingParameterString(name, label, optional=True),
-        Type.POINT: lambda: QgsProcessingParameterPoint(name, label, optional=True),
-        Type.TEXT: lambda: QgsProcessingParameterString(name, label, optional=True),
+        Type.POINT: lambda: QgsProcessingParameterPoint(name, label, optional=optional),
+        Type.TEXT: lambda: QgsProcessingParameterString(name, label, optional=optional),
         Type.COUNT: lambda: QgsProcessingParameterNumber(name, label, optional=True, minValue=1),
         Type.SWITCH: lambda: QgsProcessingParameterBoolean(name, label, False),
     }[parameter.type]()
@@ -124,7 +131,7 @@ class Values:
                     flags += [f"{parameter.flag}={part.strip()}" for part in text.split(";") if part.strip()]
                 else:
                     flags.append(f"{parameter.flag}={text}")
-        return [*flags, "--", *positional]
+        return [*flags, "--", *positional] if positional else flags
 
     def _get(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, "parameterAs" + kind)(self._given, name, self._context)
@@ -149,15 +156,18 @@ class Values:
             return absolute(self._get("File", STANDARD_FILE)) or self._get("String", name)
         if compat.plain(self._given.get(name)) in (None, ""):
             return ""
-        if parameter.type in (Type.MODEL, Type.FILE):
+        if parameter.type in (Type.MODEL, Type.FILE, Type.FOLDER):
             return absolute(self._get("File", name))
+        if parameter.type is Type.RASTER:
+            layer = self._get("RasterLayer", name)
+            return absolute(self._get("String", name) if layer is None else layer.source())
         if parameter.type is Type.CRS:
             crs = self._get("Crs", name)
             # Text that QGIS does not know goes on to the engine, which says what is wrong with it.
             return crs_text(crs) or (self._given[name] if isinstance(self._given[name], str) else "")
         if parameter.type is Type.COUNT:
             return str(self._get("Int", name))
-        if parameter.type in (Type.TABLE, Type.POINTS, Type.POLYGONS):
+        if parameter.is_layer:
             source = self._get("Source", name)
             if source is None:
                 raise EngineError(self._algorithm.invalidSourceError(self._given, name))

@@ -18,6 +18,7 @@ from qgis.core import (
 )
 
 from ...catalogue import Study
+from ...catalogue.description import GROUPS
 from ...language import LANGUAGES, current, tr
 from ...layers.fields import LAYER_LABELS
 from .. import results
@@ -44,6 +45,12 @@ class StudyAlgorithm(Algorithm):
 
     def displayName(self) -> str:
         return tr(self._study.title)
+
+    def groupId(self) -> str:
+        return self._study.group or ""
+
+    def group(self) -> str:
+        return tr(GROUPS.get(self.groupId(), ""))
 
     def shortHelpString(self) -> str:
         main = [parameter for parameter in described.offered(self._study) if not parameter.advanced]
@@ -98,7 +105,7 @@ class StudyAlgorithm(Algorithm):
             feedback.setProgressText(tr("Calculating"))
             feedback.setProgress(1)
             language = self.parameterAsEnumString(parameters, LANGUAGE, context)
-            arguments = [self._study.command, f"--out={self._folder}", f"--lang={language}", *given]
+            arguments = [*self._study.command.split(), f"--out={self._folder}", f"--lang={language}", *given]
             profile.installation().run(arguments, profile.listener(feedback))
         result = results.Result.read(self._folder)
         for line in (*result.record["summary"], *result.record["assumptions"]):

@@ -13,7 +13,7 @@ from ...hydraulics.lateral import Lateral
 from ...language import tr
 from ...standards.connection.hazard import HAZARD_CLASSES, ORDINARY, HazardClass
 from ...standards.standard import area_key
-from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, Kind
+from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, Kind, parse_point
 
 #: The numeric fields, with their kind and their Swedish headings.
 NUMBERS: dict[str, tuple[Kind, str]] = {
@@ -145,7 +145,7 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
     return Application(
         name=str(fields.get("property", "")),
         node=str(fields.get("node", "")),
-        xy=_point(fields["xy"], where("xy")) if "xy" in fields else None,
+        xy=parse_point(fields["xy"], where("xy")) if "xy" in fields else None,
         area_type=str(fields.get("area_type", "")),
         hazard_name=hazard_name,
         dry=fields.get("dry", False),
@@ -153,12 +153,6 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
         demands=demands,
         tap_m=numbers.get("highest_tap", tap_m),
     )
-
-
-def _point(given: Any, where: str) -> tuple[float, float]:
-    if not isinstance(given, list | tuple) or len(given) != 2:
-        raise InputError(tr("{where} must be two numbers, X and Y.", where=where))
-    return RATIO.parse(given[0], where), RATIO.parse(given[1], where)
 
 
 def field_label(name: str) -> str:

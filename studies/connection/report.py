@@ -9,7 +9,8 @@ from typing import Any
 from ...language import listing, number, tr
 from ...layers import palette
 from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
-from ...layers.reports.drawings import Series, flow_chart, site_map
+from ...layers.reports.drawings import Series, flow_chart
+from ...layers.reports.maps import site_map
 from ...standards.connection.cases import Load, Request
 from ...standards.connection.decision import Decision
 from ...units import FLOW, PRESSURE, RATIO, Display

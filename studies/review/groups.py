@@ -15,7 +15,7 @@ from ..town.town import Progress, Survey, Town
 
 MOST_NEIGHBOURS = 3
 _USUAL_SPACING_M = 150.0
-_EFFORT = 10
+EFFORT = 10
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def find_groups(
     groups = [members(place) for place in needy]
     task = partial(GroupFinder, survey.network, survey.state.moment, town.limits)
     flows = town.solve_each(
-        task, [tuple(working[member] for member in group) for group in groups], progress, effort=_EFFORT
+        task, [tuple(working[member] for member in group) for group in groups], progress, effort=EFFORT
     )
     return {
         group[0]: Group(tuple(sites[member].hydrant.id for member in group), flow)

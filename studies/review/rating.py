@@ -45,6 +45,10 @@ COLUMNS = {
     "area_source": "str",
     "ground_level_m": "float",
     "ground_source": "object",
+    "ground_doubt_m": "float",
+    "lateral_length_m": "float",
+    "lateral_bore_mm": "float",
+    "lateral_k": "float",
     "snap_distance_m": "float",
     "register_row": "Int64",
 }
@@ -106,10 +110,17 @@ class Rater:
         static = float(self.state.head_m[site.node]) - site.ground_m
         highest = float(np.fmax(self.state.least_head_m[site.node] - site.ground_m, static))
         limit = self.standard.limit("max_static_pressure")
+        if lateral := site.outlet and site.outlet.lateral:
+            row |= {
+                "lateral_length_m": lateral.length_m,
+                "lateral_bore_mm": lateral.bore_mm,
+                "lateral_k": lateral.loss_coefficient,
+            }
         return row | {
             "node_id": self.network.node_ids[site.node],
             "ground_level_m": round(site.ground_m, 3),
             "ground_source": site.ground_source,
+            "ground_doubt_m": round(site.ground_doubt_m, 1) or None,
             "static_pressure_m": round(static, 3),
             "max_static_pressure_m": round(highest, 3),
             "over_max_pressure": None if limit is None or math.isnan(highest) else highest > limit,

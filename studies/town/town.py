@@ -14,6 +14,7 @@ from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
 from ...hydraulics.workers import SolverLost, patience_for, worthwhile_workers
 from ...layers.areas import Areas, assign_area_types, known_area, read_areas
+from ...layers.crs import points_at
 from ...layers.hydrants import Hydrants, hydrants_at_nodes, on_the_network, read_hydrants
 from ...layers.placement import place_on_mains
 from ..case import Arguments, Case
@@ -73,7 +74,13 @@ class Town:
         """Put these on the mains, and find the design state of the network that results."""
         case, settings = self.case, self.settings
         places = place_on_mains(chosen.items, chosen.xy, case.layout, settings.snap_tolerance_m)
-        area_types = assign_area_types(chosen.items, chosen.xy, self.areas, settings.area_type, case.standard)
+        area_types = assign_area_types(
+            [hydrant.area_type for hydrant in chosen.items],
+            points_at(chosen.xy),
+            self.areas,
+            settings.area_type,
+            case.standard,
+        )
         tapped, nodes = tap_mains(case, places)
         state = case.design_state(tapped, hourly=hourly)
         surveyor = Surveyor(case.model.network, tapped.network, state, case.standard, settings.lateral)

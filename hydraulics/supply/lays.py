@@ -1,0 +1,122 @@
+"""Any lay of hoses, from one or more pumps to its nozzles."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..balance import SHUT, Balance, Circuit, at_pressure, balance, giving
+from ..epanet.project import Floats
+from .equipment import Fitting, Hose, Nozzle
+
+_NUDGE_LPS = 1e-4
+_CREST_ROUNDS = 50
+
+
+@dataclass(frozen=True)
+class Part:
+    """A hose or a fitting between two points, ``count`` of them side by side."""
+
+    start: str
+    end: str
+    item: Hose | Fitting
+    length_m: float = 0.0
+    count: int = 1
+
+    def loss_m(self, flow_lps: float) -> float:
+        each = flow_lps / self.count
+        return (
+            self.item.loss_m(each, self.length_m) if isinstance(self.item, Hose) else self.item.loss_m(each)
+        )
+
+
+@dataclass(frozen=True)
+class Jet:
+    """Where water leaves. Without a nozzle the hose's end is open."""
+
+    at: str
+    nozzle: Nozzle | None
+    wanted_lps: float | None
+
+
+@dataclass(frozen=True)
+class Lay:
+    """All ``pumps`` hold the same pressure, and none takes water back. A point without a height is at 0."""
+
+    pumps: tuple[str, ...]
+    parts: tuple[Part, ...]
+    jets: tuple[Jet, ...]
+    height_m: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def points(self) -> list[str]:
+        return list(
+            dict.fromkeys([*self.pumps, *(end for part in self.parts for end in (part.start, part.end))])
+        )
+
+
+@dataclass(frozen=True)
+class Flowing:
+    pump_m: float
+    pressure_m: dict[str, float]
+    part_lps: list[float]
+    jet_lps: list[float]
+
+
+def run_lay(lay: Lay, pump_m: float | None) -> Flowing | None:
+    """At a pump pressure, or else at the least that gives each jet its flow and keeps every hose full."""
+    circuit, first_jet = _circuit(lay), len(lay.parts)
+    wanted = np.array([jet.wanted_lps or 5.0 for jet in lay.jets])
+    first = np.concatenate((np.full(first_jet, wanted.mean()), wanted))
+    heights = np.array([lay.height_m.get(point, 0.0) for point in lay.points])
+    governor = giving(first_jet + np.arange(len(wanted)), wanted) if pump_m is None else at_pressure(pump_m)
+    found: Balance | None = balance(circuit, governor, first)
+    for _ in range(_CREST_ROUNDS if pump_m is None else 0):
+        if found is None or (lack_m := (heights - found.head_m[: len(heights)]).max()) <= 1e-4:
+            break
+        found = balance(circuit, at_pressure(found.source_m + 1.5 * lack_m), first)
+    if found is None:
+        return None
+    pressures = (found.head_m[: len(heights)] - heights).tolist()
+    flows = np.where(np.abs(found.flow_lps) < 1e-5, 0.0, found.flow_lps).tolist()
+    return Flowing(
+        found.source_m, dict(zip(lay.points, pressures, strict=True)), flows[:first_jet], flows[first_jet:]
+    )
+
+
+def _circuit(lay: Lay) -> Circuit:
+    points, height = {point: place for place, point in enumerate(lay.points)}, lay.height_m.get
+    ends = [(points[part.start], points[part.end]) for part in lay.parts]
+    ends += [(points[jet.at], len(points) + place) for place, jet in enumerate(lay.jets)]
+    levels = [height(point, 0.0) if point in lay.pumps else math.nan for point in points]
+    levels += [height(jet.at, 0.0) for jet in lay.jets]
+    shares = [part.item.share if isinstance(part.item, Fitting) else 0.0 for part in lay.parts]
+
+    def loss_m(link: int, flow: float) -> float:
+        if link >= len(lay.parts):
+            nozzle = lay.jets[link - len(lay.parts)].nozzle
+            return SHUT * flow if flow < 0 else nozzle.pressure_m(flow) if nozzle else 0.0
+        part = lay.parts[link]
+        is_barred = (flow < 0 and (part.start in lay.pumps or shares[link])) or (
+            flow > 0 and part.end in lay.pumps
+        )
+        own = SHUT * flow if is_barred else math.copysign(part.loss_m(abs(flow)), flow)
+        return own - shares[link] * height(part.start, 0.0)  # the share is of the pressure, not of the head
+
+    def law(flows: Floats) -> tuple[Floats, Floats]:
+        nudges = np.copysign(_NUDGE_LPS, flows)
+        here, beside = (
+            np.array([loss_m(link, flow) for link, flow in enumerate(tried.tolist())])
+            for tried in (flows, flows + nudges)
+        )
+        return here, (beside - here) / nudges
+
+    return Circuit(
+        np.array(ends),
+        np.array(levels),
+        np.arange(len(levels)) < len(lay.pumps),
+        law,
+        1 - np.array([*shares, *[0.0] * len(lay.jets)]),
+    )

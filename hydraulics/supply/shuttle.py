@@ -1,0 +1,98 @@
+"""Tankers that drive between a hydrant and a fire."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass
+
+MOST_TANKERS = 40
+
+
+@dataclass(frozen=True)
+class Tanker:
+    """``handling_s`` is for turning and coupling, at each end."""
+
+    name: str
+    volume_m3: float
+    speed_ms: float
+    discharge_lps: float
+    most_fill_lps: float
+    handling_s: float
+
+
+@dataclass(frozen=True)
+class Shuttle:
+    """One tanker is filled at a time, and one empties at a time into a basin that holds one load."""
+
+    tanker: Tanker
+    distance_m: float
+    hydrant_lps: float
+
+    @property
+    def fill_lps(self) -> float:
+        return min(self.hydrant_lps, self.tanker.most_fill_lps)
+
+    @property
+    def load_l(self) -> float:
+        return 1000 * self.tanker.volume_m3
+
+    @property
+    def drive_s(self) -> float:
+        return self.distance_m / self.tanker.speed_ms
+
+    @property
+    def at_hydrant_s(self) -> float:
+        return self.load_l / self.fill_lps + self.tanker.handling_s
+
+    @property
+    def at_fire_s(self) -> float:
+        return self.load_l / self.tanker.discharge_lps + self.tanker.handling_s
+
+    @property
+    def cycle_s(self) -> float:
+        return 2 * self.drive_s + self.at_hydrant_s + self.at_fire_s
+
+    def sustained_lps(self, tankers: float) -> float:
+        return self.load_l / max(self.cycle_s / tankers, self.at_hydrant_s, self.at_fire_s)
+
+    def tankers_for(self, flow_lps: float) -> int | None:
+        """To keep a flow up without end. None where no number will do."""
+        if flow_lps > self.sustained_lps(math.inf) * (1 + 1e-9):
+            return None
+        return max(math.ceil(flow_lps * self.cycle_s / self.load_l - 1e-9), 1)
+
+    def runs_dry_s(self, tankers: int, steps: tuple[tuple[float, float], ...]) -> float | None:
+        """When the water first fails under a demand of (until s, L/s), if it does. All arrive full at 0."""
+
+        def when_used(litres: float) -> float:
+            since_s = 0.0
+            for until_s, flow in steps:
+                if litres < flow * (until_s - since_s) - 1e-6:
+                    return since_s + max(litres, 0.0) / flow
+                litres, since_s = litres - flow * (until_s - since_s), until_s
+            return math.inf
+
+        if max(flow for _, flow in steps) > self.tanker.discharge_lps:
+            return next(
+                since
+                for since, (_, flow) in zip((0.0, *(until for until, _ in steps)), steps, strict=False)
+                if flow > self.tanker.discharge_lps
+            )
+        arrivals = [-self.tanker.handling_s] * tankers  # the first is coupled when the demand begins
+        delivered, fire_free_s, hydrant_free_s = 0.0, -math.inf, 0.0
+        while (dry_s := when_used(delivered)) < math.inf:
+            begins_s = max(heapq.heappop(arrivals), fire_free_s) + self.tanker.handling_s
+            if begins_s > dry_s + 1e-6:
+                return dry_s
+            # The basin takes the last of this load only when all before it has been used.
+            fire_free_s = max(begins_s + self.load_l / self.tanker.discharge_lps, dry_s)
+            delivered += self.load_l
+            hydrant_free_s = max(fire_free_s + self.drive_s, hydrant_free_s) + self.at_hydrant_s
+            heapq.heappush(arrivals, hydrant_free_s + self.drive_s)
+        return None
+
+    def tankers_for_steps(self, steps: tuple[tuple[float, float], ...]) -> int | None:
+        return next(
+            (count for count in range(1, MOST_TANKERS + 1) if self.runs_dry_s(count, steps) is None), None
+        )

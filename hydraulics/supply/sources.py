@@ -1,0 +1,95 @@
+"""What one hydrant, or several at once, has to give to the hoses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..day import Moment
+from ..epanet.project import Floats
+from ..group import by_node, most_at_once
+from ..limits import Gauge, Limits, Outlet
+from ..network import Network
+from ..solver import Solver
+
+_POINTS = 20
+_GROWTH = 1.06
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Hydrants that give the ``shares`` of any total. Up to ``most_lps`` the network keeps its limits.
+
+    ``pressure_m`` has a row for each of ``total_lps`` and a column for each hydrant.
+    """
+
+    shares: Floats
+    most_lps: float
+    total_lps: Floats
+    pressure_m: Floats
+
+    @classmethod
+    def through(cls, points: Sequence[tuple[float, float]], most_lps: float) -> Source:
+        """One hydrant with a known curve."""
+        flows, pressures = np.array(sorted(points)).T
+        return cls(np.ones(1), most_lps, flows, pressures[:, None])
+
+    def held_to(self, most_each_lps: Floats) -> Source:
+        drawing = self.shares > 0
+        return replace(
+            self, most_lps=min(self.most_lps, float((most_each_lps[drawing] / self.shares[drawing]).min()))
+        )
+
+    def pressures_at(self, total_lps: float) -> Floats:
+        return np.array([np.interp(total_lps, self.total_lps, column) for column in self.pressure_m.T])
+
+    def meets(self, needs_m: Sequence[Callable[[float], float]]) -> float:
+        """The largest total on the curve up to which each hydrant has the pressure that its own lay needs."""
+        from scipy.optimize import brentq
+
+        def spare_m(total: float) -> float:
+            pairs = zip(self.pressures_at(total), needs_m, self.shares, strict=True)
+            return float(min(pressure - need(share * total) for pressure, need, share in pairs))
+
+        last = None
+        for total in self.total_lps.tolist():
+            if spare_m(total) < 0:
+                return 0.0 if last is None else float(brentq(spare_m, last, total))
+            last = total
+        return last or 0.0
+
+
+class SourceTracer:
+    """Solves a source's curve from a cold start at every point, until a hydrant has no pressure left."""
+
+    def __init__(self, network: Network, moment: Moment, limits: Limits) -> None:
+        self._solver = solver = Solver(network, moment)
+        self._gauge = solver.base and Gauge(network, moment, solver.base, limits)
+
+    def __call__(self, outlets: tuple[Outlet, ...]) -> Source | None:
+        if not self._gauge:
+            return None
+        count, cap_lps = len(outlets), self._gauge.limits.max_flow_lps
+        found = most_at_once(self._solver, self._gauge, outlets, [0.0] * count, [True] * count)
+        most_lps = found.total_lps if found else 0.0
+        shares = np.array(found.flows_lps) / most_lps if found and most_lps else np.full(count, 1 / count)
+        totals = np.linspace(0, max(most_lps, 1.0), _POINTS + 1).tolist()
+        while totals[-1] < cap_lps:
+            totals.append(min(totals[-1] * _GROWTH, cap_lps))
+        rows: list[list[float]] = []
+        for total in totals:
+            flows = (shares * total).tolist()
+            if (solution := self._solver.solve(by_node(outlets, flows))) is None:
+                break
+            rows.append(
+                [outlet.pressure_m(solution, flow) for outlet, flow in zip(outlets, flows, strict=True)]
+            )
+            if min(rows[-1]) < 0:
+                break
+        if not rows:
+            return None
+        return Source(
+            shares, min(most_lps, totals[len(rows) - 1]), np.array(totals[: len(rows)]), np.array(rows)
+        )

@@ -1,0 +1,152 @@
+"""The ground along a route: from a terrain model, from the route's own heights, or from a table."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from ...errors import InputError
+from ...files import Origin
+from ...hydraulics.epanet.project import Floats
+from ...hydraulics.supply.relay import Profile
+from ...language import tr
+from ...units import LENGTH, metres
+from ..crs import WGS84, Ruler, reproject_xy
+from ..registers.columns import Column
+from ..registers.reader import Source, read_register
+from ..registers.register import Register, Wanted
+
+# Named outright, since other formats can point GDAL to further files or to a server.
+_DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid"}
+_STEP_M, _MOST_SAMPLES = 2.0, 20_000
+_LOWEST_M, _HIGHEST_M = -450, 9000
+_DISTANCE = Column("distance chainage station avstånd längdmätning", LENGTH)
+_HEIGHT = Column("height elevation ground_level level z höjd markhöjd nivå", LENGTH)
+
+
+def stations_along(line_m: shapely.LineString) -> tuple[Floats, Floats]:
+    """Distances a few metres apart, and the points at them."""
+    distances = np.linspace(0, line_m.length, min(int(line_m.length / _STEP_M), _MOST_SAMPLES) + 2)
+    return distances, shapely.get_coordinates(shapely.line_interpolate_point(line_m, distances))
+
+
+class Terrain:
+    """Only the cells under a route are read, so the file may be of any size."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = Path(path).absolute()
+        if not self._path.is_file():
+            raise InputError(tr("{file}: there is no such file. Check the path.", file=path))
+        with self._path.open("rb") as stream:
+            self.origin = Origin(
+                self._path.name, self._path, hashlib.file_digest(stream, "sha256").hexdigest()
+            )
+
+    def profile(self, line_m: shapely.LineString, ruler: Ruler) -> Profile:
+        import rasterio
+
+        distances, xy_m = stations_along(line_m)
+        xy = shapely.get_coordinates(ruler.back(shapely.points(xy_m)))
+        try:
+            with (
+                warnings.catch_warnings(action="ignore"),
+                rasterio.open(self._path, driver=_DRIVERS.get(self._path.suffix.lower(), "GTiff")) as raster,
+            ):
+                xy = np.nan_to_num(
+                    reproject_xy(xy, ruler.crs, raster.crs and pyproj.CRS(raster.crs.to_wkt()).to_2d()),
+                    posinf=1e9,
+                )
+                cells = [
+                    float(np.ma.filled(cell.astype(float), np.nan)[0])
+                    for cell in raster.sample(xy.tolist(), 1, masked=True)
+                ]
+                heights = np.array(cells) * raster.scales[0] + raster.offsets[0]
+                column, row = ~raster.transform * tuple(xy.T)
+                heights[(column < 0) | (row < 0) | (column >= raster.width) | (row >= raster.height)] = np.nan
+        except rasterio.errors.RasterioError as error:
+            raise InputError(
+                tr(
+                    "{file} cannot be read as a terrain model. Save it as GeoTIFF or ASCII grid.",
+                    file=self.origin.name,
+                )
+            ) from error
+        if len(unknown := np.flatnonzero(~((heights > _LOWEST_M) & (heights < _HIGHEST_M)))):
+            raise InputError(
+                tr(
+                    "{file} has no height {distance} along the route. Check that it covers the route, and the "
+                    "coordinate systems of both.",
+                    file=self.origin.name,
+                    distance=metres(distances[unknown[0]]),
+                )
+            )
+        return Profile(distances, heights)
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """A table has no ``line_m``. ``profile`` is None for a line without heights of its own."""
+
+    origin: Origin
+    ruler: Ruler
+    line_m: shapely.LineString | None
+    profile: Profile | None
+    notes: list[str]
+
+
+def read_route(source: Source, **how: Any) -> Route:
+    register = read_register(source, Wanted("Line", ("route", "rutt"), (_DISTANCE, _HEIGHT)), **how)
+    name, shapes = register.origin.name, [shape for shape in register.geometry or () if shape]
+    if not shapes:
+        return Route(register.origin, Ruler(None, None, 1.0), None, _from_table(register), register.notes)
+    lines = shapely.get_parts(shapes)
+    line = (
+        shapely.line_merge(shapely.multilinestrings(lines), directed=True)
+        if (shapely.get_dimensions(lines) == 1).all()
+        else None
+    )
+    if line is None or line.geom_type != "LineString":
+        raise InputError(
+            tr("{file} must hold one unbroken line, drawn from the water to the fire.", file=name)
+        )
+    xyz, ruler, notes = (
+        shapely.get_coordinates(line, include_z=True),
+        Ruler(None, None, 1.0),
+        list(register.notes),
+    )
+    if register.crs:
+        longitude, latitude = reproject_xy(xyz[:1, :2], register.crs, WGS84)[0]
+        ruler = Ruler.on_earth(register.crs, longitude, latitude)
+    else:
+        notes.append(tr("{file} has no coordinate system, and is taken to be in metres.", file=name))
+    xy_m = ruler.xy(xyz[:, :2])
+    distances = np.concatenate(([0], np.cumsum(np.hypot(*np.diff(xy_m, axis=0).T))))
+    has_heights = np.isfinite(xyz[:, 2]).all() and xyz[:, 2].any()
+    profile = Profile(distances, xyz[:, 2]) if has_heights else None
+    return Route(register.origin, ruler, shapely.LineString(xy_m), profile, notes)
+
+
+def _from_table(register: Register) -> Profile:
+    name = register.origin.name
+    columns = [register.numbers(register.find(column), column) for column in (_DISTANCE, _HEIGHT)]
+    if register.problems:
+        raise InputError(next(iter(register.problems.values())))
+    distances, heights = np.array(columns, dtype=float)
+    wrong = np.isnan(distances + heights) | (np.diff(distances, prepend=-np.inf) <= 0)
+    if wrong.any() or len(distances) < 2:
+        raise InputError(
+            tr(
+                "{file}, row {row}: a route needs a line, or two rows or more with distance_m and height_m, "
+                "the distances rising.",
+                file=name,
+                row=register.rows[int(wrong.argmax())],
+            )
+        )
+    return Profile(distances - distances[0], heights)

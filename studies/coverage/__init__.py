@@ -1,0 +1,5 @@
+"""Whether enough water reaches each building."""
+
+from .study import coverage
+
+__all__ = ["coverage"]

@@ -1,0 +1,66 @@
+"""The curves of a review's hydrants, alone or at once."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+
+from ...errors import InputError
+from ...hydraulics.supply.sources import Source, SourceTracer
+from ...language import tr
+from ..review.stored import StoredReview
+
+_EFFORT = 20
+
+
+def trace_sources(
+    review: StoredReview, moved: str | os.PathLike[str] | None, groups: list[tuple[int, ...]]
+) -> tuple[dict[tuple[int, ...], Source], list[str]]:
+    """Those that could be solved, and a warning. Without the model, a hydrant alone has the review's three points."""
+    if (model := review.find_model(moved)) is None:
+        return {group: _from_the_review(review, group[0]) for group in groups if len(group) == 1}, [
+            review.without_model
+        ]
+    members = sorted({member for group in groups for member in group})
+    with review.reopened(model) as town:
+        survey = town.survey(review.hydrants(members, town))
+        outlets = {
+            member: site.outlet for member, site in zip(members, survey.sites, strict=True) if site.outlet
+        }
+        groups = [group for group in groups if set(group) <= outlets.keys()]
+        task = partial(SourceTracer, survey.network, survey.state.moment, town.limits)
+        traced = town.solve_each(
+            task, [tuple(outlets[one] for one in group) for group in groups], None, effort=_EFFORT
+        )
+    return {
+        group: source.held_to(review.usable_lps[list(group)])
+        for group, source in zip(groups, traced, strict=True)
+        if source
+    }, []
+
+
+def _from_the_review(review: StoredReview, hydrant: int) -> Source:
+    row = review.rows[hydrant]
+    points = {
+        row["hydrant_flow_lps"]: review.standard.limits["min_pressure"].value,
+        row["required_flow_lps"]: row["residual_pressure_m"],
+        0.0: row["static_pressure_m"],
+    }
+    return Source.through(list(points.items()), float(review.usable_lps[hydrant]))
+
+
+def one_source(
+    review: StoredReview, moved: str | os.PathLike[str] | None, hydrant_id: object
+) -> tuple[Source, list[str]]:
+    """The curve of a hydrant that the user named, with its warnings."""
+    place = review.place_of(hydrant_id)
+    row = review.rows[place]
+    if row["status"] == "not_assessed":
+        raise InputError(f"{hydrant_id}: {row['message']} " + tr("Choose another hydrant."))
+    sources, warnings = trace_sources(review, moved, [(place,)])
+    if not sources:
+        raise InputError(f"{hydrant_id}: " + tr("EPANET crashed or hung on this hydrant."))
+    return sources[place,], [
+        *warnings,
+        *([f"{hydrant_id}: {row['message']}"] if row["status"] == "fail" else []),
+    ]

@@ -1,0 +1,303 @@
+"""A fire's options as layers, and on one page."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...catalogue import PLAN
+from ...hydraulics.epanet.project import Floats
+from ...language import later, number, tr
+from ...layers import styles
+from ...layers.palette import FACILITY, METHOD_LOOKS, STATUS_LOOKS, Look
+from ...layers.qml import Rule, Style, line, marker
+from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title
+from ...layers.reports.drawings import Series
+from ...layers.reports.maps import MapSheet
+from ...layers.surroundings.ways import Roads
+from ...units import LPM, metres
+from ..bundle import Bundle, table_of
+from ..review.stored import StoredReview
+from .kit import hose_warnings
+from .options import Option, Planner
+from .relay import STATION_COLUMNS, station_rows
+
+_OPTIONS = {
+    "method": "str",
+    "status": "str",
+    "flow_lps": "float",
+    "required_flow_lps": "float",
+    "hydrant_id": "object",
+    "distance_m": "float",
+    "hose_m": "float",
+    "pumps": "Int64",
+    "tankers": "Int64",
+    "message": "str",
+}
+_FIRE = Look(later("Fire"), "#d7191c", "triangle")
+_WIDTHS = {"direct": 0.6, "relay": 1.4, "shuttle": 2.4}  # so that routes on one road all show
+_MOST_LISTED, _MOST_NOTES = 6, 5
+
+
+class PrePlan(Bundle):
+    _study = PLAN
+    _other_files = ("report.pdf", "report.html", "options.csv", "hydrants.csv", "stations.csv")
+
+
+@dataclass(frozen=True, eq=False)
+class Fire:
+    """In metres. The routes and distances are by hydrant."""
+
+    point: shapely.Point
+    roads: Roads | None
+    routes: dict[int, shapely.LineString]
+    distances: Floats
+
+
+def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[str, Any]) -> PrePlan:
+    def layer(table: pd.DataFrame, shapes_m: list[Any]) -> gpd.GeoDataFrame:
+        shapes = review.frame.ruler.back(np.array(shapes_m, dtype=object))
+        return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=review.crs))
+
+    options, names = planner.best(), [row["hydrant_id"] for row in review.rows]
+    rows = [_row(method, option, planner, names) for method, option in options.items()]
+    branches = [
+        (method, branch) for method, option in options.items() if option for branch in option.branches
+    ]
+    stations = [
+        (
+            row | {"hydrant_id": names[branch.hydrant]},
+            fire.routes[branch.hydrant].interpolate(row["distance_m"]),
+        )
+        for _, branch in branches
+        for row in station_rows(list(branch.stations))
+    ]
+    used = {branch.hydrant for _, branch in branches}
+    listed = sorted(fire.routes, key=lambda one: (one not in used, fire.distances[one]))[
+        : max(_MOST_LISTED, len(used))
+    ]
+    listed.sort(key=lambda one: fire.distances[one])
+    hydrants = review.layers["hydrants"].iloc[listed][
+        ["hydrant_id", "status", "available_flow_lps", "static_pressure_m", "message", "geometry"]
+    ]
+    hydrants.insert(2, "distance_m", fire.distances[listed].round(1))
+    routes = [
+        {
+            "method": method,
+            "hydrant_id": names[one.hydrant],
+            "length_m": round(one.length_m, 1),
+            "flow_lps": round(one.flow_lps, 2),
+        }
+        for method, one in branches
+    ]
+    layers = {
+        "options": layer(table_of(rows, _OPTIONS), [fire.point] * len(rows)),
+        "stations": layer(
+            table_of([row for row, _ in stations], STATION_COLUMNS | {"hydrant_id": "str"}),
+            [at for _, at in stations],
+        ),
+        "hydrants": hydrants.reset_index(drop=True),
+        "routes": layer(
+            table_of(
+                routes, {"method": "str", "hydrant_id": "str", "length_m": "float", "flow_lps": "float"}
+            ),
+            [fire.routes[one.hydrant] for _, one in branches],
+        ),
+        **review.network_layers,
+    }
+    hose_notes = [
+        note
+        for _, one in branches
+        if one.lines
+        for note in hose_warnings(
+            planner.intake.hose,
+            one.flow_lps / one.relays / one.lines,
+            max((at.highest_m for at in one.stations), default=0),
+        )
+    ]
+    record = record | {
+        "summary": [
+            tr("Water for a fire that needs {flow}", flow=LPM(planner.need_lps)),
+            *(f"{tr(METHOD_LOOKS[row['method']].label)}: {row['message']}" for row in rows),
+        ],
+        "warnings": [*dict.fromkeys(hose_notes), *record["warnings"]],
+        "counts": {
+            status: sum(row["status"] == status for row in rows)
+            for status in ("fail", "not_assessed", "pass")
+        },
+    }
+    picture = _map(review, fire, options, listed, [at for _, at in stations])
+    return PrePlan(
+        layers,
+        record,
+        tables={name: layers[name] for name in ("options", "hydrants", "stations")},
+        _report=list(_page(record, rows, layers, picture)),
+        _styles=_styles(),
+    )
+
+
+def _row(method: str, option: Option | None, planner: Planner, names: list[str]) -> dict[str, Any]:
+    row: dict[str, Any] = {"method": method, "required_flow_lps": round(planner.need_lps, 3)}
+    if not planner.sources:
+        return row | {
+            "status": "not_assessed",
+            "message": tr("No assessed hydrant with water can be reached."),
+        }
+    if option is None:
+        return row | {"status": "fail", "flow_lps": 0.0, "message": tr("No water arrives this way.")}
+    hose, passes = planner.intake.hose, option.flow_lps >= planner.need_lps - 1e-6
+    words = {
+        "flow": LPM.against(option.flow_lps + 1e-6, planner.need_lps),
+        "hydrants": ", ".join(names[one.hydrant] for one in option.branches),
+    }
+    sentences = [
+        tr("{flow} from {hydrants}.", **words) if passes else tr("Only {flow} from {hydrants}.", **words)
+    ]
+    laid_m = 0.0
+    for branch in option.branches:
+        lengths, lines = max(hose.lengths(branch.length_m), 1), branch.relays * branch.lines
+        laid_m += lines * lengths * hose.length_m
+        prefix = f"{names[branch.hydrant]}, {LPM(branch.flow_lps)}: " if option.branches[1:] else ""
+        if lines:
+            sentences.append(
+                prefix
+                + tr(
+                    "{lines} × {length} of hose {hose}.",
+                    lines=lines,
+                    length=metres(lengths * hose.length_m),
+                    hose=hose.name,
+                )
+            )
+        if branch.stations:
+            at = ", ".join(number(station.distance_m, 0) for station in branch.stations)
+            sentences.append(
+                tr("Pumps: {count} at {distances} m from the hydrant.", count=branch.relays, distances=at)
+            )
+    if option.tankers:
+        sentences.append(
+            tr(
+                "Tankers: {count}, over {distance}, with a cycle of {cycle} min.",
+                count=option.tankers,
+                distance=metres(option.branches[0].length_m),
+                cycle=number(option.cycle_s / 60),
+            )
+        )
+    return row | {
+        "status": "pass" if passes else "fail",
+        "flow_lps": max(int(1000 * option.flow_lps) / 1000, row["required_flow_lps"] if passes else 0.0),
+        "hydrant_id": words["hydrants"],
+        "distance_m": round(max(one.length_m for one in option.branches), 1),
+        "hose_m": laid_m,
+        "pumps": option.pumps,
+        "tankers": option.tankers,
+        "message": " ".join(sentences),
+    }
+
+
+def _styles() -> dict[str, list[Style]]:
+    routes = [
+        Rule(tr(look.label), line(look.colour, _WIDTHS[method]), f"\"method\" = '{method}'")
+        for method, look in METHOD_LOOKS.items()
+    ]
+    return {
+        "options": [Style(tr(_FIRE.label), [Rule(tr(_FIRE.label), marker("star", _FIRE.colour, 7))])],
+        "stations": [
+            Style(tr("Pump"), [Rule(tr("Pump"), marker("diamond", METHOD_LOOKS["relay"].colour, 4))])
+        ],
+        "hydrants": styles.look_styles(STATUS_LOOKS, "status", "hydrant_id"),
+        "routes": [Style(tr("Method"), routes)],
+        **styles.network_styles(),
+    }
+
+
+def _map(
+    review: StoredReview, fire: Fire, options: dict[str, Option | None], listed: list[int], pumps: list[Any]
+) -> Picture:
+    flame, pump = (
+        Series(tr(_FIRE.label), _FIRE.colour, (), _FIRE.shape),
+        Series(tr("Pump"), METHOD_LOOKS["relay"].colour, (), "diamond"),
+    )
+    hydrant = Series(tr("Hydrant"), FACILITY, (), "circle")
+    legend = [
+        flame,
+        hydrant,
+        pump,
+        *(Series(tr(look.label), look.colour, ()) for look in METHOD_LOOKS.values()),
+    ]
+    points = review.in_metres("hydrants")[listed]
+    routes = [
+        (method, fire.routes[one.hydrant])
+        for method, option in options.items()
+        if option
+        for one in option.branches
+    ]
+    page = MapSheet.around(
+        shapely.get_coordinates([fire.point, *points, *(route for _, route in routes)]), 100, legend, 270
+    )
+    background = fire.roads.segments if fire.roads else review.in_metres("pipes")
+    for road in background[shapely.intersects(background, page.window)]:
+        page.line(road, "#c9ced4", 2.5)
+    for method, route in reversed(routes):
+        page.line(route, METHOD_LOOKS[method].colour, 2.6 * _WIDTHS[method])
+    page.marks(pump, shapely.get_coordinates(pumps), 6)
+    page.marks(hydrant, shapely.get_coordinates(points), 3)
+    page.marks(flame, shapely.get_coordinates(fire.point), 6)
+    for one, xy in zip(listed, shapely.get_coordinates(points), strict=True):
+        page.label(xy, review.rows[one]["hydrant_id"])
+    return Picture(page.finish(), tr("Map"))
+
+
+def _page(
+    record: dict[str, Any], rows: list[dict[str, Any]], layers: dict[str, gpd.GeoDataFrame], picture: Picture
+) -> Iterator[Block]:
+    at, working = (
+        layers["options"].geometry.iloc[0],
+        [tr(METHOD_LOOKS[row["method"]].label) for row in rows if row["status"] == "pass"],
+    )
+    where = f"{at.x:.7g}, {at.y:.8g} {record['settings']['crs'] or ''}"
+    yield Title(
+        tr("Pre-plan for fire water"),
+        f"{where} · {record['inputs']['network']['name']} · {record['created'][:10]}",
+    )
+    verdict = (
+        tr("Enough by: {methods}.", methods=", ".join(working))
+        if working
+        else tr("None of the three brings enough.")
+    )
+    yield Banner(record["summary"][0], STATUS_LOOKS["pass" if working else "fail"].colour, [verdict])
+    cells = [
+        [tr(METHOD_LOOKS[row["method"]].label), tr(STATUS_LOOKS[row["status"]].label), row["message"]]
+        for row in rows
+    ]
+    failing = frozenset(place for place, row in enumerate(rows) if row["status"] != "pass")
+    yield Heading(tr("Method"))
+    yield Table([], cells, [0.16, 0.14, 0.7], failing)
+    yield Heading(tr("Map"))
+    yield picture
+    hydrants = [
+        [one.hydrant_id, metres(one.distance_m), LPM(one.available_flow_lps)]
+        for one in layers["hydrants"].itertuples()
+    ]
+    pairs = [
+        [*hydrants[place], *(hydrants[place + 1 : place + 2] or [[""] * 3])[0]]
+        for place in range(0, len(hydrants), 2)
+    ]
+    if pairs:
+        yield Table([tr("Hydrant"), tr("Distance"), tr("Available flow")] * 2, pairs, [0.16, 0.14, 0.2] * 2)
+    for heading, notes in (
+        (tr("Warnings"), record["warnings"][:_MOST_NOTES]),
+        (tr("Assumptions"), record["assumptions"]),
+    ):
+        more = (
+            [tr("The other warnings are in run.json.")]
+            if notes is not record["assumptions"] and record["warnings"][_MOST_NOTES:]
+            else []
+        )
+        if notes:
+            yield from (Heading(heading), Bullets([" ".join([*notes, *more])], small=True))

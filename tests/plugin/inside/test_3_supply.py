@@ -1,0 +1,68 @@
+"""Coverage, the fire service's calculations and the pre-plan."""
+
+import json
+from pathlib import Path
+
+import pytest
+from driving import X, Y, groups, memory_layer, press_run, run, street, street_hydrants, wait_until
+from osgeo import gdal
+from qgis.core import QgsPointXY, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import Qt
+
+from hydrantflow.catalogue import COVERAGE, PANEL_STUDIES, PLAN
+
+pytestmark = pytest.mark.usefixtures("engine")
+
+
+def record(outputs):
+    return json.loads(Path(outputs["OUTPUT"], "run.json").read_text(encoding="utf-8"))
+
+
+def test_from_the_sample_review_to_coverage_and_a_clicked_fire(panel):
+    press_run(panel, panel.sample_button)
+    panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(COVERAGE))
+    press_run(panel)
+    assert panel.complaint.text() == ""
+    buildings = panel.page.loaded.layer("buildings")
+    assert {feature["status"] for feature in buildings.getFeatures()} == {
+        "conventional",
+        "alternative",
+        "uncovered",
+    }
+    assert panel.page.table.rows[0]["status"] == "uncovered"
+    assert {"New hydrants", "Gaps in the spacing", "Stored water"} <= {
+        node.name() for node in groups()[0].findLayers()
+    }
+
+    panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(PLAN))
+    panel.click_button.click()
+    panel.click_tool.canvasClicked.emit(QgsPointXY(489_500, 6_341_150), Qt.MouseButton.LeftButton)
+    wait_until(lambda: not panel.runner.is_running)
+    assert panel.complaint.text() == ""
+    assert {row["method"] for row in panel.page.table.rows} == {"direct", "relay", "shuttle"}
+    assert panel.page.loaded.layer("routes").featureCount() == 3
+
+
+def test_the_calculators_run_from_processing_and_show_their_figures(panel, tmp_path):
+    assert record(run("supply_hose", LINE="38=40;fogfighter", PUMP_PRESSURE="100"))[
+        "flow_lps"
+    ] == pytest.approx(346 / 60, rel=0.002)
+    assert "346 l/min" in panel.chart.toPlainText()
+    assert record(run("supply_pump", POINTS="0=120;20=100", FLOW="10"))["pressure_m"] == 110
+    review = run("review", NETWORK=street(tmp_path), HYDRANTS=street_hydrants())["OUTPUT"]
+    intake = record(run("supply_intake", REVIEW=review, AT="weak"))
+    shuttle = record(run("supply_shuttle", DISTANCE="1 km", REVIEW=review, AT="weak"))
+    assert shuttle["fill_flow_lps"] == intake["usable_flow_lps"] > 0
+
+
+def test_a_relay_takes_a_drawn_line_and_a_raster_layer(tmp_path):
+    dem = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "dem.tif"), 200, 10, 1, gdal.GDT_Float32)
+    dem.SetGeoTransform((X - 10, 10, 0, Y + 50, 0, -10))
+    dem.GetRasterBand(1).Fill(12)
+    del dem
+    route = memory_layer("LineString?crs=EPSG:3006", (f"LINESTRING({X} {Y}, {X + 1000} {Y})",))
+    terrain = QgsRasterLayer(str(tmp_path / "dem.tif"))
+    outputs = run("supply_relay", FLOW="800 l/min", HOSE="W75", ROUTE=route, TERRAIN=terrain)
+    stations = list(QgsVectorLayer(outputs["OUTPUT_STATIONS"]).getFeatures())
+    assert [round(one.geometry().asPoint().x() - X) for one in stations] == [0, 464, 929]
+    assert {one["height_m"] for one in stations} == {12}
