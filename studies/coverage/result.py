@@ -24,9 +24,9 @@ from ..bundle import Bundle, table_of
 from ..result import record_of
 from ..review.groups import MOST_NEIGHBOURS
 from . import looks, zones
-from .changes import Proposals
 from .gaps import spacing_gaps
 from .judging import Cover, Finding
+from .proposals import Proposals
 from .scene import Scene
 
 _BUILDINGS = {
@@ -230,10 +230,11 @@ def _assumptions(scene: Scene, proposals: Proposals) -> Iterator[str]:
     )
     if proposals.tried:
         yield (
-            tr("The new hydrants are the fewest of {count} places that were solved.", count=proposals.tried)
+            tr("The new hydrants are the fewest among {count} places on the mains.", count=proposals.tried)
             if proposals.is_fewest
             else tr(
-                "The new hydrants are chosen from {count} solved places. Fewer may do.", count=proposals.tried
+                "The new hydrants are chosen among {count} places on the mains. Fewer may do.",
+                count=proposals.tried,
             )
         )
     yield tr("Stored water is what the tanks hold above their least level at the review's time.")

@@ -21,9 +21,10 @@ from ..result import run_and_write
 from ..review.stored import ReviewSource, open_review
 from ..town.settings import Quantity
 from ..town.town import Progress
-from .changes import propose, retirable
 from .judging import judge_buildings
+from .proposals import propose
 from .result import Coverage, assemble
+from .retiring import retirable
 from .scene import Scene
 
 

@@ -1,16 +1,16 @@
-"""Hydrants that could go, and places for new ones."""
+"""Places for new hydrants."""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
 import shapely
 
-from ...hydraulics.epanet.project import Indices
 from ...language import tr
 from ...layers.crs import Shapes
 from ...layers.hydrants import Hydrant, Hydrants
@@ -19,45 +19,14 @@ from ...layers.writing import records
 from ...standards.standard import AreaType
 from ..review.assessment import assess
 from ..review.stored import ROUNDING_LPS
+from ..town.town import Town
 from .judging import Cover, Finding
 from .scene import Scene
 from .set_cover import fewest
 
+_HOPEFUL_ROUNDS = 4
 _TRIES_IN_REACH = 3
 _TRIES_IN_TANKER_REACH = 8
-
-
-def retirable(scene: Scene, findings: list[Finding]) -> set[int]:
-    """Hydrants that can all go while every building keeps its status.
-
-    One that is not assessed stays, and so does one beside a building that has nothing better in reach.
-    """
-    rows = scene.review.rows
-    kept = {place for place, row in enumerate(rows) if row["status"] == "not_assessed"}
-    needs = []
-    for finding, near in zip(findings, scene.in_reach, strict=True):
-        if finding.status is not Cover.CONVENTIONAL:
-            kept.update(hydrant for hydrant, _ in near)
-        elif finding.stand_ins:
-            needs.append(finding.stand_ins)
-        else:
-            kept.update(finding.hydrants)
-    kept |= fewest(need for need in needs if kept.isdisjoint(need))[0]
-
-    by_tanker = defaultdict(list)
-    for building, (finding, area) in enumerate(zip(findings, scene.areas, strict=True)):
-        if finding.status is Cover.ALTERNATIVE and area and area.alternative:
-            by_tanker[area.alternative].append(building)
-    for (flow_lps, reach_m), buildings in by_tanker.items():
-        distances = scene.ways.nearest(np.intersect1d(scene.giving(flow_lps), list(kept)).astype(np.intp))[1]
-        fillers = {one: set(findings[one].hydrants) for one in buildings if distances[one] > reach_m}
-        own = np.array(sorted({one for some in fillers.values() for one in some}), dtype=np.intp)
-        for hydrant, building in zip(
-            *(part.tolist() for part in scene.ways.within(own, reach_m)[:2]), strict=True
-        ):
-            fillers.get(building, set()).add(hydrant)
-        kept |= fewest(fillers.values())[0]
-    return set(range(len(rows))) - kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,39 +54,33 @@ def propose(scene: Scene, findings: list[Finding]) -> Proposals:
     if (town := scene.open_town()) is None:
         return replace(nothing, tried=None)
 
-    # Judged as the laxest type, the figures hold for any flow that the search passed on its way up.
-    laxest = min(areas, key=lambda area: area.strictness)
-    alone = replace(laxest, figures={"hydrant_flow": laxest.figures["hydrant_flow"]})
-    case = replace(town.case, standard=replace(town.case.standard, areas={alone.name: alone}))
     points = scene.review.frame.ruler.back(places_m)
-    tries = Hydrants([Hydrant("", area_type=alone.name)] * len(points), shapely.get_coordinates(points), {})
-    rows = records(assess(replace(town, case=case, hydrants=tries), scene.progress).table)
-    gives = np.array(
-        [
-            row["available_flow_lps"]
-            if row["status"] in ("pass", "marginal") and not row["ground_doubt_m"]
-            else 0.0
-            for row in rows
+    trials = _Trials(scene, town, min(areas, key=lambda area: area.strictness), points)
+    offers = _offers(scene, places_m, scene.shapes_m[buildings], areas)
+    # A place is taken to be good until it has been chosen and solved, which spares most of the solves.
+    for attempt in count(1):
+        options = [
+            {place for place, flow in offer.items() if trials.may_give(place, flow)} for offer in offers
         ]
-    )
-
-    ways = ways_between(scene.roads, places_m, scene.shapes_m[buildings])
-    options: list[set[int]] = [set() for _ in buildings]
-    for flow_lps, reach_m in {way for area in areas for way in _ways_to_cover(scene, area)}:
-        able: Indices = np.flatnonzero(gives >= flow_lps - ROUNDING_LPS)
-        wanted = [(flow_lps, reach_m) in _ways_to_cover(scene, area) for area in areas]
-        for place, building in zip(*(part.tolist() for part in ways.within(able, reach_m)[:2]), strict=True):
-            if wanted[building]:
-                options[building].add(place)
-    chosen, is_fewest = fewest(options)
-    served = {
-        place: [building for building, some in zip(buildings, options, strict=True) if place in some]
-        for place in sorted(chosen)
-    }
+        chosen, is_fewest = fewest(options)
+        if chosen <= trials.rows.keys():
+            break
+        trials.solve(chosen)
+        trials.solve(
+            place
+            for offer, some in zip(offers, options, strict=True)
+            if attempt >= _HOPEFUL_ROUNDS
+            or not any(trials.may_give(one, offer[one]) for one in some & chosen)
+            for place in some
+        )
+    served: dict[int, list[int]] = {place: [] for place in sorted(chosen)}
+    for building, some in zip(buildings, options, strict=True):
+        for place in some & chosen:
+            served[place].append(building)
     order = sorted(served, key=lambda place: -len(served[place]))
     proposed, covers = [], dict[int, str]()
     for rank, place in enumerate(order, start=1):
-        name, row = f"N{rank}", rows[place]
+        name, row = f"N{rank}", trials.rows[place]
         covers |= {building: name for building in served[place] if building not in covers}
         proposed.append(
             {
@@ -127,12 +90,51 @@ def propose(scene: Scene, findings: list[Finding]) -> Proposals:
                 "buildings": len(served[place]),
                 "message": tr(
                     "A hydrant here would give {flow}. Buildings that it would cover: {count}.",
-                    flow=case.standard.flow.against(row["available_flow_lps"], alone.required_lps),
+                    flow=scene.review.standard.flow.against(row["available_flow_lps"], 0),
                     count=len(served[place]),
                 ),
             }
         )
     return Proposals(proposed, points[order], covers, len(points), is_fewest)
+
+
+class _Trials:
+    """Reviews places as hydrants of the laxest type. The search passes every larger need on its way up."""
+
+    def __init__(self, scene: Scene, town: Town, laxest: AreaType, points: Shapes) -> None:
+        alone = replace(laxest, figures={"hydrant_flow": laxest.figures["hydrant_flow"]})
+        standard = replace(town.case.standard, areas={alone.name: alone})
+        self._town = replace(town, case=replace(town.case, standard=standard))
+        self._hydrant, self._points, self._progress = (
+            Hydrant("", area_type=alone.name),
+            points,
+            scene.progress,
+        )
+        self.rows: dict[int, dict[str, Any]] = {}
+
+    def solve(self, places: Iterable[int]) -> None:
+        if new := sorted(set(places) - self.rows.keys()):
+            tries = Hydrants([self._hydrant] * len(new), shapely.get_coordinates(self._points[new]), {})
+            table = assess(replace(self._town, hydrants=tries), self._progress).table
+            self.rows.update(zip(new, records(table), strict=True))
+
+    def may_give(self, place: int, flow_lps: float) -> bool:
+        if (row := self.rows.get(place)) is None:
+            return True
+        is_sound = row["status"] in ("pass", "marginal") and not row["ground_doubt_m"]
+        return is_sound and row["available_flow_lps"] >= flow_lps - ROUNDING_LPS
+
+
+def _offers(scene: Scene, places_m: Shapes, needy_m: Shapes, areas: list[AreaType]) -> list[dict[int, float]]:
+    """For each building the places near enough, and what a hydrant there would have to give."""
+    ways, offers = ways_between(scene.roads, places_m, needy_m), [dict[int, float]() for _ in areas]
+    for way in {way for area in areas for way in _ways_to_cover(scene, area)}:
+        wanted = [way in _ways_to_cover(scene, area) for area in areas]
+        pairs = ways.within(np.arange(len(places_m)), way[1])[:2]
+        for place, building in zip(*(part.tolist() for part in pairs), strict=True):
+            if wanted[building]:
+                offers[building][place] = min(offers[building].get(place, math.inf), way[0])
+    return offers
 
 
 def _ways_to_cover(scene: Scene, area: AreaType) -> list[tuple[float, float]]:
@@ -149,7 +151,7 @@ def _places(scene: Scene, needy_m: Shapes, areas: list[AreaType]) -> Shapes:
     def along(targets: Shapes, reach_m: float, tries: int) -> Shapes:
         near = mains[np.unique(tree.query(targets, "dwithin", reach_m)[1])]
         counts = [math.ceil(line.length * tries / max(reach_m, 1.0)) for line in near]
-        shares = np.array([step / count for count in counts for step in range(count + 1)])
+        shares = np.array([step / steps for steps in counts for step in range(steps + 1)])
         points = shapely.line_interpolate_point(
             np.repeat(near, np.array(counts, int) + 1), shares, normalized=True
         )
