@@ -22,6 +22,13 @@ if TYPE_CHECKING:
     from .studies.flowtest import flowtest
     from .studies.load_network import load_network
     from .studies.review import review
+    from .studies.sprinkler import (
+        sprinkler_calc,
+        sprinkler_compare,
+        sprinkler_layout,
+        sprinkler_size,
+        sprinkler_slot,
+    )
     from .studies.supply import (
         supply_hose,
         supply_intake,
@@ -42,6 +49,11 @@ __all__ = [
     "flowtest",
     "load_network",
     "review",
+    "sprinkler_calc",
+    "sprinkler_compare",
+    "sprinkler_layout",
+    "sprinkler_size",
+    "sprinkler_slot",
     "supply_hose",
     "supply_intake",
     "supply_plan",

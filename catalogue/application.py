@@ -28,6 +28,13 @@ APPLICATION_PARAMETERS = (
         "CLASS",
     ),
     Parameter(
+        "system",
+        Type.FOLDER,
+        later("Sprinkler system"),
+        later("The result folder of a sprinkler calculation, instead of flow and pressure."),
+        "DIR",
+    ),
+    Parameter(
         "storeys",
         Type.TEXT,
         later("Storeys"),

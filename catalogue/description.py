@@ -8,7 +8,10 @@ from enum import Enum, auto
 from ..language import later, tr
 
 #: The commands that have subcommands, with their titles.
-GROUPS = {"supply": later("Hoses, pumps, relays and tankers")}
+GROUPS = {
+    "supply": later("Hoses, pumps, relays and tankers"),
+    "sprinkler": later("The pipework of sprinkler systems"),
+}
 
 
 class Type(Enum):

@@ -174,6 +174,15 @@ XY_CRS = Parameter(
     advanced=True,
 )
 
+PRICES = Parameter(
+    "prices",
+    Type.TABLE,
+    later("Prices"),
+    later("A table of the sizes to choose from, with bore_mm and price_per_m."),
+    "FILE",
+    advanced=True,
+)
+
 
 def town_parameters(*, without: tuple[str, ...]) -> tuple[Parameter, ...]:
     """Those whose names do not begin with any of these."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,16 +26,18 @@ class Asked:
     def where(self, name: str) -> str:
         return self.study[name].in_errors
 
+    def needed(self, name: str) -> Any:
+        if self[name] is None:
+            raise InputError(tr("{where} is missing. Give it.", where=self.where(name)))
+        return self[name]
+
     def optional(self, name: str, parse: Parse) -> float | None:
         return None if self[name] is None else parse(self[name], self.where(name))
 
     def number(self, name: str, parse: Parse, default: float | None = None) -> float:
-        value = self.optional(name, parse)
-        if value is not None:
-            return value
-        if default is None:
-            raise InputError(tr("{where} is missing. Give it.", where=self.where(name)))
-        return default
+        if self[name] is None and default is not None:
+            return default
+        return parse(self.needed(name), self.where(name))
 
     def within(self, name: str, parse: Parse, low: float, high: float, default: float | None = None) -> float:
         value = self.number(name, parse, default)
@@ -53,7 +56,7 @@ class Asked:
         return round(self.within(name, RATIO.parse, 1, most, 1))
 
     def choice(self, name: str, options: tuple[str, ...], default: str) -> str:
-        chosen = default if self[name] is None else str(self[name]).strip().lower()
+        chosen = default if self[name] is None else str(self[name]).strip().lower().replace("-", "_")
         if chosen not in options:
             raise InputError(f"{self.where(name)}: " + tr("Use one of {names}.", names=", ".join(options)))
         return chosen
@@ -61,7 +64,13 @@ class Asked:
     def texts(self, name: str) -> list[str]:
         """A list, or one text with semicolons."""
         value = self[name]
-        parts = [] if value is None else value.split(";") if isinstance(value, str) else value
+        parts = (
+            []
+            if value is None
+            else value
+            if isinstance(value, Iterable) and not isinstance(value, str)
+            else str(value).split(";")
+        )
         return [text for part in parts if (text := str(part).strip())]
 
     def reading(self, name: str) -> dict[str, Any]:

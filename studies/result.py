@@ -16,7 +16,7 @@ from .. import __version__
 from ..catalogue import STUDIES, Study
 from ..catalogue.wire import RECORD_FILE
 from ..errors import InputError
-from ..files import Origin
+from ..files import Origin, decode, read_input
 from ..hydraulics.state import DesignState
 from ..language import current, speaking, tr
 from ..layers import writing
@@ -95,6 +95,36 @@ def _holds(folder: Path, study: Study) -> bool:
         return json.loads((folder / RECORD_FILE).read_bytes())["study"] == study.name
     except (OSError, ValueError, LookupError, TypeError):
         return False
+
+
+def read_record(folder: Path) -> tuple[dict[str, Any], Origin]:
+    """The ``run.json`` of a result folder, which the origin is named after."""
+    folder = folder.parent if folder.is_file() else folder
+    data, file = read_input(folder / RECORD_FILE)
+    try:
+        record = json.loads(decode(data, RECORD_FILE).text)
+        is_newer = record["format_version"] > FORMAT_VERSION
+    except (ValueError, LookupError, TypeError) as error:
+        raise damaged(folder, error) from error
+    if is_newer:
+        raise InputError(
+            tr(
+                "{file} has format version {version}. Upgrade HydrantFlow to read it.",
+                file=folder,
+                version=record["format_version"],
+            )
+        )
+    return record, Origin(folder.resolve().name, file.path, file.sha256)
+
+
+def damaged(folder: Path, error: Exception) -> InputError:
+    return InputError(
+        tr(
+            "The results in {folder} are damaged ({reason}). Run that study again.",
+            folder=folder,
+            reason=str(error)[:120],
+        )
+    )
 
 
 Kind = TypeVar("Kind", bound=Result)

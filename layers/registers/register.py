@@ -96,6 +96,29 @@ class Register:
                 )
         return [value if value == value else None for value in values]
 
+    def needed(self, column: Column) -> str:
+        if (heading := self.find(column)) is None:
+            raise InputError(
+                tr(
+                    "{file} needs a column {column} with values. Its columns are {columns}.",
+                    file=self.origin.name,
+                    column=column.headings.split()[0],
+                    columns=listing(list(self.cells), 20),
+                )
+            )
+        return heading
+
+    def needed_numbers(self, column: Column, default: float | None = None) -> list[float]:
+        """For a table that is of no use unless every row can be read. Without a default no cell may be empty."""
+        heading = self.needed(column) if default is None else self.find(column)
+        values = [default if value is None else value for value in self.numbers(heading, column)]
+        if self.problems:
+            raise InputError(self.problems[min(self.problems)])
+        if None in values:
+            where = tr("{file}, row {row}", file=self.origin.name, row=self.rows[values.index(None)])
+            raise InputError(tr("{where} is missing. Give it.", where=f"{where}, {heading}"))
+        return [value for value in values if value is not None]
+
 
 def check_row_count(name: str, count: int) -> None:
     if count > MAX_ROWS:

@@ -114,6 +114,13 @@ def ticks(top: float, count: int) -> list[float]:
     return [step * place for place in range(math.ceil(top / step - 1e-9) + 1)] if top > 0 else [0, step]
 
 
+def up_to(curve: Sequence[tuple[float, float]], flow: float, pressure: float) -> list[tuple[float, float]]:
+    """A rising curve, cut off where it reaches a flow or a pressure."""
+    flows, pressures = np.array(curve).T
+    last = min(flow, float(np.interp(pressure, pressures, flows)))
+    return [*(point for point in curve if point[0] < last), (last, float(np.interp(last, flows, pressures)))]
+
+
 def flow_chart(
     series: Sequence[Series],
     flow: Display,

@@ -9,7 +9,7 @@ import shapely
 from reportlab.graphics.shapes import Drawing, Line, Rect
 
 from ...hydraulics.epanet.project import Floats
-from ...language import number
+from ...language import number, tr
 from .. import palette
 from ..network_map import NetworkMap
 from .drawings import INK, PAGE_WIDTH, Series, caption, plot, sheet, ticks
@@ -59,10 +59,11 @@ class MapSheet:
         x, y = self._on_paper(xy) + 5
         self._labels.append((min(x, self._frame[2] - 40), min(y, self._frame[3] - 12), text))
 
-    def finish(self) -> Drawing:
+    def finish(self, to_scale: bool = True) -> Drawing:
         bar_m, low = ticks(self._reach_m, 3)[1], self._foot + 12
-        self._drawing.add(Line(12, low, 12 + bar_m * self.scale, low, strokeColor=INK, strokeWidth=1.5))
-        for label in (*self._labels, (12, low + 5, f"{number(bar_m)} m")):
+        if to_scale:
+            self._drawing.add(Line(12, low, 12 + bar_m * self.scale, low, strokeColor=INK, strokeWidth=1.5))
+        for label in (*self._labels, (12, low + 5, f"{number(bar_m)} m" if to_scale else tr("Not to scale"))):
             self._drawing.add(caption(*label))
         self._drawing.add(
             Rect(

@@ -155,6 +155,8 @@ class Panel(QgsDockWidget):
                 self.run()
 
     def _show_chart(self, result: results.Result) -> None:
+        if "demand_curve" in result.record:
+            self.form.inputs["system"].set_text(str(result.folder))
         self.tabs.setCurrentWidget(self.chart)
         self.chart.show_chart(result)
 

@@ -108,7 +108,7 @@ class Form(QWidget):
             inputs["node"].set_text("")
         inputs[str(study.clicked)].set_text(place)
         if study is CONNECTION:
-            return any(inputs[name].text() for name in ("flow", "hazard_class", "application"))
+            return any(inputs[name].text() for name in ("flow", "hazard_class", "system", "application"))
         return study is not DRAW
 
     def values(self) -> dict[str, Any]:

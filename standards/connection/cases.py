@@ -22,6 +22,7 @@ class CaseName(StrEnum):
     TEST = "test"
     FIRE = "fire"
     OVERLOAD = "overload"
+    FAVOURABLE = "favourable"
 
 
 class Criterion(StrEnum):
@@ -52,6 +53,8 @@ class Request:
     minutes: int
     #: What the profile allows on a main of this size.
     most_lps: float | None
+    #: Flow against pressure at the valve, of a calculated system's most favourable area.
+    favourable: tuple[tuple[float, float], ...] = ()
 
     @property
     def flow_lps(self) -> float:
@@ -61,7 +64,8 @@ class Request:
         """The same application for another sprinkler flow, with its other flows in proportion."""
         share = flow_lps / self.flow_lps
         demands = tuple((flow * share, pressure) for flow, pressure in self.demands)
-        return replace(self, demands=demands, test_lps=self.test_lps * share)
+        favourable = tuple((flow * share, pressure) for flow, pressure in self.favourable)
+        return replace(self, demands=demands, test_lps=self.test_lps * share, favourable=favourable)
 
 
 @dataclass(frozen=True)
@@ -125,7 +129,7 @@ def allowance_lps(request: Request, figures: dict[str, float], flow_lps: float) 
 
 
 def loads(request: Request, figures: dict[str, float]) -> list[Load]:
-    """The test, a fire at each point of the demand, and the overload."""
+    """The test, a fire at each point of the demand, the overload, and a fire in the most favourable area."""
     reached = [pressure for flow, pressure in request.demands if request.test_lps <= flow * (1 + 1e-9)]
     return [
         Load(CaseName.TEST, request.test_lps, 0.0, reached[-1] if reached else None),
@@ -134,6 +138,8 @@ def loads(request: Request, figures: dict[str, float]) -> list[Load]:
             for flow, pressure in request.demands
         ),
         Load(CaseName.OVERLOAD, figures["overload_share"] * request.flow_lps, 0.0, None),
+        *[Load(CaseName.FAVOURABLE, math.nan, allowance_lps(request, figures, request.flow_lps), None)]
+        * bool(request.favourable),
     ]
 
 
@@ -157,9 +163,31 @@ class Bench:
         loss_m = request.service.loss_m(load.flow_lps + request.other_lps) if request.service else 0.0
         return request.main.pressure_m(solution, 0.0) - loss_m
 
+    def _favourable_lps(self, request: Request, load: Load) -> float:
+        """Where the supply at the valve meets the area's curve, rounded up. NaN if a solve on the way fails."""
+        flows, pressures = np.array(request.favourable).T
+        low, high = 0.0, float(flows[-1])
+        while high - low > max(0.002 * high, 0.01):
+            tried = replace(load, flow_lps=(low + high) / 2)
+            if (solution := self.solve(request, tried, carry_on=True)) is None:
+                return math.nan
+            given_m = self.valve_pressure_m(request, tried, solution) + request.booster_m
+            low, high = (
+                (tried.flow_lps, high)
+                if given_m > np.interp(tried.flow_lps, flows, pressures)
+                else (low, tried.flow_lps)
+            )
+        return high
+
     def run(self, request: Request, load: Load, *, carry_on: bool = False) -> Case:
         base = self.solver.base
-        solution = base and self.solve(request, load, carry_on=carry_on)
+        if base and load.name is CaseName.FAVOURABLE:
+            load = replace(load, flow_lps=self._favourable_lps(request, load))
+        solution = (
+            None
+            if base is None or math.isnan(load.flow_lps)
+            else self.solve(request, load, carry_on=carry_on)
+        )
         if base is None or solution is None:
             return Case(load, self._closed)
         neighbours, consumers_apart = self._neighbours(load, base, solution)
@@ -191,16 +219,17 @@ class Bench:
             checks = [self._check(Criterion.CONNECTION, main_m, "least_pressure")]
         if load.valve_m is not None:
             checks.append(Check(Criterion.VALVE, valve_m + request.booster_m, load.valve_m, None))
-        if request.booster_m or load.valve_m is None:
+        if request.booster_m or (load.valve_m is None and load.name is not CaseName.FAVOURABLE):
             checks.append(
                 self._check(
                     Criterion.SUCTION if request.booster_m else Criterion.VALVE, valve_m, "overload_pressure"
                 )
             )
         at_hydrant = request.hydrant.pressure_m(solution, load.allowance_lps)
-        figure = "hydrant_pressure" if load.name is CaseName.FIRE else "least_pressure"
+        is_fire = load.name in (CaseName.FIRE, CaseName.FAVOURABLE)
+        figure = "hydrant_pressure" if is_fire else "least_pressure"
         checks.append(self._check(Criterion.HYDRANT, at_hydrant, figure))
-        if request.most_lps is not None and load.name is CaseName.FIRE:
+        if request.most_lps is not None and is_fire:
             checks.append(Check(Criterion.FLOW, load.flow_lps, request.most_lps, "max_flow_by_bore"))
         return checks
 

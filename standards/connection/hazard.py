@@ -1,8 +1,10 @@
-"""The demand of a sprinkler system by its hazard class. The figures are EN 12845's, second-hand."""
+"""The demand and the design of a sprinkler system by its hazard class. The figures are EN 12845's, second-hand."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from ...hydraulics.sprinklers.layouts import Design
 
 
 @dataclass(frozen=True)
@@ -30,3 +32,18 @@ HAZARD_CLASSES = {
 }
 #: For an application that names no class.
 ORDINARY = HazardClass(60)
+
+# The greatest spacings, and the dry areas of high hazard, are assumed.
+_OH = Design(5, 72, 12, 4.0, 0.35, 80)
+_HH = Design(7.5, 260, 9, 3.7, 0.50, 80)
+#: Each class's design when wet, and its area in m² when dry.
+DESIGNS = {
+    "LH": (Design(2.25, 84, 21, 4.6, 0.70, 57), None),
+    "OH1": (_OH, 90),
+    "OH2": (replace(_OH, area_m2=144), 180),
+    "OH3": (replace(_OH, area_m2=216), 270),
+    "OH4": (replace(_OH, area_m2=360), None),
+    "HHP1": (_HH, 325),
+    "HHP2": (replace(_HH, density=10), 325),
+    "HHP3": (replace(_HH, density=12.5, k=115), 325),
+}

@@ -14,6 +14,7 @@ from ...language import tr
 from ...standards.connection.hazard import HAZARD_CLASSES, ORDINARY, HazardClass
 from ...standards.standard import area_key
 from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, Kind, parse_point
+from ..sprinkler.result import Demand
 
 #: The numeric fields, with their kind and their Swedish headings.
 NUMBERS: dict[str, tuple[Kind, str]] = {
@@ -65,6 +66,7 @@ class Application:
     demands: tuple[tuple[float, float], ...] = ()
     tap_m: float = 0.0
     problem: str | None = None
+    system: Demand | None = None
 
     @property
     def hazard(self) -> HazardClass:
@@ -125,8 +127,18 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
         hazard_name = next((name for name in HAZARD_CLASSES if area_key(name) == spelt), None)
         if hazard_name is None:
             raise lacking("hazard_class", tr("Use one of {names}.", names=", ".join(HAZARD_CLASSES)))
-    if "flow" in numbers and "pressure" in numbers:
-        demands: tuple[tuple[float, float], ...] = ((numbers["flow"], numbers["pressure"]),)
+    system: Demand | None = fields.get("system")
+    if system:
+        if "flow" in numbers or "pressure" in numbers:
+            raise lacking("system", tr("Give either a system, or flow and pressure."))
+        if system.hazard_name and hazard_name not in (None, system.hazard_name):
+            raise lacking(
+                "hazard_class", tr("The system was calculated for {name}.", name=system.hazard_name)
+            )
+        hazard_name = hazard_name or system.hazard_name
+        demands: tuple[tuple[float, float], ...] = ((system.flow_lps, system.pressure_m),)
+    elif "flow" in numbers and "pressure" in numbers:
+        demands = ((numbers["flow"], numbers["pressure"]),)
     else:
         table = HAZARD_CLASSES.get(hazard_name or "")
         table = HAZARD_CLASSES.get(table.when_dry or "") if table and fields.get("dry") else table
@@ -152,6 +164,7 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
         numbers=numbers,
         demands=demands,
         tap_m=numbers.get("highest_tap", tap_m),
+        system=system,
     )
 
 

@@ -173,6 +173,9 @@ def _with_request(town: Town, survey: Survey, matter: Matter) -> Matter:
         area_lps=site.area.total_lps if application.hazard.adds_area_flow else None,
         minutes=application.hazard.minutes,
         most_lps=(caps[max(fitting)].value if fitting else 0.0) if caps else None,
+        favourable=(application.system.favourable_curve or application.system.curve)
+        if application.system
+        else (),
     )
     return replace(matter, request=request)
 

@@ -21,6 +21,7 @@ from ...layers.registers.reader import read_register
 from ...layers.registers.register import Wanted
 from ...layers.service_status import NO, YES
 from ..case import Arguments
+from ..sprinkler.result import open_system
 from ..town.choosing import in_the_model
 from ..town.town import Town
 from .application import NUMBERS, Application, parse_application
@@ -45,6 +46,7 @@ class Batch:
     applications: list[Application]
     origin: Origin | None = None
     notes: tuple[str, ...] = ()
+    system_origin: Origin | None = None
 
 
 def read_applications(town: Town, given: Arguments) -> Batch:
@@ -55,7 +57,15 @@ def read_applications(town: Town, given: Arguments) -> Batch:
         raise InputError(
             tr("Give either one application (--application) or a layer of them (--applications), not both.")
         )
-    return _from_layer(town, given["applications"], arguments)
+    arguments, system_origin = _with_system(arguments)
+    return replace(_from_layer(town, given["applications"], arguments), system_origin=system_origin)
+
+
+def _with_system(fields: dict[str, Any]) -> tuple[dict[str, Any], Origin | None]:
+    if "system" not in fields:
+        return fields, None
+    system, origin = open_system(fields["system"])
+    return fields | {"system": system}, origin
 
 
 def _one(town: Town, given: Arguments, arguments: dict[str, Any]) -> Batch:
@@ -72,9 +82,10 @@ def _one(town: Town, given: Arguments, arguments: dict[str, Any]) -> Batch:
     def where(name: str) -> str:
         return f"{origin.name}, {name}" if origin and name not in arguments else CONNECTION[name].in_errors
 
-    application = parse_application(
-        table | arguments, where, town.case.standard.connection["storey_height"].value
-    )
+    if origin and origin.path and "system" in table:
+        table["system"] = origin.path.parent / str(table["system"])
+    fields, system_origin = _with_system(table | arguments)
+    application = parse_application(fields, where, town.case.standard.connection["storey_height"].value)
     if application.node:
         hydrants_at_nodes(town.case.layout, [application.node])  # which refuses an unknown one
     if application.xy:
@@ -82,7 +93,7 @@ def _one(town: Town, given: Arguments, arguments: dict[str, Any]) -> Batch:
             0
         ].tolist()
         application = replace(application, xy=(x, y))
-    return Batch([application], origin)
+    return Batch([application], origin, system_origin=system_origin)
 
 
 def _from_layer(town: Town, source: Any, defaults: dict[str, Any]) -> Batch:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ...language import listing, number, tr
 from ...layers import palette
 from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
-from ...layers.reports.drawings import Series, flow_chart
+from ...layers.reports.drawings import Series, flow_chart, up_to
 from ...layers.reports.maps import site_map
-from ...standards.connection.cases import Load, Request
+from ...standards.connection.cases import CaseName, Load, Request
 from ...standards.connection.decision import Decision
 from ...units import FLOW, PRESSURE, RATIO, Display
 from ..town.town import Town
@@ -44,7 +45,7 @@ def report_of(
         yield from _criteria(decision, wording)
         yield from _before_the_draw(decision, wording)
         if decision.supply:
-            yield from (Heading(tr("Supply against demand")), _chart(decision, request, wording))
+            yield from (Heading(tr("Supply against demand")), _chart(matter, decision, request, wording))
         if not math.isnan(matter.xy[0]) and len(town.case.layout.mains):
             yield from (Heading(tr("Map")), _map(matter, decision, town, wording))
         yield from (Heading(tr("The application")), _application(matter, wording))
@@ -61,13 +62,16 @@ def _outcome(passed: bool) -> str:
 
 def _draw(load: Load, wording: Wording) -> str:
     """The sprinkler flow, plus any municipal allowance."""
-    return " + ".join(wording.standard.flow(flow) for flow in (load.flow_lps, load.allowance_lps) if flow)
+    return " + ".join(wording.standard.flow(flow) for flow in (load.flow_lps, load.allowance_lps) if flow > 0)
 
 
 def _criteria(decision: Decision, wording: Wording) -> Iterator[Block]:
     """Each criterion of each load, as it is with the valves at their worst."""
     worst: dict[Any, Any] = {}
+    # The most favourable area draws another flow with each valve shut. It is listed once, with the first.
+    favourable = next((case.load for case in decision.cases if case.load.name is CaseName.FAVOURABLE), None)
     for case in decision.cases:
+        case = replace(case, load=favourable) if favourable and case.load.name is favourable.name else case
         for check in case.checks:
             key = (case.load, check.criterion, check.figure)
             if key not in worst or check.margin < worst[key][1].margin - 1e-6:
@@ -106,7 +110,7 @@ def _before_the_draw(decision: Decision, wording: Wording) -> Iterator[Block]:
         )
 
 
-def _chart(decision: Decision, request: Request, wording: Wording) -> Picture:
+def _chart(matter: Matter, decision: Decision, request: Request, wording: Wording) -> Picture:
     figures, standard = wording.hearing.figures, wording.standard
     at_valve = request.service is not None
     labels = (
@@ -126,6 +130,17 @@ def _chart(decision: Decision, request: Request, wording: Wording) -> Picture:
             "triangle",
         )
     )
+    if system := matter.application.system:
+        last_lps, top_m = decision.supply[0][-1][0], 1.15 * max(decision.supply[0][0][1], demand[0][1])
+        for label, curve in (
+            (tr("The worst area"), system.curve),
+            (tr("The most favourable area"), system.favourable_curve),
+        ):
+            if curve:
+                lowered = [(flow, pressure - request.booster_m) for flow, pressure in curve]
+                series.append(
+                    Series(label, _RED, up_to(lowered, last_lps, top_m), dashed=curve is not system.curve)
+                )
     overload = [(figures["overload_share"] * request.flow_lps, figures["overload_pressure"])]
     series.append(Series(tr("Overload"), palette.STATUS_LOOKS["marginal"].colour, overload, "diamond"))
     return Picture(

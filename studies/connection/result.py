@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -115,9 +115,14 @@ def assemble(town: Town, batch: Batch, hearing: Hearing) -> Connection:
         CONNECTION,
         case,
         survey.state,
-        inputs=town.inputs | {"applications": batch.origin, "valves": valves.origin if valves else None},
+        inputs=town.inputs
+        | {
+            "applications": batch.origin,
+            "system": batch.system_origin,
+            "valves": valves.origin if valves else None,
+        },
         settings=town.recorded_settings()
-        | {"applications": [vars(matter.application) for matter in matters]},
+        | {"applications": [asdict(matter.application) for matter in matters]},
         summary=list(_summary(decisions, case.model.origin.name)),
         assumptions=shared["assumptions"] + from_all([wording.assumptions(matter) for matter in matters]),
         warnings=from_all([wording.warnings(matter) for matter in matters]) + shared["warnings"],

@@ -12,6 +12,7 @@ from ...language import tr
 from ...layers.registers.reader import Source
 from ..case import Arguments, Case
 from ..result import run_study
+from ..sprinkler.result import SystemSource
 from ..town.settings import SNAP_TOLERANCE_M, Quantity
 from ..town.town import Progress, read_town
 from .hearing import hear
@@ -32,6 +33,7 @@ def connection(
     dry: bool | None = None,
     flow: Quantity | None = None,
     pressure: Quantity | None = None,
+    system: SystemSource | None = None,
     storeys: Quantity | None = None,
     highest_head: Quantity | None = None,
     highest_tap: Quantity | None = None,
@@ -81,8 +83,8 @@ def connection(
     """Decide whether a property may connect its sprinklers, and on what conditions.
 
     The application is given as arguments, as a TOML file (``application``), or as the rows of a layer
-    (``applications``). It needs a ``node`` or ``xy``, and a ``flow`` and ``pressure`` or a
-    ``hazard_class``. The other arguments are the flags of ``hydrantflow connection``.
+    (``applications``). It needs a ``node`` or ``xy``, and a ``flow`` and ``pressure``, a
+    ``hazard_class`` or a calculated ``system``. The other arguments are the flags of ``hydrantflow connection``.
     """
     return run_study(Connection, _connection, locals())
 

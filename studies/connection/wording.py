@@ -23,6 +23,7 @@ CASE_LABELS = {
     CaseName.TEST: later("Capacity test"),
     CaseName.FIRE: later("Fire"),
     CaseName.OVERLOAD: later("Overload"),
+    CaseName.FAVOURABLE: later("Fire in the most favourable area"),
 }
 _CRITERIA = {
     Criterion.CONNECTION: later("Pressure at the connection"),
@@ -38,6 +39,22 @@ _CRITERIA = {
 
 def _rounded(value: float) -> float | None:
     return None if math.isnan(value) else round(value, 3)
+
+
+def _margin_m(decision: Decision) -> float:
+    """At the sprinkler valve in a fire, with the valves at their worst."""
+    fires = (case for case in decision.cases if case.load.name is CaseName.FIRE)
+    return min(
+        (check.value - check.limit for case in fires for check in case.checks if check.figure is None),
+        default=math.nan,
+    )
+
+
+def _favourable_lps(decision: Decision) -> float:
+    return max(
+        (case.load.flow_lps for case in decision.cases if case.load.name is CaseName.FAVOURABLE),
+        default=math.nan,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +132,8 @@ class Wording:
                     valves=self.feed(case.closed),
                 )
             )
+        if matter.application.system:
+            lines += self._of_the_system(decision)
         if decision.max_flow_lps:
             flow = self.standard.flow.against(decision.max_flow_lps, matter.application.demands[-1][0])
             return [
@@ -125,6 +144,16 @@ class Wording:
                 ),
             ]
         return [*lines, tr("No sprinkler flow would be approved here without conditions.")]
+
+    def _of_the_system(self, decision: Decision) -> list[str]:
+        margin_m, load_lps = _margin_m(decision), _favourable_lps(decision)
+        return [
+            tr(
+                "At the system's demand the supply has a margin of {margin}.",
+                margin=self.standard.pressure.against(margin_m, 0),
+            ),
+            tr("Its most favourable area draws {flow} from the main.", flow=self.standard.flow(load_lps)),
+        ]
 
     def conditions(self, matter: Matter) -> list[dict[str, Any]]:
         """``decides`` marks those without which the connection may not be made."""
@@ -201,6 +230,12 @@ class Wording:
     def warnings(self, matter: Matter) -> Iterator[str]:
         """What a reader must not miss, although it does not change the verdict."""
         yield from matter.site.caveats
+        if system := matter.application.system:
+            yield from (f"{tr('Sprinkler system')}: {fault}" for fault in system.faults)
+            if system.favourable_curve is None:
+                yield tr(
+                    "The system marks no most favourable area, so its open heads stand in. The true load is greater."
+                )
         if (decision := matter.decision) is None:
             return
         stem = listing(link_names(self.hearing.survey.network, decision.feeds.stem), 4)
@@ -247,7 +282,7 @@ class Wording:
             yield tr(
                 "No hazard class is given, so the allowance and the duration are those of ordinary hazard."
             )
-        if "flow" not in given:
+        if "flow" not in given and not application.system:
             yield tr(
                 "The demand is the pre-calculated one of EN 12845, second-hand, plus the lift to the highest head."
             )
@@ -304,6 +339,8 @@ class Wording:
             "max_flow_lps": _rounded(decision.max_flow_lps)
             if decision and matter.verdict is not Verdict.NOT_ASSESSED
             else None,
+            "margin_m": _rounded(_margin_m(decision)) if decision else None,
+            "favourable_flow_lps": _rounded(_favourable_lps(decision)) if decision else None,
             "node_id": None if node is None else self.hearing.survey.network.node_ids[node],
             "hydrant_id": matter.hydrant and matter.hydrant.hydrant.id,
             "feeds": decision and max(len(decision.feeds.alternatives), 1),

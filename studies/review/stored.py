@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import warnings
 from collections.abc import Iterator, Sequence
@@ -22,7 +21,7 @@ from ...catalogue import REVIEW
 from ...catalogue.parameters import NETWORK_LAYERS
 from ...catalogue.wire import RECORD_FILE
 from ...errors import InputError
-from ...files import Origin, decode, read_input
+from ...files import Origin, read_input
 from ...hydraulics.epanet.project import Floats
 from ...language import tr
 from ...layers.areas import Zoning
@@ -36,7 +35,7 @@ from ...standards.standard import AreaType, Standard
 from ...units import format_time
 from ..arguments import Asked
 from ..case import open_case
-from ..result import FORMAT_VERSION
+from ..result import damaged, read_record
 from ..town.settings import Settings
 from ..town.town import Town
 from .rating import COLUMNS
@@ -241,32 +240,14 @@ def open_review(source: ReviewSource) -> StoredReview:
                 folder=folder,
             )
         )
-    data, file = read_input(folder / RECORD_FILE)
-    origin = Origin(folder.resolve().name, file.path, file.sha256)
+    record, origin = read_record(folder)
     try:
-        record = json.loads(decode(data, RECORD_FILE).text)
-        if record["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                tr(
-                    "{file} has format version {version}. Upgrade HydrantFlow to read it.",
-                    file=folder,
-                    version=record["format_version"],
-                )
-            )
         layers = _read_layers(folder / REVIEW.geopackage, has_crs=record["settings"]["crs"] is not None)
         if missing := {*COLUMNS, "stored_m3"} - {*layers["hydrants"], *layers["tanks"]}:
             raise KeyError(min(missing))
         standard = from_record(record["standard"], Origin(record["standard"]["name"]))
-    except InputError:
-        raise
     except (ValueError, LookupError, TypeError, AttributeError, DataSourceError, DataLayerError) as error:
-        raise InputError(
-            tr(
-                "The review in {folder} is damaged ({reason}). Run the review again.",
-                folder=folder,
-                reason=str(error)[:120],
-            )
-        ) from error
+        raise damaged(folder, error) from error
     return StoredReview(origin, record, layers, standard)
 
 

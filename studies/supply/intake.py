@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...catalogue import INTAKE
-from ...errors import InputError
 from ...hydraulics.supply.sources import Source
 from ...language import tr
 from ...layers.palette import DRAW_LOOK, STATUS_LOOKS
@@ -70,9 +69,7 @@ def _intake(given: Arguments) -> Intaken:
     )
     review = None if given["review"] is None else open_review(given["review"])
     if review:
-        if given["at"] is None:
-            raise InputError(tr("{where} is missing. Give it.", where=asked.where("at")))
-        source, warnings = one_source(review, given["network"], given["at"])
+        source, warnings = one_source(review, given["network"], asked.needed("at"))
         notes = [*review.notes, *review.record["assumptions"]]
     else:
         held_m = asked.number("pressure", PRESSURE.positive)

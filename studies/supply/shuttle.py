@@ -65,9 +65,7 @@ def _shuttle(given: Arguments) -> Shuttled:
     assumptions, warnings = [tanker_assumption(tanker)], list[str]()
     review = None if given["review"] is None else open_review(given["review"])
     if review:
-        if given["at"] is None:
-            raise InputError(tr("{where} is missing. Give it.", where=asked.where("at")))
-        source, warnings = one_source(review, given["network"], given["at"])
+        source, warnings = one_source(review, given["network"], asked.needed("at"))
         intake = Intake(equipment.fittings["standpipe"], equipment.hoses["76"])
         if not (hydrant_lps := min(source.meets([intake.need_m]), source.most_lps)):
             raise InputError(

@@ -1,4 +1,4 @@
-"""Coverage, the fire service's calculations and the pre-plan."""
+"""The studies that build on a review or need no model."""
 
 import json
 from pathlib import Path
@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from driving import X, Y, groups, memory_layer, press_run, run, street, street_hydrants, wait_until
 from osgeo import gdal
-from qgis.core import QgsPointXY, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsPointXY, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 
-from hydrantflow.catalogue import COVERAGE, PANEL_STUDIES, PLAN
+from hydrantflow.catalogue import CONNECTION, COVERAGE, LAYOUT, PANEL_STUDIES, PLAN
 
 pytestmark = pytest.mark.usefixtures("engine")
 
@@ -35,6 +35,7 @@ def test_from_the_sample_review_to_coverage_and_a_clicked_fire(panel):
     }
 
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(PLAN))
+    QgsProject.instance().setCrs(buildings.crs())
     panel.click_button.click()
     panel.click_tool.canvasClicked.emit(QgsPointXY(489_500, 6_341_150), Qt.MouseButton.LeftButton)
     wait_until(lambda: not panel.runner.is_running)
@@ -66,3 +67,20 @@ def test_a_relay_takes_a_drawn_line_and_a_raster_layer(tmp_path):
     stations = list(QgsVectorLayer(outputs["OUTPUT_STATIONS"]).getFeatures())
     assert [round(one.geometry().asPoint().x() - X) for one in stations] == [0, 464, 929]
     assert {one["height_m"] for one in stations} == {12}
+
+
+def test_a_sprinkler_layout_in_the_panel_feeds_a_connection(panel, tmp_path):
+    floor = {"hazard_class": "OH1", "length": "24", "width": "12", "height": "4"}
+    panel.form.fill({"network": street(tmp_path), "node": "A", **floor})
+    panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(LAYOUT))
+    press_run(panel)
+    assert "The system needs" in panel.chart.toPlainText()
+    assert not panel.chart.image.isNull()
+    folder = Path(panel.form.inputs["system"].values()["SYSTEM"])
+    panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(CONNECTION))
+    press_run(panel)
+    assert "favourable area" in panel.page.table.rows[0]["message"]
+
+    tables = {"NODES": str(folder / "nodes.csv"), "PIPES": str(folder / "pipes.csv"), "SOURCE": "valve"}
+    laid_out = record({"OUTPUT": folder})["flow_lpm"]
+    assert record(run("sprinkler_calc", **tables))["flow_lpm"] == pytest.approx(laid_out, abs=0.02)

@@ -1,0 +1,44 @@
+"""Runs of pipes without a branch. Between open heads each run is solved as one link."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..epanet.project import Indices, Mask
+from ..graph import Graph
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    """Every pipe once, run after run, with its nodes in the order of the run. ``sign`` is -1 for one that is turned."""
+
+    pipes: Indices
+    sign: Indices
+    start: Indices
+    end: Indices
+    begins_run: Mask
+
+    @classmethod
+    def of(cls, node_count: int, ends: Indices, source: int) -> Chains:
+        """Every pipe must be joined to the source."""
+        neighbours = Graph(node_count, ends.tolist()).neighbours
+        is_fork = [len(links) != 2 or node == source for node, links in enumerate(neighbours)]
+        rows: list[tuple[int, int, int, int, bool]] = []
+        walked, forks, seen = set(), [source], {source}
+        for fork in forks:
+            for step in neighbours[fork]:
+                node = fork
+                while step[0] not in walked:
+                    pipe, far, inward = step
+                    walked.add(pipe)
+                    rows.append((pipe, -inward, node, far, node == fork))
+                    node = far
+                    if not is_fork[far]:
+                        step = next(other for other in neighbours[far] if other[0] != pipe)
+                    elif far not in seen:
+                        seen.add(far)
+                        forks.append(far)
+        pipes, sign, start, end, begins = np.array(rows, dtype=np.intp).T
+        return cls(pipes, sign, start, end, begins.astype(bool))

@@ -1,0 +1,124 @@
+"""The cheapest sizes that hold: the continuous optimum, and trades of one size for another."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ..epanet.project import Floats, Indices
+from . import pipes
+from .areas import haste, spare_m
+from .groups import TRICKLE_LPS, Groups
+from .solver import Flows, demand, nominal
+from .system import Supply
+
+_TRADES = 6
+
+
+def least_cost_bores(
+    counts: Floats, length_m: Floats, flow_lps: Floats, power: float, loss_m: float, c: Floats
+) -> Floats:
+    """Stretches in series that lose ``loss_m`` in all. Each is built ``counts`` times, at a cost of length·bore^power."""
+    shape = (pipes.gradient(flow_lps, 1.0, c) / counts) ** (1 / (power + pipes.BORE_EXPONENT))
+    return shape * ((length_m * pipes.gradient(flow_lps, shape, c)).sum() / loss_m) ** (
+        1 / pipes.BORE_EXPONENT
+    )
+
+
+@dataclass(eq=False)
+class Trader:
+    """Judges each choice by solving the ``critical`` areas, of which the first is the worst."""
+
+    groups: Groups
+    supply: Supply
+    critical: list[Indices]
+
+    def continuous(self, chosen: Indices, loss_m: float) -> Indices:
+        """Rounded up. A group counts as a stretch whose length is its pipes', each by its share of the area's flow."""
+        groups, system = self.groups, self.groups.built(chosen)
+        flows = nominal(system, self.critical[0])
+        used = np.abs(flows.pipe_lps)
+        greatest = groups.greatest(used)
+        share = (
+            used
+            / flows.total_lps
+            * (used / np.maximum(greatest[groups.of_pipe], TRICKLE_LPS)) ** pipes.EXPONENT
+        )
+        run_m, built_m = groups.total(system.total_length_m * share), groups.total(system.length_m)
+        on, bore_mm = (greatest > TRICKLE_LPS) & (run_m > 0) & (built_m > 0), np.zeros(groups.count)
+        if on.any():
+            c = groups.greatest(system.c)[on]
+            bore_mm[on] = least_cost_bores(
+                built_m[on] / run_m[on], run_m[on], greatest[on], groups.sizes.power, loss_m, c
+            )
+        return np.where(on, groups.at_least(bore_mm[groups.of_pipe]), chosen)
+
+    def holds(self, chosen: Indices) -> bool:
+        return self._breach(chosen) is None
+
+    def improved(self, chosen: Indices) -> Indices:
+        """Grown and shrunk, and then with each of the dearest groups a size off and the others making up for it."""
+        chosen = self._grown(self.groups.tapered(chosen))
+        if not self.holds(chosen):
+            return chosen
+        chosen = self._shrunk(chosen)
+        for group, step in product(np.argsort(-self.groups.cost(chosen))[:_TRADES].tolist(), (-1, 1)):
+            tried = self._grown(self.groups.moved(chosen, group, step), self._price(chosen))
+            if self.holds(tried):
+                chosen = min(chosen, self._shrunk(tried, group), key=self._price)
+        return chosen
+
+    def _price(self, chosen: Indices) -> float:
+        return float(self.groups.cost(chosen).sum())
+
+    def _breach(self, chosen: Indices) -> Flows | None:
+        system = self.groups.built(chosen)
+        for heads in self.critical:
+            flows = demand(system, heads)
+            if self._is_short(flows) or haste(system, flows).max() > 1:
+                return flows
+        return None
+
+    def _is_short(self, flows: Flows) -> bool:
+        return spare_m(flows, self.supply) < 0 or flows.total_lps > self.supply.known_lps
+
+    def _worth(self, chosen: Indices, flows: Flows, step: int) -> Floats:
+        """For each group, about how much a step in size changes the demand's pressure, over what it changes the cost."""
+        groups, other = self.groups, np.clip(chosen + step, 0, self.groups.last)
+        change = np.abs(groups.built(other).resistance - groups.built(chosen).resistance)
+        pressure_m = groups.total(change * np.abs(flows.pipe_lps) ** (pipes.EXPONENT + 1)) / flows.total_lps
+        worth = pressure_m / np.maximum(np.abs(groups.cost(other) - groups.cost(chosen)), 1e-12)
+        return np.where((other != chosen) & groups.in_use, worth, np.nan)
+
+    def _grown(self, chosen: Indices, budget: float = math.inf) -> Indices:
+        """Take up what runs too fast, or gains the most pressure for its cost, until the areas hold or nothing can grow."""
+        while (flows := self._breach(chosen)) is not None:
+            worth = np.nan_to_num(self._worth(chosen, flows, 1))
+            too_fast = (self.groups.greatest(haste(self.groups.built(chosen), flows)) > 1) & (worth > 0)
+            wanted = too_fast if too_fast.any() else (worth > 0) & self._is_short(flows)
+            steps = (
+                self.groups.moved(chosen, group, 1) for group in np.argsort(-worth).tolist() if wanted[group]
+            )
+            if (larger := next((step for step in steps if self._price(step) < budget), None)) is None:
+                break
+            chosen = larger
+        return chosen
+
+    def _shrunk(self, chosen: Indices, held: int | None = None) -> Indices:
+        """Take down whatever saves the most for the pressure that it costs, for as long as the areas hold."""
+        is_stuck = np.arange(self.groups.count) == held
+        while True:
+            system = self.groups.built(chosen)
+            worth = np.max(
+                [self._worth(chosen, demand(system, heads), -1) for heads in self.critical], axis=0
+            )
+            for group in np.argsort(worth)[: int((~np.isnan(worth)).sum())].tolist():
+                if not is_stuck[group] and self.holds(tried := self.groups.moved(chosen, group, -1)):
+                    chosen = tried
+                    break
+                is_stuck[group] = True
+            else:
+                return chosen

@@ -1,0 +1,184 @@
+"""Four ways to choose the sizes of a system's pipes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..epanet.project import Floats, Indices
+from ..sizes import Sizes
+from . import pipes
+from .areas import Search, search
+from .groups import TRICKLE_LPS, Groups
+from .least_cost import Trader
+from .solver import nominal
+from .system import Supply, System
+
+METHODS = ("rule_of_thumb", "mean_gradient", "limited_spread", "least_cost")
+_SAMPLED_AREAS = 150
+_FLOW_ROUNDS = 3
+_MOST_CUTS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Sized:
+    system: System
+    found: Search
+
+
+@dataclass(frozen=True, eq=False)
+class _Nominal:
+    """Each pipe's greatest nominal flow: in any area, where an area's flow has divided, and where it is still whole."""
+
+    flow_lps: Floats
+    divided_lps: Floats
+    whole_lps: Floats
+    total_lps: float
+
+
+class Sizer:
+    def __init__(
+        self,
+        system: System,
+        areas: Sequence[Indices],
+        sizes: Sizes,
+        supply: Supply | None,
+        spread: float,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        """``spread`` is the greatest head's flow over the least's that the third method aims at."""
+        self._system, self._areas, self._supply = system, areas, supply
+        self._spread, self._progress = spread, progress
+        self._groups, self._sample = Groups(system, sizes), self._spread_out(areas)
+        # In a loop the flows depend on the sizes, so they are found by turns.
+        chosen = np.full(self._groups.count, self._groups.last // 2)
+        for _ in range(_FLOW_ROUNDS):
+            self._nominal = self._nominal_flows(self._groups.built(chosen))
+            self._groups.in_use = self._groups.greatest(self._nominal.flow_lps) > TRICKLE_LPS
+            earlier, chosen = chosen, self._rule_of_thumb()
+            if (earlier == chosen).all():
+                break
+
+    def size(self, method: str) -> Sized:
+        """By any method but the first a supply is needed."""
+        if method == "least_cost":
+            return self._least_cost()
+        ways = {
+            "rule_of_thumb": self._rule_of_thumb,
+            "mean_gradient": self._mean_gradient,
+            "limited_spread": self._limited_spread,
+        }
+        return self._checked(ways[method]())
+
+    def _checked(self, chosen: Indices) -> Sized:
+        system = self._groups.built(chosen)
+        return Sized(system, search(system, self._areas, self._supply, self._progress))
+
+    def _spread_out(self, areas: Sequence[Indices]) -> list[Indices]:
+        """Every area along the walls, where the flows are the most one-sided, and a share of the others."""
+        if len(areas) <= _SAMPLED_AREAS:
+            return list(areas)
+        boxes = np.array(
+            [[*self._system.xy[heads].min(axis=0), *self._system.xy[heads].max(axis=0)] for heads in areas]
+        )
+        at_a_wall = (boxes[:, :2] == boxes[:, :2].min(axis=0)).any(axis=1) | (
+            boxes[:, 2:] == boxes[:, 2:].max(axis=0)
+        ).any(axis=1)
+        at_a_wall[:: len(areas) // _SAMPLED_AREAS + 1] = True
+        return [areas[area] for area in np.flatnonzero(at_a_wall).tolist()]
+
+    def _nominal_flows(self, system: System) -> _Nominal:
+        divided, whole, total = np.zeros(len(system.pipe_ids)), np.zeros(len(system.pipe_ids)), 0.0
+        for heads in self._sample:
+            flows, due = np.abs(nominal(system, heads).pipe_lps), float(system.due_lps[heads].sum())
+            is_whole = flows > 0.999 * due
+            divided, whole = np.maximum(divided, flows * ~is_whole), np.maximum(whole, flows * is_whole)
+            total = max(total, due)
+        return _Nominal(np.maximum(divided, whole), divided, whole, total)
+
+    def _slow_enough(self, limit_ms: Floats | float) -> Indices:
+        return self._groups.at_least(np.sqrt(pipes.speed_ms(self._nominal.flow_lps, 1.0) / limit_ms))
+
+    def _rule_of_thumb(self) -> Indices:
+        return np.minimum(self._slow_enough(pipes.MOST_VELOCITY_MS) + 2, self._groups.last)
+
+    @cached_property
+    def _distance_m(self) -> Floats:
+        """From the source to each node, with the fittings of the rule of thumb's sizes."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import dijkstra
+
+        system, count = self._groups.built(self._rule_of_thumb()), len(self._system.node_ids)
+        longest_first = np.argsort(-system.total_length_m)
+        shortest = {
+            tuple(sorted(system.ends[pipe])): system.total_length_m[pipe] for pipe in longest_first.tolist()
+        }
+        graph = csr_array(
+            (np.maximum(list(shortest.values()), 1e-9), np.array(list(shortest), np.int32).T),
+            shape=(count, count),
+        )
+        return dijkstra(graph, directed=False, indices=system.source)
+
+    def _for_friction_m(self, heads: Indices) -> Floats:
+        """What the supply leaves for friction on the way to each head."""
+        assert self._supply
+        needed_m = self._system.lift_m(heads) + self._system.due_pressure_m(heads)
+        return np.maximum(self._supply.at(self._nominal.total_lps) - needed_m, 1e-9)
+
+    @cached_property
+    def _mean(self) -> tuple[float, int]:
+        """The mean gradient, and the head that sets it."""
+        heads = np.unique(np.concatenate(self._sample))
+        gradients = self._for_friction_m(heads) / self._distance_m[heads]
+        return float(gradients.min()), int(heads[gradients.argmin()])
+
+    def _by_gradients(self, inside: float, outside: float) -> Indices:
+        flows, c = self._nominal, self._system.c
+        bore_mm = np.maximum(
+            pipes.bore_for(flows.divided_lps, inside, c), pipes.bore_for(flows.whole_lps, outside, c)
+        )
+        return np.maximum(self._groups.at_least(bore_mm), self._slow_enough(self._system.most_velocity_ms))
+
+    def _mean_gradient(self) -> Indices:
+        return self._by_gradients(self._mean[0], self._mean[0])
+
+    def _limited_spread(self) -> Indices:
+        """One gradient from where the remotest area's flow divides, and what is left for the way there."""
+        system, distance_m, (mean, worst) = self._system, self._distance_m, self._mean
+        heads = next(heads for heads in self._sample if worst in heads)
+        best, pair = int(heads[distance_m[heads].argmin()]), np.array([worst])
+        allowed_m = (
+            (self._spread**2 - 1) * system.due_pressure_m(pair)[0]
+            + system.elevation_m[best]
+            - system.elevation_m[worst]
+        )
+        inside = min(max(allowed_m, 1e-9) / max(distance_m[worst] - distance_m[best], 1e-9), mean)
+        is_whole = (
+            np.abs(nominal(self._groups.built(self._rule_of_thumb()), heads).pipe_lps)
+            > 0.999 * system.due_lps[heads].sum()
+        )
+        shared_m = float(distance_m[system.ends[is_whole]].max(initial=0))
+        left_m = self._for_friction_m(pair)[0] - inside * (distance_m[worst] - shared_m)
+        return self._by_gradients(inside, max(left_m / max(shared_m, 1e-9), 1e-12))
+
+    def _least_cost(self) -> Sized:
+        """Only the areas that have proved critical are solved on the way. A full search then finds any other."""
+        assert self._supply
+        chosen = self._mean_gradient()
+        first = search(self._groups.built(chosen), self._sample, self._supply)
+        trader = Trader(self._groups, self._supply, [self._sample[first.worst], self._sample[first.fastest]])
+        for _ in range(_MOST_CUTS):
+            ideal = trader.continuous(chosen, float(self._for_friction_m(trader.critical[0]).min()))
+            starts = chosen, np.maximum(ideal, self._slow_enough(self._system.most_velocity_ms))
+            chosen = min(
+                map(trader.improved, starts),
+                key=lambda end: (not trader.holds(end), self._groups.cost(end).sum()),
+            )
+            sized, held = self._checked(chosen), trader.holds(chosen)
+            trader.critical += [self._areas[sized.found.worst], self._areas[sized.found.fastest]]
+            if not held or trader.holds(chosen):
+                break
+        return sized

@@ -1,0 +1,233 @@
+"""Sprinkler pipework from a table of nodes and a table of pipes, and a supply from a table."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from ..files import Origin, unknown_key
+from ..hydraulics.epanet.project import Indices
+from ..hydraulics.graph import Graph
+from ..hydraulics.sprinklers.chains import Chains
+from ..hydraulics.sprinklers.pipes import FITTINGS
+from ..hydraulics.sprinklers.system import System
+from ..language import listing, tr
+from ..units import BORE, FLOW, LENGTH, PRESSURE
+from .registers.cells import is_blank
+from .registers.columns import Column, fold
+from .registers.reader import Source, read_register
+from .registers.register import Register, Wanted
+from .service_status import NO, YES
+
+_ID = Column("id node_id pipe_id name namn")
+_ELEVATION = Column("elevation height z höjd nivå", LENGTH)
+_K = Column("k_factor k k_faktor")
+_DUE = Column("min_flow_lpm min_flow_l_min minsta_flöde_lpm")
+_OPEN, _FAVOURABLE = Column("open öppen"), Column("favourable favorable gynnsam")
+_X, _Y = Column("x", LENGTH), Column("y", LENGTH)
+_FROM, _TO = Column("from from_node från"), Column("to to_node till")
+_LENGTH, _BORE = Column("length längd", LENGTH), Column("bore inner_diameter innerdiameter", BORE)
+_C, _FITTINGS, _GROUP = Column("c c_factor c_faktor"), Column("fittings rördelar"), Column("group grupp")
+_FLOW, _PRESSURE = Column("flow flöde", FLOW), Column("pressure tryck", PRESSURE)
+_WITHIN = Column("within_limits")
+
+_SYNONYMS = {
+    "elbow90": "elbow",
+    "bend": "elbow",
+    "cross": "tee",
+    "alarmvalve": "swing-valve",
+    "checkvalve": "swing-valve",
+}
+_FITTING_NAMES = {fold(name): name for name in FITTINGS} | _SYNONYMS
+_COUNTED = re.compile(r"(?:(\d{1,3})\s*[x×*]?\s*)?(\D.*?)(?:\s*[x×*:]\s*(\d{1,3}))?")
+_EQUIVALENT = re.compile(r"(\d+(?:[.,]\d+)?)\s*m?")
+
+
+@dataclass(frozen=True, eq=False)
+class Pipework:
+    """The ``open`` heads are the area of operation, and ``favourable`` any that is marked as the most favourable."""
+
+    system: System
+    open: Indices
+    favourable: Indices
+    inputs: dict[str, Origin | None]
+    notes: list[str]
+
+
+def _place(register: Register, place: int) -> str:
+    where = tr("{file}, row {row}", file=register.origin.name, row=register.rows[place])
+    name = register.texts(register.find(_ID))[place]
+    return f"{where} ({name})" if name else where
+
+
+def _refuse(register: Register, wrong: np.ndarray, reason: str) -> None:
+    if wrong.any():
+        raise InputError(f"{_place(register, int(wrong.argmax()))}: {reason}")
+
+
+def _ids(register: Register) -> list[str]:
+    ids = register.texts(register.needed(_ID))
+    repeats = Counter(ids)
+    _refuse(
+        register,
+        np.array([not name or repeats[name] > 1 for name in ids]),
+        tr("It needs an id that no other row has."),
+    )
+    return ids
+
+
+def _ticks(register: Register, column: Column) -> np.ndarray | None:
+    if (heading := register.find(column)) is None:
+        return None
+    words = [fold(text) for text in register.texts(heading)]
+    _refuse(
+        register,
+        np.array([word not in {*YES, *NO, ""} for word in words]),
+        f"{heading}: " + tr("Give true or false."),
+    )
+    return np.array([word in YES for word in words])
+
+
+def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | None) -> Pipework:
+    points = read_register(
+        nodes, Wanted("Point", ("node", "nod"), (_ID, _ELEVATION, _K, _DUE)), encoding=encoding
+    )
+    lines = read_register(
+        pipes, Wanted("Line", ("pipe", "ror"), (_ID, _FROM, _TO, _LENGTH, _BORE)), encoding=encoding
+    )
+    node_ids, pipe_ids = _ids(points), _ids(lines)
+    index = {name: place for place, name in enumerate(node_ids)}
+    if source not in index:
+        raise InputError(
+            tr(
+                "{file} has no node “{node}” to be the source. Check --source.",
+                file=points.origin.name,
+                node=source,
+            )
+        )
+    k, due = (np.array(points.needed_numbers(column, 0.0)) for column in (_K, _DUE))
+    _refuse(
+        points,
+        (k < 0) | (due < 0) | ((k > 0) != (due > 0)),
+        tr("A head needs both k_factor and min_flow_lpm above zero."),
+    )
+    _refuse(points, (k > 0) & (np.arange(len(k)) == index[source]), tr("The source cannot be a head."))
+    marked, favourable = _ticks(points, _OPEN), _ticks(points, _FAVOURABLE)
+    for ticks in (marked, favourable):
+        _refuse(
+            points,
+            (k == 0) & (False if ticks is None else ticks),
+            tr("A head needs both k_factor and min_flow_lpm above zero."),
+        )
+    if marked is not None:  # a head that is not marked either way must not drop out of the demand
+        marked |= (k > 0) & np.array([not text for text in points.texts(points.find(_OPEN))])
+    if not len(heads := np.flatnonzero(k > 0 if marked is None else marked)):
+        raise InputError(
+            tr("{file} has no open head. Give k_factor and min_flow_lpm for each.", file=points.origin.name)
+        )
+
+    ends = _ends(lines, index, points.origin.name)
+    length_m, bore_mm, c = (np.array(lines.needed_numbers(column)) for column in (_LENGTH, _BORE, _C))
+    _refuse(lines, ~((bore_mm >= 5) & (bore_mm <= 2000)), tr("Its bore must be from 5 to 2000 mm."))
+    _refuse(lines, ~((length_m >= 0) & (length_m <= 1e5)), tr("Its length must be zero or more, in m."))
+    _refuse(lines, ~((c >= 40) & (c <= 160)), tr("Its C must be from 40 to 160. Steel has 120."))
+    is_fed = Graph(len(node_ids), ends.tolist()).reach([index[source]])
+    if not is_fed.all():
+        order = np.argsort(k == 0, kind="stable")
+        raise InputError(
+            tr(
+                "{file}: no pipe joins {nodes} to the source. Add the pipe, or remove them.",
+                file=lines.origin.name,
+                nodes=listing([node_ids[node] for node in order if not is_fed[node]]),
+            )
+        )
+    texts = lines.texts(lines.find(_FITTINGS))
+    parsed = {text: _fittings(text, _place(lines, texts.index(text))) for text in dict.fromkeys(texts)}
+    fittings = [parsed[text] for text in texts]
+    xy = np.column_stack([points.needed_numbers(column, math.nan) for column in (_X, _Y)])
+    if points.geometry and np.isnan(xy).all():
+        centres = shapely.centroid(np.array(points.geometry, dtype=object))
+        xy = np.column_stack((shapely.get_x(centres), shapely.get_y(centres)))
+    system = System(
+        node_ids=node_ids,
+        elevation_m=np.array(points.needed_numbers(_ELEVATION)),
+        k=k,
+        due_lps=due / 60,
+        xy=xy,
+        source=index[source],
+        pipe_ids=pipe_ids,
+        ends=ends,
+        length_m=length_m,
+        bore_mm=bore_mm,
+        c=c,
+        fittings=np.array([counts for counts, _ in fittings]),
+        extra_m=np.array([extra for _, extra in fittings]),
+        groups=[group or name for group, name in zip(lines.texts(lines.find(_GROUP)), pipe_ids, strict=True)],
+        chains=Chains.of(len(node_ids), ends, index[source]),
+    )
+    chosen = np.flatnonzero([] if favourable is None else favourable)
+    return Pipework(
+        system, heads, chosen, {"nodes": points.origin, "pipes": lines.origin}, [*points.notes, *lines.notes]
+    )
+
+
+def _ends(lines: Register, index: dict[str, int], nodes_file: str) -> Indices:
+    pairs = list(zip(lines.texts(lines.needed(_FROM)), lines.texts(lines.needed(_TO)), strict=True))
+    for place, pair in enumerate(pairs):
+        for name in pair:
+            if name not in index:
+                unknown = tr(
+                    "{file} has no node “{node}”. Add it, or correct the id.", file=nodes_file, node=name
+                )
+                raise InputError(f"{_place(lines, place)}: {unknown}")
+    _refuse(
+        lines, np.array([start == end for start, end in pairs]), tr("It starts and ends at the same node.")
+    )
+    return np.array([[index[name] for name in pair] for pair in pairs])
+
+
+def _fittings(text: str, where: str) -> tuple[list[float], float]:
+    """Names with counts, as in ``2 elbow + tee``, and any equivalent length in m."""
+    counts, extra_m = dict.fromkeys(FITTINGS, 0.0), 0.0
+    for part in filter(
+        None, map(str.strip, re.split(r"[+;|]|(?<!\d),|,(?!\d)", "" if is_blank(text) else text))
+    ):
+        if length := _EQUIVALENT.fullmatch(part):
+            extra_m += float(length[1].replace(",", "."))
+        elif (named := _COUNTED.fullmatch(part)) and fold(named[2]) in _FITTING_NAMES:
+            counts[_FITTING_NAMES[fold(named[2])]] += int(named[1] or 1) * int(named[3] or 1)
+        else:
+            raise unknown_key(where, part, [*FITTINGS, "2.5 m"])
+    return list(counts.values()), extra_m
+
+
+def fittings_text(system: System, pipe: int) -> str:
+    """As :func:`read_pipework` reads them."""
+    counted = zip(FITTINGS, system.fittings[pipe].tolist(), strict=True)
+    parts = [name if count == 1 else f"{count:g} {name}" for name, count in counted if count]
+    return " + ".join([*parts, *([f"{system.extra_m[pipe]:g} m"] if system.extra_m[pipe] else [])])
+
+
+def read_supply(source: Source, encoding: str | None) -> tuple[list[tuple[float, float]], Origin]:
+    """Flows and pressures, as in a hydrant's ``curve.csv``, of which only the rows within the limits count."""
+    register = read_register(source, Wanted("", ("curve", "supply"), (_FLOW, _PRESSURE)), encoding=encoding)
+    for column in (_FLOW, _PRESSURE):
+        if not column.states_unit(heading := register.needed(column)):
+            raise InputError(
+                tr(
+                    "{file}: end the heading {column} in its unit, as in flow_lpm or pressure_bar.",
+                    file=register.origin.name,
+                    column=heading,
+                )
+            )
+    points, within = (
+        zip(register.needed_numbers(_FLOW), register.needed_numbers(_PRESSURE), strict=True),
+        _ticks(register, _WITHIN),
+    )
+    return [point for place, point in enumerate(points) if within is None or within[place]], register.origin

@@ -1,0 +1,41 @@
+"""A user's table of pipe sizes and prices."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import InputError
+from ..files import Origin
+from ..hydraulics.sizes import Sizes
+from ..language import tr
+from ..units import BORE
+from .registers.columns import Column
+from .registers.reader import Source, read_register
+from .registers.register import Wanted
+
+_NAME = Column("name size namn benämning")
+_BORE = Column("bore inner_diameter innerdiameter", BORE)
+_PRICE = Column("price_per_m price cost_per_m cost pris_per_m pris kr_per_m kostnad")
+
+
+def read_prices(source: Source, encoding: str | None) -> tuple[Sizes, Origin]:
+    """Of two rows with one bore the cheaper counts."""
+    register = read_register(source, Wanted("", ("price", "pris"), (_NAME, _BORE, _PRICE)), encoding=encoding)
+    bores, prices = register.needed_numbers(_BORE), register.needed_numbers(_PRICE)
+    for row, bore, price in zip(register.rows, bores, prices, strict=True):
+        if not (10 <= bore <= 5000 and price > 0):
+            raise InputError(
+                tr(
+                    "{file}, row {row}: a size needs a bore in mm and a price above zero.",
+                    file=register.origin.name,
+                    row=row,
+                )
+            )
+    names = register.texts(register.find(_NAME))
+    cheapest = {bores[place]: place for place in np.argsort(prices)[::-1].tolist()}
+    order = [cheapest[bore] for bore in sorted(cheapest)]
+    return Sizes(
+        [names[place] or f"{bores[place]:g} mm" for place in order],
+        np.array(bores)[order],
+        np.array(prices)[order],
+    ), register.origin

@@ -1,0 +1,54 @@
+"""The demand of given pipework."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+from ...catalogue import CALC
+from ...layers.pipework import read_pipework
+from ...layers.registers.reader import Source
+from ..arguments import Asked
+from ..case import Arguments
+from ..result import run_and_write
+from ..town.settings import Quantity
+from .brief import given_supply, plainly_unsettled
+from .calculation import Calculation
+from .result import Sprinklers, assemble
+
+
+class Calculated(Sprinklers):
+    _study = CALC
+
+
+def sprinkler_calc(
+    nodes: Source,
+    pipes: Source,
+    source: str,
+    *,
+    supply: Iterable[str] | Quantity | os.PathLike[str] | None = None,
+    hazard_class: str | None = None,
+    encoding: str | None = None,
+    lang: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Calculated:
+    """Find the flow and pressure at ``source`` at which the worst open head just gets its due.
+
+    ``nodes`` and ``pipes`` are files or DataFrames. The other arguments are the flags of
+    ``hydrantflow sprinkler calc``. The result can be given to :func:`connection` as its ``system``.
+    """
+    return run_and_write(Calculated, _calc, locals())
+
+
+@plainly_unsettled()
+def _calc(given: Arguments) -> Calculated:
+    asked = Asked(CALC, given)
+    supply, supply_origin = given_supply(asked)
+    read = read_pipework(given["nodes"], given["pipes"], str(given["source"]), given["encoding"])
+    favourable = read.favourable if len(read.favourable) else None
+    solved = Calculation(
+        read.system, supply, read.open, favourable, read.open if favourable is None else favourable
+    )
+    return assemble(
+        Calculated, asked, solved, inputs=read.inputs | {"supply": supply_origin}, warnings=read.notes
+    )

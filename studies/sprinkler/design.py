@@ -1,0 +1,257 @@
+"""Lay a system out, and size its pipes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ...catalogue import LAYOUT, SIZE
+from ...errors import InputError
+from ...files import Origin
+from ...hydraulics.epanet.project import Indices
+from ...hydraulics.sprinklers.areas import areas_of
+from ...hydraulics.sprinklers.layouts import KINDS, Layout, lay_out
+from ...hydraulics.sprinklers.sizing import METHODS
+from ...hydraulics.sprinklers.system import Supply, System
+from ...language import number, tr
+from ...layers.palette import STATUS_LOOKS
+from ...layers.pipework import read_pipework
+from ...layers.registers.reader import Source
+from ...layers.reports.blocks import Heading, Table
+from ...standards.verdict import Status
+from ...units import BAR
+from ..arguments import Asked
+from ..case import Arguments
+from ..result import run_and_write
+from ..town.settings import Quantity
+from ..town.town import Progress
+from .brief import KIND_LABELS, METHOD_LABELS, Sizing, given_floor, given_supply, plainly_unsettled
+from .calculation import Calculation, in_trade_units
+from .result import SYSTEM_FILES, Sprinklers, assemble
+
+
+class LaidOut(Sprinklers):
+    _study = LAYOUT
+
+
+class Dimensioned(Sprinklers):
+    _study = SIZE
+    _other_files = (*SYSTEM_FILES, "methods.csv")
+
+
+def sprinkler_layout(
+    hazard_class: str,
+    length: Quantity,
+    width: Quantity,
+    height: Quantity,
+    *,
+    kind: str | None = None,
+    supply: Iterable[str] | Quantity | os.PathLike[str] | None = None,
+    dry: bool = False,
+    feed_length: Quantity | None = None,
+    k_factor: Quantity | None = None,
+    c: Quantity | None = None,
+    method: str | None = None,
+    margin: Quantity | None = None,
+    spread: Quantity | None = None,
+    cost: str | None = None,
+    prices: Source | None = None,
+    encoding: str | None = None,
+    lang: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> LaidOut:
+    """Make and size a system for a rectangular floor, and search out its worst and most favourable area.
+
+    The arguments are the flags of ``hydrantflow sprinkler layout``. The result can be given to
+    :func:`connection` as its ``system``.
+    """
+    return run_and_write(LaidOut, _layout, locals())
+
+
+def sprinkler_size(
+    supply: Iterable[str] | Quantity | os.PathLike[str],
+    *,
+    nodes: Source | None = None,
+    pipes: Source | None = None,
+    source: str | None = None,
+    hazard_class: str | None = None,
+    length: Quantity | None = None,
+    width: Quantity | None = None,
+    height: Quantity | None = None,
+    kind: str | None = None,
+    dry: bool = False,
+    feed_length: Quantity | None = None,
+    k_factor: Quantity | None = None,
+    c: Quantity | None = None,
+    method: str | None = None,
+    margin: Quantity | None = None,
+    spread: Quantity | None = None,
+    cost: str | None = None,
+    prices: Source | None = None,
+    encoding: str | None = None,
+    lang: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Dimensioned:
+    """Size a floor's system, or your own pipework, in four ways. ``tables["methods"]`` compares them.
+
+    The arguments are the flags of ``hydrantflow sprinkler size``. The rest of the result is the
+    cheapest that holds, or that of ``method``.
+    """
+    return run_and_write(Dimensioned, _size, locals())
+
+
+def sized_by(
+    methods: Sequence[str],
+    sizing: Sizing,
+    system: System,
+    areas: Sequence[Indices],
+    supply: Supply | None,
+    layout: Layout | None,
+) -> dict[str, Calculation]:
+    sizer = sizing.sizer(system, areas, supply)
+    found = {method: sizer.size(method) for method in methods}
+    return {
+        method: Calculation.after(one.system, supply, areas, one.found, layout)
+        for method, one in found.items()
+    }
+
+
+def _given_layout(asked: Asked) -> tuple[Layout, list[str]]:
+    floor, design, assumptions = given_floor(asked)
+    if (layout := lay_out(kind := asked.choice("kind", KINDS, "tree"), floor, design)) is None:
+        raise InputError(too_narrow(kind) + " " + tr("Choose a tree."))
+    return layout, assumptions
+
+
+def too_narrow(kind: str) -> str:
+    return tr("{kind}: the floor is too narrow.", kind=tr(KIND_LABELS[kind]))
+
+
+def _sized_as(method: str) -> str:
+    return tr("The pipes are sized by: {method}.", method=tr(METHOD_LABELS[method]))
+
+
+@plainly_unsettled()
+def _layout(given: Arguments) -> LaidOut:
+    asked = Asked(LAYOUT, given)
+    (layout, assumptions), (supply, supply_origin), sizing = (
+        _given_layout(asked),
+        given_supply(asked),
+        Sizing.given(asked),
+    )
+    method = sizing.method or ("least_cost" if supply else "rule_of_thumb")
+    if supply is None and method != "rule_of_thumb":
+        raise InputError(tr("{where} is missing. Give it.", where=asked.where("supply")))
+    solved = sized_by([method], sizing, layout.system, areas_of(layout), supply, layout)[method]
+    inputs = {"supply": supply_origin, "prices": sizing.origin}
+    return assemble(
+        LaidOut, asked, solved, inputs=inputs, assumptions=assumptions, more_lines=[_sized_as(method)]
+    )
+
+
+@plainly_unsettled()
+def _size(given: Arguments) -> Dimensioned:
+    asked, layout, notes = Asked(SIZE, given), None, list[str]()
+    asked.one_of("nodes", "length")
+    (supply, supply_origin), sizing = given_supply(asked), Sizing.given(asked)
+    inputs: dict[str, Origin | None] = {"supply": supply_origin, "prices": sizing.origin}
+    if given["nodes"] is None:
+        layout, assumptions = _given_layout(asked)
+        system, areas = layout.system, areas_of(layout)
+    else:
+        read = read_pipework(
+            given["nodes"], asked.needed("pipes"), str(asked.needed("source")), given["encoding"]
+        )
+        system, areas = read.system, [heads for heads in (read.open, read.favourable) if len(heads)]
+        inputs, notes = read.inputs | inputs, read.notes
+        assumptions = [
+            tr(
+                "The sizes hold for the open and the favourable heads only. Pipes that those do not use keep their bores."
+            )
+        ]
+    solved = sized_by(METHODS, sizing, system, areas, supply, layout)
+    rows = [{"method": method, **standing(one, sizing)} for method, one in solved.items()]
+    best = min(
+        solved,
+        key=lambda method: (
+            solved[method].status is not Status.PASS,
+            shortfall_m(solved[method]),
+            sizing.cost(solved[method].system),
+        ),
+    )
+    chosen, labels = sizing.method or best, [tr(METHOD_LABELS[method]) for method in solved]
+    return assemble(
+        Dimensioned,
+        asked,
+        solved[chosen],
+        inputs=inputs,
+        assumptions=[*assumptions, sizing.assumption],
+        warnings=notes,
+        more_lines=[_sized_as(chosen), *map(standing_in_words, labels, rows)],
+        more_tables={"methods": pd.DataFrame(rows)},
+        more_blocks=[Heading(_sized_as(chosen)), standings(labels, rows, sizing)],
+    )
+
+
+def shortfall_m(solved: Calculation) -> float:
+    return max(-(solved.margin_m or 0.0), 0.0)
+
+
+def standing(solved: Calculation, sizing: Sizing) -> dict[str, Any]:
+    """What designs are compared by."""
+    system = solved.system
+    return {
+        "status": solved.status.value,
+        **in_trade_units(solved.flows.total_lps, solved.flows.source_m),
+        "margin_bar": round((solved.margin_m or 0.0) / BAR.size, 4),
+        "flow_spread": solved.spread["solved"],
+        "velocity_breaches": len(solved.breaches),
+        "pipe_surface_m2": round(system.surface_m2, 2),
+        "pipe_volume_l": round(system.volume_l, 1),
+        "cost": round(sizing.cost(system), 2),
+    }
+
+
+def _cells(row: dict[str, Any]) -> dict[str, str]:
+    decimals = {
+        "flow_lpm": 0,
+        "pressure_bar": 2,
+        "margin_bar": 2,
+        "flow_spread": 2,
+        "pipe_surface_m2": 1,
+        "pipe_volume_l": 0,
+        "cost": 0,
+    }
+    return {"status": tr(STATUS_LOOKS[row["status"]].label)} | {
+        name: number(row[name], places) for name, places in decimals.items()
+    }
+
+
+def standing_in_words(label: str, row: dict[str, Any]) -> str:
+    said = tr(
+        "{status}. {flow_lpm} l/min at {pressure_bar} bar, {pipe_surface_m2} m² and {pipe_volume_l} l of pipe.",
+        **_cells(row),
+    )
+    return f"{label}: {said}"
+
+
+def standings(labels: list[str], rows: list[dict[str, Any]], sizing: Sizing) -> Table:
+    header = [
+        "",
+        tr("Status"),
+        "l/min",
+        "bar",
+        f"{tr('Margin')}, bar",
+        tr("Flow ratio"),
+        "m²",
+        "l",
+        f"{tr('Cost')} {sizing.unit}",
+    ]
+    cells = [[label, *_cells(row).values()] for label, row in zip(labels, rows, strict=True)]
+    failing = frozenset(place for place, row in enumerate(rows) if row["status"] != "pass")
+    return Table(header, cells, [0.19, 0.14, 0.08, 0.08, 0.14, 0.11, 0.08, 0.08, 0.1], failing)
