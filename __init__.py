@@ -15,12 +15,15 @@ if TYPE_CHECKING:
     from .errors import InputError
     from .studies.calibrate import calibrate
     from .studies.check import check
+    from .studies.compare import compare
     from .studies.connection import connection
     from .studies.coverage import coverage
     from .studies.curve import curve
     from .studies.draw import draw
     from .studies.flowtest import flowtest
     from .studies.load_network import load_network
+    from .studies.outage import outage
+    from .studies.remedy import remedy
     from .studies.review import review
     from .studies.sprinkler import (
         sprinkler_calc,
@@ -42,12 +45,15 @@ __all__ = [
     "InputError",
     "calibrate",
     "check",
+    "compare",
     "connection",
     "coverage",
     "curve",
     "draw",
     "flowtest",
     "load_network",
+    "outage",
+    "remedy",
     "review",
     "sprinkler_calc",
     "sprinkler_compare",

@@ -174,6 +174,20 @@ XY_CRS = Parameter(
     advanced=True,
 )
 
+TIME_OR_WORST = setting(
+    "time",
+    later("Time"),
+    later(
+        "H:MM since the model's start, peak (the default), or worst: each hydrant's worst hour of the first day."
+    ),
+    "peak|worst|H:MM",
+)
+#: Those of the studies that judge every hydrant.
+REVIEW_PARAMETERS = (
+    *(TIME_OR_WORST if parameter.name == "time" else parameter for parameter in MODEL_PARAMETERS),
+    *TOWN_PARAMETERS,
+    setting("scheduler", later("Dask scheduler"), later("The address of a cluster to solve on."), "ADDRESS"),
+)
 PRICES = Parameter(
     "prices",
     Type.TABLE,

@@ -6,7 +6,7 @@ from ..language import later
 from .application import APPLICATION_PARAMETERS
 from .capacity_tests import DESIGN_POINT_PARAMETERS, GROUP_PARAMETERS, REVIEW_TESTS, TEST_PARAMETERS
 from .description import Parameter, Study, Type
-from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, TOWN_PARAMETERS, XY_CRS, shared, town_parameters
+from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, REVIEW_PARAMETERS, XY_CRS, shared, town_parameters
 
 REVIEW = Study(
     name="review",
@@ -15,11 +15,7 @@ REVIEW = Study(
         "Draws fire water at each hydrant in turn, and gives its capacity, its verdict against the standard "
         "and the reason. What cannot be computed is marked as not assessed."
     ),
-    parameters=(
-        *MODEL_PARAMETERS,
-        *TOWN_PARAMETERS,
-        REVIEW_TESTS,
-    ),
+    parameters=(*REVIEW_PARAMETERS, REVIEW_TESTS),
     geopackage="review.gpkg",
     layers=("hydrants", *NETWORK_LAYERS, "areas"),
     table="hydrants",

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 
 from .day import Moment
+from .folding import FoldedSolver
 from .limits import Gauge, Limit, Limits, Outlet
 from .network import Network
 from .routes import route_to
 from .search import Bound, Trial, largest_flow
 from .solver import Solution, Solver
 
+_CLOSE_CALL = 0.02
 _HYDRANT_ONLY = slice(0, 1)
 _EVERY_LIMIT = slice(None)
 
@@ -49,8 +52,17 @@ class Capacity:
 class CapacityFinder:
     """Assesses outlets one at a time. Each starts from the same state, so their order does not matter."""
 
-    def __init__(self, network: Network, moment: Moment, limits: Limits, backend: str | None = None) -> None:
+    def __init__(
+        self,
+        network: Network,
+        moment: Moment,
+        limits: Limits,
+        backend: str | None = None,
+        fold_to: Collection[int] = (),
+    ) -> None:
+        """With ``fold_to``, the nodes of all outlets to come, the solves are made on a folded network."""
         self.solver = Solver(network, moment, backend)
+        self._folded: FoldedSolver | None = None
         self._network = network
         self._limits = limits
         base = self.solver.base
@@ -58,11 +70,31 @@ class CapacityFinder:
             return
         self.supplied = self.solver.supplied(base)
         self.gauge = Gauge(network, moment, base, limits)
+        if fold_to and (folded := FoldedSolver(self.solver, fold_to)).is_true:
+            self._folded = folded
 
     def __call__(self, outlet: Outlet) -> Capacity:
+        if self._folded:
+            found = self._capacity(self._folded, outlet)
+            if not found.trouble and self._stands(found, outlet):
+                return found
+        return self._capacity(self.solver, outlet)
+
+    def _stands(self, folded: Capacity, outlet: Outlet) -> bool:
+        """A verdict that the folding's small error could turn, or a pump or valve, is left to the whole network."""
+        if abs(folded.available_flow_lps / outlet.required_lps - 1) <= _CLOSE_CALL:
+            return False
+        if not folded.switched or not folded.holds_required:
+            return True
+        solution = self.solver.solve({outlet.node: outlet.required_lps})
+        return solution is not None and bool(
+            self.gauge.usage(solution, [outlet], [outlet.required_lps]).max() <= 1
+        )
+
+    def _capacity(self, solving: Solver | FoldedSolver, outlet: Outlet) -> Capacity:
         solver, base, required = self.solver, self.solver.base, outlet.required_lps
-        solves_before = solver.solves
-        at_required = solver.solve({outlet.node: required}) if base else None
+        solves_before = solving.solves
+        at_required = solving.solve({outlet.node: required}) if base else None
         if base is None:
             return Capacity(Trouble.NOT_CONVERGED)
         # A check valve or a control may open for the draw, so the state without one does not decide.
@@ -80,7 +112,7 @@ class CapacityFinder:
             return Trial(flow_lps, self.gauge.usage(solution, [outlet], [flow_lps]))
 
         def attempt(flow_lps: float) -> Trial:
-            return judged(flow_lps, solver.solve({outlet.node: flow_lps}, carry_on=True))
+            return judged(flow_lps, solving.solve({outlet.node: flow_lps}, carry_on=True))
 
         trials = [judged(required, at_required)]
         usage = trials[0].usage
@@ -109,7 +141,7 @@ class CapacityFinder:
             bottleneck_loss_m=loss,
             switched=tuple(sorted(switched)),
             beyond_curve=tuple(at_required.beyond_curve.tolist()),
-            solves=solver.solves - solves_before,
+            solves=solving.solves - solves_before,
         )
 
 

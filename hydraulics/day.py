@@ -28,6 +28,7 @@ class Moment:
     head_m: Floats
     #: The water above each tank's least level. NaN at other nodes.
     stored_m3: Floats
+    flow_lps: Floats
     link_states: Floats
     link_settings: Floats
     converged: bool
@@ -114,6 +115,7 @@ def simulate(
                     demand_lps=demands.at(now) * multiplier,
                     head_m=project.node_values(NodeValue.HEAD) * project.length_m,
                     stored_m3=_stored_m3(project, network),
+                    flow_lps=project.link_values(LinkValue.FLOW) * project.flow_lps,
                     link_states=project.link_values(LinkValue.STATE),
                     link_settings=project.link_values(LinkValue.SETTING),
                     converged=converged,

@@ -87,6 +87,11 @@ class Gauge:
         self._most_flow = 1000 * (limits.max_velocity_ms or 0.0) * network.area_m2[watch.pipes]
         self._base_flow = base.flow_lps[watch.pipes]
 
+    @property
+    def least_headroom_m(self) -> float:
+        """Of any watched consumer."""
+        return float(self._head_room.min(initial=np.inf))
+
     def headroom_m(self, outlet: Outlet) -> float:
         return outlet.pressure_m(self._base, 0.0) - self.limits.min_pressure_m
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -68,6 +68,17 @@ def load_model(
     else:
         data, origin = _written_by_wntr(source)
         notes = [tr("The model was solved as WNTR writes it, which can differ from the file that WNTR read.")]
+    return open_model(data, origin, workers, encoding, ignore_unsupported, notes)
+
+
+def open_model(
+    data: bytes,
+    origin: Origin,
+    workers: Workers,
+    encoding: str | None,
+    ignore_unsupported: bool,
+    notes: Sequence[str] = (),
+) -> Model:
     decoded = decode(data, origin.name, encoding)
     normalised = normalise(decoded.text, origin.name, ignore_unsupported)
     text = anchor_islands(normalised.text)
@@ -79,8 +90,8 @@ def load_model(
         except EpanetError as error:
             objections.append(complaints(error.report, text))
         else:
-            notes += [*decoded.notes(origin.name), *normalised.notes]
-            return Model(origin, data, text, network, tuple(notes), normalised.ignored)
+            notes = (*notes, *decoded.notes(origin.name), *normalised.notes)
+            return Model(origin, data, text, network, notes, normalised.ignored)
     if not objections:
         raise InputError(tr("No EPANET library loads on this computer. Install the package epanet-plus."))
     # The version with the least to object to is the one that the file was written for.

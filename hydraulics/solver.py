@@ -40,15 +40,21 @@ class Solver:
     """A network frozen at a moment: demand-driven, with its tank levels and its links as they were."""
 
     def __init__(
-        self, network: Network, moment: Moment, backend: str | None = None, closed: Collection[int] = ()
+        self,
+        network: Network,
+        moment: Moment,
+        backend: str | None = None,
+        closed: Collection[int] = (),
+        standing_lps: Mapping[int, float] | None = None,
     ) -> None:
-        """The ``closed`` links stay shut whatever the model's controls say."""
+        """The ``closed`` links stay shut whatever the model's controls say. ``standing_lps`` adds to the demands."""
         self.network = network
         self.solves = 0
         self._project = project = Project(network.text, backend or network.backend)
         self._closed = sorted(closed)
         self._draw_slots: dict[int, int] = {}
         self._drawing: set[int] = set()
+        self._shut: dict[int, tuple[LinkValue, float]] = {}
         self._is_strict = True
 
         take_out_of_control(project, self._closed)
@@ -74,6 +80,9 @@ class Solver:
         project.set_option(Option.DEMAND_MULTIPLIER, moment.demand_multiplier)
         project.call("setdemandmodel", 0, *project.get("iddd", "getdemandmodel")[1:])
         project.call("addpattern", _DRAW_PATTERN)  # a new pattern is constantly 1
+        for node, flow in (standing_lps or {}).items():
+            base = flow / project.flow_lps / moment.demand_multiplier
+            project.call("adddemand", node + 1, base, _DRAW_PATTERN, b"standing")
         self.move_to(moment)
 
     def move_to(self, moment: Moment, also_closed: Collection[int] = ()) -> None:
@@ -109,6 +118,19 @@ class Solver:
             links.tolist(), (roughness / self.network.roughness_unit).tolist(), strict=True
         ):
             self._project.set_link_value(link, LinkValue.ROUGHNESS, value)
+
+    def set_size(self, link: int, bore_mm: float, roughness: float) -> None:
+        """For the solves from now on. :attr:`base` follows at the next move."""
+        self._project.set_link_value(link, LinkValue.DIAMETER, bore_mm / self.network.bore_unit_mm)
+        self._project.set_link_value(link, LinkValue.ROUGHNESS, roughness / self.network.roughness_unit)
+
+    def obeys(self, link: int) -> bool:
+        """Whether :meth:`shut` can keep it shut. Others must be ``closed`` from the start."""
+        return self.network.link_kinds[link] == LinkKind.PIPE and link not in self._controlled
+
+    def shut(self, links: Collection[int]) -> None:
+        """Shut these instead of the last ones, for the solves from now on. :attr:`base` stays as it is."""
+        self._last, self._shut = None, dict.fromkeys(links, (LinkValue.STATUS, 0.0))
 
     def close(self) -> None:
         self._project.close()
@@ -237,7 +259,7 @@ class Solver:
         return None
 
     def _settle(self, *, with_rules: bool) -> Solution | None:
-        project, orders = self._project, self._orders
+        project, orders = self._project, self._orders | self._shut
         for _ in range(_RULE_ROUNDS):
             project.restart()
             project.set_time(Time.NOW, self.moment.time_s)

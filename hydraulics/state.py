@@ -50,6 +50,10 @@ def design_state(
 ) -> DesignState:
     """Simulate up to ``time_s``, or else to the peak, and solve that moment afresh."""
     moment, least, *hours = simulate(network, time_s, demand_factor, range(0, DAY_S, 3600) if hourly else ())
+    return state_at(network, moment, least, tuple(hours))
+
+
+def state_at(network: Network, moment: Moment, least: Moment, hours: tuple[Moment, ...] = ()) -> DesignState:
     with Solver(network, moment) as solver:
         base = solver.base
         open_links = solver.open_links(base) if base else moment.link_states > LinkState.CLOSED
@@ -66,7 +70,7 @@ def design_state(
         least_head_m=np.where(least_supplied, least.head_m, np.nan),
         dispute=_find_dispute(network, moment, head_m, open_links) if base else None,
         low_tanks=low_tanks,
-        hours=tuple(hours),
+        hours=hours,
     )
 
 
@@ -91,3 +95,19 @@ def _find_dispute(network: Network, moment: Moment, head_m: Floats, open_links: 
             )
             return Dispute(rival, consumers, int(difference.argmax()), float(difference.max()), links)
     return None
+
+
+def other_hours(state: DesignState) -> list[Moment]:
+    """The hours of the day that differ from the design moment and from each other."""
+
+    def look(moment: Moment) -> bytes:
+        return (
+            np.concatenate((moment.demand_lps, moment.head_m, moment.link_states, moment.link_settings))
+            .round(3)
+            .tobytes()
+        )
+
+    distinct = {look(state.moment): state.moment}
+    for moment in state.hours:
+        distinct.setdefault(look(moment), moment)
+    return list(distinct.values())[1:]

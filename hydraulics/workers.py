@@ -8,10 +8,10 @@ import signal
 import tempfile
 import threading
 import time
+import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
-from functools import partial
-from typing import Any, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 import loky
 import psutil
@@ -22,7 +22,7 @@ Result = TypeVar("Result")
 _BATCH_S = 0.2
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
-_task: Callable[[Any], Any] | None = None  # in a worker: what each item is passed to
+_held = threading.local()  # in a worker: the task that each item is passed to, and the key of its job
 
 
 class SolverLost(Exception):
@@ -47,14 +47,24 @@ def _end_with(parent: int, folder: str) -> None:
     os._exit(1)
 
 
-def _prepare(make_task: Callable[[], Callable[[Any], Any]]) -> None:
-    global _task
-    _task = None  # frees the last model before the next one opens
-    _task = make_task()
+def _work(
+    key: str, make_task: Callable[[], Callable[[Any], Any]] | None, items: Sequence[Any]
+) -> list[Any] | None:
+    """None asks for the job's ``make_task``, which is too large to be sent with every batch."""
+    if getattr(_held, "key", None) != key:
+        if make_task is None:
+            return None
+        _held.key = _held.task = None  # frees the last model before the next one opens
+        _held.task, _held.key = make_task(), key
+    return [_held.task(item) for item in items]
 
 
-def _work(items: Sequence[Any]) -> list[Any] | None:
-    return [_task(item) for item in items] if _task else None
+class Lane(Protocol):
+    """Runs one function at a time, somewhere."""
+
+    def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result: ...
+
+    def stop(self, *, for_good: bool = False) -> None: ...
 
 
 class _Lane:
@@ -98,7 +108,9 @@ class Workers:
 
     def __init__(self) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="hydrantflow-", ignore_cleanup_errors=True)
-        self._lanes = [_Lane(self._folder.name)]
+        self._lanes: list[Lane] = [_Lane(self._folder.name)]
+        #: Where :meth:`map` runs, if not on this computer.
+        self.elsewhere: list[Lane] = []
 
     def __enter__(self) -> Self:
         return self
@@ -108,7 +120,7 @@ class Workers:
         self._folder.cleanup()
 
     def _stop(self) -> None:
-        for lane in self._lanes:
+        for lane in (*self._lanes, *self.elsewhere):
             lane.stop(for_good=True)
 
     def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
@@ -122,28 +134,28 @@ class Workers:
         *,
         count: int,
         patience_s: float,
-        progress: Callable[[int, int], None] | None = None,
-    ) -> list[Result | None]:
+        finished: Callable[[int, Sequence[Result | None]], None],
+    ) -> None:
         """Pass each item to a task that each of ``count`` workers makes once.
 
-        The result is None for an item that kills its worker or keeps it beyond ``patience_s``.
+        ``finished`` gets each batch of results, with the place of its first item. The result is None for
+        an item that kills its worker or keeps it beyond ``patience_s``.
         """
-        results: list[Result | None] = [None] * len(items)
-        lock = threading.Lock()
-        taken = done = 0
+        lock, key, taken = threading.Lock(), uuid.uuid4().hex, 0
 
-        def run(lane: _Lane, batch: Sequence[Item]) -> Sequence[Result | None]:
-            call = partial(lane.call, patience_s)
+        def run(lane: Lane, batch: Sequence[Item]) -> Sequence[Result | None]:
             try:
-                while (answers := call(_work, batch)) is None:  # a worker that has just been replaced
-                    call(_prepare, make_task)
-                return answers
+                return (
+                    lane.call(patience_s, _work, key, None, batch)
+                    or lane.call(2 * patience_s, _work, key, make_task, batch)
+                    or []
+                )
             except SolverLost:
                 return [None] if len(batch) == 1 else [run(lane, [item])[0] for item in batch]
 
-        def drain(lane: _Lane) -> None:
-            nonlocal taken, done
-            lane.call(patience_s, _prepare, make_task)
+        def drain(lane: Lane) -> None:
+            nonlocal taken
+            lane.call(patience_s, _work, key, make_task, [])
             size = 1
             while True:
                 with lock:
@@ -152,23 +164,22 @@ class Workers:
                 if not batch:
                     return
                 began = time.perf_counter()
-                results[start : start + len(batch)] = run(lane, batch)
+                answers = run(lane, batch)
                 size = max(1, min(4 * size, int(_BATCH_S * len(batch) / (time.perf_counter() - began))))
                 with lock:
-                    done += len(batch)
-                    if progress:
-                        progress(done, len(items))
+                    finished(start, answers)
 
         count = min(count, len(items))
-        self._lanes += [_Lane(self._folder.name) for _ in range(count - len(self._lanes))]
+        if not self.elsewhere:
+            self._lanes += [_Lane(self._folder.name) for _ in range(count - len(self._lanes))]
+        lanes = (self.elsewhere or self._lanes)[:count]
         with ThreadPoolExecutor(max(count, 1)) as threads:
             try:
-                for future in as_completed([threads.submit(drain, lane) for lane in self._lanes[:count]]):
+                for future in as_completed([threads.submit(drain, lane) for lane in lanes]):
                     future.result()
             except BaseException:
                 self._stop()
                 raise
-        return results
 
 
 def worthwhile_workers(item_count: int, node_count: int) -> int:

@@ -60,6 +60,22 @@ COVER_LOOKS = {
     "alternative": STATUS_LOOKS["marginal"]._replace(label=later("Alternative system")),
     "conventional": STATUS_LOOKS["pass"]._replace(label=later("Conventional")),
 }
+OUTCOME_LOOKS = {
+    "no_pipe_helps": STATUS_LOOKS["fail"]._replace(label=later("No pipe helps")),
+    "unmended": Look(later("Still fails"), "#f58518", "diamond"),
+    "not_assessed": STATUS_LOOKS["not_assessed"],
+    "mended": Look(later("Mended"), "#1a9e55", "diamond"),
+    "passed": Look(later("Passed already"), "#8fc1e8", "circle"),
+}
+CHANGE_LOOKS = {
+    "worse": STATUS_LOOKS["fail"]._replace(label=later("Worse")),
+    "lost_verdict": STATUS_LOOKS["not_assessed"]._replace(label=later("No longer assessed")),
+    "removed": Look(later("Removed"), "#20262c", "triangle"),
+    "added": Look(later("Added"), "#1a9e55", "square"),
+    "new_verdict": STATUS_LOOKS["marginal"]._replace(label=later("Assessed now")),
+    "better": STATUS_LOOKS["pass"]._replace(label=later("Better")),
+    "unchanged": EFFECT_LOOKS["unaffected"]._replace(label=later("Unchanged")),
+}
 METHOD_LOOKS = {
     "direct": Look(later("Direct lay"), "#00843d", "circle"),
     "relay": Look(later("Relay"), "#b0179c", "diamond"),
@@ -74,6 +90,8 @@ LOOKS = {
     **TEST_LOOKS,
     **AGREEMENT_LOOKS,
     **COVER_LOOKS,
+    **OUTCOME_LOOKS,
+    **CHANGE_LOOKS,
 }
 TOO_FAST = "#f26b1d"
 OUTLINE = "#20262c"

@@ -6,15 +6,16 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 import shapely
 
 from ..errors import InputError
 from ..files import Origin, unknown_key
+from ..hydraulics.chains import Chains
 from ..hydraulics.epanet.project import Indices
 from ..hydraulics.graph import Graph
-from ..hydraulics.sprinklers.chains import Chains
 from ..hydraulics.sprinklers.pipes import FITTINGS
 from ..hydraulics.sprinklers.system import System
 from ..language import listing, tr
@@ -33,7 +34,11 @@ _OPEN, _FAVOURABLE = Column("open öppen"), Column("favourable favorable gynnsam
 _X, _Y = Column("x", LENGTH), Column("y", LENGTH)
 _FROM, _TO = Column("from from_node från"), Column("to to_node till")
 _LENGTH, _BORE = Column("length längd", LENGTH), Column("bore inner_diameter innerdiameter", BORE)
-_C, _FITTINGS, _GROUP = Column("c c_factor c_faktor"), Column("fittings rördelar"), Column("group grupp")
+_C, _FITTINGS, _GROUP = (
+    Column("c c_factor c_faktor"),
+    Column("fittings fitting rördelar equivalent_length_m ekvivalent_längd_m"),
+    Column("group grupp"),
+)
 _FLOW, _PRESSURE = Column("flow flöde", FLOW), Column("pressure tryck", PRESSURE)
 _WITHIN = Column("within_limits")
 
@@ -71,8 +76,13 @@ def _refuse(register: Register, wrong: np.ndarray, reason: str) -> None:
         raise InputError(f"{_place(register, int(wrong.argmax()))}: {reason}")
 
 
+def _names(register: Register, column: Column) -> list[str]:
+    """A Mac may store ö as two characters in one file and as one in the other."""
+    return [normalize("NFC", text) for text in register.texts(register.needed(column))]
+
+
 def _ids(register: Register) -> list[str]:
-    ids = register.texts(register.needed(_ID))
+    ids = _names(register, _ID)
     repeats = Counter(ids)
     _refuse(
         register,
@@ -103,7 +113,7 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
     )
     node_ids, pipe_ids = _ids(points), _ids(lines)
     index = {name: place for place, name in enumerate(node_ids)}
-    if source not in index:
+    if (source := normalize("NFC", source)) not in index:
         raise InputError(
             tr(
                 "{file} has no node “{node}” to be the source. Check --source.",
@@ -169,7 +179,7 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
         fittings=np.array([counts for counts, _ in fittings]),
         extra_m=np.array([extra for _, extra in fittings]),
         groups=[group or name for group, name in zip(lines.texts(lines.find(_GROUP)), pipe_ids, strict=True)],
-        chains=Chains.of(len(node_ids), ends, index[source]),
+        chains=Chains.of(len(node_ids), ends, [index[source]]),
     )
     chosen = np.flatnonzero([] if favourable is None else favourable)
     return Pipework(
@@ -178,7 +188,7 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
 
 
 def _ends(lines: Register, index: dict[str, int], nodes_file: str) -> Indices:
-    pairs = list(zip(lines.texts(lines.needed(_FROM)), lines.texts(lines.needed(_TO)), strict=True))
+    pairs = list(zip(_names(lines, _FROM), _names(lines, _TO), strict=True))
     for place, pair in enumerate(pairs):
         for name in pair:
             if name not in index:

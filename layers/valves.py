@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +28,7 @@ class Valves:
     origin: Origin
     on_link: dict[int, str]
     notes: tuple[str, ...]
+    counts: dict[int, int]
 
 
 def read_valves(
@@ -51,16 +52,18 @@ def read_valves(
     pieces = defaultdict(list)  # in order along each pipe
     for link, pipe_id in enumerate(solved.link_ids):
         pieces[pipe_id].append(link)
-    ids, on_link = register.texts(register.find(_ID)), {}
+    ids, on_link, counts = register.texts(register.find(_ID)), {}, Counter[int]()
     for place, main, share in zip(rows[usable][found].tolist(), mains.tolist(), shares.tolist(), strict=True):
         own = pieces[layout.network.link_ids[layout.mains[main]]]
         ends_m = np.cumsum(solved.length_m[own])
-        on_link[own[int(np.searchsorted(ends_m, share * ends_m[-1]))]] = ids[place] or tr(
-            "row {row}", row=register.rows[place]
+        link = own[int(np.searchsorted(ends_m, share * ends_m[-1]))]
+        on_link[link], counts[link] = (
+            ids[place] or tr("row {row}", row=register.rows[place]),
+            counts[link] + 1,
         )
     notes = [*register.notes, *aligned.notes]
     if lost := len(register.rows) - len(found):
         notes.append(
             tr("Valves in {file} that lie on no main and were left out: {count}.", file=name, count=lost)
         )
-    return Valves(register.origin, on_link, tuple(notes))
+    return Valves(register.origin, on_link, tuple(notes), counts)

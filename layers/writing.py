@@ -11,7 +11,7 @@ import tempfile
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +25,12 @@ from ..errors import InputError
 from ..language import tr
 from .qml import Style, to_qml
 
+#: What a stopped run leaves in its folder, and a finished one removes.
+JOURNAL_FILE = "unfinished.jsonl"
+
 _GEOMETRY_TYPES = {
-    **dict.fromkeys(("pipes", "gaps", "routes"), "LineString"),
-    "zones": "MultiLineString",
+    **dict.fromkeys(("pipes", "gaps", "routes", "works"), "LineString"),
+    **dict.fromkeys(("zones", "outages"), "MultiLineString"),
     "areas": "MultiPolygon",
 }
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -139,6 +142,8 @@ def staged(folder: Path) -> Iterator[Path]:
         yield stage / "new"
         with _undisturbed():
             _swap(stage / "new", folder, stage)
+            with suppress(OSError):
+                (folder / JOURNAL_FILE).unlink()
     except (OSError, DataSourceError, DataLayerError) as error:
         raise InputError(
             tr(

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..catalogue import REVIEW
 from ..errors import InputError
+from ..hydraulics.cluster import cluster_lanes
 from ..hydraulics.day import DAY_S
 from ..hydraulics.model import Model, load_model
 from ..hydraulics.state import DesignState, design_state
@@ -31,7 +32,7 @@ Arguments = Mapping[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """``time_s`` is None for the peak."""
+    """``time_s`` is None for the peak. With ``every_hour`` each hydrant is judged at its own worst."""
 
     model: Model
     layout: NetworkMap
@@ -40,6 +41,7 @@ class Case:
     demand_factor: float
     encoding: str | None
     workers: Workers
+    every_hour: bool = False
 
     def design_state(self, model: Model, *, hourly: bool = False) -> DesignState:
         """The design state of the model, or of an edited form of it."""
@@ -55,14 +57,15 @@ def in_language(lang: str | None) -> Iterator[None]:
 
 
 @contextmanager
-def open_case(given: Arguments) -> Iterator[Case]:
+def open_case(given: Arguments, *, takes_worst: bool) -> Iterator[Case]:
     """Check the settings, load the model, and keep its workers for the length of a ``with`` block."""
     profile = (
         given["standard"] if isinstance(given["standard"], Standard) else load_standard(given["standard"])
     )
-    time_s = parse_time(given["time"], REVIEW["time"].in_errors)
+    every_hour = takes_worst and str(given["time"]).strip().lower() == "worst"
+    time_s = None if every_hour else parse_time(given["time"], REVIEW["time"].in_errors)
     factor = RATIO.not_negative(given["demand_factor"], REVIEW["demand_factor"].in_errors)
-    with Workers() as workers:
+    with Workers() as workers, ExitStack() as stack:
         model = load_model(
             given["network"],
             workers,
@@ -80,6 +83,8 @@ def open_case(given: Arguments) -> Iterator[Case]:
                     last=format_time(last_s),
                 )
             )
-        yield Case(
-            model, map_network(model, given["crs"]), profile, time_s, factor, given["encoding"], workers
-        )
+        if given.get("scheduler") is not None:
+            lanes = cluster_lanes(given["scheduler"], given["workers"], model.network.backend)
+            workers.elsewhere = stack.enter_context(lanes)
+        layout = map_network(model, given["crs"])
+        yield Case(model, layout, profile, time_s, factor, given["encoding"], workers, every_hour)

@@ -14,6 +14,7 @@ import geopandas as gpd
 
 from .. import __version__
 from ..catalogue import STUDIES, Study
+from ..catalogue.parameters import TIME_OR_WORST
 from ..catalogue.wire import RECORD_FILE
 from ..errors import InputError
 from ..files import Origin, decode, read_input
@@ -151,7 +152,7 @@ def run_study(kind: type[Kind], body: Callable[[Case, Arguments], Kind], given: 
     """Like :func:`run_and_write`, for a body that needs the opened model."""
 
     def on_the_model(given: Arguments) -> Kind:
-        with open_case(given) as case:
+        with open_case(given, takes_worst=kind._study["time"] is TIME_OR_WORST) as case:
             return body(case, given)
 
     return run_and_write(kind, on_the_model, given)
@@ -207,7 +208,7 @@ def run_record(
         inputs={"network": case.model.origin, **inputs},
         settings={
             "crs": case.layout.crs and crs_name(case.layout.crs),
-            "time": "peak" if case.time_s is None else case.time_s,
+            "time": "worst" if case.every_hour else "peak" if case.time_s is None else case.time_s,
             "design_time_s": state.moment.time_s,
             "least_demand_time_s": state.least.time_s,
             "demand_factor": case.demand_factor,

@@ -69,6 +69,13 @@ def describe_state(case: Case, network: Network, state: DesignState) -> StateNot
         if case.time_s is None
         else tr("The network is as simulated at {time}, with a demand of {demand}.", **values)
     ]
+    if case.every_hour:
+        assumptions = [
+            tr(
+                "Each hydrant is judged at its worst whole hour of the first day. The map shows the network at {time}.",
+                **values,
+            )
+        ]
     if case.demand_factor != 1:
         assumptions.append(
             tr("Every demand is multiplied by {factor}.", factor=number(case.demand_factor, 3))

@@ -70,4 +70,4 @@ def test_the_plugin_loads_nothing_but_qgis_and_the_standard_library():
 
 
 def test_the_hydraulics_know_no_gis():
-    assert imports("hydraulics")[1] == {"numpy", "scipy", "wntr", "loky", "psutil"}
+    assert imports("hydraulics")[1] == {"numpy", "scipy", "wntr", "loky", "psutil", "distributed"}

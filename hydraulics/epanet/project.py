@@ -8,6 +8,7 @@ import os
 import re
 import sys
 import tempfile
+import threading
 from pathlib import Path
 from typing import Any, Self
 
@@ -30,6 +31,7 @@ _REINITIALISE_FLOWS = 10
 _TRIALS_TAKEN = 0
 _PUMP_SECTION = re.compile(r"^\[PUMPS\]\n(.*?)^\[", re.MULTILINE | re.DOTALL)
 _POWER = re.compile(r"^(\S+) \S+ \S+ (?:\S+ \S+ )*POWE\S* ([-+.\deE]+)(?!\S)", re.MULTILINE | re.IGNORECASE)
+_PARSING = threading.Lock()  # the parser is the one part of EPANET that threads share
 _OUTPUTS: dict[str, Any] = {
     "i": ctypes.c_int,
     "l": ctypes.c_long,
@@ -55,13 +57,13 @@ class Project:
     """
 
     def __init__(self, text: str, backend: str) -> None:
+        self._handle = ctypes.c_void_p()
+        self._solver_open = False
+        self._folder = tempfile.TemporaryDirectory(prefix="epanet-", ignore_cleanup_errors=True)
         lib = library.load(backend)
         if lib is None:
             raise EpanetError(0, f"EPANET {backend} is not installed")
         self._lib = lib
-        self._handle = ctypes.c_void_p()
-        self._solver_open = False
-        self._folder = tempfile.TemporaryDirectory(prefix="epanet-", ignore_cleanup_errors=True)
         self._open(text)
 
         version = ctypes.c_int()
@@ -80,7 +82,8 @@ class Project:
         model, report = Path(self._folder.name, "model.inp"), Path(self._folder.name, "model.rpt")
         model.write_text(text, encoding="ascii")
         self._lib.EN_createproject(ctypes.byref(self._handle))
-        code = self._lib.EN_open(self._handle, _c_path(model), _c_path(report), b"")
+        with _PARSING:
+            code = self._lib.EN_open(self._handle, _c_path(model), _c_path(report), b"")
         if code < _FIRST_ERROR:
             self._restore_pump_power(text)
             code = self._lib.EN_openH(self._handle)
@@ -113,6 +116,9 @@ class Project:
             self._lib.EN_close(self._handle)
             self._lib.EN_deleteproject(self._handle)
             self._handle = ctypes.c_void_p()
+
+    def __del__(self) -> None:
+        self.close()
 
     def close(self) -> None:
         self._release()

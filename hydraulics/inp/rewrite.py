@@ -10,11 +10,17 @@ from ..network import Network
 from .normalise import LINE_END, TOKEN
 from .text import ModelText
 
-_ROUGHNESS = 5  # its place in a row of [PIPES]
+_FIRST_FIGURE = 3  # in a row of [PIPES]: then come length, bore and roughness
 
 
-def with_roughness(source: bytes, text: ModelText, network: Network, roughness: Mapping[int, float]) -> bytes:
-    """``roughness`` is by link, in the product's units. The file keeps its encoding, comments and spacing."""
+def with_pipes(
+    source: bytes,
+    text: ModelText,
+    network: Network,
+    roughness: Mapping[int, float],
+    bore_mm: Mapping[int, float] | None = None,
+) -> bytes:
+    """The figures are by link, in the product's units. The file keeps its encoding, comments and spacing."""
     codec = reversible_codec(source)
     parts = re.split(f"({LINE_END.pattern})", source.decode(codec))
     by_token = {network.link_tokens[link]: link for link in roughness}
@@ -23,15 +29,18 @@ def with_roughness(source: bytes, text: ModelText, network: Network, roughness: 
             continue
         line = parts[2 * (row.line - 1)]
         words = [word for word in TOKEN.finditer(line.partition(";")[0]) if word[0].strip("\xa0\xc2")]
-        value = f"{roughness[link] / network.roughness_unit:.5g}"
-        if len(words) > _ROUGHNESS:
-            start, end = words[_ROUGHNESS].span()
-        else:  # EPANET 2.3 has defaults for a row that stops short
-            start = end = words[-1].end()
-            sizes = (
-                network.length_m[link] / network.length_unit_m,
-                network.bore_mm[link] / network.bore_unit_mm,
-            )
-            value = "".join(f" {size:.12g}" for size in sizes[len(words) - 3 :]) + f" {value}"
-        parts[2 * (row.line - 1)] = line[:start] + value + line[end:]
+        figures = (
+            f"{network.length_m[link] / network.length_unit_m:.12g}",
+            f"{(bore_mm[link] if bore_mm else network.bore_mm[link]) / network.bore_unit_mm:.8g}",
+            f"{roughness[link] / network.roughness_unit:.5g}",
+        )
+        # EPANET 2.3 has defaults for a row that stops short.
+        line = (
+            " ".join([line[: words[-1].end()], *figures[len(words) - _FIRST_FIGURE :]])
+            + line[words[-1].end() :]
+        )
+        for place in (2, 1) if bore_mm else (2,):
+            for word in words[_FIRST_FIGURE + place :][:1]:
+                line = line[: word.start()] + figures[place] + line[word.end() :]
+        parts[2 * (row.line - 1)] = line
     return "".join(parts).encode(codec)

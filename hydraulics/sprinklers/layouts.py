@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..chains import Chains
 from ..epanet.project import Indices
 from . import pipes
-from .chains import Chains
 from .system import System
 
 KINDS = ("tree", "loop", "grid")
@@ -148,7 +148,7 @@ class _Plan:
             ),
             extra_m=np.zeros(count),
             groups=[pipe[3] for pipe in self._pipes],
-            chains=Chains.of(len(index), ends, index[SOURCE]),
+            chains=Chains.of(len(index), ends, [index[SOURCE]]),
         )
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...units import BAR, GRAVITY
+from ..chains import Chains
 from . import pipes
-from .chains import Chains
 from .solver import Flows, demand
 from .system import System
 
@@ -64,6 +64,6 @@ class Slot:
             fittings=np.zeros((holes, len(pipes.FITTINGS))),
             extra_m=np.zeros(holes),
             groups=[""] * holes,
-            chains=Chains.of(holes + 1, ends, 0),
+            chains=Chains.of(holes + 1, ends, [0]),
         )
         return demand(system, nodes[1:])

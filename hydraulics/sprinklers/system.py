@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ...units import BAR
+from ..chains import Chains
 from ..epanet.project import Floats, Indices
 from . import pipes
-from .chains import Chains
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,6 +30,7 @@ class Spotlight:
             return
         limit = row.get("limited_by")
         pipe = row.get("critical_id" if limit == "velocity" else "bottleneck_pipe_id")
+        pipe = row.get("worst_outage_id", pipe)
         if row.get("element") == "link":
             pipe = row["element_id"]
         consumer = row.get("critical_id") if limit == "system_pressure" else None

@@ -97,7 +97,14 @@ class Table(QAbstractTableModel):
         name = self._columns[section]
         label = tr(fields.LABELS[name])
         display = self._display(name)
-        return f"{label.split()[0]}\n({display.label})" if display else label
+        if not display:
+            return label
+        # The first word is enough, unless another column begins with it too.
+        words, others = (
+            label.split(),
+            [tr(fields.LABELS[other]).split()[0] for other in self._columns if other != name],
+        )
+        return f"{' '.join(words[: 2 if words[0] in others else 1])}\n({display.label})"
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         row, name = self.rows[index.row()], self._columns[index.column()]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...catalogue import CALIBRATE
-from ...hydraulics.inp.rewrite import with_roughness
+from ...hydraulics.inp.rewrite import with_pipes
 from ...language import tr
 from ...layers import palette, styles
 from ...layers.crs import points_at
@@ -103,7 +103,7 @@ def assemble(fitted: Fitted, register: Register, grouping: PipeGroups, notes: li
         groups=fitted.group_table,
         services=fitted.services,
         suspects=fitted.suspects,
-        model=with_roughness(case.model.source, case.model.text, own, changed),
+        model=with_pipes(case.model.source, case.model.text, own, changed),
         _report=lambda: report_of(fitted, record),
         _styles={
             "tests": styles.look_styles(palette.AGREEMENT_LOOKS, "status", "test_id", 3.6),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache, partial
 
-from ...hydraulics.group import GroupFinder
+from ...hydraulics.group import GroupFinder, GroupFlow
 from ...language import tr
 from ...layers.areas import AreaSource, unknown_area
 from ...standards.standard import AreaType
@@ -74,16 +74,25 @@ class _Judge:
         if not groups or (town := scene.open_town()) is None:
             return
         members = sorted({member for group, _ in groups for member in group})
-        survey = town.survey(scene.review.hydrants(members, town))
-        outlets = {
-            member: site.outlet for member, site in zip(members, survey.sites, strict=True) if site.outlet
-        }
-        groups = [group for group in groups if set(group[0]) <= outlets.keys()]
-        items = [tuple(replace(outlets[one], required_lps=least) for one in group) for group, least in groups]
-        task = partial(GroupFinder, survey.network, survey.state.moment, town.limits)
-        for group, flow in zip(
-            groups, town.solve_each(task, items, scene.progress, effort=EFFORT), strict=True
-        ):
+        worst: dict[_Group, GroupFlow | None] = {}
+        for survey in town.surveys(scene.review.hydrants(members, town)):
+            outlets = {
+                member: site.outlet for member, site in zip(members, survey.sites, strict=True) if site.outlet
+            }
+            placed = [group for group in groups if set(group[0]) <= outlets.keys()]
+            items = [
+                tuple(replace(outlets[one], required_lps=least) for one in group) for group, least in placed
+            ]
+            task = partial(GroupFinder, survey.network, survey.state.moment, town.limits)
+            flows = dict(
+                zip(placed, town.solve_each(task, items, scene.progress, effort=EFFORT), strict=True)
+            )
+            for group in groups:
+                now = flows.get(group)
+                worst[group] = min(
+                    worst.get(group, now), now, key=lambda flow: flow.total_lps if flow else -1
+                )
+        for group, flow in worst.items():
             if flow:
                 used = tuple(one for one, share in zip(group[0], flow.flows_lps, strict=True) if share > 0)
                 self._together[group] = used, flow.total_lps

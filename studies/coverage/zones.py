@@ -69,7 +69,7 @@ def find_zones(scene: Scene) -> tuple[list[dict[str, Any]], list[Any]]:
         )
         for rank, zone in enumerate(sorted(areas), start=1)
     ]
-    return rows, [shapely.multilinestrings(lines[zone]) for zone in sorted(areas)]
+    return rows, [shapely.MultiLineString(lines[zone]) for zone in sorted(areas)]
 
 
 def _judged(areas: list[AreaType], own: list[dict[str, Any]], above: list[dict[str, Any]]) -> dict[str, Any]:

@@ -24,6 +24,7 @@ class Group:
 
     ids: tuple[str, ...]
     flow: GroupFlow | None
+    outlets: tuple[Outlet, ...]
 
 
 def neighbourhood_m(town: Town) -> float:
@@ -71,9 +72,17 @@ def find_groups(
     groups = [members(place) for place in needy]
     task = partial(GroupFinder, survey.network, survey.state.moment, town.limits)
     flows = town.solve_each(
-        task, [tuple(working[member] for member in group) for group in groups], progress, effort=EFFORT
+        task,
+        [tuple(working[member] for member in group) for group in groups],
+        progress,
+        effort=EFFORT,
+        kept_as=GroupFlow,
     )
     return {
-        group[0]: Group(tuple(sites[member].hydrant.id for member in group), flow)
+        group[0]: Group(
+            tuple(sites[member].hydrant.id for member in group),
+            flow,
+            tuple(working[member] for member in group),
+        )
         for group, flow in zip(groups, flows, strict=True)
     }

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
+import pandas as pd
 
-from ...catalogue import REVIEW
+from ...catalogue import REVIEW, Study
+from ...files import Origin
 from ...language import tr
 from ...layers import styles
 from ...layers.capacity_tests.reading import CapacityTest
@@ -23,7 +26,7 @@ from ...standards.standard import Standard
 from ...standards.verdict import Status
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
-from ..town.town import Town
+from ..town.town import Survey, Town
 from . import remarks
 from .assessment import Assessment
 from .map_view import review_view
@@ -68,15 +71,65 @@ class Review(Result):
         )
 
 
+def base_layers(town: Town, survey: Survey, table: pd.DataFrame) -> dict[str, gpd.GeoDataFrame]:
+    """A table of the town's hydrants, and the network."""
+    places = gpd.GeoSeries(points_at(town.hydrants.xy), crs=town.case.layout.crs)
+    return {
+        "hydrants": gpd.GeoDataFrame(table, geometry=places),
+        **network_frames(town.case.layout, survey.network, survey.state),
+    }
+
+
+def base_record(
+    study: Study,
+    town: Town,
+    survey: Survey,
+    table: pd.DataFrame,
+    *,
+    summary: list[str],
+    inputs: dict[str, Origin | None],
+    settings: dict[str, Any],
+    assumptions: list[str],
+    warnings: list[str],
+) -> dict[str, Any]:
+    """The record of any study that judges every hydrant, with what the study itself adds."""
+    case = town.case
+    left_out, left_out_warnings = remarks.unwatched(town, survey)
+    own, listed = case.model.network, set(left_out["consumers"])
+    serious = [
+        finding
+        for finding in find_faults(case, survey.network, survey.state)
+        if finding.serious and not (finding.kind == "negative_pressure" and finding.element_id(own) in listed)
+    ]
+    record = run_record(
+        study,
+        case,
+        survey.state,
+        inputs=town.inputs | inputs,
+        settings=town.recorded_settings() | settings,
+        summary=summary,
+        assumptions=[*assumptions, *survey.notes.assumptions, *remarks.assumptions(town, survey.sites)],
+        warnings=[
+            *in_sentences(serious, own),
+            *survey.notes.warnings,
+            *left_out_warnings,
+            *town.notes,
+            *warnings,
+        ],
+    )
+    return record | {
+        "thresholds": thresholds(case.standard, set(table["area_type"])),
+        "left_out_of_limits": left_out,
+    }
+
+
 def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest], Register] | None) -> Review:
     """Put an assessment into layers, with their styles and the record of the run."""
-    case, hydrants, areas, survey = town.case, town.hydrants, town.areas, assessed.survey
-    standard, crs, table = case.standard, case.layout.crs, assessed.table
-    test_notes: list[str] = []
+    case, areas, table = town.case, town.areas, assessed.table
+    standard, test_notes = case.standard, list[str]()
     if tested:
         table, test_notes = with_tests(table, tested[0], standard)
-    layers = {"hydrants": gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(points_at(hydrants.xy), crs=crs))}
-    layers |= network_frames(case.layout, survey.network, survey.state)
+    layers = base_layers(town, assessed.survey, table)
     failing = Counter(table.loc[table["status"] == Status.FAIL, "bottleneck_pipe_id"])
     layers["pipes"]["failing_hydrants"] = [failing[pipe] for pipe in layers["pipes"]["link_id"]]
     looks = {
@@ -86,37 +139,19 @@ def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest],
     if areas:
         names = [area.name for area in areas.types]
         layers["areas"] = gpd.GeoDataFrame(
-            {"area_type": names}, geometry=gpd.GeoSeries(areas.shapes, crs=crs)
+            {"area_type": names}, geometry=gpd.GeoSeries(areas.shapes, crs=case.layout.crs)
         )
         looks["areas"] = styles.area_styles(standard, set(names))
-
-    left_out, left_out_warnings = remarks.unwatched(town, survey)
-    own, listed = case.model.network, set(left_out["consumers"])
-    serious = [
-        finding
-        for finding in find_faults(case, survey.network, survey.state)
-        if finding.serious and not (finding.kind == "negative_pressure" and finding.element_id(own) in listed)
-    ]
-    record = run_record(
+    record = base_record(
         REVIEW,
-        case,
-        survey.state,
-        inputs=town.inputs | {"tests": tested[1].origin if tested else None},
-        settings=town.recorded_settings(),
+        town,
+        assessed.survey,
+        table,
         summary=remarks.summary(table, case.model.origin.name, standard),
-        assumptions=survey.notes.assumptions + remarks.assumptions(town, survey.sites),
-        warnings=[
-            *in_sentences(serious, own),
-            *survey.notes.warnings,
-            *left_out_warnings,
-            *town.notes,
-            *test_notes,
-        ],
+        inputs={"tests": tested[1].origin if tested else None},
+        settings={},
+        assumptions=[],
+        warnings=test_notes,
     )
-    record |= {
-        "counts": remarks.count_statuses(table),
-        "thresholds": thresholds(standard, set(table["area_type"])),
-        "left_out_of_limits": left_out,
-        "solves": assessed.solves,
-    }
+    record |= {"counts": remarks.count_statuses(table), "solves": assessed.solves}
     return Review(layers, record, _styles=looks, _standard=standard)

@@ -220,7 +220,7 @@ class StoredReview:
             LateralSpec(**settings["lateral"]),
             Settings.parse({"workers": workers}).workers,
         )
-        with open_case(given) as case:
+        with open_case(given, takes_worst=True) as case:
             yield Town(case, Hydrants([], np.empty((0, 2)), {}), None, kept)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from ...catalogue.profiles import DEFAULT_STANDARD
@@ -52,6 +53,7 @@ def review(
     encoding: str | None = None,
     ignore_unsupported: bool = False,
     workers: int | None = None,
+    scheduler: str | Executor | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
@@ -66,6 +68,8 @@ def review(
         Files, GeoDataFrames or DataFrames.
     out
         A folder to write the results to. Without it nothing is written.
+    scheduler
+        The address of a Dask cluster, or any ``concurrent.futures.Executor``.
     progress
         Called with the hydrants done and their total, from another thread.
 

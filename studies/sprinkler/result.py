@@ -61,6 +61,8 @@ def assemble(
     more_blocks: Sequence[Block] = (),
 ) -> Kind:
     own = [tr("Friction is by Hazen-Williams in its sprinkler form. Velocity pressure is left out.")]
+    if (solved.system.total_length_m == solved.system.length_m).all():
+        own.append(tr("No fittings are given, so the lengths are taken to include them."))
     if solved.favourable is None:
         own.append(tr("The open heads are taken to be the worst area of operation. No other was tried."))
     record = record_of(

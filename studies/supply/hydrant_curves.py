@@ -8,6 +8,7 @@ from functools import partial
 from ...errors import InputError
 from ...hydraulics.supply.sources import Source, SourceTracer
 from ...language import tr
+from ...units import format_time
 from ..review.stored import StoredReview
 
 _EFFORT = 20
@@ -22,21 +23,33 @@ def trace_sources(
             review.without_model
         ]
     members = sorted({member for group in groups for member in group})
+    times, least = (
+        {review.rows[member].get("worst_time") for member in members},
+        dict[tuple[int, ...], Source](),
+    )
     with review.reopened(model) as town:
-        survey = town.survey(review.hydrants(members, town))
-        outlets = {
-            member: site.outlet for member, site in zip(members, survey.sites, strict=True) if site.outlet
-        }
-        groups = [group for group in groups if set(group) <= outlets.keys()]
-        task = partial(SourceTracer, survey.network, survey.state.moment, town.limits)
-        traced = town.solve_each(
-            task, [tuple(outlets[one] for one in group) for group in groups], None, effort=_EFFORT
-        )
-    return {
-        group: source.held_to(review.usable_lps[list(group)])
-        for group, source in zip(groups, traced, strict=True)
-        if source
-    }, []
+        for survey in town.surveys(review.hydrants(members, town)):
+            if town.case.every_hour and format_time(survey.state.moment.time_s) not in times:
+                continue
+            outlets = {
+                member: site.outlet for member, site in zip(members, survey.sites, strict=True) if site.outlet
+            }
+            groups = [group for group in groups if set(group) <= outlets.keys()]
+            task = partial(SourceTracer, survey.network, survey.state.moment, town.limits)
+            traced = town.solve_each(
+                task, [tuple(outlets[one] for one in group) for group in groups], None, effort=_EFFORT
+            )
+            least = {
+                group: min(
+                    least.get(group, source),
+                    source,
+                    key=lambda one: (one.most_lps, one.pressures_at(one.most_lps).min()),
+                )
+                for group, source in zip(groups, traced, strict=True)
+                if source
+            }
+            groups = list(least)
+    return {group: source.held_to(review.usable_lps[list(group)]) for group, source in least.items()}, []
 
 
 def _from_the_review(review: StoredReview, hydrant: int) -> Source:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ...catalogue import REVIEW
@@ -11,7 +13,7 @@ from ...files import Origin
 from ...hydraulics.limits import Limits
 from ...hydraulics.model import Model, crashed_on
 from ...hydraulics.network import Network
-from ...hydraulics.state import DesignState
+from ...hydraulics.state import DesignState, other_hours, state_at
 from ...hydraulics.workers import SolverLost, patience_for, worthwhile_workers
 from ...layers.areas import Areas, assign_area_types, known_area, read_areas
 from ...layers.crs import points_at
@@ -19,6 +21,7 @@ from ...layers.hydrants import Hydrants, hydrants_at_nodes, on_the_network, read
 from ...layers.placement import place_on_mains
 from ..case import Arguments, Case
 from ..state_notes import StateNotes, describe_state
+from .journal import Journal, fingerprint
 from .settings import Settings, node_list, with_overrides
 from .sites import Site, Surveyor, tap_mains
 
@@ -47,6 +50,7 @@ class Town:
     hydrants: Hydrants
     areas: Areas | None
     settings: Settings
+    journal: Journal = field(default_factory=lambda: Journal(None))
 
     @property
     def limits(self) -> Limits:
@@ -68,45 +72,82 @@ class Town:
 
     def recorded_settings(self) -> dict[str, Any]:
         read_as = {"hydrants": self.hydrants.read_as, "areas": self.areas.read_as if self.areas else None}
-        return self.settings.as_record() | read_as
+        return self.settings.as_record() | read_as | {"resumed_answers": self.journal.recalled}
 
     def survey(self, chosen: Hydrants, *, hourly: bool = False) -> Survey:
         """Put these on the mains, and find the design state of the network that results."""
+        return next(self._surveys(chosen, hourly))
+
+    def surveys(self, chosen: Hydrants) -> list[Survey]:
+        """The same for each moment that is to be judged, the design moment first."""
+        return list(self._surveys(chosen, self.case.every_hour))
+
+    def _surveys(self, chosen: Hydrants, hourly: bool) -> Iterator[Survey]:
         case, settings = self.case, self.settings
         places = place_on_mains(chosen.items, chosen.xy, case.layout, settings.snap_tolerance_m)
+        own_types = [hydrant.area_type for hydrant in chosen.items]
         area_types = assign_area_types(
-            [hydrant.area_type for hydrant in chosen.items],
-            points_at(chosen.xy),
-            self.areas,
-            settings.area_type,
-            case.standard,
+            own_types, points_at(chosen.xy), self.areas, settings.area_type, case.standard
         )
         tapped, nodes = tap_mains(case, places)
-        state = case.design_state(tapped, hourly=hourly)
-        surveyor = Surveyor(case.model.network, tapped.network, state, case.standard, settings.lateral)
-        sites = [
-            surveyor.site(hydrant, place, node, *area)
-            for hydrant, place, node, area in zip(chosen.items, places, nodes, area_types, strict=True)
-        ]
-        return Survey(tapped, state, describe_state(case, tapped.network, state), sites)
+        first = case.design_state(tapped, hourly=hourly)
+        later = (
+            tapped.run(case.workers, state_at, tapped.network, hour, first.least)
+            for hour in other_hours(first)
+        )
+        for state in chain([first], later):
+            surveyor = Surveyor(case.model.network, tapped.network, state, case.standard, settings.lateral)
+            sites = [
+                surveyor.site(hydrant, place, node, *area)
+                for hydrant, place, node, area in zip(chosen.items, places, nodes, area_types, strict=True)
+            ]
+            yield Survey(tapped, state, describe_state(case, tapped.network, state), sites)
 
     def solve_each(
         self,
-        make_task: Callable[[], Callable[[Item], Found]],
+        make_task: Callable[[], Callable[[Item], Found | None]],
         items: Sequence[Item],
         progress: Progress | None,
         *,
         effort: int = 1,
+        kept_as: type[Found] | None = None,
     ) -> list[Found | None]:
-        """Spread items over the workers. ``effort`` is how many hydrants one item is worth. None marks a crash."""
-        size = len(self.case.model.network.node_ids)
-        count = self.settings.workers or worthwhile_workers(effort * len(items), size)
+        """Spread items over the workers. ``effort`` is how many hydrants one item is worth. None marks a crash.
+
+        Answers of the class ``kept_as`` go into the journal, and those that are there are not solved again.
+        """
+        job = fingerprint(make_task, items) if kept_as else ""
+        found: dict[int, Found | None] = dict(self.journal.recall(job, kept_as)) if kept_as else {}
+        left = [place for place in range(len(items)) if place not in found]
+
+        def finished(start: int, answers: Sequence[Found | None]) -> None:
+            batch = list(zip(left[start : start + len(answers)], answers, strict=True))
+            found.update(batch)
+            if kept_as:
+                self.journal.note(job, batch)
+            if progress:
+                progress(len(found), len(items))
+
+        workers, size = self.case.workers, len(self.case.model.network.node_ids)
+        count = (
+            len(workers.elsewhere) or self.settings.workers or worthwhile_workers(effort * len(left), size)
+        )
         try:
-            return self.case.workers.map(
-                make_task, items, count=count, patience_s=effort * patience_for(size), progress=progress
+            workers.map(
+                make_task,
+                [items[place] for place in left],
+                count=count,
+                patience_s=effort * patience_for(size),
+                finished=finished,
             )
         except SolverLost as error:
             raise crashed_on(self.case.model.origin.name) from error
+        return [found[place] for place in range(len(items))]
+
+
+def part_of(progress: Progress | None, part: int, parts: int) -> Progress | None:
+    """For one of several equal jobs."""
+    return progress and (lambda done, total: progress(part * total + done, parts * total))
 
 
 def read_town(case: Case, given: Arguments) -> Town:
@@ -133,4 +174,6 @@ def read_town(case: Case, given: Arguments) -> Town:
         areas = read_areas(
             given["areas"], standard, layout, hydrants.crs, field=given["areas_field"], **reading("areas")
         )
-    return Town(case, hydrants, areas, settings)
+    return Town(
+        case, hydrants, areas, settings, Journal(None if given["out"] is None else Path(given["out"]))
+    )

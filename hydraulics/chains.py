@@ -1,13 +1,14 @@
-"""Runs of pipes without a branch. Between open heads each run is solved as one link."""
+"""Runs of pipes without a branch, each of which can be solved as one link."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..epanet.project import Indices, Mask
-from ..graph import Graph
+from .epanet.project import Indices, Mask
+from .graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,12 +22,12 @@ class Chains:
     begins_run: Mask
 
     @classmethod
-    def of(cls, node_count: int, ends: Indices, source: int) -> Chains:
-        """Every pipe must be joined to the source."""
+    def of(cls, node_count: int, ends: Indices, stops: Sequence[int]) -> Chains:
+        """Runs end at branches and at ``stops``, and lead away from the first. Every pipe must be joined to a stop."""
         neighbours = Graph(node_count, ends.tolist()).neighbours
-        is_fork = [len(links) != 2 or node == source for node, links in enumerate(neighbours)]
+        walked, forks, seen = set(), list(stops), set(stops)
+        is_fork = [len(links) != 2 or node in seen for node, links in enumerate(neighbours)]
         rows: list[tuple[int, int, int, int, bool]] = []
-        walked, forks, seen = set(), [source], {source}
         for fork in forks:
             for step in neighbours[fork]:
                 node = fork
@@ -40,5 +41,5 @@ class Chains:
                     elif far not in seen:
                         seen.add(far)
                         forks.append(far)
-        pipes, sign, start, end, begins = np.array(rows, dtype=np.intp).T
+        pipes, sign, start, end, begins = np.array(rows, dtype=np.intp).reshape(-1, 5).T
         return cls(pipes, sign, start, end, begins.astype(bool))

@@ -1,0 +1,98 @@
+"""Run the workers' jobs on a Dask cluster, or through any other ``concurrent.futures`` executor."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeVar
+
+from .. import __version__
+from ..errors import InputError
+from ..language import tr
+from .epanet import library
+from .workers import Lane, SolverLost
+
+Result = TypeVar("Result")
+
+_CONNECT_S, _GREETING_S = 10, 120
+
+
+def _greeting(backend: str) -> tuple[str, bool]:
+    return __version__, library.load(backend) is not None
+
+
+class _SharedLane:
+    """One job at a time on an executor that others use too. A job that hangs there is given up, not killed."""
+
+    def __init__(self, executor: Executor, name: str, crashes: tuple[type[Exception], ...]) -> None:
+        self._executor, self._name, self._crashes = executor, name, crashes
+        self._stopped: Future[Any] = Future()
+        self._lock = threading.Lock()
+
+    def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
+        try:
+            job = self._executor.submit(function, *arguments)
+            wait([job, self._stopped], patience_s, FIRST_COMPLETED)
+            if job.done():
+                return job.result()
+        except self._crashes as error:
+            raise SolverLost from error
+        except (CancelledError, BrokenExecutor, OSError, RuntimeError) as error:
+            raise _unusable(self._name, error) from error
+        job.cancel()
+        raise CancelledError if self._stopped.done() else SolverLost
+
+    def stop(self, *, for_good: bool = False) -> None:
+        with self._lock:
+            if for_good and not self._stopped.done():
+                self._stopped.set_result(None)
+
+
+def _unusable(name: str, error: BaseException) -> InputError:
+    return InputError(
+        tr(
+            "The cluster at {address} cannot be used ({reason}). Check that it runs, and that its scheduler and "
+            "workers have HydrantFlow {version} with the same EPANET.",
+            address=name,
+            reason=f"{type(error).__name__}: {error}"[:200].rstrip(": "),
+            version=__version__,
+        )
+    )
+
+
+@contextmanager
+def cluster_lanes(scheduler: str | Executor, count: int | None, backend: str) -> Iterator[list[Lane]]:
+    """By default one for each thread of a Dask cluster, or for each core here with another executor."""
+    with ExitStack() as stack:
+        if isinstance(scheduler, Executor):
+            executor, name, crashes, threads = (
+                scheduler,
+                type(scheduler).__name__,
+                tuple[type[Exception], ...](),
+                os.cpu_count() or 1,
+            )
+        else:
+            try:
+                import distributed
+            except ImportError:
+                raise InputError(
+                    tr('--scheduler needs Dask. Install it with: pip install ".[dask]"')
+                ) from None
+            try:
+                client = stack.enter_context(
+                    distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
+                )
+            except (OSError, ValueError) as error:
+                raise _unusable(scheduler, error) from error
+            executor, name, crashes = client.get_executor(pure=False), scheduler, (distributed.KilledWorker,)
+            threads = sum(client.nthreads().values()) or 1
+        lanes: list[Lane] = [_SharedLane(executor, name, crashes) for _ in range(count or threads)]
+        try:
+            if (answer := lanes[0].call(_GREETING_S, _greeting, backend)) != (__version__, True):
+                raise ValueError(f"HydrantFlow {answer[0]}" if answer[1] else f"EPANET {backend}")
+        except (SolverLost, ImportError, ValueError) as error:
+            raise _unusable(name, error) from error
+        yield lanes

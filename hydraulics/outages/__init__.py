@@ -1,0 +1,1 @@
+"""What each hydrant gives with a pipe, or a valve segment, out of service."""

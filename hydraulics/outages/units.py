@@ -1,0 +1,97 @@
+"""The parts of a network that can be out of service, and what each cuts off."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..day import Moment
+from ..epanet.codes import LinkKind, LinkState
+from ..epanet.project import Indices, Mask
+from ..network import Network
+
+
+@dataclass(frozen=True)
+class Outage:
+    """The ``links`` are shut. The ``inside`` nodes lie on the pipe, or in the segment, itself."""
+
+    name: str
+    links: tuple[int, ...]
+    inside: tuple[int, ...]
+
+
+def single_pipes(network: Network) -> list[Outage]:
+    """All pieces of a pipe that is split at its hydrants go out together."""
+    pieces = defaultdict(list)
+    for link in np.flatnonzero(network.is_pipe).tolist():
+        pieces[network.link_ids[link]].append(link)
+    return [
+        Outage(name, tuple(links), tuple(network.ends[links[1:], 0].tolist()))
+        for name, links in pieces.items()
+    ]
+
+
+def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
+    """What must be shut to mend a pipe, from the number of ``valves`` on each link.
+
+    Every pump, control valve and tank is taken to have valves of its own. A segment is named after
+    its longest pipe.
+    """
+    counts = np.zeros(len(network.link_ids), int)
+    counts[list(valves)] = list(valves.values())
+    joins = network.is_pipe & (counts == 0) & network.is_junction[network.ends].all(axis=1)
+    labels = _labels(network, joins)
+    members, touching = defaultdict(list), defaultdict(list)
+    for node in np.flatnonzero(network.is_junction).tolist():
+        members[labels[node]].append(node)
+    for link in np.flatnonzero(network.own_links).tolist():
+        for label in {labels[node] for node in network.ends[link] if network.is_junction[node]}:
+            touching[label].append(link)
+    parts = [
+        (touching[label], nodes) for label, nodes in members.items() if network.is_pipe[touching[label]].any()
+    ]
+    parts += [([link], []) for link in np.flatnonzero(network.is_pipe & (counts > 1)).tolist()]
+    found, taken = [], defaultdict[str, int](int)
+    for links, nodes in parts:
+        name = network.link_ids[
+            max(links, key=lambda link: (joins[link], network.is_pipe[link], network.length_m[link]))
+        ]
+        taken[name] += 1
+        found.append(
+            Outage(name if taken[name] == 1 else f"{name} ({taken[name]})", tuple(links), tuple(nodes))
+        )
+    return found
+
+
+def _labels(network: Network, passable: Mask) -> Indices:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    count, ends = len(network.node_ids), network.ends[passable].T.astype(np.int32)
+    return connected_components(
+        coo_array((np.ones(ends.shape[1]), ends), shape=(count, count)), directed=False
+    )[1]
+
+
+class Reach:
+    """Which nodes water can still get to. A link that acts by itself counts as open, and a solve tells the rest."""
+
+    def __init__(self, network: Network, moment: Moment) -> None:
+        self._network = network
+        self._passable = network.own_links & (
+            (moment.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
+        )
+        self._sources = np.flatnonzero(~network.is_junction & network.own_nodes)
+        self._fed = self._fed_without(())
+
+    def _fed_without(self, links: tuple[int, ...]) -> Mask:
+        passable = self._passable.copy()
+        passable[list(links)] = False
+        labels = _labels(self._network, passable)
+        return np.isin(labels, labels[self._sources])
+
+    def cut_off(self, outage: Outage) -> Mask:
+        return self._fed & ~self._fed_without(outage.links)

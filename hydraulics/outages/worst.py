@@ -1,0 +1,112 @@
+"""Each hydrant's worst outage, and all those that it cannot do without."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from ..day import Moment
+from ..limits import Limits, Outlet
+from ..network import Network
+from ..search import Trial, largest_flow
+from .bench import OutageBench, Shut
+from .screen import Effect, Screen
+from .units import Outage
+
+
+@dataclass(frozen=True)
+class Worst:
+    """Outages by their place. With those that are ``vital`` it fails, although it passes with all in service."""
+
+    flow_lps: float
+    outage: int | None
+    is_cut_off: bool
+    vital: tuple[int, ...]
+    #: Those with which EPANET does not converge at the required flow.
+    unsolved: tuple[int, ...]
+    solves: int
+
+
+class WorstFinder:
+    """A hydrant's own pipe or segment is left out: it is always dry while that is shut."""
+
+    def __init__(
+        self,
+        network: Network,
+        moment: Moment,
+        limits: Limits,
+        outages: list[Outage],
+        effects: list[Effect],
+        tries_all: bool,
+    ) -> None:
+        self._bench, self._tries_all = OutageBench(network, moment, limits, outages), tries_all
+        self._screen, self._own, self._cutting = (
+            Screen(self._bench, effects),
+            defaultdict(set),
+            defaultdict(list),
+        )
+        for place, (outage, effect) in enumerate(zip(outages, effects, strict=True)):
+            for node in outage.inside:
+                self._own[node].add(place)
+            for node in set(effect.cut_outlets) - set(outage.inside):
+                self._cutting[node].append((len(effect.cut_outlets), place))
+
+    def __call__(self, item: tuple[Outlet, float]) -> Worst:
+        """The item is an outlet and what it gives with everything in service."""
+        (outlet, intact_lps), bench, before = item, self._bench, self._bench.solves
+        cutting = [place for _, place in sorted(self._cutting[outlet.node])]
+        passes = intact_lps >= outlet.required_lps - 1e-3
+        worst_lps, worst = (0.0, cutting[0]) if cutting else (intact_lps, None)
+        vital, unsolved = list(cutting) if passes else [], []
+        drawn = bench.solve(None, {outlet.node: intact_lps}) if intact_lps and not self._tries_all else None
+        suspects = (
+            self._screen.suspects(outlet, intact_lps, drawn)
+            if drawn
+            else ((place, 0.0) for place in range(len(bench.outages)))
+        )
+        for place, least_lps in suspects:
+            # One solve at the flow to beat clears most suspects.
+            tried_lps = max(worst_lps, outlet.required_lps if passes else 0.0)
+            if least_lps >= tried_lps or place in self._own[outlet.node] or place in cutting:
+                continue
+            shut = bench.shut(place)
+            trials = [self._trial(shut, outlet, tried_lps)]
+            if _holds(trials[0]):
+                continue
+            if passes:
+                trials += (
+                    [self._trial(shut, outlet, outlet.required_lps)]
+                    if tried_lps > outlet.required_lps
+                    else []
+                )
+                if trials[-1].usage is None:
+                    unsolved.append(place)
+                    continue
+                vital += [] if _holds(trials[-1]) else [place]
+            floor_lps = trials[-1].flow_lps if _holds(trials[-1]) else 0.0
+            if (
+                shut.gauge
+                and worst_lps
+                and (found := self._largest(shut, outlet, trials, floor_lps, worst_lps)) < worst_lps
+            ):
+                worst_lps, worst = found, place
+        return Worst(worst_lps, worst, bool(cutting), tuple(vital), tuple(unsolved), bench.solves - before)
+
+    def _trial(self, shut: Shut, outlet: Outlet, flow_lps: float, carry_on: bool = False) -> Trial:
+        solution = shut.gauge and self._bench.solve(shut, {outlet.node: flow_lps}, carry_on=carry_on)
+        return Trial(
+            flow_lps, shut.gauge.usage(solution, [outlet], [flow_lps]) if solution and shut.gauge else None
+        )
+
+    def _largest(
+        self, shut: Shut, outlet: Outlet, trials: list[Trial], floor_lps: float, cap_lps: float
+    ) -> float:
+        if shut.gauge and shut.gauge.headroom_m(outlet) < 0 and not floor_lps:
+            return 0.0
+        return largest_flow(
+            lambda flow: self._trial(shut, outlet, flow, True), trials, slice(None), floor_lps, cap_lps
+        ).flow_lps
+
+
+def _holds(trial: Trial) -> bool:
+    return trial.usage is not None and bool(trial.usage.max() <= 1)

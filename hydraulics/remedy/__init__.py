@@ -1,0 +1,1 @@
+"""Which pipes to replace so that failing hydrants pass."""

@@ -1,0 +1,78 @@
+"""The sizes that each pipe could be replaced with, and what they would do to its friction."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..epanet.codes import Formula
+from ..epanet.project import Floats, Indices
+from ..network import Network
+from ..sizes import Sizes
+
+#: For each replaced pipe, the place of its new size.
+Design = dict[int, int]
+
+NEW_ROUGHNESS = {Formula.HAZEN_WILLIAMS: 140.0, Formula.DARCY_WEISBACH: 0.1, Formula.CHEZY_MANNING: 0.011}
+_TYPICAL_LPS = 15.0
+#: A new pipe may be a little narrower than a rough old one, if it still loses clearly less.
+_LEAST_BORE_SHARE, _MOST_FRICTION_SHARE = 0.9, 0.9
+
+
+def _friction(formula: Formula, bore_mm: Floats, roughness: Floats | float) -> Floats:
+    """For a metre, in proportion."""
+    if formula is Formula.HAZEN_WILLIAMS:
+        return bore_mm**-4.871 / roughness**1.852
+    if formula is Formula.CHEZY_MANNING:
+        return bore_mm**-5.333 * roughness**2
+    reynolds = 4 * _TYPICAL_LPS / np.pi / bore_mm / 1.3e-6
+    return bore_mm**-5 / np.log10(np.minimum(roughness / bore_mm / 3.7 + 5.74 / reynolds**0.9, 0.5)) ** 2
+
+
+@dataclass(frozen=True, eq=False)
+class Offers:
+    """Pipes are counted as the user has them, however they are split at their hydrants."""
+
+    network: Network
+    sizes: Sizes
+    roughness: float
+
+    @cached_property
+    def pieces(self) -> list[list[int]]:
+        by_id = defaultdict(list)
+        for link in np.flatnonzero(self.network.is_pipe).tolist():
+            by_id[self.network.link_ids[link]].append(link)
+        return list(by_id.values())
+
+    @cached_property
+    def pipe_of(self) -> Indices:
+        """For each link, or -1."""
+        found = np.full(len(self.network.link_ids), -1)
+        for pipe, links in enumerate(self.pieces):
+            found[links] = pipe
+        return found
+
+    @cached_property
+    def length_m(self) -> Floats:
+        return np.bincount(self.pipe_of + 1, self.network.length_m)[1:].astype(float)
+
+    @cached_property
+    def friction(self) -> Floats:
+        """For each pipe and size the share of today's friction, or NaN for a size that is no improvement."""
+        network, firsts = self.network, [links[0] for links in self.pieces]
+        old = _friction(network.formula, network.bore_mm[firsts], network.roughness[firsts])
+        share = _friction(network.formula, self.sizes.bore_mm, self.roughness) / old[:, None]
+        is_wide = self.sizes.bore_mm >= _LEAST_BORE_SHARE * network.bore_mm[firsts, None]
+        return np.where(is_wide & (share <= _MOST_FRICTION_SHARE), share, np.nan)
+
+    def of(self, pipe: int) -> list[int]:
+        return np.flatnonzero(~np.isnan(self.friction[pipe])).tolist()
+
+    def price(self, pipe: int, size: int | None) -> float:
+        return 0.0 if size is None else float(self.length_m[pipe] * self.sizes.price[size])
+
+    def cost(self, design: Design) -> float:
+        return sum(self.price(*work) for work in design.items())

@@ -1,0 +1,177 @@
+"""Try any set of replacements against any hydrant's need."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..day import Moment
+from ..epanet.project import Floats
+from ..group import by_node
+from ..limits import Limits, Outlet
+from ..routes import route_to
+from ..solver import Solution, Solver
+from .offers import Design, Offers
+
+#: A pipe that runs twice as fast as it may counts as this much missing pressure.
+_FAST_M = 10.0
+#: A need is met with this much to spare, so that the proof's own solve agrees.
+_SPARE_M, _SPARE_SPEED = 0.02, 0.998
+_LEAST_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class Need:
+    """Flows that must hold at a moment. A ``guard`` is of a hydrant that passed, and may never be given up."""
+
+    hydrant: int
+    moment: int
+    outlets: tuple[Outlet, ...]
+    flows_lps: tuple[float, ...]
+    guard: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """``gains_m`` estimates, for each pipe that carries the draw, what each size would take off the shortfall."""
+
+    shortfall_m: float
+    gains_m: dict[int, Floats]
+    route: list[int]
+
+
+class _Bench:
+    """One moment of the network, with the replacements that were last asked for."""
+
+    def __init__(self, offers: Offers, moment: Moment, limits: Limits) -> None:
+        network = offers.network
+        self.solver, self._offers, self._limits, self._built = (
+            Solver(network, moment),
+            offers,
+            limits,
+            Design(),
+        )
+        self._consumers = np.flatnonzero(
+            network.is_junction & (moment.demand_lps > 0) & (limits.system_pressure_m is not None)
+        )
+        self._least_m = network.elevation_m[self._consumers] + (limits.system_pressure_m or 0.0)
+        self.bore_mm = network.bore_mm.copy()
+        self._base = self.solver.base
+        # Those that break a limit before the draw are not watched, and a replacement can change who they are.
+        self._rewatches = bool(
+            self._base and (self._lack_m(self._base).max(initial=0) > 0 or self.haste(self._base).max() > 1)
+        )
+
+    def build(self, design: Design) -> None:
+        offers, network = self._offers, self._offers.network
+        for pipe in {pipe for pipe, _ in design.items() ^ self._built.items()}:
+            for link in offers.pieces[pipe]:
+                old = network.bore_mm[link], network.roughness[link]
+                self.bore_mm[link], roughness = (
+                    (offers.sizes.bore_mm[design[pipe]], offers.roughness) if pipe in design else old
+                )
+                self.solver.set_size(link, self.bore_mm[link], roughness)
+        if design != self._built and self._rewatches:
+            self._base = self.solver.solve({})
+        self._built = dict(design)
+
+    def _lack_m(self, solution: Solution) -> Floats:
+        return self._least_m - solution.head_m[self._consumers]
+
+    def haste(self, solution: Solution) -> Floats:
+        """Each link's velocity over the limit."""
+        if self._limits.max_velocity_ms is None:
+            return np.zeros(len(self.bore_mm))
+        area_m2 = np.pi * (np.maximum(self.bore_mm, 1e-3) / 2000) ** 2
+        return (
+            self._offers.network.is_pipe
+            * np.abs(solution.flow_lps)
+            / 1000
+            / area_m2
+            / self._limits.max_velocity_ms
+        )
+
+    def excess(self, solution: Solution) -> Floats:
+        """How much too fast each watched pipe runs."""
+        assert self._base
+        return np.maximum(self.haste(solution) / _SPARE_SPEED - 1, 0) * (
+            self.haste(self._base) <= 1 if self._rewatches else 1
+        )
+
+    def run(self, need: Need) -> tuple[float, Solution | None]:
+        solution = self._base and self.solver.solve(by_node(need.outlets, need.flows_lps))
+        if solution is None or self._base is None:
+            return math.inf, None
+        own_m = [
+            self._limits.min_pressure_m - one.pressure_m(solution, flow)
+            for one, flow in zip(need.outlets, need.flows_lps, strict=True)
+        ]
+        watched = self._lack_m(solution)[self._lack_m(self._base) <= 0]
+        spare_m = 0.0 if need.guard else _SPARE_M
+        lacks_m = np.maximum(np.array([*own_m, watched.max(initial=-math.inf)]) + spare_m, 0)
+        return float(lacks_m.sum() + _FAST_M * self.excess(solution).sum()), solution
+
+
+class Workshop:
+    def __init__(self, offers: Offers, moments: list[Moment], limits: Limits) -> None:
+        self.offers = offers
+        self._benches = [_Bench(offers, moment, limits) for moment in moments]
+        self._known: dict[tuple[frozenset[tuple[int, int]], Need], float] = {}
+        self._users: dict[Need, set[int]] = {}
+
+    @property
+    def solves(self) -> int:
+        return sum(bench.solver.solves for bench in self._benches)
+
+    def shortfall_m(self, design: Design, need: Need) -> float:
+        """0 where the need is met."""
+        if (key := (frozenset(design.items()), need)) not in self._known:
+            if len(self._known) * len(design) > 2_000_000:
+                self._known.clear()
+            self._benches[need.moment].build(design)
+            self._known[key] = self._benches[need.moment].run(need)[0]
+        return self._known[key]
+
+    def meets(self, design: Design, need: Need) -> bool:
+        return self.shortfall_m(design, need) == 0
+
+    def uses(self, need: Need) -> set[int]:
+        """The pipes that have been seen to carry its water."""
+        if need not in self._users:
+            self.diagnose({}, need)
+        return self._users[need]
+
+    def diagnose(self, design: Design, need: Need) -> Diagnosis:
+        bench, offers, network = self._benches[need.moment], self.offers, self.offers.network
+        bench.build(design)
+        (shortfall_m, solution), base = bench.run(need), bench.solver.base
+        self._users.setdefault(need, set())
+        if solution is None or base is None:
+            return Diagnosis(shortfall_m, {}, [])
+        share = np.clip(
+            (solution.flow_lps - base.flow_lps) * np.sign(solution.flow_lps) / sum(need.flows_lps), 0, 1
+        )
+        loss_m, excess = np.abs(np.subtract(*solution.head_m[network.ends].T)), bench.excess(solution)
+        routes = [link for one in need.outlets for link, *_ in route_to(network, solution.flow_lps, one.node)]
+        share[routes] = np.maximum(share[routes], _LEAST_SHARE)
+        gains_m: dict[int, Floats] = {}
+        for link in np.flatnonzero(network.is_pipe & ((share >= _LEAST_SHARE) | (excess > 0))).tolist():
+            pipe = int(offers.pipe_of[link])
+            # The pipe is taken to lie beside everything else that carries the draw.
+            easier = (
+                offers.friction[pipe] / (offers.friction[pipe, design[pipe]] if pipe in design else 1)
+            ) ** -0.54
+            gain_m = loss_m[link] * (1 - (1 + share[link] * (np.maximum(easier, 1) - 1)) ** -1.85)
+            slower = (1 + excess[link]) * (bench.bore_mm[link] / offers.sizes.bore_mm) ** 2 - 1
+            gains_m[pipe] = (
+                gains_m.get(pipe, 0) + gain_m + _FAST_M * (excess[link] - np.clip(slower, 0, excess[link]))
+            )
+        self._users[need] |= gains_m.keys()
+        route = [int(offers.pipe_of[link]) for link in routes if network.is_pipe[link]]
+        return Diagnosis(
+            shortfall_m,
+            {pipe: np.nan_to_num(gains) for pipe, gains in gains_m.items()},
+            list(dict.fromkeys(route)),
+        )

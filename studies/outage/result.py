@@ -1,0 +1,240 @@
+"""The result of trying outages."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ...catalogue import OUTAGE
+from ...hydraulics.outages.screen import CARRIED_SHARE
+from ...hydraulics.outages.units import Outage
+from ...language import listing, number, tr
+from ...layers import styles
+from ...layers.fields import LABELS
+from ...layers.palette import HIGHLIGHT, STATUS_LOOKS
+from ...layers.qml import Rule, Style, line
+from ...layers.valves import Valves
+from ...layers.webmap import Overlay, Spot, View
+from ...layers.writing import records
+from ...standards.standard import Standard
+from ..bundle import Bundle, table_of
+from ..review import remarks
+from ..review.assessment import Assessment, Row, at_their_worst
+from ..review.result import base_layers, base_record
+from ..state_notes import link_names
+from ..town.town import Town
+from .trials import Tried
+
+_HYDRANTS = {
+    "hydrant_id": "str",
+    "status": "str",
+    "worst_flow_lps": "float",
+    "worst_outage_id": "object",
+    "required_flow_lps": "float",
+    "available_flow_lps": "float",
+    "intact_status": "str",
+    "vital_outages": "Int64",
+    "node_id": "object",
+    "area_type": "object",
+    "message": "str",
+}
+_OUTAGES = {
+    "outage_id": "str",
+    "rank": "int",
+    "dependent_hydrants": "int",
+    "cut_off_hydrants": "int",
+    "own_hydrants": "int",
+    "worst_for_hydrants": "int",
+    "cut_off_consumers": "int",
+    "low_consumers": "int",
+    "link_ids": "str",
+    "hydrant_ids": "object",
+}
+#: The least number of dependent hydrants in each class, with its colour and its width in mm.
+_CLASSES = ((10, "#5c0a50", 1.8), (3, HIGHLIGHT, 1.2), (1, "#e08ad4", 0.8))
+
+
+class Outages(Bundle):
+    _study = OUTAGE
+    _other_files = ("map.html", "hydrants.csv", "outages.csv")
+
+
+def assemble(
+    town: Town,
+    intact: Assessment,
+    outages: list[Outage],
+    tried: list[Tried],
+    valves: Valves | None,
+    tries_all: bool,
+) -> Outages:
+    standard, layout = town.case.standard, town.case.layout
+    rows = at_their_worst(
+        town, [hour.survey for hour in intact.hours], [one.rows for one in tried], "worst_flow_lps"
+    )
+    table = table_of(rows, _HYDRANTS | ({"worst_time": "object"} if town.case.every_hour else {}))
+    ranked, drawn = (
+        _ranked(intact, outages, tried, rows),
+        dict(zip(layout.network.link_ids, layout.lines, strict=True)),
+    )
+    pipes = set(np.array(layout.network.link_ids)[layout.network.is_pipe])
+    lines = [
+        shapely.MultiLineString([drawn[name] for name in row["links"] if name in pipes and drawn[name]])
+        for row in ranked
+    ]
+    layers = base_layers(town, intact.survey, table)
+    layers["outages"] = gpd.GeoDataFrame(
+        table_of(ranked, _OUTAGES), geometry=gpd.GeoSeries(lines, crs=layout.crs)
+    )
+
+    counts, vital = remarks.count_statuses(table), [row for row in ranked if row["dependent_hydrants"]]
+    summary = [
+        tr(
+            "Hydrants in {model} with their worst outage: {count}",
+            model=town.case.model.origin.name,
+            count=len(table),
+        ),
+        *(f"{tr(STATUS_LOOKS[status].label)}: {count}" for status, count in counts.items()),
+        tr(
+            "Of those that fail, with all in service too: {count}",
+            count=int((table["intact_status"] == "fail").sum()),
+        ),
+    ]
+    if vital:
+        named = [f"{row['outage_id']} ({row['dependent_hydrants']})" for row in vital]
+        summary.append(tr("Most hydrants depend on: {outages}.", outages=listing(named, 5)))
+    record = base_record(
+        OUTAGE,
+        town,
+        intact.survey,
+        table,
+        summary=summary,
+        inputs={"valves": valves.origin if valves else None},
+        settings={"every_pipe": tries_all},
+        assumptions=list(_assumptions(valves, tries_all)),
+        warnings=list(valves.notes if valves else ()),
+    )
+    record |= {"counts": counts, "solves": intact.solves + sum(one.solves for one in tried)}
+    return Outages(
+        layers,
+        record,
+        tables={name: layers[name] for name in ("hydrants", "outages")},
+        _styles={
+            "hydrants": styles.look_styles(STATUS_LOOKS, "status", "hydrant_id"),
+            "outages": [_style()],
+            **styles.network_styles(),
+        },
+        _map=(_view(layers, standard), standard),
+    )
+
+
+def _ranked(intact: Assessment, outages: list[Outage], tried: list[Tried], rows: list[Row]) -> list[Row]:
+    """A hydrant depends on an outage if it does so at any hour."""
+    network, dependent = intact.survey.network, defaultdict(set)
+    at_node, worst_for = Counter[int | None](), Counter[str | None]()
+    for hydrant, (site, row) in enumerate(zip(intact.survey.sites, rows, strict=True)):
+        at_node[site.node] += row["intact_status"] != "not_assessed"
+        worst_for[row.get("worst_outage_id")] += 1
+        for place in {place for one in tried if (worst := one.worsts[hydrant]) for place in worst.vital}:
+            dependent[place].add(hydrant)
+    found: list[Row] = [
+        {
+            "outage_id": outage.name,
+            "dependent_hydrants": len(dependent[place]),
+            "cut_off_hydrants": sum(
+                at_node[node] for node in set(tried[0].effects[place].cut_outlets) - set(outage.inside)
+            ),
+            "own_hydrants": sum(at_node[node] for node in outage.inside),
+            "worst_for_hydrants": worst_for[outage.name],
+            "cut_off_consumers": tried[0].effects[place].cut_consumers,
+            "low_consumers": max(one.effects[place].low_consumers for one in tried),
+            "links": (links := link_names(network, outage.links)),
+            "link_ids": ", ".join(links),
+            "hydrant_ids": listing([rows[hydrant]["hydrant_id"] for hydrant in sorted(dependent[place])], 30)
+            or None,
+        }
+        for place, outage in enumerate(outages)
+    ]
+    found.sort(
+        key=lambda row: [
+            -row[name] for name in ("dependent_hydrants", "cut_off_hydrants", "worst_for_hydrants")
+        ]
+    )
+    return [row | {"rank": rank} for rank, row in enumerate(found, start=1)]
+
+
+def _assumptions(valves: Valves | None, tries_all: bool) -> Iterator[str]:
+    if valves:
+        yield tr(
+            "An outage is a segment between the valves of {file}. Pumps, control valves and tanks have their own.",
+            file=valves.origin.name,
+        )
+    else:
+        yield tr("An outage is one pipe, shut at both ends. Real valves take more out: give them (--valves).")
+    yield tr("A hydrant is always dry while its own pipe or segment is shut, so that one is left out.")
+    yield tr(
+        "The outage begins at the design time, with the tanks as they then are. Consumers who are cut off, or "
+        "under their limit before the draw, do not count against a hydrant."
+    )
+    yield tr("Under an outage a hydrant draws alone, even where a fire needs several.")
+    if not tries_all:
+        yield tr(
+            "Outages were screened. The screen can miss one that carries under {share} % of the draw and does little "
+            "without it, but makes a pump or valve switch. --every-pipe tries all.",
+            share=number(100 * CARRIED_SHARE),
+        )
+
+
+def _class_labels() -> list[str]:
+    highs = [None, *(least - 1 for least, *_ in _CLASSES)]
+    spans = [
+        f"≥ {least}" if high is None else f"{least}–{high}"
+        for (least, *_), high in zip(_CLASSES, highs, strict=False)
+    ]
+    return [f"{tr(LABELS['dependent_hydrants'])}: {span}" for span in spans]
+
+
+def _style() -> Style:
+    highs = [10**9, *(least for least, *_ in _CLASSES)]
+    rules = [
+        Rule(label, line(colour, width), f'"dependent_hydrants" >= {least} AND "dependent_hydrants" < {high}')
+        for label, (least, colour, width), high in zip(_class_labels(), _CLASSES, highs, strict=False)
+    ]
+    return Style(tr(LABELS["dependent_hydrants"]), rules)
+
+
+def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
+    flows, outages = ("worst_flow_lps", "available_flow_lps", "required_flow_lps"), layers["outages"]
+    spots = [
+        Spot(
+            id=row["hydrant_id"],
+            status=row["status"],
+            rank=round((row["worst_flow_lps"] or 0) / (row["required_flow_lps"] or 1), 3),
+            brief=row["worst_outage_id"] or "",
+            message=row["message"],
+            figures=[
+                None if row[name] is None else standard.flow.against(row[name], row["required_flow_lps"])
+                for name in flows
+            ],
+            pipe=row["worst_outage_id"],
+        )
+        for row in records(layers["hydrants"])
+    ]
+    classes = np.searchsorted([-least for least, *_ in _CLASSES], -outages["dependent_hydrants"].to_numpy())
+    overlays = [
+        Overlay(label, colour, outages.geometry[classes == place], size=4 * width)
+        for place, (label, (_, colour, width)) in enumerate(zip(_class_labels(), _CLASSES, strict=True))
+    ]
+    return View(
+        tr("Hydrants with their worst outage"),
+        STATUS_LOOKS,
+        styles.status_meanings(standard),
+        [tr(LABELS[name]) for name in flows],
+        spots,
+        layers["hydrants"].geometry,
+        with_summary=True,
+        overlays=overlays,
+    )

@@ -1,0 +1,5 @@
+"""Which pipes to replace."""
+
+from .study import remedy
+
+__all__ = ["remedy"]

@@ -1,0 +1,148 @@
+"""Plan the works, review the upgraded model afresh, and plan again for whatever that shows."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ...files import Origin
+from ...hydraulics.day import Moment
+from ...hydraulics.inp.rewrite import with_pipes
+from ...hydraulics.model import crashed_on, open_model
+from ...hydraulics.remedy.offers import Design, Offers
+from ...hydraulics.remedy.steps import STARTS, Planner, Programme
+from ...hydraulics.remedy.workshop import Need
+from ...standards.verdict import Status
+from ..review.assessment import Assessment, Hour, assess, badness
+from ..town.town import Progress, Town
+from .brief import Brief
+
+UPGRADED = "upgraded.inp"
+PASSING = (Status.PASS.value, Status.MARGINAL.value)
+_MOST_ROUNDS = 6
+_EFFORT = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """``town`` has the upgraded model, and ``after`` is its review."""
+
+    offers: Offers
+    programme: Programme
+    before: Assessment
+    town: Town
+    after: Assessment
+    solves: int = 0
+
+    def hydrants(self, before: bool, after: bool) -> set[int]:
+        """Those that passed, or did not, before and after."""
+        passed, passes = (one.table["status"].isin(PASSING) for one in (self.before, self.after))
+        return set(passed.index[(passed == before) & (passes == after)])
+
+
+def upgraded(town: Town, offers: Offers, design: Design) -> Town:
+    """The town with its model file rewritten, and opened anew."""
+    case, model = town.case, town.case.model
+    link_of = {name: link for link, name in enumerate(model.network.link_ids)}
+    bores = {
+        link_of[offers.network.link_ids[offers.pieces[pipe][0]]]: offers.sizes.bore_mm[size]
+        for pipe, size in design.items()
+    }
+    data = with_pipes(model.source, model.text, model.network, dict.fromkeys(bores, offers.roughness), bores)
+    new = open_model(
+        data,
+        Origin(UPGRADED, None, hashlib.sha256(data).hexdigest()),
+        case.workers,
+        case.encoding,
+        bool(model.ignored),
+    )
+    return replace(town, case=replace(case, model=new, layout=replace(case.layout, network=new.network)))
+
+
+def plan_and_prove(town: Town, brief: Brief, progress: Progress | None) -> Proof:
+    """New pipes change the tanks' levels and may bring a neighbour to fail, which only the fresh review shows."""
+    before = assess(town, progress)
+    offers, wants = Offers(before.survey.network, brief.sizes, brief.roughness), _Wants(before, brief.spare)
+    nothing = Programme((), (), 0)
+    proof = best = Proof(offers, nothing, before, town, before)
+    failing, solves = set(before.table.index[before.table["status"] == Status.FAIL]), before.solves
+
+    def prove(programme: Programme) -> Proof:
+        nonlocal solves
+        changed = upgraded(town, offers, programme.design) if programme.design else town
+        after = assess(changed, progress) if programme.design else before
+        solves += after.solves
+        return Proof(offers, programme, before, changed, after)
+
+    def merit(one: Proof) -> tuple[bool, int, float]:
+        return (
+            not one.hydrants(True, False),
+            len(one.hydrants(False, True) & failing),
+            -offers.cost(one.programme.design),
+        )
+
+    unmet = failing
+    for _ in range(_MOST_ROUNDS):
+        if not wants.add(proof.after, unmet, proof.hydrants(True, False)):
+            break
+        start = sorted(proof.programme.design.items())
+        task = partial(Planner, offers, wants.moments, town.limits, wants.needs, start, brief.budget)
+        found = [
+            one for one in town.solve_each(task, STARTS, progress, effort=_EFFORT, kept_as=Programme) if one
+        ]
+        if not found:
+            raise crashed_on(town.case.model.origin.name)
+        solves += sum(one.solves for one in found)
+        proof = prove(max(found, key=lambda one: (len(one.mended), -offers.cost(one.design))))
+        best = max(proof, best, key=merit)
+        unmet = proof.programme.mended - proof.hydrants(False, True)
+    # No hydrant that passed may fail, so a programme that still does harm loses its last steps.
+    while proof.hydrants(True, False) and len(proof.programme.mended) > merit(best)[1]:
+        steps = proof.programme.steps
+        proof = prove(replace(proof.programme, steps=steps[: 2 * len(steps) // 3]))
+        best = max(proof, best, key=merit)
+    return replace(best, programme=replace(best.programme, hopeless=proof.programme.hopeless), solves=solves)
+
+
+class _Wants:
+    """The needs so far, and the moments that they are at."""
+
+    def __init__(self, before: Assessment, spare: float) -> None:
+        self._tokens, self._spare = before.survey.network.node_tokens, spare
+        self.moments: list[Moment] = []
+        self.needs: list[Need] = []
+
+    def add(self, assessed: Assessment, targets: set[int], guards: set[int]) -> bool:
+        """What these hydrants fail at in a review. Returns whether anything was added."""
+        # A hydrant between two mains goes to the thinner, so new pipes could move it. The moments then do not fit.
+        if assessed.survey.network.node_tokens != self._tokens:
+            return False
+        count = len(self.needs)
+        for hydrant in sorted(targets | guards):
+            hour = min(assessed.hours, key=lambda hour: badness(hour.rows[hydrant], "available_flow_lps"))
+            if hour.rows[hydrant]["status"] == Status.FAIL:
+                self.needs += [
+                    need for need in self._needs(hour, hydrant, hydrant in guards) if need not in self.needs
+                ]
+        return len(self.needs) > count
+
+    def _needs(self, hour: Hour, hydrant: int, guard: bool) -> Iterator[Need]:
+        site, group, moment = hour.survey.sites[hydrant], hour.groups.get(hydrant), hour.survey.state.moment
+        assert site.outlet and site.area
+        if moment not in self.moments:
+            self.moments.append(moment)
+        place, factor = self.moments.index(moment), 1 if guard else 1 + self._spare
+        yield Need(hydrant, place, (site.outlet,), (factor * site.area.required_lps,), guard)
+        if group and group.flow:
+            # The shares that gave the most are kept, with a little over, since the review's own search stops just short.
+            scale = 1.015 * factor * site.area.total_lps / group.flow.total_lps
+            drawing = [
+                (outlet, scale * flow)
+                for outlet, flow in zip(group.outlets, group.flow.flows_lps, strict=True)
+                if flow
+            ]
+            yield Need(
+                hydrant, place, tuple(one for one, _ in drawing), tuple(flow for _, flow in drawing), guard
+            )

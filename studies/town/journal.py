@@ -1,0 +1,108 @@
+"""What a long run has solved so far, kept in its result folder so that a stopped run can go on."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict, fields, is_dataclass
+from enum import Enum
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_type_hints
+
+import numpy as np
+
+from ... import __version__
+from ...layers.writing import JOURNAL_FILE
+
+Found = TypeVar("Found")
+
+#: A run that is over sooner than this leaves no trace.
+LONG_RUN_S = 5.0
+_FORMAT_VERSION = 1
+
+
+def fingerprint(*parts: Any) -> str:
+    """Of everything that an answer rests on. Another release's answers are never taken for this one's."""
+    digest = hashlib.sha256(f"{_FORMAT_VERSION} {__version__}".encode())
+
+    def add(part: Any) -> None:
+        if isinstance(part, partial):
+            add((part.func.__qualname__, part.args, sorted(part.keywords.items())))
+        elif is_dataclass(part):
+            add([getattr(part, one.name) for one in fields(part)])
+        elif isinstance(part, np.ndarray):
+            digest.update(repr(part.shape).encode() + part.tobytes())
+        elif isinstance(part, list | tuple) and not all(isinstance(item, str | int | float) for item in part):
+            digest.update(f"[{len(part)}".encode())
+            for item in part:
+                add(item)
+        else:
+            digest.update(f"{part!a};".encode())
+
+    add(parts)
+    return digest.hexdigest()
+
+
+class Journal:
+    """A line of JSON for each batch: the job's fingerprint, and answers by their item's place."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._path = folder and folder / JOURNAL_FILE
+        self._began, self._unwritten = time.monotonic(), ["\n"]  # a killed run may have left half a line
+        self._kept: dict[str, dict[int, Any]] = defaultdict(dict)
+        #: How many answers came from a stopped run.
+        self.recalled = 0
+        if self._path and self._path.is_file():
+            for line in self._path.read_bytes().splitlines():
+                with suppress(ValueError, TypeError):
+                    job, answers = json.loads(line)
+                    self._kept[job].update(answers)
+
+    def recall(self, job: str, kind: type[Found]) -> dict[int, Found]:
+        try:
+            found = {place: _rebuilt(kind, answer) for place, answer in self._kept.pop(job, {}).items()}
+        except (ValueError, TypeError, LookupError):
+            return {}
+        self.recalled += len(found)
+        return found
+
+    def note(self, job: str, answers: Iterable[tuple[int, Any]]) -> None:
+        """A crash is not noted, so that the next run tries again. Nor does a full disk stop this one."""
+        if self._path is None:
+            return
+        self._unwritten.append(
+            json.dumps([job, [(place, asdict(one)) for place, one in answers if one]]) + "\n"
+        )
+        if time.monotonic() - self._began >= LONG_RUN_S:
+            with suppress(OSError):
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                with self._path.open("a", encoding="ascii") as stream:
+                    stream.writelines(self._unwritten)
+                self._unwritten = []
+
+
+@cache
+def _enums(kind: type) -> dict[str, type[Enum] | None]:
+    return {
+        name: next(
+            (one for one in (hint, *get_args(hint)) if isinstance(one, type) and issubclass(one, Enum)), None
+        )
+        for name, hint in get_type_hints(kind).items()
+    }
+
+
+def _rebuilt(kind: Any, answer: dict[str, Any]) -> Any:
+    def frozen(value: Any) -> Any:
+        return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+    return kind(
+        **{
+            name: enum(answer[name]) if enum and answer[name] else frozen(answer[name])
+            for name, enum in _enums(kind).items()
+        }
+    )

@@ -1,0 +1,33 @@
+"""The worst outage by a full capacity search with every pipe shut in turn."""
+
+import numpy as np
+
+from hydrantflow.hydraulics.capacity import CapacityFinder
+from hydrantflow.hydraulics.day import simulate
+from hydrantflow.hydraulics.limits import Gauge, Limits, Outlet
+from hydrantflow.hydraulics.model import load_model
+from hydrantflow.hydraulics.solver import Solver
+from hydrantflow.hydraulics.workers import Workers
+
+LIMITS = Limits(15.0, 0.0, None, 200.0)
+
+
+def every_pipe(path, names, required_lps=20.0):
+    """Each junction's flow by the pipe that is out, and the solves that it took. Those cut off keep their demand."""
+    with Workers() as workers:
+        network = load_model(path, workers).network
+    moment, flows, solves = simulate(network, 0, 1.0)[0], {name: {} for name in names}, 0
+    finder = CapacityFinder(network, moment, LIMITS)
+    for pipe in np.flatnonzero(network.is_pipe).tolist():
+        with Solver(network, moment, closed=[pipe]) as solver:
+            finder.solver, finder.supplied, finder.gauge = (
+                solver,
+                solver.supplied(solver.base),
+                Gauge(network, moment, solver.base, LIMITS),
+            )
+            for name in names:
+                node = network.node_index[name]
+                found = finder(Outlet(node, network.elevation_m[node], required_lps))
+                flows[name][network.link_ids[pipe]] = 0.0 if found.trouble else found.available_flow_lps
+            solves += solver.solves
+    return flows, solves
