@@ -25,7 +25,7 @@ HYDRANTS, MOST_BYTES = 2000, 10**9
 def measure(name: str) -> tuple[int, float, int]:
     """The junctions, the seconds for each hydrant, and the worker's greatest memory."""
     junctions = list(hydrantflow.load_network(model_path(name)).layers["junctions"]["node_id"])
-    marks, sizes = [], []
+    marks, sizes = [], list[int]()
 
     def watch(done: int, _: int) -> None:
         marks.append((time.perf_counter(), done))
