@@ -76,25 +76,18 @@ class CapacityFinder:
     def __call__(self, outlet: Outlet) -> Capacity:
         if self._folded:
             found = self._capacity(self._folded, outlet)
-            if not found.trouble and self._stands(found, outlet):
+            # A verdict that the folding's small error could turn is left to the whole network.
+            if not found.trouble and abs(found.available_flow_lps / outlet.required_lps - 1) > _CLOSE_CALL:
                 return found
         return self._capacity(self.solver, outlet)
-
-    def _stands(self, folded: Capacity, outlet: Outlet) -> bool:
-        """A verdict that the folding's small error could turn, or a pump or valve, is left to the whole network."""
-        if abs(folded.available_flow_lps / outlet.required_lps - 1) <= _CLOSE_CALL:
-            return False
-        if not folded.switched or not folded.holds_required:
-            return True
-        solution = self.solver.solve({outlet.node: outlet.required_lps})
-        return solution is not None and bool(
-            self.gauge.usage(solution, [outlet], [outlet.required_lps]).max() <= 1
-        )
 
     def _capacity(self, solving: Solver | FoldedSolver, outlet: Outlet) -> Capacity:
         solver, base, required = self.solver, self.solver.base, outlet.required_lps
         solves_before = solving.solves
         at_required = solving.solve({outlet.node: required}) if base else None
+        if at_required and solving is not solver and solver.switched(at_required):
+            # With pumps and valves there can be several solutions, and the whole network's is the one that counts.
+            at_required = solver.solve({outlet.node: required})
         if base is None:
             return Capacity(Trouble.NOT_CONVERGED)
         # A check valve or a control may open for the draw, so the state without one does not decide.

@@ -68,6 +68,12 @@ class Network:
         return (self.link_kinds <= LinkKind.PIPE) & self.own_links
 
     @cached_property
+    def is_one_way(self) -> Mask:
+        return np.isin(
+            self.link_kinds, (LinkKind.CHECK_VALVE_PIPE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV)
+        )
+
+    @cached_property
     def area_m2(self) -> Floats:
         return np.pi * (self.bore_mm / 2000) ** 2
 

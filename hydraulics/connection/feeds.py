@@ -11,8 +11,6 @@ from ..epanet.codes import LinkKind, LinkState
 from ..epanet.project import Mask
 from ..network import Network
 
-_ONE_WAY = (LinkKind.CHECK_VALVE_PIPE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV)
-
 
 @dataclass(frozen=True)
 class Feed:
@@ -43,7 +41,7 @@ def find_feeds(network: Network, moment: Moment, node: int, has_valve: Mask | No
     )
     usable = (moment.link_states != LinkState.CLOSED) | self_acting
     shuttable = np.ones(len(kinds), bool) if has_valve is None else has_valve | (kinds > LinkKind.PIPE)
-    one_way = np.isin(kinds, _ONE_WAY)
+    one_way = network.is_one_way
 
     inside = np.zeros(len(network.node_ids), bool)
     stem: list[int] = []

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..day import Moment
+from ..epanet.codes import LinkKind
 from ..epanet.project import Mask
 from ..limits import Gauge, Limits
 from ..network import Network
@@ -43,6 +44,11 @@ class OutageBench:
     def _shut(self, place: int) -> Shut:
         outage, demand = self.outages[place], self.moment.demand_lps
         cut_off = self.reach.cut_off(outage)
+        # EPANET would have a pump or valve with nothing behind it suck water through the shut pipe.
+        dry = np.flatnonzero(
+            cut_off[self.network.ends].any(axis=1) & (self.network.link_kinds > LinkKind.PIPE)
+        ).tolist()
+        outage = replace(outage, links=tuple(dict.fromkeys((*outage.links, *dry))))
         shut = Shut(
             outage,
             cut_off,

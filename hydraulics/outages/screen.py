@@ -58,7 +58,8 @@ class EffectFinder:
         outage, demand, intact = bench.outages[place], bench.moment.demand_lps, bench.solver.base
         cut_off = bench.reach.cut_off(outage)
         lost = tuple(self._outlets[cut_off[self._outlets]].tolist()), int((cut_off & (demand > 0)).sum())
-        ends = network.ends[list(outage.links)].ravel()
+        # What is cut off may have fed others through a one-way link, so every link at it counts.
+        ends = network.ends[[*outage.links, *np.flatnonzero(cut_off[network.ends].any(axis=1))]].ravel()
         rim = np.unique(ends[~cut_off[ends]])
         if len(rim) <= 1 and (demand[cut_off] >= 0).all():
             return Effect(True, True, *lost)

@@ -88,10 +88,17 @@ class Reach:
         self._fed = self._fed_without(())
 
     def _fed_without(self, links: tuple[int, ...]) -> Mask:
-        passable = self._passable.copy()
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import breadth_first_order
+
+        network, passable, spring = self._network, self._passable.copy(), len(self._network.node_ids)
         passable[list(links)] = False
-        labels = _labels(self._network, passable)
-        return np.isin(labels, labels[self._sources])
+        feeds = np.column_stack((np.full(len(self._sources), spring), self._sources))
+        ways = np.vstack((network.ends[passable], network.ends[passable & ~network.is_one_way, ::-1], feeds))
+        graph = coo_array((np.ones(len(ways)), ways.T.astype(np.int32)), shape=(spring + 1, spring + 1))
+        fed = np.zeros(spring + 1, bool)
+        fed[breadth_first_order(graph.tocsr(), spring, return_predecessors=False)] = True
+        return fed[:-1]
 
     def cut_off(self, outage: Outage) -> Mask:
         return self._fed & ~self._fed_without(outage.links)

@@ -74,6 +74,20 @@ def test_valves_make_segments(write):
     )
 
 
+def test_a_valve_with_nothing_behind_it_feeds_no_one(write):
+    model = inp(
+        junctions="UP 10 1 | DOWN 10 0 | H 10 0",
+        reservoirs="HIGH 100 | LOW 50",
+        pipes="TOP HIGH UP 100 200 120 | P DOWN H 100 200 120 | SPARE LOW H 400 100 120",
+        valves="V UP DOWN 200 PRV 50",
+    )
+    result = hf.outage(write(model), nodes="UP,H", area_type="A1")
+    assert list(result.tables["hydrants"].status) == ["fail", "pass"]
+    spare = flow_for(lambda flow: hazen_williams(flow, 400, 100), 25)
+    assert list(result.tables["hydrants"].worst_flow_lps) == pytest.approx([0, spare], rel=0.01)
+    assert result.tables["outages"].set_index("outage_id").cut_off_hydrants["TOP"] == 1
+
+
 def test_a_pipe_that_carries_none_of_the_draw_can_be_the_worst(write):
     """With TWIN out, the consumer on the hill has little left to lose."""
     model = inp(

@@ -84,3 +84,21 @@ def test_a_sprinkler_layout_in_the_panel_feeds_a_connection(panel, tmp_path):
     tables = {"NODES": str(folder / "nodes.csv"), "PIPES": str(folder / "pipes.csv"), "SOURCE": "valve"}
     laid_out = record({"OUTPUT": folder})["flow_lpm"]
     assert record(run("sprinkler_calc", **tables))["flow_lpm"] == pytest.approx(laid_out, abs=0.02)
+
+
+def test_remedy_outage_and_compare_give_styled_layers(panel, tmp_path):
+    given = {"NETWORK": street(tmp_path), "HYDRANTS": street_hydrants()}
+    remedy = run("remedy", **given, BUDGET="1000")
+    assert [work["link_id"] for work in panel.page.loaded.layer("works").getFeatures()] == ["P2"]
+    assert {row["hydrant_id"]: row["outcome"] for row in panel.page.table.rows}["weak"] == "mended"
+
+    run("outage", **given)
+    assert panel.page.loaded.layer("outages").renderer().type() == "RuleRenderer"
+    assert {row["hydrant_id"]: row["worst_outage_id"] for row in panel.page.table.rows}["weak"] == "P1"
+
+    before = run("review", **given)["OUTPUT"]
+    after = run("review", **{**given, "NETWORK": str(Path(remedy["OUTPUT"], "upgraded.inp"))}, TIME="worst")[
+        "OUTPUT"
+    ]
+    assert record(run("compare", BEFORE=before, AFTER=after))["counts"]["better"] == 1
+    assert panel.page.table.rowCount() == 3
