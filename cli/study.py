@@ -16,6 +16,12 @@ from .terminal import AddCommand, print_json, print_list, print_summary, progres
 
 def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
     command = add(study.command, tr(study.title), tr(study.summary))
+    needed = [
+        one.metavar if one.is_positional else f"{one.flag} {one.metavar or 'X Y'}"
+        for one in study.parameters
+        if one.is_needed
+    ]
+    command.usage = " ".join(map(str, ["%(prog)s", *needed, "[--out DIR] [options]"]))
     command.add_argument(
         "--out", metavar="DIR", help=tr("The folder for the results. Without it nothing is written.")
     )

@@ -5,18 +5,19 @@ from __future__ import annotations
 from html import escape
 
 from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QImageReader, QTextDocument
-from qgis.PyQt.QtWidgets import QTextEdit
+from qgis.PyQt.QtGui import QDesktopServices, QImageReader, QTextDocument
+from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ...language import tr
 from ..results import Result
 from .results_page import notes_html
 
 
-class ChartPage(QTextEdit):
+class ChartPage(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
-        self.setReadOnly(True)
+        self.setOpenLinks(False)
+        self.anchorClicked.connect(QDesktopServices.openUrl)
         self.setPlaceholderText(
             tr("Choose “A hydrant's curve” under Settings, and click a hydrant on the map.")
         )
@@ -25,8 +26,16 @@ class ChartPage(QTextEdit):
         self.clear()
         picture = self._picture(str(result.folder / result.study.chart)) if result.study.chart else ""
         headline, *lines = map(escape, result.record["summary"])
+        links = " · ".join(
+            f'<a href="{escape(path.absolute().as_uri())}">{label}</a>'
+            for label, path in (
+                (tr("Report"), result.folder / "report.pdf"),
+                (tr("Open folder"), result.folder),
+            )
+            if path.exists()
+        )
         self.setHtml(
-            f"<p><b>{headline}</b></p>{picture}<p>{'<br>'.join(lines)}</p>{notes_html(result.record)}"
+            f"<p><b>{headline}</b></p>{picture}<p>{'<br>'.join(lines)}</p><p>{links}</p>{notes_html(result.record)}"
         )
 
     def _picture(self, path: str) -> str:
@@ -35,4 +44,4 @@ class ChartPage(QTextEdit):
         reader.setScaledSize(reader.size() * (width * ratio / max(reader.size().width(), 1)))
         self.image = reader.read()
         self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), self.image)
-        return f'<img src="chart" width="{width}">'
+        return f'<p><img src="chart" width="{width}"></p>'

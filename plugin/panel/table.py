@@ -17,6 +17,7 @@ from ..results import Result
 
 Row = dict[str, Any]
 
+_SHORT_LABEL = 11
 _CORNERS = {
     "triangle": ((16, 4), (29, 27), (3, 27)),
     "diamond": ((16, 3), (28, 16), (16, 29), (4, 16)),
@@ -99,12 +100,7 @@ class Table(QAbstractTableModel):
         display = self._display(name)
         if not display:
             return label
-        # The first word is enough, unless another column begins with it too.
-        words, others = (
-            label.split(),
-            [tr(fields.LABELS[other]).split()[0] for other in self._columns if other != name],
-        )
-        return f"{' '.join(words[: 2 if words[0] in others else 1])}\n({display.label})"
+        return f"{label if len(label) <= _SHORT_LABEL else label.split()[0]}\n({display.label})"
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         row, name = self.rows[index.row()], self._columns[index.column()]

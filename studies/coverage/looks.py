@@ -22,22 +22,23 @@ def layer_styles(has_outlines: bool) -> dict[str, list[Style]]:
     def symbol(look: Look) -> Symbol:
         return fill(look.colour, solid=True) if has_outlines else marker(look.shape, look.colour, 1.8)
 
-    (hydrants,) = styles.look_styles(STATUS_LOOKS, "status", "hydrant_id", 2.0)
+    new = tr(LAYER_LABELS["new_hydrants"])
+    (hydrants,) = styles.look_styles(STATUS_LOOKS, "status", "hydrant_id", 1.4)
     retired = Rule(
         tr(LABELS["can_be_retired"]),
-        marker("circle", HIGHLIGHT, 3.8, HIGHLIGHT, hollow=True),
+        marker("circle", HIGHLIGHT, 3.0, HIGHLIGHT, hollow=True),
         '"can_be_retired"',
     )
     return {
         "buildings": styles.ruled_styles(COVER_LOOKS, symbol, "building_id"),
         "hydrants": [Style(hydrants.name, [*hydrants.rules, retired], hydrants.label)],
-        "new_hydrants": styles.point_styles(
-            DRAW_LOOK._replace(label=LAYER_LABELS["new_hydrants"]), "new_hydrant_id"
-        ),
-        "gaps": [Style(tr(LAYER_LABELS["gaps"]), [Rule(tr(LAYER_LABELS["gaps"]), line(TOO_FAST, 0.8))])],
+        "new_hydrants": [
+            Style(new, [Rule(new, marker(DRAW_LOOK.shape, DRAW_LOOK.colour, 2.8))], "new_hydrant_id", 10_000)
+        ],
+        "gaps": [Style(tr(LAYER_LABELS["gaps"]), [Rule(tr(LAYER_LABELS["gaps"]), line(TOO_FAST, 0.6))])],
         "zones": styles.ruled_styles(
             {status: STATUS_LOOKS[status] for status in ("fail", "not_assessed", "pass")},
-            lambda look: line(styles.paled(look.colour), 3.0),
+            lambda look: line(styles.paled(look.colour), 0.2 if look is STATUS_LOOKS["pass"] else 3.0),
             "zone_id",
         ),
     }

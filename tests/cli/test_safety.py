@@ -13,6 +13,7 @@ import pytest
 
 import hydrantflow
 from hydrantflow.hydraulics.capacity import CapacityFinder
+from hydrantflow.layers.writing import JOURNAL_FILE
 from hydrantflow.studies.review import assessment
 from hydrantflow.studies.town import town
 
@@ -23,7 +24,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals a
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != JOURNAL_FILE}
 
 
 @pytest.mark.parametrize("accident", ["crash", "hang"])

@@ -10,6 +10,7 @@ from qgis.core import QgsPointXY, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 
 from hydrantflow.catalogue import CONNECTION, COVERAGE, LAYOUT, PANEL_STUDIES, PLAN
+from hydrantflow.plugin.print_layout import make_layout
 
 pytestmark = pytest.mark.usefixtures("engine")
 
@@ -33,6 +34,8 @@ def test_from_the_sample_review_to_coverage_and_a_clicked_fire(panel):
     assert {"New hydrants", "Gaps in the spacing", "Stored water"} <= {
         node.name() for node in groups()[0].findLayers()
     }
+
+    assert "Not covered" in make_layout(panel.page.loaded).itemById("summary").text()
 
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(PLAN))
     QgsProject.instance().setCrs(buildings.crs())
