@@ -196,6 +196,13 @@ PRICES = Parameter(
     "FILE",
     advanced=True,
 )
+VALVES = Parameter(
+    "valves",
+    Type.POINTS,
+    later("Valves"),
+    later("Shut-off valves. Without them any pipe can be shut."),
+    "FILE",
+)
 
 
 def town_parameters(*, without: tuple[str, ...]) -> tuple[Parameter, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..language import later
 from .description import Parameter, Study, Type
-from .parameters import NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, option, setting
+from .parameters import NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, VALVES, option, setting
 
 REMEDY = Study(
     name="remedy",
@@ -47,13 +47,7 @@ OUTAGE = Study(
     ),
     parameters=(
         *REVIEW_PARAMETERS,
-        Parameter(
-            "valves",
-            Type.POINTS,
-            later("Valves"),
-            later("Shut-off valves. Without them any pipe can be shut."),
-            "FILE",
-        ),
+        VALVES,
         Parameter(
             "every_pipe",
             Type.SWITCH,

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..language import later
 from .application import APPLICATION_PARAMETERS
 from .capacity_tests import DESIGN_POINT_PARAMETERS, GROUP_PARAMETERS, REVIEW_TESTS, TEST_PARAMETERS
 from .description import Parameter, Study, Type
-from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, REVIEW_PARAMETERS, XY_CRS, shared, town_parameters
+from .parameters import (
+    MODEL_PARAMETERS,
+    NETWORK_LAYERS,
+    REVIEW_PARAMETERS,
+    VALVES,
+    XY_CRS,
+    shared,
+    town_parameters,
+)
 
 REVIEW = Study(
     name="review",
@@ -122,14 +132,7 @@ CONNECTION = Study(
             "FILE",
             advanced=True,
         ),
-        Parameter(
-            "valves",
-            Type.POINTS,
-            later("Valves"),
-            later("Shut-off valves. Without them any pipe can be shut."),
-            "FILE",
-            advanced=True,
-        ),
+        replace(VALVES, advanced=True),
         XY_CRS,
         *town_parameters(without=("nodes", "lateral", "min_pressure", "max_flow")),
     ),

@@ -82,6 +82,8 @@ def cluster_lanes(scheduler: str | Executor, count: int | None, backend: str) ->
                     tr('--scheduler needs Dask. Install it with: pip install ".[dask]"')
                 ) from None
             try:
+                # A client given a bad address prints a traceback as it is collected.
+                distributed.comm.get_address_host(scheduler)
                 client = stack.enter_context(
                     distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
                 )

@@ -20,7 +20,7 @@ _LEAST_GAIN, _CLEAR_GAIN = 9.0, 20.0
 _CLEAR_SHARE = 0.25
 _CARRIES, _TOUCHES = 0.1, 0.02  # shares of a draw
 _PER_TRIAL = 40
-_REFITTED, _LISTED = 24, 10
+_REFITTED, _LISTED = 48, 10
 _IMPOSSIBLE_M = 1e4
 _ON_SOME_DAYS = 4.0  # added to the cost of a valve that was shut in only some of the tests
 
@@ -61,7 +61,7 @@ def find_suspects(bench: Bench, problem: Problem, estimate: Estimate) -> list[Su
         costs = 2 * more @ pull + ((more @ stiffness) * more).sum(axis=1) + handicap
         screened += [(costs[period], link, period, more[period]) for period in np.argsort(costs)[:2].tolist()]
     best: dict[str, tuple[float, Suspect]] = {}
-    for _, link, period, more in sorted(screened, key=lambda one: one[:2])[: 2 * _REFITTED]:
+    for _, link, period, more in sorted(screened, key=lambda one: one[:2])[:_REFITTED]:
         gain = estimate.cost - problem.solve(more_drop_m=more).cost - handicap[period]
         name = problem.groups.network.link_ids[link]  # the pieces of a split pipe count once
         if gain >= _LEAST_GAIN and gain > best.get(name, (0.0,))[0]:

@@ -26,11 +26,11 @@ _FAINT = "#555e66"
 
 def write_reports(folder: Path, blocks: Sequence[Block], record: dict[str, Any]) -> None:
     """``report.html`` and ``report.pdf``."""
-    write_html(folder / "report.html", blocks, made_by(record))
-    write_pdf(folder / "report.pdf", blocks, made_by(record))
+    _write_html(folder / "report.html", blocks, made_by(record))
+    _write_pdf(folder / "report.pdf", blocks, made_by(record))
 
 
-def write_html(path: Path, blocks: Sequence[Block], footer: str) -> None:
+def _write_html(path: Path, blocks: Sequence[Block], footer: str) -> None:
     def as_address(drawing: Any) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode(to_svg(drawing).encode()).decode()
 
@@ -43,7 +43,7 @@ def write_html(path: Path, blocks: Sequence[Block], footer: str) -> None:
     path.write_text(page, encoding="utf-8")
 
 
-def write_pdf(path: Path, blocks: Sequence[Block], footer: str) -> None:
+def _write_pdf(path: Path, blocks: Sequence[Block], footer: str) -> None:
     def add_footer(canvas: Any, document: Any) -> None:
         canvas.setFont(FONT, 7)
         canvas.setFillColor(HexColor(_FAINT))

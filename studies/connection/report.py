@@ -18,6 +18,7 @@ from ...units import FLOW, PRESSURE, RATIO, Display
 from ..town.town import Town
 from .application import NUMBERS, field_label
 from .hearing import Matter
+from .records import decision_record
 from .wording import CASE_LABELS, Wording
 
 _BLUE, _RED = palette.STATUS_LOOKS["pass"].colour, palette.STATUS_LOOKS["fail"].colour
@@ -180,7 +181,7 @@ def _map(matter: Matter, decision: Decision, town: Town, wording: Wording) -> Pi
 def _application(matter: Matter, wording: Wording) -> Table:
     application, standard = matter.application, wording.standard
     displays = {FLOW: standard.flow, PRESSURE: standard.pressure}
-    pairs = [(tr("Junction"), wording.record(matter)["node_id"])]
+    pairs = [(tr("Junction"), decision_record(wording, matter)["node_id"])]
     if application.hazard_name:
         pairs.append(
             (

@@ -26,6 +26,7 @@ from ..result import Result, run_record
 from ..town.town import Town
 from .hearing import Hearing
 from .reading import Batch
+from .records import decision_record
 from .report import report_of
 from .wording import Wording
 
@@ -88,7 +89,7 @@ class Connection(Result):
 def assemble(town: Town, batch: Batch, hearing: Hearing) -> Connection:
     case, survey, matters, valves = town.case, hearing.survey, hearing.matters, hearing.valves
     wording = Wording(hearing, case.standard)
-    decisions = [wording.record(matter) for matter in matters]
+    decisions = [decision_record(wording, matter) for matter in matters]
     serious = (finding for finding in find_faults(case, survey.network, survey.state) if finding.serious)
     shared = {
         "warnings": [

@@ -1,4 +1,4 @@
-"""A decision in words and as plain data."""
+"""A decision in words."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from ...hydraulics.connection.feeds import Feed
 from ...hydraulics.day import DAY_S
 from ...language import later, listing, number, tr
 from ...layers.areas import AreaSource
-from ...standards.connection.cases import Case, CaseName, Check, Criterion
-from ...standards.connection.decision import Decision, Verdict
+from ...standards.connection.cases import CaseName, Check, Criterion
+from ...standards.connection.decision import Decision
 from ...standards.standard import Figure, Standard
 from ...units import VELOCITY, Display, format_time
 from ..state_notes import link_names, node_names
@@ -37,11 +37,7 @@ _CRITERIA = {
 }
 
 
-def _rounded(value: float) -> float | None:
-    return None if math.isnan(value) else round(value, 3)
-
-
-def _margin_m(decision: Decision) -> float:
+def margin_m(decision: Decision) -> float:
     """At the sprinkler valve in a fire, with the valves at their worst."""
     fires = (case for case in decision.cases if case.load.name is CaseName.FIRE)
     return min(
@@ -50,7 +46,7 @@ def _margin_m(decision: Decision) -> float:
     )
 
 
-def _favourable_lps(decision: Decision) -> float:
+def favourable_lps(decision: Decision) -> float:
     return max(
         (case.load.flow_lps for case in decision.cases if case.load.name is CaseName.FAVOURABLE),
         default=math.nan,
@@ -146,11 +142,11 @@ class Wording:
         return [*lines, tr("No sprinkler flow would be approved here without conditions.")]
 
     def _of_the_system(self, decision: Decision) -> list[str]:
-        margin_m, load_lps = _margin_m(decision), _favourable_lps(decision)
+        spare_m, load_lps = margin_m(decision), favourable_lps(decision)
         return [
             tr(
                 "At the system's demand the supply has a margin of {margin}.",
-                margin=self.standard.pressure.against(margin_m, 0),
+                margin=self.standard.pressure.against(spare_m, 0),
             ),
             tr("Its most favourable area draws {flow} from the main.", flow=self.standard.flow(load_lps)),
         ]
@@ -304,48 +300,3 @@ class Wording:
             yield tr("A strainer or backflow preventer whose loss is not given is taken to have none.")
         if self.hearing.valves is None:
             yield tr("No valve layer is given, so any pipe can be shut.")
-
-    def case_record(self, case: Case) -> dict[str, Any]:
-        network, valves, feed = self.hearing.survey.network, self.hearing.valves, case.closed
-        return {
-            "name": case.load.name,
-            "closed_link": feed and network.link_ids[feed.link],
-            "closed_toward": feed and self.toward(feed),
-            "closed_valve": valves.on_link.get(feed.link) if valves and feed else None,
-            "flow_lps": _rounded(case.load.flow_lps),
-            "allowance_lps": _rounded(case.load.allowance_lps),
-            "pressure_m": _rounded(case.pressure_m),
-            "max_velocity_ms": _rounded(case.max_velocity_ms),
-            "passed": case.passed,
-            "criteria": [
-                {
-                    "criterion": check.criterion,
-                    "value": _rounded(check.value),
-                    "limit": _rounded(check.limit),
-                    "place": self.place(check),
-                    "passed": check.passed,
-                    "source": self.source(check),
-                }
-                for check in case.checks
-            ],
-        }
-
-    def record(self, matter: Matter) -> dict[str, Any]:
-        decision, node = matter.decision, matter.site.node
-        return {
-            "application_id": matter.name,
-            "verdict": matter.verdict,
-            "flow_lps": _rounded(matter.application.demands[-1][0]) if matter.application.demands else None,
-            "max_flow_lps": _rounded(decision.max_flow_lps)
-            if decision and matter.verdict is not Verdict.NOT_ASSESSED
-            else None,
-            "margin_m": _rounded(_margin_m(decision)) if decision else None,
-            "favourable_flow_lps": _rounded(_favourable_lps(decision)) if decision else None,
-            "node_id": None if node is None else self.hearing.survey.network.node_ids[node],
-            "hydrant_id": matter.hydrant and matter.hydrant.hydrant.id,
-            "feeds": decision and max(len(decision.feeds.alternatives), 1),
-            "reasons": self.reasons(matter),
-            "conditions": self.conditions(matter),
-            "cases": [self.case_record(case) for case in decision.cases] if decision else [],
-            "over_a_limit_before": decision and self.apart(decision),
-        }

@@ -14,19 +14,15 @@ from ...hydraulics.outages.screen import CARRIED_SHARE
 from ...hydraulics.outages.units import Outage
 from ...language import listing, number, tr
 from ...layers import styles
-from ...layers.fields import LABELS
-from ...layers.palette import HIGHLIGHT, STATUS_LOOKS
-from ...layers.qml import Rule, Style, line
+from ...layers.palette import STATUS_LOOKS
 from ...layers.valves import Valves
-from ...layers.webmap import Overlay, Spot, View
-from ...layers.writing import records
-from ...standards.standard import Standard
 from ..bundle import Bundle, table_of
 from ..review import remarks
 from ..review.assessment import Assessment, Row, at_their_worst
 from ..review.result import base_layers, base_record
 from ..state_notes import link_names
 from ..town.town import Town
+from .looks import map_view, outage_style
 from .trials import Tried
 
 _HYDRANTS = {
@@ -54,8 +50,6 @@ _OUTAGES = {
     "link_ids": "str",
     "hydrant_ids": "object",
 }
-#: The least number of dependent hydrants in each class, with its colour and its width in mm.
-_CLASSES = ((10, "#5c0a50", 1.8), (3, HIGHLIGHT, 1.2), (1, "#e08ad4", 0.8))
 
 
 class Outages(Bundle):
@@ -124,10 +118,10 @@ def assemble(
         tables={name: layers[name] for name in ("hydrants", "outages")},
         _styles={
             "hydrants": styles.look_styles(STATUS_LOOKS, "status", "hydrant_id"),
-            "outages": [_style()],
+            "outages": [outage_style()],
             **styles.network_styles(),
         },
-        _map=(_view(layers, standard), standard),
+        _map=(map_view(layers, standard), standard),
     )
 
 
@@ -186,55 +180,3 @@ def _assumptions(valves: Valves | None, tries_all: bool) -> Iterator[str]:
             "without it, but makes a pump or valve switch. --every-pipe tries all.",
             share=number(100 * CARRIED_SHARE),
         )
-
-
-def _class_labels() -> list[str]:
-    highs = [None, *(least - 1 for least, *_ in _CLASSES)]
-    spans = [
-        f"≥ {least}" if high is None else f"{least}–{high}"
-        for (least, *_), high in zip(_CLASSES, highs, strict=False)
-    ]
-    return [f"{tr(LABELS['dependent_hydrants'])}: {span}" for span in spans]
-
-
-def _style() -> Style:
-    highs = [10**9, *(least for least, *_ in _CLASSES)]
-    rules = [
-        Rule(label, line(colour, width), f'"dependent_hydrants" >= {least} AND "dependent_hydrants" < {high}')
-        for label, (least, colour, width), high in zip(_class_labels(), _CLASSES, highs, strict=False)
-    ]
-    return Style(tr(LABELS["dependent_hydrants"]), rules)
-
-
-def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
-    flows, outages = ("worst_flow_lps", "available_flow_lps", "required_flow_lps"), layers["outages"]
-    spots = [
-        Spot(
-            id=row["hydrant_id"],
-            status=row["status"],
-            rank=round((row["worst_flow_lps"] or 0) / (row["required_flow_lps"] or 1), 3),
-            brief=row["worst_outage_id"] or "",
-            message=row["message"],
-            figures=[
-                None if row[name] is None else standard.flow.against(row[name], row["required_flow_lps"])
-                for name in flows
-            ],
-            pipe=row["worst_outage_id"],
-        )
-        for row in records(layers["hydrants"])
-    ]
-    classes = np.searchsorted([-least for least, *_ in _CLASSES], -outages["dependent_hydrants"].to_numpy())
-    overlays = [
-        Overlay(label, colour, outages.geometry[classes == place], size=4 * width)
-        for place, (label, (_, colour, width)) in enumerate(zip(_class_labels(), _CLASSES, strict=True))
-    ]
-    return View(
-        tr("Hydrants with their worst outage"),
-        STATUS_LOOKS,
-        styles.status_meanings(standard),
-        [tr(LABELS[name]) for name in flows],
-        spots,
-        layers["hydrants"].geometry,
-        with_summary=True,
-        overlays=overlays,
-    )

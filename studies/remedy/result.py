@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 from ...catalogue import REMEDY
 from ...hydraulics.age import age_h, residence_h
@@ -24,33 +23,12 @@ from ...layers.writing import records
 from ...standards.standard import Standard
 from ..bundle import Bundle, table_of
 from ..review import remarks
-from ..review.assessment import Row
 from ..review.result import base_layers, base_record
 from ..town.town import Town
 from .brief import Brief
-from .proof import PASSING, UPGRADED, Proof
+from .proof import UPGRADED, Proof
+from .tables import STEPS, WORKS, hydrant_table, step_rows, work_rows
 
-_WORKS = {
-    "link_id": "str",
-    "step": "int",
-    "size": "str",
-    "length_m": "float",
-    "bore_before_mm": "float",
-    "bore_mm": "float",
-    "cost": "float",
-    "residence_before_h": "float",
-    "residence_after_h": "float",
-}
-_STEPS = {
-    "step": "int",
-    "link_ids": "str",
-    "length_m": "float",
-    "cost": "float",
-    "mended": "int",
-    "cost_so_far": "float",
-    "mended_so_far": "int",
-    "hydrant_ids": "object",
-}
 _STEPS_SAID = 5
 
 
@@ -63,12 +41,12 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
     layout, standard, own = town.case.layout, town.case.standard, town.case.model.network
     (stays_before, ages_before), (stays_after, ages_after) = _water_times(town), _water_times(proof.town)
     link_of = {name: link for link, name in enumerate(own.link_ids)}
-    works = list(_works(proof, link_of, stays_before, stays_after))
-    table = _hydrants(town, brief, proof)
-    steps = list(_steps(works, table))
+    works = list(work_rows(proof, link_of, stays_before, stays_after))
+    table = hydrant_table(town, brief, proof)
+    steps = list(step_rows(works, table))
     layers = base_layers(proof.town, proof.after.survey, table)
     lines = gpd.GeoSeries([layout.lines[link_of[work["link_id"]]] for work in works], crs=layout.crs)
-    layers["works"] = gpd.GeoDataFrame(table_of(works, _WORKS), geometry=lines)
+    layers["works"] = gpd.GeoDataFrame(table_of(works, WORKS), geometry=lines)
     nodes = np.flatnonzero(own.is_junction)
     layers["junctions"] = layers["junctions"].assign(
         age_before_h=ages_before[nodes].round(2), age_after_h=ages_after[nodes].round(2)
@@ -136,7 +114,7 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
     return Remedy(
         layers,
         record,
-        tables={"steps": table_of(steps, _STEPS), "works": layers["works"], "hydrants": layers["hydrants"]},
+        tables={"steps": table_of(steps, STEPS), "works": layers["works"], "hydrants": layers["hydrants"]},
         _files=files,
         _styles={
             "hydrants": [
@@ -161,104 +139,6 @@ def _water_times(town: Town) -> tuple[Floats, Floats]:
         case.workers, simulate, network, case.time_s, case.demand_factor, range(0, DAY_S, 3600)
     )[2:]
     return residence_h(network, hours), age_h(network, hours)
-
-
-def _works(proof: Proof, link_of: dict[str, int], stays_before: Floats, stays_after: Floats) -> Iterator[Row]:
-    offers, network = proof.offers, proof.offers.network
-    steps = [works for works, _ in proof.programme.steps if works]
-    for step, works in enumerate(steps, start=1):
-        for pipe, size in works:
-            first = offers.pieces[pipe][0]
-            stays = [float(hours[link_of[network.link_ids[first]]]) for hours in (stays_before, stays_after)]
-            yield {
-                "link_id": network.link_ids[first],
-                "step": step,
-                "size": offers.sizes.names[size],
-                "length_m": round(offers.length_m[pipe], 1),
-                "bore_before_mm": round(network.bore_mm[first], 1),
-                "bore_mm": offers.sizes.bore_mm[size],
-                "cost": round(offers.price(pipe, size), 2),
-                **{
-                    name: round(hours, 2) if math.isfinite(hours) else None
-                    for name, hours in zip(("residence_before_h", "residence_after_h"), stays, strict=True)
-                },
-            }
-
-
-def _hydrants(town: Town, brief: Brief, proof: Proof) -> pd.DataFrame:
-    """The fresh review, with what each hydrant was before and what became of it."""
-    before, table, step_of, step = proof.before.table, proof.after.table.copy(), dict[int, int](), 0
-    for works, mended in proof.programme.steps:
-        step += bool(works)
-        step_of |= dict.fromkeys(mended, max(step, 1))
-    outcomes, steps = [], []
-    for place, (was, now) in enumerate(zip(before["status"], table["status"], strict=True)):
-        is_mended = was == "fail" and now in PASSING
-        outcome = (
-            "mended"
-            if is_mended
-            else "passed"
-            if was in PASSING
-            else "not_assessed"
-            if was == "not_assessed"
-            else "unmended"
-        )
-        said = tr("Step {step} mends it.", step=step_of.get(place, step)) if is_mended else ""
-        if outcome == "unmended" and place in proof.programme.hopeless:
-            outcome, said = "no_pipe_helps", _why_no_pipe_helps(town, proof, place)
-        elif outcome == "unmended":
-            said = (
-                tr("No works were found that mend it without harming another hydrant.")
-                if math.isinf(brief.budget)
-                else tr("The budget does not reach it.")
-            )
-        table.at[place, "message"] = f"{said} {table.at[place, 'message']}".strip()
-        outcomes.append(outcome)
-        steps.append(step_of.get(place, step) if is_mended else None)
-    added = {
-        "outcome": outcomes,
-        "step": pd.array(steps, "Int64"),
-        "status_before": before["status"],
-        "flow_before_lps": before["available_flow_lps"],
-    }
-    for place, (name, values) in enumerate(added.items(), start=1):
-        table.insert(place, name, values)
-    return table
-
-
-def _why_no_pipe_helps(town: Town, proof: Proof, place: int) -> str:
-    """Pipes only take friction away, so the pressure at the least demand is about the most that they can give."""
-    row, standard = proof.before.table.iloc[place], town.case.standard
-    least_m = standard.limits["min_pressure"].value
-    if row["max_static_pressure_m"] < least_m + 1:
-        most = standard.pressure.against(row["max_static_pressure_m"], least_m)
-        return tr(
-            "No pipe can help: the ground is too high, with {pressure} at best. It needs a booster or a higher zone.",
-            pressure=most,
-        )
-    return tr(
-        "No pipes of the given sizes were found to help. Look at the pumps, valves and levels that feed it."
-    )
-
-
-def _steps(works: list[Row], table: pd.DataFrame) -> Iterator[Row]:
-    cost = mended = 0
-    for step in dict.fromkeys(work["step"] for work in works):
-        own, names = (
-            [work for work in works if work["step"] == step],
-            table["hydrant_id"][table["step"] == step].tolist(),
-        )
-        cost, mended = cost + sum(work["cost"] for work in own), mended + len(names)
-        yield {
-            "step": step,
-            "link_ids": ", ".join(work["link_id"] for work in own),
-            "length_m": round(sum(work["length_m"] for work in own), 1),
-            "cost": round(sum(work["cost"] for work in own), 2),
-            "mended": len(names),
-            "cost_so_far": round(cost, 2),
-            "mended_so_far": mended,
-            "hydrant_ids": ", ".join(names) or None,
-        }
 
 
 def _older_water(town: Town, proof: Proof, before_h: Floats, after_h: Floats) -> Iterator[str]:

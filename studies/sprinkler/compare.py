@@ -20,8 +20,9 @@ from ..result import record_of, run_and_write
 from ..town.settings import Quantity
 from ..town.town import Progress
 from .brief import KIND_LABELS, METHOD_LABELS, Sizing, given_floor, given_supply, plainly_unsettled
-from .design import sized_by, standing, standing_in_words, standings, too_narrow
+from .design import sized_by, too_narrow
 from .plan import plan_drawing
+from .standings import standing, standing_in_words, standings
 
 
 class Compared(Bundle):

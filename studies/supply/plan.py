@@ -29,7 +29,8 @@ from ..town.settings import Quantity
 from .hydrant_curves import trace_sources
 from .kit import Intake, chosen_hose, chosen_tanker, tanker_assumption
 from .options import Planner, worth_trying
-from .pre_plan import Fire, PrePlan, assemble
+from .plan_page import Fire
+from .pre_plan import PrePlan, assemble
 
 _FARTHEST_M = 20_000
 _LEVELS_FROM = 4

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from ...catalogue import PLAN
-from ...hydraulics.epanet.project import Floats
-from ...language import later, number, tr
+from ...language import number, tr
 from ...layers import styles
-from ...layers.palette import FACILITY, METHOD_LOOKS, STATUS_LOOKS, Look
+from ...layers.palette import METHOD_LOOKS, STATUS_LOOKS
 from ...layers.qml import Rule, Style, line, marker
-from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title
-from ...layers.reports.drawings import Series
-from ...layers.reports.maps import MapSheet
-from ...layers.surroundings.ways import Roads
 from ...units import LPM, metres
 from ..bundle import Bundle, table_of
 from ..review.stored import StoredReview
 from .kit import hose_warnings
 from .options import Option, Planner
+from .plan_page import FIRE, WIDTHS, Fire, plan_map, plan_page
 from .relay import STATION_COLUMNS, station_rows
 
 _OPTIONS = {
@@ -40,24 +33,12 @@ _OPTIONS = {
     "tankers": "Int64",
     "message": "str",
 }
-_FIRE = Look(later("Fire"), "#d7191c", "triangle")
-_WIDTHS = {"direct": 0.6, "relay": 1.4, "shuttle": 2.4}  # so that routes on one road all show
-_MOST_LISTED, _MOST_NOTES = 6, 5
+_MOST_LISTED = 6
 
 
 class PrePlan(Bundle):
     _study = PLAN
     _other_files = ("report.pdf", "report.html", "options.csv", "hydrants.csv", "stations.csv")
-
-
-@dataclass(frozen=True, eq=False)
-class Fire:
-    """In metres. The routes and distances are by hydrant."""
-
-    point: shapely.Point
-    roads: Roads | None
-    routes: dict[int, shapely.LineString]
-    distances: Floats
 
 
 def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[str, Any]) -> PrePlan:
@@ -132,12 +113,12 @@ def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[st
             for status in ("fail", "not_assessed", "pass")
         },
     }
-    picture = _map(review, fire, options, listed, [at for _, at in stations])
+    picture = plan_map(review, fire, options, listed, [at for _, at in stations])
     return PrePlan(
         layers,
         record,
         tables={name: layers[name] for name in ("options", "hydrants", "stations")},
-        _report=list(_page(record, rows, layers, picture)),
+        _report=list(plan_page(record, rows, layers, picture)),
         _styles=_styles(),
     )
 
@@ -177,7 +158,11 @@ def _row(method: str, option: Option | None, planner: Planner, names: list[str])
         if branch.stations:
             at = ", ".join(number(station.distance_m, 0) for station in branch.stations)
             sentences.append(
-                tr("Pumps: {count} at {distances} m from the hydrant.", count=branch.relays, distances=at)
+                tr(
+                    "Pumps: {count} in all, at {distances} m from the hydrant.",
+                    count=branch.relays * len(branch.stations),
+                    distances=at,
+                )
             )
     if option.tankers:
         sentences.append(
@@ -202,11 +187,11 @@ def _row(method: str, option: Option | None, planner: Planner, names: list[str])
 
 def _styles() -> dict[str, list[Style]]:
     routes = [
-        Rule(tr(look.label), line(look.colour, _WIDTHS[method]), f"\"method\" = '{method}'")
+        Rule(tr(look.label), line(look.colour, WIDTHS[method]), f"\"method\" = '{method}'")
         for method, look in METHOD_LOOKS.items()
     ]
     return {
-        "options": [Style(tr(_FIRE.label), [Rule(tr(_FIRE.label), marker("star", _FIRE.colour, 7))])],
+        "options": [Style(tr(FIRE.label), [Rule(tr(FIRE.label), marker("star", FIRE.colour, 7))])],
         "stations": [
             Style(tr("Pump"), [Rule(tr("Pump"), marker("diamond", METHOD_LOOKS["relay"].colour, 4))])
         ],
@@ -214,90 +199,3 @@ def _styles() -> dict[str, list[Style]]:
         "routes": [Style(tr("Method"), routes)],
         **styles.network_styles(),
     }
-
-
-def _map(
-    review: StoredReview, fire: Fire, options: dict[str, Option | None], listed: list[int], pumps: list[Any]
-) -> Picture:
-    flame, pump = (
-        Series(tr(_FIRE.label), _FIRE.colour, (), _FIRE.shape),
-        Series(tr("Pump"), METHOD_LOOKS["relay"].colour, (), "diamond"),
-    )
-    hydrant = Series(tr("Hydrant"), FACILITY, (), "circle")
-    legend = [
-        flame,
-        hydrant,
-        pump,
-        *(Series(tr(look.label), look.colour, ()) for look in METHOD_LOOKS.values()),
-    ]
-    points = review.in_metres("hydrants")[listed]
-    routes = [
-        (method, fire.routes[one.hydrant])
-        for method, option in options.items()
-        if option
-        for one in option.branches
-    ]
-    page = MapSheet.around(
-        shapely.get_coordinates([fire.point, *points, *(route for _, route in routes)]), 100, legend, 270
-    )
-    background = fire.roads.segments if fire.roads else review.in_metres("pipes")
-    for road in background[shapely.intersects(background, page.window)]:
-        page.line(road, "#c9ced4", 2.5)
-    for method, route in reversed(routes):
-        page.line(route, METHOD_LOOKS[method].colour, 2.6 * _WIDTHS[method])
-    page.marks(pump, shapely.get_coordinates(pumps), 6)
-    page.marks(hydrant, shapely.get_coordinates(points), 3)
-    page.marks(flame, shapely.get_coordinates(fire.point), 6)
-    for one, xy in zip(listed, shapely.get_coordinates(points), strict=True):
-        page.label(xy, review.rows[one]["hydrant_id"])
-    return Picture(page.finish(), tr("Map"))
-
-
-def _page(
-    record: dict[str, Any], rows: list[dict[str, Any]], layers: dict[str, gpd.GeoDataFrame], picture: Picture
-) -> Iterator[Block]:
-    at, working = (
-        layers["options"].geometry.iloc[0],
-        [tr(METHOD_LOOKS[row["method"]].label) for row in rows if row["status"] == "pass"],
-    )
-    where = f"{at.x:.7g}, {at.y:.8g} {record['settings']['crs'] or ''}"
-    yield Title(
-        tr("Pre-plan for fire water"),
-        f"{where} · {record['inputs']['network']['name']} · {record['created'][:10]}",
-    )
-    verdict = (
-        tr("Enough by: {methods}.", methods=", ".join(working))
-        if working
-        else tr("None of the three brings enough.")
-    )
-    yield Banner(record["summary"][0], STATUS_LOOKS["pass" if working else "fail"].colour, [verdict])
-    cells = [
-        [tr(METHOD_LOOKS[row["method"]].label), tr(STATUS_LOOKS[row["status"]].label), row["message"]]
-        for row in rows
-    ]
-    failing = frozenset(place for place, row in enumerate(rows) if row["status"] != "pass")
-    yield Heading(tr("Method"))
-    yield Table([], cells, [0.16, 0.14, 0.7], failing)
-    yield Heading(tr("Map"))
-    yield picture
-    hydrants = [
-        [one.hydrant_id, metres(one.distance_m), LPM(one.available_flow_lps)]
-        for one in layers["hydrants"].itertuples()
-    ]
-    pairs = [
-        [*hydrants[place], *(hydrants[place + 1 : place + 2] or [[""] * 3])[0]]
-        for place in range(0, len(hydrants), 2)
-    ]
-    if pairs:
-        yield Table([tr("Hydrant"), tr("Distance"), tr("Available flow")] * 2, pairs, [0.16, 0.14, 0.2] * 2)
-    for heading, notes in (
-        (tr("Warnings"), record["warnings"][:_MOST_NOTES]),
-        (tr("Assumptions"), record["assumptions"]),
-    ):
-        more = (
-            [tr("The other warnings are in run.json.")]
-            if notes is not record["assumptions"] and record["warnings"][_MOST_NOTES:]
-            else []
-        )
-        if notes:
-            yield from (Heading(heading), Bullets([" ".join([*notes, *more])], small=True))
