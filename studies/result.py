@@ -25,6 +25,7 @@ from ..layers.crs import crs_name
 from ..layers.qml import Style
 from ..standards.listing import as_record
 from ..standards.standard import Standard
+from .arguments import Asked
 from .case import Arguments, Case, in_language, open_case
 
 FORMAT_VERSION = 1
@@ -136,8 +137,8 @@ def run_and_write(kind: type[Kind], body: Callable[[Arguments], Kind], given: Ar
     out = given["out"]
     with in_language(given["lang"]):
         for parameter in kind._study.parameters:
-            if parameter.is_needed and given[parameter.name] is None:
-                raise InputError(tr("{where} is missing. Give it.", where=parameter.in_errors))
+            if parameter.is_needed:
+                Asked(kind._study, given).needed(parameter.name)
         if out is not None:
             kind._check_destination(
                 out, (given[parameter.name] for parameter in kind._study.parameters if parameter.is_file)

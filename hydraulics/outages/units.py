@@ -10,7 +10,8 @@ import numpy as np
 
 from ..day import Moment
 from ..epanet.codes import LinkKind, LinkState
-from ..epanet.project import Indices, Mask
+from ..epanet.project import Mask
+from ..graph import Graph
 from ..network import Network
 
 
@@ -43,15 +44,16 @@ def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
     counts = np.zeros(len(network.link_ids), int)
     counts[list(valves)] = list(valves.values())
     joins = network.is_pipe & (counts == 0) & network.is_junction[network.ends].all(axis=1)
-    labels = _labels(network, joins)
-    members, touching = defaultdict(list), defaultdict(list)
-    for node in np.flatnonzero(network.is_junction).tolist():
-        members[labels[node]].append(node)
+    segments = Graph(len(network.node_ids), network.ends[joins].tolist()).groups(network.is_junction)
+    labels = {node: label for label, nodes in enumerate(segments) for node in nodes}
+    touching = defaultdict(list)
     for link in np.flatnonzero(network.own_links).tolist():
         for label in {labels[node] for node in network.ends[link] if network.is_junction[node]}:
             touching[label].append(link)
     parts = [
-        (touching[label], nodes) for label, nodes in members.items() if network.is_pipe[touching[label]].any()
+        (touching[label], sorted(nodes))
+        for label, nodes in enumerate(segments)
+        if network.is_pipe[touching[label]].any()
     ]
     parts += [([link], []) for link in np.flatnonzero(network.is_pipe & (counts > 1)).tolist()]
     found, taken = [], defaultdict[str, int](int)
@@ -64,16 +66,6 @@ def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
             Outage(name if taken[name] == 1 else f"{name} ({taken[name]})", tuple(links), tuple(nodes))
         )
     return found
-
-
-def _labels(network: Network, passable: Mask) -> Indices:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    count, ends = len(network.node_ids), network.ends[passable].T.astype(np.int32)
-    return connected_components(
-        coo_array((np.ones(ends.shape[1]), ends), shape=(count, count)), directed=False
-    )[1]
 
 
 class Reach:
