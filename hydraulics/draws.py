@@ -69,7 +69,7 @@ def apply_draws(
         gauge = solver.base and Gauge(network, moment, solver.base, limits)
         flows, group = tuple(flow or 0.0 for flow in wanted_lps), None
         if gauge and None in wanted_lps:
-            group = most_at_once(solver, gauge, outlets, flows, [flow is None for flow in wanted_lps])
+            group = most_at_once(solver.solve, gauge, outlets, flows, [flow is None for flow in wanted_lps])
             flows = group.flows_lps if group else flows
         solution = solver.solve(by_node(outlets, flows))
         if solution is None:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -13,11 +14,17 @@ from .epanet.project import Floats, Mask
 from .limits import Gauge, Limit, Limits, Outlet
 from .network import Network
 from .search import Bound, Trial, largest_flow
-from .solver import Solver
+from .solver import Solution, Solver
 
 _ROUNDS = 14
 _WORTH_A_ROUND = 0.008  # of the total
 _NEAR_A_LIMIT = 0.3
+
+
+class Solve(Protocol):
+    """As :meth:`Solver.solve`."""
+
+    def __call__(self, draws_lps: Mapping[int, float], *, carry_on: bool = False) -> Solution | None: ...
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,7 @@ def by_node(outlets: Sequence[Outlet], flows_lps: Sequence[float]) -> dict[int, 
 
 
 def most_at_once(
-    solver: Solver, gauge: Gauge, outlets: Sequence[Outlet], least_lps: Sequence[float], free: Sequence[bool]
+    solve: Solve, gauge: Gauge, outlets: Sequence[Outlet], least_lps: Sequence[float], free: Sequence[bool]
 ) -> GroupFlow | None:
     """Each outlet gives at least its ``least_lps``, and the ``free`` ones as much more as they can.
 
@@ -53,7 +60,7 @@ def most_at_once(
     best = None
     while in_use.any():
         used = [outlet for outlet, is_used in zip(outlets, in_use, strict=True) if is_used]
-        found = _Search(solver, gauge, used, least[in_use], is_free[in_use]).run()
+        found = _Search(solve, gauge, used, least[in_use], is_free[in_use]).run()
         flows = np.zeros(len(outlets))
         if found is not None:
             flows[in_use], bound = found
@@ -69,20 +76,13 @@ def most_at_once(
 class _Search:
     """Sequential linear programming: the solves give the slopes, and each step ends on a solved flow."""
 
-    def __init__(
-        self, solver: Solver, gauge: Gauge, outlets: list[Outlet], least: Floats, free: Mask
-    ) -> None:
-        self._solver, self._gauge, self._outlets, self._least, self._free = (
-            solver,
-            gauge,
-            outlets,
-            least,
-            free,
-        )
+    def __init__(self, solve: Solve, gauge: Gauge, outlets: list[Outlet], least: Floats, free: Mask) -> None:
+        self._solve, self._gauge, self._outlets = solve, gauge, outlets
+        self._least, self._free = least, free
         self._cap = float(least[~free].sum() + max(gauge.limits.max_flow_lps, least[free].sum()))
 
     def _usage(self, flows: Floats, *, carry_on: bool = True) -> Floats | None:
-        solution = self._solver.solve(by_node(self._outlets, flows.tolist()), carry_on=carry_on)
+        solution = self._solve(by_node(self._outlets, flows.tolist()), carry_on=carry_on)
         return None if solution is None else self._gauge.usage(solution, self._outlets, flows.tolist())
 
     def _holds(self, flows: Floats) -> bool:
@@ -151,7 +151,7 @@ class GroupFinder:
     def __call__(self, group: tuple[Outlet, ...]) -> GroupFlow | None:
         least = [group[0].required_lps, *[0.0] * (len(group) - 1)]
         return (
-            most_at_once(self._solver, self._gauge, group, least, [True] * len(group))
+            most_at_once(self._solver.solve, self._gauge, group, least, [True] * len(group))
             if self._gauge
             else None
         )

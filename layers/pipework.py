@@ -225,7 +225,7 @@ def fittings_text(system: System, pipe: int) -> str:
 
 
 def read_supply(source: Source, encoding: str | None) -> tuple[list[tuple[float, float]], Origin]:
-    """Flows and pressures, as in a hydrant's ``curve.csv``, of which only the rows within the limits count."""
+    """Flows and pressures, as in a hydrant's ``curve.csv``, which counts up to its first row outside the limits."""
     register = read_register(source, Wanted("", ("curve", "supply"), (_FLOW, _PRESSURE)), encoding=encoding)
     for column in (_FLOW, _PRESSURE):
         if not column.states_unit(heading := register.needed(column)):
@@ -236,8 +236,8 @@ def read_supply(source: Source, encoding: str | None) -> tuple[list[tuple[float,
                     column=heading,
                 )
             )
-    points, within = (
-        zip(register.needed_numbers(_FLOW), register.needed_numbers(_PRESSURE), strict=True),
-        _ticks(register, _WITHIN),
-    )
-    return [point for place, point in enumerate(points) if within is None or within[place]], register.origin
+    points = list(zip(register.needed_numbers(_FLOW), register.needed_numbers(_PRESSURE), strict=True))
+    if (within := _ticks(register, _WITHIN)) is not None:
+        breach_lps = min((points[place][0] for place in np.flatnonzero(~within)), default=math.inf)
+        points = [point for point in points if point[0] < breach_lps]
+    return points, register.origin

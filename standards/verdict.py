@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import StrEnum
 
 from ..hydraulics.capacity import Capacity
@@ -35,8 +36,18 @@ def judge_total(group: GroupFlow, total_lps: float) -> Status:
     return _by_flow(group.total_lps, total_lps, group.limited_by)
 
 
-def _by_flow(flow_lps: float, needed_lps: float, limited_by: Limit | None) -> Status:
+def judge_flow(flow_lps: float, needed_lps: float) -> Status:
     if flow_lps < needed_lps:
-        # A search that was cut short shows neither that the flow is there nor that it is not.
-        return Status.NOT_ASSESSED if limited_by in (Limit.MAX_FLOW, None) else Status.FAIL
+        return Status.FAIL
     return Status.PASS if flow_lps >= (1 + MARGIN) * needed_lps - 1e-9 else Status.MARGINAL
+
+
+def worst_of(statuses: Iterable[Status]) -> Status:
+    return min(statuses, key=list(Status).index)
+
+
+def _by_flow(flow_lps: float, needed_lps: float, limited_by: Limit | None) -> Status:
+    # A search that was cut short shows neither that the flow is there nor that it is not.
+    if flow_lps < needed_lps and limited_by in (Limit.MAX_FLOW, None):
+        return Status.NOT_ASSESSED
+    return judge_flow(flow_lps, needed_lps)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -100,8 +100,10 @@ class Screen:
     def _greatest(self, of_links: Floats) -> Floats:
         return np.maximum.reduceat(np.abs(of_links)[self._links], self._firsts)
 
-    def suspects(self, outlet: Outlet, flow_lps: float, drawn: Solution) -> Iterator[tuple[int, float]]:
-        """From the intact network at a flow that it holds: outages, each with the least draw at which it may bite.
+    def suspects(
+        self, outlets: Sequence[Outlet], flows_lps: Sequence[float], drawn: Solution
+    ) -> Iterator[tuple[int, float]]:
+        """From the intact network at flows that it holds: outages, each with the least draw at which it may bite.
 
         The likeliest come first. A limit's use is taken to shrink only in proportion to the draw.
         """
@@ -109,10 +111,8 @@ class Screen:
         assert base and bench.gauge
         before, during = self._greatest(base.flow_lps), self._greatest(drawn.flow_lps)
         change = self._greatest(drawn.flow_lps - base.flow_lps)
-        used, headroom_m = (
-            float(bench.gauge.usage(drawn, [outlet], [flow_lps]).max()),
-            max(bench.gauge.headroom_m(outlet), 1e-6),
-        )
+        flow_lps, used = sum(flows_lps), float(bench.gauge.usage(drawn, outlets, flows_lps).max())
+        headroom_m = max(min(map(bench.gauge.headroom_m, outlets)), 1e-6)
         # What it does without a draw grows with the square of its flow.
         growth = np.clip(during / np.maximum(before, 1e-6), 1, _MOST_GROWTH) ** 2
         strain = _SAFETY * growth * np.maximum(self._strain, self._drop_m / headroom_m)

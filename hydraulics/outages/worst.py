@@ -60,7 +60,7 @@ class WorstFinder:
         vital, unsolved = list(cutting) if passes else [], []
         drawn = bench.solve(None, {outlet.node: intact_lps}) if intact_lps and not self._tries_all else None
         suspects = (
-            self._screen.suspects(outlet, intact_lps, drawn)
+            self._screen.suspects([outlet], [intact_lps], drawn)
             if drawn
             else ((place, 0.0) for place in range(len(bench.outages)))
         )

@@ -16,6 +16,7 @@ from ..solver import Solver
 
 _POINTS = 20
 _GROWTH = 1.06
+_TEST_EXPONENT = 1.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,13 @@ class Source:
         return replace(
             self, most_lps=min(self.most_lps, float((most_each_lps[drawing] / self.shares[drawing]).min()))
         )
+
+    def as_tested(self, tested_lps: Floats, least_m: float) -> Source:
+        """With no hydrant's curve above the one that falls to ``least_m`` at its tested flow, which is NaN if unknown."""
+        static_m = self.pressure_m[0]
+        used = np.outer(self.total_lps, self.shares) / np.maximum(tested_lps, 1e-6)
+        tested_m = static_m - (static_m - least_m) * used**_TEST_EXPONENT
+        return replace(self, pressure_m=np.fmin(self.pressure_m, tested_m))
 
     def pressures_at(self, total_lps: float) -> Floats:
         return np.array([np.interp(total_lps, self.total_lps, column) for column in self.pressure_m.T])
@@ -72,7 +80,7 @@ class SourceTracer:
         if not self._gauge:
             return None
         count, cap_lps = len(outlets), self._gauge.limits.max_flow_lps
-        found = most_at_once(self._solver, self._gauge, outlets, [0.0] * count, [True] * count)
+        found = most_at_once(self._solver.solve, self._gauge, outlets, [0.0] * count, [True] * count)
         most_lps = found.total_lps if found else 0.0
         shares = np.array(found.flows_lps) / most_lps if found and most_lps else np.full(count, 1 / count)
         totals = np.linspace(0, max(most_lps, 1.0), _POINTS + 1).tolist()

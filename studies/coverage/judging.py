@@ -13,6 +13,7 @@ from ...layers.areas import AreaSource, unknown_area
 from ...standards.standard import AreaType
 from ...units import metres
 from ..review.groups import EFFORT, MOST_NEIGHBOURS
+from ..review.measured import total_in_doubt
 from ..review.stored import ROUNDING_LPS
 from .scene import Scene
 
@@ -140,7 +141,10 @@ class _Judge:
         if group not in self._together:
             message = tr("It needs several hydrants at once, and they could not be solved together.")
             return Finding(Cover.NOT_ASSESSED, message)
-        used, flow_lps = self._together[group]
+        used, model_lps = self._together[group]
+        flow_lps = model_lps * self._scene.review.borne_out(used)
+        if flow_lps < total <= model_lps:
+            return Finding(Cover.NOT_ASSESSED, total_in_doubt())
         message = tr(
             "Together {hydrants} give {flow}, where {needed} is needed.",
             hydrants=", ".join(self._rows[one]["hydrant_id"] for one in used),

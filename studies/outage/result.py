@@ -132,7 +132,7 @@ def _ranked(intact: Assessment, outages: list[Outage], tried: list[Tried], rows:
     for hydrant, (site, row) in enumerate(zip(intact.survey.sites, rows, strict=True)):
         at_node[site.node] += row["intact_status"] != "not_assessed"
         worst_for[row.get("worst_outage_id")] += 1
-        for place in {place for one in tried if (worst := one.worsts[hydrant]) for place in worst.vital}:
+        for place in {place for one in tried for place in one.rows[hydrant]["vital"]}:
             dependent[place].add(hydrant)
     found: list[Row] = [
         {
@@ -173,7 +173,6 @@ def _assumptions(valves: Valves | None, tries_all: bool) -> Iterator[str]:
         "The outage begins at the design time, with the tanks as they then are. Consumers who are cut off, or "
         "under their limit before the draw, do not count against a hydrant."
     )
-    yield tr("Under an outage a hydrant draws alone, even where a fire needs several.")
     if not tries_all:
         yield tr(
             "Outages were screened. The screen can miss one that carries under {share} % of the draw and does little "

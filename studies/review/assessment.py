@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -48,6 +49,15 @@ class Assessment:
     @property
     def solves(self) -> int:
         return sum(hour.solves for hour in self.hours)
+
+    @property
+    def drawing_together(self) -> dict[int, set[str]]:
+        """For each hydrant with a group, the ids of those in it that draw at any hour."""
+        found = defaultdict(set)
+        for hour in self.hours:
+            for place, group in hour.groups.items():
+                found[place].update(group.drawing)
+        return found
 
 
 def assess(town: Town, progress: Progress | None) -> Assessment:

@@ -26,6 +26,12 @@ class Group:
     flow: GroupFlow | None
     outlets: tuple[Outlet, ...]
 
+    @property
+    def drawing(self) -> list[str]:
+        """The ids of those that give any water."""
+        flows = self.flow.flows_lps if self.flow else ()
+        return [name for name, flow in zip(self.ids, flows, strict=False) if flow > 0]
+
 
 def neighbourhood_m(town: Town) -> float:
     return town.case.standard.limit("hydrant_spacing") or _USUAL_SPACING_M

@@ -157,7 +157,7 @@ class Rater:
                 tr("The {total} that a fire needs here could not be solved.", total=total),
                 *sentences,
             ]
-        used = [name for name, flow in zip(group.ids, group.flow.flows_lps, strict=True) if flow > 0]
+        used = group.drawing
         row |= {"group_flow_lps": math.floor(100 * group.flow.total_lps) / 100, "group_ids": ", ".join(used)}
         values = {"flow": self.standard.flow.against(group.flow.total_lps, area.total_lps), "total": total}
         sentence = (

@@ -128,7 +128,7 @@ def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest],
     case, areas, table = town.case, town.areas, assessed.table
     standard, test_notes = case.standard, list[str]()
     if tested:
-        table, test_notes = with_tests(table, tested[0], standard)
+        table, test_notes = with_tests(table, tested[0], standard, assessed.drawing_together)
     layers = base_layers(town, assessed.survey, table)
     failing = Counter(table.loc[table["status"] == Status.FAIL, "bottleneck_pipe_id"])
     layers["pipes"]["failing_hydrants"] = [failing[pipe] for pipe in layers["pipes"]["link_id"]]

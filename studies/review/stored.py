@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,6 +38,7 @@ from ..case import open_case
 from ..result import damaged, read_record
 from ..town.settings import Settings
 from ..town.town import Town
+from .measured import borne_out
 from .rating import COLUMNS
 from .result import Review
 
@@ -71,6 +72,10 @@ class StoredReview:
             return min(bound for bound in bounds if bound is not None)
 
         return np.array([usable(row) for row in self.rows])
+
+    def borne_out(self, hydrants: Iterable[int]) -> float:
+        """The share of what these give at once in the model that their weakest flow test shows."""
+        return min(borne_out(self.rows[hydrant]) for hydrant in hydrants)
 
     @property
     def crs(self) -> Any:

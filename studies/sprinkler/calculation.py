@@ -35,6 +35,8 @@ class Calculation:
     fastest: Indices
     areas_tried: int = 1
     layout: Layout | None = None
+    #: The largest demand of the areas that were tried, which need not be the worst one's.
+    largest_lps: float = 0.0
 
     @classmethod
     def after(
@@ -46,7 +48,8 @@ class Calculation:
         layout: Layout | None,
     ) -> Calculation:
         best = areas[most_favourable(system, areas, found, supply)] if layout or len(areas) > 1 else None
-        return cls(system, supply, areas[found.worst], best, areas[found.fastest], len(areas), layout)
+        worst, fastest = areas[found.worst], areas[found.fastest]
+        return cls(system, supply, worst, best, fastest, len(areas), layout, float(found.flow_lps.max()))
 
     @cached_property
     def flows(self) -> Flows:
@@ -77,10 +80,15 @@ class Calculation:
         return [self.system.node_ids[node] for node in wet.tolist() if self.flows.pressure_m[node] < -1e-3]
 
     @property
+    def outruns_supply(self) -> bool:
+        """Whether some area needs more than the last flow that the supply speaks for."""
+        return bool(self.supply and max(self.flows.total_lps, self.largest_lps) > self.supply.known_lps)
+
+    @property
     def status(self) -> Status:
         if self.breaches or (self.margin_m is not None and self.margin_m < 0):
             return Status.FAIL
-        is_known = self.supply and self.flows.total_lps <= self.supply.known_lps and not self.under_vacuum
+        is_known = self.supply and not self.outruns_supply and not self.under_vacuum
         return Status.PASS if is_known else Status.NOT_ASSESSED
 
     @cached_property
@@ -150,7 +158,7 @@ class Calculation:
             yield tr("No supply is given, so the demand is not judged.")
         elif self.margin_m < 0:
             yield tr("The supply is {pressure} short.", pressure=BAR(max(-self.margin_m, 0.01 * BAR.size)))
-        elif flows.total_lps > self.supply.known_lps:
+        elif self.outruns_supply:
             yield tr(
                 "The supply is known only up to {flow}, so the demand is not judged.",
                 flow=LPM(self.supply.known_lps),

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from ...errors import InputError
 from ...hydraulics.supply.sources import Source, SourceTracer
@@ -19,9 +22,8 @@ def trace_sources(
 ) -> tuple[dict[tuple[int, ...], Source], list[str]]:
     """Those that could be solved, and a warning. Without the model, a hydrant alone has the review's three points."""
     if (model := review.find_model(moved)) is None:
-        return {group: _from_the_review(review, group[0]) for group in groups if len(group) == 1}, [
-            review.without_model
-        ]
+        alone = {group: _from_the_review(review, group[0]) for group in groups if not group[1:]}
+        return _trusted(review, alone), [review.without_model]
     members = sorted({member for group in groups for member in group})
     times, least = (
         {review.rows[member].get("worst_time") for member in members},
@@ -49,7 +51,18 @@ def trace_sources(
                 if source
             }
             groups = list(least)
-    return {group: source.held_to(review.usable_lps[list(group)]) for group, source in least.items()}, []
+    return _trusted(review, least), []
+
+
+def _trusted(review: StoredReview, sources: dict[tuple[int, ...], Source]) -> dict[tuple[int, ...], Source]:
+    """The model's curves, cut to what the review and its flow tests allow."""
+    least_m, trusted = review.standard.limits["min_pressure"].value, {}
+    for group, source in sources.items():
+        if len(group) > 1:
+            source = replace(source, most_lps=source.most_lps * review.borne_out(group))
+        tested_lps = np.array([review.rows[one].get("tested_flow_lps") for one in group], dtype=float)
+        trusted[group] = source.held_to(review.usable_lps[list(group)]).as_tested(tested_lps, least_m)
+    return trusted
 
 
 def _from_the_review(review: StoredReview, hydrant: int) -> Source:

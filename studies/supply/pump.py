@@ -17,7 +17,7 @@ from ...language import number, tr
 from ...layers.palette import DRAW_LOOK, STATUS_LOOKS
 from ...layers.reports.drawings import Series, flow_chart, to_svg
 from ...standards.supply.equipment import Equipment, load_equipment, pick
-from ...standards.verdict import Status
+from ...standards.verdict import Status, worst_of
 from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, RATIO
 from ..arguments import Asked
 from ..bundle import Bundle
@@ -176,7 +176,7 @@ def _add_curve(
 def _add_class(sheet: _Sheet, asked: Asked, equipment: Equipment, measured: list[Duty]) -> None:
     wanted = pick(equipment.pumps, asked["pump_class"], asked.where("pump_class"))
     statuses = [_STATUSES[meets(measured, duty)] for duty in wanted.duties]
-    worst, title = min(statuses, key=list(Status).index), f"{tr('Pump class')} {wanted.name}"
+    worst, title = worst_of(statuses), f"{tr('Pump class')} {wanted.name}"
     sheet.lines.append(f"{title}: {tr(STATUS_LOOKS[worst].label)}.")
     for duty, status in zip(wanted.duties, statuses, strict=True):
         point = tr(

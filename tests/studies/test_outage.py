@@ -119,3 +119,41 @@ def test_the_screen_finds_what_trying_every_pipe_does(name, count, share, monkey
     assert list(everything.worst_flow_lps) == pytest.approx(
         list(result.tables["hydrants"].worst_flow_lps[:3]), rel=0.01, abs=0.1
     )
+
+
+def two_feeds(bore):
+    """A and B stand together, and each has a main of its own."""
+    return inp(
+        junctions="A 10 0 | B 10 0",
+        reservoirs="R 70",
+        pipes=f"WIDE R A 400 150 120 | SPARE R B 400 {bore} 120 | AB A B 80 300 120",
+        coordinates="R 0 400 | A -40 0 | B 40 0",
+    )
+
+
+@pytest.mark.parametrize(("bore", "status"), [(105, "fail"), (124, "marginal"), (130, "pass")])
+def test_a_fires_total_must_hold_under_the_outage_too(write, bore, status):
+    spare = flow_for(lambda flow: hazen_williams(flow, 400, bore), 45)
+    assert status == ("fail" if spare < 40 else "marginal" if spare < 44 else "pass")
+    result = hf.outage(write(two_feeds(bore)), nodes="A,B", area_type="B3")
+    table = result.tables["hydrants"].set_index("hydrant_id")
+    assert list(table.intact_status) == ["pass"] * 2
+    assert table.worst_flow_lps["A"] == pytest.approx(spare, rel=0.01)
+    assert table.status["A"] == status
+    assert result.tables["outages"].set_index("outage_id").dependent_hydrants["WIDE"] == 2 * (spare < 40)
+
+
+@pytest.mark.parametrize(("bore", "status"), [(77, "fail"), (85, "pass")])
+def test_a_neighbour_that_is_cut_off_adds_nothing_to_the_total(write, bore, status):
+    mains = " | ".join(f"M{number} R A 400 {bore} 120" for number in range(3))
+    model = inp(
+        junctions="A 10 0 | B 10 0",
+        reservoirs="R 70",
+        pipes=f"{mains} | LANE R B 400 150 120",
+        coordinates="R 0 400 | A -40 0 | B 40 0",
+    )
+    each = flow_for(lambda flow: hazen_williams(flow, 400, bore), 45)
+    assert (3 * each > 44) if status == "pass" else (3 * each < 40)
+    row = hf.outage(write(model), nodes="A,B", area_type="B3").tables["hydrants"].iloc[0]
+    assert (row.worst_flow_lps, row.status) == (pytest.approx(2 * each, rel=0.01), status)
+    assert ("LANE" in row.message) == (status == "fail")

@@ -169,3 +169,22 @@ def test_the_manuals_example_runs_from_hazard_class_to_a_decision(command, tmp_p
             "connection", "sample_networks/town/provkoping.inp", "--node", "x", "--system", "decision"
         ).stderr
     )
+
+
+def test_a_supply_must_speak_for_every_areas_flow():
+    """In a grid the area that needs the most pressure is not the one that needs the most water."""
+
+    def laid_out(supply):
+        return hf.sprinkler_layout(
+            "OH2", 40, 24, 5, kind="grid", supply=supply, method="rule_of_thumb"
+        ).record
+
+    flow = laid_out("6bar")["flow_lpm"]
+    statuses = [laid_out(["0=6bar", f"{known}l/min=5.99bar"])["status"] for known in (flow + 1, 2 * flow)]
+    assert statuses == ["not_assessed", "pass"]
+
+
+def test_a_supply_curve_ends_where_it_first_breaks_a_limit(write):
+    rows = ["flow_lps,pressure_m,within_limits", "0,60,true", "2,59,true", "4,20,false", "30,55,true"]
+    system = hf.sprinkler_layout("OH1", 12, 12, 3, supply=write("\n".join(rows), "curve.csv"))
+    assert (system.record["flow_lpm"] > 240, system.record["status"]) == (True, "not_assessed")

@@ -1,0 +1,85 @@
+"""A hydrant's row, with its worst outage."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ...hydraulics.outages.together import Shortfalls
+from ...hydraulics.outages.units import Outage
+from ...hydraulics.outages.worst import Worst
+from ...language import listing, tr
+from ...standards.standard import Standard
+from ...standards.verdict import Status, judge_flow, worst_of
+from ..review.assessment import Row
+from ..town.sites import Site
+
+
+@dataclass(frozen=True, eq=False)
+class OutageRater:
+    outages: list[Outage]
+    standard: Standard
+
+    def row(self, site: Site, intact: Row, worst: Worst | None, short: Shortfalls | None) -> Row:
+        """``intact`` is its row with all in service. An answer that is None was lost in a crash."""
+        row = intact | {"intact_status": intact["status"], "vital": ()}
+        if intact["status"] == Status.NOT_ASSESSED or site.area is None:
+            return row
+        if worst is None or short is None:
+            return row | {
+                "status": Status.NOT_ASSESSED.value,
+                "message": tr("EPANET crashed or hung on this hydrant."),
+            }
+
+        required, total = intact["required_flow_lps"], site.area.total_lps
+        holds = not worst.vital and not short.vital and intact["available_flow_lps"] >= required
+        flow = max(math.floor(100 * worst.flow_lps + 1e-6) / 100, required if holds else 0.0)
+        statuses = [Status(intact["status"]), judge_flow(flow, required) if holds else Status.FAIL]
+        sentences = [self._alone(worst, flow, required)]
+        if short.totals_lps:
+            place, least_lps = min(short.totals_lps, key=lambda pair: pair[1])
+            statuses.append(judge_flow(least_lps, total))
+            sentences.append(
+                tr(
+                    "With {outage} out it and its neighbours give {flow}, where a fire needs {total} in all.",
+                    outage=self.outages[place].name,
+                    flow=self.standard.flow.against(least_lps, total),
+                    total=self.standard.flow(total),
+                )
+            )
+        too_little = [place for place, total_lps in short.totals_lps if total_lps < total]
+        vital = dict.fromkeys([*worst.vital, *short.vital, *too_little])
+        if len(vital) > 1:
+            sentences.append(tr("It fails with any one of these out: {outages}.", outages=self._names(vital)))
+        if unsolved := dict.fromkeys([*worst.unsolved, *short.unsolved]):
+            sentences.append(
+                tr("EPANET does not converge with these out: {outages}.", outages=self._names(unsolved))
+            )
+        if unsolved or site.ground_doubt_m:
+            statuses.append(Status.NOT_ASSESSED)
+        return row | {
+            "status": worst_of(statuses).value,
+            "worst_flow_lps": flow,
+            "worst_outage_id": None if worst.outage is None else self.outages[worst.outage].name,
+            "vital": tuple(vital),
+            "vital_outages": len(vital),
+            "message": " ".join([*sentences, tr("With all in service:"), intact["message"]]),
+        }
+
+    def _names(self, places: Iterable[int]) -> str:
+        return listing([self.outages[place].name for place in places], 5)
+
+    def _alone(self, worst: Worst, flow_lps: float, required_lps: float) -> str:
+        flow = self.standard.flow.against(flow_lps, required_lps)
+        if worst.outage is None:
+            return tr("No outage takes it under {flow}.", flow=flow)
+        name = self.outages[worst.outage].name
+        if worst.is_cut_off:
+            return tr("With {outage} out it is cut off.", outage=name)
+        return tr(
+            "With {outage} out it gives {flow}, where {required} is required.",
+            outage=name,
+            flow=flow,
+            required=self.standard.flow(required_lps),
+        )
