@@ -31,7 +31,8 @@ def measure(name: str) -> tuple[int, float, int]:
         marks.append((time.perf_counter(), done))
         sizes.extend(child.memory_info().rss for child in psutil.Process().children())
 
-    began, nodes = time.perf_counter(), random.Random(1).sample(junctions, min(HYDRANTS, len(junctions)))
+    began = time.perf_counter()
+    nodes = random.Random(1).sample(junctions, min(HYDRANTS, len(junctions)))
     review = hydrantflow.review(model_path(name), nodes=nodes, workers=1, progress=watch)
     each = (marks[-1][0] - marks[0][0]) / (marks[-1][1] - marks[0][1])
     print(

@@ -22,7 +22,8 @@ X, Y = 500_000, 6_400_000
 
 
 def make_town(folder: Path, buildings: int) -> None:
-    side, dice = round((buildings / PER_BLOCK) ** 0.5) + 1, np.random.default_rng(1)
+    side = round((buildings / PER_BLOCK) ** 0.5) + 1
+    dice = np.random.default_rng(1)
     corners = [(x, y) for x in range(side) for y in range(side)]
     streets = [((x, y), end) for x, y in corners for end in ((x + 1, y), (x, y + 1)) if max(end) < side]
     rows = ["[OPTIONS]", "Units LPS", "[RESERVOIRS]", "R 60", "[JUNCTIONS]"]

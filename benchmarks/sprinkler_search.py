@@ -21,7 +21,8 @@ TARGET = 15
 def seconds_for_each_area(length_m: float, width_m: float) -> float:
     layout = lay_out("grid", Floor(length_m, width_m, 6, 0, 120), DESIGNS["OH3"][0])
     assert layout
-    areas, sizes = areas_of(layout), Sizes([], STEEL_BORES_MM, STEEL_BORES_MM)
+    areas = areas_of(layout)
+    sizes = Sizes([], STEEL_BORES_MM, STEEL_BORES_MM)
     system = Sizer(layout.system, areas, sizes, None, 1.2).size("rule_of_thumb").system
     began = time.perf_counter()
     search(system, areas, None)

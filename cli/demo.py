@@ -28,7 +28,8 @@ def define(add: AddCommand) -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    review, inner = call(REVIEW, dict(TOWN), arguments.out), Path(arguments.out, "coverage")
+    review = call(REVIEW, dict(TOWN), arguments.out)
+    inner = Path(arguments.out, "coverage")
     covered = call(COVERAGE, {"review": arguments.out, "buildings": BUILDINGS, "roads": STREETS}, str(inner))
     show(review, arguments.out, arguments.json)
     if not arguments.json:

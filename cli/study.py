@@ -27,7 +27,8 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
     )
     more = command.add_argument_group(tr("more options"))
     for parameter in study.parameters:
-        group, hint = more if parameter.advanced else command, f"{tr(parameter.label)}. {tr(parameter.help)}"
+        group = more if parameter.advanced else command
+        hint = f"{tr(parameter.label)}. {tr(parameter.help)}"
         hint = hint.replace("%", "%%") + (" " + tr("Required.") if parameter.required else "")
         if parameter.is_positional:
             group.add_argument(parameter.name, metavar=parameter.metavar, help=hint)

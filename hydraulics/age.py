@@ -32,15 +32,14 @@ def age_h(network: Network, hours: Sequence[Moment]) -> Floats:
     from scipy.sparse import csc_array, diags_array
     from scipy.sparse.linalg import spsolve
 
-    flows, count = _mean_flows(hours).ravel(), len(network.node_ids)
+    flows = _mean_flows(hours).ravel()
+    count = len(network.node_ids)
     upper, lower = np.concatenate((network.ends, network.ends[:, ::-1])).T
     into = (flows > 0) & network.is_junction[lower]
-    flows, upper, lower, stays = (
-        flows[into],
-        upper[into],
-        lower[into],
-        np.tile(residence_h(network, hours), 2)[into],
-    )
+    flows = flows[into]
+    upper = upper[into]
+    lower = lower[into]
+    stays = np.tile(residence_h(network, hours), 2)[into]
     fed_lps = np.mean([hour.demand_lps for hour in hours], axis=0).clip(max=0)
     inflow = np.bincount(lower, flows, count) - fed_lps
     mixing = diags_array(inflow + 1e-9) - csc_array(

@@ -61,7 +61,9 @@ def fed_by(links: Indices, supply_m: Callable[[float], float]) -> Governor:
     from scipy.optimize import brentq
 
     def govern(flows: Floats, growth: Floats) -> float:
-        total, slope, top = flows[links].sum(), growth[links].sum(), supply_m(0.0)
+        total = flows[links].sum()
+        slope = growth[links].sum()
+        top = supply_m(0.0)
         if total + slope * top <= 0:
             return top
         return float(

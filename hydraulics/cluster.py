@@ -68,12 +68,10 @@ def cluster_lanes(scheduler: str | Executor, count: int | None, backend: str) ->
     """By default one for each thread of a Dask cluster, or for each core here with another executor."""
     with ExitStack() as stack:
         if isinstance(scheduler, Executor):
-            executor, name, crashes, threads = (
-                scheduler,
-                type(scheduler).__name__,
-                tuple[type[Exception], ...](),
-                os.cpu_count() or 1,
-            )
+            executor = scheduler
+            name = type(scheduler).__name__
+            crashes = tuple[type[Exception], ...]()
+            threads = os.cpu_count() or 1
         else:
             try:
                 import distributed
@@ -89,7 +87,9 @@ def cluster_lanes(scheduler: str | Executor, count: int | None, backend: str) ->
                 )
             except (OSError, ValueError) as error:
                 raise _unusable(scheduler, error) from error
-            executor, name, crashes = client.get_executor(pure=False), scheduler, (distributed.KilledWorker,)
+            executor = client.get_executor(pure=False)
+            name = scheduler
+            crashes = (distributed.KilledWorker,)
             threads = sum(client.nthreads().values()) or 1
         lanes: list[Lane] = [_SharedLane(executor, name, crashes) for _ in range(count or threads)]
         try:

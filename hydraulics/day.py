@@ -99,7 +99,8 @@ def simulate(
         design_s = peak_s if time_s is None else time_s
         stops = sorted({design_s, least_s, *also_s})
         project.set_time(Time.DURATION, max(stops[-1], network.duration_s))
-        usual_step, most_trials = project.time(Time.HYDRAULIC_STEP), project.option(Option.TRIALS)
+        usual_step = project.time(Time.HYDRAULIC_STEP)
+        most_trials = project.option(Option.TRIALS)
 
         moments: dict[int, Moment] = {}
         unbalanced: list[int] = []

@@ -67,7 +67,8 @@ def apply_draws(
     """Draw at the outlets with some links closed. Those that want None give the most that they can."""
     with Solver(network, moment, closed=closed) as solver:
         gauge = solver.base and Gauge(network, moment, solver.base, limits)
-        flows, group = tuple(flow or 0.0 for flow in wanted_lps), None
+        flows = tuple(flow or 0.0 for flow in wanted_lps)
+        group = None
         if gauge and None in wanted_lps:
             group = most_at_once(solver.solve, gauge, outlets, flows, [flow is None for flow in wanted_lps])
             flows = group.flows_lps if group else flows
@@ -88,7 +89,8 @@ def _follow(
 ) -> list[Step]:
     floors_m, steps = solver.tank_floors_m(), []
     drawing = [(outlet, flow) for outlet, flow in zip(outlets, flows, strict=True) if flow > 0]
-    used, used_flows = [outlet for outlet, _ in drawing], [flow for _, flow in drawing]
+    used = [outlet for outlet, _ in drawing]
+    used_flows = [flow for _, flow in drawing]
     for elapsed_s, solution in solver.run_on(
         by_node(outlets, flows), duration_s, max(_STEP_S, duration_s // _MOST_STEPS)
     ):

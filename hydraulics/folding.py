@@ -56,7 +56,8 @@ def fold(network: Network, moment: Moment, outlets: Collection[int]) -> Fold:
     node_count, link_count = len(network.node_ids), len(network.link_ids)
     load_lps, anchor, is_left = _prune(network, moment, is_fixed)
 
-    between, share = np.tile(np.arange(node_count)[:, None], 2), np.zeros(node_count)
+    between = np.tile(np.arange(node_count)[:, None], 2)
+    share = np.zeros(node_count)
     follows, sign = np.arange(link_count), is_left.astype(float)
     ends, length_m = network.ends.copy(), network.length_m.copy()
     for pipes, signs, nodes in _rows(network, np.flatnonzero(is_left & is_plain), is_fixed, load_lps):
@@ -69,11 +70,9 @@ def fold(network: Network, moment: Moment, outlets: Collection[int]) -> Fold:
     between, share = between[anchor], share[anchor]
 
     is_kept = between[:, 0] == np.arange(node_count)
-    node_place, link_place, moved = (
-        np.cumsum(is_kept) - 1,
-        np.cumsum(is_left) - 1,
-        moment.demand_lps * ~is_kept,
-    )
+    node_place = np.cumsum(is_kept) - 1
+    link_place = np.cumsum(is_left) - 1
+    moved = moment.demand_lps * ~is_kept
     between = node_place[between]
     standing = sum(
         np.bincount(between[:, end], moved * part, int(is_kept.sum()))
@@ -132,13 +131,13 @@ def _ids(section: str, words: list[str]) -> list[str]:
 
 def _prune(network: Network, moment: Moment, is_fixed: Mask) -> tuple[Floats, Indices, Mask]:
     """Each node's demand with its dead ends', the node where its dead end begins, and the links that are left."""
-    neighbours, fixed = network.graph.neighbours, is_fixed.tolist()
-    degree, load, is_left = (
-        [len(links) for links in neighbours],
-        moment.demand_lps.tolist(),
-        [True] * len(network.link_ids),
-    )
-    tips, taken = [node for node, count in enumerate(degree) if count == 1 and not fixed[node]], []
+    neighbours = network.graph.neighbours
+    fixed = is_fixed.tolist()
+    degree = [len(links) for links in neighbours]
+    load = moment.demand_lps.tolist()
+    is_left = [True] * len(network.link_ids)
+    tips = [node for node, count in enumerate(degree) if count == 1 and not fixed[node]]
+    taken = []
     for tip in tips:
         link, parent, _ = next(step for step in neighbours[tip] if is_left[step[0]])
         is_left[link], load[parent], degree[parent] = False, load[parent] + load[tip], degree[parent] - 1
@@ -256,10 +255,8 @@ class FoldedSolver:
     def __init__(self, whole: Solver, outlets: Collection[int]) -> None:
         assert whole.base
         self._fold = folded = fold(whole.network, whole.moment, outlets)
-        self._base, self._small = (
-            whole.base,
-            Solver(folded.network, folded.moment, standing_lps=folded.standing_lps),
-        )
+        self._base = whole.base
+        self._small = Solver(folded.network, folded.moment, standing_lps=folded.standing_lps)
         self._place = {node: place for place, node in enumerate(folded.nodes.tolist())}
         small = self._small.base
         #: Whether it has the whole's solution without a draw. If not, it must not be used.

@@ -65,13 +65,12 @@ class Watch:
         if limits.system_pressure_m is not None:
             consuming = network.is_junction & (moment.demand_lps > 0)
             low = base.head_m - network.elevation_m < limits.system_pressure_m
-            consumers, low_consumers = np.flatnonzero(consuming & ~low), np.flatnonzero(consuming & low)
+            consumers = np.flatnonzero(consuming & ~low)
+            low_consumers = np.flatnonzero(consuming & low)
         if limits.max_velocity_ms is not None:
             fast = np.abs(base.flow_lps) > 1000 * limits.max_velocity_ms * network.area_m2
-            pipes, fast_pipes = (
-                np.flatnonzero(network.is_pipe & ~fast),
-                np.flatnonzero(network.is_pipe & fast),
-            )
+            pipes = np.flatnonzero(network.is_pipe & ~fast)
+            fast_pipes = np.flatnonzero(network.is_pipe & fast)
         return cls(consumers, pipes, low_consumers, fast_pipes)
 
 

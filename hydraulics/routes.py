@@ -10,7 +10,9 @@ from .network import Network
 
 def route_to(network: Network, flow_lps: Floats, node: int) -> Iterator[tuple[int, int, int]]:
     """Upstream along the greatest inflow: each link, with its upstream and its downstream node."""
-    flow, neighbours, is_junction = flow_lps.item, network.graph.neighbours, network.is_junction.item
+    flow = flow_lps.item
+    neighbours = network.graph.neighbours
+    is_junction = network.is_junction.item
     visited = set()
     while is_junction(node) and node not in visited:
         visited.add(node)

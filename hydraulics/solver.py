@@ -223,7 +223,9 @@ class Solver:
         """How to put controlled links back, leaving out what the hydraulics decide by themselves."""
         orders = {}
         for link in links:
-            kind, state, setting = self.network.link_kinds[link], states[link], float(settings[link])
+            kind = self.network.link_kinds[link]
+            state = states[link]
+            setting = float(settings[link])
             if kind == LinkKind.PUMP:
                 orders[link] = (LinkValue.SETTING, 0.0 if state == LinkState.CLOSED else setting)
             elif kind not in (LinkKind.PIPE, LinkKind.GPV) and (setting or state >= LinkState.ACTIVE):

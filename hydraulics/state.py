@@ -89,10 +89,8 @@ def _find_dispute(network: Network, moment: Moment, head_m: Floats, open_links: 
     for rival, other_head_m, other_open in rivals:
         difference = np.where(moment.demand_lps > 0, np.nan_to_num(np.abs(other_head_m - head_m)), 0)
         if difference.max() > DISPUTE_M:
-            consumers, links = (
-                np.flatnonzero(difference > DISPUTE_M),
-                np.flatnonzero(other_open != open_links),
-            )
+            consumers = np.flatnonzero(difference > DISPUTE_M)
+            links = np.flatnonzero(other_open != open_links)
             return Dispute(rival, consumers, int(difference.argmax()), float(difference.max()), links)
     return None
 

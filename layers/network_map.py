@@ -62,7 +62,9 @@ class NetworkMap:
 
 def map_network(model: Model, crs: Any) -> NetworkMap:
     """Draw the model. Its CRS is the given one, or that of a .prj file beside it, or unknown."""
-    name, network, drawing = model.origin.name, model.network, read_drawing(model)
+    name = model.origin.name
+    network = model.network
+    drawing = read_drawing(model)
     known = (
         crs_beside(model.origin.path) if crs is None else parse_crs(crs, tr("The model's coordinate system"))
     )

@@ -33,12 +33,11 @@ _DUE = Column("min_flow_lpm min_flow_l_min minsta_flöde_lpm")
 _OPEN, _FAVOURABLE = Column("open öppen"), Column("favourable favorable gynnsam")
 _X, _Y = Column("x", LENGTH), Column("y", LENGTH)
 _FROM, _TO = Column("from from_node från"), Column("to to_node till")
-_LENGTH, _BORE = Column("length längd", LENGTH), Column("bore inner_diameter innerdiameter", BORE)
-_C, _FITTINGS, _GROUP = (
-    Column("c c_factor c_faktor"),
-    Column("fittings fitting rördelar equivalent_length_m ekvivalent_längd_m"),
-    Column("group grupp"),
-)
+_LENGTH = Column("length längd", LENGTH)
+_BORE = Column("bore inner_diameter innerdiameter", BORE)
+_C = Column("c c_factor c_faktor")
+_FITTINGS = Column("fittings fitting rördelar equivalent_length_m ekvivalent_längd_m")
+_GROUP = Column("group grupp")
 _FLOW, _PRESSURE = Column("flow flöde", FLOW), Column("pressure tryck", PRESSURE)
 _WITHIN = Column("within_limits")
 

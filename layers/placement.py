@@ -76,7 +76,9 @@ def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float) -> Place:
         return Place(None, problem=tr("It has no position, and names no junction of the model."))
     if not len(layout.mains):
         return Place(None, problem=tr("The model has no coordinates, and the row names no junction of it."))
-    network, tree, point = layout.network, layout.mains_m, shapely.Point(xy_m)
+    network = layout.network
+    tree = layout.mains_m
+    point = shapely.Point(xy_m)
     distance = float(point.distance(tree.geometries[tree.nearest(point)]))
     if distance > tolerance_m:
         problem = tr(
@@ -88,7 +90,8 @@ def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float) -> Place:
     # Of mains that are equally near, the thinnest cannot give a false pass.
     equally_near = tree.query(point, "dwithin", distance + _TIE_M)
     chosen = min(equally_near, key=lambda found: (network.bore_mm[layout.mains[found]], found))
-    pipe, line = int(layout.mains[chosen]), tree.geometries[chosen]
+    pipe = int(layout.mains[chosen])
+    line = tree.geometries[chosen]
     share = line.project(point, normalized=True) if line.length else 0.5
     length_m = float(network.length_m[pipe])
     along_m = share * length_m

@@ -95,7 +95,8 @@ def to_qml(style: Style, columns: Iterable[str]) -> str:
 
 def _add_renderer(root: Element, rules: Sequence[Rule]) -> None:
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
-    rule_list, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
+    rule_list = SubElement(renderer, "rules", key="root")
+    symbols = SubElement(renderer, "symbols")
     for place, rule in enumerate(rules):
         entry = SubElement(rule_list, "rule", key=f"rule{place}", symbol=str(place), label=rule.label)
         if rule.where:

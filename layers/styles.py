@@ -58,7 +58,8 @@ def hydrant_styles(standard: Standard) -> list[Style]:
         )
         for status, look in STATUS_LOOKS.items()
     ]
-    lowest, highest = standard.limits["min_pressure"].value, standard.limit("max_static_pressure")
+    lowest = standard.limits["min_pressure"].value
+    highest = standard.limit("max_static_pressure")
     if highest is not None:
         label = tr("Static pressure over {pressure}", pressure=standard.pressure(highest))
         by_status.append(

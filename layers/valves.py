@@ -52,7 +52,9 @@ def read_valves(
     pieces = defaultdict(list)  # in order along each pipe
     for link, pipe_id in enumerate(solved.link_ids):
         pieces[pipe_id].append(link)
-    ids, on_link, counts = register.texts(register.find(_ID)), {}, Counter[int]()
+    ids = register.texts(register.find(_ID))
+    on_link = {}
+    counts = Counter[int]()
     for place, main, share in zip(rows[usable][found].tolist(), mains.tolist(), shares.tolist(), strict=True):
         own = pieces[layout.network.link_ids[layout.mains[main]]]
         ends_m = np.cumsum(solved.length_m[own])

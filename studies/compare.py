@@ -83,7 +83,9 @@ def _keyed(review: StoredReview) -> dict[tuple[str, int], int]:
 
 def _compare(given: Arguments) -> Comparison:
     before, after = open_review(given["before"]), open_review(given["after"])
-    old, new, standard = _keyed(before), _keyed(after), after.standard
+    old = _keyed(before)
+    new = _keyed(after)
+    standard = after.standard
     keys = list(new | old)
     rows = [
         _row(

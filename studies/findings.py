@@ -65,7 +65,8 @@ def find_faults(case: Case, solved: Network, state: DesignState) -> list[Finding
 
 def _in_the_state(case: Case, state: DesignState, same_nodes: np.ndarray) -> Iterator[Finding]:
     network = case.model.network
-    consuming, joined = state.moment.demand_lps[same_nodes] > 0, network.supplied()
+    consuming = state.moment.demand_lps[same_nodes] > 0
+    joined = network.supplied()
     pressure = state.head_m[same_nodes] - network.elevation_m
     cut_off = network.is_junction & (np.isnan(pressure) if state.base else ~joined)
     for node in np.flatnonzero(cut_off).tolist():

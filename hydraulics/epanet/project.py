@@ -79,7 +79,8 @@ class Project:
         self.bore_mm = 1.0 if flow_unit >= _LPS else 25.4
 
     def _open(self, text: str) -> None:
-        model, report = Path(self._folder.name, "model.inp"), Path(self._folder.name, "model.rpt")
+        model = Path(self._folder.name, "model.inp")
+        report = Path(self._folder.name, "model.rpt")
         model.write_text(text, encoding="ascii")
         self._lib.EN_createproject(ctypes.byref(self._handle))
         with _PARSING:

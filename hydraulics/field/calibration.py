@@ -71,7 +71,9 @@ def calibrate_groups(groups: Groups, given: Sequence[Trial], demand_factor: floa
         logs = np.where(np.abs(estimate.logs) < _NO_CHANGE * groups.spread, 0.0, estimate.logs)
         after = _replay_all(bench, problem.trials, logs)
         if after is None:
-            logs, after, settled = problem.logs, list(problem.replays), False
+            logs = problem.logs
+            after = list(problem.replays)
+            settled = False
         left_out = _left_out(bench, problem)
     outcomes = {
         place: Outcome(

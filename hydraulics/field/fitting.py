@@ -117,13 +117,15 @@ class Problem:
         ]
 
     def jacobian(self, unknowns: Floats) -> Floats:
-        logs, resistance = unknowns[: len(self.logs)], self.groups.resistance
+        logs = unknowns[: len(self.logs)]
+        resistance = self.groups.resistance
         rate = (resistance(logs + 1e-5) - resistance(logs - 1e-5)) / 2e-5
         return np.vstack([np.hstack([self._by_group * rate, self._by_service]), np.diag(1 / self.spreads)])
 
     def solve(self, without: Collection[int] = (), more_drop_m: Floats | None = None) -> Estimate:
         """``without`` are trials to leave out. ``more_drop_m`` is added at each trial's last reading."""
-        count, services = len(self.logs), np.zeros(len(self.service_flows))
+        count = len(self.logs)
+        services = np.zeros(len(self.service_flows))
         kept = np.r_[~np.isin(self.owner, list(without)), np.ones(len(self.spreads), bool)]
         shift = np.zeros(len(kept))
         if more_drop_m is not None:
@@ -152,11 +154,14 @@ def fit(
     bench: Bench, trials: Sequence[Trial], logs: Floats, replays: Sequence[Replay]
 ) -> tuple[Problem, bool]:
     """Go from replays at ``logs`` to the problem around the best fit, and say whether that settled."""
-    groups, sloped_at, slopes = bench.groups, np.full(len(logs), np.inf), np.empty(0)
+    groups = bench.groups
+    sloped_at = np.full(len(logs), np.inf)
+    slopes = np.empty(0)
     for attempt in range(_ROUNDS):
         if np.abs(logs - sloped_at).max() > _NEW_SLOPES * groups.spread:
             pairs = zip(trials, replays, strict=True)
-            sloped_at, slopes = logs, np.array([bench.slopes(trial, logs, replay) for trial, replay in pairs])
+            sloped_at = logs
+            slopes = np.array([bench.slopes(trial, logs, replay) for trial, replay in pairs])
         problem = Problem(groups, trials, logs, replays, slopes)
         step = problem.solve().logs - logs
         if np.abs(step).max() < _SETTLED * groups.spread:

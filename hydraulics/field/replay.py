@@ -103,7 +103,8 @@ class Bench:
         solver, drops = self._ready(trial, logs), []
         for link in links:
             solver.move_to(solver.moment, also_closed=(link,))
-            still, drawn = solver.base, solver.solve({trial.node: float(trial.flows_lps[-1])}, carry_on=True)
+            still = solver.base
+            drawn = solver.solve({trial.node: float(trial.flows_lps[-1])}, carry_on=True)
             drops.append(still.head_m[trial.node] - drawn.head_m[trial.node] if still and drawn else np.nan)
         return np.array(drops)
 

@@ -34,7 +34,8 @@ class Shut:
 class OutageBench:
     def __init__(self, network: Network, moment: Moment, limits: Limits, outages: list[Outage]) -> None:
         self.network, self.moment, self.limits, self.outages = network, moment, limits, outages
-        self.solver, self.reach = Solver(network, moment), Reach(network, moment)
+        self.solver = Solver(network, moment)
+        self.reach = Reach(network, moment)
         self.gauge = Gauge(network, moment, self.solver.base, limits) if self.solver.base else None
         self.solves = 0
         self.shut = lru_cache(max(_NODES_KEPT // len(network.node_ids), 8))(self._shut)

@@ -48,14 +48,14 @@ class EffectFinder:
     def __init__(
         self, network: Network, moment: Moment, limits: Limits, outages: list[Outage], outlets: list[int]
     ) -> None:
-        self._bench, self._outlets = (
-            OutageBench(network, moment, limits, outages),
-            np.array(outlets, dtype=np.intp),
-        )
+        self._bench = OutageBench(network, moment, limits, outages)
+        self._outlets = np.array(outlets, dtype=np.intp)
 
     def __call__(self, place: int) -> Effect:
         bench, network, before = self._bench, self._bench.network, self._bench.solves
-        outage, demand, intact = bench.outages[place], bench.moment.demand_lps, bench.solver.base
+        outage = bench.outages[place]
+        demand = bench.moment.demand_lps
+        intact = bench.solver.base
         cut_off = bench.reach.cut_off(outage)
         lost = tuple(self._outlets[cut_off[self._outlets]].tolist()), int((cut_off & (demand > 0)).sum())
         # What is cut off may have fed others through a one-way link, so every link at it counts.
@@ -111,7 +111,8 @@ class Screen:
         assert base and bench.gauge
         before, during = self._greatest(base.flow_lps), self._greatest(drawn.flow_lps)
         change = self._greatest(drawn.flow_lps - base.flow_lps)
-        flow_lps, used = sum(flows_lps), float(bench.gauge.usage(drawn, outlets, flows_lps).max())
+        flow_lps = sum(flows_lps)
+        used = float(bench.gauge.usage(drawn, outlets, flows_lps).max())
         headroom_m = max(min(map(bench.gauge.headroom_m, outlets)), 1e-6)
         # What it does without a draw grows with the square of its flow.
         growth = np.clip(during / np.maximum(before, 1e-6), 1, _MOST_GROWTH) ** 2

@@ -83,7 +83,9 @@ class Reach:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import breadth_first_order
 
-        network, passable, spring = self._network, self._passable.copy(), len(self._network.node_ids)
+        network = self._network
+        passable = self._passable.copy()
+        spring = len(self._network.node_ids)
         passable[list(links)] = False
         feeds = np.column_stack((np.full(len(self._sources), spring), self._sources))
         ways = np.vstack((network.ends[passable], network.ends[passable & ~network.is_one_way, ::-1], feeds))

@@ -39,12 +39,11 @@ class WorstFinder:
         effects: list[Effect],
         tries_all: bool,
     ) -> None:
-        self._bench, self._tries_all = OutageBench(network, moment, limits, outages), tries_all
-        self._screen, self._own, self._cutting = (
-            Screen(self._bench, effects),
-            defaultdict(set),
-            defaultdict(list),
-        )
+        self._bench = OutageBench(network, moment, limits, outages)
+        self._tries_all = tries_all
+        self._screen = Screen(self._bench, effects)
+        self._own = defaultdict(set)
+        self._cutting = defaultdict(list)
         for place, (outage, effect) in enumerate(zip(outages, effects, strict=True)):
             for node in outage.inside:
                 self._own[node].add(place)

@@ -62,7 +62,8 @@ class Offers:
     @cached_property
     def friction(self) -> Floats:
         """For each pipe and size the share of today's friction, or NaN for a size that is no improvement."""
-        network, firsts = self.network, [links[0] for links in self.pieces]
+        network = self.network
+        firsts = [links[0] for links in self.pieces]
         old = _friction(network.formula, network.bore_mm[firsts], network.roughness[firsts])
         share = _friction(network.formula, self.sizes.bore_mm, self.roughness) / old[:, None]
         is_wide = self.sizes.bore_mm >= _LEAST_BORE_SHARE * network.bore_mm[firsts, None]

@@ -78,7 +78,8 @@ class Search:
 
     def _along_the_route(self, design: Design, need: Need, held: Collection[int]) -> Iterator[Design]:
         """A row of thin pipes gains little until all of it is replaced. Last, every pipe that carries the draw."""
-        found, sizes = self.shop.diagnose(design, need), range(len(self._offers.sizes.names))
+        found = self.shop.diagnose(design, need)
+        sizes = range(len(self._offers.sizes.names))
         for pipes, size in (*((found.route, size) for size in sizes), (list(found.gains_m), sizes[-1])):
             wider = {
                 pipe: size

@@ -47,12 +47,10 @@ class Planner:
         budget: float,
     ) -> None:
         self._search = Search(Workshop(offers, moments, limits))
-        self._shop, self._cost, self._start, self._budget = (
-            self._search.shop,
-            offers.cost,
-            dict(start),
-            budget,
-        )
+        self._shop = self._search.shop
+        self._cost = offers.cost
+        self._start = dict(start)
+        self._budget = budget
         self._guards = [need for need in needs if need.guard]
         self._targets = [need for need in needs if not need.guard]
 
@@ -151,10 +149,8 @@ class Planner:
     def _filled_up(
         self, design: Design, taken: dict[int, list[Need]], by_hydrant: dict[int, list[Need]]
     ) -> tuple[Design, dict[int, list[Need]]]:
-        search, left = (
-            self._search,
-            {hydrant: needs for hydrant, needs in by_hydrant.items() if hydrant not in taken},
-        )
+        search = self._search
+        left = {hydrant: needs for hydrant, needs in by_hydrant.items() if hydrant not in taken}
         offers: dict[int, tuple[Design, list[int]]] = {}
         while left:
             for hydrant in sorted(left.keys() - offers.keys()):
@@ -188,7 +184,9 @@ class Planner:
             if tried is None or self._cost(tried) > self._budget:
                 del left[best]
                 continue
-            design, taken, left = tried, more, {one: needs for one, needs in left.items() if one not in more}
+            design = tried
+            taken = more
+            left = {one: needs for one, needs in left.items() if one not in more}
             # An offer stands until the works come near its hydrant.
             offers = {
                 one: offers[one]

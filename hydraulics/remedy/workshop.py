@@ -47,12 +47,10 @@ class _Bench:
 
     def __init__(self, offers: Offers, moment: Moment, limits: Limits) -> None:
         network = offers.network
-        self.solver, self._offers, self._limits, self._built = (
-            Solver(network, moment),
-            offers,
-            limits,
-            Design(),
-        )
+        self.solver = Solver(network, moment)
+        self._offers = offers
+        self._limits = limits
+        self._built = Design()
         self._consumers = np.flatnonzero(
             network.is_junction & (moment.demand_lps > 0) & (limits.system_pressure_m is not None)
         )
@@ -146,14 +144,16 @@ class Workshop:
     def diagnose(self, design: Design, need: Need) -> Diagnosis:
         bench, offers, network = self._benches[need.moment], self.offers, self.offers.network
         bench.build(design)
-        (shortfall_m, solution), base = bench.run(need), bench.solver.base
+        shortfall_m, solution = bench.run(need)
+        base = bench.solver.base
         self._users.setdefault(need, set())
         if solution is None or base is None:
             return Diagnosis(shortfall_m, {}, [])
         share = np.clip(
             (solution.flow_lps - base.flow_lps) * np.sign(solution.flow_lps) / sum(need.flows_lps), 0, 1
         )
-        loss_m, excess = np.abs(np.subtract(*solution.head_m[network.ends].T)), bench.excess(solution)
+        loss_m = np.abs(np.subtract(*solution.head_m[network.ends].T))
+        excess = bench.excess(solution)
         routes = [link for one in need.outlets for link, *_ in route_to(network, solution.flow_lps, one.node)]
         share[routes] = np.maximum(share[routes], _LEAST_SHARE)
         gains_m: dict[int, Floats] = {}

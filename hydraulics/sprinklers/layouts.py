@@ -129,7 +129,8 @@ class _Plan:
 
     def system(self, head_count: int, k: float, due_lps: float, turned: bool) -> System:
         index = {name: place for place, name in enumerate(self.places)}
-        is_head, count = np.arange(len(index)) < head_count, len(self._pipes)
+        is_head = np.arange(len(index)) < head_count
+        count = len(self._pipes)
         ends = np.array([(index[start], index[end]) for start, end, *_ in self._pipes])
         return System(
             node_ids=list(index),
@@ -188,7 +189,8 @@ def _loop(plan: _Plan, names: list[list[str]], spacing_m: float) -> None:
 
 def _grid(plan: _Plan, names: list[list[str]], spacing_m: float) -> None:
     inset_m = max(spacing_m / 2 - _OVERHANG_M, 0.0)
-    near, far = _tees(plan, "A", inset_m, names), _tees(plan, "B", len(names[0]) * spacing_m - inset_m, names)
+    near = _tees(plan, "A", inset_m, names)
+    far = _tees(plan, "B", len(names[0]) * spacing_m - inset_m, names)
     for group, line in (("near main", [plan.riser(inset_m), *near]), ("far main", far)):
         for start, end in pairwise(line):
             plan.pipe(start, end, group)

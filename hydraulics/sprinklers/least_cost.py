@@ -47,8 +47,10 @@ class Trader:
             / flows.total_lps
             * (used / np.maximum(greatest[groups.of_pipe], TRICKLE_LPS)) ** pipes.EXPONENT
         )
-        run_m, built_m = groups.total(system.total_length_m * share), groups.total(system.length_m)
-        on, bore_mm = (greatest > TRICKLE_LPS) & (run_m > 0) & (built_m > 0), np.zeros(groups.count)
+        run_m = groups.total(system.total_length_m * share)
+        built_m = groups.total(system.length_m)
+        on = (greatest > TRICKLE_LPS) & (run_m > 0) & (built_m > 0)
+        bore_mm = np.zeros(groups.count)
         if on.any():
             c = groups.greatest(system.c)[on]
             bore_mm[on] = least_cost_bores(
@@ -87,7 +89,8 @@ class Trader:
 
     def _worth(self, chosen: Indices, flows: Flows, step: int) -> Floats:
         """For each group, about how much a step in size changes the demand's pressure, over what it changes the cost."""
-        groups, other = self.groups, np.clip(chosen + step, 0, self.groups.last)
+        groups = self.groups
+        other = np.clip(chosen + step, 0, self.groups.last)
         change = np.abs(groups.built(other).resistance - groups.built(chosen).resistance)
         pressure_m = groups.total(change * np.abs(flows.pipe_lps) ** (pipes.EXPONENT + 1)) / flows.total_lps
         worth = pressure_m / np.maximum(np.abs(groups.cost(other) - groups.cost(chosen)), 1e-12)

@@ -52,7 +52,8 @@ class Sizer:
         """``spread`` is the greatest head's flow over the least's that the third method aims at."""
         self._system, self._areas, self._supply = system, areas, supply
         self._spread, self._progress = spread, progress
-        self._groups, self._sample = Groups(system, sizes), self._spread_out(areas)
+        self._groups = Groups(system, sizes)
+        self._sample = self._spread_out(areas)
         # In a loop the flows depend on the sizes, so they are found by turns.
         chosen = np.full(self._groups.count, self._groups.last // 2)
         for _ in range(_FLOW_ROUNDS):
@@ -91,11 +92,15 @@ class Sizer:
         return [areas[area] for area in np.flatnonzero(at_a_wall).tolist()]
 
     def _nominal_flows(self, system: System) -> _Nominal:
-        divided, whole, total = np.zeros(len(system.pipe_ids)), np.zeros(len(system.pipe_ids)), 0.0
+        divided = np.zeros(len(system.pipe_ids))
+        whole = np.zeros(len(system.pipe_ids))
+        total = 0.0
         for heads in self._sample:
-            flows, due = np.abs(nominal(system, heads).pipe_lps), float(system.due_lps[heads].sum())
+            flows = np.abs(nominal(system, heads).pipe_lps)
+            due = float(system.due_lps[heads].sum())
             is_whole = flows > 0.999 * due
-            divided, whole = np.maximum(divided, flows * ~is_whole), np.maximum(whole, flows * is_whole)
+            divided = np.maximum(divided, flows * ~is_whole)
+            whole = np.maximum(whole, flows * is_whole)
             total = max(total, due)
         return _Nominal(np.maximum(divided, whole), divided, whole, total)
 
@@ -111,7 +116,8 @@ class Sizer:
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
-        system, count = self._groups.built(self._rule_of_thumb()), len(self._system.node_ids)
+        system = self._groups.built(self._rule_of_thumb())
+        count = len(self._system.node_ids)
         longest_first = np.argsort(-system.total_length_m)
         shortest = {
             tuple(sorted(system.ends[pipe])): system.total_length_m[pipe] for pipe in longest_first.tolist()
@@ -149,7 +155,8 @@ class Sizer:
         """One gradient from where the remotest area's flow divides, and what is left for the way there."""
         system, distance_m, (mean, worst) = self._system, self._distance_m, self._mean
         heads = next(heads for heads in self._sample if worst in heads)
-        best, pair = int(heads[distance_m[heads].argmin()]), np.array([worst])
+        best = int(heads[distance_m[heads].argmin()])
+        pair = np.array([worst])
         allowed_m = (
             (self._spread**2 - 1) * system.due_pressure_m(pair)[0]
             + system.elevation_m[best]

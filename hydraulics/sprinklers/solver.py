@@ -61,7 +61,8 @@ def _solve(
     is_open = np.zeros(count, bool)
     is_open[heads] = True
     begins = chains.begins_run | is_open[chains.start]
-    firsts, link_of = np.flatnonzero(begins), np.cumsum(begins) - 1
+    firsts = np.flatnonzero(begins)
+    link_of = np.cumsum(begins) - 1
     along = system.resistance[chains.pipes]
     resistance = np.add.reduceat(along, firsts)
     ends = np.column_stack((chains.start[firsts], chains.end[np.append(firsts[1:], len(along)) - 1]))
@@ -70,18 +71,19 @@ def _solve(
     is_source = np.append(nodes == system.source, np.zeros(len(heads), bool))
     levels = np.append(np.full(len(nodes), np.nan), system.elevation_m[heads])
     levels[is_source] = system.elevation_m[system.source]
-    split, due, orifice = len(firsts), system.due_lps[heads], BAR.size * (60 / system.k[heads]) ** 2
+    split = len(firsts)
+    due = system.due_lps[heads]
+    orifice = BAR.size * (60 / system.k[heads]) ** 2
 
     def law(flows: Floats) -> tuple[Floats, Floats]:
         through, out = flows[:split], flows[split:]
         per_flow = resistance * np.abs(through) ** (EXPONENT - 1)
         if is_nominal:
-            losses, slopes = _STIFF * (out - due), np.full(len(out), _STIFF)
+            losses = _STIFF * (out - due)
+            slopes = np.full(len(out), _STIFF)
         else:
-            losses, slopes = (
-                np.where(out < 0, SHUT, orifice * out) * out,
-                np.where(out < 0, SHUT, 2 * orifice * out),
-            )
+            losses = np.where(out < 0, SHUT, orifice * out) * out
+            slopes = np.where(out < 0, SHUT, 2 * orifice * out)
         return np.concatenate((per_flow * through, losses)), np.concatenate((EXPONENT * per_flow, slopes))
 
     circuit = Circuit(np.vstack((np.searchsorted(nodes, ends), outlets)), levels, is_source, law)

@@ -87,7 +87,8 @@ def run_lay(lay: Lay, pump_m: float | None) -> Flowing | None:
 
 
 def _circuit(lay: Lay) -> Circuit:
-    points, height = {point: place for place, point in enumerate(lay.points)}, lay.height_m.get
+    points = {point: place for place, point in enumerate(lay.points)}
+    height = lay.height_m.get
     ends = [(points[part.start], points[part.end]) for part in lay.parts]
     ends += [(points[jet.at], len(points) + place) for place, jet in enumerate(lay.jets)]
     levels = [height(point, 0.0) if point in lay.pumps else math.nan for point in points]

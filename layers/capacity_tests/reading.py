@@ -107,7 +107,8 @@ def _grouped(register: Register, one_row: bool) -> dict[tuple[str, ...], list[in
     ids = register.texts(register.find(TEST_ID))
     columns = {name: register.texts(register.find(column)) for name, column in CIRCUMSTANCES.items()}
     groups: dict[tuple[str, ...], list[int]] = {}
-    name, about = PurePath(register.origin.name).stem, dict.fromkeys(columns, "")
+    name = PurePath(register.origin.name).stem
+    about = dict.fromkeys(columns, "")
     for place, row in enumerate(register.rows):
         own = {
             key: "" if is_blank(cells[place]) else cells[place].replace("\xa0", " ")

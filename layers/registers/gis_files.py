@@ -114,7 +114,8 @@ def _states_code_page(table: Path) -> bool:
 def _decode_cells(register: Register, encoding: str | None) -> None:
     texts = [text for heading, cells in register.cells.items() for text in (heading, *cells)]
     decoded = decode("\x1f".join(texts).encode("latin-1", "replace"), register.origin.name, encoding)
-    texts, step = decoded.text.split("\x1f"), len(register.rows) + 1
+    texts = decoded.text.split("\x1f")
+    step = len(register.rows) + 1
     register.cells = {texts[start]: texts[start + 1 : start + step] for start in range(0, len(texts), step)}
     register.notes += decoded.notes(register.origin.name)
 

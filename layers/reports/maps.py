@@ -101,7 +101,8 @@ def site_map(
     for found in sorted(
         layout.mains_m.query(page.window).tolist(), key=lambda found: layout.mains[found] in pipes
     ):
-        pipe, line = int(layout.mains[found]), layout.mains_m.geometries[found]
+        pipe = int(layout.mains[found])
+        line = layout.mains_m.geometries[found]
         page.line(
             line,
             pipes.get(pipe, palette.PIPE),

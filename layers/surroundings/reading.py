@@ -81,7 +81,8 @@ def read_buildings(
         or column_of_area_types(register, PERHAPS_AREA_TYPE, standard),
     }
     shapes, notes = frame.take(register, "--buildings-crs")
-    kinds, problems = shapely.get_type_id(shapes), dict(register.problems)
+    kinds = shapely.get_type_id(shapes)
+    problems = dict(register.problems)
     is_outline = np.isin(kinds, (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON))
     is_point = np.isin(kinds, (shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT))
     is_point &= shapely.get_num_coordinates(shapes) == 1

@@ -103,7 +103,8 @@ class Route:
 
 def read_route(source: Source, **how: Any) -> Route:
     register = read_register(source, Wanted("Line", ("route", "rutt"), (_DISTANCE, _HEIGHT)), **how)
-    name, shapes = register.origin.name, [shape for shape in register.geometry or () if shape]
+    name = register.origin.name
+    shapes = [shape for shape in register.geometry or () if shape]
     if not shapes:
         return Route(register.origin, Ruler(None, None, 1.0), None, _from_table(register), register.notes)
     lines = shapely.get_parts(shapes)
@@ -116,11 +117,9 @@ def read_route(source: Source, **how: Any) -> Route:
         raise InputError(
             tr("{file} must hold one unbroken line, drawn from the water to the fire.", file=name)
         )
-    xyz, ruler, notes = (
-        shapely.get_coordinates(line, include_z=True),
-        Ruler(None, None, 1.0),
-        list(register.notes),
-    )
+    xyz = shapely.get_coordinates(line, include_z=True)
+    ruler = Ruler(None, None, 1.0)
+    notes = list(register.notes)
     if register.crs:
         longitude, latitude = reproject_xy(xyz[:1, :2], register.crs, WGS84)[0]
         ruler = Ruler.on_earth(register.crs, longitude, latitude)

@@ -37,7 +37,8 @@ class Ways:
 
     def nearest(self, chosen: Indices) -> tuple[Indices, Floats]:
         """For each target the nearest chosen source, or -1, and the distance."""
-        sources, distances = np.full(len(self.targets), -1), np.full(len(self.targets), np.inf)
+        sources = np.full(len(self.targets), -1)
+        distances = np.full(len(self.targets), np.inf)
         (targets, found), nearest = shapely.STRtree(self.sources[chosen]).query_nearest(
             self.targets, return_distance=True, all_matches=False
         )
@@ -98,8 +99,10 @@ class RoadWays(Ways):
         legs = shapely.get_coordinates(
             shapely.shortest_line(roads.segments[segment[on]], shapes[on])
         ).reshape(-1, 2, 2)
-        feet, off_m = np.zeros((len(shapes), 2)), np.full(len(shapes), np.inf)
-        feet[on], off_m[on] = legs[:, 0], np.hypot(*(legs[:, 1] - legs[:, 0]).T)
+        feet = np.zeros((len(shapes), 2))
+        off_m = np.full(len(shapes), np.inf)
+        feet[on] = legs[:, 0]
+        off_m[on] = np.hypot(*(legs[:, 1] - legs[:, 0]).T)
         self.xy = np.vstack((roads.xy, feet))
         first_foot, self._first_source = len(roads.xy), len(self.xy)
         self._first_target = first_foot + len(sources)
@@ -128,7 +131,9 @@ class RoadWays(Ways):
 
     def within(self, chosen: Indices, reach_m: float) -> Pairs:
         """By a search of its own, since SciPy's costs the whole town for each source however short the reach."""
-        (starts, neighbours, lengths), off_m, first = self._lists, self._off_m.tolist(), self._first_target
+        starts, neighbours, lengths = self._lists
+        off_m = self._off_m.tolist()
+        first = self._first_target
         pairs = []
         for source in chosen.tolist():
             seen, queue = set(), [(0.0, self._first_source + source)]

@@ -40,7 +40,8 @@ class ChartPage(QTextBrowser):
 
     def _picture(self, path: str) -> str:
         reader = QImageReader(path)
-        width, ratio = self.parentWidget().width() - 40, self.devicePixelRatioF()
+        width = self.parentWidget().width() - 40
+        ratio = self.devicePixelRatioF()
         reader.setScaledSize(reader.size() * (width * ratio / max(reader.size().width(), 1)))
         self.image = reader.read()
         self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), self.image)

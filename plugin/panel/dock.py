@@ -34,7 +34,9 @@ class Panel(QgsDockWidget):
         super().__init__("HydrantFlow")
         self.setObjectName("HydrantFlowPanel")
         self._iface = iface
-        self.form, self.page, self.runner = Form(), ResultsPage(iface), Runner()
+        self.form = Form()
+        self.page = ResultsPage(iface)
+        self.runner = Runner()
         self.chart = ChartPage()
         self.click_tool = QgsMapToolEmitPoint(iface.mapCanvas())
         self.click_tool.canvasClicked.connect(self._take_click)
@@ -124,7 +126,8 @@ class Panel(QgsDockWidget):
 
     def try_sample(self) -> None:
         """Fill the form with the synthetic town, as a user would with their own, and run."""
-        project, files = QgsProject.instance(), {**TOWN, "buildings": BUILDINGS, "roads": STREETS}
+        project = QgsProject.instance()
+        files = {**TOWN, "buildings": BUILDINGS, "roads": STREETS}
         texts = {name: str(path) for name, path in files.items()}
         for name in ("areas", "roads", "buildings", "hydrants"):
             layer = next(

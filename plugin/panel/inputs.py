@@ -151,7 +151,8 @@ class StandardInput(Input):
 
 class LayerInput(Input):
     def __init__(self, name: str, kind: Type) -> None:
-        self.chooser, self.selected_only = QgsMapLayerComboBox(), QCheckBox()
+        self.chooser = QgsMapLayerComboBox()
+        self.selected_only = QCheckBox()
         super().__init__(name, self.chooser, self.selected_only)
         self.chooser.setFilters(_LAYERS[kind])
         self.chooser.setAllowEmptyLayer(True, tr("The model's own") if name == "HYDRANTS" else tr("None"))

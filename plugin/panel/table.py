@@ -48,7 +48,8 @@ class Table(QAbstractTableModel):
         self._columns = result.study.table_columns
         self._status = self._columns[1]
         units = (result.record["standard"] or {}).get("units", {"flow": "l/min", "pressure": "bar"})
-        self._flow, self._pressure = Display(FLOW, units["flow"]), Display(PRESSURE, units["pressure"])
+        self._flow = Display(FLOW, units["flow"])
+        self._pressure = Display(PRESSURE, units["pressure"])
         self._ranks = {status: rank for rank, status in enumerate(result.record["counts"])}
         self._icons = {status: status_icon(status) for status in LOOKS}
         names = layer.fields().names()

@@ -50,7 +50,8 @@ def offered(study: Study) -> list[Parameter]:
 
 def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
     name, label = parameter.name.upper(), tr(parameter.label)
-    parent, optional = (parameter.parent or "").upper(), not parameter.is_needed
+    parent = (parameter.parent or "").upper()
+    optional = not parameter.is_needed
 
     def features(kind: Any) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
@@ -114,7 +115,10 @@ class Values:
         context: QgsProcessingContext,
         scratch: Path,
     ) -> None:
-        self._algorithm, self._given, self._context, self._scratch = algorithm, given, context, scratch
+        self._algorithm = algorithm
+        self._given = given
+        self._context = context
+        self._scratch = scratch
 
     def arguments(self, study: Study) -> list[str]:
         # With "=" and "--", no value can be taken for a flag.
@@ -141,7 +145,8 @@ class Values:
         name = parameter.name.upper()
         if not self._given.get(name):
             return []
-        point, crs = self._get("Point", name), crs_text(self._get("PointCrs", name))
+        point = self._get("Point", name)
+        crs = crs_text(self._get("PointCrs", name))
         return [
             parameter.flag,
             f"{point.x():.9f}",

@@ -209,10 +209,8 @@ class Bench:
         return Check(criterion, float(value), self._figures.get(figure, math.inf), figure, place)
 
     def _at_the_property(self, request: Request, load: Load, solution: Solution) -> list[Check]:
-        main_m, valve_m = (
-            request.main.pressure_m(solution, 0.0),
-            self.valve_pressure_m(request, load, solution),
-        )
+        main_m = request.main.pressure_m(solution, 0.0)
+        valve_m = self.valve_pressure_m(request, load, solution)
         if load.name is CaseName.TEST:
             checks = [self._check(Criterion.TAP, main_m - request.tap_m, "tap_pressure")]
         else:

@@ -61,7 +61,10 @@ class Decider:
     def __init__(
         self, network: Network, state: DesignState, figures: dict[str, float], has_valve: Mask | None
     ) -> None:
-        self._network, self._state, self._figures, self._has_valve = network, state, figures, has_valve
+        self._network = network
+        self._state = state
+        self._figures = figures
+        self._has_valve = has_valve
         self._benches: list[Bench] = []
 
     def __call__(self, request: Request) -> Decision:
@@ -177,7 +180,8 @@ class Decider:
             0.0,
             None,
         )
-        pipe, surge_m = request.service.pipe if request.service else None, self._figures["max_surge"]
+        pipe = request.service.pipe if request.service else None
+        surge_m = self._figures["max_surge"]
         times = [
             least_closing_time_s(
                 self._network, bench.solver.base, during, request.main.node, pipe, load.flow_lps, surge_m

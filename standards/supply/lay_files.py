@@ -43,7 +43,8 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
     inner_heights = {}
     for place, row in enumerate(top.listed("lines"), start=1):
         line = Entry(row, f"{file}, lines {place}", ("from", "to", "hose", "length", "count", "fittings"))
-        start, hose = str(line["from"]), pick(equipment.hoses, line["hose"], line.where)
+        start = str(line["from"])
+        hose = pick(equipment.hoses, line["hose"], line.where)
         count = max(round(line.number("count", RATIO.positive, 1)), 1)
         for name in line.listed("fittings"):
             after = f"{line['to']}: {name} [{len(parts) + 1}]"
@@ -88,7 +89,9 @@ def single_line(words: Sequence[str], rise_m: float, equipment: Equipment, where
     hoses = [(place, part.item) for place, part in enumerate(parts) if isinstance(part.item, Hose)]
     if not hoses:
         raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=where))
-    heights, along_m, whole_m = {}, 0.0, sum(part.length_m for part in parts)
+    heights = {}
+    along_m = 0.0
+    whole_m = sum(part.length_m for part in parts)
     for place, part in enumerate(parts):
         if isinstance(part.item, Fitting):
             beside = next((hose for at, hose in hoses if at > place), hoses[-1][1])

@@ -105,7 +105,8 @@ def _trial(
         raise InputError(
             tr("The gauge “{value}” is not known. Write main or service.", value=test.about["gauge"])
         )
-    time_s, closed = _time_s(survey, test), _closed(town, survey, test, site.node)
+    time_s = _time_s(survey, test)
+    closed = _closed(town, survey, test, site.node)
     service = None
     if _GAUGES.get(gauge, not test.one_row):
         service = services.setdefault((test.about["site"].casefold(), site.node), len(services))

@@ -14,7 +14,9 @@ from .tables import STATIC_DOUBT_M, Fitted
 
 
 def summary(fitted: Fitted) -> Iterator[str]:
-    show, errors, groups = fitted.town.case.standard.pressure, fitted.errors(), fitted.group_table
+    show = fitted.town.case.standard.pressure
+    errors = fitted.errors()
+    groups = fitted.group_table
     yield tr(
         "{model} fitted to {count} of {total} tests",
         model=fitted.town.case.model.origin.name,
@@ -44,7 +46,9 @@ def summary(fitted: Fitted) -> Iterator[str]:
 
 
 def warnings(fitted: Fitted) -> Iterator[str]:
-    tests, groups, errors = fitted.tests, fitted.group_table, fitted.errors()
+    tests = fitted.tests
+    groups = fitted.group_table
+    errors = fitted.errors()
     suspects = fitted.suspects
     if len(suspects) and not suspects["clear"][0]:
         yield tr(

@@ -94,7 +94,8 @@ class Fitted:
         return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_TEST_FIGURES, float)).round(3)
 
     def _replayed(self, entry: Entry, trial: Trial, outcome: Outcome) -> dict[str, Any]:
-        show, measured = self.town.case.standard.pressure, measured_m(trial)
+        show = self.town.case.standard.pressure
+        measured = measured_m(trial)
         agrees = (
             np.abs(measured - outcome.mains_m - outcome.service_m)
             <= _AGREES * (error_m(trial) + error_m(trial)[0])
@@ -162,7 +163,9 @@ class Fitted:
     @cached_property
     def services(self) -> pd.DataFrame:
         """With the columns of an application, so that ``connection`` reads it as it is."""
-        calibrated, own_nodes, rows = self.calibrated, self.town.case.model.network.node_index, {}
+        calibrated = self.calibrated
+        own_nodes = self.town.case.model.network.node_index
+        rows = {}
         for entry, trial, _ in self.replayed:
             if (service := trial.service) is not None:
                 node_id = self.survey.network.node_ids[trial.node]

@@ -16,7 +16,9 @@ def _rounded(value: float) -> float | None:
 
 
 def _case_record(wording: Wording, case: Case) -> dict[str, Any]:
-    network, valves, feed = wording.hearing.survey.network, wording.hearing.valves, case.closed
+    network = wording.hearing.survey.network
+    valves = wording.hearing.valves
+    feed = case.closed
     return {
         "name": case.load.name,
         "closed_link": feed and network.link_ids[feed.link],

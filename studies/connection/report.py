@@ -28,7 +28,9 @@ def report_of(
     matter: Matter, town: Town, wording: Wording, record: dict[str, Any], shared: dict[str, list[str]]
 ) -> Iterator[Block]:
     """``shared`` holds the warnings and assumptions of the whole run."""
-    look, decision, request = palette.VERDICT_LOOKS[matter.verdict], matter.decision, matter.request
+    look = palette.VERDICT_LOOKS[matter.verdict]
+    decision = matter.decision
+    request = matter.request
     yield Title(
         f"{tr('Sprinkler connection')}: {matter.name}",
         f"{town.case.model.origin.name} · {wording.standard.title} · {record['created'][:10]}",
@@ -83,7 +85,8 @@ def _criteria(decision: Decision, wording: Wording) -> Iterator[Block]:
     for case, check in worst.values():
         if case.load != last:
             rows.append([f"{tr(CASE_LABELS[case.load.name])}: {_draw(case.load, wording)}"])
-        last, mark = case.load, sources.setdefault(wording.source(check), len(sources) + 1)
+        last = case.load
+        mark = sources.setdefault(wording.source(check), len(sources) + 1)
         limit, value = wording.limit_and_value(check)
         failing |= set() if check.passed else {len(rows)}
         rows.append(
@@ -132,7 +135,8 @@ def _chart(matter: Matter, decision: Decision, request: Request, wording: Wordin
         )
     )
     if system := matter.application.system:
-        last_lps, top_m = decision.supply[0][-1][0], 1.15 * max(decision.supply[0][0][1], demand[0][1])
+        last_lps = decision.supply[0][-1][0]
+        top_m = 1.15 * max(decision.supply[0][0][1], demand[0][1])
         for label, curve in (
             (tr("The worst area"), system.curve),
             (tr("The most favourable area"), system.favourable_curve),

@@ -87,7 +87,10 @@ class Connection(Result):
 
 
 def assemble(town: Town, batch: Batch, hearing: Hearing) -> Connection:
-    case, survey, matters, valves = town.case, hearing.survey, hearing.matters, hearing.valves
+    case = town.case
+    survey = hearing.survey
+    matters = hearing.matters
+    valves = hearing.valves
     wording = Wording(hearing, case.standard)
     decisions = [decision_record(wording, matter) for matter in matters]
     serious = (finding for finding in find_faults(case, survey.network, survey.state) if finding.serious)

@@ -142,7 +142,8 @@ class Wording:
         return [*lines, tr("No sprinkler flow would be approved here without conditions.")]
 
     def _of_the_system(self, decision: Decision) -> list[str]:
-        spare_m, load_lps = margin_m(decision), favourable_lps(decision)
+        spare_m = margin_m(decision)
+        load_lps = favourable_lps(decision)
         return [
             tr(
                 "At the system's demand the supply has a margin of {margin}.",

@@ -28,7 +28,9 @@ def spacing_gaps(scene: Scene, spacing_m: float) -> Shapes:
     start, end = ways.xy[ways.pieces[:, 0]], ways.xy[ways.pieces[:, 1]]
     length_m = np.hypot(*(end - start).T)
     is_gap = length_m - spare_m.sum(axis=1) > 1e-6
-    start, end, shares = start[is_gap], end[is_gap], spare_m[is_gap] / length_m[is_gap, None]
+    start = start[is_gap]
+    end = end[is_gap]
+    shares = spare_m[is_gap] / length_m[is_gap, None]
     pieces = shapely.linestrings(
         np.stack((start + (end - start) * shares[:, :1], end - (end - start) * shares[:, 1:]), axis=1)
     )

@@ -50,7 +50,9 @@ def judge_buildings(scene: Scene) -> list[Finding]:
 
 class _Judge:
     def __init__(self, scene: Scene) -> None:
-        self._scene, self._rows, self._standard = scene, scene.review.rows, scene.review.standard
+        self._scene = scene
+        self._rows = scene.review.rows
+        self._standard = scene.review.standard
         self._usable = (scene.review.usable_lps + ROUNDING_LPS).tolist()
         self._nearest = cache(lambda flow: [part.tolist() for part in scene.ways.nearest(scene.giving(flow))])
         self._together: dict[_Group, tuple[tuple[int, ...], float]] = {}

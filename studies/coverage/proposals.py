@@ -105,11 +105,9 @@ class _Trials:
         alone = replace(laxest, figures={"hydrant_flow": laxest.figures["hydrant_flow"]})
         standard = replace(town.case.standard, areas={alone.name: alone})
         self._town = replace(town, case=replace(town.case, standard=standard))
-        self._hydrant, self._points, self._progress = (
-            Hydrant("", area_type=alone.name),
-            points,
-            scene.progress,
-        )
+        self._hydrant = Hydrant("", area_type=alone.name)
+        self._points = points
+        self._progress = scene.progress
         self.rows: dict[int, dict[str, Any]] = {}
 
     def solve(self, places: Iterable[int]) -> None:
@@ -127,7 +125,8 @@ class _Trials:
 
 def _offers(scene: Scene, places_m: Shapes, needy_m: Shapes, areas: list[AreaType]) -> list[dict[int, float]]:
     """For each building the places near enough, and what a hydrant there would have to give."""
-    ways, offers = ways_between(scene.roads, places_m, needy_m), [dict[int, float]() for _ in areas]
+    ways = ways_between(scene.roads, places_m, needy_m)
+    offers = [dict[int, float]() for _ in areas]
     for way in {way for area in areas for way in _ways_to_cover(scene, area)}:
         wanted = [way in _ways_to_cover(scene, area) for area in areas]
         pairs = ways.within(np.arange(len(places_m)), way[1])[:2]

@@ -58,8 +58,10 @@ def coverage(
 
 
 def _coverage(given: Arguments) -> Coverage:
-    asked, review = Asked(COVERAGE, given), open_review(given["review"])
-    standard, model = review.standard, review.find_model(given["network"])
+    asked = Asked(COVERAGE, given)
+    review = open_review(given["review"])
+    standard = review.standard
+    model = review.find_model(given["network"])
     if (reach_m := asked.optional("reach", LENGTH.positive) or standard.limit("reach")) is None:
         raise InputError(
             tr(

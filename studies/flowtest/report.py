@@ -58,7 +58,8 @@ def _circumstances(analysis: Analysis) -> str:
 
 
 def _page(analysis: Analysis, change: Change | None, standard: Standard) -> Iterator[Block]:
-    look, readings = palette.TEST_LOOKS[analysis.status], sorted(analysis.test.readings)
+    look = palette.TEST_LOOKS[analysis.status]
+    readings = sorted(analysis.test.readings)
     yield Title(analysis.test.id, _circumstances(analysis))
     yield Banner(tr(look.label), look.colour, list(sentences(analysis, change, standard)))
     if not readings:

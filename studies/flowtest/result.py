@@ -125,9 +125,13 @@ def assemble(
 
 
 def _described(analysis: Analysis, change: Change | None, standard: Standard) -> dict[str, Any]:
-    test, last, flow, rated = analysis.test, analysis.last, analysis.flow_lps, analysis.rated_flow_lps
+    test = analysis.test
+    last = analysis.last
+    flow = analysis.flow_lps
+    rated = analysis.rated_flow_lps
     predicted = analysis.predictions_m
-    low, high = min(predicted.values(), default=None), max(predicted.values(), default=None)
+    low = min(predicted.values(), default=None)
+    high = max(predicted.values(), default=None)
     return {
         "test_id": test.id,
         "status": analysis.status,

@@ -71,7 +71,8 @@ def sentences(analysis: Analysis, change: Change | None, standard: Standard) -> 
         yield _point(point, standard)
     if analysis.is_believed and not analysis.points:
         yield tr("There is no verdict without a design flow and a design pressure.")
-    predicted, reach = analysis.predictions_m.values(), analysis.reach or 0
+    predicted = analysis.predictions_m.values()
+    reach = analysis.reach or 0
     if len(predicted) > 1 and analysis.flow_lps and reach > 1:
         yield tr(
             "At {flow}, {share} % past the last reading, the models give from {low} to {high}.",

@@ -37,7 +37,8 @@ def outage_style() -> Style:
 
 
 def map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
-    flows, outages = ("worst_flow_lps", "available_flow_lps", "required_flow_lps"), layers["outages"]
+    flows = ("worst_flow_lps", "available_flow_lps", "required_flow_lps")
+    outages = layers["outages"]
     spots = [
         Spot(
             id=row["hydrant_id"],

@@ -70,10 +70,8 @@ def assemble(
         town, [hour.survey for hour in intact.hours], [one.rows for one in tried], "worst_flow_lps"
     )
     table = table_of(rows, _HYDRANTS | ({"worst_time": "object"} if town.case.every_hour else {}))
-    ranked, drawn = (
-        _ranked(intact, outages, tried, rows),
-        dict(zip(layout.network.link_ids, layout.lines, strict=True)),
-    )
+    ranked = _ranked(intact, outages, tried, rows)
+    drawn = dict(zip(layout.network.link_ids, layout.lines, strict=True))
     pipes = set(np.array(layout.network.link_ids)[layout.network.is_pipe])
     lines = [
         shapely.MultiLineString([drawn[name] for name in row["links"] if name in pipes and drawn[name]])
@@ -84,7 +82,8 @@ def assemble(
         table_of(ranked, _OUTAGES), geometry=gpd.GeoSeries(lines, crs=layout.crs)
     )
 
-    counts, vital = remarks.count_statuses(table), [row for row in ranked if row["dependent_hydrants"]]
+    counts = remarks.count_statuses(table)
+    vital = [row for row in ranked if row["dependent_hydrants"]]
     summary = [
         tr(
             "Hydrants in {model} with their worst outage: {count}",
@@ -128,7 +127,8 @@ def assemble(
 def _ranked(intact: Assessment, outages: list[Outage], tried: list[Tried], rows: list[Row]) -> list[Row]:
     """A hydrant depends on an outage if it does so at any hour."""
     network, dependent = intact.survey.network, defaultdict(set)
-    at_node, worst_for = Counter[int | None](), Counter[str | None]()
+    at_node = Counter[int | None]()
+    worst_for = Counter[str | None]()
     for hydrant, (site, row) in enumerate(zip(intact.survey.sites, rows, strict=True)):
         at_node[site.node] += row["intact_status"] != "not_assessed"
         worst_for[row.get("worst_outage_id")] += 1

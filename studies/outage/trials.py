@@ -53,7 +53,8 @@ def try_outages(
         answers = town.solve_each(alone, list(items.values()), progress, effort=effort, kept_as=Worst)
         worsts = dict(zip(items, answers, strict=True))
 
-        teams, together = _teams(hour, worsts), partial(ShortfallFinder, *given, effects, tries_all)
+        teams = _teams(hour, worsts)
+        together = partial(ShortfallFinder, *given, effects, tries_all)
         totals = town.solve_each(together, list(teams.values()), progress, effort=effort, kept_as=Shortfalls)
         shortfalls = dict(zip(teams, totals, strict=True))
 

@@ -129,11 +129,14 @@ class _Wants:
         return len(self.needs) > count
 
     def _needs(self, hour: Hour, hydrant: int, guard: bool) -> Iterator[Need]:
-        site, group, moment = hour.survey.sites[hydrant], hour.groups.get(hydrant), hour.survey.state.moment
+        site = hour.survey.sites[hydrant]
+        group = hour.groups.get(hydrant)
+        moment = hour.survey.state.moment
         assert site.outlet and site.area
         if moment not in self.moments:
             self.moments.append(moment)
-        place, factor = self.moments.index(moment), 1 if guard else 1 + self._spare
+        place = self.moments.index(moment)
+        factor = 1 if guard else 1 + self._spare
         yield Need(hydrant, place, (site.outlet,), (factor * site.area.required_lps,), guard)
         if group and group.flow:
             # The shares that gave the most are kept, with a little over, since the review's own search stops just short.

@@ -39,7 +39,8 @@ class Remedy(Bundle):
 
 def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
     layout, standard, own = town.case.layout, town.case.standard, town.case.model.network
-    (stays_before, ages_before), (stays_after, ages_after) = _water_times(town), _water_times(proof.town)
+    stays_before, ages_before = _water_times(town)
+    stays_after, ages_after = _water_times(proof.town)
     link_of = {name: link for link, name in enumerate(own.link_ids)}
     works = list(work_rows(proof, link_of, stays_before, stays_after))
     table = hydrant_table(town, brief, proof)
@@ -52,7 +53,8 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
         age_before_h=ages_before[nodes].round(2), age_after_h=ages_after[nodes].round(2)
     )
 
-    outcomes, cost = Counter(table["outcome"]), sum(work["cost"] for work in works)
+    outcomes = Counter(table["outcome"])
+    cost = sum(work["cost"] for work in works)
     counts = {outcome: outcomes[outcome] for outcome in OUTCOME_LOOKS}
     words = {
         "pipes": len(works),
@@ -145,10 +147,8 @@ def _older_water(town: Town, proof: Proof, before_h: Floats, after_h: Floats) ->
     own, survey = town.case.model.network, proof.before.survey
     demand = survey.state.moment.demand_lps[survey.network.places_of(own.node_tokens)]
     if len(known := np.flatnonzero((demand > 0) & np.isfinite(before_h + after_h))):
-        worst, means = (
-            known[(after_h - before_h)[known].argmax()],
-            [np.average(ages[known], weights=demand[known]) for ages in (before_h, after_h)],
-        )
+        worst = known[(after_h - before_h)[known].argmax()]
+        means = [np.average(ages[known], weights=demand[known]) for ages in (before_h, after_h)]
         yield tr(
             "The water's mean time in the mains goes from {before} to {after} h. "
             "It rises most at {node}: from {low} to {high} h.",

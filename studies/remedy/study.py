@@ -72,5 +72,6 @@ def remedy(
 
 
 def _remedy(case: Case, given: Arguments) -> Remedy:
-    brief, town = read_brief(Asked(REMEDY, given), case), read_town(case, given)
+    brief = read_brief(Asked(REMEDY, given), case)
+    town = read_town(case, given)
     return assemble(town, brief, plan_and_prove(town, brief, given["progress"]))

@@ -65,7 +65,10 @@ def work_rows(
 
 def hydrant_table(town: Town, brief: Brief, proof: Proof) -> pd.DataFrame:
     """The fresh review, with what each hydrant was before and what became of it."""
-    before, table, step_of, step = proof.before.table, proof.after.table.copy(), dict[int, int](), 0
+    before = proof.before.table
+    table = proof.after.table.copy()
+    step_of = dict[int, int]()
+    step = 0
     for works, mended in proof.programme.steps:
         step += bool(works)
         step_of |= dict.fromkeys(mended, max(step, 1))
@@ -83,7 +86,8 @@ def hydrant_table(town: Town, brief: Brief, proof: Proof) -> pd.DataFrame:
         )
         said = tr("Step {step} mends it.", step=step_of.get(place, step)) if is_mended else ""
         if outcome == "unmended" and place in proof.programme.hopeless:
-            outcome, said = "no_pipe_helps", _why_no_pipe_helps(town, proof, place)
+            outcome = "no_pipe_helps"
+            said = _why_no_pipe_helps(town, proof, place)
         elif outcome == "unmended":
             said = (
                 tr("No works were found that mend it without harming another hydrant.")
@@ -122,10 +126,8 @@ def _why_no_pipe_helps(town: Town, proof: Proof, place: int) -> str:
 def step_rows(works: list[Row], table: pd.DataFrame) -> Iterator[Row]:
     cost = mended = 0
     for step in dict.fromkeys(work["step"] for work in works):
-        own, names = (
-            [work for work in works if work["step"] == step],
-            table["hydrant_id"][table["step"] == step].tolist(),
-        )
+        own = [work for work in works if work["step"] == step]
+        names = table["hydrant_id"][table["step"] == step].tolist()
         cost, mended = cost + sum(work["cost"] for work in own), mended + len(names)
         yield {
             "step": step,

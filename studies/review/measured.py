@@ -32,7 +32,8 @@ def with_tests(
 
     ``drawing`` has the ids of those that draw at once with a hydrant, where its fire needs several.
     """
-    least_m, known = standard.limits["min_pressure"].value, set(table["hydrant_id"])
+    least_m = standard.limits["min_pressure"].value
+    known = set(table["hydrant_id"])
     latest, unused = {}, []
     for test in sorted(tests, key=lambda test: test.day or date.min):
         name = test.about["hydrant_id"] or test.about["node_id"] or test.about["site"]
@@ -61,7 +62,8 @@ def with_tests(
 
 def borne_out(row: Mapping[str, Any]) -> float:
     """The share of the model's flow that a hydrant's test shows: 1 without a test, and never more."""
-    tested_lps, model_lps = row.get("tested_flow_lps"), row["hydrant_flow_lps"]
+    tested_lps = row.get("tested_flow_lps")
+    model_lps = row["hydrant_flow_lps"]
     return 1.0 if tested_lps is None or not model_lps else min(tested_lps / model_lps, 1.0)
 
 

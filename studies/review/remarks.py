@@ -96,7 +96,8 @@ def unwatched(town: Town, survey: Survey) -> tuple[dict[str, list[str]], list[st
     supplied = watch.low_consumers[
         ~np.isnan(state.head_m[watch.low_consumers])
     ]  # the rest are reported as cut off
-    consumers, pipes = node_names(network, supplied), link_names(network, watch.fast_pipes)
+    consumers = node_names(network, supplied)
+    pipes = link_names(network, watch.fast_pipes)
     warnings = []
     if consumers:
         limit = amount(standard, "system_pressure", standard.limits["system_pressure"])

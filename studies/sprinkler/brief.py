@@ -137,10 +137,8 @@ class Sizing:
         if asked["prices"] is not None:
             sizes, origin = read_prices(asked["prices"], asked["encoding"])
             return cls(asked, sizes, "", origin, method)
-        bores, by_surface = (
-            pipes.STEEL_BORES_MM,
-            asked.choice("cost", ("surface", "volume"), "surface") == "surface",
-        )
+        bores = pipes.STEEL_BORES_MM
+        by_surface = asked.choice("cost", ("surface", "volume"), "surface") == "surface"
         prices = np.pi * bores / 1000 if by_surface else np.pi * bores**2 / 4000
         return cls(
             asked,

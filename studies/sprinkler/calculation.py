@@ -110,7 +110,8 @@ class Calculation:
     def spread(self) -> dict[str, float]:
         """The least head's flow over the greatest's, each as a share of its due: solved, and estimated."""
         system, heads = self.system, self.worst
-        shares, even = self.flows.head_lps / system.due_lps[heads], nominal(system, heads)
+        shares = self.flows.head_lps / system.due_lps[heads]
+        even = nominal(system, heads)
         losses = float(system.due_pressure_m(heads).mean()), float(np.ptp(even.pressure_m[heads]))
         found = {
             "solved": shares.min() / shares.max(),
@@ -150,7 +151,8 @@ class Calculation:
         }
 
     def in_words(self) -> Iterator[str]:
-        flows, ratio = self.flows, {name: number(value, 2) for name, value in self.spread.items()}
+        flows = self.flows
+        ratio = {name: number(value, 2) for name, value in self.spread.items()}
         yield tr(
             "The system needs {flow} at {pressure}", flow=LPM(flows.total_lps), pressure=BAR(flows.source_m)
         )

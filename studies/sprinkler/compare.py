@@ -61,12 +61,11 @@ def sprinkler_compare(
 @plainly_unsettled()
 def _compare(given: Arguments) -> Compared:
     asked = Asked(COMPARE_KINDS, given)
-    (floor, design, assumptions), (supply, supply_origin), sizing = (
-        given_floor(asked),
-        given_supply(asked),
-        Sizing.given(asked),
-    )
-    method, layouts = sizing.method or "least_cost", {kind: lay_out(kind, floor, design) for kind in KINDS}
+    floor, design, assumptions = given_floor(asked)
+    supply, supply_origin = given_supply(asked)
+    sizing = Sizing.given(asked)
+    method = sizing.method or "least_cost"
+    layouts = {kind: lay_out(kind, floor, design) for kind in KINDS}
     solved = {
         kind: sized_by([method], sizing, layout.system, areas_of(layout), supply, layout)[method]
         for kind, layout in layouts.items()
@@ -83,10 +82,8 @@ def _compare(given: Arguments) -> Compared:
         }
         for kind, one in solved.items()
     ]
-    labels, holding = (
-        [tr(KIND_LABELS[kind]) for kind in solved],
-        [row for row in rows if row["status"] == "pass"],
-    )
+    labels = [tr(KIND_LABELS[kind]) for kind in solved]
+    holding = [row for row in rows if row["status"] == "pass"]
     cheapest = min(holding, key=lambda row: row["cost"])["kind"] if holding else None
     headline = (
         tr("The cheapest that holds: {kind}", kind=tr(KIND_LABELS[cheapest]))

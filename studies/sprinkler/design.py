@@ -137,11 +137,9 @@ def _sized_as(method: str) -> str:
 @plainly_unsettled()
 def _layout(given: Arguments) -> LaidOut:
     asked = Asked(LAYOUT, given)
-    (layout, assumptions), (supply, supply_origin), sizing = (
-        _given_layout(asked),
-        given_supply(asked),
-        Sizing.given(asked),
-    )
+    layout, assumptions = _given_layout(asked)
+    supply, supply_origin = given_supply(asked)
+    sizing = Sizing.given(asked)
     method = sizing.method or ("least_cost" if supply else "rule_of_thumb")
     if supply is None and method != "rule_of_thumb":
         raise InputError(tr("{where} is missing. Give it.", where=asked.where("supply")))
@@ -156,7 +154,8 @@ def _layout(given: Arguments) -> LaidOut:
 def _size(given: Arguments) -> Dimensioned:
     asked, layout, notes = Asked(SIZE, given), None, list[str]()
     asked.one_of("nodes", "length")
-    (supply, supply_origin), sizing = given_supply(asked), Sizing.given(asked)
+    supply, supply_origin = given_supply(asked)
+    sizing = Sizing.given(asked)
     inputs: dict[str, Origin | None] = {"supply": supply_origin, "prices": sizing.origin}
     if given["nodes"] is None:
         layout, assumptions = _given_layout(asked)
@@ -165,7 +164,8 @@ def _size(given: Arguments) -> Dimensioned:
         read = read_pipework(
             given["nodes"], asked.needed("pipes"), str(asked.needed("source")), given["encoding"]
         )
-        system, areas = read.system, [heads for heads in (read.open, read.favourable) if len(heads)]
+        system = read.system
+        areas = [heads for heads in (read.open, read.favourable) if len(heads)]
         inputs, notes = read.inputs | inputs, read.notes
         assumptions = [
             tr(
@@ -182,7 +182,8 @@ def _size(given: Arguments) -> Dimensioned:
             sizing.cost(solved[method].system),
         ),
     )
-    chosen, labels = sizing.method or best, [tr(METHOD_LABELS[method]) for method in solved]
+    chosen = sizing.method or best
+    labels = [tr(METHOD_LABELS[method]) for method in solved]
     return assemble(
         Dimensioned,
         asked,

@@ -28,7 +28,8 @@ def plan_drawing(solved: Calculation) -> Drawing:
     system, flows = solved.system, solved.flows
     is_drawn = not np.isnan(system.xy).any() and bool(np.ptp(system.xy, axis=0).any())
     xy = system.xy if is_drawn else _schematic(system)
-    flowing, bar = np.abs(flows.pipe_lps) > 1e-3, flows.pressure_m[system.ends].mean(axis=1) / BAR.size
+    flowing = np.abs(flows.pipe_lps) > 1e-3
+    bar = flows.pressure_m[system.ends].mean(axis=1) / BAR.size
     # Equal ratios, or the riser would take most of the colours and leave the heads one.
     breaks = np.geomspace(max(bar[flowing].min(), 0.05), max(bar[flowing].max(), 0.05) * 1.001, len(RAMP) + 1)
     classes = np.clip(np.searchsorted(breaks, bar, side="right") - 1, 0, len(RAMP) - 1)

@@ -89,7 +89,9 @@ def assemble(
 
 def _nodes(solved: Calculation) -> pd.DataFrame:
     """With the columns that ``sprinkler calc`` reads, and then the results."""
-    system, flows, every = solved.system, solved.flows, np.arange(len(solved.system.node_ids))
+    system = solved.system
+    flows = solved.flows
+    every = np.arange(len(solved.system.node_ids))
     given = np.full(len(every), np.nan)
     given[flows.heads] = 60 * flows.head_lps
     return pd.DataFrame(

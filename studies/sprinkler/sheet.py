@@ -55,7 +55,9 @@ def sheet(
 
 
 def _graph(solved: Calculation) -> Picture:
-    flows, blue, red = solved.flows, STATUS_LOOKS["pass"].colour, STATUS_LOOKS["fail"].colour
+    flows = solved.flows
+    blue = STATUS_LOOKS["pass"].colour
+    red = STATUS_LOOKS["fail"].colour
     last_lps = 1.15 * max(point.total_lps for point in (flows, *solved.points.values()))
     top_m = 1.3 * max(flows.source_m, solved.supply.at(0) if solved.supply else 0)
     labels = {"demand_curve": tr("The worst area"), "favourable_curve": tr("The most favourable area")}
@@ -120,23 +122,23 @@ def _stretches(solved: Calculation) -> Iterator[tuple[int, int, list[int]]]:
         | np.insert((sizes[1:] != sizes[:-1]).any(axis=1), 0, True)
     )
     for part in np.split(np.arange(len(begins)), np.flatnonzero(begins)[1:]):
-        flow, ends = (
-            solved.flows.pipe_lps[chains.pipes[part[0]]] * chains.sign[part[0]],
-            (int(chains.start[part[0]]), int(chains.end[part[-1]])),
-        )
+        flow = solved.flows.pipe_lps[chains.pipes[part[0]]] * chains.sign[part[0]]
+        ends = (int(chains.start[part[0]]), int(chains.end[part[-1]]))
         if abs(flow) >= _LEAST_LISTED_LPS:
             yield *(ends if flow > 0 else (ends[1], ends[0])), chains.pipes[part].tolist()
 
 
 def _pipes(solved: Calculation) -> Table:
     system, flows = solved.system, solved.flows
-    given, head_m = (
-        dict(zip(flows.heads.tolist(), flows.head_lps.tolist(), strict=True)),
-        flows.pressure_m + system.elevation_m,
-    )
-    fast, marked, rows = {breach["pipe"] for breach in solved.breaches}, set(), list[list[str]]()
+    given = dict(zip(flows.heads.tolist(), flows.head_lps.tolist(), strict=True))
+    head_m = flows.pressure_m + system.elevation_m
+    fast = {breach["pipe"] for breach in solved.breaches}
+    marked = set()
+    rows = list[list[str]]()
     for upper, lower, own in sorted(_stretches(solved), key=lambda stretch: head_m[stretch[1]]):
-        flow, bore, c = abs(flows.pipe_lps[own[0]]), system.bore_mm[own[0]], system.c[own[0]]
+        flow = abs(flows.pipe_lps[own[0]])
+        bore = system.bore_mm[own[0]]
+        c = system.c[own[0]]
         length_m, total_m = system.length_m[own].sum(), system.total_length_m[own].sum()
         gradient = pipes.gradient(flow, bore, c)
         marked |= {len(rows)} if any(system.pipe_ids[pipe] in fast for pipe in own) else set()

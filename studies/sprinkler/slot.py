@@ -49,15 +49,12 @@ def sprinkler_slot(
 @plainly_unsettled()
 def _slot(given: Arguments) -> Slotted:
     asked = Asked(SLOT, given)
-    length_m, width_mm = (
-        asked.within("length", LENGTH.parse, 0.1, 200),
-        asked.within("slot_width", BORE.parse, 0.05, 50),
-    )
-    flow_lps, c = asked.number("flow", FLOW.positive), asked.within("c", RATIO.parse, 40, 160, pipes.STEEL_C)
-    wanted, holes = (
-        asked.within("ratio", RATIO.parse, 0.1, 0.99, 0.8),
-        round(asked.within("holes", RATIO.parse, 2, 2000, 40)),
-    )
+    length_m = asked.within("length", LENGTH.parse, 0.1, 200)
+    width_mm = asked.within("slot_width", BORE.parse, 0.05, 50)
+    flow_lps = asked.number("flow", FLOW.positive)
+    c = asked.within("c", RATIO.parse, 40, 160, pipes.STEEL_C)
+    wanted = asked.within("ratio", RATIO.parse, 0.1, 0.99, 0.8)
+    holes = round(asked.within("holes", RATIO.parse, 2, 2000, 40))
     for bore_mm in (
         pipes.STEEL_BORES_MM.tolist()
         if given["bore"] is None

@@ -50,7 +50,8 @@ def supply_hose(
 
 
 def _hose(given: Arguments) -> HoseLay:
-    asked, equipment = Asked(HOSE, given), load_equipment(given["equipment"])
+    asked = Asked(HOSE, given)
+    equipment = load_equipment(given["equipment"])
     asked.one_of("lay", "line")
     asked.one_of("lay", "rise", or_none=True)
     asked.one_of("flow", "pump_pressure", or_none=True)
@@ -60,10 +61,8 @@ def _hose(given: Arguments) -> HoseLay:
         title, origin = " ".join(words), None
     else:
         lay, title, origin = read_lay(given["lay"], equipment)
-    flow_lps, pump_m = (
-        asked.optional("flow", FLOW.positive),
-        asked.optional("pump_pressure", PRESSURE.positive),
-    )
+    flow_lps = asked.optional("flow", FLOW.positive)
+    pump_m = asked.optional("pump_pressure", PRESSURE.positive)
     lay = replace(lay, jets=tuple(replace(jet, wanted_lps=flow_lps or _own_flow(jet)) for jet in lay.jets))
     if pump_m is None and not all(jet.wanted_lps for jet in lay.jets):
         asked.one_of("flow", "pump_pressure")
@@ -78,7 +77,8 @@ def _hose(given: Arguments) -> HoseLay:
         for point, pressure in flowing.pressure_m.items()
         if pressure < -0.01 and any(row["flow_lps"] for row in parts if point in (row["from"], row["to"]))
     ]
-    volume_l, total_lps = sum(part["volume_l"] for part in parts), sum(flowing.jet_lps)
+    volume_l = sum(part["volume_l"] for part in parts)
+    total_lps = sum(flowing.jet_lps)
     surge_m = max(part["surge_m"] for part in parts)
     summary = [
         tr(
@@ -149,7 +149,9 @@ def _nozzles(lay: Lay, flowing: Flowing) -> Iterator[dict[str, Any]]:
 
 def _parts(lay: Lay, flowing: Flowing) -> Iterator[dict[str, Any]]:
     for part, flow in zip(lay.parts, flowing.part_lps, strict=True):
-        item, each, inlet_m = part.item, abs(flow) / part.count, flowing.pressure_m[part.start]
+        item = part.item
+        each = abs(flow) / part.count
+        inlet_m = flowing.pressure_m[part.start]
         yield {
             "from": part.start,
             "to": part.end,

@@ -25,10 +25,8 @@ def trace_sources(
         alone = {group: _from_the_review(review, group[0]) for group in groups if not group[1:]}
         return _trusted(review, alone), [review.without_model]
     members = sorted({member for group in groups for member in group})
-    times, least = (
-        {review.rows[member].get("worst_time") for member in members},
-        dict[tuple[int, ...], Source](),
-    )
+    times = {review.rows[member].get("worst_time") for member in members}
+    least = dict[tuple[int, ...], Source]()
     with review.reopened(model) as town:
         for survey in town.surveys(review.hydrants(members, town)):
             if town.case.every_hour and format_time(survey.state.moment.time_s) not in times:

@@ -55,7 +55,8 @@ def supply_intake(
 
 
 def _intake(given: Arguments) -> Intaken:
-    asked, equipment = Asked(INTAKE, given), load_equipment(given["equipment"])
+    asked = Asked(INTAKE, given)
+    equipment = load_equipment(given["equipment"])
     asked.one_of("review", "pressure")
     hose = chosen_hose(asked, equipment)
     if given["friction"] is not None:
@@ -74,13 +75,12 @@ def _intake(given: Arguments) -> Intaken:
     else:
         held_m = asked.number("pressure", PRESSURE.positive)
         source = Source.through([(0.0, held_m), (_BEYOND_ANY_LPS, held_m)], _BEYOND_ANY_LPS)
-        warnings, notes = (
-            [],
-            [tr("The hydrant is taken to hold its pressure at any flow, which no real one does.")],
-        )
+        warnings = []
+        notes = [tr("The hydrant is taken to hold its pressure at any flow, which no real one does.")]
     # A hose cannot suck, so a fall toward the engine gives no more than an empty main does.
     flow_lps = source.meets([lambda flow: max(intake.need_m(flow), 0.0)])
-    usable_lps, hydrant_m = min(flow_lps, source.most_lps), float(source.pressures_at(flow_lps)[0])
+    usable_lps = min(flow_lps, source.most_lps)
+    hydrant_m = float(source.pressures_at(flow_lps)[0])
 
     summary = [tr("The engine can take {flow}", flow=LPM(usable_lps))]
     if usable_lps < flow_lps:

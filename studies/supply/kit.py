@@ -26,7 +26,8 @@ def chosen_hose(asked: Asked, equipment: Equipment) -> Hose:
 
 def chosen_tanker(asked: Asked, equipment: Equipment) -> Tanker:
     """By its name, or the standard one with another volume."""
-    name, where = asked["tanker"] or "standard", asked.where("tanker")
+    name = asked["tanker"] or "standard"
+    where = asked.where("tanker")
     if named := find(equipment.tankers, name):
         return named
     try:

@@ -149,17 +149,13 @@ class Planner:
         )
 
     def _relay(self, group: tuple[int, ...], source: Source) -> Iterator[Option]:
-        hose, shares = (
-            self.intake.hose,
-            self._shares(group, source, min(self._at_the_hydrant(source), self.need_lps)),
-        )
+        hose = self.intake.hose
+        shares = self._shares(group, source, min(self._at_the_hydrant(source), self.need_lps))
         for lines in _LINES:
             branches = []
             for hydrant, flow in shares:
-                relays, profile = (
-                    max(math.ceil(flow / self.pump.duties[0].flow_lps - 1e-9), 1),
-                    self.profiles[hydrant],
-                )
+                relays = max(math.ceil(flow / self.pump.duties[0].flow_lps - 1e-9), 1)
+                profile = self.profiles[hydrant]
                 gradient = hose.loss_m(flow / relays / lines, 1.0)
                 if stations := place_pumps(profile, gradient, self.pressures, step_m=hose.length_m):
                     branches.append(Branch(hydrant, flow, profile.length_m, lines, relays, tuple(stations)))

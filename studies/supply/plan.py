@@ -64,16 +64,12 @@ def supply_plan(
 
 
 def _plan(given: Arguments) -> PrePlan:
-    asked, equipment, review = (
-        Asked(PLAN, given),
-        load_equipment(given["equipment"]),
-        open_review(given["review"]),
-    )
+    asked = Asked(PLAN, given)
+    equipment = load_equipment(given["equipment"])
+    review = open_review(given["review"])
     intake = Intake(equipment.fittings["standpipe"], chosen_hose(asked, equipment))
-    pump, tanker = (
-        pick(equipment.pumps, given["pump_class"] or "II", asked.where("pump_class")),
-        chosen_tanker(asked, equipment),
-    )
+    pump = pick(equipment.pumps, given["pump_class"] or "II", asked.where("pump_class"))
+    tanker = chosen_tanker(asked, equipment)
     point, ruler = _position(asked, review), review.frame.ruler
     need_lps, assumptions = _need(asked, review, point)
     terrain = None if given["terrain"] is None else Terrain(given["terrain"])
@@ -173,14 +169,13 @@ def _from_the_model(
         (review.in_metres(name), review.layers[name][column])
         for name, column in (("junctions", "elevation_m"), ("hydrants", "ground_level_m"))
     ]
-    points, levels = (
-        np.concatenate([part[0] for part in parts]),
-        np.concatenate([part[1].to_numpy(float) for part in parts]),
-    )
+    points = np.concatenate([part[0] for part in parts])
+    levels = np.concatenate([part[1].to_numpy(float) for part in parts])
     is_known = ~shapely.is_missing(points) & np.isfinite(levels)
     if not routes_m or not is_known.any():
         return {}, 0.0
-    tree, levels = KDTree(shapely.get_coordinates(points[is_known])), levels[is_known]
+    tree = KDTree(shapely.get_coordinates(points[is_known]))
+    levels = levels[is_known]
     profiles = {}
     for hydrant, route in routes_m.items():
         along_m, xy = stations_along(route)

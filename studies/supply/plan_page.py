@@ -42,10 +42,8 @@ class Fire:
 def plan_map(
     review: StoredReview, fire: Fire, options: dict[str, Option | None], listed: list[int], pumps: list[Any]
 ) -> Picture:
-    flame, pump = (
-        Series(tr(FIRE.label), FIRE.colour, (), FIRE.shape),
-        Series(tr("Pump"), METHOD_LOOKS["relay"].colour, (), "diamond"),
-    )
+    flame = Series(tr(FIRE.label), FIRE.colour, (), FIRE.shape)
+    pump = Series(tr("Pump"), METHOD_LOOKS["relay"].colour, (), "diamond")
     hydrant = Series(tr("Hydrant"), FACILITY, (), "circle")
     legend = [
         flame,
@@ -79,10 +77,8 @@ def plan_map(
 def plan_page(
     record: dict[str, Any], rows: list[dict[str, Any]], layers: dict[str, gpd.GeoDataFrame], picture: Picture
 ) -> Iterator[Block]:
-    at, working = (
-        layers["options"].geometry.iloc[0],
-        [tr(METHOD_LOOKS[row["method"]].label) for row in rows if row["status"] == "pass"],
-    )
+    at = layers["options"].geometry.iloc[0]
+    working = [tr(METHOD_LOOKS[row["method"]].label) for row in rows if row["status"] == "pass"]
     where = f"{at.x:.7g}, {at.y:.8g} {record['settings']['crs'] or ''}"
     yield Title(
         tr("Pre-plan for fire water"),

@@ -46,7 +46,8 @@ def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[st
         shapes = review.frame.ruler.back(np.array(shapes_m, dtype=object))
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=review.crs))
 
-    options, names = planner.best(), [row["hydrant_id"] for row in review.rows]
+    options = planner.best()
+    names = [row["hydrant_id"] for row in review.rows]
     rows = [_row(method, option, planner, names) for method, option in options.items()]
     branches = [
         (method, branch) for method, option in options.items() if option for branch in option.branches
@@ -142,7 +143,8 @@ def _row(method: str, option: Option | None, planner: Planner, names: list[str])
     ]
     laid_m = 0.0
     for branch in option.branches:
-        lengths, lines = max(hose.lengths(branch.length_m), 1), branch.relays * branch.lines
+        lengths = max(hose.lengths(branch.length_m), 1)
+        lines = branch.relays * branch.lines
         laid_m += lines * lengths * hose.length_m
         prefix = f"{names[branch.hydrant]}, {LPM(branch.flow_lps)}: " if option.branches[1:] else ""
         if lines:

@@ -69,8 +69,11 @@ class _Sheet:
 
 
 def _pump(given: Arguments) -> Pumped:
-    asked, equipment, sheet = Asked(PUMP, given), load_equipment(given["equipment"]), _Sheet()
-    measured, flow_lps = _duties(asked, "points"), asked.optional("flow", FLOW.positive)
+    asked = Asked(PUMP, given)
+    equipment = load_equipment(given["equipment"])
+    sheet = _Sheet()
+    measured = _duties(asked, "points")
+    flow_lps = asked.optional("flow", FLOW.positive)
     coupling = (
         asked.choice("coupling", ("series", "parallel"), "series")
         if given["coupling"] or given["second"]
@@ -131,7 +134,8 @@ def _as_tested(measured: list[Duty]) -> PumpCurve:
 def _add_curve(
     sheet: _Sheet, asked: Asked, measured: list[Duty], coupling: str | None, flow_lps: float | None
 ) -> list[tuple[float, float]]:
-    speed, tested = asked.within("speed", RATIO.parse, 0.1, 2, 1.0), _as_tested(measured)
+    speed = asked.within("speed", RATIO.parse, 0.1, 2, 1.0)
+    tested = _as_tested(measured)
     curve = tested.at_speed(speed)
     if coupling:
         other = _as_tested(_duties(asked, "second") or measured).at_speed(speed)
@@ -176,7 +180,8 @@ def _add_curve(
 def _add_class(sheet: _Sheet, asked: Asked, equipment: Equipment, measured: list[Duty]) -> None:
     wanted = pick(equipment.pumps, asked["pump_class"], asked.where("pump_class"))
     statuses = [_STATUSES[meets(measured, duty)] for duty in wanted.duties]
-    worst, title = worst_of(statuses), f"{tr('Pump class')} {wanted.name}"
+    worst = worst_of(statuses)
+    title = f"{tr('Pump class')} {wanted.name}"
     sheet.lines.append(f"{title}: {tr(STATUS_LOOKS[worst].label)}.")
     for duty, status in zip(wanted.duties, statuses, strict=True):
         point = tr(
@@ -208,15 +213,11 @@ def _add_suction(sheet: _Sheet, asked: Asked, equipment: Equipment) -> None:
     if (lift_m := asked.optional("lift", LENGTH.parse)) is None:
         return
     flow_lps = asked.number("flow", FLOW.positive)
-    celsius, altitude_m = (
-        asked.within("temperature", RATIO.parse, 0, 100, 20.0),
-        asked.within("altitude", LENGTH.parse, -450, 6000, 0.0),
-    )
+    celsius = asked.within("temperature", RATIO.parse, 0, 100, 20.0)
+    altitude_m = asked.within("altitude", LENGTH.parse, -450, 6000, 0.0)
     hose = pick(equipment.hoses, asked["suction_hose"] or "suction-110", asked.where("suction_hose"))
-    length_m, npsh_m = (
-        asked.number("suction_length", LENGTH.positive, abs(lift_m) + _SPARE_HOSE_M),
-        asked.optional("npsh", PRESSURE.positive),
-    )
+    length_m = asked.number("suction_length", LENGTH.positive, abs(lift_m) + _SPARE_HOSE_M)
+    npsh_m = asked.optional("npsh", PRESSURE.positive)
     loss_m = suction_loss_m(hose, length_m, equipment.fittings["strainer"], flow_lps, celsius)
     highest_m = most_suction_m(celsius, altitude_m, npsh_m) - loss_m
     # The best of pumps sets the limit unless this one's need is known, so only a failure is then certain.

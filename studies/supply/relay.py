@@ -77,16 +77,13 @@ def supply_relay(
 
 
 def _relay(given: Arguments) -> Relayed:
-    asked, equipment = Asked(RELAY, given), load_equipment(given["equipment"])
-    hose, lines, flow_lps = (
-        chosen_hose(asked, equipment),
-        asked.count("lines"),
-        asked.number("flow", FLOW.positive),
-    )
-    outlet_m, inlet_m = (
-        asked.number("outlet_pressure", PRESSURE.positive, OUTLET_M),
-        asked.number("inlet_pressure", PRESSURE.not_negative, INLET_M),
-    )
+    asked = Asked(RELAY, given)
+    equipment = load_equipment(given["equipment"])
+    hose = chosen_hose(asked, equipment)
+    lines = asked.count("lines")
+    flow_lps = asked.number("flow", FLOW.positive)
+    outlet_m = asked.number("outlet_pressure", PRESSURE.positive, OUTLET_M)
+    inlet_m = asked.number("inlet_pressure", PRESSURE.not_negative, INLET_M)
     pressures = Pressures(outlet_m, inlet_m, asked.number("end_pressure", PRESSURE.not_negative, inlet_m))
     if inlet_m >= outlet_m or pressures.end_m > outlet_m:
         raise InputError(
@@ -237,7 +234,9 @@ def in_words(stations: list[Station]) -> Iterator[str]:
 
 
 def _chart(profile: Profile, stations: list[Station], pressures: Pressures) -> str:
-    low_m, look, plain = float(profile.height_m.min()), METHOD_LOOKS["relay"], Display(LENGTH, "m")
+    low_m = float(profile.height_m.min())
+    look = METHOD_LOOKS["relay"]
+    plain = Display(LENGTH, "m")
     pressure_line = [
         point
         for one in stations

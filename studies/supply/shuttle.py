@@ -58,11 +58,13 @@ def _minutes(seconds: float) -> str:
 
 
 def _shuttle(given: Arguments) -> Shuttled:
-    asked, equipment = Asked(SHUTTLE, given), load_equipment(given["equipment"])
+    asked = Asked(SHUTTLE, given)
+    equipment = load_equipment(given["equipment"])
     asked.one_of("review", "fill_flow")
     tanker = chosen_tanker(asked, equipment)
     tanker = replace(tanker, speed_ms=asked.within("speed", VELOCITY.positive, 0.5, 30, tanker.speed_ms))
-    assumptions, warnings = [tanker_assumption(tanker)], list[str]()
+    assumptions = [tanker_assumption(tanker)]
+    warnings = list[str]()
     review = None if given["review"] is None else open_review(given["review"])
     if review:
         source, warnings = one_source(review, given["network"], asked.needed("at"))
@@ -80,7 +82,8 @@ def _shuttle(given: Arguments) -> Shuttled:
     steady_lps = asked.optional("flow", FLOW.positive)
     steps = DEMAND_STEPS[: -1 if given["detached"] else None]
     if steady_lps:
-        needed, rows = shuttle.tankers_for(steady_lps), [{"until_min": None, "flow_lps": steady_lps}]
+        needed = shuttle.tankers_for(steady_lps)
+        rows = [{"until_min": None, "flow_lps": steady_lps}]
     else:
         needed = shuttle.tankers_for_steps(steps)
         rows = [{"until_min": until_s / 60, "flow_lps": round(flow, 3)} for until_s, flow in steps]

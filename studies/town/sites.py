@@ -98,7 +98,8 @@ class Surveyor:
         return replace(site, outlet=Outlet(node, site.ground_m, area.required_lps, lateral.lateral()))
 
     def _with_ground(self, site: Site, node: int, place: Place) -> Site:
-        modelled, given = float(self.tapped.elevation_m[node]), site.hydrant.ground_m
+        modelled = float(self.tapped.elevation_m[node])
+        given = site.hydrant.ground_m
         caveats = site.caveats
         if given is not None:
             values = {"given": number(given), "modelled": number(modelled)}

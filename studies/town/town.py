@@ -128,7 +128,8 @@ class Town:
             if progress:
                 progress(len(found), len(items))
 
-        workers, size = self.case.workers, len(self.case.model.network.node_ids)
+        workers = self.case.workers
+        size = len(self.case.model.network.node_ids)
         count = (
             len(workers.elsewhere) or self.settings.workers or worthwhile_workers(effort * len(left), size)
         )
@@ -153,7 +154,9 @@ def part_of(progress: Progress | None, part: int, parts: int) -> Progress | None
 def read_town(case: Case, given: Arguments) -> Town:
     """From a study's arguments. Those that it does not take are left at their defaults."""
     case = replace(case, standard=with_overrides(case.standard, given))
-    standard, layout, settings = case.standard, case.layout, Settings.parse(given)
+    standard = case.standard
+    layout = case.layout
+    settings = Settings.parse(given)
     if (area_type := given.get("area_type")) is not None:
         settings = replace(
             settings, area_type=known_area(standard, str(area_type), REVIEW["area_type"].in_errors)

@@ -38,7 +38,8 @@ def test_flows_match_bisection(name, count, time, system, fastest, tmp_path):
     review = hydrantflow.review(path, nodes=nodes, time=time, system_pressure=system, max_velocity=fastest)
     reference = Reference(path, review.record["settings"]["design_time_s"], tmp_path)
     for hydrant in review.hydrants.itertuples():
-        node, place = hydrant.node_id, reference.junctions.index(hydrant.node_id)
+        node = hydrant.node_id
+        place = reference.junctions.index(hydrant.node_id)
         assert hydrant.static_pressure_m == approx(reference.static[place], abs=0.05)
         assert hydrant.residual_pressure_m == approx(
             reference.solve({node: 20})[0][place], abs=0.05, rel=1e-3

@@ -35,10 +35,8 @@ def opened(path):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_folded_network_has_the_same_heads_and_flows(seed, formula, write, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    dice, roughness = (
-        random.Random(seed),
-        {"H-W": (90, 140), "D-W": (0.1, 0.1, 2), "C-M": (0.011, 0.015)}[formula],
-    )
+    dice = random.Random(seed)
+    roughness = {"H-W": (90, 140), "D-W": (0.1, 0.1, 2), "C-M": (0.011, 0.015)}[formula]
     ends = [(node - 1 if dice.random() < 0.7 else dice.randrange(node), node) for node in range(1, 150)]
     ends += [dice.sample(range(1, 150), 2) for _ in range(5)]
     pipes = [
@@ -54,7 +52,8 @@ def test_a_folded_network_has_the_same_heads_and_flows(seed, formula, write, mon
         status="P151 Closed",
         options=f"Units LPS | Headloss {formula} | Demand Multiplier 1.5",
     )
-    (network, moment), outlets = opened(write(model)), dice.sample(range(149), 3)
+    network, moment = opened(write(model))
+    outlets = dice.sample(range(149), 3)
     assert len(fold(network, moment, outlets).nodes) < 90
     whole = Solver(network, moment)
     folded = FoldedSolver(whole, outlets)
@@ -70,12 +69,11 @@ def test_a_folded_network_has_the_same_heads_and_flows(seed, formula, write, mon
 )
 def test_folding_keeps_the_available_flow(name, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    (network, moment), limits = opened(model_path(name)), Limits(15, 0, 3, 200)
+    network, moment = opened(model_path(name))
+    limits = Limits(15, 0, 3, 200)
     nodes = random.Random(1).sample(np.flatnonzero(network.is_junction).tolist(), 30)
-    folded, whole = (
-        CapacityFinder(network, moment, limits, fold_to=nodes),
-        CapacityFinder(network, moment, limits),
-    )
+    folded = CapacityFinder(network, moment, limits, fold_to=nodes)
+    whole = CapacityFinder(network, moment, limits)
     for outlet in (Outlet(node, network.elevation_m[node], 20) for node in nodes):
         ours, theirs = folded(outlet), whole(outlet)
         assert ours.available_flow_lps == pytest.approx(

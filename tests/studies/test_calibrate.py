@@ -88,7 +88,8 @@ def test_the_fit_keeps_within_its_bounds_and_says_so(write):
     ],
 )
 def test_a_test_that_cannot_be_replayed_carries_its_reason(write, about, reason):
-    good, bad = readings(lambda flow: flow, "good", pump="nej"), readings(lambda flow: flow, "bad", **about)
+    good = readings(lambda flow: flow, "good", pump="nej")
+    bad = readings(lambda flow: flow, "bad", **about)
     tests = hydrantflow.calibrate(write(twin_mains()), pd.concat([good, bad])).tests
     assert [status == "not_assessed" for status in tests["status"]] == [False, True]
     assert reason in tests["message"][1]
@@ -138,7 +139,8 @@ def calibrated(tmp_path_factory):
 
 def test_the_sample_towns_hidden_roughness_is_found(calibrated):
     result, folder = calibrated
-    errors, groups = result.record["errors"], result.groups.set_index("group")
+    errors = result.record["errors"]
+    groups = result.groups.set_index("group")
     assert errors["fitted_m"] < errors["left_out_m"] < 0.3 * errors["original_m"]
     assert groups.loc["IRON100", "factor"] == approx(TOWN_FACTORS[72], rel=0.1)
     assert not groups.loc["PE315", "determined"] and result.suspects.empty

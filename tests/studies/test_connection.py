@@ -253,7 +253,8 @@ def test_a_test_gets_a_cap_and_its_best_hour(decide):
 
 def test_a_refusal_sizes_the_tank(decide):
     decision = decide(single_pipe(bore=150), flow=30, hazard_class="OH3")
-    tank, carried = conditions(decision)["tank"], 1.3 / velocity(1, 150)
+    tank = conditions(decision)["tank"]
+    carried = 1.3 / velocity(1, 150)
     assert decision["verdict"] == "refused"
     assert (tank["inflow_lps"], tank["refill_lps"]) == (
         approx(carried - 15, abs=0.1),

@@ -35,7 +35,8 @@ def lines(*rows):
 @pytest.fixture(scope="module", params=range(3))
 def small_town(request, tmp_path_factory):
     """A thinned grid of thin mains under its roads, a lane out of town, and buildings strewn around."""
-    dice, grid = random.Random(request.param), nx.grid_2d_graph(SIDE, SIDE)
+    dice = random.Random(request.param)
+    grid = nx.grid_2d_graph(SIDE, SIDE)
     kept = nx.random_spanning_tree(grid, seed=request.param)
     kept.add_edges_from(dice.sample(list(grid.edges), 12))
     names = {corner: f"N{corner[0]}{corner[1]}" for corner in grid}
@@ -109,7 +110,8 @@ def test_coverage_retiring_and_new_hydrants_match_brute_force(small_town, by_roa
     review, model, roads, buildings = small_town
     roads = roads if by_road else None
     result = hf.coverage(model.parent / "review", buildings, roads)
-    table, (statuses, distances) = result.layers["buildings"], brute_force(review.hydrants, buildings, roads)
+    table = result.layers["buildings"]
+    statuses, distances = brute_force(review.hydrants, buildings, roads)
     assert list(table.status) == statuses
     assert set(statuses) == {"conventional", "alternative", "uncovered"}
     assert list(table.distance_m) == pytest.approx(distances, abs=0.06, nan_ok=True)
@@ -172,7 +174,8 @@ def yard(pipes):
     ],
 )
 def test_a_total_counts_only_if_the_hydrants_give_it_at_once(pipes, status, mains, write, tmp_path):
-    model, each = write(yard(pipes)), flow_for(lambda flow: hazen_williams(flow, 400, 105), 45)
+    model = write(yard(pipes))
+    each = flow_for(lambda flow: hazen_williams(flow, 400, 105), 45)
     review = hf.review(model, area_type="A2", out=tmp_path / "review")
     assert list(review.hydrants.available_flow_lps) == pytest.approx([each] * 2, rel=0.01)
     assert 20 < each < 40
@@ -221,7 +224,8 @@ def test_tankers_serve_only_where_the_standard_allows(write):
 
 
 def test_roads_join_at_a_loose_end_but_not_at_a_bridge(write):
-    review, house = hf.review(write(street()), nodes="A", area_type="A2"), points([(420, 30)])
+    review = hf.review(write(street()), nodes="A", area_type="A2")
+    house = points([(420, 30)])
     main = [(300, 0), (500, 0)]
     assert (
         hf.coverage(review, house, lines(main, [(420, 0.4), (420, 90)])).layers["buildings"].distance_m[0]

@@ -83,7 +83,8 @@ def test_the_record_holds_versions_checksums_and_thresholds(town, town_folder):
 
 def test_frames_and_a_wntr_model_give_what_files_give(town):
     network = wntr.network.WaterNetworkModel(str(TOWN["network"]))
-    hydrants, areas = gpd.read_file(TOWN["hydrants"]).to_crs(4326), gpd.read_file(TOWN["areas"])
+    hydrants = gpd.read_file(TOWN["hydrants"]).to_crs(4326)
+    areas = gpd.read_file(TOWN["areas"])
     before = (network.to_dict(), hydrants.copy())
     review = hydrantflow.review(network, hydrants, areas=areas, standard=TOWN["standard"], crs=3006)
     assert isinstance(review.hydrants, gpd.GeoDataFrame)

@@ -111,11 +111,9 @@ def random_system(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_random_trees_and_grids_balance_and_agree_with_epanet(seed, write, tmp_path, monkeypatch):
     result = hf.sprinkler_calc(*random_system(seed), "n0")
-    nodes, pipes, heads = (
-        result.tables["nodes"].set_index("id"),
-        result.tables["pipes"],
-        result.tables["heads"],
-    )
+    nodes = result.tables["nodes"].set_index("id")
+    pipes = result.tables["pipes"]
+    heads = result.tables["heads"]
     inflow = pipes.groupby("to").flow_lpm.sum().sub(pipes.groupby("from").flow_lpm.sum(), fill_value=0)
     assert inflow.sub(nodes.flow_lpm.fillna(0)).drop("n0").abs().max() < 1e-3
     # Each pipe's loss is the difference between two heads, so the losses sum to nothing round every loop.

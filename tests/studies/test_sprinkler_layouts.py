@@ -30,7 +30,8 @@ approx = pytest.approx
 )
 def test_a_layout_meets_its_class(name, dry, density, area, per_head, bar, k):
     result = hf.sprinkler_layout(name, 25, 19, 4, dry=dry)
-    heads, each = result.tables["heads"], 25 * 19 / result.tables["nodes"].k_factor.count()
+    heads = result.tables["heads"]
+    each = 25 * 19 / result.tables["nodes"].k_factor.count()
     assert 0.7 * per_head < each <= per_head
     assert area <= len(heads) * each < area + each
     assert set(heads.k_factor) == {k}
@@ -65,7 +66,8 @@ def test_the_search_finds_what_calculating_every_rectangle_does(kind):
 def test_the_four_methods_side_by_side(write):
     floor = {"hazard_class": "OH2", "length": 36, "width": 24, "height": 5}
     result = hf.sprinkler_size("0=5bar; 2000l/min=3bar", **floor)
-    methods, pipes = result.tables["methods"].set_index("method"), result.tables["pipes"]
+    methods = result.tables["methods"].set_index("method")
+    pipes = result.tables["pipes"]
     assert methods.status["least_cost"] == "pass"
     assert methods.query("status == 'pass'").pipe_surface_m2.idxmin() == "least_cost"
     assert methods.flow_spread.idxmax() == "limited_spread"

@@ -85,7 +85,8 @@ def test_jensens_least_cost(power, count, length, flow, first, second, cost):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_least_cost_is_near_that_of_trying_every_size(seed):
     dice = random.Random(seed)
-    lengths, supply = [dice.uniform(5, 60) for _ in range(4)], dice.uniform(2.5, 6)
+    lengths = [dice.uniform(5, 60) for _ in range(4)]
+    supply = dice.uniform(2.5, 6)
     nodes, pipes = frames(
         [("n0", 0, None, None), *((f"n{n}", 3, 80, 90) for n in range(1, 5))],
         [(f"n{n}", f"n{n + 1}", lengths[n], 53) for n in range(4)],

@@ -109,7 +109,8 @@ def test_the_standard_lays_need_about_what_the_handbook_says(lay, bar):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_any_lay_balances_and_runs_backward(seed, write):
-    dice, ks = random.Random(seed), {"42": 4.5, "63": 1, "76": 0.4}
+    dice = random.Random(seed)
+    ks = {"42": 4.5, "63": 1, "76": 0.4}
     pairs = [(dice.randrange(point), point) for point in range(1, 8)] + [
         dice.sample(range(1, 8), 2) for _ in range(3)
     ]

@@ -54,7 +54,8 @@ def test_a_plan_in_the_sample_town_is_one_page_with_routes_on_the_roads(town, to
     plan = hf.supply_plan(town_folder, (yard.x + 30, yard.y + 20), roads=STREETS, lang="sv", out=tmp_path)
     assert len(PdfReader(tmp_path / "report.pdf").pages) == 1
     assert set(plan.tables["options"].required_flow_lps) == {40}
-    routes, roads = gpd.read_file(tmp_path / "plan.gpkg", layer="routes"), gpd.read_file(STREETS).union_all()
+    routes = gpd.read_file(tmp_path / "plan.gpkg", layer="routes")
+    roads = gpd.read_file(STREETS).union_all()
     assert set(routes.method) == {"direct", "relay", "shuttle"}
     assert list(routes.length) == approx(list(routes.length_m), abs=0.1)
     assert all(roads.distance(shapely.points(route.coords[1:-1])).max() < 0.01 for route in routes.geometry)

@@ -41,7 +41,8 @@ def test_open_and_mixed_relays():
 @pytest.mark.parametrize("seed", range(25))
 def test_the_pumps_are_as_few_as_any_choice_of_couplings_allows(seed):
     dice = np.random.default_rng(seed)
-    distances, heights = np.arange(0, 2001, 20.0), np.cumsum(dice.normal(0, 5, 101))
+    distances = np.arange(0, 2001, 20.0)
+    heights = np.cumsum(dice.normal(0, 5, 101))
     used = heights + 0.08 * distances
 
     def least(start, end):

@@ -41,7 +41,8 @@ def test_the_hydrant_caps_a_shuttle_and_the_last_step_can_lapse():
 
 def second_by_second(shuttle, count):
     """When the basin is first empty, by moving every tanker a second at a time."""
-    load, handling = shuttle.load_l, round(shuttle.tanker.handling_s)
+    load = shuttle.load_l
+    handling = round(shuttle.tanker.handling_s)
     at_fire, at_hydrant, driving = [load] * count, 0, []
     basin, coupling, filling = 0.0, 0, 0
     for now in range(7200):
@@ -68,5 +69,6 @@ def second_by_second(shuttle, count):
 def test_the_water_lasts_as_long_as_in_a_slow_simulation(seed):
     dice = random.Random(seed)
     tanker = Tanker("", dice.choice((3, 6, 10)), 11, 33, 33, 60)
-    shuttle, count = Shuttle(tanker, dice.uniform(500, 6000), dice.uniform(8, 25)), dice.randint(1, 3)
+    shuttle = Shuttle(tanker, dice.uniform(500, 6000), dice.uniform(8, 25))
+    count = dice.randint(1, 3)
     assert shuttle.runs_dry_s(count, DEMAND_STEPS) == approx(second_by_second(shuttle, count), abs=15)

@@ -41,7 +41,8 @@ def every_choice(nodes, pipes):
         for _, _, length, bore, c in pipes
     ]
     choices = np.array(list(itertools.product(*options)))
-    lengths, (ground, demand) = np.array([pipe[2] for pipe in pipes]), np.array(nodes).T
+    lengths = np.array([pipe[2] for pipe in pipes])
+    ground, demand = np.array(nodes).T
     resistance = 10.667 * lengths / (1000 * choices[..., 2]) ** 1.852 / (choices[..., 1] / 1000) ** 4.871
     into = np.array(
         [[(pipe[1] == node) - (pipe[0] == node) for pipe in pipes] for node in range(1, 6)], dtype=float

@@ -16,7 +16,9 @@ def every_pipe(path, names, required_lps=20.0):
     """Each junction's flow by the pipe that is out, and the solves that it took. Those cut off keep their demand."""
     with Workers() as workers:
         network = load_model(path, workers).network
-    moment, flows, solves = simulate(network, 0, 1.0)[0], {name: {} for name in names}, 0
+    moment = simulate(network, 0, 1.0)[0]
+    flows = {name: {} for name in names}
+    solves = 0
     finder = CapacityFinder(network, moment, LIMITS)
     for pipe in np.flatnonzero(network.is_pipe).tolist():
         with Solver(network, moment, closed=[pipe]) as solver:

@@ -129,15 +129,11 @@ def test_a_file_that_another_program_locks_is_left_alone(tmp_path, monkeypatch):
 
 
 def test_review_feeds_another_algorithm_in_a_model(tmp_path):
-    fixed, source = (
-        QgsProcessingModelChildParameterSource.fromStaticValue,
-        QgsProcessingModelChildParameterSource,
-    )
+    fixed = QgsProcessingModelChildParameterSource.fromStaticValue
+    source = QgsProcessingModelChildParameterSource
     model = QgsProcessingModelAlgorithm("failing", "tests")
-    review, extract = (
-        QgsProcessingModelChildAlgorithm("hydrantflow:review"),
-        QgsProcessingModelChildAlgorithm("native:extractbyexpression"),
-    )
+    review = QgsProcessingModelChildAlgorithm("hydrantflow:review")
+    extract = QgsProcessingModelChildAlgorithm("native:extractbyexpression")
     review.setChildId("review")
     review.addParameterSources("NETWORK", [fixed(street(tmp_path))])
     review.addParameterSources("HYDRANTS", [fixed(street_hydrants().id())])

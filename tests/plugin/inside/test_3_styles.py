@@ -32,7 +32,8 @@ def review_town(**more):
 
 def colours(layer, id_column="hydrant_id"):
     """The colour of each feature's first symbol."""
-    context, renderer = QgsRenderContext(), layer.renderer().clone()
+    context = QgsRenderContext()
+    renderer = layer.renderer().clone()
     context.setExpressionContext(
         QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
     )

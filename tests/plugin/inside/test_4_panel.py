@@ -156,7 +156,8 @@ def test_an_error_shows_in_the_panel(panel, tmp_path):
 
 def click(panel, study, x, y):
     """Click a place on the real canvas, which shows the street in another CRS than the model's."""
-    canvas, project = utils.iface.mapCanvas(), QgsProject.instance()
+    canvas = utils.iface.mapCanvas()
+    project = QgsProject.instance()
     project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
     point = QgsCoordinateTransform(
         QgsCoordinateReferenceSystem("EPSG:3006"), project.crs(), project
