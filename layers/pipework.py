@@ -14,7 +14,7 @@ import shapely
 from ..errors import InputError
 from ..files import Origin, unknown_key
 from ..hydraulics.chains import Chains
-from ..hydraulics.epanet.project import Indices
+from ..hydraulics.epanet.project import Floats, Indices
 from ..hydraulics.graph import Graph
 from ..hydraulics.sprinklers.pipes import FITTINGS
 from ..hydraulics.sprinklers.system import System
@@ -120,26 +120,8 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
                 node=source,
             )
         )
-    k, due = (np.array(points.needed_numbers(column, 0.0)) for column in (_K, _DUE))
-    _refuse(
-        points,
-        (k < 0) | (due < 0) | ((k > 0) != (due > 0)),
-        tr("A head needs both k_factor and min_flow_lpm above zero."),
-    )
-    _refuse(points, (k > 0) & (np.arange(len(k)) == index[source]), tr("The source cannot be a head."))
-    marked, favourable = _ticks(points, _OPEN), _ticks(points, _FAVOURABLE)
-    for ticks in (marked, favourable):
-        _refuse(
-            points,
-            (k == 0) & (False if ticks is None else ticks),
-            tr("A head needs both k_factor and min_flow_lpm above zero."),
-        )
-    if marked is not None:  # a head that is not marked either way must not drop out of the demand
-        marked |= (k > 0) & np.array([not text for text in points.texts(points.find(_OPEN))])
-    if not len(heads := np.flatnonzero(k > 0 if marked is None else marked)):
-        raise InputError(
-            tr("{file} has no open head. Give k_factor and min_flow_lpm for each.", file=points.origin.name)
-        )
+    k, due = _heads(points, index[source])
+    heads, favourable = _areas(points, k)
 
     ends = _ends(lines, index, points.origin.name)
     length_m, bore_mm, c = (np.array(lines.needed_numbers(column)) for column in (_LENGTH, _BORE, _C))
@@ -180,10 +162,43 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
         groups=[group or name for group, name in zip(lines.texts(lines.find(_GROUP)), pipe_ids, strict=True)],
         chains=Chains.of(len(node_ids), ends, [index[source]]),
     )
-    chosen = np.flatnonzero([] if favourable is None else favourable)
     return Pipework(
-        system, heads, chosen, {"nodes": points.origin, "pipes": lines.origin}, [*points.notes, *lines.notes]
+        system,
+        heads,
+        favourable,
+        {"nodes": points.origin, "pipes": lines.origin},
+        [*points.notes, *lines.notes],
     )
+
+
+def _heads(points: Register, source: int) -> tuple[Floats, Floats]:
+    """Each node's K-factor and least flow in l/min, which are 0 where there is no head."""
+    k, due = (np.array(points.needed_numbers(column, 0.0)) for column in (_K, _DUE))
+    _refuse(
+        points,
+        (k < 0) | (due < 0) | ((k > 0) != (due > 0)),
+        tr("A head needs both k_factor and min_flow_lpm above zero."),
+    )
+    _refuse(points, (k > 0) & (np.arange(len(k)) == source), tr("The source cannot be a head."))
+    return k, due
+
+
+def _areas(points: Register, k: Floats) -> tuple[Indices, Indices]:
+    """The open heads, and those of the most favourable area."""
+    marked, favourable = _ticks(points, _OPEN), _ticks(points, _FAVOURABLE)
+    for ticks in (marked, favourable):
+        _refuse(
+            points,
+            (k == 0) & (False if ticks is None else ticks),
+            tr("A head needs both k_factor and min_flow_lpm above zero."),
+        )
+    if marked is not None:  # a head that is not marked either way must not drop out of the demand
+        marked |= (k > 0) & np.array([not text for text in points.texts(points.find(_OPEN))])
+    if not len(heads := np.flatnonzero(k > 0 if marked is None else marked)):
+        raise InputError(
+            tr("{file} has no open head. Give k_factor and min_flow_lpm for each.", file=points.origin.name)
+        )
+    return heads, np.flatnonzero([] if favourable is None else favourable)
 
 
 def _ends(lines: Register, index: dict[str, int], nodes_file: str) -> Indices:

@@ -64,13 +64,9 @@ class Asked:
     def texts(self, name: str) -> list[str]:
         """A list, or one text with semicolons."""
         value = self[name]
-        parts = (
-            []
-            if value is None
-            else value
-            if isinstance(value, Iterable) and not isinstance(value, str)
-            else str(value).split(";")
-        )
+        if value is None:
+            return []
+        parts = value if isinstance(value, Iterable) and not isinstance(value, str) else str(value).split(";")
         return [text for part in parts if (text := str(part).strip())]
 
     def reading(self, name: str) -> dict[str, Any]:
@@ -94,13 +90,9 @@ class Asked:
         def plain(value: Any) -> Any:
             if isinstance(value, list | tuple):
                 return [plain(part) for part in value]
-            return (
-                value
-                if isinstance(value, bool | int)
-                else os.fspath(value)
-                if isinstance(value, os.PathLike)
-                else str(value)
-            )
+            if isinstance(value, os.PathLike):
+                return os.fspath(value)
+            return value if isinstance(value, bool | int) else str(value)
 
         return {
             one.name: plain(self[one.name])

@@ -156,21 +156,6 @@ def _row(old: Row, new: Row, standard: Standard) -> Row:
     # The figures of a hydrant that was not assessed are not to be trusted.
     flows = [row["available_flow_lps"] if row.get("status") in _RANKS else None for row in (old, new)]
     moved = None if None in flows else change_in("available_flow_lps")
-    if not old or not new:
-        change = "added" if new else "removed"
-    elif moved is None:
-        change = (
-            "unchanged"
-            if old["status"] == new["status"]
-            else "lost_verdict"
-            if flows[1] is None
-            else "new_verdict"
-        )
-    else:
-        step = _RANKS[new["status"]] - _RANKS[old["status"]] or moved * (
-            abs(moved) > max(_SHARE * old["available_flow_lps"], _LEAST_LPS)
-        )
-        change = "unchanged" if not step else "better" if step > 0 else "worse"
 
     def state(row: Row, flow: float | None) -> str:
         status = tr(STATUS_LOOKS[row["status"]].label) if row else "–"
@@ -180,7 +165,7 @@ def _row(old: Row, new: Row, standard: Standard) -> Row:
 
     return {
         "hydrant_id": (new or old)["hydrant_id"],
-        "change": change,
+        "change": _change(old, new, moved),
         "status_before": old.get("status"),
         "status_after": new.get("status"),
         "flow_before_lps": flows[0],
@@ -191,6 +176,21 @@ def _row(old: Row, new: Row, standard: Standard) -> Row:
         "required_flow_lps": new.get("required_flow_lps"),
         "message": f"{state(old, flows[0])} → {state(new, flows[1])}. {new.get('message', '')}".strip(),
     }
+
+
+def _change(old: Row, new: Row, moved_lps: float | None) -> str:
+    """``moved_lps`` is None unless both have a verdict."""
+    if not old or not new:
+        return "added" if new else "removed"
+    if moved_lps is None and old["status"] == new["status"]:
+        return "unchanged"
+    if moved_lps is None:
+        return "new_verdict" if new["status"] in _RANKS else "lost_verdict"
+    if step := _RANKS[new["status"]] - _RANKS[old["status"]]:
+        return "better" if step > 0 else "worse"
+    if abs(moved_lps) <= max(_SHARE * old["available_flow_lps"], _LEAST_LPS):
+        return "unchanged"
+    return "better" if moved_lps > 0 else "worse"
 
 
 def _differences(before: StoredReview, after: StoredReview) -> Iterator[str]:

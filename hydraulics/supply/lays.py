@@ -98,7 +98,9 @@ def _circuit(lay: Lay) -> Circuit:
     def loss_m(link: int, flow: float) -> float:
         if link >= len(lay.parts):
             nozzle = lay.jets[link - len(lay.parts)].nozzle
-            return SHUT * flow if flow < 0 else nozzle.pressure_m(flow) if nozzle else 0.0
+            if flow < 0:
+                return SHUT * flow
+            return nozzle.pressure_m(flow) if nozzle else 0.0
         part = lay.parts[link]
         is_barred = (flow < 0 and (part.start in lay.pumps or shares[link])) or (
             flow > 0 and part.end in lay.pumps

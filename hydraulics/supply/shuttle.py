@@ -7,6 +7,8 @@ import math
 from dataclasses import dataclass
 
 MOST_TANKERS = 40
+#: A demand: each flow in L/s follows the time in s until which it lasts.
+Steps = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,8 @@ class Shuttle:
             return None
         return max(math.ceil(flow_lps * self.cycle_s / self.load_l - 1e-9), 1)
 
-    def runs_dry_s(self, tankers: int, steps: tuple[tuple[float, float], ...]) -> float | None:
-        """When the water first fails under a demand of (until s, L/s), if it does. All arrive full at 0."""
+    def runs_dry_s(self, tankers: int, steps: Steps) -> float | None:
+        """When the water first fails under a demand, if it does. All arrive full at 0."""
 
         def when_used(litres: float) -> float:
             since_s = 0.0
@@ -92,7 +94,7 @@ class Shuttle:
             heapq.heappush(arrivals, hydrant_free_s + self.drive_s)
         return None
 
-    def tankers_for_steps(self, steps: tuple[tuple[float, float], ...]) -> int | None:
+    def tankers_for_steps(self, steps: Steps) -> int | None:
         return next(
             (count for count in range(1, MOST_TANKERS + 1) if self.runs_dry_s(count, steps) is None), None
         )

@@ -12,6 +12,7 @@ from ...hydraulics.connection.service import Service
 from ...hydraulics.lateral import Lateral
 from ...language import tr
 from ...standards.connection.hazard import HAZARD_CLASSES, ORDINARY, HazardClass
+from ...standards.entries import Parse
 from ...standards.standard import area_key
 from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, Kind, parse_point
 from ..sprinkler.result import Demand
@@ -99,17 +100,7 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
     def lacking(name: str, reason: str) -> InputError:
         return InputError(f"{where(name)}: {reason}")
 
-    numbers = {}
-    for name, (kind, _) in NUMBERS.items():
-        if name in fields:
-            read = (
-                kind.positive
-                if name in _ABOVE_ZERO
-                else kind.parse
-                if name in _ANY_SIGN
-                else kind.not_negative
-            )
-            numbers[name] = read(fields[name], where(name))
+    numbers = {name: _parser(name)(fields[name], where(name)) for name in NUMBERS if name in fields}
     if "service_bore" not in numbers and (numbers.get("service_length") or numbers.get("service_k")):
         raise lacking("service_bore", tr("It is needed with a length or fittings."))
     if "service_bore" in numbers and "service_length" not in numbers:
@@ -166,6 +157,13 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
         tap_m=numbers.get("highest_tap", tap_m),
         system=system,
     )
+
+
+def _parser(name: str) -> Parse:
+    kind = NUMBERS[name][0]
+    if name in _ABOVE_ZERO:
+        return kind.positive
+    return kind.parse if name in _ANY_SIGN else kind.not_negative
 
 
 def field_label(name: str) -> str:

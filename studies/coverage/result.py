@@ -78,18 +78,12 @@ def assemble(
     spacing_m = standard.limit("hydrant_spacing")
     gaps_m = np.array([], dtype=object) if spacing_m is None else spacing_gaps(scene, spacing_m)
     zone_rows, zone_lines = zones.find_zones(scene)
-    serves = Counter(hydrant for finding in findings for hydrant in finding.hydrants)
-    hydrants = review.layers["hydrants"][
-        ["hydrant_id", "status", "available_flow_lps", "message", "geometry"]
-    ].copy()
-    hydrants.insert(3, "buildings", [serves[place] for place in range(len(hydrants))])
-    hydrants.insert(4, "can_be_retired", [place in retired for place in range(len(hydrants))])
     layers = {
         "buildings": layer(
             table_of(list(_rows(scene, findings, proposals)), _BUILDINGS),
             shapes if has_outlines else shapely.centroid(shapes),
         ),
-        "hydrants": hydrants,
+        "hydrants": _hydrants(scene, findings, retired),
         "new_hydrants": layer(table_of(proposals.rows, _NEW_HYDRANTS), proposals.points),
         "gaps": layer(
             pd.DataFrame({"length_m": shapely.length(gaps_m).round(1)}), review.frame.ruler.back(gaps_m)
@@ -100,37 +94,6 @@ def assemble(
 
     found = Counter(finding.status for finding in findings)
     counts = {status: found[Cover(status)] for status in COVER_LOOKS}
-    summary = [
-        tr(
-            "Buildings in {file} against {standard}: {count}",
-            file=scene.buildings.origin.name,
-            standard=standard.title,
-            count=len(findings),
-        ),
-        *(f"{tr(COVER_LOOKS[status].label)}: {count}" for status, count in counts.items()),
-        tr("Hydrants that could be retired together: {count}", count=len(retired)),
-    ]
-    if counts[Cover.UNCOVERED] and proposals.tried is not None:
-        summary.append(
-            tr(
-                "New hydrants: {count}, for {covered} of the uncovered buildings. "
-                "No place on the mains will do for the other {left}.",
-                count=len(proposals.rows),
-                covered=len(proposals.covers),
-                left=counts[Cover.UNCOVERED] - len(proposals.covers),
-            )
-        )
-    if spacing_m is not None:
-        summary.append(
-            tr(
-                "Mains in gaps of the spacing: {length} km",
-                length=number(shapely.length(gaps_m).sum() / 1000, 2),
-            )
-        )
-    summary += [
-        f"{tr('Zone')} {row['zone_id']}: {tr(STATUS_LOOKS[row['status']].label)}. {row['message']}"
-        for row in zone_rows
-    ]
     record = record_of(
         COVERAGE,
         standard,
@@ -141,7 +104,7 @@ def assemble(
             "reach_m": scene.reach_m,
             "buildings": scene.buildings.read_as,
         },
-        summary=summary,
+        summary=list(_summary(scene, counts, proposals, layers)),
         assumptions=[*_assumptions(scene, proposals), *review.notes, *review.record["assumptions"]],
         warnings=[*warnings, *review.record["warnings"]],
         epanet_version=review.record["epanet_version"],
@@ -154,6 +117,43 @@ def assemble(
         _styles=looks.layer_styles(has_outlines) | styles.network_styles(),
         _map=(looks.map_view(layers, standard), standard),
     )
+
+
+def _hydrants(scene: Scene, findings: list[Finding], retired: set[int]) -> gpd.GeoDataFrame:
+    serves = Counter(hydrant for finding in findings for hydrant in finding.hydrants)
+    columns = ["hydrant_id", "status", "available_flow_lps", "message", "geometry"]
+    hydrants = scene.review.layers["hydrants"][columns].copy()
+    hydrants.insert(3, "buildings", [serves[place] for place in range(len(hydrants))])
+    hydrants.insert(4, "can_be_retired", [place in retired for place in range(len(hydrants))])
+    return hydrants
+
+
+def _summary(
+    scene: Scene, counts: dict[str, int], proposals: Proposals, layers: dict[str, gpd.GeoDataFrame]
+) -> Iterator[str]:
+    standard = scene.review.standard
+    yield tr(
+        "Buildings in {file} against {standard}: {count}",
+        file=scene.buildings.origin.name,
+        standard=standard.title,
+        count=len(scene.areas),
+    )
+    yield from (f"{tr(COVER_LOOKS[status].label)}: {count}" for status, count in counts.items())
+    retired = int(layers["hydrants"]["can_be_retired"].sum())
+    yield tr("Hydrants that could be retired together: {count}", count=retired)
+    if counts[Cover.UNCOVERED] and proposals.tried is not None:
+        yield tr(
+            "New hydrants: {count}, for {covered} of the uncovered buildings. "
+            "No place on the mains will do for the other {left}.",
+            count=len(proposals.rows),
+            covered=len(proposals.covers),
+            left=counts[Cover.UNCOVERED] - len(proposals.covers),
+        )
+    if standard.limit("hydrant_spacing") is not None:
+        length = number(layers["gaps"]["length_m"].sum() / 1000, 2)
+        yield tr("Mains in gaps of the spacing: {length} km", length=length)
+    for zone in layers["zones"].itertuples():
+        yield f"{tr('Zone')} {zone.zone_id}: {tr(STATUS_LOOKS[zone.status].label)}. {zone.message}"
 
 
 def _rows(scene: Scene, findings: list[Finding], proposals: Proposals) -> Iterator[dict[str, Any]]:

@@ -23,6 +23,7 @@ from ...layers.writing import records
 from ...standards.standard import Standard
 from ..bundle import Bundle, table_of
 from ..review import remarks
+from ..review.assessment import Row
 from ..review.result import base_layers, base_record
 from ..town.town import Town
 from .brief import Brief
@@ -54,32 +55,10 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
     )
 
     outcomes = Counter(table["outcome"])
-    cost = sum(work["cost"] for work in works)
     counts = {outcome: outcomes[outcome] for outcome in OUTCOME_LOOKS}
-    words = {
-        "pipes": len(works),
-        "length": number(sum(work["length_m"] for work in works), 0),
-        "cost": _money(cost, brief),
-    }
-    summary = [
-        tr(
-            "Pipes to replace in {model}: {pipes}, {length} m, at {cost}",
-            model=town.case.model.origin.name,
-            **words,
-        ),
-        *(f"{tr(OUTCOME_LOOKS[outcome].label)}: {count}" for outcome, count in counts.items()),
-        *(
-            tr(
-                "Step {step}: {pipes} at {cost}. Hydrants mended: {mended}.",
-                step=one["step"],
-                pipes=listing(one["link_ids"].split(", "), 4),
-                cost=_money(one["cost"], brief),
-                mended=one["mended"],
-            )
-            for one in steps[:_STEPS_SAID]
-        ),
-        *(_older_water(town, proof, ages_before, ages_after) if works else ()),
-    ]
+    summary = list(_summary(town, brief, works, steps, counts))
+    if works:
+        summary += _older_water(town, proof, ages_before, ages_after)
     record = base_record(
         REMEDY,
         town,
@@ -99,7 +78,7 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
         "counts": counts,
         "statuses_before": remarks.count_statuses(proof.before.table),
         "statuses_after": remarks.count_statuses(table),
-        "cost": round(cost, 2),
+        "cost": round(sum(work["cost"] for work in works), 2),
         "cost_is_relative": brief.prices is None,
         "sizes": [
             {"size": name, "bore_mm": bore, "price_per_m": price}
@@ -112,22 +91,35 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
     files = {UPGRADED: proof.town.case.model.source}
     if layout.crs:
         files["upgraded.prj"] = layout.crs.to_wkt().encode()
-    to_replace = tr("Pipes to replace")
     return Remedy(
         layers,
         record,
         tables={"steps": table_of(steps, STEPS), "works": layers["works"], "hydrants": layers["hydrants"]},
         _files=files,
-        _styles={
-            "hydrants": [
-                *styles.look_styles(OUTCOME_LOOKS, "outcome", "hydrant_id"),
-                *styles.hydrant_styles(standard),
-            ],
-            "works": [Style(to_replace, [Rule(to_replace, line(HIGHLIGHT, 1.4))], "size", 10_000)],
-            **styles.network_styles(),
-        },
+        _styles=_styles(standard),
         _map=(_view(layers, standard), standard),
     )
+
+
+def _summary(
+    town: Town, brief: Brief, works: list[Row], steps: list[Row], counts: dict[str, int]
+) -> Iterator[str]:
+    yield tr(
+        "Pipes to replace in {model}: {pipes}, {length} m, at {cost}",
+        model=town.case.model.origin.name,
+        pipes=len(works),
+        length=number(sum(work["length_m"] for work in works), 0),
+        cost=_money(sum(work["cost"] for work in works), brief),
+    )
+    yield from (f"{tr(OUTCOME_LOOKS[outcome].label)}: {count}" for outcome, count in counts.items())
+    for step in steps[:_STEPS_SAID]:
+        yield tr(
+            "Step {step}: {pipes} at {cost}. Hydrants mended: {mended}.",
+            step=step["step"],
+            pipes=listing(step["link_ids"].split(", "), 4),
+            cost=_money(step["cost"], brief),
+            mended=step["mended"],
+        )
 
 
 def _money(cost: float, brief: Brief) -> str:
@@ -173,6 +165,18 @@ def _assumptions(brief: Brief) -> Iterator[str]:
         "The works are the cheapest that were found. The fresh review proves all of them together, not each step by itself."
     )
     yield tr("Time in the mains is from the first day's mean flows, and leaves out the time in tanks.")
+
+
+def _styles(standard: Standard) -> dict[str, list[Style]]:
+    to_replace = tr("Pipes to replace")
+    return {
+        "hydrants": [
+            *styles.look_styles(OUTCOME_LOOKS, "outcome", "hydrant_id"),
+            *styles.hydrant_styles(standard),
+        ],
+        "works": [Style(to_replace, [Rule(to_replace, line(HIGHLIGHT, 1.4))], "size", 10_000)],
+        **styles.network_styles(),
+    }
 
 
 def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:

@@ -74,16 +74,8 @@ def hydrant_table(town: Town, brief: Brief, proof: Proof) -> pd.DataFrame:
         step_of |= dict.fromkeys(mended, max(step, 1))
     outcomes, steps = [], []
     for place, (was, now) in enumerate(zip(before["status"], table["status"], strict=True)):
-        is_mended = was == "fail" and now in PASSING
-        outcome = (
-            "mended"
-            if is_mended
-            else "passed"
-            if was in PASSING
-            else "not_assessed"
-            if was == "not_assessed"
-            else "unmended"
-        )
+        outcome = _outcome(was, now)
+        is_mended = outcome == "mended"
         said = tr("Step {step} mends it.", step=step_of.get(place, step)) if is_mended else ""
         if outcome == "unmended" and place in proof.programme.hopeless:
             outcome = "no_pipe_helps"
@@ -106,6 +98,12 @@ def hydrant_table(town: Town, brief: Brief, proof: Proof) -> pd.DataFrame:
     for place, (name, values) in enumerate(added.items(), start=1):
         table.insert(place, name, values)
     return table
+
+
+def _outcome(was: str, now: str) -> str:
+    if was == "fail":
+        return "mended" if now in PASSING else "unmended"
+    return "passed" if was in PASSING else "not_assessed"
 
 
 def _why_no_pipe_helps(town: Town, proof: Proof, place: int) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -103,6 +104,22 @@ def _compare(given: Arguments) -> Compared:
         ],
         warnings=[too_narrow(kind) for kind in KINDS if kind not in solved],
     )
+    report: list[Block] = [
+        Title(
+            tr(COMPARE_KINDS.title),
+            f"{given['hazard_class']} · {number(floor.length_m)} × {number(floor.width_m)} m · {headline}",
+        ),
+        standings(labels, rows, sizing),
+        Heading(tr("Components")),
+        _components(labels, rows),
+        *notes_of(record),
+    ]
+    for label, one in zip(labels, solved.values(), strict=True):
+        report += [Heading(label), Picture(plan_drawing(one), label)]
+    return Compared({}, record | {"cheapest": cheapest}, tables={"kinds": pd.DataFrame(rows)}, _report=report)
+
+
+def _components(labels: list[str], rows: list[dict[str, Any]]) -> Table:
     counted = {
         "pipe_length_m": f"{tr('Length')}, m",
         "heads": tr("Heads"),
@@ -114,16 +131,4 @@ def _compare(given: Arguments) -> Compared:
     cells = [
         [label, *(number(row[name], 0) for name in counted)] for label, row in zip(labels, rows, strict=True)
     ]
-    report: list[Block] = [
-        Title(
-            tr(COMPARE_KINDS.title),
-            f"{given['hazard_class']} · {number(floor.length_m)} × {number(floor.width_m)} m · {headline}",
-        ),
-        standings(labels, rows, sizing),
-        Heading(tr("Components")),
-        Table(["", *counted.values()], cells, [0.19, *[0.12] * 5, 0.21]),
-        *notes_of(record),
-    ]
-    for label, one in zip(labels, solved.values(), strict=True):
-        report += [Heading(label), Picture(plan_drawing(one), label)]
-    return Compared({}, record | {"cheapest": cheapest}, tables={"kinds": pd.DataFrame(rows)}, _report=report)
+    return Table(["", *counted.values()], cells, [0.19, *[0.12] * 5, 0.21])

@@ -49,20 +49,9 @@ def sprinkler_slot(
 @plainly_unsettled()
 def _slot(given: Arguments) -> Slotted:
     asked = Asked(SLOT, given)
-    length_m = asked.within("length", LENGTH.parse, 0.1, 200)
-    width_mm = asked.within("slot_width", BORE.parse, 0.05, 50)
-    flow_lps = asked.number("flow", FLOW.positive)
-    c = asked.within("c", RATIO.parse, 40, 160, pipes.STEEL_C)
     wanted = asked.within("ratio", RATIO.parse, 0.1, 0.99, 0.8)
     holes = round(asked.within("holes", RATIO.parse, 2, 2000, 40))
-    for bore_mm in (
-        pipes.STEEL_BORES_MM.tolist()
-        if given["bore"] is None
-        else [asked.within("bore", BORE.parse, 5, 2000)]
-    ):
-        slot = Slot(length_m, width_mm, flow_lps, bore_mm, c)
-        if not slot.is_wide_enough and given["bore"] is None and bore_mm < pipes.STEEL_BORES_MM[-1]:
-            continue
+    for slot in _candidates(asked):
         flows = slot.simulate(holes)
         solved = float(flows.head_lps.min() / flows.head_lps.max())
         if solved >= wanted:
@@ -84,7 +73,7 @@ def _slot(given: Arguments) -> Slotted:
     summary = [
         tr(
             "A slot in a pipe of {bore} mm: {status}",
-            bore=number(bore_mm),
+            bore=number(slot.bore_mm),
             status=tr(STATUS_LOOKS[status].label),
         ),
         tr(
@@ -117,12 +106,24 @@ def _slot(given: Arguments) -> Slotted:
     )
     record |= {
         "status": status.value,
-        "bore_mm": bore_mm,
+        "bore_mm": slot.bore_mm,
         "flow_lpm": round(60 * flows.total_lps, 2),
         "flow_spread": {name: round(value, 4) for name, value in ratios.items()},
         **kpa,
     }
     table = pd.DataFrame(
-        {"distance_m": np.arange(1, holes + 1) * length_m / holes, "flow_lpm": 60 * flows.head_lps}
+        {"distance_m": np.arange(1, holes + 1) * slot.length_m / holes, "flow_lpm": 60 * flows.head_lps}
     )
     return Slotted({}, record, tables={"holes": table.round(4)})
+
+
+def _candidates(asked: Asked) -> list[Slot]:
+    """In the given bore, or else in each steel size that is wide enough, and the largest in any case."""
+    length_m = asked.within("length", LENGTH.parse, 0.1, 200)
+    width_mm = asked.within("slot_width", BORE.parse, 0.05, 50)
+    flow_lps = asked.number("flow", FLOW.positive)
+    c = asked.within("c", RATIO.parse, 40, 160, pipes.STEEL_C)
+    if asked["bore"] is not None:
+        return [Slot(length_m, width_mm, flow_lps, asked.within("bore", BORE.parse, 5, 2000), c)]
+    slots = [Slot(length_m, width_mm, flow_lps, bore_mm, c) for bore_mm in pipes.STEEL_BORES_MM.tolist()]
+    return [slot for slot in slots if slot.is_wide_enough] or slots[-1:]

@@ -11,11 +11,12 @@ import pandas as pd
 
 from ...catalogue import HOSE
 from ...errors import InputError
+from ...files import Origin
 from ...hydraulics.supply.equipment import Fitting, Hose, reaction_n
 from ...hydraulics.supply.lays import Flowing, Jet, Lay, run_lay
 from ...hydraulics.supply.water import velocity_ms
 from ...language import listing, number, tr
-from ...standards.supply.equipment import load_equipment
+from ...standards.supply.equipment import Equipment, load_equipment
 from ...standards.supply.lay_files import read_lay, single_line
 from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE
 from ..arguments import Asked
@@ -52,15 +53,8 @@ def supply_hose(
 def _hose(given: Arguments) -> HoseLay:
     asked = Asked(HOSE, given)
     equipment = load_equipment(given["equipment"])
-    asked.one_of("lay", "line")
-    asked.one_of("lay", "rise", or_none=True)
+    lay, title, origin = _given_lay(asked, equipment)
     asked.one_of("flow", "pump_pressure", or_none=True)
-    if given["lay"] is None:
-        words = [word for text in asked.texts("line") for word in text.split()]
-        lay = single_line(words, asked.number("rise", LENGTH.parse, 0.0), equipment, asked.where("line"))
-        title, origin = " ".join(words), None
-    else:
-        lay, title, origin = read_lay(given["lay"], equipment)
     flow_lps = asked.optional("flow", FLOW.positive)
     pump_m = asked.optional("pump_pressure", PRESSURE.positive)
     lay = replace(lay, jets=tuple(replace(jet, wanted_lps=flow_lps or _own_flow(jet)) for jet in lay.jets))
@@ -78,24 +72,8 @@ def _hose(given: Arguments) -> HoseLay:
         if pressure < -0.01 and any(row["flow_lps"] for row in parts if point in (row["from"], row["to"]))
     ]
     volume_l = sum(part["volume_l"] for part in parts)
-    total_lps = sum(flowing.jet_lps)
     surge_m = max(part["surge_m"] for part in parts)
-    summary = [
-        tr(
-            "{lay}: {flow} at {pressure} from the pump",
-            lay=title,
-            flow=LPM(total_lps),
-            pressure=BAR(flowing.pump_m),
-        )
-    ]
-    if collapsed:
-        summary = [
-            tr(
-                "{lay}: the hose collapses at {points}, so these flows will not come. Raise the pressure.",
-                lay=title,
-                points=listing(collapsed),
-            )
-        ]
+    summary = [_headline(title, flowing, collapsed)]
     summary += [
         tr(
             "{nozzle}: {flow} at {pressure}, with a reaction of {force} N.",
@@ -122,13 +100,35 @@ def _hose(given: Arguments) -> HoseLay:
     record |= {
         "works": not collapsed and all(flowing.jet_lps),
         "pump_pressure_m": round(flowing.pump_m, 3),
-        "flow_lps": round(total_lps, 3),
+        "flow_lps": round(sum(flowing.jet_lps), 3),
         "volume_l": round(volume_l, 1),
         "surge_m": round(surge_m, 2),
     }
     return HoseLay(
         {}, record, tables={"nozzles": pd.DataFrame(nozzles).round(3), "parts": pd.DataFrame(parts).round(3)}
     )
+
+
+def _given_lay(asked: Asked, equipment: Equipment) -> tuple[Lay, str, Origin | None]:
+    """With its title, and its file if it has one."""
+    asked.one_of("lay", "line")
+    asked.one_of("lay", "rise", or_none=True)
+    if asked["lay"] is not None:
+        return read_lay(asked["lay"], equipment)
+    words = [word for text in asked.texts("line") for word in text.split()]
+    rise_m = asked.number("rise", LENGTH.parse, 0.0)
+    return single_line(words, rise_m, equipment, asked.where("line")), " ".join(words), None
+
+
+def _headline(title: str, flowing: Flowing, collapsed: list[str]) -> str:
+    if collapsed:
+        return tr(
+            "{lay}: the hose collapses at {points}, so these flows will not come. Raise the pressure.",
+            lay=title,
+            points=listing(collapsed),
+        )
+    flow, pressure = LPM(sum(flowing.jet_lps)), BAR(flowing.pump_m)
+    return tr("{lay}: {flow} at {pressure} from the pump", lay=title, flow=flow, pressure=pressure)
 
 
 def _own_flow(jet: Jet) -> float | None:

@@ -12,7 +12,7 @@ from ...hydraulics.supply.sources import Source
 from ...language import tr
 from ...layers.palette import DRAW_LOOK, STATUS_LOOKS
 from ...layers.reports.drawings import Series, flow_chart, to_svg
-from ...standards.supply.equipment import load_equipment
+from ...standards.supply.equipment import Equipment, load_equipment
 from ...units import BAR, LENGTH, LPM, PRESSURE, RATIO
 from ..arguments import Asked
 from ..bundle import Bundle
@@ -58,16 +58,7 @@ def _intake(given: Arguments) -> Intaken:
     asked = Asked(INTAKE, given)
     equipment = load_equipment(given["equipment"])
     asked.one_of("review", "pressure")
-    hose = chosen_hose(asked, equipment)
-    if given["friction"] is not None:
-        hose = replace(hose, k=None, table=(), friction=asked.within("friction", RATIO.parse, 0.005, 0.2))
-    intake = Intake(
-        equipment.fittings["standpipe"],
-        hose,
-        asked.number("length", LENGTH.positive, INTAKE_HOSE_M),
-        asked.count("lines"),
-        asked.number("lift", LENGTH.parse, LIFT_M) + asked.number("end_pressure", PRESSURE.not_negative, 0.0),
-    )
+    intake = _given_intake(asked, equipment)
     review = None if given["review"] is None else open_review(given["review"])
     if review:
         source, warnings = one_source(review, given["network"], asked.needed("at"))
@@ -100,7 +91,7 @@ def _intake(given: Arguments) -> Intaken:
         assumptions=[str(intake), *notes],
         warnings=[
             *warnings,
-            *hose_warnings(hose, flow_lps / intake.lines),
+            *hose_warnings(intake.hose, flow_lps / intake.lines),
             *(review.record["warnings"] if review else ()),
         ],
     )
@@ -109,7 +100,24 @@ def _intake(given: Arguments) -> Intaken:
         "usable_flow_lps": round(usable_lps, 3),
         "hydrant_pressure_m": round(hydrant_m, 3),
     }
+    chart = _chart(source, intake, flow_lps, usable_lps, summary[0])
+    return Intaken({}, record, _files={"chart.svg": chart.encode()})
 
+
+def _given_intake(asked: Asked, equipment: Equipment) -> Intake:
+    hose = chosen_hose(asked, equipment)
+    if asked["friction"] is not None:
+        hose = replace(hose, k=None, table=(), friction=asked.within("friction", RATIO.parse, 0.005, 0.2))
+    return Intake(
+        equipment.fittings["standpipe"],
+        hose,
+        asked.number("length", LENGTH.positive, INTAKE_HOSE_M),
+        asked.count("lines"),
+        asked.number("lift", LENGTH.parse, LIFT_M) + asked.number("end_pressure", PRESSURE.not_negative, 0.0),
+    )
+
+
+def _chart(source: Source, intake: Intake, flow_lps: float, usable_lps: float, label: str) -> str:
     flows = np.linspace(0, min(1.25 * max(flow_lps, 5.0), source.total_lps[-1]), 40).tolist()
     series = [
         Series(
@@ -122,10 +130,6 @@ def _intake(given: Arguments) -> Intaken:
             STATUS_LOOKS["fail"].colour,
             [(flow, intake.need_m(flow)) for flow in flows],
         ),
-        Series(
-            summary[0], DRAW_LOOK.colour, [(usable_lps, float(source.pressures_at(usable_lps)[0]))], "circle"
-        ),
+        Series(label, DRAW_LOOK.colour, [(usable_lps, float(source.pressures_at(usable_lps)[0]))], "circle"),
     ]
-    return Intaken(
-        {}, record, _files={"chart.svg": to_svg(flow_chart(series, LPM, BAR, width=300, height=230)).encode()}
-    )
+    return to_svg(flow_chart(series, LPM, BAR, width=300, height=230))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import geopandas as gpd
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...catalogue import PLAN
+from ...hydraulics.supply.equipment import Hose
 from ...language import number, tr
 from ...layers import styles
 from ...layers.palette import METHOD_LOOKS, STATUS_LOOKS
@@ -17,7 +19,7 @@ from ...units import LPM, metres
 from ..bundle import Bundle, table_of
 from ..review.stored import StoredReview
 from .kit import hose_warnings
-from .options import Option, Planner
+from .options import Branch, Option, Planner
 from .plan_page import FIRE, WIDTHS, Fire, plan_map, plan_page
 from .relay import STATION_COLUMNS, station_rows
 
@@ -33,6 +35,7 @@ _OPTIONS = {
     "tankers": "Int64",
     "message": "str",
 }
+_ROUTES = {"method": "str", "hydrant_id": "str", "length_m": "float", "flow_lps": "float"}
 _MOST_LISTED = 6
 
 
@@ -60,15 +63,7 @@ def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[st
         for _, branch in branches
         for row in station_rows(list(branch.stations))
     ]
-    used = {branch.hydrant for _, branch in branches}
-    listed = sorted(fire.routes, key=lambda one: (one not in used, fire.distances[one]))[
-        : max(_MOST_LISTED, len(used))
-    ]
-    listed.sort(key=lambda one: fire.distances[one])
-    hydrants = review.layers["hydrants"].iloc[listed][
-        ["hydrant_id", "status", "available_flow_lps", "static_pressure_m", "message", "geometry"]
-    ]
-    hydrants.insert(2, "distance_m", fire.distances[listed].round(1))
+    listed = _listed(fire, {branch.hydrant for _, branch in branches})
     routes = [
         {
             "method": method,
@@ -84,25 +79,11 @@ def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[st
             table_of([row for row, _ in stations], STATION_COLUMNS | {"hydrant_id": "str"}),
             [at for _, at in stations],
         ),
-        "hydrants": hydrants.reset_index(drop=True),
-        "routes": layer(
-            table_of(
-                routes, {"method": "str", "hydrant_id": "str", "length_m": "float", "flow_lps": "float"}
-            ),
-            [fire.routes[one.hydrant] for _, one in branches],
-        ),
+        "hydrants": _hydrants(review, fire, listed),
+        "routes": layer(table_of(routes, _ROUTES), [fire.routes[one.hydrant] for _, one in branches]),
         **review.network_layers,
     }
-    hose_notes = [
-        note
-        for _, one in branches
-        if one.lines
-        for note in hose_warnings(
-            planner.intake.hose,
-            one.flow_lps / one.relays / one.lines,
-            max((at.highest_m for at in one.stations), default=0),
-        )
-    ]
+    hose_notes = [note for _, branch in branches for note in _hose_notes(planner.intake.hose, branch)]
     record = record | {
         "summary": [
             tr("Water for a fire that needs {flow}", flow=LPM(planner.need_lps)),
@@ -122,6 +103,25 @@ def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[st
         _report=list(plan_page(record, rows, layers, picture)),
         _styles=_styles(),
     )
+
+
+def _listed(fire: Fire, used: set[int]) -> list[int]:
+    """The hydrants that are used and a few more, nearest first."""
+    ranked = sorted(fire.routes, key=lambda one: (one not in used, fire.distances[one]))
+    return sorted(ranked[: max(_MOST_LISTED, len(used))], key=lambda one: fire.distances[one])
+
+
+def _hydrants(review: StoredReview, fire: Fire, listed: list[int]) -> gpd.GeoDataFrame:
+    columns = ["hydrant_id", "status", "available_flow_lps", "static_pressure_m", "message", "geometry"]
+    hydrants = review.layers["hydrants"].iloc[listed][columns].reset_index(drop=True)
+    hydrants.insert(2, "distance_m", fire.distances[listed].round(1))
+    return hydrants
+
+
+def _hose_notes(hose: Hose, branch: Branch) -> Iterator[str]:
+    if branch.lines:
+        highest_m = max((station.highest_m for station in branch.stations), default=0)
+        yield from hose_warnings(hose, branch.flow_lps / branch.relays / branch.lines, highest_m)
 
 
 def _row(method: str, option: Option | None, planner: Planner, names: list[str]) -> dict[str, Any]:

@@ -221,7 +221,8 @@ def _add_suction(sheet: _Sheet, asked: Asked, equipment: Equipment) -> None:
     loss_m = suction_loss_m(hose, length_m, equipment.fittings["strainer"], flow_lps, celsius)
     highest_m = most_suction_m(celsius, altitude_m, npsh_m) - loss_m
     # The best of pumps sets the limit unless this one's need is known, so only a failure is then certain.
-    status = Status.FAIL if lift_m > highest_m else Status.PASS if npsh_m else Status.NOT_ASSESSED
+    at_best = Status.PASS if npsh_m else Status.NOT_ASSESSED
+    status = Status.FAIL if lift_m > highest_m else at_best
     words = {"lift": number(lift_m), "highest": number(highest_m), "flow": LPM(flow_lps)}
     sheet.lines.append(
         {

@@ -82,16 +82,7 @@ def _relay(given: Arguments) -> Relayed:
     hose = chosen_hose(asked, equipment)
     lines = asked.count("lines")
     flow_lps = asked.number("flow", FLOW.positive)
-    outlet_m = asked.number("outlet_pressure", PRESSURE.positive, OUTLET_M)
-    inlet_m = asked.number("inlet_pressure", PRESSURE.not_negative, INLET_M)
-    pressures = Pressures(outlet_m, inlet_m, asked.number("end_pressure", PRESSURE.not_negative, inlet_m))
-    if inlet_m >= outlet_m or pressures.end_m > outlet_m:
-        raise InputError(
-            tr(
-                "{where} must be above the inlet pressure, and no less than that at the end. A bare number is in m.",
-                where=asked.where("outlet_pressure"),
-            )
-        )
+    pressures = _pressures(asked)
     terrain = None if given["terrain"] is None else Terrain(given["terrain"])
     profile, route, assumptions = _ground(asked, terrain)
     gradient = hose.loss_m(flow_lps / lines, 1.0)
@@ -100,31 +91,13 @@ def _relay(given: Arguments) -> Relayed:
     )
     spacing_m = level_spacing_m(gradient, pressures)
 
-    words = {"flow": LPM(flow_lps), "length": metres(profile.length_m), "hose": f"{lines} × {hose.name}"}
-    summary = [
-        tr("Pumps for {flow} through {length} of hose {hose}: {count}", count=len(stations), **words)
-        if stations
-        else tr(
-            "No relay brings {flow} through {length} of hose {hose}. Take a wider hose, or more lines.",
-            **words,
-        ),
-        tr("On level ground they can stand {spacing} apart.", spacing=metres(int(spacing_m))),
-        *in_words(stations or []),
-    ]
     lengths = lines * sum(hose.lengths(station.leg_m) for station in stations or ())
-    if stations:
-        summary.append(
-            tr(
-                "It arrives with {pressure}. Hose lengths: {count}.",
-                pressure=BAR(stations[-1].arrives_m),
-                count=lengths,
-            )
-        )
+    words = {"flow": LPM(flow_lps), "length": metres(profile.length_m), "hose": f"{lines} × {hose.name}"}
     assumptions.append(
         tr(
             "Every pump gives {outlet} at this flow, and needs {inlet} unless it draws from a basin.",
-            outlet=BAR(outlet_m),
-            inlet=BAR(inlet_m),
+            outlet=BAR(pressures.outlet_m),
+            inlet=BAR(pressures.inlet_m),
         )
     )
     if not given["whole_lengths"]:
@@ -140,7 +113,7 @@ def _relay(given: Arguments) -> Relayed:
             "equipment": equipment.origin,
         },
         settings=asked.as_record() | {"crs": ruler.crs and crs_name(ruler.crs)},
-        summary=summary,
+        summary=list(_summary(stations, words, spacing_m, lengths)),
         assumptions=assumptions,
         warnings=[*hose_warnings(hose, flow_lps / lines, highest_m), *(route.notes if route else ())],
     )
@@ -153,20 +126,9 @@ def _relay(given: Arguments) -> Relayed:
         "hose_lengths": lengths,
     }
     table = table_of(list(station_rows(stations or [])), STATION_COLUMNS)
-    drawn = [route.line_m] if route and route.line_m else []
-    placed = table if drawn else table[:0]
-    points = shapely.line_interpolate_point(drawn or None, placed["distance_m"].to_numpy())
-    layers = {
-        "stations": gpd.GeoDataFrame(placed, geometry=ruler.back(points), crs=ruler.crs),
-        "routes": gpd.GeoDataFrame(
-            pd.DataFrame({"length_m": shapely.length(drawn).round(1)}),
-            geometry=ruler.back(np.array(drawn, dtype=object)),
-            crs=ruler.crs,
-        ),
-    }
     look = METHOD_LOOKS["relay"]
     return Relayed(
-        layers,
+        _layers(table, route, ruler),
         record,
         tables={"stations": table},
         _files={"chart.svg": _chart(profile, stations or [], pressures).encode()},
@@ -175,6 +137,20 @@ def _relay(given: Arguments) -> Relayed:
             "routes": [Style(tr(look.label), [Rule(tr(look.label), line(look.colour, 0.8))])],
         },
     )
+
+
+def _pressures(asked: Asked) -> Pressures:
+    outlet_m = asked.number("outlet_pressure", PRESSURE.positive, OUTLET_M)
+    inlet_m = asked.number("inlet_pressure", PRESSURE.not_negative, INLET_M)
+    pressures = Pressures(outlet_m, inlet_m, asked.number("end_pressure", PRESSURE.not_negative, inlet_m))
+    if inlet_m >= outlet_m or pressures.end_m > outlet_m:
+        raise InputError(
+            tr(
+                "{where} must be above the inlet pressure, and no less than that at the end. A bare number is in m.",
+                where=asked.where("outlet_pressure"),
+            )
+        )
+    return pressures
 
 
 def _ground(asked: Asked, terrain: Terrain | None) -> tuple[Profile, Route | None, list[str]]:
@@ -222,8 +198,18 @@ def station_rows(stations: list[Station]) -> Iterator[dict[str, Any]]:
         }
 
 
-def in_words(stations: list[Station]) -> Iterator[str]:
-    for place, station in enumerate(stations, start=1):
+def _summary(
+    stations: list[Station] | None, words: dict[str, str], spacing_m: float, lengths: int
+) -> Iterator[str]:
+    if stations:
+        yield tr("Pumps for {flow} through {length} of hose {hose}: {count}", count=len(stations), **words)
+    else:
+        yield tr(
+            "No relay brings {flow} through {length} of hose {hose}. Take a wider hose, or more lines.",
+            **words,
+        )
+    yield tr("On level ground they can stand {spacing} apart.", spacing=metres(int(spacing_m)))
+    for place, station in enumerate(stations or (), start=1):
         where = tr(
             "Pump {number} at {distance}, height {height} m",
             number=place,
@@ -231,6 +217,27 @@ def in_words(stations: list[Station]) -> Iterator[str]:
             height=number(station.height_m),
         )
         yield where + (f", {tr('from a basin')}." if station.has_basin else ".")
+    if stations:
+        yield tr(
+            "It arrives with {pressure}. Hose lengths: {count}.",
+            pressure=BAR(stations[-1].arrives_m),
+            count=lengths,
+        )
+
+
+def _layers(table: pd.DataFrame, route: Route | None, ruler: Ruler) -> dict[str, gpd.GeoDataFrame]:
+    """Empty unless the route is a line."""
+    drawn = [route.line_m] if route and route.line_m else []
+    placed = table if drawn else table[:0]
+    points = shapely.line_interpolate_point(drawn or None, placed["distance_m"].to_numpy())
+    return {
+        "stations": gpd.GeoDataFrame(placed, geometry=ruler.back(points), crs=ruler.crs),
+        "routes": gpd.GeoDataFrame(
+            pd.DataFrame({"length_m": shapely.length(drawn).round(1)}),
+            geometry=ruler.back(np.array(drawn, dtype=object)),
+            crs=ruler.crs,
+        ),
+    }
 
 
 def _chart(profile: Profile, stations: list[Station], pressures: Pressures) -> str:

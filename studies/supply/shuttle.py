@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
 from ...catalogue import SHUTTLE
 from ...errors import InputError
-from ...hydraulics.supply.shuttle import Shuttle
+from ...hydraulics.supply.shuttle import Shuttle, Steps
 from ...language import number, tr
 from ...standards.supply import DEMAND_STEPS
 from ...standards.supply.equipment import load_equipment
@@ -53,10 +54,6 @@ def supply_shuttle(
     return run_and_write(Shuttled, _shuttle, locals())
 
 
-def _minutes(seconds: float) -> str:
-    return number(seconds / 60)
-
-
 def _shuttle(given: Arguments) -> Shuttled:
     asked = Asked(SHUTTLE, given)
     equipment = load_equipment(given["equipment"])
@@ -89,48 +86,12 @@ def _shuttle(given: Arguments) -> Shuttled:
         rows = [{"until_min": until_s / 60, "flow_lps": round(flow, 3)} for until_s, flow in steps]
         assumptions.append(tr("All tankers arrive full as the attack begins, and their first loads count."))
     count = (needed or 1) if given["tankers"] is None else asked.count("tankers")
-    demand = (
-        LPM(steady_lps)
-        if steady_lps
-        else ", ".join(
-            tr("{flow} to minute {minute}", flow=LPM(flow), minute=_minutes(until_s))
-            for until_s, flow in steps
-        )
-    )
-    summary = [
-        tr("Tankers needed at {distance}: {count}", distance=metres(shuttle.distance_m), count=needed)
-        if needed
-        else tr(
-            "No number of tankers will do: filling and emptying allow {flow} at most.",
-            flow=LPM(shuttle.sustained_lps(math.inf)),
-        ),
-        tr("The demand is {demand}.", demand=demand),
-        tr(
-            "A cycle takes {cycle} min: {drive} on the road, {fill} at the hydrant at {flow}, and {empty} at the fire.",
-            cycle=_minutes(shuttle.cycle_s),
-            drive=_minutes(2 * shuttle.drive_s),
-            fill=_minutes(shuttle.at_hydrant_s),
-            flow=LPM(shuttle.fill_lps),
-            empty=_minutes(shuttle.at_fire_s),
-        ),
-        tr(
-            "With {count} the flow that can be sustained is {flow}.",
-            count=count,
-            flow=LPM(shuttle.sustained_lps(count)),
-        ),
-    ]
-    if not steady_lps and (dry_s := shuttle.runs_dry_s(count, steps)) is not None:
-        summary.append(
-            tr("With {count} the water runs out in minute {minute}.", count=count, minute=int(dry_s // 60))
-        )
-    elif not steady_lps and shuttle.sustained_lps(count) < steps[-1][1]:
-        summary.append(tr("That is under the last step, which they meet only by emptying the basin."))
     record = record_of(
         SHUTTLE,
         review.standard if review else None,
         inputs=(review.inputs if review else {}) | {"equipment": equipment.origin},
         settings=asked.as_record(),
-        summary=summary,
+        summary=list(_summary(shuttle, needed, count, steady_lps or steps)),
         assumptions=assumptions,
         warnings=warnings,
     )
@@ -146,3 +107,41 @@ def _shuttle(given: Arguments) -> Shuttled:
         tankers_to_sustain=pd.array([shuttle.tankers_for(flow) for flow in flows], "Int64")
     )
     return Shuttled({}, record, tables={"steps": table})
+
+
+def _minutes(seconds: float) -> str:
+    return number(seconds / 60)
+
+
+def _summary(shuttle: Shuttle, needed: int | None, count: int, demand: float | Steps) -> Iterator[str]:
+    """The demand is a steady flow, or steps."""
+    if needed:
+        yield tr("Tankers needed at {distance}: {count}", distance=metres(shuttle.distance_m), count=needed)
+    else:
+        most = LPM(shuttle.sustained_lps(math.inf))
+        yield tr("No number of tankers will do: filling and emptying allow {flow} at most.", flow=most)
+    yield tr("The demand is {demand}.", demand=_demand_in_words(demand))
+    yield tr(
+        "A cycle takes {cycle} min: {drive} on the road, {fill} at the hydrant at {flow}, and {empty} at the fire.",
+        cycle=_minutes(shuttle.cycle_s),
+        drive=_minutes(2 * shuttle.drive_s),
+        fill=_minutes(shuttle.at_hydrant_s),
+        flow=LPM(shuttle.fill_lps),
+        empty=_minutes(shuttle.at_fire_s),
+    )
+    sustained_lps = shuttle.sustained_lps(count)
+    yield tr("With {count} the flow that can be sustained is {flow}.", count=count, flow=LPM(sustained_lps))
+    if not isinstance(demand, tuple):
+        return
+    if (dry_s := shuttle.runs_dry_s(count, demand)) is not None:
+        yield tr("With {count} the water runs out in minute {minute}.", count=count, minute=int(dry_s // 60))
+    elif sustained_lps < demand[-1][1]:
+        yield tr("That is under the last step, which they meet only by emptying the basin.")
+
+
+def _demand_in_words(demand: float | Steps) -> str:
+    if not isinstance(demand, tuple):
+        return LPM(demand)
+    return ", ".join(
+        tr("{flow} to minute {minute}", flow=LPM(flow), minute=_minutes(until_s)) for until_s, flow in demand
+    )

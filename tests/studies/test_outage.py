@@ -134,7 +134,7 @@ def two_feeds(bore):
 @pytest.mark.parametrize(("bore", "status"), [(105, "fail"), (124, "marginal"), (130, "pass")])
 def test_a_fires_total_must_hold_under_the_outage_too(write, bore, status):
     spare = flow_for(lambda flow: hazen_williams(flow, 400, bore), 45)
-    assert status == ("fail" if spare < 40 else "marginal" if spare < 44 else "pass")
+    assert status == ["fail", "marginal", "pass"][(spare >= 40) + (spare >= 44)]
     result = hf.outage(write(two_feeds(bore)), nodes="A,B", area_type="B3")
     table = result.tables["hydrants"].set_index("hydrant_id")
     assert list(table.intact_status) == ["pass"] * 2
