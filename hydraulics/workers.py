@@ -20,7 +20,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BATCH_S = 0.2
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# loky would take a large model's memory for a leak, and restart its worker.
+_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
 
 _held = threading.local()  # in a worker: the task that each item is passed to, and the key of its job
 
@@ -87,7 +88,7 @@ class _Lane:
                     raise RuntimeError("the workers have been closed")
                 if self._executor is None:
                     self._executor = loky.ProcessPoolExecutor(
-                        1, initializer=_start, initargs=(self._folder, os.getpid()), env=_ONE_THREAD
+                        1, initializer=_start, initargs=(self._folder, os.getpid()), env=_ENVIRONMENT
                     )
                 future = self._executor.submit(function, *arguments)
             return future.result(patience_s)

@@ -16,7 +16,7 @@ from ..network import Network
 from ..solver import Solution, Solver
 from .units import Outage, Reach
 
-_NODES_KEPT = 5_000_000  # over all the states that are kept
+_NODES_KEPT = 2_500_000  # over all the states that are kept, which then take about 200 MB
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..day import Moment
-from ..epanet.project import Floats
+from ..epanet.project import Floats, Mask
 from ..limits import Limits, Outlet
 from ..network import Network
 from ..solver import Solution
@@ -51,6 +52,12 @@ class EffectFinder:
         self._bench = OutageBench(network, moment, limits, outages)
         self._outlets = np.array(outlets, dtype=np.intp)
 
+    @cached_property
+    def _supplied(self) -> Mask:
+        solver = self._bench.solver
+        assert solver.base
+        return solver.supplied(solver.base)
+
     def __call__(self, place: int) -> Effect:
         bench, network, before = self._bench, self._bench.network, self._bench.solves
         outage = bench.outages[place]
@@ -80,7 +87,7 @@ class EffectFinder:
             *lost,
             low_consumers=int(((demand > 0) & (head_m < least_m) & (intact.head_m >= least_m)).sum()),
             strain=float(min(usage.max(initial=0), 1)),
-            drop_m=float(np.maximum(intact.head_m - head_m, 0)[bench.solver.supplied(intact)].max()),
+            drop_m=float(np.maximum(intact.head_m - head_m, 0)[self._supplied].max()),
             detour_m=detour_m,
             solves=bench.solves - before,
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -72,27 +73,34 @@ class Reach:
     """Which nodes water can still get to. A link that acts by itself counts as open, and a solve tells the rest."""
 
     def __init__(self, network: Network, moment: Moment) -> None:
-        self._network = network
-        self._passable = network.own_links & (
+        from scipy.sparse import csr_array
+
+        passable = network.own_links & (
             (moment.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
         )
-        self._sources = np.flatnonzero(~network.is_junction & network.own_nodes)
+        forward, backward = np.flatnonzero(passable), np.flatnonzero(passable & ~network.is_one_way)
+        sources = np.flatnonzero(~network.is_junction & network.own_nodes)
+        self._spring = spring = len(network.node_ids)
+        feeds = np.column_stack((np.full(len(sources), spring), sources))
+        ways = np.vstack((network.ends[forward], network.ends[backward, ::-1], feeds)).astype(np.int32)
+        order = np.argsort(ways[:, 0], kind="stable")
+        firsts = np.searchsorted(ways[order, 0], np.arange(spring + 2)).astype(np.int32)
+        self._links = np.concatenate((forward, backward, np.full(len(sources), -1)))[order]
+        self._ends = ways[order, 1]
+        self._graph = csr_array(
+            (np.ones(len(ways)), self._ends.copy(), firsts), shape=(spring + 1, spring + 1)
+        )
         self._fed = self._fed_without(())
+        self.cut_off = lru_cache(1)(self._cut_off)
 
     def _fed_without(self, links: tuple[int, ...]) -> Mask:
-        from scipy.sparse import coo_array
+        """A shut link is made to lead back to the spring, which spares building a graph for each outage."""
         from scipy.sparse.csgraph import breadth_first_order
 
-        network = self._network
-        passable = self._passable.copy()
-        spring = len(self._network.node_ids)
-        passable[list(links)] = False
-        feeds = np.column_stack((np.full(len(self._sources), spring), self._sources))
-        ways = np.vstack((network.ends[passable], network.ends[passable & ~network.is_one_way, ::-1], feeds))
-        graph = coo_array((np.ones(len(ways)), ways.T.astype(np.int32)), shape=(spring + 1, spring + 1))
-        fed = np.zeros(spring + 1, bool)
-        fed[breadth_first_order(graph.tocsr(), spring, return_predecessors=False)] = True
+        self._graph.indices[:] = np.where(np.isin(self._links, links), self._spring, self._ends)
+        fed = np.zeros(self._spring + 1, bool)
+        fed[breadth_first_order(self._graph, self._spring, return_predecessors=False)] = True
         return fed[:-1]
 
-    def cut_off(self, outage: Outage) -> Mask:
+    def _cut_off(self, outage: Outage) -> Mask:
         return self._fed & ~self._fed_without(outage.links)

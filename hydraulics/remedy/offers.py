@@ -69,8 +69,14 @@ class Offers:
         is_wide = self.sizes.bore_mm >= _LEAST_BORE_SHARE * network.bore_mm[firsts, None]
         return np.where(is_wide & (share <= _MOST_FRICTION_SHARE), share, np.nan)
 
+    @cached_property
+    def _offered(self) -> list[list[int]]:
+        return [
+            [size for size, is_on in enumerate(row) if is_on] for row in np.isfinite(self.friction).tolist()
+        ]
+
     def of(self, pipe: int) -> list[int]:
-        return np.flatnonzero(~np.isnan(self.friction[pipe])).tolist()
+        return self._offered[pipe]
 
     def price(self, pipe: int, size: int | None) -> float:
         return 0.0 if size is None else float(self.length_m[pipe] * self.sizes.price[size])

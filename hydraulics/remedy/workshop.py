@@ -57,6 +57,7 @@ class _Bench:
         self._least_m = network.elevation_m[self._consumers] + (limits.system_pressure_m or 0.0)
         self.bore_mm = network.bore_mm.copy()
         self._base = self.solver.base
+        self._last_need: Need | None = None
         # Those that break a limit before the draw are not watched, and a replacement can change who they are.
         self._rewatches = bool(
             self._base and (self._lack_m(self._base).max(initial=0) > 0 or self.haste(self._base).max() > 1)
@@ -99,7 +100,10 @@ class _Bench:
         )
 
     def run(self, need: Need) -> tuple[float, Solution | None]:
-        solution = self._base and self.solver.solve(by_node(need.outlets, need.flows_lps))
+        # Only the same draw is a safe first guess. The proof solves from a cold start in any case.
+        draws, is_same = by_node(need.outlets, need.flows_lps), need == self._last_need
+        solution = self._base and self.solver.solve(draws, carry_on=is_same)
+        self._last_need = need
         if solution is None or self._base is None:
             return math.inf, None
         own_m = [
@@ -156,22 +160,20 @@ class Workshop:
         excess = bench.excess(solution)
         routes = [link for one in need.outlets for link, *_ in route_to(network, solution.flow_lps, one.node)]
         share[routes] = np.maximum(share[routes], _LEAST_SHARE)
+        links = np.flatnonzero(network.is_pipe & ((share >= _LEAST_SHARE) | (excess > 0)))
+        pipes = offers.pipe_of[links]
+        now = np.array(
+            [offers.friction[pipe, design[pipe]] if pipe in design else 1 for pipe in pipes.tolist()]
+        )
+        # A row for each link and a column for each size. A pipe is taken to lie beside all else that carries the draw.
+        easier = np.maximum((offers.friction[pipes] / now[:, None]) ** -0.54, 1)
+        gain_m = loss_m[links, None] * (1 - (1 + share[links, None] * (easier - 1)) ** -1.85)
+        over = excess[links, None]
+        slower = (1 + over) * (bench.bore_mm[links, None] / offers.sizes.bore_mm) ** 2 - 1
+        gain_m = np.nan_to_num(gain_m + _FAST_M * (over - np.clip(slower, 0, over)))
         gains_m: dict[int, Floats] = {}
-        for link in np.flatnonzero(network.is_pipe & ((share >= _LEAST_SHARE) | (excess > 0))).tolist():
-            pipe = int(offers.pipe_of[link])
-            # The pipe is taken to lie beside everything else that carries the draw.
-            easier = (
-                offers.friction[pipe] / (offers.friction[pipe, design[pipe]] if pipe in design else 1)
-            ) ** -0.54
-            gain_m = loss_m[link] * (1 - (1 + share[link] * (np.maximum(easier, 1) - 1)) ** -1.85)
-            slower = (1 + excess[link]) * (bench.bore_mm[link] / offers.sizes.bore_mm) ** 2 - 1
-            gains_m[pipe] = (
-                gains_m.get(pipe, 0) + gain_m + _FAST_M * (excess[link] - np.clip(slower, 0, excess[link]))
-            )
+        for pipe, gains in zip(pipes.tolist(), gain_m, strict=True):
+            gains_m[pipe] = gains_m[pipe] + gains if pipe in gains_m else gains
         self._users[need] |= gains_m.keys()
         route = [int(offers.pipe_of[link]) for link in routes if network.is_pipe[link]]
-        return Diagnosis(
-            shortfall_m,
-            {pipe: np.nan_to_num(gains) for pipe, gains in gains_m.items()},
-            list(dict.fromkeys(route)),
-        )
+        return Diagnosis(shortfall_m, gains_m, list(dict.fromkeys(route)))
