@@ -19,6 +19,7 @@ from .network import Network
 _HEAD_ERROR_M = 0.005
 _ACCURACY = 1e-3
 _TRIALS = 100
+_BRIEF_TRIALS = 5
 _RULE_ROUNDS = 8
 _AT_LEVEL_LIMIT = 1e-6
 _DRAW_PATTERN = b"~draw~"
@@ -56,6 +57,7 @@ class Solver:
         self._drawing: set[int] = set()
         self._shut: dict[int, tuple[LinkValue, float]] = {}
         self._is_strict = True
+        self._cold_trials = 0
 
         take_out_of_control(project, self._closed)
         controlled = read_controls(project)
@@ -151,7 +153,7 @@ class Solver:
         self._set_draws(draws_lps)
         last = self._last
         if carry_on and last and self._is_strict and not self._reactive and not self._is_latched(last):
-            self._last = self._run()
+            self._last = self._run_briefly()
             if self._last and not self._differences(self._last, last).any():
                 return self._last
         self._last = self._solve_afresh(with_rules=self._reactive)
@@ -285,12 +287,22 @@ class Solver:
         )
         return self._orders_for(self._by_rule.tolist(), states, settings)
 
-    def _run(self) -> Solution | None:
+    def _run_briefly(self) -> Solution | None:
+        """A first guess that does not soon settle is most often switching a valve, and would be thrown away."""
+        most_trials = max(2 * self._cold_trials // 3, _BRIEF_TRIALS)
+        self._project.set_option(Option.TRIALS, most_trials)
+        solution = self._run(most_trials)
+        self._project.set_option(Option.TRIALS, self._trials)
+        return solution
+
+    def _run(self, most_trials: int | None = None) -> Solution | None:
         project = self._project
         self.solves += 1
         trials = project.solve()
-        if trials is None or trials > self._trials:
+        if trials is None or trials > (most_trials or self._trials):
             return None
+        if most_trials is None:
+            self._cold_trials = trials
         heads = project.node_values(NodeValue.HEAD) * project.length_m
         if not np.isfinite(heads.sum()):
             return None
