@@ -40,6 +40,7 @@ _FITTINGS = Column("fittings fitting rördelar equivalent_length_m ekvivalent_l�
 _GROUP = Column("group grupp")
 _FLOW, _PRESSURE = Column("flow flöde", FLOW), Column("pressure tryck", PRESSURE)
 _WITHIN = Column("within_limits")
+_PIPE_RESULTS = frozenset(("equivalent_length_m", "flow_lpm", "velocity_ms", "loss_bar"))
 
 _SYNONYMS = {
     "elbow90": "elbow",
@@ -167,8 +168,24 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
         heads,
         favourable,
         {"nodes": points.origin, "pipes": lines.origin},
-        [*points.notes, *lines.notes],
+        [*points.notes, *lines.notes, *_unread(lines)],
     )
+
+
+def _unread(lines: Register) -> list[str]:
+    """Fittings under a heading that is not read would lower the demand."""
+    read = {lines.find(column) for column in (_ID, _FROM, _TO, _LENGTH, _BORE, _C, _FITTINGS, _GROUP)}
+    if _PIPE_RESULTS.issubset(lines.cells):  # an earlier result, calculated again
+        read |= _PIPE_RESULTS
+    if not (unread := [name for name, cells in lines.cells.items() if name not in read and any(cells)]):
+        return []
+    return [
+        tr(
+            "{file}: these columns are not read: {columns}. Give all fittings and equivalent lengths under fittings.",
+            file=lines.origin.name,
+            columns=listing(unread),
+        )
+    ]
 
 
 def _heads(points: Register, source: int) -> tuple[Floats, Floats]:

@@ -21,11 +21,7 @@ from ..review.stored import StoredReview
 from .options import Option
 
 FIRE = Look(later("Fire"), "#d7191c", "triangle")
-
-
 WIDTHS = {"direct": 0.6, "relay": 1.4, "shuttle": 2.4}  # so that routes on one road all show
-
-
 _MOST_NOTES = 5
 
 
@@ -74,22 +70,25 @@ def plan_map(
     return Picture(page.finish(), tr("Map"))
 
 
+def _verdict(rows: list[dict[str, Any]]) -> tuple[str, str]:
+    if working := [tr(METHOD_LOOKS[row["method"]].label) for row in rows if row["status"] == "pass"]:
+        return "pass", tr("Enough by: {methods}.", methods=", ".join(working))
+    if all(row["status"] == "not_assessed" for row in rows):
+        return "not_assessed", rows[0]["message"]
+    return "fail", tr("None of the three brings enough.")
+
+
 def plan_page(
     record: dict[str, Any], rows: list[dict[str, Any]], layers: dict[str, gpd.GeoDataFrame], picture: Picture
 ) -> Iterator[Block]:
     at = layers["options"].geometry.iloc[0]
-    working = [tr(METHOD_LOOKS[row["method"]].label) for row in rows if row["status"] == "pass"]
     where = f"{at.x:.7g}, {at.y:.8g} {record['settings']['crs'] or ''}"
     yield Title(
         tr("Pre-plan for fire water"),
         f"{where} · {record['inputs']['network']['name']} · {record['created'][:10]}",
     )
-    verdict = (
-        tr("Enough by: {methods}.", methods=", ".join(working))
-        if working
-        else tr("None of the three brings enough.")
-    )
-    yield Banner(record["summary"][0], STATUS_LOOKS["pass" if working else "fail"].colour, [verdict])
+    status, verdict = _verdict(rows)
+    yield Banner(record["summary"][0], STATUS_LOOKS[status].colour, [verdict])
     cells = [
         [tr(METHOD_LOOKS[row["method"]].label), tr(STATUS_LOOKS[row["status"]].label), row["message"]]
         for row in rows

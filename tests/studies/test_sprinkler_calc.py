@@ -51,6 +51,15 @@ def test_equivalent_lengths(bore, fittings, metres):
     ] == approx(metres)
 
 
+def test_lengths_in_a_column_that_is_not_read_are_warned_of(tmp_path):
+    for column, more in (("eq_len", {}), ("equivalent_length_m", {"fittings": "tee"})):
+        (warning,) = hf.sprinkler_calc(*one_head(**more, **{column: 12})).warnings
+        assert f"not read: {column}." in warning
+    first = hf.sprinkler_calc(*one_head(fittings="tee"), out=tmp_path)
+    again = hf.sprinkler_calc(tmp_path / "nodes.csv", tmp_path / "pipes.csv", "S")
+    assert (again.warnings, again.record["pressure_bar"]) == ([], first.record["pressure_bar"])
+
+
 def test_a_fitting_loses_the_same_whatever_the_pipes_c():
     rough, smooth = (
         hf.sprinkler_calc(*one_head(length=0, fittings="tee", c=c)).record["pressure_bar"] for c in (100, 150)

@@ -49,6 +49,15 @@ def test_hydrants_on_one_main_do_not_add_up_in_a_plan(write):
     assert 0.95 * most < options.flow_lps.max() <= most
 
 
+def test_a_plan_without_a_hydrant_says_so_instead_of_failing(write, tmp_path):
+    review = hf.review(write(street(junctions="A 10 0 | B 90 0 | C 10 0")), nodes="B")
+    plan = hf.supply_plan(review, (800, 30), out=tmp_path / "plan")
+    assert set(plan.tables["options"].status) == {"not_assessed"}
+    page = PdfReader(tmp_path / "plan" / "report.pdf").pages[0].extract_text()
+    assert "No assessed hydrant" in page
+    assert "None of the three" not in page
+
+
 def test_a_plan_in_the_sample_town_is_one_page_with_routes_on_the_roads(town, town_folder, tmp_path):
     yard = town.hydrants.query("area_type == 'B3'").geometry.iloc[0]
     plan = hf.supply_plan(town_folder, (yard.x + 30, yard.y + 20), roads=STREETS, lang="sv", out=tmp_path)
