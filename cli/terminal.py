@@ -58,7 +58,8 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
         def print_line(done: int, total: int) -> None:
             nonlocal last_step
-            if (step := _PROGRESS_STEPS * done // total) > last_step:
+            # A study of several parts counts each from the start.
+            if (step := _PROGRESS_STEPS * done // total) != last_step:
                 last_step = step
                 print(PROGRESS_LINE.format(done=done, total=total), file=sys.stderr, flush=True)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -142,17 +142,16 @@ class Search:
                 return design
         return None
 
-    def built_up(
-        self, start: Design, guards: list[Need], targets: Iterable[Need]
-    ) -> tuple[Design, list[Need]]:
-        """The needs that can be met together, taken in their order, and a design that meets them."""
-        design, met = self.repaired(start, guards) or {}, list(guards)
-        for need in targets:
-            if (mended := self.mended(design, need)) is not None:
-                touched = self._touched(met, {pipe for pipe, _ in mended.items() ^ design.items()})
-                if (mended := self.repaired(mended, [need, *touched])) is not None:
-                    design, met = mended, [*met, need]
-        return self._checked(self.trimmed(design, met), design, met), met
+    def extended(self, design: Design, met: list[Need], need: Need) -> Design | None:
+        """With what one more need takes, if that can be had without giving up those that are met."""
+        if (mended := self.mended(design, need)) is None:
+            return None
+        touched = self._touched(met, {pipe for pipe, _ in mended.items() ^ design.items()})
+        return self.repaired(mended, [need, *touched])
+
+    def pared(self, design: Design, needs: list[Need]) -> Design:
+        """Trimmed, and checked against every need."""
+        return self._checked(self.trimmed(design, needs), design, needs)
 
     def _touched(self, needs: list[Need], pipes: set[int]) -> list[Need]:
         return [

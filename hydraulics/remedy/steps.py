@@ -1,28 +1,23 @@
-"""From needs to a programme of works: searched, cut to a budget, and put in order."""
+"""From a design to a programme of works: cut to a budget, and put in order."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
 
-from ..day import Moment
-from ..limits import Limits
-from .offers import Design, Offers
+from .offers import Design
 from .search import Search
-from .workshop import Need, Workshop
+from .workshop import Need
 
-#: The orders in which the needs are first mended. Each leads to another local optimum.
-STARTS = ("hardest_first", "easiest_first")
-#: Nodes times solves that one start may spend on improving. A count keeps the result the same on any computer.
-_EFFORT = 12_000_000
-_LEAST_SOLVES = 3000
+ByHydrant = dict[int, list[Need]]
+#: Pipes and their sizes.
+Works = tuple[tuple[int, int], ...]
+#: Each step is its works and the hydrants that it mends.
+Steps = tuple[tuple[Works, tuple[int, ...]], ...]
 
 
 @dataclass(frozen=True)
 class Programme:
-    """Each step is its works, as pipe and size, and the hydrants that it mends."""
-
-    steps: tuple[tuple[tuple[tuple[int, int], ...], tuple[int, ...]], ...]
+    steps: Steps
     #: The hydrants that no works were found to mend.
     hopeless: tuple[int, ...]
     solves: int
@@ -37,58 +32,23 @@ class Programme:
 
 
 class Planner:
-    def __init__(
-        self,
-        offers: Offers,
-        moments: list[Moment],
-        limits: Limits,
-        needs: list[Need],
-        start: list[tuple[int, int]],
-        budget: float,
-    ) -> None:
-        self._search = Search(Workshop(offers, moments, limits))
-        self._shop = self._search.shop
-        self._cost = offers.cost
-        self._start = dict(start)
+    def __init__(self, search: Search, guards: list[Need], budget: float) -> None:
+        self._search = search
+        self._shop = search.shop
+        self._cost = search.cost
+        self._guards = guards
         self._budget = budget
-        self._guards = [need for need in needs if need.guard]
-        self._targets = [need for need in needs if not need.guard]
 
-    def __call__(self, order: str) -> Programme:
-        search, shop = self._search, self._shop
-        targets = sorted(
-            self._targets, key=lambda need: shop.shortfall_m({}, need), reverse=order == STARTS[0]
-        )
-        design, met = search.built_up(self._start, self._guards, targets)
-        hopeless = {need.hydrant for need in set(targets) - set(met)}
-        by_hydrant: dict[int, list[Need]] = defaultdict(list)
-        for need in targets:
-            if need.hydrant not in hopeless:
-                by_hydrant[need.hydrant].append(need)
-        design = search.improved(self._for(design, by_hydrant), self._needs(by_hydrant), self._most_solves)
-        if self._cost(design) > self._budget:
-            design, by_hydrant = self._within_budget(design, by_hydrant)
-        steps = self._in_order(design, by_hydrant)
-        return Programme(
-            tuple((tuple(works.items()), tuple(mended)) for works, mended in steps),
-            tuple(sorted(hopeless)),
-            shop.solves,
-        )
-
-    @property
-    def _most_solves(self) -> int:
-        return max(_EFFORT // len(self._shop.offers.network.node_ids), _LEAST_SOLVES)
-
-    def _needs(self, by_hydrant: dict[int, list[Need]]) -> list[Need]:
+    def _needs(self, by_hydrant: ByHydrant) -> list[Need]:
         return [*self._guards, *(need for needs in by_hydrant.values() for need in needs)]
 
-    def _for(self, design: Design, by_hydrant: dict[int, list[Need]]) -> Design:
+    def needed_of(self, design: Design, by_hydrant: ByHydrant) -> Design:
         """What these hydrants need of a design."""
         needs = self._needs(by_hydrant)
         repaired = self._search.repaired(self._search.trimmed(design, needs), needs)
         return design if repaired is None else min(repaired, design, key=self._cost)
 
-    def _in_order(self, design: Design, by_hydrant: dict[int, list[Need]]) -> list[tuple[Design, list[int]]]:
+    def in_order(self, design: Design, by_hydrant: ByHydrant) -> list[tuple[Design, list[int]]]:
         """Each time the works that mend the most for their cost."""
         meets, parts = self._shop.meets, {}
         for hydrant, needs in by_hydrant.items():
@@ -125,30 +85,27 @@ class Planner:
             ]
             steps.append((works, mended))
             parts = {hydrant: pipes for hydrant, pipes in parts.items() if hydrant not in mended}
-        if rest := {
-            pipe: size for pipe, size in design.items() if pipe not in done
-        }:  # for the guards, or for all together
+        # What is left is for the guards, or for all together.
+        if rest := {pipe: size for pipe, size in design.items() if pipe not in done}:
             works, mended = steps.pop() if steps else ({}, [])
             steps.append((works | rest, mended))
         return steps
 
-    def _within_budget(
-        self, whole: Design, by_hydrant: dict[int, list[Need]]
-    ) -> tuple[Design, dict[int, list[Need]]]:
+    def within_budget(self, whole: Design, by_hydrant: ByHydrant) -> tuple[Design, ByHydrant]:
         """The better of the whole programme's first steps and a fresh start, each filled up to the budget."""
-        design, taken = Design(), dict[int, list[Need]]()
-        for works, mended in self._in_order(whole, by_hydrant):
+        if self._cost(whole) <= self._budget:
+            return whole, by_hydrant
+        design, taken = Design(), ByHydrant()
+        for works, mended in self.in_order(whole, by_hydrant):
             more = taken | {hydrant: by_hydrant[hydrant] for hydrant in mended}
             tried = self._search.repaired(design | works, self._needs(more))
-            if tried is None or self._cost(tried := self._for(tried, more)) > self._budget:
+            if tried is None or self._cost(tried := self.needed_of(tried, more)) > self._budget:
                 break
             design, taken = tried, more
         options = [self._filled_up(design, taken, by_hydrant), self._filled_up({}, {}, by_hydrant)]
         return min(options, key=lambda option: (-len(option[1]), self._cost(option[0])))
 
-    def _filled_up(
-        self, design: Design, taken: dict[int, list[Need]], by_hydrant: dict[int, list[Need]]
-    ) -> tuple[Design, dict[int, list[Need]]]:
+    def _filled_up(self, design: Design, taken: ByHydrant, by_hydrant: ByHydrant) -> tuple[Design, ByHydrant]:
         search = self._search
         left = {hydrant: needs for hydrant, needs in by_hydrant.items() if hydrant not in taken}
         offers: dict[int, tuple[Design, list[int]]] = {}
@@ -193,4 +150,4 @@ class Planner:
                 for one, needs in left.items()
                 if not any(added.keys() & self._shop.uses(need) for need in needs)
             }
-        return self._for(design, taken), taken
+        return self.needed_of(design, taken), taken

@@ -117,11 +117,14 @@ class _Bench:
 
 
 class Workshop:
-    def __init__(self, offers: Offers, moments: list[Moment], limits: Limits) -> None:
+    def __init__(
+        self, offers: Offers, moments: list[Moment], limits: Limits, seen: dict[Need, set[int]]
+    ) -> None:
+        """``seen`` is what is known already of :meth:`uses`."""
         self.offers = offers
         self._benches = [_Bench(offers, moment, limits) for moment in moments]
         self._known: dict[tuple[frozenset[tuple[int, int]], Need], float] = {}
-        self._users: dict[Need, set[int]] = {}
+        self.seen = {need: set(pipes) for need, pipes in seen.items()}
 
     @property
     def solves(self) -> int:
@@ -141,16 +144,16 @@ class Workshop:
 
     def uses(self, need: Need) -> set[int]:
         """The pipes that have been seen to carry its water."""
-        if need not in self._users:
+        if need not in self.seen:
             self.diagnose({}, need)
-        return self._users[need]
+        return self.seen[need]
 
     def diagnose(self, design: Design, need: Need) -> Diagnosis:
         bench, offers, network = self._benches[need.moment], self.offers, self.offers.network
         bench.build(design)
         shortfall_m, solution = bench.run(need)
         base = bench.solver.base
-        self._users.setdefault(need, set())
+        self.seen.setdefault(need, set())
         if solution is None or base is None:
             return Diagnosis(shortfall_m, {}, [])
         share = np.clip(
@@ -174,6 +177,6 @@ class Workshop:
         gains_m: dict[int, Floats] = {}
         for pipe, gains in zip(pipes.tolist(), gain_m, strict=True):
             gains_m[pipe] = gains_m[pipe] + gains if pipe in gains_m else gains
-        self._users[need] |= gains_m.keys()
+        self.seen[need] |= gains_m.keys()
         route = [int(offers.pipe_of[link]) for link in routes if network.is_pipe[link]]
         return Diagnosis(shortfall_m, gains_m, list(dict.fromkeys(route)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,8 +11,9 @@ from ...files import Origin
 from ...hydraulics.day import Moment
 from ...hydraulics.inp.rewrite import with_pipes
 from ...hydraulics.model import crashed_on, open_model
+from ...hydraulics.remedy.legs import LEG_EFFORT, STARTS, Legs, Position, Stage
 from ...hydraulics.remedy.offers import Design, Offers
-from ...hydraulics.remedy.steps import STARTS, Planner, Programme
+from ...hydraulics.remedy.steps import Programme
 from ...hydraulics.remedy.workshop import Need
 from ...standards.verdict import Status
 from ..review.assessment import Assessment, Hour, assess, badness
@@ -87,13 +88,8 @@ def plan_and_prove(town: Town, brief: Brief, progress: Progress | None) -> Proof
     for _ in range(_MOST_ROUNDS):
         if not wants.add(proof.after, unmet, proof.hydrants(True, False)):
             break
-        start = sorted(proof.programme.design.items())
-        task = partial(Planner, offers, wants.moments, town.limits, wants.needs, start, brief.budget)
-        found = [
-            one for one in town.solve_each(task, STARTS, progress, effort=_EFFORT, kept_as=Programme) if one
-        ]
-        if not found:
-            raise crashed_on(town.case.model.origin.name)
+        task = partial(Legs, offers, wants.moments, town.limits, wants.needs, brief.budget, LEG_EFFORT)
+        found = _searched(town, task, proof.programme.design, len(wants.needs), progress)
         solves += sum(one.solves for one in found)
         proof = prove(max(found, key=lambda one: (len(one.mended), -offers.cost(one.design))))
         best = max(proof, best, key=merit)
@@ -104,6 +100,27 @@ def plan_and_prove(town: Town, brief: Brief, progress: Progress | None) -> Proof
         proof = prove(replace(proof.programme, steps=steps[: 2 * len(steps) // 3]))
         best = max(proof, best, key=merit)
     return replace(best, programme=replace(best.programme, hopeless=proof.programme.hopeless), solves=solves)
+
+
+def _searched(
+    town: Town, task: Callable[[], Legs], design: Design, need_count: int, progress: Progress | None
+) -> list[Programme]:
+    """From each start, a leg at a time. A start that crashes the solver is dropped."""
+    going = [replace(start, works=tuple(sorted(design.items()))) for start in STARTS]
+    found: list[Programme] = []
+    while going:
+        if progress:
+            left = sum(1 - one.share_done(need_count) for one in going) / len(STARTS)
+            progress(int(100 * (1 - left)), 100)
+        answers = town.solve_each(task, going, None, effort=_EFFORT, kept_as=Position)
+        moved = [one.after(answer) for one, answer in zip(going, answers, strict=True) if answer]
+        found += [one.programme for one in moved if one.stage is Stage.DONE]
+        going = [one for one in moved if one.stage is not Stage.DONE]
+    if not found:
+        raise crashed_on(town.case.model.origin.name)
+    if progress:
+        progress(100, 100)
+    return found
 
 
 class _Wants:

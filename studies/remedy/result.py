@@ -120,6 +120,8 @@ def _summary(
             cost=_money(step["cost"], brief),
             mended=step["mended"],
         )
+    if steps[_STEPS_SAID:]:
+        yield tr("All {count} steps are in steps.csv.", count=len(steps))
 
 
 def _money(cost: float, brief: Brief) -> str:

@@ -1,6 +1,7 @@
 """Remedies, against exhaustive search and fresh reviews."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pytest
 
 import hydrantflow as hf
 from hydrantflow.sample_networks import TOWN
+from hydrantflow.studies.remedy import proof
+from hydrantflow.studies.town import journal
 
 from support.exhaustive import PRICES, every_choice, small_network
 from support.models import hazen_williams, inp, single_pipe, street
@@ -38,6 +41,39 @@ def test_a_budget_is_kept_and_mends_nearly_as_many_as_any_choice(seed, write):
     assert all("budget" in message for message in table.query("outcome == 'unmended'").message)
 
 
+@pytest.mark.parametrize("budget_share", [None, 0.6])
+def test_a_search_in_legs_goes_on_after_a_stop_and_finds_the_same(budget_share, write, monkeypatch, tmp_path):
+    text, nodes, pipes = small_network(3)
+    costs, passes = every_choice(nodes, pipes)
+    budget = budget_share and budget_share * costs[passes.all(axis=1)].min()
+    given = {"network": write(text), "prices": PRICES, "area_type": "A2", "budget": budget}
+    in_one_leg = hf.remedy(**given)
+    monkeypatch.setattr(proof, "LEG_EFFORT", 0)
+    monkeypatch.setattr(journal, "LONG_RUN_S", 0)
+    shares = []
+    whole = hf.remedy(**given, workers=2, progress=lambda done, total: total == 100 and shares.append(done))
+    assert whole.tables["works"].equals(in_one_leg.tables["works"])
+    assert (shares == sorted(shares), shares[0], shares[-1], len(shares) > 7) == (True, 0, 100, True)
+
+    def stop(done, total):
+        if total == 100 and done > 50:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        hf.remedy(**given, out=tmp_path / "out", progress=stop)
+    resumed = hf.remedy(**given, workers=1, out=tmp_path / "out")
+    legs = sum(share <= 50 for share in shares)
+    assert resumed.record["settings"]["resumed_answers"] == len(resumed.tables["hydrants"]) + 2 * legs
+    assert resumed.tables["works"].equals(whole.tables["works"])
+    assert resumed.record["solves"] == whole.record["solves"]
+
+
+def test_the_command_reports_the_progress_of_the_review_the_search_and_the_proof(command, write):
+    lines = command("remedy", write(street()), "--area-type", "A2", "--max-velocity", 1).stderr
+    ended = re.findall(r"^progress (\d+)/\1$", lines, re.MULTILINE)
+    assert ended == ["3", "100", "3"]
+
+
 def test_the_sample_town_is_mended_and_the_new_file_proves_it(town, tmp_path):
     result = hf.remedy(**TOWN, out=tmp_path)
     fresh = hf.review(**TOWN | {"network": tmp_path / "upgraded.inp"})
@@ -55,6 +91,7 @@ def test_the_sample_town_is_mended_and_the_new_file_proves_it(town, tmp_path):
     assert list(works.length) == pytest.approx(list(works.length_m), abs=0.5)
     assert steps.mended.sum() == result.record["counts"]["mended"] == town.counts["fail"]
     assert (steps.mended / steps.cost)[0] > 2 * (steps.mended / steps.cost).iloc[-1]
+    assert f"All {len(steps)} steps are in steps.csv." in result.record["summary"]
     assert "relative" in result.record["summary"][0]
 
     changes = hf.compare(town, fresh).tables["hydrants"].query("status_before == 'fail'")
