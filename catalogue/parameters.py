@@ -36,7 +36,9 @@ MODEL_PARAMETERS = (
         "time",
         Type.TEXT,
         later("Time"),
-        later("H:MM since the model's start, or peak (the default): the greatest demand in its first day."),
+        later(
+            "H:MM since the model's start, or peak (the default): the greatest net demand of its patterns."
+        ),
         "peak|H:MM",
         advanced=True,
     ),
@@ -44,7 +46,7 @@ MODEL_PARAMETERS = (
         "demand_factor",
         Type.TEXT,
         later("Demand factor"),
-        later("Scales every demand in the model, but no draw. The default is 1."),
+        later("Scales what the consumers take, but no well and no draw. The default is 1."),
         "FACTOR",
         advanced=True,
     ),
@@ -103,6 +105,16 @@ TOWN_PARAMETERS = (
     column("area_field", later("Column with the hydrant's area type"), "hydrants", advanced=False),
     column("node_field", later("Column with the model's node"), "hydrants"),
     column("ground_field", later("Column with the ground level"), "hydrants"),
+    Parameter(
+        "in_service",
+        Type.LIST,
+        later("Statuses that mean in service"),
+        later(
+            "Further values of the register's status columns. A hydrant with an unknown one is not assessed."
+        ),
+        "VALUE",
+        advanced=True,
+    ),
     *file_parameters("hydrants", later("Layer of the hydrants"), later("The hydrants' coordinate system")),
     setting(
         "nodes",
@@ -177,9 +189,7 @@ XY_CRS = Parameter(
 TIME_OR_WORST = setting(
     "time",
     later("Time"),
-    later(
-        "H:MM since the model's start, peak (the default), or worst: each hydrant's worst hour of the first day."
-    ),
+    later("H:MM since the model's start, peak (the default), or worst: each hydrant's worst hour."),
     "peak|worst|H:MM",
 )
 #: Those of the studies that judge every hydrant.

@@ -31,6 +31,9 @@ REMEDY = Study(
             later("By the model's formula. The default is C 140, 0.1 mm or n 0.011."),
             "VALUE",
         ),
+        setting(
+            "min_bore", later("Least bore of a new main"), later("By default the standard's, or 90 mm."), "MM"
+        ),
     ),
     geopackage="remedy.gpkg",
     layers=("hydrants", "works", *NETWORK_LAYERS),

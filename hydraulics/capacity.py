@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from .constraints import ConstraintChecker
 from .day import Moment
+from .duration import DurationChecker
+from .epanet.codes import LinkKind
 from .folding import FoldedSolver
-from .limits import Gauge, Limit, Limits, Outlet
+from .limits import Limit, Limits, Outlet
 from .network import Network
 from .routes import route_to
 from .search import Bound, Trial, largest_flow
 from .solver import Solution, Solver
 
 _CLOSE_CALL = 0.02
-_HYDRANT_ONLY = slice(0, 1)
 _EVERY_LIMIT = slice(None)
 
 
@@ -26,6 +28,8 @@ class Trouble(StrEnum):
 
     CUT_OFF = "cut_off"
     NOT_CONVERGED = "not_converged"
+    #: The required flow holds at first, but EPANET stops converging during the fire.
+    DURATION_UNKNOWN = "duration_unknown"
     CRASHED = "crashed"
 
 
@@ -34,18 +38,32 @@ class Capacity:
     """What the solves showed for one outlet. Nodes and links are places in the network's lists."""
 
     trouble: Trouble | None = None
-    #: Whether a converged solve from the start, at the required flow, kept every limit.
+    #: Whether a converged solve from the start, at the required flow, kept every limit, and the water lasts.
     holds_required: bool = False
+    #: NaN where a pump or valve cannot give the required flow.
     residual_pressure_m: float = math.nan
     hydrant_flow_lps: float = math.nan
     available_flow_lps: float = math.nan
     #: None where the search ended because larger draws did not converge.
     limited_by: Limit | None = None
     critical: int | None = None
+    #: The pipe or valve that loses the most head on the way.
     bottleneck: int | None = None
     bottleneck_loss_m: float = math.nan
     switched: tuple[int, ...] = ()
     beyond_curve: tuple[int, ...] = ()
+    #: What the required flow adds to although it is past its limit, by too little to count.
+    tolerated_junction: int | None = None
+    tolerated_pipe: int | None = None
+    #: How long the required flow lasts, as in :class:`SupplyDuration`. NaN if it cannot be drawn at all.
+    lasts_s: float = math.nan
+    tank: int | None = None
+    is_tank_empty: bool = False
+    #: The limit that breaks during the fire, and its node or link.
+    later_limit: Limit | None = None
+    later_critical: int | None = None
+    #: How much pressure the draw needs in hand at the start, to keep its limits to the end.
+    pressure_fall_m: float = 0.0
     solves: int = 0
 
 
@@ -65,36 +83,68 @@ class CapacityFinder:
         self._folded: FoldedSolver | None = None
         self._network = network
         self._limits = limits
-        base = self.solver.base
-        if base is None:
+        if (checker := ConstraintChecker.of(self.solver, limits)) is None:
             return
-        self.supplied = self.solver.supplied(base)
-        self.gauge = Gauge(network, moment, base, limits)
+        self.checker = checker
+        self._duration = DurationChecker(self.solver, checker)
         if fold_to and (folded := FoldedSolver(self.solver, fold_to)).is_true:
             self._folded = folded
 
     def __call__(self, outlet: Outlet) -> Capacity:
-        if self._folded:
-            found = self._capacity(self._folded, outlet)
-            # A verdict that the folding's small error could turn is left to the whole network.
-            if not found.trouble and abs(found.available_flow_lps / outlet.required_lps - 1) > _CLOSE_CALL:
-                return found
-        return self._capacity(self.solver, outlet)
+        solves_before = self._solves
+        found, at_required = self._capacity(self._folded or self.solver, outlet)
+        # A verdict that the folding's small error could turn is left to the whole network.
+        if self._folded and (
+            found.trouble or abs(found.available_flow_lps / outlet.required_lps - 1) <= _CLOSE_CALL
+        ):
+            found, at_required = self._capacity(self.solver, outlet)
+        if at_required and found.holds_required:
+            found = self._with_duration(found, outlet, at_required)
+        return replace(found, solves=self._solves - solves_before)
 
-    def _capacity(self, solving: Solver | FoldedSolver, outlet: Outlet) -> Capacity:
+    @property
+    def _solves(self) -> int:
+        return self.solver.solves + (self._folded.solves if self._folded else 0)
+
+    def _with_duration(self, found: Capacity, outlet: Outlet, at_required: Solution) -> Capacity:
+        """Where the required flow does not last, the available flow is what does."""
+        draw = [outlet], [outlet.required_lps]
+        lasting = self._duration(*draw, at_required, outlet.duration_s)
+        found = replace(
+            found, lasts_s=lasting.lasts_s, tank=lasting.tank, is_tank_empty=lasting.is_tank_empty
+        )
+        if lasting.lasts_s >= outlet.duration_s:
+            return found
+        if lasting.breach is None:
+            return Capacity(Trouble.DURATION_UNKNOWN)
+        return replace(
+            found,
+            holds_required=False,
+            available_flow_lps=outlet.required_lps * self._duration.lasting_share(*draw, outlet.duration_s),
+            limited_by=Limit.DURATION,
+            critical=lasting.tank,
+            later_limit=lasting.breach[0],
+            later_critical=lasting.breach[1],
+            pressure_fall_m=lasting.pressure_fall_m,
+        )
+
+    def _capacity(self, solving: Solver | FoldedSolver, outlet: Outlet) -> tuple[Capacity, Solution | None]:
+        """The capacity at the design time, and the solution at the required flow."""
         solver, base, required = self.solver, self.solver.base, outlet.required_lps
-        solves_before = solving.solves
         at_required = solving.solve({outlet.node: required}) if base else None
         if at_required and solving is not solver and solver.switched(at_required):
             # With pumps and valves there can be several solutions, and the whole network's is the one that counts.
             at_required = solver.solve({outlet.node: required})
         if base is None:
-            return Capacity(Trouble.NOT_CONVERGED)
+            return Capacity(Trouble.NOT_CONVERGED), None
+        checker = self.checker
         # A check valve or a control may open for the draw, so the state without one does not decide.
-        if not self.supplied[outlet.node] and not (at_required and solver.supplied(at_required)[outlet.node]):
-            return Capacity(Trouble.CUT_OFF)
+        if not checker.supplied[outlet.node] and not (
+            at_required and solver.supplied(at_required)[outlet.node]
+        ):
+            return Capacity(Trouble.CUT_OFF), None
         if at_required is None:
-            return Capacity(Trouble.NOT_CONVERGED)
+            return Capacity(Trouble.NOT_CONVERGED), None
 
         switched: set[int] = set()
 
@@ -102,7 +152,7 @@ class CapacityFinder:
             if solution is None:
                 return Trial(flow_lps, None)
             switched.update(solver.switched(solution))
-            return Trial(flow_lps, self.gauge.usage(solution, [outlet], [flow_lps]))
+            return Trial(flow_lps, checker.usage(solution, [outlet], [flow_lps]))
 
         def attempt(flow_lps: float) -> Trial:
             return judged(flow_lps, solving.solve({outlet.node: flow_lps}, carry_on=True))
@@ -111,21 +161,32 @@ class CapacityFinder:
         usage = trials[0].usage
         assert usage is not None
         holds, cap = bool(usage.max() <= 1), self._limits.max_flow_lps
-        if self.gauge.headroom_m(outlet) < 0 and not holds:
-            available = Bound(0.0, 0)
+        at_the_outlet = checker.at_the_outlets([outlet])
+        if checker.headroom_m(outlet) < 0 and not holds:
+            at_rest = checker.usage(base, [outlet], [0.0])
+            available = Bound(0.0, int(at_rest[at_the_outlet].argmax()))
         else:
             available = largest_flow(attempt, trials, _EVERY_LIMIT, required if holds else 0.0, cap)
-        floor = max(available.flow_lps, required if usage[0] <= 1 else 0.0)
-        if available.limit in (0, None) and floor == available.flow_lps:
+        floor = max(available.flow_lps, required if usage[at_the_outlet].max() <= 1 else 0.0)
+        if (available.limit or 0) < at_the_outlet.stop and floor == available.flow_lps:
             alone = available
         else:
-            alone = largest_flow(attempt, trials, _HYDRANT_ONLY, floor, cap)
+            alone = largest_flow(attempt, trials, at_the_outlet, floor, cap)
 
-        limited_by, critical = self.gauge.binding(available, [outlet])
-        bottleneck, loss = _bottleneck(self._network, at_required, outlet.node)
-        return Capacity(
+        limited_by, critical = checker.binding(available, [outlet])
+        if available.unconverged_above:
+            # EPANET often fails to settle just past a valve's setting, and a larger draw then tells the cause.
+            breaches = {
+                one.flow_lps: one.usage for one in trials if one.usage is not None and one.usage.max() > 1
+            }
+            cause = checker.limit_at(int(breaches[min(breaches)].argmax()), [outlet]) if breaches else None
+            if cause and (not holds or cause[0].is_pump_or_valve):
+                limited_by, critical = cause
+        can_exist = checker.device_usage(at_required, [outlet]).max(initial=0) <= 1
+        bottleneck, loss = _bottleneck(self._network, base, at_required, outlet.node)
+        found = Capacity(
             holds_required=holds,
-            residual_pressure_m=outlet.pressure_m(at_required, required),
+            residual_pressure_m=outlet.pressure_m(at_required, required) if can_exist else math.nan,
             hydrant_flow_lps=alone.flow_lps,
             available_flow_lps=available.flow_lps,
             limited_by=limited_by,
@@ -133,19 +194,27 @@ class CapacityFinder:
             bottleneck=bottleneck,
             bottleneck_loss_m=loss,
             switched=tuple(sorted(switched)),
-            beyond_curve=tuple(at_required.beyond_curve.tolist()),
-            solves=solving.solves - solves_before,
+            beyond_curve=tuple(self._network.pumps[checker.pump_loads(at_required) > 1].tolist()),
+            tolerated_junction=checker.tolerated_junction(at_required),
+            tolerated_pipe=checker.tolerated_pipe(at_required),
         )
+        return found, at_required
 
 
-def _bottleneck(network: Network, solution: Solution, node: int) -> tuple[int | None, float]:
-    """The pipe that loses the most head along the route that most of the water takes to a node."""
-    head, is_pipe = solution.head_m.item, network.is_pipe.item
+def _bottleneck(network: Network, base: Solution, solution: Solution, node: int) -> tuple[int | None, float]:
+    """The link that loses the most head along the route that most of the water takes to a node.
+
+    Of a valve's loss only what the draw adds counts, since a reducing valve is meant to lose head.
+    """
+    head, kind = solution.head_m.item, network.link_kinds.item
     losses: dict[str, float] = defaultdict(float)  # by id, which the pieces of a split pipe share
     links: dict[str, int] = {}
     for link, upstream, downstream in route_to(network, solution.flow_lps, node):
-        if is_pipe(link):
-            losses[network.link_ids[link]] += head(upstream) - head(downstream)
+        loss_m = head(upstream) - head(downstream)
+        if kind(link) > LinkKind.PUMP:
+            loss_m -= max(base.head_m.item(upstream) - base.head_m.item(downstream), 0.0)
+        if kind(link) != LinkKind.PUMP:
+            losses[network.link_ids[link]] += loss_m
             links[network.link_ids[link]] = link
     if not losses:
         return None, math.nan

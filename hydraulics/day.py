@@ -1,21 +1,26 @@
-"""Run the model through its first day, and keep the moments that matter."""
+"""Run the model through time without any draw, and keep the moments that matter."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from .epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, Time
-from .epanet.project import Floats, Project
+from .demands import Demands, scale_consumption
+from .epanet.codes import LinkValue, NodeValue, Option, Time
+from .epanet.corrected import CorrectedProject
+from .epanet.project import Floats, Indices, Project
 from .network import Network
 
 DAY_S = 86_400
+HOUR_S = 3600
+#: The longest stretch of which every hour is judged.
+MOST_HOURLY_S = 14 * DAY_S
 
-# A draw is divided by the multiplier so that it comes out unscaled, which zero would not allow.
-_LEAST_MULTIPLIER = 1e-9
 _EXTRA_TRIALS = 10
+# In the model's unit of length. No flow moves the level of a tank this wide.
+_BOUNDLESS_DIAMETER = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +28,7 @@ class Moment:
     """The simulated network at one time, without any draw."""
 
     time_s: int
-    demand_multiplier: float
+    demand_factor: float
     demand_lps: Floats
     head_m: Floats
     #: The water above each tank's least level. NaN at other nodes.
@@ -36,86 +41,96 @@ class Moment:
     unbalanced_s: tuple[int, ...]
 
 
-class _Demands:
-    """What the junctions ask for at any time, from their base demands and patterns."""
-
-    def __init__(self, project: Project) -> None:
-        self._step = project.time(Time.PATTERN_STEP)
-        self._start = project.time(Time.PATTERN_START)
-        self._node_count = project.node_count
-        self._patterns = [[1.0]]
-        for pattern in range(1, project.count(Count.PATTERNS) + 1):
-            periods = range(1, project.get("i", "getpatternlen", pattern) + 1)
-            self._patterns.append([project.get("d", "getpatternvalue", pattern, k) for k in periods] or [1.0])
-        default = int(project.option(Option.DEFAULT_PATTERN)) if project.has_bulk_getters else 0
-        rows = [
-            (node - 1, project.get("i", "getdemandpattern", node, k) or default, base * project.flow_lps)
-            for node in range(1, project.junction_count + 1)
-            for k in range(1, project.get("i", "getnumdemands", node) + 1)
-            if (base := project.get("d", "getbasedemand", node, k))
-        ]
-        table = np.array(rows).reshape(-1, 3)
-        self._nodes, self._pattern = table[:, 0].astype(int), table[:, 1].astype(int)
-        self._base = table[:, 2]
-
-    def at(self, time_s: int) -> Floats:
-        period = (time_s + self._start) // self._step
-        factors = np.array([pattern[period % len(pattern)] for pattern in self._patterns])
-        demands = np.bincount(self._nodes, self._base * factors[self._pattern], self._node_count)
-        return demands.astype(float)
-
-    def extremes(self) -> tuple[int, int]:
-        """The first times of greatest and of least consumption in the first day."""
-        times = [0, *range(self._step - self._start % self._step, DAY_S, self._step)]
-        totals = [round(float(self.at(time).clip(min=0).sum()), 9) for time in times]
-        return times[int(np.argmax(totals))], times[int(np.argmin(totals))]
+def stored_m3(project: Project, tanks: Indices) -> Floats:
+    """The water that each of these tanks now holds above its least level."""
+    volumes = [
+        project.node_value(tank, NodeValue.TANK_VOLUME) - project.node_value(tank, NodeValue.MIN_VOLUME)
+        for tank in tanks.tolist()
+    ]
+    return np.maximum(volumes, 0.0) * project.length_m**3
 
 
-def _stored_m3(project: Project, network: Network) -> Floats:
-    stored = np.full(project.node_count, np.nan)
-    for tank in np.flatnonzero(network.node_kinds == NodeKind.TANK).tolist():
-        now, least = (
-            project.node_value(tank, which) for which in (NodeValue.TANK_VOLUME, NodeValue.MIN_VOLUME)
-        )
-        stored[tank] = max(now - least, 0.0) * project.length_m**3
-    return stored
+def pattern_period_s(network: Network) -> int:
+    """The time in which the peak is sought: the model's whole pattern period, and at least a day."""
+    return max(network.pattern_cycle_s, DAY_S)
+
+
+def hourly_span_s(network: Network) -> int:
+    """The time in which the worst hour is sought. Tanks can go on falling after the patterns have repeated."""
+    own_s = network.duration_s if network.supply_varies else 0
+    return min(max(pattern_period_s(network), own_s), MOST_HOURLY_S)
 
 
 def simulate(
     network: Network, time_s: int | None, demand_factor: float, also_s: Sequence[int] = ()
 ) -> list[Moment]:
-    """The design moment (``time_s``, or else the peak), the moment of least demand, and any others.
+    """The design moment (``time_s``, or else the peak), the moment of least demand, and any others."""
+    return _simulate(network, time_s, demand_factor, lambda _: also_s)
 
-    The model runs with its own options, so that levels and states are the ones its author sees. It
-    runs on past its own duration where that is needed, and past a step that does not converge.
+
+def simulate_hourly(network: Network, time_s: int | None, demand_factor: float) -> list[Moment]:
+    """As :func:`simulate`, and then each hour of :func:`hourly_span_s` at its greatest net demand."""
+
+    def hours(demands: Demands) -> list[int]:
+        span_s = hourly_span_s(network)
+        totals = demands.totals(span_s, demand_factor)
+        by_hour = {start: [start] for start in range(0, span_s, HOUR_S)}
+        for time in totals:
+            by_hour[time - time % HOUR_S].append(time)
+        for start in by_hour.keys() - totals.keys():
+            totals[start] = round(float(demands.at(start, demand_factor).sum()), 9)
+        return [max(times, key=totals.__getitem__) for times in by_hour.values()]
+
+    return _simulate(network, time_s, demand_factor, hours)
+
+
+def _simulate(
+    network: Network,
+    time_s: int | None,
+    demand_factor: float,
+    other_times: Callable[[Demands], Sequence[int]],
+) -> list[Moment]:
+    """Run the model with its own options, so that levels and states are the ones its author sees.
+
+    It runs on past its own duration where that is needed, and past a step that does not converge.
+    A steady-state model says nothing of how its tanks are refilled, so they keep their levels.
     """
-    with Project(network.text, network.backend) as project:
-        multiplier = max(project.option(Option.DEMAND_MULTIPLIER) * demand_factor, _LEAST_MULTIPLIER)
-        project.set_option(Option.DEMAND_MULTIPLIER, multiplier)
+    with CorrectedProject(network.text, network.backend) as project:
+        demands = Demands(project)
+        scale_consumption(project, demand_factor)
         if project.option(Option.UNBALANCED) < 0:
             project.set_option(Option.UNBALANCED, _EXTRA_TRIALS)
-        demands = _Demands(project)
-        peak_s, least_s = demands.extremes()
-        design_s = peak_s if time_s is None else time_s
-        stops = sorted({design_s, least_s, *also_s})
+        totals = demands.totals(pattern_period_s(network), demand_factor)
+        design_s = max(totals, key=totals.__getitem__) if time_s is None else time_s
+        wanted = (design_s, min(totals, key=totals.__getitem__), *other_times(demands))
+        stops = sorted(set(wanted))
         project.set_time(Time.DURATION, max(stops[-1], network.duration_s))
         usual_step = project.time(Time.HYDRAULIC_STEP)
         most_trials = project.option(Option.TRIALS)
 
+        project.restart()
+        stored = np.full(project.node_count, np.nan)
+        stored[network.tanks] = stored_m3(project, network.tanks)
+        if not network.duration_s:
+            for tank in network.tanks.tolist():
+                project.set_node_value(tank, NodeValue.TANK_DIAMETER, _BOUNDLESS_DIAMETER)
+            project.restart()
+
         moments: dict[int, Moment] = {}
         unbalanced: list[int] = []
         now = 0
-        project.restart()
         while True:
             trials = project.solve()
             converged = trials is not None and trials <= most_trials
             if now == stops[0]:
+                if network.duration_s:
+                    stored[network.tanks] = stored_m3(project, network.tanks)
                 moments[stops.pop(0)] = Moment(
                     time_s=now,
-                    demand_multiplier=multiplier,
-                    demand_lps=demands.at(now) * multiplier,
+                    demand_factor=demand_factor,
+                    demand_lps=demands.at(now, demand_factor),
                     head_m=project.node_values(NodeValue.HEAD) * project.length_m,
-                    stored_m3=_stored_m3(project, network),
+                    stored_m3=stored.copy(),
                     flow_lps=project.link_values(LinkValue.FLOW) * project.flow_lps,
                     link_states=project.link_values(LinkValue.STATE),
                     link_settings=project.link_values(LinkValue.SETTING),
@@ -123,7 +138,7 @@ def simulate(
                     unbalanced_s=tuple(unbalanced),
                 )
                 if not stops:
-                    return [moments[stop] for stop in (design_s, least_s, *also_s)]
+                    return [moments[stop] for stop in wanted]
             if not converged:
                 unbalanced.append(now)
             project.set_time(Time.HYDRAULIC_STEP, min(usual_step, stops[0] - now))

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..units import LEAST_SHOWN_M
 from .capacity import Capacity, CapacityFinder
+from .constraints import ConstraintChecker
 from .day import Moment
 from .epanet.project import Floats, Indices, Mask
-from .group import GroupFlow, by_node, most_at_once
-from .limits import Gauge, Limit, Limits, Outlet
+from .group import GroupFlow, most_at_once
+from .limits import Limit, Limits, Outlet, by_node
 from .network import Network
 from .solver import Solution, Solver
 
@@ -44,6 +46,10 @@ class Outcome:
     group: GroupFlow | None
     tanks: Indices
     steps: list[Step]
+    #: The limit that the draws break the most, and its node or link.
+    breach: tuple[Limit, int] | None = None
+    #: The junctions that they take under their limit, or make materially worse.
+    too_low: tuple[int, ...] = ()
 
     def first_empty_s(self) -> dict[int, int]:
         """When each tank that runs dry does so. One that was dry from the start does not count."""
@@ -63,14 +69,18 @@ def apply_draws(
     wanted_lps: Sequence[float | None],
     closed: Sequence[int],
     duration_s: int | None,
+    intact: Solution | None,
 ) -> Outcome:
-    """Draw at the outlets with some links closed. Those that want None give the most that they can."""
+    """Draw at the outlets with some links closed. Those that want None give the most that they can.
+
+    ``intact`` is the state without draws or closures.
+    """
     with Solver(network, moment, closed=closed) as solver:
-        gauge = solver.base and Gauge(network, moment, solver.base, limits)
+        checker = ConstraintChecker.of(solver, limits, intact if closed else None)
         flows = tuple(flow or 0.0 for flow in wanted_lps)
         group = None
-        if gauge and None in wanted_lps:
-            group = most_at_once(solver.solve, gauge, outlets, flows, [flow is None for flow in wanted_lps])
+        if checker and None in wanted_lps:
+            group = most_at_once(solver.solve, checker, outlets, flows, [flow is None for flow in wanted_lps])
             flows = group.flows_lps if group else flows
         solution = solver.solve(by_node(outlets, flows))
         if solution is None:
@@ -78,19 +88,31 @@ def apply_draws(
             return Outcome(flows, None, *nothing, [], group, solver.tanks, [])
         open_links = solver.open_links(solution)
         switched = solver.switched(solution)
-        steps = _follow(solver, gauge, outlets, flows, duration_s) if gauge and duration_s else []
-        return Outcome(
+        steps = _follow(solver, checker, outlets, flows, duration_s) if checker and duration_s else []
+        outcome = Outcome(
             flows, solution, network.supplied(open_links), open_links, switched, group, solver.tanks, steps
         )
+        if checker is None:
+            return outcome
+        too_low = checker.junctions[checker.pressure_margins_m(solution) < 0]
+        breach = checker.breach(solution, *_drawing(outlets, flows))
+        return replace(outcome, breach=breach, too_low=tuple(too_low.tolist()))
+
+
+def _drawing(outlets: Sequence[Outlet], flows: Sequence[float]) -> tuple[list[Outlet], list[float]]:
+    """The outlets that give any water, and their flows."""
+    used = [outlet for outlet, flow in zip(outlets, flows, strict=True) if flow > 0]
+    return used, [flow for flow in flows if flow > 0]
 
 
 def _follow(
-    solver: Solver, gauge: Gauge, outlets: Sequence[Outlet], flows: Sequence[float], duration_s: int
+    solver: Solver,
+    checker: ConstraintChecker,
+    outlets: Sequence[Outlet],
+    flows: Sequence[float],
+    duration_s: int,
 ) -> list[Step]:
     floors_m, steps = solver.tank_floors_m(), []
-    drawing = [(outlet, flow) for outlet, flow in zip(outlets, flows, strict=True) if flow > 0]
-    used = [outlet for outlet, _ in drawing]
-    used_flows = [flow for _, flow in drawing]
     for elapsed_s, solution in solver.run_on(
         by_node(outlets, flows), duration_s, max(_STEP_S, duration_s // _MOST_STEPS)
     ):
@@ -99,8 +121,7 @@ def _follow(
                 Step(elapsed_s, False, np.full(len(outlets), np.nan), np.full(len(floors_m), np.nan), None)
             )
             continue
-        usage = gauge.usage(solution, used, used_flows)
-        breach = gauge.limit_at(int(usage.argmax()), used) if usage.max(initial=0) > 1 else None
+        breach = checker.breach(solution, *_drawing(outlets, flows))
         pressures = np.array(
             [outlet.pressure_m(solution, flow) for outlet, flow in zip(outlets, flows, strict=True)]
         )
@@ -131,8 +152,15 @@ def trace_curves(network: Network, moment: Moment, limits: Limits, outlets: Sequ
                 )
                 marked = (outlet.required_lps, capacity.available_flow_lps)
                 for flow in sorted({*np.linspace(0, last, _CURVE_POINTS).tolist(), *marked}):
-                    if solution := solver.solve({outlet.node: flow}):
-                        holds = bool(finder.gauge.usage(solution, [outlet], [flow]).max() <= 1)
-                        points.append((flow, outlet.pressure_m(solution, flow), holds))
+                    solution = solver.solve({outlet.node: flow})
+                    if solution is None or (pressure_m := outlet.pressure_m(solution, flow)) < LEAST_SHOWN_M:
+                        continue
+                    breach = finder.checker.breach(solution, [outlet], [flow])
+                    # Past a pump's curve or a valve's setting the solved pressure is not a real one.
+                    if not (breach and breach[0].is_pump_or_valve):
+                        lasts = (
+                            capacity.limited_by is not Limit.DURATION or flow <= capacity.available_flow_lps
+                        )
+                        points.append((flow, pressure_m, lasts and not breach))
             curves.append(Curve(capacity, points))
     return curves

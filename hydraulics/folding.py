@@ -230,7 +230,10 @@ def _text(
 
 
 def _part(whole: Record, nodes: Indices, links: Indices) -> Record:
-    of_nodes = ("node_tokens", "node_ids", "node_kinds", "elevation_m", "demand_lps", "head_m", "stored_m3")
+    of_nodes = (
+        *("node_tokens", "node_ids", "node_kinds", "elevation_m", "is_consumer", "has_emitter", "is_tap"),
+        *("demand_lps", "head_m", "stored_m3"),
+    )
 
     def part(name: str, values: Any) -> Any:
         chosen = nodes if name in of_nodes else links
@@ -284,5 +287,4 @@ class FoldedSolver:
             found,
             head_m=self._base.head_m + first + folded.share * (rise[folded.between[:, 1]] - first),
             flow_lps=self._base.flow_lps + folded.sign * (found.flow_lps - base.flow_lps)[folded.follows],
-            beyond_curve=folded.links[found.beyond_curve],
         )

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Protocol
 
 import numpy as np
 
+from .constraints import ConstraintChecker
 from .day import Moment
+from .duration import DurationChecker
 from .epanet.project import Floats, Mask
-from .limits import Gauge, Limit, Limits, Outlet
+from .limits import Limit, Limits, Outlet, by_node
 from .network import Network
 from .search import Bound, Trial, largest_flow
 from .solver import Solution, Solver
@@ -34,21 +37,22 @@ class GroupFlow:
     flows_lps: tuple[float, ...]
     limited_by: Limit | None
     critical: int | None
+    #: How long the total that a fire needs lasts. NaN if that was not asked or cannot be drawn.
+    lasts_s: float = math.nan
+    #: How much pressure that total needs in hand at the start, where it does not last.
+    pressure_fall_m: float = 0.0
 
     @property
     def total_lps(self) -> float:
         return sum(self.flows_lps)
 
 
-def by_node(outlets: Sequence[Outlet], flows_lps: Sequence[float]) -> dict[int, float]:
-    draws: dict[int, float] = defaultdict(float)
-    for outlet, flow in zip(outlets, flows_lps, strict=True):
-        draws[outlet.node] += flow
-    return draws
-
-
 def most_at_once(
-    solve: Solve, gauge: Gauge, outlets: Sequence[Outlet], least_lps: Sequence[float], free: Sequence[bool]
+    solve: Solve,
+    checker: ConstraintChecker,
+    outlets: Sequence[Outlet],
+    least_lps: Sequence[float],
+    free: Sequence[bool],
 ) -> GroupFlow | None:
     """Each outlet gives at least its ``least_lps``, and the ``free`` ones as much more as they can.
 
@@ -56,16 +60,16 @@ def most_at_once(
     back, such as one on a hill, is left shut, and its own pressure then does not count.
     """
     least, is_free = np.array(least_lps, dtype=float), np.array(free)
-    in_use = (least > 0) | (is_free & np.array([gauge.headroom_m(outlet) > 0 for outlet in outlets]))
+    in_use = (least > 0) | (is_free & np.array([checker.headroom_m(outlet) > 0 for outlet in outlets]))
     best = None
     while in_use.any():
         used = [outlet for outlet, is_used in zip(outlets, in_use, strict=True) if is_used]
-        found = _Search(solve, gauge, used, least[in_use], is_free[in_use]).run()
+        found = _Search(solve, checker, used, least[in_use], is_free[in_use]).run()
         flows = np.zeros(len(outlets))
         if found is not None:
             flows[in_use], bound = found
             if best is None or flows.sum() > best.total_lps:
-                best = GroupFlow(tuple(flows.tolist()), *gauge.binding(bound, used))
+                best = GroupFlow(tuple(flows.tolist()), *checker.binding(bound, used))
         idle = in_use & (least == 0) & (flows <= 0.02 * flows.sum())
         if not idle.any():
             break
@@ -73,17 +77,78 @@ def most_at_once(
     return best
 
 
+def most_in_shares(solve: Solve, checker: ConstraintChecker, outlets: Sequence[Outlet]) -> GroupFlow | None:
+    """The most that the first outlet gives with any of the others. Each gives its required flow or nothing.
+
+    None means that the first cannot give its own.
+    """
+    required = np.array([outlet.required_lps for outlet in outlets])
+    best, exhausted = None, list[set[int]]()
+    for count in reversed(range(len(outlets))):
+        for others in combinations(range(1, len(outlets)), count):
+            if any(set(others) <= larger for larger in exhausted):
+                continue
+            members = [0, *others]
+            used = [outlets[index] for index in members]
+            found = _Search(solve, checker, used, required[members], np.ones(len(used), bool)).run()
+            if found is None:
+                continue
+            flows = np.zeros(len(outlets))
+            flows[members], bound = found
+            if best is None or flows.sum() > best.total_lps:
+                best = GroupFlow(tuple(flows.tolist()), *checker.binding(bound, used))
+            # Fewer can give more only if one of these is held open at its least flow.
+            if bound.limit is None or (flows[members[1:]] > 1.05 * required[members[1:]]).all():
+                exhausted.append(set(others))
+    return best
+
+
+def flows_for_total(outlets: Sequence[Outlet], group: GroupFlow, total_lps: float) -> dict[Outlet, float]:
+    """The flows of those in a group that draw, cut to a total as far as their required flows allow."""
+    flows = {outlet: flow for outlet, flow in zip(outlets, group.flows_lps, strict=True) if flow > 0}
+    least_lps = sum(outlet.required_lps for outlet in flows)
+    share = min(max(total_lps - least_lps, 0.0) / max(group.total_lps - least_lps, 1e-9), 1.0)
+    return {
+        outlet: outlet.required_lps + share * (flow - outlet.required_lps) for outlet, flow in flows.items()
+    }
+
+
+def with_duration(
+    solve: Solve, duration: DurationChecker, outlets: Sequence[Outlet], group: GroupFlow, total_lps: float
+) -> GroupFlow | None:
+    """A group that gives a total, cut to what lasts if that total does not. None means no convergence."""
+    if group.total_lps < total_lps or not duration.is_needed:
+        return group
+    drawing = flows_for_total(outlets, group, total_lps)
+    # More hydrants than the total takes would draw more than the fire does.
+    scale = total_lps / sum(drawing.values())
+    used, flows = list(drawing), [scale * flow for flow in drawing.values()]
+    if (start := solve(by_node(used, flows))) is None:
+        return None
+    duration_s = outlets[0].duration_s
+    lasting = duration(used, flows, start, duration_s)
+    if lasting.lasts_s >= duration_s:
+        return replace(group, lasts_s=lasting.lasts_s)
+    if lasting.breach is None:
+        return None
+    share = duration.lasting_share(used, flows, duration_s) * total_lps / group.total_lps
+    cut = tuple(share * flow for flow in group.flows_lps)
+    return GroupFlow(cut, Limit.DURATION, lasting.tank, lasting.lasts_s, lasting.pressure_fall_m)
+
+
 class _Search:
     """Sequential linear programming: the solves give the slopes, and each step ends on a solved flow."""
 
-    def __init__(self, solve: Solve, gauge: Gauge, outlets: list[Outlet], least: Floats, free: Mask) -> None:
-        self._solve, self._gauge, self._outlets = solve, gauge, outlets
+    def __init__(
+        self, solve: Solve, checker: ConstraintChecker, outlets: list[Outlet], least: Floats, free: Mask
+    ) -> None:
+        self._solve, self._checker, self._outlets = solve, checker, outlets
         self._least, self._free = least, free
-        self._cap = float(least[~free].sum() + max(gauge.limits.max_flow_lps, least[free].sum()))
+        self._cap = float(least[~free].sum() + max(checker.limits.max_flow_lps, least[free].sum()))
 
     def _usage(self, flows: Floats, *, carry_on: bool = True) -> Floats | None:
         solution = self._solve(by_node(self._outlets, flows.tolist()), carry_on=carry_on)
-        return None if solution is None else self._gauge.usage(solution, self._outlets, flows.tolist())
+        return None if solution is None else self._checker.usage(solution, self._outlets, flows.tolist())
 
     def _holds(self, flows: Floats) -> bool:
         usage = self._usage(flows, carry_on=False)
@@ -142,16 +207,17 @@ class _Search:
 
 
 class GroupFinder:
-    """For a review: what a hydrant, giving at least its required flow, and its neighbours give at once."""
+    """Finds what a hydrant and its neighbours give at once, and whether the total of a fire lasts."""
 
     def __init__(self, network: Network, moment: Moment, limits: Limits) -> None:
-        self._solver = solver = Solver(network, moment)
-        self._gauge = solver.base and Gauge(network, moment, solver.base, limits)
+        self._solver = Solver(network, moment)
+        self._checker = ConstraintChecker.of(self._solver, limits)
+        self._duration = self._checker and DurationChecker(self._solver, self._checker)
 
-    def __call__(self, group: tuple[Outlet, ...]) -> GroupFlow | None:
-        least = [group[0].required_lps, *[0.0] * (len(group) - 1)]
-        return (
-            most_at_once(self._solver.solve, self._gauge, group, least, [True] * len(group))
-            if self._gauge
-            else None
-        )
+    def __call__(self, item: tuple[tuple[Outlet, ...], float]) -> GroupFlow | None:
+        """The item is the outlets, the hydrant's own first, and the total that a fire needs."""
+        (outlets, total_lps), solve = item, self._solver.solve
+        if not self._checker or not self._duration:
+            return None
+        found = most_in_shares(solve, self._checker, outlets)
+        return found and with_duration(solve, self._duration, outlets, found, total_lps)

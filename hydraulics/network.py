@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import heapq
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from .controls import read_controls
+from .demands import Demands
 from .epanet.codes import Formula, LinkKind, LinkValue, NodeKind, NodeValue, Option, Time
 from .epanet.project import Floats, Indices, Mask, Project
 from .graph import Graph
 from .inp.islands import ANCHOR_ID
 from .inp.text import ModelText
+
+#: A junction without demand this near a source or a pump's inlet, along the pipes, may be under suction.
+SUCTION_SIDE_M = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +39,19 @@ class Network:
     duration_s: int
     clock_start_s: int
     pressure_driven: bool
+    #: The time after which the patterns of demands, reservoirs and pumps repeat.
+    pattern_cycle_s: int
+    #: Whether the supply can change during a fire: by a tank, by the clock, or by a source's or pump's pattern.
+    supply_varies: bool
     node_tokens: list[str]
     node_ids: list[str]
     node_kinds: Indices
     elevation_m: Floats
+    #: The junctions that take water at any time.
+    is_consumer: Mask
+    has_emitter: Mask
+    #: The junctions that were added where a hydrant stands on a pipe.
+    is_tap: Mask
     link_tokens: list[str]
     link_ids: list[str]
     link_kinds: Indices
@@ -45,6 +61,8 @@ class Network:
     roughness: Floats
     minor_loss: Floats
     has_constant_power: Mask
+    #: The flow at which a pump's curve ends. It is infinite for other links, and for a pump without a curve.
+    curve_end_lps: Floats
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -66,6 +84,38 @@ class Network:
     @cached_property
     def is_pipe(self) -> Mask:
         return (self.link_kinds <= LinkKind.PIPE) & self.own_links
+
+    @cached_property
+    def tanks(self) -> Indices:
+        return np.flatnonzero(self.node_kinds == NodeKind.TANK)
+
+    @cached_property
+    def pumps(self) -> Indices:
+        return np.flatnonzero(self.link_kinds == LinkKind.PUMP)
+
+    @cached_property
+    def valves(self) -> Indices:
+        return np.flatnonzero(self.link_kinds > LinkKind.PUMP)
+
+    @cached_property
+    def is_suction_side(self) -> Mask:
+        """The nodes within :data:`SUCTION_SIDE_M` of a tank, a reservoir or the inlet of a pump."""
+        sources = np.flatnonzero(~self.is_junction & self.own_nodes)
+        is_pipe = self.link_kinds <= LinkKind.PIPE
+        lengths_m = np.where(is_pipe, self.length_m, 0.0)
+        upstream_m = np.where(self.link_kinds == LinkKind.PUMP, math.inf, lengths_m)
+        return self._near(sources, lengths_m) | self._near(self.ends[self.pumps, 0], upstream_m)
+
+    def _near(self, nodes: Indices, lengths_m: Floats) -> Mask:
+        found = np.zeros(len(self.node_ids), bool)
+        waiting = [(0.0, node) for node in sorted(nodes.tolist())]
+        while waiting:
+            distance_m, node = heapq.heappop(waiting)
+            if distance_m <= SUCTION_SIDE_M and not found[node]:
+                found[node] = True
+                for link, far, _ in self.graph.neighbours[node]:
+                    heapq.heappush(waiting, (distance_m + lengths_m[link], far))
+        return found
 
     @cached_property
     def is_one_way(self) -> Mask:
@@ -93,6 +143,26 @@ class Network:
         """The nodes that passable links join to a tank or reservoir."""
         return self.graph.reach(np.flatnonzero(~self.is_junction & self.own_nodes).tolist(), passable)
 
+    def downstream_of(self, node: int, passable: Mask) -> Mask:
+        """The nodes that water from a node can flow to, without passing through a tank or reservoir."""
+        found, seen = [node], {node}
+        for near in found:
+            for link, far, direction in self.graph.neighbours[near] if self.is_junction[near] else ():
+                if far not in seen and passable[link] and (direction < 0 or not self.is_one_way[link]):
+                    seen.add(far)
+                    found.append(far)
+        return np.isin(np.arange(len(self.node_ids)), found)
+
+    def tank_outflows_lps(self, flow_lps: Floats) -> Floats:
+        """The net flow out of each of :attr:`tanks`, from the flows in the links."""
+        links, tanks, signs = self._at_tanks
+        return np.bincount(tanks, signs * flow_lps[links], len(self.tanks)).astype(float)
+
+    @cached_property
+    def _at_tanks(self) -> tuple[Indices, Indices, Indices]:
+        links, sides = np.nonzero(self.node_kinds[self.ends] == NodeKind.TANK)
+        return links, np.searchsorted(self.tanks, self.ends[links, sides]), 1 - 2 * sides
+
 
 def read_network(text: ModelText, backend: str) -> Network:
     """Open the text in one EPANET and read back what it made of it."""
@@ -103,6 +173,20 @@ def read_network(text: ModelText, backend: str) -> Network:
         formula = Formula(int(project.option(Option.HEADLOSS_FORMULA)))
         # Darcy-Weisbach roughness is in mm or in thousandths of a foot.
         roughness_unit = project.length_m if formula is Formula.DARCY_WEISBACH else 1.0
+        node_kinds = np.array([project.get("i", "getnodetype", node) for node in nodes])
+        link_kinds = np.array([project.get("i", "getlinktype", link) for link in links])
+        pumps = np.flatnonzero(link_kinds == LinkKind.PUMP)
+        curve_end_lps = np.full(len(links), math.inf)
+        curve_end_lps[pumps] = [_curve_end(project, text, pump) * project.flow_lps for pump in pumps.tolist()]
+        demands = Demands(project)
+        supply_patterns = {
+            int(pattern)
+            for pattern in (
+                *project.node_values(NodeValue.PATTERN, np.flatnonzero(node_kinds == NodeKind.RESERVOIR)),
+                *project.link_values(LinkValue.PATTERN, pumps),
+            )
+        }
+        taps = {row.tokens[0] for row in text.section("JUNCTIONS") if not row.line}
         return Network(
             text=text.for_epanet,
             backend=backend,
@@ -114,13 +198,20 @@ def read_network(text: ModelText, backend: str) -> Network:
             duration_s=project.time(Time.DURATION),
             clock_start_s=project.time(Time.CLOCK_START),
             pressure_driven=project.get("iddd", "getdemandmodel")[0] != 0,
+            pattern_cycle_s=demands.cycle_s(supply_patterns),
+            supply_varies=bool((node_kinds == NodeKind.TANK).any())
+            or read_controls(project).is_timed
+            or any(map(demands.varies, supply_patterns)),
             node_tokens=node_tokens,
             node_ids=[text.name(token) for token in node_tokens],
-            node_kinds=np.array([project.get("i", "getnodetype", node) for node in nodes]),
+            node_kinds=node_kinds,
             elevation_m=project.node_values(NodeValue.ELEVATION) * project.length_m,
+            is_consumer=demands.consumers(),
+            has_emitter=project.node_values(NodeValue.EMITTER) > 0,
+            is_tap=np.array([token in taps for token in node_tokens]),
             link_tokens=link_tokens,
             link_ids=[text.name(token) for token in link_tokens],
-            link_kinds=np.array([project.get("i", "getlinktype", link) for link in links]),
+            link_kinds=link_kinds,
             ends=np.array([project.get("ii", "getlinknodes", link) for link in links], np.intp).reshape(-1, 2)
             - 1,
             length_m=project.link_values(LinkValue.LENGTH) * project.length_m,
@@ -128,4 +219,20 @@ def read_network(text: ModelText, backend: str) -> Network:
             roughness=project.link_values(LinkValue.ROUGHNESS) * roughness_unit,
             minor_loss=project.link_values(LinkValue.MINOR_LOSS),
             has_constant_power=project.link_values(LinkValue.PUMP_POWER) > 0,
+            curve_end_lps=curve_end_lps,
         )
+
+
+def _curve_end(project: Project, text: ModelText, pump: int) -> float:
+    """The last flow of a pump's curve, in the model's unit. A curve of one point ends at twice its flow."""
+    if curve := project.get("i", "getheadcurveindex", pump + 1):
+        points = range(1, project.get("i", "getcurvelen", curve) + 1)
+        flows = [project.get("dd", "getcurvevalue", curve, point)[0] for point in points]
+    else:
+        # EPANET 1 writes a power, one head and flow, or a shut-off head and two such pairs, on the pump's row.
+        token = project.get("s", "getlinkid", pump + 1)
+        figures = next(row.tokens[3:] for row in text.section("PUMPS") if row.tokens[0] == token)
+        if len(figures) < 2 or figures[0][0].isalpha():
+            return math.inf
+        flows = [float(flow) for flow in (figures[1:2] if len(figures) == 2 else figures[2:5:2])]
+    return 2 * flows[0] if len(flows) == 1 else flows[-1]

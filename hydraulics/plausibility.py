@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .epanet.codes import Formula
+from .epanet.codes import Formula, LinkKind
 from .epanet.project import Floats, Mask
 from .network import Network
+from .solver import STILL_LPS, Solution
 
 #: What real pipes have: Hazen-Williams C, Darcy-Weisbach mm and Manning n.
 ROUGHNESS_RANGES = {
@@ -28,6 +29,19 @@ def odd_roughness(network: Network) -> Mask:
 def odd_bores(network: Network) -> Mask:
     low, high = BORE_RANGE_MM
     return network.is_pipe & ((network.bore_mm < low) | (network.bore_mm > high))
+
+
+def idle_valves_adding_head(network: Network, base: Solution, open_links: Mask) -> list[int]:
+    """The pressure-breaking valves without flow that lift the head on the side that only they feed."""
+    found = []
+    for valve in np.flatnonzero(
+        (network.link_kinds == LinkKind.PBV) & (np.abs(base.flow_lps) <= STILL_LPS)
+    ).tolist():
+        start, end = network.ends[valve]
+        without = network.supplied(open_links & (np.arange(len(open_links)) != valve))
+        if without[end] and not without[start] and base.head_m[start] > base.head_m[end] + 0.5:
+            found.append(valve)
+    return found
 
 
 def elevation_shortfall_m(network: Network) -> Floats:

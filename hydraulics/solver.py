@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Self
@@ -9,9 +10,11 @@ from typing import Self
 import numpy as np
 
 from .controls import read_controls, take_out_of_control
-from .day import Moment
+from .day import Moment, stored_m3
+from .demands import scale_consumption
 from .epanet.codes import LinkKind, LinkState, LinkValue, NodeKind, NodeValue, Option, Time
-from .epanet.project import Floats, Indices, Mask, Project
+from .epanet.corrected import CorrectedProject
+from .epanet.project import Floats, Indices, Mask
 from .network import Network
 
 # EPANET's accuracy is relative to the flow in the whole network, so on a large one it can stop while
@@ -23,6 +26,12 @@ _BRIEF_TRIALS = 5
 _RULE_ROUNDS = 8
 _AT_LEVEL_LIMIT = 1e-6
 _DRAW_PATTERN = b"~draw~"
+_SETTING_TOLERANCE = 1e-4
+
+#: EPANET forces a demand through a shut link or a valve at its setting by a head far greater than this.
+ABSURD_HEAD_M = 1000.0
+#: A smaller flow is the solver's noise.
+STILL_LPS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +42,10 @@ class Solution:
     flow_lps: Floats
     states: Floats
     settings: Floats
-    #: Pumps that run past the end of their curve.
-    beyond_curve: Indices
+    #: The relative speed of each of the network's pumps.
+    pump_speeds: Floats
+    #: Which of the network's valves let through more than their setting allows.
+    valves_past_setting: Mask
 
 
 class Solver:
@@ -51,7 +62,7 @@ class Solver:
         """The ``closed`` links stay shut whatever the model's controls say. ``standing_lps`` adds to the demands."""
         self.network = network
         self.solves = 0
-        self._project = project = Project(network.text, backend or network.backend)
+        self._project = project = CorrectedProject(network.text, backend or network.backend)
         self._closed = sorted(closed)
         self._draw_slots: dict[int, int] = {}
         self._drawing: set[int] = set()
@@ -62,6 +73,11 @@ class Solver:
         take_out_of_control(project, self._closed)
         controlled = read_controls(project)
         self._controlled = sorted(controlled.links)
+        self._tank_controls = [
+            (int(np.searchsorted(network.tanks, node)), head_m)
+            for node, head_m in controlled.tank_heads_m
+            if node in network.tanks
+        ]
         self._by_rule = np.array(sorted(controlled.by_reactive_rule), dtype=np.intp)
         self._reactive = bool(controlled.by_reactive_rule)
         self._settings_react = self._reactive or bool(controlled.by_pressure_control)
@@ -71,7 +87,11 @@ class Solver:
         #: The links whose state a solve can change.
         self.switchable: Indices = np.flatnonzero(switchable)
         self._latching = np.isin(self.switchable, sorted(controlled.by_pressure_control))
-        self.tanks: Indices = np.flatnonzero(network.node_kinds == NodeKind.TANK)
+        self._is_controlled = np.isin(self.switchable, self._controlled)
+        self._pumps, self._valves = (
+            np.searchsorted(self.switchable, links) for links in (network.pumps, network.valves)
+        )
+        self.tanks = network.tanks
 
         self._trials = max(project.option(Option.TRIALS), _TRIALS)
         self._own_head_error = project.option(Option.HEAD_ERROR)
@@ -79,11 +99,11 @@ class Solver:
         project.set_option(Option.TRIALS, self._trials)
         project.set_option(Option.UNBALANCED, 0)
         project.set_option(Option.ACCURACY, min(project.option(Option.ACCURACY), _ACCURACY))
-        project.set_option(Option.DEMAND_MULTIPLIER, moment.demand_multiplier)
+        self._multiplier = scale_consumption(project, moment.demand_factor)
         project.call("setdemandmodel", 0, *project.get("iddd", "getdemandmodel")[1:])
         project.call("addpattern", _DRAW_PATTERN)  # a new pattern is constantly 1
         for node, flow in (standing_lps or {}).items():
-            base = flow / project.flow_lps / moment.demand_multiplier
+            base = flow / project.flow_lps / self._multiplier
             project.call("adddemand", node + 1, base, _DRAW_PATTERN, b"standing")
         self.move_to(moment)
 
@@ -104,8 +124,7 @@ class Solver:
         )
         self._orders |= dict.fromkeys((*self._closed, *also_closed), (LinkValue.STATUS, 0.0))
         self._fixed_settings = moment.link_settings[self.switchable]
-        project.set_time(Time.DURATION, moment.time_s + 1)
-        project.set_time(Time.HYDRAULIC_STEP, 1)
+        self._stop_the_clock()
         #: For each tank, 0 when empty and 1 when full.
         self.tank_fill = np.array([self._set_tank_level(tank) for tank in self.tanks.tolist()])
         self._head_error = _HEAD_ERROR_M / project.length_m
@@ -113,6 +132,11 @@ class Solver:
         self.base = self._solve_afresh(with_rules=False)
         if not self._is_strict:
             self._head_error = self._own_head_error
+
+    def _stop_the_clock(self) -> None:
+        self._project.set_time(Time.DURATION, self.moment.time_s + 1)
+        self._project.set_time(Time.HYDRAULIC_STEP, 1)
+        self._last, self._is_running_on = None, False
 
     def set_roughness(self, links: Indices, roughness: Floats) -> None:
         """For the solves from now on. :attr:`base` follows at the next move."""
@@ -164,17 +188,44 @@ class Solver:
     ) -> Iterator[tuple[int, Solution | None]]:
         """Keep drawing while the tanks, patterns and controls run. Gives the seconds passed and each solution."""
         project, start_s = self._project, self.moment.time_s
-        yield 0, self.solve(draws_lps)
+        solution = self.solve(draws_lps)
         project.set_time(Time.DURATION, start_s + duration_s)
-        while (left_s := start_s + duration_s - project.time(Time.NOW)) > 0:
-            project.set_time(Time.HYDRAULIC_STEP, min(step_s, self._own_step_s, left_s))
-            project.advance()
-            solution = None
-            for head_error in self._head_errors():
-                self._allow_head_error(head_error)
-                solution = solution or self._run()
-            yield project.time(Time.NOW) - start_s, solution
-        self.move_to(self.moment)
+        self._is_running_on = True
+        try:
+            yield 0, solution
+            while (left_s := start_s + duration_s - project.time(Time.NOW)) > 0:
+                steps_s = (step_s, self._own_step_s, left_s, self._until_a_tank_is_empty_s(solution))
+                project.set_time(Time.HYDRAULIC_STEP, int(min(steps_s)))
+                if not project.advance():
+                    yield project.time(Time.NOW) - start_s, None
+                    return
+                solution = None
+                for head_error in self._head_errors():
+                    self._allow_head_error(head_error)
+                    solution = solution or self._run()
+                yield project.time(Time.NOW) - start_s, solution
+        finally:
+            self._stop_the_clock()
+
+    def _until_a_tank_is_empty_s(self, solution: Solution | None) -> float:
+        """EPANET misses a tank with under half a second left, and would draw on it for a whole step."""
+        if solution is None or not len(self.tanks):
+            return math.inf
+        outflow_lps = self.network.tank_outflows_lps(solution.flow_lps)
+        draining = outflow_lps > STILL_LPS
+        left_s = 1000 * self.stored_m3()[draining] / outflow_lps[draining]
+        return float(np.ceil(left_s[left_s > 0]).min(initial=math.inf))
+
+    def stored_m3(self) -> Floats:
+        """The water that each tank holds at the present step of :meth:`run_on`."""
+        return stored_m3(self._project, self.tanks)
+
+    def has_tank_control_between(self, low_m: Floats, high_m: Floats) -> bool:
+        """Whether a control or rule may act while each tank's head falls from ``high_m`` to ``low_m``."""
+        return any(
+            low_m[tank] < high_m[tank] and not (head_m < low_m[tank] or head_m > high_m[tank])
+            for tank, head_m in self._tank_controls
+        )
 
     def tank_floors_m(self) -> Floats:
         """The head at which each tank is empty."""
@@ -185,13 +236,21 @@ class Solver:
         """The nodes that water reaches in a solution. The heads at the others mean nothing."""
         return self.network.supplied(self.open_links(solution))
 
-    def switched(self, solution: Solution) -> list[int]:
-        """The links that are in another state than without any draw."""
-        return self.switchable[self._differences(solution, self.base or solution)].tolist()
+    def switched(self, solution: Solution, base: Solution | None = None) -> list[int]:
+        """The links that are in another state than in ``base``, or else than without any draw."""
+        return self.switchable[self._differences(solution, base or self.base or solution)].tolist()
+
+    def switches_a_control(self, solution: Solution, base: Solution) -> bool:
+        """Whether a link that a control or rule acts on is in another state than in ``base``."""
+        return bool(self._differences(solution, base)[self._is_controlled].any())
 
     def open_links(self, solution: Solution) -> Mask:
         is_open = self.moment.link_states > LinkState.CLOSED
         is_open[self.switchable] = solution.states > LinkState.CLOSED
+        # A pump that runs against a dead end holds the pressure there, although EPANET counts it as shut.
+        if len(idle := self.network.pumps[solution.states[self._pumps] == LinkState.CANNOT_LIFT]):
+            at_suction, at_discharge = self.network.supplied(is_open)[self.network.ends[idle]].T
+            is_open[idle] = at_suction & ~at_discharge
         return is_open
 
     def _differences(self, one: Solution, other: Solution) -> Mask:
@@ -238,7 +297,7 @@ class Solver:
 
     def _set_draws(self, draws_lps: Mapping[int, float]) -> None:
         project = self._project
-        scale = project.flow_lps * self.moment.demand_multiplier
+        scale = project.flow_lps * self._multiplier
         for node in self._drawing.union(draws_lps):
             if node not in self._draw_slots:
                 project.call("adddemand", node + 1, 0.0, _DRAW_PATTERN, b"draw")
@@ -307,14 +366,25 @@ class Solver:
         if not np.isfinite(heads.sum()):
             return None
         states = project.link_values(LinkValue.STATE, self.switchable)
-        beyond_curve = states == LinkState.BEYOND_CURVE.value
-        states[beyond_curve] = LinkState.OPEN.value
-        return Solution(
-            head_m=heads,
-            flow_lps=project.link_values(LinkValue.FLOW) * project.flow_lps,
-            states=states,
-            beyond_curve=self.switchable[beyond_curve],
-            settings=project.link_values(LinkValue.SETTING, self.switchable)
-            if self._settings_react
-            else self._fixed_settings,
-        )
+        states[states == LinkState.BEYOND_CURVE.value] = LinkState.OPEN.value
+        flows = project.link_values(LinkValue.FLOW) * project.flow_lps
+        settings = self._fixed_settings
+        if self._settings_react or self._is_running_on:
+            settings = project.link_values(LinkValue.SETTING, self.switchable)
+        past_setting = self._past_setting(heads, flows, states[self._valves], settings[self._valves])
+        return Solution(heads, flows, states, settings, settings[self._pumps], past_setting)
+
+    def _past_setting(self, heads: Floats, flows: Floats, states: Floats, settings: Floats) -> Mask:
+        """Find the valves that a demand overruns.
+
+        EPANET either keeps such a valve at its setting, with an absurd loss, or gives up and opens it.
+        """
+        valves = self.network.valves
+        upstream, downstream = self.network.ends[valves].T
+        found = (states >= LinkState.ACTIVE) & (heads[upstream] - heads[downstream] > ABSURD_HEAD_M)
+        for index in np.flatnonzero((states == LinkState.SHORT_OF_PRESSURE) & (flows[valves] > STILL_LPS)):
+            sustains = self.network.link_kinds[valves[index]] == LinkKind.PSV
+            node = int(upstream[index] if sustains else downstream[index])
+            excess = self._project.node_value(node, NodeValue.PRESSURE) - settings[index]
+            found[index] |= (-excess if sustains else excess) > _SETTING_TOLERANCE * abs(settings[index])
+        return found

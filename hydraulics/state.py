@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .day import DAY_S, Moment, simulate
+from .day import Moment, simulate, simulate_hourly
 from .epanet import library
 from .epanet.codes import LinkState
 from .epanet.project import EpanetError, Floats, Indices, Mask
@@ -15,6 +15,8 @@ from .solver import Solution, Solver
 
 #: Solutions of one moment that differ by more than this at a consumer are different solutions.
 DISPUTE_M = 1.0
+#: Who solved a moment, the heads that it found, and the links that it left open.
+_Rival = tuple[str | None, Floats, Mask]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +43,23 @@ class DesignState:
     dispute: Dispute | None
     #: Tanks with less than a twentieth of their range left.
     low_tanks: Indices
-    #: Every whole hour of the first day, where they were asked for.
+    #: Every hour of the pattern period, where they were asked for.
     hours: tuple[Moment, ...]
+    #: Whether the other EPANET solved the moment too.
+    is_compared: bool = True
+    #: Running pumps without a curve, in a solution that nothing was compared with. They can give it a rival.
+    unverified_pumps: tuple[int, ...] = ()
+
+    @property
+    def is_uncertain(self) -> bool:
+        return bool(self.dispute or self.unverified_pumps)
 
 
 def design_state(
     network: Network, time_s: int | None, demand_factor: float, hourly: bool = False
 ) -> DesignState:
     """Simulate up to ``time_s``, or else to the peak, and solve that moment afresh."""
-    moment, least, *hours = simulate(network, time_s, demand_factor, range(0, DAY_S, 3600) if hourly else ())
+    moment, least, *hours = (simulate_hourly if hourly else simulate)(network, time_s, demand_factor)
     return state_at(network, moment, least, tuple(hours))
 
 
@@ -61,6 +71,7 @@ def state_at(network: Network, moment: Moment, least: Moment, hours: tuple[Momen
     supplied = network.supplied(open_links) & (base is not None)
     head_m = np.where(supplied, base.head_m if base else np.nan, np.nan)
     least_supplied = network.supplied(least.link_states > LinkState.CLOSED) & least.converged
+    others = _other_epanets(network, moment) if base else []
     return DesignState(
         moment=moment,
         least=least,
@@ -68,24 +79,36 @@ def state_at(network: Network, moment: Moment, least: Moment, hours: tuple[Momen
         open_links=open_links,
         head_m=head_m,
         least_head_m=np.where(least_supplied, least.head_m, np.nan),
-        dispute=_find_dispute(network, moment, head_m, open_links) if base else None,
+        dispute=_find_dispute(network, moment, head_m, open_links, others) if base else None,
         low_tanks=low_tanks,
         hours=hours,
+        is_compared=bool(others),
+        unverified_pumps=()
+        if others
+        else tuple(np.flatnonzero(network.has_constant_power & open_links).tolist()),
     )
 
 
-def _find_dispute(network: Network, moment: Moment, head_m: Floats, open_links: Mask) -> Dispute | None:
-    """Compare with the solution that the simulation reached, and with the other EPANET's."""
-    rivals: list[tuple[str | None, Floats, Mask]] = []
-    if moment.converged and not network.pressure_driven:
-        rivals.append((None, moment.head_m, moment.link_states > LinkState.CLOSED))
+def _other_epanets(network: Network, moment: Moment) -> list[_Rival]:
+    """The other EPANET's solution of a moment. There is none if it is missing, refuses the file or fails."""
+    rivals: list[_Rival] = []
     for backend in set(library.backends()) - {network.backend}:
         try:
-            with Solver(network, moment, backend) as solver:
-                if solver.base:
-                    rivals.append((backend, solver.base.head_m, solver.open_links(solver.base)))
+            solver = Solver(network, moment, backend)
         except EpanetError:
-            continue  # written for one version only
+            continue  # the file is written for one version, and the state says that it was not compared
+        with solver:
+            if solver.base:
+                rivals.append((backend, solver.base.head_m, solver.open_links(solver.base)))
+    return rivals
+
+
+def _find_dispute(
+    network: Network, moment: Moment, head_m: Floats, open_links: Mask, rivals: list[_Rival]
+) -> Dispute | None:
+    """Compare with the solution that the simulation reached, and with the other EPANET's."""
+    if moment.converged and not network.pressure_driven:
+        rivals = [(None, moment.head_m, moment.link_states > LinkState.CLOSED), *rivals]
     for rival, other_head_m, other_open in rivals:
         difference = np.where(moment.demand_lps > 0, np.nan_to_num(np.abs(other_head_m - head_m)), 0)
         if difference.max() > DISPUTE_M:

@@ -41,7 +41,10 @@ LABELS = {
     "ground_source": later("Ground level from"),
     "snap_distance_m": later("Distance to the main"),
     "register_row": later("Row in the register"),
+    "reason": later("Cause"),
     "message": later("Reason"),
+    "required_duration_min": later("Duration of a fire"),
+    "lasts_min": later("The water lasts"),
     "element_id": later("Element"),
     "element": later("Kind"),
     "severity": later("Severity"),
@@ -172,16 +175,67 @@ LAYER_LABELS = {
 }
 LIMIT_LABELS = {
     "hydrant_pressure": later("Own pressure"),
-    "system_pressure": later("A consumer's pressure"),
+    "system_pressure": later("Pressure in the network"),
+    "vacuum": later("Vacuum"),
+    "emitter_inflow": later("A leak would draw water in"),
     "velocity": later("Velocity"),
+    "pump_curve": later("End of a pump's curve"),
+    "valve_setting": later("A valve's setting"),
+    "valve_head_gain": later("A valve adds head"),
+    "duration": later("The water does not last"),
     "max_flow": later("End of the search"),
+}
+#: The limits whose ``critical_id`` is a junction, and those for which it is a pump or valve.
+JUNCTION_LIMITS = ("system_pressure", "vacuum", "emitter_inflow")
+DEVICE_LIMITS = ("pump_curve", "valve_setting", "valve_head_gain")
+#: The criteria of a sprinkler connection that are no limit of a draw.
+CRITERION_LABELS = {
+    "connection_pressure": later("Pressure at the connection"),
+    "highest_tap_pressure": later("Pressure at the highest tap"),
+    "valve_pressure": later("Pressure at the sprinkler valve"),
+    "suction_pressure": later("Pressure before the booster"),
+    "neighbour_pressure": later("Pressure at a neighbour"),
+    "flow": later("Flow for this size of main"),
+}
+REASON_LABELS = {
+    **LIMIT_LABELS,
+    **CRITERION_LABELS,
+    "meets_requirement": later("Meets the requirement"),
+    "small_margin": later("Little to spare"),
+    "tanker_supply": later("Tankers must bring the water"),
+    "total_flow": later("Total flow for a fire"),
+    "too_little_flow": later("Too little flow"),
+    "too_little_storage": later("Too little stored water"),
+    "no_hydrant_in_reach": later("No hydrant in reach"),
+    "cut_off": later("Cut off from every source"),
+    "invalid_input": later("Input that cannot be used"),
+    "out_of_service": later("Out of service"),
+    "unclear_status": later("Not plainly in service"),
+    "unknown_area_type": later("Unknown area type"),
+    "off_network": later("Not on the network"),
+    "closed_main": later("On a closed main"),
+    "ambiguous_main": later("Two mains about equally near"),
+    "doubtful_ground": later("Doubtful ground level"),
+    "doubtful_unit": later("Doubtful unit"),
+    "flow_test": later("A flow test speaks against it"),
+    "hydrant_not_assessed": later("Its hydrant is not assessed"),
+    "unknown_storage": later("The source has no volume"),
+    "demand_below_heads": later("The demand cannot reach the heads"),
+    "not_converged": later("EPANET does not converge"),
+    "duration_unknown": later("Not known to last"),
+    "uncertain_model": later("Uncertain solution"),
+    "crashed": later("EPANET crashed"),
 }
 FINDING_LABELS = {
     "not_converged": later("EPANET does not converge"),
     "uncertain": later("Uncertain solution"),
     "unbalanced": later("The simulation did not always converge"),
+    "not_compared": later("Solved by one EPANET only"),
     "ignored_section": later("Ignored section"),
     "cut_off": later("Cut off from every source"),
+    "valve_head_gain": LIMIT_LABELS["valve_head_gain"],
+    "valve_setting": later("A valve is overrun"),
+    "pump_curve": later("A pump runs far past its curve"),
     "missing_elevation": later("Elevation looks missing"),
     "roughness": later("Roughness does not fit the formula"),
     "bore": later("Implausible bore"),
@@ -194,6 +248,7 @@ FINDING_LABELS = {
 #: For each column of codes, what people call them.
 CODE_LABELS = {
     "limited_by": LIMIT_LABELS,
+    "reason": REASON_LABELS,
     "finding": FINDING_LABELS,
     "method": {key: look.label for key, look in METHOD_LOOKS.items()},
 }
@@ -216,6 +271,7 @@ def unit_of(column: str) -> str | None:
         "ms": "m/s",
         "m3": "m³",
         "h": "h",
+        "min": "min",
     }
     return units.get(column.rpartition("_")[2])
 

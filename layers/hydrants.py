@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..files import Origin
 from ..hydraulics.lateral import Lateral
 from ..language import listing, tr
+from ..standards.reasons import Reason
 from ..standards.standard import Standard
 from ..units import BORE, LENGTH
 from .alignment import align
@@ -25,15 +26,17 @@ from .registers.cells import is_blank
 from .registers.columns import Column
 from .registers.reader import Source, read_register
 from .registers.register import Register, Wanted
-from .service_status import SERVICE_COLUMNS, read_service_status
+from .service_status import SERVICE_COLUMNS, read_service_status, values_in_words
 
 AREA_TYPE = Column("area_type områdestyp areatyp område_typ area_class zone_type")
 _COLUMNS = {
     "id": Column(
         "hydrant_id brandpost_id bp_id brandpostnummer brandpost_nr bp_nr hydrant_no hydrant_number id "
-        "hydrant brandpost beteckning littera facility_id asset_id nummer nr name namn ref"
+        "hydrant brandpost beteckning littera facility_id asset_id nummer nr name namn ref "
+        "unit_id feature_id object_id"
     ),
     "node": Column("node_id node model_node junction_id junction nod_id nod modellnod knutpunkt"),
+    "pipe": Column("pipe_id model_pipe main_id ledning_id ledningsid"),
     "area": AREA_TYPE,
     "ground": Column(
         "ground_level ground_elevation ground markhöjd marknivå elevation elev locknivå lockhöjd höjd z",
@@ -72,7 +75,7 @@ class LateralSpec:
 
 @dataclass(frozen=True)
 class Hydrant:
-    """One hydrant as the user gave it. ``problem`` says why it cannot be assessed."""
+    """One hydrant as the user gave it. ``problem`` says why it cannot be assessed, and ``reason`` is its code."""
 
     id: str
     row: int | None = None
@@ -82,6 +85,9 @@ class Hydrant:
     lateral: LateralSpec = LateralSpec()
     problem: str | None = None
     caveats: tuple[str, ...] = ()
+    reason: Reason = Reason.INVALID_INPUT
+    #: The main that it stands on, where several are about equally near.
+    pipe: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +104,8 @@ class Hydrants:
     assumptions: tuple[str, ...] = ()
     #: False where junctions merely stand in for hydrants.
     are_real: bool = True
+    #: Whether the ground levels came without a unit, and were read as metres.
+    has_bare_ground: bool = False
 
 
 def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydrants:
@@ -161,6 +169,7 @@ def read_hydrants(
     layer: str | None,
     crs: Any,
     encoding: str | None,
+    in_service: Sequence[str] = (),
 ) -> Hydrants:
     """Every row of a register. ``fields`` holds the headings that the user named: id, node, area, ground."""
     named = tuple(heading for heading in fields.values() if heading)
@@ -179,15 +188,16 @@ def read_hydrants(
             )
         )
 
-    ids, nodes, areas = (register.texts(headings[role]) for role in ("id", "node", "area"))
+    ids, nodes, pipes, areas = (register.texts(headings[role]) for role in ("id", "node", "pipe", "area"))
     grounds, lengths, bores, ks = (
         register.numbers(headings[role], _COLUMNS[role]) for role in ("ground", "length", "bore", "k")
     )
-    headings["service"], service = read_service_status(register)
+    statuses, status_values = read_service_status(register, in_service)
+    headings["service"] = ", ".join(status_values)
     repeats = Counter(filter(None, ids))
     items, xy = [], []
     for place, row in enumerate(register.rows):
-        out_of_service, caveats = service[place]
+        status, caveats = statuses[place], statuses[place].caveats
         positions, wrong_shape = _positions(register.geometry[place] if register.geometry else None)
         if repeats[ids[place]] > 1:
             caveats += (tr("Its id stands on {count} rows of the register.", count=repeats[ids[place]]),)
@@ -200,8 +210,10 @@ def read_hydrants(
             area_type="" if is_blank(areas[place]) else areas[place],
             ground_m=grounds[place],
             lateral=LateralSpec(lengths[place], bores[place], ks[place]),
-            problem=register.problems.get(place) or out_of_service or wrong_shape,
+            problem=status.problem or register.problems.get(place) or wrong_shape,
             caveats=caveats,
+            reason=status.reason if status.problem else Reason.INVALID_INPUT,
+            pipe=pipes[place],
         )
         items += [hydrant] * len(positions)
         xy += positions
@@ -211,8 +223,25 @@ def read_hydrants(
         "Columns read from {file}: {columns}.", file=name, columns=", ".join(dict.fromkeys(columns.values()))
     )
     placed = _without_placeholders(np.array(xy), register)
-    read_as = register.read_as(layer, columns)
-    return Hydrants(items, placed, read_as, register.crs, register.origin, notes, (used,) if columns else ())
+    read_as = register.read_as(layer, columns) | {
+        "status_values": status_values,
+        "in_service": list(in_service),
+    }
+    assumptions = (used, *values_in_words(name, status_values)) if columns else ()
+    is_bare = _lacks_unit(register, headings["ground"])
+    return Hydrants(
+        items, placed, read_as, register.crs, register.origin, notes, assumptions, has_bare_ground=is_bare
+    )
+
+
+def _lacks_unit(register: Register, heading: str | None) -> bool:
+    """Whether neither the heading of the ground levels nor any of its cells ends in a unit."""
+    if heading is None:
+        return False
+    column, last_word = _COLUMNS["ground"], re.split(r"[\W_]+", heading.strip(" )]"))[-1]
+    if LENGTH.unit(last_word) or (column.rank(heading) is not None and column.states_unit(heading)):
+        return False
+    return not any(cell[-1].isalpha() for cell in register.texts(heading) if not is_blank(cell))
 
 
 def on_the_network(hydrants: Hydrants, layout: NetworkMap, tolerance_m: float) -> Hydrants:

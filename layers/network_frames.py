@@ -8,6 +8,7 @@ import numpy as np
 from ..hydraulics.epanet.codes import LinkKind, NodeKind
 from ..hydraulics.network import Network
 from ..hydraulics.state import DesignState
+from ..units import LEAST_SHOWN_M, MOST_SHOWN_M
 from .network_map import NetworkMap
 
 
@@ -23,6 +24,8 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
     head_m = state.head_m[same_nodes]
     flow_lps = state.base.flow_lps[same_links] if state.base else np.full(len(same_links), np.nan)
     flow_lps[np.isnan(head_m[network.ends]).all(axis=1)] = np.nan
+    pressure_m = head_m - network.elevation_m
+    head_m[network.is_junction & ((pressure_m < LEAST_SHOWN_M) | (pressure_m > MOST_SHOWN_M))] = np.nan
 
     nodes = gpd.GeoDataFrame(
         {

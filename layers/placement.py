@@ -17,6 +17,8 @@ from .network_map import NetworkMap
 _AT_JUNCTION_M = 0.5  # nearer than this to a pipe's end is at that end
 _TIE_M = 0.01
 _MOSTLY = 0.9
+#: Another main is about as near if it is within twice the distance and this much more, or at most 5 m farther.
+_SLACK_M, _MOST_FARTHER_M = 0.5, 5.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class Place:
     distance_m: float = math.nan
     problem: str | None = None
     caveats: tuple[str, ...] = ()
+    #: The main that it was snapped to, and its places on other mains that are about as near.
+    pipe: int | None = None
+    alternatives: tuple[Place, ...] = ()
 
 
 def place_on_mains(
@@ -63,7 +68,7 @@ def place_on_mains(
                 and (ids_are_nodes or not hydrant.id.isdigit())
             ):
                 return replace(namesake, caveats=(tr("It is matched to the model by its id alone."),))
-        found = _snap(point, layout, tolerance_m)
+        found = _snap(point, layout, tolerance_m, hydrant.pipe)
         if found.problem:
             return replace(found, problem=" ".join((*unknown, found.problem)))
         return replace(found, caveats=unknown)
@@ -71,7 +76,7 @@ def place_on_mains(
     return [place(hydrant, point) for hydrant, point in zip(hydrants, xy_m, strict=True)]
 
 
-def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float) -> Place:
+def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str) -> Place:
     if not np.isfinite(xy_m).all():
         return Place(None, problem=tr("It has no position, and names no junction of the model."))
     if not len(layout.mains):
@@ -87,16 +92,30 @@ def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float) -> Place:
             tolerance=number(tolerance_m),
         )
         return Place(None, distance, problem)
-    # Of mains that are equally near, the thinnest cannot give a false pass.
-    equally_near = tree.query(point, "dwithin", distance + _TIE_M)
-    chosen = min(equally_near, key=lambda found: (network.bore_mm[layout.mains[found]], found))
-    pipe = int(layout.mains[chosen])
-    line = tree.geometries[chosen]
+    about_as_near = tree.query(point, "dwithin", distance + min(distance + _SLACK_M, _MOST_FARTHER_M))
+    in_reach = tree.query(point, "dwithin", tolerance_m) if named_pipe else ()
+    named = [
+        found for found in {*about_as_near, *in_reach} if network.link_ids[layout.mains[found]] == named_pipe
+    ]
+    places = [_on_main(point, int(found), layout) for found in named or about_as_near]
+    # Of mains that are equally near, the thinnest comes first.
+    places.sort(key=lambda one: (max(one.distance_m, distance + _TIE_M), network.bore_mm[one.pipe], one.pipe))
+    nearest = places[0]
+    # The junctions at the ends of its own main are no other main.
+    taken = {nearest.at, *network.ends[nearest.pipe].tolist()}
+    others = {place.at: place for place in reversed(places) if place.at not in taken}
+    return replace(nearest, alternatives=tuple(reversed(others.values())))
+
+
+def _on_main(point: shapely.Point, main: int, layout: NetworkMap) -> Place:
+    """The place nearest to a point on one of the drawn mains."""
+    network, pipe, line = layout.network, int(layout.mains[main]), layout.mains_m.geometries[main]
+    distance = float(point.distance(line))
     share = line.project(point, normalized=True) if line.length else 0.5
     length_m = float(network.length_m[pipe])
     along_m = share * length_m
     end = int(network.ends[pipe, int(share > 0.5)])
     if min(along_m, length_m - along_m) <= _AT_JUNCTION_M and network.is_junction[end]:
-        return Place(end, distance)
+        return Place(end, distance, pipe=pipe)
     margin_m = min(_AT_JUNCTION_M, length_m / 2)
-    return Place(Tap(pipe, min(max(round(along_m, 1), margin_m), length_m - margin_m)), distance)
+    return Place(Tap(pipe, min(max(round(along_m, 1), margin_m), length_m - margin_m)), distance, pipe=pipe)

@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
-from ..language import tr
-from .registers.cells import is_blank
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from ..language import listing, tr
+from ..standards.reasons import Reason
 from .registers.columns import Column, fold
 from .registers.register import Register
 
-_IN_SERVICE = Column("in_service i_drift is_active active aktiv operable enabled")
-_OUT_OF_SERVICE = Column("out_of_service ur_drift ur_funktion inactive avstängd slopad abandoned")
+_IN_SERVICE = Column("in_service i_drift i_bruk in_use is_active active aktiv operable operational enabled")
+_OUT_OF_SERVICE = Column("out_of_service oos ur_drift ur_funktion inactive avstängd slopad abandoned")
 _STATUS = Column(
-    "driftstatus service_status operational_status lifecycle_status hydrant_status status tillstånd"
+    "driftstatus service_status operational_status lifecycle_status hydrant_status status tillstånd driftläge"
 )
 SERVICE_COLUMNS = (_IN_SERVICE, _OUT_OF_SERVICE, _STATUS)
+#: Any heading that holds one of these is a status, unless it is the date of one.
+_STATUS_HEADING = re.compile(r"status|lifecycle|(?:service|operating|operational)state")
+_DATE_HEADING = re.compile(r"(?<!up)date|datum|updated|andrad")
+#: Free text, which counts only where it says that the hydrant does not work.
+_REMARKS = Column(
+    "condition state skick funktion remark remarks comment comments note notes anmärkning kommentar notering"
+)
 
 
 def _words(text: str) -> set[str]:
@@ -22,37 +34,90 @@ def _words(text: str) -> set[str]:
 YES = _words("1, true, t, yes, y, x, ja, j, sant")
 NO = _words("0, false, f, no, n, nej, falskt")
 _WORKING = _words(
-    "in service, in use, active, ok, operational, existing, i drift, drift, aktiv, i bruk, befintlig"
+    "in service, in use, in operation, active, ok, operational, operable, working, existing, "
+    "i drift, drift, aktiv, i bruk, befintlig, fungerar, fungerande, i funktion"
 )
-_NOT_WORKING = _words(
-    "out of service, not in service, oos, inactive, inoperable, abandoned, removed, retired, broken, closed, "
-    "planned, proposed, decommissioned, ur drift, ej i drift, ur funktion, ur bruk, inaktiv, avstängd, stängd, "
-    "slopad, borttagen, riven, trasig, planerad, projekterad"
+_NOT_WORKING = re.compile(
+    r"\b(out[ -]of[ -](service|order|use)|(not|non)[ -]?(in service|in use|operational|operable|working)|oos"
+    r"|inactive|inoperable|inoperative|abandoned|retired|decommissioned|bagged|no water"
+    r"|ur (drift|funktion|bruk)|(ej|inte) i (drift|bruk)|fungerar (ej|inte)|inget vatten"
+    r"|inaktiv|avstängd|slopad|nedlagd)\b"
+    # These also describe a cap or a sign, so they count only by themselves.
+    r"|^(removed|broken|closed|defective|planned|proposed|stängd|borttagen|riven|trasig|defekt|planerad|projekterad)$",
+    re.IGNORECASE,
 )
+_MOST_LISTED = 12
 
 
-def read_service_status(register: Register) -> tuple[str | None, list[tuple[str | None, tuple[str, ...]]]]:
-    """The headings used, and for each row why it is out of service, and any caveat."""
-    verdicts: list[tuple[str | None, tuple[str, ...]]] = [(None, ())] * len(register.rows)
-    used = []
-    for column, good, bad in (
-        (_IN_SERVICE, YES, NO),
-        (_OUT_OF_SERVICE, NO, YES),
-        (_STATUS, set(), set()),
-    ):
-        if (heading := register.find(column)) is None:
+@dataclass(frozen=True)
+class ServiceStatus:
+    """What a row says of its hydrant. With a ``problem`` it is not assessed."""
+
+    problem: str | None = None
+    reason: Reason = Reason.OUT_OF_SERVICE
+    caveats: tuple[str, ...] = ()
+
+
+def read_service_status(
+    register: Register, in_service: Collection[str] = ()
+) -> tuple[list[ServiceStatus], dict[str, dict[str, int]]]:
+    """Each row's status by every status column, and the values seen in those columns with their counts.
+
+    ``in_service`` are further values that the user says mean in service.
+    """
+    working = _WORKING | {fold(value) for value in in_service}
+    statuses = [ServiceStatus()] * len(register.rows)
+    seen = {}
+    for heading, cells in register.cells.items():
+        is_remark = _REMARKS.rank(heading) is not None
+        flags = _flag_values(heading)
+        if not any(cells) or not (flags or is_remark or _is_status(heading)):
             continue
-        used.append(heading)
-        good, bad = good | _WORKING, bad | _NOT_WORKING
-        for place, text in enumerate(register.texts(heading)):
-            problem, caveats = verdicts[place]
-            if fold(text) in bad:
+        if not is_remark:
+            seen[heading] = dict(Counter(filter(None, cells)).most_common())
+        good, bad = flags or (set(), set())
+        for index, text in enumerate(cells):
+            words = {"column": heading, "value": text}
+            if fold(text) in bad or (fold(text) not in working and _NOT_WORKING.search(text)):
+                statuses[index] = ServiceStatus(
+                    tr("The register has it out of service ({column}: {value}).", **words)
+                )
+            elif is_remark or statuses[index].problem or fold(text) in good | working:
+                continue
+            elif text and not (text in "-–—" and good is NO):
                 problem = tr(
-                    "The register has it out of service ({column}: {value}).", column=heading, value=text
+                    "Its status is not plainly in service ({column}: {value}). If that means in service, "
+                    "say so (--in-service).",
+                    **words,
                 )
-            elif fold(text) not in good and not is_blank(text):
-                caveats += (
-                    tr("It is taken to be in service ({column}: {value}).", column=heading, value=text),
-                )
-            verdicts[place] = (problem, caveats)
-    return ", ".join(used) or None, verdicts
+                statuses[index] = ServiceStatus(problem, Reason.UNCLEAR_STATUS)
+            elif good is not NO:
+                caveat = tr("Its {column} is empty, and it is taken to be in service.", column=heading)
+                statuses[index] = ServiceStatus(caveats=(*statuses[index].caveats, caveat))
+    return statuses, seen
+
+
+def _flag_values(heading: str) -> tuple[set[str], set[str]] | None:
+    """For a column of yes and no: the values that mean in service, and those that mean out of it."""
+    if _IN_SERVICE.rank(heading) is not None:
+        return YES, NO
+    return (NO, YES) if _OUT_OF_SERVICE.rank(heading) is not None else None
+
+
+def _is_status(heading: str) -> bool:
+    if _STATUS.rank(heading) is not None:
+        return True
+    return bool(_STATUS_HEADING.search(fold(heading))) and not _DATE_HEADING.search(fold(heading))
+
+
+def values_in_words(file: str, seen: dict[str, dict[str, int]]) -> list[str]:
+    """A sentence for each status column, with its values and how many rows have each."""
+    return [
+        tr(
+            "Values under {column} in {file}: {values}.",
+            column=heading,
+            file=file,
+            values=listing([f"{value} ({count})" for value, count in counts.items()], _MOST_LISTED),
+        )
+        for heading, counts in seen.items()
+    ]

@@ -17,6 +17,8 @@ _SUFFIXES = {
     units.VELOCITY: "ms",
     units.VOLUME: "m3",
     units.RATIO: "ratio",
+    units.DURATION: "min",
+    units.BORE: "mm",
 }
 _FIGURES = LIMITS | AREA_FIGURES | CONNECTION
 #: The limits that a draw must keep, and those that a review applies.
@@ -61,11 +63,31 @@ def thresholds(
     return rows + [(label(key), marked_amount(standard, key, standard.limits[key])) for key in limits]
 
 
+def doubts_in_words(standard: Standard) -> list[str]:
+    """A sentence for each figure whose text could mean two things."""
+    return [
+        tr(
+            "{figure}: “{text}” is too small to be meant as it stands, and was read as {value}. "
+            "Write it with its unit and no thousands separator.",
+            figure=label(key),
+            text=figure.doubtful_text,
+            value=amount(standard, key, figure),
+        )
+        for key, figure in standard.doubtful_figures.items()
+    ]
+
+
+def _figure_record(figure: Figure) -> dict[str, Any]:
+    return {name: value for name, value in vars(figure).items() if value is not None}
+
+
 def as_record(standard: Standard) -> dict[str, Any]:
     """For JSON, in the product's own units."""
 
     def figures(group: dict[str, Figure]) -> dict[str, Any]:
-        return {f"{key}_{_SUFFIXES[_FIGURES[key][0]]}": dict(vars(figure)) for key, figure in group.items()}
+        return {
+            f"{key}_{_SUFFIXES[_FIGURES[key][0]]}": _figure_record(figure) for key, figure in group.items()
+        }
 
     return {
         "name": standard.name,
@@ -75,7 +97,7 @@ def as_record(standard: Standard) -> dict[str, Any]:
         "limits": figures(standard.limits),
         "connection": figures(standard.connection),
         "max_flow_lps_by_bore_mm": {
-            f"{bore:g}": dict(vars(figure)) for bore, figure in standard.flow_by_bore.items()
+            f"{bore:g}": _figure_record(figure) for bore, figure in standard.flow_by_bore.items()
         },
         "areas": {
             name: {"description": area.description, **figures(area.figures)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +24,13 @@ LIMITS = {
     "max_velocity": (units.VELOCITY, later("Greatest velocity in the mains")),
     "hydrant_spacing": (units.LENGTH, later("Greatest distance between hydrants")),
     "reach": (units.LENGTH, later("Greatest distance from hydrant to building")),
+    "min_main_bore": (units.BORE, later("Least bore of a new main")),
 }
 AREA_FIGURES = {
     "hydrant_flow": (units.FLOW, later("Flow from one hydrant")),
     "total_flow": (units.FLOW, later("Total flow for a fire")),
     "reservoir": (units.VOLUME, later("Stored water")),
+    "duration": (units.DURATION, later("Duration of a fire")),
     "alternative_flow": (units.FLOW, later("Flow from a hydrant that fills tankers")),
     "alternative_reach": (units.LENGTH, later("Greatest distance to that hydrant")),
 }
@@ -51,7 +54,17 @@ _ABOVE_ZERO = (
     "max_static_pressure",
     "overload_share",
     "max_surge",
+    "duration",
 )
+#: A bare pressure up to this is too low to be meant in metres, and may be in bar.
+_BAR_UP_TO = {
+    "min_pressure": 4.0,
+    "system_pressure": 3.0,
+    "tap_pressure": 4.0,
+    "hydrant_pressure": 4.0,
+    "overload_pressure": 1.5,
+}
+_OWN_FLOOR = Figure(0.0, later("HydrantFlow's own floor against back-siphonage"), assumed=True)
 _TOP_KEYS = ("connection", "format_version", "title", "extends", "default_area", "units", "limits", "areas")
 
 
@@ -90,7 +103,13 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
 
 def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name: str) -> Standard:
     file = origin.name
-    limits = _figures(table.get("limits", {}), LIMITS, parent.limits if parent else {}, file, "limits")
+    limits = _figures(
+        table.get("limits", {}),
+        LIMITS,
+        parent.limits if parent else {"system_pressure": _OWN_FLOOR},
+        file,
+        "limits",
+    )
     if "min_pressure" not in limits:
         raise _missing(file, "limits", "min_pressure")
 
@@ -99,7 +118,13 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
         own = dict(as_table(given, f"{file}, [areas.{key}]"))
         inherited = areas.get(area_key(key), AreaType(key, "", {}))
         description = str(own.pop("description", inherited.description))
-        figures = _figures(own, AREA_FIGURES, inherited.figures, file, f"areas.{key}")
+        # A duration that was derived from another reservoir no longer holds.
+        kept = {
+            name: one
+            for name, one in inherited.figures.items()
+            if name != "duration" or "reservoir" not in own
+        }
+        figures = _figures(own, AREA_FIGURES, kept, file, f"areas.{key}")
         if "hydrant_flow" not in figures:
             raise _missing(file, f"areas.{key}", "hydrant_flow")
         if "alternative_flow" in figures and "alternative_reach" not in figures:
@@ -160,16 +185,21 @@ def _figures(
         check_keys(entry, ("value", "source", "assumed"), where)
         if "value" not in entry:
             raise _missing(file, f"{section}.{key}", "value")
-        value = parse_limit(key, known[key][0], entry["value"], where)
-        figures[key] = Figure(value, str(entry.get("source", file)), bool(entry.get("assumed", False)))
+        figure = parse_figure(key, known[key][0], entry["value"], where, str(entry.get("source", file)))
+        figures[key] = replace(figure, assumed=bool(entry.get("assumed", False)))
     return figures
 
 
-def parse_limit(key: str, kind: units.Kind, value: float | str, where: str) -> float:
-    """A threshold. Only the consumers' pressure may be below zero."""
+def parse_figure(key: str, kind: units.Kind, value: float | str, where: str, source: str) -> Figure:
+    """A threshold, in the stricter of its readings. Only the consumers' pressure may be below zero."""
     if key == "system_pressure":
-        return kind.parse(value, where)
-    return kind.positive(value, where) if key in _ABOVE_ZERO else kind.not_negative(value, where)
+        amount = kind.parse(value, where)
+    else:
+        amount = kind.positive(value, where) if key in _ABOVE_ZERO else kind.not_negative(value, where)
+    is_least = key in _BAR_UP_TO or key in AREA_FIGURES
+    if is_least and (stricter := kind.other_reading(value, bar_up_to=_BAR_UP_TO.get(key, 0.0))):
+        return Figure(stricter, source, doubtful_text=str(value))
+    return Figure(amount, source)
 
 
 def _display(kind: units.Kind, spelling: object, file: str) -> units.Display:

@@ -5,16 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..files import Origin
+from ..language import later
 from ..units import Display
+
+_USUAL_DURATION_MIN = 120.0
 
 
 @dataclass(frozen=True)
 class Figure:
-    """A threshold in the product's own unit. ``assumed`` means that the source does not state it."""
+    """A threshold in the product's own unit. ``assumed`` means that the source does not state it.
+
+    Where the user's text could mean two things, ``value`` is the stricter and ``doubtful_text`` is that text.
+    """
 
     value: float
     source: str
     assumed: bool = False
+    doubtful_text: str | None = None
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,20 @@ class AreaType:
     @property
     def total_lps(self) -> float:
         return self.figures.get("total_flow", self.figures["hydrant_flow"]).value
+
+    @property
+    def duration(self) -> Figure:
+        """How many minutes a fire draws: the profile's own figure, or as long as its reservoir would last."""
+        if "duration" in self.figures:
+            return self.figures["duration"]
+        if reservoir := self.figures.get("reservoir"):
+            minutes = 1000 * reservoir.value / max(self.total_lps, self.required_lps) / 60
+            return Figure(minutes, later("The stored water over the total flow for a fire"), True)
+        return Figure(_USUAL_DURATION_MIN, later("HydrantFlow's own figure"), True)
+
+    @property
+    def duration_s(self) -> int:
+        return round(60 * self.duration.value)
 
     @property
     def alternative(self) -> tuple[float, float] | None:
@@ -64,6 +85,12 @@ class Standard:
     def limit(self, key: str) -> float | None:
         """The value of a limit, or None where the profile has none."""
         return self.limits[key].value if key in self.limits else None
+
+    @property
+    def doubtful_figures(self) -> dict[str, Figure]:
+        """The figures whose text could mean two things, by their key."""
+        groups = (self.limits, self.connection, *(area.figures for area in self.areas.values()))
+        return {key: figure for group in groups for key, figure in group.items() if figure.doubtful_text}
 
     def area(self, spelling: str) -> AreaType | None:
         """The area type that a register means, whatever its letter case and spacing."""

@@ -8,6 +8,7 @@ from enum import StrEnum
 from ..hydraulics.capacity import Capacity
 from ..hydraulics.group import GroupFlow
 from ..hydraulics.limits import Limit
+from .reasons import Reason
 
 #: A pass with less than this share of the required flow to spare is marginal.
 MARGIN = 0.10
@@ -22,18 +23,37 @@ class Status(StrEnum):
     PASS = "pass"
 
 
-def judge(capacity: Capacity, required_lps: float) -> Status:
-    """A pass needs both a solve at the required flow that holds and an available flow that covers it."""
+#: The statuses of what meets its requirement.
+PASSING = (Status.PASS, Status.MARGINAL)
+
+
+def judge(capacity: Capacity, required_lps: float, duration_s: int = 0) -> Status:
+    """A pass needs a solve at the required flow that holds, an available flow that covers it, and time to spare."""
     if capacity.trouble:
         return Status.NOT_ASSESSED
     if not capacity.holds_required:
         return Status.FAIL
-    return _by_flow(capacity.available_flow_lps, required_lps, capacity.limited_by)
+    by_flow = _by_flow(capacity.available_flow_lps, required_lps, capacity.limited_by)
+    return worst_of((by_flow, judge_time(capacity.lasts_s, duration_s)))
 
 
-def judge_total(group: GroupFlow, total_lps: float) -> Status:
+def judge_total(group: GroupFlow, total_lps: float, duration_s: int = 0) -> Status:
     """Of hydrants that draw at once."""
-    return _by_flow(group.total_lps, total_lps, group.limited_by)
+    return worst_of(
+        (_by_flow(group.total_lps, total_lps, group.limited_by), judge_time(group.lasts_s, duration_s))
+    )
+
+
+def judge_time(lasts_s: float, duration_s: int) -> Status:
+    """Whether water that lasts has time to spare. What does not last has failed by its flow."""
+    return Status.MARGINAL if lasts_s < (1 + MARGIN) * duration_s - 1e-6 else Status.PASS
+
+
+def reason_for(status: Status, limited_by: Limit | None) -> str:
+    """The code for a verdict that the solves decided."""
+    if status in PASSING:
+        return Reason.MEETS_REQUIREMENT.value if status is Status.PASS else Reason.SMALL_MARGIN.value
+    return (limited_by or Reason.NOT_CONVERGED).value
 
 
 def judge_flow(flow_lps: float, needed_lps: float) -> Status:

@@ -15,6 +15,14 @@ from ..units import RATIO
 from .case import Arguments
 
 
+def texts(value: object) -> list[str]:
+    """The items of a list, or of one text with semicolons."""
+    if value is None:
+        return []
+    parts = value if isinstance(value, Iterable) and not isinstance(value, str) else str(value).split(";")
+    return [text for part in parts if (text := str(part).strip())]
+
+
 @dataclass(frozen=True)
 class Asked:
     study: Study
@@ -62,12 +70,7 @@ class Asked:
         return chosen
 
     def texts(self, name: str) -> list[str]:
-        """A list, or one text with semicolons."""
-        value = self[name]
-        if value is None:
-            return []
-        parts = value if isinstance(value, Iterable) and not isinstance(value, str) else str(value).split(";")
-        return [text for part in parts if (text := str(part).strip())]
+        return texts(self[name])
 
     def reading(self, name: str) -> dict[str, Any]:
         """How a layer's file is to be read."""

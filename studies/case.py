@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ..catalogue import REVIEW
 from ..errors import InputError
 from ..hydraulics.cluster import cluster_lanes
-from ..hydraulics.day import DAY_S
+from ..hydraulics.day import pattern_period_s
 from ..hydraulics.model import Model, load_model
 from ..hydraulics.state import DesignState, design_state
 from ..hydraulics.workers import Workers
@@ -72,7 +72,7 @@ def open_case(given: Arguments, *, takes_worst: bool) -> Iterator[Case]:
             encoding=given["encoding"],
             ignore_unsupported=given["ignore_unsupported"],
         )
-        last_s = max(model.network.duration_s, DAY_S)
+        last_s = max(model.network.duration_s, pattern_period_s(model.network))
         if time_s is not None and time_s > last_s:
             raise InputError(
                 tr(

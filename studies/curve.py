@@ -71,6 +71,7 @@ def curve(
     id_field: str | None = None,
     node_field: str | None = None,
     ground_field: str | None = None,
+    in_service: Iterable[str] | str | None = None,
     hydrants_layer: str | None = None,
     hydrants_crs: Any = None,
     snap_tolerance: Quantity = SNAP_TOLERANCE_M,
@@ -101,7 +102,7 @@ def _curve(case: Case, given: Arguments) -> Curve:
     town = read_town(case, given)
     standard = town.case.standard
     chosen = choose(town, [place for place, _ in split_places(given["at"])], given["xy_crs"])
-    survey = town.survey(chosen)
+    survey = town.survey(chosen).on_thinnest_mains()
     traced = survey.model.run(
         case.workers, trace_curves, survey.network, survey.state.moment, town.limits, outlets_of(survey)
     )

@@ -10,11 +10,14 @@ import numpy as np
 import shapely
 
 from ..hydraulics import plausibility
+from ..hydraulics.constraints import ConstraintChecker
 from ..hydraulics.epanet.codes import Formula
+from ..hydraulics.limits import Limit, Limits
 from ..hydraulics.network import Network
 from ..hydraulics.state import DesignState
 from ..language import later, listing, number, tr
-from ..layers.fields import FINDING_LABELS
+from ..layers.fields import DEVICE_LIMITS, FINDING_LABELS
+from ..units import LEAST_SHOWN_M
 from .case import Case
 
 _FORMULA_NAMES = {
@@ -24,6 +27,9 @@ _FORMULA_NAMES = {
 }
 _REMEDIES = {
     "cut_off": later("Add the missing pipe, or open the link that should feed this part."),
+    "valve_head_gain": later("Turn the valve round, or check its setting: a valve can only lose head."),
+    "valve_setting": later("Check its setting, and the demand behind it."),
+    "pump_curve": later("Extend its curve from the pump's data sheet, or check the demand."),
     "missing_elevation": later("Enter the ground level: a missing one flatters the pressure."),
     "roughness": later("Check the Headloss option, and the unit of the roughness."),
     "bore": later("Check the Units option: bores are in mm with metric flows and in inches with US flows."),
@@ -58,7 +64,12 @@ def find_faults(case: Case, solved: Network, state: DesignState) -> list[Finding
     """The serious ones first. ``solved`` is the network of ``state``, and may have split pipes."""
     network = case.model.network
     same_nodes = solved.places_of(network.node_tokens)
-    found = [*_in_the_state(case, state, same_nodes), *_in_the_figures(network), *_in_the_drawing(case)]
+    found = [
+        *_in_the_state(case, state, same_nodes),
+        *_in_pumps_and_valves(case, solved, state),
+        *_in_the_figures(network),
+        *_in_the_drawing(case),
+    ]
     order = list(FINDING_LABELS)
     return sorted(found, key=lambda finding: (not finding.serious, order.index(finding.kind)))
 
@@ -77,13 +88,37 @@ def _in_the_state(case: Case, state: DesignState, same_nodes: np.ndarray) -> Ite
         )
         yield Finding("cut_off", bool(consuming[node] or not joined[node]), reason, node=node)
     for node in np.flatnonzero(network.is_junction & (pressure < -0.01)).tolist():
-        message = tr(
-            "Its pressure is {pressure} before any draw.", pressure=case.standard.pressure(pressure[node])
+        shown = (
+            case.standard.pressure.above_zero if pressure[node] < LEAST_SHOWN_M else case.standard.pressure
         )
+        message = tr("Its pressure is {pressure} before any draw.", pressure=shown(pressure[node]))
         yield Finding("negative_pressure", bool(consuming[node]), message, node=node)
     if not consuming.any():
         yield Finding(
             "no_demand", False, tr("Nobody uses any water in the model, which flatters every hydrant.")
+        )
+
+
+def _in_pumps_and_valves(case: Case, solved: Network, state: DesignState) -> Iterator[Finding]:
+    """The pumps and valves that do what no real one can, before any draw."""
+    if (base := state.base) is None:
+        return
+    checker = ConstraintChecker(solved, Limits(0.0, None, None, 0.0), base, state.open_links)
+    idle = plausibility.idle_valves_adding_head(solved, base, state.open_links)
+    for limit, link in (*checker.already_impossible, *((Limit.VALVE_HEAD_GAIN, link) for link in idle)):
+        if limit is Limit.PUMP_CURVE:
+            message = tr(
+                "It gives {flow}, and its curve ends at {end}.",
+                flow=case.standard.flow(base.flow_lps[link]),
+                end=case.standard.flow(solved.curve_end_lps[link]),
+            )
+        elif limit is Limit.VALVE_HEAD_GAIN:
+            gain_m = float(np.ptp(base.head_m[solved.ends[link]]))
+            message = tr("It adds {head} to the water that passes it.", head=case.standard.pressure(gain_m))
+        else:
+            message = tr("The demand behind it is more than its setting lets through.")
+        yield Finding(
+            limit.value, True, message, link=case.model.network.link_ids.index(solved.link_ids[link])
         )
 
 
@@ -148,5 +183,6 @@ def in_sentences(findings: Iterable[Finding], network: Network) -> list[str]:
         members = list(group)
         sentences += [finding.message for finding in members if finding.element_id(network) is None]
         if ids := [name for finding in members if (name := finding.element_id(network)) is not None]:
-            sentences.append(f"{tr(FINDING_LABELS[kind])}: {listing(ids)}. {tr(_REMEDIES[kind])}")
+            detail = f"{members[0].message} " if kind in DEVICE_LIMITS and len(ids) == 1 else ""
+            sentences.append(f"{tr(FINDING_LABELS[kind])}: {listing(ids)}. {detail}{tr(_REMEDIES[kind])}")
     return sentences

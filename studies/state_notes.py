@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from ..hydraulics.day import DAY_S
+from ..hydraulics.day import DAY_S, hourly_span_s, pattern_period_s
 from ..hydraulics.network import Network
 from ..hydraulics.state import DesignState, Dispute
 from ..language import listing, number, tr
+from ..standards.reasons import Reason
 from ..units import format_time
 from .case import Case
 from .findings import Finding
@@ -34,9 +35,19 @@ class StateNotes:
         )
 
     @property
+    def doubt_reason(self) -> Reason:
+        """The code of :attr:`doubt`."""
+        is_unsolved = any(found.kind == "not_converged" for found in self.findings)
+        return Reason.NOT_CONVERGED if is_unsolved else Reason.UNCERTAIN_MODEL
+
+    @property
     def caveats(self) -> list[str]:
         """What goes beside every result."""
-        return [found.message for found in self.findings if found.kind in ("ignored_section", "unbalanced")]
+        return [
+            found.message
+            for found in self.findings
+            if found.kind in ("ignored_section", "unbalanced", "not_compared")
+        ]
 
 
 def node_names(network: Network, nodes: Iterable[int]) -> list[str]:
@@ -72,15 +83,21 @@ def describe_state(case: Case, network: Network, state: DesignState) -> StateNot
     if case.every_hour:
         assumptions = [
             tr(
-                "Each hydrant is judged at its worst whole hour of the first day. The map shows the network at {time}.",
+                "Each hydrant is judged at the worst of the first {hours} hours. The map shows the network at {time}.",
+                hours=-(-hourly_span_s(network) // 3600),
                 **values,
             )
         ]
+        if hourly_span_s(network) < pattern_period_s(network):
+            assumptions.append(tr("Of the later hours of its patterns, only the peak is judged."))
     if case.demand_factor != 1:
         assumptions.append(
-            tr("Every demand is multiplied by {factor}.", factor=number(case.demand_factor, 3))
+            tr("What the consumers take is multiplied by {factor}.", factor=number(case.demand_factor, 3))
         )
-    if moment.time_s > network.duration_s:
+    if moment.time_s and not network.duration_s:
+        if len(network.tanks):
+            assumptions.append(tr("The model has no duration, so its tanks keep their starting levels."))
+    elif moment.time_s > network.duration_s:
         assumptions.append(
             tr(
                 "The model ends at {end} and was run on to get there. Time 0 gives its own starting state.",
@@ -103,6 +120,19 @@ def _findings(case: Case, network: Network, state: DesignState) -> Iterator[Find
         yield Finding("not_converged", True, message)
     if state.dispute:
         yield Finding("uncertain", True, _in_words(state.dispute, case, network))
+    elif state.unverified_pumps:
+        message = tr(
+            "The model's solution is uncertain: with pumps that have no curve ({pumps}) it can have several, and no second "
+            "EPANET solved it for comparison. Enter their curves, install epanet-plus, or try another time.",
+            pumps=listing(link_names(network, state.unverified_pumps), 4),
+        )
+        yield Finding("uncertain", True, message)
+    elif state.base and not state.is_compared and network.is_one_way.any():
+        message = tr(
+            "Only EPANET {version} solved this model, so its solution was not compared with another.",
+            version=network.backend,
+        )
+        yield Finding("not_compared", False, message)
     if case.model.ignored:
         sections = ", ".join(f"[{section}]" for section in case.model.ignored)
         yield Finding(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..day import Moment
 from ..epanet.codes import LinkKind, LinkState
-from ..epanet.project import Mask
+from ..epanet.project import Indices, Mask
 from ..network import Network
 
 
@@ -22,10 +22,14 @@ class Feed:
 
 @dataclass(frozen=True)
 class Feeds:
-    """``alternatives`` are two or more feeds, or none. ``stem`` is the single line between them and the connection."""
+    """``alternatives`` are two or more feeds, or none. ``stem`` is the single line between them and the connection.
+
+    ``single_upstream`` are the links farther up that all the alternatives depend on.
+    """
 
     alternatives: tuple[Feed, ...]
     stem: tuple[int, ...]
+    single_upstream: tuple[int, ...] = ()
 
 
 def find_feeds(network: Network, moment: Moment, node: int, has_valve: Mask | None) -> Feeds:
@@ -60,9 +64,36 @@ def find_feeds(network: Network, moment: Moment, node: int, has_valve: Mask | No
             key=lambda feed: (network.link_ids[feed.link], network.node_ids[feed.far]),
         )
         if len(feeds) != 1:
-            return Feeds(tuple(feeds), tuple(stem))
+            single = _single_links(network, usable, node) if feeds else []
+            return Feeds(tuple(feeds), tuple(stem), tuple(single))
         stem.append(feeds[0].link)
         node = feeds[0].far
+
+
+def _single_links(network: Network, usable: Mask, node: int) -> list[int]:
+    """The links that every way from a source to a node goes through, nearest first."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    # The ways point upstream, and every source leads on to one more node that stands for them all.
+    forward, backward = np.flatnonzero(usable), np.flatnonzero(usable & ~network.is_one_way)
+    sources, top = np.flatnonzero(~network.is_junction & network.own_nodes), len(network.node_ids)
+    to_top = np.column_stack((sources, np.full(len(sources), top)))
+    ways = np.vstack((network.ends[forward, ::-1], network.ends[backward], to_top)).astype(np.int32)
+    links = np.concatenate((forward, backward, np.full(len(sources), -1)))
+
+    def search(kept: Mask) -> Indices:
+        graph = csr_array((np.ones(kept.sum()), tuple(ways[kept].T)), shape=(top + 1, top + 1))
+        return breadth_first_order(graph, node)[1]
+
+    before, found = search(np.ones(len(links), bool)), []
+    upper = before[top]
+    while upper >= 0 and (lower := before[upper]) >= 0:
+        link = int(links[(ways == (lower, upper)).all(axis=1)][0])
+        if search(links != link)[top] < 0:
+            found.append(link)
+        upper = lower
+    return found[::-1]
 
 
 def _reached_around(network: Network, barred: Mask, usable: list[bool], one_way: list[bool]) -> set[int]:

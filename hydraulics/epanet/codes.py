@@ -33,8 +33,12 @@ class LinkKind(IntEnum):
 
 class NodeValue(IntEnum):
     ELEVATION = 0
+    PATTERN = 2
+    EMITTER = 3
     TANK_LEVEL = 8
     HEAD = 10
+    PRESSURE = 11
+    TANK_DIAMETER = 17
     MIN_VOLUME = 18
     MIN_LEVEL = 20
     MAX_LEVEL = 21
@@ -99,5 +103,8 @@ class RuleObject(IntEnum):
 
 class RuleVariable(IntEnum):
     DEMAND = 0
+    HEAD = 1
+    GRADE = 2
+    LEVEL = 3
     FILL_TIME = 11
     DRAIN_TIME = 12

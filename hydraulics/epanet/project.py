@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import ctypes
+import locale
 import math
 import os
 import re
 import sys
 import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -82,8 +85,9 @@ class Project:
         model = Path(self._folder.name, "model.inp")
         report = Path(self._folder.name, "model.rpt")
         model.write_text(text, encoding="ascii")
-        self._lib.EN_createproject(ctypes.byref(self._handle))
-        with _PARSING:
+        with _PARSING, _numeric_locale_kept():
+            self._lib.EN_createproject(ctypes.byref(self._handle))
+            locale.setlocale(locale.LC_NUMERIC, "C")
             code = self._lib.EN_open(self._handle, _c_path(model), _c_path(report), b"")
         if code < _FIRST_ERROR:
             self._restore_pump_power(text)
@@ -171,8 +175,8 @@ class Project:
     def set_link_value(self, link: int, which: LinkValue, value: float) -> None:
         self._check(self._lib.EN_setlinkvalue(self._handle, link + 1, which, ctypes.c_double(value)))
 
-    def node_values(self, which: NodeValue) -> Floats:
-        return self._values("EN_getnodevalue", which, self.node_count, None)
+    def node_values(self, which: NodeValue, nodes: Indices | None = None) -> Floats:
+        return self._values("EN_getnodevalue", which, self.node_count, nodes)
 
     def link_values(self, which: LinkValue, links: Indices | None = None) -> Floats:
         return self._values("EN_getlinkvalue", which, self.link_count, links)
@@ -180,12 +184,14 @@ class Project:
     def _values(self, getter: str, which: int, count: int, chosen: Indices | None) -> Floats:
         if self.has_bulk_getters:
             values = np.empty(count)
-            getattr(self._lib, getter + "s")(self._handle, which, ctypes.c_void_p(values.ctypes.data))
+            read_all = getattr(self._lib, getter + "s")
+            self._check(read_all(self._handle, which, ctypes.c_void_p(values.ctypes.data)))
             return values if chosen is None else values[chosen]
         read, cell = getattr(self._lib, getter), ctypes.c_double()
         pointer, found = ctypes.byref(cell), []
         for index in range(count) if chosen is None else chosen.tolist():
-            read(self._handle, index + 1, which, pointer)
+            if code := read(self._handle, index + 1, which, pointer):
+                self._check(code)
             found.append(cell.value)
         return np.array(found, dtype=float)
 
@@ -204,12 +210,25 @@ class Project:
         if self._lib.EN_runH(self._handle, ctypes.byref(ctypes.c_long())) >= _FIRST_ERROR:
             return None
         trials = ctypes.c_double()
-        self._lib.EN_getstatistic(self._handle, _TRIALS_TAKEN, ctypes.byref(trials))
+        self._check(self._lib.EN_getstatistic(self._handle, _TRIALS_TAKEN, ctypes.byref(trials)))
         return int(trials.value)
 
     def advance(self) -> int:
         """Step on to the next hydraulic event. Returns the seconds that passed; 0 at the end."""
         return self.get("l", "nextH")
+
+
+@contextmanager
+def _numeric_locale_kept() -> Iterator[None]:
+    """Put the process's decimal sign back afterwards.
+
+    EPANET 2.3 sets it to the user's when it creates a project, and 2.2 reads a model by it.
+    """
+    before = locale.setlocale(locale.LC_NUMERIC)
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, before)
 
 
 def _c_path(path: Path) -> bytes:

@@ -16,12 +16,14 @@ MAX_NODES = 1_000_000
 
 _MAX_ID_LENGTH = 31
 _MAX_TOKENS = 40
+_PATTERN_ROW = 12
+_DISABLED = "DISABLED"
 LINE_END = re.compile(r"\r*\n|\r")
 TOKEN = re.compile(r'"([^"]*)"?|([^ \t]+)')
 _HEADER = re.compile(r"\[\s*([^\]]*?)\s*(?:\]|$)")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-# Options that name files, that concern water quality, or that only repeat a default unknown to 2.2.
-_DROPPED_OPTION = re.compile(r"HYDR|MAP\b|VERI|QUAL|DIFF|TOLE|BACK\S* ALLOW\S* YES", re.IGNORECASE)
+# Options that name files, that concern water quality, or that allow an emitter's backflow, which is never solved.
+_DROPPED_OPTION = re.compile(r"HYDR|MAP\b|VERI|QUAL|DIFF|TOLE|BACK\S* ALLOW", re.IGNORECASE)
 # EPANET would take a vendor's start date for the time of day.
 _DROPPED_TIME = re.compile(r"(START|END)\S* DATE", re.IGNORECASE)
 
@@ -53,7 +55,7 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
     rows: list[Row] = []
     vendor_lines: dict[str, int] = {}
     vendor_rows: Counter[str] = Counter()
-    section, nodes = "", 0
+    section, nodes, has_long_pattern = "", 0, False
     # Old editors end a file with Ctrl-Z or pad it with zeros.
     for number, line in enumerate(LINE_END.split(source.rstrip("\x00\x1a")), start=1):
         data = line.partition(";")[0].strip()
@@ -69,8 +71,11 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
                     vendor_lines.setdefault(section, number)
         elif section in sections.KEPT:
             words = [quoted or bare for quoted, bare in TOKEN.findall(data)]
-            if not _is_dropped(section, words):
-                rows.append(Row(section, tuple(map(aliases.token, words)), number))
+            if section == "RULES" and words[0].upper() == _DISABLED:
+                _drop_last_rule(rows)
+            elif not _is_dropped(section, words):
+                has_long_pattern |= section == "PATTERNS" and len(words) > _MAX_TOKENS
+                rows += _rows(section, tuple(map(aliases.token, words)), number)
             nodes += section in NODE_SECTIONS
             if nodes > MAX_NODES:
                 raise InputError(
@@ -94,10 +99,36 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
     if ignored and not ignore_unsupported:
         raise _refusal(name, {found: vendor_lines[found] for found in ignored})
     notes = _notes(name, rows, [found for found in vendor_lines if found not in ignored])
+    if has_long_pattern:
+        notes += (
+            tr(
+                "{file} has a pattern with over {count} items on a line. All are used here, "
+                "but EPANET's own program reads only that many. Split the line.",
+                file=name,
+                count=_MAX_TOKENS,
+            ),
+        )
     return Normalised(ModelText(tuple(rows), aliases.prefix, tuple(aliases.tokens)), notes, tuple(ignored))
 
 
+def _rows(section: str, tokens: tuple[str, ...], line: int) -> list[Row]:
+    """The rows of a line. A pattern goes on over several, since EPANET drops the end of a long one."""
+    if section != "PATTERNS" or len(tokens) <= _PATTERN_ROW:
+        return [Row(section, tokens, line)]
+    starts = range(1, len(tokens), _PATTERN_ROW)
+    return [Row(section, (tokens[0], *tokens[start : start + _PATTERN_ROW]), line) for start in starts]
+
+
+def _drop_last_rule(rows: list[Row]) -> None:
+    while rows and rows[-1].section == "RULES":
+        if rows.pop().tokens[0].upper() == "RULE":
+            return
+
+
 def _is_dropped(section: str, words: list[str]) -> bool:
+    # EPANET fires a disabled control on a junction's pressure, and 2.2 fires every disabled one.
+    if section == "CONTROLS":
+        return words[-1].upper() == _DISABLED
     pattern = {"OPTIONS": _DROPPED_OPTION, "TIMES": _DROPPED_TIME}.get(section)
     return pattern is not None and pattern.match(" ".join(words)) is not None
 

@@ -8,10 +8,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..constraints import ConstraintChecker
 from ..day import Moment
+from ..duration import DurationChecker
 from ..epanet.codes import LinkKind
 from ..epanet.project import Mask
-from ..limits import Gauge, Limits
+from ..limits import Limits
 from ..network import Network
 from ..solver import Solution, Solver
 from .units import Outage, Reach
@@ -21,14 +23,14 @@ _NODES_KEPT = 2_500_000  # over all the states that are kept, which then take ab
 
 @dataclass(frozen=True, eq=False)
 class Shut:
-    """The state with an outage and no draw. Without a ``gauge`` that does not converge."""
+    """The state with an outage and no draw. Without a ``checker`` that does not converge."""
 
     outage: Outage
     cut_off: Mask
     #: Draws that cancel the demands of the consumers who are cut off.
     relief_lps: dict[int, float]
     base: Solution | None = None
-    gauge: Gauge | None = None
+    checker: ConstraintChecker | None = None
 
 
 class OutageBench:
@@ -36,9 +38,10 @@ class OutageBench:
         self.network, self.moment, self.limits, self.outages = network, moment, limits, outages
         self.solver = Solver(network, moment)
         self.reach = Reach(network, moment)
-        self.gauge = Gauge(network, moment, self.solver.base, limits) if self.solver.base else None
+        self.checker = ConstraintChecker.of(self.solver, limits)
         self.solves = 0
         self.shut = lru_cache(max(_NODES_KEPT // len(network.node_ids), 8))(self._shut)
+        self._durations = lru_cache(self.shut.cache_parameters()["maxsize"])(self._new_duration)
         self._stubborn = lru_cache(4)(lambda links: Solver(network, moment, closed=links))
         self._now: Outage | None = None
 
@@ -55,20 +58,35 @@ class OutageBench:
             cut_off,
             {node: -demand[node] for node in np.flatnonzero(cut_off & (demand != 0)).tolist()},
         )
-        if (base := self.solve(shut, {})) is None:
+        if self.checker is None or (base := self.solve(shut, {})) is None:
             return shut
-        gauge = Gauge(self.network, replace(self.moment, demand_lps=demand * ~cut_off), base, self.limits)
-        return replace(shut, base=base, gauge=gauge)
+        open_links = self._solver_with(shut).open_links(base)
+        open_links[list(outage.links)] = False
+        return replace(shut, base=base, checker=self.checker.under_outage(base, open_links, cut_off))
 
     def solve(
         self, shut: Shut | None, draws_lps: Mapping[int, float], *, carry_on: bool = False
     ) -> Solution | None:
         """With everything in service if ``shut`` is None."""
-        outage, solver = shut.outage if shut else None, self.solver
-        if outage and not all(map(solver.obeys, outage.links)):
-            solver = self._stubborn(outage.links)
-        elif outage is not self._now:
-            solver.shut(outage.links if outage else ())
-            self._now = outage
         self.solves += 1
-        return solver.solve({**(shut.relief_lps if shut else {}), **draws_lps}, carry_on=carry_on)
+        draws = {**(shut.relief_lps if shut else {}), **draws_lps}
+        return self._solver_with(shut).solve(draws, carry_on=carry_on)
+
+    def duration(self, shut: Shut) -> DurationChecker:
+        """The check of how long a draw lasts with an outage. It holds until another outage is solved."""
+        self._solver_with(shut)
+        return self._durations(shut)
+
+    def _new_duration(self, shut: Shut) -> DurationChecker:
+        if shut.checker is None:
+            raise ValueError("an outage that does not converge cannot be followed through time")
+        return DurationChecker(self._solver_with(shut), shut.checker, shut.relief_lps)
+
+    def _solver_with(self, shut: Shut | None) -> Solver:
+        outage = shut.outage if shut else None
+        if outage and not all(map(self.solver.obeys, outage.links)):
+            return self._stubborn(outage.links)
+        if outage is not self._now:
+            self.solver.shut(outage.links if outage else ())
+            self._now = outage
+        return self.solver

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..day import Moment
+from ..epanet.codes import LinkKind
 from ..epanet.project import Floats, Mask
 from ..limits import Limits, Outlet
 from ..network import Network
@@ -23,6 +24,8 @@ _PROBE_LPS = 10.0
 #: On each estimate of what an outage can do.
 _SAFETY = 2.0
 _MOST_GROWTH = 4.0
+#: An outage that may bite under this many times a draw may also do so as the tanks fall.
+_NEAR_SHARE = 1.5
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Effect:
 
     ``strain`` is the greatest share of any limit's headroom that it uses, and ``drop_m`` the greatest fall
     in head. ``detour_m`` is the head between the ends of a shut pipe when a probing flow too must go round.
+    ``tank_loss_lps`` is the most that any tank's outflow grows.
     """
 
     converged: bool
@@ -42,6 +46,7 @@ class Effect:
     strain: float = 0.0
     drop_m: float = 0.0
     detour_m: float = math.inf
+    tank_loss_lps: float = 0.0
     solves: int = 0
 
 
@@ -71,10 +76,10 @@ class EffectFinder:
         if len(rim) <= 1 and (demand[cut_off] >= 0).all():
             return Effect(True, True, *lost)
         shut = bench.shut(place)
-        if shut.base is None or intact is None or bench.gauge is None:
+        if shut.base is None or intact is None or bench.checker is None:
             return Effect(False, False, *lost, solves=bench.solves - before)
         head_m = np.where(cut_off, intact.head_m, shut.base.head_m)
-        usage = bench.gauge.usage(replace(shut.base, head_m=head_m), [], [])
+        usage = bench.checker.usage(replace(shut.base, head_m=head_m), [], [])
         least_m = network.elevation_m + (bench.limits.system_pressure_m or 0.0)
         detour_m = math.inf
         if len(rim) == 2 and network.is_junction[rim].all():
@@ -89,6 +94,9 @@ class EffectFinder:
             strain=float(min(usage.max(initial=0), 1)),
             drop_m=float(np.maximum(intact.head_m - head_m, 0)[self._supplied].max()),
             detour_m=detour_m,
+            tank_loss_lps=float(
+                network.tank_outflows_lps(shut.base.flow_lps - intact.flow_lps).max(initial=0)
+            ),
             solves=bench.solves - before,
         )
 
@@ -100,6 +108,14 @@ class Screen:
         self._firsts = np.cumsum([0, *(len(outage.links) for outage in bench.outages)])[:-1]
         self._is_live = np.array([not effect.is_dead_end for effect in effects])
         self._is_unknown = np.array([not effect.converged for effect in effects])
+        self._tank_loss_lps = np.array([effect.tank_loss_lps for effect in effects])
+        network = bench.network
+        # A pipe, a pump or a valve can reach its limit while the heads hardly change.
+        self._has_flow_limits = bool(
+            bench.limits.max_velocity_ms
+            or np.isfinite(network.curve_end_lps).any()
+            or np.isin(network.link_kinds, (LinkKind.PSV, LinkKind.FCV)).any()
+        )
         self._strain, self._drop_m, self._detour_m = np.array(
             [(one.strain, one.drop_m, one.detour_m) for one in effects]
         ).T
@@ -115,12 +131,12 @@ class Screen:
         The likeliest come first. A limit's use is taken to shrink only in proportion to the draw.
         """
         bench, base = self._bench, self._bench.solver.base
-        assert base and bench.gauge
+        assert base and bench.checker
         before, during = self._greatest(base.flow_lps), self._greatest(drawn.flow_lps)
         change = self._greatest(drawn.flow_lps - base.flow_lps)
         flow_lps = sum(flows_lps)
-        used = float(bench.gauge.usage(drawn, outlets, flows_lps).max())
-        headroom_m = max(min(map(bench.gauge.headroom_m, outlets)), 1e-6)
+        used = float(bench.checker.usage(drawn, outlets, flows_lps).max())
+        headroom_m = max(min(map(bench.checker.headroom_m, outlets)), 1e-6)
         # What it does without a draw grows with the square of its flow.
         growth = np.clip(during / np.maximum(before, 1e-6), 1, _MOST_GROWTH) ** 2
         strain = _SAFETY * growth * np.maximum(self._strain, self._drop_m / headroom_m)
@@ -134,7 +150,7 @@ class Screen:
             / probe
         )
         carried = (
-            np.inf if bench.limits.max_velocity_ms else rise_m / min(headroom_m, bench.gauge.least_headroom_m)
+            np.inf if self._has_flow_limits else rise_m / min(headroom_m, bench.checker.least_headroom_m)
         )
         strain = np.where(change >= CARRIED_SHARE * flow_lps, np.maximum(strain, carried), strain)
         least_lps = np.where(self._is_unknown, 0.0, flow_lps * np.maximum(1 - strain, 0) / max(used, 1e-9))
@@ -147,3 +163,22 @@ class Screen:
         for place in np.argsort(-likeliness, kind="stable").tolist():
             if self._is_live[place] and least_lps[place] < flow_lps * (1 - 0.005):
                 yield place, float(least_lps[place])
+
+    def may_shorten(
+        self, outlets: Sequence[Outlet], flows_lps: Sequence[float], drawn: Solution
+    ) -> list[int]:
+        """The outages under which a draw that lasts in the intact network may not.
+
+        They carry a share of it, drain a tank faster, or leave it little pressure to spare.
+        """
+        base, checker = self._bench.solver.base, self._bench.checker
+        assert base and checker
+        least_lps = CARRIED_SHARE * sum(flows_lps)
+        used = float(checker.usage(drawn, outlets, flows_lps).max())
+        strain = np.maximum(self._strain, self._drop_m / max(min(map(checker.headroom_m, outlets)), 1e-6))
+        in_doubt = (
+            (self._greatest(drawn.flow_lps - base.flow_lps) >= least_lps)
+            | (self._tank_loss_lps >= least_lps)
+            | ((strain > CARRIED_SHARE) & (_NEAR_SHARE * used + _SAFETY * strain > 1))
+        )
+        return np.flatnonzero(self._is_live & in_doubt).tolist()

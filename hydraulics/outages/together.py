@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from ..day import Moment
-from ..group import by_node, most_at_once
-from ..limits import Limits, Outlet
+from ..group import GroupFlow, flows_for_total, most_in_shares, with_duration
+from ..limits import Limit, Limits, Outlet, by_node
 from ..network import Network
 from .bench import OutageBench, Shut
 from .screen import Effect, Screen
@@ -23,7 +21,8 @@ class Team:
     """A hydrant, its neighbours, and what each gives at once with all in service. ``aim_lps`` is ample in all."""
 
     outlets: tuple[Outlet, ...]
-    flows_lps: tuple[float, ...]
+    intact: GroupFlow
+    total_lps: float
     aim_lps: float
 
 
@@ -36,6 +35,8 @@ class Shortfalls:
     vital: tuple[int, ...] = ()
     unsolved: tuple[int, ...] = ()
     solves: int = 0
+    #: What limits the least of those totals.
+    limited_by: Limit | None = None
 
 
 class ShortfallFinder:
@@ -59,41 +60,51 @@ class ShortfallFinder:
 
     def __call__(self, team: Team) -> Shortfalls:
         bench, before = self._bench, self._bench.solves
-        least = np.zeros(len(team.outlets))
-        least[0] = team.outlets[0].required_lps
-        share = (team.aim_lps - least[0]) / (sum(team.flows_lps) - least[0])
-        flows = (least + min(share, 1.0) * (team.flows_lps - least)).tolist()
-        drawing = {outlet: flow for outlet, flow in zip(team.outlets, flows, strict=True) if flow > 0}
-
-        totals, vital, unsolved = [], [], []
-        for place in sorted(set(self._suspects(drawing)) - self._cutting[team.outlets[0].node]):
+        first = team.outlets[0]
+        drawing = flows_for_total(team.outlets, team.intact, team.aim_lps)
+        totals: dict[int, GroupFlow] = {}
+        vital, unsolved = list[int](), list[int]()
+        for place in sorted(set(self._suspects(drawing)) - self._cutting[first.node]):
             shut = bench.shut(place)
-            if self._holds(shut, drawing):
-                continue
-            if not shut.gauge or not bench.solve(shut, {team.outlets[0].node: least[0]}):
+            if not shut.checker:
                 unsolved.append(place)
                 continue
-            fed = [outlet for outlet in team.outlets if not shut.cut_off[outlet.node]]
-            found = most_at_once(
-                partial(bench.solve, shut), shut.gauge, fed, least[: len(fed)].tolist(), [True] * len(fed)
-            )
+            solve = partial(bench.solve, shut)
+            found: GroupFlow | None = GroupFlow(tuple(drawing.values()), None, None)
+            outlets = list(drawing)
+            if not (is_ample := self._holds(shut, drawing)):
+                outlets = [outlet for outlet in team.outlets if not shut.cut_off[outlet.node]]
+                found = most_in_shares(solve, shut.checker, outlets)
             if found is None:
-                vital.append(place)
-            elif found.total_lps < team.aim_lps:
-                totals.append((place, found.total_lps))
-        return Shortfalls(tuple(totals), tuple(vital), tuple(unsolved), bench.solves - before)
+                (vital if solve({first.node: first.required_lps}) else unsolved).append(place)
+                continue
+            found = with_duration(solve, bench.duration(shut), outlets, found, team.total_lps)
+            if found is None:
+                unsolved.append(place)
+            elif found.limited_by is Limit.DURATION or (not is_ample and found.total_lps < team.aim_lps):
+                totals[place] = found
+        least = min(totals.values(), key=lambda group: group.total_lps, default=None)
+        return Shortfalls(
+            tuple((place, group.total_lps) for place, group in totals.items()),
+            tuple(vital),
+            tuple(unsolved),
+            bench.solves - before,
+            least.limited_by if least else None,
+        )
 
     def _suspects(self, drawing: dict[Outlet, float]) -> Iterator[int]:
         outlets, flows = list(drawing), list(drawing.values())
         if self._screen and (drawn := self._bench.solve(None, by_node(outlets, flows))):
             yield from (place for place, _ in self._screen.suspects(outlets, flows, drawn))
             yield from (place for outlet in outlets for place in self._cutting[outlet.node])
+            if self._bench.network.supply_varies:
+                yield from self._screen.may_shorten(outlets, flows, drawn)
         else:
             yield from range(len(self._bench.outages))
 
     def _holds(self, shut: Shut, drawing: dict[Outlet, float]) -> bool:
         outlets, flows = list(drawing), list(drawing.values())
-        if not shut.gauge or any(shut.cut_off[outlet.node] for outlet in outlets):
+        if not shut.checker or any(shut.cut_off[outlet.node] for outlet in outlets):
             return False
         solution = self._bench.solve(shut, by_node(outlets, flows))
-        return solution is not None and bool(shut.gauge.usage(solution, outlets, flows).max() <= 1)
+        return solution is not None and not shut.checker.breach(solution, outlets, flows)

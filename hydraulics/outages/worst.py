@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..day import Moment
-from ..limits import Limits, Outlet
+from ..limits import Limit, Limits, Outlet
 from ..network import Network
-from ..search import Trial, largest_flow
+from ..search import Bound, Trial, largest_flow
 from .bench import OutageBench, Shut
 from .screen import Effect, Screen
 from .units import Outage
@@ -25,6 +26,11 @@ class Worst:
     #: Those with which EPANET does not converge at the required flow.
     unsolved: tuple[int, ...]
     solves: int
+    #: What limits the flow under the worst outage, and its node or link.
+    limited_by: Limit | None = None
+    critical: int | None = None
+    #: The least time that the required flow lasts under any outage that it holds at first.
+    lasts_s: float = math.inf
 
 
 class WorstFinder:
@@ -56,6 +62,7 @@ class WorstFinder:
         cutting = [place for _, place in sorted(self._cutting[outlet.node])]
         passes = intact_lps >= outlet.required_lps - 1e-3
         worst_lps, worst = (0.0, cutting[0]) if cutting else (intact_lps, None)
+        binding: tuple[Limit | None, int | None] = (None, None)
         vital, unsolved = list(cutting) if passes else [], []
         drawn = bench.solve(None, {outlet.node: intact_lps}) if intact_lps and not self._tries_all else None
         suspects = (
@@ -83,28 +90,58 @@ class WorstFinder:
                     continue
                 vital += [] if _holds(trials[-1]) else [place]
             floor_lps = trials[-1].flow_lps if _holds(trials[-1]) else 0.0
-            if (
-                shut.gauge
-                and worst_lps
-                and (found := self._largest(shut, outlet, trials, floor_lps, worst_lps)) < worst_lps
-            ):
-                worst_lps, worst = found, place
-        return Worst(worst_lps, worst, bool(cutting), tuple(vital), tuple(unsolved), bench.solves - before)
+            if shut.checker and worst_lps:
+                bound = self._largest(shut, outlet, trials, floor_lps, worst_lps)
+                if bound.flow_lps < worst_lps:
+                    worst_lps, worst, binding = bound.flow_lps, place, shut.checker.binding(bound, [outlet])
+        found = Worst(worst_lps, worst, bool(cutting), tuple(vital), tuple(unsolved), 0, *binding)
+        if passes and outlet.duration_s and bench.network.supply_varies:
+            found = self._with_duration(found, outlet)
+        return replace(found, solves=bench.solves - before)
+
+    def _with_duration(self, found: Worst, outlet: Outlet) -> Worst:
+        """Add the outages under which the required flow holds at first, but does not last."""
+        bench, draw = self._bench, ([outlet], [outlet.required_lps])
+        drawn = None if self._tries_all else bench.solve(None, {outlet.node: outlet.required_lps})
+        suspects = self._screen.may_shorten(*draw, drawn) if drawn else range(len(bench.outages))
+        for index in sorted(set(suspects) - {*found.vital, *found.unsolved, *self._own[outlet.node]}):
+            shut = bench.shut(index)
+            start = shut.checker and bench.solve(shut, {outlet.node: outlet.required_lps})
+            lasting = start and bench.duration(shut)(*draw, start, outlet.duration_s)
+            if not lasting or (lasting.lasts_s < outlet.duration_s and not lasting.breach):
+                found = replace(found, unsolved=(*found.unsolved, index))
+                continue
+            found = replace(found, lasts_s=min(found.lasts_s, lasting.lasts_s))
+            if lasting.lasts_s >= outlet.duration_s:
+                continue
+            found = replace(found, vital=(*found.vital, index))
+            if found.flow_lps:
+                flow_lps = outlet.required_lps * bench.duration(shut).lasting_share(*draw, outlet.duration_s)
+                if flow_lps < found.flow_lps:
+                    found = replace(
+                        found,
+                        flow_lps=flow_lps,
+                        outage=index,
+                        limited_by=Limit.DURATION,
+                        critical=lasting.tank,
+                    )
+        return found
 
     def _trial(self, shut: Shut, outlet: Outlet, flow_lps: float, carry_on: bool = False) -> Trial:
-        solution = shut.gauge and self._bench.solve(shut, {outlet.node: flow_lps}, carry_on=carry_on)
+        solution = shut.checker and self._bench.solve(shut, {outlet.node: flow_lps}, carry_on=carry_on)
         return Trial(
-            flow_lps, shut.gauge.usage(solution, [outlet], [flow_lps]) if solution and shut.gauge else None
+            flow_lps,
+            shut.checker.usage(solution, [outlet], [flow_lps]) if solution and shut.checker else None,
         )
 
     def _largest(
         self, shut: Shut, outlet: Outlet, trials: list[Trial], floor_lps: float, cap_lps: float
-    ) -> float:
-        if shut.gauge and shut.gauge.headroom_m(outlet) < 0 and not floor_lps:
-            return 0.0
+    ) -> Bound:
+        if shut.checker and shut.checker.headroom_m(outlet) < 0 and not floor_lps:
+            return Bound(0.0, 0)
         return largest_flow(
             lambda flow: self._trial(shut, outlet, flow, True), trials, slice(None), floor_lps, cap_lps
-        ).flow_lps
+        )
 
 
 def _holds(trial: Trial) -> bool:

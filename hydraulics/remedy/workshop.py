@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..constraints import ConstraintChecker
 from ..day import Moment
 from ..epanet.project import Floats
-from ..group import by_node
-from ..limits import Limits, Outlet
+from ..limits import Limits, Outlet, by_node
 from ..routes import route_to
 from ..solver import Solution, Solver
 from .offers import Design, Offers
 
-#: A pipe that runs twice as fast as it may counts as this much missing pressure.
+#: A pipe or pump that runs twice as fast as it may counts as this much missing pressure.
 _FAST_M = 10.0
 #: A need is met with this much to spare, so that the proof's own solve agrees.
 _SPARE_M, _SPARE_SPEED = 0.02, 0.998
@@ -31,6 +31,8 @@ class Need:
     outlets: tuple[Outlet, ...]
     flows_lps: tuple[float, ...]
     guard: bool = False
+    #: The pressure that must be in hand, since the tanks fall during the fire.
+    reserve_m: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,19 +51,12 @@ class _Bench:
         network = offers.network
         self.solver = Solver(network, moment)
         self._offers = offers
-        self._limits = limits
         self._built = Design()
-        self._consumers = np.flatnonzero(
-            network.is_junction & (moment.demand_lps > 0) & (limits.system_pressure_m is not None)
-        )
-        self._least_m = network.elevation_m[self._consumers] + (limits.system_pressure_m or 0.0)
         self.bore_mm = network.bore_mm.copy()
-        self._base = self.solver.base
+        self._checker = checker = ConstraintChecker.of(self.solver, limits)
         self._last_need: Need | None = None
-        # Those that break a limit before the draw are not watched, and a replacement can change who they are.
-        self._rewatches = bool(
-            self._base and (self._lack_m(self._base).max(initial=0) > 0 or self.haste(self._base).max() > 1)
-        )
+        # What is near or past a limit is judged against its state without a draw, which new pipes change.
+        self._resolves_base = bool(checker and checker.depends_on_base)
 
     def build(self, design: Design) -> None:
         offers, network = self._offers, self._offers.network
@@ -72,48 +67,41 @@ class _Bench:
                     (offers.sizes.bore_mm[design[pipe]], offers.roughness) if pipe in design else old
                 )
                 self.solver.set_size(link, self.bore_mm[link], roughness)
-        if design != self._built and self._rewatches:
-            self._base = self.solver.solve({})
+        checker = self._checker
+        if checker and design != self._built and (self._resolves_base or len(checker.pipes)):
+            base = self.solver.solve({}) if self._resolves_base else None
+            self._checker = checker.resized(base or checker.base, np.pi * (self.bore_mm / 2000) ** 2)
         self._built = dict(design)
 
-    def _lack_m(self, solution: Solution) -> Floats:
-        return self._least_m - solution.head_m[self._consumers]
-
-    def haste(self, solution: Solution) -> Floats:
-        """Each link's velocity over the limit."""
-        if self._limits.max_velocity_ms is None:
-            return np.zeros(len(self.bore_mm))
-        area_m2 = np.pi * (np.maximum(self.bore_mm, 1e-3) / 2000) ** 2
-        return (
-            self._offers.network.is_pipe
-            * np.abs(solution.flow_lps)
-            / 1000
-            / area_m2
-            / self._limits.max_velocity_ms
-        )
-
     def excess(self, solution: Solution) -> Floats:
-        """How much too fast each watched pipe runs."""
-        assert self._base
-        return np.maximum(self.haste(solution) / _SPARE_SPEED - 1, 0) * (
-            self.haste(self._base) <= 1 if self._rewatches else 1
-        )
+        """By what share each link runs too fast."""
+        excess, checker = np.zeros(len(self.bore_mm)), self._checker
+        if checker:
+            ratios = checker.velocities_ms(solution) / checker.ceilings_ms
+            excess[checker.pipes] = np.maximum(ratios / _SPARE_SPEED - 1, 0)
+        return excess
 
     def run(self, need: Need) -> tuple[float, Solution | None]:
+        """Solve a need, and give all that it lacks as metres of pressure."""
         # Only the same draw is a safe first guess. The proof solves from a cold start in any case.
-        draws, is_same = by_node(need.outlets, need.flows_lps), need == self._last_need
-        solution = self._base and self.solver.solve(draws, carry_on=is_same)
+        checker, is_same = self._checker, need == self._last_need
+        solution = (
+            self.solver.solve(by_node(need.outlets, need.flows_lps), carry_on=is_same) if checker else None
+        )
         self._last_need = need
-        if solution is None or self._base is None:
+        if solution is None or checker is None:
             return math.inf, None
         own_m = [
-            self._limits.min_pressure_m - one.pressure_m(solution, flow)
-            for one, flow in zip(need.outlets, need.flows_lps, strict=True)
+            checker.outlet_margin_m(solution, outlet, flow) - need.reserve_m
+            for outlet, flow in zip(need.outlets, need.flows_lps, strict=True)
         ]
-        watched = self._lack_m(solution)[self._lack_m(self._base) <= 0]
+        margins_m = checker.pressure_margins_m(solution)
+        if need.reserve_m:  # a junction with little to lose at the best of times cannot hold it all
+            margins_m -= np.minimum(need.reserve_m, checker.junction_headroom_m / 2)
         spare_m = 0.0 if need.guard else _SPARE_M
-        lacks_m = np.maximum(np.array([*own_m, watched.max(initial=-math.inf)]) + spare_m, 0)
-        return float(lacks_m.sum() + _FAST_M * self.excess(solution).sum()), solution
+        lacks_m = np.maximum(spare_m - np.array([*own_m, margins_m.min(initial=math.inf)]), 0)
+        overload = np.clip(checker.device_usage(solution, need.outlets) - 1, 0, 1)
+        return float(lacks_m.sum() + _FAST_M * (self.excess(solution).sum() + overload.sum())), solution
 
 
 class Workshop:

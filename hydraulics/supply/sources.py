@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..constraints import ConstraintChecker
 from ..day import Moment
+from ..duration import DurationChecker
 from ..epanet.project import Floats
-from ..group import by_node, most_at_once
-from ..limits import Gauge, Limits, Outlet
+from ..group import most_at_once
+from ..limits import Limits, Outlet, by_node
 from ..network import Network
 from ..solver import Solver
 
@@ -72,15 +74,20 @@ class Source:
 class SourceTracer:
     """Solves a source's curve from a cold start at every point, until a hydrant has no pressure left."""
 
-    def __init__(self, network: Network, moment: Moment, limits: Limits) -> None:
+    def __init__(
+        self, network: Network, moment: Moment, limits: Limits, need_lps: float, duration_s: int
+    ) -> None:
+        """A source is cut to what lasts, if it cannot keep up ``need_lps`` for ``duration_s``."""
         self._solver = solver = Solver(network, moment)
-        self._gauge = solver.base and Gauge(network, moment, solver.base, limits)
+        self._checker = ConstraintChecker.of(solver, limits)
+        self._duration = self._checker and DurationChecker(solver, self._checker)
+        self._need_lps, self._duration_s = need_lps, duration_s
 
     def __call__(self, outlets: tuple[Outlet, ...]) -> Source | None:
-        if not self._gauge:
+        if not self._checker or not self._duration:
             return None
-        count, cap_lps = len(outlets), self._gauge.limits.max_flow_lps
-        found = most_at_once(self._solver.solve, self._gauge, outlets, [0.0] * count, [True] * count)
+        count, cap_lps = len(outlets), self._checker.limits.max_flow_lps
+        found = most_at_once(self._solver.solve, self._checker, outlets, [0.0] * count, [True] * count)
         most_lps = found.total_lps if found else 0.0
         shares = np.array(found.flows_lps) / most_lps if found and most_lps else np.full(count, 1 / count)
         totals = np.linspace(0, max(most_lps, 1.0), _POINTS + 1).tolist()
@@ -98,6 +105,10 @@ class SourceTracer:
                 break
         if not rows:
             return None
-        return Source(
-            shares, min(most_lps, totals[len(rows) - 1]), np.array(totals[: len(rows)]), np.array(rows)
-        )
+        most_lps = min(most_lps, totals[len(rows) - 1])
+        drawn_lps = min(most_lps, self._need_lps)
+        used = [outlet for outlet, share in zip(outlets, shares, strict=True) if share]
+        flows = (shares[shares > 0] * drawn_lps).tolist()
+        if drawn_lps and (share := self._duration.share_that_lasts(used, flows, self._duration_s)) < 1:
+            most_lps = share * drawn_lps
+        return Source(shares, most_lps, np.array(totals[: len(rows)]), np.array(rows))

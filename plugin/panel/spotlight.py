@@ -6,6 +6,7 @@ from qgis.core import QgsExpression, QgsGeometry, QgsRectangle, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
+from ...layers.fields import DEVICE_LIMITS, JUNCTION_LIMITS
 from ...layers.palette import OUTLINE, SPOTLIGHT
 from ..results import Loaded
 from .table import Row
@@ -33,10 +34,15 @@ class Spotlight:
         pipe = row.get("worst_outage_id", pipe)
         if row.get("element") == "link":
             pipe = row["element_id"]
-        consumer = row.get("critical_id") if limit == "system_pressure" else None
+        consumer = row.get("critical_id") if limit in JUNCTION_LIMITS else None
+        device = row.get("critical_id") if limit in DEVICE_LIMITS else None
+        tank = row.get("critical_id") if limit == "duration" else None
         causes = [
             *_find(loaded.layer("pipes"), "link_id", pipe),
             *_find(loaded.layer("junctions"), "node_id", consumer),
+            *_find(loaded.layer("pumps"), "link_id", device),
+            *_find(loaded.layer("valves"), "link_id", device),
+            *_find(loaded.layer("tanks"), "node_id", tank),
         ]
         box = QgsRectangle(row["geometry"].boundingBox())
         for geometry, colour in (*((cause, SPOTLIGHT) for cause in causes), (row["geometry"], OUTLINE)):

@@ -6,16 +6,9 @@ import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-import numpy as np
-
 from ...hydraulics.connection.feeds import Feed
 from ...hydraulics.connection.service import Service
-from ...hydraulics.day import Moment
-from ...hydraulics.epanet.project import Indices
-from ...hydraulics.group import by_node
 from ...hydraulics.limits import Outlet
-from ...hydraulics.network import Network
-from ...hydraulics.solver import Solution, Solver
 
 
 class CaseName(StrEnum):
@@ -32,8 +25,32 @@ class Criterion(StrEnum):
     SUCTION = "suction_pressure"
     HYDRANT = "hydrant_pressure"
     NEIGHBOURS = "neighbour_pressure"
+    MAINS = "system_pressure"
     VELOCITY = "velocity"
     FLOW = "flow"
+    PUMP_CURVE = "pump_curve"
+    VALVE_SETTING = "valve_setting"
+    VALVE_HEAD_GAIN = "valve_head_gain"
+    DURATION = "duration"
+
+    @property
+    def is_most(self) -> bool:
+        """Whether its limit is a greatest value, and not a least."""
+        return self.is_of_link or self is Criterion.FLOW
+
+    @property
+    def is_of_link(self) -> bool:
+        return self in (
+            Criterion.VELOCITY,
+            Criterion.PUMP_CURVE,
+            Criterion.VALVE_SETTING,
+            Criterion.VALVE_HEAD_GAIN,
+        )
+
+
+#: What a check's ``figure`` is for a limit that no profile sets: that of an element which is at or past its
+#: limit before the draw, that of what can exist at all, and the hazard class's duration.
+BEFORE_THE_DRAW, PHYSICAL, HAZARD_CLASS = "before_the_draw", "physical", "hazard_class"
 
 
 @dataclass(frozen=True)
@@ -41,7 +58,8 @@ class Request:
     """An application on the network. ``demands`` are flows with the pressure at the valve, the largest flow last."""
 
     main: Outlet
-    hydrant: Outlet
+    #: Where the municipal allowance may be drawn, nearest first. The worst counts.
+    hydrants: tuple[Outlet, ...]
     demands: tuple[tuple[float, float], ...]
     test_lps: float
     tap_m: float
@@ -77,6 +95,10 @@ class Load:
     allowance_lps: float
     valve_m: float | None
 
+    @property
+    def is_fire(self) -> bool:
+        return self.name in (CaseName.FIRE, CaseName.FAVOURABLE)
+
 
 @dataclass(frozen=True)
 class Check:
@@ -91,8 +113,10 @@ class Check:
     @property
     def margin(self) -> float:
         """Below zero is a breach. Pressures count in tens of metres, the rest in shares of their limit."""
-        if self.criterion in (Criterion.VELOCITY, Criterion.FLOW):
+        if self.criterion.is_most:
             return (self.limit - self.value) / max(self.limit, 1e-9)
+        if self.criterion is Criterion.DURATION:
+            return (self.value - self.limit) / self.limit
         return (self.value - self.limit) / 10
 
     @property
@@ -111,6 +135,8 @@ class Case:
     max_velocity_ms: float = math.nan
     consumers_apart: tuple[int, ...] = ()
     pipes_apart: tuple[int, ...] = ()
+    #: The index of the hydrant at which the allowance does the most harm.
+    hydrant: int = 0
 
     @property
     def passed(self) -> bool:
@@ -141,120 +167,3 @@ def loads(request: Request, figures: dict[str, float]) -> list[Load]:
         *[Load(CaseName.FAVOURABLE, math.nan, allowance_lps(request, figures, request.flow_lps), None)]
         * bool(request.favourable),
     ]
-
-
-class Bench:
-    """The network with all valves open or with one feed shut, ready for any load."""
-
-    def __init__(
-        self, network: Network, moment: Moment, figures: dict[str, float], closed: Feed | None
-    ) -> None:
-        self.solver = Solver(network, moment, closed=[closed.link] if closed else [])
-        self._network, self._figures, self._closed = network, figures, closed
-
-    def solve(self, request: Request, load: Load, *, carry_on: bool = False) -> Solution | None:
-        draws = by_node(
-            (request.main, request.hydrant), (load.flow_lps + request.other_lps, load.allowance_lps)
-        )
-        return self.solver.solve(draws, carry_on=carry_on)
-
-    def valve_pressure_m(self, request: Request, load: Load, solution: Solution) -> float:
-        """Before any booster."""
-        loss_m = request.service.loss_m(load.flow_lps + request.other_lps) if request.service else 0.0
-        return request.main.pressure_m(solution, 0.0) - loss_m
-
-    def _favourable_lps(self, request: Request, load: Load) -> float:
-        """Where the supply at the valve meets the area's curve, rounded up. NaN if a solve on the way fails."""
-        flows, pressures = np.array(request.favourable).T
-        low, high = 0.0, float(flows[-1])
-        while high - low > max(0.002 * high, 0.01):
-            tried = replace(load, flow_lps=(low + high) / 2)
-            if (solution := self.solve(request, tried, carry_on=True)) is None:
-                return math.nan
-            given_m = self.valve_pressure_m(request, tried, solution) + request.booster_m
-            low, high = (
-                (tried.flow_lps, high)
-                if given_m > np.interp(tried.flow_lps, flows, pressures)
-                else (low, tried.flow_lps)
-            )
-        return high
-
-    def run(self, request: Request, load: Load, *, carry_on: bool = False) -> Case:
-        base = self.solver.base
-        if base and load.name is CaseName.FAVOURABLE:
-            load = replace(load, flow_lps=self._favourable_lps(request, load))
-        solution = (
-            None
-            if base is None or math.isnan(load.flow_lps)
-            else self.solve(request, load, carry_on=carry_on)
-        )
-        if base is None or solution is None:
-            return Case(load, self._closed)
-        neighbours, consumers_apart = self._neighbours(load, base, solution)
-        fastest, pipes_apart = self._velocity(base, solution)
-        checks = [*self._at_the_property(request, load, solution), *neighbours]
-        if "max_velocity" in self._figures:
-            checks.append(fastest)
-        return Case(
-            load,
-            self._closed,
-            tuple(checks),
-            request.main.pressure_m(solution, 0.0),
-            fastest.value,
-            tuple(consumers_apart.tolist()),
-            tuple(pipes_apart.tolist()),
-        )
-
-    def _check(self, criterion: Criterion, value: float, figure: str, place: int | None = None) -> Check:
-        return Check(criterion, float(value), self._figures.get(figure, math.inf), figure, place)
-
-    def _at_the_property(self, request: Request, load: Load, solution: Solution) -> list[Check]:
-        main_m = request.main.pressure_m(solution, 0.0)
-        valve_m = self.valve_pressure_m(request, load, solution)
-        if load.name is CaseName.TEST:
-            checks = [self._check(Criterion.TAP, main_m - request.tap_m, "tap_pressure")]
-        else:
-            checks = [self._check(Criterion.CONNECTION, main_m, "least_pressure")]
-        if load.valve_m is not None:
-            checks.append(Check(Criterion.VALVE, valve_m + request.booster_m, load.valve_m, None))
-        if request.booster_m or (load.valve_m is None and load.name is not CaseName.FAVOURABLE):
-            checks.append(
-                self._check(
-                    Criterion.SUCTION if request.booster_m else Criterion.VALVE, valve_m, "overload_pressure"
-                )
-            )
-        at_hydrant = request.hydrant.pressure_m(solution, load.allowance_lps)
-        is_fire = load.name in (CaseName.FIRE, CaseName.FAVOURABLE)
-        figure = "hydrant_pressure" if is_fire else "least_pressure"
-        checks.append(self._check(Criterion.HYDRANT, at_hydrant, figure))
-        if request.most_lps is not None and is_fire:
-            checks.append(Check(Criterion.FLOW, load.flow_lps, request.most_lps, "max_flow_by_bore"))
-        return checks
-
-    def _neighbours(self, load: Load, base: Solution, solution: Solution) -> tuple[list[Check], Indices]:
-        """A consumer that is already under the test's limit must still keep the least pressure."""
-        network = self._network
-        before, after = base.head_m - network.elevation_m, solution.head_m - network.elevation_m
-        left = network.is_junction & (self.solver.moment.demand_lps > 0)
-        checks, apart = [], []
-        for figure in (
-            ("tap_pressure", "least_pressure") if load.name is CaseName.TEST else ("least_pressure",)
-        ):
-            watched = np.flatnonzero(left & (before >= self._figures[figure]))
-            left = left & (before < self._figures[figure])
-            apart.append(np.flatnonzero(left))
-            if len(watched):
-                lowest = int(watched[after[watched].argmin()])
-                checks.append(self._check(Criterion.NEIGHBOURS, after[lowest], figure, lowest))
-        return checks, apart[0]
-
-    def _velocity(self, base: Solution, solution: Solution) -> tuple[Check, Indices]:
-        network = self._network
-        pipes = np.flatnonzero(network.is_pipe)
-        before, after = (
-            np.abs(one.flow_lps[pipes]) / 1000 / network.area_m2[pipes] for one in (base, solution)
-        )
-        too_fast = before > self._figures.get("max_velocity", math.inf)
-        after[too_fast] = 0.0
-        fastest = int(pipes[after.argmax()]) if len(pipes) else None
-        return self._check(Criterion.VELOCITY, after.max(initial=0), "max_velocity", fastest), pipes[too_fast]

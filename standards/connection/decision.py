@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -12,13 +13,17 @@ import numpy as np
 
 from ...hydraulics.connection.feeds import Feeds, find_feeds
 from ...hydraulics.connection.service import least_closing_time_s
+from ...hydraulics.day import DAY_S, HOUR_S, Moment
 from ...hydraulics.epanet.project import Mask
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
-from .cases import Bench, Case, CaseName, Load, Request, allowance_lps, loads
+from ...units import LEAST_SHOWN_M
+from .case_solver import LoadCaseSolver
+from .cases import BEFORE_THE_DRAW, Case, CaseName, Load, Request, allowance_lps, loads
 
 _SEARCH_CAP_LPS = 500.0
 _CURVE_POINTS = 13
+_BOOSTER_ROUNDS = 2
 
 
 class Verdict(StrEnum):
@@ -53,6 +58,8 @@ class Decision:
     closing_time_s: float | None = None
     #: The pressure at the valve against the sprinkler flow in a fire: all open, then with the worst feed shut.
     supply: list[list[tuple[float, float]]] = field(default_factory=list)
+    #: For a refusal that a booster could not mend: the cases with that booster.
+    boosted_cases: list[Case] = field(default_factory=list)
 
 
 class Decider:
@@ -65,21 +72,23 @@ class Decider:
         self._state = state
         self._figures = figures
         self._has_valve = has_valve
-        self._benches: list[Bench] = []
+        self._solvers: list[LoadCaseSolver] = []
 
     def __call__(self, request: Request) -> Decision:
         moment = self._state.moment
         feeds = find_feeds(self._network, moment, request.main.node, self._has_valve)
         with ExitStack() as stack:
-            self._benches = [
-                Bench(self._network, moment, self._figures, feed) for feed in (None, *feeds.alternatives)
+            self._solvers = [all_open := LoadCaseSolver(self._network, moment, self._figures)]
+            self._solvers += [
+                LoadCaseSolver(self._network, moment, self._figures, feed, all_open.solver.base)
+                for feed in feeds.alternatives
             ]
-            for bench in self._benches:
-                stack.enter_context(bench.solver)
+            for case_solver in self._solvers:
+                stack.enter_context(case_solver.solver)
             return self._decide(request, feeds)
 
     def _run(self, request: Request, chosen: list[Load]) -> list[Case]:
-        return [bench.run(request, load) for load in chosen for bench in self._benches]
+        return [case_solver.run(request, load) for load in chosen for case_solver in self._solvers]
 
     def _decide(self, request: Request, feeds: Feeds) -> Decision:
         cases = self._run(request, loads(request, self._figures))
@@ -93,19 +102,24 @@ class Decider:
             closing_time_s=self._closing_time_s(request),
             supply=self._supply(request, cases),
         )
-        shortfalls = [
-            check.limit - check.value
-            for case in cases
-            for check in case.checks
-            if check.figure is None and not check.passed
-        ]
-        if shortfalls:
-            decision = replace(decision, booster_m=math.ceil(10 * max(shortfalls)) / 10 + 0.1)
-            request = replace(request, booster_m=request.booster_m + (decision.booster_m or 0.0))
+        # The first booster mends the start of a fire, and only then does it show what its end lacks.
+        for _ in range(_BOOSTER_ROUNDS):
+            own = (
+                check for case in cases for check in case.checks if check.figure is None and not check.passed
+            )
+            if (shortfall_m := max((check.limit - check.value for check in own), default=None)) is None:
+                break
+            added_m = math.ceil(10 * shortfall_m) / 10 + 0.1
+            decision = replace(decision, booster_m=(decision.booster_m or 0.0) + added_m)
+            request = replace(request, booster_m=request.booster_m + added_m)
             cases = self._run(request, loads(request, self._figures))
+        if not all(case.checks for case in cases):
+            return Decision(Verdict.NOT_ASSESSED, feeds, cases)
         failing = {case.load.name for case in cases if not case.passed}
         if failing - {CaseName.TEST}:
-            return self._refused(decision, request)
+            return self._refused(
+                replace(decision, boosted_cases=cases if decision.booster_m else []), request
+            )
 
         test = loads(request, self._figures)[0]
         if failing:
@@ -122,7 +136,9 @@ class Decider:
                 best_hour_s=None,
                 closing_time_s=None,
             )
-        return replace(decision, verdict=Verdict.WITH_CONDITIONS) if shortfalls or failing else decision
+        return (
+            replace(decision, verdict=Verdict.WITH_CONDITIONS) if decision.booster_m or failing else decision
+        )
 
     def _refused(self, decision: Decision, request: Request) -> Decision:
         """A tank takes the sprinklers off the main. Its inlet needs no pressure beyond the least."""
@@ -154,13 +170,13 @@ class Decider:
     def _largest(
         self, trials: Callable[[float], list[tuple[Request, Load]]], high: float, low: float = 0.0
     ) -> float:
-        """The largest flow up to ``high`` at which all trials pass on every bench, rounded down to 0.05 L/s or 0.5 %."""
+        """The largest flow up to ``high`` at which all trials pass with any feed shut, to 0.05 L/s or 0.5 %."""
 
         def passes(flow: float, *, carry_on: bool = True) -> bool:
             return all(
-                bench.run(*trial, carry_on=carry_on).passed
+                case_solver.run(*trial, carry_on=carry_on).passed
                 for trial in trials(flow)
-                for bench in self._benches
+                for case_solver in self._solvers
             )
 
         floor = low
@@ -172,8 +188,8 @@ class Decider:
         low = max(math.floor(100 * low) / 100, floor)
         return low if low == floor or passes(low, carry_on=False) else floor
 
-    def _closing_time_s(self, request: Request) -> float:
-        """For the greatest flow through the test valve, and whichever feed is shut."""
+    def _closing_time_s(self, request: Request) -> float | None:
+        """For the greatest flow through the test valve, and whichever feed is shut. None if one is not solved."""
         load = Load(
             CaseName.TEST,
             max(request.test_lps, self._figures["overload_share"] * request.flow_lps),
@@ -184,38 +200,60 @@ class Decider:
         surge_m = self._figures["max_surge"]
         times = [
             least_closing_time_s(
-                self._network, bench.solver.base, during, request.main.node, pipe, load.flow_lps, surge_m
+                self._network,
+                case_solver.solver.base,
+                during,
+                request.main.node,
+                pipe,
+                load.flow_lps,
+                surge_m,
             )
-            for bench in self._benches
-            if bench.solver.base and (during := bench.solve(request, load))
+            for case_solver in self._solvers
+            if case_solver.solver.base and (during := case_solver.solve(request, load))
         ]
-        return max(math.ceil(max(times, default=0.0)), 1)
+        return max(math.ceil(max(times)), 1) if len(times) == len(self._solvers) else None
 
     def _supply(self, request: Request, cases: list[Case]) -> list[list[tuple[float, float]]]:
-        fires = [case for case in cases if case.load.name is CaseName.FIRE][-len(self._benches) :]
+        fires = [case for case in cases if case.load.name is CaseName.FIRE][-len(self._solvers) :]
         worst = min(range(len(fires)), key=lambda place: (place == 0, fires[place].pressure_m))
         last = 1.15 * max(case.load.flow_lps for case in cases)
-        curves = []
-        for bench in (self._benches[place] for place in sorted({0, worst})):
+        request, curves = replace(request, hydrants=(request.hydrants[fires[worst].hydrant],)), []
+        for case_solver in (self._solvers[place] for place in sorted({0, worst})):
             points = []
             for flow in (last * np.linspace(0, 1, _CURVE_POINTS) ** (1 / 1.85)).tolist():
                 load = replace(fires[0].load, flow_lps=flow)
-                if solution := bench.solve(request, load, carry_on=True):
-                    points.append((flow, bench.valve_pressure_m(request, load, solution)))
+                solution = case_solver.solve(request, load, carry_on=True)
+                if (
+                    solution
+                    and (valve_m := case_solver.valve_pressure_m(request, load, solution)) >= LEAST_SHOWN_M
+                ):
+                    points.append((flow, valve_m))
             curves.append(points)
-        return curves
+        return curves if all(curves) else []
 
     def _best_hour(self, request: Request, test: Load) -> tuple[int | None, bool]:
-        """The hour with the most to spare, and whether the test passes then. This moves the benches: call it last."""
-        open_bench, margins = self._benches[0], []
+        """The hour with the most to spare, and whether the test passes then. This moves the solvers: call it last."""
+        all_open, by_clock = self._solvers[0], defaultdict[int, list[Moment]](list)
         for moment in self._state.hours:
-            open_bench.solver.move_to(moment)
-            case = open_bench.run(request, test, carry_on=True)
-            # An hour must not win by having pipes that are too fast already, and so go unwatched.
-            margins.append((-len(case.pipes_apart), round(case.margin, 3)))
-        if len(set(margins)) < 2:
+            by_clock[moment.time_s % DAY_S // HOUR_S].append(moment)
+
+        def spare(moment: Moment) -> tuple[bool, int, float]:
+            all_open.move_to(moment)
+            case = all_open.run(request, test, carry_on=True)
+            # What is past a limit before the draw has the same small margin at any hour, so it cannot tell them apart.
+            margins = (check.margin for check in case.checks if check.figure != BEFORE_THE_DRAW)
+            return case.passed, -len(case.pipes_apart), round(min(margins, default=-math.inf), 3)
+
+        # An hour of the clock is as good as it is on its worst day.
+        ranks = {hour: min(map(spare, moments)) for hour, moments in by_clock.items()}
+        if len(set(ranks.values())) < 2:
             return None, False
-        best = self._state.hours[margins.index(max(margins))]
-        for bench in self._benches:
-            bench.solver.move_to(best)
-        return best.time_s, all(case.passed for case in self._run(request, [test]))
+        best = max(ranks, key=ranks.__getitem__)
+        return best * HOUR_S, all(self._passes_at(moment, request, test) for moment in by_clock[best])
+
+    def _passes_at(self, moment: Moment, request: Request, test: Load) -> bool:
+        all_open, *shut = self._solvers
+        all_open.move_to(moment)
+        for case_solver in shut:
+            case_solver.move_to(moment, all_open.solver.base)
+        return all(case.passed for case in self._run(request, [test]))

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...catalogue import CONNECTION
 from ...errors import InputError
 from ...hydraulics.connection.service import Service
 from ...hydraulics.lateral import Lateral
-from ...language import tr
+from ...language import number, tr
 from ...standards.connection.hazard import HAZARD_CLASSES, ORDINARY, HazardClass
 from ...standards.entries import Parse
+from ...standards.reasons import Reason
 from ...standards.standard import area_key
-from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, Kind, parse_point
+from ...units import BAR, BORE, FLOW, LENGTH, LPM, PRESSURE, RATIO, Kind, parse_point
 from ..sprinkler.result import Demand
 
 #: The numeric fields, with their kind and their Swedish headings.
@@ -51,11 +52,16 @@ _SERVICE = (
 )
 SERVICE_C = 120.0
 _TAP_UNDER_CEILING_M = 1.0
+#: The least pressure at a head in any hazard class, 0.35 bar.
+_LEAST_HEAD_PRESSURE_M = 0.35 * PRESSURE.units["bar"]
+#: A bare figure up to this may be in bar, as the sprinkler trade writes it, and would flatter as metres.
+_BAR_UP_TO = {"pressure": 12.0, "strainer_loss": 0.5, "backflow_loss": 1.5, "measured_loss": 1.5}
+_FLOWS = ("flow", "test_flow", "other_flow")
 
 
 @dataclass(frozen=True)
 class Application:
-    """``numbers`` are the numeric fields that were given. With a ``problem`` there are no ``demands``."""
+    """``numbers`` are the numeric fields that were given. One with a ``problem``, coded as ``reason``, is not decided."""
 
     name: str
     node: str = ""
@@ -68,6 +74,10 @@ class Application:
     tap_m: float = 0.0
     problem: str | None = None
     system: Demand | None = None
+    reason: Reason = Reason.INVALID_INPUT
+    #: The application with each doubtful figure in its stricter reading, and a sentence on each.
+    stricter: Application | None = None
+    doubts: tuple[str, ...] = ()
 
     @property
     def hazard(self) -> HazardClass:
@@ -96,7 +106,26 @@ class Application:
 
 def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], storey_m: float) -> Application:
     """From the fields that are not empty. ``where`` gives a field's name for an error."""
+    application, stricter, doubts = _parse(fields, where, storey_m), {}, []
+    for name in (name for name in (*_BAR_UP_TO, *_FLOWS) if name in fields):
+        kind = NUMBERS[name][0]
+        if larger := kind.other_reading(fields[name], bar_up_to=_BAR_UP_TO.get(name, 0.0)):
+            stricter[name] = larger
+            doubt = tr(
+                "{where}: “{value}” may mean {other}. Write it with its unit and no thousands separator.",
+                where=where(name),
+                value=fields[name],
+                other=(BAR if kind is PRESSURE else LPM)(larger),
+            )
+            doubts.append(doubt)
+    if not stricter:
+        return application
+    return replace(
+        application, stricter=_parse({**fields, **stricter}, where, storey_m), doubts=tuple(doubts)
+    )
 
+
+def _parse(fields: Mapping[str, Any], where: Callable[[str], str], storey_m: float) -> Application:
     def lacking(name: str, reason: str) -> InputError:
         return InputError(f"{where(name)}: {reason}")
 
@@ -139,12 +168,18 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
                 missing,
                 tr("Give both flow and pressure, or a hazard class that has a pre-calculated demand."),
             )
-        lift_m = numbers.get("highest_head", storey_m * numbers.get("storeys", 1))
+        lift_m = numbers.get("highest_head", _assumed_lift_m(numbers, storey_m))
         demands = tuple(
             (flow * FLOW.units["l/min"], bar * PRESSURE.units["bar"] + lift_m) for flow, bar in table.demands
         )
 
-    tap_m = numbers["storeys"] * storey_m - _TAP_UNDER_CEILING_M if "storeys" in numbers else 0.0
+    head_m = numbers.get("highest_head", system.highest_head_m if system else None)
+    ceilings_m = [
+        storey_m * numbers.get("storeys", 0),
+        0.0 if head_m is None else head_m + numbers.get("valve_height", 0),
+    ]
+    tap_m = max(max(ceilings_m) - _TAP_UNDER_CEILING_M, 0.0)
+    problem = (system and system.vacuum) or _below_the_heads(numbers, storey_m)
     return Application(
         name=str(fields.get("property", "")),
         node=str(fields.get("node", "")),
@@ -156,6 +191,34 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
         demands=demands,
         tap_m=numbers.get("highest_tap", tap_m),
         system=system,
+        problem=problem,
+        reason=Reason.DEMAND_BELOW_HEADS,
+    )
+
+
+def _assumed_lift_m(numbers: Mapping[str, float], storey_m: float) -> float:
+    """The height of the top ceiling over the valve. A valve in the basement has that much more to lift."""
+    ceiling_m = storey_m * numbers.get("storeys", 1)
+    if "storeys" not in numbers and "highest_tap" in numbers:
+        ceiling_m = max(ceiling_m, numbers["highest_tap"] + _TAP_UNDER_CEILING_M)
+    return ceiling_m - min(numbers.get("valve_height", 0.0), 0.0)
+
+
+def _below_the_heads(numbers: Mapping[str, float], storey_m: float) -> str | None:
+    """Say so if a stated pressure cannot even lift the water to the highest head and open it."""
+    if "pressure" not in numbers or not numbers.keys() & {"highest_head", "storeys"}:
+        return None
+    # The storeys tell only that there are heads above the top floor.
+    lift_m = numbers.get(
+        "highest_head", storey_m * (numbers.get("storeys", 1) - 1) - numbers.get("valve_height", 0.0)
+    )
+    if numbers["pressure"] >= lift_m + _LEAST_HEAD_PRESSURE_M:
+        return None
+    return tr(
+        "A pressure of {pressure} at the valve cannot feed heads {height} m above it. "
+        "Give the demand with its lift, and check its unit.",
+        pressure=BAR(numbers["pressure"]),
+        height=number(lift_m),
     )
 
 

@@ -1,11 +1,10 @@
-"""Put each application on the network, with its nearest hydrant, and have it decided."""
+"""Put each application on the network, with the hydrants in its reach, and have it decided."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -14,30 +13,64 @@ from ...language import tr
 from ...layers.hydrants import Hydrant
 from ...layers.registers.reader import Source
 from ...layers.valves import Valves, read_valves
-from ...standards.connection.cases import Request
+from ...standards.connection.cases import PHYSICAL, CaseName, Request
 from ...standards.connection.decision import Decider, Decision, Verdict
+from ...standards.reasons import Reason
 from ..town.choosing import nearest
+from ..town.other_times import OF_THE_TIME, other_time_in_words
 from ..town.sites import Site
 from ..town.town import Progress, Survey, Town
 from .application import Application
 
-_CANDIDATES = 4  # hydrants tried for each application, since the nearest may be out of use
+_CANDIDATES = 4  # hydrants tried beyond the reach, since the nearest may be out of use
+_USUAL_REACH_M = 75.0
 _EFFORT = 40
 
 
 @dataclass(frozen=True, eq=False)
+class NearbyHydrant:
+    """A working hydrant at which the municipal allowance may be drawn."""
+
+    site: Site
+    xy: Floats
+    distance_m: float
+
+
+@dataclass(frozen=True, eq=False)
 class Matter:
-    """One application on its way to a decision. Without a ``hydrant`` the allowance is drawn at the connection."""
+    """One application on its way to a decision. ``hydrants`` follow the request's, with None for the connection itself."""
 
     application: Application
     site: Site
     xy: Floats
-    hydrant: Site | None = None
-    hydrant_xy: Floats | None = None
-    hydrant_distance_m: float = math.nan
+    hydrants: tuple[NearbyHydrant | None, ...] = ()
     request: Request | None = None
     decision: Decision | None = None
     problem: str | None = None
+    problem_reason: Reason = Reason.INVALID_INPUT
+
+    @property
+    def hydrant(self) -> NearbyHydrant | None:
+        """Where the allowance does the most harm. None means at the connection."""
+        fires = [case for case in self.decision.cases if case.load.is_fire] if self.decision else []
+        worst = min(fires, key=lambda case: case.margin).hydrant if fires else 0
+        return self.hydrants[worst] if self.hydrants else None
+
+    @property
+    def reason(self) -> str:
+        """The code of the verdict: why it is withheld, or else the criterion that fails the most."""
+        if self.problem or self.decision is None:
+            return self.problem_reason.value
+        cases = self.decision.boosted_cases or self.decision.cases
+        failing = [(case, check) for case in cases for check in case.checks if not check.passed]
+        if not failing:
+            return Reason.MEETS_REQUIREMENT.value
+        # What no condition can mend comes first, and a pump or valve before the pressures that it spoils.
+        _, check = min(
+            failing,
+            key=lambda pair: (pair[0].load.name is CaseName.TEST, pair[1].figure != PHYSICAL, pair[1].margin),
+        )
+        return check.criterion.value
 
     @property
     def name(self) -> str:
@@ -70,6 +103,7 @@ def hear(
             area_type=one.area_type,
             ground_m=one.numbers.get("ground_level"),
             problem=one.problem,
+            reason=one.reason,
         )
         for one in applications
     ]
@@ -77,47 +111,94 @@ def hear(
     survey = town.survey(
         replace(everyone, items=items, xy=np.array([*positions, *everyone.xy[wanted]])), hourly=True
     )
-    hydrant_sites = dict(zip(wanted, survey.sites[len(services) :], strict=True))
+    sites = [[survey.readings[reading] for reading in readings] for readings in survey.readings_of]
+    hydrant_sites = dict(zip(wanted, sites[len(services) :], strict=True))
     valves = None
     if valve_source is not None:
         valves = read_valves(
             valve_source, case.layout, survey.network, town.settings.snap_tolerance_m, case.encoding
         )
 
-    matters = []
-    for application, site, xy, found in zip(applications, survey.sites, positions, nearby, strict=False):
-        matter = Matter(application, site, xy)
-        for place, distance_m in found.items():
-            if _has_water(survey, hydrant_sites[place]):
-                matter = replace(
-                    matter,
-                    hydrant=hydrant_sites[place],
-                    hydrant_xy=everyone.xy[place],
-                    hydrant_distance_m=distance_m,
-                )
-                break
-        matters.append(_with_request(town, survey, matter))
+    readings = []
+    for application, own, xy, found in zip(applications, sites, positions, nearby, strict=False):
+        working = [
+            NearbyHydrant(site, everyone.xy[place], distance_m)
+            for place, distance_m in found.items()
+            for site in hydrant_sites[place]
+            if _has_water(survey, site)
+        ]
+        forms = filter(None, (application, application.stricter))
+        readings.append(
+            [_with_request(town, survey, Matter(form, site, xy), working) for form in forms for site in own]
+        )
 
     figures = {key: figure.value for key, figure in case.standard.connection.items()}
     figures["least_pressure"] = case.standard.limit("system_pressure") or 0.0
     has_valve = (
         None if valves is None else np.isin(np.arange(len(survey.network.link_ids)), list(valves.on_link))
     )
-    requests = [matter.request for matter in matters if matter.request]
-    decisions = iter(
-        town.solve_each(
-            partial(Decider, survey.network, survey.state, figures, has_valve),
-            requests,
-            progress,
-            effort=_EFFORT,
+    asked = [matter for own in readings for matter in own if matter.request]
+    task = partial(Decider, survey.network, survey.state, figures, has_valve)
+    answers = town.solve_each(
+        task, [matter.request for matter in asked if matter.request], progress, effort=_EFFORT
+    )
+    decided = {
+        matter: _decided(matter, answer, survey) for matter, answer in zip(asked, answers, strict=True)
+    }
+    matters = [of_all_readings([decided.get(matter, matter) for matter in own]) for own in readings]
+    return Hearing(survey, valves, figures, _with_other_times(town, survey, matters))
+
+
+def of_all_readings(readings: list[Matter]) -> Matter:
+    """One decision for an application that can be read in several ways, the plain reading first."""
+    plain = readings[0]
+    if plain.verdict is Verdict.NOT_ASSESSED:
+        if plain.problem_reason is Reason.DEMAND_BELOW_HEADS:
+            return replace(plain, problem=" ".join((plain.problem or "", *plain.application.doubts)))
+        return plain
+    on_mains = [one for one in readings if one.application is plain.application and not one.site.is_raised]
+    worst, best = min(on_mains, key=_severity), max(on_mains, key=_severity)
+    if worst.verdict is not best.verdict:
+        problem = tr(
+            "The verdict is better on main {strong} than on {weak}, and they are about equally near. "
+            "Give a junction, or a position on the right main.",
+            strong=best.site.main,
+            weak=worst.site.main,
         )
+        return replace(worst, problem=problem, problem_reason=Reason.AMBIGUOUS_MAIN)
+    if worst.verdict is Verdict.REFUSED or worst.decision is None:
+        return worst
+    for other in (one for one in readings if one not in on_mains):
+        # Conditions that were sized for one reading do not hold for a stricter one.
+        if other.verdict is not Verdict.APPROVED and _severity(other)[:3] < _severity(worst)[:3]:
+            if other.application is plain.application:
+                return replace(worst, problem=other.site.ground_doubt, problem_reason=Reason.DOUBTFUL_GROUND)
+            return replace(
+                worst, problem=" ".join(plain.application.doubts), problem_reason=Reason.DOUBTFUL_UNIT
+            )
+    least_lps = min(one.decision.max_flow_lps for one in readings if one.decision)
+    return replace(worst, decision=replace(worst.decision, max_flow_lps=least_lps))
+
+
+def _severity(matter: Matter) -> tuple[int, float, float, float]:
+    """A sort key that puts the worst decision first: by verdict, then by its conditions, then by its largest flow."""
+    rank, decision = list(Verdict).index(matter.verdict), matter.decision
+    if decision is None:
+        return rank, 0.0, 0.0, 0.0
+    cap_lps = math.inf if decision.test_cap_lps is None else decision.test_cap_lps
+    return rank, -(decision.booster_m or 0.0), cap_lps, decision.max_flow_lps
+
+
+def _with_other_times(town: Town, survey: Survey, matters: list[Matter]) -> list[Matter]:
+    """Let each application that is withheld because of the time name a time that works."""
+    withheld = [matter for matter in matters if matter.problem and matter.problem_reason in OF_THE_TIME]
+    sentences = dict(
+        zip(withheld, other_time_in_words(town, survey, (one.site for one in withheld)), strict=True)
     )
-    return Hearing(
-        survey,
-        valves,
-        figures,
-        [_decided(matter, next(decisions), survey) if matter.request else matter for matter in matters],
-    )
+    return [
+        replace(matter, problem=f"{matter.problem} {sentences[matter]}") if sentences.get(matter) else matter
+        for matter in matters
+    ]
 
 
 def _position(town: Town, application: Application) -> Floats:
@@ -132,24 +213,47 @@ def _nearby_hydrants(town: Town, xy: Floats) -> dict[int, float]:
     if not town.hydrants.are_real:
         return {}
     pairs = zip(*(part.tolist() for part in nearest(town, xy)), strict=True)
-    return dict(islice((pair for pair in pairs if not town.hydrants.items[pair[0]].problem), _CANDIDATES))
+    usable = [pair for pair in pairs if not town.hydrants.items[pair[0]].problem]
+    return dict(usable[: _CANDIDATES + sum(distance_m <= _reach_m(town) for _, distance_m in usable)])
+
+
+def _reach_m(town: Town) -> float:
+    return town.case.standard.limit("reach") or _USUAL_REACH_M
+
+
+def _for_the_allowance(
+    town: Town, survey: Survey, node: int, working: list[NearbyHydrant]
+) -> tuple[NearbyHydrant | None, ...]:
+    """The nearest hydrant and all within reach, and one in the connection's own zone if they are not.
+
+    None stands for the connection itself, where that zone has no hydrant nearby.
+    """
+    if not working:
+        return (None,)
+    network = survey.network
+    zone = network.downstream_of(node, survey.state.open_links & ~network.is_one_way)
+    within_m = max(_reach_m(town), working[0].distance_m)
+    chosen = [hydrant for hydrant in working if hydrant.distance_m <= within_m]
+    own = next((hydrant for hydrant in working if zone[hydrant.site.node]), None)
+    return (*chosen, *([] if own in chosen else [own]))
 
 
 def _has_water(survey: Survey, site: Site) -> bool:
     return site.outlet is not None and not math.isnan(survey.state.head_m[site.outlet.node])
 
 
-def _with_request(town: Town, survey: Survey, matter: Matter) -> Matter:
+def _with_request(town: Town, survey: Survey, matter: Matter, working: list[NearbyHydrant]) -> Matter:
     application, site, network = matter.application, matter.site, survey.network
+    if site.problem or application.problem:
+        return replace(matter, problem=site.problem or application.problem, problem_reason=site.reason)
     if site.outlet is None or site.area is None or survey.state.base is None:
-        return replace(matter, problem=site.problem or survey.notes.doubt)
+        return replace(matter, problem=survey.notes.doubt, problem_reason=survey.notes.doubt_reason)
     if not _has_water(survey, site):
-        return replace(
-            matter,
-            problem=tr("It is cut off from every source in the model. Check for closed or missing pipes."),
+        problem = tr(
+            "It is cut off from every source in the model. Check for closed or missing pipes, and empty tanks."
         )
-    if site.ground_doubt_m and site.ground_source != "register":
-        return replace(matter, problem=site.ground_doubt)
+        return replace(matter, problem=problem, problem_reason=Reason.CUT_OFF)
+    hydrants = _for_the_allowance(town, survey, site.outlet.node, working)
     # At a junction of several mains the service may well be on the thinnest.
     bore_mm = min(
         (
@@ -163,7 +267,7 @@ def _with_request(town: Town, survey: Survey, matter: Matter) -> Matter:
     fitting = [least_mm for least_mm in caps if least_mm <= bore_mm + 1e-6]
     request = Request(
         main=site.outlet,
-        hydrant=(matter.hydrant and matter.hydrant.outlet) or site.outlet,
+        hydrants=tuple((hydrant and hydrant.site.outlet) or site.outlet for hydrant in hydrants),
         demands=application.demands,
         test_lps=application.numbers.get("test_flow", application.demands[-1][0]),
         tap_m=application.tap_m,
@@ -177,13 +281,17 @@ def _with_request(town: Town, survey: Survey, matter: Matter) -> Matter:
         if application.system
         else (),
     )
-    return replace(matter, request=request)
+    return replace(matter, request=request, hydrants=hydrants)
 
 
 def _decided(matter: Matter, decision: Decision | None, survey: Survey) -> Matter:
     if decision is None:
-        return replace(matter, problem=tr("EPANET crashed or hung on this application."))
-    unsolved = (
-        tr("EPANET does not converge in every case.") if decision.verdict is Verdict.NOT_ASSESSED else None
-    )
-    return replace(matter, decision=decision, problem=survey.notes.doubt or unsolved)
+        problem = tr("EPANET crashed or hung on this application.")
+        return replace(matter, problem=problem, problem_reason=Reason.CRASHED)
+    matter = replace(matter, decision=decision)
+    if survey.notes.doubt:
+        return replace(matter, problem=survey.notes.doubt, problem_reason=survey.notes.doubt_reason)
+    if decision.verdict is Verdict.NOT_ASSESSED:
+        problem = tr("EPANET does not converge in every case.")
+        return replace(matter, problem=problem, problem_reason=Reason.NOT_CONVERGED)
+    return matter

@@ -20,6 +20,7 @@ from ...layers.registers.columns import Column, fold
 from ...layers.registers.reader import read_register
 from ...layers.registers.register import Wanted
 from ...layers.service_status import NO, YES
+from ...units import PRESSURE
 from ..case import Arguments
 from ..sprinkler.result import open_system
 from ..town.choosing import in_the_model
@@ -109,6 +110,15 @@ def _from_layer(town: Town, source: Any, defaults: dict[str, Any]) -> Batch:
     cells: dict[str, list[Any]] = {
         name: register.numbers(headings[name], column) for name, column in _NUMBER_COLUMNS.items()
     }
+    for name, column in _NUMBER_COLUMNS.items():
+        # A pressure whose heading or cell has a unit is passed on with one, so that it is not in doubt.
+        if column.kind is PRESSURE and (heading := headings[name]):
+            cells[name] = [
+                f"{value!r} m"
+                if value is not None and (column.states_unit(heading) or text[-1].isalpha())
+                else value
+                for value, text in zip(cells[name], register.texts(heading), strict=True)
+            ]
     cells |= {
         name: [None if is_blank(text) else text for text in register.texts(headings[name])]
         for name in _TEXT_COLUMNS

@@ -7,12 +7,14 @@ from typing import Any
 
 from ...standards.connection.cases import Case
 from ...standards.connection.decision import Verdict
+from ...units import LEAST_SHOWN_M
 from .hearing import Matter
 from .wording import Wording, favourable_lps, margin_m
 
 
 def _rounded(value: float) -> float | None:
-    return None if math.isnan(value) else round(value, 3)
+    """A figure for the record. An absurd pressure is left empty."""
+    return None if math.isnan(value) or value < LEAST_SHOWN_M else round(value, 3)
 
 
 def _case_record(wording: Wording, case: Case) -> dict[str, Any]:
@@ -55,8 +57,9 @@ def decision_record(wording: Wording, matter: Matter) -> dict[str, Any]:
         "margin_m": _rounded(margin_m(decision)) if decision else None,
         "favourable_flow_lps": _rounded(favourable_lps(decision)) if decision else None,
         "node_id": None if node is None else wording.hearing.survey.network.node_ids[node],
-        "hydrant_id": matter.hydrant and matter.hydrant.hydrant.id,
+        "hydrant_id": matter.hydrant and matter.hydrant.site.hydrant.id,
         "feeds": decision and max(len(decision.feeds.alternatives), 1),
+        "reason": matter.reason,
         "reasons": wording.reasons(matter),
         "conditions": wording.conditions(matter),
         "cases": [_case_record(wording, case) for case in decision.cases] if decision else [],

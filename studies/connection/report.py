@@ -12,7 +12,7 @@ from ...layers import palette
 from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
 from ...layers.reports.drawings import Series, flow_chart, up_to
 from ...layers.reports.maps import site_map
-from ...standards.connection.cases import CaseName, Load, Request
+from ...standards.connection.cases import CaseName, Criterion, Load, Request
 from ...standards.connection.decision import Decision
 from ...units import FLOW, PRESSURE, RATIO, Display
 from ..town.town import Town
@@ -106,10 +106,10 @@ def _criteria(decision: Decision, wording: Wording) -> Iterator[Block]:
 
 def _before_the_draw(decision: Decision, wording: Wording) -> Iterator[Block]:
     apart = wording.apart(decision)
-    captions = {"consumers": tr("Consumers with too little pressure"), "pipes": tr("Pipes that run too fast")}
+    captions = {"consumers": tr("Junctions with too little pressure"), "pipes": tr("Pipes that run too fast")}
     if lines := [f"{captions[kind]} ({len(ids)}): {listing(ids, 12)}." for kind, ids in apart.items() if ids]:
         yield from (
-            Heading(tr("Over a limit before the draw, and not held against the applicant")),
+            Heading(tr("Past a limit before the draw, which may not make it materially worse")),
             Bullets(lines),
         )
 
@@ -156,17 +156,20 @@ def _chart(matter: Matter, decision: Decision, request: Request, wording: Wordin
 def _map(matter: Matter, decision: Decision, town: Town, wording: Wording) -> Picture:
     solved, own = wording.hearing.survey.network, town.case.model.network
     marks = [Series(tr("Connection"), palette.DRAW_LOOK.colour, [tuple(matter.xy)], "square")]
-    if matter.hydrant and matter.hydrant_xy is not None:
+    if matter.hydrant:
         marks.append(
             Series(
-                f"{tr('Hydrant')} {matter.hydrant.hydrant.id}", _BLUE, [tuple(matter.hydrant_xy)], "circle"
+                f"{tr('Hydrant')} {matter.hydrant.site.hydrant.id}",
+                _BLUE,
+                [tuple(matter.hydrant.xy)],
+                "circle",
             )
         )
     fast = [
         check.place
         for case in decision.cases
         for check in case.checks
-        if check.figure == "max_velocity" and not check.passed
+        if check.criterion is Criterion.VELOCITY and not check.passed
     ]
     colours: dict[int, str] = {}
     for label, colour, links in (

@@ -39,6 +39,7 @@ _COLUMNS = {
     "hydrant_id": "object",
     "feeds": "Int64",
     "message": "str",
+    "reason": "str",
 }
 _CASE_COLUMNS = [
     "application_id",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...catalogue.profiles import DEFAULT_STANDARD
@@ -64,6 +64,7 @@ def connection(
     id_field: str | None = None,
     node_field: str | None = None,
     ground_field: str | None = None,
+    in_service: Iterable[str] | str | None = None,
     hydrants_layer: str | None = None,
     hydrants_crs: Any = None,
     snap_tolerance: Quantity = SNAP_TOLERANCE_M,

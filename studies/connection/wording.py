@@ -11,10 +11,11 @@ from ...hydraulics.connection.feeds import Feed
 from ...hydraulics.day import DAY_S
 from ...language import later, listing, number, tr
 from ...layers.areas import AreaSource
-from ...standards.connection.cases import CaseName, Check, Criterion
+from ...layers.fields import CRITERION_LABELS
+from ...standards.connection.cases import BEFORE_THE_DRAW, HAZARD_CLASS, PHYSICAL, CaseName, Check, Criterion
 from ...standards.connection.decision import Decision
 from ...standards.standard import Figure, Standard
-from ...units import VELOCITY, Display, format_time
+from ...units import LEAST_SHOWN_M, VELOCITY, Display, format_time, time_span
 from ..state_notes import link_names, node_names
 from .application import SERVICE_C
 from .hearing import Hearing, Matter
@@ -26,14 +27,19 @@ CASE_LABELS = {
     CaseName.FAVOURABLE: later("Fire in the most favourable area"),
 }
 _CRITERIA = {
-    Criterion.CONNECTION: later("Pressure at the connection"),
-    Criterion.TAP: later("Pressure at the highest tap"),
-    Criterion.VALVE: later("Pressure at the sprinkler valve"),
-    Criterion.SUCTION: later("Pressure before the booster"),
+    **CRITERION_LABELS,
     Criterion.HYDRANT: later("Pressure at the hydrant"),
-    Criterion.NEIGHBOURS: later("Pressure at a neighbour"),
+    Criterion.MAINS: later("Pressure in the mains"),
     Criterion.VELOCITY: later("Velocity in the mains"),
-    Criterion.FLOW: later("Flow for this size of main"),
+    Criterion.PUMP_CURVE: later("Flow through a pump"),
+    Criterion.VALVE_SETTING: later("Flow through a valve that cannot hold its setting"),
+    Criterion.VALVE_HEAD_GAIN: later("Flow through a valve that adds head"),
+    Criterion.DURATION: later("Time that the water lasts"),
+}
+_OWN_SOURCES = {
+    BEFORE_THE_DRAW: later("At or past its limit before the draw, which may not make it materially worse"),
+    PHYSICAL: later("What pumps, valves and suction can do, by HydrantFlow's own bounds"),
+    HAZARD_CLASS: later("The duration of the hazard class in EN 12845, second-hand"),
 }
 
 
@@ -60,7 +66,7 @@ class Wording:
 
     def place(self, check: Check) -> str | None:
         network = self.hearing.survey.network
-        names = network.link_ids if check.criterion is Criterion.VELOCITY else network.node_ids
+        names = network.link_ids if check.criterion.is_of_link else network.node_ids
         return None if check.place is None else names[check.place]
 
     def criterion(self, check: Check) -> str:
@@ -68,15 +74,21 @@ class Wording:
 
     def limit_and_value(self, check: Check) -> tuple[str, str]:
         """The value is rounded so that it stays on its side of the limit."""
-        upper = {Criterion.VELOCITY: Display(VELOCITY, "m/s"), Criterion.FLOW: self.standard.flow}.get(
-            check.criterion
-        )
-        if upper:
+        if check.criterion is Criterion.DURATION:
+            return f"≥ {time_span(60 * check.limit)}", "> " * (60 * check.value >= DAY_S) + time_span(
+                60 * check.value
+            )
+        if check.criterion.is_most:
+            upper = Display(VELOCITY, "m/s") if check.criterion is Criterion.VELOCITY else self.standard.flow
             return f"≤ {upper(check.limit)}", upper.against(-check.value, -check.limit).lstrip("-")
         show = self.standard.pressure
-        return f"≥ {show(check.limit)}", show.against(check.value, check.limit) if check.value >= 0 else "< 0"
+        return f"≥ {show(check.limit)}", show.against(check.value, check.limit) if check.value >= 0 or (
+            check.limit < 0 and check.value >= LEAST_SHOWN_M
+        ) else "< 0"
 
     def source(self, check: Check) -> str:
+        if check.figure in _OWN_SOURCES:
+            return tr(_OWN_SOURCES[check.figure])
         floor = self.standard.limits.get("system_pressure") or Figure(0.0, tr("HydrantFlow's own figure"))
         cap = next(iter(self.standard.flow_by_bore.values()), floor)
         figures = {**self.standard.connection, "least_pressure": floor, "max_flow_by_bore": cap}
@@ -110,6 +122,14 @@ class Wording:
         if decision is None or matter.problem:
             return [matter.problem or ""]
         failures = [(case, check) for case in decision.cases for check in case.checks if not check.passed]
+        # What fails only once a booster has mended the rest is why the booster is not offered.
+        known = {check.criterion for _, check in failures}
+        failures += [
+            (case, check)
+            for case in decision.boosted_cases
+            for check in case.checks
+            if not check.passed and check.criterion not in known
+        ]
         lines = (
             [] if failures else [tr("Every criterion holds in all {count} cases.", count=len(decision.cases))]
         )
@@ -147,7 +167,7 @@ class Wording:
         return [
             tr(
                 "At the system's demand the supply has a margin of {margin}.",
-                margin=self.standard.pressure.against(spare_m, 0),
+                margin=self.standard.pressure.against(spare_m, 0) if spare_m >= LEAST_SHOWN_M else "< 0",
             ),
             tr("Its most favourable area draws {flow} from the main.", flow=self.standard.flow(load_lps)),
         ]
@@ -227,6 +247,9 @@ class Wording:
     def warnings(self, matter: Matter) -> Iterator[str]:
         """What a reader must not miss, although it does not change the verdict."""
         yield from matter.site.caveats
+        if not matter.problem:
+            yield from matter.application.doubts
+            yield from [matter.site.ground_doubt] if matter.site.ground_doubt_m else ()
         if system := matter.application.system:
             yield from (f"{tr('Sprinkler system')}: {fault}" for fault in system.faults)
             if system.favourable_curve is None:
@@ -245,15 +268,22 @@ class Wording:
                 "The last stretch, {links}, is the only feed. The valves that were shut lie upstream of it.",
                 links=stem,
             )
+        if single := link_names(self.hearing.survey.network, decision.feeds.single_upstream):
+            yield tr(
+                "Farther upstream the connection has only one feed: {links}. If that is shut or bursts, "
+                "the sprinklers get no water.",
+                links=listing(single, 4),
+            )
         if matter.application.service is None:
             yield tr(
                 "No service is described, so the pressure holds at the main only. Measured losses inside a "
                 "service are often several times those in the street."
             )
-        if matter.hydrant_distance_m > (self.standard.limit("hydrant_spacing") or math.inf):
+        nearest = matter.hydrants[0] if matter.hydrants else None
+        if nearest and nearest.distance_m > (self.standard.limit("hydrant_spacing") or math.inf):
             yield tr(
                 "The nearest working hydrant is {distance} m away.",
-                distance=number(matter.hydrant_distance_m, 0),
+                distance=number(nearest.distance_m, 0),
             )
 
     def assumptions(self, matter: Matter) -> Iterator[str]:
@@ -261,15 +291,19 @@ class Wording:
         if matter.request is None or site.area is None:
             return
         if matter.hydrant:
-            distance = number(matter.hydrant_distance_m, 0)
+            distance = number(matter.hydrant.distance_m, 0)
             yield tr(
                 "The municipal allowance is drawn at hydrant {hydrant}, {distance} m away.",
-                hydrant=matter.hydrant.hydrant.id,
+                hydrant=matter.hydrant.site.hydrant.id,
                 distance=distance,
             )
         else:
             yield tr(
                 "No working hydrant is known nearby, so the municipal allowance is drawn from the main at the connection."
+            )
+        if len(tried := dict.fromkeys(one.site.hydrant.id for one in matter.hydrants if one)) > 1:
+            yield tr(
+                "It was tried at each of {hydrants}, and the worst counts.", hydrants=listing(list(tried))
             )
         if application.hazard.adds_area_flow:
             yield tr("The allowance is the fire flow of area type {area}.", area=site.area.name)
@@ -283,7 +317,7 @@ class Wording:
             yield tr(
                 "The demand is the pre-calculated one of EN 12845, second-hand, plus the lift to the highest head."
             )
-            if "highest_head" not in given and "storeys" not in given:
+            if not given.keys() & {"highest_head", "storeys", "highest_tap"}:
                 yield tr("The highest sprinkler head is taken to be one storey above the valve.")
         if "highest_tap" not in given:
             yield tr(

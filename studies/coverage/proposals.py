@@ -18,8 +18,10 @@ from ...layers.surroundings.ways import ways_between
 from ...layers.writing import records
 from ...standards.standard import AreaType
 from ..review.assessment import assess
+from ..review.lasting import flows_that_last
 from ..review.stored import ROUNDING_LPS
 from ..town.town import Town
+from .duration import fire_demands
 from .judging import Cover, Finding
 from .scene import Scene
 from .set_cover import fewest
@@ -102,18 +104,30 @@ class _Trials:
     """Reviews places as hydrants of the laxest type. The search passes every larger need on its way up."""
 
     def __init__(self, scene: Scene, town: Town, laxest: AreaType, points: Shapes) -> None:
-        alone = replace(laxest, figures={"hydrant_flow": laxest.figures["hydrant_flow"]})
+        alone = replace(
+            laxest, figures={"hydrant_flow": laxest.figures["hydrant_flow"], "duration": laxest.duration}
+        )
         standard = replace(town.case.standard, areas={alone.name: alone})
         self._town = replace(town, case=replace(town.case, standard=standard))
         self._hydrant = Hydrant("", area_type=alone.name)
         self._points = points
         self._progress = scene.progress
+        self._demands = fire_demands(scene.areas) if town.case.model.network.supply_varies else []
         self.rows: dict[int, dict[str, Any]] = {}
 
     def solve(self, places: Iterable[int]) -> None:
         if new := sorted(set(places) - self.rows.keys()):
             tries = Hydrants([self._hydrant] * len(new), shapely.get_coordinates(self._points[new]), {})
-            table = assess(replace(self._town, hydrants=tries), self._progress).table
+            assessed = assess(replace(self._town, hydrants=tries), self._progress)
+            table, flows = assessed.table, assessed.table["available_flow_lps"]
+            demands = {
+                index: [demand for demand in self._demands if demand[0] <= flow_lps + ROUNDING_LPS]
+                for index, flow_lps in enumerate(flows)
+            }
+            surveys = [hour.survey for hour in assessed.hours]
+            table["available_flow_lps"] = np.minimum(
+                flows, flows_that_last(self._town, surveys, demands, self._progress)
+            )
             self.rows.update(zip(new, records(table), strict=True))
 
     def may_give(self, place: int, flow_lps: float) -> bool:

@@ -42,6 +42,7 @@ _BUILDINGS = {
     "group_ids": "object",
     "new_hydrant_id": "object",
     "message": "str",
+    "reason": "str",
 }
 _NEW_HYDRANTS = {
     "new_hydrant_id": "str",
@@ -106,7 +107,7 @@ def assemble(
         },
         summary=list(_summary(scene, counts, proposals, layers)),
         assumptions=[*_assumptions(scene, proposals), *review.notes, *review.record["assumptions"]],
-        warnings=[*warnings, *review.record["warnings"]],
+        warnings=[*warnings, *review.warnings],
         epanet_version=review.record["epanet_version"],
     )
     record |= {"counts": counts, "thresholds": list(_thresholds(scene))}
@@ -121,8 +122,8 @@ def assemble(
 
 def _hydrants(scene: Scene, findings: list[Finding], retired: set[int]) -> gpd.GeoDataFrame:
     serves = Counter(hydrant for finding in findings for hydrant in finding.hydrants)
-    columns = ["hydrant_id", "status", "available_flow_lps", "message", "geometry"]
-    hydrants = scene.review.layers["hydrants"][columns].copy()
+    columns = ["hydrant_id", "status", "available_flow_lps", "message", "reason", "geometry"]
+    hydrants = scene.review.layers["hydrants"].reindex(columns=columns)
     hydrants.insert(3, "buildings", [serves[place] for place in range(len(hydrants))])
     hydrants.insert(4, "can_be_retired", [place in retired for place in range(len(hydrants))])
     return hydrants
@@ -175,6 +176,7 @@ def _rows(scene: Scene, findings: list[Finding], proposals: Proposals) -> Iterat
             "group_ids": ", ".join(names[one] for one in finding.hydrants) if finding.hydrants[1:] else None,
             "new_hydrant_id": proposals.covers.get(place),
             "message": finding.message,
+            "reason": finding.reason.value,
         }
 
 
@@ -237,4 +239,6 @@ def _assumptions(scene: Scene, proposals: Proposals) -> Iterator[str]:
                 count=proposals.tried,
             )
         )
-    yield tr("Stored water is what the tanks hold above their least level at the review's time.")
+    yield tr(
+        "Stored water is what the tanks hold at the review's time, high enough to give the least pressure."
+    )

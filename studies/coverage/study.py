@@ -21,7 +21,7 @@ from ..result import run_and_write
 from ..review.stored import ReviewSource, open_review
 from ..town.settings import Quantity
 from ..town.town import Progress
-from .judging import judge_buildings
+from .duration import judge_through_time
 from .proposals import propose
 from .result import Coverage, assemble
 from .retiring import retirable
@@ -87,7 +87,7 @@ def _coverage(given: Arguments) -> Coverage:
         )
         sources = [source for _, source in typed]
         scene = Scene(review, buildings, areas, sources, roads, reach_m, open_town, given["progress"])
-        findings = judge_buildings(scene)
+        scene, findings = judge_through_time(scene)
         proposals = propose(scene, findings)
     warnings = [*buildings.notes, *road_notes, *([] if model else [review.without_model])]
     return assemble(

@@ -6,10 +6,13 @@ from collections import defaultdict
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import shapely
 
+from ...hydraulics.epanet.project import Floats
 from ...language import listing, number, tr
 from ...layers.writing import records
+from ...standards.reasons import Reason
 from ...standards.standard import AreaType
 from ...standards.verdict import Status
 from .scene import Scene
@@ -24,6 +27,7 @@ COLUMNS = {
     "tank_ids": "object",
     "buildings": "int",
     "message": "str",
+    "reason": "str",
 }
 _REGULATORS = ("prv", "psv", "pbv", "fcv")
 
@@ -56,9 +60,12 @@ def find_zones(scene: Scene) -> tuple[list[dict[str, Any]], list[Any]]:
     for pipe, line in zip(pipes, layers["pipes"].geometry, strict=True):
         lines[zone_of[pipe["to_node"]]] += [line] if line else []
     mains = shapely.STRtree(scene.review.in_metres("pipes"))
+    levels_m = dict(zip(layers["junctions"]["node_id"], layers["junctions"]["elevation_m"], strict=True))
+    least_m = scene.review.standard.limits["min_pressure"].value
     for building, pipe in mains.query_nearest(scene.shapes_m, all_matches=False).T.tolist():
         if (area := scene.areas[building]) and "reservoir" in area.figures:
-            areas[zone_of[pipes[pipe]["to_node"]]].append(area)
+            ground_m = _ground_m(pipes[pipe], mains.geometries[pipe], scene.shapes_m[building], levels_m)
+            areas[zone_of[pipes[pipe]["to_node"]]].append((area, ground_m + least_m))
 
     rows = [
         {"zone_id": f"Z{rank}"}
@@ -72,10 +79,39 @@ def find_zones(scene: Scene) -> tuple[list[dict[str, Any]], list[Any]]:
     return rows, [shapely.MultiLineString(lines[zone]) for zone in sorted(areas)]
 
 
-def _judged(areas: list[AreaType], own: list[dict[str, Any]], above: list[dict[str, Any]]) -> dict[str, Any]:
-    area = max(areas, key=lambda area: area.figures["reservoir"].value)
-    required = area.figures["reservoir"].value
-    stored, upstream = (sum(tank["stored_m3"] or 0.0 for tank in tanks) for tanks in (own, above))
+def _ground_m(pipe: dict[str, Any], line: Any, building: Any, levels_m: dict[str, float]) -> float:
+    """The ground where a main is nearest to a building, from the junctions at its ends."""
+    ends = [levels_m[pipe[end]] for end in ("from_node", "to_node") if pipe[end] in levels_m]
+    if len(ends) < 2 or not line.length:
+        return max(ends, default=-np.inf)
+    return float(np.interp(line.project(building.centroid, normalized=True), (0, 1), ends))
+
+
+def _stored_above(tanks: list[dict[str, Any]], heads_m: Floats) -> Floats:
+    """The water in these tanks that stands above each head. It is taken to be spread evenly down to the floor."""
+    stored = np.zeros(len(heads_m))
+    for tank in tanks:
+        if tank["stored_m3"] and tank["head_m"] is not None:
+            depth_m = max(tank["head_m"] - tank["elevation_m"], 1e-6)
+            stored += tank["stored_m3"] * np.clip((tank["head_m"] - heads_m) / depth_m, 0, 1)
+    return stored
+
+
+def _judged(
+    needs: list[tuple[AreaType, float]], own: list[dict[str, Any]], above: list[dict[str, Any]]
+) -> dict[str, Any]:
+    """Judge a zone by its worst building. ``needs`` has each building's area type and the head that it takes."""
+    heads_m = np.array([head_m for _, head_m in needs])
+    required_m3 = np.array([area.figures["reservoir"].value for area, _ in needs])
+    stored_m3, upstream_m3 = _stored_above(own, heads_m), _stored_above(above, heads_m)
+    # A building above every tank is no measure of the storage for the rest, and is uncovered in any case.
+    served = stored_m3 + upstream_m3 > 0
+    spare_m3 = np.where(served | ~served.any(), stored_m3 + upstream_m3 - required_m3, np.inf)
+    worst = int(spare_m3.argmin())
+    area, required, stored, upstream = (
+        needs[worst][0],
+        *(float(one[worst]) for one in (required_m3, stored_m3, upstream_m3)),
+    )
     sentences = [
         tr(
             "It stores {stored} m³, where {area} needs {required} m³.",
@@ -88,10 +124,15 @@ def _judged(areas: list[AreaType], own: list[dict[str, Any]], above: list[dict[s
         sentences.append(
             tr("Another {stored} m³ can come down from other zones, which share it.", stored=int(upstream))
         )
+    if (too_low := sum(tank["stored_m3"] or 0.0 for tank in (*own, *above)) - stored - upstream) >= 1:
+        sentences.append(
+            tr("Another {stored} m³ lies too low to give the least pressure.", stored=int(too_low))
+        )
+    reason = Reason.MEETS_REQUIREMENT if stored + upstream >= required else Reason.TOO_LITTLE_STORAGE
     status = Status.PASS if stored + upstream >= required else Status.FAIL
     sources = [tank["node_id"] for tank in (*own, *above) if tank["kind"] == "reservoir"]
     if status is Status.FAIL and sources:
-        status = Status.NOT_ASSESSED
+        status, reason = Status.NOT_ASSESSED, Reason.UNKNOWN_STORAGE
         sentences.append(tr("The model gives no volume for the source {sources}.", sources=listing(sources)))
     elif status is Status.FAIL:
         sentences.append(tr("Water that must be pumped in is not counted."))
@@ -102,6 +143,7 @@ def _judged(areas: list[AreaType], own: list[dict[str, Any]], above: list[dict[s
         "required_m3": required,
         "area_type": area.name,
         "tank_ids": ", ".join(tank["node_id"] for tank in own) or None,
-        "buildings": len(areas),
+        "buildings": len(needs),
         "message": " ".join(sentences),
+        "reason": reason.value,
     }

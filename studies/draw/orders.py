@@ -11,18 +11,11 @@ from ...hydraulics.day import DAY_S
 from ...hydraulics.model import Model
 from ...language import tr
 from ...units import FLOW, parse_time
+from ..arguments import texts
 from ..case import Arguments
 from ..town.settings import Quantity
 
 _LONGEST_S = 7 * DAY_S
-
-
-def _texts(given: Iterable[object] | str) -> list[str]:
-    return [
-        text
-        for item in (given.split(";") if isinstance(given, str) else given)
-        if (text := str(item).strip())
-    ]
 
 
 def split_places(at: Mapping[str, Quantity] | Iterable[str] | str) -> list[tuple[str, Quantity | None]]:
@@ -30,7 +23,7 @@ def split_places(at: Mapping[str, Quantity] | Iterable[str] | str) -> list[tuple
     if isinstance(at, Mapping):
         pairs: list[tuple[str, Quantity | None]] = [(str(place), flow) for place, flow in at.items()]
     else:
-        parted = (text.rpartition("=") for text in _texts(at))
+        parted = (text.rpartition("=") for text in texts(at))
         pairs = [(place.strip(), flow.strip()) if place else (flow, None) for place, _, flow in parted]
     if not pairs:
         raise InputError(tr("{where} is empty. Name at least one.", where=DRAW["at"].in_errors))
@@ -56,7 +49,7 @@ class Orders:
                     tr("{where} needs a flow, as in {place}=20 or {place}=max.", where=where, place=place)
                 )
             flows.append(None if str(flow).lower() == "max" else FLOW.not_negative(flow, where))
-        closed = _texts(given["close"])
+        closed = texts(given["close"])
         for name in closed:
             if name not in model.network.link_ids:
                 raise InputError(

@@ -127,7 +127,7 @@ def _view(
             "draw",
             0,
             town.case.standard.flow(row.flow_lps),
-            summary.draw_in_words(town, row.flow_lps, row.pressure_m),
+            row.message,
             [],
         )
         for row in draws.itertuples()

@@ -38,6 +38,7 @@ def draw(
     id_field: str | None = None,
     node_field: str | None = None,
     ground_field: str | None = None,
+    in_service: Iterable[str] | str | None = None,
     hydrants_layer: str | None = None,
     hydrants_crs: Any = None,
     snap_tolerance: Quantity = SNAP_TOLERANCE_M,
@@ -72,7 +73,7 @@ def _draw(case: Case, given: Arguments) -> Draw:
     orders = Orders.parse(given, case.model)
     town = read_town(case, given)
     chosen = choose(town, orders.places, given["xy_crs"])
-    survey = town.survey(chosen)
+    survey = town.survey(chosen).on_thinnest_mains()
     closed = [link for link, name in enumerate(survey.network.link_ids) if name in orders.closed]
     outcome = survey.model.run(
         case.workers,
@@ -84,5 +85,6 @@ def _draw(case: Case, given: Arguments) -> Draw:
         orders.flows_lps,
         closed,
         orders.duration_s,
+        survey.state.base,
     )
     return assemble(town, survey, chosen, orders, outcome)

@@ -11,8 +11,8 @@ import geopandas as gpd
 from ...hydraulics.draws import Outcome
 from ...hydraulics.limits import Limit
 from ...language import listing, number, tr
-from ...layers.fields import LIMIT_LABELS
 from ...units import format_time
+from ..limit_wording import limit_label
 from ..state_notes import link_names
 from ..town.town import Survey, Town
 from .orders import Orders
@@ -22,14 +22,7 @@ from .tables import velocity_limit
 def _place(survey: Survey, limit: Limit | None, critical: int | None) -> str | None:
     if limit is Limit.HYDRANT_PRESSURE:
         return next(site.hydrant.id for site in survey.sites if site.node == critical)
-    names = survey.network.link_ids if limit is Limit.VELOCITY else survey.network.node_ids
-    return None if critical is None else names[critical]
-
-
-def _limit_in_words(limit: str | None, place: str | None) -> str:
-    return (tr(LIMIT_LABELS[limit]) if limit else tr("EPANET does not converge")) + (
-        f" ({place})" if place else ""
-    )
+    return limit and limit.element_id(survey.network, critical)
 
 
 def facts(survey: Survey, outcome: Outcome) -> dict[str, Any]:
@@ -54,6 +47,8 @@ def facts(survey: Survey, outcome: Outcome) -> dict[str, Any]:
     }
     return found | {
         "converged": outcome.solution is not None,
+        "breach": outcome.breach
+        and {"limit": outcome.breach[0], "critical_id": _place(survey, *outcome.breach)},
         "over_time": over_time if outcome.steps else None,
     }
 
@@ -80,9 +75,14 @@ def sentences(
     if orders.closed:
         yield f"{tr('Closed links')}: {listing(orders.closed)}."
     for row in layers["draws"].itertuples():
-        yield f"{row.draw_id}: {draw_in_words(town, row.flow_lps, row.pressure_m)}"
+        yield f"{row.draw_id}: {row.message}"
+    if outcome.breach:
+        yield tr(
+            "This breaks a limit: {limit}.",
+            limit=limit_label(found["breach"]["limit"], found["breach"]["critical_id"]),
+        )
     if group := found["group"]:
-        limit = _limit_in_words(group["limited_by"], group["critical_id"])
+        limit = limit_label(group["limited_by"], group["critical_id"])
         yield tr(
             "Together they give at most {flow}. Limit: {limit}.",
             flow=standard.flow(group["total_flow_lps"]),
@@ -92,9 +92,11 @@ def sentences(
         yield tr("Nothing more can be drawn without breaking a limit.")
 
     consumers = nodes[nodes["demand_lps"] > 0].sort_values("pressure_drop_m", ascending=False)
+    mains = nodes[nodes["demand_lps"] <= 0]
     lists = {
         tr("Consumers who are cut off"): consumers["node_id"][consumers["effect"] == "cut_off"],
         tr("Consumers under the least pressure"): consumers["node_id"][consumers["effect"] == "too_low"],
+        tr("Mains under the least pressure"): mains["node_id"][mains["effect"] == "too_low"],
         tr("Pipes over {limit} m/s", limit=number(velocity_limit(standard) or 0, 2)): pipes["link_id"][
             pipes["too_fast"]
         ],
@@ -117,27 +119,11 @@ def sentences(
         )
 
 
-def draw_in_words(town: Town, flow_lps: float, pressure_m: float) -> str:
-    standard, least_m = town.case.standard, town.limits.min_pressure_m
-    if math.isnan(pressure_m):
-        return tr("No water reaches it.")
-    if pressure_m < 0:
-        return tr("{flow} cannot be drawn: the pressure would fall below zero.", flow=standard.flow(flow_lps))
-    values = {"flow": standard.flow(flow_lps), "pressure": standard.pressure.against(pressure_m, least_m)}
-    if pressure_m < least_m:
-        return tr(
-            "{flow} at only {pressure}, under the least of {limit}.",
-            limit=standard.pressure(least_m),
-            **values,
-        )
-    return tr("{flow} at {pressure}.", **values)
-
-
 def _over_time(course: dict[str, Any], duration: str, *, has_tanks: bool) -> Iterator[str]:
     for tank, elapsed_s in course["tanks_empty_after_s"].items():
         yield tr("Tank {tank} is empty after {time}.", tank=tank, time=format_time(elapsed_s // 60 * 60))
     if breach := course["first_breach"]:
-        limit = _limit_in_words(breach["limit"], breach["critical_id"])
+        limit = limit_label(breach["limit"], breach["critical_id"])
         yield tr(
             "A limit is first broken after {time}: {limit}.",
             time=format_time(breach["elapsed_s"] // 60 * 60),

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ...hydraulics.constraints import IMMATERIAL_RISE_MS
 from ...hydraulics.draws import Outcome
+from ...hydraulics.limits import Limit
 from ...language import tr
 from ...layers.crs import points_at
 from ...layers.hydrants import Hydrants
 from ...layers.network_frames import network_frames
+from ...standards.reasons import Reason
 from ...standards.standard import Standard
+from ...units import shown_pressure
 from ..town.choosing import outlets_of
 from ..town.town import Survey, Town
 
@@ -42,7 +47,7 @@ def draw_layers(
         open_links=outcome.open_links if solution else survey.state.open_links,
     )
     before, layers = (network_frames(layout, survey.network, state) for state in (survey.state, during))
-    layers["nodes"] = _nodes(layers.pop("junctions"), before["junctions"], town, solved=solution is not None)
+    layers["nodes"] = _nodes(layers.pop("junctions"), before["junctions"], town, survey, outcome)
     for name in ("pipes", "pumps", "valves"):
         layers[name]["flow_before_lps"] = before[name]["flow_lps"]
     layers["pipes"] = _pipes(layers["pipes"], survey, outcome, velocity_limit(town.case.standard))
@@ -56,8 +61,14 @@ def draw_layers(
         "draw_id": [hydrant.id for hydrant in chosen.items],
         "node_id": [survey.network.node_ids[outlet.node] for outlet in outlets],
         "flow_lps": np.floor(np.array(outcome.flows_lps) * 1000 + 1e-6) / 1000,
-        "pressure_before_m": [survey.state.head_m[outlet.node] - outlet.ground_m for outlet in outlets],
-        "pressure_m": pressures,
+        "pressure_before_m": [
+            shown_pressure(survey.state.head_m[one.node] - one.ground_m) for one in outlets
+        ],
+        "pressure_m": [shown_pressure(pressure) for pressure in pressures],
+        "message": [
+            _draw_in_words(town, outcome, *pair) for pair in zip(outcome.flows_lps, pressures, strict=True)
+        ],
+        "reason": [_reason(survey, outcome, pressure) for pressure in pressures],
     }
     return {
         "draws": gpd.GeoDataFrame(draws, geometry=gpd.GeoSeries(points_at(chosen.xy), crs=layout.crs)).round(
@@ -67,28 +78,60 @@ def draw_layers(
     }
 
 
+def _reason(survey: Survey, outcome: Outcome, pressure_m: float) -> str:
+    """The code of a draw's row. The draws are made together, so a broken limit is that of them all."""
+    if outcome.solution is None or survey.notes.doubt:
+        return survey.notes.doubt_reason.value if outcome.solution else Reason.NOT_CONVERGED.value
+    if math.isnan(pressure_m):
+        return Reason.CUT_OFF.value
+    if outcome.breach:
+        return outcome.breach[0].value
+    if any(step.breach for step in outcome.steps):
+        return Limit.DURATION.value
+    is_known = all(step.converged for step in outcome.steps)
+    return (Reason.MEETS_REQUIREMENT if is_known else Reason.DURATION_UNKNOWN).value
+
+
+def _draw_in_words(town: Town, outcome: Outcome, flow_lps: float, pressure_m: float) -> str:
+    standard, least_m = town.case.standard, town.limits.min_pressure_m
+    if outcome.solution is None:
+        return tr("EPANET does not converge under these draws.")
+    if math.isnan(pressure_m):
+        return tr("No water reaches it.")
+    if pressure_m < 0:
+        return tr("{flow} cannot be drawn: the pressure would fall below zero.", flow=standard.flow(flow_lps))
+    values = {"flow": standard.flow(flow_lps), "pressure": standard.pressure.against(pressure_m, least_m)}
+    if outcome.breach and (outcome.breach[0].is_pump_or_valve or outcome.breach[0] is Limit.VACUUM):
+        return tr("{flow} at {pressure} in the model, but in a state that cannot exist.", **values)
+    if pressure_m < least_m:
+        return tr(
+            "{flow} at only {pressure}, under the least of {limit}.",
+            limit=standard.pressure(least_m),
+            **values,
+        )
+    return tr("{flow} at {pressure}.", **values)
+
+
 def _nodes(
-    after: gpd.GeoDataFrame, before: gpd.GeoDataFrame, town: Town, *, solved: bool
+    after: gpd.GeoDataFrame, before: gpd.GeoDataFrame, town: Town, survey: Survey, outcome: Outcome
 ) -> gpd.GeoDataFrame:
-    show, least_m = town.case.standard.pressure, town.limits.system_pressure_m
+    show, solved = town.case.standard.pressure, outcome.solution is not None
+    own = town.case.model.network
+    junctions = survey.network.places_of(own.node_tokens)[own.is_junction]
     pressure, earlier = after["pressure_m"], before["pressure_m"]
-    drop = (earlier - pressure).round(3)
-    too_low = (
-        (after["demand_lps"] > 0) & (pressure < least_m) & (earlier >= least_m)
-        if least_m is not None
-        else drop > np.inf
-    )
+    drop, is_supplied = (earlier - pressure).round(3), outcome.supplied[junctions]
     effects = {
-        "cut_off": pressure.isna() & earlier.notna(),
-        "too_low": too_low,
+        "cut_off": ~is_supplied & earlier.notna(),
+        "too_low": np.isin(junctions, outcome.too_low),
         "large_drop": drop >= LARGE_DROP_M,
         "small_drop": drop >= SMALL_DROP_M,
     }
+    # A junction that water reaches has no figure only if its pressure is absurdly low.
     messages = [
         tr("Its pressure goes from {before} to {after}.", before=show(old), after=show.above_zero(new))
-        if old == old and new == new
+        if old == old and has_water
         else tr("No water reaches it.")
-        for old, new in zip(earlier, pressure, strict=True)
+        for old, new, has_water in zip(earlier, pressure, is_supplied, strict=True)
     ]
     nodes = after.assign(
         pressure_before_m=earlier,
@@ -128,7 +171,7 @@ def _pipes(
             "flow_lps": flow.round(4),
             "flow_before_lps": base.flow_lps[own].round(4),
             "velocity_ms": np.abs(after).round(4),
-            "too_fast": (np.abs(after) > fastest) & (np.abs(before) <= fastest),
+            "too_fast": np.abs(after) > np.maximum(fastest, np.abs(before) + IMMATERIAL_RISE_MS),
             "reversed": (before * after < 0)
             & (np.abs(after) >= STIRRING_MS)
             & (np.abs(before) >= _STANDING_MS),
@@ -163,7 +206,7 @@ def timeline_table(survey: Survey, outcome: Outcome) -> pd.DataFrame:
             step.elapsed_s,
             step.converged,
             step.breach and step.breach[0].value,
-            *step.outlet_pressure_m,
+            *map(shown_pressure, step.outlet_pressure_m),
             *step.tank_reserve_m,
         )
         for step in outcome.steps

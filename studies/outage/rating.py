@@ -6,12 +6,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ...hydraulics.limits import Limit
+from ...hydraulics.network import Network
 from ...hydraulics.outages.together import Shortfalls
 from ...hydraulics.outages.units import Outage
 from ...hydraulics.outages.worst import Worst
 from ...language import listing, tr
+from ...standards.reasons import Reason
 from ...standards.standard import Standard
-from ...standards.verdict import Status, judge_flow, worst_of
+from ...standards.verdict import Status, judge_flow, judge_time, reason_for, worst_of
+from ..limit_wording import limit_label
 from ..review.assessment import Row
 from ..town.sites import Site
 
@@ -20,6 +24,7 @@ from ..town.sites import Site
 class OutageRater:
     outages: list[Outage]
     standard: Standard
+    network: Network
 
     def row(self, site: Site, intact: Row, worst: Worst | None, short: Shortfalls | None) -> Row:
         """``intact`` is its row with all in service. An answer that is None was lost in a crash."""
@@ -29,17 +34,27 @@ class OutageRater:
         if worst is None or short is None:
             return row | {
                 "status": Status.NOT_ASSESSED.value,
+                "reason": Reason.CRASHED.value,
                 "message": tr("EPANET crashed or hung on this hydrant."),
             }
 
         required, total = intact["required_flow_lps"], site.area.total_lps
         holds = not worst.vital and not short.vital and intact["available_flow_lps"] >= required
         flow = max(math.floor(100 * worst.flow_lps + 1e-6) / 100, required if holds else 0.0)
-        statuses = [Status(intact["status"]), judge_flow(flow, required) if holds else Status.FAIL]
+        alone = worst_of((judge_flow(flow, required), judge_time(worst.lasts_s, site.area.duration_s)))
+        alone = alone if holds else Status.FAIL
+        verdicts = [
+            (Status(intact["status"]), intact["reason"]),
+            (alone, Reason.CUT_OFF.value if worst.is_cut_off else reason_for(alone, worst.limited_by)),
+        ]
         sentences = [self._alone(worst, flow, required)]
         if short.totals_lps:
             place, least_lps = min(short.totals_lps, key=lambda pair: pair[1])
-            statuses.append(judge_flow(least_lps, total))
+            together = judge_flow(least_lps, total)
+            is_short = together is Status.FAIL and short.limited_by is not Limit.DURATION
+            verdicts.append(
+                (together, Reason.TOTAL_FLOW.value if is_short else reason_for(together, short.limited_by))
+            )
             sentences.append(
                 tr(
                     "With {outage} out it and its neighbours give {flow}, where a fire needs {total} in all.",
@@ -56,10 +71,11 @@ class OutageRater:
             sentences.append(
                 tr("EPANET does not converge with these out: {outages}.", outages=self._names(unsolved))
             )
-        if unsolved or site.ground_doubt_m:
-            statuses.append(Status.NOT_ASSESSED)
+            verdicts.append((Status.NOT_ASSESSED, Reason.NOT_CONVERGED.value))
+        status = worst_of(status for status, _ in verdicts)
         return row | {
-            "status": worst_of(statuses).value,
+            "status": status.value,
+            "reason": next(reason for own, reason in verdicts if own is status),
             "worst_flow_lps": flow,
             "worst_outage_id": None if worst.outage is None else self.outages[worst.outage].name,
             "vital": tuple(vital),
@@ -77,9 +93,13 @@ class OutageRater:
         name = self.outages[worst.outage].name
         if worst.is_cut_off:
             return tr("With {outage} out it is cut off.", outage=name)
-        return tr(
+        said = tr(
             "With {outage} out it gives {flow}, where {required} is required.",
             outage=name,
             flow=flow,
             required=self.standard.flow(required_lps),
         )
+        if (limit := worst.limited_by) in (None, Limit.HYDRANT_PRESSURE):
+            return said
+        label = limit_label(limit, limit and limit.element_id(self.network, worst.critical))
+        return f"{said} {tr('Limit: {limit}.', limit=label)}"

@@ -37,6 +37,7 @@ _HYDRANTS = {
     "node_id": "object",
     "area_type": "object",
     "message": "str",
+    "reason": "str",
 }
 _OUTAGES = {
     "outage_id": "str",
@@ -132,7 +133,8 @@ def _ranked(intact: Assessment, outages: list[Outage], tried: list[Tried], rows:
     for hydrant, (site, row) in enumerate(zip(intact.survey.sites, rows, strict=True)):
         at_node[site.node] += row["intact_status"] != "not_assessed"
         worst_for[row.get("worst_outage_id")] += 1
-        for place in {place for one in tried for place in one.rows[hydrant]["vital"]}:
+        own = (one.rows[reading] for one in tried for reading in intact.survey.readings_of[hydrant])
+        for place in {place for one in own for place in one["vital"]}:
             dependent[place].add(hydrant)
     found: list[Row] = [
         {
@@ -170,8 +172,8 @@ def _assumptions(valves: Valves | None, tries_all: bool) -> Iterator[str]:
         yield tr("An outage is one pipe, shut at both ends. Real valves take more out: give them (--valves).")
     yield tr("A hydrant is always dry while its own pipe or segment is shut, so that one is left out.")
     yield tr(
-        "The outage begins at the design time, with the tanks as they then are. Consumers who are cut off, or "
-        "under their limit before the draw, do not count against a hydrant."
+        "The outage begins at the design time, with the tanks as they then are. Consumers who are cut off do not "
+        "count against a hydrant. Those that it takes under their limit count against each draw that lowers them."
     )
     if not tries_all:
         yield tr(

@@ -48,6 +48,7 @@ def outage(
     node_field: str | None = None,
     area_field: str | None = None,
     ground_field: str | None = None,
+    in_service: Iterable[str] | str | None = None,
     hydrants_layer: str | None = None,
     hydrants_crs: Any = None,
     areas_field: str | None = None,

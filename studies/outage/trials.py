@@ -19,7 +19,7 @@ _EFFORT = 100
 
 @dataclass(frozen=True, eq=False)
 class Tried:
-    """``rows`` follow the hydrants, and ``effects`` the outages. A row's ``vital`` outages are those that fail it."""
+    """``rows`` follow the survey's readings, and ``effects`` the outages. A row's ``vital`` outages fail it."""
 
     rows: list[Row]
     effects: list[Effect]
@@ -32,7 +32,7 @@ def try_outages(
     survey = hour.survey
     items = {
         place: (site.outlet, row["available_flow_lps"])
-        for place, (site, row) in enumerate(zip(survey.sites, hour.rows, strict=True))
+        for place, (site, row) in enumerate(zip(survey.readings, hour.rows, strict=True))
         if site.outlet and row["status"] != Status.NOT_ASSESSED
     }
     effects = [Effect(False)] * len(outages)
@@ -42,7 +42,7 @@ def try_outages(
     shortfalls: dict[int, Shortfalls | None] = {}
     if items and outages:
         given = survey.network, survey.state.moment, town.limits, outages
-        nodes = sorted({site.outlet.node for site in survey.sites if site.outlet})
+        nodes = sorted({site.outlet.node for site in survey.readings if site.outlet})
         found = town.solve_each(
             partial(EffectFinder, *given, nodes), range(len(outages)), progress, kept_as=Effect
         )
@@ -58,10 +58,10 @@ def try_outages(
         totals = town.solve_each(together, list(teams.values()), progress, effort=effort, kept_as=Shortfalls)
         shortfalls = dict(zip(teams, totals, strict=True))
 
-    rater = OutageRater(outages, town.case.standard)
+    rater = OutageRater(outages, town.case.standard, survey.network)
     rows = [
         rater.row(site, intact, worsts.get(place), shortfalls.get(place, Shortfalls()))
-        for place, (site, intact) in enumerate(zip(survey.sites, hour.rows, strict=True))
+        for place, (site, intact) in enumerate(zip(survey.readings, hour.rows, strict=True))
     ]
     return Tried(
         rows, effects, sum(one.solves for one in (*effects, *worsts.values(), *shortfalls.values()) if one)
@@ -72,9 +72,10 @@ def _teams(hour: Hour, worsts: dict[int, Worst | None]) -> dict[int, Team]:
     """Of the hydrants that pass with their neighbours, and do not give the total alone under every outage."""
     teams = {}
     for place, group in hour.groups.items():
-        area, worst = hour.survey.sites[place].area, worsts.get(place)
+        area, worst = hour.survey.readings[place].area, worsts.get(place)
         if area and worst and group.flow and hour.rows[place]["status"] != Status.FAIL:
             aim_lps = (1 + MARGIN) * area.total_lps
-            if worst.flow_lps < aim_lps:
-                teams[place] = Team(group.outlets, group.flow.flows_lps, aim_lps)
+            # Alone it has only been followed through a fire at its own share.
+            if worst.flow_lps < aim_lps or hour.survey.network.supply_varies:
+                teams[place] = Team(group.outlets, group.flow, area.total_lps, aim_lps)
     return teams

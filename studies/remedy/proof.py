@@ -15,13 +15,13 @@ from ...hydraulics.remedy.legs import LEG_EFFORT, STARTS, Legs, Position, Stage
 from ...hydraulics.remedy.offers import Design, Offers
 from ...hydraulics.remedy.steps import Programme
 from ...hydraulics.remedy.workshop import Need
-from ...standards.verdict import Status
-from ..review.assessment import Assessment, Hour, assess, badness
+from ...standards.verdict import PASSING, Status
+from ..review.assessment import Assessment, Hour, assess
+from ..review.readings import badness
 from ..town.town import Progress, Town
 from .brief import Brief
 
 UPGRADED = "upgraded.inp"
-PASSING = (Status.PASS.value, Status.MARGINAL.value)
 _MOST_ROUNDS = 6
 _EFFORT = 5000
 
@@ -138,31 +138,39 @@ class _Wants:
             return False
         count = len(self.needs)
         for hydrant in sorted(targets | guards):
-            hour = min(assessed.hours, key=lambda hour: badness(hour.rows[hydrant], "available_flow_lps"))
-            if hour.rows[hydrant]["status"] == Status.FAIL:
-                self.needs += [
-                    need for need in self._needs(hour, hydrant, hydrant in guards) if need not in self.needs
-                ]
+            for reading in assessed.survey.readings_of[hydrant]:
+                hour = min(assessed.hours, key=lambda hour: badness(hour.rows[reading], "available_flow_lps"))
+                if hour.rows[reading]["status"] == Status.FAIL:
+                    needs = self._needs(hour, reading, hydrant in guards)
+                    self.needs += [need for need in needs if need not in self.needs]
         return len(self.needs) > count
 
-    def _needs(self, hour: Hour, hydrant: int, guard: bool) -> Iterator[Need]:
-        site = hour.survey.sites[hydrant]
-        group = hour.groups.get(hydrant)
+    def _needs(self, hour: Hour, reading: int, guard: bool) -> Iterator[Need]:
+        site, hydrant = hour.survey.readings[reading], hour.survey.hydrant_of[reading]
+        group = hour.groups.get(reading)
         moment = hour.survey.state.moment
         assert site.outlet and site.area
         if moment not in self.moments:
             self.moments.append(moment)
         place = self.moments.index(moment)
         factor = 1 if guard else 1 + self._spare
-        yield Need(hydrant, place, (site.outlet,), (factor * site.area.required_lps,), guard)
+        capacity = hour.capacities[site.outlet]
+        yield Need(
+            hydrant,
+            place,
+            (site.outlet,),
+            (factor * site.area.required_lps,),
+            guard,
+            capacity.pressure_fall_m,
+        )
         if group and group.flow:
             # The shares that gave the most are kept, with a little over, since the review's own search stops just short.
-            scale = 1.015 * factor * site.area.total_lps / group.flow.total_lps
-            drawing = [
-                (outlet, scale * flow)
+            total_lps = 1.015 * factor * site.area.total_lps
+            drawing = {
+                outlet: max(flow * total_lps / group.flow.total_lps, outlet.required_lps)
                 for outlet, flow in zip(group.outlets, group.flow.flows_lps, strict=True)
                 if flow
-            ]
+            }
             yield Need(
-                hydrant, place, tuple(one for one, _ in drawing), tuple(flow for _, flow in drawing), guard
+                hydrant, place, tuple(drawing), tuple(drawing.values()), guard, group.flow.pressure_fall_m
             )

@@ -70,9 +70,10 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
             "budget": None if math.isinf(brief.budget) else brief.budget,
             "spare": brief.spare,
             "roughness": brief.roughness,
+            "min_bore_mm": brief.least_bore_mm,
         },
         assumptions=list(_assumptions(brief)),
-        warnings=[],
+        warnings=list(_warnings(brief)),
     )
     record |= {
         "counts": counts,
@@ -154,6 +155,15 @@ def _older_water(town: Town, proof: Proof, before_h: Floats, after_h: Floats) ->
         )
 
 
+def _warnings(brief: Brief) -> Iterator[str]:
+    if brief.sizes.bore_mm[0] < brief.least_bore_mm:
+        yield tr(
+            "No size has the {bore} mm that a main for hydrants should have, so the widest, {size}, was used.",
+            bore=number(brief.least_bore_mm),
+            size=brief.sizes.names[0],
+        )
+
+
 def _assumptions(brief: Brief) -> Iterator[str]:
     if brief.prices:
         yield tr("Costs are by {file}, for the pipes alone.", file=brief.prices.name)
@@ -163,6 +173,10 @@ def _assumptions(brief: Brief) -> Iterator[str]:
         "Whole pipes are replaced where they lie, with a roughness of {value}. New mains, pumps and tanks are not tried.",
         value=number(brief.roughness, 3),
     )
+    if brief.sizes.bore_mm[0] >= brief.least_bore_mm > 0:
+        yield tr(
+            "A new main has a bore of at least {bore} mm (--min-bore).", bore=number(brief.least_bore_mm)
+        )
     yield tr(
         "The works are the cheapest that were found. The fresh review proves all of them together, not each step by itself."
     )

@@ -31,6 +31,7 @@ def remedy(
     prices: Source | None = None,
     spare: Quantity | None = None,
     roughness: Quantity | None = None,
+    min_bore: Quantity | None = None,
     nodes: str | Iterable[str] | None = None,
     areas: Source | None = None,
     area_type: str | None = None,
@@ -50,6 +51,7 @@ def remedy(
     node_field: str | None = None,
     area_field: str | None = None,
     ground_field: str | None = None,
+    in_service: Iterable[str] | str | None = None,
     hydrants_layer: str | None = None,
     hydrants_crs: Any = None,
     areas_field: str | None = None,
@@ -65,7 +67,7 @@ def remedy(
 ) -> Remedy:
     """Propose pipe replacements that make the failing hydrants pass, and prove them with a fresh review.
 
-    The first four are flags of ``hydrantflow remedy``, and the others those of :func:`review`. ``tables``
+    The first five are flags of ``hydrantflow remedy``, and the others those of :func:`review`. ``tables``
     has the ``steps``, the ``works`` and the ``hydrants`` as they would be.
     """
     return run_study(Remedy, _remedy, locals())

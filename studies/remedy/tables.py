@@ -8,11 +8,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...hydraulics.epanet.project import Floats
+from ...hydraulics.limits import Limit
 from ...language import tr
+from ...standards.verdict import PASSING
 from ..review.assessment import Row
 from ..town.town import Town
 from .brief import Brief
-from .proof import PASSING, Proof
+from .proof import Proof
 
 WORKS = {
     "link_id": "str",
@@ -110,6 +112,10 @@ def _why_no_pipe_helps(town: Town, proof: Proof, place: int) -> str:
     """Pipes only take friction away, so the pressure at the least demand is about the most that they can give."""
     row, standard = proof.before.table.iloc[place], town.case.standard
     least_m = standard.limits["min_pressure"].value
+    if Limit.DURATION in (row["reason"], proof.after.table["reason"].iloc[place]):
+        return tr(
+            "No pipes were found that make the water last. It needs more stored water, or a stronger supply."
+        )
     if row["max_static_pressure_m"] < least_m + 1:
         most = standard.pressure.against(row["max_static_pressure_m"], least_m)
         return tr(

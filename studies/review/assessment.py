@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from ...hydraulics.capacity import Capacity, CapacityFinder, Trouble
+from ...hydraulics.limits import Limit, Outlet
 from ...language import tr
 from ...standards.verdict import Status
 from ...units import format_time
 from ..state_notes import moment_in_words
+from ..town.other_times import OF_THE_TIME, other_time_in_words
 from ..town.town import Progress, Survey, Town, part_of
 from .groups import Group, find_groups
 from .rating import COLUMNS, Rater
-
-Row = dict[str, Any]
+from .readings import Row, badness, row_for_each_hydrant
 
 #: From so many nodes and hydrants on, folding a network saves more time than it takes.
 _FOLD_NODES, _FOLD_OUTLETS = 5000, 30
@@ -27,12 +26,12 @@ _FOLD_NODES, _FOLD_OUTLETS = 5000, 30
 
 @dataclass(frozen=True, eq=False)
 class Hour:
-    """One moment's findings. ``groups`` are by the place of their first hydrant."""
+    """One moment's findings. ``rows`` follow the survey's readings, and ``groups`` are by their first one."""
 
     survey: Survey
     rows: list[Row]
     groups: dict[int, Group]
-    solves: int
+    capacities: dict[Outlet, Capacity]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +47,7 @@ class Assessment:
 
     @property
     def solves(self) -> int:
-        return sum(hour.solves for hour in self.hours)
+        return sum(capacity.solves for hour in self.hours for capacity in hour.capacities.values())
 
     @property
     def drawing_together(self) -> dict[int, set[str]]:
@@ -56,7 +55,7 @@ class Assessment:
         found = defaultdict(set)
         for hour in self.hours:
             for place, group in hour.groups.items():
-                found[place].update(group.drawing)
+                found[hour.survey.hydrant_of[place]].update(group.drawing)
         return found
 
 
@@ -72,7 +71,7 @@ def assess(town: Town, progress: Progress | None) -> Assessment:
 
 
 def _assess_hour(town: Town, survey: Survey, progress: Progress | None) -> Hour:
-    outlets = list(dict.fromkeys(site.outlet for site in survey.sites if site.outlet))
+    outlets = list(dict.fromkeys(site.outlet for site in survey.readings if site.outlet))
     is_large = len(survey.network.node_ids) >= _FOLD_NODES and len(outlets) >= _FOLD_OUTLETS
     fold_to = sorted({outlet.node for outlet in outlets}) if is_large else []
     task = partial(CapacityFinder, survey.network, survey.state.moment, town.limits, fold_to=fold_to)
@@ -85,29 +84,53 @@ def _assess_hour(town: Town, survey: Survey, progress: Progress | None) -> Hour:
     rater = Rater(survey.network, survey.state, survey.notes, town.case.standard)
     rows = [
         rater.row(site, capacities[site.outlet] if site.outlet else None, groups.get(place))
-        for place, site in enumerate(survey.sites)
+        for place, site in enumerate(survey.readings)
     ]
-    return Hour(survey, rows, groups, sum(capacity.solves for capacity in capacities.values()))
-
-
-def badness(row: Row, flow: str) -> tuple[int, float, float]:
-    """The worst comes first. Of hours that all reach the end of the search, that with the least pressure."""
-    return list(Status).index(row["status"]), row.get(flow) or 0.0, row.get("residual_pressure_m", math.inf)
+    return Hour(survey, rows, groups, capacities)
 
 
 def at_their_worst(town: Town, surveys: list[Survey], by_hour: list[list[Row]], flow: str) -> list[Row]:
-    """For each hydrant the row of its worst hour, with the least ``flow`` of any hour."""
-    if not town.case.every_hour:
-        return by_hour[0]
-    found = []
-    for rows in zip(*by_hour, strict=True):
-        worst = min(range(len(rows)), key=lambda hour: badness(rows[hour], flow))
-        row, survey = dict(rows[worst]), surveys[worst]
-        if row.get(flow) is not None:
-            row[flow] = min(one[flow] for one in rows if one.get(flow) is not None)
-        if len({(one["status"], one["message"]) for one in rows}) > 1 or row["status"] != Status.NOT_ASSESSED:
-            time_s = survey.state.moment.time_s
-            said = tr("Its worst hour is {time}.", time=moment_in_words(survey.network, time_s))
-            row |= {"worst_time": format_time(time_s), "message": f"{row['message']} {said}"}
-        found.append(row)
-    return found
+    """For each hydrant the row of its worst reading and hour, with the least ``flow`` of any hour."""
+    by_hour = [
+        row_for_each_hydrant(survey, rows, flow) for survey, rows in zip(surveys, by_hour, strict=True)
+    ]
+    found = by_hour[0]
+    if town.case.every_hour:
+        found = [_of_the_worst_hour(surveys, rows, flow) for rows in zip(*by_hour, strict=True)]
+    return _with_other_times(town, surveys[0], found)
+
+
+def _of_the_worst_hour(surveys: list[Survey], rows: tuple[Row, ...], flow: str) -> Row:
+    # An hour at which the water does not last only leads up to the one at which it is missing.
+    worst = min(
+        range(len(rows)),
+        key=lambda hour: (
+            badness(rows[hour], flow)[0],
+            rows[hour]["reason"] == Limit.DURATION,
+            badness(rows[hour], flow),
+        ),
+    )
+    row, survey = dict(rows[worst]), surveys[worst]
+    if row.get(flow) is not None:
+        row[flow] = min(one[flow] for one in rows if one.get(flow) is not None)
+    if row.get("lasts_min") is not None:
+        row["lasts_min"] = min(one["lasts_min"] for one in rows if one.get("lasts_min") is not None)
+    if len({(one["status"], one["message"]) for one in rows}) > 1 or row["status"] != Status.NOT_ASSESSED:
+        time_s = survey.state.moment.time_s
+        said = tr("Its worst hour is {time}.", time=moment_in_words(survey.network, time_s))
+        row |= {"worst_time": format_time(time_s), "message": f"{row['message']} {said}"}
+    return row
+
+
+def _with_other_times(town: Town, survey: Survey, rows: list[Row]) -> list[Row]:
+    """Let each row that is withheld because of the time name a time that works."""
+    withheld = [
+        index
+        for index, row in enumerate(rows)
+        if row["status"] == Status.NOT_ASSESSED and row["reason"] in OF_THE_TIME
+    ]
+    rows = list(rows)
+    sentences = other_time_in_words(town, survey, (survey.sites[index] for index in withheld))
+    for index, said in zip(withheld, sentences, strict=True):
+        rows[index] = rows[index] | {"message": f"{rows[index]['message']} {said}".strip()}
+    return rows

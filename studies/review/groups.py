@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import shapely
@@ -40,55 +40,58 @@ def neighbourhood_m(town: Town) -> float:
 def find_groups(
     town: Town, survey: Survey, capacities: dict[Outlet, Capacity], progress: Progress | None
 ) -> dict[int, Group]:
-    """By the place of each site that holds its own share of a larger total."""
-    sites = survey.sites
+    """By the index of each reading that holds its own share of a larger total."""
+    sites, hydrant_of = survey.readings, survey.hydrant_of
     working = {
         place: site.outlet
         for place, site in enumerate(sites)
         if site.outlet and not capacities[site.outlet].trouble
     }
-    needy = [
-        place
+    needy = {
+        place: area.total_lps
         for place, outlet in working.items()
         if (area := sites[place].area)
         and area.total_lps > area.required_lps
         and capacities[outlet].holds_required
-    ]
+    }
     if not needy:
         return {}
     points = points_at(town.case.layout.ruler.xy(town.hydrants.xy))
     tree = shapely.STRtree(points)
 
-    def members(place: int) -> list[int]:
-        """The hydrant and its nearest neighbours, at most one from each junction."""
-        near = [
-            other
-            for other in tree.query(points[place], "dwithin", neighbourhood_m(town)).tolist()
-            if other in working
-        ]
-        near.sort(
-            key=lambda other: (round(points[place].distance(points[other]), 2), sites[other].hydrant.id)
+    def weakest_reading(hydrant: int) -> int | None:
+        """A neighbour helps only as far as every reading of it would."""
+        readings = survey.readings_of[hydrant]
+        if not working.keys() >= set(readings):
+            return None
+        return min(
+            readings, key=lambda one: (capacities[working[one]].available_flow_lps, -working[one].ground_m)
         )
-        by_node = {working[place].node: place}
-        for other in near:
-            if not sites[other].ground_doubt_m:
+
+    def members(reading: int) -> list[int]:
+        """The hydrant and the nearest neighbours that can give its share, at most one from each junction."""
+        own, share_lps = points[hydrant_of[reading]], working[reading].required_lps
+        near = tree.query(own, "dwithin", neighbourhood_m(town)).tolist()
+        near.sort(key=lambda other: (round(own.distance(points[other]), 2), sites[other].hydrant.id))
+        by_node = {working[reading].node: reading}
+        for other in (weakest_reading(other) for other in near if other != hydrant_of[reading]):
+            if other is not None and capacities[working[other]].available_flow_lps >= share_lps:
                 by_node.setdefault(working[other].node, other)
         return list(by_node.values())[: 1 + MOST_NEIGHBOURS]
 
-    groups = [members(place) for place in needy]
-    task = partial(GroupFinder, survey.network, survey.state.moment, town.limits)
+    groups = [members(reading) for reading in needy]
+    outlets = [
+        tuple(replace(working[member], required_lps=working[group[0]].required_lps) for member in group)
+        for group in groups
+    ]
     flows = town.solve_each(
-        task,
-        [tuple(working[member] for member in group) for group in groups],
+        partial(GroupFinder, survey.network, survey.state.moment, town.limits),
+        list(zip(outlets, needy.values(), strict=True)),
         progress,
         effort=EFFORT,
         kept_as=GroupFlow,
     )
     return {
-        group[0]: Group(
-            tuple(sites[member].hydrant.id for member in group),
-            flow,
-            tuple(working[member] for member in group),
-        )
-        for group, flow in zip(groups, flows, strict=True)
+        group[0]: Group(tuple(sites[member].hydrant.id for member in group), flow, together)
+        for group, flow, together in zip(groups, flows, outlets, strict=True)
     }

@@ -8,12 +8,14 @@ from typing import Any
 import geopandas as gpd
 
 from ...language import number, tr
-from ...layers.fields import LABELS, LIMIT_LABELS
+from ...layers.fields import JUNCTION_LIMITS, LABELS
 from ...layers.palette import STATUS_LOOKS
 from ...layers.styles import status_meanings
 from ...layers.webmap import Spot, View
 from ...layers.writing import records
 from ...standards.standard import Standard
+from ...units import time_span
+from ..limit_wording import limit_label
 
 Row = dict[str, Any]
 
@@ -29,7 +31,7 @@ def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> View:
             message=row["message"],
             figures=[None if row[column] is None else show(row) for column, show in figures.items()],
             high=bool(row["over_max_pressure"]),
-            node=row["critical_id"] if row["limited_by"] == "system_pressure" else None,
+            node=row["critical_id"] if row["limited_by"] in JUNCTION_LIMITS else None,
             pipe=row["critical_id"] if row["limited_by"] == "velocity" else row["bottleneck_pipe_id"],
         )
         for row in records(hydrants)
@@ -53,8 +55,9 @@ def _figures(standard: Standard) -> dict[str, Callable[[Row], str]]:
     flow, pressure = standard.flow, standard.pressure
 
     def limit(row: Row) -> str:
-        elsewhere = row["limited_by"] in ("system_pressure", "velocity")
-        return tr(LIMIT_LABELS[row["limited_by"]]) + (f" ({row['critical_id']})" if elsewhere else "")
+        return limit_label(
+            row["limited_by"], None if row["limited_by"] == "hydrant_pressure" else row["critical_id"]
+        )
 
     return {
         "available_flow_lps": lambda row: _found_flow(row, "available_flow_lps", standard),
@@ -63,11 +66,13 @@ def _figures(standard: Standard) -> dict[str, Callable[[Row], str]]:
             row["group_flow_lps"], standard.areas[row["area_type"]].total_lps
         ),
         "limited_by": limit,
+        "lasts_min": lambda row: time_span(60 * row["lasts_min"]),
         "hydrant_flow_lps": lambda row: _found_flow(row, "hydrant_flow_lps", standard),
         "static_pressure_m": lambda row: pressure(row["static_pressure_m"]),
         "residual_pressure_m": lambda row: pressure.above_zero(row["residual_pressure_m"]),
         "bottleneck_pipe_id": lambda row: (
-            f"{row['bottleneck_pipe_id']} ({pressure(row['bottleneck_loss_m'])})"
+            row["bottleneck_pipe_id"]
+            + ("" if row["bottleneck_loss_m"] is None else f" ({pressure(row['bottleneck_loss_m'])})")
         ),
         "snap_distance_m": lambda row: f"{number(row['snap_distance_m'])} m",
     }

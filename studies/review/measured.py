@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any
 
 import pandas as pd
 
-from ...hydraulics.field.curves import fixed_static
 from ...language import later, listing, tr
 from ...layers.capacity_tests.reading import CapacityTest
+from ...layers.registers.register import Register
 from ...layers.writing import records
+from ...standards.reasons import Reason
 from ...standards.standard import Standard
-from ...standards.verdict import Status
-from ..flowtest.analysis import Analysis, Asked, analyse
+from ...standards.verdict import PASSING, Status
+from ..flowtest.wording import fault_sentences
+from ..town.town import Town
+from .evidence import Evidence, deciding, tests_by_hydrant, weigh
 
 _COLUMNS = {
     "test_id": "object",
@@ -26,35 +28,34 @@ _COLUMNS = {
 
 
 def with_tests(
-    table: pd.DataFrame, tests: Sequence[CapacityTest], standard: Standard, drawing: Mapping[int, set[str]]
+    town: Town,
+    table: pd.DataFrame,
+    tests: Sequence[CapacityTest],
+    register: Register,
+    drawing: Mapping[int, set[str]],
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The table with each hydrant's latest test, and a warning. A test can withhold a pass, but never give one.
+    """The table with each hydrant's deciding test, and a warning. A test can withhold a pass, but never give one.
 
     ``drawing`` has the ids of those that draw at once with a hydrant, where its fire needs several.
     """
+    standard = town.case.standard
     least_m = standard.limits["min_pressure"].value
-    known = set(table["hydrant_id"])
-    latest, unused = {}, []
-    for test in sorted(tests, key=lambda test: test.day or date.min):
-        name = test.about["hydrant_id"] or test.about["node_id"] or test.about["site"]
-        is_plain = not test.has_pump and not test.about["closed"]
-        if name in known and is_plain and analyse(test, Asked()).is_believed:
-            latest[name] = test
-        else:
-            unused.append(test.id)
     table = table.assign(
         **{name: pd.Series(index=table.index, dtype=kind) for name, kind in _COLUMNS.items()}
     )
-    for place, row in table[table["hydrant_id"].isin(latest)].to_dict("index").items():
-        required = None if pd.isna(row["required_flow_lps"]) else row["required_flow_lps"]
-        for name, value in _beside(
-            row, analyse(latest[row["hydrant_id"]], Asked(required, least_m)), standard
-        ).items():
-            table.at[place, name] = value
+    rows, used = records(table), set[CapacityTest]()
+    for index, own in tests_by_hydrant(town, table, tests, register).items():
+        if (required_lps := rows[index]["required_flow_lps"]) is None:
+            continue
+        evidence = [weigh(test, required_lps, least_m) for test in own]
+        used.update(one.test for one in evidence if one.is_against or not one.test.has_pump)
+        if shown := deciding(evidence):
+            for name, value in _beside(rows[index], shown, len(evidence), standard).items():
+                table.at[index, name] = value
     _withhold_totals(table, drawing, standard)
+    unused = [test.id for test in tests if test not in used]
     warning = tr(
-        "Tests not shown, since they name no reviewed hydrant, have bad readings, "
-        "or had a pump on or a valve shut: {tests}.",
+        "Tests not used, since they name no reviewed hydrant, or had a pump on or a valve shut: {tests}.",
         tests=listing(unused),
     )
     return table, [warning] if unused else []
@@ -75,56 +76,56 @@ def _withhold_totals(table: pd.DataFrame, drawing: Mapping[int, set[str]], stand
     """A test cannot tell where its extra loss lies, so the weakest one cuts the whole group's flow."""
     rows = records(table)
     shares = {row["hydrant_id"]: borne_out(row) for row in sorted(rows, key=borne_out, reverse=True)}
+    tested = {row["hydrant_id"]: row["tested_flow_lps"] for row in rows if row["tested_flow_lps"] is not None}
     for place, names in drawing.items():
         row = rows[place]
-        if row["status"] not in (Status.PASS, Status.MARGINAL):
+        if row["status"] not in PASSING:
             continue
         alone_lps = min(row["available_flow_lps"], borne_out(row) * row["hydrant_flow_lps"])
         together_lps = row["group_flow_lps"] * min(shares[name] for name in names)
+        if any(tested[name] < row["required_flow_lps"] for name in names & tested.keys()):
+            together_lps = 0.0  # each must give its share
         if max(alone_lps, together_lps) < standard.areas[row["area_type"]].total_lps - 0.01:
             table.at[place, "status"] = Status.NOT_ASSESSED.value
+            table.at[place, "reason"] = Reason.FLOW_TEST.value
             table.at[place, "message"] = f"{total_in_doubt()} {row['message']}"
 
 
-def _beside(row: dict[Any, Any], analysis: Analysis, standard: Standard) -> dict[str, Any]:
-    assert analysis.last
-    test, (flow, pressure) = analysis.test, analysis.last
-    status, sentences = row["status"], [row["message"]]
-    sentences.append(
-        tr(
-            "Test {test} measured {flow} at {pressure}.",
-            test=test.id,
-            flow=standard.flow(flow),
-            pressure=standard.pressure(pressure),
+def _beside(row: dict[str, Any], evidence: Evidence, count: int, standard: Standard) -> dict[str, Any]:
+    """The columns that a test sets in its hydrant's row. ``count`` is how many tests the hydrant has."""
+    test, last = evidence.test, evidence.analysis.last
+    sentences = [row["message"], *_in_words(evidence, standard)]
+    verdict = {}
+    if evidence.is_against and row["status"] in PASSING:
+        verdict = {"status": Status.NOT_ASSESSED.value, "reason": Reason.FLOW_TEST.value}
+        opening = (
+            tr("The model passes it, but its test points to less. Calibrate the model, or test again.")
+            if evidence.analysis.is_believed
+            else tr(
+                "The model passes it, but its test was dry or cannot be read. Correct the test, or test again."
+            )
         )
+        sentences.insert(0, opening)
+        if count > 1:
+            sentences.append(tr("Only a sound test with a plainly later date takes its place."))
+    flow_lps, pressure_m = (round(value, 3) for value in last) if last else (None, None)
+    values = (test.id, test.about["date"] or None, flow_lps, pressure_m, evidence.flow_lps)
+    return verdict | {"message": " ".join(sentences), **dict(zip(_COLUMNS, values, strict=True))}
+
+
+def _in_words(evidence: Evidence, standard: Standard) -> list[str]:
+    test, last = evidence.test, evidence.analysis.last
+    if last is None:
+        return [tr("Test {test} measured no flow.", test=test.id), *test.problems]
+    values = {"flow": standard.flow(last.flow_lps), "pressure": standard.pressure(last.pressure_m)}
+    measured = tr("Test {test} measured {flow} at {pressure}.", test=test.id, **values)
+    if not evidence.analysis.is_believed:
+        return [measured, *fault_sentences(evidence.analysis)]
+    if evidence.flow_lps is None:
+        return [measured]
+    text = (
+        later("Drawn on beyond its readings it gives {flow} at the least pressure.")
+        if evidence.flow_lps > last.flow_lps
+        else later("Its curve gives {flow} at the least pressure.")
     )
-    tested_lps = _flow_at_the_minimum(analysis)
-    if tested_lps is not None:
-        text = (
-            later("Drawn on beyond its readings it gives {flow} at the least pressure.")
-            if tested_lps > flow
-            else later("Its curve gives {flow} at the least pressure.")
-        )
-        sentences.append(tr(text, flow=standard.flow(tested_lps)))
-    if status in (Status.PASS, Status.MARGINAL) and _points_to_less(analysis, tested_lps):
-        status = Status.NOT_ASSESSED.value
-        sentences.insert(
-            0, tr("The model passes it, but its test points to less. Calibrate the model, or test again.")
-        )
-    values = (test.id, test.about["date"] or None, round(flow, 3), round(pressure, 3), tested_lps)
-    return {"status": status, "message": " ".join(sentences), **dict(zip(_COLUMNS, values, strict=True))}
-
-
-def _points_to_less(analysis: Analysis, tested_lps: float | None) -> bool:
-    design = analysis.points[0]
-    if design.pressure_m is not None:
-        return design.pressure_m < design.required_m
-    return tested_lps is not None and tested_lps < design.flow_lps
-
-
-def _flow_at_the_minimum(analysis: Analysis) -> float | None:
-    """By the fixed-static curve, to set against ``hydrant_flow_lps``. Even a weak test may take a flow down."""
-    assert analysis.required_m is not None
-    curve = fixed_static(analysis.test.readings).coefficients
-    spare_m = max(curve["static_m"] - analysis.required_m, 0.0)
-    return round((spare_m / curve["a"]) ** (1 / curve["exponent"]), 2) if curve["a"] > 0 else None
+    return [measured, tr(text, flow=standard.flow(evidence.flow_lps))]

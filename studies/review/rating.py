@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...hydraulics.capacity import Capacity, Trouble
+from ...hydraulics.constraints import IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS
 from ...hydraulics.limits import Limit
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
-from ...language import later, listing, tr
+from ...language import later, listing, number, tr
 from ...layers.areas import AreaSource
-from ...standards.listing import amount
+from ...standards.listing import doubts_in_words
+from ...standards.reasons import Reason
 from ...standards.standard import AreaType, Standard
-from ...standards.verdict import Status, judge, judge_total
+from ...standards.verdict import MARGIN, Status, judge, judge_flow, judge_total, reason_for
+from ...units import shown_pressure, time_span
+from ..limit_wording import LimitWording, limit_label
 from ..state_notes import StateNotes, link_names
 from ..town.sites import Site
 from .groups import Group
@@ -35,6 +40,7 @@ COLUMNS = {
     "limited_by": "object",
     "critical_id": "object",
     "message": "str",
+    "reason": "str",
     "bottleneck_pipe_id": "object",
     "bottleneck_loss_m": "float",
     "switched_links": "object",
@@ -51,12 +57,19 @@ COLUMNS = {
     "lateral_k": "float",
     "snap_distance_m": "float",
     "register_row": "Int64",
+    "required_duration_min": "float",
+    "lasts_min": "float",
 }
+#: The columns that a review by release 0.1.0 lacks.
+LATER_COLUMNS = ("reason", "required_duration_min", "lasts_min")
 _TROUBLES = {
     Trouble.CUT_OFF: later(
-        "It is cut off from every source in the model. Check for closed or missing pipes."
+        "It is cut off from every source in the model. Check for closed or missing pipes, and empty tanks."
     ),
     Trouble.NOT_CONVERGED: later("EPANET does not converge at the required flow."),
+    Trouble.DURATION_UNKNOWN: later(
+        "It gives the required flow at first, but EPANET stops converging before a fire would be over."
+    ),
     Trouble.CRASHED: later("EPANET crashed or hung on this hydrant."),
 }
 
@@ -68,33 +81,40 @@ class Rater:
     notes: StateNotes
     standard: Standard
 
+    @cached_property
+    def _wording(self) -> LimitWording:
+        return LimitWording(self.network, self.state, self.standard)
+
     def row(self, site: Site, capacity: Capacity | None, group: Group | None) -> dict[str, Any]:
         """``capacity`` is None for a site that had a problem before any solve."""
         row = self._before_any_draw(site)
-        status, sentences = Status.NOT_ASSESSED, [site.problem or ""]
+        status, reason, sentences = Status.NOT_ASSESSED, site.reason.value, [site.problem or ""]
         if capacity and site.area:
             if capacity.trouble:
-                sentences = [self.notes.doubt or tr(_TROUBLES[capacity.trouble])]
+                reason, sentences = capacity.trouble.value, [tr(_TROUBLES[capacity.trouble])]
             else:
                 row |= self._figures(capacity, site.area)
-                status = judge(capacity, site.area.required_lps)
-                sentences = self._reason(status, capacity, site.area, row)
-                if group and status is not Status.NOT_ASSESSED:
-                    status, sentences = self._with_neighbours(group, site.area, status, sentences, row)
+                status, reason, sentences = self._verdict(capacity, group, site.area, row)
                 sentences += self._caveats(site, capacity, site.area)
-                if site.ground_doubt_m:
-                    status, sentences = self._on_doubtful_ground(site, capacity, status, sentences)
-                if self.notes.doubt:
-                    status, sentences = Status.NOT_ASSESSED, [self.notes.doubt]
+            if self.notes.doubt:
+                status, reason, sentences = (
+                    Status.NOT_ASSESSED,
+                    self.notes.doubt_reason.value,
+                    [self.notes.doubt],
+                )
         if row.get("over_max_pressure"):
             sentences.append(
                 tr(
                     "The static pressure reaches {pressure}, over the greatest of {limit}.",
                     pressure=self.standard.pressure(row["max_static_pressure_m"]),
-                    limit=self._limit("max_static_pressure"),
+                    limit=self._wording.figure("max_static_pressure"),
                 )
             )
-        return row | {"status": status.value, "message": " ".join([*sentences, *site.caveats])}
+        return row | {
+            "status": status.value,
+            "reason": reason,
+            "message": " ".join([*sentences, *site.caveats]),
+        }
 
     def _before_any_draw(self, site: Site) -> dict[str, Any]:
         row: dict[str, Any] = {
@@ -103,12 +123,13 @@ class Rater:
             "area_type": site.area.name if site.area else site.hydrant.area_type,
             "area_source": site.area_source.value,
             "required_flow_lps": round(site.area.required_lps, 3) if site.area else None,
+            "required_duration_min": round(site.area.duration.value, 1) if site.area else None,
             "snap_distance_m": round(site.distance_m, 2),
         }
         if site.node is None:
             return row
-        static = float(self.state.head_m[site.node]) - site.ground_m
-        highest = float(np.fmax(self.state.least_head_m[site.node] - site.ground_m, static))
+        static = shown_pressure(float(self.state.head_m[site.node]) - site.ground_m)
+        highest = float(np.fmax(shown_pressure(self.state.least_head_m[site.node] - site.ground_m), static))
         limit = self.standard.limit("max_static_pressure")
         if lateral := site.outlet and site.outlet.lateral:
             row |= {
@@ -133,34 +154,61 @@ class Rater:
             floored = math.floor(value * 100 + 1e-6) / 100
             return max(floored, required) if value >= area.required_lps else floored
 
-        names = self.network.link_ids if capacity.limited_by is Limit.VELOCITY else self.network.node_ids
+        limit, bottleneck = capacity.limited_by, capacity.bottleneck
+        residual_m = shown_pressure(capacity.residual_pressure_m)
+        # Where a pump or valve decides, no pipe is to blame.
+        if bottleneck is not None and (
+            not self.network.is_pipe[bottleneck]
+            or (limit and limit.is_pump_or_valve and not capacity.holds_required)
+        ):
+            bottleneck = None
         return {
             "available_flow_lps": flow(capacity.available_flow_lps),
             "hydrant_flow_lps": flow(capacity.hydrant_flow_lps),
-            "residual_pressure_m": round(capacity.residual_pressure_m, 3),
-            "limited_by": capacity.limited_by and capacity.limited_by.value,
-            "critical_id": None if capacity.critical is None else names[capacity.critical],
-            "bottleneck_pipe_id": None
-            if capacity.bottleneck is None
-            else self.network.link_ids[capacity.bottleneck],
-            "bottleneck_loss_m": round(capacity.bottleneck_loss_m, 3),
+            "residual_pressure_m": round(residual_m, 3),
+            "limited_by": limit and limit.value,
+            "critical_id": limit and limit.element_id(self.network, capacity.critical),
+            "bottleneck_pipe_id": None if bottleneck is None else self.network.link_ids[bottleneck],
+            "bottleneck_loss_m": None
+            if bottleneck is None or math.isnan(residual_m)
+            else round(capacity.bottleneck_loss_m, 3),
             "switched_links": ", ".join(link_names(self.network, capacity.switched)) or None,
+            "lasts_min": math.floor(capacity.lasts_s / 6) / 10 if math.isfinite(capacity.lasts_s) else None,
         }
 
+    def _verdict(
+        self, capacity: Capacity, group: Group | None, area: AreaType, row: dict[str, Any]
+    ) -> tuple[Status, str, list[str]]:
+        """The status, its reason code and its sentences, with the deciding one first."""
+        status = judge(capacity, area.required_lps, area.duration_s)
+        reason = reason_for(status, capacity.limited_by)
+        sentences = self._own_flow(status, capacity, area, row)
+        if group and status is not Status.NOT_ASSESSED:
+            together, group_reason, said = self._with_neighbours(group, area, row)
+            if list(Status).index(together) < list(Status).index(status):
+                status, reason, sentences = together, group_reason, [*said, *sentences]
+            else:
+                sentences += said
+        doubts = doubts_in_words(self.standard)
+        fails_either_way = (
+            not capacity.residual_pressure_m >= 0 and not area.figures["hydrant_flow"].doubtful_text
+        )
+        if doubts and status is Status.FAIL and not fails_either_way:
+            return Status.NOT_ASSESSED, Reason.DOUBTFUL_UNIT.value, [*doubts, *sentences]
+        return status, reason, sentences
+
     def _with_neighbours(
-        self, group: Group, area: AreaType, status: Status, sentences: list[str], row: dict[str, Any]
-    ) -> tuple[Status, list[str]]:
-        """The worse of its own status and its group's, with the deciding reason first."""
-        total = self.standard.flow(area.total_lps)
-        if group.flow is None:
-            return Status.NOT_ASSESSED, [
-                tr("The {total} that a fire needs here could not be solved.", total=total),
-                *sentences,
-            ]
+        self, group: Group, area: AreaType, row: dict[str, Any]
+    ) -> tuple[Status, str, list[str]]:
+        """The verdict on the total that a hydrant gives with its neighbours."""
+        total, found = self.standard.flow(area.total_lps), group.flow
+        if found is None:
+            said = tr("The {total} that a fire needs here could not be solved.", total=total)
+            return Status.NOT_ASSESSED, Reason.NOT_CONVERGED.value, [said]
         used = group.drawing
-        row |= {"group_flow_lps": math.floor(100 * group.flow.total_lps) / 100, "group_ids": ", ".join(used)}
-        values = {"flow": self.standard.flow.against(group.flow.total_lps, area.total_lps), "total": total}
-        sentence = (
+        row |= {"group_flow_lps": math.floor(100 * found.total_lps) / 100, "group_ids": ", ".join(used)}
+        values = {"flow": self.standard.flow.against(found.total_lps, area.total_lps), "total": total}
+        sentences = [
             tr(
                 "Together with {others} it gives {flow}, where a fire needs {total} in all.",
                 others=", ".join(used[1:]),
@@ -168,30 +216,24 @@ class Rater:
             )
             if used[1:]
             else tr("No neighbour adds to its {flow}, where a fire needs {total} in all.", **values)
+        ]
+        if found.lasts_s < (1 + MARGIN) * area.duration_s - 1:
+            times = {"time": time_span(found.lasts_s), "duration": time_span(area.duration_s)}
+            sentences.append(tr("That total lasts {time}, where {duration} is required.", **times))
+        if math.isfinite(found.lasts_s):
+            row["lasts_min"] = min(row["lasts_min"] or math.inf, math.floor(found.lasts_s / 6) / 10)
+        status = judge_total(found, area.total_lps, area.duration_s)
+        is_short = status is Status.FAIL and found.limited_by is not Limit.DURATION
+        return (
+            status,
+            Reason.TOTAL_FLOW.value if is_short else reason_for(status, found.limited_by),
+            sentences,
         )
-        together = judge_total(group.flow, area.total_lps)
-        if list(Status).index(together) < list(Status).index(status):
-            return together, [sentence, *sentences]
-        return status, [*sentences, sentence]
 
-    def _on_doubtful_ground(
-        self, site: Site, capacity: Capacity, status: Status, sentences: list[str]
-    ) -> tuple[Status, list[str]]:
-        """A pass that only a doubtful ground level makes possible is withheld."""
-        doubt = site.ground_doubt
-        least_m = self.standard.limits["min_pressure"].value
-        if status is not Status.FAIL and capacity.residual_pressure_m - site.ground_doubt_m < least_m:
-            return Status.NOT_ASSESSED, [doubt]
-        return status, [*sentences, doubt]
-
-    def _limit(self, key: str) -> str:
-        return amount(self.standard, key, self.standard.limits[key])
-
-    def _reason(self, status: Status, capacity: Capacity, area: AreaType, row: dict[str, Any]) -> list[str]:
+    def _own_flow(self, status: Status, capacity: Capacity, area: AreaType, row: dict[str, Any]) -> list[str]:
         values = {
             "flow": self.standard.flow.against(capacity.available_flow_lps, area.required_lps),
             "required": self.standard.flow(area.required_lps),
-            "place": row["critical_id"],
         }
         if status is Status.NOT_ASSESSED:
             return [
@@ -200,59 +242,88 @@ class Rater:
                     **values,
                 )
             ]
+        if capacity.limited_by is Limit.DURATION:
+            lasting = tr("For the whole time it gives only {flow} of the {required} required.", **values)
+            return [*self._how_long(capacity, area), lasting]
         least_m = self.standard.limits["min_pressure"].value
-        if status is Status.FAIL and row["static_pressure_m"] < least_m:
+        if capacity.limited_by is Limit.HYDRANT_PRESSURE and row["static_pressure_m"] < least_m:
             return [
                 tr(
                     "Even without a draw the pressure is only {pressure}, under the least of {limit}.",
                     pressure=self.standard.pressure.against(row["static_pressure_m"], least_m),
-                    limit=self._limit("min_pressure"),
+                    limit=self._wording.figure("min_pressure"),
                 )
             ]
+        by_flow = (
+            Status.FAIL
+            if status is Status.FAIL
+            else judge_flow(capacity.available_flow_lps, area.required_lps)
+        )
         opening = {
             Status.FAIL: later("It gives only {flow} of the {required} required."),
             Status.MARGINAL: later("It gives {flow}, barely the {required} required."),
             Status.PASS: later("It gives {flow}, where {required} is required."),
-        }[status]
-        sentences = [tr(opening, **values), self._what_limits(capacity.limited_by, row["critical_id"])]
-        if status is not Status.PASS and row["bottleneck_pipe_id"] is not None:
-            sentences.append(
-                tr("Pipe {pipe} loses the most head on the way.", pipe=row["bottleneck_pipe_id"])
-            )
-        return sentences
+        }[by_flow]
+        sentences = [
+            tr(opening, **values),
+            self._wording.what_stops_more(capacity.limited_by, capacity.critical),
+        ]
+        if by_flow is not Status.PASS and (link := capacity.bottleneck) is not None:
+            if row["bottleneck_pipe_id"] is not None:
+                sentences.append(
+                    tr("Pipe {pipe} loses the most head on the way.", pipe=row["bottleneck_pipe_id"])
+                )
+            elif not self.network.is_pipe[link] and self.network.link_ids[link] != row["critical_id"]:
+                sentences.append(
+                    tr("Valve {valve} loses the most head on the way.", valve=self.network.link_ids[link])
+                )
+        return sentences + self._how_long(capacity, area)
 
-    def _what_limits(self, limit: Limit | None, place: str | None) -> str:
-        match limit:
-            case Limit.HYDRANT_PRESSURE:
-                return tr(
-                    "More would take its own pressure under {limit}.", limit=self._limit("min_pressure")
-                )
-            case Limit.SYSTEM_PRESSURE:
-                return tr(
-                    "More would take consumer {place} under {limit}.",
-                    place=place,
-                    limit=self._limit("system_pressure"),
-                )
-            case Limit.VELOCITY:
-                return tr(
-                    "More would take pipe {place} over {limit}.",
-                    place=place,
-                    limit=self._limit("max_velocity"),
-                )
-            case Limit.MAX_FLOW:
-                return tr("The search ends there, and it may give more.")
-        return tr("EPANET does not converge for more, so it may give more.")
+    def _how_long(self, capacity: Capacity, area: AreaType) -> list[str]:
+        if not math.isfinite(capacity.lasts_s):
+            return []
+        times = {"time": time_span(capacity.lasts_s), "duration": time_span(area.duration_s)}
+        if capacity.lasts_s >= area.duration_s:
+            return [tr("The water lasts about {time}, where {duration} is required.", **times)]
+        tank = None if capacity.tank is None else self.network.node_ids[capacity.tank]
+        later_limit = capacity.later_limit
+        cause = (
+            tr("Then tank {tank} is empty.", tank=tank)
+            if capacity.is_tank_empty
+            else tr(
+                "Then a limit is broken: {limit}.",
+                limit=limit_label(
+                    later_limit, later_limit and later_limit.element_id(self.network, capacity.later_critical)
+                ),
+            )
+        )
+        return [tr("The required flow lasts only {time} of the {duration} required.", **times), cause]
 
     def _caveats(self, site: Site, capacity: Capacity, area: AreaType) -> list[str]:
         caveats = []
         if site.area_source is AreaSource.ASSUMED:
             caveats.append(tr("Area type {area} is assumed.", area=area.name))
+        if capacity.holds_required and (node := capacity.tolerated_junction) is not None:
+            said = tr(
+                "Junction {place} is under its least pressure at the required flow, but the draw takes at most {drop} of it.",
+                place=self.network.node_ids[node],
+                drop=self.standard.pressure(IMMATERIAL_DROP_M),
+            )
+            caveats.append(said)
+        if capacity.holds_required and (pipe := capacity.tolerated_pipe) is not None:
+            said = tr(
+                "Pipe {place} is over {limit} at the required flow, but the draw adds at most {rise} m/s.",
+                place=self.network.link_ids[pipe],
+                limit=self._wording.figure("max_velocity"),
+                rise=number(IMMATERIAL_RISE_MS, 2),
+            )
+            caveats.append(said)
         if capacity.switched:
             links = listing(link_names(self.network, capacity.switched), 4)
             caveats.append(
                 tr("{links} changed state during the search, so other flows may fare otherwise.", links=links)
             )
-        if capacity.beyond_curve:
+        if capacity.beyond_curve and capacity.holds_required:
             pumps = listing(link_names(self.network, capacity.beyond_curve), 4)
             caveats.append(tr("At the required flow pump {pumps} runs beyond its curve.", pumps=pumps))
-        return caveats + self.notes.caveats
+        return caveats + self.notes.caveats + ([site.ground_doubt] if site.ground_doubt_m else [])

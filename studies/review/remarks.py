@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 
-import numpy as np
 import pandas as pd
 
+from ...hydraulics.constraints import IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS, ConstraintChecker
 from ...hydraulics.lateral import LATERAL_C
-from ...hydraulics.limits import Watch
 from ...language import listing, number, tr
 from ...layers.areas import AreaSource
 from ...layers.palette import STATUS_LOOKS
@@ -43,7 +42,11 @@ def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
 
 def assumptions(town: Town, sites: list[Site]) -> list[str]:
     hydrants, standard = town.hydrants, town.case.standard
-    found = [*hydrants.assumptions, tr("One hydrant draws at a time. How long the tanks last is not judged.")]
+    found = [*hydrants.assumptions, tr("One hydrant draws at a time.")]
+    if not town.case.model.network.supply_varies:
+        found.append(
+            tr("The model has no tanks and no schedule, so its sources are taken to last through any fire.")
+        )
     if count := sum(site.area_source is AreaSource.ASSUMED for site in sites):
         area = standard.areas[standard.default_area]
         found.append(
@@ -80,6 +83,10 @@ def assumptions(town: Town, sites: list[Site]) -> list[str]:
         for name, area in standard.areas.items()
         if name in used
     ]
+    if town.case.model.network.supply_varies:
+        figures += [
+            (name, "duration", area.duration) for name, area in standard.areas.items() if name in used
+        ]
     by_source: dict[str, list[str]] = {}
     for caption, key, figure in figures:
         if figure.assumed:
@@ -87,34 +94,35 @@ def assumptions(town: Town, sites: list[Site]) -> list[str]:
     return found + [f"{tr(source)}: {'; '.join(items)}." for source, items in by_source.items()]
 
 
-def unwatched(town: Town, survey: Survey) -> tuple[dict[str, list[str]], list[str]]:
-    """The consumers and pipes that break a limit before any draw: all their ids, and the warnings."""
+def already_past_limits(town: Town, survey: Survey) -> tuple[dict[str, list[str]], list[str]]:
+    """The junctions and pipes that break a limit before any draw: all their ids, and the warnings."""
     network, state, standard = survey.network, survey.state, town.case.standard
     if state.base is None:
-        return {"consumers": [], "pipes": []}, []
-    watch = Watch.of(network, state.moment, state.base, town.limits)
-    supplied = watch.low_consumers[
-        ~np.isnan(state.head_m[watch.low_consumers])
-    ]  # the rest are reported as cut off
-    consumers = node_names(network, supplied)
-    pipes = link_names(network, watch.fast_pipes)
+        return {"consumers": [], "mains": [], "pipes": []}, []
+    checker = ConstraintChecker(network, town.limits, state.base, state.open_links)
+    low = checker.already_low
+    found = {
+        "consumers": node_names(network, low[network.is_consumer[low]]),
+        "mains": node_names(network, low[~network.is_consumer[low]]),
+        "pipes": link_names(network, checker.already_fast),
+    }
     warnings = []
-    if consumers:
-        limit = amount(standard, "system_pressure", standard.limits["system_pressure"])
+    if len(low):
         warnings.append(
             tr(
-                "Consumers under {limit} before any draw, left out of that limit: {ids}.",
-                limit=limit,
-                ids=listing(consumers),
+                "Junctions under their least pressure before any draw: {ids}. "
+                "A draw may lower them by {drop} at most, and not under 0.",
+                ids=listing(found["consumers"] + found["mains"]),
+                drop=standard.pressure(IMMATERIAL_DROP_M),
             )
         )
-    if pipes:
-        limit = amount(standard, "max_velocity", standard.limits["max_velocity"])
+    if found["pipes"]:
         warnings.append(
             tr(
-                "Pipes over {limit} before any draw, left out of that limit: {ids}.",
-                limit=limit,
-                ids=listing(pipes),
+                "Pipes over {limit} before any draw: {ids}. A draw may speed them up by {rise} m/s at most.",
+                limit=amount(standard, "max_velocity", standard.limits["max_velocity"]),
+                ids=listing(found["pipes"]),
+                rise=number(IMMATERIAL_RISE_MS, 2),
             )
         )
-    return {"consumers": consumers, "pipes": pipes}, warnings
+    return found, warnings

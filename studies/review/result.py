@@ -94,8 +94,8 @@ def base_record(
 ) -> dict[str, Any]:
     """The record of any study that judges every hydrant, with what the study itself adds."""
     case = town.case
-    left_out, left_out_warnings = remarks.unwatched(town, survey)
-    own, listed = case.model.network, set(left_out["consumers"])
+    already, already_warnings = remarks.already_past_limits(town, survey)
+    own, listed = case.model.network, set(already["consumers"])
     serious = [
         finding
         for finding in find_faults(case, survey.network, survey.state)
@@ -112,14 +112,15 @@ def base_record(
         warnings=[
             *in_sentences(serious, own),
             *survey.notes.warnings,
-            *left_out_warnings,
+            *already_warnings,
             *town.notes,
             *warnings,
         ],
     )
     return record | {
         "thresholds": thresholds(case.standard, set(table["area_type"])),
-        "left_out_of_limits": left_out,
+        # The key is public, although nothing is left out: these may not get materially worse.
+        "left_out_of_limits": already,
     }
 
 
@@ -128,7 +129,7 @@ def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest],
     case, areas, table = town.case, town.areas, assessed.table
     standard, test_notes = case.standard, list[str]()
     if tested:
-        table, test_notes = with_tests(table, tested[0], standard, assessed.drawing_together)
+        table, test_notes = with_tests(town, table, *tested, assessed.drawing_together)
     layers = base_layers(town, assessed.survey, table)
     failing = Counter(table.loc[table["status"] == Status.FAIL, "bottleneck_pipe_id"])
     layers["pipes"]["failing_hydrants"] = [failing[pipe] for pipe in layers["pipes"]["link_id"]]
@@ -153,5 +154,9 @@ def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest],
         assumptions=[],
         warnings=test_notes,
     )
-    record |= {"counts": remarks.count_statuses(table), "solves": assessed.solves}
+    record |= {
+        "counts": remarks.count_statuses(table),
+        "solves": assessed.solves,
+        "supply_varies": case.model.network.supply_varies,
+    }
     return Review(layers, record, _styles=looks, _standard=standard)

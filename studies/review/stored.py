@@ -38,8 +38,9 @@ from ..case import open_case
 from ..result import damaged, read_record
 from ..town.settings import Settings
 from ..town.town import Town
+from .lasting import flow_shown_to_last
 from .measured import borne_out
-from .rating import COLUMNS
+from .rating import COLUMNS, LATER_COLUMNS
 from .result import Review
 
 ReviewSource: TypeAlias = str | os.PathLike[str] | Review
@@ -54,6 +55,8 @@ class StoredReview:
     record: dict[str, Any]
     layers: dict[str, gpd.GeoDataFrame]
     standard: Standard
+    #: What each hydrant keeps up through the fires of the study at hand, where that is less than it gives.
+    lasting_lps: Floats | None = None
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
@@ -71,7 +74,32 @@ class StoredReview:
                 bounds.append(0.0 if row["status"] == "fail" else row["required_flow_lps"])
             return min(bound for bound in bounds if bound is not None)
 
-        return np.array([usable(row) for row in self.rows])
+        found = np.array([usable(row) for row in self.rows])
+        return found if self.lasting_lps is None else np.minimum(found, self.lasting_lps)
+
+    @property
+    def supply_varies(self) -> bool:
+        """Whether a flow that the model gives at first may fail during a fire."""
+        return self.record.get("supply_varies", bool((self.layers["tanks"]["kind"] == "tank").any()))
+
+    def shown_to_last_lps(self, duration_s: int) -> Floats:
+        """The flow of each hydrant that the review itself followed for so long."""
+        if not self.supply_varies:
+            return np.full(len(self.rows), np.inf)
+        return np.array([flow_shown_to_last(row, duration_s) for row in self.rows])
+
+    @property
+    def warnings(self) -> list[str]:
+        """The review's own warnings, after one for a review that lacks today's checks."""
+        if "reason" in self.layers["hydrants"]:
+            return self.record["warnings"]
+        outdated = tr(
+            "The review in {folder} was made by HydrantFlow {version}, which passed some hydrants that it should not. "
+            "Run it again.",
+            folder=self.origin.name,
+            version=self.record["hydrantflow_version"],
+        )
+        return [outdated, *self.record["warnings"]]
 
     def borne_out(self, hydrants: Iterable[int]) -> float:
         """The share of what these give at once in the model that their weakest flow test shows."""
@@ -172,6 +200,7 @@ class StoredReview:
             Hydrant(
                 row["hydrant_id"],
                 node=row["node_id"] if row["node_id"] in junctions else "",
+                pipe=(row["node_id"] or "").rpartition("@")[0],
                 area_type=row["area_type"],
                 ground_m=row["ground_level_m"] if row["ground_source"] == "register" else None,
                 lateral=LateralSpec(
@@ -248,7 +277,7 @@ def open_review(source: ReviewSource) -> StoredReview:
     record, origin = read_record(folder)
     try:
         layers = _read_layers(folder / REVIEW.geopackage, has_crs=record["settings"]["crs"] is not None)
-        if missing := {*COLUMNS, "stored_m3"} - {*layers["hydrants"], *layers["tanks"]}:
+        if missing := {*COLUMNS, "stored_m3"} - {*LATER_COLUMNS, *layers["hydrants"], *layers["tanks"]}:
             raise KeyError(min(missing))
         standard = from_record(record["standard"], Origin(record["standard"]["name"]))
     except (ValueError, LookupError, TypeError, AttributeError, DataSourceError, DataLayerError) as error:

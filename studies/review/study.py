@@ -44,6 +44,7 @@ def review(
     node_field: str | None = None,
     area_field: str | None = None,
     ground_field: str | None = None,
+    in_service: Iterable[str] | str | None = None,
     hydrants_layer: str | None = None,
     hydrants_crs: Any = None,
     areas_field: str | None = None,

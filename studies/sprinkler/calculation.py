@@ -139,6 +139,9 @@ class Calculation:
             "flow_spread": self.spread,
             "velocity_breaches": self.breaches,
             "under_vacuum": self.under_vacuum,
+            "highest_head_m": round(
+                float(system.elevation_m[system.k > 0].max() - system.elevation_m[system.source]), 3
+            ),
             "operating_point": None,
             "favourable_point": None,
             **{name: in_trade_units(point.total_lps, point.source_m) for name, point in self.points.items()},

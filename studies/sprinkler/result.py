@@ -141,6 +141,10 @@ class Demand:
     hazard_name: str | None
     #: Why its own calculation is not sound.
     faults: tuple[str, ...]
+    #: The fault, if its pipework climbs higher than its demand lifts the water.
+    vacuum: str | None = None
+    #: Above the valve. A result of release 0.1.0 does not say.
+    highest_head_m: float | None = None
 
 
 def open_system(source: SystemSource) -> tuple[Demand, Origin | None]:
@@ -155,11 +159,11 @@ def open_system(source: SystemSource) -> tuple[Demand, Origin | None]:
         )
         fast = ", ".join(breach["pipe"] for breach in record["velocity_breaches"])
         faults = [tr("Too fast: {pipes}.", pipes=fast)] if fast else []
+        vacuum = None
         if high := ", ".join(record["under_vacuum"]):
-            faults.append(
-                tr("At that demand {nodes} would be under vacuum, so the system needs more.", nodes=high)
-            )
-        return Demand(*point(record), curve, favourable, record["hazard_class"], tuple(faults)), origin
+            vacuum = tr("At that demand {nodes} would be under vacuum, so the system needs more.", nodes=high)
+        hazard, height_m = record["hazard_class"], record.get("highest_head_m")
+        return Demand(*point(record), curve, favourable, hazard, tuple(faults), vacuum, height_m), origin
     except (LookupError, TypeError):
         raise InputError(
             tr(

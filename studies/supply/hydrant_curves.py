@@ -12,17 +12,26 @@ from ...errors import InputError
 from ...hydraulics.supply.sources import Source, SourceTracer
 from ...language import tr
 from ...units import format_time
+from ..review.lasting import FireDemand
 from ..review.stored import StoredReview
 
 _EFFORT = 20
 
 
 def trace_sources(
-    review: StoredReview, moved: str | os.PathLike[str] | None, groups: list[tuple[int, ...]]
+    review: StoredReview,
+    moved: str | os.PathLike[str] | None,
+    groups: list[tuple[int, ...]],
+    demand: FireDemand = (0.0, 0),
 ) -> tuple[dict[tuple[int, ...], Source], list[str]]:
-    """Those that could be solved, and a warning. Without the model, a hydrant alone has the review's three points."""
+    """Those that could be solved, and a warning. Without the model, a hydrant alone has the review's three points.
+
+    A source that cannot keep up the ``demand`` is cut to what lasts.
+    """
     if (model := review.find_model(moved)) is None:
         alone = {group: _from_the_review(review, group[0]) for group in groups if not group[1:]}
+        if demand[1]:
+            review = replace(review, lasting_lps=review.shown_to_last_lps(demand[1]))
         return _trusted(review, alone), [review.without_model]
     members = sorted({member for group in groups for member in group})
     times = {review.rows[member].get("worst_time") for member in members}
@@ -35,7 +44,7 @@ def trace_sources(
                 member: site.outlet for member, site in zip(members, survey.sites, strict=True) if site.outlet
             }
             groups = [group for group in groups if set(group) <= outlets.keys()]
-            task = partial(SourceTracer, survey.network, survey.state.moment, town.limits)
+            task = partial(SourceTracer, survey.network, survey.state.moment, town.limits, *demand)
             traced = town.solve_each(
                 task, [tuple(outlets[one] for one in group) for group in groups], None, effort=_EFFORT
             )
@@ -67,8 +76,12 @@ def _from_the_review(review: StoredReview, hydrant: int) -> Source:
     row = review.rows[hydrant]
     points = {
         row["hydrant_flow_lps"]: review.standard.limits["min_pressure"].value,
-        row["required_flow_lps"]: row["residual_pressure_m"],
-        0.0: row["static_pressure_m"],
+        **(
+            {}
+            if row["residual_pressure_m"] is None
+            else {row["required_flow_lps"]: row["residual_pressure_m"]}
+        ),
+        0.0: row["static_pressure_m"] or 0.0,
     }
     return Source.through(list(points.items()), float(review.usable_lps[hydrant]))
 

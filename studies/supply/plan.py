@@ -20,7 +20,7 @@ from ...layers.registers.reader import Source
 from ...layers.surroundings.terrain import Terrain, stations_along
 from ...layers.surroundings.ways import ways_between
 from ...standards.supply.equipment import load_equipment, pick
-from ...units import FLOW, metres, parse_point
+from ...units import FLOW, metres, parse_point, time_span
 from ..arguments import Asked
 from ..case import Arguments
 from ..result import record_of, run_and_write
@@ -71,7 +71,7 @@ def _plan(given: Arguments) -> PrePlan:
     pump = pick(equipment.pumps, given["pump_class"] or "II", asked.where("pump_class"))
     tanker = chosen_tanker(asked, equipment)
     point, ruler = _position(asked, review), review.frame.ruler
-    need_lps, assumptions = _need(asked, review, point)
+    need_lps, duration_s, assumptions = _need(asked, review, point)
     terrain = None if given["terrain"] is None else Terrain(given["terrain"])
     roads, roads_origin, warnings = review.roads(asked)
 
@@ -81,7 +81,9 @@ def _plan(given: Arguments) -> PrePlan:
     groups = worth_trying(
         distances_m, review.usable_lps, need_lps, [not row["ground_doubt_m"] for row in review.rows]
     )
-    sources, unsolved = trace_sources(review, given["network"], groups) if groups else ({}, [])
+    sources, unsolved = (
+        trace_sources(review, given["network"], groups, (need_lps, duration_s)) if groups else ({}, [])
+    )
     routes_m = {one: ways.route(one, 0) for one in sorted({one for group in sources for one in group})}
     if terrain:
         profiles = {one: terrain.profile(route, ruler) for one, route in routes_m.items()}
@@ -115,14 +117,14 @@ def _plan(given: Arguments) -> PrePlan:
             *assumptions,
             str(intake),
             tr(
-                "Relay pumps are of class {name}. Only the nearest hydrants were tried, "
-                "and how long the water lasts is not judged.",
+                "Relay pumps are of class {name}. Only the nearest hydrants were tried. The water must last {time}.",
                 name=pump.name,
+                time=time_span(duration_s),
             ),
             tanker_assumption(tanker),
             *review.notes,
         ],
-        warnings=[*unsolved, *warnings, *review.record["warnings"]],
+        warnings=[*unsolved, *warnings, *review.warnings],
         epanet_version=review.record["epanet_version"],
     )
     planner = Planner(need_lps, sources, profiles, intake, pump, tanker)
@@ -146,19 +148,20 @@ def _position(asked: Asked, review: StoredReview) -> shapely.Point:
     return shapely.Point(xy[0])
 
 
-def _need(asked: Asked, review: StoredReview, point: shapely.Point) -> tuple[float, list[str]]:
-    if flow_lps := asked.optional("fire_flow", FLOW.positive):
-        return flow_lps, []
+def _need(asked: Asked, review: StoredReview, point: shapely.Point) -> tuple[float, int, list[str]]:
+    """The fire's flow, the seconds that it must last, and what they rest on."""
     ((area, source),) = assign_area_types(
         [""], np.array([point]), review.zoning, review.area_elsewhere, review.standard
     )
     assert area is not None
+    if flow_lps := asked.optional("fire_flow", FLOW.positive):
+        return FLOW.other_reading(asked["fire_flow"]) or flow_lps, area.duration_s, []
     said = (
         tr("Area type {area} is assumed.", area=area.name)
         if source is AreaSource.ASSUMED
         else tr("The flow is that of area type {area}.", area=area.name)
     )
-    return max(area.total_lps, area.required_lps), [said]
+    return max(area.total_lps, area.required_lps), area.duration_s, [said]
 
 
 def _from_the_model(

@@ -15,6 +15,7 @@ from ...language import number, tr
 from ...layers import styles
 from ...layers.palette import METHOD_LOOKS, STATUS_LOOKS
 from ...layers.qml import Rule, Style, line, marker
+from ...standards.reasons import Reason
 from ...units import LPM, metres
 from ..bundle import Bundle, table_of
 from ..review.stored import StoredReview
@@ -34,9 +35,15 @@ _OPTIONS = {
     "pumps": "Int64",
     "tankers": "Int64",
     "message": "str",
+    "reason": "str",
 }
 _ROUTES = {"method": "str", "hydrant_id": "str", "length_m": "float", "flow_lps": "float"}
 _MOST_LISTED = 6
+_REASONS = {
+    "pass": Reason.MEETS_REQUIREMENT,
+    "fail": Reason.TOO_LITTLE_FLOW,
+    "not_assessed": Reason.NO_HYDRANT_IN_REACH,
+}
 
 
 class PrePlan(Bundle):
@@ -52,6 +59,7 @@ def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[st
     options = planner.best()
     names = [row["hydrant_id"] for row in review.rows]
     rows = [_row(method, option, planner, names) for method, option in options.items()]
+    rows = [row | {"reason": _REASONS[row["status"]].value} for row in rows]
     branches = [
         (method, branch) for method, option in options.items() if option for branch in option.branches
     ]
@@ -112,8 +120,16 @@ def _listed(fire: Fire, used: set[int]) -> list[int]:
 
 
 def _hydrants(review: StoredReview, fire: Fire, listed: list[int]) -> gpd.GeoDataFrame:
-    columns = ["hydrant_id", "status", "available_flow_lps", "static_pressure_m", "message", "geometry"]
-    hydrants = review.layers["hydrants"].iloc[listed][columns].reset_index(drop=True)
+    columns = [
+        "hydrant_id",
+        "status",
+        "available_flow_lps",
+        "static_pressure_m",
+        "message",
+        "reason",
+        "geometry",
+    ]
+    hydrants = review.layers["hydrants"].iloc[listed].reindex(columns=columns).reset_index(drop=True)
     hydrants.insert(2, "distance_m", fire.distances[listed].round(1))
     return hydrants
 

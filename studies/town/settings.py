@@ -10,7 +10,7 @@ from ...catalogue import REVIEW
 from ...errors import InputError
 from ...language import tr
 from ...layers.hydrants import LateralSpec
-from ...standards.loading import LIMITS, parse_limit
+from ...standards.loading import LIMITS, parse_figure
 from ...standards.standard import AreaType, Figure, Standard
 from ...units import BORE, FLOW, LENGTH, RATIO
 from ..case import Arguments
@@ -69,9 +69,8 @@ def with_overrides(standard: Standard, given: Arguments) -> Standard:
             if key != "min_pressure" and str(given.get(key)).strip().lower() == "off":
                 figures.pop(key, None)
             elif given.get(key) is not None:
-                figures[key] = Figure(
-                    parse_limit(key, LIMITS[key][0], given[key], REVIEW[key].in_errors),
-                    tr("Set for this run"),
+                figures[key] = parse_figure(
+                    key, LIMITS[key][0], given[key], REVIEW[key].in_errors, tr("Set for this run")
                 )
         return figures
 

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...hydraulics.epanet.codes import LinkKind, LinkState
+from ...hydraulics.epanet.codes import LinkKind, LinkState, NodeKind
 from ...hydraulics.epanet.project import Floats
 from ...hydraulics.limits import Outlet
 from ...hydraulics.model import Model
@@ -18,16 +18,18 @@ from ...language import number, tr
 from ...layers.areas import AreaSource, unknown_area
 from ...layers.hydrants import Hydrant, LateralSpec
 from ...layers.placement import Place
+from ...standards.reasons import Reason
 from ...standards.standard import AreaType, Standard
 from ..case import Case
 
 _GROUND_DOUBT_M = 5.0
 _NO_DATA_BELOW_M = -98
+_LEAST_DOUBT_M = 0.1
 
 
 @dataclass(frozen=True)
 class Site:
-    """``node`` is in the model with split pipes. With a ``problem`` there is no ``outlet``."""
+    """``node`` is in the model with split pipes. With a ``problem`` there is no ``outlet``, and ``reason`` is its code."""
 
     hydrant: Hydrant
     area: AreaType | None
@@ -41,13 +43,32 @@ class Site:
     outlet: Outlet | None = None
     problem: str | None = None
     caveats: tuple[str, ...] = ()
+    reason: Reason = Reason.INVALID_INPUT
+    #: The id and bore of the main that it was snapped to.
+    main: str | None = None
+    main_bore_mm: float = math.inf
+    is_beside_reservoir: bool = False
+    #: Whether this is the site again, with its ground as high as it may be.
+    is_raised: bool = False
+
+    def raised(self) -> Site | None:
+        """The same site on the highest ground that it may have, or None if its level is not in doubt."""
+        if not self.ground_doubt_m or self.outlet is None:
+            return None
+        outlet = replace(self.outlet, ground_m=self.ground_m + self.ground_doubt_m)
+        return replace(self, outlet=outlet, is_raised=True)
 
     @property
     def ground_doubt(self) -> str:
-        height = number(self.ground_doubt_m, 0)
+        height = number(self.ground_doubt_m, int(self.ground_doubt_m < 1))
         if self.ground_source == "register":
             return tr(
                 "By the model the ground is {height} m higher. Correct the register or the model.",
+                height=height,
+            )
+        if self.is_beside_reservoir:
+            return tr(
+                "On an even slope up to the source the ground is {height} m higher. Give its ground level.",
                 height=height,
             )
         return tr(
@@ -86,16 +107,24 @@ class Surveyor:
         if node is not None:
             site = self._with_ground(site, node, place)
         lateral = hydrant.lateral.over(self.default_lateral)
-        problem = hydrant.problem or place.problem or self._on_closed_pipe(place)
-        if area is None:
-            problem = problem or unknown_area(self.standard, hydrant.area_type)
-        if not lateral.is_valid:
-            problem = problem or tr(
-                "Its lateral needs a bore above zero, and no negative length or loss coefficient."
-            )
-        if problem or node is None or area is None:
-            return replace(site, problem=problem)
-        return replace(site, outlet=Outlet(node, site.ground_m, area.required_lps, lateral.lateral()))
+        if place.pipe is not None:
+            main, bore_mm = self.original.link_ids[place.pipe], float(self.original.bore_mm[place.pipe])
+            site = replace(site, main=main, main_bore_mm=bore_mm)
+        bad_lateral = tr("Its lateral needs a bore above zero, and no negative length or loss coefficient.")
+        for problem, reason in (
+            (hydrant.problem, hydrant.reason),
+            (place.problem, Reason.OFF_NETWORK),
+            (self._on_closed_pipe(place), Reason.CLOSED_MAIN),
+            (None if area else unknown_area(self.standard, hydrant.area_type), Reason.UNKNOWN_AREA_TYPE),
+            (None if lateral.is_valid else bad_lateral, Reason.INVALID_INPUT),
+        ):
+            if problem:
+                return replace(site, problem=problem, reason=reason)
+        if node is None or area is None:
+            return site
+        return replace(
+            site, outlet=Outlet(node, site.ground_m, area.required_lps, lateral.lateral(), area.duration_s)
+        )
 
     def _with_ground(self, site: Site, node: int, place: Place) -> Site:
         modelled = float(self.tapped.elevation_m[node])
@@ -109,16 +138,12 @@ class Surveyor:
                 caveat = tr(
                     "Its ground level is {given} m in the register but {modelled} m in the model.", **values
                 )
-                doubt_m = (
-                    modelled - given
-                    if modelled - given > 2 * _GROUND_DOUBT_M and not self._is_guessed(place)
-                    else 0.0
-                )
+                doubt_m = max(self._lowest_modelled_m(place, modelled) - given, 0.0)
                 return replace(
                     site,
                     ground_m=given,
                     ground_source="register",
-                    ground_doubt_m=doubt_m,
+                    ground_doubt_m=doubt_m if doubt_m > _GROUND_DOUBT_M else 0.0,
                     caveats=(*caveats, caveat),
                 )
             # Registers write 0 or -9999 for a level that nobody measured, which would flatter the pressure.
@@ -133,7 +158,28 @@ class Surveyor:
                     level=number(modelled),
                 ),
             )
-        return replace(site, ground_m=modelled, ground_source="interpolated", caveats=caveats)
+        site = replace(site, ground_m=modelled, ground_source="interpolated", caveats=caveats)
+        if (rise_m := self._on_even_slope_m(place.at) - modelled) > max(site.ground_doubt_m, _LEAST_DOUBT_M):
+            return replace(site, ground_doubt_m=rise_m, is_beside_reservoir=True)
+        return site
+
+    def _on_even_slope_m(self, tap: Tap) -> float:
+        """The level if the ground rose evenly along the main, up to the water level of a reservoir at its end."""
+        start, end = self.original.elevation_m[self.original.ends[tap.pipe]]
+        return float(start + (end - start) * tap.along_m / self.original.length_m[tap.pipe])
+
+    def _lowest_modelled_m(self, place: Place, modelled_m: float) -> float:
+        """The model's level, without what it owes to a tank's floor, which may stand on a tower."""
+        if not isinstance(place.at, Tap):
+            return modelled_m
+        ends = self.original.ends[place.at.pipe]
+        if not (self.original.node_kinds[ends] == NodeKind.TANK).any():
+            return modelled_m if self.original.is_junction[ends].any() else -math.inf
+        return (
+            float(self.original.elevation_m[ends].min())
+            if self.original.is_junction[ends].any()
+            else -math.inf
+        )
 
     def _is_guessed(self, place: Place) -> bool:
         return (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,10 +16,14 @@ from ...hydraulics.model import Model, crashed_on
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState, other_hours, state_at
 from ...hydraulics.workers import SolverLost, patience_for, worthwhile_workers
+from ...language import listing, tr
 from ...layers.areas import Areas, assign_area_types, known_area, read_areas
 from ...layers.crs import points_at
+from ...layers.ground_levels import with_ground_in_metres
 from ...layers.hydrants import Hydrants, hydrants_at_nodes, on_the_network, read_hydrants
 from ...layers.placement import place_on_mains
+from ...standards.listing import doubts_in_words
+from ..arguments import texts
 from ..case import Arguments, Case
 from ..state_notes import StateNotes, describe_state
 from .journal import Journal, fingerprint
@@ -32,12 +37,53 @@ Progress = Callable[[int, int], None]
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """``model`` has its pipes split at the sites."""
+    """``model`` has its pipes split at the sites.
+
+    ``alternatives`` are the other ways in which a hydrant's input can be read, each with its hydrant's
+    index: on another main that is about as near, or on higher ground. A pass must hold for them all.
+    """
 
     model: Model
     state: DesignState
     notes: StateNotes
     sites: list[Site]
+    alternatives: list[tuple[int, Site]]
+
+    @cached_property
+    def readings(self) -> list[Site]:
+        """The sites, and then their alternatives."""
+        return [*self.sites, *(site for _, site in self.alternatives)]
+
+    @cached_property
+    def hydrant_of(self) -> list[int]:
+        """The index of each reading's hydrant."""
+        return [*range(len(self.sites)), *(index for index, _ in self.alternatives)]
+
+    @cached_property
+    def readings_of(self) -> list[list[int]]:
+        """For each hydrant the indices of its readings, its own site first."""
+        found: list[list[int]] = [[] for _ in self.sites]
+        for reading, hydrant in enumerate(self.hydrant_of):
+            found[hydrant].append(reading)
+        return found
+
+    def on_thinnest_mains(self) -> Survey:
+        """For a study that gives no verdict: each hydrant on the thinnest of the mains that it may stand on."""
+
+        def thinnest(readings: list[int]) -> Site:
+            sites = [site for site in map(self.readings.__getitem__, readings) if not site.is_raised]
+            site = min(sites, key=lambda site: (site.outlet is None, site.main_bore_mm))
+            caveats = site.caveats + ((site.ground_doubt,) if site.ground_doubt_m else ())
+            if others := [other.main or "" for other in sites if other.main_bore_mm > site.main_bore_mm]:
+                said = tr(
+                    "It is put on {main}, although the wider {others} is about as near.",
+                    main=site.main,
+                    others=listing(others),
+                )
+                caveats += (said,)
+            return replace(site, caveats=caveats, ground_doubt_m=0.0)
+
+        return replace(self, sites=[thinnest(readings) for readings in self.readings_of], alternatives=[])
 
     @property
     def network(self) -> Network:
@@ -68,7 +114,8 @@ class Town:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.hydrants.notes, *(self.areas.notes if self.areas else ())]
+        areas = self.areas.notes if self.areas else ()
+        return [*doubts_in_words(self.case.standard), *self.hydrants.notes, *areas]
 
     def recorded_settings(self) -> dict[str, Any]:
         read_as = {"hydrants": self.hydrants.read_as, "areas": self.areas.read_as if self.areas else None}
@@ -89,7 +136,14 @@ class Town:
         area_types = assign_area_types(
             own_types, points_at(chosen.xy), self.areas, settings.area_type, case.standard
         )
-        tapped, nodes = tap_mains(case, places)
+        placed = list(enumerate(places))
+        placed += [
+            (index, replace(other, caveats=place.caveats))
+            for index, place in enumerate(places)
+            for other in place.alternatives
+            if not chosen.items[index].problem
+        ]
+        tapped, nodes = tap_mains(case, [place for _, place in placed])
         first = case.design_state(tapped, hourly=hourly)
         later = (
             tapped.run(case.workers, state_at, tapped.network, hour, first.least)
@@ -98,10 +152,14 @@ class Town:
         for state in chain([first], later):
             surveyor = Surveyor(case.model.network, tapped.network, state, case.standard, settings.lateral)
             sites = [
-                surveyor.site(hydrant, place, node, *area)
-                for hydrant, place, node, area in zip(chosen.items, places, nodes, area_types, strict=True)
+                (index, surveyor.site(chosen.items[index], place, node, *area_types[index]))
+                for (index, place), node in zip(placed, nodes, strict=True)
             ]
-            yield Survey(tapped, state, describe_state(case, tapped.network, state), sites)
+            sites += [(index, raised) for index, site in sites if (raised := site.raised())]
+            notes = describe_state(case, tapped.network, state)
+            yield Survey(
+                tapped, state, notes, [site for _, site in sites[: len(places)]], sites[len(places) :]
+            )
 
     def solve_each(
         self,
@@ -170,8 +228,15 @@ def read_town(case: Case, given: Arguments) -> Town:
         hydrants = hydrants_at_nodes(layout, names)
     else:
         fields = {role: given.get(f"{role}_field") for role in ("id", "node", "area", "ground")}
-        hydrants = read_hydrants(given["hydrants"], standard, fields, **reading("hydrants"))
+        hydrants = read_hydrants(
+            given["hydrants"],
+            standard,
+            fields,
+            in_service=texts(given.get("in_service")),
+            **reading("hydrants"),
+        )
         hydrants = on_the_network(hydrants, layout, settings.snap_tolerance_m)
+        hydrants = with_ground_in_metres(hydrants, layout, settings.snap_tolerance_m)
     areas = None
     if given.get("areas") is not None:
         areas = read_areas(

@@ -1,0 +1,339 @@
+"""The one check of a solved state: could it exist, and does it keep every limit?"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .epanet.project import Floats, Indices, Mask
+from .limits import Limit, Limits, Outlet
+from .network import Network
+from .search import Bound
+from .solver import ABSURD_HEAD_M, STILL_LPS, Solution, Solver
+
+#: The greatest suction that a pump manages in practice (Räddningsverket, 1999).
+VACUUM_M = -8.5
+#: A pump may run this many times the flow at which its curve ends.
+MOST_PUMP_LOAD = 1.25
+#: A fall in pressure or a rise in velocity within these does not make anything materially worse.
+#: They hold for every element, not only those past a limit, or a worse network could get a better verdict.
+IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS = 0.5, 0.05
+#: The fall that is allowed at 0 m and under, which is the accuracy of the solved pressures.
+SOLVER_ACCURACY_M = 0.05
+#: A draw that lowers a junction by less than this does not reach it.
+_UNAFFECTED_M, _UNAFFECTED_MS = 0.01, 0.002
+_MOST_VALVE_GAIN_M = 0.5
+_LEAST_HEADROOM = 1e-6
+# A pump or valve that cannot do what is asked of it takes the pressures with it, and is named before them.
+_MOST_USAGE, _IMPOSSIBLE = 1e8, 1e9
+
+
+def pressure_limits_m(network: Network, limits: Limits) -> Floats:
+    """The least pressure of each node: the system limit at a consumer, 0 m in a main, else the vacuum."""
+    if limits.system_pressure_m is None:
+        return np.full(len(network.node_ids), VACUUM_M)
+    least_m = max(limits.system_pressure_m, VACUUM_M)
+    in_mains_m = np.where(network.is_suction_side, VACUUM_M, min(least_m, 0.0))
+    return np.where(network.is_consumer, least_m, in_mains_m)
+
+
+def valve_gains_m(network: Network, solution: Solution) -> Floats:
+    """The head that each valve adds in the direction of its flow."""
+    start, end = network.ends[network.valves].T
+    flow_lps = solution.flow_lps[network.valves]
+    return (solution.head_m[end] - solution.head_m[start]) * np.sign(flow_lps) * (abs(flow_lps) > STILL_LPS)
+
+
+class ConstraintChecker:
+    """Reads solutions against every limit, as the share of each one's headroom that a draw uses.
+
+    Parameters
+    ----------
+    base
+        The state without the draw, and ``open_links`` the links that are open in it.
+    intact
+        The state before any link was closed. Only what is past a limit there was so "already".
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        limits: Limits,
+        base: Solution,
+        open_links: Mask,
+        intact: Solution | None = None,
+    ) -> None:
+        self.network, self.limits, self.open_links = network, limits, open_links
+        self._spares_unaffected = False
+        self.supplied = network.supplied(open_links)
+        self._area_m2 = network.area_m2
+
+        #: The junctions of the user's model. Those that no water reaches count once water flows through them.
+        self.junctions: Indices = np.flatnonzero(network.is_junction & ~network.is_tap)
+        self._elevation_m = network.elevation_m[self.junctions]
+        self.pressure_limits_m = pressure_limits_m(network, limits)[self.junctions]
+        self.pipes: Indices = np.flatnonzero(network.is_pipe & (limits.max_velocity_ms is not None))
+        self._devices = np.concatenate((network.pumps, network.valves, network.valves))
+        self._start_from(base, intact, self.device_faults(base), SOLVER_ACCURACY_M)
+
+    def resized(self, base: Solution, area_m2: Floats) -> ConstraintChecker:
+        """The same check of the network with other pipes, in which ``base`` is the state without a draw."""
+        checker = copy.copy(self)
+        checker._area_m2 = area_m2
+        checker._start_from(base, None, self.device_faults(base), SOLVER_ACCURACY_M)
+        return checker
+
+    def under_outage(self, base: Solution, open_links: Mask, cut_off: Mask) -> ConstraintChecker:
+        """The same check with a pipe out of service, in which ``base`` is the state without a draw.
+
+        Junctions that it cuts off are not watched. A breach that it causes counts against each draw
+        that adds to it, and not against hydrants in a zone of their own.
+        """
+        checker, kept = copy.copy(self), ~cut_off[self.junctions]
+        checker.open_links, checker.supplied = open_links, self.supplied & ~cut_off
+        checker.junctions, checker._elevation_m = self.junctions[kept], self._elevation_m[kept]
+        checker.pressure_limits_m = self.pressure_limits_m[kept]
+        checker._spares_unaffected = True
+        checker._start_from(base, self.base, checker.device_faults(base), SOLVER_ACCURACY_M)
+        return checker
+
+    def through_time(self, head_m: Floats, flow_lps: Floats, faults: Mask) -> ConstraintChecker:
+        """The same check for a stretch of time, from the worst that happens in it without the draw.
+
+        The arguments are each node's lowest head, each link's greatest flow, and every device fault.
+        """
+        intact = replace(
+            self.intact,
+            head_m=self.intact.head_m + head_m - self.base.head_m,
+            flow_lps=np.abs(self.intact.flow_lps) + np.abs(flow_lps) - np.abs(self.base.flow_lps),
+        )
+        checker = copy.copy(self)
+        # Pumps start and stop at other times under a draw, so the two courses cannot be compared as finely.
+        checker._start_from(
+            replace(self.base, head_m=head_m, flow_lps=flow_lps), intact, faults, IMMATERIAL_DROP_M
+        )
+        return checker
+
+    def _start_from(self, base: Solution, intact: Solution | None, faults: Mask, least_drop_m: float) -> None:
+        self.base, self.intact = base, intact or base
+        network, limit_m = self.network, self.pressure_limits_m
+        base_m, before_m = self.pressures_m(base), self.pressures_m(self.intact)
+        is_starved = base_m < -ABSURD_HEAD_M
+        self._is_dry = ~self.supplied[self.junctions] | (is_starved & (intact is not None))
+        self._starved = np.flatnonzero(self._is_dry & is_starved)
+        self._dry = self.junctions[self._is_dry]
+        if len(self._dry):
+            links, sides = np.nonzero(np.isin(network.ends, self._dry))
+            self._links_at_dry = links, network.ends[links, sides]
+
+        allowed_m = np.clip(before_m - IMMATERIAL_DROP_M, np.minimum(limit_m, 0.0), limit_m)
+        floors_m = np.minimum(allowed_m, before_m - least_drop_m)
+        ceilings_ms = np.maximum(
+            self.velocities_ms(self.intact) + IMMATERIAL_RISE_MS, self.limits.max_velocity_ms or 0.0
+        )
+        if self._spares_unaffected:
+            floors_m = np.minimum(floors_m, base_m - _UNAFFECTED_M)
+            ceilings_ms = np.maximum(ceilings_ms, self.velocities_ms(base) + _UNAFFECTED_MS)
+        #: The least pressure that each junction must keep under a draw, and the greatest velocity of each pipe.
+        self.floors_m: Floats = np.where(self._is_dry, limit_m, floors_m)
+        self.ceilings_ms: Floats = ceilings_ms
+        self._near_limit = np.flatnonzero(self.floors_m < limit_m)
+
+        self._least_head_m = self._elevation_m + self.floors_m
+        self.junction_headroom_m = np.where(
+            self._is_dry, 1.0, np.maximum(base_m - self.floors_m, _LEAST_HEADROOM)
+        )
+        self._most_lps = 1000 * ceilings_ms * self._area_m2[self.pipes]
+        self._base_lps = base.flow_lps[self.pipes]
+        loads = self.pump_loads(base)
+        self._base_loads = np.where(loads < MOST_PUMP_LOAD, loads, 0.0)
+        self._faulty = np.flatnonzero(faults)
+        self._downstream = np.array([self._downstream_of(link) for link in self._devices[self._faulty]])
+
+    @classmethod
+    def of(cls, solver: Solver, limits: Limits, intact: Solution | None = None) -> ConstraintChecker | None:
+        """The check of a solver's moment, or None if that does not converge without a draw."""
+        if solver.base is None:
+            return None
+        return cls(solver.network, limits, solver.base, solver.open_links(solver.base), intact=intact)
+
+    def pressures_m(self, solution: Solution) -> Floats:
+        """The pressure at each of :attr:`junctions`."""
+        return solution.head_m[self.junctions] - self._elevation_m
+
+    def velocities_ms(self, solution: Solution) -> Floats:
+        """The velocity in each of :attr:`pipes`."""
+        return np.abs(solution.flow_lps[self.pipes]) / 1000 / self._area_m2[self.pipes]
+
+    def pump_loads(self, solution: Solution) -> Floats:
+        """Each pump's flow over the flow at which its curve ends, at the speed that it runs."""
+        pumps = self.network.pumps
+        speeds = np.where(solution.pump_speeds > 0, solution.pump_speeds, 1.0)
+        return solution.flow_lps[pumps] / (self.network.curve_end_lps[pumps] * speeds)
+
+    def pressure_margins_m(self, solution: Solution) -> Floats:
+        """How far each of :attr:`junctions` is above its floor. It is infinite at one that no water reaches."""
+        margins_m = solution.head_m[self.junctions] - self._least_head_m
+        if len(self._dry):
+            links, nodes = self._links_at_dry
+            is_idle = np.zeros(len(solution.head_m), bool)
+            is_idle[self._dry] = True
+            is_idle[nodes[np.abs(solution.flow_lps[links] - self.base.flow_lps[links]) > STILL_LPS]] = False
+            margins_m[self._starved[margins_m[self._starved] < -ABSURD_HEAD_M]] = np.inf
+            margins_m[is_idle[self.junctions]] = np.inf
+        return margins_m
+
+    def outlet_margin_m(self, solution: Solution, outlet: Outlet, flow_lps: float) -> float:
+        """How far an outlet is above its least pressure."""
+        least_m = self.limits.min_pressure_m if outlet.min_pressure_m is None else outlet.min_pressure_m
+        return outlet.pressure_m(solution, flow_lps) - least_m
+
+    def least_margin_m(
+        self, solution: Solution, outlets: Sequence[Outlet], flows_lps: Sequence[float]
+    ) -> float:
+        """The least pressure that any outlet or junction has to spare."""
+        own = (self.outlet_margin_m(solution, *pair) for pair in zip(outlets, flows_lps, strict=True))
+        return min([float(self.pressure_margins_m(solution).min(initial=np.inf)), *own])
+
+    def headroom_m(self, outlet: Outlet) -> float:
+        """What an outlet has to spare without any draw."""
+        return self.outlet_margin_m(self.base, outlet, 0.0)
+
+    @property
+    def least_headroom_m(self) -> float:
+        """The least that any junction has to spare without any draw."""
+        return float(self.junction_headroom_m[~self._is_dry].min(initial=np.inf))
+
+    @property
+    def depends_on_base(self) -> bool:
+        """Whether any element is so near a limit, or past it, that its state without a draw sets its bound."""
+        return bool(
+            len(self._near_limit)
+            or (self.ceilings_ms > (self.limits.max_velocity_ms or 0.0)).any()
+            or len(self._faulty)
+        )
+
+    @property
+    def already_low(self) -> Indices:
+        """The junctions that are under their limit before any draw or closure."""
+        return self.junctions[(self.pressures_m(self.intact) < self.pressure_limits_m) & ~self._is_dry]
+
+    @property
+    def already_fast(self) -> Indices:
+        """The pipes that are over the greatest velocity before any draw or closure."""
+        return self.pipes[self.velocities_ms(self.intact) > (self.limits.max_velocity_ms or 0.0)]
+
+    @property
+    def already_impossible(self) -> list[tuple[Limit, int]]:
+        """The pumps and valves that do what they cannot before any draw."""
+        return [self._device_at(index) for index in self._faulty.tolist()]
+
+    def tolerated_junction(self, solution: Solution) -> int | None:
+        """The lowest junction that a draw lowers and leaves under its limit, but no lower than its floor."""
+        near = self._near_limit
+        pressures_m = solution.head_m[self.junctions[near]] - self._elevation_m[near]
+        is_lowered = (
+            self.base.head_m[self.junctions[near]] - solution.head_m[self.junctions[near]] > _UNAFFECTED_M
+        )
+        found = (
+            is_lowered & (self.floors_m[near] <= pressures_m) & (pressures_m < self.pressure_limits_m[near])
+        )
+        return int(self.junctions[near[found][pressures_m[found].argmin()]]) if found.any() else None
+
+    def tolerated_pipe(self, solution: Solution) -> int | None:
+        """The fastest pipe that a draw speeds up and leaves over its limit, but no faster than its ceiling."""
+        velocities = self.velocities_ms(solution)
+        least_ms = np.maximum(
+            self.velocities_ms(self.base) + _UNAFFECTED_MS, self.limits.max_velocity_ms or 0.0
+        )
+        found = (least_ms < velocities) & (velocities <= self.ceilings_ms)
+        return int(self.pipes[found][velocities[found].argmax()]) if found.any() else None
+
+    def usage(self, solution: Solution, outlets: Sequence[Outlet], flows_lps: Sequence[float]) -> Floats:
+        """The share of each limit's headroom that a draw uses: 0 without it, and over 1 at a breach.
+
+        The outlets come first, then the pumps and valves, the junctions and the pipes.
+        """
+        own = [
+            1 - self.outlet_margin_m(solution, outlet, flow) / max(self.headroom_m(outlet), _LEAST_HEADROOM)
+            for outlet, flow in zip(outlets, flows_lps, strict=True)
+        ]
+        junctions = np.clip(
+            1 - self.pressure_margins_m(solution) / self.junction_headroom_m, -1.0, _MOST_USAGE
+        )
+        flow_lps = solution.flow_lps[self.pipes]
+        room_lps = self._most_lps - np.sign(flow_lps - self._base_lps) * self._base_lps
+        is_fast = np.abs(flow_lps) > self._most_lps
+        pipes = np.abs(flow_lps - self._base_lps) / np.maximum(room_lps, _LEAST_HEADROOM)
+        pipes = np.where(is_fast, np.clip(pipes, 1 + _LEAST_HEADROOM, _MOST_USAGE), np.minimum(pipes, 1.0))
+        return np.concatenate(
+            (np.minimum(own, _MOST_USAGE), self.device_usage(solution, outlets), junctions, pipes)
+        )
+
+    def device_usage(self, solution: Solution, outlets: Sequence[Outlet]) -> Floats:
+        """The part of :meth:`usage` that is about pumps and valves.
+
+        One that is at fault without any draw counts against the outlets that its water can reach.
+        """
+        room = np.maximum(MOST_PUMP_LOAD - self._base_loads, _LEAST_HEADROOM)
+        pumps = np.minimum((self.pump_loads(solution) - self._base_loads) / room, _MOST_USAGE)
+        usage = np.concatenate((pumps, *(_IMPOSSIBLE * faults for faults in self._valve_faults(solution))))
+        if len(self._faulty):
+            usage[self._faulty] *= self._downstream[:, [one.node for one in outlets]].any(axis=1)
+        return usage
+
+    def at_the_outlets(self, outlets: Sequence[Outlet]) -> slice:
+        """The part of :meth:`usage` without which the outlets' own pressures mean nothing."""
+        return slice(0, len(outlets) + len(self._devices))
+
+    def breach(
+        self, solution: Solution, outlets: Sequence[Outlet], flows_lps: Sequence[float]
+    ) -> tuple[Limit, int] | None:
+        """The limit that a solution breaks the most, with its node or link. None means that all hold."""
+        usage = self.usage(solution, outlets, flows_lps)
+        return self.limit_at(int(usage.argmax()), outlets) if usage.max(initial=0) > 1 else None
+
+    def limit_at(self, index: int, outlets: Sequence[Outlet]) -> tuple[Limit, int]:
+        """The limit at an index of :meth:`usage`, and its node or link."""
+        if index < len(outlets):
+            return Limit.HYDRANT_PRESSURE, outlets[index].node
+        if (index := index - len(outlets)) < len(self._devices):
+            return self._device_at(index)
+        if (index := index - len(self._devices)) >= len(self.junctions):
+            return Limit.VELOCITY, int(self.pipes[index - len(self.junctions)])
+        node = int(self.junctions[index])
+        if self.pressure_limits_m[index] == VACUUM_M:
+            return Limit.VACUUM, node
+        is_leak = self.network.has_emitter[node] and not self.network.is_consumer[node]
+        return Limit.EMITTER_INFLOW if is_leak else Limit.SYSTEM_PRESSURE, node
+
+    def binding(self, bound: Bound, outlets: Sequence[Outlet]) -> tuple[Limit | None, int | None]:
+        """What ended a search. None means that larger draws did not converge."""
+        if bound.limit is None:
+            return None if bound.unconverged_above else Limit.MAX_FLOW, None
+        return self.limit_at(bound.limit, outlets)
+
+    def device_faults(self, solution: Solution) -> Mask:
+        """Which entries of :meth:`device_usage` are at fault in a solution, whoever draws."""
+        return np.concatenate((self.pump_loads(solution) > MOST_PUMP_LOAD, *self._valve_faults(solution)))
+
+    def _valve_faults(self, solution: Solution) -> tuple[Mask, Mask]:
+        """The valves that let through more than their setting allows, and those that add head."""
+        is_fed = self.supplied[self.network.ends[self.network.valves]].any(axis=1)
+        gains = valve_gains_m(self.network, solution) > _MOST_VALVE_GAIN_M
+        return solution.valves_past_setting & is_fed, gains & is_fed
+
+    def _device_at(self, index: int) -> tuple[Limit, int]:
+        pumps, valves = len(self.network.pumps), len(self.network.valves)
+        kinds = (Limit.PUMP_CURVE, Limit.VALVE_SETTING, Limit.VALVE_HEAD_GAIN)
+        return kinds[(index >= pumps) + (index >= pumps + valves)], int(self._devices[index])
+
+    def _downstream_of(self, link: int) -> Mask:
+        """The nodes that water from a pump or valve can reach."""
+        passable = self.open_links.copy()
+        passable[link] = False
+        outflow = self.network.ends[link, int(self.base.flow_lps[link] > -STILL_LPS)]
+        return self.network.downstream_of(int(outflow), passable)
