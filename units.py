@@ -17,6 +17,9 @@ GRAVITY = 9.80665
 FOOT_M = 0.3048
 _KPA_M = 1 / GRAVITY
 _SECONDS_PER_HOUR = 3600
+#: No fire is fought, and no supply is tested, with less than this.
+LEAST_FIRE_FLOW_LPS = 1.0
+_LEAST_GAUGE_READING_M = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,24 @@ class Kind:
         """Like :meth:`positive`, but zero will do."""
         return 0.0 if self.parse(value, where) == 0 else self.positive(value, where)
 
+    def other_reading(self, value: float | str, *, bar_up_to: float = 0.0) -> float | None:
+        """Return the larger value that the user may have meant, in the product's unit, or None.
+
+        A bare pressure above 0 and at most ``bar_up_to`` may be in bar. The point in ``1.200 l/min``
+        or ``1.200 kPa`` may mark thousands, since the literal value is too small to be meant.
+        """
+        match = _QUANTITY.fullmatch(str(value).strip())
+        unit = self.unit(match["unit"] or next(iter(self.units))) if match else None
+        if match is None or unit is None:
+            return None
+        literal = float(match["number"].replace(",", ".")) * self.units[unit]
+        if self is PRESSURE and not match["unit"] and 0 < literal <= bar_up_to:
+            return literal * self.units["bar"]
+        least = {FLOW: LEAST_FIRE_FLOW_LPS, PRESSURE: _LEAST_GAUGE_READING_M}.get(self, 0.0)
+        if literal < least and _THOUSANDS_POINT.fullmatch(match["number"]):
+            return 1000 * literal
+        return None
+
 
 FLOW = Kind(
     later("a flow"),
@@ -103,6 +124,7 @@ _SPELLINGS = {
 }
 _QUANTITY = re.compile(r"(?P<number>[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(?P<unit>.*)")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS_POINT = re.compile(r"\+?[1-9]\d{0,2}\.\d{3}")
 _DECIMALS = {"m/s": 2, "l/min": 0, "gpm": 0, "kPa": 0, "bar": 2, "MPa": 3, "m³/s": 4}
 
 
