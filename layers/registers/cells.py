@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from unicodedata import normalize
 
 import pandas as pd
 
-from ...units import Kind
+from ...units import BORE, FLOW, LENGTH, PRESSURE, Kind
+
+#: The kinds of quantity that registers hold.
+MEASURES = (LENGTH, BORE, FLOW, PRESSURE)
 
 _NULLS = {"null", "<null>"}
 _NO_VALUE = {
@@ -30,9 +34,17 @@ _NO_VALUE = {
 }
 _GROUPING = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _NUMBER_AND_UNIT = re.compile(
-    r"(?:DN|Ø)?\s*([-+]?)\s*([\d.,]*\d[.,]?(?:[eE][-+]?\d+)?)\s*(\D*)", re.IGNORECASE
+    r"(?:DN|Ø)?\s*([-+]?)\s*([\d.,]*\d[.,]?(?:[eE][-+]?\d+)?)\s*(m3/[hs]|\D*)", re.IGNORECASE
 )
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+#: From what to what a real reading lies, in the product's units. A length may be anything.
+_PLAUSIBLE = {FLOW: (0.25, 2000.0), PRESSURE: (0.3, 250.0), BORE: (5.0, 3000.0)}
+
+
+class StoredNumber(str):
+    """The text of a cell that its file stores as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
 
 
 def as_text(value: object) -> str:
@@ -40,7 +52,9 @@ def as_text(value: object) -> str:
     if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
     if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else repr(float(value))
+        return str(int(value)) if value.is_integer() else StoredNumber(repr(float(value)))
+    if isinstance(value, Decimal | StoredNumber):
+        return StoredNumber(value)
     text = str(value).strip().strip("\u200b\ufeff")
     if excel_text := re.fullmatch(r'="(.*)"', text):  # how exports keep the zeros of 007 from Excel
         return excel_text[1]
@@ -52,37 +66,71 @@ def is_blank(text: str) -> bool:
 
 
 def parse_numbers(
-    texts: Sequence[str], decimal_sign: str | None, kind: Kind | None = None, unit_size: float = 1.0
+    texts: Sequence[str],
+    decimal_sign: str | None,
+    kind: Kind | None = None,
+    unit_size: float = 1.0,
+    file_signs: frozenset[str] = frozenset(),
 ) -> list[float | None]:
-    """A column's numbers: NaN for an empty cell, None for one that is not surely a number.
+    """Read a column's numbers, with NaN for an empty cell and None for one that is not surely a number.
 
-    Whether ``1,234`` is a thousand or a little over one is settled by the column's other cells,
-    and failing that by ``decimal_sign``, which is what the kind of file suggests.
+    Whether ``1,234`` is a thousand or a little over one is settled by the column's other cells, and
+    then by ``file_signs``, the decimal signs in the rest of the file. Failing that, a flow, pressure or
+    bore takes its only plausible reading. Any other number takes a point as decimal, and a comma too
+    if ``decimal_sign``, which is what the kind of file suggests, is one.
     """
-    matches = [
-        _NUMBER_AND_UNIT.fullmatch(
-            _GROUPING.sub("", normalize("NFKC", text)).replace("−", "-").replace("–", "-")
-        )
-        for text in texts
-    ]
-    signs = {_decimal_sign(match[2]) for match in matches if match} - {None}
-    settled = signs.pop() if len(signs) == 1 else None
-    values: list[float | None] = []
-    for text, match in zip(texts, matches, strict=True):
-        if match is None:
-            values.append(math.nan if is_blank(text) else None)
-            continue
-        polarity, digits, suffix = match.groups()
-        sign = _decimal_sign(digits) or settled or (decimal_sign if "," in digits else ".")
-        value = _plain_number(digits, sign)
-        size: float | None = unit_size
-        if suffix:
-            unit = kind.unit(suffix) if kind else None
-            size = kind.units[unit] if kind and unit else None
-        values.append(
-            None if value is None or size is None else value * size * (-1 if polarity == "-" else 1)
-        )
-    return values
+    signs = decimal_signs(texts) or file_signs
+    return [_number(text, signs, decimal_sign, kind, unit_size) for text in texts]
+
+
+def decimal_signs(texts: Iterable[str]) -> frozenset[str]:
+    """Return the decimal signs that typed numbers give away. A stored number says nothing of typed ones."""
+    matches = (_match(text) for text in texts if not isinstance(text, StoredNumber))
+    return frozenset(
+        sign
+        for match in matches
+        if match and (sign := _decimal_sign(match[2])) and _plain_number(match[2], sign) is not None
+        if not match[3] or any(kind.unit(match[3]) for kind in MEASURES)
+    )
+
+
+def may_be_thousands(text: str) -> bool:
+    """Tell whether a cell is a typed number, such as ``1.200``, that has two readings."""
+    match = None if isinstance(text, StoredNumber) else _match(text)
+    return bool(match and _EITHER_WAY.fullmatch(match[2]))
+
+
+def _match(text: str) -> re.Match[str] | None:
+    return _NUMBER_AND_UNIT.fullmatch(
+        _GROUPING.sub("", normalize("NFKC", text)).replace("−", "-").replace("–", "-")
+    )
+
+
+def _number(
+    text: str, signs: frozenset[str], suggested: str | None, kind: Kind | None, size: float
+) -> float | None:
+    if (match := _match(text)) is None:
+        return math.nan if is_blank(text) else None
+    polarity, digits, suffix = match.groups()
+    if suffix:
+        if kind is None or (unit := kind.unit(suffix)) is None:
+            return None
+        size = kind.units[unit]
+    if isinstance(text, StoredNumber) or not _EITHER_WAY.fullmatch(digits):
+        sign: str | None = _decimal_sign(digits) or "."
+    elif len(signs) == 1:
+        (sign,) = signs
+    elif kind in _PLAUSIBLE:
+        sign = _only_plausible_sign(digits, size, *_PLAUSIBLE[kind])
+    else:
+        sign = None if signs else suggested if "," in digits else "."
+    value = _plain_number(digits, sign)
+    return None if value is None else value * size * (-1 if polarity == "-" else 1)
+
+
+def _only_plausible_sign(digits: str, size: float, least: float, most: float) -> str | None:
+    fitting = [sign for sign in ".," if least <= (_plain_number(digits, sign) or 0) * size <= most]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _decimal_sign(digits: str) -> str | None:

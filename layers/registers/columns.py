@@ -2,19 +2,45 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from ...units import Kind
 
 _SHAPEFILE_NAME_LENGTH = 10
-_SUFFIXES = {"lps": "ls", "lpm": "lmin", "mvp": "m", "mh2o": "m", "cmh": "m3h"}
+_SUFFIXES = {
+    **dict.fromkeys(("lps", "lsek", "lsec", "dm3s"), "ls"),
+    **dict.fromkeys(("lpm", "dm3min"), "lmin"),
+    **dict.fromkeys(("usgpm", "galmin"), "gpm"),
+    **dict.fromkeys(("mvp", "mh2o"), "m"),
+    **dict.fromkeys(("inch", "inches"), "in"),
+    "cmh": "m3h",
+    "psig": "psi",
+    "feet": "ft",
+}
 
 
 def fold(text: str) -> str:
     """Lower case, without accents, spaces or punctuation: ``Markhöjd (m)`` is ``markhojdm``."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", text).casefold() if letter.isalnum())
+
+
+@cache
+def _unit_sizes(kind: Kind | None) -> dict[str, float]:
+    units = {fold(unit): size for unit, size in kind.units.items()} if kind else {}
+    units |= {spelling: units[unit] for spelling, unit in _SUFFIXES.items() if unit in units}
+    if "m" in units:
+        units |= {"moh": 1.0, "rh2000": 1.0}  # metres above the sea, in Swedish registers
+    return units
+
+
+def unit_ending(heading: str, kind: Kind | None) -> float | None:
+    """Return the size of the unit that any heading's last words spell, as in ``Durchfluss (l/min)``."""
+    words = [fold(word) for word in re.findall(r"[^\W_]+", heading)]
+    endings = ("".join(words[start:]) for start in range(len(words)))
+    return next((_unit_sizes(kind)[ending] for ending in endings if ending in _unit_sizes(kind)), None)
 
 
 @dataclass(frozen=True)
@@ -23,20 +49,18 @@ class Column:
 
     headings: str
     kind: Kind | None = None
+    #: True for a column of numbers that have no unit.
+    is_ratio: bool = False
 
     @cached_property
-    def _spellings(self) -> dict[str, tuple[int, float]]:
-        units = {"": 1.0} | (
-            {fold(unit): size for unit, size in self.kind.units.items()} if self.kind else {}
-        )
-        units |= {spelling: units[unit] for spelling, unit in _SUFFIXES.items() if unit in units}
-        if "m" in units:
-            units |= {"moh": 1.0, "rh2000": 1.0}  # metres above the sea, in Swedish registers
-        spellings: dict[str, tuple[int, float]] = {}
+    def _spellings(self) -> dict[str, tuple[int, float | None]]:
+        """Each way to write a heading, whole or cut as a Shapefile cuts it, with its rank and its unit."""
+        units = {"": None, **_unit_sizes(self.kind)}
+        spellings: dict[str, tuple[int, float | None]] = {}
         for rank, heading in enumerate(self.headings.split()):
-            for suffix, size in units.items():
-                spellings.setdefault(fold(heading) + suffix, (rank, size))
-            spellings.setdefault(fold(heading[:_SHAPEFILE_NAME_LENGTH]), (rank, 1.0))
+            for name in (heading, heading[:_SHAPEFILE_NAME_LENGTH]):
+                for suffix, size in units.items():
+                    spellings.setdefault(fold(name) + suffix, (rank, size))
         return spellings
 
     def rank(self, heading: str) -> int | None:
@@ -45,17 +69,13 @@ class Column:
         return found[0] if found else None
 
     def states_unit(self, heading: str) -> bool:
-        """Whether a heading that fits ends in a unit."""
-        names = self.headings.split()
-        return all(fold(heading) not in (fold(name), fold(name[:_SHAPEFILE_NAME_LENGTH])) for name in names)
+        """Tell whether a heading ends in a unit."""
+        return self.unit_size(heading) is not None
 
-    def unit_size(self, heading: str) -> float:
-        """The unit that a heading ends in, in the product's own unit."""
-        if found := self._spellings.get(fold(heading)):
-            return found[1]
-        last_word = "".join(letter if letter.isalnum() else " " for letter in heading).split()[1:][-1:]
-        unit = self.kind.unit(last_word[0]) if self.kind and last_word else None
-        return self.kind.units[unit] if self.kind and unit else 1.0
+    def unit_size(self, heading: str) -> float | None:
+        """Return the unit that a heading ends in, in the product's own unit, or None if it states none."""
+        found = self._spellings.get(fold(heading))
+        return found[1] if found else unit_ending(heading, self.kind)
 
 
 EASTING = Column("easting east e öst östlig e_koord e_koordinat")
@@ -65,4 +85,5 @@ Y = Column("y y_coord y_coordinate y_koord y_koordinat point_y")
 LONGITUDE = Column("longitude longitud lon long lng")
 LATITUDE = Column("latitude latitud lat")
 WKT = Column("wkt geometry geom wkt_geom geometri")
-POSITION_COLUMNS = (EASTING, NORTHING, X, Y, LONGITUDE, LATITUDE, WKT)
+COORDINATES = (EASTING, NORTHING, X, Y, LONGITUDE, LATITUDE)
+POSITION_COLUMNS = (*COORDINATES, WKT)

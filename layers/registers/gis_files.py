@@ -22,7 +22,7 @@ from ...errors import InputError
 from ...files import Origin, check_size, decode
 from ...language import tr
 from ..crs import WGS84, parse_crs
-from .cells import as_text
+from .cells import StoredNumber, as_text
 from .register import Register, Wanted, check_row_count, choose_layer
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -114,7 +114,10 @@ def _states_code_page(table: Path) -> bool:
 def _decode_cells(register: Register, encoding: str | None) -> None:
     texts = [text for heading, cells in register.cells.items() for text in (heading, *cells)]
     decoded = decode("\x1f".join(texts).encode("latin-1", "replace"), register.origin.name, encoding)
-    texts = decoded.text.split("\x1f")
+    texts = [
+        old if isinstance(old, StoredNumber) else new
+        for old, new in zip(texts, decoded.text.split("\x1f"), strict=False)
+    ]
     step = len(register.rows) + 1
     register.cells = {texts[start]: texts[start + 1 : start + step] for start in range(0, len(texts), step)}
     register.notes += decoded.notes(register.origin.name)

@@ -32,6 +32,7 @@ def read_register(
         raise InputError(
             tr("{file} has no rows. Check the file, or the selection.", file=register.origin.name)
         )
+    register.quantities = set(filter(wanted.holds_numbers, register.cells))
     if register.geometry is None or all(shape is None for shape in register.geometry):
         register.geometry = None
         tables.add_positions(register)

@@ -12,9 +12,10 @@ from shapely import Geometry
 from ...errors import InputError
 from ...files import Origin
 from ...language import listing, tr
+from ...units import FLOW, LENGTH, PRESSURE
 from ..crs import crs_name
-from .cells import parse_numbers
-from .columns import Column, fold
+from .cells import decimal_signs, may_be_thousands, parse_numbers
+from .columns import COORDINATES, Column, fold, unit_ending
 
 MAX_ROWS = 1_000_000
 
@@ -36,6 +37,14 @@ class Wanted:
             for heading in headings
         )
 
+    def holds_numbers(self, heading: str) -> bool:
+        """Tell whether a heading is that of a quantity, and so not of ids, dates or free text."""
+        if fitting := [column for column in self.columns if column.rank(heading) is not None]:
+            return any(column.kind or column.is_ratio for column in fitting)
+        return any(column.rank(heading) is not None for column in COORDINATES) or any(
+            unit_ending(heading, kind) for kind in (LENGTH, FLOW, PRESSURE)
+        )
+
 
 @dataclass(eq=False)
 class Register:
@@ -50,6 +59,10 @@ class Register:
     #: By place in ``rows``: why that row cannot be used.
     problems: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    #: The headings of the columns that hold quantities. Their decimal signs speak for the whole file.
+    quantities: set[str] = field(default_factory=set)
+    #: By heading: what a row of units under the header says.
+    units: dict[str, str] = field(default_factory=dict)
 
     def find(self, column: Column, named: str | None = None) -> str | None:
         """The heading that the user named, or else the one that fits best."""
@@ -76,25 +89,42 @@ class Register:
         return {"layer": layer, "crs": self.crs and crs_name(self.crs), "columns": columns}
 
     def texts(self, heading: str | None) -> list[str]:
-        return self.cells[heading] if heading else [""] * len(self.rows)
+        return list(map(str, self.cells[heading])) if heading else [""] * len(self.rows)
 
-    def numbers(self, heading: str | None, column: Column) -> list[float | None]:
-        """None for an empty cell. One that is no number becomes the problem of its row."""
-        texts = self.texts(heading)
-        values = parse_numbers(texts, self.decimal_sign, column.kind, column.unit_size(heading or ""))
+    def unit_size(self, heading: str, column: Column) -> float | None:
+        """Return the unit that a column's heading or the row under it states, in the product's own unit."""
+        return column.unit_size(heading) or unit_ending(self.units.get(heading, ""), column.kind)
+
+    def numbers(self, heading: str | None, column: Column, unit_size: float = 1.0) -> list[float | None]:
+        """Read a column's numbers, with None for an empty cell.
+
+        A cell that is no number becomes the problem of its row. ``unit_size`` is for a column that
+        states no unit.
+        """
+        if heading is None:
+            return [None] * len(self.rows)
+        texts = self.cells[heading]
+        others = (cell for other in self.quantities for cell in self.cells[other])
+        signs = decimal_signs(others) if any(map(may_be_thousands, texts)) else frozenset()
+        size = self.unit_size(heading, column) or unit_size
+        values = parse_numbers(texts, self.decimal_sign, column.kind, size, signs)
         for place, value in enumerate(values):
             if value is None:
-                self.problems.setdefault(
-                    place,
-                    tr(
-                        "{file}, row {row}: “{value}” under {column} is not clearly a number. Correct the cell.",
-                        file=self.origin.name,
-                        row=self.rows[place],
-                        value=texts[place],
-                        column=heading,
-                    ),
-                )
+                self.problems.setdefault(place, self._unreadable(heading, place))
         return [value if value == value else None for value in values]
+
+    def _unreadable(self, heading: str, place: int) -> str:
+        text = self.cells[heading][place]
+        where = {"file": self.origin.name, "row": self.rows[place], "value": text, "column": heading}
+        if may_be_thousands(text) and text[-1].isdigit():
+            return tr(
+                "{file}, row {row}: “{value}” under {column} could hold thousands or decimals. "
+                "Write it without a separator, or with two or four decimals.",
+                **where,
+            )
+        return tr(
+            "{file}, row {row}: “{value}” under {column} is not clearly a number. Correct the cell.", **where
+        )
 
     def needed(self, column: Column) -> str:
         if (heading := self.find(column)) is None:

@@ -16,10 +16,9 @@ import shapely
 from ...errors import InputError
 from ...files import Origin, check_size, decode
 from ...language import tr
-from ...units import BORE, FLOW, LENGTH, PRESSURE
 from ..crs import WGS84
 from . import columns
-from .cells import as_text
+from .cells import MEASURES, as_text
 from .columns import fold
 from .register import MAX_ROWS, Register, Wanted, check_row_count, choose_layer
 
@@ -134,6 +133,7 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
     place = _header_place(lines, wanted)
     header_line, header = lines[place]
     body = [(line, cells) for line, cells in lines[place + 1 :] if cells != header]
+    units: list[str] = []
     if body and _holds_units(body[0][1]):
         units = body.pop(0)[1]
         header = [
@@ -154,6 +154,7 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
                 )
             )
     register = Register(origin, [line for line, _ in body], cells, decimal_sign=decimal_sign)
+    register.units = dict(zip(header, units, strict=False))
     for index, (line, row) in enumerate(body):
         if decimal_sign is None and any(row[len(header) :]):
             register.problems[index] = tr(
@@ -168,9 +169,7 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
 def _holds_units(cells: list[str]) -> bool:
     """A row such as ``, m, m, (mm)`` under the header."""
     units = [cell.strip("()[]. ") for cell in cells if fold(cell)]
-    return bool(units) and all(
-        any(kind.unit(unit) for kind in (LENGTH, BORE, FLOW, PRESSURE)) for unit in units
-    )
+    return bool(units) and all(any(kind.unit(unit) for kind in MEASURES) for unit in units)
 
 
 def _with_unit(heading: str, unit: str, wanted: Wanted) -> str:
