@@ -4,7 +4,32 @@ from __future__ import annotations
 
 from ..language import later
 from .description import Parameter, Type
-from .parameters import file_parameters
+from .parameters import column, file_parameters, setting
+
+#: The options that name a column of a table of tests, by what the column holds.
+TEST_FIELDS = {
+    "flow": column("flow_field", later("Column with the test's flow"), "tests"),
+    "pressure": column("pressure_field", later("Column with the pressure of each reading"), "tests"),
+    "static": column("static_field", later("Column with the static pressure"), "tests"),
+    "residual": column("residual_field", later("Column with the residual pressure"), "tests"),
+    "date": column("date_field", later("Column with the test's date"), "tests"),
+    "hydrant_id": column("hydrant_field", later("Column with the tested hydrant's id"), "tests"),
+}
+TEST_UNITS = {
+    "flow": setting(
+        "flow_unit",
+        later("Unit of the tests' flows"),
+        later("L/s, l/min, m³/h or gpm, for columns whose heading states none."),
+        "UNIT",
+    ),
+    "pressure": setting(
+        "pressure_unit",
+        later("Unit of the tests' pressures"),
+        later("m, bar, kPa, MPa, psi or ft, for columns whose heading states none."),
+        "UNIT",
+    ),
+}
+TEST_TABLE_PARAMETERS = (*TEST_FIELDS.values(), *TEST_UNITS.values())
 
 TEST_PARAMETERS = (
     Parameter(
@@ -16,6 +41,7 @@ TEST_PARAMETERS = (
         is_positional=True,
     ),
     *file_parameters("tests", later("Layer of the tests"), later("The tests' coordinate system")),
+    *TEST_TABLE_PARAMETERS,
 )
 
 DESIGN_POINT_PARAMETERS = (

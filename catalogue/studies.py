@@ -6,7 +6,13 @@ from dataclasses import replace
 
 from ..language import later
 from .application import APPLICATION_PARAMETERS
-from .capacity_tests import DESIGN_POINT_PARAMETERS, GROUP_PARAMETERS, REVIEW_TESTS, TEST_PARAMETERS
+from .capacity_tests import (
+    DESIGN_POINT_PARAMETERS,
+    GROUP_PARAMETERS,
+    REVIEW_TESTS,
+    TEST_PARAMETERS,
+    TEST_TABLE_PARAMETERS,
+)
 from .description import Parameter, Study, Type
 from .parameters import (
     MODEL_PARAMETERS,
@@ -25,7 +31,7 @@ REVIEW = Study(
         "Draws fire water at each hydrant in turn, and gives its capacity, its verdict against the standard "
         "and the reason. What cannot be computed is marked as not assessed."
     ),
-    parameters=(*REVIEW_PARAMETERS, REVIEW_TESTS),
+    parameters=(*REVIEW_PARAMETERS, REVIEW_TESTS, *TEST_TABLE_PARAMETERS),
     geopackage="review.gpkg",
     layers=("hydrants", *NETWORK_LAYERS, "areas"),
     table="hydrants",

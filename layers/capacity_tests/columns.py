@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ...catalogue.capacity_tests import TEST_FIELDS, TEST_UNITS
 from ...errors import InputError
-from ...language import tr
-from ...units import BORE, FLOW, LENGTH, PRESSURE
+from ...language import listing, tr
+from ...units import BORE, FLOW, LENGTH, PRESSURE, Kind
 from ..registers.cells import is_blank
 from ..registers.columns import Column
 from ..registers.register import Register, Wanted
@@ -13,41 +18,140 @@ TEST_ID = Column("test_id test prov_id prov provnummer provnr test_no id")
 #: What tells two tests with one id apart.
 CIRCUMSTANCES = {
     "site": Column("site plats anläggning objekt fastighet property location"),
-    "date": Column("date datum provdatum test_date year år"),
+    "date": Column(
+        "test_date date_tested date_of_test tested_on flow_test_date provdatum provningsdatum testdatum "
+        "date datum test_datetime datetime date_time timestamp flow_date last_test_date last_tested last_test "
+        "date_inspected inspection_date date_of_inspection insp_date inspected_on last_inspection_date "
+        "last_inspected besiktningsdatum kontrolldatum mätdatum tested test_year year_tested provår year år"
+    ),
     "valve_case": Column("valve_case ventilfall ventilläge driftfall"),
     "pump": Column("pump booster booster_pump"),
-    "hydrant_id": Column("hydrant_id hydrant brandpost brandpost_id"),
+    "hydrant_id": Column(
+        "hydrant_id hydrant brandpost brandpost_id bp_id brandpostnummer brandpost_nr bp_nr hydrant_no "
+        "hydrant_number hydrant_num hydrant_nr hydrant_name hyd_id hyd_no hyd_num hyd_nr fh_id fh_no "
+        "test_hydrant residual_hydrant beteckning littera facility_id asset_id"
+    ),
     "node_id": Column("node_id node junction nod knutpunkt"),
     "time": Column("time hour clock_time tid klockslag klockan"),
     "gauge": Column("gauge gauge_at mätpunkt"),
     "closed": Column("closed closed_links closed_pipes closed_valves shut stängda stängda_ledningar"),
 }
+#: What a register calls its hydrants, and a table of tests may call anything.
+_PERHAPS_HYDRANT = Column("id nummer nr name namn ref unit_id feature_id")
 MEASURED = {
-    "flow": Column("flow flöde test_flow provflöde uttag q", FLOW),
+    "flow": Column("flow flöde test_flow provflöde uttag q flow_rate measured_flow observed_flow", FLOW),
     "pressure": Column("pressure tryck p h", PRESSURE),
-    "static": Column("static static_pressure statiskt_tryck statiskt vilotryck", PRESSURE),
-    "residual": Column("residual residual_pressure resttryck dynamiskt_tryck flödestryck", PRESSURE),
-    "pitot": Column("pitot pitot_pressure pitottryck", PRESSURE),
-    "outlet": Column("outlet outlet_diameter outlet_bore nozzle munstycke utlopp", BORE),
-    "coefficient": Column("coefficient discharge_coefficient koefficient c"),
+    "static": Column(
+        "static static_pressure statiskt_tryck statiskt vilotryck static_press static_pres", PRESSURE
+    ),
+    "residual": Column(
+        "residual residual_pressure resttryck dynamiskt_tryck flödestryck residual_press residual_pres",
+        PRESSURE,
+    ),
+    "pitot": Column("pitot pitot_pressure pitottryck pitot_reading pitot_press", PRESSURE),
+    "outlet": Column(
+        "outlet outlet_diameter outlet_bore nozzle munstycke utlopp outlet_size nozzle_size", BORE
+    ),
+    "coefficient": Column("coefficient discharge_coefficient koefficient c", is_ratio=True),
     "bore": Column("bore diameter dimension innerdiameter", BORE),
     "design_flow": Column("design_flow dimensionerande_flöde dim_flöde", FLOW),
     "design_pressure": Column("design_pressure dimensionerande_tryck dim_tryck", PRESSURE),
     "gauge_level": Column("gauge_level gauge_elevation manometernivå mätarnivå", LENGTH),
 }
-WANTED = Wanted("Point", ("test", "prov"), (TEST_ID, *CIRCUMSTANCES.values(), *MEASURED.values()))
+_COLUMNS = {"test_id": TEST_ID, **CIRCUMSTANCES, **MEASURED}
+_WANTED = Wanted("Point", ("test", "prov"), tuple(_COLUMNS.values()))
+_UNIT_OPTIONS = {FLOW: TEST_UNITS["flow"], PRESSURE: TEST_UNITS["pressure"]}
 
 
-def require_unit(register: Register, heading: str, column: Column) -> None:
-    """600 l/min taken for L/s would pass anything, so no unit is ever guessed."""
-    if column.kind is None or column.states_unit(heading):
-        return
-    if any(not is_blank(cell) and not cell[-1].isalpha() for cell in register.texts(heading)):
+@dataclass(frozen=True)
+class TableOptions:
+    """What the user says of a table: ``headings`` by their content, and ``units`` for columns that state none."""
+
+    headings: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[Kind, str] = field(default_factory=dict)
+
+    @classmethod
+    def from_arguments(cls, given: Mapping[str, Any]) -> TableOptions:
+        """Take the options from a study's arguments."""
+        units = {}
+        for kind, option in _UNIT_OPTIONS.items():
+            if given[option.name] is None:
+                continue
+            if (unit := kind.unit(str(given[option.name]))) is None:
+                choices = tr("Use one of {names}.", names=", ".join(kind.units))
+                raise InputError(f"{option.in_errors}: {choices}")
+            units[kind] = unit
+        return cls({role: given[one.name] for role, one in TEST_FIELDS.items() if given[one.name]}, units)
+
+    @property
+    def wanted(self) -> Wanted:
+        return replace(_WANTED, headings=tuple(self.headings.values()))
+
+
+def find_headings(register: Register, options: TableOptions) -> dict[str, str]:
+    """Find the heading of each column that the table has. One that the user named holds nothing else."""
+    named = {
+        role: heading
+        for role, name in options.headings.items()
+        if (heading := register.find(_COLUMNS[role], name))
+    }
+    rest = replace(
+        register, cells={key: cells for key, cells in register.cells.items() if key not in named.values()}
+    )
+    headings = {role: found for role, column in _COLUMNS.items() if (found := rest.find(column))} | named
+    if "residual" in named and "pressure" not in named:
+        headings.pop("pressure", None)
+    if not (headings.keys() & {"flow", "pitot"} and headings.keys() & {"pressure", "residual"}):
         raise InputError(
             tr(
-                "{file}: the column “{column}” does not say its unit. End the heading with one of: {units}.",
+                "{file} needs a flow and a pressure column, such as flow_lpm and pressure_bar. It has: {columns}. "
+                "Name them with --flow-field and --pressure-field, or with --flow-field, --static-field and "
+                "--residual-field, and give their units with --flow-unit and --pressure-unit.",
                 file=register.origin.name,
-                column=heading,
-                units=", ".join(column.kind.units),
+                columns=listing(list(register.cells), 20),
             )
         )
+    has_place = register.geometry or headings.keys() & {"hydrant_id", "node_id", "site"}
+    if not has_place and "pressure" not in headings and (guess := rest.find(_PERHAPS_HYDRANT)):
+        headings["hydrant_id"] = guess
+        register.notes.append(
+            tr(
+                "{file}: the column “{column}” is taken for the hydrant's id. If it is not, name that column "
+                "(--hydrant-field).",
+                file=register.origin.name,
+                column=guess,
+            )
+        )
+    return headings
+
+
+def unit_size(register: Register, heading: str, column: Column, options: TableOptions) -> float:
+    """Return the size of a measured column's unit, which is its own or else the one that the user gave.
+
+    600 l/min taken for L/s would pass anything, so no unit is ever guessed.
+    """
+    if (kind := column.kind) is None:
+        return 1.0
+    stated = register.unit_size(heading, column)
+    given = kind.units[options.units[kind]] if kind in options.units else None
+    where = {"file": register.origin.name, "column": heading}
+    if stated and given and stated != given:
+        register.notes.append(
+            tr(
+                "{file}: the column “{column}” states its own unit, so {option} was not applied to it.",
+                option=_UNIT_OPTIONS[kind].flag,
+                **where,
+            )
+        )
+    if size := stated or given:
+        return size
+    if all(is_blank(cell) or cell[-1].isalpha() for cell in register.texts(heading)):
+        return 1.0  # each cell has its own unit
+    complaint = tr(
+        "{file}: the column “{column}” does not say its unit. End the heading with one of: {units}.",
+        units=", ".join(kind.units),
+        **where,
+    )
+    if kind in _UNIT_OPTIONS:
+        complaint += " " + tr("Or give the unit with {option}.", option=_UNIT_OPTIONS[kind].flag)
+    raise InputError(complaint)

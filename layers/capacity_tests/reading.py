@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
-import re
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import PurePath
 from typing import Any
 
 from shapely import Point
 
-from ...errors import InputError
 from ...hydraulics.field.curves import Reading, pitot_flow_lps
-from ...language import listing, number, tr
+from ...language import number, tr
 from ..registers.cells import is_blank
 from ..registers.columns import fold
 from ..registers.reader import Source, read_register
 from ..registers.register import Register
 from ..service_status import NO
-from .columns import CIRCUMSTANCES, MEASURED, TEST_ID, WANTED, require_unit
+from .columns import CIRCUMSTANCES, MEASURED, TableOptions, find_headings, unit_size
+from .dates import Dated, read_dates, without_time
 
 _LEAST_COEFFICIENT = 0.7  # of NFPA 291's three, and so the one that gives the least flow
 _ONE_FOR_THE_TEST = ("static", "bore", "design_flow", "design_pressure", "gauge_level")
 # Beyond these a figure is a placeholder, or in another unit than its heading says.
 _MOST = {"flow": 2000.0, "pressure": 400.0, "static": 400.0, "residual": 400.0, "pitot": 400.0}
 _MAY_BE_ZERO = ("flow", "pressure", "static", "residual", "pitot", "design_pressure")
-_YEAR_FIRST = re.compile(r"(?P<y>(?:19|20)\d\d)(?:[-/.]?(?P<m>\d\d)(?:[-/.]?(?P<d>\d\d))?)?(?:[ T].*)?")
-_DAY_FIRST = re.compile(r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>\d{4})")
-
 _NO_PUMP = {"", "off", "av", "utan", "utanpump", "ingen", "without", *NO}
 
 Numbers = dict[str, float]
@@ -47,6 +42,7 @@ class CapacityTest:
     point: Point | None
     problems: list[str]
     assumptions: list[str]
+    dated: Dated = field(default_factory=Dated)
 
     @property
     def has_pump(self) -> bool:
@@ -54,30 +50,28 @@ class CapacityTest:
 
     @property
     def day(self) -> date | None:
-        """None where the date is missing, or could be read in two ways."""
-        text = self.about["date"]
-        if found := _YEAR_FIRST.fullmatch(text) or _DAY_FIRST.fullmatch(text):
-            with suppress(ValueError):
-                return date(*(int(found[part] or 1) for part in "ymd"))
-        return None
+        """The test's day, or the first of its month or year. None where it is missing or not settled."""
+        return self.dated.day
+
+    @property
+    def date_range(self) -> tuple[date, date] | None:
+        """The earliest and the latest day that the date can mean. None if missing, unreadable or in the future."""
+        return self.dated.date_range
 
 
-def read_tests(source: Source, **reading: Any) -> tuple[list[CapacityTest], Register]:
-    """One row for each reading, or one for each test with its static and residual pressure."""
-    register = read_register(source, WANTED, **reading)
-    headings = {name: found for name, column in MEASURED.items() if (found := register.find(column))}
-    if not (headings.keys() & {"flow", "pitot"} and headings.keys() & {"pressure", "residual"}):
-        raise InputError(
-            tr(
-                "{file} needs a flow and a pressure column, such as flow_lpm and pressure_bar. It has: {columns}.",
-                file=register.origin.name,
-                columns=listing(list(register.cells), 20),
-            )
-        )
+def read_tests(
+    source: Source, options: TableOptions | None = None, **reading: Any
+) -> tuple[list[CapacityTest], Register]:
+    """Read a table with a row for each reading, or one for each test with its static and residual pressure."""
+    options = options or TableOptions()
+    register = read_register(source, options.wanted, **reading)
+    headings = find_headings(register, options)
+    measured = {name: heading for name, heading in headings.items() if name in MEASURED}
+    register.quantities = register.quantities - set(headings.values()) | set(measured.values())
     numbers: list[Numbers] = [{} for _ in register.rows]
-    for name, heading in headings.items():
-        require_unit(register, heading, MEASURED[name])
-        for place, value in enumerate(register.numbers(heading, MEASURED[name])):
+    for name, heading in measured.items():
+        size = unit_size(register, heading, MEASURED[name], options)
+        for place, value in enumerate(register.numbers(heading, MEASURED[name], size)):
             if value is not None and _is_possible(name, value):
                 numbers[place][name] = value
             elif value is not None:
@@ -88,11 +82,12 @@ def read_tests(source: Source, **reading: Any) -> tuple[list[CapacityTest], Regi
                     value=register.cells[heading][place],
                     column=heading,
                 )
-    one_row = "pressure" not in headings
-    return [
-        _test(register, name, dict(zip(CIRCUMSTANCES, about, strict=True)), places, numbers, one_row)
-        for (name, *about), places in _grouped(register, one_row).items()
-    ], register
+    tests = [
+        _test(register, headings, name, dict(zip(CIRCUMSTANCES, about, strict=True)), places, numbers)
+        for (name, *about), places in _grouped(register, headings, numbers).items()
+    ]
+    dates = read_dates(test.about["date"] for test in tests)
+    return [replace(test, dated=dates[test.about["date"]]) for test in tests], register
 
 
 def _is_possible(name: str, value: float) -> bool:
@@ -102,10 +97,12 @@ def _is_possible(name: str, value: float) -> bool:
     return 1e-6 < value <= most or (value == 0 and name in _MAY_BE_ZERO)
 
 
-def _grouped(register: Register, one_row: bool) -> dict[tuple[str, ...], list[int]]:
+def _grouped(
+    register: Register, headings: dict[str, str], numbers: list[Numbers]
+) -> dict[tuple[str, ...], list[int]]:
     """The rows of each test. A row without an id goes on with the test above it, as under a merged cell."""
-    ids = register.texts(register.find(TEST_ID))
-    columns = {name: register.texts(register.find(column)) for name, column in CIRCUMSTANCES.items()}
+    ids = register.texts(headings.get("test_id"))
+    columns = {name: register.texts(headings.get(name)) for name in CIRCUMSTANCES}
     groups: dict[tuple[str, ...], list[int]] = {}
     name = PurePath(register.origin.name).stem
     about = dict.fromkeys(columns, "")
@@ -114,11 +111,11 @@ def _grouped(register: Register, one_row: bool) -> dict[tuple[str, ...], list[in
             key: "" if is_blank(cells[place]) else cells[place].replace("\xa0", " ")
             for key, cells in columns.items()
         }
-        if one_row:
+        if "pressure" not in headings:
             name, about = ids[place] or tr("row {row}", row=row), own
         elif not groups or ids[place] not in ("", name):
             name, about = ids[place] or name, own
-        elif any(own[key] not in ("", about[key]) for key in own if key != "time"):
+        elif _starts_anew(own, about, is_static=numbers[place].get("flow") == 0):
             # Another test under the same id. It stays at the same place, but not with the same valves.
             about = own | {
                 key: own[key] or about[key] for key in ("site", "date", "hydrant_id", "node_id", "gauge")
@@ -127,13 +124,21 @@ def _grouped(register: Register, one_row: bool) -> dict[tuple[str, ...], list[in
     return groups
 
 
+def _starts_anew(own: dict[str, str], about: dict[str, str], *, is_static: bool) -> bool:
+    """Tell whether a row's circumstances are those of another test. The clock runs on during one."""
+    changed = {key for key in own if own[key] not in ("", about[key])} - {"time"}
+    if not is_static and without_time(own["date"]) == without_time(about["date"]):
+        changed.discard("date")
+    return bool(changed)
+
+
 def _test(
     register: Register,
+    headings: dict[str, str],
     name: str,
     about: dict[str, str],
     places: list[int],
     numbers: list[Numbers],
-    one_row: bool,
 ) -> CapacityTest:
     problems = [register.problems[place] for place in places if place in register.problems]
     assumptions, readings, figures = [], [], {}
@@ -167,11 +172,12 @@ def _test(
                 tr(
                     "{file}: this test has several values under {column}. Keep one.",
                     file=register.origin.name,
-                    column=register.find(MEASURED[key]),
+                    column=headings[key],
                 )
             )
     shapes = [register.geometry[place] for place in places] if register.geometry else []
     point = next((shape.centroid for shape in shapes if shape is not None and not shape.is_empty), None)
     rows = [register.rows[place] for place in places]
-    one_row = (one_row or "static" in numbers[places[0]]) and len({flow for flow, _ in readings if flow}) <= 1
+    has_static = "pressure" not in headings or "static" in numbers[places[0]]
+    one_row = has_static and len({flow for flow, _ in readings if flow}) <= 1
     return CapacityTest(name, rows, about, readings, one_row, figures, point, problems, assumptions)

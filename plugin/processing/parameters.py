@@ -26,6 +26,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from ...catalogue import Parameter, Study, Type
 from ...catalogue.parameters import XY_CRS
@@ -193,6 +194,8 @@ def _export(source: QgsProcessingFeatureSource, folder: Path) -> Path:
         value = compat.plain(value)
         if isinstance(value, float) and not math.isfinite(value):
             return None
+        if isinstance(value, (QDate, QDateTime)):
+            return value.toString(Qt.DateFormat.ISODate)
         return value if value is None or isinstance(value, (bool, int, float, str)) else str(value)
 
     names = source.fields().names()

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...hydraulics.field.calibration import calibrate_groups
 from ...hydraulics.field.roughness import Groups
 from ...language import tr
+from ...layers.capacity_tests.columns import TableOptions
 from ...layers.capacity_tests.reading import read_tests
 from ...layers.pipe_groups import group_pipes
 from ...layers.registers.reader import Source
@@ -42,6 +43,14 @@ def calibrate(
     ignore_unsupported: bool = False,
     tests_layer: str | None = None,
     tests_crs: Any = None,
+    flow_field: str | None = None,
+    pressure_field: str | None = None,
+    static_field: str | None = None,
+    residual_field: str | None = None,
+    date_field: str | None = None,
+    hydrant_field: str | None = None,
+    flow_unit: str | None = None,
+    pressure_unit: str | None = None,
     id_field: str | None = None,
     node_field: str | None = None,
     ground_field: str | None = None,
@@ -63,7 +72,11 @@ def calibrate(
 def _calibrate(case: Case, given: Arguments) -> Calibration:
     town = read_town(case, given)
     tests, register = read_tests(
-        given["tests"], layer=given["tests_layer"], crs=given["tests_crs"], encoding=case.encoding
+        given["tests"],
+        TableOptions.from_arguments(given),
+        layer=given["tests_layer"],
+        crs=given["tests_crs"],
+        encoding=case.encoding,
     )
     grouping = group_pipes(case.layout, given["group_by"], given["pipes"], case.encoding)
     survey, entries, notes = enter(town, tests, register)

@@ -9,6 +9,7 @@ from ...catalogue import FLOWTEST
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import InputError
 from ...language import number, tr
+from ...layers.capacity_tests.columns import TableOptions
 from ...layers.capacity_tests.reading import read_tests
 from ...layers.registers.reader import Source
 from ...standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH
@@ -35,13 +36,22 @@ def flowtest(
     encoding: str | None = None,
     tests_layer: str | None = None,
     tests_crs: Any = None,
+    flow_field: str | None = None,
+    pressure_field: str | None = None,
+    static_field: str | None = None,
+    residual_field: str | None = None,
+    date_field: str | None = None,
+    hydrant_field: str | None = None,
+    flow_unit: str | None = None,
+    pressure_unit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> FlowTests:
     """Fit, judge and compare the capacity tests in a table. No model is needed.
 
     ``at_flow`` (L/s) and ``at_pressure`` (m) are the design point, and ``bore`` (mm) is that of the
-    test pipe. Each replaces a test's own column, and may be text with a unit.
+    test pipe. Each replaces a test's own column, and may be text with a unit. The arguments that end in
+    ``_field`` name the table's columns, and those in ``_unit`` give the units that its headings lack.
     """
     return run_and_write(FlowTests, _flowtest, locals())
 
@@ -62,7 +72,11 @@ def _flowtest(given: Arguments) -> FlowTests:
         overload_pressure_m=criteria["overload_pressure"].value,
     )
     tests, register = read_tests(
-        given["tests"], layer=given["tests_layer"], crs=given["tests_crs"], encoding=given["encoding"]
+        given["tests"],
+        TableOptions.from_arguments(given),
+        layer=given["tests_layer"],
+        crs=given["tests_crs"],
+        encoding=given["encoding"],
     )
     analyses = [analyse(test, asked) for test in tests]
     points = [point for analysis in analyses for point in analysis.points]

@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from ...catalogue.profiles import DEFAULT_STANDARD
+from ...layers.capacity_tests.columns import TableOptions
 from ...layers.capacity_tests.reading import read_tests
 from ...layers.registers.reader import Source
 from ..case import Arguments, Case
@@ -50,6 +51,14 @@ def review(
     areas_layer: str | None = None,
     areas_crs: Any = None,
     tests: Source | None = None,
+    flow_field: str | None = None,
+    pressure_field: str | None = None,
+    static_field: str | None = None,
+    residual_field: str | None = None,
+    date_field: str | None = None,
+    hydrant_field: str | None = None,
+    flow_unit: str | None = None,
+    pressure_unit: str | None = None,
     encoding: str | None = None,
     ignore_unsupported: bool = False,
     workers: int | None = None,
@@ -86,5 +95,6 @@ def review(
 
 def _review(case: Case, given: Arguments) -> Review:
     town = read_town(case, given)
-    tested = None if given["tests"] is None else read_tests(given["tests"], encoding=case.encoding)
+    table = TableOptions.from_arguments(given)
+    tested = None if given["tests"] is None else read_tests(given["tests"], table, encoding=case.encoding)
     return assemble(town, assess(town, given["progress"]), tested)
