@@ -20,6 +20,10 @@ FRICTION_EXPONENT = 1.85
 #: Different flows that a fit needs, zero among them.
 LEAST_FLOWS = 4
 NFPA_RESIDUAL_M = 20 * PRESSURE.units["psi"]
+#: An outlet of 4 inches or more is a pumper outlet, which does not run full.
+_PUMPER_OUTLET_MM = 100.0
+#: NFPA 291's further coefficient for one, by the pitot pressure in psi. Second-hand: see the manual.
+_PUMPER_COEFFICIENTS = {2: 0.97, 3: 0.92, 4: 0.89, 5: 0.86, 6: 0.84, 7: 0.83}
 
 
 class Reading(NamedTuple):
@@ -111,8 +115,17 @@ def least_between(readings: Sequence[Reading], flow_lps: float) -> float:
     return min(chord(after), max([points[after].pressure_m, *neighbours]))
 
 
+def pumper_coefficient(pitot_m: float, outlet_mm: float) -> float:
+    """Return NFPA 291's further coefficient for a pumper outlet, or 1 for a smaller outlet."""
+    if outlet_mm < _PUMPER_OUTLET_MM:
+        return 1.0
+    psi = pitot_m / PRESSURE.units["psi"]
+    return float(np.interp(psi, list(_PUMPER_COEFFICIENTS), list(_PUMPER_COEFFICIENTS.values())))
+
+
 def pitot_flow_lps(pitot_m: float, outlet_mm: float, coefficient: float) -> float:
-    """NFPA 291's Q = 29.84·c·d²·√p, in gpm, inches and psi."""
+    """Return NFPA 291's Q = 29.84·c·d²·√p (in gpm, inches and psi), lessened for a pumper outlet."""
+    coefficient *= pumper_coefficient(pitot_m, outlet_mm)
     inches, psi = outlet_mm / BORE.units["in"], pitot_m / PRESSURE.units["psi"]
     return 29.84 * coefficient * inches**2 * math.sqrt(psi) * FLOW.units["gpm"]
 

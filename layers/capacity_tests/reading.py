@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import PurePath
@@ -9,7 +10,7 @@ from typing import Any
 
 from shapely import Point
 
-from ...hydraulics.field.curves import Reading, pitot_flow_lps
+from ...hydraulics.field.curves import Reading, pitot_flow_lps, pumper_coefficient
 from ...language import number, tr
 from ..registers.cells import is_blank
 from ..registers.columns import fold
@@ -132,6 +133,17 @@ def _starts_anew(own: dict[str, str], about: dict[str, str], *, is_static: bool)
     return bool(changed)
 
 
+def _pitot_assumptions(row: Numbers) -> Iterator[str]:
+    if "coefficient" not in row:
+        yield tr("The outlet's coefficient is assumed to be {value}.", value=number(_LEAST_COEFFICIENT))
+    if (further := pumper_coefficient(row["pitot"], row["outlet"])) < 1:
+        yield tr(
+            "The flow is multiplied by {value}, NFPA 291's further coefficient for a pumper outlet "
+            "(a second-hand figure).",
+            value=number(further, 3),
+        )
+
+
 def _test(
     register: Register,
     headings: dict[str, str],
@@ -141,16 +153,14 @@ def _test(
     numbers: list[Numbers],
 ) -> CapacityTest:
     problems = [register.problems[place] for place in places if place in register.problems]
-    assumptions, readings, figures = [], [], {}
+    assumptions: list[str] = []
+    readings, figures = [], {}
     for place in places:
         row = numbers[place]
         flow, pressure = row.get("flow"), row.get("pressure", row.get("residual"))
         if not flow and {"pitot", "outlet"} <= row.keys():
             flow = pitot_flow_lps(row["pitot"], row["outlet"], row.get("coefficient", _LEAST_COEFFICIENT))
-            if "coefficient" not in row:
-                assumptions = [
-                    tr("The outlet's coefficient is assumed to be {value}.", value=number(_LEAST_COEFFICIENT))
-                ]
+            assumptions += [text for text in _pitot_assumptions(row) if text not in assumptions]
         if flow is not None and pressure is not None:
             readings.append(Reading(flow, pressure))
         elif place not in register.problems:

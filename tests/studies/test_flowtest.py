@@ -208,3 +208,20 @@ def test_the_command_prints_json_and_writes_a_page_for_each_test(command, tmp_pa
     assert len(pages) == 3 and "<b>=A" in pages[1] and "57.7 %" in pages[1]
     assert "<b>=A" not in (tmp_path / "o/report.html").read_text(encoding="utf-8")
     assert pd.read_csv(tmp_path / "o/tests.csv")["test_id"][1] == "'=empty"
+
+
+@pytest.mark.parametrize(
+    ("outlet_in", "pitot_psi", "gpm"),
+    [
+        (4.5, 9, 29.84 * 0.9 * 20.25 * 3 * 0.83),
+        (4, 4, 29.84 * 0.9 * 16 * 2 * 0.89),
+        (4, 2.25, 29.84 * 0.9 * 16 * 1.5 * 0.9575),
+        (4, 1, 29.84 * 0.9 * 16 * 0.97),
+        (3.5, 9, 29.84 * 0.9 * 12.25 * 3),
+    ],
+)
+def test_a_pumper_outlet_has_a_further_coefficient(outlet_in, pitot_psi, gpm):
+    row = {"static_psi": 80, "residual_psi": 50, "pitot_psi": pitot_psi, "outlet_in": outlet_in, "c": 0.9}
+    test = only(pd.DataFrame([row]))
+    assert test["last_flow_lps"] / GPM_LPS == approx(gpm, abs=0.01)
+    assert ("pumper outlet" in test["message"]) == (outlet_in >= 4)
