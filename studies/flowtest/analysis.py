@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...hydraulics.field import curves
@@ -18,6 +18,7 @@ from ...standards.capacity_test import (
     faults_of,
     judge,
 )
+from ...units import LEAST_FIRE_FLOW_LPS
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,14 @@ class Asked:
     bore_mm: float | None = None
     overload_share: float = 1.0
     overload_pressure_m: float = 0.0
+    #: The larger flow and pressure that the user may have meant.
+    other_flow_lps: float | None = None
+    other_pressure_m: float | None = None
+
+    @property
+    def other_readings(self) -> dict[str, float]:
+        others = {"other_flow": self.other_flow_lps, "other_pressure": self.other_pressure_m}
+        return {name: value for name, value in others.items() if value}
 
 
 class Backtest(NamedTuple):
@@ -50,6 +59,8 @@ class Analysis:
     fits: dict[str, Fit]
     points: list[Judged]
     backtests: list[Backtest]
+    #: Why a verdict was withheld: ``tiny_flow``, or ``other_flow`` or ``other_pressure`` with that reading.
+    doubts: dict[str, float] = field(default_factory=dict)
 
     @property
     def status(self) -> str:
@@ -98,14 +109,33 @@ def analyse(test: CapacityTest, asked: Asked) -> Analysis:
     backtests = list(_backtests(test.readings, asked.exponent, bore)) if fits else []
     analysis = Analysis(test, flow, required, faults, fits, [], backtests)
     if flow and required is not None and analysis.is_believed:
-        analysis.points.extend(
-            judge(name, test.readings, fits, *demand)
-            for name, *demand in (
-                ("design", flow, required),
-                ("overload", flow * asked.overload_share, asked.overload_pressure_m),
-            )
-        )
+        analysis.points.extend(_judged(analysis, asked, flow, required))
+        _withhold_doubtful(analysis, asked, flow, required)
     return analysis
+
+
+def _judged(analysis: Analysis, asked: Asked, flow_lps: float, required_m: float) -> list[Judged]:
+    readings, fits = analysis.test.readings, analysis.fits
+    return [
+        judge("design", readings, fits, flow_lps, required_m),
+        judge("overload", readings, fits, flow_lps * asked.overload_share, asked.overload_pressure_m),
+    ]
+
+
+def _withhold_doubtful(analysis: Analysis, asked: Asked, flow_lps: float, required_m: float) -> None:
+    """Withhold each point's verdict unless it is as good by every reading of the design point."""
+    doubts = asked.other_readings
+    is_tiny = (asked.other_flow_lps or flow_lps) < LEAST_FIRE_FLOW_LPS
+    if is_tiny:
+        doubts["tiny_flow"] = flow_lps
+    if not doubts:
+        return
+    harder = _judged(analysis, asked, asked.other_flow_lps or flow_lps, asked.other_pressure_m or required_m)
+    for place, (point, other) in enumerate(zip(analysis.points, harder, strict=True)):
+        rank = STATUSES.index(point.status)
+        if rank > STATUSES.index("not_assessed") and (is_tiny or STATUSES.index(other.status) < rank):
+            analysis.points[place] = replace(point, status="not_assessed", pressure_m=None)
+            analysis.doubts.update(doubts)
 
 
 def _backtests(readings: list[Reading], exponent: float | None, bore_mm: float | None) -> Iterator[Backtest]:

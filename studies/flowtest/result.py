@@ -139,6 +139,7 @@ def _described(analysis: Analysis, change: Change | None, standard: Standard) ->
         **{name: text or None for name, text in test.about.items()},
         "message": " ".join(wording.sentences(analysis, change, standard)),
         "faults": analysis.faults,
+        "doubts": list(analysis.doubts),
         "rows": test.rows,
         "readings": [reading._asdict() for reading in test.readings],
         "static_pressure_m": analysis.static_m,

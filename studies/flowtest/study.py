@@ -20,9 +20,11 @@ from ..result import run_and_write
 from ..town.settings import Quantity
 from .analysis import Asked, analyse
 from .result import FlowTests, assemble
+from .wording import doubt_sentences
 
 _EXPONENTS = (0.5, 5.0)
 _MOST_FLOW_LPS = 10_000
+_MOST_BAR = 12.0  # a bare design pressure up to this is surely in bar
 
 
 def flowtest(
@@ -70,6 +72,8 @@ def _flowtest(given: Arguments) -> FlowTests:
         bore_mm=_within(given, "bore", BORE, 10, 2000),
         overload_share=criteria["overload_share"].value,
         overload_pressure_m=criteria["overload_pressure"].value,
+        other_flow_lps=None if given["at_flow"] is None else FLOW.other_reading(given["at_flow"]),
+        other_pressure_m=None if pressure is None else PRESSURE.other_reading(pressure, bar_up_to=_MOST_BAR),
     )
     tests, register = read_tests(
         given["tests"],
@@ -80,7 +84,7 @@ def _flowtest(given: Arguments) -> FlowTests:
     )
     analyses = [analyse(test, asked) for test in tests]
     points = [point for analysis in analyses for point in analysis.points]
-    assumptions = []
+    assumptions = list(doubt_sentences(asked.other_readings, standard))
     if points:
         assumptions.append(
             tr(

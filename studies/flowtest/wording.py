@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ...hydraulics.field.curves import NFPA_RESIDUAL_M
 from ...language import later, number, tr
 from ...layers.palette import NFPA_CLASSES, TEST_LOOKS
 from ...standards.capacity_test import PUBLISHED_HIT_RATES, Judged
 from ...standards.standard import Standard
-from ...units import FLOW
+from ...units import BAR, FLOW, LPM
 from .analysis import Analysis
 from .history import Change
 
@@ -47,6 +47,28 @@ def fault_sentences(analysis: Analysis) -> list[str]:
     return analysis.test.problems or [tr(FAULTS[fault]) for fault in analysis.faults]
 
 
+def doubt_sentences(doubts: Mapping[str, float], standard: Standard) -> Iterator[str]:
+    """Say what is doubtful about the design point, and how to settle it."""
+    if "other_pressure" in doubts:
+        yield tr(
+            "The design pressure may be meant as {pressure}, so a pass must hold for that too. "
+            "Give --at-pressure with its unit, and without a thousands separator.",
+            pressure=BAR(doubts["other_pressure"]),
+        )
+    if "other_flow" in doubts:
+        yield tr(
+            "The design flow may be meant as {flow}, so a pass must hold for that too. "
+            "Give --at-flow without a thousands separator.",
+            flow=standard.flow(doubts["other_flow"]),
+        )
+    if "tiny_flow" in doubts:
+        yield tr(
+            "A design flow of {flow} is too small for any fire. Check its unit, and write it without a "
+            "thousands separator.",
+            flow=f"{number(doubts['tiny_flow'] / LPM.size, 3)} {LPM.label}",
+        )
+
+
 def hit_rates() -> str:
     one, two, three = (number(100 * rate) for rate in PUBLISHED_HIT_RATES.values())
     return tr(
@@ -67,8 +89,10 @@ def sentences(analysis: Analysis, change: Change | None, standard: Standard) -> 
             pressure=standard.pressure(NFPA_RESIDUAL_M),
             name=nfpa_class(rated),
         )
+    yield from doubt_sentences(analysis.doubts, standard)
     for point in analysis.points:
-        yield _point(point, standard)
+        if not (analysis.doubts and point.status == "not_assessed"):
+            yield _point(point, standard)
     if analysis.is_believed and not analysis.points:
         yield tr("There is no verdict without a design flow and a design pressure.")
     predicted = analysis.predictions_m.values()

@@ -105,7 +105,7 @@ def test_a_pass_is_true_and_within_the_readings(exponent, drop, flow, required):
     ],
 )
 def test_bad_readings_are_named_and_not_fitted(readings, fault):
-    bad, good = hydrantflow.flowtest(pd.concat([table(readings, "bad"), table(REDUCED)]), 35, 10).tests
+    bad, good = hydrantflow.flowtest(pd.concat([table(readings, "bad"), table(REDUCED)]), 35, "10 m").tests
     assert (bad["faults"], bad["models"], bad["status"]) == ([fault], {}, "not_assessed")
     assert good["status"] == "likely"
 
@@ -225,3 +225,30 @@ def test_a_pumper_outlet_has_a_further_coefficient(outlet_in, pitot_psi, gpm):
     test = only(pd.DataFrame([row]))
     assert test["last_flow_lps"] / GPM_LPS == approx(gpm, abs=0.01)
     assert ("pumper outlet" in test["message"]) == (outlet_in >= 4)
+
+
+@pytest.mark.parametrize(
+    ("flow", "pressure", "status", "doubts"),
+    [
+        (20, 4, "pass", []),  # 4 bar is 40.8 m, and the reading is 42 m
+        (20, 4.5, "not_assessed", ["other_pressure"]),
+        (20, "4.5 m", "pass", []),
+        (20, 13, "pass", []),
+        ("1.200l/min", 40, "pass", []),
+        ("1.200l/min", 45, "not_assessed", ["other_flow"]),
+        ("1.200gpm", 20, "not_assessed", ["other_flow"]),
+        ("1.200l/min", 55, "fail", []),
+        ("20 l/min", 20, "not_assessed", ["tiny_flow"]),
+    ],
+)
+def test_a_doubtful_design_point_passes_only_by_every_reading(flow, pressure, status, doubts):
+    test = only(table(REDUCED), flow, pressure)
+    assert (test["status"], test["doubts"]) == (status, doubts)
+    assert ("thousands separator" in test["message"]) == bool(doubts)
+
+
+@pytest.mark.parametrize(("flow", "status"), [("1.500", "fail"), ("1,500", "not_assessed")])
+def test_a_design_flow_in_the_table_is_never_taken_as_tiny_and_passed(write, flow, status):
+    rows = "".join(f"T;{q};{h};{flow};40\n" for q, h in [(0, "50,5"), *REDUCED[1:]])
+    tests = write("test;flow_lps;pressure_m;design_flow_lpm;design_pressure_m\n" + rows, "t.csv")
+    assert only(tests)["status"] == status
