@@ -17,6 +17,7 @@ from .errors import InputError
 from .language import tr
 
 MAX_FILE_BYTES = 500 * 1024**2
+_MOST_LEVELS = 32
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -156,7 +157,9 @@ def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[s
     file = origin.name
     try:
         table = tomllib.loads(re.sub(r"\r\n?", "\n", decode(data, file).text).replace("\xa0", " "))
-    except tomllib.TOMLDecodeError as error:
+    except RecursionError as error:
+        raise nested_too_deeply(file) from error
+    except ValueError as error:  # also a whole number with thousands of digits
         raise InputError(
             tr(
                 "{file} is not valid TOML: {reason}. A value with a unit or a decimal comma needs "
@@ -165,6 +168,7 @@ def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[s
                 reason=error,
             )
         ) from error
+    _check_nesting(table, file)
     version = table.get("format_version", 1)
     if str(version) not in map(str, range(1, newest_version + 1)):
         raise InputError(
@@ -175,6 +179,26 @@ def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[s
             )
         )
     return table, origin
+
+
+def _check_nesting(table: dict[str, Any], file: str) -> None:
+    """Refuse what dotted keys can nest deeper than any later step could follow."""
+    level: list[Any] = [table]
+    for _ in range(_MOST_LEVELS):
+        groups = (one.values() if isinstance(one, dict) else one for one in level)
+        level = [value for group in groups for value in group if isinstance(value, dict | list)]
+    if level:
+        raise nested_too_deeply(file)
+
+
+def nested_too_deeply(file: str) -> InputError:
+    """Make the refusal of a file whose lists or tables lie too deep inside each other."""
+    return InputError(
+        tr(
+            "{file} is nested too deeply to be read. Check that it is the right file, and remove the extra levels.",
+            file=file,
+        )
+    )
 
 
 def check_keys(table: dict[str, Any], known: Collection[str], where: str) -> None:

@@ -95,7 +95,7 @@ def _holds(folder: Path, study: Study) -> bool:
         return (folder / study.geopackage).exists()
     try:
         return json.loads((folder / RECORD_FILE).read_bytes())["study"] == study.name
-    except (OSError, ValueError, LookupError, TypeError):
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return False
 
 
@@ -106,7 +106,7 @@ def read_record(folder: Path) -> tuple[dict[str, Any], Origin]:
     try:
         record = json.loads(decode(data, RECORD_FILE).text)
         is_newer = record["format_version"] > FORMAT_VERSION
-    except (ValueError, LookupError, TypeError) as error:
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
         raise damaged(folder, error) from error
     if is_newer:
         raise InputError(

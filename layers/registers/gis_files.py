@@ -19,7 +19,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...errors import InputError
-from ...files import Origin, check_size, decode
+from ...files import Origin, check_size, decode, nested_too_deeply
 from ...language import tr
 from ..crs import WGS84, parse_crs
 from .cells import StoredNumber, as_text
@@ -170,6 +170,8 @@ def read_geojson(data: bytes, origin: Origin, encoding: str | None) -> Register:
         features = document.get("features", [document])
         properties = [{"id": feature.get("id")} | (feature["properties"] or {}) for feature in features]
         declared = (document.get("crs") or {}).get("properties", {}).get("name")
+        register = from_frame(pd.DataFrame(properties, dtype=object), origin)
+        register.geometry = [_shape(feature.get("geometry")) for feature in features]
     except json.JSONDecodeError as error:
         raise InputError(
             tr(
@@ -179,12 +181,12 @@ def read_geojson(data: bytes, origin: Origin, encoding: str | None) -> Register:
                 reason=error.msg,
             )
         ) from error
-    except (AttributeError, KeyError, TypeError, RecursionError) as error:
+    except RecursionError as error:
+        raise nested_too_deeply(origin.name) from error
+    except (AttributeError, KeyError, TypeError) as error:
         raise InputError(
             tr("{file} holds no GeoJSON features. Export it again from your GIS.", file=origin.name)
         ) from error
-    register = from_frame(pd.DataFrame(properties, dtype=object), origin)
-    register.geometry = [_shape(feature.get("geometry")) for feature in features]
     register.notes += decoded.notes(origin.name)
     if declared:
         register.crs = parse_crs(declared, origin.name)

@@ -59,7 +59,7 @@ class Journal:
         self.recalled = 0
         if self._path and self._path.is_file():
             for line in self._path.read_bytes().splitlines():
-                with suppress(ValueError, TypeError):
+                with suppress(ValueError, TypeError, RecursionError):
                     job, answers = json.loads(line)
                     self._kept[job].update(answers)
 
