@@ -1,14 +1,15 @@
-"""Registers from GeoPackages, Shapefiles, GeoJSON and GeoDataFrames."""
+"""Registers from GIS files and GeoDataFrames."""
 
 from __future__ import annotations
 
-import hashlib
 import io
 import json
+import re
 import tempfile
 import warnings
 import zipfile
-from dataclasses import replace
+import zlib
+from contextlib import nullcontext
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -22,10 +23,13 @@ from ...errors import InputError
 from ...files import Origin, check_size, decode, nested_too_deeply
 from ...language import tr
 from ..crs import WGS84, parse_crs
+from . import datasets, gml
 from .cells import StoredNumber, as_text
+from .columns import fold
+from .kml import read_kml
 from .register import Register, Wanted, check_row_count, choose_layer
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_MAPINFO_CODE_PAGE = re.compile(rb'charset\s+"?(?!Neutral)\w', re.IGNORECASE)
 
 
 def from_frame(frame: pd.DataFrame, origin: Origin) -> Register:
@@ -53,30 +57,30 @@ def from_frame(frame: pd.DataFrame, origin: Origin) -> Register:
 def read_layer(
     path: Path, origin: Origin, wanted: Wanted, layer: str | None, encoding: str | None
 ) -> Register:
-    """One layer of a GeoPackage, or a Shapefile."""
-    parts = {part.suffix.lower(): part for part in path.parent.iterdir() if part.stem == path.stem}
-    is_shapefile = path.suffix.lower() == ".shp"
-    if is_shapefile and (missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]):
-        raise InputError(
-            tr(
-                "{file} lacks its {parts} file. Keep all the files of a Shapefile together.",
-                file=origin.name,
-                parts=", ".join(missing),
-            )
-        )
+    """Read one layer of a GeoPackage, a file geodatabase, a Shapefile, a MapInfo table or a GML file."""
+    parts = datasets.parts_of(path, origin.name)
+    head = datasets.head_of(path, origin.name)
     # Where no code page is stated, the text is taken byte for byte and decoded as any other text is.
-    undeclared = is_shapefile and ".cpg" not in parts and not _states_code_page(parts[".dbf"])
+    if ".shp" in parts:
+        undeclared = ".cpg" not in parts and not _states_code_page(parts[".dbf"])
+    else:
+        undeclared = path.suffix.lower() in (".tab", ".mif") and not _MAPINFO_CODE_PAGE.search(head)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with (
+            warnings.catch_warnings(action="ignore"),
+            gml.private_copy(path) if ".gml" in parts else nullcontext(path) as source,
+        ):
             kinds = {
-                str(name): str(kind) for name, kind in pyogrio.list_layers(path) if name != "layer_styles"
+                str(name): str(kind) for name, kind in pyogrio.list_layers(source) if name != "layer_styles"
             }
+            if not kinds:
+                return Register(origin, [], {})
             fitting = [name for name, kind in kinds.items() if wanted.geometry in kind or kind == "Unknown"]
             chosen = choose_layer(origin.name, list(kinds), fitting, wanted, layer)
-            info = pyogrio.read_info(path, layer=chosen)
+            info = pyogrio.read_info(source, layer=chosen)
             check_row_count(origin.name, info["features"])
             frame = pyogrio.read_dataframe(
-                path,
+                source,
                 layer=chosen,
                 encoding="ISO-8859-1" if undeclared else None,
                 fid_as_index=True,
@@ -90,15 +94,13 @@ def read_layer(
                 reason=error,
             )
         ) from error
-    # A GeoPackage's primary key can be the register's own id.
+    # A database's primary key can be the register's own id.
     register = from_frame(frame.rename_axis(info.get("fid_column") or None), origin)
     if undeclared:
         _decode_cells(register, encoding)
-    if is_shapefile:
-        checksum = hashlib.sha256(
-            b"".join(parts[part].read_bytes() for part in _SHAPEFILE_PARTS if part in parts)
-        )
-        register.origin = replace(origin, sha256=checksum.hexdigest())
+    if ".xsd" in parts:
+        for heading in gml.decimal_fields(parts[".xsd"]) & register.cells.keys():
+            register.cells[heading] = list(map(StoredNumber, register.cells[heading]))
     if len(kinds) > 1 and layer is None:
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
     return register
@@ -126,39 +128,39 @@ def _decode_cells(register: Register, encoding: str | None) -> None:
 def read_zip(
     data: bytes, origin: Origin, wanted: Wanted, layer: str | None, encoding: str | None
 ) -> Register:
-    """A Shapefile or GeoPackage in a zip, at any depth."""
+    """Read a dataset in a zip, at any depth. A KMZ file is such a zip."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        members = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
-        mains = {
-            str(member.with_suffix("")): member
-            for member in members
-            if member.suffix.lower() in (".shp", ".gpkg")
+        members = {
+            PurePosixPath(name.replace("\\", "/")): name
+            for name in archive.namelist()
+            if "__MACOSX" not in name
         }
-        if not mains:
-            raise InputError(
-                tr("{file} holds no Shapefile or GeoPackage. Zip one, or unpack it.", file=origin.name)
-            )
+        if not (mains := datasets.datasets_among(members)):
+            raise InputError(tr("{file} holds no GIS layer. Zip one, or unpack it.", file=origin.name))
         check_size(origin.name, sum(member.file_size for member in archive.infolist()))
-        only_one = len(mains) == 1
-        main = mains[choose_layer(origin.name, list(mains), [], wanted, None if only_one else layer)]
+        # Exports often have a copy in another format beside the Shapefile or GeoPackage.
+        fitting = [name for name, main in mains.items() if main.suffix.lower() in (".shp", ".gpkg")]
+        names_dataset = len(mains) > 1 and (len(fitting) != 1 or fold(layer or "") in map(fold, mains))
+        chosen = choose_layer(origin.name, list(mains), fitting, wanted, layer if names_dataset else None)
+        kind = mains[chosen].suffix.lower()
+        inner = None if names_dataset or kind in (".shp", ".tab", ".mif") else layer
         with tempfile.TemporaryDirectory() as folder:
-            # Unpacked under names of our own, so that no name in the archive decides where a file goes.
-            for member in members:
-                if member.with_suffix("") == main.with_suffix("") and member.suffix.lower() in (
-                    *_SHAPEFILE_PARTS,
-                    ".gpkg",
-                ):
-                    Path(folder, "layer" + member.suffix.lower()).write_bytes(archive.read(str(member)))
-            inner = layer if only_one and main.suffix.lower() == ".gpkg" else None
-            register = read_layer(
-                Path(folder, "layer" + main.suffix.lower()), origin, wanted, inner, encoding
-            )
-    except (zipfile.BadZipFile, RuntimeError, KeyError) as error:
+            for member, stored_as in members.items():
+                if name := datasets.unpacked_name(member, mains[chosen]):
+                    Path(folder, name).parent.mkdir(exist_ok=True)
+                    Path(folder, name).write_bytes(archive.read(stored_as))
+            path = Path(folder, "layer" + kind)
+            if kind == ".kml":
+                register = read_kml(path.read_bytes(), origin, wanted, inner, encoding)
+            else:
+                register = read_layer(path, origin, wanted, inner, encoding)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, KeyError) as error:
         raise InputError(
             tr("{file} is not a readable zip. Unpack it and give the layer.", file=origin.name)
         ) from error
-    register.origin = origin
+    if len(mains) > 1 and layer is None:
+        register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
     return register
 
 

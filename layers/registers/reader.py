@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...files import Origin, read_input
 from ...language import tr
 from ..crs import parse_crs
-from . import gis_files, tables
+from . import datasets, gis_files, kml, tables
 from .register import Register, Wanted
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -42,6 +42,8 @@ def read_register(
 
 
 def _read_file(path: Path, wanted: Wanted, layer: str | None, encoding: str | None) -> Register:
+    if path.suffix.lower() in datasets.COMPANIONS.keys() - {".kml"}:
+        return gis_files.read_layer(path, datasets.origin_of(path), wanted, layer, encoding)
     data, origin = read_input(path)
     match path.suffix.lower():
         case ".csv" | ".txt" | ".tsv":
@@ -50,13 +52,14 @@ def _read_file(path: Path, wanted: Wanted, layer: str | None, encoding: str | No
             return tables.read_workbook(data, origin, wanted, layer)
         case ".geojson" | ".json":
             return gis_files.read_geojson(data, origin, encoding)
-        case ".gpkg" | ".shp":
-            return gis_files.read_layer(path, origin, wanted, layer, encoding)
-        case ".zip":
+        case ".kml":
+            return kml.read_kml(data, origin, wanted, layer, encoding)
+        case ".zip" | ".kmz":
             return gis_files.read_zip(data, origin, wanted, layer, encoding)
     raise InputError(
         tr(
-            "{file} is not a kind of file that can be read. Save it as GeoPackage, Shapefile, GeoJSON, CSV or xlsx.",
+            "{file} is not a kind of file that can be read. Save it as GeoPackage, Shapefile, GeoJSON, "
+            "file geodatabase, KML, GML, MapInfo, CSV or xlsx.",
             file=origin.name,
         )
     )

@@ -1,0 +1,121 @@
+"""The files that make up a GIS dataset, on disk or in a zip."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from ...errors import InputError
+from ...files import Origin, check_size, read_input
+from ...language import tr
+
+GEODATABASE = ".gdb"
+#: By the main file's suffix, the files that may lie beside it. The order is that of preference in a zip.
+COMPANIONS = {
+    ".gpkg": (),
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    GEODATABASE: (),
+    ".tab": (".dat", ".dbf", ".map", ".id"),
+    ".mif": (".mid",),
+    ".gml": (".xsd",),
+    ".kml": (),
+}
+_NEEDED = {".shp": (".shx", ".dbf"), ".tab": (".map", ".id"), ".mif": (".mid",)}
+_GEODATABASE_CATALOGUE = "a00000001.gdbtable"
+_GEODATABASE_FILE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]", re.IGNORECASE)
+# GDAL goes by a file's content, and these make it open other files or addresses.
+_LINK = re.compile(
+    rb"<(?:\w+:)?(?:OGR\w+DataSource|\w+_Capabilities|GDAL_\w+)|^\s*open\s+table\b|\\IsSeamless",
+    re.IGNORECASE | re.MULTILINE,
+)
+_HEAD_BYTES = 64 * 1024
+
+
+def parts_of(path: Path, name: str) -> dict[str, Path]:
+    """Find a dataset's files, by their suffixes. One that is missing is refused."""
+    kind = path.suffix.lower()
+    beside = {part.suffix.lower(): part for part in path.parent.iterdir() if part.stem == path.stem}
+    parts = {kind: path} | {suffix: beside[suffix] for suffix in COMPANIONS[kind] if suffix in beside}
+    needed = _NEEDED.get(kind, ())
+    if kind == ".tab" and parts.keys().isdisjoint(needed):
+        needed = ()  # a table without geometry
+    if missing := [suffix for suffix in needed if suffix not in parts]:
+        raise InputError(
+            tr(
+                "{file} lacks its {parts} file. Keep all the files of the layer together.",
+                file=name,
+                parts=", ".join(missing),
+            )
+        )
+    return parts
+
+
+def origin_of(path: Path) -> Origin:
+    """Check the size of a dataset, and take the checksum of all its files."""
+    if path.suffix.lower() == GEODATABASE and path.is_dir():
+        if not (path / _GEODATABASE_CATALOGUE).is_file():
+            raise InputError(
+                tr("{file} is not a whole file geodatabase. Copy all of its folder.", file=path.name)
+            )
+        origin = Origin(path.name, path.resolve())
+        files = sorted(file for file in path.iterdir() if _GEODATABASE_FILE.fullmatch(file.name))
+    else:
+        origin = read_input(path)[1]
+        files = list(parts_of(path, origin.name).values())
+    check_size(origin.name, sum(file.stat().st_size for file in files if file.is_file()))
+    if files == [path]:
+        return origin
+    checksum = hashlib.sha256()
+    for file in files:
+        checksum.update(read_input(file)[0])
+    return replace(origin, sha256=checksum.hexdigest())
+
+
+def head_of(path: Path, name: str) -> bytes:
+    """Read the start of a dataset's main file, and refuse one that only points to data elsewhere."""
+    if path.is_dir():
+        return b""
+    with path.open("rb") as stream:
+        head = stream.read(_HEAD_BYTES)
+    if not head.startswith(b"SQLite format 3\0") and _LINK.search(head):
+        raise InputError(
+            tr("{file} only points to data elsewhere. Export the layer itself from your GIS.", file=name)
+        )
+    return head
+
+
+def datasets_among(members: Iterable[PurePosixPath]) -> dict[str, PurePosixPath]:
+    """Find the datasets in a zip, by their paths without a suffix."""
+    mains = [
+        _geodatabase_of(member) if member.name.lower() == _GEODATABASE_CATALOGUE else member
+        for member in members
+        if member.name.lower() == _GEODATABASE_CATALOGUE
+        or member.suffix.lower() in COMPANIONS.keys() - {GEODATABASE}
+    ]
+    mains.sort(key=lambda main: list(COMPANIONS).index(main.suffix.lower()))
+    datasets: dict[str, PurePosixPath] = {}
+    for main in mains:
+        datasets.setdefault(str(main.with_suffix("")), main)
+    return datasets
+
+
+def unpacked_name(member: PurePosixPath, main: PurePosixPath) -> str | None:
+    """Name a member of a zip for unpacking, or return None if it is no part of the dataset.
+
+    The names are our own, so that no name in the archive decides where a file goes.
+    """
+    kind, suffix = main.suffix.lower(), member.suffix.lower()
+    if kind == GEODATABASE:
+        is_part = _GEODATABASE_FILE.fullmatch(member.name) and _geodatabase_of(member) == main
+        return f"layer{kind}/{member.name.lower()}" if is_part else None
+    is_part_of_it = suffix in (kind, *COMPANIONS[kind]) and member.with_suffix("") == main.with_suffix("")
+    return f"layer{suffix}" if is_part_of_it else None
+
+
+def _geodatabase_of(member: PurePosixPath) -> PurePosixPath:
+    """The folder of a geodatabase's file, which may have been zipped without the folder's name."""
+    folder = member.parent
+    return folder if folder.suffix.lower() == GEODATABASE else folder / f"geodatabase{GEODATABASE}"
