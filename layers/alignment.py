@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyproj
@@ -26,6 +28,19 @@ _FOUND = 0.5
 _OFF = 0.1
 _FAR_M = 10_000
 _A_PAGE = 10
+_MANY = 20_000  # points to try, where only a few may lie on the model
+_A_FEW = 3
+
+#: How well points lie on the network, larger being better.
+Fit = tuple[float, bool]
+
+
+class Cause(NamedTuple):
+    """A mistake that would explain the positions. ``blamed`` is ``model``, ``register`` or ``both``."""
+
+    fit: Fit
+    blamed: str
+    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,23 +78,43 @@ def align(xy: Floats, crs: pyproj.CRS | None, name: str, layout: NetworkMap, tol
         model=layout.name,
     )
     unexplained = tr("Check that both cover the same town, and check their coordinate systems.")
-    if share > _OFF or not (far or len(given) >= _A_PAGE):
-        return Aligned(moved, (f"{summary} {unexplained}",))
-    fits = [
-        (fit, cause)
-        for cause, tried in _causes(sample, crs, layout)
-        if (fit := _fit(tried, layout, tolerance_m))
-    ]
-    if not fits and share > 0:  # a region's register and the model of one town
-        return Aligned(moved, (f"{summary} {unexplained}",))
-    raise InputError(f"{summary} {max(fits, key=lambda pair: pair[0])[1] if fits else unexplained}")
+    only_warn = share > _OFF or not (far or len(given) >= _A_PAGE)
+    whole: list[Cause] = []
+    part: list[Cause] = []
+    if not only_warn or not _lines_the_mains(distances, tolerance_m):
+        many = xy[given[:: math.ceil(len(given) / _MANY)]]
+        least = max(_A_FEW, 2 * share * len(many))
+        for blamed, text, tried in _causes(sample, many, crs, layout):
+            if fit := _fit(tried[: len(sample)], layout, tolerance_m):
+                whole.append(Cause(fit, blamed, text))
+            elif fit := _part_fit(tried[len(sample) :], layout, tolerance_m, least):
+                part.append(Cause(fit, blamed, text))
+    if whole:
+        summary += " " + _hint(whole)
+    elif part:
+        covered = tr("The model may cover only a part of the register, and the positions there should fit.")
+        summary += f" {covered} {_hint(part)}"
+    else:
+        summary += " " + unexplained
+    if only_warn or (share > 0 and not whole):  # perhaps a region's register and the model of one town
+        return Aligned(moved, (summary,))
+    raise InputError(summary)
+
+
+def _hint(causes: list[Cause]) -> str:
+    """Word the mistake that fits best, and the best in the other file, as the points cannot tell which is true."""
+    texts: dict[str, str] = {}
+    for cause in sorted(causes, key=lambda cause: cause.fit, reverse=True):
+        texts.setdefault(cause.blamed, cause.text)
+    either = tr("Either the model or the register may have the wrong coordinate system, so check both.")
+    return " ".join([*texts.values(), either])
 
 
 def _finite(xy: Floats) -> Floats:
     return np.where(np.isfinite(xy).all(axis=1, keepdims=True), xy, np.nan)
 
 
-def _fit(xy: Floats, layout: NetworkMap, tolerance_m: float) -> tuple[float, bool] | None:
+def _fit(xy: Floats, layout: NetworkMap, tolerance_m: float) -> Fit | None:
     """How well points lie on the network, larger being better; None if they do not."""
     distances = layout.distances_m(xy)
     share = float(np.mean(distances <= tolerance_m))
@@ -87,28 +122,49 @@ def _fit(xy: Floats, layout: NetworkMap, tolerance_m: float) -> tuple[float, boo
     return (round(share, 1), bool(np.median(distances) <= tolerance_m / 3)) if share >= _FOUND else None
 
 
-def _causes(sample: Floats, crs: pyproj.CRS | None, layout: NetworkMap) -> Iterator[tuple[str, Floats]]:
-    """Each mistake that could have been made, with where the points would lie without it."""
+def _part_fit(xy: Floats, layout: NetworkMap, tolerance_m: float, least: float) -> Fit | None:
+    """Like :func:`_fit`, by those points alone that fall where the model is. At least ``least`` must fit."""
+    nodes = layout.drawing.node_xy
+    low, high = np.nanmin(nodes, axis=0), np.nanmax(nodes, axis=0)
+    margin = (high - low).max()
+    distances = layout.distances_m(xy[((low - margin <= xy) & (xy <= high + margin)).all(axis=1)])
+    near = distances[distances <= tolerance_m]
+    if len(near) < least or not _lines_the_mains(distances, tolerance_m):
+        return None
+    return round(float(np.log2(len(near)))), bool(np.median(near) <= tolerance_m / 3)
+
+
+def _lines_the_mains(distances: Floats, tolerance_m: float) -> bool:
+    """Tell whether the points around the mains keep close to them. Those that land there by chance do not."""
+    around = distances[distances <= 2 * tolerance_m]
+    return len(around) >= _A_FEW and bool(np.median(around) <= tolerance_m / 2)
+
+
+def _causes(
+    sample: Floats, many: Floats, crs: pyproj.CRS | None, layout: NetworkMap
+) -> Iterator[tuple[str, str, Floats]]:
+    """Yield each possible mistake: in which file, in words, and where both sets of points would lie without it."""
     model_centre = np.nanmedian(layout.drawing.node_xy, axis=0)[None]
     centre = np.median(sample, axis=0)[None]
-    for points in (sample, sample[:, ::-1]):
+    xy = np.vstack([sample, many])
+    for points in (xy, xy[:, ::-1]):
         if layout.crs is not None:
             for suspect in _suspects(model_centre, layout.crs):
                 cause = tr(
                     "They do if the register is in {crs}. Set that as its coordinate system (--hydrants-crs).",
                     crs=crs_name(suspect),
                 )
-                yield cause, reproject_xy(points, suspect, layout.crs)
+                yield "register", cause, reproject_xy(points, suspect, layout.crs)
         own = crs or (WGS84 if (np.abs(sample) <= 180).all() else None)
         if own is not None:
-            for suspect in _suspects(centre if points is sample else centre[:, ::-1], own):
+            for suspect in _suspects(centre if points is xy else centre[:, ::-1], own):
                 cause = tr(
                     "They do if the model is in {crs}. Set that as its coordinate system (--crs).",
                     crs=crs_name(suspect),
                 )
                 if crs is None:
                     cause += " " + tr("The register is in degrees (--hydrants-crs EPSG:4326).")
-                yield cause, reproject_xy(points, own, suspect)
+                yield "model", cause, reproject_xy(points, own, suspect)
         elif layout.crs is None:
             national = pyproj.CRS.from_epsg(_USUAL_SUSPECTS[0])
             zones = [pyproj.CRS.from_epsg(code) for code in _USUAL_SUSPECTS[1:14]]
@@ -119,12 +175,12 @@ def _causes(sample: Floats, crs: pyproj.CRS | None, layout: NetworkMap) -> Itera
                     register=crs_name(source),
                     model=crs_name(target),
                 )
-                yield cause, reproject_xy(points, source, target)
+                yield "both", cause, reproject_xy(points, source, target)
     for factor in (FOOT_M, 1 / FOOT_M):
         cause = tr(
             "They do if one of the two is in feet and the other in metres. Set both (--hydrants-crs, --crs)."
         )
-        yield cause, sample * factor
+        yield "both", cause, xy * factor
 
 
 def _suspects(xy: Floats, crs: pyproj.CRS) -> list[pyproj.CRS]:
