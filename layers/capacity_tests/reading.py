@@ -25,6 +25,18 @@ _ONE_FOR_THE_TEST = ("static", "bore", "design_flow", "design_pressure", "gauge_
 # Beyond these a figure is a placeholder, or in another unit than its heading says.
 _MOST = {"flow": 2000.0, "pressure": 400.0, "static": 400.0, "residual": 400.0, "pitot": 400.0}
 _MAY_BE_ZERO = ("flow", "pressure", "static", "residual", "pitot", "design_pressure")
+_TOTALS = {
+    "total",
+    "totals",
+    "grandtotal",
+    "sum",
+    "average",
+    "mean",
+    "totalt",
+    "summa",
+    "medel",
+    "medelvarde",
+}
 _NO_PUMP = {"", "off", "av", "utan", "utanpump", "ingen", "without", *NO}
 
 Numbers = dict[str, float]
@@ -83,12 +95,25 @@ def read_tests(
                     value=register.cells[heading][place],
                     column=heading,
                 )
+    _mark_totals(register)
     tests = [
         _test(register, headings, name, dict(zip(CIRCUMSTANCES, about, strict=True)), places, numbers)
         for (name, *about), places in _grouped(register, headings, numbers).items()
     ]
     dates = read_dates(test.about["date"] for test in tests)
     return [replace(test, dated=dates[test.about["date"]]) for test in tests], register
+
+
+def _mark_totals(register: Register) -> None:
+    """Give a problem to a row of totals or means, which would be judged as one very good test."""
+    for place, cells in enumerate(zip(*register.cells.values(), strict=True)):
+        if fold(label := next(filter(None, cells), "")) in _TOTALS:
+            register.problems[place] = tr(
+                "{file}, row {row}: “{value}” looks like a row of totals, not a test. Remove or rename it.",
+                file=register.origin.name,
+                row=register.rows[place],
+                value=label,
+            )
 
 
 def _is_possible(name: str, value: float) -> bool:
@@ -108,10 +133,7 @@ def _grouped(
     name = PurePath(register.origin.name).stem
     about = dict.fromkeys(columns, "")
     for place, row in enumerate(register.rows):
-        own = {
-            key: "" if is_blank(cells[place]) else cells[place].replace("\xa0", " ")
-            for key, cells in columns.items()
-        }
+        own = {key: "" if is_blank(cells[place]) else cells[place] for key, cells in columns.items()}
         if "pressure" not in headings:
             name, about = ids[place] or tr("row {row}", row=row), own
         elif not groups or ids[place] not in ("", name):

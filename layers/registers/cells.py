@@ -55,7 +55,8 @@ def as_text(value: object) -> str:
         return str(int(value)) if value.is_integer() else StoredNumber(repr(float(value)))
     if isinstance(value, Decimal | StoredNumber):
         return StoredNumber(value)
-    text = str(value).strip().strip("\u200b\ufeff")
+    # An id must match its namesake in another file, however its accents and spaces are stored.
+    text = normalize("NFC", str(value)).replace("\xa0", " ").strip().strip("\u200b\ufeff\x00 ")
     if excel_text := re.fullmatch(r'="(.*)"', text):  # how exports keep the zeros of 007 from Excel
         return excel_text[1]
     return "" if text.lower() in _NULLS else text

@@ -65,10 +65,11 @@ def read_layer(
         undeclared = ".cpg" not in parts and not _states_code_page(parts[".dbf"])
     else:
         undeclared = path.suffix.lower() in (".tab", ".mif") and not _MAPINFO_CODE_PAGE.search(head)
+    notes: list[str] = []
     try:
         with (
             warnings.catch_warnings(action="ignore"),
-            gml.private_copy(path) if ".gml" in parts else nullcontext(path) as source,
+            gml.private_copy(path, origin.name, encoding) if ".gml" in parts else nullcontext(path) as source,
         ):
             kinds = {
                 str(name): str(kind) for name, kind in pyogrio.list_layers(source) if name != "layer_styles"
@@ -95,9 +96,11 @@ def read_layer(
             )
         ) from error
     # A database's primary key can be the register's own id.
-    register = from_frame(frame.rename_axis(info.get("fid_column") or None), origin)
+    frame = frame.rename_axis(info.get("fid_column") or None)
     if undeclared:
-        _decode_cells(register, encoding)
+        frame, notes = _decoded(frame, origin.name, encoding)
+    register = from_frame(frame, origin)
+    register.notes += notes
     if ".xsd" in parts:
         for heading in gml.decimal_fields(parts[".xsd"]) & register.cells.keys():
             register.cells[heading] = list(map(StoredNumber, register.cells[heading]))
@@ -113,16 +116,16 @@ def _states_code_page(table: Path) -> bool:
         return stream.read(30)[29:] not in (b"", b"\x00", b"\x57")
 
 
-def _decode_cells(register: Register, encoding: str | None) -> None:
-    texts = [text for heading, cells in register.cells.items() for text in (heading, *cells)]
-    decoded = decode("\x1f".join(texts).encode("latin-1", "replace"), register.origin.name, encoding)
-    texts = [
-        old if isinstance(old, StoredNumber) else new
-        for old, new in zip(texts, decoded.text.split("\x1f"), strict=False)
-    ]
-    step = len(register.rows) + 1
-    register.cells = {texts[start]: texts[start + 1 : start + step] for start in range(0, len(texts), step)}
-    register.notes += decoded.notes(register.origin.name)
+def _decoded(frame: pd.DataFrame, name: str, encoding: str | None) -> tuple[pd.DataFrame, list[str]]:
+    """Decode the headings and texts of a frame that was read byte for byte, with a note of any guess."""
+    columns = [heading for heading, values in frame.items() if pd.api.types.is_string_dtype(values.dtype)]
+    cells = (value for heading in columns for value in frame[heading] if isinstance(value, str))
+    raw = [*frame.columns, *cells]
+    decoded = decode("\x1f".join(raw).encode("latin-1", "replace"), name, encoding)
+    texts = dict(zip(raw, decoded.text.split("\x1f"), strict=False))
+    for heading in columns:
+        frame[heading] = [texts.get(value, value) for value in frame[heading]]
+    return frame.rename(columns=texts), decoded.notes(name)
 
 
 def read_zip(

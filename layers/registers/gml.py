@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pyogrio
 
-from ...errors import InputError
 from ...files import read_input
-from ...language import tr
+from .datasets import head_of
+from .xml_files import check_xml, decode_xml, parse_xml
 
 _SETTINGS = {
     "GML_DOWNLOAD_SCHEMA": "NO",
@@ -25,17 +23,22 @@ _SCHEMA = "{http://www.w3.org/2001/XMLSchema}"
 
 
 @contextmanager
-def private_copy(path: Path) -> Iterator[Path]:
+def private_copy(path: Path, name: str, encoding: str | None) -> Iterator[Path]:
     """Give a copy of a GML file to read, without its schema, which could include others from anywhere."""
+    text = decode_xml(path.read_bytes(), name, encoding).text
+    check_xml(text, name)  # GDAL would keep the features before a fault, and drop the rest
     with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "layer.gml")
+        copy.write_text(f'<?xml version="1.0" encoding="UTF-8"?>{text}', encoding="utf-8")
+        head_of(copy, name)
         # GDAL's own registry names schemas on the network for some national formats.
         registry = Path(folder, "registry.xml")
         registry.write_text("<gml_registry/>", encoding="utf-8")
         settings = _SETTINGS | {"GML_REGISTRY": str(registry)}
-        before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
+        before = {key: pyogrio.get_gdal_config_option(key) for key in settings}
         pyogrio.set_gdal_config_options(settings)
         try:
-            yield Path(shutil.copyfile(path, Path(folder, "layer.gml")))
+            yield copy
         finally:
             pyogrio.set_gdal_config_options(before)
 
@@ -45,17 +48,7 @@ def decimal_fields(schema: Path) -> set[str]:
     data, origin = read_input(schema)
     return {
         element.get("name", "")
-        for element in parse_xml(data, origin.name).iter(f"{_SCHEMA}element")
+        for element in parse_xml(decode_xml(data, origin.name).text, origin.name).iter(f"{_SCHEMA}element")
         for declared in (element, *element.findall(f"{_SCHEMA}simpleType/{_SCHEMA}restriction"))
         if declared.get("type", declared.get("base", "")).rpartition(":")[2] in ("decimal", "double", "float")
     }
-
-
-def parse_xml(data: bytes | str, name: str) -> ElementTree.Element:
-    """Parse XML, following no link in it."""
-    try:
-        return ElementTree.fromstring(data)
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(
-            tr("{file} is not valid XML ({reason}). Export it again from your GIS.", file=name, reason=error)
-        ) from error

@@ -13,12 +13,12 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from ...errors import InputError
-from ...files import Origin, decode
+from ...files import Origin
 from ...language import tr
 from ..crs import WGS84
 from .cells import StoredNumber, as_text
-from .gml import parse_xml
 from .register import Register, Wanted, check_row_count, choose_layer
+from .xml_files import decode_xml, parse_xml
 
 _TWO_CELLS = re.compile(r"<t[dh]\b[^<>]*>([^<]*)</t[dh]>\s*<td\b[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
 _TEXT_STYLE = re.compile(r"</?(?:b|i|em|strong|font|span)\b[^<>]*>", re.IGNORECASE)
@@ -36,9 +36,8 @@ def read_kml(
     data: bytes, origin: Origin, wanted: Wanted, layer: str | None, encoding: str | None
 ) -> Register:
     """Read the placemarks of one folder, with those of the folders in it."""
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-    decoded = decode(data, origin.name, encoding or (declared[1].decode() if declared else None))
-    root = parse_xml(decoded.text.lstrip(), origin.name)
+    decoded = decode_xml(data, origin.name, encoding)
+    root = parse_xml(decoded.text, origin.name)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     folders, fitting = _folders(root, origin.name, wanted)

@@ -26,6 +26,7 @@ Lines = list[tuple[int, list[str]]]
 
 _DELIMITERS = ";,\t|"
 _LINES_BEFORE_HEADER = 30
+_LABEL = re.compile(r"[(\[]\D+[)\]]|[yåmd]{1,4}(?:[-/.][yåmd]{1,4}){2}", re.IGNORECASE)
 
 
 def read_csv(data: bytes, origin: Origin, wanted: Wanted, encoding: str | None) -> Register:
@@ -167,9 +168,11 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
 
 
 def _holds_units(cells: list[str]) -> bool:
-    """A row such as ``, m, m, (mm)`` under the header."""
-    units = [cell.strip("()[]. ") for cell in cells if fold(cell)]
-    return bool(units) and all(any(kind.unit(unit) for kind in MEASURES) for unit in units)
+    """Tell a row such as ``(text), m, m, (mm)`` under the header: units or words in brackets, and no number."""
+    words = [cell for cell in cells if fold(cell)]
+    are_units = [any(kind.unit(cell.strip("()[]. ")) for kind in MEASURES) for cell in words]
+    are_labels = [bool(_LABEL.fullmatch(cell)) for cell in words]
+    return bool(words) and all(map(max, are_units, are_labels))
 
 
 def _with_unit(heading: str, unit: str, wanted: Wanted) -> str:

@@ -136,6 +136,20 @@ def test_a_kml_polygon_keeps_its_hole(write):
     )
 
 
+@pytest.mark.parametrize("suffix", ["gml", "kml"])
+def test_xml_in_another_encoding_is_read_and_xml_cut_short_is_refused(write, tmp_path, suffix):
+    text = save(tmp_path, suffix).read_text(encoding="utf-8")
+    for encoding in ("utf-16", "cp1252"):
+        assert read(write(text.encode(encoding), f"bp.{suffix}")).items[1].id == "Ängen"
+    with pytest.raises(InputError, match="not valid XML"):
+        read(write(text[: text.index("Ängen")], f"bp.{suffix}"))
+
+
+@pytest.mark.parametrize("suffix", ["tab", "mif"])
+def test_mapinfo_without_a_code_page_keeps_every_byte_of_a_letter(tmp_path, suffix):
+    assert [one.id for one in read(save(tmp_path, suffix, ids=("Città", "Å"))).items] == ["Città", "Å"]
+
+
 def test_nothing_is_fetched(write, tmp_path):
     with subprocess.Popen([sys.executable, "-c", SERVER], stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -143,10 +157,11 @@ def test_nothing_is_fetched(write, tmp_path):
             path = save(tmp_path, "gml")
             schema = f"{address}/?SERVICE=WFS&amp;VERSION=1.1.0&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=ogr:bp"
             text = re.sub(r'(schemaLocation="\S+) [^"]*', rf"\1 {schema}", path.read_text(encoding="utf-8"))
+            text = text.replace("xmlns:ogr=", 'xmlns:wfs="http://www.opengis.net/wfs" xmlns:ogr=', 1)
             link = f'<ogr:main xmlns:xlink="http://www.w3.org/1999/xlink" xlink:href="{address}/m.gml#a"/>'
             write(
                 text.replace("<ogr:status>", f"{link}<ogr:status>").replace(
-                    "ogr:FeatureCollection", "FeatureCollection"
+                    "ogr:FeatureCollection", "wfs:FeatureCollection"
                 ),
                 "bp.gml",
             )
@@ -173,7 +188,7 @@ def test_nothing_is_fetched(write, tmp_path):
     [
         ("r.kml", "<kml>\n<a></kml>", "not valid XML.*line 2"),
         ("r.kmz", "text", "not a readable zip"),
-        ("r.gml", "text", "cannot be read as a layer"),
+        ("r.gml", "text", "not valid XML"),
         ("r.gdb", "text", "cannot be read as a layer"),
         ("r.mif", "Version 300", "lacks its .mid"),
         ("r.tab", "!table\n!version 300", "cannot be read as a layer"),

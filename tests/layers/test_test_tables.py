@@ -150,3 +150,15 @@ def test_the_clock_may_run_during_a_test(write):
     text = "".join(f"T,6/14/2021 {time},{flow},{pressure}\n" for time, flow, pressure in rows)
     tests, _ = read_tests(write("test,date,flow_lps,pressure_m\n" + text, "t.csv"))
     assert [test.rows for test in tests] == [[2, 3], [4, 5]]
+
+
+def test_an_id_is_the_same_however_its_letters_are_stored(write):
+    text = "hydrant,static_m,residual_m,flow_lps\nA\u0308ng\xa02\x00,50,30,9\n"
+    assert read_tests(write(text, "t.csv"))[0][0].about["hydrant_id"] == "Äng 2"
+
+
+def test_rows_of_units_and_of_totals_are_no_tests(write):
+    text = "hydrant;date;static;residual;flow\n(text);yyyy-mm-dd;m;m;(L/s)\na;;50;9;9\nb;;50;9;9\nSumma:;;100;18;18\n"
+    tests = hydrantflow.flowtest(write(text, "t.csv"), 12, 15).tests
+    assert [test["status"] for test in tests] == ["fail", "fail", "not_assessed"]
+    assert "row of totals" in tests[2]["message"]

@@ -1,0 +1,43 @@
+"""XML as text and as a tree, following no link in it."""
+
+from __future__ import annotations
+
+import re
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from ...errors import InputError
+from ...files import Decoded, decode
+from ...language import tr
+
+_CODE_PAGE = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
+_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
+
+
+def decode_xml(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+    """Decode XML as any text is, with the code page that it declares, and drop that declaration."""
+    declared = _CODE_PAGE.match(data)
+    decoded = decode(data, name, encoding or (declared[1].decode() if declared else None))
+    return Decoded(_DECLARATION.sub("", decoded.text), decoded.guessed)
+
+
+def parse_xml(text: str, name: str) -> ElementTree.Element:
+    """Parse XML into a tree."""
+    try:
+        return ElementTree.fromstring(text)
+    except ElementTree.ParseError as error:
+        raise _invalid(name, error) from error
+
+
+def check_xml(text: str, name: str) -> None:
+    """Refuse XML that is broken or cut short, without building its tree."""
+    try:
+        expat.ParserCreate().Parse(text, True)
+    except expat.ExpatError as error:
+        raise _invalid(name, error) from error
+
+
+def _invalid(name: str, error: Exception) -> InputError:
+    return InputError(
+        tr("{file} is not valid XML ({reason}). Export it again from your GIS.", file=name, reason=error)
+    )
