@@ -16,10 +16,9 @@ import shapely
 from ...errors import InputError
 from ...files import Origin, check_size, decode
 from ...language import tr
-from ...units import BORE, FLOW, LENGTH, PRESSURE
 from ..crs import WGS84
 from . import columns
-from .cells import as_text
+from .cells import MEASURES, as_text
 from .columns import fold
 from .register import MAX_ROWS, Register, Wanted, check_row_count, choose_layer
 
@@ -27,6 +26,7 @@ Lines = list[tuple[int, list[str]]]
 
 _DELIMITERS = ";,\t|"
 _LINES_BEFORE_HEADER = 30
+_LABEL = re.compile(r"[(\[]\D+[)\]]|[yåmd]{1,4}(?:[-/.][yåmd]{1,4}){2}", re.IGNORECASE)
 
 
 def read_csv(data: bytes, origin: Origin, wanted: Wanted, encoding: str | None) -> Register:
@@ -134,6 +134,7 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
     place = _header_place(lines, wanted)
     header_line, header = lines[place]
     body = [(line, cells) for line, cells in lines[place + 1 :] if cells != header]
+    units: list[str] = []
     if body and _holds_units(body[0][1]):
         units = body.pop(0)[1]
         header = [
@@ -154,6 +155,7 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
                 )
             )
     register = Register(origin, [line for line, _ in body], cells, decimal_sign=decimal_sign)
+    register.units = dict(zip(header, units, strict=False))
     for index, (line, row) in enumerate(body):
         if decimal_sign is None and any(row[len(header) :]):
             register.problems[index] = tr(
@@ -166,11 +168,11 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
 
 
 def _holds_units(cells: list[str]) -> bool:
-    """A row such as ``, m, m, (mm)`` under the header."""
-    units = [cell.strip("()[]. ") for cell in cells if fold(cell)]
-    return bool(units) and all(
-        any(kind.unit(unit) for kind in (LENGTH, BORE, FLOW, PRESSURE)) for unit in units
-    )
+    """Tell a row such as ``(text), m, m, (mm)`` under the header: units or words in brackets, and no number."""
+    words = [cell for cell in cells if fold(cell)]
+    are_units = [any(kind.unit(cell.strip("()[]. ")) for kind in MEASURES) for cell in words]
+    are_labels = [bool(_LABEL.fullmatch(cell)) for cell in words]
+    return bool(words) and all(map(max, are_units, are_labels))
 
 
 def _with_unit(heading: str, unit: str, wanted: Wanted) -> str:

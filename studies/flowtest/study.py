@@ -9,6 +9,7 @@ from ...catalogue import FLOWTEST
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import InputError
 from ...language import number, tr
+from ...layers.capacity_tests.columns import TableOptions
 from ...layers.capacity_tests.reading import read_tests
 from ...layers.registers.reader import Source
 from ...standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH
@@ -19,9 +20,11 @@ from ..result import run_and_write
 from ..town.settings import Quantity
 from .analysis import Asked, analyse
 from .result import FlowTests, assemble
+from .wording import doubt_sentences
 
 _EXPONENTS = (0.5, 5.0)
 _MOST_FLOW_LPS = 10_000
+_MOST_BAR = 12.0  # a bare design pressure up to this is surely in bar
 
 
 def flowtest(
@@ -35,13 +38,22 @@ def flowtest(
     encoding: str | None = None,
     tests_layer: str | None = None,
     tests_crs: Any = None,
+    flow_field: str | None = None,
+    pressure_field: str | None = None,
+    static_field: str | None = None,
+    residual_field: str | None = None,
+    date_field: str | None = None,
+    hydrant_field: str | None = None,
+    flow_unit: str | None = None,
+    pressure_unit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> FlowTests:
     """Fit, judge and compare the capacity tests in a table. No model is needed.
 
     ``at_flow`` (L/s) and ``at_pressure`` (m) are the design point, and ``bore`` (mm) is that of the
-    test pipe. Each replaces a test's own column, and may be text with a unit.
+    test pipe. Each replaces a test's own column, and may be text with a unit. The arguments that end in
+    ``_field`` name the table's columns, and those in ``_unit`` give the units that its headings lack.
     """
     return run_and_write(FlowTests, _flowtest, locals())
 
@@ -60,13 +72,19 @@ def _flowtest(given: Arguments) -> FlowTests:
         bore_mm=_within(given, "bore", BORE, 10, 2000),
         overload_share=criteria["overload_share"].value,
         overload_pressure_m=criteria["overload_pressure"].value,
+        other_flow_lps=None if given["at_flow"] is None else FLOW.other_reading(given["at_flow"]),
+        other_pressure_m=None if pressure is None else PRESSURE.other_reading(pressure, bar_up_to=_MOST_BAR),
     )
     tests, register = read_tests(
-        given["tests"], layer=given["tests_layer"], crs=given["tests_crs"], encoding=given["encoding"]
+        given["tests"],
+        TableOptions.from_arguments(given),
+        layer=given["tests_layer"],
+        crs=given["tests_crs"],
+        encoding=given["encoding"],
     )
     analyses = [analyse(test, asked) for test in tests]
     points = [point for analysis in analyses for point in analysis.points]
-    assumptions = []
+    assumptions = list(doubt_sentences(asked.other_readings, standard))
     if points:
         assumptions.append(
             tr(

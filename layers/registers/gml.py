@@ -1,0 +1,54 @@
+"""What keeps GDAL's reader of GML from writing files, fetching schemas and changing ids."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyogrio
+
+from ...files import read_input
+from .datasets import head_of
+from .xml_files import check_xml, decode_xml, parse_xml
+
+_SETTINGS = {
+    "GML_DOWNLOAD_SCHEMA": "NO",
+    "GML_DOWNLOAD_WFS_SCHEMA": "NO",  # its name before GDAL 3.10
+    "GML_SKIP_RESOLVE_ELEMS": "ALL",
+    "GML_FIELDTYPES": "ALWAYS_STRING",  # or the id 007 would become 7
+}
+_SCHEMA = "{http://www.w3.org/2001/XMLSchema}"
+
+
+@contextmanager
+def private_copy(path: Path, name: str, encoding: str | None) -> Iterator[Path]:
+    """Give a copy of a GML file to read, without its schema, which could include others from anywhere."""
+    text = decode_xml(path.read_bytes(), name, encoding).text
+    check_xml(text, name)  # GDAL would keep the features before a fault, and drop the rest
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "layer.gml")
+        copy.write_text(f'<?xml version="1.0" encoding="UTF-8"?>{text}', encoding="utf-8")
+        head_of(copy, name)
+        # GDAL's own registry names schemas on the network for some national formats.
+        registry = Path(folder, "registry.xml")
+        registry.write_text("<gml_registry/>", encoding="utf-8")
+        settings = _SETTINGS | {"GML_REGISTRY": str(registry)}
+        before = {key: pyogrio.get_gdal_config_option(key) for key in settings}
+        pyogrio.set_gdal_config_options(settings)
+        try:
+            yield copy
+        finally:
+            pyogrio.set_gdal_config_options(before)
+
+
+def decimal_fields(schema: Path) -> set[str]:
+    """Find the fields that an .xsd file declares as decimal numbers."""
+    data, origin = read_input(schema)
+    return {
+        element.get("name", "")
+        for element in parse_xml(decode_xml(data, origin.name).text, origin.name).iter(f"{_SCHEMA}element")
+        for declared in (element, *element.findall(f"{_SCHEMA}simpleType/{_SCHEMA}restriction"))
+        if declared.get("type", declared.get("base", "")).rpartition(":")[2] in ("decimal", "double", "float")
+    }
