@@ -19,6 +19,8 @@ _KPA_M = 1 / GRAVITY
 _SECONDS_PER_HOUR = 3600
 #: A solved pressure outside these says only that the state cannot exist, and is not given as a figure.
 LEAST_SHOWN_M, MOST_SHOWN_M = -100.0, 1000.0
+#: A sprinkler system's pressure without a unit is in doubt up to this, since the trade writes it in bar.
+SPRINKLER_BAR_UP_TO = 9.99
 #: No fire is fought, and no supply is tested, with less than this.
 LEAST_FIRE_FLOW_LPS = 1.0
 _LEAST_GAUGE_READING_M = 0.5

@@ -21,8 +21,8 @@ MOST_PUMP_LOAD = 1.25
 #: A fall in pressure or a rise in velocity within these does not make anything materially worse.
 #: They hold for every element, not only those past a limit, or a worse network could get a better verdict.
 IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS = 0.5, 0.05
-#: The fall that is allowed at 0 m and under, which is the accuracy of the solved pressures.
-SOLVER_ACCURACY_M = 0.05
+#: The fall that is allowed at 0 m and under, which only covers the error of the solved pressures.
+SOLVER_ACCURACY_M = 0.02
 #: A draw that lowers a junction by less than this does not reach it.
 _UNAFFECTED_M, _UNAFFECTED_MS = 0.01, 0.002
 _MOST_VALVE_GAIN_M = 0.5

@@ -11,7 +11,20 @@ from .epanet.project import Project
 
 _RULE_CLOSES = 2
 _NO_SETTING = -1e10
+_OPENS = 1e10
+_BELOW_A_LEVEL = 0
 _MOVED_BY_A_DRAW = (RuleVariable.DEMAND, RuleVariable.FILL_TIME, RuleVariable.DRAIN_TIME)
+
+
+@dataclass(frozen=True)
+class LevelControl:
+    """A control or rule that acts on ``links`` when a tank falls to ``head_m``. NaN means at any head."""
+
+    tank: int
+    head_m: float
+    links: frozenset[int]
+    #: Whether all that it does is to open them.
+    only_opens: bool = False
 
 
 @dataclass(frozen=True)
@@ -23,21 +36,24 @@ class Controlled:
     by_reactive_rule: frozenset[int]
     #: Whether anything acts by the clock.
     is_timed: bool
-    #: Each tank that a control or rule watches, with the head in m at which it acts. NaN means any head.
-    tank_heads_m: tuple[tuple[int, float], ...]
+    by_tank_level: tuple[LevelControl, ...]
 
 
 def read_controls(project: Project) -> Controlled:
     """Sort the controlled links of an open model."""
     links, by_control, by_rule = set(), set(), set()
-    is_timed, tank_heads_m = False, []
+    is_timed, by_level = False, []
     for control in range(1, project.count(Count.CONTROLS) + 1):
-        _, link, _, node, level = project.get("iidid", "getcontrol", control)
+        kind, link, setting, node, level = project.get("iidid", "getcontrol", control)
         links.add(link - 1)
         if 0 < node <= project.junction_count:
             by_control.add(link - 1)
         elif node:
-            tank_heads_m.append((node - 1, _head_m(project, node - 1, RuleVariable.LEVEL, level)))
+            head_m = _head_m(project, node - 1, RuleVariable.LEVEL, level)
+            # A setting of 1 opens a pipe and starts a pump. To a valve it may be a pressure or a flow.
+            opens = setting in (1, _OPENS) and project.get("i", "getlinktype", link) <= LinkKind.PUMP
+            if kind == _BELOW_A_LEVEL:
+                by_level.append(LevelControl(node - 1, head_m, frozenset({link - 1}), opens))
         else:
             is_timed = True
     for rule in range(1, project.count(Count.RULES) + 1):
@@ -52,14 +68,13 @@ def read_controls(project: Project) -> Controlled:
             _, subject, index, variable, _, _, value = project.get("iiiiiid", "getpremise", rule, premise)
             is_tank = subject == RuleObject.NODE and index > project.junction_count
             if is_tank:
-                tank_heads_m.append((index - 1, _head_m(project, index - 1, variable, value)))
+                head_m = _head_m(project, index - 1, variable, value)
+                by_level.append(LevelControl(index - 1, head_m, frozenset(targets)))
             is_timed |= subject == RuleObject.SYSTEM
             # Only the clock and the levels of tanks stand still when a hydrant opens.
             if variable in _MOVED_BY_A_DRAW or not (is_tank or subject == RuleObject.SYSTEM):
                 by_rule |= targets
-    return Controlled(
-        frozenset(links), frozenset(by_control), frozenset(by_rule), is_timed, tuple(tank_heads_m)
-    )
+    return Controlled(frozenset(links), frozenset(by_control), frozenset(by_rule), is_timed, tuple(by_level))
 
 
 def _head_m(project: Project, tank: int, variable: int, value: float) -> float:

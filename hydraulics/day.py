@@ -39,6 +39,8 @@ class Moment:
     converged: bool
     #: Times before this one at which the simulation did not converge.
     unbalanced_s: tuple[int, ...]
+    #: For the peak of the net demand: the time at which the consumers alone take more, if wells hide one.
+    consumption_peak_s: int | None = None
 
 
 def stored_m3(project: Project, tanks: Indices) -> Floats:
@@ -104,6 +106,12 @@ def _simulate(
         design_s = max(totals, key=totals.__getitem__) if time_s is None else time_s
         wanted = (design_s, min(totals, key=totals.__getitem__), *other_times(demands))
         stops = sorted(set(wanted))
+        consumption_peak_s = None
+        if time_s is None and demands.has_wells:
+            taken = demands.totals(pattern_period_s(network), demand_factor, with_wells=False)
+            consumption_peak_s = (
+                max(taken, key=taken.__getitem__) if max(taken.values()) > taken[design_s] else None
+            )
         project.set_time(Time.DURATION, max(stops[-1], network.duration_s))
         usual_step = project.time(Time.HYDRAULIC_STEP)
         most_trials = project.option(Option.TRIALS)
@@ -136,6 +144,7 @@ def _simulate(
                     link_settings=project.link_values(LinkValue.SETTING),
                     converged=converged,
                     unbalanced_s=tuple(unbalanced),
+                    consumption_peak_s=consumption_peak_s if now == design_s else None,
                 )
                 if not stops:
                     return [moments[stop] for stop in wanted]

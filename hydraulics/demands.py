@@ -47,6 +47,10 @@ class Demands:
         """The nodes that take water at any time."""
         return np.isin(np.arange(self._node_count), self._nodes[self._ever_positive(self._base_lps)])
 
+    @property
+    def has_wells(self) -> bool:
+        return bool(self._ever_positive(-self._base_lps).any())
+
     def varies(self, pattern: int) -> bool:
         """Whether a pattern, by EPANET's own number, has more than one value."""
         return len(set(self._patterns[pattern])) > 1
@@ -66,10 +70,13 @@ class Demands:
         scaled = np.where(flows > 0, flows * demand_factor, flows)
         return np.bincount(self._nodes, scaled, self._node_count).astype(float)
 
-    def totals(self, period_s: int, demand_factor: float) -> dict[int, float]:
-        """The net demand of the whole network, by the start of each pattern step in a period."""
+    def totals(self, period_s: int, demand_factor: float, *, with_wells: bool = True) -> dict[int, float]:
+        """The demand of the whole network, by the start of each pattern step in a period."""
+        least_lps = -math.inf if with_wells else 0.0
         times = [0, *range(self.step_s - self._start_s % self.step_s, period_s, self.step_s)]
-        return {time: round(float(self.at(time, demand_factor).sum()), 9) for time in times}
+        return {
+            time: round(float(self.at(time, demand_factor).clip(min=least_lps).sum()), 9) for time in times
+        }
 
     def spare_wells(self, project: Project, demand_factor: float) -> None:
         """Give each well a pattern that undoes the factor, which EPANET's multiplier applies to everything."""

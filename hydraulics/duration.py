@@ -59,6 +59,9 @@ class _WithoutDraw:
     lowest_tank_head_m: Floats
     switching: Indices
     converged: bool
+    #: For each level control that does not act: its tank, counted among the tanks, and the head at which it would.
+    idle_control_tanks: Indices
+    idle_control_heads_m: Floats
 
 
 class DurationChecker:
@@ -152,7 +155,7 @@ class DurationChecker:
             or ((used_m3 > anyway.least_stored_m3) & (extra_lps > least_lps)).any()
             or (np.abs(change_lps[anyway.switching]) > least_lps).any()
             or solver.switches_a_control(start, base)
-            or solver.has_tank_control_between(lowest_m - fall_m, lowest_m)
+            or self._may_trip_a_control(anyway, fall_m)
         ):
             return False
         worst = anyway.checker.base
@@ -173,6 +176,12 @@ class DurationChecker:
         first_valve = len(outlets) + len(network.pumps)
         usage[first_valve : anyway.checker.at_the_outlets(outlets).stop] = 0
         return bool(usage.max() <= 1)
+
+    def _may_trip_a_control(self, anyway: _WithoutDraw, fall_m: Floats) -> bool:
+        """Whether tanks that fall this much further may reach a control that does not act without the draw."""
+        tanks, heads_m = anyway.idle_control_tanks, anyway.idle_control_heads_m
+        below_m = anyway.lowest_tank_head_m[tanks] - heads_m
+        return bool(((fall_m[tanks] > _EMPTY_M) & ~(below_m < -_EMPTY_M) & ~(below_m > fall_m[tanks])).any())
 
     def _follow(
         self,
@@ -225,12 +234,20 @@ class DurationChecker:
             stored_m3 = np.minimum(stored_m3, solver.stored_m3())
             faults = faults | checker.device_faults(solution)
             switching.update(solver.switched(solution, base))
+        idle = [
+            control
+            for control in solver.level_controls
+            if not control.links <= switching
+            and not (control.only_opens and checker.open_links[[*control.links]].all())
+        ]
         return _WithoutDraw(
             checker.through_time(head_m, flow_lps, faults),
             stored_m3,
             head_m[self._tanks],
             np.array(sorted(switching), dtype=np.intp),
             converged,
+            np.searchsorted(self._tanks, [control.tank for control in idle]),
+            np.array([control.head_m for control in idle]),
         )
 
 

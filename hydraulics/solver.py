@@ -73,10 +73,8 @@ class Solver:
         take_out_of_control(project, self._closed)
         controlled = read_controls(project)
         self._controlled = sorted(controlled.links)
-        self._tank_controls = [
-            (int(np.searchsorted(network.tanks, node)), head_m)
-            for node, head_m in controlled.tank_heads_m
-            if node in network.tanks
+        self.level_controls = [
+            control for control in controlled.by_tank_level if control.tank in network.tanks
         ]
         self._by_rule = np.array(sorted(controlled.by_reactive_rule), dtype=np.intp)
         self._reactive = bool(controlled.by_reactive_rule)
@@ -219,13 +217,6 @@ class Solver:
     def stored_m3(self) -> Floats:
         """The water that each tank holds at the present step of :meth:`run_on`."""
         return stored_m3(self._project, self.tanks)
-
-    def has_tank_control_between(self, low_m: Floats, high_m: Floats) -> bool:
-        """Whether a control or rule may act while each tank's head falls from ``high_m`` to ``low_m``."""
-        return any(
-            low_m[tank] < high_m[tank] and not (head_m < low_m[tank] or head_m > high_m[tank])
-            for tank, head_m in self._tank_controls
-        )
 
     def tank_floors_m(self) -> Floats:
         """The head at which each tank is empty."""

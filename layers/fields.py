@@ -240,6 +240,7 @@ FINDING_LABELS = {
     "roughness": later("Roughness does not fit the formula"),
     "bore": later("Implausible bore"),
     "negative_pressure": later("Negative pressure before any draw"),
+    "other_peak": later("Consumption peaks at another time"),
     "empty_tank": later("Empty tank"),
     "length": later("Length differs from the map"),
     "constant_power": later("Pump without a curve"),

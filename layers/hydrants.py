@@ -210,9 +210,11 @@ def read_hydrants(
             area_type="" if is_blank(areas[place]) else areas[place],
             ground_m=grounds[place],
             lateral=LateralSpec(lengths[place], bores[place], ks[place]),
-            problem=status.problem or register.problems.get(place) or wrong_shape,
+            problem=register.problems.get(place) or status.problem or wrong_shape,
             caveats=caveats,
-            reason=status.reason if status.problem else Reason.INVALID_INPUT,
+            reason=status.reason
+            if status.problem and place not in register.problems
+            else Reason.INVALID_INPUT,
             pipe=pipes[place],
         )
         items += [hydrant] * len(positions)

@@ -46,7 +46,7 @@ class StateNotes:
         return [
             found.message
             for found in self.findings
-            if found.kind in ("ignored_section", "unbalanced", "not_compared")
+            if found.kind in ("ignored_section", "unbalanced", "not_compared", "other_peak")
         ]
 
 
@@ -73,12 +73,12 @@ def describe_state(case: Case, network: Network, state: DesignState) -> StateNot
     moment = state.moment
     values = {
         "time": moment_in_words(network, moment.time_s),
-        "demand": case.standard.flow(moment.demand_lps.clip(0).sum()),
+        "demand": case.standard.flow(moment.demand_lps.sum()),
     }
     assumptions = [
-        tr("The network is as simulated at {time}, when its demand peaks at {demand}.", **values)
+        tr("The network is as simulated at {time}, when its net demand peaks at {demand}.", **values)
         if case.time_s is None
-        else tr("The network is as simulated at {time}, with a demand of {demand}.", **values)
+        else tr("The network is as simulated at {time}, with a net demand of {demand}.", **values)
     ]
     if case.every_hour:
         assumptions = [
@@ -147,6 +147,12 @@ def _findings(case: Case, network: Network, state: DesignState) -> Iterator[Find
             True,
             tr("The simulation did not converge at {times}, so tank levels may be off.", times=times),
         )
+    if (peak_s := state.moment.consumption_peak_s) is not None and not case.every_hour:
+        message = tr(
+            "The consumers take more at {time}, when wells also give more. Try that time too.",
+            time=format_time(peak_s),
+        )
+        yield Finding("other_peak", False, message)
     if len(state.low_tanks):
         tanks = listing(node_names(network, state.low_tanks))
         yield Finding(

@@ -91,15 +91,16 @@ class _Bench:
         self._last_need = need
         if solution is None or checker is None:
             return math.inf, None
+        spare_m = need.reserve_m + (0.0 if need.guard else _SPARE_M)
         own_m = [
-            checker.outlet_margin_m(solution, outlet, flow) - need.reserve_m
+            checker.outlet_margin_m(solution, outlet, flow) - spare_m
             for outlet, flow in zip(need.outlets, need.flows_lps, strict=True)
         ]
-        margins_m = checker.pressure_margins_m(solution)
-        if need.reserve_m:  # a junction with little to lose at the best of times cannot hold it all
-            margins_m -= np.minimum(need.reserve_m, checker.junction_headroom_m / 2)
-        spare_m = 0.0 if need.guard else _SPARE_M
-        lacks_m = np.maximum(spare_m - np.array([*own_m, margins_m.min(initial=math.inf)]), 0)
+        # A junction with little to lose even without a draw cannot have all that to spare.
+        margins_m = checker.pressure_margins_m(solution) - np.minimum(
+            spare_m, checker.junction_headroom_m / 2
+        )
+        lacks_m = np.maximum(-np.array([*own_m, margins_m.min(initial=math.inf)]), 0)
         overload = np.clip(checker.device_usage(solution, need.outlets) - 1, 0, 1)
         return float(lacks_m.sum() + _FAST_M * (self.excess(solution).sum() + overload.sum())), solution
 

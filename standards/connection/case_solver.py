@@ -16,6 +16,7 @@ from ...hydraulics.epanet.project import Indices
 from ...hydraulics.limits import Limit, Limits, by_node
 from ...hydraulics.network import Network
 from ...hydraulics.solver import Solution, Solver
+from ...units import LEAST_SHOWN_M
 from .cases import BEFORE_THE_DRAW, HAZARD_CLASS, PHYSICAL, Case, CaseName, Check, Criterion, Load, Request
 
 
@@ -212,9 +213,13 @@ class LoadCaseSolver:
             if lasting.breach is None:
                 return []
             # A pressure that only sinks with the tank's level can be made up by a booster.
-            if lasting.breach == (Limit.HYDRANT_PRESSURE, request.main.node) and not lasting.is_tank_empty:
+            is_at_the_valve = tightest.figure is None and lasting.breach == (
+                Limit.HYDRANT_PRESSURE,
+                request.main.node,
+            )
+            if is_at_the_valve and not lasting.is_tank_empty and lasting.shortfall_m < -LEAST_SHOWN_M:
                 sunk = replace(tightest, value=tightest.limit - lasting.shortfall_m)
-                checks = [sunk if check is tightest and check.figure is None else check for check in checks]
+                return [sunk if check is tightest else check for check in checks]
         minutes = min(lasting.lasts_s, DAY_S) / 60
         return [*checks, Check(Criterion.DURATION, minutes, request.minutes, HAZARD_CLASS, lasting.tank)]
 

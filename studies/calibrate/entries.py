@@ -24,7 +24,8 @@ from ...standards.capacity_test import GRAVE_FAULTS, faults_of
 from ..flowtest.wording import FAULTS
 from ..town.choosing import choose
 from ..town.sites import Site
-from ..town.town import Survey, Town
+from ..town.survey import Survey
+from ..town.town import Town
 
 _CLOCK = re.compile(r"(?:.*[ T])?([01]?\d|2[0-4])(?:[:.]([0-5]\d)(?::\d\d)?)?")
 _GAUGES = {"main": False, "huvudledning": False, "ledning": False, "service": True, "servis": True}

@@ -16,7 +16,8 @@ from ...hydraulics.field.fitting import error_m
 from ...hydraulics.field.replay import Trial
 from ...hydraulics.field.roughness import Groups
 from ...language import listing, tr
-from ..town.town import Survey, Town
+from ..town.survey import Survey
+from ..town.town import Town
 from .entries import Entry
 
 #: A group is determined where the tests at least halve the doubt about it.

@@ -15,7 +15,7 @@ from ...standards.connection.hazard import HAZARD_CLASSES, ORDINARY, HazardClass
 from ...standards.entries import Parse
 from ...standards.reasons import Reason
 from ...standards.standard import area_key
-from ...units import BAR, BORE, FLOW, LENGTH, LPM, PRESSURE, RATIO, Kind, parse_point
+from ...units import BAR, BORE, FLOW, LENGTH, LPM, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO, Kind, parse_point
 from ..sprinkler.result import Demand
 
 #: The numeric fields, with their kind and their Swedish headings.
@@ -55,7 +55,12 @@ _TAP_UNDER_CEILING_M = 1.0
 #: The least pressure at a head in any hazard class, 0.35 bar.
 _LEAST_HEAD_PRESSURE_M = 0.35 * PRESSURE.units["bar"]
 #: A bare figure up to this may be in bar, as the sprinkler trade writes it, and would flatter as metres.
-_BAR_UP_TO = {"pressure": 12.0, "strainer_loss": 0.5, "backflow_loss": 1.5, "measured_loss": 1.5}
+_BAR_UP_TO = {
+    "pressure": SPRINKLER_BAR_UP_TO,
+    "strainer_loss": 0.5,
+    "backflow_loss": 1.5,
+    "measured_loss": 1.5,
+}
 _FLOWS = ("flow", "test_flow", "other_flow")
 
 

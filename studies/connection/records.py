@@ -8,7 +8,7 @@ from typing import Any
 from ...standards.connection.cases import Case
 from ...standards.connection.decision import Verdict
 from ...units import LEAST_SHOWN_M
-from .hearing import Matter
+from .matter import Matter
 from .wording import Wording, favourable_lps, margin_m
 
 

@@ -17,7 +17,7 @@ from ...standards.connection.decision import Decision
 from ...units import FLOW, PRESSURE, RATIO, Display
 from ..town.town import Town
 from .application import NUMBERS, field_label
-from .hearing import Matter
+from .matter import Matter
 from .records import decision_record
 from .wording import CASE_LABELS, Wording
 

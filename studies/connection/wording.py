@@ -18,7 +18,8 @@ from ...standards.standard import Figure, Standard
 from ...units import LEAST_SHOWN_M, VELOCITY, Display, format_time, time_span
 from ..state_notes import link_names, node_names
 from .application import SERVICE_C
-from .hearing import Hearing, Matter
+from .hearing import Hearing
+from .matter import Matter
 
 CASE_LABELS = {
     CaseName.TEST: later("Capacity test"),

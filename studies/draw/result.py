@@ -23,7 +23,8 @@ from ...standards.listing import DRAW_LIMITS, thresholds
 from ...standards.standard import Standard
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
-from ..town.town import Survey, Town
+from ..town.survey import Survey
+from ..town.town import Town
 from . import summary, tables
 from .orders import Orders
 

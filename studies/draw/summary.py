@@ -14,7 +14,8 @@ from ...language import listing, number, tr
 from ...units import format_time
 from ..limit_wording import limit_label
 from ..state_notes import link_names
-from ..town.town import Survey, Town
+from ..town.survey import Survey
+from ..town.town import Town
 from .orders import Orders
 from .tables import velocity_limit
 

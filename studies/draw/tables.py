@@ -20,7 +20,8 @@ from ...standards.reasons import Reason
 from ...standards.standard import Standard
 from ...units import shown_pressure
 from ..town.choosing import outlets_of
-from ..town.town import Survey, Town
+from ..town.survey import Survey
+from ..town.town import Town
 
 LARGE_DROP_M, SMALL_DROP_M = 5.0, 1.0
 #: A reversal counts from this velocity, since a trickle stirs nothing up.
@@ -126,13 +127,17 @@ def _nodes(
         "large_drop": drop >= LARGE_DROP_M,
         "small_drop": drop >= SMALL_DROP_M,
     }
-    # A junction that water reaches has no figure only if its pressure is absurdly low.
-    messages = [
-        tr("Its pressure goes from {before} to {after}.", before=show(old), after=show.above_zero(new))
-        if old == old and has_water
-        else tr("No water reaches it.")
-        for old, new, has_water in zip(earlier, pressure, is_supplied, strict=True)
-    ]
+
+    def in_words(old_m: float, new_m: float, has_water: bool) -> str:
+        if not has_water:
+            return tr("No water reaches it.")
+        if math.isnan(old_m + new_m):
+            return tr("The model gives it a pressure that cannot exist.")
+        return tr(
+            "Its pressure goes from {before} to {after}.", before=show(old_m), after=show.above_zero(new_m)
+        )
+
+    messages = list(map(in_words, earlier, pressure, is_supplied))
     nodes = after.assign(
         pressure_before_m=earlier,
         pressure_drop_m=drop,

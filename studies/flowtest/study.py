@@ -14,7 +14,7 @@ from ...layers.capacity_tests.reading import read_tests
 from ...layers.registers.reader import Source
 from ...standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH
 from ...standards.loading import load_standard
-from ...units import BORE, FLOW, PRESSURE, RATIO, Kind
+from ...units import BORE, FLOW, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO, Kind
 from ..case import Arguments
 from ..result import run_and_write
 from ..town.settings import Quantity
@@ -24,7 +24,6 @@ from .wording import doubt_sentences
 
 _EXPONENTS = (0.5, 5.0)
 _MOST_FLOW_LPS = 10_000
-_MOST_BAR = 12.0  # a bare design pressure up to this is surely in bar
 
 
 def flowtest(
@@ -73,7 +72,9 @@ def _flowtest(given: Arguments) -> FlowTests:
         overload_share=criteria["overload_share"].value,
         overload_pressure_m=criteria["overload_pressure"].value,
         other_flow_lps=None if given["at_flow"] is None else FLOW.other_reading(given["at_flow"]),
-        other_pressure_m=None if pressure is None else PRESSURE.other_reading(pressure, bar_up_to=_MOST_BAR),
+        other_pressure_m=None
+        if pressure is None
+        else PRESSURE.other_reading(pressure, bar_up_to=SPRINKLER_BAR_UP_TO),
     )
     tests, register = read_tests(
         given["tests"],

@@ -15,7 +15,8 @@ from ...standards.verdict import Status
 from ...units import format_time
 from ..state_notes import moment_in_words
 from ..town.other_times import OF_THE_TIME, other_time_in_words
-from ..town.town import Progress, Survey, Town, part_of
+from ..town.survey import Survey
+from ..town.town import Progress, Town, part_of
 from .groups import Group, find_groups
 from .rating import COLUMNS, Rater
 from .readings import Row, badness, row_for_each_hydrant

@@ -11,7 +11,8 @@ from ...hydraulics.capacity import Capacity
 from ...hydraulics.group import GroupFinder, GroupFlow
 from ...hydraulics.limits import Outlet
 from ...layers.crs import points_at
-from ..town.town import Progress, Survey, Town
+from ..town.survey import Survey
+from ..town.town import Progress, Town
 
 MOST_NEIGHBOURS = 3
 _USUAL_SPACING_M = 150.0

@@ -14,7 +14,8 @@ from ...hydraulics.duration import LastingFlowFinder
 from ...hydraulics.epanet.project import Floats
 from ...hydraulics.limits import Limit
 from ...standards.verdict import PASSING
-from ..town.town import Progress, Survey, Town
+from ..town.survey import Survey
+from ..town.town import Progress, Town
 
 #: A flow in L/s, and the seconds for which it must last.
 FireDemand = tuple[float, int]

@@ -94,7 +94,7 @@ def _withhold_totals(table: pd.DataFrame, drawing: Mapping[int, set[str]], stand
 def _beside(row: dict[str, Any], evidence: Evidence, count: int, standard: Standard) -> dict[str, Any]:
     """The columns that a test sets in its hydrant's row. ``count`` is how many tests the hydrant has."""
     test, last = evidence.test, evidence.analysis.last
-    sentences = [row["message"], *_in_words(evidence, standard)]
+    sentences = [row["message"], *_in_words(evidence, standard), *test.assumptions]
     verdict = {}
     if evidence.is_against and row["status"] in PASSING:
         verdict = {"status": Status.NOT_ASSESSED.value, "reason": Reason.FLOW_TEST.value}

@@ -10,21 +10,19 @@ from typing import Any
 import numpy as np
 
 from ...hydraulics.capacity import Capacity, Trouble
-from ...hydraulics.constraints import IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS
 from ...hydraulics.limits import Limit
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
-from ...language import later, listing, number, tr
-from ...layers.areas import AreaSource
+from ...language import later, tr
 from ...standards.listing import doubts_in_words
 from ...standards.reasons import Reason
 from ...standards.standard import AreaType, Standard
-from ...standards.verdict import MARGIN, Status, judge, judge_flow, judge_total, reason_for
+from ...standards.verdict import MARGIN, Status, judge, judge_total, reason_for
 from ...units import shown_pressure, time_span
-from ..limit_wording import LimitWording, limit_label
 from ..state_notes import StateNotes, link_names
 from ..town.sites import Site
 from .groups import Group
+from .wording import CapacityWording
 
 #: The columns of ``hydrants.csv``, in order.
 COLUMNS = {
@@ -82,8 +80,8 @@ class Rater:
     standard: Standard
 
     @cached_property
-    def _wording(self) -> LimitWording:
-        return LimitWording(self.network, self.state, self.standard)
+    def _wording(self) -> CapacityWording:
+        return CapacityWording(self.network, self.state, self.standard, self.notes)
 
     def row(self, site: Site, capacity: Capacity | None, group: Group | None) -> dict[str, Any]:
         """``capacity`` is None for a site that had a problem before any solve."""
@@ -95,7 +93,7 @@ class Rater:
             else:
                 row |= self._figures(capacity, site.area)
                 status, reason, sentences = self._verdict(capacity, group, site.area, row)
-                sentences += self._caveats(site, capacity, site.area)
+                sentences += self._wording.caveats(site, capacity, site.area)
             if self.notes.doubt:
                 status, reason, sentences = (
                     Status.NOT_ASSESSED,
@@ -182,7 +180,7 @@ class Rater:
         """The status, its reason code and its sentences, with the deciding one first."""
         status = judge(capacity, area.required_lps, area.duration_s)
         reason = reason_for(status, capacity.limited_by)
-        sentences = self._own_flow(status, capacity, area, row)
+        sentences = self._wording.own_flow(status, capacity, area, row)
         if group and status is not Status.NOT_ASSESSED:
             together, group_reason, said = self._with_neighbours(group, area, row)
             if list(Status).index(together) < list(Status).index(status):
@@ -229,101 +227,3 @@ class Rater:
             Reason.TOTAL_FLOW.value if is_short else reason_for(status, found.limited_by),
             sentences,
         )
-
-    def _own_flow(self, status: Status, capacity: Capacity, area: AreaType, row: dict[str, Any]) -> list[str]:
-        values = {
-            "flow": self.standard.flow.against(capacity.available_flow_lps, area.required_lps),
-            "required": self.standard.flow(area.required_lps),
-        }
-        if status is Status.NOT_ASSESSED:
-            return [
-                tr(
-                    "The search stops at {flow}, under the {required} required. Raise the largest flow.",
-                    **values,
-                )
-            ]
-        if capacity.limited_by is Limit.DURATION:
-            lasting = tr("For the whole time it gives only {flow} of the {required} required.", **values)
-            return [*self._how_long(capacity, area), lasting]
-        least_m = self.standard.limits["min_pressure"].value
-        if capacity.limited_by is Limit.HYDRANT_PRESSURE and row["static_pressure_m"] < least_m:
-            return [
-                tr(
-                    "Even without a draw the pressure is only {pressure}, under the least of {limit}.",
-                    pressure=self.standard.pressure.against(row["static_pressure_m"], least_m),
-                    limit=self._wording.figure("min_pressure"),
-                )
-            ]
-        by_flow = (
-            Status.FAIL
-            if status is Status.FAIL
-            else judge_flow(capacity.available_flow_lps, area.required_lps)
-        )
-        opening = {
-            Status.FAIL: later("It gives only {flow} of the {required} required."),
-            Status.MARGINAL: later("It gives {flow}, barely the {required} required."),
-            Status.PASS: later("It gives {flow}, where {required} is required."),
-        }[by_flow]
-        sentences = [
-            tr(opening, **values),
-            self._wording.what_stops_more(capacity.limited_by, capacity.critical),
-        ]
-        if by_flow is not Status.PASS and (link := capacity.bottleneck) is not None:
-            if row["bottleneck_pipe_id"] is not None:
-                sentences.append(
-                    tr("Pipe {pipe} loses the most head on the way.", pipe=row["bottleneck_pipe_id"])
-                )
-            elif not self.network.is_pipe[link] and self.network.link_ids[link] != row["critical_id"]:
-                sentences.append(
-                    tr("Valve {valve} loses the most head on the way.", valve=self.network.link_ids[link])
-                )
-        return sentences + self._how_long(capacity, area)
-
-    def _how_long(self, capacity: Capacity, area: AreaType) -> list[str]:
-        if not math.isfinite(capacity.lasts_s):
-            return []
-        times = {"time": time_span(capacity.lasts_s), "duration": time_span(area.duration_s)}
-        if capacity.lasts_s >= area.duration_s:
-            return [tr("The water lasts about {time}, where {duration} is required.", **times)]
-        tank = None if capacity.tank is None else self.network.node_ids[capacity.tank]
-        later_limit = capacity.later_limit
-        cause = (
-            tr("Then tank {tank} is empty.", tank=tank)
-            if capacity.is_tank_empty
-            else tr(
-                "Then a limit is broken: {limit}.",
-                limit=limit_label(
-                    later_limit, later_limit and later_limit.element_id(self.network, capacity.later_critical)
-                ),
-            )
-        )
-        return [tr("The required flow lasts only {time} of the {duration} required.", **times), cause]
-
-    def _caveats(self, site: Site, capacity: Capacity, area: AreaType) -> list[str]:
-        caveats = []
-        if site.area_source is AreaSource.ASSUMED:
-            caveats.append(tr("Area type {area} is assumed.", area=area.name))
-        if capacity.holds_required and (node := capacity.tolerated_junction) is not None:
-            said = tr(
-                "Junction {place} is under its least pressure at the required flow, but the draw takes at most {drop} of it.",
-                place=self.network.node_ids[node],
-                drop=self.standard.pressure(IMMATERIAL_DROP_M),
-            )
-            caveats.append(said)
-        if capacity.holds_required and (pipe := capacity.tolerated_pipe) is not None:
-            said = tr(
-                "Pipe {place} is over {limit} at the required flow, but the draw adds at most {rise} m/s.",
-                place=self.network.link_ids[pipe],
-                limit=self._wording.figure("max_velocity"),
-                rise=number(IMMATERIAL_RISE_MS, 2),
-            )
-            caveats.append(said)
-        if capacity.switched:
-            links = listing(link_names(self.network, capacity.switched), 4)
-            caveats.append(
-                tr("{links} changed state during the search, so other flows may fare otherwise.", links=links)
-            )
-        if capacity.beyond_curve and capacity.holds_required:
-            pumps = listing(link_names(self.network, capacity.beyond_curve), 4)
-            caveats.append(tr("At the required flow pump {pumps} runs beyond its curve.", pumps=pumps))
-        return caveats + self.notes.caveats + ([site.ground_doubt] if site.ground_doubt_m else [])

@@ -9,7 +9,7 @@ from ...language import tr
 from ...standards.reasons import Reason
 from ...standards.verdict import PASSING, Status
 from ..town.sites import Site
-from ..town.town import Survey
+from ..town.survey import Survey
 
 Row = dict[str, Any]
 

@@ -15,7 +15,8 @@ from ...standards.listing import REVIEW_LIMITS, amount, label
 from ...standards.standard import Standard
 from ..state_notes import link_names, node_names
 from ..town.sites import Site
-from ..town.town import Survey, Town
+from ..town.survey import Survey
+from ..town.town import Town
 from .groups import MOST_NEIGHBOURS, neighbourhood_m
 
 

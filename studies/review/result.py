@@ -26,7 +26,8 @@ from ...standards.standard import Standard
 from ...standards.verdict import Status
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
-from ..town.town import Survey, Town
+from ..town.survey import Survey
+from ..town.town import Town
 from . import remarks
 from .assessment import Assessment
 from .map_view import review_view

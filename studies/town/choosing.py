@@ -16,7 +16,8 @@ from ...hydraulics.limits import Outlet
 from ...language import tr
 from ...layers.crs import parse_crs, reproject_xy
 from ...layers.hydrants import Hydrant, Hydrants, hydrants_at_nodes
-from .town import Survey, Town
+from .survey import Survey
+from .town import Town
 
 _POINT = re.compile(r"(-?\d+(?:\.\d+)?) *, *(-?\d+(?:\.\d+)?)")
 

@@ -10,7 +10,8 @@ from ...language import tr
 from ...standards.reasons import Reason
 from ...units import format_time
 from .sites import Site
-from .town import Survey, Town
+from .survey import Survey
+from .town import Town
 
 #: The reasons that another time may lift.
 OF_THE_TIME = (Reason.CUT_OFF, Reason.CLOSED_MAIN, Reason.NOT_CONVERGED, Reason.UNCERTAIN_MODEL)

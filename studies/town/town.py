@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,11 +11,9 @@ from typing import Any, TypeVar
 from ...catalogue import REVIEW
 from ...files import Origin
 from ...hydraulics.limits import Limits
-from ...hydraulics.model import Model, crashed_on
-from ...hydraulics.network import Network
-from ...hydraulics.state import DesignState, other_hours, state_at
+from ...hydraulics.model import crashed_on
+from ...hydraulics.state import other_hours, state_at
 from ...hydraulics.workers import SolverLost, patience_for, worthwhile_workers
-from ...language import listing, tr
 from ...layers.areas import Areas, assign_area_types, known_area, read_areas
 from ...layers.crs import points_at
 from ...layers.ground_levels import with_ground_in_metres
@@ -25,69 +22,15 @@ from ...layers.placement import place_on_mains
 from ...standards.listing import doubts_in_words
 from ..arguments import texts
 from ..case import Arguments, Case
-from ..state_notes import StateNotes, describe_state
+from ..state_notes import describe_state
 from .journal import Journal, fingerprint
 from .settings import Settings, node_list, with_overrides
-from .sites import Site, Surveyor, tap_mains
+from .sites import Surveyor, tap_mains
+from .survey import Survey
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
 Progress = Callable[[int, int], None]
-
-
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """``model`` has its pipes split at the sites.
-
-    ``alternatives`` are the other ways in which a hydrant's input can be read, each with its hydrant's
-    index: on another main that is about as near, or on higher ground. A pass must hold for them all.
-    """
-
-    model: Model
-    state: DesignState
-    notes: StateNotes
-    sites: list[Site]
-    alternatives: list[tuple[int, Site]]
-
-    @cached_property
-    def readings(self) -> list[Site]:
-        """The sites, and then their alternatives."""
-        return [*self.sites, *(site for _, site in self.alternatives)]
-
-    @cached_property
-    def hydrant_of(self) -> list[int]:
-        """The index of each reading's hydrant."""
-        return [*range(len(self.sites)), *(index for index, _ in self.alternatives)]
-
-    @cached_property
-    def readings_of(self) -> list[list[int]]:
-        """For each hydrant the indices of its readings, its own site first."""
-        found: list[list[int]] = [[] for _ in self.sites]
-        for reading, hydrant in enumerate(self.hydrant_of):
-            found[hydrant].append(reading)
-        return found
-
-    def on_thinnest_mains(self) -> Survey:
-        """For a study that gives no verdict: each hydrant on the thinnest of the mains that it may stand on."""
-
-        def thinnest(readings: list[int]) -> Site:
-            sites = [site for site in map(self.readings.__getitem__, readings) if not site.is_raised]
-            site = min(sites, key=lambda site: (site.outlet is None, site.main_bore_mm))
-            caveats = site.caveats + ((site.ground_doubt,) if site.ground_doubt_m else ())
-            if others := [other.main or "" for other in sites if other.main_bore_mm > site.main_bore_mm]:
-                said = tr(
-                    "It is put on {main}, although the wider {others} is about as near.",
-                    main=site.main,
-                    others=listing(others),
-                )
-                caveats += (said,)
-            return replace(site, caveats=caveats, ground_doubt_m=0.0)
-
-        return replace(self, sites=[thinnest(readings) for readings in self.readings_of], alternatives=[])
-
-    @property
-    def network(self) -> Network:
-        return self.model.network
 
 
 @dataclass(frozen=True, eq=False)

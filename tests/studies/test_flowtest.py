@@ -105,7 +105,7 @@ def test_a_pass_is_true_and_within_the_readings(exponent, drop, flow, required):
     ],
 )
 def test_bad_readings_are_named_and_not_fitted(readings, fault):
-    bad, good = hydrantflow.flowtest(pd.concat([table(readings, "bad"), table(REDUCED)]), 35, "10 m").tests
+    bad, good = hydrantflow.flowtest(pd.concat([table(readings, "bad"), table(REDUCED)]), 35, 10).tests
     assert (bad["faults"], bad["models"], bad["status"]) == ([fault], {}, "not_assessed")
     assert good["status"] == "likely"
 
