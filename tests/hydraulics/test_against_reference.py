@@ -1,5 +1,6 @@
 """Real networks against a cold-start bisection."""
 
+import math
 import random
 
 import pandas as pd
@@ -41,12 +42,15 @@ def test_flows_match_bisection(name, count, time, system, fastest, tmp_path):
         node = hydrant.node_id
         place = reference.junctions.index(hydrant.node_id)
         assert hydrant.static_pressure_m == approx(reference.static[place], abs=0.05)
-        assert hydrant.residual_pressure_m == approx(
-            reference.solve({node: 20})[0][place], abs=0.05, rel=1e-3
-        )
-        assert hydrant.available_flow_lps == close(reference.largest(node, system=system, fastest=fastest)), (
-            node
-        )
+        residual = reference.solve({node: 20})[0][place]
+        if residual < -100 or reference.pump_load > 1.25:
+            residual = math.nan
+        assert hydrant.residual_pressure_m == approx(residual, abs=0.05, rel=1e-3, nan_ok=True)
+        at_first = reference.largest(node, system=system, fastest=fastest)
+        if hydrant.limited_by == "duration":
+            assert hydrant.available_flow_lps < 20 <= at_first, node
+        else:
+            assert hydrant.available_flow_lps == close(at_first), node
         assert hydrant.hydrant_flow_lps == close(reference.largest(node, system=None)), node
 
 

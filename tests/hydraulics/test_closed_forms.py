@@ -70,10 +70,6 @@ def test_a_consumer_on_a_hill_limits_the_draw(rate):
     assert hydrant.bottleneck_loss_m == approx(hazen_williams(10, 400, 150), rel=0.01)
 
 
-def test_a_junction_without_demand_is_not_watched(rate):
-    assert rate(street(junctions="A 10 0 | B 14 0 | C 60 0"), nodes="B").limited_by["B"] == "hydrant_pressure"
-
-
 def test_velocity_limits_the_draw(rate):
     hydrant = rate(street(junctions="A 10 0 | B 14 0 | C 18 3"), nodes="C", max_velocity=1.3).loc["C"]
     assert (hydrant.status, hydrant.limited_by, hydrant.critical_id) == ("fail", "velocity", "P3")

@@ -40,9 +40,10 @@ def test_an_empty_tank_gives_no_water(write):
         reservoirs="R 40",
         tanks="T 60.1 0.7 0.3 5 3 0",
         pipes="THIN R J 900 80 120 | RISER T J 50 200 120",
+        times="Duration 24",
     )
     full, empty = (hydrantflow.review(write(model), time=time, area_type="A1") for time in (0, "6:00"))
-    assert full.hydrants.status[0] == "pass"
+    assert full.hydrants.residual_pressure_m[0] > 50
     assert empty.hydrants.status[0] == "fail"
     assert empty.hydrants.residual_pressure_m[0] == approx(30 - hazen_williams(13, 900, 80), abs=0.1)
     assert any("empty" in warning and "T" in warning for warning in empty.warnings)
@@ -66,7 +67,13 @@ THIN_ALONE = 50 - hazen_williams(10, 900, 70)
 )
 def test_a_link_stays_as_an_earlier_control_left_it(rate, closing):
     model = inp(**TWO_FEEDS, **closing, times="Duration 24")
-    assert rate(model, time="1:00").status["J"] == "pass"
+    assert rate(model, time="0:15").status["J"] == "pass"
+    cut_short = rate(model, time="1:00").loc["J"]
+    assert (cut_short.status, cut_short.reason, cut_short.lasts_min) == (
+        "fail",
+        "duration",
+        approx(60, abs=6),
+    )
     assert rate(model, time="5:00").residual_pressure_m["J"] == approx(THIN_ALONE, abs=0.1)
 
 
@@ -159,9 +166,9 @@ def test_a_check_valve_against_the_draw_gives_no_pass(rate):
     assert rate(model).status["B"] in ("fail", "not_assessed")
 
 
-def test_what_breaks_a_limit_before_any_draw_is_listed_once_and_left_out(write):
+def test_what_breaks_a_limit_before_any_draw_is_listed_once(write):
     model = street(junctions="A 10 0 | B 14 0 | C 69 12")
     review = hydrantflow.review(write(model), nodes="A", max_velocity=1.4, area_type="A1")
-    assert review.hydrants.status[0] == "pass"
-    assert review.record["left_out_of_limits"] == {"consumers": ["C"], "pipes": ["P3"]}
+    assert (review.hydrants.status[0], review.hydrants.critical_id[0]) == ("fail", "C")
+    assert review.record["left_out_of_limits"] == {"consumers": ["C"], "mains": [], "pipes": ["P3"]}
     assert sum("before any draw" in warning for warning in review.warnings) == 2

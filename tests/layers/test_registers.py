@@ -168,7 +168,7 @@ def test_no_row_vanishes(write):
         ("doubt", f'{X + 600},{Y},"12,500",', "not_assessed", "“12,500” under z"),
         ("comma", f"{X + 600},{Y},12,5,ok", "not_assessed", "more cells than the header"),
         ("off", f"{X + 600},{Y},,Ur drift", "not_assessed", "out of service"),
-        ("odd", f"{X + 600},{Y},,läcker", "pass", "taken to be in service (status: läcker)"),
+        ("odd", f"{X + 600},{Y},,läcker", "not_assessed", "not plainly in service (status: läcker)"),
     ]
     register = write("id,x,y,z,status\n" + "".join(f"{name},{cells}\n" for name, cells, *_ in rows), "r.csv")
     review = hydrantflow.review(write(street(X, Y)), register, area_type="A1")

@@ -126,7 +126,7 @@ def head_for(pressure_m, flow):
             lambda side: (
                 single_pipe(bore=150),
                 {
-                    "pressure": 1,
+                    "pressure": "1 m",
                     "strainer_loss": (50 - hazen_williams(12, 500, 150) - 5.099 - side / 10) / 1.44,
                 },
             ),
@@ -269,7 +269,7 @@ def test_the_closing_time_is_michauds(decide):
     assert conditions(decision)["closing_time"]["seconds"] == math.ceil(expected)
 
 
-def test_what_was_over_a_limit_before_is_not_held_against_the_applicant(decide):
+def test_what_was_over_a_limit_before_may_stay_so(decide):
     model = single_pipe(junctions="J 10 0 | N 36 3", pipes="P R J 500 250 120 | THIN J N 20 50 120")
     decision = decide(model)
     assert (decision["verdict"], decision["over_a_limit_before"]) == (
@@ -280,7 +280,10 @@ def test_what_was_over_a_limit_before_is_not_held_against_the_applicant(decide):
 
 def test_a_neighbour_who_is_low_already_must_still_not_be_drained(decide):
     decision = decide(single_pipe(junctions="J 10 0 | N 57 0.01", pipes="P R J 500 150 120 | Q J N 9 99 120"))
-    assert (decision["verdict"], failing(decision)) == ("refused", {("fire", "neighbour_pressure")})
+    assert (decision["verdict"], failing(decision)) == (
+        "refused",
+        {("fire", "neighbour_pressure"), ("test", "neighbour_pressure")},
+    )
 
 
 def test_a_hazard_class_gives_both_points_of_its_demand(decide):

@@ -154,7 +154,7 @@ def test_a_large_tangle_gets_a_choice_with_nothing_to_spare():
 
 
 def test_twins_are_not_both_retired_nor_the_one_that_fills_the_tankers(write):
-    hydrants = points([(300, 1), (310, 1), (700, 1), (100, 1)])
+    hydrants = points([(300, 1), (310, 1), (700, 1), (390, 1)])
     review = hf.review(write(street()), hydrants, area_type="A1")
     retired = hf.coverage(review, points([(305, 20), (700, 990)])).layers["hydrants"].can_be_retired
     assert (sum(retired[:2]), retired[2], retired[3]) == (1, False, True)

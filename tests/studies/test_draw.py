@@ -38,8 +38,11 @@ def test_pressures_match_a_fresh_solve(name, close, tmp_path):
     draws = dict(zip(random.Random(2).sample(before.junctions, 3), (20, 7.5, 4), strict=True))
     result = hydrantflow.draw(path, draws, close=close, time=0)
     pressures, velocities = Reference(closed_copy(path, close, tmp_path), 0, tmp_path).solve(draws)
-    assert list(result.nodes.pressure_m) == approx(list(pressures), abs=0.05)
-    assert list(result.nodes.pressure_drop_m) == approx(list(before.static - pressures), abs=0.05)
+    pressures[pressures > 1000] = math.nan  # behind a shut pipe, one of ky4's pumps would give 8,000 m
+    assert list(result.nodes.pressure_m) == approx(list(pressures), abs=0.05, nan_ok=True)
+    assert list(result.nodes.pressure_drop_m) == approx(
+        list(before.static - pressures), abs=0.05, nan_ok=True
+    )
     assert list(result.layers["pipes"].velocity_ms) == approx(list(velocities), abs=0.01)
 
 
@@ -172,7 +175,7 @@ def test_hydrants_on_their_own_mains_do_and_one_on_a_hill_is_left_shut(write):
     )
     result = hydrantflow.draw(write(model), dict.fromkeys(["A", "B", "HILL"], "max"))
     alone = [
-        flow_for(lambda flow: hazen_williams(flow, 500, 100), 35),
+        flow_for(lambda flow: hazen_williams(flow, 500, 100), 16),  # the main on the hill keeps 0 m
         flow_for(lambda flow: hazen_williams(flow, 300, 150), 25),
     ]
     assert result.record["group"]["total_flow_lps"] == approx(sum(alone), rel=0.02)

@@ -31,6 +31,7 @@ def test_the_town_shows_every_status_and_every_limit(town):
         "hydrant_pressure",
         "system_pressure",
         "velocity",
+        "duration",
         "max_flow",
     }
     assert hydrants.over_max_pressure.any()

@@ -58,9 +58,7 @@ def every_choice(nodes, pipes):
             flows -= np.linalg.solve(jacobian, ((slope * flows) @ rounds)[..., None])[..., 0] @ rounds.T
         return HEAD - (resistance * np.abs(flows) ** 0.852 * flows)[:, :5] @ tree - ground
 
-    is_watched = pressures(np.zeros(5)) >= 0
+    floors = np.minimum(pressures(np.zeros(5)) - 0.02, 0)
     drawn = [pressures(NEED * unit) for unit in np.eye(5)]
-    passes = [
-        (one[:, node] >= LEAST) & ((one >= 0) | ~is_watched).all(axis=1) for node, one in enumerate(drawn)
-    ]
+    passes = [(one[:, node] >= LEAST) & (one >= floors).all(axis=1) for node, one in enumerate(drawn)]
     return choices[..., 0].sum(axis=1), np.array(passes).T

@@ -4,7 +4,8 @@ import numpy as np
 
 from hydrantflow.hydraulics.capacity import CapacityFinder
 from hydrantflow.hydraulics.day import simulate
-from hydrantflow.hydraulics.limits import Gauge, Limits, Outlet
+from hydrantflow.hydraulics.duration import DurationChecker
+from hydrantflow.hydraulics.limits import Limits, Outlet
 from hydrantflow.hydraulics.model import load_model
 from hydrantflow.hydraulics.solver import Solver
 from hydrantflow.hydraulics.workers import Workers
@@ -12,24 +13,26 @@ from hydrantflow.hydraulics.workers import Workers
 LIMITS = Limits(15.0, 0.0, None, 200.0)
 
 
-def every_pipe(path, names, required_lps=20.0):
-    """Each junction's flow by the pipe that is out, and the solves that it took. Those cut off keep their demand."""
+def every_pipe(path, names, required_lps=20.0, duration_s=10_000):
+    """Each junction's flow by the pipe that is out, and the solves that it took. Those cut off take no water."""
     with Workers() as workers:
         network = load_model(path, workers).network
     moment = simulate(network, 0, 1.0)[0]
     flows = {name: {} for name in names}
     solves = 0
     finder = CapacityFinder(network, moment, LIMITS)
+    intact = finder.checker
     for pipe in np.flatnonzero(network.is_pipe).tolist():
-        with Solver(network, moment, closed=[pipe]) as solver:
-            finder.solver, finder.supplied, finder.gauge = (
-                solver,
-                solver.supplied(solver.base),
-                Gauge(network, moment, solver.base, LIMITS),
-            )
+        cut_off = ~network.supplied(np.arange(len(network.link_ids)) != pipe)
+        relief = {node: -moment.demand_lps[node] for node in np.flatnonzero(cut_off).tolist()}
+        with Solver(network, moment, closed=[pipe], standing_lps=relief) as solver:
+            open_links = solver.open_links(solver.base)
+            finder.solver = solver
+            finder.checker = intact.under_outage(solver.base, open_links, ~network.supplied(open_links))
+            finder._duration = DurationChecker(solver, finder.checker)
             for name in names:
                 node = network.node_index[name]
-                found = finder(Outlet(node, network.elevation_m[node], required_lps))
+                found = finder(Outlet(node, network.elevation_m[node], required_lps, None, duration_s))
                 flows[name][network.link_ids[pipe]] = 0.0 if found.trouble else found.available_flow_lps
             solves += solver.solves
     return flows, solves

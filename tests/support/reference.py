@@ -4,6 +4,7 @@ It opens the untouched file through epanet-plus's own Python binding. For every 
 the simulation from the beginning, runs to the design time, and only then opens the hydrant.
 """
 
+import networkx as nx
 import numpy as np
 from epanet_plus import EpanetAPI
 from epanet_plus import EpanetConstants as EN
@@ -22,6 +23,9 @@ class Reference:
         self.lps = _LPS[api.getflowunits()]
         self.metres = 1.0 if api.getflowunits() >= 5 else 0.3048
         self.accuracy = api.getoption(EN.EN_ACCURACY)
+        if not api.gettimeparam(EN.EN_DURATION):  # a steady model keeps its tanks, so only its patterns move
+            api.settimeparam(EN.EN_PATTERNSTART, api.gettimeparam(EN.EN_PATTERNSTART) + time_s)
+            self.time_s = 0
         api.settimeparam(EN.EN_DURATION, max(time_s, api.gettimeparam(EN.EN_DURATION)))
         if api.getoption(EN.EN_UNBALANCED) < 0:
             api.setoption(EN.EN_UNBALANCED, 10)
@@ -32,8 +36,37 @@ class Reference:
         self.ground = np.array(api.getnodevalues(EN.EN_ELEVATION)[:count])
         links = range(1, api.getcount(EN.EN_LINKCOUNT) + 1)
         self.pipes = np.array([api.getlinktype(link) <= EN.EN_PIPE for link in links])
+        self.pumps = {link: self._curve_end(link) for link in links if api.getlinktype(link) == EN.EN_PUMP}
+        self.under_suction = self._under_suction(count)
         self.static, self.static_velocity = self.solve({}, accuracy=self.accuracy)
-        self.consumers = np.array(api.getnodevalues(EN.EN_DEMAND)[:count]) > 0
+        self.consumers = np.array(
+            [
+                any(api.getbasedemand(node, category + 1) > 0 for category in range(api.getnumdemands(node)))
+                for node in range(1, count + 1)
+            ]
+        )
+
+    def _curve_end(self, pump):
+        api = self.api
+        if not (curve := api.getheadcurveindex(pump)):
+            return np.inf
+        count = api.getcurvelen(curve)
+        return api.getcurvevalue(curve, count)[0] * (2 if count == 1 else 1)
+
+    def _under_suction(self, count):
+        """The junctions within 100 m of a source, or of a pump's inlet on its own side."""
+        api, whole, without_pumps = self.api, nx.MultiGraph(), nx.MultiGraph()
+        nodes = range(1, api.getcount(EN.EN_NODECOUNT) + 1)
+        for graph in (whole, without_pumps):
+            graph.add_nodes_from(nodes)
+        for link, is_pipe in enumerate(self.pipes, start=1):
+            length = is_pipe * api.getlinkvalue(link, EN.EN_LENGTH) * self.metres
+            for graph in [whole] if link in self.pumps else [whole, without_pumps]:
+                graph.add_edge(*api.getlinknodes(link), weight=length)
+        near = set(nx.multi_source_dijkstra_path_length(whole, set(nodes[count:]), 100))
+        for pump in self.pumps:
+            near.update(nx.single_source_dijkstra_path_length(without_pumps, api.getlinknodes(pump)[0], 100))
+        return np.isin(nodes[:count], list(near))
 
     def solve(self, draws, accuracy=1e-6):
         """Pressures at the junctions in m, and velocities in the pipes in m/s."""
@@ -55,6 +88,13 @@ class Reference:
         api.runH()
         heads = np.array(api.getnodevalues(EN.EN_HEAD)[: len(self.junctions)])
         velocities = np.array(api.getlinkvalues(EN.EN_VELOCITY))[self.pipes]
+        self.pump_load = max(
+            (
+                api.getlinkvalue(pump, EN.EN_FLOW) / (end * (api.getlinkvalue(pump, EN.EN_SETTING) or 1))
+                for pump, end in self.pumps.items()
+            ),
+            default=0,
+        )
         for node in map(api.getnodeindex, draws):
             api.deletedemand(node, api.getnumdemands(node))
         return (heads - self.ground) * self.metres, velocities * self.metres
@@ -63,9 +103,16 @@ class Reference:
         pressures, velocities = self.solve({name: flow}, accuracy)
         return (
             pressures[self.junctions.index(name)] >= least
-            and (system is None or (pressures[self.consumers & (self.static >= system)] >= system).all())
-            and (fastest is None or (velocities[self.static_velocity <= fastest] <= fastest).all())
+            and self.pump_load <= 1.25
+            and (system is None or (pressures >= self.floors(system)).all())
+            and (fastest is None or (velocities <= np.maximum(fastest, self.static_velocity + 0.05)).all())
         )
+
+    def floors(self, system):
+        """The least pressure of each junction under a draw, by the manual."""
+        limits = np.where(self.consumers, system, np.where(self.under_suction, -8.5, 0.0))
+        materially_lower = np.maximum(self.static - 0.5, np.minimum(limits, 0))
+        return np.minimum.reduce([limits, materially_lower, self.static - 0.02])
 
     def largest(self, name, **limits):
         low, high = 0.0, 200.0
