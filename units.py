@@ -24,6 +24,7 @@ SPRINKLER_BAR_UP_TO = 9.99
 #: No fire is fought, and no supply is tested, with less than this.
 LEAST_FIRE_FLOW_LPS = 1.0
 _LEAST_GAUGE_READING_M = 0.5
+_LEAST_PIPE_M = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,9 @@ class Kind:
         literal = float(match["number"].replace(",", ".")) * self.units[unit]
         if self is PRESSURE and not match["unit"] and 0 < literal <= bar_up_to:
             return literal * self.units["bar"]
-        least = {FLOW: LEAST_FIRE_FLOW_LPS, PRESSURE: _LEAST_GAUGE_READING_M}.get(self, 0.0)
+        least = {FLOW: LEAST_FIRE_FLOW_LPS, PRESSURE: _LEAST_GAUGE_READING_M, LENGTH: _LEAST_PIPE_M}.get(
+            self, 0.0
+        )
         if literal < least and _THOUSANDS_POINT.fullmatch(match["number"]):
             return 1000 * literal
         return None

@@ -17,9 +17,10 @@ from .limits import Limit, Limits, Outlet
 from .network import Network
 from .routes import route_to
 from .search import Bound, Trial, largest_flow
-from .solver import Solution, Solver
+from .solver import ABSURD_HEAD_M, Solution, Solver
 
 _CLOSE_CALL = 0.02
+_TRICKLE_LPS = 0.1
 _EVERY_LIMIT = slice(None)
 
 
@@ -120,7 +121,8 @@ class CapacityFinder:
         return replace(
             found,
             holds_required=False,
-            available_flow_lps=outlet.required_lps * self._duration.lasting_share(*draw, outlet.duration_s),
+            available_flow_lps=outlet.required_lps
+            * self._duration.bisect_lasting_share(*draw, outlet.duration_s),
             limited_by=Limit.DURATION,
             critical=lasting.tank,
             later_limit=lasting.breach[0],
@@ -146,6 +148,12 @@ class CapacityFinder:
         if at_required is None:
             return Capacity(Trouble.NOT_CONVERGED), None
 
+        # Without any demand an empty tank or a check valve counts as open, and only a draw shuts it.
+        if outlet.pressure_m(at_required, required) < -ABSURD_HEAD_M:
+            trickle = solver.solve({outlet.node: _TRICKLE_LPS})
+            if trickle and not solver.supplied(trickle)[outlet.node]:
+                return Capacity(Trouble.CUT_OFF), None
+
         switched: set[int] = set()
 
         def judged(flow_lps: float, solution: Solution | None) -> Trial:
@@ -161,7 +169,7 @@ class CapacityFinder:
         usage = trials[0].usage
         assert usage is not None
         holds, cap = bool(usage.max() <= 1), self._limits.max_flow_lps
-        at_the_outlet = checker.at_the_outlets([outlet])
+        at_the_outlet = checker.outlet_and_device_slice([outlet])
         if checker.headroom_m(outlet) < 0 and not holds:
             at_rest = checker.usage(base, [outlet], [0.0])
             available = Bound(0.0, int(at_rest[at_the_outlet].argmax()))
@@ -194,7 +202,7 @@ class CapacityFinder:
             bottleneck=bottleneck,
             bottleneck_loss_m=loss,
             switched=tuple(sorted(switched)),
-            beyond_curve=tuple(self._network.pumps[checker.pump_loads(at_required) > 1].tolist()),
+            beyond_curve=tuple(checker.past_their_curve(at_required).tolist()),
             tolerated_junction=checker.tolerated_junction(at_required),
             tolerated_pipe=checker.tolerated_pipe(at_required),
         )

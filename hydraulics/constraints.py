@@ -13,11 +13,10 @@ from .limits import Limit, Limits, Outlet
 from .network import Network
 from .search import Bound
 from .solver import ABSURD_HEAD_M, STILL_LPS, Solution, Solver
+from .suction import may_be_under_suction
 
 #: The greatest suction that a pump manages in practice (Räddningsverket, 1999).
 VACUUM_M = -8.5
-#: A pump may run this many times the flow at which its curve ends.
-MOST_PUMP_LOAD = 1.25
 #: A fall in pressure or a rise in velocity within these does not make anything materially worse.
 #: They hold for every element, not only those past a limit, or a worse network could get a better verdict.
 IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS = 0.5, 0.05
@@ -25,18 +24,21 @@ IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS = 0.5, 0.05
 SOLVER_ACCURACY_M = 0.02
 #: A draw that lowers a junction by less than this does not reach it.
 _UNAFFECTED_M, _UNAFFECTED_MS = 0.01, 0.002
+#: The most of a draw that may pass a junction which is under 0 m even without it.
+MOST_SIPHONED_LPS = 0.2
 _MOST_VALVE_GAIN_M = 0.5
 _LEAST_HEADROOM = 1e-6
+_NONE: Indices = np.array([], dtype=np.intp)
 # A pump or valve that cannot do what is asked of it takes the pressures with it, and is named before them.
 _MOST_USAGE, _IMPOSSIBLE = 1e8, 1e9
 
 
-def pressure_limits_m(network: Network, limits: Limits) -> Floats:
+def pressure_limits_m(network: Network, limits: Limits, open_links: Mask) -> Floats:
     """The least pressure of each node: the system limit at a consumer, 0 m in a main, else the vacuum."""
     if limits.system_pressure_m is None:
         return np.full(len(network.node_ids), VACUUM_M)
     least_m = max(limits.system_pressure_m, VACUUM_M)
-    in_mains_m = np.where(network.is_suction_side, VACUUM_M, min(least_m, 0.0))
+    in_mains_m = np.where(may_be_under_suction(network, open_links), VACUUM_M, min(least_m, 0.0))
     return np.where(network.is_consumer, least_m, in_mains_m)
 
 
@@ -74,7 +76,7 @@ class ConstraintChecker:
         #: The junctions of the user's model. Those that no water reaches count once water flows through them.
         self.junctions: Indices = np.flatnonzero(network.is_junction & ~network.is_tap)
         self._elevation_m = network.elevation_m[self.junctions]
-        self.pressure_limits_m = pressure_limits_m(network, limits)[self.junctions]
+        self.pressure_limits_m = pressure_limits_m(network, limits, open_links)[self.junctions]
         self.pipes: Indices = np.flatnonzero(network.is_pipe & (limits.max_velocity_ms is not None))
         self._devices = np.concatenate((network.pumps, network.valves, network.valves))
         self._start_from(base, intact, self.device_faults(base), SOLVER_ACCURACY_M)
@@ -115,6 +117,8 @@ class ConstraintChecker:
         checker._start_from(
             replace(self.base, head_m=head_m, flow_lps=flow_lps), intact, faults, IMMATERIAL_DROP_M
         )
+        # The flows change with the hour too, so they no longer tell where the draw passes.
+        checker._links_at_siphons = _NONE, _NONE
         return checker
 
     def _start_from(self, base: Solution, intact: Solution | None, faults: Mask, least_drop_m: float) -> None:
@@ -148,8 +152,12 @@ class ConstraintChecker:
         )
         self._most_lps = 1000 * ceilings_ms * self._area_m2[self.pipes]
         self._base_lps = base.flow_lps[self.pipes]
-        loads = self.pump_loads(base)
-        self._base_loads = np.where(loads < MOST_PUMP_LOAD, loads, 0.0)
+        is_siphon = np.zeros(len(base.head_m), bool)
+        is_siphon[self.junctions] = ~self._is_dry & (base_m < np.minimum(limit_m, 0.0) - SOLVER_ACCURACY_M)
+        links, sides = np.nonzero(is_siphon[network.ends])
+        self._links_at_siphons = links, np.searchsorted(self.junctions, network.ends[links, sides])
+        ratios = self.pump_flow_ratios(base)
+        self._base_ratios = np.where(ratios < 1, ratios, 0.0)
         self._faulty = np.flatnonzero(faults)
         self._downstream = np.array([self._downstream_of(link) for link in self._devices[self._faulty]])
 
@@ -168,11 +176,18 @@ class ConstraintChecker:
         """The velocity in each of :attr:`pipes`."""
         return np.abs(solution.flow_lps[self.pipes]) / 1000 / self._area_m2[self.pipes]
 
-    def pump_loads(self, solution: Solution) -> Floats:
-        """Each pump's flow over the flow at which its curve ends, at the speed that it runs."""
+    def pump_flow_ratios(self, solution: Solution) -> Floats:
+        """Each pump's flow over the most that it may give, at the speed that it runs."""
         pumps = self.network.pumps
         speeds = np.where(solution.pump_speeds > 0, solution.pump_speeds, 1.0)
-        return solution.flow_lps[pumps] / (self.network.curve_end_lps[pumps] * speeds)
+        return solution.flow_lps[pumps] / (self.network.most_pump_lps[pumps] * speeds)
+
+    def past_their_curve(self, solution: Solution) -> Indices:
+        """The pumps that give more than the last flow of their curve."""
+        pumps = self.network.pumps
+        return pumps[
+            solution.flow_lps[pumps] > self.network.curve_end_lps[pumps] * solution.pump_speeds + STILL_LPS
+        ]
 
     def pressure_margins_m(self, solution: Solution) -> Floats:
         """How far each of :attr:`junctions` is above its floor. It is infinite at one that no water reaches."""
@@ -184,6 +199,11 @@ class ConstraintChecker:
             is_idle[nodes[np.abs(solution.flow_lps[links] - self.base.flow_lps[links]) > STILL_LPS]] = False
             margins_m[self._starved[margins_m[self._starved] < -ABSURD_HEAD_M]] = np.inf
             margins_m[is_idle[self.junctions]] = np.inf
+        links, siphons = self._links_at_siphons
+        if len(links):
+            # However little a wide main loses, a draw cannot be had over a crest that is under 0 m.
+            passing = np.abs(solution.flow_lps[links] - self.base.flow_lps[links]) / MOST_SIPHONED_LPS
+            np.minimum.at(margins_m, siphons, self.junction_headroom_m[siphons] * (1 - passing))
         return margins_m
 
     def outlet_margin_m(self, solution: Solution, outlet: Outlet, flow_lps: float) -> float:
@@ -278,14 +298,14 @@ class ConstraintChecker:
 
         One that is at fault without any draw counts against the outlets that its water can reach.
         """
-        room = np.maximum(MOST_PUMP_LOAD - self._base_loads, _LEAST_HEADROOM)
-        pumps = np.minimum((self.pump_loads(solution) - self._base_loads) / room, _MOST_USAGE)
+        room = np.maximum(1 - self._base_ratios, _LEAST_HEADROOM)
+        pumps = np.minimum((self.pump_flow_ratios(solution) - self._base_ratios) / room, _MOST_USAGE)
         usage = np.concatenate((pumps, *(_IMPOSSIBLE * faults for faults in self._valve_faults(solution))))
         if len(self._faulty):
             usage[self._faulty] *= self._downstream[:, [one.node for one in outlets]].any(axis=1)
         return usage
 
-    def at_the_outlets(self, outlets: Sequence[Outlet]) -> slice:
+    def outlet_and_device_slice(self, outlets: Sequence[Outlet]) -> slice:
         """The part of :meth:`usage` without which the outlets' own pressures mean nothing."""
         return slice(0, len(outlets) + len(self._devices))
 
@@ -318,7 +338,7 @@ class ConstraintChecker:
 
     def device_faults(self, solution: Solution) -> Mask:
         """Which entries of :meth:`device_usage` are at fault in a solution, whoever draws."""
-        return np.concatenate((self.pump_loads(solution) > MOST_PUMP_LOAD, *self._valve_faults(solution)))
+        return np.concatenate((self.pump_flow_ratios(solution) > 1, *self._valve_faults(solution)))
 
     def _valve_faults(self, solution: Solution) -> tuple[Mask, Mask]:
         """The valves that let through more than their setting allows, and those that add head."""

@@ -39,6 +39,8 @@ class Moment:
     converged: bool
     #: Times before this one at which the simulation did not converge.
     unbalanced_s: tuple[int, ...]
+    #: Whether a fire that starts now must be followed through time. The demand of a named time is held.
+    changes_during_fire: bool
     #: For the peak of the net demand: the time at which the consumers alone take more, if wells hide one.
     consumption_peak_s: int | None = None
 
@@ -144,6 +146,8 @@ def _simulate(
                     link_settings=project.link_values(LinkValue.SETTING),
                     converged=converged,
                     unbalanced_s=tuple(unbalanced),
+                    changes_during_fire=network.supply_varies
+                    or (now == design_s and time_s is None and network.pattern_cycle_s > 0),
                     consumption_peak_s=consumption_peak_s if now == design_s else None,
                 )
                 if not stops:

@@ -78,7 +78,7 @@ class Demands:
             time: round(float(self.at(time, demand_factor).clip(min=least_lps).sum()), 9) for time in times
         }
 
-    def spare_wells(self, project: Project, demand_factor: float) -> None:
+    def exempt_wells_from_factor(self, project: Project, demand_factor: float) -> None:
         """Give each well a pattern that undoes the factor, which EPANET's multiplier applies to everything."""
         copies: dict[tuple[int, bool], int] = {}
         for row in np.flatnonzero(self._ever_positive(-self._base_lps)).tolist():
@@ -97,7 +97,7 @@ def scale_consumption(project: Project, demand_factor: float) -> float:
     """Multiply what consumers take by a factor. Returns EPANET's demand multiplier as it then is."""
     factor = max(demand_factor, _LEAST_FACTOR)
     if factor != 1:
-        Demands(project).spare_wells(project, factor)
+        Demands(project).exempt_wells_from_factor(project, factor)
     multiplier = max(project.option(Option.DEMAND_MULTIPLIER), _LEAST_FACTOR) * factor
     project.set_option(Option.DEMAND_MULTIPLIER, multiplier)
     return multiplier

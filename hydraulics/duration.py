@@ -83,7 +83,7 @@ class DurationChecker:
     @property
     def is_needed(self) -> bool:
         """Whether anything in the model can make a draw that holds at first fail later."""
-        return self._solver.network.supply_varies
+        return self._solver.moment.changes_during_fire
 
     def __call__(
         self, outlets: Sequence[Outlet], flows_lps: Sequence[float], start: Solution, duration_s: int
@@ -111,7 +111,7 @@ class DurationChecker:
         estimate_s = (1000 * usable_m3[draining] / outflow_lps[draining]).min(initial=math.inf)
         return SupplyDuration(max(float(estimate_s), followed_s), tank=main_tank)
 
-    def share_that_lasts(
+    def solve_lasting_share(
         self, outlets: Sequence[Outlet], flows_lps: Sequence[float], duration_s: int
     ) -> float:
         """Solve a draw and give 1 if it lasts, or else the share of it that is shown to."""
@@ -120,12 +120,14 @@ class DurationChecker:
         start = self._solver.solve(self._draws(outlets, flows_lps))
         if start and self(outlets, flows_lps, start, duration_s).lasts_s >= duration_s:
             return 1.0
-        return self.lasting_share(outlets, flows_lps, duration_s)
+        return self.bisect_lasting_share(outlets, flows_lps, duration_s)
 
     def _draws(self, outlets: Sequence[Outlet], flows_lps: Sequence[float]) -> dict[int, float]:
         return self._standing_lps | by_node(outlets, flows_lps)
 
-    def lasting_share(self, outlets: Sequence[Outlet], flows_lps: Sequence[float], duration_s: int) -> float:
+    def bisect_lasting_share(
+        self, outlets: Sequence[Outlet], flows_lps: Sequence[float], duration_s: int
+    ) -> float:
         """For a draw that does not last: the largest share of it that does, rounded down to 1/64."""
         low, high = 0.0, 1.0
         for _ in range(_HALVINGS):
@@ -174,7 +176,7 @@ class DurationChecker:
         # The heads across a valve mean nothing in a sum of states.
         usage = anyway.checker.usage(at_worst, outlets, flows_lps)
         first_valve = len(outlets) + len(network.pumps)
-        usage[first_valve : anyway.checker.at_the_outlets(outlets).stop] = 0
+        usage[first_valve : anyway.checker.outlet_and_device_slice(outlets).stop] = 0
         return bool(usage.max() <= 1)
 
     def _may_trip_a_control(self, anyway: _WithoutDraw, fall_m: Floats) -> bool:
@@ -195,6 +197,7 @@ class DurationChecker:
         """Simulate the draw. With ``to_the_end`` it goes on past a breach, to find the worst shortfall."""
         checker = self._anyway(math.ceil(FOLLOWED_SHARE * duration_s)).checker
         found, held_s, held_margin_m = SupplyDuration(), 0, 0.0
+        held: Solution | None = None
         had_water_s = np.full(len(self._tanks), -np.inf)
         for elapsed_s, solution in self._solver.run_on(self._draws(outlets, flows_lps), followed_s, _STEP_S):
             if solution is None:
@@ -205,7 +208,11 @@ class DurationChecker:
             if breach := checker.breach(solution, outlets, flows_lps):
                 emptied = self._tanks[is_empty & (had_water_s >= held_s - _JUST_EMPTIED_S)]
                 if not found.breach:
-                    is_gradual = not len(emptied) and held_margin_m > 0 > margin_m > -ABSURD_HEAD_M
+                    # Only the level of a tank changes between steps. All else changes at one.
+                    is_smooth = (
+                        len(self._tanks) and not len(emptied) and not self._solver.switched(solution, held)
+                    )
+                    is_gradual = is_smooth and held_margin_m > 0 > margin_m > -ABSURD_HEAD_M
                     share = held_margin_m / (held_margin_m - margin_m) if is_gradual else 1.0
                     found = SupplyDuration(held_s + share * (elapsed_s - held_s), breach=breach)
                 found = replace(found, shortfall_m=max(found.shortfall_m, -margin_m))
@@ -213,7 +220,7 @@ class DurationChecker:
                     found = replace(found, tank=int(emptied[0]), is_tank_empty=True)
                 if found.is_tank_empty or not to_the_end or elapsed_s >= duration_s:
                     return found
-            held_s, held_margin_m = elapsed_s, margin_m
+            held, held_s, held_margin_m = solution, elapsed_s, margin_m
         return found
 
     def _anyway(self, followed_s: int) -> _WithoutDraw:
@@ -262,6 +269,6 @@ class LastingFlowFinder:
     def __call__(self, outlet: Outlet) -> float:
         if self._duration is None:
             return 0.0
-        return outlet.required_lps * self._duration.share_that_lasts(
+        return outlet.required_lps * self._duration.solve_lasting_share(
             [outlet], [outlet.required_lps], outlet.duration_s
         )

@@ -77,7 +77,9 @@ def most_at_once(
     return best
 
 
-def most_in_shares(solve: Solve, checker: ConstraintChecker, outlets: Sequence[Outlet]) -> GroupFlow | None:
+def most_with_full_shares(
+    solve: Solve, checker: ConstraintChecker, outlets: Sequence[Outlet]
+) -> GroupFlow | None:
     """The most that the first outlet gives with any of the others. Each gives its required flow or nothing.
 
     None means that the first cannot give its own.
@@ -131,7 +133,7 @@ def with_duration(
         return replace(group, lasts_s=lasting.lasts_s)
     if lasting.breach is None:
         return None
-    share = duration.lasting_share(used, flows, duration_s) * total_lps / group.total_lps
+    share = duration.bisect_lasting_share(used, flows, duration_s) * total_lps / group.total_lps
     cut = tuple(share * flow for flow in group.flows_lps)
     return GroupFlow(cut, Limit.DURATION, lasting.tank, lasting.lasts_s, lasting.pressure_fall_m)
 
@@ -219,5 +221,5 @@ class GroupFinder:
         (outlets, total_lps), solve = item, self._solver.solve
         if not self._checker or not self._duration:
             return None
-        found = most_in_shares(solve, self._checker, outlets)
+        found = most_with_full_shares(solve, self._checker, outlets)
         return found and with_duration(solve, self._duration, outlets, found, total_lps)

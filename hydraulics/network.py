@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,8 +17,8 @@ from .graph import Graph
 from .inp.islands import ANCHOR_ID
 from .inp.text import ModelText
 
-#: A junction without demand this near a source or a pump's inlet, along the pipes, may be under suction.
-SUCTION_SIDE_M = 100.0
+#: A pump may give this many times the last flow of its curve, if it still lifts there.
+MOST_PAST_CURVE = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +62,7 @@ class Network:
     has_constant_power: Mask
     #: The flow at which a pump's curve ends. It is infinite for other links, and for a pump without a curve.
     curve_end_lps: Floats
+    most_pump_lps: Floats
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -96,26 +96,6 @@ class Network:
     @cached_property
     def valves(self) -> Indices:
         return np.flatnonzero(self.link_kinds > LinkKind.PUMP)
-
-    @cached_property
-    def is_suction_side(self) -> Mask:
-        """The nodes within :data:`SUCTION_SIDE_M` of a tank, a reservoir or the inlet of a pump."""
-        sources = np.flatnonzero(~self.is_junction & self.own_nodes)
-        is_pipe = self.link_kinds <= LinkKind.PIPE
-        lengths_m = np.where(is_pipe, self.length_m, 0.0)
-        upstream_m = np.where(self.link_kinds == LinkKind.PUMP, math.inf, lengths_m)
-        return self._near(sources, lengths_m) | self._near(self.ends[self.pumps, 0], upstream_m)
-
-    def _near(self, nodes: Indices, lengths_m: Floats) -> Mask:
-        found = np.zeros(len(self.node_ids), bool)
-        waiting = [(0.0, node) for node in sorted(nodes.tolist())]
-        while waiting:
-            distance_m, node = heapq.heappop(waiting)
-            if distance_m <= SUCTION_SIDE_M and not found[node]:
-                found[node] = True
-                for link, far, _ in self.graph.neighbours[node]:
-                    heapq.heappush(waiting, (distance_m + lengths_m[link], far))
-        return found
 
     @cached_property
     def is_one_way(self) -> Mask:
@@ -176,8 +156,9 @@ def read_network(text: ModelText, backend: str) -> Network:
         node_kinds = np.array([project.get("i", "getnodetype", node) for node in nodes])
         link_kinds = np.array([project.get("i", "getlinktype", link) for link in links])
         pumps = np.flatnonzero(link_kinds == LinkKind.PUMP)
-        curve_end_lps = np.full(len(links), math.inf)
-        curve_end_lps[pumps] = [_curve_end(project, text, pump) * project.flow_lps for pump in pumps.tolist()]
+        pump_flows = np.full((len(links), 2), math.inf)
+        for pump in pumps.tolist():
+            pump_flows[pump] = _end_and_most_flow(_pump_curve(project, text, pump))
         demands = Demands(project)
         supply_patterns = {
             int(pattern)
@@ -219,20 +200,29 @@ def read_network(text: ModelText, backend: str) -> Network:
             roughness=project.link_values(LinkValue.ROUGHNESS) * roughness_unit,
             minor_loss=project.link_values(LinkValue.MINOR_LOSS),
             has_constant_power=project.link_values(LinkValue.PUMP_POWER) > 0,
-            curve_end_lps=curve_end_lps,
+            curve_end_lps=pump_flows[:, 0] * project.flow_lps,
+            most_pump_lps=pump_flows[:, 1] * project.flow_lps,
         )
 
 
-def _curve_end(project: Project, text: ModelText, pump: int) -> float:
-    """The last flow of a pump's curve, in the model's unit. A curve of one point ends at twice its flow."""
+def _pump_curve(project: Project, text: ModelText, pump: int) -> list[list[float]]:
+    """The flows and heads of a pump's curve, in the model's units. A pump given by its power has none."""
     if curve := project.get("i", "getheadcurveindex", pump + 1):
         points = range(1, project.get("i", "getcurvelen", curve) + 1)
-        flows = [project.get("dd", "getcurvevalue", curve, point)[0] for point in points]
-    else:
-        # EPANET 1 writes a power, one head and flow, or a shut-off head and two such pairs, on the pump's row.
-        token = project.get("s", "getlinkid", pump + 1)
-        figures = next(row.tokens[3:] for row in text.section("PUMPS") if row.tokens[0] == token)
-        if len(figures) < 2 or figures[0][0].isalpha():
-            return math.inf
-        flows = [float(flow) for flow in (figures[1:2] if len(figures) == 2 else figures[2:5:2])]
-    return 2 * flows[0] if len(flows) == 1 else flows[-1]
+        return [project.get("dd", "getcurvevalue", curve, point) for point in points]
+    # EPANET 1 writes a power, one head and flow, or a shut-off head and two such pairs, on the pump's row.
+    token = project.get("s", "getlinkid", pump + 1)
+    figures = next(row.tokens[3:] for row in text.section("PUMPS") if row.tokens[0] == token)
+    if len(figures) < 2 or figures[0][0].isalpha():
+        return []
+    pairs = [figures] if len(figures) == 2 else [figures[1:3], figures[3:5]]
+    return [[float(flow), float(head)] for head, flow in pairs]
+
+
+def _end_and_most_flow(curve: list[list[float]]) -> tuple[float, float]:
+    """Where a pump's curve ends, and the most that the pump may give."""
+    if not curve:
+        return math.inf, math.inf
+    # EPANET draws a curve of one point down to no head at twice its flow.
+    flow, head = (2 * curve[0][0], 0.0) if len(curve) == 1 else curve[-1]
+    return flow, flow * (MOST_PAST_CURVE if head > 0 else 1.0)

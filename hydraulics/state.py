@@ -118,8 +118,10 @@ def _find_dispute(
     return None
 
 
-def other_hours(state: DesignState) -> list[Moment]:
-    """The hours of the day that differ from the design moment and from each other."""
+def other_hours(network: Network, state: DesignState) -> list[Moment]:
+    """The hours that differ from the design moment and from each other."""
+    if network.supply_varies:  # hours that start alike need not go on alike
+        return [moment for moment in state.hours if moment.time_s != state.moment.time_s]
 
     def look(moment: Moment) -> bytes:
         return (

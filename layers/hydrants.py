@@ -29,11 +29,13 @@ from .registers.register import Register, Wanted
 from .service_status import SERVICE_COLUMNS, read_service_status, values_in_words
 
 AREA_TYPE = Column("area_type områdestyp areatyp område_typ area_class zone_type")
+#: The ids of last resort. They only number the rows, so they name no junction.
+_SERIAL_ID = Column("unit_id feature_id object_id")
 _COLUMNS = {
     "id": Column(
         "hydrant_id brandpost_id bp_id brandpostnummer brandpost_nr bp_nr hydrant_no hydrant_number id "
         "hydrant brandpost beteckning littera facility_id asset_id nummer nr name namn ref "
-        "unit_id feature_id object_id"
+        + _SERIAL_ID.headings
     ),
     "node": Column("node_id node model_node junction_id junction nod_id nod modellnod knutpunkt"),
     "pipe": Column("pipe_id model_pipe main_id ledning_id ledningsid"),
@@ -47,6 +49,7 @@ _COLUMNS = {
     "k": Column("lateral_k loss_coefficient lateral_loss_coefficient förlustkoefficient"),
 }
 _PERHAPS_AREA_TYPE = Column("area område zone zon class klass")
+_MOST_TWINS = 5
 _HYDRANT_TAG = re.compile(r"hydrant|brandpost|^(bp|fh|hyd)$", re.IGNORECASE)
 _NEGATED_TAG = re.compile(r"^(no|non|not|ej|ingen)[-_ ]?(hydrant|brandpost)", re.IGNORECASE)
 
@@ -88,6 +91,8 @@ class Hydrant:
     reason: Reason = Reason.INVALID_INPUT
     #: The main that it stands on, where several are about equally near.
     pipe: str = ""
+    #: Whether a junction with the same id may be taken for its place.
+    may_name_junction: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,9 +200,16 @@ def read_hydrants(
     statuses, status_values = read_service_status(register, in_service)
     headings["service"] = ", ".join(status_values)
     repeats = Counter(filter(None, ids))
+    # Of a few rows with one id, any may be the true one.
+    by_id = {
+        name: status
+        for name, status in zip(ids, statuses, strict=True)
+        if status.problem and 0 < repeats[name] <= _MOST_TWINS and headings["id"] != headings["node"]
+    }
     items, xy = [], []
     for place, row in enumerate(register.rows):
-        status, caveats = statuses[place], statuses[place].caveats
+        status = statuses[place] if statuses[place].problem else by_id.get(ids[place], statuses[place])
+        caveats = status.caveats
         positions, wrong_shape = _positions(register.geometry[place] if register.geometry else None)
         if repeats[ids[place]] > 1:
             caveats += (tr("Its id stands on {count} rows of the register.", count=repeats[ids[place]]),)
@@ -216,6 +228,7 @@ def read_hydrants(
             if status.problem and place not in register.problems
             else Reason.INVALID_INPUT,
             pipe=pipes[place],
+            may_name_junction=register.geometry is None or _SERIAL_ID.rank(headings["id"] or "") is None,
         )
         items += [hydrant] * len(positions)
         xy += positions

@@ -58,10 +58,14 @@ def place_on_mains(
                 return replace(named, caveats=(caveat,))
             return named
         unknown = (tr("The model has no junction “{node}”.", node=hydrant.node),) if hydrant.node else ()
-        if hydrant.id in junctions:
+        if hydrant.id in junctions and hydrant.may_name_junction:
             namesake = at_junction(hydrant.id)
             if namesake.distance_m <= tolerance_m:
-                return replace(namesake, caveats=unknown)
+                # A number may equal a junction's by chance, so the main that it stands on is tried too.
+                is_chance = hydrant.id.isdigit() and not ids_are_nodes
+                snapped = _snap(point, layout, tolerance_m, hydrant.pipe) if is_chance else namesake
+                others = () if snapped.at in (None, namesake.at) else (snapped, *snapped.alternatives)
+                return replace(namesake, caveats=unknown, alternatives=others)
             if (
                 math.isnan(namesake.distance_m)
                 and not unknown

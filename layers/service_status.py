@@ -12,8 +12,12 @@ from ..standards.reasons import Reason
 from .registers.columns import Column, fold
 from .registers.register import Register
 
-_IN_SERVICE = Column("in_service i_drift i_bruk in_use is_active active aktiv operable operational enabled")
-_OUT_OF_SERVICE = Column("out_of_service oos ur_drift ur_funktion inactive avstängd slopad abandoned")
+_IN_SERVICE = Column(
+    "in_service i_drift i_bruk in_use is_active active active_flag drift aktiv operable operational enabled"
+)
+_OUT_OF_SERVICE = Column(
+    "out_of_service out_of_order retired oos ur_drift ur_funktion inactive avstängd slopad abandoned"
+)
 _STATUS = Column(
     "driftstatus service_status operational_status lifecycle_status hydrant_status status tillstånd driftläge"
 )
@@ -21,6 +25,10 @@ SERVICE_COLUMNS = (_IN_SERVICE, _OUT_OF_SERVICE, _STATUS)
 #: Any heading that holds one of these is a status, unless it is the date of one.
 _STATUS_HEADING = re.compile(r"status|lifecycle|(?:service|operating|operational)state")
 _DATE_HEADING = re.compile(r"(?<!up)date|datum|updated|andrad")
+#: The date on which a hydrant was taken out of service.
+_END_DATE = Column(
+    "retired_date retire_date date_retired abandoned_date date_abandoned removed_date slopad_datum"
+)
 #: Free text, which counts only where it says that the hydrant does not work.
 _REMARKS = Column(
     "condition state skick funktion remark remarks comment comments note notes anmärkning kommentar notering"
@@ -65,40 +73,45 @@ def read_service_status(
 
     ``in_service`` are further values that the user says mean in service.
     """
-    working = _WORKING | {fold(value) for value in in_service}
+    named = {fold(value) for value in in_service}
+    working = _WORKING | named
     statuses = [ServiceStatus()] * len(register.rows)
     seen = {}
     for heading, cells in register.cells.items():
         is_remark = _REMARKS.rank(heading) is not None
-        flags = _flag_values(heading)
+        flags = _flag_values(heading, cells)
         if not any(cells) or not (flags or is_remark or _is_status(heading)):
             continue
         if not is_remark:
             seen[heading] = dict(Counter(filter(None, cells)).most_common())
         good, bad = flags or (set(), set())
+        # Under a heading such as out_of_service, a word like active can be read both ways.
+        is_negative, good = good is NO, good | (named if good is NO else working)
         for index, text in enumerate(cells):
             words = {"column": heading, "value": text}
             if fold(text) in bad or (fold(text) not in working and _NOT_WORKING.search(text)):
                 statuses[index] = ServiceStatus(
                     tr("The register has it out of service ({column}: {value}).", **words)
                 )
-            elif is_remark or statuses[index].problem or fold(text) in good | working:
+            elif is_remark or statuses[index].problem or ("?" not in text and fold(text) in good):
                 continue
-            elif text and not (text in "-–—" and good is NO):
+            elif text and not (text in "-–—" and is_negative):
                 problem = tr(
                     "Its status is not plainly in service ({column}: {value}). If that means in service, "
                     "say so (--in-service).",
                     **words,
                 )
                 statuses[index] = ServiceStatus(problem, Reason.UNCLEAR_STATUS)
-            elif good is not NO:
+            elif not is_negative:
                 caveat = tr("Its {column} is empty, and it is taken to be in service.", column=heading)
                 statuses[index] = ServiceStatus(caveats=(*statuses[index].caveats, caveat))
     return statuses, seen
 
 
-def _flag_values(heading: str) -> tuple[set[str], set[str]] | None:
+def _flag_values(heading: str, cells: list[str]) -> tuple[set[str], set[str]] | None:
     """For a column of yes and no: the values that mean in service, and those that mean out of it."""
+    if _END_DATE.rank(heading) is not None:
+        return NO, {fold(cell) for cell in cells if re.search("[1-9]", cell)}
     if _IN_SERVICE.rank(heading) is not None:
         return YES, NO
     return (NO, YES) if _OUT_OF_SERVICE.rank(heading) is not None else None

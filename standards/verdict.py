@@ -34,17 +34,20 @@ def judge(capacity: Capacity, required_lps: float, duration_s: int = 0) -> Statu
     if not capacity.holds_required:
         return Status.FAIL
     by_flow = _by_flow(capacity.available_flow_lps, required_lps, capacity.limited_by)
-    return worst_of((by_flow, judge_time(capacity.lasts_s, duration_s)))
+    return worst_of((by_flow, judge_duration_margin(capacity.lasts_s, duration_s)))
 
 
 def judge_total(group: GroupFlow, total_lps: float, duration_s: int = 0) -> Status:
     """Of hydrants that draw at once."""
     return worst_of(
-        (_by_flow(group.total_lps, total_lps, group.limited_by), judge_time(group.lasts_s, duration_s))
+        (
+            _by_flow(group.total_lps, total_lps, group.limited_by),
+            judge_duration_margin(group.lasts_s, duration_s),
+        )
     )
 
 
-def judge_time(lasts_s: float, duration_s: int) -> Status:
+def judge_duration_margin(lasts_s: float, duration_s: int) -> Status:
     """Whether water that lasts has time to spare. What does not last has failed by its flow."""
     return Status.MARGINAL if lasts_s < (1 + MARGIN) * duration_s - 1e-6 else Status.PASS
 

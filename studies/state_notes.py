@@ -104,6 +104,10 @@ def describe_state(case: Case, network: Network, state: DesignState) -> StateNot
                 end=format_time(network.duration_s),
             )
         )
+    if network.pattern_cycle_s and not moment.changes_during_fire:
+        assumptions.append(
+            tr("The demand of that time is held through a fire. The peak and the worst hour follow it on.")
+        )
     if network.pressure_driven:
         assumptions.append(tr("The model is pressure-driven, but here every consumer takes its full demand."))
 

@@ -112,11 +112,21 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
 
 
 def _rows(section: str, tokens: tuple[str, ...], line: int) -> list[Row]:
-    """The rows of a line. A pattern goes on over several, since EPANET drops the end of a long one."""
+    """The rows of a line, mended where EPANET would misread it.
+
+    It drops the end of a long pattern, and takes a tank without a diameter for a boundless reservoir
+    even if a curve gives its volume.
+    """
+    if section == "TANKS" and _has_curve_but_no_diameter(tokens):
+        return [Row(section, (*tokens[:5], "1", *tokens[6:]), line)]
     if section != "PATTERNS" or len(tokens) <= _PATTERN_ROW:
         return [Row(section, tokens, line)]
     starts = range(1, len(tokens), _PATTERN_ROW)
     return [Row(section, (tokens[0], *tokens[start : start + _PATTERN_ROW]), line) for start in starts]
+
+
+def _has_curve_but_no_diameter(tank: tuple[str, ...]) -> bool:
+    return len(tank) > 7 and tank[7] != "*" and bool(_NUMBER.fullmatch(tank[5])) and float(tank[5]) == 0
 
 
 def _drop_last_rule(rows: list[Row]) -> None:

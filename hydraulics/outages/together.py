@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..day import Moment
-from ..group import GroupFlow, flows_for_total, most_in_shares, with_duration
+from ..group import GroupFlow, flows_for_total, most_with_full_shares, with_duration
 from ..limits import Limit, Limits, Outlet, by_node
 from ..network import Network
 from .bench import OutageBench, Shut
@@ -74,7 +74,7 @@ class ShortfallFinder:
             outlets = list(drawing)
             if not (is_ample := self._holds(shut, drawing)):
                 outlets = [outlet for outlet in team.outlets if not shut.cut_off[outlet.node]]
-                found = most_in_shares(solve, shut.checker, outlets)
+                found = most_with_full_shares(solve, shut.checker, outlets)
             if found is None:
                 (vital if solve({first.node: first.required_lps}) else unsolved).append(place)
                 continue
@@ -97,7 +97,7 @@ class ShortfallFinder:
         if self._screen and (drawn := self._bench.solve(None, by_node(outlets, flows))):
             yield from (place for place, _ in self._screen.suspects(outlets, flows, drawn))
             yield from (place for outlet in outlets for place in self._cutting[outlet.node])
-            if self._bench.network.supply_varies:
+            if self._bench.moment.changes_during_fire:
                 yield from self._screen.may_shorten(outlets, flows, drawn)
         else:
             yield from range(len(self._bench.outages))

@@ -95,7 +95,7 @@ class WorstFinder:
                 if bound.flow_lps < worst_lps:
                     worst_lps, worst, binding = bound.flow_lps, place, shut.checker.binding(bound, [outlet])
         found = Worst(worst_lps, worst, bool(cutting), tuple(vital), tuple(unsolved), 0, *binding)
-        if passes and outlet.duration_s and bench.network.supply_varies:
+        if passes and outlet.duration_s and bench.moment.changes_during_fire:
             found = self._with_duration(found, outlet)
         return replace(found, solves=bench.solves - before)
 
@@ -116,7 +116,9 @@ class WorstFinder:
                 continue
             found = replace(found, vital=(*found.vital, index))
             if found.flow_lps:
-                flow_lps = outlet.required_lps * bench.duration(shut).lasting_share(*draw, outlet.duration_s)
+                flow_lps = outlet.required_lps * bench.duration(shut).bisect_lasting_share(
+                    *draw, outlet.duration_s
+                )
                 if flow_lps < found.flow_lps:
                     found = replace(
                         found,

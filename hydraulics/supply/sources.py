@@ -109,6 +109,6 @@ class SourceTracer:
         drawn_lps = min(most_lps, self._need_lps)
         used = [outlet for outlet, share in zip(outlets, shares, strict=True) if share]
         flows = (shares[shares > 0] * drawn_lps).tolist()
-        if drawn_lps and (share := self._duration.share_that_lasts(used, flows, self._duration_s)) < 1:
+        if drawn_lps and (share := self._duration.solve_lasting_share(used, flows, self._duration_s)) < 1:
             most_lps = share * drawn_lps
         return Source(shares, most_lps, np.array(totals[: len(rows)]), np.array(rows))

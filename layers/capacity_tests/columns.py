@@ -101,6 +101,11 @@ def find_headings(register: Register, options: TableOptions) -> dict[str, str]:
     headings = {role: found for role, column in _COLUMNS.items() if (found := rest.find(column))} | named
     if "residual" in named and "pressure" not in named:
         headings.pop("pressure", None)
+    # The flow and the residual pressure of a table whose tests were all dry are empty columns.
+    for role, others in (("flow", {"pitot"}), ("residual", {"pressure"})):
+        empty = [heading for heading in rest.cells if _COLUMNS[role].rank(heading) is not None]
+        if empty and "static" in headings and headings.keys().isdisjoint({role, *others}):
+            headings[role] = empty[0]
     if not (headings.keys() & {"flow", "pitot"} and headings.keys() & {"pressure", "residual"}):
         raise InputError(
             tr(

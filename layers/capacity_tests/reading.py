@@ -58,6 +58,11 @@ class CapacityTest:
     dated: Dated = field(default_factory=Dated)
 
     @property
+    def has_own_id(self) -> bool:
+        """Whether the table gives its id. One that does not is named after its row."""
+        return self.id != tr("row {row}", row=self.rows[0])
+
+    @property
     def has_pump(self) -> bool:
         return fold(self.about["pump"]) not in _NO_PUMP
 

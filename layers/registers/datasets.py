@@ -74,7 +74,7 @@ def origin_of(path: Path) -> Origin:
     return replace(origin, sha256=checksum.hexdigest())
 
 
-def head_of(path: Path, name: str) -> bytes:
+def read_first_bytes(path: Path, name: str) -> bytes:
     """Read the start of a dataset's main file, and refuse one that only points to data elsewhere."""
     if path.is_dir():
         return b""

@@ -59,7 +59,7 @@ def read_layer(
 ) -> Register:
     """Read one layer of a GeoPackage, a file geodatabase, a Shapefile, a MapInfo table or a GML file."""
     parts = datasets.parts_of(path, origin.name)
-    head = datasets.head_of(path, origin.name)
+    head = datasets.read_first_bytes(path, origin.name)
     # Where no code page is stated, the text is taken byte for byte and decoded as any other text is.
     if ".shp" in parts:
         undeclared = ".cpg" not in parts and not _states_code_page(parts[".dbf"])

@@ -10,7 +10,7 @@ from pathlib import Path
 import pyogrio
 
 from ...files import read_input
-from .datasets import head_of
+from .datasets import read_first_bytes
 from .xml_files import check_xml, decode_xml, parse_xml
 
 _SETTINGS = {
@@ -30,7 +30,7 @@ def private_copy(path: Path, name: str, encoding: str | None) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "layer.gml")
         copy.write_text(f'<?xml version="1.0" encoding="UTF-8"?>{text}', encoding="utf-8")
-        head_of(copy, name)
+        read_first_bytes(copy, name)
         # GDAL's own registry names schemas on the network for some national formats.
         registry = Path(folder, "registry.xml")
         registry.write_text("<gml_registry/>", encoding="utf-8")

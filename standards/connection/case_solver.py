@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...hydraulics.connection.feeds import Feed
-from ...hydraulics.constraints import MOST_PUMP_LOAD, VACUUM_M, ConstraintChecker
+from ...hydraulics.constraints import VACUUM_M, ConstraintChecker
 from ...hydraulics.day import DAY_S, Moment
 from ...hydraulics.duration import DurationChecker
 from ...hydraulics.epanet.project import Indices
@@ -166,6 +166,9 @@ class LoadCaseSolver:
                 source = (
                     BEFORE_THE_DRAW if floor_m < limit_m else PHYSICAL if limit_m == VACUUM_M else own_figure
                 )
+                # A draw over a crest that is under 0 m breaks the limit itself, however little it lowers it.
+                if margins_m[index] < 0 <= pressures_m[index] - floor_m:
+                    floor_m, source = min(float(limit_m), 0.0), PHYSICAL
                 yield Check(
                     criterion, float(pressures_m[index]), floor_m, source, int(checker.junctions[index])
                 )
@@ -189,7 +192,7 @@ class LoadCaseSolver:
         limit, link = checker.limit_at(len(outlets) + int(usage.argmax()), outlets)
         flow_lps, most_lps = abs(float(solution.flow_lps[link])), 0.0
         if limit is Limit.PUMP_CURVE:
-            most_lps = flow_lps * MOST_PUMP_LOAD / float(checker.pump_loads(solution)[int(usage.argmax())])
+            most_lps = flow_lps / float(checker.pump_flow_ratios(solution)[int(usage.argmax())])
         yield Check(Criterion(limit.value), max(flow_lps, 1e-3), most_lps, PHYSICAL, link)
 
     def _through_the_fire(

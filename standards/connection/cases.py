@@ -34,7 +34,7 @@ class Criterion(StrEnum):
     DURATION = "duration"
 
     @property
-    def is_most(self) -> bool:
+    def is_upper_limit(self) -> bool:
         """Whether its limit is a greatest value, and not a least."""
         return self.is_of_link or self is Criterion.FLOW
 
@@ -113,7 +113,7 @@ class Check:
     @property
     def margin(self) -> float:
         """Below zero is a breach. Pressures count in tens of metres, the rest in shares of their limit."""
-        if self.criterion.is_most:
+        if self.criterion.is_upper_limit:
             return (self.limit - self.value) / max(self.limit, 1e-9)
         if self.criterion is Criterion.DURATION:
             return (self.value - self.limit) / self.limit

@@ -15,7 +15,19 @@ from ...standards.connection.hazard import HAZARD_CLASSES, ORDINARY, HazardClass
 from ...standards.entries import Parse
 from ...standards.reasons import Reason
 from ...standards.standard import area_key
-from ...units import BAR, BORE, FLOW, LENGTH, LPM, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO, Kind, parse_point
+from ...units import (
+    BAR,
+    BORE,
+    FLOW,
+    LENGTH,
+    LPM,
+    PRESSURE,
+    RATIO,
+    SPRINKLER_BAR_UP_TO,
+    Display,
+    Kind,
+    parse_point,
+)
 from ..sprinkler.result import Demand
 
 #: The numeric fields, with their kind and their Swedish headings.
@@ -61,7 +73,7 @@ _BAR_UP_TO = {
     "backflow_loss": 1.5,
     "measured_loss": 1.5,
 }
-_FLOWS = ("flow", "test_flow", "other_flow")
+_MAY_HAVE_THOUSANDS = ("flow", "test_flow", "other_flow", "service_length")
 
 
 @dataclass(frozen=True)
@@ -112,7 +124,7 @@ class Application:
 def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], storey_m: float) -> Application:
     """From the fields that are not empty. ``where`` gives a field's name for an error."""
     application, stricter, doubts = _parse(fields, where, storey_m), {}, []
-    for name in (name for name in (*_BAR_UP_TO, *_FLOWS) if name in fields):
+    for name in (name for name in (*_BAR_UP_TO, *_MAY_HAVE_THOUSANDS) if name in fields):
         kind = NUMBERS[name][0]
         if larger := kind.other_reading(fields[name], bar_up_to=_BAR_UP_TO.get(name, 0.0)):
             stricter[name] = larger
@@ -120,7 +132,7 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
                 "{where}: “{value}” may mean {other}. Write it with its unit and no thousands separator.",
                 where=where(name),
                 value=fields[name],
-                other=(BAR if kind is PRESSURE else LPM)(larger),
+                other={PRESSURE: BAR, FLOW: LPM}.get(kind, Display(LENGTH, "m"))(larger),
             )
             doubts.append(doubt)
     if not stricter:
@@ -217,7 +229,7 @@ def _below_the_heads(numbers: Mapping[str, float], storey_m: float) -> str | Non
     lift_m = numbers.get(
         "highest_head", storey_m * (numbers.get("storeys", 1) - 1) - numbers.get("valve_height", 0.0)
     )
-    if numbers["pressure"] >= lift_m + _LEAST_HEAD_PRESSURE_M:
+    if numbers["pressure"] >= lift_m + _LEAST_HEAD_PRESSURE_M * ("highest_head" in numbers):
         return None
     return tr(
         "A pressure of {pressure} at the valve cannot feed heads {height} m above it. "

@@ -55,7 +55,7 @@ def hear(
         )
         for one in applications
     ]
-    items = [*services, *(everyone.items[place] for place in wanted)]
+    items = [*services, *(replace(everyone.items[place], problem=None) for place in wanted)]
     survey = town.survey(
         replace(everyone, items=items, xy=np.array([*positions, *everyone.xy[wanted]])), hourly=True
     )
@@ -70,7 +70,7 @@ def hear(
     readings = []
     for application, own, xy, found in zip(applications, sites, positions, nearby, strict=False):
         working = [
-            NearbyHydrant(site, everyone.xy[place], distance_m)
+            NearbyHydrant(site, everyone.xy[place], distance_m, not everyone.items[place].problem)
             for place, distance_m in found.items()
             for site in hydrant_sites[place]
             if _has_water(survey, site)
@@ -121,7 +121,10 @@ def _nearby_hydrants(town: Town, xy: Floats) -> dict[int, float]:
     if not town.hydrants.are_real:
         return {}
     pairs = zip(*(part.tolist() for part in nearest(town, xy)), strict=True)
-    usable = [pair for pair in pairs if not town.hydrants.items[pair[0]].problem]
+    items = town.hydrants.items
+    usable = [
+        pair for pair in pairs if not items[pair[0]].problem or items[pair[0]].reason is Reason.UNCLEAR_STATUS
+    ]
     return dict(usable[: _CANDIDATES + sum(distance_m <= _reach_m(town) for _, distance_m in usable)])
 
 
@@ -134,15 +137,14 @@ def _for_the_allowance(
 ) -> tuple[NearbyHydrant | None, ...]:
     """The nearest hydrant and all within reach, and one in the connection's own zone if they are not.
 
-    None stands for the connection itself, where that zone has no hydrant nearby.
+    None stands for the connection itself, where that zone has no hydrant nearby. One whose status is
+    unclear is tried as well, and takes no other's place.
     """
-    if not working:
-        return (None,)
-    network = survey.network
+    network, sure = survey.network, [hydrant for hydrant in working if hydrant.is_in_service]
     zone = network.downstream_of(node, survey.state.open_links & ~network.is_one_way)
-    within_m = max(_reach_m(town), working[0].distance_m)
-    chosen = [hydrant for hydrant in working if hydrant.distance_m <= within_m]
-    own = next((hydrant for hydrant in working if zone[hydrant.site.node]), None)
+    nearest_m = min((hydrant.distance_m for hydrant in sure or working), default=0.0)
+    chosen = [hydrant for hydrant in working if hydrant.distance_m <= max(_reach_m(town), nearest_m)]
+    own = next((hydrant for hydrant in sure if zone[hydrant.site.node]), None)
     return (*chosen, *([] if own in chosen else [own]))
 
 

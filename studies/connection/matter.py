@@ -16,11 +16,13 @@ from .application import Application
 
 @dataclass(frozen=True, eq=False)
 class NearbyHydrant:
-    """A working hydrant at which the municipal allowance may be drawn."""
+    """A hydrant at which the municipal allowance may be drawn."""
 
     site: Site
     xy: Floats
     distance_m: float
+    #: False where its status is unclear.
+    is_in_service: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,9 @@ def of_all_readings(readings: list[Matter]) -> Matter:
         if plain.problem_reason is Reason.DEMAND_BELOW_HEADS:
             return replace(plain, problem=" ".join((plain.problem or "", *plain.application.doubts)))
         return plain
-    on_mains = [one for one in readings if one.application is plain.application and not one.site.is_raised]
+    on_mains = [
+        one for one in readings if one.application is plain.application and not one.site.is_on_highest_ground
+    ]
     worst, best = min(on_mains, key=_severity), max(on_mains, key=_severity)
     if worst.verdict is not best.verdict:
         problem = tr(

@@ -15,7 +15,7 @@ from ...layers.fields import CRITERION_LABELS
 from ...standards.connection.cases import BEFORE_THE_DRAW, HAZARD_CLASS, PHYSICAL, CaseName, Check, Criterion
 from ...standards.connection.decision import Decision
 from ...standards.standard import Figure, Standard
-from ...units import LEAST_SHOWN_M, VELOCITY, Display, format_time, time_span
+from ...units import LEAST_SHOWN_M, LPM, VELOCITY, Display, format_time, time_span
 from ..state_notes import link_names, node_names
 from .application import SERVICE_C
 from .hearing import Hearing
@@ -37,6 +37,8 @@ _CRITERIA = {
     Criterion.VALVE_HEAD_GAIN: later("Flow through a valve that adds head"),
     Criterion.DURATION: later("Time that the water lasts"),
 }
+_LEAST_SHARE_OF_CLASS = 0.75
+_VALVE_FAULTS = (Criterion.VALVE_SETTING, Criterion.VALVE_HEAD_GAIN)
 _OWN_SOURCES = {
     BEFORE_THE_DRAW: later("At or past its limit before the draw, which may not make it materially worse"),
     PHYSICAL: later("What pumps, valves and suction can do, by HydrantFlow's own bounds"),
@@ -75,11 +77,13 @@ class Wording:
 
     def limit_and_value(self, check: Check) -> tuple[str, str]:
         """The value is rounded so that it stays on its side of the limit."""
+        if check.criterion in _VALVE_FAULTS:  # the solved flow through it is not a real one
+            return "–", "–"
         if check.criterion is Criterion.DURATION:
             return f"≥ {time_span(60 * check.limit)}", "> " * (60 * check.value >= DAY_S) + time_span(
                 60 * check.value
             )
-        if check.criterion.is_most:
+        if check.criterion.is_upper_limit:
             upper = Display(VELOCITY, "m/s") if check.criterion is Criterion.VELOCITY else self.standard.flow
             return f"≤ {upper(check.limit)}", upper.against(-check.value, -check.limit).lstrip("-")
         show = self.standard.pressure
@@ -141,7 +145,9 @@ class Wording:
             limit, value = self.limit_and_value(check)
             lines.append(
                 tr(
-                    "{criterion} is {value} but must be {limit} ({case}; {valves}).",
+                    later("{criterion} is needed, and cannot be had ({case}; {valves}).")
+                    if criterion in _VALVE_FAULTS
+                    else later("{criterion} is {value} but must be {limit} ({case}; {valves})."),
                     criterion=self.criterion(check),
                     value=value,
                     limit=limit,
@@ -257,6 +263,16 @@ class Wording:
                 yield tr(
                     "The system marks no most favourable area, so its open heads stand in. The true load is greater."
                 )
+        usual = matter.application.hazard.demands
+        if (
+            usual
+            and 60 * matter.application.numbers.get("flow", math.inf) < _LEAST_SHARE_OF_CLASS * usual[0][0]
+        ):
+            yield tr(
+                "The sprinkler flow is far under the {flow} that class {name} usually needs. Check it.",
+                flow=LPM(usual[0][0] / 60),
+                name=matter.application.hazard_name,
+            )
         if (decision := matter.decision) is None:
             return
         stem = listing(link_names(self.hearing.survey.network, decision.feeds.stem), 4)

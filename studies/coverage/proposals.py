@@ -112,7 +112,7 @@ class _Trials:
         self._hydrant = Hydrant("", area_type=alone.name)
         self._points = points
         self._progress = scene.progress
-        self._demands = fire_demands(scene.areas) if town.case.model.network.supply_varies else []
+        self._demands = fire_demands(scene.areas) if scene.review.changes_during_fire else []
         self.rows: dict[int, dict[str, Any]] = {}
 
     def solve(self, places: Iterable[int]) -> None:

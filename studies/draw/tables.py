@@ -110,6 +110,8 @@ def _draw_in_words(town: Town, outcome: Outcome, flow_lps: float, pressure_m: fl
             limit=standard.pressure(least_m),
             **values,
         )
+    if not outcome.breach and any(step.breach for step in outcome.steps):
+        return tr("{flow} at {pressure} at first, but it does not last.", **values)
     return tr("{flow} at {pressure}.", **values)
 
 

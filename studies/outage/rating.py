@@ -14,7 +14,7 @@ from ...hydraulics.outages.worst import Worst
 from ...language import listing, tr
 from ...standards.reasons import Reason
 from ...standards.standard import Standard
-from ...standards.verdict import Status, judge_flow, judge_time, reason_for, worst_of
+from ...standards.verdict import Status, judge_duration_margin, judge_flow, reason_for, worst_of
 from ..limit_wording import limit_label
 from ..review.assessment import Row
 from ..town.sites import Site
@@ -41,7 +41,9 @@ class OutageRater:
         required, total = intact["required_flow_lps"], site.area.total_lps
         holds = not worst.vital and not short.vital and intact["available_flow_lps"] >= required
         flow = max(math.floor(100 * worst.flow_lps + 1e-6) / 100, required if holds else 0.0)
-        alone = worst_of((judge_flow(flow, required), judge_time(worst.lasts_s, site.area.duration_s)))
+        alone = worst_of(
+            (judge_flow(flow, required), judge_duration_margin(worst.lasts_s, site.area.duration_s))
+        )
         alone = alone if holds else Status.FAIL
         verdicts = [
             (Status(intact["status"]), intact["reason"]),

@@ -76,6 +76,6 @@ def _teams(hour: Hour, worsts: dict[int, Worst | None]) -> dict[int, Team]:
         if area and worst and group.flow and hour.rows[place]["status"] != Status.FAIL:
             aim_lps = (1 + MARGIN) * area.total_lps
             # Alone it has only been followed through a fire at its own share.
-            if worst.flow_lps < aim_lps or hour.survey.network.supply_varies:
+            if worst.flow_lps < aim_lps or hour.survey.state.moment.changes_during_fire:
                 teams[place] = Team(group.outlets, group.flow, area.total_lps, aim_lps)
     return teams

@@ -20,7 +20,8 @@ from ..flowtest.analysis import Analysis, Asked, analyse
 from ..town.choosing import nearest
 from ..town.town import Town
 
-_NOTHING_SHUT = {"", "inga", "ingen", "open", "allopen", *NO}
+_PLACES = ("hydrant_id", "node_id", "site")
+_AS_USUAL = {"", "inga", "ingen", "open", "allopen", "normal", "normalt", "normaldrift", "allaoppna", *NO}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,8 @@ class Evidence:
     is_against: bool
     #: Whether it is sound enough to take the place of an earlier test.
     is_conclusive: bool
+    #: Whether it is surely of this hydrant as it usually is. Another test counts only against a pass.
+    is_representative: bool
 
     @property
     def test(self) -> CapacityTest:
@@ -41,15 +44,19 @@ class Evidence:
     def supersedes(self, other: Evidence) -> bool:
         """Whether this test is sound, and later than the other however the two dates are read."""
         later, earlier = self.test.date_range, other.test.date_range
-        return bool(self.is_conclusive and later and earlier and later[0] > earlier[1])
+        valves = fold(self.test.about["valve_case"])
+        is_comparable = valves in _AS_USUAL or valves == fold(other.test.about["valve_case"])
+        is_sound = self.is_conclusive and self.is_representative and is_comparable
+        return bool(is_sound and later and earlier and later[0] > earlier[1])
 
 
 def weigh(test: CapacityTest, required_lps: float, least_m: float) -> Evidence:
     """A test that is dry or untidy counts against a pass, unless every reading in it is good enough."""
     analysis = analyse(test, Asked(required_lps, least_m))
+    is_representative = _names_a_place(test) and not test.has_pump and fold(test.about["closed"]) in _AS_USUAL
     if not analysis.is_believed:
         flow_lps = 0.0 if test.problems else _vouched_lps(test.readings, least_m)
-        return Evidence(analysis, flow_lps, flow_lps < required_lps, False)
+        return Evidence(analysis, flow_lps, flow_lps < required_lps, False, is_representative)
     curve, design = fixed_static(test.readings).coefficients, analysis.points[0]
     spare_m = max(curve["static_m"] - least_m, 0.0)
     on_curve_lps = round((spare_m / curve["a"]) ** (1 / curve["exponent"]), 2) if curve["a"] > 0 else None
@@ -57,8 +64,12 @@ def weigh(test: CapacityTest, required_lps: float, least_m: float) -> Evidence:
         is_against = design.pressure_m < design.required_m
     else:  # even a weak test may take a flow down
         is_against = on_curve_lps is not None and on_curve_lps < required_lps
-    is_conclusive = not test.has_pump and (design.status in ("pass", "fail") or not analysis.faults)
-    return Evidence(analysis, on_curve_lps, is_against, is_conclusive)
+    is_conclusive = design.status in ("pass", "fail") or not analysis.faults
+    return Evidence(analysis, on_curve_lps, is_against, is_conclusive, is_representative)
+
+
+def _names_a_place(test: CapacityTest) -> bool:
+    return test.point is not None or any(test.about[key] for key in _PLACES) or test.has_own_id
 
 
 def _vouched_lps(readings: Sequence[Reading], least_m: float) -> float:
@@ -72,11 +83,11 @@ def _vouched_lps(readings: Sequence[Reading], least_m: float) -> float:
 
 
 def deciding(evidence: Sequence[Evidence]) -> Evidence | None:
-    """The least favourable of a hydrant's tests that no other supersedes. A pump can only have helped."""
+    """The least favourable of a hydrant's tests that no other supersedes."""
     standing = [
         one
         for one in evidence
-        if (one.is_against or not one.test.has_pump) and not any(other.supersedes(one) for other in evidence)
+        if (one.is_against or one.is_representative) and not any(other.supersedes(one) for other in evidence)
     ]
     return min(
         standing,
@@ -88,7 +99,7 @@ def deciding(evidence: Sequence[Evidence]) -> Evidence | None:
 def tests_by_hydrant(
     town: Town, table: pd.DataFrame, tests: Sequence[CapacityTest], register: Register
 ) -> dict[int, list[CapacityTest]]:
-    """The tests of each row of the table. One made with a valve shut is of another network, and is left out."""
+    """The tests of each row of the table. One made with a link of the model shut is left out."""
     by_id, by_loose_id, by_node = (defaultdict[str, list[int]](list) for _ in range(3))
     for row, (hydrant_id, node_id) in enumerate(zip(table["hydrant_id"], table["node_id"], strict=True)):
         by_id[hydrant_id].append(row)
@@ -96,7 +107,7 @@ def tests_by_hydrant(
         by_node[node_id].append(row)
 
     def rows_of(test: CapacityTest) -> list[int]:
-        hydrant_id, node_id, site = (test.about[key] for key in ("hydrant_id", "node_id", "site"))
+        hydrant_id, node_id, site = (test.about[key] for key in _PLACES)
         names = [name for name in (hydrant_id, node_id, site) if name]
         for name in names or [test.id]:
             if rows := by_id.get(name) or by_node.get(name) or by_loose_id.get(_loosely(name)):
@@ -108,13 +119,16 @@ def tests_by_hydrant(
         )
         return order[:1].tolist() if len(order) and distances[0] <= town.settings.snap_tolerance_m else []
 
-    found = defaultdict(list)
+    found, links, rows = defaultdict(list), set(town.case.model.network.link_ids), list[int]()
     for test in tests:
-        for row in rows_of(test) if fold(test.about["closed"]) in _NOTHING_SHUT else ():
+        # A row that names nothing may stand under a merged cell, and so belong to the hydrant above it.
+        rows = rows_of(test) if _names_a_place(test) else rows
+        closed = {test.about["closed"], *(name.strip() for name in re.split(r"[;,+]", test.about["closed"]))}
+        for row in rows if links.isdisjoint(closed - _AS_USUAL) else ():
             found[row].append(test)
     return found
 
 
 def _loosely(name: str) -> str:
-    """An id without its letter case, its spaces and hyphens, and the zeros that a spreadsheet drops."""
-    return re.sub(r"(?<![\d.])0+(?=\d)|(?<!\d)[ _-]+|[ _-]+(?!\d)", "", name.casefold())
+    """An id without its letter case, its spaces and hyphens, and the zeros that a spreadsheet drops or adds."""
+    return re.sub(r"(?<=\d)[.,]0+$|(?<![\d.])0+(?=\d)|(?<!\d)[ _-]+|[ _-]+(?!\d)", "", name.casefold())

@@ -48,7 +48,7 @@ def with_tests(
         if (required_lps := rows[index]["required_flow_lps"]) is None:
             continue
         evidence = [weigh(test, required_lps, least_m) for test in own]
-        used.update(one.test for one in evidence if one.is_against or not one.test.has_pump)
+        used.update(one.test for one in evidence if one.is_against or one.is_representative)
         if shown := deciding(evidence):
             for name, value in _beside(rows[index], shown, len(evidence), standard).items():
                 table.at[index, name] = value

@@ -90,6 +90,8 @@ class Rater:
         if capacity and site.area:
             if capacity.trouble:
                 reason, sentences = capacity.trouble.value, [tr(_TROUBLES[capacity.trouble])]
+                if capacity.trouble is Trouble.CUT_OFF:
+                    row["static_pressure_m"] = math.nan
             else:
                 row |= self._figures(capacity, site.area)
                 status, reason, sentences = self._verdict(capacity, group, site.area, row)

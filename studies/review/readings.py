@@ -36,9 +36,9 @@ def row_for_each_hydrant(survey: Survey, rows: list[Row], flow: str) -> list[Row
 
 
 def _of_all_readings(readings: list[tuple[Site, Row]], flow: str) -> Row:
-    row = _of_all_mains([(site, row) for site, row in readings if not site.is_raised], flow)
+    row = _of_all_mains([(site, row) for site, row in readings if not site.is_on_highest_ground], flow)
     for site, raised in readings:
-        if site.is_raised and row["status"] in PASSING:
+        if site.is_on_highest_ground and row["status"] in PASSING:
             if raised["status"] not in PASSING:
                 return _withheld(row, Reason.DOUBTFUL_GROUND, " ".join((site.ground_doubt, *site.caveats)))
             if raised["status"] == Status.MARGINAL:

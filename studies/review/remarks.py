@@ -14,7 +14,6 @@ from ...layers.palette import STATUS_LOOKS
 from ...standards.listing import REVIEW_LIMITS, amount, label
 from ...standards.standard import Standard
 from ..state_notes import link_names, node_names
-from ..town.sites import Site
 from ..town.survey import Survey
 from ..town.town import Town
 from .groups import MOST_NEIGHBOURS, neighbourhood_m
@@ -41,8 +40,8 @@ def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
     return lines
 
 
-def assumptions(town: Town, sites: list[Site]) -> list[str]:
-    hydrants, standard = town.hydrants, town.case.standard
+def assumptions(town: Town, survey: Survey) -> list[str]:
+    hydrants, standard, sites = town.hydrants, town.case.standard, survey.sites
     found = [*hydrants.assumptions, tr("One hydrant draws at a time.")]
     if not town.case.model.network.supply_varies:
         found.append(
@@ -84,7 +83,7 @@ def assumptions(town: Town, sites: list[Site]) -> list[str]:
         for name, area in standard.areas.items()
         if name in used
     ]
-    if town.case.model.network.supply_varies:
+    if survey.state.moment.changes_during_fire:
         figures += [
             (name, "duration", area.duration) for name, area in standard.areas.items() if name in used
         ]
@@ -112,7 +111,7 @@ def already_past_limits(town: Town, survey: Survey) -> tuple[dict[str, list[str]
         warnings.append(
             tr(
                 "Junctions under their least pressure before any draw: {ids}. "
-                "A draw may lower them by {drop} at most, and not under 0.",
+                "A draw may lower them by {drop} at most. One that is under 0 may not be lowered, nor drawn over.",
                 ids=listing(found["consumers"] + found["mains"]),
                 drop=standard.pressure(IMMATERIAL_DROP_M),
             )

@@ -109,7 +109,7 @@ def base_record(
         inputs=town.inputs | inputs,
         settings=town.recorded_settings() | settings,
         summary=summary,
-        assumptions=[*assumptions, *survey.notes.assumptions, *remarks.assumptions(town, survey.sites)],
+        assumptions=[*assumptions, *survey.notes.assumptions, *remarks.assumptions(town, survey)],
         warnings=[
             *in_sentences(serious, own),
             *survey.notes.warnings,
@@ -158,6 +158,6 @@ def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest],
     record |= {
         "counts": remarks.count_statuses(table),
         "solves": assessed.solves,
-        "supply_varies": case.model.network.supply_varies,
+        "changes_during_fire": assessed.survey.state.moment.changes_during_fire,
     }
     return Review(layers, record, _styles=looks, _standard=standard)

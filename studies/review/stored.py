@@ -78,13 +78,13 @@ class StoredReview:
         return found if self.lasting_lps is None else np.minimum(found, self.lasting_lps)
 
     @property
-    def supply_varies(self) -> bool:
+    def changes_during_fire(self) -> bool:
         """Whether a flow that the model gives at first may fail during a fire."""
-        return self.record.get("supply_varies", bool((self.layers["tanks"]["kind"] == "tank").any()))
+        return self.record.get("changes_during_fire", bool((self.layers["tanks"]["kind"] == "tank").any()))
 
     def shown_to_last_lps(self, duration_s: int) -> Floats:
         """The flow of each hydrant that the review itself followed for so long."""
-        if not self.supply_varies:
+        if not self.changes_during_fire:
             return np.full(len(self.rows), np.inf)
         return np.array([flow_shown_to_last(row, duration_s) for row in self.rows])
 

@@ -115,6 +115,13 @@ class CapacityWording(LimitWording):
                 rise=number(IMMATERIAL_RISE_MS, 2),
             )
             caveats.append(said)
+        lateral = site.outlet and site.outlet.lateral
+        if (
+            not capacity.holds_required
+            and lateral
+            and lateral.loss_m(area.required_lps) > capacity.bottleneck_loss_m
+        ):
+            caveats.append(tr("Its own lateral loses more head than any main. Check its bore and length."))
         if capacity.switched:
             links = listing(link_names(self.network, capacity.switched), 4)
             caveats.append(

@@ -44,19 +44,19 @@ class Site:
     problem: str | None = None
     caveats: tuple[str, ...] = ()
     reason: Reason = Reason.INVALID_INPUT
-    #: The id and bore of the main that it was snapped to.
+    #: The id and bore of the main that it was snapped to, or else the id of its junction.
     main: str | None = None
     main_bore_mm: float = math.inf
     is_beside_reservoir: bool = False
     #: Whether this is the site again, with its ground as high as it may be.
-    is_raised: bool = False
+    is_on_highest_ground: bool = False
 
-    def raised(self) -> Site | None:
+    def on_highest_ground(self) -> Site | None:
         """The same site on the highest ground that it may have, or None if its level is not in doubt."""
         if not self.ground_doubt_m or self.outlet is None:
             return None
         outlet = replace(self.outlet, ground_m=self.ground_m + self.ground_doubt_m)
-        return replace(self, outlet=outlet, is_raised=True)
+        return replace(self, outlet=outlet, is_on_highest_ground=True)
 
     @property
     def ground_doubt(self) -> str:
@@ -110,6 +110,8 @@ class Surveyor:
         if place.pipe is not None:
             main, bore_mm = self.original.link_ids[place.pipe], float(self.original.bore_mm[place.pipe])
             site = replace(site, main=main, main_bore_mm=bore_mm)
+        elif node is not None:
+            site = replace(site, main=self.tapped.node_ids[node])
         bad_lateral = tr("Its lateral needs a bore above zero, and no negative length or loss coefficient.")
         for problem, reason in (
             (hydrant.problem, hydrant.reason),

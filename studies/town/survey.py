@@ -49,7 +49,9 @@ class Survey:
         """For a study that gives no verdict: each hydrant on the thinnest of the mains that it may stand on."""
 
         def thinnest(readings: list[int]) -> Site:
-            sites = [site for site in map(self.readings.__getitem__, readings) if not site.is_raised]
+            sites = [
+                site for site in map(self.readings.__getitem__, readings) if not site.is_on_highest_ground
+            ]
             site = min(sites, key=lambda site: (site.outlet is None, site.main_bore_mm))
             caveats = site.caveats + ((site.ground_doubt,) if site.ground_doubt_m else ())
             if others := [other.main or "" for other in sites if other.main_bore_mm > site.main_bore_mm]:

@@ -90,7 +90,7 @@ class Town:
         first = case.design_state(tapped, hourly=hourly)
         later = (
             tapped.run(case.workers, state_at, tapped.network, hour, first.least)
-            for hour in other_hours(first)
+            for hour in other_hours(tapped.network, first)
         )
         for state in chain([first], later):
             surveyor = Surveyor(case.model.network, tapped.network, state, case.standard, settings.lateral)
@@ -98,7 +98,7 @@ class Town:
                 (index, surveyor.site(chosen.items[index], place, node, *area_types[index]))
                 for (index, place), node in zip(placed, nodes, strict=True)
             ]
-            sites += [(index, raised) for index, site in sites if (raised := site.raised())]
+            sites += [(index, raised) for index, site in sites if (raised := site.on_highest_ground())]
             notes = describe_state(case, tapped.network, state)
             yield Survey(
                 tapped, state, notes, [site for _, site in sites[: len(places)]], sites[len(places) :]

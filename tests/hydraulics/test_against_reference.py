@@ -43,7 +43,7 @@ def test_flows_match_bisection(name, count, time, system, fastest, tmp_path):
         place = reference.junctions.index(hydrant.node_id)
         assert hydrant.static_pressure_m == approx(reference.static[place], abs=0.05)
         residual = reference.solve({node: 20})[0][place]
-        if residual < -100 or reference.pump_load > 1.25:
+        if residual < -100 or reference.pump_load > 1:
             residual = math.nan
         assert hydrant.residual_pressure_m == approx(residual, abs=0.05, rel=1e-3, nan_ok=True)
         at_first = reference.largest(node, system=system, fastest=fastest)

@@ -250,3 +250,62 @@ def test_a_throttling_valve_is_named_and_no_pipe_is_blamed(rate):
     )
     assert "Valve V loses the most" in row.message["J"]
     assert row.bottleneck_pipe_id["J"] is None
+
+
+@pytest.mark.parametrize("level", [73, 100])
+def test_no_draw_passes_a_crest_that_is_under_zero_already_however_wide_the_main(write, level):
+    path = write(over_a_crest(400, level, pipes="UP R TOP 400 600 120 | DOWN TOP J 50 200 120"))
+    assert limit(hydrantflow.review(path, nodes="J").hydrants.iloc[0]) == (
+        "fail",
+        "system_pressure",
+        "system_pressure",
+        "TOP",
+    )
+    assert hydrantflow.connection(path, node="J", hazard_class="LH").decisions[0]["verdict"] == "refused"
+
+
+@pytest.mark.parametrize(
+    "beside",
+    [
+        {"tanks": "T 60 0 0 4 9 0", "links": "X TOP T 50 100 120 0 CLOSED"},
+        {"tanks": "T 90 1 0 4 9 0", "links": "X TOP T 50 100 120 0 CV"},
+        {
+            "junctions": "| IN 60 0 | HOUSE 66 0.01",
+            "links": "X TOP IN 50 100 120",
+            "pumps": "U IN HOUSE HEAD C",
+        },
+    ],
+    ids=["a disused tank", "a tank that cannot feed it", "a house's booster"],
+)
+def test_a_main_that_only_runs_past_a_tank_or_pump_keeps_zero(rate, beside):
+    model = inp(
+        junctions="TOP 66 0 | J 5 0" + beside.get("junctions", ""),
+        reservoirs="R 70",
+        tanks=beside.get("tanks", ""),
+        pipes=f"UP R TOP 400 80 120 | DOWN TOP J 50 200 120 | {beside['links']}",
+        pumps=beside.get("pumps", ""),
+        curves="C 0.2 30",
+    )
+    assert limit(rate(model, nodes="J").loc["J"]) == ("fail", "system_pressure", "system_pressure", "TOP")
+
+
+def test_the_stub_of_a_stopped_pump_does_not_fail_the_town(rate):
+    model = inp(
+        junctions="OUT 61 0 | J 10 0",
+        reservoirs="R 60 | LAKE 62",
+        pipes="P R J 500 200 120 | Q OUT J 900 300 120",
+        pumps="U LAKE OUT HEAD C",
+        curves="C 30 30",
+        status="U CLOSED",
+    )
+    assert limit(rate(model, nodes="J").loc["J"]) == ("pass", "meets_requirement", "vacuum", "OUT")
+
+
+def test_a_pump_gives_nothing_past_the_flow_at_which_it_lifts_nothing(rate):
+    row = rate(inp(junctions="J 10 0", reservoirs="R 60", pumps="U R J HEAD C", curves="C 4.5 20")).loc["J"]
+    assert (row.reason, row.available_flow_lps) == ("pump_curve", approx(9, abs=0.06))
+
+
+def test_a_check_valve_against_the_draw_is_told_as_cut_off(rate):
+    row = rate(single_pipe(pipes="P J R 500 100 120 0 CV")).loc["J"]
+    assert (row.reason, math.isnan(row.static_pressure_m)) == ("cut_off", True)

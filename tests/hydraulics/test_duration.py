@@ -197,3 +197,31 @@ def test_the_screen_clears_nothing_that_a_simulation_fails(seed, monkeypatch, tm
     screened = holding()
     monkeypatch.setattr(DurationChecker, "_surely_lasts", lambda *_: False)
     assert screened == holding()
+
+
+def test_a_tank_with_a_volume_curve_needs_no_diameter(rate):
+    row = rate(tower(1, tanks="T 50 2 0 4 0 0 V", curves="V 0 0 | V 4 12")).loc["J"]
+    assert (row.reason, row.lasts_min) == ("duration", approx(6 / 0.011 / 60, abs=0.15))
+
+
+def test_a_local_demand_that_rises_during_the_fire_at_the_peak(write):
+    model = single_pipe(
+        junctions="J 10 2 LOCAL | BIG 0 90 TOWN",
+        pipes="P R J 500 100 120 | Q R BIG 9 500 120",
+        patterns="LOCAL 1 7 1 1 | TOWN 2 1 1 1",
+    )
+    peak, named = (hf.review(write(model), nodes="J", area_type="A1", time=time) for time in ("peak", 0))
+    assert tuple(peak.hydrants.loc[0, ["reason", "lasts_min"]]) == ("duration", 60)
+    assert named.hydrants.status[0] == "pass"
+    assert any("held through a fire" in line for line in named.assumptions)
+
+
+def test_the_worst_hour_finds_a_stop_between_two_hours(rate):
+    model = single_pipe(
+        bore=200, controls="LINK P CLOSED AT TIME 8:10 | LINK P OPEN AT TIME 8:50", times="Duration 24"
+    )
+    assert rate(model).status["J"] == "pass"
+    assert tuple(rate(model, time="worst").loc["J", ["reason", "lasts_min"]]) == (
+        "duration",
+        approx(10, abs=0.15),
+    )

@@ -136,7 +136,7 @@ APPROVED = ("approved", "meets_requirement")
         ({"pressure": "4.5bar", "backflow_loss": 0.8}, ("not_assessed", "doubtful_unit")),
         ({"pressure": "2bar", "flow": "6.000 l/min"}, ("not_assessed", "doubtful_unit")),
         ({"pressure": "2bar", "highest_head": 19}, ("not_assessed", "demand_below_heads")),
-        ({"pressure": "2bar", "storeys": 7}, ("not_assessed", "demand_below_heads")),
+        ({"pressure": "2bar", "storeys": 8}, ("not_assessed", "demand_below_heads")),
         ({"pressure": "2bar", "highest_head": 16}, APPROVED),
         ({"pressure": "4bar", "highest_head": 27}, ("refused", "highest_tap_pressure")),
         ({"pressure": "2bar", "ground_level": 2}, APPROVED),
@@ -192,3 +192,22 @@ def test_a_system_that_climbs_over_its_own_pressure_is_not_approved(decide):
         "not_assessed",
         "demand_below_heads",
     )
+
+
+def test_a_service_length_with_a_point_for_thousands(decide):
+    assert decide(flow=15, pressure="4bar", service_length="1.200", service_bore=100) == (
+        "not_assessed",
+        "doubtful_unit",
+    )
+
+
+@pytest.mark.parametrize(("heading", "reason"), [("OBJECTID", "hydrant_pressure"), ("id", "ambiguous_main")])
+def test_a_number_that_equals_a_junctions_by_chance_earns_no_pass(rate, heading, reason):
+    model = inp(
+        junctions="7 10 0 | A 10 0 | B 10 0",
+        reservoirs="R 60",
+        pipes="TRUNK R 7 500 400 120 | P R A 20 400 120 | THIN A B 600 50 120",
+        coordinates="R 0 0 | 7 500 0 | A 0 20 | B 600 20",
+    )
+    register = pd.DataFrame({heading: [7, 8], "x": [500, 300], "y": 20})
+    assert rate(model, register).reason["7"] == reason

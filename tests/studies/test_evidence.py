@@ -124,3 +124,64 @@ def test_ids_of_last_resort(write, heading):
         )
 
     assert (ids(), ids(littera="BP1")) == (["7"], ["BP1"])
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("hydrant_id,date", [f"J,2015,{GOOD}", f",2024,{BAD}"]),
+        ("hydrant_id,date", [f"J,2015,{BAD}", f",2024,{GOOD}"]),
+        ("hydrant_id,closed", [f"J,2024-03-01,{BAD}"]),
+        ("hydrant_id,date,valve_case", [f"J,2015,normal,{BAD}", f"J,2024,bypass open,{GOOD}"]),
+        ("hydrant_id", ["J,50,,"]),
+    ],
+    ids=["merged cell", "merged cell, later", "closed is no link", "other valves", "the only test is dry"],
+)
+def test_a_failing_test_is_not_dropped_on_a_doubt(tested, header, rows):
+    assert tested(*rows, header=f"{header},static_m,residual_m,flow_lps").reason == "flow_test"
+
+
+def test_a_spreadsheets_number_finds_its_hydrant(tested):
+    assert (
+        tested(f"7.0,2024,{BAD}", hydrants=pd.DataFrame({"id": ["007"], "node": "J"})).reason == "flow_test"
+    )
+
+
+@pytest.mark.parametrize(
+    ("heading", "fine", "not_fine"),
+    [
+        ("ACTIVEFLAG", "1", "0"),
+        ("drift", "ja", "nej"),
+        ("out_of_service", "no", "active"),
+        ("retired_date", "", "2020-01-01"),
+        ("status", "OK", "OK?"),
+    ],
+)
+def test_other_ways_to_say_that_it_may_not_work(rate, heading, fine, not_fine):
+    first, second = reasons(rate, **{heading: [fine, not_fine]})
+    assert (first, second in ("out_of_service", "unclear_status")) == ("meets_requirement", True)
+
+
+def test_a_hydrant_on_two_rows_is_out_of_service_if_either_says_so(rate):
+    assert reasons(rate, id=["X", "X"], status=["active", "out of service"]) == ["out_of_service"] * 2
+
+
+def test_a_hydrant_of_unclear_status_may_still_take_a_connections_allowance(write):
+    model = single_pipe(
+        bore=300,
+        junctions="J 10 0 | K 40 0",
+        pipes="P R J 500 300 120 | Q J K 50 200 120",
+        coordinates="R 0 0 | J 500 0 | K 550 0",
+    )
+
+    def verdict(status):
+        hydrants = pd.DataFrame({"id": ["H"], "x": 550, "y": 0, "status": status})
+        return hf.connection(write(model), node="J", hazard_class="LH", hydrants=hydrants).decisions[0][
+            "verdict"
+        ]
+
+    assert [verdict(status) for status in ("active", "Godkänd", "ur drift")] == [
+        "refused",
+        "refused",
+        "approved",
+    ]

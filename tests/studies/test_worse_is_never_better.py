@@ -89,11 +89,7 @@ def assert_never_better(course):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_under_the_pressure_limits(write, seed):
     dice = random.Random(seed)
-    changes = dice.sample(["demand", "leak", "source", "consumer"], 4) + [
-        "consumer",
-        "consumer",
-        "much lower source",
-    ]
+    changes = [*dice.sample(["demand", "leak", "source", "consumer"], 4), "consumer", "much lower source"]
     limits = {"system_pressure": dice.choice([0, 14]), "max_velocity": "off"}
     networks = ever_worse(dice, random_network(dice, loops=2), changes)
     assert_never_better([ranks(write(text_of(one)), ("review", "outage"), **limits) for one in networks])

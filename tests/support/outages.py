@@ -7,6 +7,7 @@ from hydrantflow.hydraulics.day import simulate
 from hydrantflow.hydraulics.duration import DurationChecker
 from hydrantflow.hydraulics.limits import Limits, Outlet
 from hydrantflow.hydraulics.model import load_model
+from hydrantflow.hydraulics.outages.units import Outage, Reach
 from hydrantflow.hydraulics.solver import Solver
 from hydrantflow.hydraulics.workers import Workers
 
@@ -21,14 +22,15 @@ def every_pipe(path, names, required_lps=20.0, duration_s=10_000):
     flows = {name: {} for name in names}
     solves = 0
     finder = CapacityFinder(network, moment, LIMITS)
-    intact = finder.checker
+    intact, reach = finder.checker, Reach(network, moment)
     for pipe in np.flatnonzero(network.is_pipe).tolist():
-        cut_off = ~network.supplied(np.arange(len(network.link_ids)) != pipe)
+        cut_off = reach.cut_off(Outage("", (pipe,), ()))
+        dry = [pump for pump in network.pumps.tolist() if cut_off[network.ends[pump, 0]]]
         relief = {node: -moment.demand_lps[node] for node in np.flatnonzero(cut_off).tolist()}
-        with Solver(network, moment, closed=[pipe], standing_lps=relief) as solver:
+        with Solver(network, moment, closed=[pipe, *dry], standing_lps=relief) as solver:
             open_links = solver.open_links(solver.base)
             finder.solver = solver
-            finder.checker = intact.under_outage(solver.base, open_links, ~network.supplied(open_links))
+            finder.checker = intact.under_outage(solver.base, open_links, cut_off)
             finder._duration = DurationChecker(solver, finder.checker)
             for name in names:
                 node = network.node_index[name]

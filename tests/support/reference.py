@@ -36,7 +36,7 @@ class Reference:
         self.ground = np.array(api.getnodevalues(EN.EN_ELEVATION)[:count])
         links = range(1, api.getcount(EN.EN_LINKCOUNT) + 1)
         self.pipes = np.array([api.getlinktype(link) <= EN.EN_PIPE for link in links])
-        self.pumps = {link: self._curve_end(link) for link in links if api.getlinktype(link) == EN.EN_PUMP}
+        self.pumps = {link: self._most_flow(link) for link in links if api.getlinktype(link) == EN.EN_PUMP}
         self.under_suction = self._under_suction(count)
         self.static, self.static_velocity = self.solve({}, accuracy=self.accuracy)
         self.consumers = np.array(
@@ -46,12 +46,13 @@ class Reference:
             ]
         )
 
-    def _curve_end(self, pump):
+    def _most_flow(self, pump):
         api = self.api
         if not (curve := api.getheadcurveindex(pump)):
             return np.inf
         count = api.getcurvelen(curve)
-        return api.getcurvevalue(curve, count)[0] * (2 if count == 1 else 1)
+        flow, head = api.getcurvevalue(curve, count)
+        return flow * (2 if count == 1 else 1.25 if head > 0 else 1)
 
     def _under_suction(self, count):
         """The junctions within 100 m of a source, or of a pump's inlet on its own side."""
@@ -103,7 +104,7 @@ class Reference:
         pressures, velocities = self.solve({name: flow}, accuracy)
         return (
             pressures[self.junctions.index(name)] >= least
-            and self.pump_load <= 1.25
+            and self.pump_load <= 1
             and (system is None or (pressures >= self.floors(system)).all())
             and (fastest is None or (velocities <= np.maximum(fastest, self.static_velocity + 0.05)).all())
         )

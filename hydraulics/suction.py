@@ -1,0 +1,59 @@
+"""The junctions that may be under suction: those beside a source, and at the inlet of a pump."""
+
+from __future__ import annotations
+
+import heapq
+
+import numpy as np
+
+from .epanet.codes import LinkKind
+from .epanet.project import Mask
+from .network import Network
+
+#: How far from a source or a pump's inlet, along the pipes, a junction may be under suction.
+SUCTION_REACH_M = 100.0
+
+
+def may_be_under_suction(network: Network, open_links: Mask) -> Mask:
+    """Find the nodes for which the vacuum is the bound, and not 0 m.
+
+    They are those that a source nearby feeds, the inlets of pumps, and the stubs and suction lines
+    that lead to either. A main that only runs past a booster or a disused tank is none of these.
+    """
+    sources = np.flatnonzero(~network.is_junction & network.own_nodes).tolist()
+    inlets = network.ends[network.pumps, 0].tolist()
+    found = _within_reach(network, sources, open_links)
+    found[network.ends[network.pumps[open_links[network.pumps]], 0]] = True
+
+    near = _within_reach(network, [*sources, *inlets], None)
+    is_pump = network.link_kinds == LinkKind.PUMP
+    is_stub = np.zeros(len(near), bool)
+    # A stub begins at a pump's inlet or a shut link, and goes on until the main branches.
+    starts = {*inlets, *network.ends[~open_links].ravel().tolist()}
+    waiting = [node for node in sorted(starts) if near[node] and network.is_junction[node]]
+    for node in waiting:
+        onward = {
+            far
+            for link, far, direction in network.graph.neighbours[node]
+            if open_links[link] and not is_stub[far] and not (is_pump[link] and direction < 0)
+        }
+        if len(onward) <= 1 and not is_stub[node]:
+            is_stub[node] = True
+            waiting += [far for far in onward if near[far] and network.is_junction[far]]
+    return found | is_stub
+
+
+def _within_reach(network: Network, nodes: list[int], open_links: Mask | None) -> Mask:
+    """The nodes within the reach of any of these: along any link, or as water flows in the open ones."""
+    found = np.zeros(len(network.node_ids), bool)
+    waiting = [(0.0, node) for node in sorted(nodes)]
+    while waiting:
+        distance_m, node = heapq.heappop(waiting)
+        if distance_m > SUCTION_REACH_M or found[node]:
+            continue
+        found[node] = True
+        for link, far, direction in network.graph.neighbours[node]:
+            if open_links is None or (open_links[link] and (direction < 0 or not network.is_one_way[link])):
+                length_m = network.length_m[link] if network.link_kinds[link] <= LinkKind.PIPE else 0.0
+                heapq.heappush(waiting, (distance_m + length_m, far))
+    return found
