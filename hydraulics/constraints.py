@@ -178,16 +178,17 @@ class ConstraintChecker:
 
     def pump_flow_ratios(self, solution: Solution) -> Floats:
         """Each pump's flow over the most that it may give, at the speed that it runs."""
-        pumps = self.network.pumps
-        speeds = np.where(solution.pump_speeds > 0, solution.pump_speeds, 1.0)
-        return solution.flow_lps[pumps] / (self.network.most_pump_lps[pumps] * speeds)
+        return self._at_full_speed_lps(solution) / self.network.most_pump_lps[self.network.pumps]
 
     def past_their_curve(self, solution: Solution) -> Indices:
         """The pumps that give more than the last flow of their curve."""
         pumps = self.network.pumps
-        return pumps[
-            solution.flow_lps[pumps] > self.network.curve_end_lps[pumps] * solution.pump_speeds + STILL_LPS
-        ]
+        return pumps[self._at_full_speed_lps(solution) > self.network.curve_end_lps[pumps]]
+
+    def _at_full_speed_lps(self, solution: Solution) -> Floats:
+        """Each pump's flow on its curve for full speed, by the affinity law."""
+        speeds = np.where(solution.pump_speeds > 0, solution.pump_speeds, 1.0)
+        return (solution.flow_lps[self.network.pumps] / speeds).astype(float)
 
     def pressure_margins_m(self, solution: Solution) -> Floats:
         """How far each of :attr:`junctions` is above its floor. It is infinite at one that no water reaches."""
