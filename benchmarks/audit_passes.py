@@ -37,7 +37,7 @@ def audit_model(path: Path, folder: str) -> Counter:
         print(f"{path.stem}: no pass to audit (it has no junction)", flush=True)
         return Counter()
     reviewed, most = (20, 2) if len(junctions) > CITY_JUNCTIONS else (200, 12)
-    counts, lines, done = Counter(), [], set()
+    counts, lines, done = Counter[str](), [], set()
     for area in ("A1", "A2"):
         for time in ("peak", 0):
             if (area, time) in done:  # the peak is at time 0

@@ -301,7 +301,8 @@ class ConstraintChecker:
         """
         room = np.maximum(1 - self._base_ratios, _LEAST_HEADROOM)
         pumps = np.minimum((self.pump_flow_ratios(solution) - self._base_ratios) / room, _MOST_USAGE)
-        usage = np.concatenate((pumps, *(_IMPOSSIBLE * faults for faults in self._valve_faults(solution))))
+        valves = (_IMPOSSIBLE * faults for faults in self._valve_faults(solution))
+        usage: Floats = np.concatenate((pumps, *valves))
         if len(self._faulty):
             usage[self._faulty] *= self._downstream[:, [one.node for one in outlets]].any(axis=1)
         return usage
