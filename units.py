@@ -194,6 +194,11 @@ def time_span(seconds: float) -> str:
     )
 
 
+def minutes(seconds: float) -> str:
+    """A required length of time, which unlike :func:`time_span` is not rounded down."""
+    return f"{number(seconds / 60)} min"
+
+
 def metres(length_m: float) -> str:
     return f"{number(length_m, 0)} m"
 

@@ -15,7 +15,7 @@ from ...layers.fields import CRITERION_LABELS
 from ...standards.connection.cases import BEFORE_THE_DRAW, HAZARD_CLASS, PHYSICAL, CaseName, Check, Criterion
 from ...standards.connection.decision import Decision
 from ...standards.standard import Figure, Standard
-from ...units import LEAST_SHOWN_M, LPM, VELOCITY, Display, format_time, time_span
+from ...units import LEAST_SHOWN_M, LPM, VELOCITY, Display, format_time, minutes, time_span
 from ..state_notes import link_names, node_names
 from .application import SERVICE_C
 from .hearing import Hearing
@@ -30,7 +30,7 @@ CASE_LABELS = {
 _CRITERIA = {
     **CRITERION_LABELS,
     Criterion.HYDRANT: later("Pressure at the hydrant"),
-    Criterion.MAINS: later("Pressure in the mains"),
+    Criterion.MAINS: later("Pressure in a main without consumers"),
     Criterion.VELOCITY: later("Velocity in the mains"),
     Criterion.PUMP_CURVE: later("Flow through a pump"),
     Criterion.VALVE_SETTING: later("Flow through a valve that cannot hold its setting"),
@@ -80,9 +80,8 @@ class Wording:
         if check.criterion in _VALVE_FAULTS:  # the solved flow through it is not a real one
             return "–", "–"
         if check.criterion is Criterion.DURATION:
-            return f"≥ {time_span(60 * check.limit)}", "> " * (60 * check.value >= DAY_S) + time_span(
-                60 * check.value
-            )
+            lasts_s = 60 * check.value
+            return f"≥ {minutes(60 * check.limit)}", ("> " if lasts_s >= DAY_S else "") + time_span(lasts_s)
         if check.criterion.is_upper_limit:
             upper = Display(VELOCITY, "m/s") if check.criterion is Criterion.VELOCITY else self.standard.flow
             return f"≤ {upper(check.limit)}", upper.against(-check.value, -check.limit).lstrip("-")

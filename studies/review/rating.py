@@ -18,7 +18,7 @@ from ...standards.listing import doubts_in_words
 from ...standards.reasons import Reason
 from ...standards.standard import AreaType, Standard
 from ...standards.verdict import MARGIN, Status, judge, judge_total, reason_for
-from ...units import shown_pressure, time_span
+from ...units import minutes, shown_pressure, time_span
 from ..state_notes import StateNotes, link_names
 from ..town.sites import Site
 from .groups import Group
@@ -218,7 +218,7 @@ class Rater:
             else tr("No neighbour adds to its {flow}, where a fire needs {total} in all.", **values)
         ]
         if found.lasts_s < (1 + MARGIN) * area.duration_s - 1:
-            times = {"time": time_span(found.lasts_s), "duration": time_span(area.duration_s)}
+            times = {"time": time_span(found.lasts_s), "duration": minutes(area.duration_s)}
             sentences.append(tr("That total lasts {time}, where {duration} is required.", **times))
         if math.isfinite(found.lasts_s):
             row["lasts_min"] = min(row["lasts_min"] or math.inf, math.floor(found.lasts_s / 6) / 10)

@@ -13,7 +13,7 @@ from ...language import later, listing, number, tr
 from ...layers.areas import AreaSource
 from ...standards.standard import AreaType
 from ...standards.verdict import Status, judge_flow
-from ...units import time_span
+from ...units import minutes, time_span
 from ..limit_wording import LimitWording, limit_label
 from ..state_notes import StateNotes, link_names
 from ..town.sites import Site
@@ -78,7 +78,7 @@ class CapacityWording(LimitWording):
     def _how_long(self, capacity: Capacity, area: AreaType) -> list[str]:
         if not math.isfinite(capacity.lasts_s):
             return []
-        times = {"time": time_span(capacity.lasts_s), "duration": time_span(area.duration_s)}
+        times = {"time": time_span(capacity.lasts_s), "duration": minutes(area.duration_s)}
         if capacity.lasts_s >= area.duration_s:
             return [tr("The water lasts about {time}, where {duration} is required.", **times)]
         tank = None if capacity.tank is None else self.network.node_ids[capacity.tank]

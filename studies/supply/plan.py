@@ -20,7 +20,7 @@ from ...layers.registers.reader import Source
 from ...layers.surroundings.terrain import Terrain, stations_along
 from ...layers.surroundings.ways import ways_between
 from ...standards.supply.equipment import load_equipment, pick
-from ...units import FLOW, metres, parse_point, time_span
+from ...units import FLOW, metres, minutes, parse_point
 from ..arguments import Asked
 from ..case import Arguments
 from ..result import record_of, run_and_write
@@ -119,7 +119,7 @@ def _plan(given: Arguments) -> PrePlan:
             tr(
                 "Relay pumps are of class {name}. Only the nearest hydrants were tried. The water must last {time}.",
                 name=pump.name,
-                time=time_span(duration_s),
+                time=minutes(duration_s),
             ),
             tanker_assumption(tanker),
             *review.notes,
