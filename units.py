@@ -80,8 +80,8 @@ class Kind:
     def other_reading(self, value: float | str, *, bar_up_to: float = 0.0) -> float | None:
         """Return the larger value that the user may have meant, in the product's unit, or None.
 
-        A bare pressure above 0 and at most ``bar_up_to`` may be in bar. The point in ``1.200 l/min``
-        or ``1.200 kPa`` may mark thousands, since the literal value is too small to be meant.
+        A bare pressure above 0 and at most ``bar_up_to`` may be in bar. The point in ``1.200 l/min``,
+        ``1.200 kPa`` or ``1.200 m`` of pipe may mark thousands, since the literal value is too small to be meant.
         """
         match = _QUANTITY.fullmatch(str(value).strip())
         unit = self.unit(match["unit"] or next(iter(self.units))) if match else None

@@ -2,7 +2,8 @@
 
 All three assess the same junctions at time 0 with the default limits. The plain ways try the largest
 flow first and then bisect to 0.1 L/s. They find the available flow only, while the review also finds
-the residual pressure, the hydrant's own flow and the pipe with the greatest loss.
+the residual pressure, the hydrant's own flow and the pipe with the greatest loss. None of the three
+follows the fire through time. The count of solves and the whole studies do include that.
 
 Exits with 1 if a target is missed.
 """

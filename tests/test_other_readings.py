@@ -16,6 +16,7 @@ from hydrantflow.units import FLOW, LENGTH, PRESSURE
         (FLOW, "1.200 l/min", 20),
         (FLOW, "1.200gpm", 75.7082),
         (FLOW, "12.000 lpm", 200),
+        (LENGTH, "1.200 m", 1200),
     ],
 )
 def test_the_larger_reading_is_given(kind, value, meant):
@@ -27,7 +28,7 @@ def test_the_larger_reading_is_given(kind, value, meant):
     [
         (PRESSURE, [0, -2, 12.1, "2.5 m", "2.500 bar", "high", "2 furlongs"]),
         (FLOW, [2.5, "1.200", "1.2 l/min", "0.200 l/min", "120.000 l/min", "1200 l/min"]),
-        (LENGTH, [2.5, "1.200 m"]),
+        (LENGTH, [2.5, "1.2 m", "1.200 km"]),
     ],
 )
 def test_a_plain_value_has_no_other_reading(kind, values):

@@ -32,8 +32,9 @@ NIGHT = inp(
     reservoirs="R 70",
     pipes="P1 R A 400 125 120 | P2 A B 80 300 120 | P3 R TOWN 100 400 120",
     coordinates="R 0 400 | A -40 0 | B 40 0 | TOWN 0 900",
-    patterns="town 1 0.1 | dairy 0 1",
-    times="Duration 2",
+    # The dairy starts after a fire at the town's peak is over.
+    patterns="town 1 0.1 0.1 0.1 0.1 0.1 | dairy 0 0 0 0 0 1",
+    times="Duration 6",
 )
 
 

@@ -163,7 +163,7 @@ def test_the_manuals_example_runs_from_hazard_class_to_a_decision(command, tmp_p
         "valve",
         "--json",
     ).json()
-    assert f"{calc['flow_lpm']:.0f} l/min at {calc['pressure_bar']:.2f} bar" in manual
+    assert f"{calc['flow_lpm']:.0f} l/min at {round(calc['pressure_bar'], 2):g} bar" in manual
     assert len(calc["heads"]) == 6
     assert (
         "not that of a sprinkler system"

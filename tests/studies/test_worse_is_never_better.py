@@ -53,6 +53,8 @@ def ever_worse(dice, network, changes):
         name = dice.choice(NAMES)
         if change == "demand":
             network["demand"][name] += dice.uniform(0.5, 9)
+        elif change == "much more demand":
+            network["demand"][name] += 20
         elif change == "leak":
             network["leak"][name] = network["leak"].get(name, 0) + dice.uniform(0.1, 1)
         elif change == "source":
@@ -98,9 +100,10 @@ def test_under_the_pressure_limits(write, seed):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_under_the_velocity_limit_on_trees(write, seed):
     dice = random.Random(seed)
-    networks = ever_worse(
-        dice, random_network(dice, loops=0), ["demand", "leak", "demand", "demand", "demand"]
-    )
+    tree = random_network(dice, loops=0)
+    # With a wide feed and pressure to spare, it is the velocity that decides.
+    tree["head"], tree["pipes"][0] = 100.0, ("R", "N0", 100, 200)
+    networks = ever_worse(dice, tree, ["demand", "leak", "demand", "demand", "demand", "much more demand"])
     assert_never_better([ranks(write(text_of(one)), ("review",), max_velocity=0.9) for one in networks])
 
 
