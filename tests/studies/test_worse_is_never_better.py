@@ -110,7 +110,7 @@ def test_under_the_velocity_limit_on_trees(write, seed):
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_with_one_more_failing_test(write, seed):
     dice = random.Random(seed)
-    path, rows, course = write(text_of(random_network(dice, loops=2))), [], []
+    path, rows, course = write(text_of(random_network(dice, loops=2) | {"head": 80.0})), [], []
 
     def add(name, residual_m, flow_lps):
         date = dice.choice(["", "2015", "2020-06-01", "3/4/2020", "2024-01-15", "spring"])

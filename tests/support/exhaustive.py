@@ -9,7 +9,9 @@ import pandas as pd
 from .models import inp
 
 PRICES = pd.DataFrame({"bore_mm": [96.8, 141.0, 198.2], "price_per_m": [1000, 1300, 1700]})
-HEAD, NEED, LEAST = 55, 20, 15
+# No ground is at 0 m, which the product would take for a missing level and the exhaustive search would not.
+LOWEST_GROUND = 100
+HEAD, NEED, LEAST = LOWEST_GROUND + 55, 20, 15
 
 
 def small_network(seed):
@@ -23,7 +25,7 @@ def small_network(seed):
         (*pair, dice.randint(100, 600), dice.choice((60, 80, 80, 100)), dice.choice((70, 100, 120)))
         for pair in ends
     ]
-    nodes = [(dice.randint(0, 22), dice.choice((0.3, 1))) for _ in range(5)]
+    nodes = [(LOWEST_GROUND + dice.randint(0, 22), dice.choice((0.3, 1))) for _ in range(5)]
     text = inp(
         junctions=" | ".join(f"N{node} {ground} {demand}" for node, (ground, demand) in enumerate(nodes, 1)),
         reservoirs=f"N0 {HEAD}",
