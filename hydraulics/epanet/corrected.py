@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from .codes import LinkKind, LinkState, LinkValue, NodeKind, NodeValue, Option
@@ -64,14 +66,20 @@ class CorrectedProject(Project):
         """Stop the pumps that run from an empty tank or into a full one, and tell whether there were any."""
         before = len(self._stopped_pumps)
         states, speeds = (self.link_values(which) for which in (LinkValue.STATE, LinkValue.SETTING))
-        for link in np.flatnonzero(states != LinkState.CLOSED).tolist():
-            if link in self._stopped_pumps or self.get("i", "getlinktype", link + 1) != LinkKind.PUMP:
+        for link in self._pumps:
+            if link in self._stopped_pumps or states[link] == LinkState.CLOSED:
                 continue
             suction, discharge = (node - 1 for node in self.get("ii", "getlinknodes", link + 1))
             if self._is_at(suction, NodeValue.MIN_LEVEL) or self._is_at(discharge, NodeValue.MAX_LEVEL):
                 self._stopped_pumps[link] = float(speeds[link])
                 self.set_link_value(link, LinkValue.SETTING, 0.0)
         return len(self._stopped_pumps) > before
+
+    @cached_property
+    def _pumps(self) -> list[int]:
+        return [
+            link for link in range(self.link_count) if self.get("i", "getlinktype", link + 1) == LinkKind.PUMP
+        ]
 
     def _is_at(self, node: int, limit: NodeValue) -> bool:
         if self.get("i", "getnodetype", node + 1) != NodeKind.TANK:
