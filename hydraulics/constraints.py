@@ -26,7 +26,8 @@ SOLVER_ACCURACY_M = 0.02
 _UNAFFECTED_M, _UNAFFECTED_MS = 0.01, 0.002
 #: The most of a draw that may pass a junction which is under 0 m even without it.
 MOST_SIPHONED_LPS = 0.2
-_MOST_VALVE_GAIN_M = 0.5
+#: A valve that adds more head than this is at fault.
+MOST_VALVE_GAIN_M = 0.5
 _LEAST_HEADROOM = 1e-6
 _NONE: Indices = np.array([], dtype=np.intp)
 # A pump or valve that cannot do what is asked of it takes the pressures with it, and is named before them.
@@ -345,7 +346,7 @@ class ConstraintChecker:
     def _valve_faults(self, solution: Solution) -> tuple[Mask, Mask]:
         """The valves that let through more than their setting allows, and those that add head."""
         is_fed = self.supplied[self.network.ends[self.network.valves]].any(axis=1)
-        gains = valve_gains_m(self.network, solution) > _MOST_VALVE_GAIN_M
+        gains = valve_gains_m(self.network, solution) > MOST_VALVE_GAIN_M
         return solution.valves_past_setting & is_fed, gains & is_fed
 
     def _device_at(self, index: int) -> tuple[Limit, int]:

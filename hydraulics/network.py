@@ -86,6 +86,11 @@ class Network:
         return (self.link_kinds <= LinkKind.PIPE) & self.own_links
 
     @cached_property
+    def is_source(self) -> Mask:
+        """The tanks and reservoirs of the user's model."""
+        return ~self.is_junction & self.own_nodes
+
+    @cached_property
     def tanks(self) -> Indices:
         return np.flatnonzero(self.node_kinds == NodeKind.TANK)
 
@@ -121,7 +126,7 @@ class Network:
 
     def supplied(self, passable: Mask | None = None) -> Mask:
         """The nodes that passable links join to a tank or reservoir."""
-        return self.graph.reach(np.flatnonzero(~self.is_junction & self.own_nodes).tolist(), passable)
+        return self.graph.reach(np.flatnonzero(self.is_source).tolist(), passable)
 
     def downstream_of(self, node: int, passable: Mask) -> Mask:
         """The nodes that water from a node can flow to, without passing through a tank or reservoir."""

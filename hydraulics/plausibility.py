@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .constraints import MOST_VALVE_GAIN_M
 from .epanet.codes import Formula, LinkKind
 from .epanet.project import Floats, Mask
 from .network import Network
@@ -39,7 +40,7 @@ def idle_valves_adding_head(network: Network, base: Solution, open_links: Mask) 
     ).tolist():
         start, end = network.ends[valve]
         without = network.supplied(open_links & (np.arange(len(open_links)) != valve))
-        if without[end] and not without[start] and base.head_m[start] > base.head_m[end] + 0.5:
+        if without[end] and not without[start] and base.head_m[start] > base.head_m[end] + MOST_VALVE_GAIN_M:
             found.append(valve)
     return found
 

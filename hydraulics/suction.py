@@ -20,7 +20,7 @@ def may_be_under_suction(network: Network, open_links: Mask) -> Mask:
     They are those that a source nearby feeds, the inlets of pumps, and the stubs and suction lines
     that lead to either. A main that only runs past a booster or a disused tank is none of these.
     """
-    sources = np.flatnonzero(~network.is_junction & network.own_nodes).tolist()
+    sources = np.flatnonzero(network.is_source).tolist()
     inlets = network.ends[network.pumps, 0].tolist()
     found = _within_reach(network, sources, open_links)
     found[network.ends[network.pumps[open_links[network.pumps]], 0]] = True

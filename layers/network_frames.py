@@ -64,7 +64,7 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
     frames = {
         "pipes": links[network.is_pipe],
         "junctions": nodes[network.is_junction].drop(columns=["kind", "stored_m3"]),
-        "tanks": nodes[~network.is_junction & network.own_nodes].drop(columns=["demand_lps", "pressure_m"]),
+        "tanks": nodes[network.is_source].drop(columns=["demand_lps", "pressure_m"]),
         "pumps": fittings[network.link_kinds == LinkKind.PUMP].drop(
             columns=["kind", "bore_mm", "velocity_ms"]
         ),

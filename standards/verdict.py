@@ -59,6 +59,13 @@ def reason_for(status: Status, limited_by: Limit | None) -> str:
     return (limited_by or Reason.NOT_CONVERGED).value
 
 
+def reason_for_total(status: Status, limited_by: Limit | None) -> str:
+    """The code for a verdict on hydrants that draw at once."""
+    if status is Status.FAIL and limited_by is not Limit.DURATION:
+        return Reason.TOTAL_FLOW.value
+    return reason_for(status, limited_by)
+
+
 def judge_flow(flow_lps: float, needed_lps: float) -> Status:
     if flow_lps < needed_lps:
         return Status.FAIL

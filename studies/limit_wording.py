@@ -1,4 +1,4 @@
-"""What limits a draw, and how long it lasts, in sentences."""
+"""What limits a draw, in sentences."""
 
 from __future__ import annotations
 

@@ -77,7 +77,7 @@ def _single_links(network: Network, usable: Mask, node: int) -> list[int]:
 
     # The ways point upstream, and every source leads on to one more node that stands for them all.
     forward, backward = np.flatnonzero(usable), np.flatnonzero(usable & ~network.is_one_way)
-    sources, top = np.flatnonzero(~network.is_junction & network.own_nodes), len(network.node_ids)
+    sources, top = np.flatnonzero(network.is_source), len(network.node_ids)
     to_top = np.column_stack((sources, np.full(len(sources), top)))
     ways = np.vstack((network.ends[forward, ::-1], network.ends[backward], to_top)).astype(np.int32)
     links = np.concatenate((forward, backward, np.full(len(sources), -1)))
@@ -98,7 +98,7 @@ def _single_links(network: Network, usable: Mask, node: int) -> list[int]:
 
 def _reached_around(network: Network, barred: Mask, usable: list[bool], one_way: list[bool]) -> set[int]:
     """The nodes that water can flow to from a source without passing a barred one."""
-    found = np.flatnonzero(~network.is_junction & network.own_nodes).tolist()
+    found = np.flatnonzero(network.is_source).tolist()
     seen, is_barred = set(found), barred.tolist()
     for node in found:
         for link, far, direction in network.graph.neighbours[node]:

@@ -79,7 +79,7 @@ class Reach:
             (moment.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
         )
         forward, backward = np.flatnonzero(passable), np.flatnonzero(passable & ~network.is_one_way)
-        sources = np.flatnonzero(~network.is_junction & network.own_nodes)
+        sources = np.flatnonzero(network.is_source)
         self._spring = spring = len(network.node_ids)
         feeds = np.column_stack((np.full(len(sources), spring), sources))
         ways = np.vstack((network.ends[forward], network.ends[backward, ::-1], feeds)).astype(np.int32)

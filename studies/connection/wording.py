@@ -86,9 +86,8 @@ class Wording:
             upper = Display(VELOCITY, "m/s") if check.criterion is Criterion.VELOCITY else self.standard.flow
             return f"≤ {upper(check.limit)}", upper.against(-check.value, -check.limit).lstrip("-")
         show = self.standard.pressure
-        return f"≥ {show(check.limit)}", show.against(check.value, check.limit) if check.value >= 0 or (
-            check.limit < 0 and check.value >= LEAST_SHOWN_M
-        ) else "< 0"
+        is_shown = check.value >= (LEAST_SHOWN_M if check.limit < 0 else 0)
+        return f"≥ {show(check.limit)}", show.against(check.value, check.limit) if is_shown else "< 0"
 
     def source(self, check: Check) -> str:
         if check.figure in _OWN_SOURCES:

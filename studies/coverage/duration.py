@@ -31,7 +31,8 @@ def fire_demands(areas: Iterable[AreaType | None]) -> list[FireDemand]:
 def judge_through_time(scene: Scene) -> tuple[Scene, list[Finding]]:
     """Judge the buildings by the flows that last. Returns the scene with those flows, and the findings."""
     review, demands = scene.review, fire_demands(scene.areas)
-    shown = {duration_s: review.shown_to_last_lps(duration_s) + ROUNDING_LPS for _, duration_s in demands}
+    durations_s = {duration_s for _, duration_s in demands}
+    shown = {duration_s: review.shown_to_last_lps(duration_s) + ROUNDING_LPS for duration_s in durations_s}
     in_doubt = {
         hydrant: [demand for demand in demands if demand[0] <= usable_lps + ROUNDING_LPS]
         for hydrant, usable_lps in enumerate(review.usable_lps.tolist())

@@ -7,6 +7,7 @@ import shapely
 
 from ...layers.crs import Shapes
 from ...layers.surroundings.ways import Roads, RoadWays
+from ...standards.verdict import PASSING
 from .scene import Scene
 
 _SHORTEST_M = 1.0
@@ -19,7 +20,7 @@ def spacing_gaps(scene: Scene, spacing_m: float) -> Shapes:
     if not len(mains := mains[shapely.length(mains) > 0]):
         return nothing
     roads = Roads(mains)
-    passing = review.in_metres("hydrants")[[row["status"] in ("pass", "marginal") for row in review.rows]]
+    passing = review.in_metres("hydrants")[[row["status"] in PASSING for row in review.rows]]
     found, nearest = roads.tree.query_nearest(passing, all_matches=False)
     taps = shapely.get_point(shapely.shortest_line(roads.segments[nearest], passing[found]), 0)
     ways = RoadWays(roads, taps, nothing)

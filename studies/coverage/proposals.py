@@ -17,6 +17,7 @@ from ...layers.hydrants import Hydrant, Hydrants
 from ...layers.surroundings.ways import ways_between
 from ...layers.writing import records
 from ...standards.standard import AreaType
+from ...standards.verdict import PASSING
 from ..review.assessment import assess
 from ..review.lasting import flows_that_last
 from ..review.stored import ROUNDING_LPS
@@ -133,7 +134,7 @@ class _Trials:
     def may_give(self, place: int, flow_lps: float) -> bool:
         if (row := self.rows.get(place)) is None:
             return True
-        is_sound = row["status"] in ("pass", "marginal") and not row["ground_doubt_m"]
+        is_sound = row["status"] in PASSING and not row["ground_doubt_m"]
         return is_sound and row["available_flow_lps"] >= flow_lps - ROUNDING_LPS
 
 

@@ -14,7 +14,14 @@ from ...hydraulics.outages.worst import Worst
 from ...language import listing, tr
 from ...standards.reasons import Reason
 from ...standards.standard import Standard
-from ...standards.verdict import Status, judge_duration_margin, judge_flow, reason_for, worst_of
+from ...standards.verdict import (
+    Status,
+    judge_duration_margin,
+    judge_flow,
+    reason_for,
+    reason_for_total,
+    worst_of,
+)
 from ..limit_wording import limit_label
 from ..review.assessment import Row
 from ..town.sites import Site
@@ -53,10 +60,7 @@ class OutageRater:
         if short.totals_lps:
             place, least_lps = min(short.totals_lps, key=lambda pair: pair[1])
             together = judge_flow(least_lps, total)
-            is_short = together is Status.FAIL and short.limited_by is not Limit.DURATION
-            verdicts.append(
-                (together, Reason.TOTAL_FLOW.value if is_short else reason_for(together, short.limited_by))
-            )
+            verdicts.append((together, reason_for_total(together, short.limited_by)))
             sentences.append(
                 tr(
                     "With {outage} out it and its neighbours give {flow}, where a fire needs {total} in all.",

@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from ...hydraulics.capacity import Capacity, Trouble
-from ...hydraulics.limits import Limit
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
 from ...language import later, tr
 from ...standards.listing import doubts_in_words
 from ...standards.reasons import Reason
 from ...standards.standard import AreaType, Standard
-from ...standards.verdict import MARGIN, Status, judge, judge_total, reason_for
+from ...standards.verdict import MARGIN, Status, judge, judge_total, reason_for, reason_for_total
 from ...units import minutes, shown_pressure, time_span
 from ..state_notes import StateNotes, link_names
 from ..town.sites import Site
@@ -173,7 +172,7 @@ class Rater:
             if bottleneck is None or math.isnan(residual_m)
             else round(capacity.bottleneck_loss_m, 3),
             "switched_links": ", ".join(link_names(self.network, capacity.switched)) or None,
-            "lasts_min": math.floor(capacity.lasts_s / 6) / 10 if math.isfinite(capacity.lasts_s) else None,
+            "lasts_min": _lasts_min(capacity.lasts_s) if math.isfinite(capacity.lasts_s) else None,
         }
 
     def _verdict(
@@ -221,11 +220,11 @@ class Rater:
             times = {"time": time_span(found.lasts_s), "duration": minutes(area.duration_s)}
             sentences.append(tr("That total lasts {time}, where {duration} is required.", **times))
         if math.isfinite(found.lasts_s):
-            row["lasts_min"] = min(row["lasts_min"] or math.inf, math.floor(found.lasts_s / 6) / 10)
+            row["lasts_min"] = min(row["lasts_min"] or math.inf, _lasts_min(found.lasts_s))
         status = judge_total(found, area.total_lps, area.duration_s)
-        is_short = status is Status.FAIL and found.limited_by is not Limit.DURATION
-        return (
-            status,
-            Reason.TOTAL_FLOW.value if is_short else reason_for(status, found.limited_by),
-            sentences,
-        )
+        return status, reason_for_total(status, found.limited_by), sentences
+
+
+def _lasts_min(lasts_s: float) -> float:
+    """Minutes, rounded down to a tenth."""
+    return math.floor(lasts_s / 6) / 10
