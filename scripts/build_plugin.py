@@ -12,9 +12,10 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def contents() -> list[Path]:
-    """All that the wheel holds, the plugin, and the list of dependencies for the engine's set-up."""
+    """All that the wheel holds, the plugin, and what the engine's set-up needs with or without internet."""
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]
     files = {ROOT / name for name in ("LICENSE", "README.md", "pyproject.toml", "plugin/icon.svg")}
+    files.update(ROOT / "scripts" / name for name in ("build_wheels.py", "windows-packages.txt"))
     files.update((ROOT / "plugin").rglob("*.py"))
     for package in settings["packages"]:
         for pattern in ("*.py", *settings["package-data"].get(package, ())):

@@ -4,6 +4,7 @@ python3 scripts/run.py demo         any hydrantflow command, with its arguments
 python3 scripts/run.py test         the tests; further arguments go to pytest
 python3 scripts/run.py lint         ruff and mypy
 python3 scripts/run.py benchmark    the benchmarks, or the one whose name begins with a further argument
+python3 scripts/run.py constraints  pin the packages anew in constraints.txt
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-LEAST_PYTHON = (3, 11)
+LEAST_PYTHON, NEWEST_WITH_WHEELS = (3, 11), (3, 13)
 
 
 def python(*arguments: str | Path, cwd: Path | str | None = None) -> None:
@@ -27,16 +28,35 @@ def python(*arguments: str | Path, cwd: Path | str | None = None) -> None:
         sys.exit(code)
 
 
-def set_up(for_development: bool) -> None:
-    """Install the project, unless that has been done for this folder and this pyproject.toml."""
+def set_up(for_development: bool, pinned: bool) -> None:
+    """Install the project, unless that has been done for this folder and these packages."""
     stamp = VENV / ("installed-dev" if for_development else "installed")
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    packages = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    wanted = hashlib.sha256(packages + os.fsencode(ROOT)).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print("Installing HydrantFlow in .venv. This takes a minute or two, once.", file=sys.stderr)
-    venv.create(VENV, with_pip=True)
-    python("-m", "pip", "install", "--quiet", "--editable", ".[dev]" if for_development else ".", cwd=ROOT)
-    stamp.write_text(wanted)
+    for earlier in VENV.glob("installed*"):
+        earlier.unlink()
+    venv.create(VENV, with_pip=True, clear=not made_by_this_python())
+    project = ("--editable", ".[dev]" if for_development else ".")
+    pins = ("--constraint", "constraints.txt") if pinned else ()
+    if code := subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", *pins, *project], cwd=ROOT):
+        if sys.version_info[:2] > NEWEST_WITH_WHEELS:
+            sys.exit(
+                "WNTR has no wheel for this Python, and building it failed. Use Python 3.11, 3.12 or 3.13."
+            )
+        sys.exit(code)
+    if pinned:
+        for name in {"installed", stamp.name}:
+            (VENV / name).write_text(wanted)
+
+
+def made_by_this_python() -> bool:
+    """Tell whether .venv was made by this minor version, whose packages no other can use."""
+    settings = VENV / "pyvenv.cfg"
+    version = "version = {}.{}.".format(*sys.version_info)
+    return settings.exists() and version in settings.read_text(encoding="utf-8")
 
 
 def lint() -> None:
@@ -51,12 +71,15 @@ def lint() -> None:
 
 def main(command: str = "--help", *arguments: str) -> None:
     if sys.version_info < LEAST_PYTHON:
-        sys.exit("HydrantFlow needs Python 3.11 or later.")
-    set_up(for_development=command in ("test", "lint", "benchmark"))
+        sys.exit("HydrantFlow needs Python 3.11, 3.12 or 3.13.")
+    # The old pins may no longer fit pyproject.toml when they are to be refreshed.
+    set_up(command in ("test", "lint", "benchmark", "constraints"), pinned=command != "constraints")
     if command == "test":
         python("-m", "pytest", "-n", "auto", "--dist", "loadfile", *arguments, cwd=ROOT)
     elif command == "lint":
         lint()
+    elif command == "constraints":
+        python(ROOT / "scripts" / "refresh_constraints.py")
     elif command == "benchmark":
         for script in sorted((ROOT / "benchmarks").glob(f"{arguments[0] if arguments else '[a-z]'}*.py")):
             python(script, *arguments[1:])
