@@ -7,6 +7,30 @@ from .description import Parameter, Type
 
 NETWORK_LAYERS = ("tanks", "pumps", "valves", "junctions", "pipes")
 
+BASEMAP = Parameter(
+    "basemap",
+    Type.TEXT,
+    later("Basemap"),
+    later(
+        "Your own XYZ address, or a WMS address with layers=NAME, for the web map. "
+        "It is asked only when the reader picks it."
+    ),
+    "URL",
+    advanced=True,
+)
+#: Those of every study that writes a web map.
+MAP_PARAMETERS = (
+    BASEMAP,
+    Parameter(
+        "basemap_credit",
+        Type.TEXT,
+        later("Credit for the basemap"),
+        later("What its owner wants the map to say."),
+        "TEXT",
+        advanced=True,
+    ),
+)
+
 MODEL_PARAMETERS = (
     Parameter(
         "network",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..language import later
 from .description import Parameter, Study, Type
-from .parameters import NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, VALVES, option, setting
+from .parameters import MAP_PARAMETERS, NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, VALVES, option, setting
 
 REMEDY = Study(
     name="remedy",
@@ -34,6 +34,7 @@ REMEDY = Study(
         setting(
             "min_bore", later("Least bore of a new main"), later("By default the standard's, or 90 mm."), "MM"
         ),
+        *MAP_PARAMETERS,
     ),
     geopackage="remedy.gpkg",
     layers=("hydrants", "works", *NETWORK_LAYERS),
@@ -58,6 +59,7 @@ OUTAGE = Study(
             later("Does without the screen, which takes many times as long."),
             advanced=True,
         ),
+        *MAP_PARAMETERS,
     ),
     geopackage="outage.gpkg",
     layers=("hydrants", "outages", *NETWORK_LAYERS),
@@ -88,6 +90,7 @@ COMPARE = Study(
             "B",
             is_positional=True,
         ),
+        *MAP_PARAMETERS,
     ),
     geopackage="compare.gpkg",
     layers=("hydrants", *NETWORK_LAYERS),

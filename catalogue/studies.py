@@ -15,6 +15,7 @@ from .capacity_tests import (
 )
 from .description import Parameter, Study, Type
 from .parameters import (
+    MAP_PARAMETERS,
     MODEL_PARAMETERS,
     NETWORK_LAYERS,
     REVIEW_PARAMETERS,
@@ -31,7 +32,7 @@ REVIEW = Study(
         "Draws fire water at each hydrant in turn, and gives its capacity, its verdict against the standard "
         "and the reason. What cannot be computed is marked as not assessed."
     ),
-    parameters=(*REVIEW_PARAMETERS, REVIEW_TESTS, *TEST_TABLE_PARAMETERS),
+    parameters=(*REVIEW_PARAMETERS, REVIEW_TESTS, *TEST_TABLE_PARAMETERS, *MAP_PARAMETERS),
     geopackage="review.gpkg",
     layers=("hydrants", *NETWORK_LAYERS, "areas"),
     table="hydrants",
@@ -93,6 +94,7 @@ DRAW = Study(
         ),
         XY_CRS,
         *town_parameters(without=("area", "nodes", "workers")),
+        *MAP_PARAMETERS,
     ),
     geopackage="draw.gpkg",
     layers=("draws", "nodes", "tanks", "pumps", "valves", "pipes"),

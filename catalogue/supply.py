@@ -6,7 +6,16 @@ from dataclasses import replace
 
 from ..language import later
 from .description import Parameter, Study, Type
-from .parameters import NETWORK_LAYERS, XY_CRS, column, file_parameters, option, setting, shared
+from .parameters import (
+    MAP_PARAMETERS,
+    NETWORK_LAYERS,
+    XY_CRS,
+    column,
+    file_parameters,
+    option,
+    setting,
+    shared,
+)
 
 _REVIEW = Parameter(
     "review", Type.FOLDER, later("Review"), later("The result folder of a review."), "DIR", required=True
@@ -93,6 +102,7 @@ COVERAGE = Study(
         ),
         _MOVED_MODEL,
         *shared("encoding", "workers"),
+        *MAP_PARAMETERS,
     ),
     geopackage="coverage.gpkg",
     layers=("new_hydrants", "hydrants", "gaps", "buildings", *NETWORK_LAYERS, "zones"),

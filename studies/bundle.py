@@ -37,7 +37,9 @@ class Bundle(Result):
         if self._report:
             write_reports(folder, self._report, self.record)
         if self._map:
-            write_map(folder / "map.html", self.layers, self._map[0], self.record, self._map[1])
+            write_map(
+                folder / "map.html", self.layers, self._map[0], self.record, self._map[1], self._basemap
+            )
 
 
 def table_of(rows: Sequence[dict[str, Any]], columns: dict[str, str]) -> pd.DataFrame:

@@ -41,7 +41,7 @@ _COLUMNS = {
 }
 #: A review finds a flow to within these, so a smaller change is none.
 _SHARE, _LEAST_LPS = 0.01, 0.1
-_RANKS = {"fail": 0, "marginal": 1, "pass": 2}
+_RANKS = {status: rank for rank, status in enumerate(("fail", "marginal", "pass"))}
 _SETTINGS = (
     "time",
     "demand_factor",
@@ -62,6 +62,8 @@ def compare(
     before: ReviewSource,
     after: ReviewSource,
     *,
+    basemap: str | None = None,
+    basemap_credit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> Comparison:

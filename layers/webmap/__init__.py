@@ -1,6 +1,7 @@
 """``map.html``: the results as one file that works offline."""
 
+from .basemap import Basemap, parse_basemap
 from .page import write_map
 from .view import Overlay, Spot, View
 
-__all__ = ["Overlay", "Spot", "View", "write_map"]
+__all__ = ["Basemap", "Overlay", "Spot", "View", "parse_basemap", "write_map"]

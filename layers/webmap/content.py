@@ -15,6 +15,7 @@ from ...standards.standard import Standard
 from .. import palette
 from ..crs import WGS84, reproject_xy
 from ..styles import area_colours
+from .basemap import address_rule
 from .view import View
 
 _SCHEMATIC_SIZE = 1000
@@ -106,7 +107,11 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: View, standard: St
         ],
         "areas": _areas(layers["areas"], plot, standard) if "areas" in layers else [],
         "words": {
-            "basemap": tr("Basemap"),
+            "basemapAddress": tr("Basemap: XYZ or WMS address"),
+            "addressRule": address_rule(),
+            "noTiles": tr(
+                "The basemap sent no picture. Check the address and the network. It must offer EPSG:3857."
+            ),
             "noBasemap": tr("No basemap"),
             "noMatch": tr("Nothing matches."),
             "more": tr("Search to see the rest."),

@@ -56,19 +56,6 @@ function showResults(map) {
       element("table", {}, ...rows));
   }
 
-  function addBasemap() {
-    // OpenStreetMap refuses pages that are opened as files, which have no address to give it.
-    const tiles = location.protocol.startsWith("http")
-      ? L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png",
-        { attribution: "© OpenStreetMap contributors" })
-      : L.tileLayer("https://server.arcgisonline.com/ArcGIS/rest/services/World_Topo_Map/MapServer/tile/{z}/{y}/{x}",
-        { attribution: "Tiles © Esri and its data providers" });
-    L.setOptions(tiles, { maxNativeZoom: 18, maxZoom: 21, opacity: 0.55 });
-    const none = L.layerGroup();
-    (navigator.onLine ? tiles : none).addTo(map);
-    L.control.layers({ [words.basemap]: tiles, [words.noBasemap]: none }, null, { collapsed: false }).addTo(map);
-  }
-
   const renderer = L.canvas({ padding: 0.2 });
   const still = { renderer, interactive: false };
 
@@ -81,7 +68,7 @@ function showResults(map) {
   L.setOptions(map, content.schematic ? { minZoom: -4, maxZoom: 12 } : { minZoom: 2, maxZoom: 21 });
   if (extent.length) map.fitBounds(L.latLngBounds(extent), { padding: [50, 30], maxZoom: content.schematic ? 3 : 18, animate: false });
   if (!content.schematic) {
-    addBasemap();
+    offerBasemaps(map, content.basemap, words);
     L.control.scale({ imperial: false }).addTo(map);
   }
 

@@ -6,6 +6,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from ...language import tr
 from ...standards.standard import Standard
 from ..palette import FACILITY, HIGHLIGHT
 from ..styles import area_colours
+from .basemap import Basemap
 from .content import map_content
 from .view import View
 
@@ -47,9 +49,10 @@ def write_map(
     view: View,
     record: Mapping[str, Any],
     standard: Standard,
+    basemap: Basemap | None,
 ) -> None:
     """Write a view over the network's layers."""
-    content = map_content(layers, view, standard)
+    content = map_content(layers, view, standard) | {"basemap": basemap and asdict(basemap)}
     chart = _OfflineMap(
         tiles=None,
         crs="Simple" if content["schematic"] else "EPSG3857",
@@ -95,7 +98,8 @@ def write_map(
         (page.html, f'<script type="application/json" id="content">{data}</script>'),
         (
             page.script,
-            f"{_own('map.js')}\naddEventListener('DOMContentLoaded', () => showResults({chart.get_name()}));",
+            f"{_own('basemap.js')}\n{_own('map.js')}\n"
+            f"addEventListener('DOMContentLoaded', () => showResults({chart.get_name()}));",
         ),
     ):
         part.add_child(_Verbatim(text))

@@ -45,6 +45,8 @@ def coverage(
     network: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
     workers: int | None = None,
+    basemap: str | None = None,
+    basemap_credit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,

@@ -63,6 +63,7 @@ class Draw(Result):
             self._view,
             self.record,
             self._standard,
+            self._basemap,
         )
 
 

@@ -49,6 +49,8 @@ def draw(
     lateral_length: Quantity | None = None,
     lateral_bore: Quantity | None = None,
     lateral_k: Quantity | None = None,
+    basemap: str | None = None,
+    basemap_credit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> Draw:

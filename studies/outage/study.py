@@ -58,6 +58,8 @@ def outage(
     ignore_unsupported: bool = False,
     workers: int | None = None,
     scheduler: str | Executor | None = None,
+    basemap: str | None = None,
+    basemap_credit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,

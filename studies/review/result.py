@@ -69,6 +69,7 @@ class Review(Result):
             review_view(self.hydrants, self._standard),
             self.record,
             self._standard,
+            self._basemap,
         )
 
 

@@ -1,17 +1,14 @@
 """The map in a real browser, with no network."""
 
-import shutil
-
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import hydrantflow
 from hydrantflow.layers.palette import STATUS_LOOKS
 
 from support.models import street
-from support.places import need
 
 COUNT_PIXELS = """(colour) => {
   const canvas = document.querySelector('.leaflet-overlay-pane canvas');
@@ -27,16 +24,6 @@ SCREEN_POSITION = """(id) => {
   const point = map.latLngToContainerPoint(hydrant.at), box = map.getContainer().getBoundingClientRect();
   return [box.left + point.x, box.top + point.y];
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = need(
-        shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome"),
-        "Chromium",
-    )
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture

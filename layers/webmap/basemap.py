@@ -1,0 +1,57 @@
+"""The utility's own basemap: an XYZ or WMS address that the map offers, and asks only once it is picked."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from urllib.parse import parse_qsl, unquote, urlsplit
+
+from ...errors import InputError
+from ...language import tr
+
+_TILE_PARTS = (r"\{z\}", r"\{x\}", r"\{-?y\}")
+
+
+@dataclass(frozen=True)
+class Basemap:
+    """A tile service's address, and the credit that its owner asks for."""
+
+    address: str
+    credit: str = ""
+
+
+def parse_basemap(address: str | None, credit: str | None, where: str) -> Basemap | None:
+    """Check an address. ``map.js`` holds one that is typed into the page to the same rules."""
+    if not (address := str(address or "").strip()):
+        if credit:
+            raise InputError(tr("{where} is missing. Give it.", where=where))
+        return None
+    address = re.sub(
+        "%7[BD]", lambda brace: unquote(brace[0]), address, flags=re.IGNORECASE
+    )  # as QGIS stores it
+    try:
+        parts = urlsplit(address)
+        is_web_address = parts.scheme in ("http", "https") and bool(parts.hostname)
+    except ValueError:
+        is_web_address = False
+    if is_web_address and parts.username is not None:
+        raise InputError(
+            tr(
+                "{where}: leave the login out of the address. Everyone who gets the map could read it.",
+                where=where,
+            )
+        )
+    is_xyz = all(re.search(part, address) for part in _TILE_PARTS)
+    has_unknown_part = bool(re.search(r"[{}]", re.sub(r"\{([zxsr]|-?y)\}", "", address)))
+    is_wms = is_web_address and "layers" in (key.lower() for key, _ in parse_qsl(parts.query))
+    if not is_web_address or has_unknown_part or not (is_xyz or is_wms):
+        raise InputError(f"{where}: {address_rule()}")
+    return Basemap(address, str(credit or "").strip())
+
+
+def address_rule() -> str:
+    """Say what an address must look like."""
+    return tr(
+        "Give a web address with {tile_parts} for XYZ tiles, or with layers=NAME for a WMS.",
+        tile_parts="{z}/{x}/{y}",
+    )
