@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import configparser
 import importlib
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -76,6 +77,8 @@ def _read_version() -> str:
 
 
 __version__ = _read_version()
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 
 def classFactory(iface: Any) -> Any:

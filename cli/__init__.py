@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import argparse
 import io
+import logging
 import signal
 import sys
+import time
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .. import __version__
+from .. import __version__, logs
 from ..catalogue import STUDIES
 from ..catalogue.description import GROUPS
 from ..catalogue.wire import ERROR_PREFIX
 from ..errors import InputError
 from ..language import LANGUAGES, speaking, tr
-from . import demo, standards, study
+from . import demo, diagnostics, standards, study
 from .terminal import printable
 
 _BAD_INPUT = 2
 _FAULT = 1
 _INTERRUPTED = 130
+
+_log = logging.getLogger(__name__)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -51,7 +55,9 @@ def _parser() -> argparse.ArgumentParser:
         demo.define(add),
         *(study.define(add, described) for described in STUDIES),
         standards.define(add),
+        diagnostics.define(add),
     ):
+        command.set_defaults(command_name=command.prog)
         command.add_argument(
             "--json", action="store_true", help=tr("Print the result as JSON, and nothing else.")
         )
@@ -73,12 +79,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     signal.signal(signal.SIGTERM, _interrupt)
+    logs.start_logging()
     # Known before parsing, so that help and complaints about the flags come in it too.
     with speaking("sv" if " --lang sv " in f" {' '.join(argv)} ".replace("--lang=", "--lang ") else "en"):
         try:
             parser = _parser()
             arguments = parser.parse_args(argv)
-            if "run" in arguments:
+            if "command_name" in arguments:
+                _run_and_log(arguments)
+            elif "run" in arguments:
                 arguments.run(arguments)
             else:
                 parser.print_help()
@@ -93,6 +102,27 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _run_and_log(arguments: argparse.Namespace) -> None:
+    """Run a command, and log the names of its options and how it ended."""
+    name, began = arguments.command_name, time.monotonic()
+    given = [
+        option for option, value in vars(arguments).items() if value and option not in ("run", "command_name")
+    ]
+    _log.info("%s (%s) started with: %s", name, __version__, ", ".join(given) or "no options")
+    try:
+        arguments.run(arguments)
+    except (KeyboardInterrupt, BrokenPipeError):
+        _log.info("%s was cancelled.", name)
+        raise
+    except InputError as error:
+        _log.warning("%s refused its input: %s", name, logs.describe_fault(error, most_frames=3))
+        raise
+    except Exception as error:
+        _log.error("%s failed: %s", name, logs.describe_fault(error))
+        raise
+    _log.info("%s finished in %.1f s.", name, time.monotonic() - began)
+
+
 def _explain(error: BaseException) -> tuple[str, int]:
     if isinstance(error, KeyboardInterrupt):
         return tr("Cancelled. Earlier results are as they were."), _INTERRUPTED
@@ -104,5 +134,7 @@ def _explain(error: BaseException) -> tuple[str, int]:
         ), _BAD_INPUT
     fault = f"{type(error).__name__}: {error}"
     return tr(
-        "HydrantFlow failed ({fault}). Run again with --debug and report what it prints.", fault=fault
+        "HydrantFlow failed ({fault}). Report it with the output of “hydrantflow diagnostics”, or in QGIS "
+        "with Plugins > HydrantFlow > Copy diagnostics.",
+        fault=fault,
     ), _FAULT

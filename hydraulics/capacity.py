@@ -8,6 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from ..errors import not_none
 from .constraints import ConstraintChecker
 from .day import Moment
 from .duration import DurationChecker
@@ -166,8 +167,7 @@ class CapacityFinder:
             return judged(flow_lps, solving.solve({outlet.node: flow_lps}, carry_on=True))
 
         trials = [judged(required, at_required)]
-        usage = trials[0].usage
-        assert usage is not None
+        usage = not_none(trials[0].usage, "the use of the limits at the required flow")
         holds, cap = bool(usage.max() <= 1), self._limits.max_flow_lps
         at_the_outlet = checker.outlet_and_device_slice([outlet])
         if checker.headroom_m(outlet) < 0 and not holds:

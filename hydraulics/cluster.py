@@ -13,7 +13,7 @@ from .. import __version__
 from ..errors import InputError
 from ..language import tr
 from .epanet import library
-from .workers import Lane, SolverLost
+from .workers import Lane, SolverLost, is_crash
 
 Result = TypeVar("Result")
 
@@ -41,6 +41,8 @@ class _SharedLane:
         except self._crashes as error:
             raise SolverLost from error
         except (CancelledError, BrokenExecutor, OSError, RuntimeError) as error:
+            if isinstance(error, OSError) and is_crash(error):
+                raise SolverLost from error
             raise _unusable(self._name, error) from error
         job.cancel()
         raise CancelledError if self._stopped.done() else SolverLost

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..errors import not_none
 from ..units import GRAVITY
 from .chains import Chains
 from .day import Moment
@@ -256,9 +257,8 @@ class FoldedSolver:
     """Takes draws at the outlets of a whole network's solver, and gives solutions of the whole."""
 
     def __init__(self, whole: Solver, outlets: Collection[int]) -> None:
-        assert whole.base
         self._fold = folded = fold(whole.network, whole.moment, outlets)
-        self._base = whole.base
+        self._base = not_none(whole.base, "the solution without a draw")
         self._small = Solver(folded.network, folded.moment, standing_lps=folded.standing_lps)
         self._place = {node: place for place, node in enumerate(folded.nodes.tolist())}
         small = self._small.base

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import ctypes
+import logging
 import os
-import shutil
 import signal
+import sys
 import tempfile
 import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
 import loky
 import psutil
+
+from ..scratch import remove_folder, temporary_folder
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -23,6 +29,9 @@ _BATCH_S = 0.2
 # loky would take a large model's memory for a leak, and restart its worker.
 _ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
 
+_NO_CRASH_DIALOGS = 0x0003  # SEM_FAILCRITICALERRORS and SEM_NOGPFAULTERRORBOX
+
+_log = logging.getLogger(__name__)
 _held = threading.local()  # in a worker: the task that each item is passed to, and the key of its job
 
 
@@ -32,6 +41,8 @@ class SolverLost(Exception):
 
 def _start(folder: str, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetErrorMode(_NO_CRASH_DIALOGS)
     os.chdir(folder)  # EPANET makes scratch files in the current folder
     tempfile.tempdir = folder
     threading.Thread(target=_end_with, args=(parent, folder), daemon=True).start()
@@ -44,8 +55,25 @@ def _end_with(parent: int, folder: str) -> None:
             time.sleep(0.5)
     except psutil.NoSuchProcess:
         pass
-    shutil.rmtree(folder, ignore_errors=True)
+    os.chdir(Path(folder).parent)  # Windows cannot remove a process's current folder
+    remove_folder(Path(folder))
     os._exit(1)
+
+
+def is_crash(error: OSError) -> bool:
+    """Tell whether an error is a crash in a C library, which ctypes on Windows catches and raises."""
+    # It words the common ones, and gives the others their status code, which is negative.
+    return str(error).startswith("exception: ") or (getattr(error, "winerror", None) or 0) < 0
+
+
+def _exiting_on_crash(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Call a function in a worker. A crash ends the worker on every system, as its memory cannot be trusted."""
+    try:
+        return function(*arguments)
+    except OSError as error:
+        if is_crash(error):
+            os._exit(1)
+        raise
 
 
 def _work(
@@ -90,9 +118,10 @@ class _Lane:
                     self._executor = loky.ProcessPoolExecutor(
                         1, initializer=_start, initargs=(self._folder, os.getpid()), env=_ENVIRONMENT
                     )
-                future = self._executor.submit(function, *arguments)
+                future = self._executor.submit(_exiting_on_crash, function, *arguments)
             return future.result(patience_s)
         except (BrokenExecutor, TimeoutError) as error:
+            _log.warning("A worker %s.", "hung" if isinstance(error, TimeoutError) else "crashed")
             self.stop()
             raise SolverLost from error
 
@@ -108,8 +137,9 @@ class Workers:
     """Worker processes and their temporary folder, for the length of a ``with`` block."""
 
     def __init__(self) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="hydrantflow-", ignore_cleanup_errors=True)
-        self._lanes: list[Lane] = [_Lane(self._folder.name)]
+        self._cleanup = ExitStack()
+        self._folder = str(self._cleanup.enter_context(temporary_folder()))
+        self._lanes: list[Lane] = [_Lane(self._folder)]
         #: Where :meth:`map` runs, if not on this computer.
         self.elsewhere: list[Lane] = []
 
@@ -118,7 +148,7 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         self._stop()
-        self._folder.cleanup()
+        self._cleanup.close()
 
     def _stop(self) -> None:
         for lane in (*self._lanes, *self.elsewhere):
@@ -172,7 +202,7 @@ class Workers:
 
         count = min(count, len(items))
         if not self.elsewhere:
-            self._lanes += [_Lane(self._folder.name) for _ in range(count - len(self._lanes))]
+            self._lanes += [_Lane(self._folder) for _ in range(count - len(self._lanes))]
         lanes = (self.elsewhere or self._lanes)[:count]
         with ThreadPoolExecutor(max(count, 1)) as threads:
             try:

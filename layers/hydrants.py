@@ -13,7 +13,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, not_none
 from ..files import Origin
 from ..hydraulics.lateral import Lateral
 from ..language import listing, tr
@@ -261,8 +261,8 @@ def _lacks_unit(register: Register, heading: str | None) -> bool:
 
 def on_the_network(hydrants: Hydrants, layout: NetworkMap, tolerance_m: float) -> Hydrants:
     """A register with its positions in the model's coordinates."""
-    assert hydrants.origin is not None
-    aligned = align(hydrants.xy, hydrants.crs, hydrants.origin.name, layout, tolerance_m)
+    name = not_none(hydrants.origin, "the register's file").name
+    aligned = align(hydrants.xy, hydrants.crs, name, layout, tolerance_m)
     return replace(hydrants, xy=aligned.xy, notes=hydrants.notes + aligned.notes)
 
 

@@ -8,9 +8,11 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 
+from .. import logs
 from ..language import set_default, tr
 from . import ICON
 from .compat import QAction
+from .diagnostics import CopyTask
 from .panel.dock import Panel
 from .processing.provider import PROVIDER_ID, Provider
 
@@ -22,9 +24,11 @@ class HydrantFlowPlugin:
 
     def __init__(self, iface: QgisInterface | None) -> None:
         set_default("sv" if QgsApplication.locale().startswith("sv") else "en")
+        logs.start_logging()
         self._iface = iface
         self._provider: Provider | None = None
         self._actions: list[QAction] = []
+        self._diagnostics: CopyTask | None = None
         self.panel: Panel | None = None
 
     def initProcessing(self) -> None:
@@ -33,8 +37,9 @@ class HydrantFlowPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
-        assert self._iface is not None
         self.initProcessing()
+        if self._iface is None:
+            return
         self.panel = Panel(self._iface)
         self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
         window = self._iface.mainWindow()
@@ -44,7 +49,9 @@ class HydrantFlowPlugin:
         layout.triggered.connect(self._print)
         engine = QAction(tr("Engine…"), window)
         engine.triggered.connect(self._open_engine_dialog)
-        self._actions = [toggle, layout, engine]
+        diagnostics = QAction(tr("Copy diagnostics"), window)
+        diagnostics.triggered.connect(self._copy_diagnostics)
+        self._actions = [toggle, layout, engine, diagnostics]
         self._iface.addToolBarIcon(toggle)
         for action in self._actions:
             self._iface.addPluginToMenu(_MENU, action)
@@ -62,6 +69,14 @@ class HydrantFlowPlugin:
         if self._provider is not None and not sip.isdeleted(self._provider):
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self._provider = None
+        if self._diagnostics is not None and not sip.isdeleted(self._diagnostics):
+            self._diagnostics.cancel()
+        logs.stop_logging()
+
+    def _copy_diagnostics(self) -> None:
+        if self._diagnostics is None or sip.isdeleted(self._diagnostics):
+            self._diagnostics = CopyTask(self._iface)
+            QgsApplication.taskManager().addTask(self._diagnostics)
 
     def _print(self) -> None:
         if self.panel is not None:

@@ -24,9 +24,11 @@ from ..catalogue import CURVE, STUDIES, Study
 from ..catalogue.wire import RECORD_FILE
 from ..language import speaking, tr
 from ..layers.fields import LAYER_LABELS
+from ..scratch import is_open_elsewhere
 
 #: On a layer: its name in the GeoPackage. On a group: what a later run must share to replace it.
 _ROLE, _SLOT = "hydrantflow/layer", "hydrantflow/slot"
+_RESULT_SUFFIXES = (".gpkg", ".csv", ".pdf", ".html", ".json", ".svg", ".png", ".inp", ".prj", ".toml")
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,7 +189,7 @@ def topmost(project: QgsProject) -> Loaded | None:
         ]
         try:
             result = Result.read(_file_of(layers[0]).parent)
-        except (IndexError, OSError, ValueError, KeyError, sqlite3.Error):
+        except (IndexError, OSError, ValueError, KeyError, RecursionError, sqlite3.Error):
             continue
         return Loaded(result, project, {layer.customProperty(_ROLE): layer.id() for layer in layers})
     return None
@@ -199,11 +201,5 @@ def is_in_use(folder: Path, project: QgsProject | None) -> bool:
     loaded = [_file_of(layer) for layer in project.mapLayers().values()] if project else []
     if any(file.name in packages and folder in (file.parent, file.parent.parent) for file in loaded):
         return True
-    try:
-        if (folder / RECORD_FILE).exists():
-            for file in folder.iterdir():
-                if file.suffix in (".gpkg", ".csv"):
-                    file.rename(file)  # which Windows refuses for an open file
-    except OSError:
-        return True
-    return False
+    files = folder.iterdir() if (folder / RECORD_FILE).exists() else ()
+    return any(is_open_elsewhere(file) for file in files if file.suffix in _RESULT_SUFFIXES)

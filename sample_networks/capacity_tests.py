@@ -44,7 +44,7 @@ def true_network(model: Path, factor_of: Callable[[float], float], shut: Collect
 
 def synthetic_tests(network: Network, seed: int, *, mains: int = 24, services: int = 4) -> pd.DataFrame:
     """One test at each of ``mains`` junctions, and two through each of ``services`` with a hidden loss."""
-    dice = random.Random(seed)
+    dice = random.Random(seed)  # nosec B311 # Seeded synthetic data, and no secret.
     times = [(3600 * hour - network.clock_start_s) % 86_400 for hour in _HOURS]
     moments = dict(zip(_HOURS, simulate(network, None, 1.0, times)[2:], strict=True))
     static_m = moments[_HOURS[0]].head_m - network.elevation_m

@@ -119,7 +119,7 @@ def _write_geojson(path: Path, features: Iterable[Feature]) -> None:
 
 def generate(folder: Path, seed: int = SEED) -> None:
     """Write the model, its CRS and profile, and the hydrants, areas, streets, buildings and tests."""
-    dice = random.Random(seed)
+    dice = random.Random(seed)  # nosec B311 # Seeded synthetic data, and no secret.
     plan = lay_out(dice)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "provkoping.inp").write_text(model_text(plan, _on_earth), encoding="utf-8")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from enum import StrEnum
+from enum import StrEnum, auto
 
 from ..hydraulics.capacity import Capacity
 from ..hydraulics.group import GroupFlow
@@ -15,12 +15,12 @@ MARGIN = 0.10
 
 
 class Status(StrEnum):
-    """Worst first."""
+    """A verdict, worst first. Its value is its name in lower case."""
 
-    FAIL = "fail"
-    NOT_ASSESSED = "not_assessed"
-    MARGINAL = "marginal"
-    PASS = "pass"
+    FAIL = auto()
+    NOT_ASSESSED = auto()
+    MARGINAL = auto()
+    PASS = auto()
 
 
 #: The statuses of what meets its requirement.

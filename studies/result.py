@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -14,15 +14,16 @@ import geopandas as gpd
 
 from .. import __version__
 from ..catalogue import STUDIES, Study
-from ..catalogue.parameters import TIME_OR_WORST
+from ..catalogue.parameters import BASEMAP, TIME_OR_WORST
 from ..catalogue.wire import RECORD_FILE
 from ..errors import InputError
 from ..files import Origin, decode, read_input
 from ..hydraulics.state import DesignState
 from ..language import current, speaking, tr
-from ..layers import writing
+from ..layers import result_folder, writing
 from ..layers.crs import crs_name
 from ..layers.qml import Style
+from ..layers.webmap import Basemap, parse_basemap
 from ..standards.listing import as_record
 from ..standards.standard import Standard
 from .arguments import Asked
@@ -38,6 +39,7 @@ class Result:
     layers: dict[str, gpd.GeoDataFrame]
     record: dict[str, Any]
     _styles: dict[str, list[Style]] = field(kw_only=True, default_factory=dict)
+    _basemap: Basemap | None = field(kw_only=True, default=None)
 
     _study: ClassVar[Study]
     _other_files: ClassVar[tuple[str, ...]] = ()
@@ -60,7 +62,7 @@ class Result:
     @classmethod
     def _check_destination(cls, folder: str | os.PathLike[str], inputs: Iterable[Any]) -> None:
         paths = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
-        writing.check_destination(Path(folder), cls._file_names(), paths)
+        result_folder.check_destination(Path(folder), cls._file_names(), paths)
         for other in STUDIES:  # they would lose their run.json
             if other is not cls._study and _holds(Path(folder), other):
                 raise InputError(
@@ -75,7 +77,7 @@ class Result:
         """Write the result folder. If that fails, the results already in it stay as they were."""
         with speaking(self.record["language"]):
             self._check_destination(folder, (source["path"] for source in self.record["inputs"].values()))
-            with writing.staged(Path(folder)) as stage:
+            with result_folder.staged(Path(folder)) as stage:
                 if self._study.geopackage:
                     writing.write_geopackage(stage / self._study.geopackage, self.layers, self._styles)
                 writing.write_json(stage / RECORD_FILE, self.record)
@@ -139,11 +141,15 @@ def run_and_write(kind: type[Kind], body: Callable[[Arguments], Kind], given: Ar
         for parameter in kind._study.parameters:
             if parameter.is_needed:
                 Asked(kind._study, given).needed(parameter.name)
+        basemap = parse_basemap(given.get("basemap"), given.get("basemap_credit"), BASEMAP.in_errors)
         if out is not None:
+            result_folder.clear_staging_folders(Path(out))
             kind._check_destination(
                 out, (given[parameter.name] for parameter in kind._study.parameters if parameter.is_file)
             )
         result = body(given)
+        if basemap:
+            result = replace(result, _basemap=basemap)
     if out is not None:
         result.write(out)
     return result

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -8,8 +9,23 @@ from hypothesis import settings
 import hydrantflow
 from hydrantflow.sample_networks import TOWN
 
+from support.places import NO_PUBLIC_DATA
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    if left_out := sorted(report.nodeid for report in skipped if NO_PUBLIC_DATA in str(report.longrepr)):
+        terminalreporter.section(f"{len(left_out)} tests were left out, as the public data is not here")
+        terminalreporter.line("\n".join([*left_out, "docs/development.md says how to run them."]))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def log_of_the_tests(tmp_path_factory):
+    """Keep the tests' commands out of the developer's own log."""
+    os.environ["HYDRANTFLOW_LOG"] = str(tmp_path_factory.mktemp("log") / "hydrantflow.log")
 
 
 @pytest.fixture

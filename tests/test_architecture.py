@@ -8,7 +8,7 @@ import pytest
 
 from support.places import ROOT
 
-BASE = {"errors", "files", "units", "language", "catalogue", "__version__"}
+BASE = {"errors", "files", "logs", "packages", "scratch", "units", "language", "catalogue", "__version__"}
 MAY_IMPORT = {
     "hydraulics": BASE,
     "standards": BASE | {"hydraulics"},
@@ -48,7 +48,7 @@ def test_a_folder_imports_only_what_lies_below_it(folder):
 
 def test_the_plugin_loads_nothing_but_qgis_and_the_standard_library():
     assert imports("plugin") == (
-        BASE - {"files", "errors", "__version__"} | {"layers", "sample_networks"},
+        BASE - {"files", "errors"} | {"layers", "sample_networks"},
         {"qgis"},
     )
     ours = (
@@ -57,7 +57,7 @@ def test_the_plugin_loads_nothing_but_qgis_and_the_standard_library():
         "layers.fields",
         "layers.palette",
         "sample_networks",
-        "plugin.engine.installation",
+        "plugin.engine.installer",
     )
     script = (
         f"import sys; old = set(sys.modules); import {', '.join('hydrantflow.' + name for name in ours)}; "

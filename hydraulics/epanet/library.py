@@ -5,13 +5,18 @@ from __future__ import annotations
 import ctypes
 import importlib.machinery
 import importlib.util
+import logging
 import os
 import platform
 import sys
 from functools import cache
 from pathlib import Path
 
+from ...logs import describe_fault
+
 PIN_VARIABLE = "HYDRANTFLOW_EPANET"
+
+_log = logging.getLogger(__name__)
 
 
 def _package_folder(name: str) -> Path | None:
@@ -56,8 +61,16 @@ def load(backend: str) -> ctypes.CDLL | None:
         os.add_dll_directory(str(companions))
     try:
         return ctypes.CDLL(str(path))
-    except OSError:
+    except OSError as error:
+        _log.warning("EPANET %s does not load: %s", backend, describe_fault(error))
         return None
+
+
+def version(loaded: ctypes.CDLL) -> str:
+    """Return a library's version, such as 2.3.5."""
+    number = ctypes.c_int()
+    loaded.EN_getversion(ctypes.byref(number))
+    return f"{number.value // 10000}.{number.value // 100 % 100}.{number.value % 100}"
 
 
 def backends() -> list[str]:

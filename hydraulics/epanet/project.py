@@ -69,9 +69,7 @@ class Project:
         self._lib = lib
         self._open(text)
 
-        version = ctypes.c_int()
-        lib.EN_getversion(ctypes.byref(version))
-        self.version = f"{version.value // 10000}.{version.value // 100 % 100}.{version.value % 100}"
+        self.version = library.version(lib)
         self.has_bulk_getters = hasattr(lib, "EN_getnodevalues")
         self.node_count = self.count(Count.NODES)
         self.link_count = self.count(Count.LINKS)

@@ -9,6 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ...errors import not_none
+from ..constraints import ConstraintChecker
 from ..day import Moment
 from ..epanet.codes import LinkKind
 from ..epanet.project import Floats, Mask
@@ -60,8 +62,7 @@ class EffectFinder:
     @cached_property
     def _supplied(self) -> Mask:
         solver = self._bench.solver
-        assert solver.base
-        return solver.supplied(solver.base)
+        return solver.supplied(not_none(solver.base, "the solution without a draw"))
 
     def __call__(self, place: int) -> Effect:
         bench, network, before = self._bench, self._bench.network, self._bench.solves
@@ -120,6 +121,14 @@ class Screen:
             [(one.strain, one.drop_m, one.detour_m) for one in effects]
         ).T
 
+    @property
+    def _base(self) -> Solution:
+        return not_none(self._bench.solver.base, "the solution without a draw")
+
+    @property
+    def _checker(self) -> ConstraintChecker:
+        return not_none(self._bench.checker, "the checker of the limits")
+
     def _greatest(self, of_links: Floats) -> Floats:
         return np.maximum.reduceat(np.abs(of_links)[self._links], self._firsts)
 
@@ -130,13 +139,12 @@ class Screen:
 
         The likeliest come first. A limit's use is taken to shrink only in proportion to the draw.
         """
-        bench, base = self._bench, self._bench.solver.base
-        assert base and bench.checker
+        base, checker = self._base, self._checker
         before, during = self._greatest(base.flow_lps), self._greatest(drawn.flow_lps)
         change = self._greatest(drawn.flow_lps - base.flow_lps)
         flow_lps = sum(flows_lps)
-        used = float(bench.checker.usage(drawn, outlets, flows_lps).max())
-        headroom_m = max(min(map(bench.checker.headroom_m, outlets)), 1e-6)
+        used = float(checker.usage(drawn, outlets, flows_lps).max())
+        headroom_m = max(min(map(checker.headroom_m, outlets)), 1e-6)
         # What it does without a draw grows with the square of its flow.
         growth = np.clip(during / np.maximum(before, 1e-6), 1, _MOST_GROWTH) ** 2
         strain = _SAFETY * growth * np.maximum(self._strain, self._drop_m / headroom_m)
@@ -149,9 +157,7 @@ class Screen:
             * (np.maximum(during, probe) + 2 * flow_lps)
             / probe
         )
-        carried = (
-            np.inf if self._has_flow_limits else rise_m / min(headroom_m, bench.checker.least_headroom_m)
-        )
+        carried = np.inf if self._has_flow_limits else rise_m / min(headroom_m, checker.least_headroom_m)
         strain = np.where(change >= CARRIED_SHARE * flow_lps, np.maximum(strain, carried), strain)
         least_lps = np.where(self._is_unknown, 0.0, flow_lps * np.maximum(1 - strain, 0) / max(used, 1e-9))
         likeliness = (
@@ -171,8 +177,7 @@ class Screen:
 
         They carry a share of it, drain a tank faster, or leave it little pressure to spare.
         """
-        base, checker = self._bench.solver.base, self._bench.checker
-        assert base and checker
+        base, checker = self._base, self._checker
         least_lps = CARRIED_SHARE * sum(flows_lps)
         used = float(checker.usage(drawn, outlets, flows_lps).max())
         strain = np.maximum(self._strain, self._drop_m / max(min(map(checker.headroom_m, outlets)), 1e-6))

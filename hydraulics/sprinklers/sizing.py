@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...errors import not_none
 from ..epanet.project import Floats, Indices
 from ..sizes import Sizes
 from . import pipes
@@ -130,9 +131,9 @@ class Sizer:
 
     def _for_friction_m(self, heads: Indices) -> Floats:
         """What the supply leaves for friction on the way to each head."""
-        assert self._supply
+        supply = not_none(self._supply, "the supply")
         needed_m = self._system.lift_m(heads) + self._system.due_pressure_m(heads)
-        return np.maximum(self._supply.at(self._nominal.total_lps) - needed_m, 1e-9)
+        return np.maximum(supply.at(self._nominal.total_lps) - needed_m, 1e-9)
 
     @cached_property
     def _mean(self) -> tuple[float, int]:
@@ -173,10 +174,10 @@ class Sizer:
 
     def _least_cost(self) -> Sized:
         """Only the areas that have proved critical are solved on the way. A full search then finds any other."""
-        assert self._supply
+        supply = not_none(self._supply, "the supply")
         chosen = self._mean_gradient()
-        first = search(self._groups.built(chosen), self._sample, self._supply)
-        trader = Trader(self._groups, self._supply, [self._sample[first.worst], self._sample[first.fastest]])
+        first = search(self._groups.built(chosen), self._sample, supply)
+        trader = Trader(self._groups, supply, [self._sample[first.worst], self._sample[first.fastest]])
         for _ in range(_MOST_CUTS):
             ideal = trader.continuous(chosen, float(self._for_friction_m(trader.critical[0]).min()))
             starts = chosen, np.maximum(ideal, self._slow_enough(self._system.most_velocity_ms))

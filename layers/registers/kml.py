@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import html
 import re
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element  # nosec B405 # Only the type. xml_files.py parses.
 
 import shapely
 

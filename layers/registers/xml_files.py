@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from xml.etree import ElementTree
+from xml.etree import ElementTree  # nosec B405 # See parse_xml.
 from xml.parsers import expat
 
 from ...errors import InputError
@@ -24,7 +24,7 @@ def decode_xml(data: bytes, name: str, encoding: str | None = None) -> Decoded:
 def parse_xml(text: str, name: str) -> ElementTree.Element:
     """Parse XML into a tree."""
     try:
-        return ElementTree.fromstring(text)
+        return ElementTree.fromstring(text)  # nosec B314 # Expat fetches no entity, and limits their growth.
     except ElementTree.ParseError as error:
         raise _invalid(name, error) from error
 

@@ -48,7 +48,8 @@ class Series:
 def load_fonts() -> None:
     """PDF's own fonts lack ł and ≥, so those that come with Matplotlib are embedded."""
     spec = importlib.util.find_spec("matplotlib")
-    assert spec is not None and spec.origin is not None
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("No module named 'matplotlib'")
     for name in (FONT, BOLD):
         pdfmetrics.registerFont(
             TTFont(name, str(Path(spec.origin).parent / "mpl-data/fonts/ttf" / f"{name}.ttf"))

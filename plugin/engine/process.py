@@ -5,14 +5,15 @@ from __future__ import annotations
 import os
 import queue
 import signal
-import subprocess
+import subprocess  # nosec B404 # The engine is a process of its own. No shell is used.
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from ...scratch import temporary_folder
 
 # QGIS points these at its own Python, PROJ and GDAL, which the engine's must not load.
 _FOREIGN_PREFIXES = (
@@ -29,6 +30,7 @@ _FOREIGN_PREFIXES = (
 )
 _FOREIGN_NAMES = ("VIRTUAL_ENV", "PIP_TARGET", "PIP_PREFIX", "PIP_USER")
 _CREATE_NO_WINDOW = 0x08000000
+_NOT_STARTED = 127
 _POLL_S = 0.1
 _GRACE_S = 3
 
@@ -61,33 +63,35 @@ def run(
     is_cancelled: Callable[[], bool],
     variables: Mapping[str, str] | None = None,
 ) -> int:
-    """Run to the end, passing on each line of output. Returns the exit code."""
+    """Run to the end, passing on each line of output. Returns the exit code.
+
+    A program that cannot be started gives the system's reason as its one line.
+    """
     # The program's scratch files go in a folder of ours, which is removed even if it is killed.
-    scratch = tempfile.TemporaryDirectory(prefix="hydrantflow-")
-    environment = {**clean_environment(os.environ), "TMPDIR": scratch.name, **(variables or {})}
-    try:
-        with subprocess.Popen(
-            [str(part) for part in command],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            cwd=scratch.name,
-            env=environment,
-            encoding="utf-8",
-            errors="replace",
-            **start_options(sys.platform),
-        ) as process:
+    with temporary_folder() as scratch:
+        temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch))
+        try:
+            process = subprocess.Popen(  # nosec B603 # The arguments are a list, and no shell reads them.
+                [str(part) for part in command],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                cwd=scratch,
+                env={**clean_environment(os.environ), **temporary, **(variables or {})},
+                encoding="utf-8",
+                errors="replace",
+                **start_options(sys.platform),
+            )
+        except OSError as error:
+            on_line(f"{type(error).__name__}: {error}")
+            return _NOT_STARTED
+        with process:
             try:
                 _follow(process, on_line, is_cancelled)
             except BaseException:
                 _end(process)
                 raise
             return process.wait()
-    except OSError as error:
-        raise EngineError(f"{command[0]}: {error.strerror}") from error
-    finally:
-        with suppress(OSError):
-            scratch.cleanup()
 
 
 def _follow(
@@ -115,7 +119,11 @@ def _end(process: subprocess.Popen[str]) -> None:
     if sys.platform == "win32":
         taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")
         command = [str(taskkill), "/PID", str(process.pid), "/T", "/F"]
-        subprocess.run(command, capture_output=True, check=False, **start_options(sys.platform))
+        with suppress(OSError):
+            subprocess.run(  # nosec B603 # Windows's own program, with a process id.
+                command, stdin=subprocess.DEVNULL, capture_output=True, **start_options(sys.platform)
+            )
+        process.kill()  # in case a policy bars taskkill; the workers end with their parent
         return
     process.terminate()  # the engine then tidies its result folder
     with suppress(subprocess.TimeoutExpired):

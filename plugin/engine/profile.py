@@ -1,23 +1,28 @@
-"""The engine as the QGIS profile knows it: its folder, the user's choices and the proxy."""
+"""The engine as the QGIS profile knows it: its folder and the user's choices."""
 
 from __future__ import annotations
 
+import logging
 from pathlib import Path
-from urllib.parse import quote, urlsplit
 
-from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsProcessingFeedback, QgsSettings
+from qgis.core import QgsApplication, QgsProcessingFeedback, QgsSettings
 from qgis.PyQt.QtCore import QLockFile
-from qgis.PyQt.QtNetwork import QNetworkProxy
 
 from ...language import tr
-from .installation import Choice, Installation, Listener
+from ...logs import describe_fault
+from . import installer
+from .installation import Installation, Listener
+from .installer import Choice
 from .process import EngineError
+from .proxy import proxy_variables
 
 _GROUP = "hydrantflow/engine/"
 
+_log = logging.getLogger(__name__)
+
 
 def installation() -> Installation:
-    return Installation(Path(QgsApplication.qgisSettingsDirPath(), "hydrantflow"))
+    return Installation.of_profile(Path(QgsApplication.qgisSettingsDirPath()))
 
 
 def saved_choice() -> Choice:
@@ -26,7 +31,8 @@ def saved_choice() -> Choice:
         python=settings.value(_GROUP + "python", ""),
         as_it_is=settings.value(_GROUP + "as_it_is", False, type=bool),
         wheels=settings.value(_GROUP + "wheels", ""),
-        proxy=proxy_variables(),
+        is_remembered=True,
+        proxy_for=proxy_variables,
     )
 
 
@@ -34,24 +40,6 @@ def save_choice(python: str, as_it_is: bool, wheels: str) -> None:
     settings = QgsSettings()
     for key, value in (("python", python), ("as_it_is", as_it_is), ("wheels", wheels)):
         settings.setValue(_GROUP + key, value)
-
-
-def proxy_variables() -> dict[str, str]:
-    """QGIS's proxy as pip reads it. Where QGIS uses the system's, pip finds that by itself."""
-    manager = QgsNetworkAccessManager.instance()
-    proxy = manager.fallbackProxy()
-    if not proxy.hostName() or proxy.type() in (
-        QNetworkProxy.ProxyType.NoProxy,
-        QNetworkProxy.ProxyType.DefaultProxy,
-    ):
-        return {}
-    scheme = "socks5h" if proxy.type() == QNetworkProxy.ProxyType.Socks5Proxy else "http"
-    login = f"{quote(proxy.user(), safe='')}:{quote(proxy.password(), safe='')}@" if proxy.user() else ""
-    address = f"{scheme}://{login}{proxy.hostName()}:{proxy.port()}"
-    variables = {"http_proxy": address, "https_proxy": address}
-    if direct := ",".join(urlsplit(entry).hostname or entry for entry in manager.noProxyList() if entry):
-        variables["no_proxy"] = direct
-    return variables
 
 
 def listener(feedback: QgsProcessingFeedback) -> Listener:
@@ -66,13 +54,20 @@ def install(choice: Choice, feedback: QgsProcessingFeedback) -> None:
         lock = QLockFile(str(engine.folder / "setup.lock"))
         lock.setStaleLockTime(0)  # only the lock of a process that has ended is stale
         if not lock.tryLock(0):
+            if lock.error() != QLockFile.LockError.LockFailedError:
+                raise PermissionError(tr("{folder} cannot be written to", folder=engine.folder))
             raise EngineError(tr("The engine is already being set up. Wait for that to finish."))
         try:
             feedback.setProgressText(tr("Setting up the engine"))
-            engine.install(choice, listener(feedback))
+            outcome = installer.install(engine, choice, listener(feedback))
         finally:
             lock.unlock()
     except OSError as error:
+        _log.error("Set-up failed: %s", describe_fault(error))
         raise EngineError(
             tr("{reason}. Check the free disk space and your rights, and run again.", reason=error)
         ) from error
+    if choice.python and outcome.python != Path(choice.python):
+        QgsSettings().remove(_GROUP + "python")
+    for warning in outcome.warnings:
+        feedback.pushWarning(warning)

@@ -38,6 +38,9 @@ class _Feedback(QgsProcessingFeedback):
     def pushInfo(self, info: str) -> None:
         QgsMessageLog.logMessage(info, "HydrantFlow", Qgis.MessageLevel.Info, False)
 
+    def pushWarning(self, warning: str) -> None:
+        QgsMessageLog.logMessage(warning, "HydrantFlow", Qgis.MessageLevel.Warning, False)
+
     def pushConsoleInfo(self, info: str) -> None:
         self.pushInfo(info)
         self.said.emit(info)

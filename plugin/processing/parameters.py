@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-import json
-import math
-import re
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeatureRequest,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSource,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
@@ -26,7 +20,6 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 
 from ...catalogue import Parameter, Study, Type
 from ...catalogue.parameters import XY_CRS
@@ -35,6 +28,7 @@ from ...language import tr
 from .. import compat
 from ..engine.process import EngineError
 from .base import absolute
+from .export import crs_text, export_layer
 
 STANDARD_FILE = "STANDARD_FILE"
 MODEL_FILES = "EPANET (*.inp *.INP);;* (*)"
@@ -177,40 +171,5 @@ class Values:
             source = self._get("Source", name)
             if source is None:
                 raise EngineError(self._algorithm.invalidSourceError(self._given, name))
-            return str(_export(source, self._scratch / parameter.name))
+            return str(export_layer(source, self._scratch / parameter.name))
         return self._get("String", name).strip()
-
-
-def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
-    if not crs.toProj():  # none, or GeoPackage's stand-in for none
-        return ""
-    return crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt(compat.WKT)
-
-
-def _export(source: QgsProcessingFeatureSource, folder: Path) -> Path:
-    """Any layer or selection as GeoJSON, named after the layer so that messages are too."""
-
-    def cell(value: Any) -> Any:
-        value = compat.plain(value)
-        if isinstance(value, float) and not math.isfinite(value):
-            return None
-        if isinstance(value, (QDate, QDateTime)):
-            return value.toString(Qt.DateFormat.ISODate)
-        return value if value is None or isinstance(value, (bool, int, float, str)) else str(value)
-
-    names = source.fields().names()
-    features = [
-        {
-            "type": "Feature",
-            "properties": dict(zip(names, map(cell, feature.attributes()))),
-            "geometry": json.loads(feature.geometry().asJson()) if feature.hasGeometry() else None,
-        }
-        for feature in source.getFeatures(QgsFeatureRequest(), compat.UNCHECKED_GEOMETRY)
-    ]
-    crs = {"type": "name", "properties": {"name": crs_text(source.sourceCrs())}}
-    folder.mkdir()
-    path = folder / ((re.sub(r"[^\w -]", "_", source.sourceName())[:60] or folder.name) + ".geojson")
-    path.write_text(
-        json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}), encoding="utf-8"
-    )
-    return path

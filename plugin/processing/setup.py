@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -31,7 +32,7 @@ class SetupAlgorithm(Algorithm):
     def shortHelpString(self) -> str:
         return tr(
             "The calculations run in a Python of their own, so that QGIS's packages are left as they are. "
-            "Run this with nothing filled in to download what it needs into your QGIS profile.\n"
+            "Run this with nothing filled in to download what it needs into a folder of its own.\n"
             "On a computer without internet, give a folder of wheels, or a Python that already has the packages."
         )
 
@@ -43,7 +44,7 @@ class SetupAlgorithm(Algorithm):
             ),
             QgsProcessingParameterFile(
                 "PYTHON",
-                tr("Python 3.11 or later"),
+                tr("Python 3.11, 3.12 or 3.13"),
                 defaultValue=saved.python or None,
                 optional=True,
                 fileFilter="* (*)",
@@ -67,7 +68,7 @@ class SetupAlgorithm(Algorithm):
         )
         as_it_is = self.parameterAsBoolean(parameters, "AS_IT_IS", context)
         profile.save_choice(absolute(python), as_it_is, absolute(wheels))
-        self._choice = profile.saved_choice()
+        self._choice = replace(profile.saved_choice(), is_remembered=False)
         return True
 
     def processAlgorithm(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from datetime import datetime
 from html import escape
 from pathlib import Path
@@ -21,6 +20,7 @@ from ...catalogue import Study
 from ...catalogue.description import GROUPS
 from ...language import LANGUAGES, current, tr
 from ...layers.fields import LAYER_LABELS
+from ...scratch import temporary_folder
 from .. import results
 from ..engine import consent, profile
 from . import parameters as described
@@ -98,8 +98,8 @@ class StudyAlgorithm(Algorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        with plain_errors(), tempfile.TemporaryDirectory(prefix="hydrantflow-") as scratch:
-            given = described.Values(self, parameters, context, Path(scratch)).arguments(self._study)
+        with plain_errors(), temporary_folder() as scratch:
+            given = described.Values(self, parameters, context, scratch).arguments(self._study)
             if self._setup:
                 profile.install(self._setup, feedback)
             feedback.setProgressText(tr("Calculating"))

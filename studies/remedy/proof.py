@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ...errors import not_none
 from ...files import Origin
 from ...hydraulics.day import Moment
 from ...hydraulics.inp.rewrite import with_pipes
@@ -149,23 +150,23 @@ class _Wants:
         site, hydrant = hour.survey.readings[reading], hour.survey.hydrant_of[reading]
         group = hour.groups.get(reading)
         moment = hour.survey.state.moment
-        assert site.outlet and site.area
+        outlet, area = not_none(site.outlet, "the outlet"), not_none(site.area, "the area type")
         if moment not in self.moments:
             self.moments.append(moment)
         place = self.moments.index(moment)
         factor = 1 if guard else 1 + self._spare
-        capacity = hour.capacities[site.outlet]
+        capacity = hour.capacities[outlet]
         yield Need(
             hydrant,
             place,
-            (site.outlet,),
-            (factor * site.area.required_lps,),
+            (outlet,),
+            (factor * area.required_lps,),
             guard,
             capacity.pressure_fall_m,
         )
         if group and group.flow:
             # The shares that gave the most are kept, with a little over, since the review's own search stops just short.
-            total_lps = 1.015 * factor * site.area.total_lps
+            total_lps = 1.015 * factor * area.total_lps
             drawing = {
                 outlet: max(flow * total_lps / group.flow.total_lps, outlet.required_lps)
                 for outlet, flow in zip(group.outlets, group.flow.flows_lps, strict=True)

@@ -11,7 +11,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ...catalogue import PLAN
-from ...errors import InputError
+from ...errors import InputError, not_none
 from ...hydraulics.supply.relay import Profile
 from ...language import tr
 from ...layers.areas import AreaSource, assign_area_types
@@ -150,10 +150,10 @@ def _position(asked: Asked, review: StoredReview) -> shapely.Point:
 
 def _need(asked: Asked, review: StoredReview, point: shapely.Point) -> tuple[float, int, list[str]]:
     """The fire's flow, the seconds that it must last, and what they rest on."""
-    ((area, source),) = assign_area_types(
+    ((assigned, source),) = assign_area_types(
         [""], np.array([point]), review.zoning, review.area_elsewhere, review.standard
     )
-    assert area is not None
+    area = not_none(assigned, "the fire's area type")
     if flow_lps := asked.optional("fire_flow", FLOW.positive):
         return FLOW.other_reading(asked["fire_flow"]) or flow_lps, area.duration_s, []
     said = (

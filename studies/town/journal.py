@@ -17,7 +17,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 import numpy as np
 
 from ... import __version__
-from ...layers.writing import JOURNAL_FILE
+from ...layers.result_folder import JOURNAL_FILE
 
 Found = TypeVar("Found")
 

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
@@ -13,7 +14,7 @@ import pytest
 
 import hydrantflow
 from hydrantflow.hydraulics.capacity import CapacityFinder
-from hydrantflow.layers.writing import JOURNAL_FILE
+from hydrantflow.layers.result_folder import JOURNAL_FILE, staged
 from hydrantflow.studies.review import assessment
 from hydrantflow.studies.town import town
 
@@ -21,6 +22,9 @@ from support.models import street
 from support.places import model_path
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
+windows_only = pytest.mark.skipif(
+    os.name != "nt", reason="only Windows locks an open file; see scripts/test_wine.sh"
+)
 
 
 def contents(folder):
@@ -90,13 +94,52 @@ def test_a_full_disk_leaves_earlier_results(command, write, tmp_path, room):
     assert contents(tmp_path / "demo") == before
 
 
+def test_a_crash_that_windows_raises_as_an_error_costs_one_hydrant(rate, monkeypatch):
+    class Unlucky(CapacityFinder):
+        def __call__(self, outlet):
+            if outlet.node == 1:
+                raise OSError("exception: access violation reading 0x0000000000000000")
+            return super().__call__(outlet)
+
+    expected = rate(street()).status.to_dict()
+    monkeypatch.setattr(assessment, "CapacityFinder", Unlucky)
+    assert rate(street()).status.to_dict() == expected | {"B": "not_assessed"}
+
+
+@windows_only
+@pytest.mark.parametrize("name", ["report.pdf", "run.json"])
+def test_an_open_result_is_noticed_before_the_run(write, tmp_path, name):
+    options = {"node": "A", "flow": "900 l/min", "pressure": "2 bar", "out": tmp_path / "out"}
+    hydrantflow.connection(write(street()), **options)
+    before = contents(tmp_path / "out")
+    # The model would be refused too, had the run got as far as reading it.
+    with (
+        (tmp_path / "out" / name).open("rb"),
+        pytest.raises(hydrantflow.InputError, match=f"{name} is open in"),
+    ):
+        hydrantflow.connection(write("no model"), **options)
+    assert contents(tmp_path / "out") == before
+
+
+@windows_only
+def test_a_file_that_is_opened_during_the_run_rolls_the_others_back(write, tmp_path):
+    hydrantflow.review(write(street()), out=tmp_path / "out")
+    before = contents(tmp_path / "out")
+    refused = pytest.raises(hydrantflow.InputError, match="as they were")
+    with ExitStack() as files, refused, staged(tmp_path / "out") as stage:
+        for name in before:
+            (stage / name).write_text("new")
+        files.enter_context((tmp_path / "out" / "hydrants.csv").open("rb"))
+    assert contents(tmp_path / "out") == before
+
+
 def test_a_locked_file_rolls_the_others_back(write, tmp_path, monkeypatch):
     review = hydrantflow.review(write(street()), area_type="A1")
     hydrantflow.review(write(street()), area_type="A2", out=tmp_path / "out")
     before, rename = contents(tmp_path / "out"), Path.rename
 
     def refuse_the_geopackage(path, target):  # as Windows does for an open file
-        if path == tmp_path / "out" / "review.gpkg":
+        if path == tmp_path / "out" / "review.gpkg" != target:  # opened after the early check
             raise PermissionError(13, "The file is in use")
         return rename(path, target)
 

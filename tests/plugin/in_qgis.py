@@ -64,6 +64,7 @@ def run_in_qgis(folder, *arguments):
         "PATH": "/usr/bin:/bin",  # QGIS embeds the system's Python, and must find that one first
         "QT_QPA_PLATFORM": "xcb",  # the application crashes offscreen, so it gets a virtual screen
         "LANG": "C.UTF-8",
+        "HYDRANTFLOW_LOG": str(folder / "hydrantflow.log"),
         "TEST_ARGUMENTS": json.dumps(list(map(str, [HERE / "inside", *options, *arguments]))),
     }
     command = [

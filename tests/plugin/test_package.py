@@ -2,8 +2,11 @@
 
 import ast
 import configparser
+import json
 import re
 import runpy
+import subprocess
+import sys
 import tomllib
 import zipfile
 from pathlib import Path
@@ -11,6 +14,7 @@ from pathlib import Path
 import pytest
 
 import hydrantflow
+from hydrantflow import packages
 
 from support.places import ROOT
 
@@ -42,6 +46,7 @@ def test_the_metadata_is_complete_and_names_every_dependency(members):
         for key in ("name", "description", "author", "email", "repository", "tracker", "homepage")
     )
     assert (metadata["qgisMinimumVersion"], metadata["qgisMaximumVersion"]) == ("3.22", "4.99")
+    assert "supportsQt6" not in metadata  # the repository warns of it
     assert f"hydrantflow/{metadata['icon']}" in members
     dependencies = tomllib.loads(members["hydrantflow/pyproject.toml"])["project"]["dependencies"]
     assert {re.match(r"[\w-]+", line)[0] for line in dependencies} <= set(
@@ -54,9 +59,54 @@ def test_the_zip_holds_nothing_that_the_repository_bars(members):
     assert [name for name, text in members.items() if name.endswith(".py") and barred.search(text)] == []
 
 
+@pytest.fixture(scope="module")
+def unpacked(members, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unpacked")
+    for name, text in members.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(text.encode())
+    return folder
+
+
+def scan(folder, *command):
+    return json.loads(
+        subprocess.run([sys.executable, "-m", *command], cwd=folder, capture_output=True).stdout
+    )
+
+
+def test_bandit_finds_nothing_in_the_zip_and_each_suppression_has_its_reason(members, unpacked):
+    bandit = ("bandit", "--recursive", "--quiet", "--format", "json", ".")
+    report = scan(unpacked, *bandit)
+    assert (report["results"], report["errors"]) == ([], [])
+    assert len(report["metrics"]) - 1 == sum(name.endswith(".py") for name in members)
+
+    suppressed = scan(unpacked, *bandit, "--ignore-nosec")["results"]
+    # An assert becomes a real check, and the repository lets nobody skip B105.
+    assert {"B101", "B105"}.isdisjoint(finding["test_id"] for finding in suppressed)
+    comments = [comment for text in members.values() for comment in re.findall(r"# *nosec.*", text)]
+    assert len(comments) == len(suppressed) > 0
+    assert [one for one in comments if not re.fullmatch(r"# nosec B\d{3} # \S+ .+\.", one)] == []
+
+
+def test_the_repositorys_scan_for_secrets_and_file_types_finds_nothing(members, unpacked):
+    assert scan(unpacked, "detect_secrets", "scan", "--all-files", "--no-verify", ".")["results"] == {}
+    assert not [name for name in members if name.endswith((".sh", ".bat", ".cmd", ".exe", ".dll", ".so"))]
+
+
+def test_the_zip_can_build_a_folder_of_wheels_for_windows(unpacked, tmp_path):
+    script = unpacked / "hydrantflow/scripts/build_wheels.py"
+    subprocess.run([sys.executable, script, "hjul för PC", "--python", "3.12"], cwd=tmp_path, check=True)
+    wheels = [path.name.split("-") for path in (tmp_path / "hjul för PC").iterdir()]
+    found = {name.lower().replace("_", "-"): version for name, version, *_ in wheels}
+    assert {"wntr", "epanet-plus", "colorama", "tzdata"} <= set(found)
+    assert found.items() <= packages.tested_versions().items()
+    assert {wheel[-1] for wheel in wheels} == {"any.whl", "win_amd64.whl"}
+    assert {wheel[-2] for wheel in wheels} == {"none", "abi3", "cp312"}
+
+
 def test_the_plugin_is_python_39_with_qt_through_qgis_and_scoped_enums(members):
     for name, text in members.items():
-        if "/plugin/" in name and name.endswith(".py"):
+        if re.search(r"/plugin/.*\.py$|^hydrantflow/(logs|packages|scratch)\.py$", name):
             ast.parse(text, feature_version=(3, 9))
             assert not re.search(
                 r"PyQt[56]|\.exec_\(|\bQt\.\w+\b(?!\.)(?<!Orientation)(?<!SortOrder)", text
@@ -93,8 +143,8 @@ def test_qgis_variables_do_not_reach_the_engine():
     ],
 )
 def test_qgis_itself_is_never_taken_for_python(platform, executable, prefix, own):
-    from hydrantflow.plugin.engine.interpreters import likely_places
+    from hydrantflow.plugin.engine.interpreters import qgis_places
 
-    places = likely_places(platform, Path(executable), Path(prefix), Path("/home"))
+    places = qgis_places(platform, Path(executable), Path(prefix))
     assert places[0] == Path(own)
     assert all(place.name.startswith("python") for place in places)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+NO_PUBLIC_DATA = "needs the public data in HYDRANTFLOW_TEST_DATA"
 
 
 def need(found, what):
@@ -17,8 +18,12 @@ def need(found, what):
 
 
 def public_data(name):
-    folder = os.environ.get("HYDRANTFLOW_TEST_DATA")
-    return need(folder and Path(folder).is_dir() and Path(folder, name), "HYDRANTFLOW_TEST_DATA")
+    """A file of the public data. Without HYDRANTFLOW_TEST_DATA the test is left out, in CI too."""
+    if not (folder := os.environ.get("HYDRANTFLOW_TEST_DATA")):
+        pytest.skip(NO_PUBLIC_DATA)
+    if not Path(folder, name).exists():
+        pytest.fail(f"HYDRANTFLOW_TEST_DATA is set, but {Path(folder, name)} is not there")
+    return Path(folder, name)
 
 
 def model_path(name):

@@ -9,21 +9,38 @@ import sys
 import threading
 
 import pytest
-from driving import answering, groups, press_run, rows, run, street
-from qgis.core import QgsNetworkAccessManager, QgsProcessingException, QgsProcessingFeedback, QgsSettings
-from qgis.PyQt.QtWidgets import QMessageBox
+from driving import answering, groups, press_run, rows, run, street, wait_until
+from qgis import utils
+from qgis.core import (
+    Qgis,
+    QgsNetworkAccessManager,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsSettings,
+)
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from hydrantflow.plugin.engine import profile
 from hydrantflow.plugin.engine.installation import SOURCE, Installation, State
 from hydrantflow.plugin.engine.process import Cancelled, EngineError
+from hydrantflow.plugin.engine.proxy import proxy_variables
 
 YES, NO = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
+
+
+def copy_diagnostics():
+    QApplication.clipboard().clear()
+    (action,) = [one for one in utils.plugins["hydrantflow"]._actions if one.text() == "Copy diagnostics"]
+    action.trigger()
+    wait_until(QApplication.clipboard().text)
+    return QApplication.clipboard().text()
 
 
 def test_nothing_is_installed_without_consent(panel):
     with answering(NO) as asked:
         press_run(panel, panel.sample_button)
     assert "set up" in asked[0]
+    assert "engine: missing" in copy_diagnostics()
     assert "Nothing was run" in panel.complaint.text()
     assert not profile.installation().folder.exists()
 
@@ -52,6 +69,27 @@ def test_first_use_repairs_the_engine_and_reviews_the_town(panel, monkeypatch):
     assert len(set(progress)) > 20
     assert "Successfully installed" in profile.installation().log_file.read_text()
     assert "wntr" not in sys.modules
+
+
+def test_diagnostics_tell_of_qgis_the_engine_and_the_runs_but_nothing_of_the_users(engine, tmp_path):
+    with pytest.raises(QgsProcessingException, match="Hemlig"):
+        run("curve", NETWORK=street(tmp_path), AT="Hemlig-7")
+    text = copy_diagnostics()
+    for wanted in (Qgis.version(), "engine: ready", "untested versions: none", "wntr 1.", "epanet: 2.3"):
+        assert wanted in text
+    assert "Set-up finished with the QGIS Python 3." in text
+    assert "curve refused its input" in text
+    assert [private for private in ("Hemlig", "gata", str(tmp_path), "profiles") if private in text] == []
+
+
+def test_a_python_that_0_1_0_remembered_and_that_is_gone_is_forgotten(engine, tmp_path):
+    QgsSettings().setValue("hydrantflow/engine/python", str(tmp_path / "Python314/python"))
+    note = {"python": engine.read_launch().python, "fingerprint": "of 0.1.0"}
+    (engine.folder / "ready.json").write_text(json.dumps(note))
+    with answering(YES):
+        run("load_network", NETWORK=street(tmp_path))
+    assert (engine.state(), profile.saved_choice().python) == (State.READY, "")
+    assert "Successfully installed" not in engine.log_file.read_text()
 
 
 def test_an_upgrade_is_noticed_and_applied(engine, tmp_path):
@@ -136,6 +174,18 @@ def test_pip_goes_through_the_proxy_of_qgis(other_engine, proxy):
     assert requests[0].startswith("GET http://")  # the whole address is sent only to a proxy
     assert "Proxy-Authorization: Basic bWU6cEBzcw==" in requests[0]
     assert "p@ss" not in profile.installation().log_file.read_text()
+    text = copy_diagnostics()
+    assert "pip goes through QGIS's http proxy, with a login." in text
+    assert [private for private in ("127.0.0.1", "p@ss", "p%40ss") if private in text] == []
+
+
+def test_qt_is_asked_for_the_systems_proxy_to_the_index(monkeypatch):
+    """Debian's Qt reads the variables. On Windows and macOS the same question runs a proxy script."""
+    for name in ("http_proxy", "https_proxy"):
+        monkeypatch.setenv(name, "http://127.0.0.1:3128")
+    monkeypatch.setenv("no_proxy", "inside.example")
+    found = [proxy_variables(f"https://{host}.example/simple") for host in ("outside", "inside")]
+    assert found == [dict.fromkeys(("http_proxy", "https_proxy"), "http://127.0.0.1:3128"), {}]
 
 
 def test_a_folder_of_wheels_needs_no_network(other_engine, proxy, tmp_path):
@@ -147,6 +197,8 @@ def test_a_folder_of_wheels_needs_no_network(other_engine, proxy, tmp_path):
             "pip",
             "wheel",
             "-q",
+            "-c",
+            SOURCE / "constraints.txt",
             "-w",
             tmp_path / "wheels",
             shutil.copytree(SOURCE, tmp_path / "s"),

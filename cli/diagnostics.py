@@ -1,0 +1,91 @@
+"""``hydrantflow diagnostics``: what a bug report needs, and nothing of the user's."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import locale
+import os
+import platform
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from .. import __version__, logs, packages
+from ..language import tr
+from .terminal import AddCommand, print_json
+
+
+def define(add: AddCommand) -> argparse.ArgumentParser:
+    command = add(
+        "diagnostics",
+        tr("Print what a bug report needs"),
+        tr(
+            "Prints versions and the log of the latest runs. It holds no file name, address, id or figure of yours."
+        ),
+    )
+    command.set_defaults(run=_run)
+    return command
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    report = _report()
+    if arguments.json:
+        print_json(report)
+        return
+    log = report.pop("log")
+    for heading, value in report.items():
+        if isinstance(value, dict):
+            value = [f"{name} {detail}" for name, detail in value.items()]
+        text = ", ".join(value) or "none" if isinstance(value, list) else value
+        print(f"{heading.replace('_', ' ')}: {text}")
+    print("log:", *log, sep="\n  ")
+
+
+def _report() -> dict[str, Any]:
+    """Collect the facts. They are in English whatever the language, since the developers read them."""
+    failed_imports = _failed_imports()
+    return {
+        "hydrantflow": __version__,
+        "python": f"{platform.python_version()} {sysconfig.get_platform()}",
+        "system": platform.platform(),
+        "cores": os.cpu_count(),
+        "encoding": locale.getencoding(),
+        "temporary_folder": logs.describe_folder(Path(tempfile.gettempdir())),
+        "epanet": [] if "numpy" in failed_imports else _epanet_versions(),
+        "libraries": _libraries(),
+        "failed_imports": failed_imports,
+        "untested_versions": packages.untested_versions(),
+        "packages": packages.installed_versions(),
+        "log": logs.recent_lines(),
+    }
+
+
+def _failed_imports() -> dict[str, str]:
+    failed = {}
+    for module in packages.MODULES:
+        try:
+            importlib.import_module(module)
+        except Exception as error:  # a damaged package can raise anything
+            failed[module] = f"({logs.error_codes(f'{type(error).__name__}: {error}')})"
+    return failed
+
+
+def _epanet_versions() -> list[str]:
+    from ..hydraulics.epanet import library
+
+    return [library.version(loaded) for name in library.backends() if (loaded := library.load(name))]
+
+
+def _libraries() -> dict[str, str]:
+    """The versions of the compiled libraries inside the packages that could be imported."""
+    places = {
+        "GDAL": ("pyogrio", "__gdal_version_string__"),
+        "PROJ": ("pyproj", "proj_version_str"),
+        "GEOS": ("shapely", "geos_version_string"),
+    }
+    return {
+        name: getattr(sys.modules.get(module), version, "?") for name, (module, version) in places.items()
+    }

@@ -1,0 +1,68 @@
+"""*Copy diagnostics*: what a bug report needs, and nothing of the user's."""
+
+from __future__ import annotations
+
+import os
+import platform
+import sysconfig
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from html import escape
+
+from qgis.core import Qgis, QgsApplication, QgsTask
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import QT_VERSION_STR
+
+from .. import __version__, logs
+from ..language import tr
+from .engine import profile
+from .engine.installation import Listener, State
+from .engine.process import Cancelled, EngineError
+
+_PATIENCE_S = 120
+
+
+def diagnostics(is_cancelled: Callable[[], bool]) -> str:
+    """Describe QGIS and the engine, in English. The engine takes some seconds to add its own part."""
+    engine, choice = profile.installation(), profile.saved_choice()
+    settings = {"a chosen Python": choice.python, "install nothing": choice.as_it_is, "wheels": choice.wheels}
+    lines = [
+        f"plugin: {__version__}",
+        f"qgis: {Qgis.version()}, Qt {QT_VERSION_STR}, language {QgsApplication.locale()}",
+        f"qgis python: {platform.python_version()} {sysconfig.get_platform()}",
+        f"qgis system: {platform.platform()}{', Flatpak' if 'FLATPAK_ID' in os.environ else ''}",
+        f"engine: {engine.state().name.lower()}",
+        f"engine folder: {logs.describe_folder(engine.folder)}",
+        f"engine settings: {', '.join(name for name, value in settings.items() if value) or 'none'}",
+    ]
+    deadline = time.monotonic() + _PATIENCE_S
+    listener = Listener(lambda _: None, lambda _: None, lambda: is_cancelled() or time.monotonic() > deadline)
+    if engine.state() is State.READY:
+        with suppress(EngineError, Cancelled, OSError, ValueError):
+            output = engine.run(["diagnostics"], listener)
+            # Only the report is taken. Before it a library can print a warning, with a path.
+            return "\n".join([*lines, *output[output.index(f"hydrantflow: {__version__}") :]])
+    return "\n".join([*lines, "log:", *(f"  {line}" for line in logs.recent_lines())])
+
+
+class CopyTask(QgsTask):
+    """Collects the diagnostics in the background, and then puts them on the clipboard."""
+
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__(tr("Collecting HydrantFlow's diagnostics"))
+        self._iface = iface
+        self._text = ""
+
+    def run(self) -> bool:
+        self._text = diagnostics(self.isCanceled)
+        return not self.isCanceled()
+
+    def finished(self, succeeded: bool) -> None:
+        if succeeded:
+            QgsApplication.clipboard().setText(self._text)
+            said = tr(
+                "The diagnostics are on the clipboard. They hold no file name, address, id or figure of yours."
+            )
+            shown = f"<pre>{escape(self._text)}</pre>"
+            self._iface.messageBar().pushMessage("HydrantFlow", said, shown, Qgis.MessageLevel.Success, 15)

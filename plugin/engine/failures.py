@@ -1,0 +1,194 @@
+"""Why a set-up failed, read from what pip and Python printed, and what the user can do about it."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+import sys
+from collections.abc import Sequence
+from enum import Enum, auto
+from pathlib import Path
+
+from ...language import later, tr
+from .interpreters import SUPPORTED_VERSIONS, Interpreter
+
+
+class Cause(Enum):
+    # Another Python may get past these.
+    NOT_A_PYTHON = auto()
+    TOO_OLD = auto()
+    TOO_NEW = auto()
+    WRONG_PROCESSOR = auto()
+    MACOS_TOO_OLD = auto()
+    BLOCKED = auto()
+    UNSIGNED = auto()
+    NO_ENVIRONMENT = auto()
+    NO_PIP = auto()
+    NO_WHEEL = auto()
+    NOT_IN_FOLDER = auto()
+    PIP_FAILED = auto()
+    DOES_NOT_RUN = auto()
+    LACKS_PACKAGES = auto()
+    # No Python gets past these.
+    DISK_FULL = auto()
+    LONG_PATH = auto()
+    NO_ACCESS = auto()
+    CERTIFICATE = auto()
+    PROXY_LOGIN = auto()
+    SOCKS = auto()
+    PROXY = auto()
+    NETWORK = auto()
+    INDEX_REFUSES = auto()
+
+    @property
+    def is_of_one_python(self) -> bool:
+        return self.value < Cause.DISK_FULL.value
+
+
+class SetupFailure(Exception):
+    """One attempt that failed. ``output`` is what the failing step printed."""
+
+    def __init__(self, cause: Cause, output: Sequence[str] = ()) -> None:
+        super().__init__(cause.name)
+        self.cause = cause
+        self.output = output
+
+
+_SIGNS = {
+    Cause.DISK_FULL: r"No space left on device|Errno 28\b|WinError (112|39)\b|quota exceeded",
+    Cause.BLOCKED: r"WinError (1260|4551|225)\b|Application Control policy|failed to map segment",
+    Cause.UNSIGNED: r"different Team IDs|using Library Validation",
+    Cause.LONG_PATH: r"Long Path support|WinError 206\b",
+    Cause.NO_ACCESS: r"^(ERROR|Error).*(WinError (5|32)|Errno (13|30))\]",
+}
+_NETWORK_SIGNS = {
+    Cause.SOCKS: r"Missing dependencies for SOCKS",
+    Cause.CERTIFICATE: r"CERTIFICATE_VERIFY_FAILED|SSLCertVerificationError",
+    Cause.PROXY_LOGIN: r"(failed:|HTTP error|: ) ?407\b",
+    Cause.PROXY: r"ProxyError",
+    Cause.NETWORK: r"NewConnectionError|NameResolutionError|(Connect|Read)TimeoutError|ProtocolError"
+    r"|ConnectionResetError|IncompleteRead|incomplete-download|DO NOT MATCH THE HASHES",
+    Cause.INDEX_REFUSES: r"HTTP error [45]\d\d|[45]\d\d (Client|Server) Error|too many 5\d\d error",
+}
+_MISSING_PACKAGE = re.compile(
+    r"No matching distribution found for (\S+)|The user requested \(constraint\) (\S+)"
+)
+_LEAST_MACOS = {"arm64": 14, "x86_64": 15}  # that WNTR's wheels are built for
+
+_TEXTS = {
+    Cause.NOT_A_PYTHON: later("It does not start, or is not Python 3.11 or later."),
+    Cause.TOO_OLD: later("It is not Python 3.11 or later, but {version}."),
+    Cause.TOO_NEW: later("It is Python {version}, which WNTR has no wheel for."),
+    Cause.WRONG_PROCESSOR: later("It is built for {platform}, which WNTR has no wheel for. It needs x86-64."),
+    Cause.MACOS_TOO_OLD: later(
+        "WNTR's wheels need macOS 14 on Apple silicon, and macOS 15 on Intel. Upgrade macOS."
+    ),
+    Cause.BLOCKED: later(
+        "A policy on this computer stops it, or the packages in {folder}, from running. Ask your IT department "
+        "to allow that folder, or to install a Python that has the packages."
+    ),
+    Cause.UNSIGNED: later("macOS lets it load only packages that QGIS's makers have signed."),
+    Cause.NO_ENVIRONMENT: later("It cannot make a virtual environment that works."),
+    Cause.NO_PIP: later("It has no pip. On Debian and Ubuntu, install the package python3-venv."),
+    Cause.NO_WHEEL: later("The package index has no wheel of {package} for Python {version} on {platform}."),
+    Cause.NOT_IN_FOLDER: later(
+        "The folder of wheels has no {package} for Python {version} on {platform}. Build the folder again with "
+        "this release's scripts/build_wheels.py."
+    ),
+    Cause.PIP_FAILED: later("The packages could not be installed."),
+    Cause.DOES_NOT_RUN: later("The packages were installed, but the engine does not run."),
+    Cause.LACKS_PACKAGES: later("The engine does not run in it. Check that it has all the packages."),
+    Cause.DISK_FULL: later("The disk is full. Free 1.5 GB for {folder}, and try again."),
+    Cause.LONG_PATH: later(
+        "A path in {folder} is too long for Windows. Ask your IT department to turn on long paths."
+    ),
+    Cause.NO_ACCESS: later(
+        "A file in {folder} is in use or may not be changed. Close other QGIS windows, check your rights and "
+        "your antivirus program, and try again."
+    ),
+    Cause.CERTIFICATE: later(
+        "The package index's certificate is not trusted, which is usual where a firewall inspects traffic. "
+        "Set the variable PIP_CERT to your organisation's certificate file, or use a folder of wheels."
+    ),
+    Cause.PROXY_LOGIN: later(
+        "The proxy wants a login. Give a user and a password under Settings > Options > Network. "
+        "If it takes only a Windows login, use a folder of wheels."
+    ),
+    Cause.SOCKS: later("pip cannot use a SOCKS proxy. Choose an HTTP proxy, or use a folder of wheels."),
+    Cause.PROXY: later(
+        "The proxy does not answer, or refuses the package index. Check it under Settings > Options > Network, "
+        "or use a folder of wheels."
+    ),
+    Cause.NETWORK: later(
+        "The package index cannot be reached, or a download was cut short. Check the network and the proxy under "
+        "Settings > Options > Network, or use a folder of wheels."
+    ),
+    Cause.INDEX_REFUSES: later(
+        "The package index, or a proxy on the way, refuses the download. Try again later, ask your IT department, "
+        "or use a folder of wheels."
+    ),
+}
+
+
+def local_cause(output: Sequence[str]) -> Cause | None:
+    """Return the cause on this computer that a step's output points to, if any."""
+    return _first_match(_SIGNS, output)
+
+
+def network_cause(output: Sequence[str]) -> Cause | None:
+    """Return the cause on the way to the package index that pip's output points to, if any."""
+    return _first_match(_NETWORK_SIGNS, output)
+
+
+def _first_match(signs: dict[Cause, str], output: Sequence[str]) -> Cause | None:
+    text = "\n".join(output)
+    return next((cause for cause, sign in signs.items() if re.search(sign, text, re.MULTILINE)), None)
+
+
+def missing_package(output: Sequence[str]) -> str:
+    """Return the requirement that pip found no wheel for, or nothing."""
+    found = _MISSING_PACKAGE.search("\n".join(output))
+    return found[1] or found[2] if found else ""
+
+
+def why_no_wheels(python: Interpreter) -> Cause | None:
+    """Return the reason why the package index cannot have wheels for a Python, if there is one."""
+    if python.platform.startswith("macosx"):
+        release = platform.mac_ver()[0].partition(".")[0]
+        # A program built for an older macOS is told that every later one is 10.16.
+        if release.isdigit() and 10 < int(release) < _LEAST_MACOS.get(platform.machine(), 0):
+            return Cause.MACOS_TOO_OLD
+    elif python.platform not in ("win-amd64", "linux-x86_64"):
+        return Cause.WRONG_PROCESSOR
+    return Cause.TOO_NEW if python.version > max(SUPPORTED_VERSIONS) else None
+
+
+def explain(failure: SetupFailure, python: Interpreter | None, folder: Path) -> str:
+    """Word a failure's cause, with the next step where that depends on the cause."""
+    return tr(
+        _TEXTS[failure.cause],
+        folder=folder,
+        package=missing_package(failure.output),
+        version=python and python.version_text,
+        platform=python and python.platform,
+    )
+
+
+def how_to_get_a_python() -> str:
+    """Say how to get a Python that will do, on this system."""
+    if sys.platform == "win32" and sys.version_info[:2] < min(SUPPORTED_VERSIONS):
+        return tr(
+            "Upgrade to QGIS 3.40 or later, or install the 64-bit Python 3.13 from python.org, and try again. "
+            "A later Python will not do."
+        )
+    if sys.platform in ("win32", "darwin"):
+        return tr(
+            "Install the 64-bit Python 3.13 from python.org, and try again. A later Python will not do."
+        )
+    if "FLATPAK_ID" in os.environ:
+        return tr(
+            "QGIS in a Flatpak cannot see the system's Pythons. Put Python 3.13 in your home folder, for example "
+            "with “uv python install 3.13”, and try again."
+        )
+    return tr("Install Python 3.11, 3.12 or 3.13, for example with “uv python install 3.13”, and try again.")

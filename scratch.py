@@ -1,0 +1,128 @@
+"""Working folders that are locked while in use, so that those of a killed run can be found and cleared.
+
+The plugin uses this too, so it keeps to Python 3.9 and the standard library.
+"""
+
+from __future__ import annotations
+
+import errno
+import logging
+import os
+import re
+import shutil
+import sys
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+LOCK_FILE = "hydrantflow.lock"
+
+_TEMPORARY_PREFIX = "hydrantflow-"
+_ABANDONED_AFTER_S = 24 * 3600
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def locked_folder(parent: Path, prefix: str, mode: int = 0o777) -> Iterator[Path]:
+    """Make a new folder, and hold its lock for the length of the block. The caller removes the folder.
+
+    With the default mode the folder has the access rights of its parent. Those of ``mkdtemp`` are for
+    the owner only, and on Windows a file keeps them when it is moved out.
+    """
+    folder = parent / f"{prefix}{uuid.uuid4().hex[:8]}"
+    folder.mkdir(mode)
+    with (folder / LOCK_FILE).open("wb", buffering=0) as lock:
+        with suppress(OSError):  # some network drives have no locks
+            _lock(lock)
+            lock.write(b"locked")
+        yield folder
+
+
+def abandoned_folders(parent: Path, prefix: str) -> list[Path]:
+    """Return the folders named as :func:`locked_folder` names them that no running process holds."""
+    name = re.compile(re.escape(prefix) + "[a-z0-9_]{8}")
+    found = []
+    with suppress(OSError), os.scandir(parent) as entries:
+        found = [
+            Path(one) for one in entries if name.fullmatch(one.name) and one.is_dir(follow_symlinks=False)
+        ]
+    return [folder for folder in sorted(found) if not _is_held(folder)]
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """Give a private folder for the length of the block, after clearing those that killed runs have left."""
+    parent = Path(tempfile.gettempdir())
+    for left in abandoned_folders(parent, _TEMPORARY_PREFIX):
+        # Other programs keep folders here too. Only ours have the lock file.
+        with suppress(OSError):
+            if (left / LOCK_FILE).exists():
+                _log.info("Clearing the temporary folder of a killed run.")
+                remove_folder(left)
+    folder = None
+    try:
+        with locked_folder(parent, _TEMPORARY_PREFIX, 0o700) as folder:
+            yield folder
+    finally:
+        if folder:
+            remove_folder(folder)
+
+
+def remove_folder(folder: Path) -> None:
+    """Remove a working folder. If a file in it is still open, the lock stays so that a later run finds it."""
+    with suppress(OSError):
+        for path in folder.iterdir():
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.name != LOCK_FILE:
+                path.unlink()
+        if all(path.name == LOCK_FILE for path in folder.iterdir()):
+            shutil.rmtree(folder)
+
+
+def is_open_elsewhere(file: Path) -> bool:
+    """Tell whether a file cannot be replaced, which on Windows is so while another program has it open."""
+    try:
+        file.rename(file)  # which changes nothing
+    except PermissionError:
+        return True
+    except OSError:
+        return False
+    return False
+
+
+def _is_held(folder: Path) -> bool:
+    try:
+        with (folder / LOCK_FILE).open("r+b") as lock:
+            if not os.fstat(lock.fileno()).st_size:  # its maker is about to lock it, or could not
+                return _is_recent(folder)
+            _lock(lock)
+    except FileNotFoundError:
+        return False
+    except OSError as error:
+        return error.errno in (errno.EACCES, errno.EAGAIN) or _is_recent(folder)
+    return False
+
+
+def _is_recent(folder: Path) -> bool:
+    try:
+        return time.time() - folder.stat().st_mtime < _ABANDONED_AFTER_S
+    except OSError:
+        return True
+
+
+def _lock(file: BinaryIO) -> None:
+    """Lock a file until it is closed or the process ends. Raises ``OSError`` if another holds it."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
