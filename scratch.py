@@ -21,6 +21,7 @@ from typing import BinaryIO
 
 LOCK_FILE = "hydrantflow.lock"
 
+_LOCK_TEXT = b"HydrantFlow removes this folder once no process holds this file."
 _TEMPORARY_PREFIX = "hydrantflow-"
 _ABANDONED_AFTER_S = 24 * 3600
 
@@ -39,7 +40,7 @@ def locked_folder(parent: Path, prefix: str, mode: int = 0o777) -> Iterator[Path
     with (folder / LOCK_FILE).open("wb", buffering=0) as lock:
         with suppress(OSError):  # some network drives have no locks
             _lock(lock)
-            lock.write(b"locked")
+            lock.write(_LOCK_TEXT)
         yield folder
 
 
@@ -74,15 +75,11 @@ def temporary_folder() -> Iterator[Path]:
 
 
 def remove_folder(folder: Path) -> None:
-    """Remove a working folder. If a file in it is still open, the lock stays so that a later run finds it."""
+    """Remove a working folder. One that Windows still holds keeps a lock file, so that a later run finds it."""
+    shutil.rmtree(folder, ignore_errors=True)
     with suppress(OSError):
-        for path in folder.iterdir():
-            if path.is_dir() and not path.is_symlink():
-                shutil.rmtree(path, ignore_errors=True)
-            elif path.name != LOCK_FILE:
-                path.unlink()
-        if all(path.name == LOCK_FILE for path in folder.iterdir()):
-            shutil.rmtree(folder)
+        if folder.exists():
+            (folder / LOCK_FILE).write_bytes(_LOCK_TEXT)
 
 
 def is_open_elsewhere(file: Path) -> bool:

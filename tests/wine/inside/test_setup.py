@@ -15,6 +15,7 @@ from hydrantflow.plugin.engine import installer, interpreters, process
 from hydrantflow.plugin.engine.installation import Installation, Listener, State
 from hydrantflow.plugin.engine.installer import Choice
 from hydrantflow.plugin.engine.process import Cancelled, EngineError
+from hydrantflow.scratch import temporary_folder
 
 PROFILE = Path(os.environ["APPDATA"], "QGIS/QGIS3/profiles/default")
 LOCAL = Path(os.environ["LOCALAPPDATA"])
@@ -99,14 +100,17 @@ def test_an_upgrade_of_qgis_is_repaired_without_a_download(monkeypatch, tmp_path
 
 def test_a_cancelled_run_ends_its_workers_and_leaves_nothing(tmp_path):
     net6 = engine.environment / "Lib/site-packages/wntr/library/networks/Net6.inp"
-    progress = []
+    progress, before = [], set(Path(os.environ["TEMP"]).iterdir())
     listener = Listener(lambda _: None, progress.append, lambda: len(progress) > 1)
     with pytest.raises(Cancelled):
         engine.run(["review", str(net6), "--workers=2", f"--out={tmp_path / 'out'}"], listener)
     time.sleep(3)
     assert b"python.exe" not in subprocess.check_output(["tasklist"], stdin=subprocess.DEVNULL)
     review_the_town(tmp_path / "out")
-    assert list(Path(os.environ["TEMP"]).glob("hydrantflow-*")) == []
+    time.sleep(3)
+    with temporary_folder():  # as the next run begins
+        pass
+    assert set(Path(os.environ["TEMP"]).iterdir()) <= before
 
 
 def test_pythons_are_found_in_the_registry_and_where_the_install_manager_puts_them(tmp_path):
