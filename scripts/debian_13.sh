@@ -18,5 +18,6 @@ prepare_chroot() {
 # Runs the chroot's Python. The mounts live in a namespace of their own, and so end with the run.
 python_in_chroot() {
     unshare --mount bash -c '
-        mount --rbind /proc "$0/proc" && mount --rbind /dev "$0/dev" && chroot "$0" /usr/bin/python3 "$@"' "$root" "$@"
+        for folder in /proc /sys /dev; do mount --rbind $folder "$0$folder" || exit; done
+        chroot "$0" /usr/bin/python3 "$@"' "$root" "$@"
 }
