@@ -13,7 +13,7 @@ BASEMAP = Parameter(
     later("Basemap"),
     later(
         "Your own XYZ address, or a WMS address with layers=NAME, for the web map. "
-        "It is asked only when the reader picks it."
+        "The map contacts it only when the reader picks it."
     ),
     "URL",
     advanced=True,

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import tempfile
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from ..scratch import temporary_folder
 from .epanet.project import Floats
 from .inp.text import Row, render
 from .model import Model
@@ -56,7 +56,7 @@ def read_drawing(model: Model) -> Drawing:
             if len(row.tokens) > 2 and row.tokens[1] in known.get(row.tokens[0].upper(), ())
         ),
     ]
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    with temporary_folder() as folder, warnings.catch_warnings(action="ignore"):
         path = Path(folder, "layout.inp")
         path.write_text(render(rows), encoding="ascii")
         layout = wntr.network.read_inpfile(str(path))

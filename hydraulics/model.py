@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..errors import InputError
 from ..files import Origin, decode, read_input
 from ..language import tr
+from ..scratch import temporary_folder
 from .epanet import library
 from .epanet.project import EpanetError
 from .inp.complaints import complaints, refusal
@@ -129,7 +129,7 @@ def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, Origin]:
         raise InputError(
             tr("The network must be a path or a WaterNetworkModel, not {kind}.", kind=type(model).__name__)
         )
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         path = Path(folder, "model.inp")
         wntr.epanet.InpFile().write(str(path), model, units=model.options.hydraulic.inpfile_units)
         data, origin = read_input(path)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import signal
 import threading
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -30,6 +31,18 @@ def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]
     nearest = next(path for path in (folder, *folder.resolve().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(tr("{path} is a file. Give a folder for the results.", path=nearest))
+    try:
+        (probe := nearest / f"{_STAGING_PREFIX}{uuid.uuid4().hex}").mkdir()
+        probe.rmdir()
+    except OSError as error:
+        raise InputError(
+            tr(
+                "{folder} cannot be written to ({reason}). Check your rights and the free disk space, or choose "
+                "another folder for the results.",
+                folder=nearest,
+                reason=error.strerror,
+            )
+        ) from error
     existing = [path for path in inputs if path.exists()]
     for path in existing:
         if (
@@ -63,9 +76,11 @@ def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]
 def clear_staging_folders(folder: Path) -> None:
     """Remove the staging folders of killed runs, after putting back any results that they had moved aside."""
     for stage in abandoned_folders(folder, _STAGING_PREFIX):
-        _log.info("Clearing the staging folder of a killed run.")
         with suppress(OSError):
-            _restore_and_remove(stage, folder)
+            names = {path.name for path in stage.iterdir()}
+            if not names or names & {LOCK_FILE, "new"}:  # or it is the user's, and only named like ours
+                _log.info("Clearing the staging folder of a killed run.")
+                _restore_and_remove(stage, folder)
 
 
 def _restore_and_remove(stage: Path, folder: Path) -> None:
@@ -87,11 +102,10 @@ def staged(folder: Path) -> Iterator[Path]:
     stage = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        clear_staging_folders(folder)
         with locked_folder(folder, _STAGING_PREFIX) as stage:
             (stage / "new").mkdir()
             yield stage / "new"
-            with _undisturbed():
+            with _ignoring_interrupts():
                 _swap(stage / "new", folder, stage)
                 with suppress(OSError):
                     (folder / JOURNAL_FILE).unlink()
@@ -110,11 +124,11 @@ def staged(folder: Path) -> Iterator[Path]:
                 _restore_and_remove(stage, folder)
 
 
-def _swap(new: Path, folder: Path, attic: Path) -> None:
+def _swap(new: Path, folder: Path, backup_folder: Path) -> None:
     files = _record_last(new.iterdir())
     # SQLite would apply an old journal to the new GeoPackage.
     old = [folder / (file.name + suffix) for file in reversed(files) for suffix in ("", *_SQLITE_COMPANIONS)]
-    moves = [(path, attic / path.name) for path in old if path.exists()] + [
+    moves = [(path, backup_folder / path.name) for path in old if path.exists()] + [
         (file, folder / file.name) for file in files
     ]
     done: list[tuple[Path, Path]] = []
@@ -129,8 +143,8 @@ def _swap(new: Path, folder: Path, attic: Path) -> None:
 
 
 @contextmanager
-def _undisturbed() -> Iterator[None]:
-    """Let Ctrl-C go unheard for the instant that it takes to finish."""
+def _ignoring_interrupts() -> Iterator[None]:
+    """Ignore Ctrl-C for the instant that it takes to finish."""
     stoppers = (
         (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     )

@@ -8,7 +8,6 @@ import sysconfig
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from html import escape
 
 from qgis.core import Qgis, QgsApplication, QgsTask
 from qgis.gui import QgisInterface
@@ -17,7 +16,7 @@ from qgis.PyQt.QtCore import QT_VERSION_STR
 from .. import __version__, logs
 from ..language import tr
 from .engine import profile
-from .engine.installation import Listener, State
+from .engine.installation import Listener
 from .engine.process import Cancelled, EngineError
 
 _PATIENCE_S = 120
@@ -38,11 +37,12 @@ def diagnostics(is_cancelled: Callable[[], bool]) -> str:
     ]
     deadline = time.monotonic() + _PATIENCE_S
     listener = Listener(lambda _: None, lambda _: None, lambda: is_cancelled() or time.monotonic() > deadline)
-    if engine.state() is State.READY:
+    if engine.read_record():
         with suppress(EngineError, Cancelled, OSError, ValueError):
             output = engine.run(["diagnostics"], listener)
             # Only the report is taken. Before it a library can print a warning, with a path.
-            return "\n".join([*lines, *output[output.index(f"hydrantflow: {__version__}") :]])
+            start = [line.partition(" ")[0] for line in output].index("hydrantflow:")
+            return "\n".join([*lines, *output[start:]])
     return "\n".join([*lines, "log:", *(f"  {line}" for line in logs.recent_lines())])
 
 
@@ -64,5 +64,6 @@ class CopyTask(QgsTask):
             said = tr(
                 "The diagnostics are on the clipboard. They hold no file name, address, id or figure of yours."
             )
-            shown = f"<pre>{escape(self._text)}</pre>"
-            self._iface.messageBar().pushMessage("HydrantFlow", said, shown, Qgis.MessageLevel.Success, 15)
+            self._iface.messageBar().pushMessage(
+                "HydrantFlow", said, self._text, Qgis.MessageLevel.Success, 15
+            )

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -38,11 +39,17 @@ def set_up(for_development: bool, pinned: bool) -> None:
     print("Installing HydrantFlow in .venv. This takes a minute or two, once.", file=sys.stderr)
     for earlier in VENV.glob("installed*"):
         earlier.unlink()
-    venv.create(VENV, with_pip=True, clear=not made_by_this_python())
+    is_new = not VENV.exists()
+    if not PYTHON.exists():
+        venv.create(VENV, with_pip=True)
+    if subprocess.call([PYTHON, "-c", "import pip"], stderr=subprocess.DEVNULL):
+        subprocess.call([PYTHON, "-m", "ensurepip"], stdout=subprocess.DEVNULL)  # uv makes one without pip
     project = ("--editable", ".[dev]" if for_development else ".")
     pins = ("--constraint", "constraints.txt") if pinned else ()
     if code := subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", *pins, *project], cwd=ROOT):
-        if sys.version_info[:2] > NEWEST_WITH_WHEELS:
+        if is_new:  # so that another Python can be tried
+            shutil.rmtree(VENV, ignore_errors=True)
+        if is_new and sys.version_info[:2] > NEWEST_WITH_WHEELS:
             sys.exit(
                 "WNTR has no wheel for this Python, and building it failed. Use Python 3.11, 3.12 or 3.13."
             )
@@ -50,13 +57,6 @@ def set_up(for_development: bool, pinned: bool) -> None:
     if pinned:
         for name in {"installed", stamp.name}:
             (VENV / name).write_text(wanted)
-
-
-def made_by_this_python() -> bool:
-    """Tell whether .venv was made by this minor version, whose packages no other can use."""
-    settings = VENV / "pyvenv.cfg"
-    version = "version = {}.{}.".format(*sys.version_info)
-    return settings.exists() and version in settings.read_text(encoding="utf-8")
 
 
 def lint() -> None:

@@ -62,6 +62,7 @@ class Result:
     @classmethod
     def _check_destination(cls, folder: str | os.PathLike[str], inputs: Iterable[Any]) -> None:
         paths = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
+        result_folder.clear_staging_folders(Path(folder))  # first, as it can bring back earlier results
         result_folder.check_destination(Path(folder), cls._file_names(), paths)
         for other in STUDIES:  # they would lose their run.json
             if other is not cls._study and _holds(Path(folder), other):
@@ -143,7 +144,6 @@ def run_and_write(kind: type[Kind], body: Callable[[Arguments], Kind], given: Ar
                 Asked(kind._study, given).needed(parameter.name)
         basemap = parse_basemap(given.get("basemap"), given.get("basemap_credit"), BASEMAP.in_errors)
         if out is not None:
-            result_folder.clear_staging_folders(Path(out))
             kind._check_destination(
                 out, (given[parameter.name] for parameter in kind._study.parameters if parameter.is_file)
             )

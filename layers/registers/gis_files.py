@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 import re
-import tempfile
 import warnings
 import zipfile
 import zlib
@@ -22,6 +21,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ...errors import InputError
 from ...files import Origin, check_size, decode, nested_too_deeply
 from ...language import tr
+from ...scratch import temporary_folder
 from ..crs import WGS84, parse_crs
 from . import datasets, gml
 from .cells import StoredNumber, as_text
@@ -87,6 +87,8 @@ def read_layer(
                 fid_as_index=True,
                 on_invalid="ignore",
             )
+            if info["driver"] == "GPKG":
+                _restore_stray_texts(frame, source, chosen, info)
     except (DataSourceError, DataLayerError, UnicodeError) as error:
         raise InputError(
             tr(
@@ -107,6 +109,31 @@ def read_layer(
     if len(kinds) > 1 and layer is None:
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
     return register
+
+
+def _restore_stray_texts(frame: pd.DataFrame, path: Path, layer: str, info: dict[str, Any]) -> None:
+    """Put back the texts that a GeoPackage holds in columns of other types.
+
+    SQLite allows them, and GDAL reads "2019" among dates as empty, and "ja" among booleans as false.
+    """
+
+    def quoted(name: str) -> str:
+        return '"{}"'.format(name.replace('"', '""'))
+
+    typed = [name for name, kind in zip(info["fields"], info["dtypes"], strict=True) if kind != "object"]
+    if not typed or not info["fid_column"]:
+        return
+    texts = ", ".join(
+        f"CASE WHEN typeof({quoted(name)}) = 'text' THEN {quoted(name)} || '' ELSE '' END AS text_{place}"
+        for place, name in enumerate(typed)
+    )
+    query = f"SELECT {quoted(info['fid_column'])} + 0 AS row_key, {texts} FROM {quoted(layer)}"  # nosec B608 # Names are quoted.
+    stored = pyogrio.read_dataframe(path, sql=query, read_geometry=False).set_index("row_key")
+    for name, (_, text) in zip(typed, stored.reindex(frame.index).items(), strict=True):
+        is_date = pd.api.types.is_datetime64_any_dtype(frame[name])
+        is_stray = (text != "") & text.notna() & (frame[name].isna() | (not is_date))
+        if is_stray.any():
+            frame[name] = frame[name].astype(object).mask(is_stray, text)
 
 
 def _states_code_page(table: Path) -> bool:
@@ -148,7 +175,7 @@ def read_zip(
         chosen = choose_layer(origin.name, list(mains), fitting, wanted, layer if names_dataset else None)
         kind = mains[chosen].suffix.lower()
         inner = None if names_dataset or kind in (".shp", ".tab", ".mif") else layer
-        with tempfile.TemporaryDirectory() as folder:
+        with temporary_folder() as folder:
             for member, stored_as in members.items():
                 if name := datasets.unpacked_name(member, mains[chosen]):
                     Path(folder, name).parent.mkdir(exist_ok=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 import pyogrio
 
 from ...files import read_input
+from ...scratch import temporary_folder
 from .datasets import read_first_bytes
 from .xml_files import check_xml, decode_xml, parse_xml
 
@@ -27,7 +27,7 @@ def private_copy(path: Path, name: str, encoding: str | None) -> Iterator[Path]:
     """Give a copy of a GML file to read, without its schema, which could include others from anywhere."""
     text = decode_xml(path.read_bytes(), name, encoding).text
     check_xml(text, name)  # GDAL would keep the features before a fault, and drop the rest
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         copy = Path(folder, "layer.gml")
         copy.write_text(f'<?xml version="1.0" encoding="UTF-8"?>{text}', encoding="utf-8")
         read_first_bytes(copy, name)

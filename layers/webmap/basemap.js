@@ -2,12 +2,14 @@
 function offerBasemaps(map, own, words) {
   "use strict";
   const LOOK = { maxZoom: 21, opacity: 0.55 };
+  const WMTS_PARTS = { tilematrix: "z", tilecol: "x", tilerow: "y" };
   // Leaflet takes names and credits as HTML.
   const asHtml = (text) => Object.assign(document.createElement("span"), { textContent: text }).innerHTML;
 
   /* The layer for an XYZ or WMS address, or null. basemap.py holds an option to the same rules. */
   function layerFor(typed, credit) {
-    const address = typed.trim().replace(/%7[BD]/gi, decodeURIComponent);
+    const address = typed.trim().replace(/%7[BD]/gi, decodeURIComponent)
+      .replace(/\$?{(-?\w+)}/g, (_, part) => `{${WMTS_PARTS[part.toLowerCase()] ?? part.toLowerCase()}}`);
     let url;
     try {
       url = new URL(address);
@@ -43,9 +45,9 @@ function offerBasemaps(map, own, words) {
     return layer;
   }
 
-  const nameOf = (address) => new URL(address.trim()).hostname;
+  const nameOf = (address, layer) => [new URL(address.trim()).hostname, layer.wmsParams?.layers].filter(Boolean).join(": ");
   const ownLayer = own && layerFor(own.address, own.credit);
-  if (ownLayer) offer(ownLayer, nameOf(own.address));
+  if (ownLayer) offer(ownLayer, nameOf(own.address, ownLayer));
   // OpenStreetMap's terms ask for a Referer, which a page that is opened as a file cannot send.
   if (location.protocol.startsWith("http")) {
     const attribution = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
@@ -57,13 +59,16 @@ function offerBasemaps(map, own, words) {
     type: "text", id: "basemap-address", placeholder: words.basemapAddress, ariaLabel: words.basemapAddress, title: words.addressRule,
   });
   const form = document.createElement("form");
+  let pasted = null;
   form.append(field, notice);
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const layer = layerFor(field.value, "");
-    if (layer) offered.forEach((other) => other.remove());
     notice.textContent = layer ? "" : words.addressRule;
-    if (layer) offer(layer, nameOf(field.value)).addTo(map);
+    if (!layer) return;
+    offered.forEach((other) => other.remove());
+    if (pasted) control.removeLayer(pasted);
+    pasted = offer(layer, nameOf(field.value, layer)).addTo(map);
   });
   control.getContainer().append(form);
 }

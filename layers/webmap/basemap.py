@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...language import tr
 
 _TILE_PARTS = (r"\{z\}", r"\{x\}", r"\{-?y\}")
+_WMTS_PARTS = {"tilematrix": "z", "tilecol": "x", "tilerow": "y"}
 
 
 @dataclass(frozen=True)
@@ -21,14 +22,17 @@ class Basemap:
 
 
 def parse_basemap(address: str | None, credit: str | None, where: str) -> Basemap | None:
-    """Check an address. ``map.js`` holds one that is typed into the page to the same rules."""
+    """Check an address. ``basemap.js`` holds one that is typed into the page to the same rules."""
     if not (address := str(address or "").strip()):
         if credit:
-            raise InputError(tr("{where} is missing. Give it.", where=where))
+            raise InputError(
+                tr("A credit is given for the basemap, but no {where}. Give that too.", where=where)
+            )
         return None
     address = re.sub(
         "%7[BD]", lambda brace: unquote(brace[0]), address, flags=re.IGNORECASE
     )  # as QGIS stores it
+    address = re.sub(r"\$?\{(-?\w+)\}", _standard_part, address)
     try:
         parts = urlsplit(address)
         is_web_address = parts.scheme in ("http", "https") and bool(parts.hostname)
@@ -47,6 +51,12 @@ def parse_basemap(address: str | None, credit: str | None, where: str) -> Basema
     if not is_web_address or has_unknown_part or not (is_xyz or is_wms):
         raise InputError(f"{where}: {address_rule()}")
     return Basemap(address, str(credit or "").strip())
+
+
+def _standard_part(part: re.Match[str]) -> str:
+    """Spell a placeholder as Leaflet does."""
+    name = part[1].lower()
+    return "{" + _WMTS_PARTS.get(name, name) + "}"
 
 
 def address_rule() -> str:

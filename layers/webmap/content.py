@@ -107,7 +107,7 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: View, standard: St
         ],
         "areas": _areas(layers["areas"], plot, standard) if "areas" in layers else [],
         "words": {
-            "basemapAddress": tr("Basemap: XYZ or WMS address"),
+            "basemapAddress": tr("XYZ or WMS address"),
             "addressRule": address_rule(),
             "noTiles": tr(
                 "The basemap sent no picture. Check the address and the network. It must offer EPSG:3857."

@@ -124,8 +124,11 @@ function showResults(map) {
     },
   });
 
-  content.areas.forEach(({ rings, colour }) =>
+  const areas = content.areas.map(({ rings, colour }) =>
     L.polygon(rings, { ...still, color: colour, weight: 1, fillOpacity: 0.6 }).addTo(map));
+  // The streets of a basemap must show through.
+  map.on("baselayerchange", ({ layer }) =>
+    areas.forEach((area) => area.setStyle({ fillOpacity: layer instanceof L.TileLayer ? 0.3 : 0.6 })));
   const overlays = content.overlays.map(({ paths, names, colour, size }) => names
     ? L.featureGroup(paths.flatMap((path, place) => !path ? [] : [
       L.circleMarker(path[0], { renderer, radius: size, color: size > 5 ? "#fff" : colour, weight: 1.5, fillColor: colour, fillOpacity: 1 })

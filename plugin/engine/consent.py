@@ -34,7 +34,7 @@ def needs_setup() -> bool:
     )
     box.setInformativeText(
         tr(
-            "It downloads WNTR, EPANET and other Python packages, which take about 700 MB in {folder}. "
+            "WNTR, EPANET and other Python packages take about 700 MB in {folder}. Those that are missing are downloaded. "
             "QGIS's own packages are left as they are.\n\nWithout internet, see Plugins > HydrantFlow > Engine.",
             folder=engine.folder,
         )

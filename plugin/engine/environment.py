@@ -50,7 +50,7 @@ class Environment:
         # venv would leave a link to a Python that has moved as it is.
         shutil.rmtree(self._python.parent, ignore_errors=True)
         self._require(
-            Cause.NO_ENVIRONMENT, self._base.executable, "-m", "venv", "--without-pip", self._folder
+            Cause.NO_ENVIRONMENT, self._base.base_executable, "-m", "venv", "--without-pip", self._folder
         )
         self._add_dll_folders()
         self._require(Cause.NO_ENVIRONMENT, self._python, "-c", "import ctypes, sqlite3, ssl")
@@ -58,7 +58,7 @@ class Environment:
             return
         has_pip, output = self._run(self._python, "-m", "ensurepip")
         if not has_pip:
-            self._pip = (self._base.executable, "-m", "pip", "--python", self._python)
+            self._pip = (self._base.base_executable, "-m", "pip", "--python", self._python)
             if not self._run(*self._pip, "--version")[0]:
                 raise SetupFailure(failures.local_cause(output) or Cause.NO_PIP, output)
 
@@ -78,8 +78,8 @@ class Environment:
         if not installed and failures.missing_package(output):
             installed, output = self._run(*install)
         if not installed:
-            otherwise = Cause.NOT_IN_FOLDER if failures.missing_package(output) else Cause.PIP_FAILED
-            raise SetupFailure(failures.local_cause(output) or otherwise, output)
+            default_cause = Cause.NOT_IN_FOLDER if failures.missing_package(output) else Cause.PIP_FAILED
+            raise SetupFailure(failures.local_cause(output) or default_cause, output)
 
     def install_from_index(self, source: Path, proxy_for: ProxyLookup) -> None:
         """Download and install the tested versions."""
@@ -96,7 +96,7 @@ class Environment:
             return
         cause = failures.local_cause(output) or failures.network_cause(output)
         if cause is None and failures.missing_package(output):
-            cause = self._why_index_is_silent(proxy) or (None if is_too_new else Cause.NO_WHEEL)
+            cause = self._diagnose_index(proxy) or (None if is_too_new else Cause.NO_WHEEL)
         raise SetupFailure(cause or (Cause.TOO_NEW if is_too_new else Cause.PIP_FAILED), output)
 
     def _install_command(self, source: Path) -> tuple[str | Path, ...]:
@@ -116,14 +116,15 @@ class Environment:
         found = re.search(r"--index-url <url>.*?\(default:? (\S+?)\)", " ".join(output))
         return found[1] if found else ""
 
-    def _why_index_is_silent(self, proxy: Mapping[str, str]) -> Cause | None:
+    def _diagnose_index(self, proxy: Mapping[str, str]) -> Cause | None:
         """pip takes an index that refuses it for one without the package, unless it is asked for details."""
         probe = ("download", "-vv", *_UNATTENDED, "--no-cache-dir", "--no-deps", "six")
         reached, output = self._run(*self._pip, *probe, variables=proxy, quiet=True)
-        return None if reached else failures.network_cause(output)
+        # six has a wheel for every Python, so without it the answer was a page from a firewall or the like.
+        return None if reached else failures.network_cause(output) or Cause.INDEX_REFUSES
 
-    def _require(self, otherwise: Cause, *command: str | Path, quiet: bool = False) -> list[str]:
+    def _require(self, default_cause: Cause, *command: str | Path, quiet: bool = False) -> list[str]:
         succeeded, output = self._run(*command, quiet=quiet)
         if not succeeded:
-            raise SetupFailure(failures.local_cause(output) or otherwise, output)
+            raise SetupFailure(failures.local_cause(output) or default_cause, output)
         return output

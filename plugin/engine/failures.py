@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import platform
 import re
 import sys
 from collections.abc import Sequence
@@ -15,7 +14,8 @@ from .interpreters import SUPPORTED_VERSIONS, Interpreter
 
 
 class Cause(Enum):
-    # Another Python may get past these.
+    """Why an attempt failed."""
+
     NOT_A_PYTHON = auto()
     TOO_OLD = auto()
     TOO_NEW = auto()
@@ -30,7 +30,6 @@ class Cause(Enum):
     PIP_FAILED = auto()
     DOES_NOT_RUN = auto()
     LACKS_PACKAGES = auto()
-    # No Python gets past these.
     DISK_FULL = auto()
     LONG_PATH = auto()
     NO_ACCESS = auto()
@@ -42,8 +41,8 @@ class Cause(Enum):
     INDEX_REFUSES = auto()
 
     @property
-    def is_of_one_python(self) -> bool:
-        return self.value < Cause.DISK_FULL.value
+    def another_python_may_help(self) -> bool:
+        return self not in (Cause.DISK_FULL, Cause.LONG_PATH, Cause.NO_ACCESS, *_NETWORK_PATTERNS)
 
 
 class SetupFailure(Exception):
@@ -55,14 +54,14 @@ class SetupFailure(Exception):
         self.output = output
 
 
-_SIGNS = {
+_LOCAL_PATTERNS = {
     Cause.DISK_FULL: r"No space left on device|Errno 28\b|WinError (112|39)\b|quota exceeded",
     Cause.BLOCKED: r"WinError (1260|4551|225)\b|Application Control policy|failed to map segment",
     Cause.UNSIGNED: r"different Team IDs|using Library Validation",
     Cause.LONG_PATH: r"Long Path support|WinError 206\b",
     Cause.NO_ACCESS: r"^(ERROR|Error).*(WinError (5|32)|Errno (13|30))\]",
 }
-_NETWORK_SIGNS = {
+_NETWORK_PATTERNS = {
     Cause.SOCKS: r"Missing dependencies for SOCKS",
     Cause.CERTIFICATE: r"CERTIFICATE_VERIFY_FAILED|SSLCertVerificationError",
     Cause.PROXY_LOGIN: r"(failed:|HTTP error|: ) ?407\b",
@@ -79,10 +78,12 @@ _LEAST_MACOS = {"arm64": 14, "x86_64": 15}  # that WNTR's wheels are built for
 _TEXTS = {
     Cause.NOT_A_PYTHON: later("It does not start, or is not Python 3.11 or later."),
     Cause.TOO_OLD: later("It is not Python 3.11 or later, but {version}."),
-    Cause.TOO_NEW: later("It is Python {version}, which WNTR has no wheel for."),
-    Cause.WRONG_PROCESSOR: later("It is built for {platform}, which WNTR has no wheel for. It needs x86-64."),
+    Cause.TOO_NEW: later("It is Python {version}, and the package WNTR is not available for that."),
+    Cause.WRONG_PROCESSOR: later(
+        "It is built for {platform}. The package WNTR needs a 64-bit Python for Intel or AMD."
+    ),
     Cause.MACOS_TOO_OLD: later(
-        "WNTR's wheels need macOS 14 on Apple silicon, and macOS 15 on Intel. Upgrade macOS."
+        "The package WNTR needs macOS 14 on Apple silicon, and macOS 15 on Intel. Upgrade macOS."
     ),
     Cause.BLOCKED: later(
         "A policy on this computer stops it, or the packages in {folder}, from running. Ask your IT department "
@@ -93,8 +94,8 @@ _TEXTS = {
     Cause.NO_PIP: later("It has no pip. On Debian and Ubuntu, install the package python3-venv."),
     Cause.NO_WHEEL: later("The package index has no wheel of {package} for Python {version} on {platform}."),
     Cause.NOT_IN_FOLDER: later(
-        "The folder of wheels has no {package} for Python {version} on {platform}. Build the folder again with "
-        "this release's scripts/build_wheels.py."
+        "The folder of wheels has no {package} for Python {version} on {platform}. Make the folder again for "
+        "this release. For Windows, its scripts/build_wheels.py does that."
     ),
     Cause.PIP_FAILED: later("The packages could not be installed."),
     Cause.DOES_NOT_RUN: later("The packages were installed, but the engine does not run."),
@@ -133,17 +134,19 @@ _TEXTS = {
 
 def local_cause(output: Sequence[str]) -> Cause | None:
     """Return the cause on this computer that a step's output points to, if any."""
-    return _first_match(_SIGNS, output)
+    return _first_match(_LOCAL_PATTERNS, output)
 
 
 def network_cause(output: Sequence[str]) -> Cause | None:
     """Return the cause on the way to the package index that pip's output points to, if any."""
-    return _first_match(_NETWORK_SIGNS, output)
+    return _first_match(_NETWORK_PATTERNS, output)
 
 
-def _first_match(signs: dict[Cause, str], output: Sequence[str]) -> Cause | None:
+def _first_match(patterns: dict[Cause, str], output: Sequence[str]) -> Cause | None:
     text = "\n".join(output)
-    return next((cause for cause, sign in signs.items() if re.search(sign, text, re.MULTILINE)), None)
+    return next(
+        (cause for cause, pattern in patterns.items() if re.search(pattern, text, re.MULTILINE)), None
+    )
 
 
 def missing_package(output: Sequence[str]) -> str:
@@ -155,9 +158,9 @@ def missing_package(output: Sequence[str]) -> str:
 def why_no_wheels(python: Interpreter) -> Cause | None:
     """Return the reason why the package index cannot have wheels for a Python, if there is one."""
     if python.platform.startswith("macosx"):
-        release = platform.mac_ver()[0].partition(".")[0]
+        release, processor = python.macos[0].partition(".")[0], python.macos[1]
         # A program built for an older macOS is told that every later one is 10.16.
-        if release.isdigit() and 10 < int(release) < _LEAST_MACOS.get(platform.machine(), 0):
+        if release.isdigit() and 10 < int(release) < _LEAST_MACOS.get(processor, 0):
             return Cause.MACOS_TOO_OLD
     elif python.platform not in ("win-amd64", "linux-x86_64"):
         return Cause.WRONG_PROCESSOR

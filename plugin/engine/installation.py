@@ -8,7 +8,7 @@ import logging
 import os
 import shutil
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from enum import Enum, auto
 from pathlib import Path
 
@@ -44,11 +44,11 @@ class Listener:
 
 
 @dataclass(frozen=True)
-class Launch:
+class EngineRecord:
     """How to start the engine's Python, as ``ready.json`` stores it. Releases before 0.3.0 stored the first two.
 
     ``fingerprint`` is that of the source. ``base`` is the Python that an environment was made from, ``home``
-    its PYTHONHOME, and ``dll_folders`` go first on its PATH.
+    its PYTHONHOME, and ``dll_folders`` go first on its PATH. An engine ``is_damaged`` once a run has missed a package.
     """
 
     python: str
@@ -56,6 +56,7 @@ class Launch:
     base: str = ""
     home: str = ""
     dll_folders: list[str] = field(default_factory=list)
+    is_damaged: bool = False
     format_version: int = 1
 
     def variables(self) -> dict[str, str]:
@@ -77,36 +78,60 @@ class Installation:
         self.log_file = folder / "setup.log"
         self.environment = folder / "environment"
         self.source = folder / "source"
-        self._launch_file = folder / "ready.json"
+        self._record_file = folder / "ready.json"
+        self._old_environment, self._old_record_file = folder / "environment.old", folder / "ready.old"
 
     @classmethod
     def of_profile(cls, profile: Path) -> Installation:
         return cls(folders.engine_folder(profile), profile)
 
     def state(self) -> State:
-        launch = self.read_launch()
-        if launch is None:
+        record = self.read_record()
+        if record is None:
             if self.profile and (folders.folder_in_profile(self.profile) / "ready.json").exists():
                 return State.BROKEN if self.folder.is_relative_to(self.profile) else State.OUTDATED
-            return State.BROKEN if self.environment.exists() else State.MISSING
+            is_begun = self.environment.exists() or self._old_record_file.exists()
+            return State.BROKEN if is_begun else State.MISSING
+        if record.is_damaged:
+            return State.BROKEN
         # An upgrade of QGIS for Windows takes the base away, and leaves the environment's python.exe.
         if not all(
-            Path(path).exists() for path in (launch.python, launch.base or launch.python, self.source)
+            Path(path).exists() for path in (record.python, record.base or record.python, self.source)
         ):
             return State.BROKEN
-        return State.READY if launch.fingerprint == fingerprint() else State.OUTDATED
+        return State.READY if record.fingerprint == fingerprint() else State.OUTDATED
 
-    def read_launch(self) -> Launch | None:
+    def read_record(self) -> EngineRecord | None:
         try:
-            return Launch(**json.loads(self._launch_file.read_text(encoding="utf-8")))
+            return EngineRecord(**json.loads(self._record_file.read_text(encoding="utf-8")))
         except (OSError, ValueError, TypeError):
             return None
 
-    def write_launch(self, launch: Launch | None) -> None:
-        if launch is None:
-            self._launch_file.unlink(missing_ok=True)
-        else:
-            self._launch_file.write_text(json.dumps(asdict(launch)), encoding="utf-8")
+    def write_record(self, record: EngineRecord) -> None:
+        self._record_file.write_text(json.dumps(asdict(record)), encoding="utf-8")
+
+    def set_environment_aside(self) -> None:
+        """Make room for a new environment, and keep the old engine until that works."""
+        self.discard_old_environment()
+        if self.environment.exists():
+            self.environment.rename(self._old_environment)  # which Windows refuses while the engine runs
+        if self._record_file.exists():
+            self._record_file.replace(self._old_record_file)
+
+    def restore_old_environment(self) -> None:
+        """Put back an engine that was set aside, if no new one was finished. The set-up may have been killed."""
+        if self._old_record_file.exists() and not self._record_file.exists():
+            shutil.rmtree(self.environment, ignore_errors=True)
+            if self._old_environment.exists():
+                self._old_environment.rename(self.environment)
+            self._old_record_file.rename(self._record_file)
+        elif self._old_environment.exists() and not self.environment.exists() and self._record_file.exists():
+            self._old_environment.rename(self.environment)
+        self.discard_old_environment()
+
+    def discard_old_environment(self) -> None:
+        self._old_record_file.unlink(missing_ok=True)
+        shutil.rmtree(self._old_environment, ignore_errors=True)
 
     def copy_source(self) -> None:
         # A copy, because the plugins folder on the engine's path would expose every other plugin to it.
@@ -126,17 +151,17 @@ class Installation:
             else:
                 lines.append(line)
 
-        if (launch := self.read_launch()) is None:
+        if (record := self.read_record()) is None:
             raise EngineError(tr("Nothing was run, as the engine is not set up."))
-        variables = {**launch.variables(), "PYTHONPATH": str(self.source)}
-        command = (launch.python, "-m", "hydrantflow", *arguments)
+        variables = {**record.variables(), "PYTHONPATH": str(self.source)}
+        command = (record.python, "-m", "hydrantflow", *arguments)
         if (code := process.run(command, on_line, listener.is_cancelled, variables)) == 0:
             return lines
         output = "\n".join(lines)
         _, complained, complaint = f"\n{output}".partition("\n" + ERROR_PREFIX)
         if "ModuleNotFoundError" in output or "ImportError" in output:
             _log.error("A package is missing from the engine.")
-            self.write_launch(None)
+            self.write_record(replace(record, is_damaged=True))
             raise EngineError(tr("A package is missing from the engine. Run again to repair it."))
         if complained:
             raise EngineError(complaint)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import logging
+import platform
 import shutil
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -18,9 +18,9 @@ from ...packages import UNTESTED_PREFIX
 from . import environment, failures, folders, interpreters, process
 from .environment import Environment, ProxyLookup
 from .failures import Cause, SetupFailure
-from .installation import QUOTED_LINES, SOURCE, Installation, Launch, Listener, State, fingerprint
+from .installation import QUOTED_LINES, SOURCE, EngineRecord, Installation, Listener, State, fingerprint
 from .interpreters import SUPPORTED_VERSIONS, Interpreter
-from .process import Cancelled, EngineError
+from .process import EngineError
 
 _USUAL_LINES = 160
 #: A missing or unfit Python is the cause of these, so the remedy is to get another.
@@ -32,7 +32,7 @@ _NEED_ANOTHER_PYTHON = {
     Cause.UNSIGNED,
     Cause.NO_ENVIRONMENT,
 }
-_UNEXPLAINED = {Cause.NO_ENVIRONMENT, Cause.PIP_FAILED, Cause.DOES_NOT_RUN, Cause.LACKS_PACKAGES}
+_CAUSES_THAT_QUOTE_OUTPUT = {Cause.NO_ENVIRONMENT, Cause.PIP_FAILED, Cause.DOES_NOT_RUN, Cause.LACKS_PACKAGES}
 
 _log = logging.getLogger(__name__)
 
@@ -65,14 +65,9 @@ def install(engine: Installation, choice: Choice, listener: Listener) -> Outcome
     """Set the engine up. Raises :class:`EngineError` with the cause and the next step."""
     if choice.as_it_is and not choice.python:
         raise EngineError(tr("Choose the Python that has the packages."))
-    if choice.wheels and not choice.as_it_is and not Path(choice.wheels).is_dir():
-        raise EngineError(
-            tr(
-                "The folder of wheels {folder} is not there. Choose another under Plugins > HydrantFlow > Engine, "
-                "or empty that field to download the packages.",
-                folder=choice.wheels,
-            )
-        )
+    # A remembered folder is not needed if every package that is installed still fits.
+    if _lacks_its_wheels(choice) and not choice.is_remembered:
+        raise EngineError(_wheels_are_gone(choice))
     engine.folder.mkdir(parents=True, exist_ok=True)
     with engine.log_file.open("w", encoding="utf-8", errors="replace") as log_file:
         outcome = _Installer(engine, choice, listener, log_file).install()
@@ -90,24 +85,25 @@ class _Installer:
         engine, choice = self._engine, self._choice
         source = "the Python as it is" if choice.as_it_is else "wheels" if choice.wheels else "the index"
         _log.info("Set-up started from %s. The engine was %s.", source, engine.state().name.lower())
-        # To set up an engine that is ready is to repair it, and then nothing of it is trusted.
+        # To set up an engine that is ready is to repair it, and then none of its packages is trusted.
         is_repair = engine.state() is State.READY
+        engine.restore_old_environment()
         if engine.profile:
             folders.carry_over(folders.folder_in_profile(engine.profile), engine.folder)
             folders.clear_engines_of_deleted_profiles(engine.profile, engine.folder)
-        reusable = (
-            None if is_repair or not engine.read_launch() else environment.version_of(engine.environment)
-        )
+        earlier = engine.read_record()
+        is_trusted = earlier is not None and not earlier.is_damaged and not is_repair
+        reusable = environment.version_of(engine.environment) if is_trusted else None
         engine.copy_source()
         for path, python in self._pythons(reusable):
             try:
                 warnings = self._install_in(python, keep_packages=python.version == reusable)
             except SetupFailure as failure:
                 self._note_failure(path, python, failure)
-                if not failure.cause.is_of_one_python:
+                if not failure.cause.another_python_may_help:
                     break
             else:
-                _log.info("Set-up finished with %s.", _kind_of(python))
+                _log.info("Set-up finished with %s.", _describe_for_log(python))
                 return Outcome(path, warnings)
         raise EngineError(self._message())
 
@@ -157,57 +153,63 @@ class _Installer:
 
     def _install_in(self, python: Interpreter, keep_packages: bool) -> list[str]:
         engine, as_it_is = self._engine, self._choice.as_it_is
-        launch = Launch(
+        record = EngineRecord(
             python=str(python.executable if as_it_is else environment.python_in(engine.environment)),
             fingerprint=fingerprint(),
-            base=str(python.executable),
+            base=str(python.base_executable),
             home=python.home,
             dll_folders=[str(folder) for folder in python.dll_folders],
         )
         if as_it_is:
-            warnings = self._try_engine(launch, Cause.LACKS_PACKAGES)
-            engine.write_launch(launch)
+            warnings = self._try_engine(record, Cause.LACKS_PACKAGES)
+            engine.write_record(record)
             if not python.executable.is_relative_to(engine.environment):
                 shutil.rmtree(engine.environment, ignore_errors=True)
             return warnings
         if keep_packages:
-            engine.write_launch(replace(launch, fingerprint=""))  # outdated, should this be cut short
+            engine.write_record(replace(record, fingerprint=""))  # outdated, should this be cut short
             try:
-                return self._fill_environment(python, launch)
+                return self._fill_environment(python, record)
             except SetupFailure as failure:
-                if failure.cause not in _UNEXPLAINED:
+                if failure.cause not in _CAUSES_THAT_QUOTE_OUTPUT:
                     raise
                 _log.warning(
                     "The installed packages could not be kept: %s", error_codes("\n".join(failure.output))
                 )
-        with _environment_set_aside(engine):
-            return self._fill_environment(python, launch)
+        engine.set_environment_aside()
+        try:
+            return self._fill_environment(python, record)
+        except SetupFailure:
+            shutil.rmtree(engine.environment, ignore_errors=True)
+            raise
+        finally:
+            engine.restore_old_environment()
 
-    def _fill_environment(self, python: Interpreter, launch: Launch) -> list[str]:
+    def _fill_environment(self, python: Interpreter, record: EngineRecord) -> list[str]:
         engine, choice = self._engine, self._choice
         self._say(
             tr(
                 "Making a private environment in {folder} from {python}",
                 folder=engine.environment,
-                python=python.executable,
+                python=python.base_executable,
             )
         )
-        private = Environment(engine.environment, python, partial(self._run, launch=launch))
+        private = Environment(engine.environment, python, partial(self._run, record=record))
         private.make()
         self._say(tr("Installing the packages. This takes a few minutes."))
         if choice.wheels:
             private.install_from_folder(SOURCE, choice.wheels)
         else:
             private.install_from_index(SOURCE, choice.proxy_for or (lambda _: {}))
-        warnings = self._try_engine(launch, Cause.DOES_NOT_RUN)
-        engine.write_launch(launch)
+        warnings = self._try_engine(record, Cause.DOES_NOT_RUN)
+        engine.write_record(record)
         return warnings
 
-    def _try_engine(self, launch: Launch, otherwise: Cause) -> list[str]:
+    def _try_engine(self, record: EngineRecord, default_cause: Cause) -> list[str]:
         """Import every package and review the sample town. Returns a warning of any untested versions."""
         self._say(tr("Trying the engine on the sample town."))
         run = partial(
-            self._run, launch.python, launch=launch, variables={"PYTHONPATH": str(self._engine.source)}
+            self._run, record.python, record=record, variables={"PYTHONPATH": str(self._engine.source)}
         )
         output: list[str] = []
         for arguments in (
@@ -215,7 +217,7 @@ class _Installer:
             ("-m", "hydrantflow", "demo"),
         ):
             if not run(*arguments, output=output)[0]:
-                raise SetupFailure(failures.local_cause(output) or otherwise, output)
+                raise SetupFailure(failures.local_cause(output) or default_cause, output)
         untested = [line[len(UNTESTED_PREFIX) :] for line in output if line.startswith(UNTESTED_PREFIX)]
         warning = tr(
             "HydrantFlow has not been tested with these versions: {packages}. Its constraints.txt lists the tested ones.",
@@ -226,7 +228,7 @@ class _Installer:
     def _run(
         self,
         *command: str | Path,
-        launch: Launch | None = None,
+        record: EngineRecord | None = None,
         variables: Mapping[str, str] | None = None,
         quiet: bool = False,
         output: list[str] | None = None,
@@ -239,7 +241,7 @@ class _Installer:
             if not quiet:
                 self._say(line)
 
-        variables = {**(launch.variables() if launch else {}), **(variables or {})}
+        variables = {**(record.variables() if record else {}), **(variables or {})}
         if code := process.run(command, on_line, self._listener.is_cancelled, variables):
             on_line(f"Exit code {code if code < 256 else hex(code)}")  # all that a crash leaves
         return code == 0, lines
@@ -253,7 +255,7 @@ class _Installer:
     def _note_failure(self, path: Path, python: Interpreter | None, failure: SetupFailure) -> None:
         self._failed.append((path, python, failure))
         codes = error_codes("\n".join(failure.output))
-        _log.warning("Set-up with %s: %s (%s)", _kind_of(python), failure.cause.name.lower(), codes)
+        _log.warning("Set-up with %s: %s (%s)", _describe_for_log(python), failure.cause.name.lower(), codes)
         if python is None:
             print(*failure.output, sep="\n", file=self._log_file)
         print(f"{path}: {failures.explain(failure, python, self._engine.folder)}", file=self._log_file)
@@ -261,8 +263,10 @@ class _Installer:
     def _message(self) -> str:
         """Word the failure: what stopped every Python, or else what stopped each, and then the next step."""
         folder, causes = self._engine.folder, {failure.cause for _, _, failure in self._failed}
-        general = [failure for _, _, failure in self._failed if not failure.cause.is_of_one_python]
-        if general:
+        general = [failure for _, _, failure in self._failed if not failure.cause.another_python_may_help]
+        if _lacks_its_wheels(self._choice) and Cause.NOT_IN_FOLDER in causes:
+            lines = [_wheels_are_gone(self._choice)]
+        elif general:
             lines = [
                 f"{tr('The packages could not be installed.')} {failures.explain(general[-1], None, folder)}"
             ]
@@ -270,9 +274,18 @@ class _Installer:
             lines = [tr("The engine could not be set up.") if causes else tr("No Python was found.")]
             for path, python, failure in self._failed:
                 lines.append(f"{path}: {failures.explain(failure, python, folder)}")
-                if failure.cause in _UNEXPLAINED:
+                if failure.cause in _CAUSES_THAT_QUOTE_OUTPUT:
                     lines += [f"    {line}" for line in failure.output[-QUOTED_LINES:] if line.strip()]
-            if self._choice.python and len(self._failed) == 1 and causes <= _NEED_ANOTHER_PYTHON:
+            if self._choice.as_it_is:
+                lines.append(
+                    tr(
+                        "Under Plugins > HydrantFlow > Engine, choose another Python, or empty that field and "
+                        "untick “install nothing”."
+                    )
+                )
+            elif sys.platform == "linux" and platform.machine() != "x86_64":
+                lines.append(tr("On Linux, HydrantFlow needs a computer with an Intel or AMD processor."))
+            elif self._choice.python and len(self._failed) == 1 and causes <= _NEED_ANOTHER_PYTHON:
                 lines.append(
                     tr(
                         "Choose Python 3.11, 3.12 or 3.13 under Plugins > HydrantFlow > Engine, or empty that field."
@@ -289,30 +302,19 @@ class _Installer:
         return "\n".join([*lines, tr("The whole log is in {file}.", file=self._engine.log_file)])
 
 
-@contextmanager
-def _environment_set_aside(engine: Installation) -> Iterator[None]:
-    """Make room for a new environment. If the block fails, an engine that was there before is put back."""
-    earlier, aside = engine.read_launch(), engine.environment.with_suffix(".old")
-    shutil.rmtree(aside, ignore_errors=True)
-    if engine.environment.exists():
-        engine.environment.rename(aside)  # which Windows refuses while the engine runs
-    engine.write_launch(None)
-    try:
-        yield
-    except BaseException as error:
-        # What a cancelled first set-up leaves shows the engine as half finished.
-        if earlier or not isinstance(error, Cancelled):
-            shutil.rmtree(engine.environment, ignore_errors=True)
-        if earlier and not engine.environment.exists():
-            if aside.exists():
-                aside.rename(engine.environment)
-            engine.write_launch(earlier)
-        raise
-    finally:
-        shutil.rmtree(aside, ignore_errors=True)
+def _lacks_its_wheels(choice: Choice) -> bool:
+    return bool(choice.wheels) and not choice.as_it_is and not Path(choice.wheels).is_dir()
 
 
-def _kind_of(python: Interpreter | None) -> str:
+def _wheels_are_gone(choice: Choice) -> str:
+    return tr(
+        "The folder of wheels {folder} is not there. Choose another under Plugins > HydrantFlow > Engine, "
+        "or empty that field to download the packages.",
+        folder=choice.wheels,
+    )
+
+
+def _describe_for_log(python: Interpreter | None) -> str:
     """Describe a Python for the log, which holds no paths."""
     if python is None:
         return "a program that gave no version"

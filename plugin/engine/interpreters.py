@@ -18,9 +18,11 @@ SUPPORTED_VERSIONS = ((3, 13), (3, 12), (3, 11))
 _MINORS = (*(minor for _, minor in SUPPORTED_VERSIONS), 14)
 _FACTS_PREFIX = "facts: "
 _PRINT_FACTS = (
-    "import json, os, sys, sysconfig; "
-    f"print('{_FACTS_PREFIX}' + json.dumps([sys.version_info[:2], sysconfig.get_platform(), sys.executable, "
-    "getattr(sys, 'base_prefix', sys.prefix), os.environ.get('PYTHONHOME', '')]))"
+    "import json, os, platform, sys, sysconfig; "
+    f"print('{_FACTS_PREFIX}' + json.dumps(dict("
+    "version=sys.version_info[:2], platform=sysconfig.get_platform(), macos=platform.mac_ver()[::2], "
+    "executable=sys.executable, base_executable=getattr(sys, '_base_executable', sys.executable), "
+    "prefix=getattr(sys, 'base_prefix', sys.prefix), home=os.environ.get('PYTHONHOME', ''))))"
 )
 
 
@@ -28,13 +30,16 @@ _PRINT_FACTS = (
 class Interpreter:
     """A Python that starts.
 
-    ``executable`` is the real program, behind any wrapper. ``home`` is the PYTHONHOME that it needs, if any:
-    the Python in QGIS for macOS cannot find its standard library without one.
+    ``executable`` is the real program behind any wrapper, and ``base_executable`` that behind any virtual
+    environment too. ``home`` is the PYTHONHOME that it needs, if any: the Python in QGIS for macOS cannot find
+    its standard library without one. ``macos`` is the release and the processor as that Python sees them.
     """
 
     executable: Path
+    base_executable: Path
     version: tuple[int, int]
     platform: str
+    macos: tuple[str, str]
     prefix: Path
     home: str
     comes_with_qgis: bool
@@ -58,8 +63,12 @@ def examine(path: Path, run: Callable[..., tuple[bool, list[str]]]) -> Interpret
     for variables in ({}, {"PYTHONHOME": sys.base_prefix}) if is_own else ({},):
         for line in run(path, "-c", _PRINT_FACTS, variables=variables)[1]:
             if line.startswith(_FACTS_PREFIX):
-                (major, minor), platform, executable, prefix, home = json.loads(line[len(_FACTS_PREFIX) :])
-                return Interpreter(Path(executable), (major, minor), platform, Path(prefix), home, is_own)
+                facts = json.loads(line[len(_FACTS_PREFIX) :])
+                facts.update(
+                    {name: Path(facts[name]) for name in ("executable", "base_executable", "prefix")}
+                )
+                facts.update({name: tuple(facts[name]) for name in ("version", "macos")})
+                return Interpreter(**facts, comes_with_qgis=is_own)
     return None
 
 

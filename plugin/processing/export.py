@@ -8,7 +8,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProcessingFeatureSource
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from .. import compat
@@ -24,15 +29,46 @@ def json_value(value: Any) -> Any:
     """Return an attribute as JSON holds it: dates and times as ISO text, and None for every kind of null."""
     value = compat.plain(value)
     if isinstance(value, (QDate, QDateTime, QTime)):
-        # A date and time keeps its own offset from UTC, so that the day is the one that the layer holds.
+        # It is not moved to another time zone, so the day is the one that QGIS shows.
         return value.toString(Qt.DateFormat.ISODate) if value.isValid() else None
     if isinstance(value, float) and not math.isfinite(value):
-        return None
+        return None if math.isnan(value) else str(value)
     if value is None or isinstance(value, (bool, int, float, str)):
         return value
     if isinstance(value, (list, dict)):
         return json.dumps(value, default=json_value, ensure_ascii=False) if value else None
-    return None if isinstance(value, (QByteArray, bytes)) else str(value)  # a photograph says nothing here
+    if isinstance(value, (QByteArray, bytes)):
+        return "(binary)" if len(value) else None  # not empty, which in a status column means in service
+    return str(value)
+
+
+def file_of(layer: QgsVectorLayer, feature_count: int) -> tuple[Path, str] | None:
+    """Return the file and the layer's name in it, if the engine would find there just what QGIS shows.
+
+    The file is better than an export. QGIS turns a value that does not fit its column's type, such as
+    "nej" among booleans, into a null, and a hydrant with no status counts as in service.
+    """
+    provider = layer.dataProvider()
+    location, *options = layer.source().split("|")
+    path = Path(location)
+    has_types = path.suffix.lower() in (".gpkg", ".geojson", ".json") or (
+        path.suffix.lower() == ".csv" and path.with_suffix(".csvt").exists()
+    )
+    is_as_stored = (
+        not layer.subsetString()
+        and not layer.isModified()
+        and layer.crs() == provider.crs()
+        and layer.fields().names() == provider.fields().names()
+        and feature_count == layer.featureCount()
+        and all(option.startswith("layername=") for option in options)
+    )
+    if layer.providerType() != "ogr" or not (has_types and is_as_stored and path.is_file()):
+        return None
+    if path.suffix.lower() != ".gpkg":
+        return path, ""
+    if len(provider.subLayers()) > 1 and not options:  # QGIS has taken the first, and the engine might not
+        return None
+    return path, options[0].partition("=")[2] if options else ""
 
 
 def export_layer(source: QgsProcessingFeatureSource, folder: Path) -> Path:

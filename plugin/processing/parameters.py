@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
@@ -28,7 +29,7 @@ from ...language import tr
 from .. import compat
 from ..engine.process import EngineError
 from .base import absolute
-from .export import crs_text, export_layer
+from .export import crs_text, export_layer, file_of
 
 STANDARD_FILE = "STANDARD_FILE"
 MODEL_FILES = "EPANET (*.inp *.INP);;* (*)"
@@ -101,7 +102,7 @@ def advanced(definition: QgsProcessingParameterDefinition) -> QgsProcessingParam
 
 
 class Values:
-    """The values of one run. Layers are copied to ``scratch``, where the engine can read them."""
+    """The values of one run. Layers that the engine cannot read where they are go to ``scratch``."""
 
     def __init__(
         self,
@@ -123,6 +124,13 @@ class Values:
                 flags += [parameter.flag] if self._get("Boolean", parameter.name.upper()) else []
             elif parameter.type is Type.POINT:
                 flags += self._point(parameter)
+            elif parameter.is_layer and not self._is_empty(parameter):
+                path, layer_flags = self._layer(study, parameter)
+                flags += layer_flags
+                if parameter.is_positional:
+                    positional.append(str(path))
+                else:
+                    flags.append(f"{parameter.flag}={path}")
             elif text := self._text(parameter):
                 if parameter.is_positional:
                     positional.append(text)
@@ -149,12 +157,32 @@ class Values:
             *([f"{XY_CRS.flag}={crs}"] if crs else []),
         ]
 
+    def _is_empty(self, parameter: Parameter) -> bool:
+        return compat.plain(self._given.get(parameter.name.upper())) in (None, "")
+
+    def _layer(self, study: Study, parameter: Parameter) -> tuple[Path, list[str]]:
+        """The layer's own file or else an export of it, with any flag that chooses the layer in that file."""
+        name = parameter.name.upper()
+        source = self._get("Source", name)
+        if source is None:
+            raise EngineError(self._algorithm.invalidSourceError(self._given, name))
+        given = self._given[name]
+        if isinstance(given, QgsProcessingFeatureSourceDefinition):
+            given = None if getattr(given, "filterExpression", "") else given.source
+        layer = self._algorithm.parameterAsVectorLayer({name: given}, name, self._context)
+        if stored := layer is not None and file_of(layer, source.featureCount()):
+            path, layer_name = stored
+            choosers = [one.flag for one in study.parameters if one.name == f"{parameter.name}_layer"]
+            if choosers or not layer_name:
+                return path.absolute(), [f"{flag}={layer_name}" for flag in choosers if layer_name]
+        return export_layer(source, self._scratch / parameter.name), []
+
     def _text(self, parameter: Parameter) -> str:
         name = parameter.name.upper()
         if parameter.type is Type.STANDARD:
             # Read as text: as an enum, a misspelt name would silently become the default.
             return absolute(self._get("File", STANDARD_FILE)) or self._get("String", name)
-        if compat.plain(self._given.get(name)) in (None, ""):
+        if self._is_empty(parameter):
             return ""
         if parameter.type in (Type.MODEL, Type.FILE, Type.FOLDER):
             return absolute(self._get("File", name))
@@ -167,9 +195,4 @@ class Values:
             return crs_text(crs) or (self._given[name] if isinstance(self._given[name], str) else "")
         if parameter.type is Type.COUNT:
             return str(self._get("Int", name))
-        if parameter.is_layer:
-            source = self._get("Source", name)
-            if source is None:
-                raise EngineError(self._algorithm.invalidSourceError(self._given, name))
-            return str(export_layer(source, self._scratch / parameter.name))
         return self._get("String", name).strip()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -16,6 +15,8 @@ from qgis.core import (
 from ...language import tr
 from .. import compat
 from ..engine import profile
+from ..engine.installer import Choice
+from ..engine.proxy import proxy_variables
 from .base import Algorithm, absolute, plain_errors
 
 
@@ -40,7 +41,12 @@ class SetupAlgorithm(Algorithm):
         saved = profile.saved_choice()
         for parameter in (
             QgsProcessingParameterFile(
-                "WHEELS", tr("Folder of wheels"), compat.FOLDER, "", saved.wheels or None, True
+                "WHEELS",
+                tr("Folder of wheels (downloaded .whl packages)"),
+                compat.FOLDER,
+                "",
+                saved.wheels or None,
+                True,
             ),
             QgsProcessingParameterFile(
                 "PYTHON",
@@ -67,8 +73,7 @@ class SetupAlgorithm(Algorithm):
             for name in ("PYTHON", "WHEELS")
         )
         as_it_is = self.parameterAsBoolean(parameters, "AS_IT_IS", context)
-        profile.save_choice(absolute(python), as_it_is, absolute(wheels))
-        self._choice = replace(profile.saved_choice(), is_remembered=False)
+        self._choice = Choice(absolute(python), as_it_is, absolute(wheels), proxy_for=proxy_variables)
         return True
 
     def processAlgorithm(
@@ -76,5 +81,6 @@ class SetupAlgorithm(Algorithm):
     ) -> dict[str, Any]:
         with plain_errors():
             profile.install(self._choice, feedback)
+        profile.save_choice(self._choice.python, self._choice.as_it_is, self._choice.wheels)
         feedback.pushInfo(tr("The engine is ready."))
         return {"OUTPUT": str(profile.installation().folder)}

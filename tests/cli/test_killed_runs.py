@@ -51,14 +51,14 @@ def test_a_run_killed_at_any_move_leaves_one_whole_set_of_results(tmp_path, move
 def test_the_next_run_clears_the_staging_folder_of_0_1_0_and_nothing_of_the_users(write, tmp_path):
     out = tmp_path / "out"
     hydrantflow.load_network(write(street()), out=out)
-    for name in (".hydrantflow-k3_x9q1z/new", ".hydrantflow-mina filer", "hydrantflow-k3_x9q1z"):
+    for name in (".hydrantflow-k3_x9q1z/new", ".hydrantflow-archived/old", "hydrantflow-k3_x9q1z"):
         (out / name).mkdir(parents=True)
     (out / ".hydrantflow-k3_x9q1z/run.json").write_text("older than what is there")
     record = (out / "run.json").read_bytes()
     with pytest.raises(hydrantflow.InputError):
         hydrantflow.load_network(tmp_path / "missing.inp", out=out)
     assert {path.name for path in out.iterdir() if path.is_dir()} == {
-        ".hydrantflow-mina filer",
+        ".hydrantflow-archived",
         "hydrantflow-k3_x9q1z",
     }
     assert (out / "run.json").read_bytes() == record

@@ -110,7 +110,7 @@ def test_a_served_map_asks_openstreetmap_only_once_picked_and_on_its_terms(open_
 
 def test_own_xyz_tiles_cover_the_town_and_the_credit_stays_text(open_map, server, tmp_path):
     credit = "<img src=x onerror=alert(1)> © Kommunen"
-    shown = open_map(basemap=server + "/tiles/%7Bz%7D/{x}/{y}.png?key=k3y", basemap_credit=credit)
+    shown = open_map(basemap=server + "/tiles/%7Bz%7D/${X}/{TileRow}.png?key=k3y", basemap_credit=credit)
     shown.page.get_by_label("127.0.0.1").check()
     wait_for_tiles(shown.page)
     tiles = {tuple(map(int, re.findall(r"\d+", urlsplit(one.url).path))) for one in shown.requests}
@@ -144,6 +144,16 @@ def test_a_wms_address_can_be_pasted_into_the_page(open_map, server):
     assert any(west <= x <= east and south <= y <= north for west, south, east, north in boxes)
     shown.page.get_by_label("No basemap").check()
     expect(shown.page.locator(".leaflet-tile")).to_have_count(0)
+
+
+def test_a_pasted_wmts_template_replaces_the_address_before_it(open_map, server):
+    shown = open_map()
+    for address in ("/nothing/{z}/{x}/{y}", "/tiles/{TileMatrix}/${X}/%7BTileRow%7D"):
+        shown.page.fill("#basemap-address", server + address)
+        shown.page.press("#basemap-address", "Enter")
+    wait_for_tiles(shown.page)
+    assert re.fullmatch(r"/tiles/\d+/\d+/\d+", urlsplit(shown.requests[-1].url).path)
+    expect(shown.page.locator(".leaflet-control-layers-base label")).to_have_count(2)
 
 
 def test_the_option_and_the_page_refuse_the_same_addresses(open_map, tmp_path):

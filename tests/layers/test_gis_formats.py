@@ -2,10 +2,14 @@
 
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import geopandas as gpd
+import pandas as pd
+import pyogrio
 import pytest
 import shapely
 from pytest import approx
@@ -198,3 +202,21 @@ def test_nothing_is_fetched(write, tmp_path):
 def test_an_unreadable_file_is_explained(write, name, text, complaint):
     with pytest.raises(InputError, match=f"{name}.*{complaint}"):
         read(write(text, name))
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "stray"),
+    [
+        ("retired_date", pd.to_datetime([None, None, "2020-01-01"]), "2019-05"),
+        ("retired_date", pd.to_datetime([None, None, "2020-01-01"]), "14.05.2019"),
+        ("out_of_service", [False, False, True], "ja"),
+    ],
+)
+def test_text_in_a_typed_column_of_a_geopackage_is_not_lost(rate, tmp_path, column, values, stray):
+    path, layer = tmp_path / "register.gpkg", 'brand"poster'
+    columns = {"id": ["kept", "stray", "gone"], "node": "A", column: values, 'odd "name': 1.5}
+    pyogrio.write_dataframe(pd.DataFrame(columns), path, layer=layer)
+    with closing(sqlite3.connect(path)) as package, package:
+        package.execute(f"""UPDATE "brand""poster" SET {column} = ? WHERE id = 'stray'""", [stray])
+    found = rate(street(), path)
+    assert found.status.to_dict() == {"kept": "pass", "stray": "not_assessed", "gone": "not_assessed"}

@@ -3,7 +3,6 @@
 import http.server
 import json
 import os
-import platform
 import shutil
 import socket
 import ssl
@@ -11,6 +10,7 @@ import subprocess
 import sys
 import sysconfig
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -36,10 +36,11 @@ def script(path, text):
     return path
 
 
-def claiming(folder, version, system="linux-x86_64", then="exit 1"):
+def claiming(folder, version, system="linux-x86_64", then="exit 1", macos=("15.1", "arm64")):
     """A program that says it is this Python, for those that this machine cannot have."""
     path = folder / f"{version}-{system}" / "python"
-    facts = json.dumps([list(map(int, version.split("."))), system, str(path), str(path.parent), ""])
+    facts = {"version": list(map(int, version.split("."))), "platform": system, "macos": macos, "home": ""}
+    facts = json.dumps(facts | dict.fromkeys(("executable", "base_executable", "prefix"), str(path)))
     return script(path, f"case \"$2\" in *facts*) echo 'facts: {facts}';; *) {then};; esac")
 
 
@@ -120,6 +121,7 @@ def closed_port():
         ("untrusted", None, "certificate is not trusted"),
         (403, None, "refuses the download"),
         (404, None, "refuses the download"),
+        (200, None, "refuses the download"),  # a firewall's own page
         ("untrusted", 407, "The proxy wants a login"),
         (404, "closed", "The proxy does not answer"),
         (404, "socks", "cannot use a SOCKS proxy"),
@@ -162,7 +164,6 @@ def test_each_unfit_python_gets_its_reason_and_the_advice_names_one_that_will_do
     engine, on_the_computer, monkeypatch, tmp_path
 ):
     monkeypatch.setattr(sys, "platform", "darwin")
-    monkeypatch.setattr(platform, "mac_ver", lambda: ("15.1", ("", "", ""), "arm64"))
     on_the_computer(
         claiming(tmp_path, "3.9", "macosx-11.0-arm64"),
         claiming(tmp_path, "3.14", "macosx-11.0-arm64"),
@@ -173,21 +174,17 @@ def test_each_unfit_python_gets_its_reason_and_the_advice_names_one_that_will_do
     lines = refusal(engine).splitlines()
     assert [line.partition("python: ")[2] for line in lines[1:-2]] == [
         "It is not Python 3.11 or later, but 3.9.",
-        "It is Python 3.14, which WNTR has no wheel for.",
-        "It is built for win32, which WNTR has no wheel for. It needs x86-64.",
+        "It is Python 3.14, and the package WNTR is not available for that.",
+        "It is built for win32. The package WNTR needs a 64-bit Python for Intel or AMD.",
         "macOS lets it load only packages that QGIS's makers have signed.",
     ]
     assert lines[-2].startswith("Install the 64-bit Python 3.13 from python.org")
 
 
 @pytest.mark.parametrize(("release", "processor"), [("13.6", "arm64"), ("14.7", "x86_64")])
-def test_too_old_a_macos_is_not_blamed_on_python(
-    engine, on_the_computer, monkeypatch, tmp_path, release, processor
-):
-    monkeypatch.setattr(platform, "mac_ver", lambda: (release, ("", "", ""), processor))
-    monkeypatch.setattr(platform, "machine", lambda: processor)
+def test_too_old_a_macos_is_not_blamed_on_python(engine, on_the_computer, tmp_path, release, processor):
     on_the_computer(
-        claiming(tmp_path, "3.9", "macosx-11.0-arm64"), claiming(tmp_path, "3.12", "macosx-11.0-arm64")
+        *(claiming(tmp_path, one, "macosx-11.0-arm64", macos=(release, processor)) for one in ("3.9", "3.12"))
     )
     message = refusal(engine)
     assert "Upgrade macOS" in message
@@ -277,17 +274,31 @@ def test_an_older_folder_of_wheels_is_used_with_a_warning(installed):
 
 def test_a_repair_that_fails_or_is_cancelled_leaves_the_engine_as_it_was(installed, bundle, tmp_path):
     engine, _ = installed
-    before = engine.read_launch(), sorted(engine.environment.glob("lib/*/site-packages/*"))
+    before = engine.read_record(), sorted(engine.environment.glob("lib/*/site-packages/*"))
     assert "The folder of wheels has no wntr" in refusal(engine, python=str(bundle), wheels=str(tmp_path))
     said = []
     cancelling = Listener(said.append, lambda _: None, lambda: len(said) > 1)
     with pytest.raises(Cancelled):
         installer.install(engine, Choice(python=str(bundle), wheels=str(tmp_path)), cancelling)
-    assert (engine.read_launch(), sorted(engine.environment.glob("lib/*/site-packages/*"))) == before
+    assert (engine.read_record(), sorted(engine.environment.glob("lib/*/site-packages/*"))) == before
     assert engine.state() is State.READY
     assert [path.name for path in engine.folder.iterdir() if path.is_dir() and "env" in path.name] == [
         "environment"
     ]
+
+
+def test_the_engine_that_a_killed_repair_had_set_aside_comes_back(installed, bundle, tmp_path):
+    engine, _ = installed
+    engine.set_environment_aside()
+    (engine.environment / "half").mkdir(parents=True)
+    assert engine.state() is State.BROKEN
+    # It needs neither the folder of wheels, which is gone, nor any Python but its own.
+    own = engine.environment / "bin/python"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(interpreters, "candidates", lambda: [bundle])
+        installer.install(engine, Choice(str(own), wheels=str(tmp_path / "usb"), is_remembered=True), QUIET)
+    assert (engine.state(), (engine.environment / "half").exists()) == (State.READY, False)
+    assert "Successfully installed" not in engine.log_file.read_text()
 
 
 def test_the_engine_of_0_1_0_is_moved_and_keeps_its_packages(installed, wheels, on_the_computer, tmp_path):
@@ -303,6 +314,11 @@ def test_the_engine_of_0_1_0_is_moved_and_keeps_its_packages(installed, wheels, 
     assert (outcome.warnings, engine.state()) == ([], State.READY)
     assert f"Successfully installed six-{packages.tested_versions()['six']}\n" in engine.log_file.read_text()
     assert [path.name for path in earlier.folder.iterdir()] == ["mina anteckningar.txt"]
+
+    # Its own Python can be chosen too, although an upgrade replaces that.
+    engine.write_record(replace(engine.read_record(), fingerprint="older"))
+    installer.install(engine, Choice(python=str(engine.environment / "bin/python")), QUIET)
+    assert engine.state() is State.READY
     shutil.rmtree(engine.folder)
 
 

@@ -103,12 +103,12 @@ def test_the_installer(wine):
 def test_the_engine(wine, arguments):
     """Run the demo and the tests in the engine that the installer left, as a command line without UTF-8 mode."""
     (engine,) = (wine.drive / "users" / USER / "AppData/Local/HydrantFlow").glob("engine-*")
-    launch = json.loads((engine / "ready.json").read_bytes())
+    record = json.loads((engine / "ready.json").read_bytes())
     work = wine.drive / "users" / USER / "Källkod"
     shutil.copytree(ROOT, work)
     source = f"C:/{engine.relative_to(wine.drive)}/source"
-    options = {"cwd": work, "WINEPATH": ";".join(launch["dll_folders"]), "PYTHONPATH": source}
-    python = launch["python"]
+    options = {"cwd": work, "WINEPATH": ";".join(record["dll_folders"]), "PYTHONPATH": source}
+    python = record["python"]
     wine.run(python, "-m", "hydrantflow", "demo", **options)
     wine.run(python, "-m", "hydrantflow", "diagnostics", **options)
     wine.run(python, "-m", "pip", "install", "--quiet", "-c", "constraints.txt", *TEST_PACKAGES, **options)

@@ -84,7 +84,7 @@ def test_diagnostics_tell_of_qgis_the_engine_and_the_runs_but_nothing_of_the_use
 
 def test_a_python_that_0_1_0_remembered_and_that_is_gone_is_forgotten(engine, tmp_path):
     QgsSettings().setValue("hydrantflow/engine/python", str(tmp_path / "Python314/python"))
-    note = {"python": engine.read_launch().python, "fingerprint": "of 0.1.0"}
+    note = {"python": engine.read_record().python, "fingerprint": "of 0.1.0"}
     (engine.folder / "ready.json").write_text(json.dumps(note))
     with answering(YES):
         run("load_network", NETWORK=street(tmp_path))

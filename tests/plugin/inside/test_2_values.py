@@ -6,7 +6,15 @@ from pathlib import Path
 
 import pytest
 from driving import X, Y, memory_layer, rows, run, street
-from qgis.core import NULL, QgsProcessingContext, QgsProcessingUtils, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import (
+    NULL,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from hydrantflow.plugin.processing.export import export_layer
@@ -49,7 +57,7 @@ def test_each_type_and_each_kind_of_null_is_exported_as_itself(tmp_path):
     )
     found = exported(layer, tmp_path)
     expected = [
-        ["2024-05-14", "00:30:05", "2024-05-14T00:30:05", True, 7, 1.25, "å", None, '["a", "ö"]'],
+        ["2024-05-14", "00:30:05", "2024-05-14T00:30:05", True, 7, 1.25, "å", "(binary)", '["a", "ö"]'],
         ["2024-05-14", "00:00:00", "2024-05-14T00:30:05+02:00", False, 0, 0.0, "", None, None],
         [None] * len(kinds),
         [None] * len(kinds),
@@ -89,3 +97,47 @@ def test_the_date_and_time_of_a_capacity_test_are_those_of_the_layer(engine, tmp
         "PyQt"
         not in Path(folder, "tests.csv").read_text(encoding="utf-8") + Path(folder, "run.json").read_text()
     )
+
+
+def statuses(tmp_path, hydrants):
+    found = rows(run("review", NETWORK=street(tmp_path), HYDRANTS=hydrants, AREA_TYPE="A2")["OUTPUT"])
+    return {name: row["status"] in ("pass", "marginal") for name, row in found.items()}
+
+
+def test_a_value_that_qgis_cannot_convert_does_not_become_a_null_that_passes(engine, tmp_path):
+    point = {"type": "Point", "coordinates": [X + 390, Y + 2]}
+    features = [
+        {"type": "Feature", "geometry": point, "properties": {"id": name, "in_service": value}}
+        for name, value in (("yes", True), ("no", False), ("nej", "nej"))
+    ]
+    crs = {"type": "name", "properties": {"name": "EPSG:3006"}}
+    path = tmp_path / "mixed.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    layer = QgsVectorLayer(str(path), "mixed", "ogr")
+    QgsProject.instance().addMapLayer(layer)
+    for given in (str(path), layer, QgsProcessingFeatureSourceDefinition(layer.id(), False)):
+        assert statuses(tmp_path, given) == {"yes": True, "no": False, "nej": False}
+
+
+def test_what_qgis_shows_counts_where_it_differs_from_the_file(engine, tmp_path):
+    definition = "Point?crs=EPSG:3006&field=id:string&field=in_service:boolean"
+    path = tmp_path / "two layers.gpkg"
+    saved(memory_layer(definition, (NEAR_A, "other", True)), path)
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.layerName = "brand poster"
+    options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+    source = memory_layer(definition, (NEAR_A, "a", True), (NEAR_A, "b", True))
+    QgsVectorFileWriter.writeAsVectorFormatV3(source, str(path), source.transformContext(), options)
+    layer = QgsVectorLayer(f"{path}|layername=brand poster", "hydrants", "ogr")
+    QgsProject.instance().addMapLayer(layer)
+    assert statuses(tmp_path, layer) == {"a": True, "b": True}
+    assert statuses(tmp_path, str(path)) == {"other": True}
+
+    layer.selectByIds([2])
+    assert statuses(tmp_path, QgsProcessingFeatureSourceDefinition(layer.id(), True)) == {"b": True}
+    layer.startEditing()
+    layer.changeAttributeValue(1, layer.fields().indexOf("in_service"), False)
+    assert statuses(tmp_path, layer) == {"a": False, "b": True}
+    layer.rollBack()
+    layer.setSubsetString("id = 'a'")
+    assert statuses(tmp_path, layer) == {"a": True}

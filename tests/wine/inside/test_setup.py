@@ -89,10 +89,10 @@ def test_an_upgrade_of_qgis_is_repaired_without_a_download(monkeypatch, tmp_path
     """The engine is tied to a copy at OSGeo4W's usual place, which is then uninstalled."""
     monkeypatch.setenv("PIP_INDEX_URL", (tmp_path / "nothing").as_uri())
     osgeo4w = shutil.copytree(OWN_PYTHON.parents[2], Path("C:/OSGeo4W"))
-    launch = json.loads((engine.folder / "ready.json").read_bytes())
-    (engine.folder / "ready.json").write_text(json.dumps(launch | {"fingerprint": "older"}))
+    record = json.loads((engine.folder / "ready.json").read_bytes())
+    (engine.folder / "ready.json").write_text(json.dumps(record | {"fingerprint": "older"}))
     set_up(python="C:/OSGeo4W/apps/Python312/python.exe")
-    assert engine.read_launch().dll_folders == ["C:\\OSGeo4W\\bin"]
+    assert engine.read_record().dll_folders == ["C:\\OSGeo4W\\bin"]
     shutil.rmtree(osgeo4w)
     assert engine.state() is State.BROKEN
     assert set_up()[0].python == OWN_PYTHON
