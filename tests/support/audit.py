@@ -20,6 +20,8 @@ from epanet_plus import EpanetConstants as EN
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from .reference import c_path
+
 # The limits.
 HYDRANT_M = 15.0
 SUCTION_M = -8.5
@@ -127,7 +129,7 @@ class Audit:
         api.createproject()
         try:
             try:
-                api.open(str(self.path), str(self.folder / "audit.rpt"), "")
+                api.open(c_path(self.path), c_path(self.folder / "audit.rpt"), "")
             except RuntimeError as error:
                 raise CannotAudit(f"EPANET 2.3 does not open the untouched file ({error})") from error
             api.setreport("MESSAGES NO")

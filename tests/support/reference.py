@@ -4,6 +4,8 @@ It opens the untouched file through epanet-plus's own Python binding. For every 
 the simulation from the beginning, runs to the design time, and only then opens the hydrant.
 """
 
+import os
+
 import networkx as nx
 import numpy as np
 from epanet_plus import EpanetAPI
@@ -12,11 +14,16 @@ from epanet_plus import EpanetConstants as EN
 _LPS = {0: 28.3168, 1: 0.0630902, 2: 43.8126, 5: 1.0, 6: 1 / 60, 7: 11.574, 8: 1 / 3.6, 9: 1 / 86.4}
 
 
+def c_path(path):
+    """The binding sends UTF-8, which C on Windows misreads. A relative path leaves out the user's name."""
+    return os.path.relpath(path) if os.name == "nt" else str(path)
+
+
 class Reference:
     def __init__(self, path, time_s, folder):
         self.api = api = EpanetAPI(use_project=True, ignore_error_codes=[1, 2, 3, 4, 5, 6])
         api.createproject()
-        api.open(str(path), str(folder / "reference.rpt"), "")
+        api.open(c_path(path), c_path(folder / "reference.rpt"), "")
         api.setreport("MESSAGES NO")
         api.setstatusreport(0)
         self.time_s = time_s
