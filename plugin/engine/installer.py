@@ -127,8 +127,8 @@ class _Installer:
             python = interpreters.examine(path, partial(self._run, quiet=True, output=output))
             if python is None:
                 cause = failures.local_cause(output) or Cause.NOT_A_PYTHON
-                # The user need not hear of every stray program that is called python.
-                if path == Path(self._choice.python) or cause is not Cause.NOT_A_PYTHON:
+                # The first is the chosen one or that of QGIS. The user need not hear of every stray program.
+                if path == paths[0] or cause is not Cause.NOT_A_PYTHON:
                     self._note_failure(path, None, SetupFailure(cause, output))
             elif (python.prefix, python.version) not in seen:
                 seen.add((python.prefix, python.version))

@@ -66,6 +66,7 @@ def test_bad_input_exits_with_two_and_one_plain_message(command, write, tmp_path
 
 def test_a_terminal_that_knows_only_ascii_is_no_obstacle(command, write):
     ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    ascii_only |= {"PYTHONIOENCODING": "ascii"} if os.name == "nt" else {}  # Windows has no LC_ALL
     done = command(
         "review", write(street().replace("P3", "Rör")), "--lang", "sv", "--out", "o", env=ascii_only
     )

@@ -17,7 +17,7 @@ from support.models import street
 NAMES = ("hydrants.csv", "map.html", "run.json", "zones.csv")
 #: Writes NAMES, and dies without any clean-up just before its nth move of a file.
 DYING = f"""
-import os, sys
+import os, shutil, sys
 from pathlib import Path
 from hydrantflow.layers.result_folder import staged
 
@@ -26,8 +26,7 @@ Path.rename = lambda path, target: os._exit(9) if next(moves) == int(sys.argv[2]
 with staged(Path(sys.argv[1])) as stage:
     for name in {NAMES}:
         (stage / name).write_text("new")
-    if sys.argv[2] == "8":
-        Path.iterdir = lambda _, listed=sorted(stage.iterdir()): listed if _ == stage else os._exit(9)
+    shutil.rmtree = lambda *_, **__: os._exit(9)  # if it gets through every move
 """
 
 

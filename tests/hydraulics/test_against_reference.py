@@ -10,7 +10,7 @@ from pytest import approx
 import hydrantflow
 
 from support.models import inp
-from support.places import model_path, public
+from support.places import model_path, public, where_ky10_has_passes
 from support.reference import Reference
 
 NETWORKS = [
@@ -68,6 +68,7 @@ def test_both_back_ends_agree(name, count, tmp_path, monkeypatch):
     assert list(older.static_pressure_m) == approx(list(newer.static_pressure_m), abs=0.05)
 
 
+@where_ky10_has_passes
 @pytest.mark.parametrize(("area_type", "required"), [("A1", 10), ("A2", 20)])
 def test_on_ky10_no_hydrant_passes_that_fails_a_fresh_solve(area_type, required, tmp_path):
     path = model_path("ky10")

@@ -7,7 +7,7 @@ import pytest
 import hydrantflow
 
 from support.audit import Audit, CannotAudit, audit_passes, sample_of_passes
-from support.places import model_path, public
+from support.places import model_path, public, where_ky10_has_passes
 
 FIRE_S = 5000
 SOURCE = "[RESERVOIRS]\nR 50\n"
@@ -160,7 +160,7 @@ def test_a_file_that_epanet_refuses_is_not_taken_as_sound(tmp_path):
         ("Net3", 0, 92),
         ("ky4", 0, 60),
         ("Net6", 0, 30),
-        ("ky10", 0, 60),
+        pytest.param("ky10", 0, 60, marks=where_ky10_has_passes),
         public("Richmond_standard", 0, 30),
         public("Richmond_standard", "peak", 30),
         public("CTOWN", "peak", 60),

@@ -12,7 +12,7 @@ from pytest import approx
 import hydrantflow as hf
 
 from support.models import hazen_williams, inp, single_pipe
-from support.places import model_path, need
+from support.places import model_path, need, where_ky10_has_passes
 
 
 def pattern(name, length, **at):
@@ -96,6 +96,13 @@ def test_a_row_withheld_by_the_time_names_one_that_works(write):
         assert hf.review(path, area_type="A1", time=time).hydrants.status[0] != "not_assessed"
 
 
+@pytest.mark.skipif(os.name != "nt", reason="only the two EPANETs for Windows disagree at time 0")
+def test_on_windows_ky10_is_uncertain_all_day_and_no_time_is_named():
+    row = hf.review(model_path("ky10"), nodes="J-1", time=0).hydrants.iloc[0]
+    assert (row.status, row.reason, "--time" in row.message) == ("not_assessed", "uncertain_model", False)
+
+
+@where_ky10_has_passes
 def test_an_uncertain_model_names_a_time_that_works():
     path = model_path("ky10")
     row = hf.review(path, nodes="J-1").hydrants.iloc[0]

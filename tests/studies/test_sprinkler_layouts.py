@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 import shlex
+import shutil
 
 import pytest
 from pypdf import PdfReader
@@ -144,7 +145,7 @@ def test_the_most_favourable_area_loads_the_main(write):
 
 def test_the_manuals_example_runs_from_hazard_class_to_a_decision(command, tmp_path):
     manual = (ROOT / "docs" / "sprinklers.md").read_text(encoding="utf-8")
-    (tmp_path / "sample_networks").symlink_to(ROOT / "sample_networks")
+    shutil.copytree(ROOT / "sample_networks", tmp_path / "sample_networks")
     for line in re.search(r"```sh\n(.*?)```", manual, re.DOTALL)[1].replace("\\\n", "").splitlines():
         done = command(*shlex.split(line)[1:])
         assert done.returncode == 0, done.stderr

@@ -8,6 +8,10 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 NO_PUBLIC_DATA = "needs the public data in HYDRANTFLOW_TEST_DATA"
+#: ky10 has two solutions, with Pump-11 on or off. The EPANET 2.2 that WNTR has for Windows finds the other one.
+where_ky10_has_passes = pytest.mark.skipif(
+    os.name == "nt", reason="the two EPANETs for Windows disagree on ky10"
+)
 
 
 def need(found, what):

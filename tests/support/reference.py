@@ -4,7 +4,9 @@ It opens the untouched file through epanet-plus's own Python binding. For every 
 the simulation from the beginning, runs to the design time, and only then opens the hydrant.
 """
 
+import ctypes
 import os
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -15,8 +17,12 @@ _LPS = {0: 28.3168, 1: 0.0630902, 2: 43.8126, 5: 1.0, 6: 1 / 60, 7: 11.574, 8: 1
 
 
 def c_path(path):
-    """The binding sends UTF-8, which C on Windows misreads. A relative path leaves out the user's name."""
-    return os.path.relpath(path) if os.name == "nt" else str(path)
+    """The binding sends UTF-8, which C on Windows misreads, so there a folder goes by its short name."""
+    if os.name != "nt":
+        return str(path)
+    folder = ctypes.create_unicode_buffer(260)
+    ctypes.windll.kernel32.GetShortPathNameW(str(Path(path).parent), folder, len(folder))
+    return str(Path(folder.value, Path(path).name))
 
 
 class Reference:

@@ -20,14 +20,17 @@ ROOT = HERE.parents[1]
 USER = "Vatten på prov"
 QGIS = "C:\\Program Files\\QGIS 3.40.15"
 PROFILE = f"users/{USER}/AppData/Roaming/QGIS/QGIS3/profiles/default"
-#: These need QGIS, a browser or git.
+#: These need the plugin, a browser or git.
 NOT_THE_ENGINE = (
     "plugin",
     "wine",
     "layers/test_web_map.py",
     "layers/test_basemap.py",
+    "test_architecture.py",
     "test_installation.py",
 )
+#: Dask never starts under Wine: it loops while it calibrates its clock.
+NOT_UNDER_WINE = "tests/hydraulics/test_scale.py::test_a_dask_cluster_on_loopback_gives_the_same"
 TEST_PACKAGES = ("pytest", "pytest-xdist", "hypothesis", "pypdf", "distributed")
 
 
@@ -112,7 +115,7 @@ def test_the_engine(wine, arguments):
     wine.run(python, "-m", "hydrantflow", "demo", **options)
     wine.run(python, "-m", "hydrantflow", "diagnostics", **options)
     wine.run(python, "-m", "pip", "install", "--quiet", "-c", "constraints.txt", *TEST_PACKAGES, **options)
-    ignored = [f"--ignore=tests/{name}" for name in NOT_THE_ENGINE]
+    ignored = [f"--ignore=tests/{name}" for name in NOT_THE_ENGINE] + [f"--deselect={NOT_UNDER_WINE}"]
     wine.run(
         python, "-P", "-m", "pytest", "-n", "auto", "--dist", "loadfile", *ignored, *arguments, **options
     )
