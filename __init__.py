@@ -14,19 +14,25 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .errors import InputError
-    from .studies.calibrate import calibrate
-    from .studies.check import check
-    from .studies.compare import compare
-    from .studies.connection import connection
-    from .studies.coverage import coverage
-    from .studies.curve import curve
-    from .studies.draw import draw
-    from .studies.flowtest import flowtest
-    from .studies.load_network import load_network
-    from .studies.outage import outage
-    from .studies.remedy import remedy
-    from .studies.review import review
+    from .studies.calibrate import CalibrationResult, calibrate
+    from .studies.check import CheckResult, check
+    from .studies.common.result import Result
+    from .studies.compare import ComparisonResult, compare
+    from .studies.connection import ConnectionResult, connection
+    from .studies.coverage import CoverageResult, coverage
+    from .studies.curve import CurveResult, curve
+    from .studies.draw import DrawResult, draw
+    from .studies.flowtest import FlowTestResult, flowtest
+    from .studies.load_network import NetworkResult, load_network
+    from .studies.outage import OutageResult, outage
+    from .studies.remedy import RemedyResult, remedy
+    from .studies.review import ReviewResult, review
     from .studies.sprinkler import (
+        CalculationResult,
+        LayoutComparison,
+        LayoutResult,
+        SizingResult,
+        SlotResult,
         sprinkler_calc,
         sprinkler_compare,
         sprinkler_layout,
@@ -34,6 +40,12 @@ if TYPE_CHECKING:
         sprinkler_slot,
     )
     from .studies.supply import (
+        HoseResult,
+        IntakeResult,
+        PlanResult,
+        PumpResult,
+        RelayResult,
+        ShuttleResult,
         supply_hose,
         supply_intake,
         supply_plan,
@@ -43,7 +55,31 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "CalculationResult",
+    "CalibrationResult",
+    "CheckResult",
+    "ComparisonResult",
+    "ConnectionResult",
+    "CoverageResult",
+    "CurveResult",
+    "DrawResult",
+    "FlowTestResult",
+    "HoseResult",
     "InputError",
+    "IntakeResult",
+    "LayoutComparison",
+    "LayoutResult",
+    "NetworkResult",
+    "OutageResult",
+    "PlanResult",
+    "PumpResult",
+    "RelayResult",
+    "RemedyResult",
+    "Result",
+    "ReviewResult",
+    "ShuttleResult",
+    "SizingResult",
+    "SlotResult",
     "calibrate",
     "check",
     "compare",
@@ -82,7 +118,7 @@ logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 
 def classFactory(iface: Any) -> Any:
-    """QGIS's way into the plugin."""
+    """Create the plugin. QGIS calls this when it loads it."""
     from .plugin.main import HydrantFlowPlugin
 
     return HydrantFlowPlugin(iface)
@@ -93,9 +129,10 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from .catalogue import STUDIES
 
-    homes = {study.name: f".studies.{study.group or study.name}" for study in STUDIES}
-    home = homes.get(name, ".errors")
-    return getattr(importlib.import_module(home, __name__), name)
+    modules = {"InputError": ".errors", "Result": ".studies.common.result"}
+    for study in STUDIES:
+        modules[study.name] = modules[study.result] = f".studies.{study.group or study.name}"
+    return getattr(importlib.import_module(modules[name], __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -11,7 +11,7 @@ import re
 from dataclasses import dataclass
 
 from .errors import InputError
-from .language import later, number, tr
+from .language import N_, number, tr
 
 GRAVITY = 9.80665
 FOOT_M = 0.3048
@@ -28,7 +28,7 @@ _LEAST_PIPE_M = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class Dimension:
     """A kind of quantity, with the size of each of its units in the first one."""
 
     name: str
@@ -98,12 +98,12 @@ class Kind:
         return None
 
 
-FLOW = Kind(
-    later("a flow"),
+FLOW = Dimension(
+    N_("a flow"),
     {"L/s": 1.0, "l/min": 1 / 60, "m³/h": 1 / 3.6, "m³/s": 1000.0, "gpm": 3.785411784 / 60},
 )
-PRESSURE = Kind(
-    later("a pressure"),
+PRESSURE = Dimension(
+    N_("a pressure"),
     {
         "m": 1.0,
         "bar": 100 * _KPA_M,
@@ -113,12 +113,12 @@ PRESSURE = Kind(
         "ft": FOOT_M,
     },
 )
-LENGTH = Kind(later("a length"), {"m": 1.0, "km": 1000.0, "ft": FOOT_M})
-BORE = Kind(later("a bore"), {"mm": 1.0, "in": 25.4})
-VELOCITY = Kind(later("a velocity"), {"m/s": 1.0, "ft/s": FOOT_M, "km/h": 1 / 3.6})
-VOLUME = Kind(later("a volume"), {"m³": 1.0, "l": 0.001})
-DURATION = Kind(later("a duration"), {"min": 1.0, "h": 60.0, "s": 1 / 60})
-RATIO = Kind(later("a factor"), {"×": 1.0, "%": 0.01})
+LENGTH = Dimension(N_("a length"), {"m": 1.0, "km": 1000.0, "ft": FOOT_M})
+BORE = Dimension(N_("a bore"), {"mm": 1.0, "in": 25.4})
+VELOCITY = Dimension(N_("a velocity"), {"m/s": 1.0, "ft/s": FOOT_M, "km/h": 1 / 3.6})
+VOLUME = Dimension(N_("a volume"), {"m³": 1.0, "l": 0.001})
+DURATION = Dimension(N_("a duration"), {"min": 1.0, "h": 60.0, "s": 1 / 60})
+RATIO = Dimension(N_("a factor"), {"×": 1.0, "%": 0.01})
 
 _SPELLINGS = {
     "lps": "l/s",
@@ -137,10 +137,10 @@ _DECIMALS = {"m/s": 2, "l/min": 0, "gpm": 0, "kPa": 0, "bar": 2, "MPa": 3, "m³/
 
 
 @dataclass(frozen=True)
-class Display:
+class DisplayUnit:
     """The unit in which people read a kind of quantity."""
 
-    kind: Kind
+    kind: Dimension
     unit: str
 
     @property
@@ -175,7 +175,7 @@ class Display:
 
 
 #: The units of the fire service and of the sprinkler trade.
-LPM, BAR = Display(FLOW, "l/min"), Display(PRESSURE, "bar")
+LPM, BAR = DisplayUnit(FLOW, "l/min"), DisplayUnit(PRESSURE, "bar")
 
 
 def shown_pressure(pressure_m: float) -> float:

@@ -27,7 +27,7 @@ from wntr.epanet.util import EN, FlowUnits
 
 import hydrantflow
 from hydrantflow.hydraulics.capacity import CapacityFinder
-from hydrantflow.hydraulics.day import simulate
+from hydrantflow.hydraulics.extended_period import simulate
 from hydrantflow.hydraulics.limits import Limits, Outlet
 from hydrantflow.hydraulics.model import load_model
 from hydrantflow.hydraulics.workers import Workers

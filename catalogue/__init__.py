@@ -3,15 +3,18 @@
 The plugin imports this package, so it keeps to the standard library and Python 3.9.
 """
 
+from .capacity_tests import CALIBRATE, FLOWTEST
+from .connection import CONNECTION
 from .description import Parameter as Parameter
 from .description import Study as Study
 from .description import Type as Type
+from .draws import CURVE, DRAW
 from .remedies import COMPARE, OUTAGE, REMEDY
+from .review import CHECK, LOAD_NETWORK, REVIEW
 from .sprinklers import CALC, COMPARE_KINDS, LAYOUT, SIZE, SLOT
-from .studies import CALIBRATE, CHECK, CONNECTION, CURVE, DRAW, FLOWTEST, LOAD_NETWORK, REVIEW
 from .supply import COVERAGE, HOSE, INTAKE, PLAN, PUMP, RELAY, SHUTTLE
 
-#: Those that the panel's form offers. The others are run from the Processing toolbox.
+#: The studies that the panel's form offers. The others are run from the Processing toolbox.
 PANEL_STUDIES = (REVIEW, REMEDY, OUTAGE, COVERAGE, PLAN, DRAW, CURVE, CONNECTION, LAYOUT, CHECK, LOAD_NETWORK)
 STUDIES = (
     *(

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from ..language import later, tr
+from ..errors import InputError
+from ..language import N_, number, tr
+from ..units import RATIO, Dimension, DisplayUnit
 
 #: The commands that have subcommands, with their titles.
 GROUPS = {
-    "supply": later("Hoses, pumps, relays and tankers"),
-    "sprinkler": later("The pipework of sprinkler systems"),
+    "supply": N_("Hoses, pumps, relays and tankers"),
+    "sprinkler": N_("The pipework of sprinkler systems"),
 }
 
 
 class Type(Enum):
+    """What a parameter holds, which decides its flag, its widget and how it is parsed."""
+
     MODEL = auto()
     TABLE = auto()
     POINTS = auto()
@@ -30,7 +35,7 @@ class Type(Enum):
     STANDARD = auto()
     FILE = auto()
     TEXT = auto()
-    #: Several texts: a repeated flag, or parted by semicolons.
+    #: Several texts: a repeated flag, or separated by semicolons.
     LIST = auto()
     POINT = auto()
     COUNT = auto()
@@ -38,10 +43,23 @@ class Type(Enum):
 
 
 @dataclass(frozen=True)
-class Parameter:
-    """``name`` is the Python argument. The flag and the Processing parameter are spelt from it.
+class Bounds:
+    """The range that a number must lie in, in the product's own unit."""
 
-    Defaults belong to the study's function. ``parent`` is the layer that a parameter is about.
+    low: float = -math.inf
+    high: float = math.inf
+    excludes_low: bool = False
+
+
+ANY_NUMBER, NOT_NEGATIVE, ABOVE_ZERO = Bounds(), Bounds(0), Bounds(0, excludes_low=True)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One argument of a study, with its unit, default and bounds.
+
+    ``name`` is the Python argument. The flag and the Processing parameter are spelt from it.
+    ``parent`` is the layer that the parameter is about, as a column is.
     """
 
     name: str
@@ -53,6 +71,12 @@ class Parameter:
     parent: str | None = None
     required: bool = False
     is_positional: bool = False
+    #: What a number measures. A bare number is in the dimension's first unit.
+    dimension: Dimension | None = None
+    bounds: Bounds = ANY_NUMBER
+    choices: tuple[str, ...] = ()
+    #: The value that is used when none is given, as a user would give it.
+    default: float | str | None = None
 
     @property
     def flag(self) -> str:
@@ -72,18 +96,56 @@ class Parameter:
 
     @property
     def in_errors(self) -> str:
-        """A name that users of QGIS and of the command line both recognise."""
+        """The parameter's name in an error, which users of QGIS and of the command line both recognise."""
         return tr(self.label) if self.is_positional else f"{tr(self.label)} ({self.flag})"
+
+    @property
+    def explanation(self) -> str:
+        """The help text, followed by the unit, the bounds, the choices and the default."""
+        sentences = [tr(self.help)] if self.help else []
+        if self.choices:
+            sentences.append(tr("Use one of {names}.", names=", ".join(self.choices)))
+        if self._unit:
+            sentences.append(tr("A bare number is in {unit}.", unit=self._unit))
+        if math.isfinite(self.bounds.high):
+            low, high = self._shown(self.bounds.low), self._shown(self.bounds.high)
+            sentences.append(tr("It can be from {low} to {high}.", low=low, high=high))
+        if self.default is not None:
+            sentences.append(tr("The default is {value}.", value=self._shown(self.default)))
+        return " ".join(sentences)
+
+    def parse_number(self, value: float | str) -> float:
+        """Read a number with or without its unit, and check it against the bounds."""
+        dimension, bounds, where = self.dimension or RATIO, self.bounds, self.in_errors
+        if bounds.excludes_low:
+            amount = dimension.positive(value, where)
+        else:
+            amount = (dimension.not_negative if bounds == NOT_NEGATIVE else dimension.parse)(value, where)
+        if not bounds.low <= amount <= bounds.high:
+            low, high = f"{bounds.low:g}", f"{bounds.high:g}"
+            raise InputError(tr("{where} must be from {low} to {high}.", where=where, low=low, high=high))
+        return amount
+
+    @property
+    def _unit(self) -> str:
+        if self.dimension is None or self.dimension is RATIO:
+            return ""
+        return DisplayUnit(self.dimension, next(iter(self.dimension.units))).label
+
+    def _shown(self, value: float | str) -> str:
+        return value if isinstance(value, str) else f"{number(value, 3)} {self._unit}".rstrip()
 
 
 @dataclass(frozen=True)
 class Study:
-    """``name`` is the Python function and the Processing id. ``layers`` are in drawing order, top first.
+    """One study, as the command line, Processing and the panel offer it.
 
-    The panel lists the layer ``table``, if there is one, by ``table_columns``.
+    ``name`` is the Python function and the Processing id, and ``result`` is the class that it returns.
+    ``layers`` are in drawing order, top first. The panel lists the layer ``table`` by ``table_columns``.
     """
 
     name: str
+    result: str
     title: str
     summary: str
     parameters: tuple[Parameter, ...]
@@ -95,9 +157,13 @@ class Study:
     clicked: str | None = None
     #: A picture that the panel shows.
     chart: str | None = None
+    #: Pairs of parameters of which exactly one must be given, and pairs of which at most one may be.
+    either: tuple[tuple[str, str], ...] = ()
+    not_both: tuple[tuple[str, str], ...] = ()
 
     @property
     def group(self) -> str | None:
+        """The command that this study is a subcommand of, if any."""
         first = self.name.partition("_")[0]
         return first if first in GROUPS else None
 

@@ -2,38 +2,35 @@
 
 from __future__ import annotations
 
-from ..language import later
+from ..language import N_
 from .description import Parameter, Study, Type
 from .parameters import MAP_PARAMETERS, NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, VALVES, option, setting
 
 REMEDY = Study(
     name="remedy",
-    title=later("Find what to replace"),
-    summary=later(
+    result="RemedyResult",
+    title=N_("Find what to replace"),
+    summary=N_(
         "Proposes the cheapest pipe replacements that it can find to make the failing hydrants pass, in order "
         "of hydrants mended per cost, and proves them with a fresh review."
     ),
     parameters=(
         *REVIEW_PARAMETERS,
-        option(
-            "budget", later("Budget"), later("In the unit of the prices. By default there is none."), "COST"
-        ),
+        option("budget", N_("Budget"), N_("In the unit of the prices. By default there is none."), "COST"),
         PRICES,
         setting(
             "spare",
-            later("Flow to spare"),
-            later("Over the required, such as 0.1. The default is 0."),
+            N_("Flow to spare"),
+            N_("Over the required, such as 0.1. The default is 0."),
             "SHARE",
         ),
         setting(
             "roughness",
-            later("Roughness of new pipes"),
-            later("By the model's formula. The default is C 140, 0.1 mm or n 0.011."),
+            N_("Roughness of new pipes"),
+            N_("By the model's formula. The default is C 140, 0.1 mm or n 0.011."),
             "VALUE",
         ),
-        setting(
-            "min_bore", later("Least bore of a new main"), later("By default the standard's, or 90 mm."), "MM"
-        ),
+        setting("min_bore", N_("Least bore of a new main"), N_("By default the standard's, or 90 mm."), "MM"),
         *MAP_PARAMETERS,
     ),
     geopackage="remedy.gpkg",
@@ -44,8 +41,9 @@ REMEDY = Study(
 
 OUTAGE = Study(
     name="outage",
-    title=later("Try pipes out of service"),
-    summary=later(
+    result="OutageResult",
+    title=N_("Try pipes out of service"),
+    summary=N_(
         "Gives each hydrant's flow with its worst pipe or valve segment shut, and ranks the pipes by the "
         "hydrants that depend on them."
     ),
@@ -55,8 +53,8 @@ OUTAGE = Study(
         Parameter(
             "every_pipe",
             Type.SWITCH,
-            later("Try every pipe"),
-            later("Does without the screen, which takes many times as long."),
+            N_("Try every pipe"),
+            N_("Does without the screen, which takes many times as long."),
             advanced=True,
         ),
         *MAP_PARAMETERS,
@@ -69,24 +67,25 @@ OUTAGE = Study(
 
 COMPARE = Study(
     name="compare",
-    title=later("Compare two reviews"),
-    summary=later(
+    result="ComparisonResult",
+    title=N_("Compare two reviews"),
+    summary=N_(
         "Shows which hydrants changed from one review to another, and by how much, and what else differs."
     ),
     parameters=(
         Parameter(
             "before",
             Type.FOLDER,
-            later("Before"),
-            later("The result folder of a review."),
+            N_("Before"),
+            N_("The result folder of a review."),
             "A",
             is_positional=True,
         ),
         Parameter(
             "after",
             Type.FOLDER,
-            later("After"),
-            later("The result folder of a review."),
+            N_("After"),
+            N_("The result folder of a review."),
             "B",
             is_positional=True,
         ),

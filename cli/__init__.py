@@ -16,7 +16,7 @@ from ..catalogue import STUDIES
 from ..catalogue.description import GROUPS
 from ..catalogue.wire import ERROR_PREFIX
 from ..errors import InputError
-from ..language import LANGUAGES, speaking, tr
+from ..language import LANGUAGES, tr, use_language
 from . import demo, diagnostics, standards, study
 from .terminal import printable
 
@@ -81,7 +81,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, _interrupt)
     logs.start_logging()
     # Known before parsing, so that help and complaints about the flags come in it too.
-    with speaking("sv" if " --lang sv " in f" {' '.join(argv)} ".replace("--lang=", "--lang ") else "en"):
+    with use_language("sv" if " --lang sv " in f" {' '.join(argv)} ".replace("--lang=", "--lang ") else "en"):
         try:
             parser = _parser()
             arguments = parser.parse_args(argv)

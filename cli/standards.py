@@ -8,7 +8,7 @@ from ..catalogue.profiles import shipped_names
 from ..language import tr
 from ..standards import listing
 from ..standards.loading import load_standard
-from ..standards.standard import Figure, Standard
+from ..standards.standard import Standard, Threshold
 from .terminal import AddCommand, print_json, printable
 
 
@@ -43,7 +43,7 @@ def _run(arguments: argparse.Namespace) -> None:
 def _lines(standard: Standard) -> list[str]:
     sources: dict[str, int] = {}
 
-    def rows(figures: dict[str, Figure]) -> list[str]:
+    def rows(figures: dict[str, Threshold]) -> list[str]:
         return [
             f"  {listing.label(key):52}{listing.marked_amount(standard, key, figure):24}"
             f"[{sources.setdefault(figure.source, len(sources) + 1)}]"

@@ -28,7 +28,7 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
     more = command.add_argument_group(tr("more options"))
     for parameter in study.parameters:
         group = more if parameter.advanced else command
-        hint = f"{tr(parameter.label)}. {tr(parameter.help)}"
+        hint = f"{tr(parameter.label)}. {parameter.explanation}".rstrip()
         hint = hint.replace("%", "%%") + (" " + tr("Required.") if parameter.required else "")
         if parameter.is_positional:
             group.add_argument(parameter.name, metavar=parameter.metavar, help=hint)

@@ -10,14 +10,14 @@ from enum import StrEnum
 
 from ..errors import not_none
 from .constraints import ConstraintChecker
-from .day import Moment
 from .duration import DurationChecker
 from .epanet.codes import LinkKind
-from .folding import FoldedSolver
+from .extended_period import Snapshot
 from .limits import Limit, Limits, Outlet
 from .network import Network
 from .routes import route_to
 from .search import Bound, Trial, largest_flow
+from .skeletonization import SkeletonSolver
 from .solver import ABSURD_HEAD_M, Solution, Solver
 
 _CLOSE_CALL = 0.02
@@ -25,7 +25,7 @@ _TRICKLE_LPS = 0.1
 _EVERY_LIMIT = slice(None)
 
 
-class Trouble(StrEnum):
+class FailureReason(StrEnum):
     """Why a capacity could not be found."""
 
     CUT_OFF = "cut_off"
@@ -39,7 +39,7 @@ class Trouble(StrEnum):
 class Capacity:
     """What the solves showed for one outlet. Nodes and links are places in the network's lists."""
 
-    trouble: Trouble | None = None
+    failure: FailureReason | None = None
     #: Whether a converged solve from the start, at the required flow, kept every limit, and the water lasts.
     holds_required: bool = False
     #: NaN where a pump or valve cannot give the required flow.
@@ -75,21 +75,21 @@ class CapacityFinder:
     def __init__(
         self,
         network: Network,
-        moment: Moment,
+        moment: Snapshot,
         limits: Limits,
         backend: str | None = None,
-        fold_to: Collection[int] = (),
+        skeleton_nodes: Collection[int] = (),
     ) -> None:
-        """With ``fold_to``, the nodes of all outlets to come, the solves are made on a folded network."""
+        """With ``skeleton_nodes``, the nodes of all outlets to come, the solves are made on a folded network."""
         self.solver = Solver(network, moment, backend)
-        self._folded: FoldedSolver | None = None
+        self._folded: SkeletonSolver | None = None
         self._network = network
         self._limits = limits
         if (checker := ConstraintChecker.of(self.solver, limits)) is None:
             return
         self.checker = checker
         self._duration = DurationChecker(self.solver, checker)
-        if fold_to and (folded := FoldedSolver(self.solver, fold_to)).is_true:
+        if skeleton_nodes and (folded := SkeletonSolver(self.solver, skeleton_nodes)).is_true:
             self._folded = folded
 
     def __call__(self, outlet: Outlet) -> Capacity:
@@ -97,7 +97,7 @@ class CapacityFinder:
         found, at_required = self._capacity(self._folded or self.solver, outlet)
         # A verdict that the folding's small error could turn is left to the whole network.
         if self._folded and (
-            found.trouble or abs(found.available_flow_lps / outlet.required_lps - 1) <= _CLOSE_CALL
+            found.failure or abs(found.available_flow_lps / outlet.required_lps - 1) <= _CLOSE_CALL
         ):
             found, at_required = self._capacity(self.solver, outlet)
         if at_required and found.holds_required:
@@ -118,7 +118,7 @@ class CapacityFinder:
         if lasting.lasts_s >= outlet.duration_s:
             return found
         if lasting.breach is None:
-            return Capacity(Trouble.DURATION_UNKNOWN)
+            return Capacity(FailureReason.DURATION_UNKNOWN)
         return replace(
             found,
             holds_required=False,
@@ -131,7 +131,7 @@ class CapacityFinder:
             pressure_fall_m=lasting.pressure_fall_m,
         )
 
-    def _capacity(self, solving: Solver | FoldedSolver, outlet: Outlet) -> tuple[Capacity, Solution | None]:
+    def _capacity(self, solving: Solver | SkeletonSolver, outlet: Outlet) -> tuple[Capacity, Solution | None]:
         """The capacity at the design time, and the solution at the required flow."""
         solver, base, required = self.solver, self.solver.base, outlet.required_lps
         at_required = solving.solve({outlet.node: required}) if base else None
@@ -139,21 +139,21 @@ class CapacityFinder:
             # With pumps and valves there can be several solutions, and the whole network's is the one that counts.
             at_required = solver.solve({outlet.node: required})
         if base is None:
-            return Capacity(Trouble.NOT_CONVERGED), None
+            return Capacity(FailureReason.NOT_CONVERGED), None
         checker = self.checker
         # A check valve or a control may open for the draw, so the state without one does not decide.
         if not checker.supplied[outlet.node] and not (
             at_required and solver.supplied(at_required)[outlet.node]
         ):
-            return Capacity(Trouble.CUT_OFF), None
+            return Capacity(FailureReason.CUT_OFF), None
         if at_required is None:
-            return Capacity(Trouble.NOT_CONVERGED), None
+            return Capacity(FailureReason.NOT_CONVERGED), None
 
         # Without any demand an empty tank or a check valve counts as open, and only a draw shuts it.
         if outlet.pressure_m(at_required, required) < -ABSURD_HEAD_M:
             trickle = solver.solve({outlet.node: _TRICKLE_LPS})
             if trickle and not solver.supplied(trickle)[outlet.node]:
-                return Capacity(Trouble.CUT_OFF), None
+                return Capacity(FailureReason.CUT_OFF), None
 
         switched: set[int] = set()
 

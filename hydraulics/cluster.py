@@ -13,7 +13,7 @@ from .. import __version__
 from ..errors import InputError
 from ..language import tr
 from .epanet import library
-from .workers import Lane, SolverLost, is_crash
+from .workers import SolverLost, WorkerSlot, is_crash
 
 Result = TypeVar("Result")
 
@@ -24,7 +24,7 @@ def _greeting(backend: str) -> tuple[str, bool]:
     return __version__, library.load(backend) is not None
 
 
-class _SharedLane:
+class _ClusterSlot:
     """One job at a time on an executor that others use too. A job that hangs there is given up, not killed."""
 
     def __init__(self, executor: Executor, name: str, crashes: tuple[type[Exception], ...]) -> None:
@@ -32,10 +32,10 @@ class _SharedLane:
         self._stopped: Future[Any] = Future()
         self._lock = threading.Lock()
 
-    def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
+    def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
         try:
             job = self._executor.submit(function, *arguments)
-            wait([job, self._stopped], patience_s, FIRST_COMPLETED)
+            wait([job, self._stopped], timeout_s, FIRST_COMPLETED)
             if job.done():
                 return job.result()
         except self._crashes as error:
@@ -66,7 +66,7 @@ def _unusable(name: str, error: BaseException) -> InputError:
 
 
 @contextmanager
-def cluster_lanes(scheduler: str | Executor, count: int | None, backend: str) -> Iterator[list[Lane]]:
+def cluster_slots(scheduler: str | Executor, count: int | None, backend: str) -> Iterator[list[WorkerSlot]]:
     """By default one for each thread of a Dask cluster, or for each core here with another executor."""
     with ExitStack() as stack:
         if isinstance(scheduler, Executor):
@@ -93,7 +93,7 @@ def cluster_lanes(scheduler: str | Executor, count: int | None, backend: str) ->
             name = scheduler
             crashes = (distributed.KilledWorker,)
             threads = sum(client.nthreads().values()) or 1
-        lanes: list[Lane] = [_SharedLane(executor, name, crashes) for _ in range(count or threads)]
+        lanes: list[WorkerSlot] = [_ClusterSlot(executor, name, crashes) for _ in range(count or threads)]
         try:
             if (answer := lanes[0].call(_GREETING_S, _greeting, backend)) != (__version__, True):
                 raise ValueError(f"HydrantFlow {answer[0]}" if answer[1] else f"EPANET {backend}")

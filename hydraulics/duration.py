@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .constraints import ConstraintChecker
-from .day import Moment
 from .epanet.codes import LinkKind
 from .epanet.project import Floats, Indices
+from .extended_period import Snapshot
 from .limits import Limit, Limits, Outlet, by_node
 from .network import Network
 from .solver import ABSURD_HEAD_M, Solution, Solver
@@ -261,7 +261,7 @@ class DurationChecker:
 class LastingFlowFinder:
     """Finds how much of its required flow each outlet keeps up for its duration."""
 
-    def __init__(self, network: Network, moment: Moment, limits: Limits) -> None:
+    def __init__(self, network: Network, moment: Snapshot, limits: Limits) -> None:
         solver = Solver(network, moment)
         checker = ConstraintChecker.of(solver, limits)
         self._duration = DurationChecker(solver, checker) if checker else None

@@ -11,9 +11,9 @@ from typing import Protocol
 import numpy as np
 
 from .constraints import ConstraintChecker
-from .day import Moment
 from .duration import DurationChecker
 from .epanet.project import Floats, Mask
+from .extended_period import Snapshot
 from .limits import Limit, Limits, Outlet, by_node
 from .network import Network
 from .search import Bound, Trial, largest_flow
@@ -211,7 +211,7 @@ class _Search:
 class GroupFinder:
     """Finds what a hydrant and its neighbours give at once, and whether the total of a fire lasts."""
 
-    def __init__(self, network: Network, moment: Moment, limits: Limits) -> None:
+    def __init__(self, network: Network, moment: Snapshot, limits: Limits) -> None:
         self._solver = Solver(network, moment)
         self._checker = ConstraintChecker.of(self._solver, limits)
         self._duration = self._checker and DurationChecker(self._solver, self._checker)

@@ -19,7 +19,7 @@ from .inp.islands import anchor_islands
 from .inp.normalise import LINE_END, normalise
 from .inp.text import ModelText
 from .network import Network, read_network
-from .workers import SolverLost, Workers, patience_for
+from .workers import SolverLost, Workers, timeout_for
 
 if TYPE_CHECKING:
     from wntr.network import WaterNetworkModel
@@ -107,7 +107,7 @@ def _run(
     effort: int = 1,
 ) -> Result:
     try:
-        return workers.call(effort * _STEPS_OF_PATIENCE * patience_for(len(text.rows)), function, *arguments)
+        return workers.call(effort * _STEPS_OF_PATIENCE * timeout_for(len(text.rows)), function, *arguments)
     except SolverLost as error:
         raise crashed_on(name) from error
 

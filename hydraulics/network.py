@@ -120,7 +120,7 @@ class Network:
     def _node_by_token(self) -> dict[str, int]:
         return {token: node for node, token in enumerate(self.node_tokens)}
 
-    def places_of(self, tokens: Iterable[str]) -> Indices:
+    def indices_of(self, tokens: Iterable[str]) -> Indices:
         """Where nodes stand in this network's lists. Splitting pipes moves them, but keeps their tokens."""
         return np.array([self._node_by_token[token] for token in tokens], dtype=np.intp)
 

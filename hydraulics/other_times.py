@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .day import DAY_S, HOUR_S, Moment, simulate
 from .epanet.codes import LinkState
+from .extended_period import DAY_S, HOUR_S, Snapshot, simulate
 from .limits import Outlet
 from .network import Network
 from .solver import Solver
@@ -14,7 +14,7 @@ from .state import state_at
 _MOST_TRIED = 12
 
 
-def workable_times(network: Network, design: Moment, outlets: Sequence[Outlet]) -> dict[Outlet, int]:
+def workable_times(network: Network, design: Snapshot, outlets: Sequence[Outlet]) -> dict[Outlet, int]:
     """The hour of the first day with the greatest demand at which each outlet has water and a sure solution."""
     with Solver(network, design) as solver:
         may_open = design.link_states > LinkState.CLOSED

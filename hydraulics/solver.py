@@ -10,11 +10,11 @@ from typing import Self
 import numpy as np
 
 from .controls import read_controls, take_out_of_control
-from .day import Moment, stored_m3
 from .demands import scale_consumption
 from .epanet.codes import LinkKind, LinkState, LinkValue, NodeKind, NodeValue, Option, Time
 from .epanet.corrected import CorrectedProject
 from .epanet.project import Floats, Indices, Mask
+from .extended_period import Snapshot, stored_m3
 from .network import Network
 
 # EPANET's accuracy is relative to the flow in the whole network, so on a large one it can stop while
@@ -54,7 +54,7 @@ class Solver:
     def __init__(
         self,
         network: Network,
-        moment: Moment,
+        moment: Snapshot,
         backend: str | None = None,
         closed: Collection[int] = (),
         standing_lps: Mapping[int, float] | None = None,
@@ -105,7 +105,7 @@ class Solver:
             project.call("adddemand", node + 1, base, _DRAW_PATTERN, b"standing")
         self.move_to(moment)
 
-    def move_to(self, moment: Moment, also_closed: Collection[int] = ()) -> None:
+    def move_to(self, moment: Snapshot, also_closed: Collection[int] = ()) -> None:
         """Freeze the network at a moment of the same simulation.
 
         ``also_closed`` links are shut until the next move, but controls can open them and

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .day import Moment, simulate, simulate_hourly
 from .epanet import library
 from .epanet.codes import LinkState
 from .epanet.project import EpanetError, Floats, Indices, Mask
+from .extended_period import Snapshot, simulate, simulate_hourly
 from .network import Network
 from .solver import Solution, Solver
 
@@ -20,10 +20,10 @@ _Rival = tuple[str | None, Floats, Mask]
 
 
 @dataclass(frozen=True, eq=False)
-class Dispute:
-    """Another solution of the same moment. ``rival`` is a back end, or None for the day's simulation."""
+class AlternativeSolution:
+    """Another solution of the same moment. ``other_backend`` is a back end, or None for the day's simulation."""
 
-    rival: str | None
+    other_backend: str | None
     consumers: Indices
     worst: int
     difference_m: float
@@ -34,17 +34,17 @@ class Dispute:
 class DesignState:
     """``base`` is None where EPANET does not converge. Heads are NaN at nodes that no water reaches."""
 
-    moment: Moment
-    least: Moment
+    moment: Snapshot
+    least: Snapshot
     base: Solution | None
     open_links: Mask
     head_m: Floats
     least_head_m: Floats
-    dispute: Dispute | None
+    alternative_solution: AlternativeSolution | None
     #: Tanks with less than a twentieth of their range left.
     low_tanks: Indices
     #: Every hour of the pattern period, where they were asked for.
-    hours: tuple[Moment, ...]
+    hours: tuple[Snapshot, ...]
     #: Whether the other EPANET solved the moment too.
     is_compared: bool = True
     #: Running pumps without a curve, in a solution that nothing was compared with. They can give it a rival.
@@ -52,7 +52,7 @@ class DesignState:
 
     @property
     def is_uncertain(self) -> bool:
-        return bool(self.dispute or self.unverified_pumps)
+        return bool(self.alternative_solution or self.unverified_pumps)
 
 
 def design_state(
@@ -63,7 +63,9 @@ def design_state(
     return state_at(network, moment, least, tuple(hours))
 
 
-def state_at(network: Network, moment: Moment, least: Moment, hours: tuple[Moment, ...] = ()) -> DesignState:
+def state_at(
+    network: Network, moment: Snapshot, least: Snapshot, hours: tuple[Snapshot, ...] = ()
+) -> DesignState:
     with Solver(network, moment) as solver:
         base = solver.base
         open_links = solver.open_links(base) if base else moment.link_states > LinkState.CLOSED
@@ -79,7 +81,7 @@ def state_at(network: Network, moment: Moment, least: Moment, hours: tuple[Momen
         open_links=open_links,
         head_m=head_m,
         least_head_m=np.where(least_supplied, least.head_m, np.nan),
-        dispute=_find_dispute(network, moment, head_m, open_links, others) if base else None,
+        alternative_solution=_find_dispute(network, moment, head_m, open_links, others) if base else None,
         low_tanks=low_tanks,
         hours=hours,
         is_compared=bool(others),
@@ -89,7 +91,7 @@ def state_at(network: Network, moment: Moment, least: Moment, hours: tuple[Momen
     )
 
 
-def _other_epanets(network: Network, moment: Moment) -> list[_Rival]:
+def _other_epanets(network: Network, moment: Snapshot) -> list[_Rival]:
     """The other EPANET's solution of a moment. There is none if it is missing, refuses the file or fails."""
     rivals: list[_Rival] = []
     for backend in set(library.backends()) - {network.backend}:
@@ -104,26 +106,28 @@ def _other_epanets(network: Network, moment: Moment) -> list[_Rival]:
 
 
 def _find_dispute(
-    network: Network, moment: Moment, head_m: Floats, open_links: Mask, rivals: list[_Rival]
-) -> Dispute | None:
+    network: Network, moment: Snapshot, head_m: Floats, open_links: Mask, rivals: list[_Rival]
+) -> AlternativeSolution | None:
     """Compare with the solution that the simulation reached, and with the other EPANET's."""
     if moment.converged and not network.pressure_driven:
         rivals = [(None, moment.head_m, moment.link_states > LinkState.CLOSED), *rivals]
-    for rival, other_head_m, other_open in rivals:
+    for other_backend, other_head_m, other_open in rivals:
         difference = np.where(moment.demand_lps > 0, np.nan_to_num(np.abs(other_head_m - head_m)), 0)
         if difference.max() > DISPUTE_M:
             consumers = np.flatnonzero(difference > DISPUTE_M)
             links = np.flatnonzero(other_open != open_links)
-            return Dispute(rival, consumers, int(difference.argmax()), float(difference.max()), links)
+            return AlternativeSolution(
+                other_backend, consumers, int(difference.argmax()), float(difference.max()), links
+            )
     return None
 
 
-def other_hours(network: Network, state: DesignState) -> list[Moment]:
+def other_hours(network: Network, state: DesignState) -> list[Snapshot]:
     """The hours that differ from the design moment and from each other."""
     if network.supply_varies:  # hours that start alike need not go on alike
         return [moment for moment in state.hours if moment.time_s != state.moment.time_s]
 
-    def look(moment: Moment) -> bytes:
+    def look(moment: Snapshot) -> bytes:
         return (
             np.concatenate((moment.demand_lps, moment.head_m, moment.link_states, moment.link_settings))
             .round(3)

@@ -88,15 +88,15 @@ def _work(
     return [_held.task(item) for item in items]
 
 
-class Lane(Protocol):
+class WorkerSlot(Protocol):
     """Runs one function at a time, somewhere."""
 
-    def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result: ...
+    def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result: ...
 
     def stop(self, *, for_good: bool = False) -> None: ...
 
 
-class _Lane:
+class _LocalSlot:
     """One worker, started when needed and replaced when lost.
 
     loky starts a fresh interpreter on every system, as spawn does, but without running the user's
@@ -109,7 +109,7 @@ class _Lane:
         self._lock = threading.Lock()
         self._closed = False
 
-    def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
+    def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
         try:
             with self._lock:
                 if self._closed:
@@ -119,7 +119,7 @@ class _Lane:
                         1, initializer=_start, initargs=(self._folder, os.getpid()), env=_ENVIRONMENT
                     )
                 future = self._executor.submit(_exiting_on_crash, function, *arguments)
-            return future.result(patience_s)
+            return future.result(timeout_s)
         except (BrokenExecutor, TimeoutError) as error:
             _log.warning("A worker %s.", "hung" if isinstance(error, TimeoutError) else "crashed")
             self.stop()
@@ -139,9 +139,9 @@ class Workers:
     def __init__(self) -> None:
         self._cleanup = ExitStack()
         self._folder = str(self._cleanup.enter_context(temporary_folder()))
-        self._lanes: list[Lane] = [_Lane(self._folder)]
+        self._lanes: list[WorkerSlot] = [_LocalSlot(self._folder)]
         #: Where :meth:`map` runs, if not on this computer.
-        self.elsewhere: list[Lane] = []
+        self.elsewhere: list[WorkerSlot] = []
 
     def __enter__(self) -> Self:
         return self
@@ -154,9 +154,9 @@ class Workers:
         for lane in (*self._lanes, *self.elsewhere):
             lane.stop(for_good=True)
 
-    def call(self, patience_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
+    def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
         """Run one function in a worker. Raises :class:`SolverLost` if it does not come back."""
-        return self._lanes[0].call(patience_s, function, *arguments)
+        return self._lanes[0].call(timeout_s, function, *arguments)
 
     def map(
         self,
@@ -164,29 +164,29 @@ class Workers:
         items: Sequence[Item],
         *,
         count: int,
-        patience_s: float,
+        timeout_s: float,
         finished: Callable[[int, Sequence[Result | None]], None],
     ) -> None:
         """Pass each item to a task that each of ``count`` workers makes once.
 
         ``finished`` gets each batch of results, with the place of its first item. The result is None for
-        an item that kills its worker or keeps it beyond ``patience_s``.
+        an item that kills its worker or keeps it beyond ``timeout_s``.
         """
         lock, key, taken = threading.Lock(), uuid.uuid4().hex, 0
 
-        def run(lane: Lane, batch: Sequence[Item]) -> Sequence[Result | None]:
+        def run(lane: WorkerSlot, batch: Sequence[Item]) -> Sequence[Result | None]:
             try:
                 return (
-                    lane.call(patience_s, _work, key, None, batch)
-                    or lane.call(2 * patience_s, _work, key, make_task, batch)
+                    lane.call(timeout_s, _work, key, None, batch)
+                    or lane.call(2 * timeout_s, _work, key, make_task, batch)
                     or []
                 )
             except SolverLost:
                 return [None] if len(batch) == 1 else [run(lane, [item])[0] for item in batch]
 
-        def drain(lane: Lane) -> None:
+        def drain(lane: WorkerSlot) -> None:
             nonlocal taken
-            lane.call(patience_s, _work, key, make_task, [])
+            lane.call(timeout_s, _work, key, make_task, [])
             size = 1
             while True:
                 with lock:
@@ -202,7 +202,7 @@ class Workers:
 
         count = min(count, len(items))
         if not self.elsewhere:
-            self._lanes += [_Lane(self._folder) for _ in range(count - len(self._lanes))]
+            self._lanes += [_LocalSlot(self._folder) for _ in range(count - len(self._lanes))]
         lanes = (self.elsewhere or self._lanes)[:count]
         with ThreadPoolExecutor(max(count, 1)) as threads:
             try:
@@ -218,6 +218,6 @@ def worthwhile_workers(item_count: int, node_count: int) -> int:
     return max(1, min(loky.cpu_count(), item_count * node_count // 300_000))
 
 
-def patience_for(node_count: int) -> float:
+def timeout_for(node_count: int) -> float:
     """Seconds after which one hydrant counts as hung: some thousand times what one takes."""
     return 60 + node_count / 200

@@ -1,13 +1,15 @@
-"""Words for people, in English or Swedish. The English text is the key into ``sv.json``."""
+"""Text for people, in English or Swedish. The English text is the message id in the gettext file ``sv.po``."""
 
 from __future__ import annotations
 
-import json
+import gettext
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
+
+from .po_file import PoTranslations
 
 LANGUAGES = ("en", "sv")
 
@@ -16,15 +18,16 @@ _default = "en"
 
 
 @cache
-def translations(language: str) -> dict[str, str]:
-    """Every translated text of a language, by its English form."""
+def translations(language: str) -> gettext.NullTranslations:
+    """Load the gettext translations of a language."""
     if language == "en":
-        return {}
-    return json.loads(Path(__file__).with_name(f"{language}.json").read_text(encoding="utf-8"))
+        return gettext.NullTranslations()
+    with Path(__file__).with_name(f"{language}.po").open("rb") as stream:
+        return PoTranslations(stream)
 
 
 def current() -> str:
-    """The language in force."""
+    """Return the code of the language in force."""
     return _chosen.get() or _default
 
 
@@ -35,7 +38,7 @@ def set_default(language: str) -> None:
 
 
 @contextmanager
-def speaking(language: str) -> Iterator[None]:
+def use_language(language: str) -> Iterator[None]:
     """Use a language inside a ``with`` block."""
     token = _chosen.set(language)
     try:
@@ -44,19 +47,24 @@ def speaking(language: str) -> Iterator[None]:
         _chosen.reset(token)
 
 
-def later(text: str) -> str:
-    """Mark a text that is stored now and passed to :func:`tr` when shown."""
+def N_(text: str) -> str:
+    """Mark a text for translation without translating it. Pass it to :func:`tr` when it is shown."""
     return text
 
 
 def tr(text: str, /, **values: object) -> str:
     """Translate a text and fill in its ``{placeholders}``."""
-    translated = translations(current()).get(text, text)
+    translated = translations(current()).gettext(text)
     return translated.format(**values) if values else translated
 
 
+def ntr(singular: str, plural: str, count: int, /, **values: object) -> str:
+    """Translate the form of a text that fits a count, and fill in ``{count}`` and its other placeholders."""
+    return translations(current()).ngettext(singular, plural, int(count)).format(count=count, **values)
+
+
 def number(value: float, decimals: int = 1) -> str:
-    """A number without trailing zeros, with the language's decimal sign."""
+    """Format a number without trailing zeros, with the language's decimal sign."""
     text = f"{value:.{decimals}f}"
     if "." in text:
         text = text.rstrip("0").rstrip(".")
@@ -66,7 +74,7 @@ def number(value: float, decimals: int = 1) -> str:
 
 
 def listing(items: Sequence[str], most: int = 8) -> str:
-    """The first few items, and how many more there are."""
+    """Join the first ``most`` items with commas, and say how many more there are."""
     shown = ", ".join(items[:most])
     if len(items) <= most:
         return shown

@@ -35,7 +35,7 @@ _A_FEW = 3
 Fit = tuple[float, bool]
 
 
-class Cause(NamedTuple):
+class MisalignmentCause(NamedTuple):
     """A mistake that would explain the positions. ``blamed`` is ``model``, ``register`` or ``both``."""
 
     fit: Fit
@@ -79,16 +79,16 @@ def align(xy: Floats, crs: pyproj.CRS | None, name: str, layout: NetworkMap, tol
     )
     unexplained = tr("Check that both cover the same town, and check their coordinate systems.")
     only_warn = share > _OFF or not (far or len(given) >= _A_PAGE)
-    whole: list[Cause] = []
-    part: list[Cause] = []
+    whole: list[MisalignmentCause] = []
+    part: list[MisalignmentCause] = []
     if not only_warn or not _lines_the_mains(distances, tolerance_m):
         many = xy[given[:: math.ceil(len(given) / _MANY)]]
         least = max(_A_FEW, 2 * share * len(many))
         for blamed, text, tried in _causes(sample, many, crs, layout):
             if fit := _fit(tried[: len(sample)], layout, tolerance_m):
-                whole.append(Cause(fit, blamed, text))
+                whole.append(MisalignmentCause(fit, blamed, text))
             elif fit := _part_fit(tried[len(sample) :], layout, tolerance_m, least):
-                part.append(Cause(fit, blamed, text))
+                part.append(MisalignmentCause(fit, blamed, text))
     if whole:
         summary += " " + _hint(whole)
     elif part:
@@ -101,7 +101,7 @@ def align(xy: Floats, crs: pyproj.CRS | None, name: str, layout: NetworkMap, tol
     raise InputError(summary)
 
 
-def _hint(causes: list[Cause]) -> str:
+def _hint(causes: list[MisalignmentCause]) -> str:
     """Word the mistake that fits best, and the best in the other file, as the points cannot tell which is true."""
     texts: dict[str, str] = {}
     for cause in sorted(causes, key=lambda cause: cause.fit, reverse=True):

@@ -21,7 +21,7 @@ from .network_map import NetworkMap
 from .registers.cells import is_blank
 from .registers.columns import Column
 from .registers.reader import Source, read_register
-from .registers.register import Wanted
+from .registers.register import TableSchema
 
 PERHAPS_AREA_TYPE = Column("type typ area område zone zon class klass category kategori code kod name namn")
 
@@ -76,7 +76,9 @@ def read_areas(
     encoding: str | None,
 ) -> Areas:
     """Read polygons. A model without a CRS is taken to share that of the hydrants that lie on it."""
-    wanted = Wanted("Polygon", ("area", "omrade"), (AREA_TYPE, PERHAPS_AREA_TYPE), (field,) if field else ())
+    wanted = TableSchema(
+        "Polygon", ("area", "omrade"), (AREA_TYPE, PERHAPS_AREA_TYPE), (field,) if field else ()
+    )
     register = read_register(source, wanted, layer=layer, crs=crs, encoding=encoding)
     name = register.origin.name
     heading = register.find(AREA_TYPE, field) or column_of_area_types(register, PERHAPS_AREA_TYPE, standard)

@@ -84,7 +84,7 @@ def points_at(xy: Floats) -> Shapes:
 
 
 @dataclass(frozen=True)
-class Ruler:
+class MetricProjection:
     """Turns the model's coordinates into a plane in metres."""
 
     crs: pyproj.CRS | None
@@ -92,7 +92,7 @@ class Ruler:
     metres_per_unit: float
 
     @classmethod
-    def on_earth(cls, crs: pyproj.CRS, longitude: float, latitude: float) -> Ruler:
+    def on_earth(cls, crs: pyproj.CRS, longitude: float, latitude: float) -> MetricProjection:
         if crs.is_projected:
             scale = pyproj.Proj(crs).get_factors(longitude, latitude).parallel_scale
             if abs(scale - 1) < 0.005:
@@ -102,7 +102,7 @@ class Ruler:
         return cls(crs, pyproj.CRS.from_dict(local), 1.0)
 
     @classmethod
-    def from_lengths(cls, drawn: Floats, length_m: Floats) -> Ruler:
+    def from_lengths(cls, drawn: Floats, length_m: Floats) -> MetricProjection:
         """For a model without a CRS, whose pipes' lengths give its drawing a scale."""
         usable = drawn > 0
         ratio = float(np.median(length_m[usable] / drawn[usable])) if usable.any() else 1.0

@@ -25,7 +25,7 @@ from .network_map import NetworkMap
 from .registers.cells import is_blank
 from .registers.columns import Column
 from .registers.reader import Source, read_register
-from .registers.register import Register, Wanted
+from .registers.register import Register, TableSchema
 from .service_status import SERVICE_COLUMNS, read_service_status, values_in_words
 
 AREA_TYPE = Column("area_type områdestyp areatyp område_typ area_class zone_type")
@@ -178,7 +178,7 @@ def read_hydrants(
 ) -> Hydrants:
     """Every row of a register. ``fields`` holds the headings that the user named: id, node, area, ground."""
     named = tuple(heading for heading in fields.values() if heading)
-    wanted = Wanted("Point", ("hydrant", "brandpost"), (*_COLUMNS.values(), *SERVICE_COLUMNS), named)
+    wanted = TableSchema("Point", ("hydrant", "brandpost"), (*_COLUMNS.values(), *SERVICE_COLUMNS), named)
     register = read_register(source, wanted, layer=layer, crs=crs, encoding=encoding)
     name = register.origin.name
     headings = {role: register.find(column, fields.get(role)) for role, column in _COLUMNS.items()}

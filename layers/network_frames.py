@@ -19,7 +19,7 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
     """
     network = layout.network
     link_at = {token: link for link, token in enumerate(solved.link_tokens)}
-    same_nodes = solved.places_of(network.node_tokens)
+    same_nodes = solved.indices_of(network.node_tokens)
     same_links = np.array([link_at[token] for token in network.link_tokens], dtype=np.intp)
     head_m = state.head_m[same_nodes]
     flow_lps = state.base.flow_lps[same_links] if state.base else np.full(len(same_links), np.nan)

@@ -11,12 +11,12 @@ import pyproj
 import shapely
 
 from ..errors import InputError
-from ..hydraulics.drawing import Drawing, read_drawing
 from ..hydraulics.epanet.project import Floats, Indices
+from ..hydraulics.geometry import NetworkGeometry, read_drawing
 from ..hydraulics.model import Model
 from ..hydraulics.network import Network
 from ..language import tr
-from .crs import WGS84, Ruler, Shapes, crs_beside, crs_name, parse_crs, points_at, reproject_xy
+from .crs import WGS84, MetricProjection, Shapes, crs_beside, crs_name, parse_crs, points_at, reproject_xy
 
 _DEGREES_OF_GRACE = 8  # towns use a national zone well outside its official area
 
@@ -27,9 +27,9 @@ class NetworkMap:
 
     name: str
     network: Network
-    drawing: Drawing
+    drawing: NetworkGeometry
     crs: pyproj.CRS | None
-    ruler: Ruler
+    projection: MetricProjection
     points: Shapes
     lines: Shapes
     notes: tuple[str, ...]
@@ -46,11 +46,11 @@ class NetworkMap:
     @cached_property
     def mains_m(self) -> shapely.STRtree:
         """The same pipes, in metres."""
-        return shapely.STRtree(self.ruler.shapes(self.lines[self.mains]))
+        return shapely.STRtree(self.projection.shapes(self.lines[self.mains]))
 
     def distances_m(self, xy: Floats) -> Floats:
         """From each point, in the model's coordinates, to the nearest main."""
-        in_metres = self.ruler.xy(xy)
+        in_metres = self.projection.xy(xy)
         usable = np.flatnonzero(np.isfinite(in_metres).all(axis=1))
         distances = np.full(len(xy), np.inf)
         if len(usable):
@@ -86,9 +86,9 @@ def map_network(model: Model, crs: Any) -> NetworkMap:
     if known is not None and placed.any():
         longitude, latitude = reproject_xy(np.nanmedian(drawing.node_xy, axis=0)[None], known, WGS84)[0]
         _check_on_earth(name, known, longitude, latitude, drawing.node_xy[placed][0])
-        ruler = Ruler.on_earth(known, longitude, latitude)
+        projection = MetricProjection.on_earth(known, longitude, latitude)
     else:
-        ruler = Ruler.from_lengths(
+        projection = MetricProjection.from_lengths(
             np.where(network.is_pipe, np.nan_to_num(shapely.length(lines)), 0), network.length_m
         )
         if placed.any():
@@ -98,7 +98,9 @@ def map_network(model: Model, crs: Any) -> NetworkMap:
                     file=name,
                 )
             )
-    return NetworkMap(name, network, drawing, known, ruler, points_at(drawing.node_xy), lines, tuple(notes))
+    return NetworkMap(
+        name, network, drawing, known, projection, points_at(drawing.node_xy), lines, tuple(notes)
+    )
 
 
 def _check_on_earth(name: str, crs: pyproj.CRS, longitude: float, latitude: float, example: Floats) -> None:

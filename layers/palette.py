@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..language import later
+from ..language import N_
 
 
-class Look(NamedTuple):
+class Symbology(NamedTuple):
     """Shape, hue and lightness all differ, so that any one of them is enough to tell two apart."""
 
     label: str
@@ -16,82 +16,82 @@ class Look(NamedTuple):
 
 
 #: Worst first.
-STATUS_LOOKS = {
-    "fail": Look(later("Fail"), "#d7191c", "triangle"),
-    "not_assessed": Look(later("Not assessed"), "#9aa0a6", "square"),
-    "marginal": Look(later("Marginal"), "#ffc20a", "diamond"),
-    "pass": Look(later("Pass"), "#0b5cad", "circle"),
+STATUS_SYMBOLOGY = {
+    "fail": Symbology(N_("Fail"), "#d7191c", "triangle"),
+    "not_assessed": Symbology(N_("Not assessed"), "#9aa0a6", "square"),
+    "marginal": Symbology(N_("Marginal"), "#ffc20a", "diamond"),
+    "pass": Symbology(N_("Pass"), "#0b5cad", "circle"),
 }
-SEVERITY_LOOKS = {
-    "serious": STATUS_LOOKS["fail"]._replace(label=later("Serious")),
-    "warning": STATUS_LOOKS["marginal"]._replace(label=later("Worth a look")),
+SEVERITY_SYMBOLOGY = {
+    "serious": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Serious")),
+    "warning": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Worth a look")),
 }
-EFFECT_LOOKS = {
-    "cut_off": STATUS_LOOKS["not_assessed"]._replace(label=later("Cut off")),
-    "too_low": STATUS_LOOKS["fail"]._replace(label=later("Too low")),
-    "large_drop": STATUS_LOOKS["marginal"]._replace(label=later("Large drop")),
-    "small_drop": Look(later("Small drop"), "#8fc1e8", "circle"),
-    "unaffected": Look(later("Unaffected"), "#ffffff", "circle"),
+EFFECT_SYMBOLOGY = {
+    "cut_off": STATUS_SYMBOLOGY["not_assessed"]._replace(label=N_("Cut off")),
+    "too_low": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Too low")),
+    "large_drop": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Large drop")),
+    "small_drop": Symbology(N_("Small drop"), "#8fc1e8", "circle"),
+    "unaffected": Symbology(N_("Unaffected"), "#ffffff", "circle"),
 }
-DRAW_LOOK = Look(later("Draw"), "#00843d", "square")
-VERDICT_LOOKS = {
-    "refused": STATUS_LOOKS["fail"]._replace(label=later("Refused")),
-    "not_assessed": STATUS_LOOKS["not_assessed"],
-    "approved_with_conditions": STATUS_LOOKS["marginal"]._replace(label=later("Approved with conditions")),
-    "approved": STATUS_LOOKS["pass"]._replace(label=later("Approved")),
+DRAW_LOOK = Symbology(N_("Draw"), "#00843d", "square")
+VERDICT_SYMBOLOGY = {
+    "refused": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Refused")),
+    "not_assessed": STATUS_SYMBOLOGY["not_assessed"],
+    "approved_with_conditions": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Approved with conditions")),
+    "approved": STATUS_SYMBOLOGY["pass"]._replace(label=N_("Approved")),
 }
 #: An outlook never looks like a pass.
-TEST_LOOKS = {
-    "fail": STATUS_LOOKS["fail"],
-    "unlikely": Look(later("Unlikely"), "#f58518", "triangle"),
-    "not_assessed": STATUS_LOOKS["not_assessed"],
-    "doubtful": STATUS_LOOKS["marginal"]._replace(label=later("Doubtful")),
-    "likely": Look(later("Likely"), "#8fc1e8", "diamond"),
-    "pass": STATUS_LOOKS["pass"],
+TEST_SYMBOLOGY = {
+    "fail": STATUS_SYMBOLOGY["fail"],
+    "unlikely": Symbology(N_("Unlikely"), "#f58518", "triangle"),
+    "not_assessed": STATUS_SYMBOLOGY["not_assessed"],
+    "doubtful": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Doubtful")),
+    "likely": Symbology(N_("Likely"), "#8fc1e8", "diamond"),
+    "pass": STATUS_SYMBOLOGY["pass"],
 }
-AGREEMENT_LOOKS = {
-    "disagrees": STATUS_LOOKS["fail"]._replace(label=later("Does not match")),
-    "not_assessed": STATUS_LOOKS["not_assessed"],
-    "agrees": STATUS_LOOKS["pass"]._replace(label=later("Matches")),
+AGREEMENT_SYMBOLOGY = {
+    "disagrees": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Does not match")),
+    "not_assessed": STATUS_SYMBOLOGY["not_assessed"],
+    "agrees": STATUS_SYMBOLOGY["pass"]._replace(label=N_("Matches")),
 }
-COVER_LOOKS = {
-    "uncovered": STATUS_LOOKS["fail"]._replace(label=later("Not covered")),
-    "not_assessed": STATUS_LOOKS["not_assessed"],
-    "alternative": STATUS_LOOKS["marginal"]._replace(label=later("Alternative system")),
-    "conventional": STATUS_LOOKS["pass"]._replace(label=later("Conventional")),
+COVER_SYMBOLOGY = {
+    "uncovered": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Not covered")),
+    "not_assessed": STATUS_SYMBOLOGY["not_assessed"],
+    "alternative": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Alternative system")),
+    "conventional": STATUS_SYMBOLOGY["pass"]._replace(label=N_("Conventional")),
 }
-OUTCOME_LOOKS = {
-    "no_pipe_helps": STATUS_LOOKS["fail"]._replace(label=later("No pipe helps")),
-    "unmended": Look(later("Still fails"), "#f58518", "diamond"),
-    "not_assessed": STATUS_LOOKS["not_assessed"],
-    "mended": Look(later("Mended"), "#1a9e55", "diamond"),
-    "passed": Look(later("Passed already"), "#8fc1e8", "circle"),
+OUTCOME_SYMBOLOGY = {
+    "no_pipe_helps": STATUS_SYMBOLOGY["fail"]._replace(label=N_("No pipe helps")),
+    "unmended": Symbology(N_("Still fails"), "#f58518", "diamond"),
+    "not_assessed": STATUS_SYMBOLOGY["not_assessed"],
+    "mended": Symbology(N_("Mended"), "#1a9e55", "diamond"),
+    "passed": Symbology(N_("Passed already"), "#8fc1e8", "circle"),
 }
-CHANGE_LOOKS = {
-    "worse": STATUS_LOOKS["fail"]._replace(label=later("Worse")),
-    "lost_verdict": STATUS_LOOKS["not_assessed"]._replace(label=later("No longer assessed")),
-    "removed": Look(later("Removed"), "#20262c", "triangle"),
-    "added": Look(later("Added"), "#1a9e55", "square"),
-    "new_verdict": STATUS_LOOKS["marginal"]._replace(label=later("Assessed now")),
-    "better": STATUS_LOOKS["pass"]._replace(label=later("Better")),
-    "unchanged": EFFECT_LOOKS["unaffected"]._replace(label=later("Unchanged")),
+CHANGE_SYMBOLOGY = {
+    "worse": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Worse")),
+    "lost_verdict": STATUS_SYMBOLOGY["not_assessed"]._replace(label=N_("No longer assessed")),
+    "removed": Symbology(N_("Removed"), "#20262c", "triangle"),
+    "added": Symbology(N_("Added"), "#1a9e55", "square"),
+    "new_verdict": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Assessed now")),
+    "better": STATUS_SYMBOLOGY["pass"]._replace(label=N_("Better")),
+    "unchanged": EFFECT_SYMBOLOGY["unaffected"]._replace(label=N_("Unchanged")),
 }
-METHOD_LOOKS = {
-    "direct": Look(later("Direct lay"), "#00843d", "circle"),
-    "relay": Look(later("Relay"), "#b0179c", "diamond"),
-    "shuttle": Look(later("Shuttle"), "#f26b1d", "square"),
+METHOD_SYMBOLOGY = {
+    "direct": Symbology(N_("Direct lay"), "#00843d", "circle"),
+    "relay": Symbology(N_("Relay"), "#b0179c", "diamond"),
+    "shuttle": Symbology(N_("Shuttle"), "#f26b1d", "square"),
 }
 #: Everything by which a table of results can be ranked.
 LOOKS = {
-    **STATUS_LOOKS,
-    **SEVERITY_LOOKS,
-    **EFFECT_LOOKS,
-    **VERDICT_LOOKS,
-    **TEST_LOOKS,
-    **AGREEMENT_LOOKS,
-    **COVER_LOOKS,
-    **OUTCOME_LOOKS,
-    **CHANGE_LOOKS,
+    **STATUS_SYMBOLOGY,
+    **SEVERITY_SYMBOLOGY,
+    **EFFECT_SYMBOLOGY,
+    **VERDICT_SYMBOLOGY,
+    **TEST_SYMBOLOGY,
+    **AGREEMENT_SYMBOLOGY,
+    **COVER_SYMBOLOGY,
+    **OUTCOME_SYMBOLOGY,
+    **CHANGE_SYMBOLOGY,
 }
 TOO_FAST = "#f26b1d"
 OUTLINE = "#20262c"

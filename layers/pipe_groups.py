@@ -16,7 +16,7 @@ from .network_map import NetworkMap
 from .registers.cells import is_blank
 from .registers.columns import Column
 from .registers.reader import Source, read_register
-from .registers.register import Wanted
+from .registers.register import TableSchema
 
 _KEYS = ("tag", "material", "age", "size")
 _COLUMNS = {
@@ -48,7 +48,7 @@ def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encodi
     }
     origin, notes = None, []
     if table is not None:
-        wanted = Wanted("LineString", ("pipe", "ledning"), tuple(_COLUMNS.values()))
+        wanted = TableSchema("LineString", ("pipe", "ledning"), tuple(_COLUMNS.values()))
         register = read_register(table, wanted, encoding=encoding)
         origin, notes = register.origin, register.notes
         ids, materials, years = (register.texts(register.find(column)) for column in _COLUMNS.values())

@@ -21,9 +21,9 @@ from ..hydraulics.sprinklers.system import System
 from ..language import listing, tr
 from ..units import BORE, FLOW, LENGTH, PRESSURE
 from .registers.cells import is_blank
-from .registers.columns import Column, fold
+from .registers.columns import Column, normalise_heading
 from .registers.reader import Source, read_register
-from .registers.register import Register, Wanted
+from .registers.register import Register, TableSchema
 from .service_status import NO, YES
 
 _ID = Column("id node_id pipe_id name namn")
@@ -49,7 +49,7 @@ _SYNONYMS = {
     "alarmvalve": "swing-valve",
     "checkvalve": "swing-valve",
 }
-_FITTING_NAMES = {fold(name): name for name in FITTINGS} | _SYNONYMS
+_FITTING_NAMES = {normalise_heading(name): name for name in FITTINGS} | _SYNONYMS
 _COUNTED = re.compile(r"(?:(\d{1,3})\s*[x×*]?\s*)?(\D.*?)(?:\s*[x×*:]\s*(\d{1,3}))?")
 _EQUIVALENT = re.compile(r"(\d+(?:[.,]\d+)?)\s*m?")
 
@@ -95,7 +95,7 @@ def _ids(register: Register) -> list[str]:
 def _ticks(register: Register, column: Column) -> np.ndarray | None:
     if (heading := register.find(column)) is None:
         return None
-    words = [fold(text) for text in register.texts(heading)]
+    words = [normalise_heading(text) for text in register.texts(heading)]
     _refuse(
         register,
         np.array([word not in {*YES, *NO, ""} for word in words]),
@@ -106,10 +106,10 @@ def _ticks(register: Register, column: Column) -> np.ndarray | None:
 
 def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | None) -> Pipework:
     points = read_register(
-        nodes, Wanted("Point", ("node", "nod"), (_ID, _ELEVATION, _K, _DUE)), encoding=encoding
+        nodes, TableSchema("Point", ("node", "nod"), (_ID, _ELEVATION, _K, _DUE)), encoding=encoding
     )
     lines = read_register(
-        pipes, Wanted("Line", ("pipe", "ror"), (_ID, _FROM, _TO, _LENGTH, _BORE)), encoding=encoding
+        pipes, TableSchema("Line", ("pipe", "ror"), (_ID, _FROM, _TO, _LENGTH, _BORE)), encoding=encoding
     )
     node_ids, pipe_ids = _ids(points), _ids(lines)
     index = {name: place for place, name in enumerate(node_ids)}
@@ -241,8 +241,8 @@ def _fittings(text: str, where: str) -> tuple[list[float], float]:
     ):
         if length := _EQUIVALENT.fullmatch(part):
             extra_m += float(length[1].replace(",", "."))
-        elif (named := _COUNTED.fullmatch(part)) and fold(named[2]) in _FITTING_NAMES:
-            counts[_FITTING_NAMES[fold(named[2])]] += int(named[1] or 1) * int(named[3] or 1)
+        elif (named := _COUNTED.fullmatch(part)) and normalise_heading(named[2]) in _FITTING_NAMES:
+            counts[_FITTING_NAMES[normalise_heading(named[2])]] += int(named[1] or 1) * int(named[3] or 1)
         else:
             raise unknown_key(where, part, [*FITTINGS, "2.5 m"])
     return list(counts.values()), extra_m
@@ -257,7 +257,9 @@ def fittings_text(system: System, pipe: int) -> str:
 
 def read_supply(source: Source, encoding: str | None) -> tuple[list[tuple[float, float]], Origin]:
     """Flows and pressures, as in a hydrant's ``curve.csv``, which counts up to its first row outside the limits."""
-    register = read_register(source, Wanted("", ("curve", "supply"), (_FLOW, _PRESSURE)), encoding=encoding)
+    register = read_register(
+        source, TableSchema("", ("curve", "supply"), (_FLOW, _PRESSURE)), encoding=encoding
+    )
     for column in (_FLOW, _PRESSURE):
         if not column.states_unit(heading := register.needed(column)):
             raise InputError(

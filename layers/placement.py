@@ -22,7 +22,7 @@ _SLACK_M, _MOST_FARTHER_M = 0.5, 5.0
 
 
 @dataclass(frozen=True)
-class Place:
+class Placement:
     """A junction or a tap on a pipe, or else the reason why there is neither."""
 
     at: int | Tap | None
@@ -31,22 +31,22 @@ class Place:
     caveats: tuple[str, ...] = ()
     #: The main that it was snapped to, and its places on other mains that are about as near.
     pipe: int | None = None
-    alternatives: tuple[Place, ...] = ()
+    alternatives: tuple[Placement, ...] = ()
 
 
 def place_on_mains(
     hydrants: list[Hydrant], xy: Floats, layout: NetworkMap, tolerance_m: float
-) -> list[Place]:
+) -> list[Placement]:
     """By the node that a row names, or one with its id close by, or else the nearest main."""
     network = layout.network
-    xy_m, nodes_m = layout.ruler.xy(xy), layout.ruler.xy(layout.drawing.node_xy)
+    xy_m, nodes_m = layout.projection.xy(xy), layout.projection.xy(layout.drawing.node_xy)
     junctions = {name: node for name, node in network.node_index.items() if network.is_junction[node]}
     # Where no position can vouch for it, a numeric id is trusted only if the register's ids are the model's.
     ids_are_nodes = sum(hydrant.id in junctions for hydrant in hydrants) >= _MOSTLY * len(hydrants)
 
-    def place(hydrant: Hydrant, point: Floats) -> Place:
-        def at_junction(name: str) -> Place:
-            return Place(junctions[name], float(np.hypot(*(point - nodes_m[junctions[name]]))))
+    def place(hydrant: Hydrant, point: Floats) -> Placement:
+        def at_junction(name: str) -> Placement:
+            return Placement(junctions[name], float(np.hypot(*(point - nodes_m[junctions[name]]))))
 
         if hydrant.node in junctions:
             named = at_junction(hydrant.node)
@@ -80,11 +80,13 @@ def place_on_mains(
     return [place(hydrant, point) for hydrant, point in zip(hydrants, xy_m, strict=True)]
 
 
-def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str) -> Place:
+def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str) -> Placement:
     if not np.isfinite(xy_m).all():
-        return Place(None, problem=tr("It has no position, and names no junction of the model."))
+        return Placement(None, problem=tr("It has no position, and names no junction of the model."))
     if not len(layout.mains):
-        return Place(None, problem=tr("The model has no coordinates, and the row names no junction of it."))
+        return Placement(
+            None, problem=tr("The model has no coordinates, and the row names no junction of it.")
+        )
     network = layout.network
     tree = layout.mains_m
     point = shapely.Point(xy_m)
@@ -95,7 +97,7 @@ def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str)
             distance=number(distance, 0),
             tolerance=number(tolerance_m),
         )
-        return Place(None, distance, problem)
+        return Placement(None, distance, problem)
     about_as_near = tree.query(point, "dwithin", distance + min(distance + _SLACK_M, _MOST_FARTHER_M))
     in_reach = tree.query(point, "dwithin", tolerance_m) if named_pipe else ()
     named = [
@@ -111,7 +113,7 @@ def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str)
     return replace(nearest, alternatives=tuple(reversed(others.values())))
 
 
-def _on_main(point: shapely.Point, main: int, layout: NetworkMap) -> Place:
+def _on_main(point: shapely.Point, main: int, layout: NetworkMap) -> Placement:
     """The place nearest to a point on one of the drawn mains."""
     network, pipe, line = layout.network, int(layout.mains[main]), layout.mains_m.geometries[main]
     distance = float(point.distance(line))
@@ -120,6 +122,8 @@ def _on_main(point: shapely.Point, main: int, layout: NetworkMap) -> Place:
     along_m = share * length_m
     end = int(network.ends[pipe, int(share > 0.5)])
     if min(along_m, length_m - along_m) <= _AT_JUNCTION_M and network.is_junction[end]:
-        return Place(end, distance, pipe=pipe)
+        return Placement(end, distance, pipe=pipe)
     margin_m = min(_AT_JUNCTION_M, length_m / 2)
-    return Place(Tap(pipe, min(max(round(along_m, 1), margin_m), length_m - margin_m)), distance, pipe=pipe)
+    return Placement(
+        Tap(pipe, min(max(round(along_m, 1), margin_m), length_m - margin_m)), distance, pipe=pipe
+    )

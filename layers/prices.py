@@ -11,7 +11,7 @@ from ..language import tr
 from ..units import BORE
 from .registers.columns import Column
 from .registers.reader import Source, read_register
-from .registers.register import Wanted
+from .registers.register import TableSchema
 
 _NAME = Column("name size namn benämning")
 _BORE = Column("bore inner_diameter innerdiameter", BORE)
@@ -20,7 +20,9 @@ _PRICE = Column("price_per_m price cost_per_m cost pris_per_m pris kr_per_m kost
 
 def read_prices(source: Source, encoding: str | None) -> tuple[Sizes, Origin]:
     """Of two rows with one bore the cheaper counts."""
-    register = read_register(source, Wanted("", ("price", "pris"), (_NAME, _BORE, _PRICE)), encoding=encoding)
+    register = read_register(
+        source, TableSchema("", ("price", "pris"), (_NAME, _BORE, _PRICE)), encoding=encoding
+    )
     bores, prices = register.needed_numbers(_BORE), register.needed_numbers(_PRICE)
     for row, bore, price in zip(register.rows, bores, prices, strict=True):
         if not (10 <= bore <= 5000 and price > 0):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ..language import listing, tr
 from ..standards.reasons import Reason
-from .registers.columns import Column, fold
+from .registers.columns import Column, normalise_heading
 from .registers.register import Register
 
 _IN_SERVICE = Column(
@@ -36,7 +36,7 @@ _REMARKS = Column(
 
 
 def _words(text: str) -> set[str]:
-    return {fold(word) for word in text.split(",")}
+    return {normalise_heading(word) for word in text.split(",")}
 
 
 YES = _words("1, true, t, yes, y, x, ja, j, sant")
@@ -73,7 +73,7 @@ def read_service_status(
 
     ``in_service`` are further values that the user says mean in service.
     """
-    named = {fold(value) for value in in_service}
+    named = {normalise_heading(value) for value in in_service}
     working = _WORKING | named
     statuses = [ServiceStatus()] * len(register.rows)
     seen = {}
@@ -89,11 +89,15 @@ def read_service_status(
         is_negative, good = good is NO, good | (named if good is NO else working)
         for index, text in enumerate(cells):
             words = {"column": heading, "value": text}
-            if fold(text) in bad or (fold(text) not in working and _NOT_WORKING.search(text)):
+            if normalise_heading(text) in bad or (
+                normalise_heading(text) not in working and _NOT_WORKING.search(text)
+            ):
                 statuses[index] = ServiceStatus(
                     tr("The register has it out of service ({column}: {value}).", **words)
                 )
-            elif is_remark or statuses[index].problem or ("?" not in text and fold(text) in good):
+            elif (
+                is_remark or statuses[index].problem or ("?" not in text and normalise_heading(text) in good)
+            ):
                 continue
             elif text and not (text in "-–—" and is_negative):
                 problem = tr(
@@ -111,7 +115,7 @@ def read_service_status(
 def _flag_values(heading: str, cells: list[str]) -> tuple[set[str], set[str]] | None:
     """For a column of yes and no: the values that mean in service, and those that mean out of it."""
     if _END_DATE.rank(heading) is not None:
-        return NO, {fold(cell) for cell in cells if re.search("[1-9]", cell)}
+        return NO, {normalise_heading(cell) for cell in cells if re.search("[1-9]", cell)}
     if _IN_SERVICE.rank(heading) is not None:
         return YES, NO
     return (NO, YES) if _OUT_OF_SERVICE.rank(heading) is not None else None
@@ -120,7 +124,9 @@ def _flag_values(heading: str, cells: list[str]) -> tuple[set[str], set[str]] | 
 def _is_status(heading: str) -> bool:
     if _STATUS.rank(heading) is not None:
         return True
-    return bool(_STATUS_HEADING.search(fold(heading))) and not _DATE_HEADING.search(fold(heading))
+    return bool(_STATUS_HEADING.search(normalise_heading(heading))) and not _DATE_HEADING.search(
+        normalise_heading(heading)
+    )
 
 
 def values_in_words(file: str, seen: dict[str, dict[str, int]]) -> list[str]:

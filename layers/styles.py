@@ -9,7 +9,7 @@ from itertools import cycle, pairwise
 from ..language import number, tr
 from ..standards.standard import Standard
 from ..standards.verdict import MARGIN
-from ..units import FLOW, Display
+from ..units import FLOW, DisplayUnit
 from . import fields
 from .palette import (
     AREA_FILLS,
@@ -19,8 +19,8 @@ from .palette import (
     PIPE,
     PIPE_WIDTHS,
     RAMP,
-    STATUS_LOOKS,
-    Look,
+    STATUS_SYMBOLOGY,
+    Symbology,
 )
 from .qml import Rule, Style, Symbol, fill, line, literal, marker
 
@@ -56,7 +56,7 @@ def hydrant_styles(standard: Standard) -> list[Style]:
             marker(look.shape, look.colour, _HYDRANT_MM),
             f"\"status\" = '{status}'",
         )
-        for status, look in STATUS_LOOKS.items()
+        for status, look in STATUS_SYMBOLOGY.items()
     ]
     lowest = standard.limits["min_pressure"].value
     highest = standard.limit("max_static_pressure")
@@ -76,7 +76,7 @@ def hydrant_styles(standard: Standard) -> list[Style]:
         round(value / standard.pressure.size, standard.pressure.decimals - 1) * standard.pressure.size
         for value in pressures[1:-1]
     ]
-    gpm = Display(FLOW, "gpm")
+    gpm = DisplayUnit(FLOW, "gpm")
     nfpa = _classes(
         "available_flow_lps",
         [least * gpm.size for _, least, _ in NFPA_CLASSES[1:]],
@@ -112,12 +112,12 @@ def _classes(
             label = f"{show(low).split()[0]}–{show(high)}"
         prefix = names[place] if names else ""
         rules.append(Rule(prefix + label, marker("circle", colours[place], _HYDRANT_MM), " AND ".join(tests)))
-    look = STATUS_LOOKS["not_assessed"]
+    look = STATUS_SYMBOLOGY["not_assessed"]
     return [*rules, Rule(tr(look.label), marker(look.shape, look.colour, _HYDRANT_MM), f"NOT ({assessed})")]
 
 
 def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
-    def amount(column: str, display: Display) -> tuple[str, str]:
+    def amount(column: str, display: DisplayUnit) -> tuple[str, str]:
         steps = 10**display.decimals
         value = f'floor("{column}" / {display.size!r} * {steps} + 0.01) / {steps}'
         return tr(
@@ -125,7 +125,7 @@ def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
         ), f"format_number({value}, {display.decimals}) || ' ' || {literal(display.label)}"
 
     statuses = " ".join(
-        f"WHEN \"status\" = '{key}' THEN {literal(tr(look.label))}" for key, look in STATUS_LOOKS.items()
+        f"WHEN \"status\" = '{key}' THEN {literal(tr(look.label))}" for key, look in STATUS_SYMBOLOGY.items()
     )
     return [
         (fields.alias("hydrant_id"), '"hydrant_id"'),
@@ -137,8 +137,8 @@ def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
     ]
 
 
-def look_styles(
-    looks: Mapping[str, Look], column: str, id_column: str, size_mm: float = _HYDRANT_MM
+def category_styles(
+    looks: Mapping[str, Symbology], column: str, id_column: str, size_mm: float = _HYDRANT_MM
 ) -> list[Style]:
     """For any layer of points whose rows have a look and a message."""
     (style,) = ruled_styles(looks, lambda look: marker(look.shape, look.colour, size_mm), id_column, column)
@@ -146,7 +146,10 @@ def look_styles(
 
 
 def ruled_styles(
-    looks: Mapping[str, Look], symbol: Callable[[Look], Symbol], id_column: str, column: str = "status"
+    looks: Mapping[str, Symbology],
+    symbol: Callable[[Symbology], Symbol],
+    id_column: str,
+    column: str = "status",
 ) -> list[Style]:
     """The same for any geometry, without labels."""
     rules = [Rule(tr(look.label), symbol(look), f"\"{column}\" = '{key}'") for key, look in looks.items()]
@@ -154,12 +157,12 @@ def ruled_styles(
     return [Style(tr(fields.LABELS[column]), rules, tip=tip)]
 
 
-def paled(colour: str) -> str:
+def lighten(colour: str) -> str:
     """For a wash under other layers."""
     return "#" + bytes(191 + part // 4 for part in bytes.fromhex(colour[1:])).hex()
 
 
-def point_styles(look: Look, id_column: str) -> list[Style]:
+def point_styles(look: Symbology, id_column: str) -> list[Style]:
     """For a few points that must stand out."""
     return [
         Style(

@@ -16,7 +16,7 @@ from .alignment import align
 from .network_map import NetworkMap
 from .registers.columns import Column
 from .registers.reader import Source, read_register
-from .registers.register import Wanted
+from .registers.register import TableSchema
 
 _ID = Column("valve_id ventil_id id littera beteckning name namn")
 
@@ -35,7 +35,7 @@ def read_valves(
     source: Source, layout: NetworkMap, solved: Network, tolerance_m: float, encoding: str | None
 ) -> Valves:
     """Each valve sits on the nearest main, and there on the piece that it is beside."""
-    register = read_register(source, Wanted("Point", ("valve", "ventil"), (_ID,)), encoding=encoding)
+    register = read_register(source, TableSchema("Point", ("valve", "ventil"), (_ID,)), encoding=encoding)
     name = register.origin.name
     places = shapely.centroid(np.array(register.geometry or [], dtype=object))
     xy, rows = shapely.get_coordinates(places, return_index=True)
@@ -43,7 +43,7 @@ def read_valves(
         raise InputError(tr("The valves in {file} and the model's pipes both need coordinates.", file=name))
     aligned = align(xy, register.crs, name, layout, tolerance_m)
     usable = ~np.isnan(aligned.xy[:, 0])
-    points = shapely.points(layout.ruler.xy(aligned.xy[usable]))
+    points = shapely.points(layout.projection.xy(aligned.xy[usable]))
     found, mains = layout.mains_m.query_nearest(points, tolerance_m, all_matches=False)
     shares = np.nan_to_num(
         shapely.line_locate_point(layout.mains_m.geometries[mains], points[found], normalized=True)

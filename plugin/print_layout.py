@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from ..catalogue.wire import made_by
-from ..language import speaking, tr
+from ..language import tr, use_language
 from . import compat
 from .results import Loaded, is_result
 
@@ -43,7 +43,7 @@ def make_layout(loaded: Loaded) -> QgsPrintLayout:
     names = (loaded.result.title + (f" ({count})" if count > 1 else "") for count in itertools.count(1))
     layout.setName(next(name for name in names if not project.layoutManager().layoutByName(name)))
 
-    with speaking(record["language"]):
+    with use_language(record["language"]):
         inner = _WIDTH - 2 * _MARGIN
         _label(layout, "title", loaded.result.title, (_MARGIN, _MARGIN - 2, inner, 10), 20, bold=True)
         _label(layout, "subtitle", record["summary"][0], (_MARGIN, _MARGIN + 9, inner, 6), 11)

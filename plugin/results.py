@@ -22,7 +22,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..catalogue import CURVE, STUDIES, Study
 from ..catalogue.wire import RECORD_FILE
-from ..language import speaking, tr
+from ..language import tr, use_language
 from ..layers.fields import LAYER_LABELS
 from ..scratch import is_open_elsewhere
 
@@ -32,7 +32,7 @@ _RESULT_SUFFIXES = (".gpkg", ".csv", ".pdf", ".html", ".json", ".svg", ".png", "
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class ResultFolder:
     """``sizes`` is the number of features in each layer, and ``styles`` its named styles as QML."""
 
     folder: Path
@@ -42,7 +42,7 @@ class Result:
     styles: dict[str, dict[str, str]]
 
     @classmethod
-    def read(cls, folder: Path) -> Result:
+    def read(cls, folder: Path) -> ResultFolder:
         record = json.loads((folder / RECORD_FILE).read_text(encoding="utf-8"))
         study = {study.name: study for study in STUDIES}[record["study"]]
         styles: dict[str, dict[str, str]] = {}
@@ -62,7 +62,7 @@ class Result:
 
     @property
     def title(self) -> str:
-        with speaking(self.record["language"]):
+        with use_language(self.record["language"]):
             return f"{tr(self.study.title)}: {self.subject['name']}"
 
     @property
@@ -79,7 +79,7 @@ class Result:
 class Loaded:
     """A result in a project. It holds the ids of its layers, since users can remove those at any time."""
 
-    result: Result
+    result: ResultFolder
     project: QgsProject
     layer_ids: dict[str, str]
 
@@ -104,7 +104,7 @@ class _Courier(QObject):
         self.wanted.connect(self._add)
 
     @pyqtSlot(object, object, str)
-    def _add(self, result: Result, project: QgsProject, slot: str) -> None:
+    def _add(self, result: ResultFolder, project: QgsProject, slot: str) -> None:
         # The one hydrant of a curve would only hide the review that it was clicked in.
         if any(result.sizes.values()) and result.study is not CURVE:
             self.added.emit(_add_group(result, project, slot))
@@ -115,12 +115,12 @@ class _Courier(QObject):
 courier = _Courier()
 
 
-def add_from_any_thread(result: Result, project: QgsProject, slot: str) -> None:
+def add_from_any_thread(result: ResultFolder, project: QgsProject, slot: str) -> None:
     """Add a result in place of any earlier one with the same ``slot``. Its files are kept."""
     courier.wanted.emit(result, project, slot)
 
 
-def _add_group(result: Result, project: QgsProject, slot: str) -> Loaded:
+def _add_group(result: ResultFolder, project: QgsProject, slot: str) -> Loaded:
     root = project.layerTreeRoot()
     for earlier in _groups(project):
         if earlier.customProperty(_SLOT) == slot:
@@ -148,10 +148,10 @@ def _add_group(result: Result, project: QgsProject, slot: str) -> Loaded:
     return Loaded(result, project, layer_ids)
 
 
-def _styled_layer(result: Result, name: str) -> QgsVectorLayer:
+def _styled_layer(result: ResultFolder, name: str) -> QgsVectorLayer:
     options = QgsVectorLayer.LayerOptions(False)
     options.skipCrsValidation = True  # a schematic model must not be given the project's place on Earth
-    with speaking(result.record["language"]):
+    with use_language(result.record["language"]):
         layer = QgsVectorLayer(result.uri(name), tr(LAYER_LABELS[name]), "ogr", options)
     if result.record["settings"]["crs"] is None:
         layer.setCrs(QgsCoordinateReferenceSystem())  # older GDAL takes "undefined" for a CRS
@@ -188,7 +188,7 @@ def topmost(project: QgsProject) -> Loaded | None:
             node.layer() for node in group.findLayers() if is_result(node.layer()) and node.layer().isValid()
         ]
         try:
-            result = Result.read(_file_of(layers[0]).parent)
+            result = ResultFolder.read(_file_of(layers[0]).parent)
         except (IndexError, OSError, ValueError, KeyError, RecursionError, sqlite3.Error):
             continue
         return Loaded(result, project, {layer.customProperty(_ROLE): layer.id() for layer in layers})

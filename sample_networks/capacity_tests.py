@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..hydraulics.day import simulate
 from ..hydraulics.epanet import library
+from ..hydraulics.extended_period import simulate
 from ..hydraulics.inp.normalise import normalise
 from ..hydraulics.inp.text import Row
 from ..hydraulics.network import Network, read_network

@@ -41,7 +41,7 @@ class District:
 
 
 @dataclass(frozen=True)
-class Pipework:
+class MainsPlan:
     bore_mm: float
     roughness_mm: float
 
@@ -58,14 +58,14 @@ DISTRICTS = {
     "w": District("B3", "PE160", 0.25, (56, 30)),  # a timber yard
 }
 PIPEWORK = {
-    "PE63": Pipework(55.4, 0.1),
-    "PE90": Pipework(79.2, 0.1),
-    "PE110": Pipework(96.8, 0.1),
-    "PE160": Pipework(141.0, 0.1),
-    "PE225": Pipework(198.2, 0.1),
-    "PE315": Pipework(277.6, 0.1),
-    "DUCTILE150": Pipework(150, 0.5),
-    "IRON100": Pipework(72, 8.0),  # narrowed by a century of rust
+    "PE63": MainsPlan(55.4, 0.1),
+    "PE90": MainsPlan(79.2, 0.1),
+    "PE110": MainsPlan(96.8, 0.1),
+    "PE160": MainsPlan(141.0, 0.1),
+    "PE225": MainsPlan(198.2, 0.1),
+    "PE315": MainsPlan(277.6, 0.1),
+    "DUCTILE150": MainsPlan(150, 0.5),
+    "IRON100": MainsPlan(72, 8.0),  # narrowed by a century of rust
 }
 
 WATERWORKS: Cell = (1, 6)

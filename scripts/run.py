@@ -4,6 +4,7 @@ python3 scripts/run.py demo         any hydrantflow command, with its arguments
 python3 scripts/run.py test         the tests; further arguments go to pytest
 python3 scripts/run.py lint         ruff and mypy
 python3 scripts/run.py benchmark    the benchmarks, or the one whose name begins with a further argument
+python3 scripts/run.py translations add new texts to language/sv.po, and list those without Swedish
 python3 scripts/run.py constraints  pin the packages anew in constraints.txt
 """
 
@@ -73,11 +74,16 @@ def main(command: str = "--help", *arguments: str) -> None:
     if sys.version_info < LEAST_PYTHON:
         sys.exit("HydrantFlow needs Python 3.11, 3.12 or 3.13.")
     # The old pins may no longer fit pyproject.toml when they are to be refreshed.
-    set_up(command in ("test", "lint", "benchmark", "constraints"), pinned=command != "constraints")
+    set_up(
+        command in ("test", "lint", "benchmark", "translations", "constraints"),
+        pinned=command != "constraints",
+    )
     if command == "test":
         python("-m", "pytest", "-n", "auto", "--dist", "loadfile", *arguments, cwd=ROOT)
     elif command == "lint":
         lint()
+    elif command == "translations":
+        python(ROOT / "scripts" / "update_translations.py")
     elif command == "constraints":
         python(ROOT / "scripts" / "refresh_constraints.py")
     elif command == "benchmark":

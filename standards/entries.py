@@ -18,7 +18,7 @@ def as_table(value: Any, where: str) -> dict[str, Any]:
     return value
 
 
-class Entry:
+class TomlTable:
     def __init__(self, table: Any, where: str, keys: Collection[str]) -> None:
         self.table, self.where = as_table(table, where), where
         check_keys(self.table, keys, where)

@@ -8,7 +8,7 @@ from .. import units
 from ..files import Origin
 from ..language import tr
 from .loading import AREA_FIGURES, CONNECTION, LIMITS
-from .standard import AreaType, Figure, Standard
+from .standard import AreaType, Standard, Threshold
 
 _SUFFIXES = {
     units.FLOW: "lps",
@@ -30,18 +30,18 @@ def label(key: str) -> str:
     return tr(_FIGURES[key][1])
 
 
-def amount(standard: Standard, key: str, figure: Figure) -> str:
+def amount(standard: Standard, key: str, figure: Threshold) -> str:
     """A figure in the units that the standard's readers use."""
     kind = _FIGURES[key][0]
     display = {
         units.FLOW: standard.flow,
         units.PRESSURE: standard.pressure,
-        units.RATIO: units.Display(kind, "%"),
+        units.RATIO: units.DisplayUnit(kind, "%"),
     }.get(kind)
-    return (display or units.Display(kind, next(iter(kind.units))))(figure.value)
+    return (display or units.DisplayUnit(kind, next(iter(kind.units))))(figure.value)
 
 
-def marked_amount(standard: Standard, key: str, figure: Figure) -> str:
+def marked_amount(standard: Standard, key: str, figure: Threshold) -> str:
     """The same, with a mark on a figure that is assumed."""
     text = amount(standard, key, figure)
     return tr("{value} (assumed)", value=text) if figure.assumed else text
@@ -77,14 +77,14 @@ def doubts_in_words(standard: Standard) -> list[str]:
     ]
 
 
-def _figure_record(figure: Figure) -> dict[str, Any]:
+def _figure_record(figure: Threshold) -> dict[str, Any]:
     return {name: value for name, value in vars(figure).items() if value is not None}
 
 
 def as_record(standard: Standard) -> dict[str, Any]:
     """For JSON, in the product's own units."""
 
-    def figures(group: dict[str, Figure]) -> dict[str, Any]:
+    def figures(group: dict[str, Threshold]) -> dict[str, Any]:
         return {
             f"{key}_{_SUFFIXES[_FIGURES[key][0]]}": _figure_record(figure) for key, figure in group.items()
         }
@@ -109,22 +109,26 @@ def as_record(standard: Standard) -> dict[str, Any]:
 def from_record(record: dict[str, Any], origin: Origin) -> Standard:
     """The standard as a run applied it, with any limit that the user replaced."""
 
-    def figures(group: dict[str, Any]) -> dict[str, Figure]:
+    def figures(group: dict[str, Any]) -> dict[str, Threshold]:
         return {
-            key.rpartition("_")[0]: Figure(**figure) for key, figure in group.items() if key != "description"
+            key.rpartition("_")[0]: Threshold(**figure)
+            for key, figure in group.items()
+            if key != "description"
         }
 
     return Standard(
         name=record["name"],
         title=record["title"],
         origin=origin,
-        flow=units.Display(units.FLOW, record["units"]["flow"]),
-        pressure=units.Display(units.PRESSURE, record["units"]["pressure"]),
+        flow=units.DisplayUnit(units.FLOW, record["units"]["flow"]),
+        pressure=units.DisplayUnit(units.PRESSURE, record["units"]["pressure"]),
         limits=figures(record["limits"]),
         areas={
             name: AreaType(name, area["description"], figures(area)) for name, area in record["areas"].items()
         },
         default_area=record["default_area"],
         connection=figures(record["connection"]),
-        flow_by_bore={float(bore): Figure(**cap) for bore, cap in record["max_flow_lps_by_bore_mm"].items()},
+        flow_by_bore={
+            float(bore): Threshold(**cap) for bore, cap in record["max_flow_lps_by_bore_mm"].items()
+        },
     )

@@ -11,40 +11,40 @@ from .. import units
 from ..catalogue.profiles import PROFILES, shipped_names
 from ..errors import InputError
 from ..files import Origin, check_keys, read_toml, unknown_key
-from ..language import later, tr
+from ..language import N_, tr
 from .entries import as_table
-from .standard import AreaType, Figure, Standard, area_key
+from .standard import AreaType, Standard, Threshold, area_key
 
 FORMAT_VERSION = 1
 
 LIMITS = {
-    "min_pressure": (units.PRESSURE, later("Least pressure at the hydrant")),
-    "system_pressure": (units.PRESSURE, later("Least pressure at any consumer")),
-    "max_static_pressure": (units.PRESSURE, later("Greatest static pressure")),
-    "max_velocity": (units.VELOCITY, later("Greatest velocity in the mains")),
-    "hydrant_spacing": (units.LENGTH, later("Greatest distance between hydrants")),
-    "reach": (units.LENGTH, later("Greatest distance from hydrant to building")),
-    "min_main_bore": (units.BORE, later("Least bore of a new main")),
+    "min_pressure": (units.PRESSURE, N_("Least pressure at the hydrant")),
+    "system_pressure": (units.PRESSURE, N_("Least pressure at any consumer")),
+    "max_static_pressure": (units.PRESSURE, N_("Greatest static pressure")),
+    "max_velocity": (units.VELOCITY, N_("Greatest velocity in the mains")),
+    "hydrant_spacing": (units.LENGTH, N_("Greatest distance between hydrants")),
+    "reach": (units.LENGTH, N_("Greatest distance from hydrant to building")),
+    "min_main_bore": (units.BORE, N_("Least bore of a new main")),
 }
 AREA_FIGURES = {
-    "hydrant_flow": (units.FLOW, later("Flow from one hydrant")),
-    "total_flow": (units.FLOW, later("Total flow for a fire")),
-    "reservoir": (units.VOLUME, later("Stored water")),
-    "duration": (units.DURATION, later("Duration of a fire")),
-    "alternative_flow": (units.FLOW, later("Flow from a hydrant that fills tankers")),
-    "alternative_reach": (units.LENGTH, later("Greatest distance to that hydrant")),
+    "hydrant_flow": (units.FLOW, N_("Flow from one hydrant")),
+    "total_flow": (units.FLOW, N_("Total flow for a fire")),
+    "reservoir": (units.VOLUME, N_("Stored water")),
+    "duration": (units.DURATION, N_("Duration of a fire")),
+    "alternative_flow": (units.FLOW, N_("Flow from a hydrant that fills tankers")),
+    "alternative_reach": (units.LENGTH, N_("Greatest distance to that hydrant")),
 }
 CONNECTION = {
-    "tap_pressure": (units.PRESSURE, later("Least pressure at the highest tap in a test")),
-    "hydrant_pressure": (units.PRESSURE, later("Least pressure at the hydrant in a fire")),
+    "tap_pressure": (units.PRESSURE, N_("Least pressure at the highest tap in a test")),
+    "hydrant_pressure": (units.PRESSURE, N_("Least pressure at the hydrant in a fire")),
     "max_velocity": LIMITS["max_velocity"],
-    "overload_share": (units.RATIO, later("Overload, of the sprinkler flow")),
-    "overload_pressure": (units.PRESSURE, later("Least pressure at overload, and before a booster")),
-    "allowance_share": (units.RATIO, later("Municipal allowance, of the sprinkler flow")),
-    "allowance_least": (units.FLOW, later("Least municipal allowance")),
-    "allowance_most": (units.FLOW, later("Greatest municipal allowance")),
-    "max_surge": (units.PRESSURE, later("Greatest surge")),
-    "storey_height": (units.LENGTH, later("Height of a storey")),
+    "overload_share": (units.RATIO, N_("Overload, of the sprinkler flow")),
+    "overload_pressure": (units.PRESSURE, N_("Least pressure at overload, and before a booster")),
+    "allowance_share": (units.RATIO, N_("Municipal allowance, of the sprinkler flow")),
+    "allowance_least": (units.FLOW, N_("Least municipal allowance")),
+    "allowance_most": (units.FLOW, N_("Greatest municipal allowance")),
+    "max_surge": (units.PRESSURE, N_("Greatest surge")),
+    "storey_height": (units.LENGTH, N_("Height of a storey")),
 }
 _ABOVE_ZERO = (
     "hydrant_flow",
@@ -64,7 +64,7 @@ _BAR_UP_TO = {
     "hydrant_pressure": 4.0,
     "overload_pressure": 1.5,
 }
-_OWN_FLOOR = Figure(0.0, later("HydrantFlow's own floor against back-siphonage"), assumed=True)
+_OWN_FLOOR = Threshold(0.0, N_("HydrantFlow's own floor against back-siphonage"), assumed=True)
 _TOP_KEYS = ("connection", "format_version", "title", "extends", "default_area", "units", "limits", "areas")
 
 
@@ -169,11 +169,11 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
 
 def _figures(
     table: Any,
-    known: dict[str, tuple[units.Kind, str]],
-    inherited: dict[str, Figure],
+    known: dict[str, tuple[units.Dimension, str]],
+    inherited: dict[str, Threshold],
     file: str,
     section: str,
-) -> dict[str, Figure]:
+) -> dict[str, Threshold]:
     check_keys(as_table(table, f"{file}, [{section}]"), known, f"{file}, [{section}]")
     figures = dict(inherited)
     for key, given in table.items():
@@ -185,12 +185,14 @@ def _figures(
         check_keys(entry, ("value", "source", "assumed"), where)
         if "value" not in entry:
             raise _missing(file, f"{section}.{key}", "value")
-        figure = parse_figure(key, known[key][0], entry["value"], where, str(entry.get("source", file)))
+        figure = parse_threshold(key, known[key][0], entry["value"], where, str(entry.get("source", file)))
         figures[key] = replace(figure, assumed=bool(entry.get("assumed", False)))
     return figures
 
 
-def parse_figure(key: str, kind: units.Kind, value: float | str, where: str, source: str) -> Figure:
+def parse_threshold(
+    key: str, kind: units.Dimension, value: float | str, where: str, source: str
+) -> Threshold:
     """A threshold, in the stricter of its readings. Only the consumers' pressure may be below zero."""
     if key == "system_pressure":
         amount = kind.parse(value, where)
@@ -198,15 +200,15 @@ def parse_figure(key: str, kind: units.Kind, value: float | str, where: str, sou
         amount = kind.positive(value, where) if key in _ABOVE_ZERO else kind.not_negative(value, where)
     is_least = key in _BAR_UP_TO or key in AREA_FIGURES
     if is_least and (stricter := kind.other_reading(value, bar_up_to=_BAR_UP_TO.get(key, 0.0))):
-        return Figure(stricter, source, doubtful_text=str(value))
-    return Figure(amount, source)
+        return Threshold(stricter, source, doubtful_text=str(value))
+    return Threshold(amount, source)
 
 
-def _display(kind: units.Kind, spelling: object, file: str) -> units.Display:
+def _display(kind: units.Dimension, spelling: object, file: str) -> units.DisplayUnit:
     unit = kind.unit(str(spelling))
     if unit is None:
         raise unknown_key(f"{file}, [units]", str(spelling), kind.units)
-    return units.Display(kind, unit)
+    return units.DisplayUnit(kind, unit)
 
 
 def _missing(file: str, section: str, key: str) -> InputError:

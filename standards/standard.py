@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..files import Origin
-from ..language import later
-from ..units import Display
+from ..language import N_
+from ..units import DisplayUnit
 
 _USUAL_DURATION_MIN = 120.0
 
 
 @dataclass(frozen=True)
-class Figure:
+class Threshold:
     """A threshold in the product's own unit. ``assumed`` means that the source does not state it.
 
     Where the user's text could mean two things, ``value`` is the stricter and ``doubtful_text`` is that text.
@@ -30,7 +30,7 @@ class AreaType:
 
     name: str
     description: str
-    figures: dict[str, Figure]
+    figures: dict[str, Threshold]
 
     @property
     def required_lps(self) -> float:
@@ -41,14 +41,14 @@ class AreaType:
         return self.figures.get("total_flow", self.figures["hydrant_flow"]).value
 
     @property
-    def duration(self) -> Figure:
+    def duration(self) -> Threshold:
         """How many minutes a fire draws: the profile's own figure, or as long as its reservoir would last."""
         if "duration" in self.figures:
             return self.figures["duration"]
         if reservoir := self.figures.get("reservoir"):
             minutes = 1000 * reservoir.value / max(self.total_lps, self.required_lps) / 60
-            return Figure(minutes, later("The stored water over the total flow for a fire"), True)
-        return Figure(_USUAL_DURATION_MIN, later("HydrantFlow's own figure"), True)
+            return Threshold(minutes, N_("The stored water over the total flow for a fire"), True)
+        return Threshold(_USUAL_DURATION_MIN, N_("HydrantFlow's own figure"), True)
 
     @property
     def duration_s(self) -> int:
@@ -73,21 +73,21 @@ class Standard:
     name: str
     title: str
     origin: Origin
-    flow: Display
-    pressure: Display
-    limits: dict[str, Figure]
+    flow: DisplayUnit
+    pressure: DisplayUnit
+    limits: dict[str, Threshold]
     areas: dict[str, AreaType]
     default_area: str
     #: The criteria for sprinkler connections, and the most that a main may give by its least bore in mm.
-    connection: dict[str, Figure]
-    flow_by_bore: dict[float, Figure]
+    connection: dict[str, Threshold]
+    flow_by_bore: dict[float, Threshold]
 
     def limit(self, key: str) -> float | None:
         """The value of a limit, or None where the profile has none."""
         return self.limits[key].value if key in self.limits else None
 
     @property
-    def doubtful_figures(self) -> dict[str, Figure]:
+    def doubtful_figures(self) -> dict[str, Threshold]:
         """The figures whose text could mean two things, by their key."""
         groups = (self.limits, self.connection, *(area.figures for area in self.areas.values()))
         return {key: figure for group in groups for key, figure in group.items() if figure.doubtful_text}

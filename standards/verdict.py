@@ -29,7 +29,7 @@ PASSING = (Status.PASS, Status.MARGINAL)
 
 def judge(capacity: Capacity, required_lps: float, duration_s: int = 0) -> Status:
     """A pass needs a solve at the required flow that holds, an available flow that covers it, and time to spare."""
-    if capacity.trouble:
+    if capacity.failure:
         return Status.NOT_ASSESSED
     if not capacity.holds_required:
         return Status.FAIL

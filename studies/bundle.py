@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..layers.reports.blocks import Block
-from ..layers.reports.formats import write_reports
-from ..layers.webmap import View, write_map
 from ..layers.writing import records, write_csv
+from ..reports.blocks import Block
+from ..reports.formats import write_reports
+from ..reports.webmap import View, write_map
 from ..standards.standard import Standard
 from .result import Result
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..catalogue import REVIEW
 from ..errors import InputError
-from ..hydraulics.cluster import cluster_lanes
-from ..hydraulics.day import pattern_period_s
+from ..hydraulics.cluster import cluster_slots
+from ..hydraulics.extended_period import pattern_period_s
 from ..hydraulics.model import Model, load_model
 from ..hydraulics.state import DesignState, design_state
 from ..hydraulics.workers import Workers
-from ..language import LANGUAGES, current, speaking, tr
+from ..language import LANGUAGES, current, tr, use_language
 from ..layers.network_map import NetworkMap, map_network
 from ..standards.loading import load_standard
 from ..standards.standard import Standard
@@ -31,7 +31,7 @@ Arguments = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Scenario:
     """``time_s`` is None for the peak. With ``every_hour`` each hydrant is judged at its own worst."""
 
     model: Model
@@ -52,12 +52,12 @@ class Case:
 def in_language(lang: str | None) -> Iterator[None]:
     if lang is not None and lang not in LANGUAGES:
         raise InputError(tr("“{value}” is not a language. Use en or sv.", value=lang))
-    with speaking(lang or current()):
+    with use_language(lang or current()):
         yield
 
 
 @contextmanager
-def open_case(given: Arguments, *, takes_worst: bool) -> Iterator[Case]:
+def open_scenario(given: Arguments, *, takes_worst: bool) -> Iterator[Scenario]:
     """Check the settings, load the model, and keep its workers for the length of a ``with`` block."""
     profile = (
         given["standard"] if isinstance(given["standard"], Standard) else load_standard(given["standard"])
@@ -84,7 +84,7 @@ def open_case(given: Arguments, *, takes_worst: bool) -> Iterator[Case]:
                 )
             )
         if given.get("scheduler") is not None:
-            lanes = cluster_lanes(given["scheduler"], given["workers"], model.network.backend)
+            lanes = cluster_slots(given["scheduler"], given["workers"], model.network.backend)
             workers.elsewhere = stack.enter_context(lanes)
         layout = map_network(model, given["crs"])
-        yield Case(model, layout, profile, time_s, factor, given["encoding"], workers, every_hour)
+        yield Scenario(model, layout, profile, time_s, factor, given["encoding"], workers, every_hour)

@@ -17,9 +17,9 @@ from ..language import tr
 from ..layers import styles
 from ..layers.network_frames import network_frames
 from ..layers.network_map import NetworkMap
-from ..layers.palette import SEVERITY_LOOKS
+from ..layers.palette import SEVERITY_SYMBOLOGY
 from ..layers.writing import write_csv
-from .case import Arguments, Case
+from .case import Arguments, Scenario
 from .findings import Finding, find_faults, in_sentences, with_remedy
 from .result import Result, run_record, run_study
 from .state_notes import describe_state
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Check(Result):
+class CheckResult(Result):
     """What was found in a model, with the model's own layers."""
 
     _study = CHECK
@@ -60,12 +60,12 @@ def check(
     ignore_unsupported: bool = False,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Check:
+) -> CheckResult:
     """Tell whether a model is fit for a review. The arguments are those of :func:`review`."""
-    return run_study(Check, _check, locals())
+    return run_study(CheckResult, _check, locals())
 
 
-def _check(case: Case, _: Arguments) -> Check:
+def _check(case: Scenario, _: Arguments) -> CheckResult:
     own = case.model.network
     state = case.design_state(case.model)
     notes = describe_state(case, own, state)
@@ -73,7 +73,7 @@ def _check(case: Case, _: Arguments) -> Check:
         [*notes.findings, *find_faults(case, own, state)], key=lambda finding: not finding.serious
     )
     table = _as_layer(findings, case.layout)
-    counts = {severity: int((table["severity"] == severity).sum()) for severity in SEVERITY_LOOKS}
+    counts = {severity: int((table["severity"] == severity).sum()) for severity in SEVERITY_SYMBOLOGY}
     name = case.model.origin.name
     verdict = (
         tr("{model} has faults that can make a review wrong.", model=name)
@@ -88,16 +88,16 @@ def _check(case: Case, _: Arguments) -> Check:
         settings={},
         summary=[
             verdict,
-            *(f"{tr(SEVERITY_LOOKS[severity].label)}: {count}" for severity, count in counts.items()),
+            *(f"{tr(SEVERITY_SYMBOLOGY[severity].label)}: {count}" for severity, count in counts.items()),
         ],
         assumptions=notes.assumptions,
         warnings=[*_by_severity(findings, own), *notes.about_the_file],
     )
-    return Check(
+    return CheckResult(
         {"findings": table, **network_frames(case.layout, own, state)},
         record | {"fit": not counts["serious"], "counts": counts},
         _styles={
-            "findings": styles.look_styles(SEVERITY_LOOKS, "severity", "element_id"),
+            "findings": styles.category_styles(SEVERITY_SYMBOLOGY, "severity", "element_id"),
             **styles.network_styles(),
         },
     )
@@ -106,7 +106,7 @@ def _check(case: Case, _: Arguments) -> Check:
 def _by_severity(findings: list[Finding], network: Network) -> list[str]:
     return [
         f"{tr(look.label)}. {sentence}"
-        for severity, look in SEVERITY_LOOKS.items()
+        for severity, look in SEVERITY_SYMBOLOGY.items()
         for sentence in in_sentences(
             (finding for finding in findings if finding.severity == severity), network
         )

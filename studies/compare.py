@@ -15,8 +15,8 @@ from ..language import listing, tr
 from ..layers import styles
 from ..layers.crs import reproject
 from ..layers.fields import LABELS
-from ..layers.palette import CHANGE_LOOKS, STATUS_LOOKS
-from ..layers.webmap import Spot, View
+from ..layers.palette import CHANGE_SYMBOLOGY, STATUS_SYMBOLOGY
+from ..reports.webmap import Spot, View
 from ..standards.listing import thresholds
 from ..standards.standard import Standard
 from .bundle import Bundle, table_of
@@ -53,7 +53,7 @@ _SETTINGS = (
 )
 
 
-class Comparison(Bundle):
+class ComparisonResult(Bundle):
     _study = COMPARE
     _other_files = ("map.html", "hydrants.csv")
 
@@ -66,12 +66,12 @@ def compare(
     basemap_credit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Comparison:
+) -> ComparisonResult:
     """Match the hydrants of two reviews by id. Each is a result folder, or what :func:`review` returned.
 
     ``tables["hydrants"]`` has each one's ``change``, with its status and flow in both.
     """
-    return run_and_write(Comparison, _compare, locals())
+    return run_and_write(ComparisonResult, _compare, locals())
 
 
 def _keyed(review: StoredReview) -> dict[tuple[str, int], int]:
@@ -83,7 +83,7 @@ def _keyed(review: StoredReview) -> dict[tuple[str, int], int]:
     return keys
 
 
-def _compare(given: Arguments) -> Comparison:
+def _compare(given: Arguments) -> ComparisonResult:
     before, after = open_review(given["before"]), open_review(given["after"])
     old = _keyed(before)
     new = _keyed(after)
@@ -105,7 +105,7 @@ def _compare(given: Arguments) -> Comparison:
     }
 
     found = Counter(row["change"] for row in rows)
-    counts = {change: found[change] for change in CHANGE_LOOKS}
+    counts = {change: found[change] for change in CHANGE_SYMBOLOGY}
     summary = [
         tr(
             "Hydrants from {before} to {after}: {count}",
@@ -113,7 +113,7 @@ def _compare(given: Arguments) -> Comparison:
             after=after.origin.name,
             count=len(rows),
         ),
-        *(f"{tr(CHANGE_LOOKS[change].label)}: {count}" for change, count in counts.items()),
+        *(f"{tr(CHANGE_SYMBOLOGY[change].label)}: {count}" for change, count in counts.items()),
     ]
     if failing := [
         row["hydrant_id"]
@@ -139,12 +139,12 @@ def _compare(given: Arguments) -> Comparison:
         epanet_version=after.record["epanet_version"],
     )
     record |= {"counts": counts, "thresholds": thresholds(standard, {row["area_type"] for row in after.rows})}
-    return Comparison(
+    return ComparisonResult(
         layers,
         record,
         tables={"hydrants": layers["hydrants"]},
         _styles={
-            "hydrants": styles.look_styles(CHANGE_LOOKS, "change", "hydrant_id"),
+            "hydrants": styles.category_styles(CHANGE_SYMBOLOGY, "change", "hydrant_id"),
             **styles.network_styles(),
         },
         _map=(_view(rows, layers["hydrants"], standard), standard),
@@ -160,7 +160,7 @@ def _row(old: Row, new: Row, standard: Standard) -> Row:
     moved = None if None in flows else change_in("available_flow_lps")
 
     def state(row: Row, flow: float | None) -> str:
-        status = tr(STATUS_LOOKS[row["status"]].label) if row else "–"
+        status = tr(STATUS_SYMBOLOGY[row["status"]].label) if row else "–"
         return (
             status if flow is None else f"{status} ({standard.flow.against(flow, row['required_flow_lps'])})"
         )
@@ -241,8 +241,8 @@ def _view(rows: list[Row], hydrants: gpd.GeoDataFrame, standard: Standard) -> Vi
     captions = [tr(LABELS[name]) for name in ("flow_change_lps", "static_pressure_change_m")]
     return View(
         tr(COMPARE.title),
-        CHANGE_LOOKS,
-        dict.fromkeys(CHANGE_LOOKS, ""),
+        CHANGE_SYMBOLOGY,
+        dict.fromkeys(CHANGE_SYMBOLOGY, ""),
         captions,
         spots,
         hydrants.geometry,

@@ -14,16 +14,15 @@ import pandas as pd
 
 from ..catalogue import CURVE
 from ..catalogue.profiles import DEFAULT_STANDARD
-from ..hydraulics.draws import Curve as Traced
-from ..hydraulics.draws import trace_curves
+from ..hydraulics.fire_demands import HydrantCurve, trace_curves
 from ..language import tr
 from ..layers import palette, styles
 from ..layers.crs import points_at
 from ..layers.registers.reader import Source
-from ..layers.reports.drawings import Series, flow_chart, to_svg
 from ..layers.writing import records, write_csv
+from ..reports.charts import Series, flow_chart, to_svg
 from ..standards.standard import Standard
-from .case import Arguments, Case
+from .case import Arguments, Scenario
 from .draw.orders import split_places
 from .result import Result, run_record, run_study
 from .review.rating import COLUMNS, Rater
@@ -35,11 +34,11 @@ from .town.town import read_town
 if TYPE_CHECKING:
     from .case import NetworkSource
 
-_LINE_COLOURS = (palette.STATUS_LOOKS["pass"].colour, *palette.RAMP[2:])
+_LINE_COLOURS = (palette.STATUS_SYMBOLOGY["pass"].colour, *palette.RAMP[2:])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Curve(Result):
+class CurveResult(Result):
     """``points`` has ``hydrant_id``, ``flow_lps``, ``pressure_m`` and ``within_limits``."""
 
     points: pd.DataFrame = field(kw_only=True)
@@ -90,15 +89,15 @@ def curve(
     area_type: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Curve:
+) -> CurveResult:
     """Solve the pressure against flow at each of ``at`` by itself: hydrants, junctions or ``"X,Y"``.
 
     The other arguments are those of :func:`review`.
     """
-    return run_study(Curve, _curve, locals())
+    return run_study(CurveResult, _curve, locals())
 
 
-def _curve(case: Case, given: Arguments) -> Curve:
+def _curve(case: Scenario, given: Arguments) -> CurveResult:
     town = read_town(case, given)
     standard = town.case.standard
     chosen = choose(town, [place for place, _ in split_places(given["at"])], given["xy_crs"])
@@ -144,7 +143,7 @@ def _curve(case: Case, given: Arguments) -> Curve:
     chart = flow_chart(
         list(_series(survey.sites, traced, standard)), standard.flow, standard.pressure, width=300, height=230
     )
-    return Curve(
+    return CurveResult(
         {
             "hydrants": gpd.GeoDataFrame(
                 table, geometry=gpd.GeoSeries(points_at(chosen.xy), crs=case.layout.crs)
@@ -157,11 +156,11 @@ def _curve(case: Case, given: Arguments) -> Curve:
     )
 
 
-def _series(sites: list[Site], traced: list[Traced], standard: Standard) -> Iterator[Series]:
+def _series(sites: list[Site], traced: list[HydrantCurve], standard: Standard) -> Iterator[Series]:
     least_m = standard.limits["min_pressure"].value
     last_lps = max((flow for one in traced for flow, *_ in one.points), default=1.0)
     yield Series(
-        "", palette.STATUS_LOOKS["not_assessed"].colour, [(0, least_m), (last_lps, least_m)], dashed=True
+        "", palette.STATUS_SYMBOLOGY["not_assessed"].colour, [(0, least_m), (last_lps, least_m)], dashed=True
     )
     for site, one, colour in zip(sites, traced, cycle(_LINE_COLOURS), strict=False):
         yield Series(site.hydrant.id, colour, [point[:2] for point in one.points])
@@ -173,7 +172,7 @@ def _series(sites: list[Site], traced: list[Traced], standard: Standard) -> Iter
                 ends,
                 "circle",
             )
-    look = palette.STATUS_LOOKS["marginal"]
+    look = palette.STATUS_SYMBOLOGY["marginal"]
     for required in sorted({site.area.required_lps for site in sites if site.area}):
         label = tr(
             "Required: {flow} at {pressure}",

@@ -15,10 +15,10 @@ from ..hydraulics.epanet.codes import Formula
 from ..hydraulics.limits import Limit, Limits
 from ..hydraulics.network import Network
 from ..hydraulics.state import DesignState
-from ..language import later, listing, number, tr
+from ..language import N_, listing, number, tr
 from ..layers.fields import DEVICE_LIMITS, FINDING_LABELS
 from ..units import LEAST_SHOWN_M
-from .case import Case
+from .case import Scenario
 
 _FORMULA_NAMES = {
     Formula.HAZEN_WILLIAMS: "Hazen-Williams",
@@ -26,16 +26,16 @@ _FORMULA_NAMES = {
     Formula.CHEZY_MANNING: "Chezy-Manning",
 }
 _REMEDIES = {
-    "cut_off": later("Add the missing pipe, or open the link that should feed this part."),
-    "valve_head_gain": later("Turn the valve round, or check its setting: a valve can only lose head."),
-    "valve_setting": later("Check its setting, and the demand behind it."),
-    "pump_curve": later("Extend its curve from the pump's data sheet, or check the demand."),
-    "missing_elevation": later("Enter the ground level: a missing one flatters the pressure."),
-    "roughness": later("Check the Headloss option, and the unit of the roughness."),
-    "bore": later("Check the Units option: bores are in mm with metric flows and in inches with US flows."),
-    "negative_pressure": later("Check the elevation, the demand, and the pipes and pumps upstream."),
-    "length": later("Check the length, and the Units option."),
-    "constant_power": later("Enter a head curve: without one a pump gives any flow that is asked of it."),
+    "cut_off": N_("Add the missing pipe, or open the link that should feed this part."),
+    "valve_head_gain": N_("Turn the valve round, or check its setting: a valve can only lose head."),
+    "valve_setting": N_("Check its setting, and the demand behind it."),
+    "pump_curve": N_("Extend its curve from the pump's data sheet, or check the demand."),
+    "missing_elevation": N_("Enter the ground level: a missing one flatters the pressure."),
+    "roughness": N_("Check the Headloss option, and the unit of the roughness."),
+    "bore": N_("Check the Units option: bores are in mm with metric flows and in inches with US flows."),
+    "negative_pressure": N_("Check the elevation, the demand, and the pipes and pumps upstream."),
+    "length": N_("Check the length, and the Units option."),
+    "constant_power": N_("Enter a head curve: without one a pump gives any flow that is asked of it."),
 }
 _LENGTH_FACTOR, _LENGTH_SLACK_M = 2.0, 25.0
 
@@ -60,10 +60,10 @@ class Finding:
         return None if self.link is None else network.link_ids[self.link]
 
 
-def find_faults(case: Case, solved: Network, state: DesignState) -> list[Finding]:
+def find_faults(case: Scenario, solved: Network, state: DesignState) -> list[Finding]:
     """The serious ones first. ``solved`` is the network of ``state``, and may have split pipes."""
     network = case.model.network
-    same_nodes = solved.places_of(network.node_tokens)
+    same_nodes = solved.indices_of(network.node_tokens)
     found = [
         *_in_the_state(case, state, same_nodes),
         *_in_pumps_and_valves(case, solved, state),
@@ -74,7 +74,7 @@ def find_faults(case: Case, solved: Network, state: DesignState) -> list[Finding
     return sorted(found, key=lambda finding: (not finding.serious, order.index(finding.kind)))
 
 
-def _in_the_state(case: Case, state: DesignState, same_nodes: np.ndarray) -> Iterator[Finding]:
+def _in_the_state(case: Scenario, state: DesignState, same_nodes: np.ndarray) -> Iterator[Finding]:
     network = case.model.network
     consuming = state.moment.demand_lps[same_nodes] > 0
     joined = network.supplied()
@@ -99,7 +99,7 @@ def _in_the_state(case: Case, state: DesignState, same_nodes: np.ndarray) -> Ite
         )
 
 
-def _in_pumps_and_valves(case: Case, solved: Network, state: DesignState) -> Iterator[Finding]:
+def _in_pumps_and_valves(case: Scenario, solved: Network, state: DesignState) -> Iterator[Finding]:
     """The pumps and valves that do what no real one can, before any draw."""
     if (base := state.base) is None:
         return
@@ -154,7 +154,7 @@ def _in_the_figures(network: Network) -> Iterator[Finding]:
         yield Finding("constant_power", False, tr("It is given by its power alone."), link=link)
 
 
-def _in_the_drawing(case: Case) -> Iterator[Finding]:
+def _in_the_drawing(case: Scenario) -> Iterator[Finding]:
     layout = case.layout
     if layout.crs is None:
         return

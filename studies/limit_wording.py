@@ -8,20 +8,18 @@ from ..hydraulics.constraints import VACUUM_M
 from ..hydraulics.limits import Limit
 from ..hydraulics.network import Network
 from ..hydraulics.state import DesignState
-from ..language import later, tr
+from ..language import N_, tr
 from ..layers.fields import LIMIT_LABELS
 from ..standards.listing import amount
 from ..standards.standard import Standard
 
 _WITHOUT_FIGURES = {
-    Limit.EMITTER_INFLOW: later(
-        "More would take junction {place} under 0, where its leak would draw water in."
-    ),
-    Limit.PUMP_CURVE: later("More would take pump {place} far past the end of its curve."),
-    Limit.VALVE_SETTING: later("Valve {place} lets no more through at its setting."),
-    Limit.VALVE_HEAD_GAIN: later("Valve {place} would have to add head, which no valve can."),
-    Limit.DURATION: later("More would not last through a fire."),
-    Limit.MAX_FLOW: later("The search ends there, and it may give more."),
+    Limit.EMITTER_INFLOW: N_("More would take junction {place} under 0, where its leak would draw water in."),
+    Limit.PUMP_CURVE: N_("More would take pump {place} far past the end of its curve."),
+    Limit.VALVE_SETTING: N_("Valve {place} lets no more through at its setting."),
+    Limit.VALVE_HEAD_GAIN: N_("Valve {place} would have to add head, which no valve can."),
+    Limit.DURATION: N_("More would not last through a fire."),
+    Limit.MAX_FLOW: N_("The search ends there, and it may give more."),
 }
 
 
@@ -60,9 +58,9 @@ class LimitWording:
         flow_lps = abs(self.state.base.flow_lps[pipe]) if self.state.base else 0.0
         is_fast = flow_lps > 1000 * self.standard.limits["max_velocity"].value * self.network.area_m2[pipe]
         text = (
-            later("Pipe {place} is over {limit} before any draw, and more would make that worse.")
+            N_("Pipe {place} is over {limit} before any draw, and more would make that worse.")
             if is_fast
-            else later("More would take pipe {place} over {limit}.")
+            else N_("More would take pipe {place} over {limit}.")
         )
         return tr(text, place=self.network.link_ids[pipe], limit=self.figure("max_velocity"))
 
@@ -71,17 +69,17 @@ class LimitWording:
         if limit is Limit.VACUUM:
             least_m, text = (
                 VACUUM_M,
-                later("More would take junction {place} under {limit}, where the water column parts."),
+                N_("More would take junction {place} under {limit}, where the water column parts."),
             )
         elif self.network.is_consumer[node]:
-            text = later("More would take consumer {place} under {limit}.")
+            text = N_("More would take consumer {place} under {limit}.")
         else:
             least_m, text = (
                 min(least_m, 0.0),
-                later("More would take the main at junction {place} under {limit}."),
+                N_("More would take the main at junction {place} under {limit}."),
             )
         if self.state.head_m[node] - self.network.elevation_m[node] < least_m:
-            text = later(
+            text = N_(
                 "Junction {place} is under {limit} before any draw, and more would make that worse. Check its elevation."
             )
         return tr(text, place=self.network.node_ids[node], limit=self.standard.pressure(least_m))

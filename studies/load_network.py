@@ -12,7 +12,7 @@ from ..language import tr
 from ..layers.fields import LAYER_LABELS
 from ..layers.network_frames import network_frames
 from ..layers.styles import network_styles
-from .case import Arguments, Case
+from .case import Arguments, Scenario
 from .result import Result, run_record, run_study
 from .state_notes import describe_state
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LoadedNetwork(Result):
+class NetworkResult(Result):
     """``layers`` holds pipes, junctions, tanks, pumps and valves."""
 
     _study = LOAD_NETWORK
@@ -38,15 +38,15 @@ def load_network(
     ignore_unsupported: bool = False,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> LoadedNetwork:
+) -> NetworkResult:
     """Read a model into GeoDataFrames, with its pressures and flows before any draw.
 
     The arguments are those of :func:`review`.
     """
-    return run_study(LoadedNetwork, _load_network, locals())
+    return run_study(NetworkResult, _load_network, locals())
 
 
-def _load_network(case: Case, _: Arguments) -> LoadedNetwork:
+def _load_network(case: Scenario, _: Arguments) -> NetworkResult:
     state = case.design_state(case.model)
     notes = describe_state(case, case.model.network, state)
     layers = network_frames(case.layout, case.model.network, state)
@@ -61,4 +61,4 @@ def _load_network(case: Case, _: Arguments) -> LoadedNetwork:
         assumptions=notes.assumptions,
         warnings=notes.warnings,
     )
-    return LoadedNetwork(layers, record, _styles=network_styles())
+    return NetworkResult(layers, record, _styles=network_styles())

@@ -19,15 +19,15 @@ from ..catalogue.wire import RECORD_FILE
 from ..errors import InputError
 from ..files import Origin, decode, read_input
 from ..hydraulics.state import DesignState
-from ..language import current, speaking, tr
+from ..language import current, tr, use_language
 from ..layers import result_folder, writing
 from ..layers.crs import crs_name
 from ..layers.qml import Style
-from ..layers.webmap import Basemap, parse_basemap
+from ..reports.webmap import Basemap, parse_basemap
 from ..standards.listing import as_record
 from ..standards.standard import Standard
 from .arguments import Asked
-from .case import Arguments, Case, in_language, open_case
+from .case import Arguments, Scenario, in_language, open_scenario
 
 FORMAT_VERSION = 1
 
@@ -76,7 +76,7 @@ class Result:
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write the result folder. If that fails, the results already in it stay as they were."""
-        with speaking(self.record["language"]):
+        with use_language(self.record["language"]):
             self._check_destination(folder, (source["path"] for source in self.record["inputs"].values()))
             with result_folder.staged(Path(folder)) as stage:
                 if self._study.geopackage:
@@ -155,11 +155,11 @@ def run_and_write(kind: type[Kind], body: Callable[[Arguments], Kind], given: Ar
     return result
 
 
-def run_study(kind: type[Kind], body: Callable[[Case, Arguments], Kind], given: Arguments) -> Kind:
+def run_study(kind: type[Kind], body: Callable[[Scenario, Arguments], Kind], given: Arguments) -> Kind:
     """Like :func:`run_and_write`, for a body that needs the opened model."""
 
     def on_the_model(given: Arguments) -> Kind:
-        with open_case(given, takes_worst=kind._study["time"] is TIME_OR_WORST) as case:
+        with open_scenario(given, takes_worst=kind._study["time"] is TIME_OR_WORST) as case:
             return body(case, given)
 
     return run_and_write(kind, on_the_model, given)
@@ -199,7 +199,7 @@ def record_of(
 
 def run_record(
     study: Study,
-    case: Case,
+    case: Scenario,
     state: DesignState,
     *,
     inputs: dict[str, Origin | None],

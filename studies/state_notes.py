@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from ..hydraulics.day import DAY_S, hourly_span_s, pattern_period_s
+from ..hydraulics.extended_period import DAY_S, hourly_span_s, pattern_period_s
 from ..hydraulics.network import Network
-from ..hydraulics.state import DesignState, Dispute
+from ..hydraulics.state import AlternativeSolution, DesignState
 from ..language import listing, number, tr
 from ..standards.reasons import Reason
 from ..units import format_time
-from .case import Case
+from .case import Scenario
 from .findings import Finding
 
 
@@ -69,7 +69,7 @@ def moment_in_words(network: Network, time_s: int) -> str:
     )
 
 
-def describe_state(case: Case, network: Network, state: DesignState) -> StateNotes:
+def describe_state(case: Scenario, network: Network, state: DesignState) -> StateNotes:
     moment = state.moment
     values = {
         "time": moment_in_words(network, moment.time_s),
@@ -116,14 +116,14 @@ def describe_state(case: Case, network: Network, state: DesignState) -> StateNot
     )
 
 
-def _findings(case: Case, network: Network, state: DesignState) -> Iterator[Finding]:
+def _findings(case: Scenario, network: Network, state: DesignState) -> Iterator[Finding]:
     if state.base is None:
         message = tr(
             "EPANET does not converge on this model even without a draw. Mend the model or try another time."
         )
         yield Finding("not_converged", True, message)
-    if state.dispute:
-        yield Finding("uncertain", True, _in_words(state.dispute, case, network))
+    if state.alternative_solution:
+        yield Finding("uncertain", True, _in_words(state.alternative_solution, case, network))
     elif state.unverified_pumps:
         message = tr(
             "The model's solution is uncertain: with pumps that have no curve ({pumps}) it can have several, and no second "
@@ -166,17 +166,19 @@ def _findings(case: Case, network: Network, state: DesignState) -> Iterator[Find
         )
 
 
-def _in_words(dispute: Dispute, case: Case, network: Network) -> str:
+def _in_words(alternative_solution: AlternativeSolution, case: Scenario, network: Network) -> str:
     text = tr(
         "The model's solution is uncertain: {one} and {other} disagree at {count} consumers, "
         "by up to {difference} at {node}.",
-        one=f"EPANET {network.backend}" if dispute.rival else tr("a fresh solve"),
-        other=f"EPANET {dispute.rival}" if dispute.rival else tr("the simulation"),
-        count=len(dispute.consumers),
-        difference=case.standard.pressure(dispute.difference_m),
-        node=network.node_ids[dispute.worst],
+        one=f"EPANET {network.backend}" if alternative_solution.other_backend else tr("a fresh solve"),
+        other=f"EPANET {alternative_solution.other_backend}"
+        if alternative_solution.other_backend
+        else tr("the simulation"),
+        count=len(alternative_solution.consumers),
+        difference=case.standard.pressure(alternative_solution.difference_m),
+        node=network.node_ids[alternative_solution.worst],
     )
-    if len(dispute.links):
-        links = listing(link_names(network, dispute.links), 4)
+    if len(alternative_solution.links):
+        links = listing(link_names(network, alternative_solution.links), 4)
         return f"{text} " + tr("Fix the state of {links}, or try another time.", links=links)
     return f"{text} " + tr("Check its pumps, valves and pressure units, or try another time.")

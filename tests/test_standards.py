@@ -8,7 +8,7 @@ from pytest import approx
 from hydrantflow import InputError
 from hydrantflow.catalogue.profiles import shipped_names
 from hydrantflow.standards.loading import load_standard
-from hydrantflow.units import BORE, FLOW, PRESSURE, Display, parse_time
+from hydrantflow.units import BORE, FLOW, PRESSURE, DisplayUnit, parse_time
 
 P38 = {"A1": 10, "A2": 20, "B1": 10, "B2": 20, "B3": 20, "B4": 20}
 
@@ -123,7 +123,7 @@ def test_times():
 
 @given(st.floats(0, 200), st.floats(1, 200), st.sampled_from(["L/s", "l/min", "gpm", "m³/h"]))
 def test_a_shown_flow_stays_on_its_side_of_the_requirement(flow, required, unit):
-    display = Display(FLOW, unit)
+    display = DisplayUnit(FLOW, unit)
     shown, shown_required = (
         float(text.split()[0]) for text in (display.against(flow, required), display(required))
     )

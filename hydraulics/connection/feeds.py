@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..day import Moment
 from ..epanet.codes import LinkKind, LinkState
 from ..epanet.project import Indices, Mask
+from ..extended_period import Snapshot
 from ..network import Network
 
 
@@ -32,7 +32,7 @@ class Feeds:
     single_upstream: tuple[int, ...] = ()
 
 
-def find_feeds(network: Network, moment: Moment, node: int, has_valve: Mask | None) -> Feeds:
+def find_feeds(network: Network, moment: Snapshot, node: int, has_valve: Mask | None) -> Feeds:
     """Go upstream from a node to the first place that is fed in more than one way.
 
     Only links with a valve can be shut, and every pump and control valve has one. With ``has_valve``

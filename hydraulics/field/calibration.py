@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..day import simulate
 from ..epanet.project import Floats
+from ..extended_period import simulate
 from .fitting import Problem, fit
-from .replay import Bench, Replay, Trial
-from .roughness import Groups
+from .replay import Replay, ReplayCase, ReplaySolver
+from .roughness import RoughnessGroups
 from .suspects import Suspect, find_suspects
 
 _FOLDS = 20
@@ -19,7 +19,7 @@ _NO_CHANGE = 0.02  # of a group's spread
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ReplayedDrops:
     """One trial, as drops from the static pressure at each reading."""
 
     static_head_m: float
@@ -34,7 +34,7 @@ class Outcome:
 class Calibrated:
     """``outcomes`` and ``cut_off`` are by place among the trials, and the suspects' masks follow the former."""
 
-    outcomes: dict[int, Outcome]
+    outcomes: dict[int, ReplayedDrops]
     cut_off: list[int]
     logs: Floats
     log_deviations: Floats
@@ -45,12 +45,14 @@ class Calibrated:
     settled: bool
 
 
-def calibrate_groups(groups: Groups, given: Sequence[Trial], demand_factor: float) -> Calibrated | None:
+def calibrate_groups(
+    groups: RoughnessGroups, given: Sequence[ReplayCase], demand_factor: float
+) -> Calibrated | None:
     """None if no trial can be replayed. Tank levels and link states are those of the unfitted model."""
     times = sorted({trial.time_s for trial in given})
     moments = dict(zip(times, simulate(groups.network, times[0], demand_factor, times)[2:], strict=True))
     original = np.zeros(len(groups.members))
-    with Bench(groups, moments) as bench:
+    with ReplaySolver(groups, moments) as bench:
         cut_off = [place for place, trial in enumerate(given) if bench.is_cut_off(trial)]
         before = {
             place: replay
@@ -76,7 +78,7 @@ def calibrate_groups(groups: Groups, given: Sequence[Trial], demand_factor: floa
             settled = False
         left_out = _left_out(bench, problem)
     outcomes = {
-        place: Outcome(
+        place: ReplayedDrops(
             float(new.heads_m[0]),
             old.drops_m,
             new.drops_m,
@@ -101,12 +103,12 @@ def calibrate_groups(groups: Groups, given: Sequence[Trial], demand_factor: floa
     )
 
 
-def _replay_all(bench: Bench, trials: Sequence[Trial], logs: Floats) -> list[Replay] | None:
+def _replay_all(bench: ReplaySolver, trials: Sequence[ReplayCase], logs: Floats) -> list[Replay] | None:
     replays = [replay for trial in trials if (replay := bench.replay(trial, logs))]
     return replays if len(replays) == len(trials) else None
 
 
-def _left_out(bench: Bench, problem: Problem) -> list[Floats | None]:
+def _left_out(bench: ReplaySolver, problem: Problem) -> list[Floats | None]:
     """Each trial as EPANET solves it after a fit without it, and without any suspect that it helped to find."""
     count = len(problem.trials)
     drops: list[Floats | None] = [None] * count

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ..epanet.project import Floats
-from .replay import Bench, Replay, Trial
-from .roughness import Groups
+from .replay import Replay, ReplayCase, ReplaySolver
+from .roughness import RoughnessGroups
 
 #: The error expected of a reading: the gauge's, and a share of the drop for the flow meter's.
 GAUGE_ERROR_M, DROP_ERROR = 0.2, 0.02
@@ -26,12 +26,12 @@ _SETTLED = 0.05  # of a group's spread
 _NEW_SLOPES = 0.5
 
 
-def error_m(trial: Trial) -> Floats:
+def error_m(trial: ReplayCase) -> Floats:
     """What is expected of each reading."""
     return np.hypot(GAUGE_ERROR_M, DROP_ERROR * (trial.pressures_m[0] - trial.pressures_m))
 
 
-def service_flows_lps(trials: Sequence[Trial]) -> Floats:
+def service_flows_lps(trials: Sequence[ReplayCase]) -> Floats:
     """The highest flow tested through each service."""
     flows = np.zeros(max((trial.service + 1 for trial in trials if trial.service is not None), default=0))
     for trial in trials:
@@ -53,8 +53,8 @@ class Estimate:
 class Problem:
     """The tests, with EPANET's answers made linear in the groups' resistance around ``logs``."""
 
-    groups: Groups
-    trials: Sequence[Trial]
+    groups: RoughnessGroups
+    trials: Sequence[ReplayCase]
     logs: Floats
     replays: Sequence[Replay]
     slopes: Floats
@@ -75,7 +75,7 @@ class Problem:
             [(values - np.average(values, weights=error**-2)) / error for error, values in pairs]
         )
 
-    def service_drops_m(self, trial: Trial, losses_m: Floats) -> Floats:
+    def service_drops_m(self, trial: ReplayCase, losses_m: Floats) -> Floats:
         if trial.service is None:
             return np.zeros(len(trial.flows_lps))
         return losses_m[trial.service] * (trial.flows_lps / self.service_flows[trial.service]) ** 2
@@ -151,7 +151,7 @@ class Problem:
 
 
 def fit(
-    bench: Bench, trials: Sequence[Trial], logs: Floats, replays: Sequence[Replay]
+    bench: ReplaySolver, trials: Sequence[ReplayCase], logs: Floats, replays: Sequence[Replay]
 ) -> tuple[Problem, bool]:
     """Go from replays at ``logs`` to the problem around the best fit, and say whether that settled."""
     groups = bench.groups

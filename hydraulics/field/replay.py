@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from ..day import Moment
 from ..epanet.project import Floats
+from ..extended_period import Snapshot
 from ..solver import Solver
-from .roughness import Groups
+from .roughness import RoughnessGroups
 
 _OPEN_SOLVERS = 24
 _STEP = 0.5  # of a group's spread: large, so that EPANET's tolerance does not show in a slope
@@ -19,7 +19,7 @@ _IDLE_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class ReplayCase:
     """A test as the model sees it. The flows rise from zero. ``service`` is None for a gauge on the main."""
 
     node: int
@@ -51,10 +51,10 @@ class Replay:
         return self.drops_m / self.drops_m[-1] if self.drops_m[-1] > 1e-3 else np.zeros(len(self.heads_m))
 
 
-class Bench:
+class ReplaySolver:
     """The network held open for trials."""
 
-    def __init__(self, groups: Groups, moments: Mapping[int, Moment]) -> None:
+    def __init__(self, groups: RoughnessGroups, moments: Mapping[int, Snapshot]) -> None:
         self.groups = groups
         self._moments = moments
         self._solvers: dict[tuple[int, ...], tuple[Solver, Floats]] = {}
@@ -66,7 +66,7 @@ class Bench:
         for solver, _logs in self._solvers.values():
             solver.close()
 
-    def replay(self, trial: Trial, logs: Floats) -> Replay | None:
+    def replay(self, trial: ReplayCase, logs: Floats) -> Replay | None:
         """None if a reading does not converge."""
         solver = self._ready(trial, logs)
         solutions = [solver.solve({trial.node: flow}, carry_on=True) for flow in trial.flows_lps.tolist()]
@@ -76,11 +76,11 @@ class Bench:
         shares = np.abs(solved[-1].flow_lps - solved[0].flow_lps) / trial.flows_lps[-1]
         return Replay(np.array([solution.head_m[trial.node] for solution in solved]), shares)
 
-    def is_cut_off(self, trial: Trial) -> bool:
+    def is_cut_off(self, trial: ReplayCase) -> bool:
         solver = self._ready(trial, np.zeros(len(self.groups.members)))
         return solver.base is not None and not solver.supplied(solver.base)[trial.node]
 
-    def slopes(self, trial: Trial, logs: Floats, replay: Replay) -> Floats:
+    def slopes(self, trial: ReplayCase, logs: Floats, replay: Replay) -> Floats:
         """How the drop at the last reading grows with each group's resistance."""
         groups, solver = self.groups, self._ready(trial, logs)
         stepped = logs + _STEP * groups.spread * groups.rougher
@@ -98,7 +98,7 @@ class Bench:
                 self._roughen(solver, group, logs[group])
         return np.nan_to_num(growth) / (groups.resistance(stepped) - groups.resistance(logs))
 
-    def closure_drops_m(self, trial: Trial, logs: Floats, links: list[int]) -> Floats:
+    def closure_drops_m(self, trial: ReplayCase, logs: Floats, links: list[int]) -> Floats:
         """The drop at the last reading with each of some links shut in turn. NaN where that has no solution."""
         solver, drops = self._ready(trial, logs), []
         for link in links:
@@ -108,7 +108,7 @@ class Bench:
             drops.append(still.head_m[trial.node] - drawn.head_m[trial.node] if still and drawn else np.nan)
         return np.array(drops)
 
-    def _ready(self, trial: Trial, logs: Floats) -> Solver:
+    def _ready(self, trial: ReplayCase, logs: Floats) -> Solver:
         moment = self._moments[trial.time_s]
         if trial.closed not in self._solvers:
             if len(self._solvers) == _OPEN_SOLVERS:

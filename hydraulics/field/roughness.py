@@ -23,7 +23,7 @@ _REYNOLDS_PER_MM = 770  # at 1 m/s and 10 °C
 
 
 @dataclass(frozen=True, eq=False)
-class Groups:
+class RoughnessGroups:
     """``members`` are the links of each group."""
 
     network: Network

@@ -12,7 +12,7 @@ from scipy.optimize import nnls
 from ..epanet.codes import LinkKind
 from ..epanet.project import Floats, Mask
 from .fitting import Estimate, Problem
-from .replay import Bench
+from .replay import ReplaySolver
 
 #: A suspect must lower the cost by this much. Noise alone now and then gives the first, but not the second.
 _LEAST_GAIN, _CLEAR_GAIN = 9.0, 20.0
@@ -36,7 +36,7 @@ class Suspect:
     is_clear: bool
 
 
-def find_suspects(bench: Bench, problem: Problem, estimate: Estimate) -> list[Suspect]:
+def find_suspects(bench: ReplaySolver, problem: Problem, estimate: Estimate) -> list[Suspect]:
     """Best first, and none where the fit leaves too little to explain."""
     unknowns = np.r_[estimate.logs, estimate.losses_m]
     # What a refit would not take up, of the errors and of one more metre in each trial.
@@ -74,7 +74,7 @@ def find_suspects(bench: Bench, problem: Problem, estimate: Estimate) -> list[Su
 
 
 def _closures(
-    bench: Bench, problem: Problem, most_gain: Callable[[tuple[int, ...]], float]
+    bench: ReplaySolver, problem: Problem, most_gain: Callable[[tuple[int, ...]], float]
 ) -> tuple[list[int], Floats]:
     """The links that carry a draw and could matter, and the drop that shutting each would add in each trial."""
     network = problem.groups.network

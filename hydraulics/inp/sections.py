@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...language import later
+from ...language import N_
 from .text import DRAWING_SECTIONS, LINK_SECTIONS, NODE_SECTIONS
 
 KEPT = (
@@ -37,9 +37,9 @@ _HARMLESS = re.compile(
     r"ZONES|ASSETS|ATTRIBUTES|MATERIALS|COSTS|USER_?DATA"
 )
 _KNOWN_TO_MATTER = {
-    "VSD_PUMPS": later("set-points of variable-speed pumps"),
-    "TURBINES": later("turbines"),
-    "RTC": later("real-time controls"),
+    "VSD_PUMPS": N_("set-points of variable-speed pumps"),
+    "TURBINES": N_("turbines"),
+    "RTC": N_("real-time controls"),
 }
 
 
@@ -57,4 +57,4 @@ def is_harmless(vendor_section: str) -> bool:
 
 def contents(vendor_section: str) -> str:
     """What a vendor section holds, in words."""
-    return _KNOWN_TO_MATTER.get(vendor_section, later("data that EPANET does not know"))
+    return _KNOWN_TO_MATTER.get(vendor_section, N_("data that EPANET does not know"))

@@ -11,14 +11,14 @@ import numpy as np
 
 from ...errors import not_none
 from ..constraints import ConstraintChecker
-from ..day import Moment
 from ..epanet.codes import LinkKind
 from ..epanet.project import Floats, Mask
+from ..extended_period import Snapshot
 from ..limits import Limits, Outlet
 from ..network import Network
 from ..solver import Solution
-from .bench import OutageBench
-from .units import Outage
+from .segments import Outage
+from .solver import OutageSolver
 
 #: An outage is tried if it carries this share of a draw.
 CARRIED_SHARE = 0.05
@@ -54,9 +54,9 @@ class Effect:
 
 class EffectFinder:
     def __init__(
-        self, network: Network, moment: Moment, limits: Limits, outages: list[Outage], outlets: list[int]
+        self, network: Network, moment: Snapshot, limits: Limits, outages: list[Outage], outlets: list[int]
     ) -> None:
-        self._bench = OutageBench(network, moment, limits, outages)
+        self._bench = OutageSolver(network, moment, limits, outages)
         self._outlets = np.array(outlets, dtype=np.intp)
 
     @cached_property
@@ -103,7 +103,7 @@ class EffectFinder:
 
 
 class Screen:
-    def __init__(self, bench: OutageBench, effects: list[Effect]) -> None:
+    def __init__(self, bench: OutageSolver, effects: list[Effect]) -> None:
         self._bench = bench
         self._links = np.array([link for outage in bench.outages for link in outage.links])
         self._firsts = np.cumsum([0, *(len(outage.links) for outage in bench.outages)])[:-1]

@@ -6,13 +6,13 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from ..day import Moment
+from ..extended_period import Snapshot
 from ..limits import Limit, Limits, Outlet
 from ..network import Network
 from ..search import Bound, Trial, largest_flow
-from .bench import OutageBench, Shut
 from .screen import Effect, Screen
-from .units import Outage
+from .segments import Outage
+from .solver import OutageSolver, OutageState
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,13 @@ class WorstFinder:
     def __init__(
         self,
         network: Network,
-        moment: Moment,
+        moment: Snapshot,
         limits: Limits,
         outages: list[Outage],
         effects: list[Effect],
         tries_all: bool,
     ) -> None:
-        self._bench = OutageBench(network, moment, limits, outages)
+        self._bench = OutageSolver(network, moment, limits, outages)
         self._tries_all = tries_all
         self._screen = Screen(self._bench, effects)
         self._own = defaultdict(set)
@@ -129,7 +129,7 @@ class WorstFinder:
                     )
         return found
 
-    def _trial(self, shut: Shut, outlet: Outlet, flow_lps: float, carry_on: bool = False) -> Trial:
+    def _trial(self, shut: OutageState, outlet: Outlet, flow_lps: float, carry_on: bool = False) -> Trial:
         solution = shut.checker and self._bench.solve(shut, {outlet.node: flow_lps}, carry_on=carry_on)
         return Trial(
             flow_lps,
@@ -137,7 +137,7 @@ class WorstFinder:
         )
 
     def _largest(
-        self, shut: Shut, outlet: Outlet, trials: list[Trial], floor_lps: float, cap_lps: float
+        self, shut: OutageState, outlet: Outlet, trials: list[Trial], floor_lps: float, cap_lps: float
     ) -> Bound:
         if shut.checker and shut.checker.headroom_m(outlet) < 0 and not floor_lps:
             return Bound(0.0, 0)

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from .offers import Design
-from .workshop import Need, Workshop
+from .candidates import Design
+from .evaluator import FireFlowConstraint, UpgradeEvaluator
 
 _TRIED_FOR_A_MOVE = 8
 _MOST_MOVES = 120
@@ -17,11 +17,11 @@ _SHARED_MOVES = 12
 _LEAST_GAIN_M = 1e-3
 
 
-class Search:
-    def __init__(self, shop: Workshop) -> None:
-        self.shop, self._offers, self.cost = shop, shop.offers, shop.offers.cost
+class UpgradeSearch:
+    def __init__(self, shop: UpgradeEvaluator) -> None:
+        self.shop, self._offers, self.cost = shop, shop.candidate_sizes, shop.candidate_sizes.cost
 
-    def mended(self, design: Design, need: Need, held: Collection[int] = ()) -> Design | None:
+    def mended(self, design: Design, need: FireFlowConstraint, held: Collection[int] = ()) -> Design | None:
         """The design with the cheapest additions found that meet one need. The ``held`` pipes stay as they are."""
         if self.shop.meets(design, need):
             return design
@@ -32,7 +32,7 @@ class Search:
         )
         return min((self.trimmed(way, [need], design) for way in ways), key=self.cost, default=None)
 
-    def _step_by_step(self, design: Design, need: Need, held: Collection[int]) -> Design | None:
+    def _step_by_step(self, design: Design, need: FireFlowConstraint, held: Collection[int]) -> Design | None:
         for _ in range(_MOST_MOVES):
             found = self.shop.diagnose(design, need)
             if not found.shortfall_m:
@@ -76,7 +76,9 @@ class Search:
                 for size in sizes
             )[:2]
 
-    def _along_the_route(self, design: Design, need: Need, held: Collection[int]) -> Iterator[Design]:
+    def _along_the_route(
+        self, design: Design, need: FireFlowConstraint, held: Collection[int]
+    ) -> Iterator[Design]:
         """A row of thin pipes gains little until all of it is replaced. Last, every pipe that carries the draw."""
         found = self.shop.diagnose(design, need)
         sizes = range(len(self._offers.sizes.names))
@@ -93,7 +95,7 @@ class Search:
     def trimmed(
         self,
         design: Design,
-        needs: Sequence[Need],
+        needs: Sequence[FireFlowConstraint],
         kept: Design | None = None,
         among: Collection[int] | None = None,
     ) -> Design:
@@ -122,7 +124,7 @@ class Search:
             {} if size is None else {pipe: size}
         )
 
-    def _first_unmet(self, design: Design, needs: list[Need], changed: int) -> int | None:
+    def _first_unmet(self, design: Design, needs: list[FireFlowConstraint], changed: int) -> int | None:
         concerned = (
             place
             for place, need in enumerate(needs)
@@ -130,7 +132,9 @@ class Search:
         )
         return next((place for place in concerned if not self.shop.meets(design, needs[place])), None)
 
-    def repaired(self, design: Design, needs: Sequence[Need], held: Collection[int] = ()) -> Design | None:
+    def repaired(
+        self, design: Design, needs: Sequence[FireFlowConstraint], held: Collection[int] = ()
+    ) -> Design | None:
         """With whatever it takes to meet all the needs. Mending one can break another, so they are gone through again."""
         for _ in range(_REPAIR_ROUNDS):
             before: Design | None = design
@@ -142,28 +146,30 @@ class Search:
                 return design
         return None
 
-    def extended(self, design: Design, met: list[Need], need: Need) -> Design | None:
+    def extended(
+        self, design: Design, met: list[FireFlowConstraint], need: FireFlowConstraint
+    ) -> Design | None:
         """With what one more need takes, if that can be had without giving up those that are met."""
         if (mended := self.mended(design, need)) is None:
             return None
         touched = self._touched(met, {pipe for pipe, _ in mended.items() ^ design.items()})
         return self.repaired(mended, [need, *touched])
 
-    def pared(self, design: Design, needs: list[Need]) -> Design:
+    def prune_and_verify(self, design: Design, needs: list[FireFlowConstraint]) -> Design:
         """Trimmed, and checked against every need."""
         return self._checked(self.trimmed(design, needs), design, needs)
 
-    def _touched(self, needs: list[Need], pipes: set[int]) -> list[Need]:
+    def _touched(self, needs: list[FireFlowConstraint], pipes: set[int]) -> list[FireFlowConstraint]:
         return [
             need for need in needs if pipes and (need.guard or not pipes.isdisjoint(self.shop.uses(need)))
         ]
 
-    def _checked(self, design: Design, otherwise: Design, needs: list[Need]) -> Design:
+    def _checked(self, design: Design, otherwise: Design, needs: list[FireFlowConstraint]) -> Design:
         """Trimming asks only the needs that use a pipe. Here all are asked."""
         repaired = self.repaired(design, needs)
         return otherwise if repaired is None else repaired
 
-    def improved(self, design: Design, needs: list[Need], most_solves: int) -> Design:
+    def improved(self, design: Design, needs: list[FireFlowConstraint], most_solves: int) -> Design:
         """Change one pipe, mend what that breaks, trim what it frees, and keep the result if it is cheaper."""
         first, last_solve, is_better = design, self.shop.solves + most_solves, True
         while is_better:
@@ -186,10 +192,10 @@ class Search:
                     design, is_better = tried, True
         return min(self._checked(design, first, needs), first, key=self.cost)
 
-    def _all_met(self, design: Design, needs: list[Need]) -> bool:
+    def _all_met(self, design: Design, needs: list[FireFlowConstraint]) -> bool:
         return all(self.shop.meets(design, need) for need in needs)
 
-    def _changes(self, design: Design, needs: list[Need]) -> list[tuple[int, int | None]]:
+    def _changes(self, design: Design, needs: list[FireFlowConstraint]) -> list[tuple[int, int | None]]:
         """Pipes that would serve many needs at once, and then each work taken out, a size up and a size down."""
         shared: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(len(self._offers.sizes.names)))
         for need in needs:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .offers import Design
-from .search import Search
-from .workshop import Need
+from .candidates import Design
+from .evaluator import FireFlowConstraint
+from .search import UpgradeSearch
 
-ByHydrant = dict[int, list[Need]]
+ByHydrant = dict[int, list[FireFlowConstraint]]
 #: Pipes and their sizes.
 Works = tuple[tuple[int, int], ...]
 #: Each step is its works and the hydrants that it mends.
@@ -31,15 +31,15 @@ class Programme:
         return {hydrant for _, hydrants in self.steps for hydrant in hydrants}
 
 
-class Planner:
-    def __init__(self, search: Search, guards: list[Need], budget: float) -> None:
+class ProgrammePlanner:
+    def __init__(self, search: UpgradeSearch, guards: list[FireFlowConstraint], budget: float) -> None:
         self._search = search
         self._shop = search.shop
         self._cost = search.cost
         self._guards = guards
         self._budget = budget
 
-    def _needs(self, by_hydrant: ByHydrant) -> list[Need]:
+    def _needs(self, by_hydrant: ByHydrant) -> list[FireFlowConstraint]:
         return [*self._guards, *(need for needs in by_hydrant.values() for need in needs)]
 
     def needed_of(self, design: Design, by_hydrant: ByHydrant) -> Design:
@@ -108,9 +108,9 @@ class Planner:
     def _filled_up(self, design: Design, taken: ByHydrant, by_hydrant: ByHydrant) -> tuple[Design, ByHydrant]:
         search = self._search
         left = {hydrant: needs for hydrant, needs in by_hydrant.items() if hydrant not in taken}
-        offers: dict[int, tuple[Design, list[int]]] = {}
+        candidate_sizes: dict[int, tuple[Design, list[int]]] = {}
         while left:
-            for hydrant in sorted(left.keys() - offers.keys()):
+            for hydrant in sorted(left.keys() - candidate_sizes.keys()):
                 mended = search.repaired(design, left[hydrant])
                 added = {} if mended is None else dict(mended.items() - design.items())
                 concerned = (
@@ -119,7 +119,7 @@ class Planner:
                     if one == hydrant or any(added.keys() & self._shop.uses(need) for need in needs)
                 )
                 is_affordable = mended is not None and self._cost(mended) <= self._budget
-                offers[hydrant] = (
+                candidate_sizes[hydrant] = (
                     added,
                     [
                         one
@@ -130,10 +130,11 @@ class Planner:
             best = max(
                 left,
                 key=lambda one: (
-                    len(offers[one][1]) / max(self._cost(design | offers[one][0]) - self._cost(design), 1e-9)
+                    len(candidate_sizes[one][1])
+                    / max(self._cost(design | candidate_sizes[one][0]) - self._cost(design), 1e-9)
                 ),
             )
-            added, mended_too = offers[best]
+            added, mended_too = candidate_sizes[best]
             if not mended_too:
                 break
             more = taken | {one: left[one] for one in mended_too if one in left}
@@ -145,8 +146,8 @@ class Planner:
             taken = more
             left = {one: needs for one, needs in left.items() if one not in more}
             # An offer stands until the works come near its hydrant.
-            offers = {
-                one: offers[one]
+            candidate_sizes = {
+                one: candidate_sizes[one]
                 for one, needs in left.items()
                 if not any(added.keys() & self._shop.uses(need) for need in needs)
             }

@@ -30,13 +30,13 @@ def areas_of(layout: Layout) -> list[Indices]:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class AreaSearch:
     """For each area its demand, what the supply has to spare at it, and its greatest velocity over the limit."""
 
     flow_lps: Floats
     pressure_m: Floats
     spare_m: Floats
-    haste: Floats
+    velocity_ratio: Floats
 
     @property
     def worst(self) -> int:
@@ -44,7 +44,7 @@ class Search:
 
     @property
     def fastest(self) -> int:
-        return int(self.haste.argmax())
+        return int(self.velocity_ratio.argmax())
 
 
 def spare_m(flows: Flows, supply: Supply | None) -> float:
@@ -52,7 +52,7 @@ def spare_m(flows: Flows, supply: Supply | None) -> float:
     return (supply.at(flows.total_lps) if supply else 0.0) - flows.source_m
 
 
-def haste(system: System, flows: Flows) -> Floats:
+def velocity_ratio(system: System, flows: Flows) -> Floats:
     """Each pipe's velocity over its limit."""
     return np.abs(flows.pipe_lps) / system.most_flow_lps
 
@@ -62,17 +62,21 @@ def search(
     areas: Sequence[Indices],
     supply: Supply | None,
     progress: Callable[[int, int], None] | None = None,
-) -> Search:
+) -> AreaSearch:
     rows = []
     for heads in areas:
         flows = demand(system, heads)
-        rows.append((flows.total_lps, flows.source_m, spare_m(flows, supply), haste(system, flows).max()))
+        rows.append(
+            (flows.total_lps, flows.source_m, spare_m(flows, supply), velocity_ratio(system, flows).max())
+        )
         if progress:
             progress(len(rows), len(areas))
-    return Search(*np.array(rows).T)
+    return AreaSearch(*np.array(rows).T)
 
 
-def most_favourable(system: System, areas: Sequence[Indices], found: Search, supply: Supply | None) -> int:
+def most_favourable(
+    system: System, areas: Sequence[Indices], found: AreaSearch, supply: Supply | None
+) -> int:
     """The area that draws the most from the supply, or else at the worst area's pressure.
 
     Flow grows about as the root of the pressure, which picks the few that are solved.

@@ -13,7 +13,7 @@ from .system import System
 TRICKLE_LPS = 1e-3
 
 
-class Groups:
+class SizeGroups:
     """A group that is not ``in_use`` keeps its bores."""
 
     def __init__(self, system: System, sizes: Sizes) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..epanet.project import Floats, Indices
 from . import pipes
-from .areas import haste, spare_m
-from .groups import TRICKLE_LPS, Groups
+from .areas import spare_m, velocity_ratio
+from .groups import TRICKLE_LPS, SizeGroups
 from .solver import Flows, demand, nominal
 from .system import Supply
 
@@ -29,10 +29,10 @@ def least_cost_bores(
 
 
 @dataclass(eq=False)
-class Trader:
+class SizeSwapSearch:
     """Judges each choice by solving the ``critical`` areas, of which the first is the worst."""
 
-    groups: Groups
+    groups: SizeGroups
     supply: Supply
     critical: list[Indices]
 
@@ -80,7 +80,7 @@ class Trader:
         system = self.groups.built(chosen)
         for heads in self.critical:
             flows = demand(system, heads)
-            if self._is_short(flows) or haste(system, flows).max() > 1:
+            if self._is_short(flows) or velocity_ratio(system, flows).max() > 1:
                 return flows
         return None
 
@@ -100,7 +100,9 @@ class Trader:
         """Take up what runs too fast, or gains the most pressure for its cost, until the areas hold or nothing can grow."""
         while (flows := self._breach(chosen)) is not None:
             worth = np.nan_to_num(self._worth(chosen, flows, 1))
-            too_fast = (self.groups.greatest(haste(self.groups.built(chosen), flows)) > 1) & (worth > 0)
+            too_fast = (self.groups.greatest(velocity_ratio(self.groups.built(chosen), flows)) > 1) & (
+                worth > 0
+            )
             wanted = too_fast if too_fast.any() else (worth > 0) & self._is_short(flows)
             steps = (
                 self.groups.moved(chosen, group, 1) for group in np.argsort(-worth).tolist() if wanted[group]

@@ -12,9 +12,9 @@ from ...errors import not_none
 from ..epanet.project import Floats, Indices
 from ..sizes import Sizes
 from . import pipes
-from .areas import Search, search
-from .groups import TRICKLE_LPS, Groups
-from .least_cost import Trader
+from .areas import AreaSearch, search
+from .groups import TRICKLE_LPS, SizeGroups
+from .least_cost import SizeSwapSearch
 from .solver import nominal
 from .system import Supply, System
 
@@ -27,7 +27,7 @@ _MOST_CUTS = 12
 @dataclass(frozen=True, eq=False)
 class Sized:
     system: System
-    found: Search
+    found: AreaSearch
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Sizer:
         """``spread`` is the greatest head's flow over the least's that the third method aims at."""
         self._system, self._areas, self._supply = system, areas, supply
         self._spread, self._progress = spread, progress
-        self._groups = Groups(system, sizes)
+        self._groups = SizeGroups(system, sizes)
         self._sample = self._spread_out(areas)
         # In a loop the flows depend on the sizes, so they are found by turns.
         chosen = np.full(self._groups.count, self._groups.last // 2)
@@ -177,7 +177,9 @@ class Sizer:
         supply = not_none(self._supply, "the supply")
         chosen = self._mean_gradient()
         first = search(self._groups.built(chosen), self._sample, supply)
-        trader = Trader(self._groups, supply, [self._sample[first.worst], self._sample[first.fastest]])
+        trader = SizeSwapSearch(
+            self._groups, supply, [self._sample[first.worst], self._sample[first.fastest]]
+        )
         for _ in range(_MOST_CUTS):
             ideal = trader.continuous(chosen, float(self._for_friction_m(trader.critical[0]).min()))
             starts = chosen, np.maximum(ideal, self._slow_enough(self._system.most_velocity_ms))

@@ -17,7 +17,7 @@ from .system import Supply, System
 _STIFF = 1e7
 
 
-class Unsettled(Exception):
+class ConvergenceError(Exception):
     """The flows did not converge."""
 
 
@@ -91,7 +91,7 @@ def _solve(
         circuit, govern(split + np.arange(len(heads))), np.append(np.full(split, due.sum() / 8), due)
     )
     if found is None:
-        raise Unsettled
+        raise ConvergenceError
 
     flows = found.flow_lps[link_of]
     losses = along * np.abs(flows) ** (EXPONENT - 1) * flows

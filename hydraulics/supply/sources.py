@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..constraints import ConstraintChecker
-from ..day import Moment
 from ..duration import DurationChecker
 from ..epanet.project import Floats
+from ..extended_period import Snapshot
 from ..group import most_at_once
 from ..limits import Limits, Outlet, by_node
 from ..network import Network
@@ -75,7 +75,7 @@ class SourceTracer:
     """Solves a source's curve from a cold start at every point, until a hydrant has no pressure left."""
 
     def __init__(
-        self, network: Network, moment: Moment, limits: Limits, need_lps: float, duration_s: int
+        self, network: Network, moment: Snapshot, limits: Limits, need_lps: float, duration_s: int
     ) -> None:
         """A source is cut to what lasts, if it cannot keep up ``need_lps`` for ``duration_s``."""
         self._solver = solver = Solver(network, moment)

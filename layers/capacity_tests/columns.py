@@ -9,10 +9,10 @@ from typing import Any
 from ...catalogue.capacity_tests import TEST_FIELDS, TEST_UNITS
 from ...errors import InputError
 from ...language import listing, tr
-from ...units import BORE, FLOW, LENGTH, PRESSURE, Kind
+from ...units import BORE, FLOW, LENGTH, PRESSURE, Dimension
 from ..registers.cells import is_blank
 from ..registers.columns import Column
-from ..registers.register import Register, Wanted
+from ..registers.register import Register, TableSchema
 
 TEST_ID = Column("test_id test prov_id prov provnummer provnr test_no id")
 #: What tells two tests with one id apart.
@@ -59,7 +59,7 @@ MEASURED = {
     "gauge_level": Column("gauge_level gauge_elevation manometernivå mätarnivå", LENGTH),
 }
 _COLUMNS = {"test_id": TEST_ID, **CIRCUMSTANCES, **MEASURED}
-_WANTED = Wanted("Point", ("test", "prov"), tuple(_COLUMNS.values()))
+_WANTED = TableSchema("Point", ("test", "prov"), tuple(_COLUMNS.values()))
 _UNIT_OPTIONS = {FLOW: TEST_UNITS["flow"], PRESSURE: TEST_UNITS["pressure"]}
 
 
@@ -68,7 +68,7 @@ class TableOptions:
     """What the user says of a table: ``headings`` by their content, and ``units`` for columns that state none."""
 
     headings: Mapping[str, str] = field(default_factory=dict)
-    units: Mapping[Kind, str] = field(default_factory=dict)
+    units: Mapping[Dimension, str] = field(default_factory=dict)
 
     @classmethod
     def from_arguments(cls, given: Mapping[str, Any]) -> TableOptions:
@@ -84,7 +84,7 @@ class TableOptions:
         return cls({role: given[one.name] for role, one in TEST_FIELDS.items() if given[one.name]}, units)
 
     @property
-    def wanted(self) -> Wanted:
+    def wanted(self) -> TableSchema:
         return replace(_WANTED, headings=tuple(self.headings.values()))
 
 

@@ -13,7 +13,7 @@ from shapely import Point
 from ...hydraulics.field.curves import Reading, pitot_flow_lps, pumper_coefficient
 from ...language import number, tr
 from ..registers.cells import is_blank
-from ..registers.columns import fold
+from ..registers.columns import normalise_heading
 from ..registers.reader import Source, read_register
 from ..registers.register import Register
 from ..service_status import NO
@@ -64,7 +64,7 @@ class CapacityTest:
 
     @property
     def has_pump(self) -> bool:
-        return fold(self.about["pump"]) not in _NO_PUMP
+        return normalise_heading(self.about["pump"]) not in _NO_PUMP
 
     @property
     def day(self) -> date | None:
@@ -112,7 +112,7 @@ def read_tests(
 def _mark_totals(register: Register) -> None:
     """Give a problem to a row of totals or means, which would be judged as one very good test."""
     for place, cells in enumerate(zip(*register.cells.values(), strict=True)):
-        if fold(label := next(filter(None, cells), "")) in _TOTALS:
+        if normalise_heading(label := next(filter(None, cells), "")) in _TOTALS:
             register.problems[place] = tr(
                 "{file}, row {row}: “{value}” looks like a row of totals, not a test. Remove or rename it.",
                 file=register.origin.name,

@@ -10,7 +10,7 @@ from unicodedata import normalize
 
 import pandas as pd
 
-from ...units import BORE, FLOW, LENGTH, PRESSURE, Kind
+from ...units import BORE, FLOW, LENGTH, PRESSURE, Dimension
 
 #: The kinds of quantity that registers hold.
 MEASURES = (LENGTH, BORE, FLOW, PRESSURE)
@@ -69,7 +69,7 @@ def is_blank(text: str) -> bool:
 def parse_numbers(
     texts: Sequence[str],
     decimal_sign: str | None,
-    kind: Kind | None = None,
+    kind: Dimension | None = None,
     unit_size: float = 1.0,
     file_signs: frozenset[str] = frozenset(),
 ) -> list[float | None]:
@@ -108,7 +108,7 @@ def _match(text: str) -> re.Match[str] | None:
 
 
 def _number(
-    text: str, signs: frozenset[str], suggested: str | None, kind: Kind | None, size: float
+    text: str, signs: frozenset[str], suggested: str | None, kind: Dimension | None, size: float
 ) -> float | None:
     if (match := _match(text)) is None:
         return math.nan if is_blank(text) else None

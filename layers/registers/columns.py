@@ -7,7 +7,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from ...units import Kind
+from ...units import Dimension
 
 _SHAPEFILE_NAME_LENGTH = 10
 _SUFFIXES = {
@@ -22,23 +22,23 @@ _SUFFIXES = {
 }
 
 
-def fold(text: str) -> str:
+def normalise_heading(text: str) -> str:
     """Lower case, without accents, spaces or punctuation: ``Markhöjd (m)`` is ``markhojdm``."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", text).casefold() if letter.isalnum())
 
 
 @cache
-def _unit_sizes(kind: Kind | None) -> dict[str, float]:
-    units = {fold(unit): size for unit, size in kind.units.items()} if kind else {}
+def _unit_sizes(kind: Dimension | None) -> dict[str, float]:
+    units = {normalise_heading(unit): size for unit, size in kind.units.items()} if kind else {}
     units |= {spelling: units[unit] for spelling, unit in _SUFFIXES.items() if unit in units}
     if "m" in units:
         units |= {"moh": 1.0, "rh2000": 1.0}  # metres above the sea, in Swedish registers
     return units
 
 
-def unit_ending(heading: str, kind: Kind | None) -> float | None:
+def unit_ending(heading: str, kind: Dimension | None) -> float | None:
     """Return the size of the unit that any heading's last words spell, as in ``Durchfluss (l/min)``."""
-    words = [fold(word) for word in re.findall(r"[^\W_]+", heading)]
+    words = [normalise_heading(word) for word in re.findall(r"[^\W_]+", heading)]
     endings = ("".join(words[start:]) for start in range(len(words)))
     return next((_unit_sizes(kind)[ending] for ending in endings if ending in _unit_sizes(kind)), None)
 
@@ -48,7 +48,7 @@ class Column:
     """A column that we look for. ``headings`` are parted by spaces, the most telling first."""
 
     headings: str
-    kind: Kind | None = None
+    kind: Dimension | None = None
     #: True for a column of numbers that have no unit.
     is_ratio: bool = False
 
@@ -60,12 +60,12 @@ class Column:
         for rank, heading in enumerate(self.headings.split()):
             for name in (heading, heading[:_SHAPEFILE_NAME_LENGTH]):
                 for suffix, size in units.items():
-                    spellings.setdefault(fold(name) + suffix, (rank, size))
+                    spellings.setdefault(normalise_heading(name) + suffix, (rank, size))
         return spellings
 
     def rank(self, heading: str) -> int | None:
         """How well a heading fits: 0 is best, None is not at all."""
-        found = self._spellings.get(fold(heading))
+        found = self._spellings.get(normalise_heading(heading))
         return found[0] if found else None
 
     def states_unit(self, heading: str) -> bool:
@@ -74,7 +74,7 @@ class Column:
 
     def unit_size(self, heading: str) -> float | None:
         """Return the unit that a heading ends in, in the product's own unit, or None if it states none."""
-        found = self._spellings.get(fold(heading))
+        found = self._spellings.get(normalise_heading(heading))
         return found[1] if found else unit_ending(heading, self.kind)
 
 

@@ -25,9 +25,9 @@ from ...scratch import temporary_folder
 from ..crs import WGS84, parse_crs
 from . import datasets, gml
 from .cells import StoredNumber, as_text
-from .columns import fold
+from .columns import normalise_heading
 from .kml import read_kml
-from .register import Register, Wanted, check_row_count, choose_layer
+from .register import Register, TableSchema, check_row_count, choose_layer
 
 _MAPINFO_CODE_PAGE = re.compile(rb'charset\s+"?(?!Neutral)\w', re.IGNORECASE)
 
@@ -55,7 +55,7 @@ def from_frame(frame: pd.DataFrame, origin: Origin) -> Register:
 
 
 def read_layer(
-    path: Path, origin: Origin, wanted: Wanted, layer: str | None, encoding: str | None
+    path: Path, origin: Origin, wanted: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read one layer of a GeoPackage, a file geodatabase, a Shapefile, a MapInfo table or a GML file."""
     parts = datasets.parts_of(path, origin.name)
@@ -156,7 +156,7 @@ def _decoded(frame: pd.DataFrame, name: str, encoding: str | None) -> tuple[pd.D
 
 
 def read_zip(
-    data: bytes, origin: Origin, wanted: Wanted, layer: str | None, encoding: str | None
+    data: bytes, origin: Origin, wanted: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read a dataset in a zip, at any depth. A KMZ file is such a zip."""
     try:
@@ -171,7 +171,9 @@ def read_zip(
         check_size(origin.name, sum(member.file_size for member in archive.infolist()))
         # Exports often have a copy in another format beside the Shapefile or GeoPackage.
         fitting = [name for name, main in mains.items() if main.suffix.lower() in (".shp", ".gpkg")]
-        names_dataset = len(mains) > 1 and (len(fitting) != 1 or fold(layer or "") in map(fold, mains))
+        names_dataset = len(mains) > 1 and (
+            len(fitting) != 1 or normalise_heading(layer or "") in map(normalise_heading, mains)
+        )
         chosen = choose_layer(origin.name, list(mains), fitting, wanted, layer if names_dataset else None)
         kind = mains[chosen].suffix.lower()
         inner = None if names_dataset or kind in (".shp", ".tab", ".mif") else layer

@@ -17,7 +17,7 @@ from ...files import Origin
 from ...language import tr
 from ..crs import WGS84
 from .cells import StoredNumber, as_text
-from .register import Register, Wanted, check_row_count, choose_layer
+from .register import Register, TableSchema, check_row_count, choose_layer
 from .xml_files import decode_xml, parse_xml
 
 _TWO_CELLS = re.compile(r"<t[dh]\b[^<>]*>([^<]*)</t[dh]>\s*<td\b[^<>]*>([^<]*)</td>\s*</tr>", re.IGNORECASE)
@@ -33,7 +33,7 @@ _MULTIPLE = {
 
 
 def read_kml(
-    data: bytes, origin: Origin, wanted: Wanted, layer: str | None, encoding: str | None
+    data: bytes, origin: Origin, wanted: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read the placemarks of one folder, with those of the folders in it."""
     decoded = decode_xml(data, origin.name, encoding)
@@ -67,7 +67,7 @@ def read_kml(
     return register
 
 
-def _folders(root: Element, file: str, wanted: Wanted) -> tuple[dict[str, list[Element]], list[str]]:
+def _folders(root: Element, file: str, wanted: TableSchema) -> tuple[dict[str, list[Element]], list[str]]:
     """The folders with placemarks by name, and the names of the outermost that themselves hold the wanted shape."""
     folders: dict[str, list[Element]] = {}
     fitting: dict[str, None] = {}

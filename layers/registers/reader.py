@@ -14,13 +14,18 @@ from ...files import Origin, read_input
 from ...language import tr
 from ..crs import parse_crs
 from . import datasets, gis_files, kml, tables
-from .register import Register, Wanted
+from .register import Register, TableSchema
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def read_register(
-    source: Source, wanted: Wanted, *, layer: str | None = None, crs: Any = None, encoding: str | None = None
+    source: Source,
+    wanted: TableSchema,
+    *,
+    layer: str | None = None,
+    crs: Any = None,
+    encoding: str | None = None,
 ) -> Register:
     """Read a file or a frame. ``crs`` overrides what the file says."""
     if isinstance(source, pd.DataFrame):
@@ -41,7 +46,7 @@ def read_register(
     return register
 
 
-def _read_file(path: Path, wanted: Wanted, layer: str | None, encoding: str | None) -> Register:
+def _read_file(path: Path, wanted: TableSchema, layer: str | None, encoding: str | None) -> Register:
     if path.suffix.lower() in datasets.COMPANIONS.keys() - {".kml"}:
         return gis_files.read_layer(path, datasets.origin_of(path), wanted, layer, encoding)
     data, origin = read_input(path)

@@ -15,13 +15,13 @@ from ...language import listing, tr
 from ...units import FLOW, LENGTH, PRESSURE
 from ..crs import crs_name
 from .cells import decimal_signs, may_be_thousands, parse_numbers
-from .columns import COORDINATES, Column, fold, unit_ending
+from .columns import COORDINATES, Column, normalise_heading, unit_ending
 
 MAX_ROWS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Wanted:
+class TableSchema:
     """What a caller looks for, which tells the header from a title and one layer from another."""
 
     geometry: str
@@ -31,9 +31,10 @@ class Wanted:
     headings: tuple[str, ...] = ()
 
     def recognised(self, headings: Iterable[str]) -> int:
-        named = {fold(heading) for heading in self.headings}
+        named = {normalise_heading(heading) for heading in self.headings}
         return sum(
-            fold(heading) in named or any(column.rank(heading) is not None for column in self.columns)
+            normalise_heading(heading) in named
+            or any(column.rank(heading) is not None for column in self.columns)
             for heading in headings
         )
 
@@ -73,7 +74,7 @@ class Register:
         if named in self.cells:
             return named
         for heading in self.cells:
-            if fold(heading) == fold(named):
+            if normalise_heading(heading) == normalise_heading(named):
                 return heading
         raise InputError(
             tr(
@@ -161,17 +162,21 @@ def check_row_count(name: str, count: int) -> None:
         )
 
 
-def choose_layer(name: str, layers: list[str], fitting: list[str], wanted: Wanted, named: str | None) -> str:
+def choose_layer(
+    name: str, layers: list[str], fitting: list[str], wanted: TableSchema, named: str | None
+) -> str:
     """The layer or sheet that the user named, or else the only one that can be meant."""
     if named is not None:
         candidates = [layer for layer in layers if layer == named] or [
-            layer for layer in layers if fold(layer) == fold(named)
+            layer for layer in layers if normalise_heading(layer) == normalise_heading(named)
         ]
     else:
         candidates = fitting or layers
         if len(candidates) > 1:
             candidates = [
-                layer for layer in candidates if any(word in fold(layer) for word in wanted.layer_names)
+                layer
+                for layer in candidates
+                if any(word in normalise_heading(layer) for word in wanted.layer_names)
             ]
     if len(candidates) != 1:
         raise InputError(

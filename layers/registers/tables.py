@@ -19,8 +19,8 @@ from ...language import tr
 from ..crs import WGS84
 from . import columns
 from .cells import MEASURES, as_text
-from .columns import fold
-from .register import MAX_ROWS, Register, Wanted, check_row_count, choose_layer
+from .columns import normalise_heading
+from .register import MAX_ROWS, Register, TableSchema, check_row_count, choose_layer
 
 Lines = list[tuple[int, list[str]]]
 
@@ -29,7 +29,7 @@ _LINES_BEFORE_HEADER = 30
 _LABEL = re.compile(r"[(\[]\D+[)\]]|[yåmd]{1,4}(?:[-/.][yåmd]{1,4}){2}", re.IGNORECASE)
 
 
-def read_csv(data: bytes, origin: Origin, wanted: Wanted, encoding: str | None) -> Register:
+def read_csv(data: bytes, origin: Origin, wanted: TableSchema, encoding: str | None) -> Register:
     """A table with any of the usual delimiters."""
     decoded = decode(data, origin.name, encoding)
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))  # WKT polygons are long
@@ -73,7 +73,7 @@ def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
         ) from error
 
 
-def read_workbook(data: bytes, origin: Origin, wanted: Wanted, sheet: str | None) -> Register:
+def read_workbook(data: bytes, origin: Origin, wanted: TableSchema, sheet: str | None) -> Register:
     """One sheet of an .xlsx workbook, with the values that Excel last computed."""
     import openpyxl
 
@@ -114,21 +114,21 @@ def _cell_text(cell: Any) -> str:
     return as_text(cell.value)
 
 
-def _recognised(headings: list[str], wanted: Wanted) -> int:
+def _recognised(headings: list[str], wanted: TableSchema) -> int:
     positions = sum(
         any(column.rank(heading) is not None for heading in headings) for column in columns.POSITION_COLUMNS
     )
     return wanted.recognised(headings) + positions
 
 
-def _header_place(lines: Lines, wanted: Wanted) -> int:
+def _header_place(lines: Lines, wanted: TableSchema) -> int:
     """The first line with the most known headings, or with the most cells. A title has few of either."""
     fits = [(_recognised(cells, wanted), sum(map(bool, cells))) for _, cells in lines[:_LINES_BEFORE_HEADER]]
     known = max(fit[0] for fit in fits)
     return [fit[0] for fit in fits].index(known) if known else fits.index(max(fits))
 
 
-def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | None) -> Register:
+def _register(lines: Lines, origin: Origin, wanted: TableSchema, decimal_sign: str | None) -> Register:
     if not lines:
         return Register(origin, [], {})
     place = _header_place(lines, wanted)
@@ -169,13 +169,13 @@ def _register(lines: Lines, origin: Origin, wanted: Wanted, decimal_sign: str | 
 
 def _holds_units(cells: list[str]) -> bool:
     """Tell a row such as ``(text), m, m, (mm)`` under the header: units or words in brackets, and no number."""
-    words = [cell for cell in cells if fold(cell)]
+    words = [cell for cell in cells if normalise_heading(cell)]
     are_units = [any(kind.unit(cell.strip("()[]. ")) for kind in MEASURES) for cell in words]
     are_labels = [bool(_LABEL.fullmatch(cell)) for cell in words]
     return bool(words) and all(map(max, are_units, are_labels))
 
 
-def _with_unit(heading: str, unit: str, wanted: Wanted) -> str:
+def _with_unit(heading: str, unit: str, wanted: TableSchema) -> str:
     measured = any(column.kind and column.rank(heading) is not None for column in wanted.columns)
     return f"{heading} {unit}".strip() if measured and wanted.recognised([f"{heading} {unit}"]) else heading
 

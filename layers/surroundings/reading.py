@@ -15,13 +15,13 @@ from ...files import Origin
 from ...language import listing, tr
 from ...standards.standard import Standard
 from ..areas import PERHAPS_AREA_TYPE
-from ..crs import Ruler, Shapes, reproject
+from ..crs import MetricProjection, Shapes, reproject
 from ..hydrants import AREA_TYPE, column_of_area_types
 from ..registers.cells import is_blank
 from ..registers.columns import Column
 from ..registers.reader import Source, read_register
-from ..registers.register import Register, Wanted
-from .ways import Roads
+from ..registers.register import Register, TableSchema
+from .distances import Roads
 
 _ID = Column("building_id byggnad_id byggnadsid id address adress objektidentitet osm_id name namn fid")
 _NEAR_M = 5000
@@ -32,7 +32,7 @@ class Frame:
     """The coordinates of a network, and its outline in metres."""
 
     crs: pyproj.CRS | None
-    ruler: Ruler
+    projection: MetricProjection
     extent_m: shapely.Geometry
 
     def take(self, register: Register, flag: str) -> tuple[Shapes, list[str]]:
@@ -44,7 +44,7 @@ class Frame:
             turned = shapes if order == 1 else shapely.transform(shapes, lambda xy: xy[:, ::-1])
             moved = reproject(turned, register.crs, self.crs)
             moved[~np.isfinite(shapely.bounds(moved)).all(axis=1)] = None
-            if shapely.dwithin(shapely.envelope(self.ruler.shapes(moved)), self.extent_m, _NEAR_M).any():
+            if shapely.dwithin(shapely.envelope(self.projection.shapes(moved)), self.extent_m, _NEAR_M).any():
                 return moved, [*register.notes, *notes]
         raise InputError(
             tr(
@@ -73,7 +73,7 @@ def read_buildings(
     source: Source, frame: Frame, standard: Standard, id_field: str | None, area_field: str | None, **how: Any
 ) -> Buildings:
     named = tuple(filter(None, (id_field, area_field)))
-    wanted = Wanted("Po", ("building", "byggnad", "adress", "address", "hus"), (_ID, AREA_TYPE), named)
+    wanted = TableSchema("Po", ("building", "byggnad", "adress", "address", "hus"), (_ID, AREA_TYPE), named)
     register = read_register(source, wanted, **how)
     headings = {
         "id": register.find(_ID, id_field),
@@ -116,7 +116,7 @@ def read_buildings(
 def read_roads(
     source: Source, frame: Frame, join_crossings: bool, **how: Any
 ) -> tuple[Roads, Origin, list[str]]:
-    register = read_register(source, Wanted("Line", ("road", "street", "vag", "gat"), ()), **how)
+    register = read_register(source, TableSchema("Line", ("road", "street", "vag", "gat"), ()), **how)
     name = register.origin.name
     shapes, notes = frame.take(register, "--roads-crs")
     is_line = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)
@@ -126,7 +126,7 @@ def read_roads(
         notes.append(
             tr("{file}: rows that are not lines were left out: {rows}.", file=name, rows=listing(skipped))
         )
-    roads = Roads(frame.ruler.shapes(shapes[is_line]), join_crossings)
+    roads = Roads(frame.projection.shapes(shapes[is_line]), join_crossings)
     if bridges := roads.bridges():
         notes.append(
             tr(

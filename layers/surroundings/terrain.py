@@ -19,10 +19,10 @@ from ...hydraulics.epanet.project import Floats
 from ...hydraulics.supply.relay import Profile
 from ...language import tr
 from ...units import LENGTH, metres
-from ..crs import WGS84, Ruler, reproject_xy
+from ..crs import WGS84, MetricProjection, reproject_xy
 from ..registers.columns import Column
 from ..registers.reader import Source, read_register
-from ..registers.register import Register, Wanted
+from ..registers.register import Register, TableSchema
 
 # Named outright, since other formats can point GDAL to further files or to a server.
 _DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid"}
@@ -50,18 +50,18 @@ class Terrain:
                 self._path.name, self._path, hashlib.file_digest(stream, "sha256").hexdigest()
             )
 
-    def profile(self, line_m: shapely.LineString, ruler: Ruler) -> Profile:
+    def profile(self, line_m: shapely.LineString, projection: MetricProjection) -> Profile:
         import rasterio
 
         distances, xy_m = stations_along(line_m)
-        xy = shapely.get_coordinates(ruler.back(shapely.points(xy_m)))
+        xy = shapely.get_coordinates(projection.back(shapely.points(xy_m)))
         try:
             with (
                 warnings.catch_warnings(action="ignore"),
                 rasterio.open(self._path, driver=_DRIVERS.get(self._path.suffix.lower(), "GTiff")) as raster,
             ):
                 xy = np.nan_to_num(
-                    reproject_xy(xy, ruler.crs, raster.crs and pyproj.CRS(raster.crs.to_wkt()).to_2d()),
+                    reproject_xy(xy, projection.crs, raster.crs and pyproj.CRS(raster.crs.to_wkt()).to_2d()),
                     posinf=1e9,
                 )
                 cells = [
@@ -95,18 +95,20 @@ class Route:
     """A table has no ``line_m``. ``profile`` is None for a line without heights of its own."""
 
     origin: Origin
-    ruler: Ruler
+    projection: MetricProjection
     line_m: shapely.LineString | None
     profile: Profile | None
     notes: list[str]
 
 
 def read_route(source: Source, **how: Any) -> Route:
-    register = read_register(source, Wanted("Line", ("route", "rutt"), (_DISTANCE, _HEIGHT)), **how)
+    register = read_register(source, TableSchema("Line", ("route", "rutt"), (_DISTANCE, _HEIGHT)), **how)
     name = register.origin.name
     shapes = [shape for shape in register.geometry or () if shape]
     if not shapes:
-        return Route(register.origin, Ruler(None, None, 1.0), None, _from_table(register), register.notes)
+        return Route(
+            register.origin, MetricProjection(None, None, 1.0), None, _from_table(register), register.notes
+        )
     lines = shapely.get_parts(shapes)
     line = (
         shapely.line_merge(shapely.multilinestrings(lines), directed=True)
@@ -118,18 +120,18 @@ def read_route(source: Source, **how: Any) -> Route:
             tr("{file} must hold one unbroken line, drawn from the water to the fire.", file=name)
         )
     xyz = shapely.get_coordinates(line, include_z=True)
-    ruler = Ruler(None, None, 1.0)
+    projection = MetricProjection(None, None, 1.0)
     notes = list(register.notes)
     if register.crs:
         longitude, latitude = reproject_xy(xyz[:1, :2], register.crs, WGS84)[0]
-        ruler = Ruler.on_earth(register.crs, longitude, latitude)
+        projection = MetricProjection.on_earth(register.crs, longitude, latitude)
     else:
         notes.append(tr("{file} has no coordinate system, and is taken to be in metres.", file=name))
-    xy_m = ruler.xy(xyz[:, :2])
+    xy_m = projection.xy(xyz[:, :2])
     distances = np.concatenate(([0], np.cumsum(np.hypot(*np.diff(xy_m, axis=0).T))))
     has_heights = np.isfinite(xyz[:, 2]).all() and xyz[:, 2].any()
     profile = Profile(distances, xyz[:, 2]) if has_heights else None
-    return Route(register.origin, ruler, shapely.LineString(xy_m), profile, notes)
+    return Route(register.origin, projection, shapely.LineString(xy_m), profile, notes)
 
 
 def _from_table(register: Register) -> Profile:

@@ -7,15 +7,15 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtWidgets import QMessageBox
 
-from ...language import later, tr
+from ...language import N_, tr
 from .installation import State
 from .process import EngineError
 from .profile import installation
 
 _QUESTIONS = {
-    State.MISSING: later("HydrantFlow needs to set up its calculation engine, once. Do that now?"),
-    State.BROKEN: later("HydrantFlow's calculation engine is incomplete. Repair it now?"),
-    State.OUTDATED: later("HydrantFlow has been upgraded. Bring its calculation engine up to date now?"),
+    State.MISSING: N_("HydrantFlow needs to set up its calculation engine, once. Do that now?"),
+    State.BROKEN: N_("HydrantFlow's calculation engine is incomplete. Repair it now?"),
+    State.OUTDATED: N_("HydrantFlow has been upgraded. Bring its calculation engine up to date now?"),
 }
 
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from pathlib import Path
 
-from ...language import later, tr
+from ...language import N_, tr
 from .interpreters import SUPPORTED_VERSIONS, Interpreter
 
 
@@ -76,56 +76,56 @@ _MISSING_PACKAGE = re.compile(
 _LEAST_MACOS = {"arm64": 14, "x86_64": 15}  # that WNTR's wheels are built for
 
 _TEXTS = {
-    Cause.NOT_A_PYTHON: later("It does not start, or is not Python 3.11 or later."),
-    Cause.TOO_OLD: later("It is not Python 3.11 or later, but {version}."),
-    Cause.TOO_NEW: later("It is Python {version}, and the package WNTR is not available for that."),
-    Cause.WRONG_PROCESSOR: later(
+    Cause.NOT_A_PYTHON: N_("It does not start, or is not Python 3.11 or later."),
+    Cause.TOO_OLD: N_("It is not Python 3.11 or later, but {version}."),
+    Cause.TOO_NEW: N_("It is Python {version}, and the package WNTR is not available for that."),
+    Cause.WRONG_PROCESSOR: N_(
         "It is built for {platform}. The package WNTR needs a 64-bit Python for Intel or AMD."
     ),
-    Cause.MACOS_TOO_OLD: later(
+    Cause.MACOS_TOO_OLD: N_(
         "The package WNTR needs macOS 14 on Apple silicon, and macOS 15 on Intel. Upgrade macOS."
     ),
-    Cause.BLOCKED: later(
+    Cause.BLOCKED: N_(
         "A policy on this computer stops it, or the packages in {folder}, from running. Ask your IT department "
         "to allow that folder, or to install a Python that has the packages."
     ),
-    Cause.UNSIGNED: later("macOS lets it load only packages that QGIS's makers have signed."),
-    Cause.NO_ENVIRONMENT: later("It cannot make a virtual environment that works."),
-    Cause.NO_PIP: later("It has no pip. On Debian and Ubuntu, install the package python3-venv."),
-    Cause.NO_WHEEL: later("The package index has no wheel of {package} for Python {version} on {platform}."),
-    Cause.NOT_IN_FOLDER: later(
+    Cause.UNSIGNED: N_("macOS lets it load only packages that QGIS's makers have signed."),
+    Cause.NO_ENVIRONMENT: N_("It cannot make a virtual environment that works."),
+    Cause.NO_PIP: N_("It has no pip. On Debian and Ubuntu, install the package python3-venv."),
+    Cause.NO_WHEEL: N_("The package index has no wheel of {package} for Python {version} on {platform}."),
+    Cause.NOT_IN_FOLDER: N_(
         "The folder of wheels has no {package} for Python {version} on {platform}. Make the folder again for "
         "this release. For Windows, its scripts/build_wheels.py does that."
     ),
-    Cause.PIP_FAILED: later("The packages could not be installed."),
-    Cause.DOES_NOT_RUN: later("The packages were installed, but the engine does not run."),
-    Cause.LACKS_PACKAGES: later("The engine does not run in it. Check that it has all the packages."),
-    Cause.DISK_FULL: later("The disk is full. Free 1.5 GB for {folder}, and try again."),
-    Cause.LONG_PATH: later(
+    Cause.PIP_FAILED: N_("The packages could not be installed."),
+    Cause.DOES_NOT_RUN: N_("The packages were installed, but the engine does not run."),
+    Cause.LACKS_PACKAGES: N_("The engine does not run in it. Check that it has all the packages."),
+    Cause.DISK_FULL: N_("The disk is full. Free 1.5 GB for {folder}, and try again."),
+    Cause.LONG_PATH: N_(
         "A path in {folder} is too long for Windows. Ask your IT department to turn on long paths."
     ),
-    Cause.NO_ACCESS: later(
+    Cause.NO_ACCESS: N_(
         "A file in {folder} is in use or may not be changed. Close other QGIS windows, check your rights and "
         "your antivirus program, and try again."
     ),
-    Cause.CERTIFICATE: later(
+    Cause.CERTIFICATE: N_(
         "The package index's certificate is not trusted, which is usual where a firewall inspects traffic. "
         "Set the variable PIP_CERT to your organisation's certificate file, or use a folder of wheels."
     ),
-    Cause.PROXY_LOGIN: later(
+    Cause.PROXY_LOGIN: N_(
         "The proxy wants a login. Give a user and a password under Settings > Options > Network. "
         "If it takes only a Windows login, use a folder of wheels."
     ),
-    Cause.SOCKS: later("pip cannot use a SOCKS proxy. Choose an HTTP proxy, or use a folder of wheels."),
-    Cause.PROXY: later(
+    Cause.SOCKS: N_("pip cannot use a SOCKS proxy. Choose an HTTP proxy, or use a folder of wheels."),
+    Cause.PROXY: N_(
         "The proxy does not answer, or refuses the package index. Check it under Settings > Options > Network, "
         "or use a folder of wheels."
     ),
-    Cause.NETWORK: later(
+    Cause.NETWORK: N_(
         "The package index cannot be reached, or a download was cut short. Check the network and the proxy under "
         "Settings > Options > Network, or use a folder of wheels."
     ),
-    Cause.INDEX_REFUSES: later(
+    Cause.INDEX_REFUSES: N_(
         "The package index, or a proxy on the way, refuses the download. Try again later, ask your IT department, "
         "or use a folder of wheels."
     ),

@@ -54,14 +54,14 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SetupOutcome:
     """A finished set-up: the Python that it rests on, and what the user should know."""
 
     python: Path
     warnings: list[str]
 
 
-def install(engine: Installation, choice: Choice, listener: Listener) -> Outcome:
+def install(engine: Installation, choice: Choice, listener: Listener) -> SetupOutcome:
     """Set the engine up. Raises :class:`EngineError` with the cause and the next step."""
     if choice.as_it_is and not choice.python:
         raise EngineError(tr("Choose the Python that has the packages."))
@@ -81,7 +81,7 @@ class _Installer:
         self._line_count = 0
         self._failed: list[tuple[Path, Interpreter | None, SetupFailure]] = []
 
-    def install(self) -> Outcome:
+    def install(self) -> SetupOutcome:
         engine, choice = self._engine, self._choice
         source = "the Python as it is" if choice.as_it_is else "wheels" if choice.wheels else "the index"
         _log.info("Set-up started from %s. The engine was %s.", source, engine.state().name.lower())
@@ -104,7 +104,7 @@ class _Installer:
                     break
             else:
                 _log.info("Set-up finished with %s.", _describe_for_log(python))
-                return Outcome(path, warnings)
+                return SetupOutcome(path, warnings)
         raise EngineError(self._message())
 
     def _pythons(self, reusable: tuple[int, int] | None) -> Iterator[tuple[Path, Interpreter]]:

@@ -9,7 +9,7 @@ from qgis.PyQt.QtGui import QDesktopServices, QImageReader, QTextDocument
 from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ...language import tr
-from ..results import Result
+from ..results import ResultFolder
 from .results_page import notes_html
 
 
@@ -22,7 +22,7 @@ class ChartPage(QTextBrowser):
             tr("Choose “A hydrant's curve” under Settings, and click a hydrant on the map.")
         )
 
-    def show_chart(self, result: Result) -> None:
+    def show_chart(self, result: ResultFolder) -> None:
         self.clear()
         picture = self._picture(str(result.folder / result.study.chart)) if result.study.chart else ""
         headline, *lines = map(escape, result.record["summary"])

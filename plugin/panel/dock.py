@@ -157,7 +157,7 @@ class Panel(QgsDockWidget):
             if self.form.take_click(point, self._iface.mapCanvas().mapSettings().destinationCrs()):
                 self.run()
 
-    def _show_chart(self, result: results.Result) -> None:
+    def _show_chart(self, result: results.ResultFolder) -> None:
         if "demand_curve" in result.record:
             self.form.inputs["system"].set_text(str(result.folder))
         self.tabs.setCurrentWidget(self.chart)

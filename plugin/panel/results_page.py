@@ -22,14 +22,14 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...language import later, tr
+from ...language import N_, tr
 from ...layers.palette import LOOKS
 from ..print_layout import make_layout
 from ..results import Loaded
 from .spotlight import Spotlight
-from .table import Table, status_icon
+from .table import ResultTable, status_icon
 
-_DOCUMENTS = {"report.pdf": later("Report"), "map.html": later("Web map")}
+_DOCUMENTS = {"report.pdf": N_("Report"), "map.html": N_("Web map")}
 
 
 class ResultsPage(QWidget):
@@ -37,7 +37,7 @@ class ResultsPage(QWidget):
         super().__init__()
         self._iface = iface
         self.loaded: Loaded | None = None
-        self.table: Table | None = None
+        self.table: ResultTable | None = None
         self.spotlight = Spotlight(iface.mapCanvas())
         self._document = ""
         self.counts: dict[str, QCheckBox] = {}
@@ -120,7 +120,7 @@ class ResultsPage(QWidget):
         self._show_notes("".join(f"{escape(line)}<br>" for line in said))
         self.styles.addItems(result.styles[result.study.table])
         self.styles.setCurrentText(layer.styleManager().currentStyle())
-        self.table = Table(result, layer)
+        self.table = ResultTable(result, layer)
         self.view.setModel(self.table)
         self.view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
         self.view.setSortingEnabled(True)

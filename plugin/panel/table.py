@@ -11,9 +11,9 @@ from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPixmap, QPolygonF
 from ...language import tr
 from ...layers import fields
 from ...layers.palette import LOOKS, OUTLINE
-from ...units import FLOW, LENGTH, PRESSURE, Display
+from ...units import FLOW, LENGTH, PRESSURE, DisplayUnit
 from .. import compat
-from ..results import Result
+from ..results import ResultFolder
 
 Row = dict[str, Any]
 
@@ -40,16 +40,16 @@ def status_icon(status: str) -> QIcon:
     return QIcon(picture)
 
 
-class Table(QAbstractTableModel):
+class ResultTable(QAbstractTableModel):
     """Each row also has its feature's ``geometry``. The second column is the status, by which rows are filtered."""
 
-    def __init__(self, result: Result, layer: QgsVectorLayer) -> None:
+    def __init__(self, result: ResultFolder, layer: QgsVectorLayer) -> None:
         super().__init__()
         self._columns = result.study.table_columns
         self._status = self._columns[1]
         units = (result.record["standard"] or {}).get("units", {"flow": "l/min", "pressure": "bar"})
-        self._flow = Display(FLOW, units["flow"])
-        self._pressure = Display(PRESSURE, units["pressure"])
+        self._flow = DisplayUnit(FLOW, units["flow"])
+        self._pressure = DisplayUnit(PRESSURE, units["pressure"])
         self._ranks = {status: rank for rank, status in enumerate(result.record["counts"])}
         self._icons = {status: status_icon(status) for status in LOOKS}
         names = layer.fields().names()
@@ -113,10 +113,10 @@ class Table(QAbstractTableModel):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
 
-    def _display(self, name: str) -> Display | None:
+    def _display(self, name: str) -> DisplayUnit | None:
         if fields.is_pressure(name):
             return self._pressure
-        return {"lps": self._flow, "m": Display(LENGTH, "m")}.get(name.rpartition("_")[2])
+        return {"lps": self._flow, "m": DisplayUnit(LENGTH, "m")}.get(name.rpartition("_")[2])
 
     def _text(self, row: Row, name: str) -> str:
         value = row[name]

@@ -86,7 +86,7 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
 
 
 def help_text(parameter: Parameter) -> str:
-    return tr(parameter.help) + (
+    return parameter.explanation + (
         " " + tr("Part several with semicolons.") if parameter.type is Type.LIST else ""
     )
 

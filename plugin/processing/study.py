@@ -35,7 +35,7 @@ class StudyAlgorithm(Algorithm):
     def __init__(self, study: Study) -> None:
         super().__init__()
         self._study = study
-        self._result: results.Result | None = None
+        self._result: results.ResultFolder | None = None
 
     def createInstance(self) -> StudyAlgorithm:
         return StudyAlgorithm(self._study)
@@ -107,7 +107,7 @@ class StudyAlgorithm(Algorithm):
             language = self.parameterAsEnumString(parameters, LANGUAGE, context)
             arguments = [*self._study.command.split(), f"--out={self._folder}", f"--lang={language}", *given]
             profile.installation().run(arguments, profile.listener(feedback))
-        result = results.Result.read(self._folder)
+        result = results.ResultFolder.read(self._folder)
         for line in (*result.record["summary"], *result.record["assumptions"]):
             feedback.pushInfo(line)
         for warning in result.record["warnings"]:

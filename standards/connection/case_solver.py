@@ -10,14 +10,24 @@ import numpy as np
 
 from ...hydraulics.connection.feeds import Feed
 from ...hydraulics.constraints import VACUUM_M, ConstraintChecker
-from ...hydraulics.day import DAY_S, Moment
 from ...hydraulics.duration import DurationChecker
 from ...hydraulics.epanet.project import Indices
+from ...hydraulics.extended_period import DAY_S, Snapshot
 from ...hydraulics.limits import Limit, Limits, by_node
 from ...hydraulics.network import Network
 from ...hydraulics.solver import Solution, Solver
 from ...units import LEAST_SHOWN_M
-from .cases import BEFORE_THE_DRAW, HAZARD_CLASS, PHYSICAL, Case, CaseName, Check, Criterion, Load, Request
+from .cases import (
+    BEFORE_THE_DRAW,
+    HAZARD_CLASS,
+    PHYSICAL,
+    CaseName,
+    Check,
+    Criterion,
+    Load,
+    LoadCaseResult,
+    Request,
+)
 
 
 class LoadCaseSolver:
@@ -26,7 +36,7 @@ class LoadCaseSolver:
     def __init__(
         self,
         network: Network,
-        moment: Moment,
+        moment: Snapshot,
         figures: dict[str, float],
         closed: Feed | None = None,
         intact: Solution | None = None,
@@ -36,7 +46,7 @@ class LoadCaseSolver:
         self._network, self._figures, self._closed = network, figures, closed
         self._watch(intact)
 
-    def move_to(self, moment: Moment, intact: Solution | None = None) -> None:
+    def move_to(self, moment: Snapshot, intact: Solution | None = None) -> None:
         self.solver.move_to(moment)
         self._watch(intact)
 
@@ -65,7 +75,7 @@ class LoadCaseSolver:
         loss_m = request.service.loss_m(load.flow_lps + request.other_lps) if request.service else 0.0
         return request.main.pressure_m(solution, 0.0) - loss_m
 
-    def run(self, request: Request, load: Load, *, carry_on: bool = False) -> Case:
+    def run(self, request: Request, load: Load, *, carry_on: bool = False) -> LoadCaseResult:
         """Judge a load, with each criterion as it is with the allowance at its worst hydrant."""
         hydrants = request.hydrants if load.allowance_lps else request.hydrants[:1]
         cases = [
@@ -86,15 +96,15 @@ class LoadCaseSolver:
             max_velocity_ms=max(case.max_velocity_ms for case in cases),
         )
 
-    def _run_one(self, request: Request, load: Load, carry_on: bool) -> Case:
+    def _run_one(self, request: Request, load: Load, carry_on: bool) -> LoadCaseResult:
         figure = "tap_pressure" if load.name is CaseName.TEST else "least_pressure"
         checker, network = self._checkers[figure], self._network
         if checker and load.name is CaseName.FAVOURABLE:
             load = replace(load, flow_lps=self._favourable_lps(request, load))
         if checker is None or math.isnan(load.flow_lps):
-            return Case(load, self._closed)
+            return LoadCaseResult(load, self._closed)
         if (solution := self.solve(request, load, carry_on=carry_on)) is None:
-            return Case(load, self._closed)
+            return LoadCaseResult(load, self._closed)
         checks = [
             *self._at_the_property(request, load, solution),
             *self._at_junctions(checker, solution, figure),
@@ -104,7 +114,7 @@ class LoadCaseSolver:
         if load.is_fire and all(check.passed for check in checks):
             checks = self._through_the_fire(request, load, solution, checks)
         velocities = np.abs(solution.flow_lps[network.is_pipe]) / 1000 / network.area_m2[network.is_pipe]
-        return Case(
+        return LoadCaseResult(
             load,
             self._closed,
             tuple(checks),

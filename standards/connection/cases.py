@@ -125,7 +125,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Case:
+class LoadCaseResult:
     """Without checks it did not converge. The ``apart`` consumers and pipes broke their limit before the draw."""
 
     load: Load

@@ -13,13 +13,13 @@ import numpy as np
 
 from ...hydraulics.connection.feeds import Feeds, find_feeds
 from ...hydraulics.connection.service import least_closing_time_s
-from ...hydraulics.day import DAY_S, HOUR_S, Moment
 from ...hydraulics.epanet.project import Mask
+from ...hydraulics.extended_period import DAY_S, HOUR_S, Snapshot
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
 from ...units import LEAST_SHOWN_M
 from .case_solver import LoadCaseSolver
-from .cases import BEFORE_THE_DRAW, Case, CaseName, Load, Request, allowance_lps, loads
+from .cases import BEFORE_THE_DRAW, CaseName, Load, LoadCaseResult, Request, allowance_lps, loads
 
 _SEARCH_CAP_LPS = 500.0
 _CURVE_POINTS = 13
@@ -48,7 +48,7 @@ class Decision:
 
     verdict: Verdict
     feeds: Feeds
-    cases: list[Case]
+    cases: list[LoadCaseResult]
     max_flow_lps: float = math.nan
     booster_m: float | None = None
     test_cap_lps: float | None = None
@@ -59,7 +59,7 @@ class Decision:
     #: The pressure at the valve against the sprinkler flow in a fire: all open, then with the worst feed shut.
     supply: list[list[tuple[float, float]]] = field(default_factory=list)
     #: For a refusal that a booster could not mend: the cases with that booster.
-    boosted_cases: list[Case] = field(default_factory=list)
+    boosted_cases: list[LoadCaseResult] = field(default_factory=list)
 
 
 class Decider:
@@ -87,7 +87,7 @@ class Decider:
                 stack.enter_context(case_solver.solver)
             return self._decide(request, feeds)
 
-    def _run(self, request: Request, chosen: list[Load]) -> list[Case]:
+    def _run(self, request: Request, chosen: list[Load]) -> list[LoadCaseResult]:
         return [case_solver.run(request, load) for load in chosen for case_solver in self._solvers]
 
     def _decide(self, request: Request, feeds: Feeds) -> Decision:
@@ -213,7 +213,7 @@ class Decider:
         ]
         return max(math.ceil(max(times)), 1) if len(times) == len(self._solvers) else None
 
-    def _supply(self, request: Request, cases: list[Case]) -> list[list[tuple[float, float]]]:
+    def _supply(self, request: Request, cases: list[LoadCaseResult]) -> list[list[tuple[float, float]]]:
         fires = [case for case in cases if case.load.name is CaseName.FIRE][-len(self._solvers) :]
         worst = min(range(len(fires)), key=lambda place: (place == 0, fires[place].pressure_m))
         last = 1.15 * max(case.load.flow_lps for case in cases)
@@ -233,11 +233,11 @@ class Decider:
 
     def _best_hour(self, request: Request, test: Load) -> tuple[int | None, bool]:
         """The hour with the most to spare, and whether the test passes then. This moves the solvers: call it last."""
-        all_open, by_clock = self._solvers[0], defaultdict[int, list[Moment]](list)
+        all_open, by_clock = self._solvers[0], defaultdict[int, list[Snapshot]](list)
         for moment in self._state.hours:
             by_clock[moment.time_s % DAY_S // HOUR_S].append(moment)
 
-        def spare(moment: Moment) -> tuple[bool, int, float]:
+        def spare(moment: Snapshot) -> tuple[bool, int, float]:
             all_open.move_to(moment)
             case = all_open.run(request, test, carry_on=True)
             # What is past a limit before the draw has the same small margin at any hour, so it cannot tell them apart.
@@ -251,7 +251,7 @@ class Decider:
         best = max(ranks, key=ranks.__getitem__)
         return best * HOUR_S, all(self._passes_at(moment, request, test) for moment in by_clock[best])
 
-    def _passes_at(self, moment: Moment, request: Request, test: Load) -> bool:
+    def _passes_at(self, moment: Snapshot, request: Request, test: Load) -> bool:
         all_open, *shut = self._solvers
         all_open.move_to(moment)
         for case_solver in shut:

@@ -16,7 +16,7 @@ from ...hydraulics.supply.pumps import Duty, PumpClass
 from ...hydraulics.supply.shuttle import Tanker
 from ...language import tr
 from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, VELOCITY, VOLUME
-from ..entries import Entry, as_table
+from ..entries import TomlTable, as_table
 from ..standard import area_key
 
 FORMAT_VERSION = 1
@@ -64,7 +64,7 @@ def load_equipment(own: str | os.PathLike[str] | None) -> Equipment:
 
 def _hose(name: str, table: Any, where: str) -> Hose:
     laws = ("k", "friction", "roughness", "loss_per_100_m")
-    entry = Entry(table, where, ("bore", "length", *laws, "doubtful_above", "max_pressure", "wave_speed"))
+    entry = TomlTable(table, where, ("bore", "length", *laws, "doubtful_above", "max_pressure", "wave_speed"))
     entry.one_of(*laws)
     rows = (
         sorted(entry.rows("loss_per_100_m", FLOW.positive, PRESSURE.positive))
@@ -88,7 +88,7 @@ def _hose(name: str, table: Any, where: str) -> Hose:
 
 
 def _fitting(name: str, table: Any, where: str) -> Fitting:
-    entry = Entry(table, where, ("k", "zeta", "bore", "loss", "share"))
+    entry = TomlTable(table, where, ("k", "zeta", "bore", "loss", "share"))
     entry.one_of("k", "zeta", "loss", "share")
     if (share := entry.number("share", RATIO.positive, 0.0)) >= 1:
         raise InputError(tr('{where}: a share must be under 1. Write it as 0.3 or "30 %".', where=where))
@@ -103,7 +103,7 @@ def _fitting(name: str, table: Any, where: str) -> Fitting:
 
 
 def _nozzle(name: str, table: Any, where: str) -> Nozzle:
-    entry = Entry(table, where, ("bore", "k", "flow", "pressure", "control_pressure"))
+    entry = TomlTable(table, where, ("bore", "k", "flow", "pressure", "control_pressure"))
     entry.one_of("bore", "k", "flow")
     pressure_m = entry.number("pressure", PRESSURE.positive, None if "flow" in entry else _WORKING_M)
     if "flow" in entry:
@@ -114,14 +114,14 @@ def _nozzle(name: str, table: Any, where: str) -> Nozzle:
 
 
 def _pump(name: str, table: Any, where: str) -> PumpClass:
-    rows = Entry(table, where, ("duties",)).rows(
+    rows = TomlTable(table, where, ("duties",)).rows(
         "duties", FLOW.positive, PRESSURE.positive, LENGTH.not_negative
     )
     return PumpClass(name, tuple(Duty(*row) for row in rows))
 
 
 def _tanker(name: str, table: Any, where: str) -> Tanker:
-    entry = Entry(table, where, ("volume", "speed", "discharge", "max_fill", "handling_minutes"))
+    entry = TomlTable(table, where, ("volume", "speed", "discharge", "max_fill", "handling_minutes"))
     return Tanker(
         name,
         entry.number("volume", VOLUME.positive),

@@ -17,7 +17,7 @@ from ...hydraulics.supply.equipment import Fitting, Hose
 from ...hydraulics.supply.lays import Jet, Lay, Part
 from ...language import listing, tr
 from ...units import FLOW, LENGTH, RATIO
-from ..entries import Entry, as_table
+from ..entries import TomlTable, as_table
 from .equipment import Equipment, find, pick
 
 FORMAT_VERSION = 1
@@ -34,7 +34,7 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
         raise unknown_key(tr("Lay"), str(name_or_file), shipped)
     table, origin = read_toml(path, FORMAT_VERSION)
     file = origin.name
-    top = Entry(table, file, ("format_version", "title", "pumps", "lines", "nozzles", "heights"))
+    top = TomlTable(table, file, ("format_version", "title", "pumps", "lines", "nozzles", "heights"))
     heights = {
         point: LENGTH.parse(height, f"{file}, heights.{point}")
         for point, height in as_table(table.get("heights", {}), f"{file}, heights").items()
@@ -42,7 +42,7 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
     parts: list[Part] = []
     inner_heights = {}
     for place, row in enumerate(top.listed("lines"), start=1):
-        line = Entry(row, f"{file}, lines {place}", ("from", "to", "hose", "length", "count", "fittings"))
+        line = TomlTable(row, f"{file}, lines {place}", ("from", "to", "hose", "length", "count", "fittings"))
         start = str(line["from"])
         hose = pick(equipment.hoses, line["hose"], line.where)
         count = max(round(line.number("count", RATIO.positive, 1)), 1)
@@ -55,7 +55,7 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
         parts.append(Part(start, str(line["to"]), hose, line.number("length", LENGTH.positive), count))
     jets = []
     for place, row in enumerate(top.listed("nozzles"), start=1):
-        jet = Entry(row, f"{file}, nozzles {place}", ("at", "nozzle", "flow"))
+        jet = TomlTable(row, f"{file}, nozzles {place}", ("at", "nozzle", "flow"))
         nozzle = pick(equipment.nozzles, jet["nozzle"], jet.where) if "nozzle" in jet else None
         jets.append(Jet(str(jet["at"]), nozzle, jet.optional("flow", FLOW.positive)))
     pumps = tuple(dict.fromkeys(map(str, top.listed("pumps")))) or ("pump",)

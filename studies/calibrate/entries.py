@@ -10,22 +10,22 @@ import numpy as np
 import shapely
 
 from ...errors import InputError
-from ...hydraulics.day import DAY_S
 from ...hydraulics.epanet.project import Floats
+from ...hydraulics.extended_period import DAY_S
 from ...hydraulics.field.curves import static_of
-from ...hydraulics.field.replay import Trial
+from ...hydraulics.field.replay import ReplayCase
 from ...language import tr
 from ...layers.alignment import align
 from ...layers.capacity_tests.reading import CapacityTest
 from ...layers.hydrants import Hydrant, hydrants_at_nodes
-from ...layers.registers.columns import fold
+from ...layers.registers.columns import normalise_heading
 from ...layers.registers.register import Register
 from ...standards.capacity_test import GRAVE_FAULTS, faults_of
 from ..flowtest.wording import FAULTS
 from ..town.choosing import choose
 from ..town.sites import Site
-from ..town.survey import Survey
-from ..town.town import Town
+from ..town.survey import SnappedNetwork
+from ..town.town import StudyInputs
 
 _CLOCK = re.compile(r"(?:.*[ T])?([01]?\d|2[0-4])(?:[:.]([0-5]\d)(?::\d\d)?)?")
 _GAUGES = {"main": False, "huvudledning": False, "ledning": False, "service": True, "servis": True}
@@ -38,7 +38,7 @@ class Entry:
     test: CapacityTest
     site: Site
     xy: Floats
-    trial: Trial | None = None
+    trial: ReplayCase | None = None
     problem: str | None = None
 
     @property
@@ -47,8 +47,8 @@ class Entry:
 
 
 def enter(
-    town: Town, tests: Sequence[CapacityTest], register: Register
-) -> tuple[Survey, list[Entry], list[str]]:
+    town: StudyInputs, tests: Sequence[CapacityTest], register: Register
+) -> tuple[SnappedNetwork, list[Entry], list[str]]:
     """The survey, an entry for each test, and notes on their positions."""
     xy = np.full((len(tests), 2), np.nan)
     found, places = shapely.get_coordinates(
@@ -70,7 +70,7 @@ def enter(
     return survey, entries, list(aligned.notes)
 
 
-def _place(town: Town, test: CapacityTest, xy: Floats) -> tuple[Hydrant, Floats]:
+def _place(town: StudyInputs, test: CapacityTest, xy: Floats) -> tuple[Hydrant, Floats]:
     about = test.about
     name = about["hydrant_id"] or about["site"]
     try:
@@ -88,8 +88,12 @@ def _place(town: Town, test: CapacityTest, xy: Floats) -> tuple[Hydrant, Floats]
 
 
 def _trial(
-    town: Town, survey: Survey, test: CapacityTest, site: Site, services: dict[tuple[str, int], int]
-) -> Trial:
+    town: StudyInputs,
+    survey: SnappedNetwork,
+    test: CapacityTest,
+    site: Site,
+    services: dict[tuple[str, int], int],
+) -> ReplayCase:
     # A small drop, which rules out a curve, still says that the mains are good.
     faults = [
         fault for fault in faults_of(test.readings, one_row=True) if fault in {*GRAVE_FAULTS, "too_few"}
@@ -101,7 +105,7 @@ def _trial(
         raise InputError(tr("A pump ran during the test, and the model does not have it."))
     if site.problem or site.node is None:
         raise InputError(site.problem)
-    gauge = fold(test.about["gauge"])
+    gauge = normalise_heading(test.about["gauge"])
     if gauge and gauge not in _GAUGES:
         raise InputError(
             tr("The gauge “{value}” is not known. Write main or service.", value=test.about["gauge"])
@@ -112,12 +116,12 @@ def _trial(
     if _GAUGES.get(gauge, not test.one_row):
         service = services.setdefault((test.about["site"].casefold(), site.node), len(services))
     flows, pressures = np.array([(0.0, static), *sorted(one for one in test.readings if one.flow_lps)]).T
-    return Trial(
+    return ReplayCase(
         site.node, time_s, closed, flows, pressures, service, test.day.toordinal() if test.day else 0
     )
 
 
-def _time_s(survey: Survey, test: CapacityTest) -> int:
+def _time_s(survey: SnappedNetwork, test: CapacityTest) -> int:
     """A test states the time on the clock, and a model counts from its own start."""
     text = test.about["time"]
     if not text:
@@ -127,7 +131,7 @@ def _time_s(survey: Survey, test: CapacityTest) -> int:
     return (3600 * int(clock[1]) + 60 * int(clock[2] or 0) - survey.network.clock_start_s) % DAY_S
 
 
-def _closed(town: Town, survey: Survey, test: CapacityTest, node: int) -> tuple[int, ...]:
+def _closed(town: StudyInputs, survey: SnappedNetwork, test: CapacityTest, node: int) -> tuple[int, ...]:
     text, network = test.about["closed"], survey.network
     names = [text] if text in network.link_ids else [name.strip() for name in re.split(r"[;,+]", text)]
     closed = set()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...hydraulics.field.fitting import DROP_ERROR, GAUGE_ERROR_M
-from ...language import later, listing, number, tr
+from ...language import N_, listing, number, tr
 from ...units import format_time
 from .tables import STATIC_DOUBT_M, Fitted
 
@@ -70,25 +70,25 @@ def warnings(fitted: Fitted) -> Iterator[str]:
     smoother = np.log(groups["factor"]) * fitted.groups.rougher < -0.1 * fitted.groups.spread
     for text, names in (
         (
-            later("Not replayed, for the reasons in the table: {names}."),
+            N_("Not replayed, for the reasons in the table: {names}."),
             tests["test_id"][tests["status"] == "not_assessed"],
         ),
         (
-            later("The fitted model does not match: {names}."),
+            N_("The fitted model does not match: {names}."),
             tests["test_id"][tests["status"] == "disagrees"],
         ),
         (
-            later(
+            N_(
                 "The static pressure is over 5 m from the model's. Check the place and the gauge's level: {names}."
             ),
             tests["test_id"][tests["static_error_m"].abs() > STATIC_DOUBT_M],
         ),
         (
-            later("The roughness reached its bound, so a bore or a valve may be wrong instead: {names}."),
+            N_("The roughness reached its bound, so a bore or a valve may be wrong instead: {names}."),
             groups["group"][groups["at_bound"]],
         ),
         (
-            later("Made smoother than before, which raises the fire flows: {names}."),
+            N_("Made smoother than before, which raises the fire flows: {names}."),
             groups["group"][smoother],
         ),
     ):

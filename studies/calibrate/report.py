@@ -7,8 +7,8 @@ from typing import Any
 
 from ...language import number, tr
 from ...layers import palette
-from ...layers.reports.blocks import Block, Bullets, Heading, Picture, Table, Title, notes_of
-from ...layers.reports.drawings import Series, flow_chart
+from ...reports.blocks import Block, Bullets, Heading, Picture, Table, Title, notes_of
+from ...reports.charts import Series, flow_chart
 from .tables import Fitted
 
 
@@ -24,8 +24,8 @@ def report_of(fitted: Fitted, record: dict[str, Any]) -> Iterator[Block]:
     charts = {}
     for entry, trial, outcome in fitted.replayed:
         curves = [
-            (tr("Original model"), palette.STATUS_LOOKS["not_assessed"].colour, outcome.before_m, True),
-            (tr("Fitted mains"), palette.STATUS_LOOKS["pass"].colour, outcome.mains_m, False),
+            (tr("Original model"), palette.STATUS_SYMBOLOGY["not_assessed"].colour, outcome.before_m, True),
+            (tr("Fitted mains"), palette.STATUS_SYMBOLOGY["pass"].colour, outcome.mains_m, False),
         ]
         if trial.service is not None:
             curves.append(
@@ -43,7 +43,7 @@ def report_of(fitted: Fitted, record: dict[str, Any]) -> Iterator[Block]:
         series.append(Series(tr("Readings"), palette.OUTLINE, entry.test.readings, "circle"))
         charts[entry] = flow_chart(series, standard.flow, standard.pressure, height=130)
     for entry, row in rows.items():
-        status = tr(palette.AGREEMENT_LOOKS[row["status"]].label)
+        status = tr(palette.AGREEMENT_SYMBOLOGY[row["status"]].label)
         yield Heading(" · ".join(filter(None, (row["test_id"], row["site"], row["date"], status))))
         if entry in charts:
             yield Picture(charts[entry], tr("Pressure against flow in {model}", model=row["test_id"]))

@@ -18,9 +18,9 @@ from ...layers.crs import points_at
 from ...layers.network_frames import network_frames
 from ...layers.pipe_groups import PipeGroups
 from ...layers.registers.register import Register
-from ...layers.reports.blocks import Block
-from ...layers.reports.formats import write_reports
 from ...layers.writing import records, write_csv
+from ...reports.blocks import Block
+from ...reports.formats import write_reports
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
 from . import remarks
@@ -31,7 +31,7 @@ _TABLES = ("tests", "readings", "groups", "services", "suspects")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration(Result):
+class CalibrationResult(Result):
     """The tables are those of the CSV files. ``model`` is the content of ``calibrated.inp``."""
 
     readings: pd.DataFrame = field(kw_only=True)
@@ -57,7 +57,7 @@ class Calibration(Result):
         write_reports(folder, list(self._report()), self.record)
 
 
-def assemble(fitted: Fitted, register: Register, grouping: PipeGroups, notes: list[str]) -> Calibration:
+def assemble(fitted: Fitted, register: Register, grouping: PipeGroups, notes: list[str]) -> CalibrationResult:
     town, survey, case = fitted.town, fitted.survey, fitted.town.case
     own = case.model.network
     factors = dict(zip(fitted.group_names, np.exp(fitted.calibrated.logs).tolist(), strict=True))
@@ -88,7 +88,7 @@ def assemble(fitted: Fitted, register: Register, grouping: PipeGroups, notes: li
         warnings=[*remarks.warnings(fitted), *in_sentences(serious, own), *survey.notes.warnings, *notes],
     ) | {
         "counts": {
-            status: int((fitted.tests["status"] == status).sum()) for status in palette.AGREEMENT_LOOKS
+            status: int((fitted.tests["status"] == status).sum()) for status in palette.AGREEMENT_SYMBOLOGY
         },
         "errors": fitted.errors(),
         "groups": records(fitted.group_table),
@@ -96,7 +96,7 @@ def assemble(fitted: Fitted, register: Register, grouping: PipeGroups, notes: li
         "suspects": records(fitted.suspects),
     }
     marked = [(tr("Suspected of being shut"), palette.HIGHLIGHT, "suspect_rank")]
-    return Calibration(
+    return CalibrationResult(
         layers,
         record,
         readings=fitted.readings,
@@ -106,7 +106,7 @@ def assemble(fitted: Fitted, register: Register, grouping: PipeGroups, notes: li
         model=with_pipes(case.model.source, case.model.text, own, changed),
         _report=lambda: report_of(fitted, record),
         _styles={
-            "tests": styles.look_styles(palette.AGREEMENT_LOOKS, "status", "test_id", 3.6),
+            "tests": styles.category_styles(palette.AGREEMENT_SYMBOLOGY, "status", "test_id", 3.6),
             **styles.network_styles(marked),
         },
     )

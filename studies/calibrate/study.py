@@ -10,18 +10,18 @@ import numpy as np
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import InputError
 from ...hydraulics.field.calibration import calibrate_groups
-from ...hydraulics.field.roughness import Groups
+from ...hydraulics.field.roughness import RoughnessGroups
 from ...language import tr
 from ...layers.capacity_tests.columns import TableOptions
 from ...layers.capacity_tests.reading import read_tests
 from ...layers.pipe_groups import group_pipes
 from ...layers.registers.reader import Source
-from ..case import Arguments, Case
+from ..case import Arguments, Scenario
 from ..result import run_study
 from ..town.settings import SNAP_TOLERANCE_M, Quantity
 from ..town.town import read_town
 from .entries import enter
-from .result import Calibration, assemble
+from .result import CalibrationResult, assemble
 from .tables import Fitted
 
 if TYPE_CHECKING:
@@ -59,17 +59,17 @@ def calibrate(
     snap_tolerance: Quantity = SNAP_TOLERANCE_M,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Calibration:
+) -> CalibrationResult:
     """Replay capacity tests in a model, and fit its roughness and each service's loss to them.
 
     ``group_by`` is ``tag``, ``material``, ``age`` or ``size``, or several parted by commas. ``pipes`` is
     a table with the material and the year. ``time`` is for tests that state none. The other
     arguments are those of :func:`review`.
     """
-    return run_study(Calibration, _calibrate, locals())
+    return run_study(CalibrationResult, _calibrate, locals())
 
 
-def _calibrate(case: Case, given: Arguments) -> Calibration:
+def _calibrate(case: Scenario, given: Arguments) -> CalibrationResult:
     town = read_town(case, given)
     tests, register = read_tests(
         given["tests"],
@@ -84,7 +84,7 @@ def _calibrate(case: Case, given: Arguments) -> Calibration:
     members: dict[str, list[int]] = {name: [] for name in sorted(set(grouping.names.values()))}
     for link in np.flatnonzero(network.is_pipe).tolist():
         members[grouping.names[network.link_ids[link]]].append(link)
-    groups = Groups(network, [np.array(links) for links in members.values()])
+    groups = RoughnessGroups(network, [np.array(links) for links in members.values()])
     trials = [entry.trial for entry in entries if entry.trial]
     calibrated = None
     if trials and not survey.notes.doubt:

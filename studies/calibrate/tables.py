@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ...hydraulics.epanet.project import Floats
-from ...hydraulics.field.calibration import Calibrated, Outcome
+from ...hydraulics.field.calibration import Calibrated, ReplayedDrops
 from ...hydraulics.field.fitting import error_m
-from ...hydraulics.field.replay import Trial
-from ...hydraulics.field.roughness import Groups
+from ...hydraulics.field.replay import ReplayCase
+from ...hydraulics.field.roughness import RoughnessGroups
 from ...language import listing, tr
-from ..town.survey import Survey
-from ..town.town import Town
+from ..town.survey import SnappedNetwork
+from ..town.town import StudyInputs
 from .entries import Entry
 
 #: A group is determined where the tests at least halve the doubt about it.
@@ -41,25 +41,25 @@ def rms(errors: Iterable[Floats]) -> float | None:
     return float(np.sqrt(np.mean(np.square(flowing)))) if flowing else None
 
 
-def measured_m(trial: Trial) -> Floats:
+def measured_m(trial: ReplayCase) -> Floats:
     return trial.pressures_m[0] - trial.pressures_m
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    town: Town
-    survey: Survey
+    town: StudyInputs
+    survey: SnappedNetwork
     entries: list[Entry]
     group_names: list[str]
-    groups: Groups
+    groups: RoughnessGroups
     calibrated: Calibrated
 
     @cached_property
-    def _entered(self) -> list[tuple[Entry, Trial]]:
+    def _entered(self) -> list[tuple[Entry, ReplayCase]]:
         return [(entry, entry.trial) for entry in self.entries if entry.trial]
 
     @cached_property
-    def replayed(self) -> list[tuple[Entry, Trial, Outcome]]:
+    def replayed(self) -> list[tuple[Entry, ReplayCase, ReplayedDrops]]:
         return [(*self._entered[place], outcome) for place, outcome in self.calibrated.outcomes.items()]
 
     def errors(self) -> dict[str, float | None]:
@@ -94,7 +94,7 @@ class Fitted:
         columns = ["test_id", "status", "site", "date", "node_id", *_TEST_FIGURES, "message"]
         return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(_TEST_FIGURES, float)).round(3)
 
-    def _replayed(self, entry: Entry, trial: Trial, outcome: Outcome) -> dict[str, Any]:
+    def _replayed(self, entry: Entry, trial: ReplayCase, outcome: ReplayedDrops) -> dict[str, Any]:
         show = self.town.case.standard.pressure
         measured = measured_m(trial)
         agrees = (

@@ -24,14 +24,14 @@ from ...units import (
     PRESSURE,
     RATIO,
     SPRINKLER_BAR_UP_TO,
-    Display,
-    Kind,
+    Dimension,
+    DisplayUnit,
     parse_point,
 )
 from ..sprinkler.result import Demand
 
 #: The numeric fields, with their kind and their Swedish headings.
-NUMBERS: dict[str, tuple[Kind, str]] = {
+NUMBERS: dict[str, tuple[Dimension, str]] = {
     "flow": (FLOW, "sprinkler_flow flöde sprinklerflöde"),
     "pressure": (PRESSURE, "sprinkler_pressure tryck sprinklertryck"),
     "storeys": (RATIO, "våningar antal_våningar"),
@@ -132,7 +132,7 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
                 "{where}: “{value}” may mean {other}. Write it with its unit and no thousands separator.",
                 where=where(name),
                 value=fields[name],
-                other={PRESSURE: BAR, FLOW: LPM}.get(kind, Display(LENGTH, "m"))(larger),
+                other={PRESSURE: BAR, FLOW: LPM}.get(kind, DisplayUnit(LENGTH, "m"))(larger),
             )
             doubts.append(doubt)
     if not stricter:

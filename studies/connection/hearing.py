@@ -19,8 +19,8 @@ from ...standards.reasons import Reason
 from ..town.choosing import nearest
 from ..town.other_times import OF_THE_TIME, other_time_in_words
 from ..town.sites import Site
-from ..town.survey import Survey
-from ..town.town import Progress, Town
+from ..town.survey import SnappedNetwork
+from ..town.town import Progress, StudyInputs
 from .application import Application
 from .matter import Matter, NearbyHydrant, of_all_readings
 
@@ -31,14 +31,14 @@ _EFFORT = 40
 
 @dataclass(frozen=True, eq=False)
 class Hearing:
-    survey: Survey
+    survey: SnappedNetwork
     valves: Valves | None
     figures: dict[str, float]
     matters: list[Matter]
 
 
 def hear(
-    town: Town, applications: list[Application], valve_source: Source | None, progress: Progress | None
+    town: StudyInputs, applications: list[Application], valve_source: Source | None, progress: Progress | None
 ) -> Hearing:
     case, everyone = town.case, town.hydrants
     positions = [_position(town, application) for application in applications]
@@ -97,7 +97,7 @@ def hear(
     return Hearing(survey, valves, figures, _with_other_times(town, survey, matters))
 
 
-def _with_other_times(town: Town, survey: Survey, matters: list[Matter]) -> list[Matter]:
+def _with_other_times(town: StudyInputs, survey: SnappedNetwork, matters: list[Matter]) -> list[Matter]:
     """Let each application that is withheld because of the time name a time that works."""
     withheld = [matter for matter in matters if matter.problem and matter.problem_reason in OF_THE_TIME]
     sentences = dict(
@@ -109,14 +109,14 @@ def _with_other_times(town: Town, survey: Survey, matters: list[Matter]) -> list
     ]
 
 
-def _position(town: Town, application: Application) -> Floats:
+def _position(town: StudyInputs, application: Application) -> Floats:
     node = town.case.model.network.node_index.get(application.node)
     return np.array(
         application.xy or ((np.nan, np.nan) if node is None else town.case.layout.drawing.node_xy[node])
     )
 
 
-def _nearby_hydrants(town: Town, xy: Floats) -> dict[int, float]:
+def _nearby_hydrants(town: StudyInputs, xy: Floats) -> dict[int, float]:
     """Distances by place in the register, nearest first."""
     if not town.hydrants.are_real:
         return {}
@@ -128,12 +128,12 @@ def _nearby_hydrants(town: Town, xy: Floats) -> dict[int, float]:
     return dict(usable[: _CANDIDATES + sum(distance_m <= _reach_m(town) for _, distance_m in usable)])
 
 
-def _reach_m(town: Town) -> float:
+def _reach_m(town: StudyInputs) -> float:
     return town.case.standard.limit("reach") or _USUAL_REACH_M
 
 
 def _for_the_allowance(
-    town: Town, survey: Survey, node: int, working: list[NearbyHydrant]
+    town: StudyInputs, survey: SnappedNetwork, node: int, working: list[NearbyHydrant]
 ) -> tuple[NearbyHydrant | None, ...]:
     """The nearest hydrant and all within reach, and one in the connection's own zone if they are not.
 
@@ -148,11 +148,13 @@ def _for_the_allowance(
     return (*chosen, *([] if own in chosen else [own]))
 
 
-def _has_water(survey: Survey, site: Site) -> bool:
+def _has_water(survey: SnappedNetwork, site: Site) -> bool:
     return site.outlet is not None and not math.isnan(survey.state.head_m[site.outlet.node])
 
 
-def _with_request(town: Town, survey: Survey, matter: Matter, working: list[NearbyHydrant]) -> Matter:
+def _with_request(
+    town: StudyInputs, survey: SnappedNetwork, matter: Matter, working: list[NearbyHydrant]
+) -> Matter:
     application, site, network = matter.application, matter.site, survey.network
     if site.problem or application.problem:
         return replace(matter, problem=site.problem or application.problem, problem_reason=site.reason)
@@ -194,7 +196,7 @@ def _with_request(town: Town, survey: Survey, matter: Matter, working: list[Near
     return replace(matter, request=request, hydrants=hydrants)
 
 
-def _decided(matter: Matter, decision: Decision | None, survey: Survey) -> Matter:
+def _decided(matter: Matter, decision: Decision | None, survey: SnappedNetwork) -> Matter:
     if decision is None:
         problem = tr("EPANET crashed or hung on this application.")
         return replace(matter, problem=problem, problem_reason=Reason.CRASHED)

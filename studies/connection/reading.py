@@ -9,22 +9,22 @@ import numpy as np
 import shapely
 
 from ...catalogue import CONNECTION
-from ...catalogue.application import APPLICATION_PARAMETERS
+from ...catalogue.connection import APPLICATION_PARAMETERS
 from ...errors import InputError
 from ...files import Origin, check_keys, read_toml
 from ...language import tr
 from ...layers.alignment import align
 from ...layers.hydrants import AREA_TYPE, hydrants_at_nodes
 from ...layers.registers.cells import is_blank
-from ...layers.registers.columns import Column, fold
+from ...layers.registers.columns import Column, normalise_heading
 from ...layers.registers.reader import read_register
-from ...layers.registers.register import Wanted
+from ...layers.registers.register import TableSchema
 from ...layers.service_status import NO, YES
 from ...units import PRESSURE
 from ..case import Arguments
 from ..sprinkler.result import open_system
 from ..town.choosing import in_the_model
-from ..town.town import Town
+from ..town.town import StudyInputs
 from .application import NUMBERS, Application, parse_application
 
 FORMAT_VERSION = 1
@@ -50,7 +50,7 @@ class Batch:
     system_origin: Origin | None = None
 
 
-def read_applications(town: Town, given: Arguments) -> Batch:
+def read_applications(town: StudyInputs, given: Arguments) -> Batch:
     arguments = {name: given[name] for name in _FIELDS if given[name] is not None}
     if given["applications"] is None:
         return _one(town, given, arguments)
@@ -69,7 +69,7 @@ def _with_system(fields: dict[str, Any]) -> tuple[dict[str, Any], Origin | None]
     return fields | {"system": system}, origin
 
 
-def _one(town: Town, given: Arguments, arguments: dict[str, Any]) -> Batch:
+def _one(town: StudyInputs, given: Arguments, arguments: dict[str, Any]) -> Batch:
     table, origin = (
         read_toml(given["application"], FORMAT_VERSION) if given["application"] is not None else ({}, None)
     )
@@ -97,12 +97,12 @@ def _one(town: Town, given: Arguments, arguments: dict[str, Any]) -> Batch:
     return Batch([application], origin, system_origin=system_origin)
 
 
-def _from_layer(town: Town, source: Any, defaults: dict[str, Any]) -> Batch:
+def _from_layer(town: StudyInputs, source: Any, defaults: dict[str, Any]) -> Batch:
     """A row that cannot be read becomes an application with a problem, and the others go on."""
     columns = _TEXT_COLUMNS | _NUMBER_COLUMNS
     register = read_register(
         source,
-        Wanted("Point", ("application", "ansok"), tuple(columns.values())),
+        TableSchema("Point", ("application", "ansok"), tuple(columns.values())),
         encoding=town.case.encoding,
     )
     file = register.origin.name
@@ -123,7 +123,10 @@ def _from_layer(town: Town, source: Any, defaults: dict[str, Any]) -> Batch:
         name: [None if is_blank(text) else text for text in register.texts(headings[name])]
         for name in _TEXT_COLUMNS
     }
-    cells["dry"] = [text and (fold(text) in YES if fold(text) in YES | NO else text) for text in cells["dry"]]
+    cells["dry"] = [
+        text and (normalise_heading(text) in YES if normalise_heading(text) in YES | NO else text)
+        for text in cells["dry"]
+    ]
     xy = np.full((len(register.rows), 2), np.nan)
     found, rows = shapely.get_coordinates(
         shapely.centroid(np.array(register.geometry or [], dtype=object)), return_index=True

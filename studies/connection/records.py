@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ...standards.connection.cases import Case
+from ...standards.connection.cases import LoadCaseResult
 from ...standards.connection.decision import Verdict
 from ...units import LEAST_SHOWN_M
 from .matter import Matter
@@ -17,7 +17,7 @@ def _rounded(value: float) -> float | None:
     return None if math.isnan(value) or value < LEAST_SHOWN_M else round(value, 3)
 
 
-def _case_record(wording: Wording, case: Case) -> dict[str, Any]:
+def _case_record(wording: Wording, case: LoadCaseResult) -> dict[str, Any]:
     network = wording.hearing.survey.network
     valves = wording.hearing.valves
     feed = case.closed

@@ -9,26 +9,26 @@ from typing import Any
 
 from ...language import listing, number, tr
 from ...layers import palette
-from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
-from ...layers.reports.drawings import Series, flow_chart, up_to
-from ...layers.reports.maps import site_map
+from ...reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
+from ...reports.charts import Series, flow_chart, up_to
+from ...reports.maps import site_map
 from ...standards.connection.cases import CaseName, Criterion, Load, Request
 from ...standards.connection.decision import Decision
-from ...units import FLOW, PRESSURE, RATIO, Display
-from ..town.town import Town
+from ...units import FLOW, PRESSURE, RATIO, DisplayUnit
+from ..town.town import StudyInputs
 from .application import NUMBERS, field_label
 from .matter import Matter
 from .records import decision_record
 from .wording import CASE_LABELS, Wording
 
-_BLUE, _RED = palette.STATUS_LOOKS["pass"].colour, palette.STATUS_LOOKS["fail"].colour
+_BLUE, _RED = palette.STATUS_SYMBOLOGY["pass"].colour, palette.STATUS_SYMBOLOGY["fail"].colour
 
 
 def report_of(
-    matter: Matter, town: Town, wording: Wording, record: dict[str, Any], shared: dict[str, list[str]]
+    matter: Matter, town: StudyInputs, wording: Wording, record: dict[str, Any], shared: dict[str, list[str]]
 ) -> Iterator[Block]:
     """``shared`` holds the warnings and assumptions of the whole run."""
-    look = palette.VERDICT_LOOKS[matter.verdict]
+    look = palette.VERDICT_SYMBOLOGY[matter.verdict]
     decision = matter.decision
     request = matter.request
     yield Title(
@@ -147,13 +147,13 @@ def _chart(matter: Matter, decision: Decision, request: Request, wording: Wordin
                     Series(label, _RED, up_to(lowered, last_lps, top_m), dashed=curve is not system.curve)
                 )
     overload = [(figures["overload_share"] * request.flow_lps, figures["overload_pressure"])]
-    series.append(Series(tr("Overload"), palette.STATUS_LOOKS["marginal"].colour, overload, "diamond"))
+    series.append(Series(tr("Overload"), palette.STATUS_SYMBOLOGY["marginal"].colour, overload, "diamond"))
     return Picture(
         flow_chart(series, standard.flow, standard.pressure, exponent=1.85), tr("Supply against demand")
     )
 
 
-def _map(matter: Matter, decision: Decision, town: Town, wording: Wording) -> Picture:
+def _map(matter: Matter, decision: Decision, town: StudyInputs, wording: Wording) -> Picture:
     solved, own = wording.hearing.survey.network, town.case.model.network
     marks = [Series(tr("Connection"), palette.DRAW_LOOK.colour, [tuple(matter.xy)], "square")]
     if matter.hydrant:
@@ -209,7 +209,7 @@ def _application(matter: Matter, wording: Wording) -> Table:
                 field_label(name),
                 number(value)
                 if kind is RATIO
-                else displays.get(kind, Display(kind, next(iter(kind.units))))(value),
+                else displays.get(kind, DisplayUnit(kind, next(iter(kind.units))))(value),
             )
         )
     cells = [cell for pair in pairs for cell in pair] + ["", ""] * (len(pairs) % 2)

@@ -17,13 +17,13 @@ from ...language import tr
 from ...layers import styles
 from ...layers.crs import points_at
 from ...layers.network_frames import network_frames
-from ...layers.palette import VERDICT_LOOKS
-from ...layers.reports.blocks import Block
-from ...layers.reports.formats import write_reports
+from ...layers.palette import VERDICT_SYMBOLOGY
 from ...layers.writing import write_csv
+from ...reports.blocks import Block
+from ...reports.formats import write_reports
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
-from ..town.town import Town
+from ..town.town import StudyInputs
 from .hearing import Hearing
 from .reading import Batch
 from .records import decision_record
@@ -56,7 +56,7 @@ _CASE_COLUMNS = [
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Connection(Result):
+class ConnectionResult(Result):
     """The decisions, with the network that they rest on."""
 
     _report: list[Block] = field(kw_only=True)
@@ -87,7 +87,7 @@ class Connection(Result):
         write_reports(folder, self._report, self.record)
 
 
-def assemble(town: Town, batch: Batch, hearing: Hearing) -> Connection:
+def assemble(town: StudyInputs, batch: Batch, hearing: Hearing) -> ConnectionResult:
     case = town.case
     survey = hearing.survey
     matters = hearing.matters
@@ -133,12 +133,12 @@ def assemble(town: Town, batch: Batch, hearing: Hearing) -> Connection:
         warnings=from_all([wording.warnings(matter) for matter in matters]) + shared["warnings"],
     )
     counts = Counter(matter.verdict.value for matter in matters)
-    record |= {"counts": {verdict: counts[verdict] for verdict in VERDICT_LOOKS}, "decisions": decisions}
+    record |= {"counts": {verdict: counts[verdict] for verdict in VERDICT_SYMBOLOGY}, "decisions": decisions}
 
     rows = [one | {"verdict": str(one["verdict"]), "message": " ".join(_in_words(one))} for one in decisions]
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     places = gpd.GeoSeries(points_at(np.array([matter.xy for matter in matters])), crs=case.layout.crs)
-    return Connection(
+    return ConnectionResult(
         {
             "applications": gpd.GeoDataFrame(table, geometry=places),
             **network_frames(case.layout, survey.network, survey.state),
@@ -146,7 +146,7 @@ def assemble(town: Town, batch: Batch, hearing: Hearing) -> Connection:
         record,
         _report=[block for matter in matters for block in report_of(matter, town, wording, record, shared)],
         _styles={
-            "applications": styles.look_styles(VERDICT_LOOKS, "verdict", "application_id", 4.4),
+            "applications": styles.category_styles(VERDICT_SYMBOLOGY, "verdict", "application_id", 4.4),
             **styles.network_styles(),
         },
     )
@@ -157,7 +157,9 @@ def _in_words(decision: dict[str, Any]) -> list[str]:
 
 
 def _summary(decisions: list[dict[str, Any]], model: str) -> Iterator[str]:
-    verdicts = [f"{one['application_id']}: {tr(VERDICT_LOOKS[one['verdict']].label)}" for one in decisions]
+    verdicts = [
+        f"{one['application_id']}: {tr(VERDICT_SYMBOLOGY[one['verdict']].label)}" for one in decisions
+    ]
     if len(decisions) == 1:
         yield from (*verdicts, *_in_words(decisions[0]))
     else:

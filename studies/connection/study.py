@@ -10,14 +10,14 @@ from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import InputError
 from ...language import tr
 from ...layers.registers.reader import Source
-from ..case import Arguments, Case
+from ..case import Arguments, Scenario
 from ..result import run_study
 from ..sprinkler.result import SystemSource
 from ..town.settings import SNAP_TOLERANCE_M, Quantity
 from ..town.town import Progress, read_town
 from .hearing import hear
 from .reading import read_applications
-from .result import Connection, assemble
+from .result import ConnectionResult, assemble
 
 if TYPE_CHECKING:
     from ..case import NetworkSource
@@ -80,17 +80,17 @@ def connection(
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Connection:
+) -> ConnectionResult:
     """Decide whether a property may connect its sprinklers, and on what conditions.
 
     The application is given as arguments, as a TOML file (``application``), or as the rows of a layer
     (``applications``). It needs a ``node`` or ``xy``, and a ``flow`` and ``pressure``, a
     ``hazard_class`` or a calculated ``system``. The other arguments are the flags of ``hydrantflow connection``.
     """
-    return run_study(Connection, _connection, locals())
+    return run_study(ConnectionResult, _connection, locals())
 
 
-def _connection(case: Case, given: Arguments) -> Connection:
+def _connection(case: Scenario, given: Arguments) -> ConnectionResult:
     if not case.standard.connection:
         raise InputError(
             tr(

@@ -8,41 +8,41 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...hydraulics.connection.feeds import Feed
-from ...hydraulics.day import DAY_S
-from ...language import later, listing, number, tr
+from ...hydraulics.extended_period import DAY_S
+from ...language import N_, listing, number, tr
 from ...layers.areas import AreaSource
 from ...layers.fields import CRITERION_LABELS
 from ...standards.connection.cases import BEFORE_THE_DRAW, HAZARD_CLASS, PHYSICAL, CaseName, Check, Criterion
 from ...standards.connection.decision import Decision
-from ...standards.standard import Figure, Standard
-from ...units import LEAST_SHOWN_M, LPM, VELOCITY, Display, format_time, minutes, time_span
+from ...standards.standard import Standard, Threshold
+from ...units import LEAST_SHOWN_M, LPM, VELOCITY, DisplayUnit, format_time, minutes, time_span
 from ..state_notes import link_names, node_names
 from .application import SERVICE_C
 from .hearing import Hearing
 from .matter import Matter
 
 CASE_LABELS = {
-    CaseName.TEST: later("Capacity test"),
-    CaseName.FIRE: later("Fire"),
-    CaseName.OVERLOAD: later("Overload"),
-    CaseName.FAVOURABLE: later("Fire in the most favourable area"),
+    CaseName.TEST: N_("Capacity test"),
+    CaseName.FIRE: N_("Fire"),
+    CaseName.OVERLOAD: N_("Overload"),
+    CaseName.FAVOURABLE: N_("Fire in the most favourable area"),
 }
 _CRITERIA = {
     **CRITERION_LABELS,
-    Criterion.HYDRANT: later("Pressure at the hydrant"),
-    Criterion.MAINS: later("Pressure in a main without consumers"),
-    Criterion.VELOCITY: later("Velocity in the mains"),
-    Criterion.PUMP_CURVE: later("Flow through a pump"),
-    Criterion.VALVE_SETTING: later("Flow through a valve that cannot hold its setting"),
-    Criterion.VALVE_HEAD_GAIN: later("Flow through a valve that adds head"),
-    Criterion.DURATION: later("Time that the water lasts"),
+    Criterion.HYDRANT: N_("Pressure at the hydrant"),
+    Criterion.MAINS: N_("Pressure in a main without consumers"),
+    Criterion.VELOCITY: N_("Velocity in the mains"),
+    Criterion.PUMP_CURVE: N_("Flow through a pump"),
+    Criterion.VALVE_SETTING: N_("Flow through a valve that cannot hold its setting"),
+    Criterion.VALVE_HEAD_GAIN: N_("Flow through a valve that adds head"),
+    Criterion.DURATION: N_("Time that the water lasts"),
 }
 _LEAST_SHARE_OF_CLASS = 0.75
 _VALVE_FAULTS = (Criterion.VALVE_SETTING, Criterion.VALVE_HEAD_GAIN)
 _OWN_SOURCES = {
-    BEFORE_THE_DRAW: later("At or past its limit before the draw, which may not make it materially worse"),
-    PHYSICAL: later("What pumps, valves and suction can do, by HydrantFlow's own bounds"),
-    HAZARD_CLASS: later("The duration of the hazard class in EN 12845, second-hand"),
+    BEFORE_THE_DRAW: N_("At or past its limit before the draw, which may not make it materially worse"),
+    PHYSICAL: N_("What pumps, valves and suction can do, by HydrantFlow's own bounds"),
+    HAZARD_CLASS: N_("The duration of the hazard class in EN 12845, second-hand"),
 }
 
 
@@ -83,7 +83,9 @@ class Wording:
             lasts_s = 60 * check.value
             return f"≥ {minutes(60 * check.limit)}", ("> " if lasts_s >= DAY_S else "") + time_span(lasts_s)
         if check.criterion.is_upper_limit:
-            upper = Display(VELOCITY, "m/s") if check.criterion is Criterion.VELOCITY else self.standard.flow
+            upper = (
+                DisplayUnit(VELOCITY, "m/s") if check.criterion is Criterion.VELOCITY else self.standard.flow
+            )
             return f"≤ {upper(check.limit)}", upper.against(-check.value, -check.limit).lstrip("-")
         show = self.standard.pressure
         is_shown = check.value >= (LEAST_SHOWN_M if check.limit < 0 else 0)
@@ -92,7 +94,7 @@ class Wording:
     def source(self, check: Check) -> str:
         if check.figure in _OWN_SOURCES:
             return tr(_OWN_SOURCES[check.figure])
-        floor = self.standard.limits.get("system_pressure") or Figure(0.0, tr("HydrantFlow's own figure"))
+        floor = self.standard.limits.get("system_pressure") or Threshold(0.0, tr("HydrantFlow's own figure"))
         cap = next(iter(self.standard.flow_by_bore.values()), floor)
         figures = {**self.standard.connection, "least_pressure": floor, "max_flow_by_bore": cap}
         return tr(figures[check.figure].source) if check.figure else tr("The application")
@@ -143,9 +145,9 @@ class Wording:
             limit, value = self.limit_and_value(check)
             lines.append(
                 tr(
-                    later("{criterion} is needed, and cannot be had ({case}; {valves}).")
+                    N_("{criterion} is needed, and cannot be had ({case}; {valves}).")
                     if criterion in _VALVE_FAULTS
-                    else later("{criterion} is {value} but must be {limit} ({case}; {valves})."),
+                    else N_("{criterion} is {value} but must be {limit} ({case}; {valves})."),
                     criterion=self.criterion(check),
                     value=value,
                     limit=limit,

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...layers.crs import Shapes
-from ...layers.surroundings.ways import Roads, RoadWays
+from ...layers.surroundings.distances import RoadDistanceModel, Roads
 from ...standards.verdict import PASSING
 from .scene import Scene
 
@@ -23,7 +23,7 @@ def spacing_gaps(scene: Scene, spacing_m: float) -> Shapes:
     passing = review.in_metres("hydrants")[[row["status"] in PASSING for row in review.rows]]
     found, nearest = roads.tree.query_nearest(passing, all_matches=False)
     taps = shapely.get_point(shapely.shortest_line(roads.segments[nearest], passing[found]), 0)
-    ways = RoadWays(roads, taps, nothing)
+    ways = RoadDistanceModel(roads, taps, nothing)
 
     spare_m = np.maximum(spacing_m / 2 - ways.spread(np.arange(len(taps)))[1], 0)[ways.pieces]
     start, end = ways.xy[ways.pieces[:, 0]], ways.xy[ways.pieces[:, 1]]

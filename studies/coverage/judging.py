@@ -167,7 +167,7 @@ class _Judge:
             return Finding(Cover.NOT_ASSESSED, Reason.NOT_CONVERGED, message)
         used, together = self._together[group]
         model_lps = together.total_lps
-        flow_lps = model_lps * self._scene.review.borne_out(used)
+        flow_lps = model_lps * self._scene.review.measured_to_model_ratio(used)
         if flow_lps < total <= model_lps:
             return Finding(Cover.NOT_ASSESSED, Reason.FLOW_TEST, total_in_doubt())
         message = tr(

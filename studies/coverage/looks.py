@@ -10,35 +10,43 @@ import shapely
 from ...language import tr
 from ...layers import styles
 from ...layers.fields import LABELS, LAYER_LABELS
-from ...layers.palette import COVER_LOOKS, DRAW_LOOK, HIGHLIGHT, OUTLINE, STATUS_LOOKS, TOO_FAST, Look
+from ...layers.palette import (
+    COVER_SYMBOLOGY,
+    DRAW_LOOK,
+    HIGHLIGHT,
+    OUTLINE,
+    STATUS_SYMBOLOGY,
+    TOO_FAST,
+    Symbology,
+)
 from ...layers.qml import Rule, Style, Symbol, fill, line, marker
-from ...layers.webmap import Overlay, Spot, View
 from ...layers.writing import records
+from ...reports.webmap import Overlay, Spot, View
 from ...standards.standard import Standard
 from ...units import metres
 
 
 def layer_styles(has_outlines: bool) -> dict[str, list[Style]]:
-    def symbol(look: Look) -> Symbol:
+    def symbol(look: Symbology) -> Symbol:
         return fill(look.colour, solid=True) if has_outlines else marker(look.shape, look.colour, 1.8)
 
     new = tr(LAYER_LABELS["new_hydrants"])
-    (hydrants,) = styles.look_styles(STATUS_LOOKS, "status", "hydrant_id", 1.4)
+    (hydrants,) = styles.category_styles(STATUS_SYMBOLOGY, "status", "hydrant_id", 1.4)
     retired = Rule(
         tr(LABELS["can_be_retired"]),
         marker("circle", HIGHLIGHT, 3.0, HIGHLIGHT, hollow=True),
         '"can_be_retired"',
     )
     return {
-        "buildings": styles.ruled_styles(COVER_LOOKS, symbol, "building_id"),
+        "buildings": styles.ruled_styles(COVER_SYMBOLOGY, symbol, "building_id"),
         "hydrants": [Style(hydrants.name, [*hydrants.rules, retired], hydrants.label)],
         "new_hydrants": [
             Style(new, [Rule(new, marker(DRAW_LOOK.shape, DRAW_LOOK.colour, 2.8))], "new_hydrant_id", 10_000)
         ],
         "gaps": [Style(tr(LAYER_LABELS["gaps"]), [Rule(tr(LAYER_LABELS["gaps"]), line(TOO_FAST, 0.6))])],
         "zones": styles.ruled_styles(
-            {status: STATUS_LOOKS[status] for status in ("fail", "not_assessed", "pass")},
-            lambda look: line(styles.paled(look.colour), 0.2 if look is STATUS_LOOKS["pass"] else 3.0),
+            {status: STATUS_SYMBOLOGY[status] for status in ("fail", "not_assessed", "pass")},
+            lambda look: line(styles.lighten(look.colour), 0.2 if look is STATUS_SYMBOLOGY["pass"] else 3.0),
             "zone_id",
         ),
     }
@@ -69,7 +77,7 @@ def map_view(layers: Mapping[str, gpd.GeoDataFrame], standard: Standard) -> View
     overlays = [
         Overlay(
             tr("Zones with too little stored water"),
-            styles.paled(STATUS_LOOKS["fail"].colour),
+            styles.lighten(STATUS_SYMBOLOGY["fail"].colour),
             short.geometry,
             size=14,
         ),
@@ -86,7 +94,7 @@ def map_view(layers: Mapping[str, gpd.GeoDataFrame], standard: Standard) -> View
     ]
     return View(
         tr("Buildings against {standard}", standard=standard.title),
-        COVER_LOOKS,
+        COVER_SYMBOLOGY,
         meanings,
         [tr(LABELS["area_type"]), tr(LABELS["new_hydrant_id"])],
         spots,

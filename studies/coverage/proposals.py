@@ -14,14 +14,14 @@ import shapely
 from ...language import tr
 from ...layers.crs import Shapes
 from ...layers.hydrants import Hydrant, Hydrants
-from ...layers.surroundings.ways import ways_between
+from ...layers.surroundings.distances import ways_between
 from ...layers.writing import records
 from ...standards.standard import AreaType
 from ...standards.verdict import PASSING
 from ..review.assessment import assess
 from ..review.lasting import flows_that_last
 from ..review.stored import ROUNDING_LPS
-from ..town.town import Town
+from ..town.town import StudyInputs
 from .duration import fire_demands
 from .judging import Cover, Finding
 from .scene import Scene
@@ -57,7 +57,7 @@ def propose(scene: Scene, findings: list[Finding]) -> Proposals:
     if (town := scene.open_town()) is None:
         return replace(nothing, tried=None)
 
-    points = scene.review.frame.ruler.back(places_m)
+    points = scene.review.frame.projection.back(places_m)
     trials = _Trials(scene, town, min(areas, key=lambda area: area.strictness), points)
     offers = _offers(scene, places_m, scene.shapes_m[buildings], areas)
     # A place is taken to be good until it has been chosen and solved, which spares most of the solves.
@@ -104,7 +104,7 @@ def propose(scene: Scene, findings: list[Finding]) -> Proposals:
 class _Trials:
     """Reviews places as hydrants of the laxest type. The search passes every larger need on its way up."""
 
-    def __init__(self, scene: Scene, town: Town, laxest: AreaType, points: Shapes) -> None:
+    def __init__(self, scene: Scene, town: StudyInputs, laxest: AreaType, points: Shapes) -> None:
         alone = replace(
             laxest, figures={"hydrant_flow": laxest.figures["hydrant_flow"], "duration": laxest.duration}
         )

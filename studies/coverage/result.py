@@ -17,7 +17,7 @@ from ...files import Origin
 from ...language import number, tr
 from ...layers import styles
 from ...layers.areas import AreaSource
-from ...layers.palette import COVER_LOOKS, STATUS_LOOKS
+from ...layers.palette import COVER_SYMBOLOGY, STATUS_SYMBOLOGY
 from ...standards.listing import label, marked_amount
 from ...units import metres
 from ..bundle import Bundle, table_of
@@ -53,7 +53,7 @@ _NEW_HYDRANTS = {
 }
 
 
-class Coverage(Bundle):
+class CoverageResult(Bundle):
     """The layers are ``buildings``, ``hydrants``, ``new_hydrants``, ``gaps``, ``zones`` and the network's."""
 
     _study = COVERAGE
@@ -68,7 +68,7 @@ def assemble(
     inputs: dict[str, Origin | None],
     settings: dict[str, Any],
     warnings: list[str],
-) -> Coverage:
+) -> CoverageResult:
     review, standard = scene.review, scene.review.standard
 
     def layer(table: pd.DataFrame, shapes: Any) -> gpd.GeoDataFrame:
@@ -87,14 +87,14 @@ def assemble(
         "hydrants": _hydrants(scene, findings, retired),
         "new_hydrants": layer(table_of(proposals.rows, _NEW_HYDRANTS), proposals.points),
         "gaps": layer(
-            pd.DataFrame({"length_m": shapely.length(gaps_m).round(1)}), review.frame.ruler.back(gaps_m)
+            pd.DataFrame({"length_m": shapely.length(gaps_m).round(1)}), review.frame.projection.back(gaps_m)
         ),
         "zones": layer(table_of(zone_rows, zones.COLUMNS), zone_lines),
         **review.network_layers,
     }
 
     found = Counter(finding.status for finding in findings)
-    counts = {status: found[Cover(status)] for status in COVER_LOOKS}
+    counts = {status: found[Cover(status)] for status in COVER_SYMBOLOGY}
     record = record_of(
         COVERAGE,
         standard,
@@ -111,7 +111,7 @@ def assemble(
         epanet_version=review.record["epanet_version"],
     )
     record |= {"counts": counts, "thresholds": list(_thresholds(scene))}
-    return Coverage(
+    return CoverageResult(
         layers,
         record,
         tables={name: layers[name] for name in ("buildings", "hydrants", "new_hydrants", "zones")},
@@ -139,7 +139,7 @@ def _summary(
         standard=standard.title,
         count=len(scene.areas),
     )
-    yield from (f"{tr(COVER_LOOKS[status].label)}: {count}" for status, count in counts.items())
+    yield from (f"{tr(COVER_SYMBOLOGY[status].label)}: {count}" for status, count in counts.items())
     retired = int(layers["hydrants"]["can_be_retired"].sum())
     yield tr("Hydrants that could be retired together: {count}", count=retired)
     if counts[Cover.UNCOVERED] and proposals.tried is not None:
@@ -154,7 +154,7 @@ def _summary(
         length = number(layers["gaps"]["length_m"].sum() / 1000, 2)
         yield tr("Mains in gaps of the spacing: {length} km", length=length)
     for zone in layers["zones"].itertuples():
-        yield f"{tr('Zone')} {zone.zone_id}: {tr(STATUS_LOOKS[zone.status].label)}. {zone.message}"
+        yield f"{tr('Zone')} {zone.zone_id}: {tr(STATUS_SYMBOLOGY[zone.status].label)}. {zone.message}"
 
 
 def _rows(scene: Scene, findings: list[Finding], proposals: Proposals) -> Iterator[dict[str, Any]]:

@@ -11,11 +11,11 @@ import numpy as np
 from ...hydraulics.epanet.project import Indices
 from ...layers.areas import AreaSource
 from ...layers.crs import Shapes
+from ...layers.surroundings.distances import DistanceModel, Roads, ways_between
 from ...layers.surroundings.reading import Buildings
-from ...layers.surroundings.ways import Roads, Ways, ways_between
 from ...standards.standard import AreaType
 from ..review.stored import ROUNDING_LPS, StoredReview
-from ..town.town import Progress, Town
+from ..town.town import Progress, StudyInputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +28,15 @@ class Scene:
     area_sources: list[AreaSource]
     roads: Roads | None
     reach_m: float
-    open_town: Callable[[], Town | None]
+    open_town: Callable[[], StudyInputs | None]
     progress: Progress | None
 
     @cached_property
     def shapes_m(self) -> Shapes:
-        return self.review.frame.ruler.shapes(self.buildings.shapes)
+        return self.review.frame.projection.shapes(self.buildings.shapes)
 
     @cached_property
-    def ways(self) -> Ways:
+    def ways(self) -> DistanceModel:
         return ways_between(self.roads, self.review.in_metres("hydrants"), self.shapes_m)
 
     @cached_property

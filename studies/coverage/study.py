@@ -23,7 +23,7 @@ from ..town.settings import Quantity
 from ..town.town import Progress
 from .duration import judge_through_time
 from .proposals import propose
-from .result import Coverage, assemble
+from .result import CoverageResult, assemble
 from .retiring import retirable
 from .scene import Scene
 
@@ -50,16 +50,16 @@ def coverage(
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Coverage:
+) -> CoverageResult:
     """Tell for every building whether enough water reaches it, and how.
 
     ``review`` is a result folder, or what :func:`review` returned. The other arguments are the flags of
     ``hydrantflow coverage``. The result's ``layers["buildings"]`` has a row for each building.
     """
-    return run_and_write(Coverage, _coverage, locals())
+    return run_and_write(CoverageResult, _coverage, locals())
 
 
-def _coverage(given: Arguments) -> Coverage:
+def _coverage(given: Arguments) -> CoverageResult:
     asked = Asked(COVERAGE, given)
     review = open_review(given["review"])
     standard = review.standard

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...catalogue import DRAW
 from ...errors import InputError
-from ...hydraulics.day import DAY_S
+from ...hydraulics.extended_period import DAY_S
 from ...hydraulics.model import Model
 from ...language import tr
 from ...units import FLOW, parse_time

@@ -11,26 +11,26 @@ import geopandas as gpd
 import pandas as pd
 
 from ...catalogue import DRAW
-from ...hydraulics.draws import Outcome
+from ...hydraulics.fire_demands import DrawOutcome
 from ...language import number, tr
 from ...layers import styles
 from ...layers.fields import LABELS
 from ...layers.hydrants import Hydrants
-from ...layers.palette import DRAW_LOOK, EFFECT_LOOKS, HIGHLIGHT, STATUS_LOOKS, TOO_FAST
-from ...layers.webmap import Spot, View, write_map
+from ...layers.palette import DRAW_LOOK, EFFECT_SYMBOLOGY, HIGHLIGHT, STATUS_SYMBOLOGY, TOO_FAST
 from ...layers.writing import records, write_csv
+from ...reports.webmap import Spot, View, write_map
 from ...standards.listing import DRAW_LIMITS, thresholds
 from ...standards.standard import Standard
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
-from ..town.survey import Survey
-from ..town.town import Town
+from ..town.survey import SnappedNetwork
+from ..town.town import StudyInputs
 from . import summary, tables
 from .orders import Orders
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Draw(Result):
+class DrawResult(Result):
     """``links`` and ``timeline`` are the tables of their CSV files. The timeline is empty without a duration."""
 
     links: pd.DataFrame = field(kw_only=True)
@@ -67,7 +67,9 @@ class Draw(Result):
         )
 
 
-def assemble(town: Town, survey: Survey, chosen: Hydrants, orders: Orders, outcome: Outcome) -> Draw:
+def assemble(
+    town: StudyInputs, survey: SnappedNetwork, chosen: Hydrants, orders: Orders, outcome: DrawOutcome
+) -> DrawResult:
     case, standard = town.case, town.case.standard
     layers = tables.draw_layers(town, survey, chosen, outcome)
     found = summary.facts(survey, outcome)
@@ -88,7 +90,7 @@ def assemble(town: Town, survey: Survey, chosen: Hydrants, orders: Orders, outco
         assumptions=assumptions,
         warnings=[*in_sentences(serious, case.model.network), *survey.notes.warnings, *town.notes],
     )
-    looks = EFFECT_LOOKS if outcome.solution else {"not_assessed": STATUS_LOOKS["not_assessed"]}
+    looks = EFFECT_SYMBOLOGY if outcome.solution else {"not_assessed": STATUS_SYMBOLOGY["not_assessed"]}
     counts = Counter(layers["nodes"]["effect"])
     record |= found | {
         "counts": {effect: counts[effect] for effect in looks},
@@ -101,9 +103,9 @@ def assemble(town: Town, survey: Survey, chosen: Hydrants, orders: Orders, outco
         marked.append((tr("Pipes over {limit} m/s", limit=number(limit_ms, 2)), TOO_FAST, "too_fast"))
     drawn = styles.network_styles(marked) | {
         "draws": styles.point_styles(DRAW_LOOK, "draw_id"),
-        "nodes": styles.look_styles(looks, "effect", "node_id", 1.8),
+        "nodes": styles.category_styles(looks, "effect", "node_id", 1.8),
     }
-    return Draw(
+    return DrawResult(
         layers,
         record,
         links=tables.link_table(layers),
@@ -115,12 +117,12 @@ def assemble(town: Town, survey: Survey, chosen: Hydrants, orders: Orders, outco
 
 
 def _view(
-    town: Town, layers: dict[str, gpd.GeoDataFrame], subtitle: str, marked: list[tuple[str, str, str]]
+    town: StudyInputs, layers: dict[str, gpd.GeoDataFrame], subtitle: str, marked: list[tuple[str, str, str]]
 ) -> View:
     show, draws = town.case.standard.pressure, layers["draws"]
     looks = {
         "draw": DRAW_LOOK,
-        **{effect: look for effect, look in EFFECT_LOOKS.items() if effect != "unaffected"},
+        **{effect: look for effect, look in EFFECT_SYMBOLOGY.items() if effect != "unaffected"},
     }
     nodes = layers["nodes"][layers["nodes"]["effect"].isin(looks)]
     spots = [

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...hydraulics.draws import apply_draws
+from ...hydraulics.fire_demands import apply_draws
 from ...layers.registers.reader import Source
-from ..case import Arguments, Case
+from ..case import Arguments, Scenario
 from ..result import run_study
 from ..town.choosing import choose, outlets_of
 from ..town.settings import MAX_FLOW_LPS, SNAP_TOLERANCE_M, Quantity
 from ..town.town import read_town
 from .orders import Orders
-from .result import Draw, assemble
+from .result import DrawResult, assemble
 
 if TYPE_CHECKING:
     from ..case import NetworkSource
@@ -53,7 +53,7 @@ def draw(
     basemap_credit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Draw:
+) -> DrawResult:
     """Draw at several places at once, and find who loses pressure and which pipes run fast or reverse.
 
     Parameters
@@ -68,10 +68,10 @@ def draw(
 
     The others are those of :func:`review`.
     """
-    return run_study(Draw, _draw, locals())
+    return run_study(DrawResult, _draw, locals())
 
 
-def _draw(case: Case, given: Arguments) -> Draw:
+def _draw(case: Scenario, given: Arguments) -> DrawResult:
     orders = Orders.parse(given, case.model)
     town = read_town(case, given)
     chosen = choose(town, orders.places, given["xy_crs"])

@@ -8,25 +8,25 @@ from typing import Any
 
 import geopandas as gpd
 
-from ...hydraulics.draws import Outcome
+from ...hydraulics.fire_demands import DrawOutcome
 from ...hydraulics.limits import Limit
 from ...language import listing, number, tr
 from ...units import format_time
 from ..limit_wording import limit_label
 from ..state_notes import link_names
-from ..town.survey import Survey
-from ..town.town import Town
+from ..town.survey import SnappedNetwork
+from ..town.town import StudyInputs
 from .orders import Orders
 from .tables import velocity_limit
 
 
-def _place(survey: Survey, limit: Limit | None, critical: int | None) -> str | None:
+def _place(survey: SnappedNetwork, limit: Limit | None, critical: int | None) -> str | None:
     if limit is Limit.HYDRANT_PRESSURE:
         return next(site.hydrant.id for site in survey.sites if site.node == critical)
     return limit and limit.element_id(survey.network, critical)
 
 
-def facts(survey: Survey, outcome: Outcome) -> dict[str, Any]:
+def facts(survey: SnappedNetwork, outcome: DrawOutcome) -> dict[str, Any]:
     """The group's flow and the course through time, for the record."""
     network, group, found = survey.network, outcome.group, {}
     found["group"] = group and {
@@ -55,10 +55,10 @@ def facts(survey: Survey, outcome: Outcome) -> dict[str, Any]:
 
 
 def sentences(
-    town: Town,
-    survey: Survey,
+    town: StudyInputs,
+    survey: SnappedNetwork,
     orders: Orders,
-    outcome: Outcome,
+    outcome: DrawOutcome,
     layers: dict[str, gpd.GeoDataFrame],
     found: dict[str, Any],
 ) -> Iterator[str]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...hydraulics.constraints import IMMATERIAL_RISE_MS
-from ...hydraulics.draws import Outcome
+from ...hydraulics.fire_demands import DrawOutcome
 from ...hydraulics.limits import Limit
 from ...language import tr
 from ...layers.crs import points_at
@@ -20,8 +20,8 @@ from ...standards.reasons import Reason
 from ...standards.standard import Standard
 from ...units import shown_pressure
 from ..town.choosing import outlets_of
-from ..town.survey import Survey
-from ..town.town import Town
+from ..town.survey import SnappedNetwork
+from ..town.town import StudyInputs
 
 LARGE_DROP_M, SMALL_DROP_M = 5.0, 1.0
 #: A reversal counts from this velocity, since a trickle stirs nothing up.
@@ -36,7 +36,7 @@ def velocity_limit(standard: Standard) -> float | None:
 
 
 def draw_layers(
-    town: Town, survey: Survey, chosen: Hydrants, outcome: Outcome
+    town: StudyInputs, survey: SnappedNetwork, chosen: Hydrants, outcome: DrawOutcome
 ) -> dict[str, gpd.GeoDataFrame]:
     """The network's layers as they are under the draws, with ``nodes`` for its junctions."""
     layout, solution = town.case.layout, outcome.solution
@@ -79,7 +79,7 @@ def draw_layers(
     }
 
 
-def _reason(survey: Survey, outcome: Outcome, pressure_m: float) -> str:
+def _reason(survey: SnappedNetwork, outcome: DrawOutcome, pressure_m: float) -> str:
     """The code of a draw's row. The draws are made together, so a broken limit is that of them all."""
     if outcome.solution is None or survey.notes.doubt:
         return survey.notes.doubt_reason.value if outcome.solution else Reason.NOT_CONVERGED.value
@@ -93,7 +93,7 @@ def _reason(survey: Survey, outcome: Outcome, pressure_m: float) -> str:
     return (Reason.MEETS_REQUIREMENT if is_known else Reason.DURATION_UNKNOWN).value
 
 
-def _draw_in_words(town: Town, outcome: Outcome, flow_lps: float, pressure_m: float) -> str:
+def _draw_in_words(town: StudyInputs, outcome: DrawOutcome, flow_lps: float, pressure_m: float) -> str:
     standard, least_m = town.case.standard, town.limits.min_pressure_m
     if outcome.solution is None:
         return tr("EPANET does not converge under these draws.")
@@ -116,11 +116,15 @@ def _draw_in_words(town: Town, outcome: Outcome, flow_lps: float, pressure_m: fl
 
 
 def _nodes(
-    after: gpd.GeoDataFrame, before: gpd.GeoDataFrame, town: Town, survey: Survey, outcome: Outcome
+    after: gpd.GeoDataFrame,
+    before: gpd.GeoDataFrame,
+    town: StudyInputs,
+    survey: SnappedNetwork,
+    outcome: DrawOutcome,
 ) -> gpd.GeoDataFrame:
     show, solved = town.case.standard.pressure, outcome.solution is not None
     own = town.case.model.network
-    junctions = survey.network.places_of(own.node_tokens)[own.is_junction]
+    junctions = survey.network.indices_of(own.node_tokens)[own.is_junction]
     pressure, earlier = after["pressure_m"], before["pressure_m"]
     drop, is_supplied = (earlier - pressure).round(3), outcome.supplied[junctions]
     effects = {
@@ -161,7 +165,7 @@ def _nodes(
 
 
 def _pipes(
-    pipes: gpd.GeoDataFrame, survey: Survey, outcome: Outcome, limit_ms: float | None
+    pipes: gpd.GeoDataFrame, survey: SnappedNetwork, outcome: DrawOutcome, limit_ms: float | None
 ) -> gpd.GeoDataFrame:
     """A split pipe is shown by its fastest piece, and is flagged if any piece is."""
     network = survey.network
@@ -205,7 +209,7 @@ def link_table(layers: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
     return table.assign(**{flag: table[flag].eq(True) for flag in flags})
 
 
-def timeline_table(survey: Survey, outcome: Outcome) -> pd.DataFrame:
+def timeline_table(survey: SnappedNetwork, outcome: DrawOutcome) -> pd.DataFrame:
     """One row for each step of a lasting draw."""
     tanks = [survey.network.node_ids[tank] for tank in outcome.tanks]
     rows = [

@@ -22,7 +22,7 @@ from ...units import LEAST_FIRE_FLOW_LPS
 
 
 @dataclass(frozen=True)
-class Asked:
+class DesignPoint:
     """What the user gave for every test. It replaces a test's own figures."""
 
     flow_lps: float | None = None
@@ -51,7 +51,7 @@ class Backtest(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
+class FlowTestAnalysis:
     test: CapacityTest
     flow_lps: float | None
     required_m: float | None
@@ -96,7 +96,7 @@ class Analysis:
         return None
 
 
-def analyse(test: CapacityTest, asked: Asked) -> Analysis:
+def analyse_test(test: CapacityTest, asked: DesignPoint) -> FlowTestAnalysis:
     flow = asked.flow_lps or test.figures.get("design_flow")
     required = test.figures.get("design_pressure") if asked.pressure_m is None else asked.pressure_m
     bore = asked.bore_mm or test.figures.get("bore")
@@ -107,14 +107,16 @@ def analyse(test: CapacityTest, asked: Asked) -> Analysis:
     elif not faults:
         fits = curves.fit_all(test.readings, asked.exponent, bore)
     backtests = list(_backtests(test.readings, asked.exponent, bore)) if fits else []
-    analysis = Analysis(test, flow, required, faults, fits, [], backtests)
+    analysis = FlowTestAnalysis(test, flow, required, faults, fits, [], backtests)
     if flow and required is not None and analysis.is_believed:
         analysis.points.extend(_judged(analysis, asked, flow, required))
         _withhold_doubtful(analysis, asked, flow, required)
     return analysis
 
 
-def _judged(analysis: Analysis, asked: Asked, flow_lps: float, required_m: float) -> list[Judged]:
+def _judged(
+    analysis: FlowTestAnalysis, asked: DesignPoint, flow_lps: float, required_m: float
+) -> list[Judged]:
     readings, fits = analysis.test.readings, analysis.fits
     return [
         judge("design", readings, fits, flow_lps, required_m),
@@ -122,7 +124,9 @@ def _judged(analysis: Analysis, asked: Asked, flow_lps: float, required_m: float
     ]
 
 
-def _withhold_doubtful(analysis: Analysis, asked: Asked, flow_lps: float, required_m: float) -> None:
+def _withhold_doubtful(
+    analysis: FlowTestAnalysis, asked: DesignPoint, flow_lps: float, required_m: float
+) -> None:
     """Withhold each point's verdict unless it is as good by every reading of the design point."""
     doubts = asked.other_readings
     is_tiny = (asked.other_flow_lps or flow_lps) < LEAST_FIRE_FLOW_LPS

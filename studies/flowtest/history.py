@@ -9,8 +9,8 @@ from datetime import date
 import numpy as np
 
 from ...hydraulics.field.curves import FRICTION_EXPONENT, lowest_by_flow
-from ...layers.registers.columns import fold
-from .analysis import Analysis
+from ...layers.registers.columns import normalise_heading
+from .analysis import FlowTestAnalysis
 
 #: A loss that has grown by this share, and by this many metres, suggests a shut valve.
 SUSPECT_GROWTH, SUSPECT_M = 0.3, 2.0
@@ -20,7 +20,7 @@ SUSPECT_GROWTH, SUSPECT_M = 0.3, 2.0
 class Change:
     """The loss from the static pressure in two tests, at the highest flow that both reached."""
 
-    earlier: Analysis
+    earlier: FlowTestAnalysis
     flow_lps: float
     earlier_loss_m: float
     loss_m: float
@@ -35,24 +35,26 @@ class Change:
         return self.growth_m >= max(SUSPECT_M, SUSPECT_GROWTH * self.earlier_loss_m)
 
 
-def site_of(analysis: Analysis) -> str:
+def site_of(analysis: FlowTestAnalysis) -> str:
     about = analysis.test.about
     return about["site"] or about["hydrant_id"] or about["node_id"]
 
 
-def changes(analyses: Sequence[Analysis]) -> Iterator[tuple[Analysis, Change]]:
+def changes(analyses: Sequence[FlowTestAnalysis]) -> Iterator[tuple[FlowTestAnalysis, Change]]:
     """Each test against the best earlier one with the same site, valves and pump.
 
     The best rather than the last, or a valve that stays shut would be flagged only once.
     """
-    series: dict[tuple[str, ...], list[tuple[date, Analysis]]] = {}
+    series: dict[tuple[str, ...], list[tuple[date, FlowTestAnalysis]]] = {}
     for one in analyses:
         if site_of(one) and one.test.day and one.is_believed:
-            circumstances = (fold(one.test.about[name]) for name in ("valve_case", "closed", "gauge"))
+            circumstances = (
+                normalise_heading(one.test.about[name]) for name in ("valve_case", "closed", "gauge")
+            )
             series.setdefault(
                 (
                     site_of(one).casefold(),
-                    fold(one.test.about["pump"]) if one.test.has_pump else "",
+                    normalise_heading(one.test.about["pump"]) if one.test.has_pump else "",
                     *circumstances,
                 ),
                 [],
@@ -63,7 +65,7 @@ def changes(analyses: Sequence[Analysis]) -> Iterator[tuple[Analysis, Change]]:
                 yield one, max(found, key=lambda change: (change.suggests_shut_valve, change.growth_m))
 
 
-def _change(earlier: Analysis, later: Analysis) -> Change:
+def _change(earlier: FlowTestAnalysis, later: FlowTestAnalysis) -> Change:
     curves = [np.array(lowest_by_flow(one.test.readings)).T for one in (earlier, later)]
     flow = float(min(flows[-1] for flows, _ in curves))
     before, after = (

@@ -10,10 +10,10 @@ import numpy as np
 from ...hydraulics.field.curves import lowest_by_flow
 from ...language import number, tr
 from ...layers import palette
-from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title, notes_of
-from ...layers.reports.drawings import Series, flow_chart
+from ...reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title, notes_of
+from ...reports.charts import Series, flow_chart
 from ...standards.standard import Standard
-from .analysis import Analysis
+from .analysis import FlowTestAnalysis
 from .history import Change
 from .wording import BAND_LABELS, MODEL_LABELS, POINT_LABELS, hit_rates, sentences
 
@@ -21,15 +21,18 @@ _COLOURS = dict(zip(MODEL_LABELS, ("#0b5cad", "#00b4d8", "#f26b1d", "#b0179c", "
 
 
 def report_of(
-    analyses: Sequence[Analysis],
-    changes: Mapping[Analysis, Change],
+    analyses: Sequence[FlowTestAnalysis],
+    changes: Mapping[FlowTestAnalysis, Change],
     standard: Standard,
     record: dict[str, Any],
 ) -> Iterator[Block]:
     yield Title(tr("Capacity tests"), f"{record['inputs']['tests']['name']} · {record['created'][:10]}")
     yield Table(
         [tr("Test"), tr("Circumstances"), tr("Status")],
-        [[one.test.id, _circumstances(one), tr(palette.TEST_LOOKS[one.status].label)] for one in analyses],
+        [
+            [one.test.id, _circumstances(one), tr(palette.TEST_SYMBOLOGY[one.status].label)]
+            for one in analyses
+        ],
         [0.25, 0.55, 0.2],
         frozenset(place for place, one in enumerate(analyses) if one.status in ("fail", "unlikely")),
     )
@@ -49,7 +52,7 @@ def report_of(
         yield from _page(one, changes.get(one), standard)
 
 
-def _circumstances(analysis: Analysis) -> str:
+def _circumstances(analysis: FlowTestAnalysis) -> str:
     about = analysis.test.about
     pump = about["pump"] and f"{tr('Pump')}: {about['pump']}"
     return " · ".join(
@@ -57,8 +60,8 @@ def _circumstances(analysis: Analysis) -> str:
     )
 
 
-def _page(analysis: Analysis, change: Change | None, standard: Standard) -> Iterator[Block]:
-    look = palette.TEST_LOOKS[analysis.status]
+def _page(analysis: FlowTestAnalysis, change: Change | None, standard: Standard) -> Iterator[Block]:
+    look = palette.TEST_SYMBOLOGY[analysis.status]
     readings = sorted(analysis.test.readings)
     yield Title(analysis.test.id, _circumstances(analysis))
     yield Banner(tr(look.label), look.colour, list(sentences(analysis, change, standard)))
@@ -79,7 +82,7 @@ def _page(analysis: Analysis, change: Change | None, standard: Standard) -> Iter
         yield Bullets([hit_rates()], small=True)
 
 
-def _models(analysis: Analysis, standard: Standard) -> Table:
+def _models(analysis: FlowTestAnalysis, standard: Standard) -> Table:
     header = [tr("Model")]
     rows = {name: [tr(MODEL_LABELS[name])] for name in analysis.fits}
     if analysis.flow_lps:
@@ -94,7 +97,7 @@ def _models(analysis: Analysis, standard: Standard) -> Table:
     return Table(header, list(rows.values()), [0.3, *[0.7 / (len(header) - 1)] * (len(header) - 1)])
 
 
-def _series(analysis: Analysis, change: Change | None) -> Iterator[Series]:
+def _series(analysis: FlowTestAnalysis, change: Change | None) -> Iterator[Series]:
     readings = analysis.test.readings
     last = max(flow for flow, _ in readings)
     end = max(last, analysis.flow_lps or 0, *(point.flow_lps for point in analysis.points))
@@ -110,9 +113,9 @@ def _series(analysis: Analysis, change: Change | None) -> Iterator[Series]:
                 yield Series(text, _COLOURS[name], shown, dashed=not text)
     if change:
         earlier = change.earlier.test
-        grey = palette.STATUS_LOOKS["not_assessed"].colour
+        grey = palette.STATUS_SYMBOLOGY["not_assessed"].colour
         yield Series(earlier.about["date"], grey, lowest_by_flow(earlier.readings), "square")
     yield Series(tr("Readings"), palette.OUTLINE, readings, "circle")
     for point, shape in zip(analysis.points, ("diamond", "triangle"), strict=False):
-        colour = palette.STATUS_LOOKS["marginal"].colour
+        colour = palette.STATUS_SYMBOLOGY["marginal"].colour
         yield Series(tr(POINT_LABELS[point.name]), colour, [(point.flow_lps, point.required_m)], shape)

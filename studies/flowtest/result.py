@@ -16,16 +16,16 @@ from ...hydraulics.field.curves import fixed_static
 from ...language import listing, tr
 from ...layers import styles
 from ...layers.crs import crs_name
-from ...layers.palette import TEST_LOOKS
+from ...layers.palette import TEST_SYMBOLOGY
 from ...layers.registers.register import Register
-from ...layers.reports.blocks import Block
-from ...layers.reports.formats import write_reports
 from ...layers.writing import write_csv
+from ...reports.blocks import Block
+from ...reports.formats import write_reports
 from ...standards.capacity_test import BANDS, PUBLISHED_HIT_RATES
 from ...standards.standard import Standard
 from ..result import Result, record_of
 from . import wording
-from .analysis import Analysis, Backtest
+from .analysis import Backtest, FlowTestAnalysis
 from .history import Change, changes, site_of
 from .report import report_of
 
@@ -53,7 +53,7 @@ _COLUMNS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FlowTests(Result):
+class FlowTestResult(Result):
     """The tests, each with its curves and its verdict."""
 
     _report: Callable[[], Iterator[Block]] = field(kw_only=True)
@@ -80,15 +80,15 @@ class FlowTests(Result):
 
 
 def assemble(
-    analyses: Sequence[Analysis],
+    analyses: Sequence[FlowTestAnalysis],
     register: Register,
     standard: Standard,
     settings: dict[str, Any],
     assumptions: list[str],
-) -> FlowTests:
+) -> FlowTestResult:
     changed = dict(changes(analyses))
     tests = [_described(one, changed.get(one), standard) for one in analyses]
-    counts = {status: sum(one.status == status for one in analyses) for status in TEST_LOOKS}
+    counts = {status: sum(one.status == status for one in analyses) for status in TEST_SYMBOLOGY}
     lines = [f"{test['test_id']}: {test['message']}" for test in tests[:_SUMMARY_TESTS]]
     if any(one.fits and (one.reach or 0) > 1 for one in analyses):
         lines.append(wording.hit_rates())
@@ -100,7 +100,7 @@ def assemble(
         summary=[
             tr("Capacity tests in {file}: {count}", file=register.origin.name, count=len(tests)),
             ", ".join(
-                f"{tr(TEST_LOOKS[status].label)}: {count}" for status, count in counts.items() if count
+                f"{tr(TEST_SYMBOLOGY[status].label)}: {count}" for status, count in counts.items() if count
             ),
             *lines,
         ],
@@ -116,15 +116,15 @@ def assemble(
     }
     table = pd.DataFrame(tests, columns=list(_COLUMNS)).astype(_COLUMNS).round(3)
     points = gpd.GeoSeries([one.test.point for one in analyses], crs=register.crs)
-    return FlowTests(
+    return FlowTestResult(
         {"tests": gpd.GeoDataFrame(table, geometry=points)},
         record,
         _report=lambda: report_of(analyses, changed, standard, record),
-        _styles={"tests": styles.look_styles(TEST_LOOKS, "status", "test_id", 3.6)},
+        _styles={"tests": styles.category_styles(TEST_SYMBOLOGY, "status", "test_id", 3.6)},
     )
 
 
-def _described(analysis: Analysis, change: Change | None, standard: Standard) -> dict[str, Any]:
+def _described(analysis: FlowTestAnalysis, change: Change | None, standard: Standard) -> dict[str, Any]:
     test = analysis.test
     last = analysis.last
     flow = analysis.flow_lps
@@ -170,7 +170,7 @@ def _described(analysis: Analysis, change: Change | None, standard: Standard) ->
     }
 
 
-def _kind(analysis: Analysis) -> str | None:
+def _kind(analysis: FlowTestAnalysis) -> str | None:
     if analysis.test.one_row:
         return "one_row"
     if analysis.reach is None:
@@ -178,7 +178,7 @@ def _kind(analysis: Analysis) -> str | None:
     return "reduced" if max([analysis.reach, *(point.reach for point in analysis.points)]) > 1 else "full"
 
 
-def _tally(analyses: Sequence[Analysis]) -> list[dict[str, Any]]:
+def _tally(analyses: Sequence[FlowTestAnalysis]) -> list[dict[str, Any]]:
     """How many tests fall in each band, by model and number of readings withheld."""
     counts = Counter(
         (one.model, one.withheld, one.band) for analysis in analyses for one in analysis.backtests
@@ -191,7 +191,7 @@ def _tally(analyses: Sequence[Analysis]) -> list[dict[str, Any]]:
     ]
 
 
-def _warnings(analyses: Sequence[Analysis], changed: dict[Analysis, Change]) -> Iterator[str]:
+def _warnings(analyses: Sequence[FlowTestAnalysis], changed: dict[FlowTestAnalysis, Change]) -> Iterator[str]:
     if faulty := [one.test.id for one in analyses if one.faults]:
         yield tr("No curve is fitted to tests with bad readings: {tests}.", tests=listing(faulty))
     if suspect := [one.test.id for one, change in changed.items() if change.suggests_shut_valve]:

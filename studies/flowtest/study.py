@@ -14,12 +14,12 @@ from ...layers.capacity_tests.reading import read_tests
 from ...layers.registers.reader import Source
 from ...standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH
 from ...standards.loading import load_standard
-from ...units import BORE, FLOW, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO, Kind
+from ...units import BORE, FLOW, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO, Dimension
 from ..case import Arguments
 from ..result import run_and_write
 from ..town.settings import Quantity
-from .analysis import Asked, analyse
-from .result import FlowTests, assemble
+from .analysis import DesignPoint, analyse_test
+from .result import FlowTestResult, assemble
 from .wording import doubt_sentences
 
 _EXPONENTS = (0.5, 5.0)
@@ -47,22 +47,22 @@ def flowtest(
     pressure_unit: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> FlowTests:
+) -> FlowTestResult:
     """Fit, judge and compare the capacity tests in a table. No model is needed.
 
     ``at_flow`` (L/s) and ``at_pressure`` (m) are the design point, and ``bore`` (mm) is that of the
     test pipe. Each replaces a test's own column, and may be text with a unit. The arguments that end in
     ``_field`` name the table's columns, and those in ``_unit`` give the units that its headings lack.
     """
-    return run_and_write(FlowTests, _flowtest, locals())
+    return run_and_write(FlowTestResult, _flowtest, locals())
 
 
-def _flowtest(given: Arguments) -> FlowTests:
+def _flowtest(given: Arguments) -> FlowTestResult:
     standard = load_standard(given["standard"])
     # A profile for hydrants alone says nothing of the test's second point.
     criteria = standard.connection or load_standard(DEFAULT_STANDARD).connection
     pressure = given["at_pressure"]
-    asked = Asked(
+    asked = DesignPoint(
         flow_lps=_within(given, "at_flow", FLOW, 0.001, _MOST_FLOW_LPS),
         pressure_m=None
         if pressure is None
@@ -83,7 +83,7 @@ def _flowtest(given: Arguments) -> FlowTests:
         crs=given["tests_crs"],
         encoding=given["encoding"],
     )
-    analyses = [analyse(test, asked) for test in tests]
+    analyses = [analyse_test(test, asked) for test in tests]
     points = [point for analysis in analyses for point in analysis.points]
     assumptions = list(doubt_sentences(asked.other_readings, standard))
     if points:
@@ -106,7 +106,7 @@ def _flowtest(given: Arguments) -> FlowTests:
     return assemble(analyses, register, standard, vars(asked) | {"encoding": given["encoding"]}, assumptions)
 
 
-def _within(given: Arguments, name: str, kind: Kind, least: float, most: float) -> float | None:
+def _within(given: Arguments, name: str, kind: Dimension, least: float, most: float) -> float | None:
     if given[name] is None:
         return None
     where = FLOWTEST[name].in_errors

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from ...hydraulics.field.curves import NFPA_RESIDUAL_M
-from ...language import later, number, tr
-from ...layers.palette import NFPA_CLASSES, TEST_LOOKS
+from ...language import N_, number, tr
+from ...layers.palette import NFPA_CLASSES, TEST_SYMBOLOGY
 from ...standards.capacity_test import PUBLISHED_HIT_RATES, Judged
 from ...standards.standard import Standard
 from ...units import BAR, FLOW, LPM
-from .analysis import Analysis
+from .analysis import FlowTestAnalysis
 from .history import Change
 
 MODEL_LABELS = {
-    "fixed_static": later("Fixed static"),
-    "fixed_static_chosen": later("Fixed static, chosen exponent"),
-    "linear": later("Straight line"),
-    "quadratic": later("Quadratic"),
-    "valve": later("Valve model"),
+    "fixed_static": N_("Fixed static"),
+    "fixed_static_chosen": N_("Fixed static, chosen exponent"),
+    "linear": N_("Straight line"),
+    "quadratic": N_("Quadratic"),
+    "valve": N_("Valve model"),
 }
 BAND_LABELS = {
     "far_under": "< 80 %",
@@ -27,15 +27,15 @@ BAND_LABELS = {
     "over": "110–120 %",
     "far_over": "> 120 %",
 }
-POINT_LABELS = {"design": later("Design point"), "overload": later("Overload point")}
+POINT_LABELS = {"design": N_("Design point"), "overload": N_("Overload point")}
 FAULTS = {
-    "no_drop": later(
+    "no_drop": N_(
         "The residual pressure is at or above the static pressure. Check the gauge and the columns."
     ),
-    "rising": later("The pressure rises with the flow. Check the readings, and whether a pump started."),
-    "no_static": later("There is no static reading. Add one at zero flow."),
-    "too_few": later("There are too few readings for a curve: it takes three flows besides zero."),
-    "small_drop": later("The pressure fell by less than 10 %, which is too little for a curve. Draw more."),
+    "rising": N_("The pressure rises with the flow. Check the readings, and whether a pump started."),
+    "no_static": N_("There is no static reading. Add one at zero flow."),
+    "too_few": N_("There are too few readings for a curve: it takes three flows besides zero."),
+    "small_drop": N_("The pressure fell by less than 10 %, which is too little for a curve. Draw more."),
 }
 
 
@@ -43,7 +43,7 @@ def nfpa_class(flow_lps: float) -> str:
     return [name for name, gpm, _ in NFPA_CLASSES if flow_lps >= gpm * FLOW.units["gpm"]][-1]
 
 
-def fault_sentences(analysis: Analysis) -> list[str]:
+def fault_sentences(analysis: FlowTestAnalysis) -> list[str]:
     return analysis.test.problems or [tr(FAULTS[fault]) for fault in analysis.faults]
 
 
@@ -80,7 +80,7 @@ def hit_rates() -> str:
     )
 
 
-def sentences(analysis: Analysis, change: Change | None, standard: Standard) -> Iterator[str]:
+def sentences(analysis: FlowTestAnalysis, change: Change | None, standard: Standard) -> Iterator[str]:
     yield from fault_sentences(analysis)
     if (rated := analysis.rated_flow_lps) is not None:
         yield tr(
@@ -128,7 +128,7 @@ def _point(point: Judged, standard: Standard) -> str:
                 "{name}, {flow} at {required}: met, with at least {pressure} by the readings.", **values
             )
         return tr("{name}, {flow} at {required}: not met, with {pressure} by the readings.", **values)
-    outlook = tr(TEST_LOOKS[point.status].label).lower()
+    outlook = tr(TEST_SYMBOLOGY[point.status].label).lower()
     return tr("{name}, {flow} at {required}: beyond the readings, and {outlook}.", outlook=outlook, **values)
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from ...language import tr
 from ...layers import styles
 from ...layers.fields import LABELS
-from ...layers.palette import HIGHLIGHT, STATUS_LOOKS
+from ...layers.palette import HIGHLIGHT, STATUS_SYMBOLOGY
 from ...layers.qml import Rule, Style, line
-from ...layers.webmap import Overlay, Spot, View
 from ...layers.writing import records
+from ...reports.webmap import Overlay, Spot, View
 from ...standards.standard import Standard
 
 #: The least number of dependent hydrants in each class, with its colour and its width in mm.
@@ -61,7 +61,7 @@ def map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
     ]
     return View(
         tr("Hydrants with their worst outage"),
-        STATUS_LOOKS,
+        STATUS_SYMBOLOGY,
         styles.status_meanings(standard),
         [tr(LABELS[name]) for name in flows],
         spots,

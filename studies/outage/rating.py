@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from ...hydraulics.limits import Limit
 from ...hydraulics.network import Network
-from ...hydraulics.outages.together import Shortfalls
-from ...hydraulics.outages.units import Outage
+from ...hydraulics.outages.hydrant_groups import Shortfalls
+from ...hydraulics.outages.segments import Outage
 from ...hydraulics.outages.worst import Worst
 from ...language import listing, tr
 from ...standards.reasons import Reason

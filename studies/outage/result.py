@@ -11,17 +11,17 @@ import shapely
 
 from ...catalogue import OUTAGE
 from ...hydraulics.outages.screen import CARRIED_SHARE
-from ...hydraulics.outages.units import Outage
+from ...hydraulics.outages.segments import Outage
 from ...language import listing, number, tr
 from ...layers import styles
-from ...layers.palette import STATUS_LOOKS
+from ...layers.palette import STATUS_SYMBOLOGY
 from ...layers.valves import Valves
 from ..bundle import Bundle, table_of
 from ..review import remarks
 from ..review.assessment import Assessment, Row, at_their_worst
 from ..review.result import base_layers, base_record
 from ..state_notes import link_names
-from ..town.town import Town
+from ..town.town import StudyInputs
 from .looks import map_view, outage_style
 from .trials import Tried
 
@@ -53,19 +53,19 @@ _OUTAGES = {
 }
 
 
-class Outages(Bundle):
+class OutageResult(Bundle):
     _study = OUTAGE
     _other_files = ("map.html", "hydrants.csv", "outages.csv")
 
 
 def assemble(
-    town: Town,
+    town: StudyInputs,
     intact: Assessment,
     outages: list[Outage],
     tried: list[Tried],
     valves: Valves | None,
     tries_all: bool,
-) -> Outages:
+) -> OutageResult:
     standard, layout = town.case.standard, town.case.layout
     rows = at_their_worst(
         town, [hour.survey for hour in intact.hours], [one.rows for one in tried], "worst_flow_lps"
@@ -91,7 +91,7 @@ def assemble(
             model=town.case.model.origin.name,
             count=len(table),
         ),
-        *(f"{tr(STATUS_LOOKS[status].label)}: {count}" for status, count in counts.items()),
+        *(f"{tr(STATUS_SYMBOLOGY[status].label)}: {count}" for status, count in counts.items()),
         tr(
             "Of those that fail, with all in service too: {count}",
             count=int((table["intact_status"] == "fail").sum()),
@@ -112,12 +112,12 @@ def assemble(
         warnings=list(valves.notes if valves else ()),
     )
     record |= {"counts": counts, "solves": intact.solves + sum(one.solves for one in tried)}
-    return Outages(
+    return OutageResult(
         layers,
         record,
         tables={name: layers[name] for name in ("hydrants", "outages")},
         _styles={
-            "hydrants": styles.look_styles(STATUS_LOOKS, "status", "hydrant_id"),
+            "hydrants": styles.category_styles(STATUS_SYMBOLOGY, "status", "hydrant_id"),
             "outages": [outage_style()],
             **styles.network_styles(),
         },

@@ -8,15 +8,15 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...hydraulics.outages.units import single_pipes, valve_segments
+from ...hydraulics.outages.segments import single_pipes, valve_segments
 from ...layers.registers.reader import Source
 from ...layers.valves import read_valves
-from ..case import Arguments, Case
+from ..case import Arguments, Scenario
 from ..result import run_study
 from ..review.assessment import assess
 from ..town.settings import MAX_FLOW_LPS, SNAP_TOLERANCE_M, Quantity
 from ..town.town import Progress, read_town
-from .result import Outages, assemble
+from .result import OutageResult, assemble
 from .trials import try_outages
 
 if TYPE_CHECKING:
@@ -63,15 +63,15 @@ def outage(
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Outages:
+) -> OutageResult:
     """Find each hydrant's flow with its worst pipe, or with ``valves`` its worst segment, out of service.
 
     The other arguments are those of :func:`review`. ``tables`` has the ``hydrants`` and the ranked ``outages``.
     """
-    return run_study(Outages, _outage, locals())
+    return run_study(OutageResult, _outage, locals())
 
 
-def _outage(case: Case, given: Arguments) -> Outages:
+def _outage(case: Scenario, given: Arguments) -> OutageResult:
     town = read_town(case, given)
     intact = assess(town, given["progress"])
     network, valves = intact.survey.network, None

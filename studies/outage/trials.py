@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
+from ...hydraulics.outages.hydrant_groups import HydrantGroup, ShortfallFinder, Shortfalls
 from ...hydraulics.outages.screen import Effect, EffectFinder
-from ...hydraulics.outages.together import ShortfallFinder, Shortfalls, Team
-from ...hydraulics.outages.units import Outage
+from ...hydraulics.outages.segments import Outage
 from ...hydraulics.outages.worst import Worst, WorstFinder
 from ...standards.verdict import MARGIN, Status
 from ..review.assessment import Hour, Row
-from ..town.town import Progress, Town
+from ..town.town import Progress, StudyInputs
 from .rating import OutageRater
 
 _EFFORT = 100
@@ -27,7 +27,7 @@ class Tried:
 
 
 def try_outages(
-    town: Town, hour: Hour, outages: list[Outage], tries_all: bool, progress: Progress | None
+    town: StudyInputs, hour: Hour, outages: list[Outage], tries_all: bool, progress: Progress | None
 ) -> Tried:
     survey = hour.survey
     items = {
@@ -68,7 +68,7 @@ def try_outages(
     )
 
 
-def _teams(hour: Hour, worsts: dict[int, Worst | None]) -> dict[int, Team]:
+def _teams(hour: Hour, worsts: dict[int, Worst | None]) -> dict[int, HydrantGroup]:
     """Of the hydrants that pass with their neighbours, and do not give the total alone under every outage."""
     teams = {}
     for place, group in hour.groups.items():
@@ -77,5 +77,5 @@ def _teams(hour: Hour, worsts: dict[int, Worst | None]) -> dict[int, Team]:
             aim_lps = (1 + MARGIN) * area.total_lps
             # Alone it has only been followed through a fire at its own share.
             if worst.flow_lps < aim_lps or hour.survey.state.moment.changes_during_fire:
-                teams[place] = Team(group.outlets, group.flow, area.total_lps, aim_lps)
+                teams[place] = HydrantGroup(group.outlets, group.flow, area.total_lps, aim_lps)
     return teams

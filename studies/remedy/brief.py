@@ -9,12 +9,12 @@ import numpy as np
 
 from ...files import Origin
 from ...hydraulics.epanet.codes import Formula
-from ...hydraulics.remedy.offers import NEW_ROUGHNESS
+from ...hydraulics.remedy.candidates import NEW_ROUGHNESS
 from ...hydraulics.sizes import Sizes
 from ...layers.prices import read_prices
 from ...units import BORE, RATIO
 from ..arguments import Asked
-from ..case import Case
+from ..case import Scenario
 
 #: Outer diameter and bore of PE mains, SDR 17.
 _PE_MM = {63: 55.4, 90: 79.2, 110: 96.8, 160: 141.0, 200: 176.2, 225: 198.2, 315: 277.6}
@@ -49,7 +49,7 @@ def relative_sizes() -> Sizes:
     )
 
 
-def read_brief(asked: Asked, case: Case) -> Brief:
+def read_brief(asked: Asked, case: Scenario) -> Brief:
     sizes, origin = (
         (relative_sizes(), None) if asked["prices"] is None else read_prices(asked["prices"], case.encoding)
     )

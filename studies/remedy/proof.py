@@ -9,17 +9,17 @@ from functools import partial
 
 from ...errors import not_none
 from ...files import Origin
-from ...hydraulics.day import Moment
+from ...hydraulics.extended_period import Snapshot
 from ...hydraulics.inp.rewrite import with_pipes
 from ...hydraulics.model import crashed_on, open_model
-from ...hydraulics.remedy.legs import LEG_EFFORT, STARTS, Legs, Position, Stage
-from ...hydraulics.remedy.offers import Design, Offers
+from ...hydraulics.remedy.candidates import CandidateSizes, Design
+from ...hydraulics.remedy.evaluator import FireFlowConstraint
+from ...hydraulics.remedy.resumable import LEG_EFFORT, STARTS, Checkpoint, ResumableSearch, Stage
 from ...hydraulics.remedy.steps import Programme
-from ...hydraulics.remedy.workshop import Need
 from ...standards.verdict import PASSING, Status
 from ..review.assessment import Assessment, Hour, assess
-from ..review.readings import badness
-from ..town.town import Progress, Town
+from ..review.readings import severity_key
+from ..town.town import Progress, StudyInputs
 from .brief import Brief
 
 UPGRADED = "upgraded.inp"
@@ -31,10 +31,10 @@ _EFFORT = 5000
 class Proof:
     """``town`` has the upgraded model, and ``after`` is its review."""
 
-    offers: Offers
+    candidate_sizes: CandidateSizes
     programme: Programme
     before: Assessment
-    town: Town
+    town: StudyInputs
     after: Assessment
     solves: int = 0
 
@@ -44,15 +44,19 @@ class Proof:
         return set(passed.index[(passed == before) & (passes == after)])
 
 
-def upgraded(town: Town, offers: Offers, design: Design) -> Town:
+def upgraded(town: StudyInputs, candidate_sizes: CandidateSizes, design: Design) -> StudyInputs:
     """The town with its model file rewritten, and opened anew."""
     case, model = town.case, town.case.model
     link_of = {name: link for link, name in enumerate(model.network.link_ids)}
     bores = {
-        link_of[offers.network.link_ids[offers.pieces[pipe][0]]]: offers.sizes.bore_mm[size]
+        link_of[
+            candidate_sizes.network.link_ids[candidate_sizes.pieces[pipe][0]]
+        ]: candidate_sizes.sizes.bore_mm[size]
         for pipe, size in design.items()
     }
-    data = with_pipes(model.source, model.text, model.network, dict.fromkeys(bores, offers.roughness), bores)
+    data = with_pipes(
+        model.source, model.text, model.network, dict.fromkeys(bores, candidate_sizes.roughness), bores
+    )
     new = open_model(
         data,
         Origin(UPGRADED, None, hashlib.sha256(data).hexdigest()),
@@ -63,36 +67,47 @@ def upgraded(town: Town, offers: Offers, design: Design) -> Town:
     return replace(town, case=replace(case, model=new, layout=replace(case.layout, network=new.network)))
 
 
-def plan_and_prove(town: Town, brief: Brief, progress: Progress | None) -> Proof:
+def plan_and_prove(town: StudyInputs, brief: Brief, progress: Progress | None) -> Proof:
     """New pipes change the tanks' levels and may bring a neighbour to fail, which only the fresh review shows."""
     before = assess(town, progress)
-    offers, wants = Offers(before.survey.network, brief.sizes, brief.roughness), _Wants(before, brief.spare)
+    candidate_sizes, wants = (
+        CandidateSizes(before.survey.network, brief.sizes, brief.roughness),
+        _Wants(before, brief.spare),
+    )
     nothing = Programme((), (), 0)
-    proof = best = Proof(offers, nothing, before, town, before)
+    proof = best = Proof(candidate_sizes, nothing, before, town, before)
     failing, solves = set(before.table.index[before.table["status"] == Status.FAIL]), before.solves
 
     def prove(programme: Programme) -> Proof:
         nonlocal solves
-        changed = upgraded(town, offers, programme.design) if programme.design else town
+        changed = upgraded(town, candidate_sizes, programme.design) if programme.design else town
         after = assess(changed, progress) if programme.design else before
         solves += after.solves
-        return Proof(offers, programme, before, changed, after)
+        return Proof(candidate_sizes, programme, before, changed, after)
 
     def merit(one: Proof) -> tuple[bool, int, float]:
         return (
             not one.hydrants(True, False),
             len(one.hydrants(False, True) & failing),
-            -offers.cost(one.programme.design),
+            -candidate_sizes.cost(one.programme.design),
         )
 
     unmet = failing
     for _ in range(_MOST_ROUNDS):
         if not wants.add(proof.after, unmet, proof.hydrants(True, False)):
             break
-        task = partial(Legs, offers, wants.moments, town.limits, wants.needs, brief.budget, LEG_EFFORT)
+        task = partial(
+            ResumableSearch,
+            candidate_sizes,
+            wants.moments,
+            town.limits,
+            wants.needs,
+            brief.budget,
+            LEG_EFFORT,
+        )
         found = _searched(town, task, proof.programme.design, len(wants.needs), progress)
         solves += sum(one.solves for one in found)
-        proof = prove(max(found, key=lambda one: (len(one.mended), -offers.cost(one.design))))
+        proof = prove(max(found, key=lambda one: (len(one.mended), -candidate_sizes.cost(one.design))))
         best = max(proof, best, key=merit)
         unmet = proof.programme.mended - proof.hydrants(False, True)
     # No hydrant that passed may fail, so a programme that still does harm loses its last steps.
@@ -104,7 +119,11 @@ def plan_and_prove(town: Town, brief: Brief, progress: Progress | None) -> Proof
 
 
 def _searched(
-    town: Town, task: Callable[[], Legs], design: Design, need_count: int, progress: Progress | None
+    town: StudyInputs,
+    task: Callable[[], ResumableSearch],
+    design: Design,
+    need_count: int,
+    progress: Progress | None,
 ) -> list[Programme]:
     """From each start, a leg at a time. A start that crashes the solver is dropped."""
     going = [replace(start, works=tuple(sorted(design.items()))) for start in STARTS]
@@ -113,7 +132,7 @@ def _searched(
         if progress:
             left = sum(1 - one.share_done(need_count) for one in going) / len(STARTS)
             progress(int(100 * (1 - left)), 100)
-        answers = town.solve_each(task, going, None, effort=_EFFORT, kept_as=Position)
+        answers = town.solve_each(task, going, None, effort=_EFFORT, kept_as=Checkpoint)
         moved = [one.after(answer) for one, answer in zip(going, answers, strict=True) if answer]
         found += [one.programme for one in moved if one.stage is Stage.DONE]
         going = [one for one in moved if one.stage is not Stage.DONE]
@@ -129,8 +148,8 @@ class _Wants:
 
     def __init__(self, before: Assessment, spare: float) -> None:
         self._tokens, self._spare = before.survey.network.node_tokens, spare
-        self.moments: list[Moment] = []
-        self.needs: list[Need] = []
+        self.moments: list[Snapshot] = []
+        self.needs: list[FireFlowConstraint] = []
 
     def add(self, assessed: Assessment, targets: set[int], guards: set[int]) -> bool:
         """What these hydrants fail at in a review. Returns whether anything was added."""
@@ -140,13 +159,15 @@ class _Wants:
         count = len(self.needs)
         for hydrant in sorted(targets | guards):
             for reading in assessed.survey.readings_of[hydrant]:
-                hour = min(assessed.hours, key=lambda hour: badness(hour.rows[reading], "available_flow_lps"))
+                hour = min(
+                    assessed.hours, key=lambda hour: severity_key(hour.rows[reading], "available_flow_lps")
+                )
                 if hour.rows[reading]["status"] == Status.FAIL:
                     needs = self._needs(hour, reading, hydrant in guards)
                     self.needs += [need for need in needs if need not in self.needs]
         return len(self.needs) > count
 
-    def _needs(self, hour: Hour, reading: int, guard: bool) -> Iterator[Need]:
+    def _needs(self, hour: Hour, reading: int, guard: bool) -> Iterator[FireFlowConstraint]:
         site, hydrant = hour.survey.readings[reading], hour.survey.hydrant_of[reading]
         group = hour.groups.get(reading)
         moment = hour.survey.state.moment
@@ -156,7 +177,7 @@ class _Wants:
         place = self.moments.index(moment)
         factor = 1 if guard else 1 + self._spare
         capacity = hour.capacities[outlet]
-        yield Need(
+        yield FireFlowConstraint(
             hydrant,
             place,
             (outlet,),
@@ -172,6 +193,6 @@ class _Wants:
                 for outlet, flow in zip(group.outlets, group.flow.flows_lps, strict=True)
                 if flow
             }
-            yield Need(
+            yield FireFlowConstraint(
                 hydrant, place, tuple(drawing), tuple(drawing.values()), guard, group.flow.pressure_fall_m
             )

@@ -11,21 +11,21 @@ import numpy as np
 
 from ...catalogue import REMEDY
 from ...hydraulics.age import age_h, residence_h
-from ...hydraulics.day import DAY_S, simulate
 from ...hydraulics.epanet.project import Floats
+from ...hydraulics.extended_period import DAY_S, simulate
 from ...language import listing, number, tr
 from ...layers import styles
 from ...layers.fields import LABELS
-from ...layers.palette import HIGHLIGHT, OUTCOME_LOOKS, STATUS_LOOKS
+from ...layers.palette import HIGHLIGHT, OUTCOME_SYMBOLOGY, STATUS_SYMBOLOGY
 from ...layers.qml import Rule, Style, line
-from ...layers.webmap import Overlay, Spot, View
 from ...layers.writing import records
+from ...reports.webmap import Overlay, Spot, View
 from ...standards.standard import Standard
 from ..bundle import Bundle, table_of
 from ..review import remarks
 from ..review.assessment import Row
 from ..review.result import base_layers, base_record
-from ..town.town import Town
+from ..town.town import StudyInputs
 from .brief import Brief
 from .proof import UPGRADED, Proof
 from .tables import STEPS, WORKS, hydrant_table, step_rows, work_rows
@@ -33,12 +33,12 @@ from .tables import STEPS, WORKS, hydrant_table, step_rows, work_rows
 _STEPS_SAID = 5
 
 
-class Remedy(Bundle):
+class RemedyResult(Bundle):
     _study = REMEDY
     _other_files = ("map.html", UPGRADED, "upgraded.prj", "steps.csv", "works.csv", "hydrants.csv")
 
 
-def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
+def assemble(town: StudyInputs, brief: Brief, proof: Proof) -> RemedyResult:
     layout, standard, own = town.case.layout, town.case.standard, town.case.model.network
     stays_before, ages_before = _water_times(town)
     stays_after, ages_after = _water_times(proof.town)
@@ -55,7 +55,7 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
     )
 
     outcomes = Counter(table["outcome"])
-    counts = {outcome: outcomes[outcome] for outcome in OUTCOME_LOOKS}
+    counts = {outcome: outcomes[outcome] for outcome in OUTCOME_SYMBOLOGY}
     summary = list(_summary(town, brief, works, steps, counts))
     if works:
         summary += _older_water(town, proof, ages_before, ages_after)
@@ -92,7 +92,7 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
     files = {UPGRADED: proof.town.case.model.source}
     if layout.crs:
         files["upgraded.prj"] = layout.crs.to_wkt().encode()
-    return Remedy(
+    return RemedyResult(
         layers,
         record,
         tables={"steps": table_of(steps, STEPS), "works": layers["works"], "hydrants": layers["hydrants"]},
@@ -103,7 +103,7 @@ def assemble(town: Town, brief: Brief, proof: Proof) -> Remedy:
 
 
 def _summary(
-    town: Town, brief: Brief, works: list[Row], steps: list[Row], counts: dict[str, int]
+    town: StudyInputs, brief: Brief, works: list[Row], steps: list[Row], counts: dict[str, int]
 ) -> Iterator[str]:
     yield tr(
         "Pipes to replace in {model}: {pipes}, {length} m, at {cost}",
@@ -112,7 +112,7 @@ def _summary(
         length=number(sum(work["length_m"] for work in works), 0),
         cost=_money(sum(work["cost"] for work in works), brief),
     )
-    yield from (f"{tr(OUTCOME_LOOKS[outcome].label)}: {count}" for outcome, count in counts.items())
+    yield from (f"{tr(OUTCOME_SYMBOLOGY[outcome].label)}: {count}" for outcome, count in counts.items())
     for step in steps[:_STEPS_SAID]:
         yield tr(
             "Step {step}: {pipes} at {cost}. Hydrants mended: {mended}.",
@@ -129,7 +129,7 @@ def _money(cost: float, brief: Brief) -> str:
     return number(cost, 0) if brief.prices else tr("{cost} (relative)", cost=number(cost, 0))
 
 
-def _water_times(town: Town) -> tuple[Floats, Floats]:
+def _water_times(town: StudyInputs) -> tuple[Floats, Floats]:
     """The hours that water spends in each link, and its age at each node."""
     case, network = town.case, town.case.model.network
     hours = case.model.run(
@@ -138,9 +138,9 @@ def _water_times(town: Town) -> tuple[Floats, Floats]:
     return residence_h(network, hours), age_h(network, hours)
 
 
-def _older_water(town: Town, proof: Proof, before_h: Floats, after_h: Floats) -> Iterator[str]:
+def _older_water(town: StudyInputs, proof: Proof, before_h: Floats, after_h: Floats) -> Iterator[str]:
     own, survey = town.case.model.network, proof.before.survey
-    demand = survey.state.moment.demand_lps[survey.network.places_of(own.node_tokens)]
+    demand = survey.state.moment.demand_lps[survey.network.indices_of(own.node_tokens)]
     if len(known := np.flatnonzero((demand > 0) & np.isfinite(before_h + after_h))):
         worst = known[(after_h - before_h)[known].argmax()]
         means = [np.average(ages[known], weights=demand[known]) for ages in (before_h, after_h)]
@@ -187,7 +187,7 @@ def _styles(standard: Standard) -> dict[str, list[Style]]:
     to_replace = tr("Pipes to replace")
     return {
         "hydrants": [
-            *styles.look_styles(OUTCOME_LOOKS, "outcome", "hydrant_id"),
+            *styles.category_styles(OUTCOME_SYMBOLOGY, "outcome", "hydrant_id"),
             *styles.hydrant_styles(standard),
         ],
         "works": [Style(to_replace, [Rule(to_replace, line(HIGHLIGHT, 1.4))], "size", 10_000)],
@@ -206,7 +206,7 @@ def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
             brief=f"{tr(LABELS['step'])} {row['step']}" if row["step"] else "",
             message=row["message"],
             figures=[
-                tr(STATUS_LOOKS[row["status"]].label),
+                tr(STATUS_SYMBOLOGY[row["status"]].label),
                 *(
                     None if row[name] is None else standard.flow.against(row[name], row["required_flow_lps"])
                     for name in flows
@@ -218,8 +218,8 @@ def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
     ]
     return View(
         tr("Hydrants after the works"),
-        OUTCOME_LOOKS,
-        dict.fromkeys(OUTCOME_LOOKS, ""),
+        OUTCOME_SYMBOLOGY,
+        dict.fromkeys(OUTCOME_SYMBOLOGY, ""),
         [tr(LABELS[name]) for name in ("status", *flows)],
         spots,
         layers["hydrants"].geometry,

@@ -11,13 +11,13 @@ from ...catalogue import REMEDY
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...layers.registers.reader import Source
 from ..arguments import Asked
-from ..case import Arguments, Case
+from ..case import Arguments, Scenario
 from ..result import run_study
 from ..town.settings import MAX_FLOW_LPS, SNAP_TOLERANCE_M, Quantity
 from ..town.town import Progress, read_town
 from .brief import read_brief
 from .proof import plan_and_prove
-from .result import Remedy, assemble
+from .result import RemedyResult, assemble
 
 if TYPE_CHECKING:
     from ..case import NetworkSource
@@ -66,16 +66,16 @@ def remedy(
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Remedy:
+) -> RemedyResult:
     """Propose pipe replacements that make the failing hydrants pass, and prove them with a fresh review.
 
     The first five are flags of ``hydrantflow remedy``, and the others those of :func:`review`. ``tables``
     has the ``steps``, the ``works`` and the ``hydrants`` as they would be.
     """
-    return run_study(Remedy, _remedy, locals())
+    return run_study(RemedyResult, _remedy, locals())
 
 
-def _remedy(case: Case, given: Arguments) -> Remedy:
+def _remedy(case: Scenario, given: Arguments) -> RemedyResult:
     brief = read_brief(Asked(REMEDY, given), case)
     town = read_town(case, given)
     return assemble(town, brief, plan_and_prove(town, brief, given["progress"]))

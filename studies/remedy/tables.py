@@ -12,7 +12,7 @@ from ...hydraulics.limits import Limit
 from ...language import tr
 from ...standards.verdict import PASSING
 from ..review.assessment import Row
-from ..town.town import Town
+from ..town.town import StudyInputs
 from .brief import Brief
 from .proof import Proof
 
@@ -44,20 +44,20 @@ STEPS = {
 def work_rows(
     proof: Proof, link_of: dict[str, int], stays_before: Floats, stays_after: Floats
 ) -> Iterator[Row]:
-    offers, network = proof.offers, proof.offers.network
+    candidate_sizes, network = proof.candidate_sizes, proof.candidate_sizes.network
     steps = [works for works, _ in proof.programme.steps if works]
     for step, works in enumerate(steps, start=1):
         for pipe, size in works:
-            first = offers.pieces[pipe][0]
+            first = candidate_sizes.pieces[pipe][0]
             stays = [float(hours[link_of[network.link_ids[first]]]) for hours in (stays_before, stays_after)]
             yield {
                 "link_id": network.link_ids[first],
                 "step": step,
-                "size": offers.sizes.names[size],
-                "length_m": round(offers.length_m[pipe], 1),
+                "size": candidate_sizes.sizes.names[size],
+                "length_m": round(candidate_sizes.length_m[pipe], 1),
                 "bore_before_mm": round(network.bore_mm[first], 1),
-                "bore_mm": offers.sizes.bore_mm[size],
-                "cost": round(offers.price(pipe, size), 2),
+                "bore_mm": candidate_sizes.sizes.bore_mm[size],
+                "cost": round(candidate_sizes.price(pipe, size), 2),
                 **{
                     name: round(hours, 2) if math.isfinite(hours) else None
                     for name, hours in zip(("residence_before_h", "residence_after_h"), stays, strict=True)
@@ -65,7 +65,7 @@ def work_rows(
             }
 
 
-def hydrant_table(town: Town, brief: Brief, proof: Proof) -> pd.DataFrame:
+def hydrant_table(town: StudyInputs, brief: Brief, proof: Proof) -> pd.DataFrame:
     """The fresh review, with what each hydrant was before and what became of it."""
     before = proof.before.table
     table = proof.after.table.copy()
@@ -108,7 +108,7 @@ def _outcome(was: str, now: str) -> str:
     return "passed" if was in PASSING else "not_assessed"
 
 
-def _why_no_pipe_helps(town: Town, proof: Proof, place: int) -> str:
+def _why_no_pipe_helps(town: StudyInputs, proof: Proof, place: int) -> str:
     """Pipes only take friction away, so the pressure at the least demand is about the most that they can give."""
     row, standard = proof.before.table.iloc[place], town.case.standard
     least_m = standard.limits["min_pressure"].value

@@ -1,6 +1,6 @@
 """Review every hydrant in a town."""
 
-from .result import Review
+from .result import ReviewResult
 from .study import review
 
-__all__ = ["Review", "review"]
+__all__ = ["ReviewResult", "review"]

@@ -8,18 +8,18 @@ from functools import partial
 
 import pandas as pd
 
-from ...hydraulics.capacity import Capacity, CapacityFinder, Trouble
+from ...hydraulics.capacity import Capacity, CapacityFinder, FailureReason
 from ...hydraulics.limits import Limit, Outlet
 from ...language import tr
 from ...standards.verdict import Status
 from ...units import format_time
 from ..state_notes import moment_in_words
 from ..town.other_times import OF_THE_TIME, other_time_in_words
-from ..town.survey import Survey
-from ..town.town import Progress, Town, part_of
+from ..town.survey import SnappedNetwork
+from ..town.town import Progress, StudyInputs, part_of
 from .groups import Group, find_groups
 from .rating import COLUMNS, Rater
-from .readings import Row, badness, row_for_each_hydrant
+from .readings import Row, row_for_each_hydrant, severity_key
 
 #: From so many nodes and hydrants on, folding a network saves more time than it takes.
 _FOLD_NODES, _FOLD_OUTLETS = 5000, 30
@@ -29,7 +29,7 @@ _FOLD_NODES, _FOLD_OUTLETS = 5000, 30
 class Hour:
     """One moment's findings. ``rows`` follow the survey's readings, and ``groups`` are by their first one."""
 
-    survey: Survey
+    survey: SnappedNetwork
     rows: list[Row]
     groups: dict[int, Group]
     capacities: dict[Outlet, Capacity]
@@ -43,7 +43,7 @@ class Assessment:
     table: pd.DataFrame
 
     @property
-    def survey(self) -> Survey:
+    def survey(self) -> SnappedNetwork:
         return self.hours[0].survey
 
     @property
@@ -60,7 +60,7 @@ class Assessment:
         return found
 
 
-def assess(town: Town, progress: Progress | None) -> Assessment:
+def assess(town: StudyInputs, progress: Progress | None) -> Assessment:
     surveys = town.surveys(town.hydrants)
     hours = [
         _assess_hour(town, survey, part_of(progress, part, len(surveys)))
@@ -71,14 +71,17 @@ def assess(town: Town, progress: Progress | None) -> Assessment:
     return Assessment(hours, pd.DataFrame(rows, columns=list(columns)).astype(columns))
 
 
-def _assess_hour(town: Town, survey: Survey, progress: Progress | None) -> Hour:
+def _assess_hour(town: StudyInputs, survey: SnappedNetwork, progress: Progress | None) -> Hour:
     outlets = list(dict.fromkeys(site.outlet for site in survey.readings if site.outlet))
     is_large = len(survey.network.node_ids) >= _FOLD_NODES and len(outlets) >= _FOLD_OUTLETS
-    fold_to = sorted({outlet.node for outlet in outlets}) if is_large else []
-    task = partial(CapacityFinder, survey.network, survey.state.moment, town.limits, fold_to=fold_to)
+    skeleton_nodes = sorted({outlet.node for outlet in outlets}) if is_large else []
+    task = partial(
+        CapacityFinder, survey.network, survey.state.moment, town.limits, skeleton_nodes=skeleton_nodes
+    )
     found = town.solve_each(task, outlets, progress, kept_as=Capacity)
     capacities = {
-        outlet: capacity or Capacity(Trouble.CRASHED) for outlet, capacity in zip(outlets, found, strict=True)
+        outlet: capacity or Capacity(FailureReason.CRASHED)
+        for outlet, capacity in zip(outlets, found, strict=True)
     }
     groups = find_groups(town, survey, capacities, progress)
 
@@ -90,7 +93,9 @@ def _assess_hour(town: Town, survey: Survey, progress: Progress | None) -> Hour:
     return Hour(survey, rows, groups, capacities)
 
 
-def at_their_worst(town: Town, surveys: list[Survey], by_hour: list[list[Row]], flow: str) -> list[Row]:
+def at_their_worst(
+    town: StudyInputs, surveys: list[SnappedNetwork], by_hour: list[list[Row]], flow: str
+) -> list[Row]:
     """For each hydrant the row of its worst reading and hour, with the least ``flow`` of any hour."""
     by_hour = [
         row_for_each_hydrant(survey, rows, flow) for survey, rows in zip(surveys, by_hour, strict=True)
@@ -101,14 +106,14 @@ def at_their_worst(town: Town, surveys: list[Survey], by_hour: list[list[Row]], 
     return _with_other_times(town, surveys[0], found)
 
 
-def _of_the_worst_hour(surveys: list[Survey], rows: tuple[Row, ...], flow: str) -> Row:
+def _of_the_worst_hour(surveys: list[SnappedNetwork], rows: tuple[Row, ...], flow: str) -> Row:
     # An hour at which the water does not last only leads up to the one at which it is missing.
     worst = min(
         range(len(rows)),
         key=lambda hour: (
-            badness(rows[hour], flow)[0],
+            severity_key(rows[hour], flow)[0],
             rows[hour]["reason"] == Limit.DURATION,
-            badness(rows[hour], flow),
+            severity_key(rows[hour], flow),
         ),
     )
     row, survey = dict(rows[worst]), surveys[worst]
@@ -123,7 +128,7 @@ def _of_the_worst_hour(surveys: list[Survey], rows: tuple[Row, ...], flow: str) 
     return row
 
 
-def _with_other_times(town: Town, survey: Survey, rows: list[Row]) -> list[Row]:
+def _with_other_times(town: StudyInputs, survey: SnappedNetwork, rows: list[Row]) -> list[Row]:
     """Let each row that is withheld because of the time name a time that works."""
     withheld = [
         index

@@ -13,12 +13,12 @@ import pandas as pd
 from ...hydraulics.field.curves import Reading, fixed_static, lowest_by_flow
 from ...layers.capacity_tests.reading import CapacityTest
 from ...layers.crs import reproject_xy
-from ...layers.registers.columns import fold
+from ...layers.registers.columns import normalise_heading
 from ...layers.registers.register import Register
 from ...layers.service_status import NO
-from ..flowtest.analysis import Analysis, Asked, analyse
+from ..flowtest.analysis import DesignPoint, FlowTestAnalysis, analyse_test
 from ..town.choosing import nearest
-from ..town.town import Town
+from ..town.town import StudyInputs
 
 _PLACES = ("hydrant_id", "node_id", "site")
 _AS_USUAL = {"", "inga", "ingen", "open", "allopen", "normal", "normalt", "normaldrift", "allaoppna", *NO}
@@ -28,7 +28,7 @@ _AS_USUAL = {"", "inga", "ingen", "open", "allopen", "normal", "normalt", "norma
 class Evidence:
     """What one test says of a hydrant."""
 
-    analysis: Analysis
+    analysis: FlowTestAnalysis
     #: The flow at the least pressure. Of a test that gives no curve, it is the most that its readings vouch for.
     flow_lps: float | None
     is_against: bool
@@ -44,16 +44,18 @@ class Evidence:
     def supersedes(self, other: Evidence) -> bool:
         """Whether this test is sound, and later than the other however the two dates are read."""
         later, earlier = self.test.date_range, other.test.date_range
-        valves = fold(self.test.about["valve_case"])
-        is_comparable = valves in _AS_USUAL or valves == fold(other.test.about["valve_case"])
+        valves = normalise_heading(self.test.about["valve_case"])
+        is_comparable = valves in _AS_USUAL or valves == normalise_heading(other.test.about["valve_case"])
         is_sound = self.is_conclusive and self.is_representative and is_comparable
         return bool(is_sound and later and earlier and later[0] > earlier[1])
 
 
 def weigh(test: CapacityTest, required_lps: float, least_m: float) -> Evidence:
     """A test that is dry or untidy counts against a pass, unless every reading in it is good enough."""
-    analysis = analyse(test, Asked(required_lps, least_m))
-    is_representative = _names_a_place(test) and not test.has_pump and fold(test.about["closed"]) in _AS_USUAL
+    analysis = analyse_test(test, DesignPoint(required_lps, least_m))
+    is_representative = (
+        _names_a_place(test) and not test.has_pump and normalise_heading(test.about["closed"]) in _AS_USUAL
+    )
     if not analysis.is_believed:
         flow_lps = 0.0 if test.problems else _vouched_lps(test.readings, least_m)
         return Evidence(analysis, flow_lps, flow_lps < required_lps, False, is_representative)
@@ -97,7 +99,7 @@ def deciding(evidence: Sequence[Evidence]) -> Evidence | None:
 
 
 def tests_by_hydrant(
-    town: Town, table: pd.DataFrame, tests: Sequence[CapacityTest], register: Register
+    town: StudyInputs, table: pd.DataFrame, tests: Sequence[CapacityTest], register: Register
 ) -> dict[int, list[CapacityTest]]:
     """The tests of each row of the table. One made with a link of the model shut is left out."""
     by_id, by_loose_id, by_node = (defaultdict[str, list[int]](list) for _ in range(3))

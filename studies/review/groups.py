@@ -11,8 +11,8 @@ from ...hydraulics.capacity import Capacity
 from ...hydraulics.group import GroupFinder, GroupFlow
 from ...hydraulics.limits import Outlet
 from ...layers.crs import points_at
-from ..town.survey import Survey
-from ..town.town import Progress, Town
+from ..town.survey import SnappedNetwork
+from ..town.town import Progress, StudyInputs
 
 MOST_NEIGHBOURS = 3
 _USUAL_SPACING_M = 150.0
@@ -34,19 +34,19 @@ class Group:
         return [name for name, flow in zip(self.ids, flows, strict=False) if flow > 0]
 
 
-def neighbourhood_m(town: Town) -> float:
+def neighbourhood_m(town: StudyInputs) -> float:
     return town.case.standard.limit("hydrant_spacing") or _USUAL_SPACING_M
 
 
 def find_groups(
-    town: Town, survey: Survey, capacities: dict[Outlet, Capacity], progress: Progress | None
+    town: StudyInputs, survey: SnappedNetwork, capacities: dict[Outlet, Capacity], progress: Progress | None
 ) -> dict[int, Group]:
     """By the index of each reading that holds its own share of a larger total."""
     sites, hydrant_of = survey.readings, survey.hydrant_of
     working = {
         place: site.outlet
         for place, site in enumerate(sites)
-        if site.outlet and not capacities[site.outlet].trouble
+        if site.outlet and not capacities[site.outlet].failure
     }
     needy = {
         place: area.total_lps
@@ -57,7 +57,7 @@ def find_groups(
     }
     if not needy:
         return {}
-    points = points_at(town.case.layout.ruler.xy(town.hydrants.xy))
+    points = points_at(town.case.layout.projection.xy(town.hydrants.xy))
     tree = shapely.STRtree(points)
 
     def weakest_reading(hydrant: int) -> int | None:

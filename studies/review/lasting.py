@@ -14,8 +14,8 @@ from ...hydraulics.duration import LastingFlowFinder
 from ...hydraulics.epanet.project import Floats
 from ...hydraulics.limits import Limit
 from ...standards.verdict import PASSING
-from ..town.survey import Survey
-from ..town.town import Progress, Town
+from ..town.survey import SnappedNetwork
+from ..town.town import Progress, StudyInputs
 
 #: A flow in L/s, and the seconds for which it must last.
 FireDemand = tuple[float, int]
@@ -34,8 +34,8 @@ def flow_shown_to_last(row: Mapping[str, Any], duration_s: int) -> float:
 
 
 def flows_that_last(
-    town: Town,
-    surveys: list[Survey],
+    town: StudyInputs,
+    surveys: list[SnappedNetwork],
     demands: Mapping[int, Collection[FireDemand]],
     progress: Progress | None,
 ) -> Floats:

@@ -9,10 +9,10 @@ import geopandas as gpd
 
 from ...language import number, tr
 from ...layers.fields import JUNCTION_LIMITS, LABELS
-from ...layers.palette import STATUS_LOOKS
+from ...layers.palette import STATUS_SYMBOLOGY
 from ...layers.styles import status_meanings
-from ...layers.webmap import Spot, View
 from ...layers.writing import records
+from ...reports.webmap import Spot, View
 from ...standards.standard import Standard
 from ...units import time_span
 from ..limit_wording import limit_label
@@ -38,7 +38,7 @@ def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> View:
     ]
     subtitle = tr("Hydrants against {standard}", standard=standard.title)
     captions = [tr(LABELS[column]) for column in figures]
-    return View(subtitle, STATUS_LOOKS, status_meanings(standard), captions, spots, hydrants.geometry)
+    return View(subtitle, STATUS_SYMBOLOGY, status_meanings(standard), captions, spots, hydrants.geometry)
 
 
 def _found_flow(row: Row, column: str, standard: Standard) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...language import later, listing, tr
+from ...language import N_, listing, tr
 from ...layers.capacity_tests.reading import CapacityTest
 from ...layers.registers.register import Register
 from ...layers.writing import records
@@ -15,7 +15,7 @@ from ...standards.reasons import Reason
 from ...standards.standard import Standard
 from ...standards.verdict import PASSING, Status
 from ..flowtest.wording import fault_sentences
-from ..town.town import Town
+from ..town.town import StudyInputs
 from .evidence import Evidence, deciding, tests_by_hydrant, weigh
 
 _COLUMNS = {
@@ -28,7 +28,7 @@ _COLUMNS = {
 
 
 def with_tests(
-    town: Town,
+    town: StudyInputs,
     table: pd.DataFrame,
     tests: Sequence[CapacityTest],
     register: Register,
@@ -61,7 +61,7 @@ def with_tests(
     return table, [warning] if unused else []
 
 
-def borne_out(row: Mapping[str, Any]) -> float:
+def measured_to_model_ratio(row: Mapping[str, Any]) -> float:
     """The share of the model's flow that a hydrant's test shows: 1 without a test, and never more."""
     tested_lps = row.get("tested_flow_lps")
     model_lps = row["hydrant_flow_lps"]
@@ -75,13 +75,16 @@ def total_in_doubt() -> str:
 def _withhold_totals(table: pd.DataFrame, drawing: Mapping[int, set[str]], standard: Standard) -> None:
     """A test cannot tell where its extra loss lies, so the weakest one cuts the whole group's flow."""
     rows = records(table)
-    shares = {row["hydrant_id"]: borne_out(row) for row in sorted(rows, key=borne_out, reverse=True)}
+    shares = {
+        row["hydrant_id"]: measured_to_model_ratio(row)
+        for row in sorted(rows, key=measured_to_model_ratio, reverse=True)
+    }
     tested = {row["hydrant_id"]: row["tested_flow_lps"] for row in rows if row["tested_flow_lps"] is not None}
     for place, names in drawing.items():
         row = rows[place]
         if row["status"] not in PASSING:
             continue
-        alone_lps = min(row["available_flow_lps"], borne_out(row) * row["hydrant_flow_lps"])
+        alone_lps = min(row["available_flow_lps"], measured_to_model_ratio(row) * row["hydrant_flow_lps"])
         together_lps = row["group_flow_lps"] * min(shares[name] for name in names)
         if any(tested[name] < row["required_flow_lps"] for name in names & tested.keys()):
             together_lps = 0.0  # each must give its share
@@ -124,8 +127,8 @@ def _in_words(evidence: Evidence, standard: Standard) -> list[str]:
     if evidence.flow_lps is None:
         return [measured]
     text = (
-        later("Drawn on beyond its readings it gives {flow} at the least pressure.")
+        N_("Drawn on beyond its readings it gives {flow} at the least pressure.")
         if evidence.flow_lps > last.flow_lps
-        else later("Its curve gives {flow} at the least pressure.")
+        else N_("Its curve gives {flow} at the least pressure.")
     )
     return [measured, tr(text, flow=standard.flow(evidence.flow_lps))]

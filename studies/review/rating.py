@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...hydraulics.capacity import Capacity, Trouble
+from ...hydraulics.capacity import Capacity, FailureReason
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
-from ...language import later, tr
+from ...language import N_, tr
 from ...standards.listing import doubts_in_words
 from ...standards.reasons import Reason
 from ...standards.standard import AreaType, Standard
@@ -60,14 +60,14 @@ COLUMNS = {
 #: The columns that a review by release 0.1.0 lacks.
 LATER_COLUMNS = ("reason", "required_duration_min", "lasts_min")
 _TROUBLES = {
-    Trouble.CUT_OFF: later(
+    FailureReason.CUT_OFF: N_(
         "It is cut off from every source in the model. Check for closed or missing pipes, and empty tanks."
     ),
-    Trouble.NOT_CONVERGED: later("EPANET does not converge at the required flow."),
-    Trouble.DURATION_UNKNOWN: later(
+    FailureReason.NOT_CONVERGED: N_("EPANET does not converge at the required flow."),
+    FailureReason.DURATION_UNKNOWN: N_(
         "It gives the required flow at first, but EPANET stops converging before a fire would be over."
     ),
-    Trouble.CRASHED: later("EPANET crashed or hung on this hydrant."),
+    FailureReason.CRASHED: N_("EPANET crashed or hung on this hydrant."),
 }
 
 
@@ -87,9 +87,9 @@ class Rater:
         row = self._before_any_draw(site)
         status, reason, sentences = Status.NOT_ASSESSED, site.reason.value, [site.problem or ""]
         if capacity and site.area:
-            if capacity.trouble:
-                reason, sentences = capacity.trouble.value, [tr(_TROUBLES[capacity.trouble])]
-                if capacity.trouble is Trouble.CUT_OFF:
+            if capacity.failure:
+                reason, sentences = capacity.failure.value, [tr(_TROUBLES[capacity.failure])]
+                if capacity.failure is FailureReason.CUT_OFF:
                     row["static_pressure_m"] = math.nan
             else:
                 row |= self._figures(capacity, site.area)

@@ -9,7 +9,7 @@ from ...language import tr
 from ...standards.reasons import Reason
 from ...standards.verdict import PASSING, Status
 from ..town.sites import Site
-from ..town.survey import Survey
+from ..town.survey import SnappedNetwork
 
 Row = dict[str, Any]
 
@@ -17,7 +17,7 @@ Row = dict[str, Any]
 _ALIKE_SHARE = 0.95
 
 
-def badness(row: Row, flow: str) -> tuple[int, float, float]:
+def severity_key(row: Row, flow: str) -> tuple[int, float, float]:
     """The worst comes first. Of hours that all reach the end of the search, that with the least pressure."""
     residual_m = row.get("residual_pressure_m", math.inf)
     return (
@@ -27,7 +27,7 @@ def badness(row: Row, flow: str) -> tuple[int, float, float]:
     )
 
 
-def row_for_each_hydrant(survey: Survey, rows: list[Row], flow: str) -> list[Row]:
+def row_for_each_hydrant(survey: SnappedNetwork, rows: list[Row], flow: str) -> list[Row]:
     """From a row for each of the survey's readings. ``flow`` is the column that tells which is the weakest."""
     return [
         _of_all_readings([(survey.readings[index], rows[index]) for index in readings], flow)
@@ -47,7 +47,7 @@ def _of_all_readings(readings: list[tuple[Site, Row]], flow: str) -> Row:
 
 
 def _of_all_mains(readings: list[tuple[Site, Row]], flow: str) -> Row:
-    ranked = sorted(readings, key=lambda reading: badness(reading[1], flow))
+    ranked = sorted(readings, key=lambda reading: severity_key(reading[1], flow))
     (weakest, worst), (strongest, best) = ranked[0], ranked[-1]
     if worst["status"] == best["status"] and (worst.get(flow) or 0) >= _ALIKE_SHARE * (best.get(flow) or 0):
         return readings[0][1]

@@ -10,18 +10,18 @@ from ...hydraulics.constraints import IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS, Con
 from ...hydraulics.lateral import LATERAL_C
 from ...language import listing, number, tr
 from ...layers.areas import AreaSource
-from ...layers.palette import STATUS_LOOKS
+from ...layers.palette import STATUS_SYMBOLOGY
 from ...standards.listing import REVIEW_LIMITS, amount, label
 from ...standards.standard import Standard
 from ..state_notes import link_names, node_names
-from ..town.survey import Survey
-from ..town.town import Town
+from ..town.survey import SnappedNetwork
+from ..town.town import StudyInputs
 from .groups import MOST_NEIGHBOURS, neighbourhood_m
 
 
 def count_statuses(table: pd.DataFrame) -> dict[str, int]:
     counts = Counter(table["status"])
-    return {status: counts[status] for status in STATUS_LOOKS}
+    return {status: counts[status] for status in STATUS_SYMBOLOGY}
 
 
 def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
@@ -33,14 +33,16 @@ def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
             count=len(table),
         )
     ]
-    lines += [f"{tr(STATUS_LOOKS[status].label)}: {count}" for status, count in count_statuses(table).items()]
+    lines += [
+        f"{tr(STATUS_SYMBOLOGY[status].label)}: {count}" for status, count in count_statuses(table).items()
+    ]
     if over := int(table["over_max_pressure"].sum()):
         limit = standard.pressure(standard.limits["max_static_pressure"].value)
         lines.append(f"{tr('Static pressure over {pressure}', pressure=limit)}: {over}")
     return lines
 
 
-def assumptions(town: Town, survey: Survey) -> list[str]:
+def assumptions(town: StudyInputs, survey: SnappedNetwork) -> list[str]:
     hydrants, standard, sites = town.hydrants, town.case.standard, survey.sites
     found = [*hydrants.assumptions, tr("One hydrant draws at a time.")]
     if not town.case.model.network.supply_varies:
@@ -94,7 +96,7 @@ def assumptions(town: Town, survey: Survey) -> list[str]:
     return found + [f"{tr(source)}: {'; '.join(items)}." for source, items in by_source.items()]
 
 
-def already_past_limits(town: Town, survey: Survey) -> tuple[dict[str, list[str]], list[str]]:
+def already_past_limits(town: StudyInputs, survey: SnappedNetwork) -> tuple[dict[str, list[str]], list[str]]:
     """The junctions and pipes that break a limit before any draw: all their ids, and the warnings."""
     network, state, standard = survey.network, survey.state, town.case.standard
     if state.base is None:

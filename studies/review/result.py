@@ -19,15 +19,15 @@ from ...layers.crs import points_at
 from ...layers.network_frames import network_frames
 from ...layers.palette import HIGHLIGHT
 from ...layers.registers.register import Register
-from ...layers.webmap import write_map
 from ...layers.writing import write_csv
+from ...reports.webmap import write_map
 from ...standards.listing import thresholds
 from ...standards.standard import Standard
 from ...standards.verdict import Status
 from ..findings import find_faults, in_sentences
 from ..result import Result, run_record
-from ..town.survey import Survey
-from ..town.town import Town
+from ..town.survey import SnappedNetwork
+from ..town.town import StudyInputs
 from . import remarks
 from .assessment import Assessment
 from .map_view import review_view
@@ -35,7 +35,7 @@ from .measured import with_tests
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Review(Result):
+class ReviewResult(Result):
     """Every hydrant's verdict, with the network that it rests on."""
 
     _standard: Standard = field(kw_only=True)
@@ -73,7 +73,9 @@ class Review(Result):
         )
 
 
-def base_layers(town: Town, survey: Survey, table: pd.DataFrame) -> dict[str, gpd.GeoDataFrame]:
+def base_layers(
+    town: StudyInputs, survey: SnappedNetwork, table: pd.DataFrame
+) -> dict[str, gpd.GeoDataFrame]:
     """A table of the town's hydrants, and the network."""
     places = gpd.GeoSeries(points_at(town.hydrants.xy), crs=town.case.layout.crs)
     return {
@@ -84,8 +86,8 @@ def base_layers(town: Town, survey: Survey, table: pd.DataFrame) -> dict[str, gp
 
 def base_record(
     study: Study,
-    town: Town,
-    survey: Survey,
+    town: StudyInputs,
+    survey: SnappedNetwork,
     table: pd.DataFrame,
     *,
     summary: list[str],
@@ -126,7 +128,9 @@ def base_record(
     }
 
 
-def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest], Register] | None) -> Review:
+def assemble(
+    town: StudyInputs, assessed: Assessment, tested: tuple[list[CapacityTest], Register] | None
+) -> ReviewResult:
     """Put an assessment into layers, with their styles and the record of the run."""
     case, areas, table = town.case, town.areas, assessed.table
     standard, test_notes = case.standard, list[str]()
@@ -161,4 +165,4 @@ def assemble(town: Town, assessed: Assessment, tested: tuple[list[CapacityTest],
         "solves": assessed.solves,
         "changes_during_fire": assessed.survey.state.moment.changes_during_fire,
     }
-    return Review(layers, record, _styles=looks, _standard=standard)
+    return ReviewResult(layers, record, _styles=looks, _standard=standard)

@@ -25,25 +25,25 @@ from ...files import Origin, read_input
 from ...hydraulics.epanet.project import Floats
 from ...language import tr
 from ...layers.areas import Zoning
-from ...layers.crs import WGS84, Ruler, Shapes, parse_crs, reproject_xy
+from ...layers.crs import WGS84, MetricProjection, Shapes, parse_crs, reproject_xy
 from ...layers.hydrants import Hydrant, Hydrants, LateralSpec
+from ...layers.surroundings.distances import Roads
 from ...layers.surroundings.reading import Frame, read_roads
-from ...layers.surroundings.ways import Roads
 from ...layers.writing import records
 from ...standards.listing import from_record
 from ...standards.standard import AreaType, Standard
 from ...units import format_time
 from ..arguments import Asked
-from ..case import open_case
+from ..case import open_scenario
 from ..result import damaged, read_record
 from ..town.settings import Settings
-from ..town.town import Town
+from ..town.town import StudyInputs
 from .lasting import flow_shown_to_last
-from .measured import borne_out
+from .measured import measured_to_model_ratio
 from .rating import COLUMNS, LATER_COLUMNS
-from .result import Review
+from .result import ReviewResult
 
-ReviewSource: TypeAlias = str | os.PathLike[str] | Review
+ReviewSource: TypeAlias = str | os.PathLike[str] | ReviewResult
 
 #: A stored flow is rounded to this, toward the safe side of its own requirement only.
 ROUNDING_LPS = 1e-3
@@ -101,9 +101,9 @@ class StoredReview:
         )
         return [outdated, *self.record["warnings"]]
 
-    def borne_out(self, hydrants: Iterable[int]) -> float:
+    def measured_to_model_ratio(self, hydrants: Iterable[int]) -> float:
         """The share of what these give at once in the model that their weakest flow test shows."""
-        return min(borne_out(self.rows[hydrant]) for hydrant in hydrants)
+        return min(measured_to_model_ratio(self.rows[hydrant]) for hydrant in hydrants)
 
     @property
     def crs(self) -> Any:
@@ -121,18 +121,20 @@ class StoredReview:
                 )
             )
         if self.crs:
-            ruler = Ruler.on_earth(self.crs, *reproject_xy(np.median(xy, axis=0)[None], self.crs, WGS84)[0])
+            projection = MetricProjection.on_earth(
+                self.crs, *reproject_xy(np.median(xy, axis=0)[None], self.crs, WGS84)[0]
+            )
         else:
-            ruler = Ruler.from_lengths(
+            projection = MetricProjection.from_lengths(
                 np.nan_to_num(shapely.length(pipes.geometry.array)), pipes["length_m"].to_numpy()
             )
         # A model without a CRS shares that of the register that lay on it.
         borrowed = (settings["hydrants"].get("crs") or "").partition(" ")[0]
         crs = self.crs or (parse_crs(borrowed, RECORD_FILE) if ":" in borrowed else None)
-        return Frame(crs, ruler, shapely.multipoints(ruler.xy(xy)).envelope)
+        return Frame(crs, projection, shapely.multipoints(projection.xy(xy)).envelope)
 
     def in_metres(self, layer: str) -> Shapes:
-        return self.frame.ruler.shapes(np.array(self.layers[layer].geometry.array, dtype=object))
+        return self.frame.projection.shapes(np.array(self.layers[layer].geometry.array, dtype=object))
 
     @property
     def zoning(self) -> Zoning | None:
@@ -155,7 +157,7 @@ class StoredReview:
         """What a study that builds on the review must say of it."""
         name, day = self.record["inputs"]["network"]["name"], self.record["created"][:10]
         lines = [tr("The hydrants are as the review of {model} found them on {date}.", model=name, date=day)]
-        if self.crs is None and (scale := self.frame.ruler.metres_per_unit) != 1:
+        if self.crs is None and (scale := self.frame.projection.metres_per_unit) != 1:
             lines.append(tr("By the pipes' lengths, one unit on the map is {scale} m.", scale=f"{scale:.3g}"))
         return lines
 
@@ -193,7 +195,7 @@ class StoredReview:
             )
         return places[0]
 
-    def hydrants(self, places: Sequence[int], town: Town) -> Hydrants:
+    def hydrants(self, places: Sequence[int], town: StudyInputs) -> Hydrants:
         """Some of its hydrants, which the opened model puts where the review had them."""
         junctions = town.case.model.network.node_index
         items = [
@@ -236,7 +238,7 @@ class StoredReview:
         )
 
     @contextmanager
-    def reopened(self, model: Path, workers: int | None = None) -> Iterator[Town]:
+    def reopened(self, model: Path, workers: int | None = None) -> Iterator[StudyInputs]:
         """The model with the review's settings, and without hydrants."""
         settings = self.record["settings"]
         given = {
@@ -254,12 +256,12 @@ class StoredReview:
             LateralSpec(**settings["lateral"]),
             Settings.parse({"workers": workers}).workers,
         )
-        with open_case(given, takes_worst=True) as case:
-            yield Town(case, Hydrants([], np.empty((0, 2)), {}), None, kept)
+        with open_scenario(given, takes_worst=True) as case:
+            yield StudyInputs(case, Hydrants([], np.empty((0, 2)), {}), None, kept)
 
 
 def open_review(source: ReviewSource) -> StoredReview:
-    if isinstance(source, Review):
+    if isinstance(source, ReviewResult):
         origin = Origin(
             source.record["inputs"]["network"]["name"], None, source.record["inputs"]["network"]["sha256"]
         )

@@ -11,12 +11,12 @@ from ...catalogue.profiles import DEFAULT_STANDARD
 from ...layers.capacity_tests.columns import TableOptions
 from ...layers.capacity_tests.reading import read_tests
 from ...layers.registers.reader import Source
-from ..case import Arguments, Case
+from ..case import Arguments, Scenario
 from ..result import run_study
 from ..town.settings import MAX_FLOW_LPS, SNAP_TOLERANCE_M, Quantity
 from ..town.town import Progress, read_town
 from .assessment import assess
-from .result import Review, assemble
+from .result import ReviewResult, assemble
 
 if TYPE_CHECKING:
     from ..case import NetworkSource
@@ -69,7 +69,7 @@ def review(
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Review:
+) -> ReviewResult:
     """Find each hydrant's capacity, verdict and reason.
 
     Parameters
@@ -93,10 +93,10 @@ def review(
     InputError
         For input that cannot be used. A single hydrant that cannot be assessed raises nothing.
     """
-    return run_study(Review, _review, locals())
+    return run_study(ReviewResult, _review, locals())
 
 
-def _review(case: Case, given: Arguments) -> Review:
+def _review(case: Scenario, given: Arguments) -> ReviewResult:
     town = read_town(case, given)
     table = TableOptions.from_arguments(given)
     tested = None if given["tests"] is None else read_tests(given["tests"], table, encoding=case.encoding)

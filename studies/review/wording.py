@@ -9,7 +9,7 @@ from typing import Any
 from ...hydraulics.capacity import Capacity
 from ...hydraulics.constraints import IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS
 from ...hydraulics.limits import Limit
-from ...language import later, listing, number, tr
+from ...language import N_, listing, number, tr
 from ...layers.areas import AreaSource
 from ...standards.standard import AreaType
 from ...standards.verdict import Status, judge_flow
@@ -56,9 +56,9 @@ class CapacityWording(LimitWording):
             else judge_flow(capacity.available_flow_lps, area.required_lps)
         )
         opening = {
-            Status.FAIL: later("It gives only {flow} of the {required} required."),
-            Status.MARGINAL: later("It gives {flow}, barely the {required} required."),
-            Status.PASS: later("It gives {flow}, where {required} is required."),
+            Status.FAIL: N_("It gives only {flow} of the {required} required."),
+            Status.MARGINAL: N_("It gives {flow}, barely the {required} required."),
+            Status.PASS: N_("It gives {flow}, where {required} is required."),
         }[by_flow]
         sentences = [
             tr(opening, **values),

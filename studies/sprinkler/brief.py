@@ -17,9 +17,9 @@ from ...hydraulics.sizes import Sizes
 from ...hydraulics.sprinklers import pipes
 from ...hydraulics.sprinklers.layouts import Design, Floor, head_count
 from ...hydraulics.sprinklers.sizing import METHODS, Sizer
-from ...hydraulics.sprinklers.solver import Unsettled
+from ...hydraulics.sprinklers.solver import ConvergenceError
 from ...hydraulics.sprinklers.system import Supply, System
-from ...language import later, number, tr
+from ...language import N_, number, tr
 from ...layers.pipework import read_supply
 from ...layers.prices import read_prices
 from ...standards.connection.hazard import DESIGNS, HAZARD_CLASSES
@@ -28,20 +28,20 @@ from ...units import FLOW, LENGTH, PRESSURE, RATIO
 from ..arguments import Asked
 
 METHOD_LABELS = {
-    "rule_of_thumb": later("Rule of thumb"),
-    "mean_gradient": later("Mean gradient"),
-    "limited_spread": later("Limited spread"),
-    "least_cost": later("Least cost"),
+    "rule_of_thumb": N_("Rule of thumb"),
+    "mean_gradient": N_("Mean gradient"),
+    "limited_spread": N_("Limited spread"),
+    "least_cost": N_("Least cost"),
 }
-KIND_LABELS = {"tree": later("Tree"), "loop": later("Looped tree"), "grid": later("Grid")}
+KIND_LABELS = {"tree": N_("Tree"), "loop": N_("Looped tree"), "grid": N_("Grid")}
 _MOST_HEADS = 10_000
 
 
 @contextmanager
-def plainly_unsettled() -> Iterator[None]:
+def convergence_as_input_error() -> Iterator[None]:
     try:
         yield
-    except Unsettled:
+    except ConvergenceError:
         raise InputError(
             tr("The flows in the pipework do not settle. Check its bores, lengths and K-factors.")
         ) from None

@@ -12,12 +12,12 @@ from ..arguments import Asked
 from ..case import Arguments
 from ..result import run_and_write
 from ..town.settings import Quantity
-from .brief import given_supply, plainly_unsettled
+from .brief import convergence_as_input_error, given_supply
 from .calculation import Calculation
 from .result import Sprinklers, assemble
 
 
-class Calculated(Sprinklers):
+class CalculationResult(Sprinklers):
     _study = CALC
 
 
@@ -31,17 +31,17 @@ def sprinkler_calc(
     encoding: str | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Calculated:
+) -> CalculationResult:
     """Find the flow and pressure at ``source`` at which the worst open head just gets its due.
 
     ``nodes`` and ``pipes`` are files or DataFrames. The other arguments are the flags of
     ``hydrantflow sprinkler calc``. The result can be given to :func:`connection` as its ``system``.
     """
-    return run_and_write(Calculated, _calc, locals())
+    return run_and_write(CalculationResult, _calc, locals())
 
 
-@plainly_unsettled()
-def _calc(given: Arguments) -> Calculated:
+@convergence_as_input_error()
+def _calc(given: Arguments) -> CalculationResult:
     asked = Asked(CALC, given)
     supply, supply_origin = given_supply(asked)
     read = read_pipework(given["nodes"], given["pipes"], str(given["source"]), given["encoding"])
@@ -50,5 +50,5 @@ def _calc(given: Arguments) -> Calculated:
         read.system, supply, read.open, favourable, read.open if favourable is None else favourable
     )
     return assemble(
-        Calculated, asked, solved, inputs=read.inputs | {"supply": supply_origin}, warnings=read.notes
+        CalculationResult, asked, solved, inputs=read.inputs | {"supply": supply_origin}, warnings=read.notes
     )

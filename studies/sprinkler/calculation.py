@@ -11,7 +11,7 @@ import numpy as np
 
 from ...hydraulics.epanet.project import Indices
 from ...hydraulics.sprinklers import pipes, spread
-from ...hydraulics.sprinklers.areas import Search, haste, most_favourable, spare_m
+from ...hydraulics.sprinklers.areas import AreaSearch, most_favourable, spare_m, velocity_ratio
 from ...hydraulics.sprinklers.layouts import Layout
 from ...hydraulics.sprinklers.solver import Flows, demand, demand_curve, nominal, operating
 from ...hydraulics.sprinklers.system import Supply, System
@@ -44,7 +44,7 @@ class Calculation:
         system: System,
         supply: Supply | None,
         areas: Sequence[Indices],
-        found: Search,
+        found: AreaSearch,
         layout: Layout | None,
     ) -> Calculation:
         best = areas[most_favourable(system, areas, found, supply)] if layout or len(areas) > 1 else None
@@ -63,7 +63,9 @@ class Calculation:
     def breaches(self) -> list[dict[str, Any]]:
         """At the demand of the worst area, or of the one that drives some pipe the fastest."""
         system = self.system
-        shares = np.maximum(haste(system, self.flows), haste(system, demand(system, self.fastest)))
+        shares = np.maximum(
+            velocity_ratio(system, self.flows), velocity_ratio(system, demand(system, self.fastest))
+        )
         return [
             {
                 "pipe": system.pipe_ids[pipe],

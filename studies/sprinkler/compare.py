@@ -13,20 +13,20 @@ from ...hydraulics.sprinklers.areas import areas_of
 from ...hydraulics.sprinklers.layouts import KINDS, components, lay_out
 from ...language import number, tr
 from ...layers.registers.reader import Source
-from ...layers.reports.blocks import Block, Heading, Picture, Table, Title, notes_of
+from ...reports.blocks import Block, Heading, Picture, Table, Title, notes_of
 from ..arguments import Asked
 from ..bundle import Bundle
 from ..case import Arguments
 from ..result import record_of, run_and_write
 from ..town.settings import Quantity
 from ..town.town import Progress
-from .brief import KIND_LABELS, METHOD_LABELS, Sizing, given_floor, given_supply, plainly_unsettled
+from .brief import KIND_LABELS, METHOD_LABELS, Sizing, convergence_as_input_error, given_floor, given_supply
 from .design import sized_by, too_narrow
 from .plan import plan_drawing
 from .standings import standing, standing_in_words, standings
 
 
-class Compared(Bundle):
+class LayoutComparison(Bundle):
     _study = COMPARE_KINDS
     _other_files = ("report.pdf", "report.html", "kinds.csv")
 
@@ -51,16 +51,16 @@ def sprinkler_compare(
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Compared:
+) -> LayoutComparison:
     """Lay out and size each kind of system. ``tables["kinds"]`` has their lengths, components, costs and demands.
 
     The arguments are the flags of ``hydrantflow sprinkler compare``.
     """
-    return run_and_write(Compared, _compare, locals())
+    return run_and_write(LayoutComparison, _compare, locals())
 
 
-@plainly_unsettled()
-def _compare(given: Arguments) -> Compared:
+@convergence_as_input_error()
+def _compare(given: Arguments) -> LayoutComparison:
     asked = Asked(COMPARE_KINDS, given)
     floor, design, assumptions = given_floor(asked)
     supply, supply_origin = given_supply(asked)
@@ -116,7 +116,9 @@ def _compare(given: Arguments) -> Compared:
     ]
     for label, one in zip(labels, solved.values(), strict=True):
         report += [Heading(label), Picture(plan_drawing(one), label)]
-    return Compared({}, record | {"cheapest": cheapest}, tables={"kinds": pd.DataFrame(rows)}, _report=report)
+    return LayoutComparison(
+        {}, record | {"cheapest": cheapest}, tables={"kinds": pd.DataFrame(rows)}, _report=report
+    )
 
 
 def _components(labels: list[str], rows: list[dict[str, Any]]) -> Table:

@@ -18,24 +18,24 @@ from ...hydraulics.sprinklers.system import Supply, System
 from ...language import tr
 from ...layers.pipework import read_pipework
 from ...layers.registers.reader import Source
-from ...layers.reports.blocks import Heading
+from ...reports.blocks import Heading
 from ...standards.verdict import Status
 from ..arguments import Asked
 from ..case import Arguments
 from ..result import run_and_write
 from ..town.settings import Quantity
 from ..town.town import Progress
-from .brief import KIND_LABELS, METHOD_LABELS, Sizing, given_floor, given_supply, plainly_unsettled
+from .brief import KIND_LABELS, METHOD_LABELS, Sizing, convergence_as_input_error, given_floor, given_supply
 from .calculation import Calculation
 from .result import SYSTEM_FILES, Sprinklers, assemble
 from .standings import shortfall_m, standing, standing_in_words, standings
 
 
-class LaidOut(Sprinklers):
+class LayoutResult(Sprinklers):
     _study = LAYOUT
 
 
-class Dimensioned(Sprinklers):
+class SizingResult(Sprinklers):
     _study = SIZE
     _other_files = (*SYSTEM_FILES, "methods.csv")
 
@@ -61,13 +61,13 @@ def sprinkler_layout(
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> LaidOut:
+) -> LayoutResult:
     """Make and size a system for a rectangular floor, and search out its worst and most favourable area.
 
     The arguments are the flags of ``hydrantflow sprinkler layout``. The result can be given to
     :func:`connection` as its ``system``.
     """
-    return run_and_write(LaidOut, _layout, locals())
+    return run_and_write(LayoutResult, _layout, locals())
 
 
 def sprinkler_size(
@@ -94,13 +94,13 @@ def sprinkler_size(
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Dimensioned:
+) -> SizingResult:
     """Size a floor's system, or your own pipework, in four ways. ``tables["methods"]`` compares them.
 
     The arguments are the flags of ``hydrantflow sprinkler size``. The rest of the result is the
     cheapest that holds, or that of ``method``.
     """
-    return run_and_write(Dimensioned, _size, locals())
+    return run_and_write(SizingResult, _size, locals())
 
 
 def sized_by(
@@ -134,8 +134,8 @@ def _sized_as(method: str) -> str:
     return tr("The pipes are sized by: {method}.", method=tr(METHOD_LABELS[method]))
 
 
-@plainly_unsettled()
-def _layout(given: Arguments) -> LaidOut:
+@convergence_as_input_error()
+def _layout(given: Arguments) -> LayoutResult:
     asked = Asked(LAYOUT, given)
     layout, assumptions = _given_layout(asked)
     supply, supply_origin = given_supply(asked)
@@ -146,12 +146,12 @@ def _layout(given: Arguments) -> LaidOut:
     solved = sized_by([method], sizing, layout.system, areas_of(layout), supply, layout)[method]
     inputs = {"supply": supply_origin, "prices": sizing.origin}
     return assemble(
-        LaidOut, asked, solved, inputs=inputs, assumptions=assumptions, more_lines=[_sized_as(method)]
+        LayoutResult, asked, solved, inputs=inputs, assumptions=assumptions, more_lines=[_sized_as(method)]
     )
 
 
-@plainly_unsettled()
-def _size(given: Arguments) -> Dimensioned:
+@convergence_as_input_error()
+def _size(given: Arguments) -> SizingResult:
     asked, layout, notes = Asked(SIZE, given), None, list[str]()
     asked.one_of("nodes", "length")
     supply, supply_origin = given_supply(asked)
@@ -185,7 +185,7 @@ def _size(given: Arguments) -> Dimensioned:
     chosen = sizing.method or best
     labels = [tr(METHOD_LABELS[method]) for method in solved]
     return assemble(
-        Dimensioned,
+        SizingResult,
         asked,
         solved[chosen],
         inputs=inputs,

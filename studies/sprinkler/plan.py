@@ -12,9 +12,9 @@ from reportlab.graphics.shapes import Drawing
 from ...hydraulics.epanet.project import Floats
 from ...hydraulics.sprinklers.system import System
 from ...language import number, tr
-from ...layers.palette import DRAW_LOOK, RAMP, STATUS_LOOKS
-from ...layers.reports.drawings import Series
-from ...layers.reports.maps import MapSheet
+from ...layers.palette import DRAW_LOOK, RAMP, STATUS_SYMBOLOGY
+from ...reports.charts import Series
+from ...reports.maps import MapSheet
 from ...units import BAR
 from .calculation import Calculation
 
@@ -34,7 +34,7 @@ def plan_drawing(solved: Calculation) -> Drawing:
     breaks = np.geomspace(max(bar[flowing].min(), 0.05), max(bar[flowing].max(), 0.05) * 1.001, len(RAMP) + 1)
     classes = np.clip(np.searchsorted(breaks, bar, side="right") - 1, 0, len(RAMP) - 1)
     marks = {
-        "worst": Series(tr("Open heads"), STATUS_LOOKS["fail"].colour, (), "circle"),
+        "worst": Series(tr("Open heads"), STATUS_SYMBOLOGY["fail"].colour, (), "circle"),
         "favourable": Series(tr("The most favourable area"), "#ffffff", (), "diamond"),
         "source": Series(tr("Source"), DRAW_LOOK.colour, (), "square"),
     }

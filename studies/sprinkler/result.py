@@ -17,8 +17,8 @@ from ...files import Origin
 from ...hydraulics.sprinklers import pipes
 from ...language import tr
 from ...layers.pipework import fittings_text
-from ...layers.reports.blocks import Block
-from ...layers.reports.drawings import to_svg
+from ...reports.blocks import Block
+from ...reports.charts import to_svg
 from ...units import BAR
 from ..arguments import Asked
 from ..bundle import Bundle

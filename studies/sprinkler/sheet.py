@@ -10,20 +10,10 @@ from reportlab.graphics.shapes import Drawing
 
 from ...hydraulics.sprinklers import pipes
 from ...language import number, tr
-from ...layers.palette import DRAW_LOOK, STATUS_LOOKS
+from ...layers.palette import DRAW_LOOK, STATUS_SYMBOLOGY
 from ...layers.pipework import fittings_text
-from ...layers.reports.blocks import (
-    Banner,
-    Block,
-    Bullets,
-    Heading,
-    Picture,
-    Signature,
-    Table,
-    Title,
-    notes_of,
-)
-from ...layers.reports.drawings import Series, flow_chart, up_to
+from ...reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title, notes_of
+from ...reports.charts import Series, flow_chart, up_to
 from ...units import BAR, LPM
 from .calculation import Calculation
 
@@ -39,7 +29,7 @@ def sheet(
         record["created"][:10],
     ]
     yield Title(tr("Hydraulic calculation of a sprinkler system"), " · ".join(filter(None, about)))
-    yield Banner(record["summary"][0], STATUS_LOOKS[solved.status].colour, list(solved.in_words())[1:])
+    yield Banner(record["summary"][0], STATUS_SYMBOLOGY[solved.status].colour, list(solved.in_words())[1:])
     yield from more
     yield from (Heading(tr("Supply against demand")), _graph(solved))
     yield from (Heading(tr("Plan")), Picture(plan, tr("Plan")))
@@ -56,8 +46,8 @@ def sheet(
 
 def _graph(solved: Calculation) -> Picture:
     flows = solved.flows
-    blue = STATUS_LOOKS["pass"].colour
-    red = STATUS_LOOKS["fail"].colour
+    blue = STATUS_SYMBOLOGY["pass"].colour
+    red = STATUS_SYMBOLOGY["fail"].colour
     last_lps = 1.15 * max(point.total_lps for point in (flows, *solved.points.values()))
     top_m = 1.3 * max(flows.source_m, solved.supply.at(0) if solved.supply else 0)
     labels = {"demand_curve": tr("The worst area"), "favourable_curve": tr("The most favourable area")}

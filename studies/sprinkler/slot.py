@@ -11,7 +11,7 @@ from ...catalogue import SLOT
 from ...hydraulics.sprinklers import pipes, spread
 from ...hydraulics.sprinklers.slot import Slot
 from ...language import number, tr
-from ...layers.palette import STATUS_LOOKS
+from ...layers.palette import STATUS_SYMBOLOGY
 from ...standards.verdict import Status
 from ...units import BORE, FLOW, GRAVITY, LENGTH, LPM, RATIO
 from ..arguments import Asked
@@ -19,10 +19,10 @@ from ..bundle import Bundle
 from ..case import Arguments
 from ..result import record_of, run_and_write
 from ..town.settings import Quantity
-from .brief import plainly_unsettled
+from .brief import convergence_as_input_error
 
 
-class Slotted(Bundle):
+class SlotResult(Bundle):
     _study = SLOT
     _other_files = ("holes.csv",)
 
@@ -38,16 +38,16 @@ def sprinkler_slot(
     c: Quantity | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Slotted:
+) -> SlotResult:
     """Check the pipe of a slot sprinkler, or find the least that will do.
 
     The arguments are the flags of ``hydrantflow sprinkler slot``. The figures are in ``record`` and ``tables``.
     """
-    return run_and_write(Slotted, _slot, locals())
+    return run_and_write(SlotResult, _slot, locals())
 
 
-@plainly_unsettled()
-def _slot(given: Arguments) -> Slotted:
+@convergence_as_input_error()
+def _slot(given: Arguments) -> SlotResult:
     asked = Asked(SLOT, given)
     wanted = asked.within("ratio", RATIO.parse, 0.1, 0.99, 0.8)
     holes = round(asked.within("holes", RATIO.parse, 2, 2000, 40))
@@ -74,7 +74,7 @@ def _slot(given: Arguments) -> Slotted:
         tr(
             "A slot in a pipe of {bore} mm: {status}",
             bore=number(slot.bore_mm),
-            status=tr(STATUS_LOOKS[status].label),
+            status=tr(STATUS_SYMBOLOGY[status].label),
         ),
         tr(
             "The least flow is {solved} of the greatest, and estimated at {lower_estimate} to {upper_estimate}. "
@@ -114,7 +114,7 @@ def _slot(given: Arguments) -> Slotted:
     table = pd.DataFrame(
         {"distance_m": np.arange(1, holes + 1) * slot.length_m / holes, "flow_lpm": 60 * flows.head_lps}
     )
-    return Slotted({}, record, tables={"holes": table.round(4)})
+    return SlotResult({}, record, tables={"holes": table.round(4)})
 
 
 def _candidates(asked: Asked) -> list[Slot]:

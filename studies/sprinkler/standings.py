@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ...language import number, tr
-from ...layers.palette import STATUS_LOOKS
-from ...layers.reports.blocks import Table
+from ...layers.palette import STATUS_SYMBOLOGY
+from ...reports.blocks import Table
 from ...units import BAR
 from .brief import Sizing
 from .calculation import Calculation, in_trade_units
@@ -41,7 +41,7 @@ def _cells(row: dict[str, Any]) -> dict[str, str]:
         "pipe_volume_l": 0,
         "cost": 0,
     }
-    return {"status": tr(STATUS_LOOKS[row["status"]].label)} | {
+    return {"status": tr(STATUS_SYMBOLOGY[row["status"]].label)} | {
         name: number(row[name], places) for name, places in decimals.items()
     }
 

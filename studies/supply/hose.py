@@ -27,7 +27,7 @@ from ..town.settings import Quantity
 from .kit import hose_warnings
 
 
-class HoseLay(Bundle):
+class HoseResult(Bundle):
     _study = HOSE
     _other_files = ("nozzles.csv", "parts.csv")
 
@@ -42,15 +42,15 @@ def supply_hose(
     equipment: str | os.PathLike[str] | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> HoseLay:
+) -> HoseResult:
     """Give the pump pressure for a wanted flow, or the flows for a pump pressure.
 
     The arguments are the flags of ``hydrantflow supply hose``. The figures are in ``record`` and ``tables``.
     """
-    return run_and_write(HoseLay, _hose, locals())
+    return run_and_write(HoseResult, _hose, locals())
 
 
-def _hose(given: Arguments) -> HoseLay:
+def _hose(given: Arguments) -> HoseResult:
     asked = Asked(HOSE, given)
     equipment = load_equipment(given["equipment"])
     lay, title, origin = _given_lay(asked, equipment)
@@ -104,7 +104,7 @@ def _hose(given: Arguments) -> HoseLay:
         "volume_l": round(volume_l, 1),
         "surge_m": round(surge_m, 2),
     }
-    return HoseLay(
+    return HoseResult(
         {}, record, tables={"nozzles": pd.DataFrame(nozzles).round(3), "parts": pd.DataFrame(parts).round(3)}
     )
 

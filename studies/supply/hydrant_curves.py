@@ -66,7 +66,7 @@ def _trusted(review: StoredReview, sources: dict[tuple[int, ...], Source]) -> di
     least_m, trusted = review.standard.limits["min_pressure"].value, {}
     for group, source in sources.items():
         if len(group) > 1:
-            source = replace(source, most_lps=source.most_lps * review.borne_out(group))
+            source = replace(source, most_lps=source.most_lps * review.measured_to_model_ratio(group))
         tested_lps = np.array([review.rows[one].get("tested_flow_lps") for one in group], dtype=float)
         trusted[group] = source.held_to(review.usable_lps[list(group)]).as_tested(tested_lps, least_m)
     return trusted

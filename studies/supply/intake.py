@@ -10,8 +10,8 @@ import numpy as np
 from ...catalogue import INTAKE
 from ...hydraulics.supply.sources import Source
 from ...language import tr
-from ...layers.palette import DRAW_LOOK, STATUS_LOOKS
-from ...layers.reports.drawings import Series, flow_chart, to_svg
+from ...layers.palette import DRAW_LOOK, STATUS_SYMBOLOGY
+from ...reports.charts import Series, flow_chart, to_svg
 from ...standards.supply.equipment import Equipment, load_equipment
 from ...units import BAR, LENGTH, LPM, PRESSURE, RATIO
 from ..arguments import Asked
@@ -26,7 +26,7 @@ from .kit import INTAKE_HOSE_M, LIFT_M, Intake, chosen_hose, hose_warnings
 _BEYOND_ANY_LPS = 1000.0
 
 
-class Intaken(Bundle):
+class IntakeResult(Bundle):
     _study = INTAKE
     _other_files = ("chart.svg",)
 
@@ -46,15 +46,15 @@ def supply_intake(
     equipment: str | os.PathLike[str] | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Intaken:
+) -> IntakeResult:
     """Find where a reviewed hydrant's curve, or a constant pressure, meets that of standpipe and hose.
 
     The arguments are the flags of ``hydrantflow supply intake``. The figures are in ``record``.
     """
-    return run_and_write(Intaken, _intake, locals())
+    return run_and_write(IntakeResult, _intake, locals())
 
 
-def _intake(given: Arguments) -> Intaken:
+def _intake(given: Arguments) -> IntakeResult:
     asked = Asked(INTAKE, given)
     equipment = load_equipment(given["equipment"])
     asked.one_of("review", "pressure")
@@ -101,7 +101,7 @@ def _intake(given: Arguments) -> Intaken:
         "hydrant_pressure_m": round(hydrant_m, 3),
     }
     chart = _chart(source, intake, flow_lps, usable_lps, summary[0])
-    return Intaken({}, record, _files={"chart.svg": chart.encode()})
+    return IntakeResult({}, record, _files={"chart.svg": chart.encode()})
 
 
 def _given_intake(asked: Asked, equipment: Equipment) -> Intake:
@@ -122,12 +122,12 @@ def _chart(source: Source, intake: Intake, flow_lps: float, usable_lps: float, l
     series = [
         Series(
             tr("Hydrant"),
-            STATUS_LOOKS["pass"].colour,
+            STATUS_SYMBOLOGY["pass"].colour,
             [(flow, float(source.pressures_at(flow)[0])) for flow in flows],
         ),
         Series(
             tr("Standpipe and hose"),
-            STATUS_LOOKS["fail"].colour,
+            STATUS_SYMBOLOGY["fail"].colour,
             [(flow, intake.need_m(flow)) for flow in flows],
         ),
         Series(label, DRAW_LOOK.colour, [(usable_lps, float(source.pressures_at(usable_lps)[0]))], "circle"),

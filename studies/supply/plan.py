@@ -17,8 +17,8 @@ from ...language import tr
 from ...layers.areas import AreaSource, assign_area_types
 from ...layers.crs import parse_crs, reproject_xy
 from ...layers.registers.reader import Source
+from ...layers.surroundings.distances import ways_between
 from ...layers.surroundings.terrain import Terrain, stations_along
-from ...layers.surroundings.ways import ways_between
 from ...standards.supply.equipment import load_equipment, pick
 from ...units import FLOW, metres, minutes, parse_point
 from ..arguments import Asked
@@ -30,7 +30,7 @@ from .hydrant_curves import trace_sources
 from .kit import Intake, chosen_hose, chosen_tanker, tanker_assumption
 from .options import Planner, worth_trying
 from .plan_page import Fire
-from .pre_plan import PrePlan, assemble
+from .pre_plan import PlanResult, assemble
 
 _FARTHEST_M = 20_000
 _LEVELS_FROM = 4
@@ -55,27 +55,27 @@ def supply_plan(
     equipment: str | os.PathLike[str] | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> PrePlan:
+) -> PlanResult:
     """Set a direct lay, a relay and a shuttle side by side for a fire at ``xy``.
 
     The arguments are the flags of ``hydrantflow supply plan``. ``tables["options"]`` has a row for each way.
     """
-    return run_and_write(PrePlan, _plan, locals())
+    return run_and_write(PlanResult, _plan, locals())
 
 
-def _plan(given: Arguments) -> PrePlan:
+def _plan(given: Arguments) -> PlanResult:
     asked = Asked(PLAN, given)
     equipment = load_equipment(given["equipment"])
     review = open_review(given["review"])
     intake = Intake(equipment.fittings["standpipe"], chosen_hose(asked, equipment))
     pump = pick(equipment.pumps, given["pump_class"] or "II", asked.where("pump_class"))
     tanker = chosen_tanker(asked, equipment)
-    point, ruler = _position(asked, review), review.frame.ruler
+    point, projection = _position(asked, review), review.frame.projection
     need_lps, duration_s, assumptions = _need(asked, review, point)
     terrain = None if given["terrain"] is None else Terrain(given["terrain"])
     roads, roads_origin, warnings = review.roads(asked)
 
-    point_m = ruler.shapes(np.array([point]))
+    point_m = projection.shapes(np.array([point]))
     ways = ways_between(roads, review.in_metres("hydrants"), point_m)
     distances_m = ways.to(0)
     groups = worth_trying(
@@ -86,7 +86,7 @@ def _plan(given: Arguments) -> PrePlan:
     )
     routes_m = {one: ways.route(one, 0) for one in sorted({one for group in sources for one in group})}
     if terrain:
-        profiles = {one: terrain.profile(route, ruler) for one, route in routes_m.items()}
+        profiles = {one: terrain.profile(route, projection) for one, route in routes_m.items()}
     else:
         profiles, farthest_m = _from_the_model(review, routes_m, point_m[0])
         assumptions.append(
@@ -134,7 +134,7 @@ def _plan(given: Arguments) -> PrePlan:
 def _position(asked: Asked, review: StoredReview) -> shapely.Point:
     crs = None if asked["xy_crs"] is None else parse_crs(asked["xy_crs"], asked.where("xy_crs"))
     xy = reproject_xy(np.array([parse_point(asked["xy"], asked.where("xy"))]), crs, review.frame.crs)
-    in_metres = review.frame.ruler.xy(xy)
+    in_metres = review.frame.projection.xy(xy)
     if (
         not np.isfinite(in_metres).all()
         or shapely.Point(in_metres[0]).distance(review.frame.extent_m) > _FARTHEST_M

@@ -10,17 +10,17 @@ import geopandas as gpd
 import shapely
 
 from ...hydraulics.epanet.project import Floats
-from ...language import later, tr
-from ...layers.palette import FACILITY, METHOD_LOOKS, STATUS_LOOKS, Look
-from ...layers.reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title
-from ...layers.reports.drawings import Series
-from ...layers.reports.maps import MapSheet
-from ...layers.surroundings.ways import Roads
+from ...language import N_, tr
+from ...layers.palette import FACILITY, METHOD_SYMBOLOGY, STATUS_SYMBOLOGY, Symbology
+from ...layers.surroundings.distances import Roads
+from ...reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title
+from ...reports.charts import Series
+from ...reports.maps import MapSheet
 from ...units import LPM, metres
 from ..review.stored import StoredReview
 from .options import Option
 
-FIRE = Look(later("Fire"), "#d7191c", "triangle")
+FIRE = Symbology(N_("Fire"), "#d7191c", "triangle")
 WIDTHS = {"direct": 0.6, "relay": 1.4, "shuttle": 2.4}  # so that routes on one road all show
 _MOST_NOTES = 5
 
@@ -39,13 +39,13 @@ def plan_map(
     review: StoredReview, fire: Fire, options: dict[str, Option | None], listed: list[int], pumps: list[Any]
 ) -> Picture:
     flame = Series(tr(FIRE.label), FIRE.colour, (), FIRE.shape)
-    pump = Series(tr("Pump"), METHOD_LOOKS["relay"].colour, (), "diamond")
+    pump = Series(tr("Pump"), METHOD_SYMBOLOGY["relay"].colour, (), "diamond")
     hydrant = Series(tr("Hydrant"), FACILITY, (), "circle")
     legend = [
         flame,
         hydrant,
         pump,
-        *(Series(tr(look.label), look.colour, ()) for look in METHOD_LOOKS.values()),
+        *(Series(tr(look.label), look.colour, ()) for look in METHOD_SYMBOLOGY.values()),
     ]
     points = review.in_metres("hydrants")[listed]
     routes = [
@@ -61,7 +61,7 @@ def plan_map(
     for road in background[shapely.intersects(background, page.window)]:
         page.line(road, "#c9ced4", 2.5)
     for method, route in reversed(routes):
-        page.line(route, METHOD_LOOKS[method].colour, 2.6 * WIDTHS[method])
+        page.line(route, METHOD_SYMBOLOGY[method].colour, 2.6 * WIDTHS[method])
     page.marks(pump, shapely.get_coordinates(pumps), 6)
     page.marks(hydrant, shapely.get_coordinates(points), 3)
     page.marks(flame, shapely.get_coordinates(fire.point), 6)
@@ -71,7 +71,7 @@ def plan_map(
 
 
 def _verdict(rows: list[dict[str, Any]]) -> tuple[str, str]:
-    if working := [tr(METHOD_LOOKS[row["method"]].label) for row in rows if row["status"] == "pass"]:
+    if working := [tr(METHOD_SYMBOLOGY[row["method"]].label) for row in rows if row["status"] == "pass"]:
         return "pass", tr("Enough by: {methods}.", methods=", ".join(working))
     if all(row["status"] == "not_assessed" for row in rows):
         return "not_assessed", rows[0]["message"]
@@ -88,9 +88,9 @@ def plan_page(
         f"{where} · {record['inputs']['network']['name']} · {record['created'][:10]}",
     )
     status, verdict = _verdict(rows)
-    yield Banner(record["summary"][0], STATUS_LOOKS[status].colour, [verdict])
+    yield Banner(record["summary"][0], STATUS_SYMBOLOGY[status].colour, [verdict])
     cells = [
-        [tr(METHOD_LOOKS[row["method"]].label), tr(STATUS_LOOKS[row["status"]].label), row["message"]]
+        [tr(METHOD_SYMBOLOGY[row["method"]].label), tr(STATUS_SYMBOLOGY[row["status"]].label), row["message"]]
         for row in rows
     ]
     failing = frozenset(place for place, row in enumerate(rows) if row["status"] != "pass")

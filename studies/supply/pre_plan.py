@@ -13,7 +13,7 @@ from ...catalogue import PLAN
 from ...hydraulics.supply.equipment import Hose
 from ...language import number, tr
 from ...layers import styles
-from ...layers.palette import METHOD_LOOKS, STATUS_LOOKS
+from ...layers.palette import METHOD_SYMBOLOGY, STATUS_SYMBOLOGY
 from ...layers.qml import Rule, Style, line, marker
 from ...standards.reasons import Reason
 from ...units import LPM, metres
@@ -46,14 +46,14 @@ _REASONS = {
 }
 
 
-class PrePlan(Bundle):
+class PlanResult(Bundle):
     _study = PLAN
     _other_files = ("report.pdf", "report.html", "options.csv", "hydrants.csv", "stations.csv")
 
 
-def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[str, Any]) -> PrePlan:
+def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[str, Any]) -> PlanResult:
     def layer(table: pd.DataFrame, shapes_m: list[Any]) -> gpd.GeoDataFrame:
-        shapes = review.frame.ruler.back(np.array(shapes_m, dtype=object))
+        shapes = review.frame.projection.back(np.array(shapes_m, dtype=object))
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=review.crs))
 
     options = planner.best()
@@ -95,7 +95,7 @@ def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[st
     record = record | {
         "summary": [
             tr("Water for a fire that needs {flow}", flow=LPM(planner.need_lps)),
-            *(f"{tr(METHOD_LOOKS[row['method']].label)}: {row['message']}" for row in rows),
+            *(f"{tr(METHOD_SYMBOLOGY[row['method']].label)}: {row['message']}" for row in rows),
         ],
         "warnings": [*dict.fromkeys(hose_notes), *record["warnings"]],
         "counts": {
@@ -104,7 +104,7 @@ def assemble(review: StoredReview, fire: Fire, planner: Planner, record: dict[st
         },
     }
     picture = plan_map(review, fire, options, listed, [at for _, at in stations])
-    return PrePlan(
+    return PlanResult(
         layers,
         record,
         tables={name: layers[name] for name in ("options", "hydrants", "stations")},
@@ -206,14 +206,14 @@ def _row(method: str, option: Option | None, planner: Planner, names: list[str])
 def _styles() -> dict[str, list[Style]]:
     routes = [
         Rule(tr(look.label), line(look.colour, WIDTHS[method]), f"\"method\" = '{method}'")
-        for method, look in METHOD_LOOKS.items()
+        for method, look in METHOD_SYMBOLOGY.items()
     ]
     return {
         "options": [Style(tr(FIRE.label), [Rule(tr(FIRE.label), marker("star", FIRE.colour, 7))])],
         "stations": [
-            Style(tr("Pump"), [Rule(tr("Pump"), marker("diamond", METHOD_LOOKS["relay"].colour, 4))])
+            Style(tr("Pump"), [Rule(tr("Pump"), marker("diamond", METHOD_SYMBOLOGY["relay"].colour, 4))])
         ],
-        "hydrants": styles.look_styles(STATUS_LOOKS, "status", "hydrant_id"),
+        "hydrants": styles.category_styles(STATUS_SYMBOLOGY, "status", "hydrant_id"),
         "routes": [Style(tr("Method"), routes)],
         **styles.network_styles(),
     }

@@ -14,8 +14,8 @@ from ...catalogue import PUMP
 from ...errors import InputError
 from ...hydraulics.supply.pumps import Duty, PumpCurve, meets, most_suction_m, power_share, suction_loss_m
 from ...language import number, tr
-from ...layers.palette import DRAW_LOOK, STATUS_LOOKS
-from ...layers.reports.drawings import Series, flow_chart, to_svg
+from ...layers.palette import DRAW_LOOK, STATUS_SYMBOLOGY
+from ...reports.charts import Series, flow_chart, to_svg
 from ...standards.supply.equipment import Equipment, load_equipment, pick
 from ...standards.verdict import Status, worst_of
 from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, RATIO
@@ -30,7 +30,7 @@ _STATUSES = {True: Status.PASS, False: Status.FAIL, None: Status.NOT_ASSESSED}
 _SPARE_HOSE_M = 2.0
 
 
-class Pumped(Bundle):
+class PumpResult(Bundle):
     _study = PUMP
     _other_files = ("chart.svg", "curve.csv")
 
@@ -52,12 +52,12 @@ def supply_pump(
     equipment: str | os.PathLike[str] | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Pumped:
+) -> PumpResult:
     """Draw a pump's curve from ``points`` such as ``"1200l/min=10bar@3"``, and check its class and its suction.
 
     The arguments are the flags of ``hydrantflow supply pump``. The figures are in ``record`` and ``tables``.
     """
-    return run_and_write(Pumped, _pump, locals())
+    return run_and_write(PumpResult, _pump, locals())
 
 
 @dataclass
@@ -68,7 +68,7 @@ class _Sheet:
     series: list[Series] = field(default_factory=list)
 
 
-def _pump(given: Arguments) -> Pumped:
+def _pump(given: Arguments) -> PumpResult:
     asked = Asked(PUMP, given)
     equipment = load_equipment(given["equipment"])
     sheet = _Sheet()
@@ -95,7 +95,7 @@ def _pump(given: Arguments) -> Pumped:
         assumptions=sheet.assumptions,
         warnings=[],
     )
-    return Pumped(
+    return PumpResult(
         {},
         record | sheet.figures,
         tables={"curve": pd.DataFrame(rows, columns=["flow_lps", "pressure_m"]).round(3).drop_duplicates()},
@@ -158,10 +158,10 @@ def _add_curve(
     )
     sheet.figures |= {"power_ratio": round(power_share(speed), 4), "pressure_m": None}
     sheet.series += [
-        Series(tr("Pump"), STATUS_LOOKS["pass"].colour, points),
+        Series(tr("Pump"), STATUS_SYMBOLOGY["pass"].colour, points),
         Series(
             tr("Test points"),
-            STATUS_LOOKS["pass"].colour,
+            STATUS_SYMBOLOGY["pass"].colour,
             [(duty.flow_lps, duty.pressure_m) for duty in measured],
             "circle",
         ),
@@ -182,7 +182,7 @@ def _add_class(sheet: _Sheet, asked: Asked, equipment: Equipment, measured: list
     statuses = [_STATUSES[meets(measured, duty)] for duty in wanted.duties]
     worst = worst_of(statuses)
     title = f"{tr('Pump class')} {wanted.name}"
-    sheet.lines.append(f"{title}: {tr(STATUS_LOOKS[worst].label)}.")
+    sheet.lines.append(f"{title}: {tr(STATUS_SYMBOLOGY[worst].label)}.")
     for duty, status in zip(wanted.duties, statuses, strict=True):
         point = tr(
             "{flow} at {pressure} with a lift of {lift} m",
@@ -191,7 +191,7 @@ def _add_class(sheet: _Sheet, asked: Asked, equipment: Equipment, measured: list
             lift=number(duty.lift_m),
         )
         untested = " " + tr("Test it at that flow and lift.") if status is Status.NOT_ASSESSED else ""
-        sheet.lines.append(f"  {point}: {tr(STATUS_LOOKS[status].label)}.{untested}")
+        sheet.lines.append(f"  {point}: {tr(STATUS_SYMBOLOGY[status].label)}.{untested}")
     sheet.figures |= {
         "class_status": worst.value,
         "class_duties": [
@@ -202,7 +202,7 @@ def _add_class(sheet: _Sheet, asked: Asked, equipment: Equipment, measured: list
     sheet.series.append(
         Series(
             title,
-            STATUS_LOOKS["marginal"].colour,
+            STATUS_SYMBOLOGY["marginal"].colour,
             [(one.flow_lps, one.pressure_m) for one in wanted.duties],
             "diamond",
         )

@@ -16,14 +16,14 @@ from ...errors import InputError
 from ...hydraulics.supply.relay import MOST_PUMPS, Pressures, Profile, Station, level_spacing_m, place_pumps
 from ...language import number, tr
 from ...layers import styles
-from ...layers.crs import Ruler, crs_name
-from ...layers.palette import METHOD_LOOKS, OUTLINE
+from ...layers.crs import MetricProjection, crs_name
+from ...layers.palette import METHOD_SYMBOLOGY, OUTLINE
 from ...layers.qml import Rule, Style, line
 from ...layers.registers.reader import Source
-from ...layers.reports.drawings import Series, flow_chart, to_svg
 from ...layers.surroundings.terrain import Route, Terrain, read_route
+from ...reports.charts import Series, flow_chart, to_svg
 from ...standards.supply.equipment import load_equipment
-from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, Display, metres
+from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, DisplayUnit, metres
 from ..arguments import Asked
 from ..bundle import Bundle, table_of
 from ..case import Arguments
@@ -44,7 +44,7 @@ STATION_COLUMNS = {
 _LONGEST_M = 100_000
 
 
-class Relayed(Bundle):
+class RelayResult(Bundle):
     _study = RELAY
     _other_files = ("chart.svg", "stations.csv")
 
@@ -68,15 +68,15 @@ def supply_relay(
     equipment: str | os.PathLike[str] | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Relayed:
+) -> RelayResult:
     """Place the fewest pumps that bring a flow through a hose.
 
     The arguments are the flags of ``hydrantflow supply relay``. The figures are in ``record`` and ``tables``.
     """
-    return run_and_write(Relayed, _relay, locals())
+    return run_and_write(RelayResult, _relay, locals())
 
 
-def _relay(given: Arguments) -> Relayed:
+def _relay(given: Arguments) -> RelayResult:
     asked = Asked(RELAY, given)
     equipment = load_equipment(given["equipment"])
     hose = chosen_hose(asked, equipment)
@@ -103,7 +103,7 @@ def _relay(given: Arguments) -> Relayed:
     if not given["whole_lengths"]:
         assumptions.append(tr("A pump can stand anywhere. At couplings it may take more (--whole-lengths)."))
     highest_m = max((station.highest_m for station in stations or ()), default=0.0)
-    ruler = route.ruler if route else Ruler(None, None, 1.0)
+    projection = route.projection if route else MetricProjection(None, None, 1.0)
     record = record_of(
         RELAY,
         None,
@@ -112,7 +112,7 @@ def _relay(given: Arguments) -> Relayed:
             "terrain": terrain.origin if terrain else None,
             "equipment": equipment.origin,
         },
-        settings=asked.as_record() | {"crs": ruler.crs and crs_name(ruler.crs)},
+        settings=asked.as_record() | {"crs": projection.crs and crs_name(projection.crs)},
         summary=list(_summary(stations, words, spacing_m, lengths)),
         assumptions=assumptions,
         warnings=[*hose_warnings(hose, flow_lps / lines, highest_m), *(route.notes if route else ())],
@@ -126,9 +126,9 @@ def _relay(given: Arguments) -> Relayed:
         "hose_lengths": lengths,
     }
     table = table_of(list(station_rows(stations or [])), STATION_COLUMNS)
-    look = METHOD_LOOKS["relay"]
-    return Relayed(
-        _layers(table, route, ruler),
+    look = METHOD_SYMBOLOGY["relay"]
+    return RelayResult(
+        _layers(table, route, projection),
         record,
         tables={"stations": table},
         _files={"chart.svg": _chart(profile, stations or [], pressures).encode()},
@@ -160,7 +160,7 @@ def _ground(asked: Asked, terrain: Terrain | None) -> tuple[Profile, Route | Non
     if terrain:
         if not route or not route.line_m:
             raise InputError(tr("A terrain model needs a route that is a line (--route)."))
-        return terrain.profile(route.line_m, route.ruler), route, []
+        return terrain.profile(route.line_m, route.projection), route, []
     if route and route.profile:
         asked.one_of("rise", "route")
         return route.profile, route, []
@@ -225,25 +225,27 @@ def _summary(
         )
 
 
-def _layers(table: pd.DataFrame, route: Route | None, ruler: Ruler) -> dict[str, gpd.GeoDataFrame]:
+def _layers(
+    table: pd.DataFrame, route: Route | None, projection: MetricProjection
+) -> dict[str, gpd.GeoDataFrame]:
     """Empty unless the route is a line."""
     drawn = [route.line_m] if route and route.line_m else []
     placed = table if drawn else table[:0]
     points = shapely.line_interpolate_point(drawn or None, placed["distance_m"].to_numpy())
     return {
-        "stations": gpd.GeoDataFrame(placed, geometry=ruler.back(points), crs=ruler.crs),
+        "stations": gpd.GeoDataFrame(placed, geometry=projection.back(points), crs=projection.crs),
         "routes": gpd.GeoDataFrame(
             pd.DataFrame({"length_m": shapely.length(drawn).round(1)}),
-            geometry=ruler.back(np.array(drawn, dtype=object)),
-            crs=ruler.crs,
+            geometry=projection.back(np.array(drawn, dtype=object)),
+            crs=projection.crs,
         ),
     }
 
 
 def _chart(profile: Profile, stations: list[Station], pressures: Pressures) -> str:
     low_m = float(profile.height_m.min())
-    look = METHOD_LOOKS["relay"]
-    plain = Display(LENGTH, "m")
+    look = METHOD_SYMBOLOGY["relay"]
+    plain = DisplayUnit(LENGTH, "m")
     pressure_line = [
         point
         for one in stations

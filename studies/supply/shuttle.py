@@ -26,7 +26,7 @@ from .hydrant_curves import one_source
 from .kit import Intake, chosen_tanker, tanker_assumption
 
 
-class Shuttled(Bundle):
+class ShuttleResult(Bundle):
     _study = SHUTTLE
     _other_files = ("steps.csv",)
 
@@ -46,15 +46,15 @@ def supply_shuttle(
     equipment: str | os.PathLike[str] | None = None,
     lang: str | None = None,
     out: str | os.PathLike[str] | None = None,
-) -> Shuttled:
+) -> ShuttleResult:
     """Give the cycle time, the sustained flow and the tankers needed, filling at a reviewed hydrant or a given rate.
 
     The arguments are the flags of ``hydrantflow supply shuttle``. The figures are in ``record`` and ``tables``.
     """
-    return run_and_write(Shuttled, _shuttle, locals())
+    return run_and_write(ShuttleResult, _shuttle, locals())
 
 
-def _shuttle(given: Arguments) -> Shuttled:
+def _shuttle(given: Arguments) -> ShuttleResult:
     asked = Asked(SHUTTLE, given)
     equipment = load_equipment(given["equipment"])
     asked.one_of("review", "fill_flow")
@@ -106,7 +106,7 @@ def _shuttle(given: Arguments) -> Shuttled:
     table = pd.DataFrame(rows).assign(
         tankers_to_sustain=pd.array([shuttle.tankers_for(flow) for flow in flows], "Int64")
     )
-    return Shuttled({}, record, tables={"steps": table})
+    return ShuttleResult({}, record, tables={"steps": table})
 
 
 def _minutes(seconds: float) -> str:

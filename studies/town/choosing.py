@@ -16,28 +16,28 @@ from ...hydraulics.limits import Outlet
 from ...language import tr
 from ...layers.crs import parse_crs, reproject_xy
 from ...layers.hydrants import Hydrant, Hydrants, hydrants_at_nodes
-from .survey import Survey
-from .town import Town
+from .survey import SnappedNetwork
+from .town import StudyInputs
 
 _POINT = re.compile(r"(-?\d+(?:\.\d+)?) *, *(-?\d+(?:\.\d+)?)")
 
 
-def in_the_model(town: Town, xy: Floats, crs: Any) -> Floats:
+def in_the_model(town: StudyInputs, xy: Floats, crs: Any) -> Floats:
     """Points in ``crs``, or in the model's own coordinates if that is None, as the latter."""
     return reproject_xy(
         xy, None if crs is None else parse_crs(crs, DRAW["xy_crs"].in_errors), town.case.layout.crs
     )
 
 
-def nearest(town: Town, xy: Floats) -> tuple[Indices, Floats]:
+def nearest(town: StudyInputs, xy: Floats) -> tuple[Indices, Floats]:
     """The town's hydrants that have a position, nearest to a point first, and their distances in m."""
-    ruler = town.case.layout.ruler
-    distances = np.hypot(*(ruler.xy(town.hydrants.xy) - ruler.xy(xy[None])).T)
+    projection = town.case.layout.projection
+    distances = np.hypot(*(projection.xy(town.hydrants.xy) - projection.xy(xy[None])).T)
     order = np.argsort(distances, kind="stable")[: int(np.isfinite(distances).sum())]
     return order, distances[order]
 
 
-def choose(town: Town, names: Sequence[str], xy_crs: Any) -> Hydrants:
+def choose(town: StudyInputs, names: Sequence[str], xy_crs: Any) -> Hydrants:
     """Each name is a hydrant's id, or else a junction's, or else X,Y: the hydrant nearby, or the main."""
     everyone = town.hydrants
 
@@ -70,7 +70,7 @@ def choose(town: Town, names: Sequence[str], xy_crs: Any) -> Hydrants:
     return replace(everyone, items=[hydrant for hydrant, _ in found], xy=np.array([xy for _, xy in found]))
 
 
-def outlets_of(survey: Survey) -> list[Outlet]:
+def outlets_of(survey: SnappedNetwork) -> list[Outlet]:
     """Of sites that the user chose, and so of which none may be missing."""
     for site in survey.sites:
         if site.outlet is None:

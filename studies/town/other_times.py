@@ -10,14 +10,14 @@ from ...language import tr
 from ...standards.reasons import Reason
 from ...units import format_time
 from .sites import Site
-from .survey import Survey
-from .town import Town
+from .survey import SnappedNetwork
+from .town import StudyInputs
 
 #: The reasons that another time may lift.
 OF_THE_TIME = (Reason.CUT_OFF, Reason.CLOSED_MAIN, Reason.NOT_CONVERGED, Reason.UNCERTAIN_MODEL)
 
 
-def other_time_in_words(town: Town, survey: Survey, sites: Iterable[Site]) -> list[str]:
+def other_time_in_words(town: StudyInputs, survey: SnappedNetwork, sites: Iterable[Site]) -> list[str]:
     """For each site a sentence that names a time at which it can be assessed. It is empty if none is found."""
     outlets = [
         Outlet(site.node, site.ground_m, site.area.required_lps)

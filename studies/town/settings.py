@@ -10,8 +10,8 @@ from ...catalogue import REVIEW
 from ...errors import InputError
 from ...language import tr
 from ...layers.hydrants import LateralSpec
-from ...standards.loading import LIMITS, parse_figure
-from ...standards.standard import AreaType, Figure, Standard
+from ...standards.loading import LIMITS, parse_threshold
+from ...standards.standard import AreaType, Standard, Threshold
 from ...units import BORE, FLOW, LENGTH, RATIO
 from ..case import Arguments
 
@@ -63,13 +63,13 @@ class Settings:
 def with_overrides(standard: Standard, given: Arguments) -> Standard:
     """The standard with the user's limits in place of its own. A velocity holds for connections too."""
 
-    def overridden(figures: dict[str, Figure], keys: tuple[str, ...]) -> dict[str, Figure]:
+    def overridden(figures: dict[str, Threshold], keys: tuple[str, ...]) -> dict[str, Threshold]:
         figures = dict(figures)
         for key in keys:
             if key != "min_pressure" and str(given.get(key)).strip().lower() == "off":
                 figures.pop(key, None)
             elif given.get(key) is not None:
-                figures[key] = parse_figure(
+                figures[key] = parse_threshold(
                     key, LIMITS[key][0], given[key], REVIEW[key].in_errors, tr("Set for this run")
                 )
         return figures

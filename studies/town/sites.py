@@ -17,10 +17,10 @@ from ...hydraulics.state import DesignState
 from ...language import number, tr
 from ...layers.areas import AreaSource, unknown_area
 from ...layers.hydrants import Hydrant, LateralSpec
-from ...layers.placement import Place
+from ...layers.placement import Placement
 from ...standards.reasons import Reason
 from ...standards.standard import AreaType, Standard
-from ..case import Case
+from ..case import Scenario
 
 _GROUND_DOUBT_M = 5.0
 _NO_DATA_BELOW_M = -98
@@ -77,7 +77,7 @@ class Site:
         )
 
 
-def tap_mains(case: Case, places: list[Place]) -> tuple[Model, list[int | None]]:
+def tap_mains(case: Scenario, places: list[Placement]) -> tuple[Model, list[int | None]]:
     """The model with a junction at every place, and the junction of each."""
     network = case.model.network
     text, tap_tokens = split_pipes(
@@ -86,12 +86,12 @@ def tap_mains(case: Case, places: list[Place]) -> tuple[Model, list[int | None]]
     tapped = case.model.with_text(text, case.workers)
     ats = [place.at for place in places if place.at is not None]
     tokens = (tap_tokens[at] if isinstance(at, Tap) else network.node_tokens[at] for at in ats)
-    nodes = dict(zip(ats, tapped.network.places_of(tokens).tolist(), strict=True))
+    nodes = dict(zip(ats, tapped.network.indices_of(tokens).tolist(), strict=True))
     return tapped, [None if place.at is None else nodes[place.at] for place in places]
 
 
 @dataclass(frozen=True, eq=False)
-class Surveyor:
+class SiteBuilder:
     """Settles the ground level, the lateral and the requirement of one hydrant after another."""
 
     original: Network
@@ -101,7 +101,7 @@ class Surveyor:
     default_lateral: LateralSpec
 
     def site(
-        self, hydrant: Hydrant, place: Place, node: int | None, area: AreaType | None, source: AreaSource
+        self, hydrant: Hydrant, place: Placement, node: int | None, area: AreaType | None, source: AreaSource
     ) -> Site:
         site = Site(hydrant, area, source, place.distance_m, node, caveats=hydrant.caveats + place.caveats)
         if node is not None:
@@ -128,7 +128,7 @@ class Surveyor:
             site, outlet=Outlet(node, site.ground_m, area.required_lps, lateral.lateral(), area.duration_s)
         )
 
-    def _with_ground(self, site: Site, node: int, place: Place) -> Site:
+    def _with_ground(self, site: Site, node: int, place: Placement) -> Site:
         modelled = float(self.tapped.elevation_m[node])
         given = site.hydrant.ground_m
         caveats = site.caveats
@@ -170,7 +170,7 @@ class Surveyor:
         start, end = self.original.elevation_m[self.original.ends[tap.pipe]]
         return float(start + (end - start) * tap.along_m / self.original.length_m[tap.pipe])
 
-    def _lowest_modelled_m(self, place: Place, modelled_m: float) -> float:
+    def _lowest_modelled_m(self, place: Placement, modelled_m: float) -> float:
         """The model's level, without what it owes to a tank's floor, which may stand on a tower."""
         if not isinstance(place.at, Tap):
             return modelled_m
@@ -183,13 +183,13 @@ class Surveyor:
             else -math.inf
         )
 
-    def _is_guessed(self, place: Place) -> bool:
+    def _is_guessed(self, place: Placement) -> bool:
         return (
             isinstance(place.at, Tap)
             and not self.original.is_junction[self.original.ends[place.at.pipe]].all()
         )
 
-    def _shortfall_at(self, place: Place) -> float:
+    def _shortfall_at(self, place: Placement) -> float:
         if not isinstance(place.at, Tap):
             return float(self._shortfall_m[place.at])
         return place.at.between_ends(self.original, self._shortfall_m)
@@ -198,7 +198,7 @@ class Surveyor:
     def _shortfall_m(self) -> Floats:
         return elevation_shortfall_m(self.original)
 
-    def _on_closed_pipe(self, place: Place) -> str | None:
+    def _on_closed_pipe(self, place: Placement) -> str | None:
         if not isinstance(place.at, Tap) or self.original.link_kinds[place.at.pipe] != LinkKind.PIPE:
             return None
         if self.original.link_tokens[place.at.pipe] not in self._closed_tokens:

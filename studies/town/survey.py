@@ -14,7 +14,7 @@ from .sites import Site
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class SnappedNetwork:
     """``model`` has its pipes split at the sites.
 
     ``alternatives`` are the other ways in which a hydrant's input can be read, each with its hydrant's
@@ -45,7 +45,7 @@ class Survey:
             found[hydrant].append(reading)
         return found
 
-    def on_thinnest_mains(self) -> Survey:
+    def on_thinnest_mains(self) -> SnappedNetwork:
         """For a study that gives no verdict: each hydrant on the thinnest of the mains that it may stand on."""
 
         def thinnest(readings: list[int]) -> Site:

@@ -13,7 +13,7 @@ from ...files import Origin
 from ...hydraulics.limits import Limits
 from ...hydraulics.model import crashed_on
 from ...hydraulics.state import other_hours, state_at
-from ...hydraulics.workers import SolverLost, patience_for, worthwhile_workers
+from ...hydraulics.workers import SolverLost, timeout_for, worthwhile_workers
 from ...layers.areas import Areas, assign_area_types, known_area, read_areas
 from ...layers.crs import points_at
 from ...layers.ground_levels import with_ground_in_metres
@@ -21,12 +21,12 @@ from ...layers.hydrants import Hydrants, hydrants_at_nodes, on_the_network, read
 from ...layers.placement import place_on_mains
 from ...standards.listing import doubts_in_words
 from ..arguments import texts
-from ..case import Arguments, Case
+from ..case import Arguments, Scenario
 from ..state_notes import describe_state
 from .journal import Journal, fingerprint
 from .settings import Settings, node_list, with_overrides
-from .sites import Surveyor, tap_mains
-from .survey import Survey
+from .sites import SiteBuilder, tap_mains
+from .survey import SnappedNetwork
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
@@ -34,8 +34,8 @@ Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True, eq=False)
-class Town:
-    case: Case
+class StudyInputs:
+    case: Scenario
     hydrants: Hydrants
     areas: Areas | None
     settings: Settings
@@ -64,15 +64,15 @@ class Town:
         read_as = {"hydrants": self.hydrants.read_as, "areas": self.areas.read_as if self.areas else None}
         return self.settings.as_record() | read_as | {"resumed_answers": self.journal.recalled}
 
-    def survey(self, chosen: Hydrants, *, hourly: bool = False) -> Survey:
+    def survey(self, chosen: Hydrants, *, hourly: bool = False) -> SnappedNetwork:
         """Put these on the mains, and find the design state of the network that results."""
         return next(self._surveys(chosen, hourly))
 
-    def surveys(self, chosen: Hydrants) -> list[Survey]:
+    def surveys(self, chosen: Hydrants) -> list[SnappedNetwork]:
         """The same for each moment that is to be judged, the design moment first."""
         return list(self._surveys(chosen, self.case.every_hour))
 
-    def _surveys(self, chosen: Hydrants, hourly: bool) -> Iterator[Survey]:
+    def _surveys(self, chosen: Hydrants, hourly: bool) -> Iterator[SnappedNetwork]:
         case, settings = self.case, self.settings
         places = place_on_mains(chosen.items, chosen.xy, case.layout, settings.snap_tolerance_m)
         own_types = [hydrant.area_type for hydrant in chosen.items]
@@ -93,14 +93,14 @@ class Town:
             for hour in other_hours(tapped.network, first)
         )
         for state in chain([first], later):
-            surveyor = Surveyor(case.model.network, tapped.network, state, case.standard, settings.lateral)
+            surveyor = SiteBuilder(case.model.network, tapped.network, state, case.standard, settings.lateral)
             sites = [
                 (index, surveyor.site(chosen.items[index], place, node, *area_types[index]))
                 for (index, place), node in zip(placed, nodes, strict=True)
             ]
             sites += [(index, raised) for index, site in sites if (raised := site.on_highest_ground())]
             notes = describe_state(case, tapped.network, state)
-            yield Survey(
+            yield SnappedNetwork(
                 tapped, state, notes, [site for _, site in sites[: len(places)]], sites[len(places) :]
             )
 
@@ -139,7 +139,7 @@ class Town:
                 make_task,
                 [items[place] for place in left],
                 count=count,
-                patience_s=effort * patience_for(size),
+                timeout_s=effort * timeout_for(size),
                 finished=finished,
             )
         except SolverLost as error:
@@ -152,7 +152,7 @@ def part_of(progress: Progress | None, part: int, parts: int) -> Progress | None
     return progress and (lambda done, total: progress(part * total + done, parts * total))
 
 
-def read_town(case: Case, given: Arguments) -> Town:
+def read_town(case: Scenario, given: Arguments) -> StudyInputs:
     """From a study's arguments. Those that it does not take are left at their defaults."""
     case = replace(case, standard=with_overrides(case.standard, given))
     standard = case.standard
@@ -185,6 +185,6 @@ def read_town(case: Case, given: Arguments) -> Town:
         areas = read_areas(
             given["areas"], standard, layout, hydrants.crs, field=given["areas_field"], **reading("areas")
         )
-    return Town(
+    return StudyInputs(
         case, hydrants, areas, settings, Journal(None if given["out"] is None else Path(given["out"]))
     )

@@ -10,8 +10,8 @@ from pytest import approx
 
 import hydrantflow as hf
 from hydrantflow.hydraulics.capacity import CapacityFinder
-from hydrantflow.hydraulics.day import simulate
 from hydrantflow.hydraulics.duration import DurationChecker
+from hydrantflow.hydraulics.extended_period import simulate
 from hydrantflow.hydraulics.inp.normalise import normalise
 from hydrantflow.hydraulics.limits import Limits, Outlet
 from hydrantflow.hydraulics.network import read_network

@@ -10,10 +10,10 @@ from distributed import LocalCluster
 
 import hydrantflow as hf
 from hydrantflow.hydraulics.capacity import CapacityFinder
-from hydrantflow.hydraulics.day import simulate
-from hydrantflow.hydraulics.folding import FoldedSolver, fold
+from hydrantflow.hydraulics.extended_period import simulate
 from hydrantflow.hydraulics.limits import Limits, Outlet
 from hydrantflow.hydraulics.model import load_model
+from hydrantflow.hydraulics.skeletonization import SkeletonSolver, skeletonize
 from hydrantflow.hydraulics.solver import Solver
 from hydrantflow.hydraulics.workers import Workers
 from hydrantflow.sample_networks import TOWN
@@ -54,9 +54,9 @@ def test_a_folded_network_has_the_same_heads_and_flows(seed, formula, write, mon
     )
     network, moment = opened(write(model))
     outlets = dice.sample(range(149), 3)
-    assert len(fold(network, moment, outlets).nodes) < 90
+    assert len(skeletonize(network, moment, outlets).nodes) < 90
     whole = Solver(network, moment)
-    folded = FoldedSolver(whole, outlets)
+    folded = SkeletonSolver(whole, outlets)
     assert folded.is_true
     for node in outlets:
         ours, theirs = folded.solve({node: 30}), whole.solve({node: 30})
@@ -72,7 +72,7 @@ def test_folding_keeps_the_available_flow(name, monkeypatch, tmp_path):
     network, moment = opened(model_path(name))
     limits = Limits(15, 0, 3, 200)
     nodes = random.Random(1).sample(np.flatnonzero(network.is_junction).tolist(), 30)
-    folded = CapacityFinder(network, moment, limits, fold_to=nodes)
+    folded = CapacityFinder(network, moment, limits, skeleton_nodes=nodes)
     whole = CapacityFinder(network, moment, limits)
     for outlet in (Outlet(node, network.elevation_m[node], 20) for node in nodes):
         ours, theirs = folded(outlet), whole(outlet)

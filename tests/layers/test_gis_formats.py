@@ -18,7 +18,7 @@ import hydrantflow
 from hydrantflow import InputError, files
 from hydrantflow.layers.hydrants import read_hydrants
 from hydrantflow.layers.registers.reader import read_register
-from hydrantflow.layers.registers.register import Wanted
+from hydrantflow.layers.registers.register import TableSchema
 from hydrantflow.standards.loading import load_standard
 
 from support.models import street
@@ -135,7 +135,9 @@ def test_a_kml_polygon_keeps_its_hole(write):
     ring = "<{0}BoundaryIs><LinearRing>" + corners + "</LinearRing></{0}BoundaryIs>"
     shape = f"<Polygon>{ring.format('outer', 0, 4)}{ring.format('inner', 1, 2)}</Polygon>"
     assert (
-        read_register(write(kml(mark("A", "", shape)), "a.kml"), Wanted("Polygon", (), ())).geometry[0].area
+        read_register(write(kml(mark("A", "", shape)), "a.kml"), TableSchema("Polygon", (), ()))
+        .geometry[0]
+        .area
         == 15
     )
 

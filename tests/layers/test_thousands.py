@@ -9,14 +9,16 @@ from pytest import approx
 
 from hydrantflow.layers.registers.columns import Column
 from hydrantflow.layers.registers.reader import read_register
-from hydrantflow.layers.registers.register import Wanted
+from hydrantflow.layers.registers.register import TableSchema
 from hydrantflow.units import FLOW, LENGTH, PRESSURE
 
 COLUMNS = {"flow": Column("flow", FLOW), "level": Column("level", LENGTH), "p": Column("p", PRESSURE)}
 
 
 def first(source, name="flow"):
-    register = read_register(source, Wanted("Point", (), (Column("id"), Column("date"), *COLUMNS.values())))
+    register = read_register(
+        source, TableSchema("Point", (), (Column("id"), Column("date"), *COLUMNS.values()))
+    )
     return register.numbers(register.find(COLUMNS[name]), COLUMNS[name])[0], register.problems.get(0)
 
 
@@ -86,5 +88,5 @@ def test_a_stored_number_is_never_thousands_and_no_evidence(tmp_path):
 
 @pytest.mark.parametrize("text", ["id;Q ist (l/min)\na;600", "id;Q ist\n;l/min\na;600"])
 def test_a_column_that_the_user_names_keeps_its_unit(write, text):
-    register = read_register(write(text, "t.csv"), Wanted("", (), (Column("id"),), ("Q ist",)))
+    register = read_register(write(text, "t.csv"), TableSchema("", (), (Column("id"),), ("Q ist",)))
     assert register.numbers(list(register.cells)[1], COLUMNS["flow"]) == [approx(10)]

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import hydrantflow
-from hydrantflow.layers.palette import STATUS_LOOKS
+from hydrantflow.layers.palette import STATUS_SYMBOLOGY
 
 from support.models import street
 
@@ -45,7 +45,7 @@ def visit(browser):
 
 def pixels(page, status):
     page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return page.evaluate(COUNT_PIXELS, STATUS_LOOKS[status].colour)
+    return page.evaluate(COUNT_PIXELS, STATUS_SYMBOLOGY[status].colour)
 
 
 def test_the_legend_counts_and_the_filter_hides_a_status(visit, town, town_folder):
@@ -54,7 +54,7 @@ def test_the_legend_counts_and_the_filter_hides_a_status(visit, town, town_folde
         str(count) for count in town.counts.values()
     ]
     expect(page.locator("#panel")).to_contain_text("20 L/s")
-    assert all(pixels(page, status) > 50 for status in STATUS_LOOKS)
+    assert all(pixels(page, status) > 50 for status in STATUS_SYMBOLOGY)
     page.uncheck("input[value=pass]")
     assert pixels(page, "pass") == 0
     assert pixels(page, "fail") > 50

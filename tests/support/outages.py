@@ -3,11 +3,11 @@
 import numpy as np
 
 from hydrantflow.hydraulics.capacity import CapacityFinder
-from hydrantflow.hydraulics.day import simulate
 from hydrantflow.hydraulics.duration import DurationChecker
+from hydrantflow.hydraulics.extended_period import simulate
 from hydrantflow.hydraulics.limits import Limits, Outlet
 from hydrantflow.hydraulics.model import load_model
-from hydrantflow.hydraulics.outages.units import Outage, Reach
+from hydrantflow.hydraulics.outages.segments import Outage, Reach
 from hydrantflow.hydraulics.solver import Solver
 from hydrantflow.hydraulics.workers import Workers
 
@@ -35,6 +35,6 @@ def every_pipe(path, names, required_lps=20.0, duration_s=10_000):
             for name in names:
                 node = network.node_index[name]
                 found = finder(Outlet(node, network.elevation_m[node], required_lps, None, duration_s))
-                flows[name][network.link_ids[pipe]] = 0.0 if found.trouble else found.available_flow_lps
+                flows[name][network.link_ids[pipe]] = 0.0 if found.failure else found.available_flow_lps
             solves += solver.solves
     return flows, solves

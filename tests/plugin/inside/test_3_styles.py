@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QTextDocument
 
-from hydrantflow.layers.palette import HIGHLIGHT, PIPE, STATUS_LOOKS, TOO_FAST
+from hydrantflow.layers.palette import HIGHLIGHT, PIPE, STATUS_SYMBOLOGY, TOO_FAST
 from hydrantflow.plugin import results
 from hydrantflow.plugin.print_layout import make_layout
 from hydrantflow.sample_networks import TOWN
@@ -54,7 +54,7 @@ def test_the_geopackage_opens_styled_without_the_plugin():
     outputs = review_town(LOAD=False)
     layer = QgsVectorLayer(outputs["OUTPUT_HYDRANTS"])
     assert colours(layer) == {
-        name: STATUS_LOOKS[row["status"]].colour for name, row in rows(outputs["OUTPUT"]).items()
+        name: STATUS_SYMBOLOGY[row["status"]].colour for name, row in rows(outputs["OUTPUT"]).items()
     }
     legend = " ".join(item.label() for item in layer.renderer().legendSymbolItems())
     assert "15 m" in legend
@@ -77,7 +77,7 @@ def test_the_geopackage_opens_styled_without_the_plugin():
     job.start()
     job.waitForFinished()
     drawn = pixels(job.renderedImage())
-    assert all(drawn[look.colour] > 20 for look in STATUS_LOOKS.values())
+    assert all(drawn[look.colour] > 20 for look in STATUS_SYMBOLOGY.values())
 
 
 def test_the_named_styles_follow_their_figures():
@@ -89,7 +89,7 @@ def test_the_named_styles_follow_their_figures():
     bonnets = ((1500, "#56b4e9"), (1000, "#2ca02c"), (500, "#f58518"), (0, "#d7191c"))
     for name, colour in colours(layer).items():
         if table[name]["status"] == "not_assessed":
-            assert colour == STATUS_LOOKS["not_assessed"].colour
+            assert colour == STATUS_SYMBOLOGY["not_assessed"].colour
         else:
             assert colour == next(
                 bonnet for gpm, bonnet in bonnets if float(table[name]["available_flow_lps"]) * 15.8503 >= gpm
@@ -132,7 +132,7 @@ def test_the_layout_is_a3_with_map_legend_summary_and_assumptions(tmp_path):
     assert all(line in layout.itemById("assumptions").text() for line in loaded.result.record["assumptions"])
     image = QgsLayoutExporter(layout).renderPageToImage(0, dpi=100)
     image.save(str(tmp_path / "layout.png"))
-    assert pixels(image.copy(50, 120, 1150, 750))[STATUS_LOOKS["pass"].colour] > 2000
+    assert pixels(image.copy(50, 120, 1150, 750))[STATUS_SYMBOLOGY["pass"].colour] > 2000
     assert layout.itemById("legend").sceneBoundingRect().bottom() < 290
     assert make_layout(loaded).name() != layout.name()
 

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from reportlab.graphics.shapes import Drawing, Line, Rect
 
-from ...hydraulics.epanet.project import Floats
-from ...language import number, tr
-from .. import palette
-from ..network_map import NetworkMap
-from .drawings import INK, PAGE_WIDTH, Series, caption, plot, sheet, ticks
+from ..hydraulics.epanet.project import Floats
+from ..language import number, tr
+from ..layers import palette
+from ..layers.network_map import NetworkMap
+from .charts import INK, PAGE_WIDTH, Series, caption, plot, sheet, ticks
 
 _FARTHEST_M = 450.0
 
@@ -89,7 +89,7 @@ def site_map(
 
     ``pipes`` are drawn bold, with their id, in the colour given. A mark without points is in the legend only.
     """
-    placed = [(mark, layout.ruler.xy(np.array(mark.points))) for mark in marks if mark.points]
+    placed = [(mark, layout.projection.xy(np.array(mark.points))) for mark in marks if mark.points]
     centre = placed[0][1][0]
     marked = layout.mains_m.geometries[np.isin(layout.mains, list(pipes))]
     reach_m = max(

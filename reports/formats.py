@@ -14,11 +14,11 @@ from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 
-from ...catalogue.wire import made_by
-from ...language import current
-from ..palette import OUTLINE
+from ..catalogue.wire import made_by
+from ..language import current
+from ..layers.palette import OUTLINE
 from .blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
-from .drawings import BOLD, FONT, PAGE_WIDTH, load_fonts, to_svg
+from .charts import BOLD, FONT, PAGE_WIDTH, load_fonts, to_svg
 
 _MARGIN = (A4[0] - PAGE_WIDTH) / 2 - 6  # a frame has six points of padding
 _FAINT = "#555e66"

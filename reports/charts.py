@@ -17,9 +17,9 @@ from reportlab.lib.colors import HexColor, white
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
-from ...language import number, tr
-from ...units import Display
-from .. import palette
+from ..language import number, tr
+from ..layers import palette
+from ..units import DisplayUnit
 
 FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 PAGE_WIDTH = 500
@@ -124,8 +124,8 @@ def up_to(curve: Sequence[tuple[float, float]], flow: float, pressure: float) ->
 
 def flow_chart(
     series: Sequence[Series],
-    flow: Display,
-    pressure: Display,
+    flow: DisplayUnit,
+    pressure: DisplayUnit,
     *,
     exponent: float = 1.0,
     width: float = PAGE_WIDTH,

@@ -33,7 +33,7 @@ def _friction(formula: Formula, bore_mm: Floats, roughness: Floats | float) -> F
 
 
 @dataclass(frozen=True, eq=False)
-class Offers:
+class CandidateSizes:
     """Pipes are counted as the user has them, however they are split at their hydrants."""
 
     network: Network

@@ -15,9 +15,9 @@ import numpy as np
 from ..errors import not_none
 from ..units import GRAVITY
 from .chains import Chains
-from .day import Moment
 from .epanet.codes import Formula, LinkKind
 from .epanet.project import Floats, Indices, Mask
+from .extended_period import Snapshot
 from .network import Network
 from .solver import Solution, Solver
 
@@ -29,11 +29,11 @@ _MOST_BASE_ERROR_M = 0.02
 _NAME_NO_ELEMENT = ("PATTERNS", "CURVES", "TIMES", "OPTIONS")
 _REWRITTEN = ("JUNCTIONS", "DEMANDS", "PIPES")
 
-Record = TypeVar("Record", Network, Moment)
+Record = TypeVar("Record", Network, Snapshot)
 
 
 @dataclass(frozen=True, eq=False)
-class Fold:
+class Skeleton:
     """The smaller network, with the ``nodes`` and ``links`` of the whole one that it keeps.
 
     A node's head changes as that of ``between`` two kept nodes, at ``share`` of the way. A link's flow
@@ -41,7 +41,7 @@ class Fold:
     """
 
     network: Network
-    moment: Moment
+    moment: Snapshot
     standing_lps: dict[int, float]
     nodes: Indices
     links: Indices
@@ -51,7 +51,7 @@ class Fold:
     sign: Floats
 
 
-def fold(network: Network, moment: Moment, outlets: Collection[int]) -> Fold:
+def skeletonize(network: Network, moment: Snapshot, outlets: Collection[int]) -> Skeleton:
     lines = _lines(network)
     is_plain, is_fixed = _foldable(network, lines, outlets)
     node_count, link_count = len(network.node_ids), len(network.link_ids)
@@ -82,7 +82,7 @@ def fold(network: Network, moment: Moment, outlets: Collection[int]) -> Fold:
     nodes, links = np.flatnonzero(is_kept), np.flatnonzero(is_left)
     whole = replace(network, ends=ends, length_m=length_m)
     text = _text(lines, whole, is_kept, is_left, is_left & (length_m != network.length_m))
-    return Fold(
+    return Skeleton(
         replace(_part(whole, nodes, links), text=text, ends=node_place[ends[links]]),
         _part(moment, nodes, links),
         {node: flow for node, flow in enumerate(np.asarray(standing).tolist()) if flow},
@@ -130,7 +130,7 @@ def _ids(section: str, words: list[str]) -> list[str]:
     return words if section in ("CONTROLS", "RULES") else words[:1]
 
 
-def _prune(network: Network, moment: Moment, is_fixed: Mask) -> tuple[Floats, Indices, Mask]:
+def _prune(network: Network, moment: Snapshot, is_fixed: Mask) -> tuple[Floats, Indices, Mask]:
     """Each node's demand with its dead ends', the node where its dead end begins, and the links that are left."""
     neighbours = network.graph.neighbours
     fixed = is_fixed.tolist()
@@ -253,11 +253,11 @@ def _part(whole: Record, nodes: Indices, links: Indices) -> Record:
     )
 
 
-class FoldedSolver:
+class SkeletonSolver:
     """Takes draws at the outlets of a whole network's solver, and gives solutions of the whole."""
 
     def __init__(self, whole: Solver, outlets: Collection[int]) -> None:
-        self._fold = folded = fold(whole.network, whole.moment, outlets)
+        self._fold = folded = skeletonize(whole.network, whole.moment, outlets)
         self._base = not_none(whole.base, "the solution without a draw")
         self._small = Solver(folded.network, folded.moment, standing_lps=folded.standing_lps)
         self._place = {node: place for place, node in enumerate(folded.nodes.tolist())}

@@ -8,7 +8,7 @@ from typing import Any
 
 from reportlab.graphics.shapes import Drawing
 
-from ...language import tr
+from ..language import tr
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from .model import Model
 
 
 @dataclass(frozen=True, eq=False)
-class Drawing:
+class NetworkGeometry:
     """In the order of the network's nodes and links. A node without coordinates has NaN."""
 
     node_xy: Floats
@@ -25,7 +25,7 @@ class Drawing:
     link_tags: list[str]
 
 
-def read_drawing(model: Model) -> Drawing:
+def read_drawing(model: Model) -> NetworkGeometry:
     """Load the model's layout in WNTR.
 
     WNTR refuses or misreads many files that EPANET solves, so it is given only the topology that
@@ -63,7 +63,7 @@ def read_drawing(model: Model) -> Drawing:
 
     with_place = {row.tokens[0] for row in placed}
     xy = [layout.get_node(node).coordinates if node in with_place else (math.nan, math.nan) for node in nodes]
-    return Drawing(
+    return NetworkGeometry(
         node_xy=_without_placeholders(np.array(xy, dtype=float)),
         vertices=[list(layout.get_link(link).vertices) for link in links],
         node_tags=[text.name(layout.get_node(node).tag or "") for node in nodes],

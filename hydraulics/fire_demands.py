@@ -10,8 +10,8 @@ import numpy as np
 from ..units import LEAST_SHOWN_M
 from .capacity import Capacity, CapacityFinder
 from .constraints import ConstraintChecker
-from .day import Moment
 from .epanet.project import Floats, Indices, Mask
+from .extended_period import Snapshot
 from .group import GroupFlow, most_at_once
 from .limits import Limit, Limits, Outlet, by_node
 from .network import Network
@@ -35,7 +35,7 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class DrawOutcome:
     """``solution`` is None if it did not converge. ``group`` is what was found for the free outlets."""
 
     flows_lps: tuple[float, ...]
@@ -63,14 +63,14 @@ class Outcome:
 
 def apply_draws(
     network: Network,
-    moment: Moment,
+    moment: Snapshot,
     limits: Limits,
     outlets: Sequence[Outlet],
     wanted_lps: Sequence[float | None],
     closed: Sequence[int],
     duration_s: int | None,
     intact: Solution | None,
-) -> Outcome:
+) -> DrawOutcome:
     """Draw at the outlets with some links closed. Those that want None give the most that they can.
 
     ``intact`` is the state without draws or closures.
@@ -85,11 +85,11 @@ def apply_draws(
         solution = solver.solve(by_node(outlets, flows))
         if solution is None:
             nothing = np.zeros(len(network.node_ids), bool), np.zeros(len(network.link_ids), bool)
-            return Outcome(flows, None, *nothing, [], group, solver.tanks, [])
+            return DrawOutcome(flows, None, *nothing, [], group, solver.tanks, [])
         open_links = solver.open_links(solution)
         switched = solver.switched(solution)
         steps = _follow(solver, checker, outlets, flows, duration_s) if checker and duration_s else []
-        outcome = Outcome(
+        outcome = DrawOutcome(
             flows, solution, network.supplied(open_links), open_links, switched, group, solver.tanks, steps
         )
         if checker is None:
@@ -132,21 +132,23 @@ def _follow(
 
 
 @dataclass(frozen=True)
-class Curve:
+class HydrantCurve:
     """Each point is a solve from a cold start: a flow, the outlet's pressure, and whether every limit holds."""
 
     capacity: Capacity
     points: list[tuple[float, float, bool]]
 
 
-def trace_curves(network: Network, moment: Moment, limits: Limits, outlets: Sequence[Outlet]) -> list[Curve]:
+def trace_curves(
+    network: Network, moment: Snapshot, limits: Limits, outlets: Sequence[Outlet]
+) -> list[HydrantCurve]:
     """Pressure against flow at each outlet by itself, out to a little past what it can give."""
     finder = CapacityFinder(network, moment, limits)
     curves = []
     with finder.solver as solver:
         for outlet in outlets:
             capacity, points = finder(outlet), []
-            if not capacity.trouble:
+            if not capacity.failure:
                 last = max(
                     min(1.2 * capacity.hydrant_flow_lps, limits.max_flow_lps), 1.2 * outlet.required_lps
                 )
@@ -162,5 +164,5 @@ def trace_curves(network: Network, moment: Moment, limits: Limits, outlets: Sequ
                             capacity.limited_by is not Limit.DURATION or flow <= capacity.available_flow_lps
                         )
                         points.append((flow, pressure_m, lasts and not breach))
-            curves.append(Curve(capacity, points))
+            curves.append(HydrantCurve(capacity, points))
     return curves

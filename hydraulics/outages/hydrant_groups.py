@@ -7,17 +7,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from ..day import Moment
+from ..extended_period import Snapshot
 from ..group import GroupFlow, flows_for_total, most_with_full_shares, with_duration
 from ..limits import Limit, Limits, Outlet, by_node
 from ..network import Network
-from .bench import OutageBench, Shut
 from .screen import Effect, Screen
-from .units import Outage
+from .segments import Outage
+from .solver import OutageSolver, OutageState
 
 
 @dataclass(frozen=True)
-class Team:
+class HydrantGroup:
     """A hydrant, its neighbours, and what each gives at once with all in service. ``aim_lps`` is ample in all."""
 
     outlets: tuple[Outlet, ...]
@@ -45,20 +45,20 @@ class ShortfallFinder:
     def __init__(
         self,
         network: Network,
-        moment: Moment,
+        moment: Snapshot,
         limits: Limits,
         outages: list[Outage],
         effects: list[Effect],
         tries_all: bool,
     ) -> None:
-        self._bench = OutageBench(network, moment, limits, outages)
+        self._bench = OutageSolver(network, moment, limits, outages)
         self._screen = None if tries_all else Screen(self._bench, effects)
         self._cutting = defaultdict(set)
         for place, effect in enumerate(effects):
             for node in effect.cut_outlets:
                 self._cutting[node].add(place)
 
-    def __call__(self, team: Team) -> Shortfalls:
+    def __call__(self, team: HydrantGroup) -> Shortfalls:
         bench, before = self._bench, self._bench.solves
         first = team.outlets[0]
         drawing = flows_for_total(team.outlets, team.intact, team.aim_lps)
@@ -102,7 +102,7 @@ class ShortfallFinder:
         else:
             yield from range(len(self._bench.outages))
 
-    def _holds(self, shut: Shut, drawing: dict[Outlet, float]) -> bool:
+    def _holds(self, shut: OutageState, drawing: dict[Outlet, float]) -> bool:
         outlets, flows = list(drawing), list(drawing.values())
         if not shut.checker or any(shut.cut_off[outlet.node] for outlet in outlets):
             return False

@@ -20,7 +20,7 @@ _SAME_VERTEX_M = 0.01
 _LOOSE_END_M = 1.0
 
 
-class Ways:
+class DistanceModel:
     """Straight lines. A source or a target that is None is infinitely far from everything."""
 
     def __init__(self, sources: Shapes, targets: Shapes) -> None:
@@ -84,7 +84,7 @@ class Roads:
         )
 
 
-class RoadWays(Ways):
+class RoadDistanceModel(DistanceModel):
     """Straight to the nearest road at both ends, and along the roads between."""
 
     def __init__(self, roads: Roads, sources: Shapes, targets: Shapes) -> None:
@@ -179,5 +179,5 @@ class RoadWays(Ways):
         return shapely.LineString([ends[0], *self.xy[nodes[::-1]], ends[1]])
 
 
-def ways_between(roads: Roads | None, sources: Shapes, targets: Shapes) -> Ways:
-    return Ways(sources, targets) if roads is None else RoadWays(roads, sources, targets)
+def ways_between(roads: Roads | None, sources: Shapes, targets: Shapes) -> DistanceModel:
+    return DistanceModel(sources, targets) if roads is None else RoadDistanceModel(roads, sources, targets)

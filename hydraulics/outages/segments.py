@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..day import Moment
 from ..epanet.codes import LinkKind, LinkState
 from ..epanet.project import Mask
+from ..extended_period import Snapshot
 from ..graph import Graph
 from ..network import Network
 
@@ -72,7 +72,7 @@ def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
 class Reach:
     """Which nodes water can still get to. A link that acts by itself counts as open, and a solve tells the rest."""
 
-    def __init__(self, network: Network, moment: Moment) -> None:
+    def __init__(self, network: Network, moment: Snapshot) -> None:
         from scipy.sparse import csr_array
 
         passable = network.own_links & (

@@ -24,7 +24,7 @@ _BOUNDLESS_DIAMETER = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class Moment:
+class Snapshot:
     """The simulated network at one time, without any draw."""
 
     time_s: int
@@ -67,12 +67,12 @@ def hourly_span_s(network: Network) -> int:
 
 def simulate(
     network: Network, time_s: int | None, demand_factor: float, also_s: Sequence[int] = ()
-) -> list[Moment]:
+) -> list[Snapshot]:
     """The design moment (``time_s``, or else the peak), the moment of least demand, and any others."""
     return _simulate(network, time_s, demand_factor, lambda _: also_s)
 
 
-def simulate_hourly(network: Network, time_s: int | None, demand_factor: float) -> list[Moment]:
+def simulate_hourly(network: Network, time_s: int | None, demand_factor: float) -> list[Snapshot]:
     """As :func:`simulate`, and then each hour of :func:`hourly_span_s` at its greatest net demand."""
 
     def hours(demands: Demands) -> list[int]:
@@ -93,7 +93,7 @@ def _simulate(
     time_s: int | None,
     demand_factor: float,
     other_times: Callable[[Demands], Sequence[int]],
-) -> list[Moment]:
+) -> list[Snapshot]:
     """Run the model with its own options, so that levels and states are the ones its author sees.
 
     It runs on past its own duration where that is needed, and past a step that does not converge.
@@ -126,7 +126,7 @@ def _simulate(
                 project.set_node_value(tank, NodeValue.TANK_DIAMETER, _BOUNDLESS_DIAMETER)
             project.restart()
 
-        moments: dict[int, Moment] = {}
+        moments: dict[int, Snapshot] = {}
         unbalanced: list[int] = []
         now = 0
         while True:
@@ -135,7 +135,7 @@ def _simulate(
             if now == stops[0]:
                 if network.duration_s:
                     stored[network.tanks] = stored_m3(project, network.tanks)
-                moments[stops.pop(0)] = Moment(
+                moments[stops.pop(0)] = Snapshot(
                     time_s=now,
                     demand_factor=demand_factor,
                     demand_lps=demands.at(now, demand_factor),

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..constraints import ConstraintChecker
-from ..day import Moment
 from ..epanet.project import Floats
+from ..extended_period import Snapshot
 from ..limits import Limits, Outlet, by_node
 from ..routes import route_to
 from ..solver import Solution, Solver
-from .offers import Design, Offers
+from .candidates import CandidateSizes, Design
 
 #: A pipe or pump that runs twice as fast as it may counts as this much missing pressure.
 _FAST_M = 10.0
@@ -23,7 +23,7 @@ _LEAST_SHARE = 0.02
 
 
 @dataclass(frozen=True)
-class Need:
+class FireFlowConstraint:
     """Flows that must hold at a moment. A ``guard`` is of a hydrant that passed, and may never be given up."""
 
     hydrant: int
@@ -44,27 +44,29 @@ class Diagnosis:
     route: list[int]
 
 
-class _Bench:
+class _UpgradeSolver:
     """One moment of the network, with the replacements that were last asked for."""
 
-    def __init__(self, offers: Offers, moment: Moment, limits: Limits) -> None:
-        network = offers.network
+    def __init__(self, candidate_sizes: CandidateSizes, moment: Snapshot, limits: Limits) -> None:
+        network = candidate_sizes.network
         self.solver = Solver(network, moment)
-        self._offers = offers
+        self._offers = candidate_sizes
         self._built = Design()
         self.bore_mm = network.bore_mm.copy()
         self._checker = checker = ConstraintChecker.of(self.solver, limits)
-        self._last_need: Need | None = None
+        self._last_need: FireFlowConstraint | None = None
         # What is near or past a limit is judged against its state without a draw, which new pipes change.
         self._resolves_base = bool(checker and checker.depends_on_base)
 
     def build(self, design: Design) -> None:
-        offers, network = self._offers, self._offers.network
+        candidate_sizes, network = self._offers, self._offers.network
         for pipe in {pipe for pipe, _ in design.items() ^ self._built.items()}:
-            for link in offers.pieces[pipe]:
+            for link in candidate_sizes.pieces[pipe]:
                 old = network.bore_mm[link], network.roughness[link]
                 self.bore_mm[link], roughness = (
-                    (offers.sizes.bore_mm[design[pipe]], offers.roughness) if pipe in design else old
+                    (candidate_sizes.sizes.bore_mm[design[pipe]], candidate_sizes.roughness)
+                    if pipe in design
+                    else old
                 )
                 self.solver.set_size(link, self.bore_mm[link], roughness)
         checker = self._checker
@@ -81,7 +83,7 @@ class _Bench:
             excess[checker.pipes] = np.maximum(ratios / _SPARE_SPEED - 1, 0)
         return excess
 
-    def run(self, need: Need) -> tuple[float, Solution | None]:
+    def run(self, need: FireFlowConstraint) -> tuple[float, Solution | None]:
         """Solve a need, and give all that it lacks as metres of pressure."""
         # Only the same draw is a safe first guess. The proof solves from a cold start in any case.
         checker, is_same = self._checker, need == self._last_need
@@ -105,21 +107,25 @@ class _Bench:
         return float(lacks_m.sum() + _FAST_M * (self.excess(solution).sum() + overload.sum())), solution
 
 
-class Workshop:
+class UpgradeEvaluator:
     def __init__(
-        self, offers: Offers, moments: list[Moment], limits: Limits, seen: dict[Need, set[int]]
+        self,
+        candidate_sizes: CandidateSizes,
+        moments: list[Snapshot],
+        limits: Limits,
+        seen: dict[FireFlowConstraint, set[int]],
     ) -> None:
         """``seen`` is what is known already of :meth:`uses`."""
-        self.offers = offers
-        self._benches = [_Bench(offers, moment, limits) for moment in moments]
-        self._known: dict[tuple[frozenset[tuple[int, int]], Need], float] = {}
+        self.candidate_sizes = candidate_sizes
+        self._benches = [_UpgradeSolver(candidate_sizes, moment, limits) for moment in moments]
+        self._known: dict[tuple[frozenset[tuple[int, int]], FireFlowConstraint], float] = {}
         self.seen = {need: set(pipes) for need, pipes in seen.items()}
 
     @property
     def solves(self) -> int:
         return sum(bench.solver.solves for bench in self._benches)
 
-    def shortfall_m(self, design: Design, need: Need) -> float:
+    def shortfall_m(self, design: Design, need: FireFlowConstraint) -> float:
         """0 where the need is met."""
         if (key := (frozenset(design.items()), need)) not in self._known:
             if len(self._known) * len(design) > 2_000_000:
@@ -128,17 +134,21 @@ class Workshop:
             self._known[key] = self._benches[need.moment].run(need)[0]
         return self._known[key]
 
-    def meets(self, design: Design, need: Need) -> bool:
+    def meets(self, design: Design, need: FireFlowConstraint) -> bool:
         return self.shortfall_m(design, need) == 0
 
-    def uses(self, need: Need) -> set[int]:
+    def uses(self, need: FireFlowConstraint) -> set[int]:
         """The pipes that have been seen to carry its water."""
         if need not in self.seen:
             self.diagnose({}, need)
         return self.seen[need]
 
-    def diagnose(self, design: Design, need: Need) -> Diagnosis:
-        bench, offers, network = self._benches[need.moment], self.offers, self.offers.network
+    def diagnose(self, design: Design, need: FireFlowConstraint) -> Diagnosis:
+        bench, candidate_sizes, network = (
+            self._benches[need.moment],
+            self.candidate_sizes,
+            self.candidate_sizes.network,
+        )
         bench.build(design)
         shortfall_m, solution = bench.run(need)
         base = bench.solver.base
@@ -153,19 +163,19 @@ class Workshop:
         routes = [link for one in need.outlets for link, *_ in route_to(network, solution.flow_lps, one.node)]
         share[routes] = np.maximum(share[routes], _LEAST_SHARE)
         links = np.flatnonzero(network.is_pipe & ((share >= _LEAST_SHARE) | (excess > 0)))
-        pipes = offers.pipe_of[links]
+        pipes = candidate_sizes.pipe_of[links]
         now = np.array(
-            [offers.friction[pipe, design[pipe]] if pipe in design else 1 for pipe in pipes.tolist()]
+            [candidate_sizes.friction[pipe, design[pipe]] if pipe in design else 1 for pipe in pipes.tolist()]
         )
         # A row for each link and a column for each size. A pipe is taken to lie beside all else that carries the draw.
-        easier = np.maximum((offers.friction[pipes] / now[:, None]) ** -0.54, 1)
+        easier = np.maximum((candidate_sizes.friction[pipes] / now[:, None]) ** -0.54, 1)
         gain_m = loss_m[links, None] * (1 - (1 + share[links, None] * (easier - 1)) ** -1.85)
         over = excess[links, None]
-        slower = (1 + over) * (bench.bore_mm[links, None] / offers.sizes.bore_mm) ** 2 - 1
+        slower = (1 + over) * (bench.bore_mm[links, None] / candidate_sizes.sizes.bore_mm) ** 2 - 1
         gain_m = np.nan_to_num(gain_m + _FAST_M * (over - np.clip(slower, 0, over)))
         gains_m: dict[int, Floats] = {}
         for pipe, gains in zip(pipes.tolist(), gain_m, strict=True):
             gains_m[pipe] = gains_m[pipe] + gains if pipe in gains_m else gains
         self.seen[need] |= gains_m.keys()
-        route = [int(offers.pipe_of[link]) for link in routes if network.is_pipe[link]]
+        route = [int(candidate_sizes.pipe_of[link]) for link in routes if network.is_pipe[link]]
         return Diagnosis(shortfall_m, gains_m, list(dict.fromkeys(route)))

@@ -16,9 +16,9 @@ import jinja2
 from xstatic.pkg import leaflet
 
 from ...language import tr
+from ...layers.palette import FACILITY, HIGHLIGHT
+from ...layers.styles import area_colours
 from ...standards.standard import Standard
-from ..palette import FACILITY, HIGHLIGHT
-from ..styles import area_colours
 from .basemap import Basemap
 from .content import map_content
 from .view import View

@@ -11,10 +11,10 @@ import shapely
 
 from ...hydraulics.epanet.project import Floats
 from ...language import tr
+from ...layers import palette
+from ...layers.crs import WGS84, reproject_xy
+from ...layers.styles import area_colours
 from ...standards.standard import Standard
-from .. import palette
-from ..crs import WGS84, reproject_xy
-from ..styles import area_colours
 from .basemap import address_rule
 from .view import View
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 
-from ..palette import Look
+from ...layers.palette import Symbology
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class View:
     """
 
     subtitle: str
-    looks: Mapping[str, Look]
+    looks: Mapping[str, Symbology]
     meanings: Mapping[str, str]
     captions: list[str]
     spots: list[Spot]

@@ -1,0 +1,66 @@
+"""The studies that draw water at chosen places."""
+
+from __future__ import annotations
+
+from ..language import N_
+from .description import Parameter, Study, Type
+from .parameters import (
+    MAP_PARAMETERS,
+    MODEL_PARAMETERS,
+    XY_CRS,
+    hydrant_parameters,
+)
+
+_AT = Parameter(
+    "at",
+    Type.LIST,
+    N_("Where"),
+    N_(
+        "A hydrant, a junction or X,Y. For a draw add its flow, as in BP12=20, or =max for the most that it gives."
+    ),
+    "ID[=FLOW]",
+)
+
+DRAW = Study(
+    name="draw",
+    result="DrawResult",
+    title=N_("Draw water"),
+    summary=N_(
+        "Opens the chosen hydrants or sprinklers together, and shows who loses pressure, which pipes run "
+        "too fast or reverse, and whether the tanks last."
+    ),
+    parameters=(
+        *MODEL_PARAMETERS,
+        _AT,
+        Parameter(
+            "close", Type.LIST, N_("Closed links"), N_("Pipes, pumps or valves to shut first."), "LINK"
+        ),
+        Parameter(
+            "duration",
+            Type.TEXT,
+            N_("Duration"),
+            N_("H:MM to keep drawing while the tanks drain."),
+            "H:MM",
+        ),
+        XY_CRS,
+        *hydrant_parameters(without=("area", "nodes", "workers")),
+        *MAP_PARAMETERS,
+    ),
+    geopackage="draw.gpkg",
+    layers=("draws", "nodes", "tanks", "pumps", "valves", "pipes"),
+    table="nodes",
+    table_columns=("node_id", "effect", "pressure_m", "pressure_drop_m"),
+    clicked="at",
+)
+
+CURVE = Study(
+    name="curve",
+    result="CurveResult",
+    title=N_("A hydrant's curve"),
+    summary=N_("Gives a hydrant's pressure against flow, with the requirement marked."),
+    parameters=(*MODEL_PARAMETERS, _AT, XY_CRS, *hydrant_parameters(without=("nodes", "workers"))),
+    geopackage="curve.gpkg",
+    layers=("hydrants",),
+    clicked="at",
+    chart="curve.svg",
+)
