@@ -1,6 +1,4 @@
-"""Where on the network each hydrant draws."""
-
-from __future__ import annotations
+"""Snap each hydrant to the junction, or the point on a main, at which it draws."""
 
 import math
 from dataclasses import dataclass, replace
@@ -16,14 +14,14 @@ from .network_map import NetworkMap
 
 _AT_JUNCTION_M = 0.5  # nearer than this to a pipe's end is at that end
 _TIE_M = 0.01
-_MOSTLY = 0.9
+_MIN_SHARE_OF_IDS = 0.9
 #: Another main is about as near if it is within twice the distance and this much more, or at most 5 m farther.
-_SLACK_M, _MOST_FARTHER_M = 0.5, 5.0
+_SLACK_M, _MAX_FARTHER_M = 0.5, 5.0
 
 
 @dataclass(frozen=True)
 class Placement:
-    """A junction or a tap on a pipe, or else the reason why there is neither."""
+    """Where a hydrant draws: a junction or a tap on a pipe, or else the reason why there is neither."""
 
     at: int | Tap | None
     distance_m: float = math.nan
@@ -31,20 +29,20 @@ class Placement:
     caveats: tuple[str, ...] = ()
     #: The main that it was snapped to, and its places on other mains that are about as near.
     pipe: int | None = None
-    alternatives: tuple[Placement, ...] = ()
+    alternatives: tuple["Placement", ...] = ()
 
 
 def place_on_mains(
     hydrants: list[Hydrant], xy: Floats, layout: NetworkMap, tolerance_m: float
 ) -> list[Placement]:
-    """By the node that a row names, or one with its id close by, or else the nearest main."""
+    """Place each hydrant at the junction that its row names, or one with its id close by, or else the nearest main."""
     network = layout.network
     xy_m, nodes_m = layout.projection.xy(xy), layout.projection.xy(layout.drawing.node_xy)
     junctions = {name: node for name, node in network.node_index.items() if network.is_junction[node]}
     # Where no position can vouch for it, a numeric id is trusted only if the register's ids are the model's.
-    ids_are_nodes = sum(hydrant.id in junctions for hydrant in hydrants) >= _MOSTLY * len(hydrants)
+    ids_are_nodes = sum(hydrant.id in junctions for hydrant in hydrants) >= _MIN_SHARE_OF_IDS * len(hydrants)
 
-    def place(hydrant: Hydrant, point: Floats) -> Placement:
+    def place_one(hydrant: Hydrant, point: Floats) -> Placement:
         def at_junction(name: str) -> Placement:
             return Placement(junctions[name], float(np.hypot(*(point - nodes_m[junctions[name]]))))
 
@@ -77,10 +75,11 @@ def place_on_mains(
             return replace(found, problem=" ".join((*unknown, found.problem)))
         return replace(found, caveats=unknown)
 
-    return [place(hydrant, point) for hydrant, point in zip(hydrants, xy_m, strict=True)]
+    return [place_one(hydrant, point) for hydrant, point in zip(hydrants, xy_m, strict=True)]
 
 
 def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str) -> Placement:
+    """Snap a point to the nearest main, or to the one that its row names, and keep those about as near."""
     if not np.isfinite(xy_m).all():
         return Placement(None, problem=tr("It has no position, and names no junction of the model."))
     if not len(layout.mains):
@@ -98,23 +97,25 @@ def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str)
             tolerance=number(tolerance_m),
         )
         return Placement(None, distance, problem)
-    about_as_near = tree.query(point, "dwithin", distance + min(distance + _SLACK_M, _MOST_FARTHER_M))
+    about_as_near = tree.query(point, "dwithin", distance + min(distance + _SLACK_M, _MAX_FARTHER_M))
     in_reach = tree.query(point, "dwithin", tolerance_m) if named_pipe else ()
     named = [
         found for found in {*about_as_near, *in_reach} if network.link_ids[layout.mains[found]] == named_pipe
     ]
-    places = [_on_main(point, int(found), layout) for found in named or about_as_near]
+    placements = [_on_main(point, int(found), layout) for found in named or about_as_near]
     # Of mains that are equally near, the thinnest comes first.
-    places.sort(key=lambda one: (max(one.distance_m, distance + _TIE_M), network.bore_mm[one.pipe], one.pipe))
-    nearest = places[0]
+    placements.sort(
+        key=lambda one: (max(one.distance_m, distance + _TIE_M), network.bore_mm[one.pipe], one.pipe)
+    )
+    nearest = placements[0]
     # The junctions at the ends of its own main are no other main.
     taken = {nearest.at, *network.ends[nearest.pipe].tolist()}
-    others = {place.at: place for place in reversed(places) if place.at not in taken}
+    others = {one.at: one for one in reversed(placements) if one.at not in taken}
     return replace(nearest, alternatives=tuple(reversed(others.values())))
 
 
 def _on_main(point: shapely.Point, main: int, layout: NetworkMap) -> Placement:
-    """The place nearest to a point on one of the drawn mains."""
+    """Find the nearest placement to a point on one of the drawn mains."""
     network, pipe, line = layout.network, int(layout.mains[main]), layout.mains_m.geometries[main]
     distance = float(point.distance(line))
     share = line.project(point, normalized=True) if line.length else 0.5

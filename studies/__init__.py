@@ -1,1 +1,1 @@
-"""One module for each question that a user asks."""
+"""The studies. Each answers one question in three stages: options, analysis and output."""

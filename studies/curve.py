@@ -22,17 +22,19 @@ from ..layers.registers.reader import Source
 from ..layers.writing import records, write_csv
 from ..reports.charts import Series, flow_chart, to_svg
 from ..standards.standard import Standard
-from .case import Arguments, Scenario
+from .case import Arguments
+from .common.analysis.sites import Site
+from .common.argument_types import Quantity
+from .common.choosing import choose, outlets_of
+from .common.inputs import read_town
+from .common.option_groups import MAX_FLOW_LPS, SNAP_TOLERANCE_M
+from .common.scenario import Scenario
 from .draw.orders import split_places
 from .result import Result, run_record, run_study
-from .review.rating import COLUMNS, Rater
-from .town.choosing import choose, outlets_of
-from .town.settings import MAX_FLOW_LPS, SNAP_TOLERANCE_M, Quantity
-from .town.sites import Site
-from .town.town import read_town
+from .review.analysis.rating import COLUMNS, Rater
 
 if TYPE_CHECKING:
-    from .case import NetworkSource
+    from .common.argument_types import NetworkSource
 
 _LINE_COLOURS = (palette.STATUS_SYMBOLOGY["pass"].colour, *palette.RAMP[2:])
 

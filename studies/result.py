@@ -20,6 +20,7 @@ from ..errors import InputError
 from ..files import Origin, decode, read_input
 from ..hydraulics.state import DesignState
 from ..language import current, tr, use_language
+from ..language import use_language as in_language
 from ..layers import result_folder, writing
 from ..layers.crs import crs_name
 from ..layers.qml import Style
@@ -27,7 +28,8 @@ from ..reports.webmap import Basemap, parse_basemap
 from ..standards.listing import as_record
 from ..standards.standard import Standard
 from .arguments import Asked
-from .case import Arguments, Scenario, in_language, open_scenario
+from .case import Arguments
+from .common.scenario import Scenario, open_scenario
 
 FORMAT_VERSION = 1
 

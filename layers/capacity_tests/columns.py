@@ -1,12 +1,9 @@
 """The columns of a table of tests."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-from ...catalogue.capacity_tests import TEST_FIELDS, TEST_UNITS
+from ...catalogue.capacity_tests import TEST_UNITS
 from ...errors import InputError
 from ...language import listing, tr
 from ...units import BORE, FLOW, LENGTH, PRESSURE, Dimension
@@ -70,21 +67,9 @@ class TableOptions:
     headings: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[Dimension, str] = field(default_factory=dict)
 
-    @classmethod
-    def from_arguments(cls, given: Mapping[str, Any]) -> TableOptions:
-        """Take the options from a study's arguments."""
-        units = {}
-        for kind, option in _UNIT_OPTIONS.items():
-            if given[option.name] is None:
-                continue
-            if (unit := kind.unit(str(given[option.name]))) is None:
-                choices = tr("Use one of {names}.", names=", ".join(kind.units))
-                raise InputError(f"{option.in_errors}: {choices}")
-            units[kind] = unit
-        return cls({role: given[one.name] for role, one in TEST_FIELDS.items() if given[one.name]}, units)
-
     @property
     def wanted(self) -> TableSchema:
+        """What a layer or sheet must hold to be taken for the table of tests."""
         return replace(_WANTED, headings=tuple(self.headings.values()))
 
 

@@ -21,11 +21,11 @@ from ...layers.hydrants import Hydrant, hydrants_at_nodes
 from ...layers.registers.columns import normalise_heading
 from ...layers.registers.register import Register
 from ...standards.capacity_test import GRAVE_FAULTS, faults_of
+from ..common.analysis.sites import Site
+from ..common.analysis.snapping import SnappedNetwork
+from ..common.choosing import choose
+from ..common.inputs import StudyInputs
 from ..flowtest.wording import FAULTS
-from ..town.choosing import choose
-from ..town.sites import Site
-from ..town.survey import SnappedNetwork
-from ..town.town import StudyInputs
 
 _CLOCK = re.compile(r"(?:.*[ T])?([01]?\d|2[0-4])(?:[:.]([0-5]\d)(?::\d\d)?)?")
 _GAUGES = {"main": False, "huvudledning": False, "ledning": False, "service": True, "servis": True}

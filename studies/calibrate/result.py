@@ -21,7 +21,7 @@ from ...layers.registers.register import Register
 from ...layers.writing import records, write_csv
 from ...reports.blocks import Block
 from ...reports.formats import write_reports
-from ..findings import find_faults, in_sentences
+from ..common.analysis.findings import find_faults, in_sentences
 from ..result import Result, run_record
 from . import remarks
 from .report import report_of

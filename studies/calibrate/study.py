@@ -16,16 +16,18 @@ from ...layers.capacity_tests.columns import TableOptions
 from ...layers.capacity_tests.reading import read_tests
 from ...layers.pipe_groups import group_pipes
 from ...layers.registers.reader import Source
-from ..case import Arguments, Scenario
+from ..case import Arguments
+from ..common.argument_types import Quantity
+from ..common.inputs import read_town
+from ..common.option_groups import SNAP_TOLERANCE_M
+from ..common.scenario import Scenario
 from ..result import run_study
-from ..town.settings import SNAP_TOLERANCE_M, Quantity
-from ..town.town import read_town
 from .entries import enter
 from .result import CalibrationResult, assemble
 from .tables import Fitted
 
 if TYPE_CHECKING:
-    from ..case import NetworkSource
+    from ..common.argument_types import NetworkSource
 
 
 def calibrate(

@@ -16,8 +16,8 @@ from ...hydraulics.field.fitting import error_m
 from ...hydraulics.field.replay import ReplayCase
 from ...hydraulics.field.roughness import RoughnessGroups
 from ...language import listing, tr
-from ..town.survey import SnappedNetwork
-from ..town.town import StudyInputs
+from ..common.analysis.snapping import SnappedNetwork
+from ..common.inputs import StudyInputs
 from .entries import Entry
 
 #: A group is determined where the tests at least halve the doubt about it.

@@ -16,11 +16,12 @@ from ...layers.valves import Valves, read_valves
 from ...standards.connection.cases import Request
 from ...standards.connection.decision import Decider, Decision, Verdict
 from ...standards.reasons import Reason
-from ..town.choosing import nearest
-from ..town.other_times import OF_THE_TIME, other_time_in_words
-from ..town.sites import Site
-from ..town.survey import SnappedNetwork
-from ..town.town import Progress, StudyInputs
+from ..common.analysis.other_times import OF_THE_TIME, other_time_in_words
+from ..common.analysis.sites import Site
+from ..common.analysis.snapping import SnappedNetwork
+from ..common.argument_types import Progress
+from ..common.choosing import nearest
+from ..common.inputs import StudyInputs
 from .application import Application
 from .matter import Matter, NearbyHydrant, of_all_readings
 

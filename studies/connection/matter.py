@@ -10,7 +10,7 @@ from ...language import tr
 from ...standards.connection.cases import PHYSICAL, CaseName, Request
 from ...standards.connection.decision import Decision, Verdict
 from ...standards.reasons import Reason
-from ..town.sites import Site
+from ..common.analysis.sites import Site
 from .application import Application
 
 

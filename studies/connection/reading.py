@@ -22,9 +22,9 @@ from ...layers.registers.register import TableSchema
 from ...layers.service_status import NO, YES
 from ...units import PRESSURE
 from ..case import Arguments
+from ..common.choosing import in_the_model
+from ..common.inputs import StudyInputs
 from ..sprinkler.result import open_system
-from ..town.choosing import in_the_model
-from ..town.town import StudyInputs
 from .application import NUMBERS, Application, parse_application
 
 FORMAT_VERSION = 1

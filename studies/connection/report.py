@@ -15,7 +15,7 @@ from ...reports.maps import site_map
 from ...standards.connection.cases import CaseName, Criterion, Load, Request
 from ...standards.connection.decision import Decision
 from ...units import FLOW, PRESSURE, RATIO, DisplayUnit
-from ..town.town import StudyInputs
+from ..common.inputs import StudyInputs
 from .application import NUMBERS, field_label
 from .matter import Matter
 from .records import decision_record

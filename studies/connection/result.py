@@ -21,9 +21,9 @@ from ...layers.palette import VERDICT_SYMBOLOGY
 from ...layers.writing import write_csv
 from ...reports.blocks import Block
 from ...reports.formats import write_reports
-from ..findings import find_faults, in_sentences
+from ..common.analysis.findings import find_faults, in_sentences
+from ..common.inputs import StudyInputs
 from ..result import Result, run_record
-from ..town.town import StudyInputs
 from .hearing import Hearing
 from .reading import Batch
 from .records import decision_record

@@ -10,17 +10,19 @@ from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import InputError
 from ...language import tr
 from ...layers.registers.reader import Source
-from ..case import Arguments, Scenario
+from ..case import Arguments
+from ..common.argument_types import Progress, Quantity
+from ..common.inputs import read_town
+from ..common.option_groups import SNAP_TOLERANCE_M
+from ..common.scenario import Scenario
 from ..result import run_study
 from ..sprinkler.result import SystemSource
-from ..town.settings import SNAP_TOLERANCE_M, Quantity
-from ..town.town import Progress, read_town
 from .hearing import hear
 from .reading import read_applications
 from .result import ConnectionResult, assemble
 
 if TYPE_CHECKING:
-    from ..case import NetworkSource
+    from ..common.argument_types import NetworkSource
 
 
 def connection(

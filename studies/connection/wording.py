@@ -16,7 +16,7 @@ from ...standards.connection.cases import BEFORE_THE_DRAW, HAZARD_CLASS, PHYSICA
 from ...standards.connection.decision import Decision
 from ...standards.standard import Standard, Threshold
 from ...units import LEAST_SHOWN_M, LPM, VELOCITY, DisplayUnit, format_time, minutes, time_span
-from ..state_notes import link_names, node_names
+from ..common.output.state_notes import link_names, node_names
 from .application import SERVICE_C
 from .hearing import Hearing
 from .matter import Matter

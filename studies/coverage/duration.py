@@ -10,7 +10,7 @@ import numpy as np
 from ...language import tr
 from ...standards.reasons import Reason
 from ...standards.standard import AreaType
-from ..review.lasting import FireDemand, flows_that_last
+from ..review.analysis.duration import FireDemand, flows_that_last
 from ..review.stored import ROUNDING_LPS
 from .judging import Cover, Finding, judge_buildings
 from .scene import Scene

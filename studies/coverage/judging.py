@@ -14,8 +14,8 @@ from ...layers.areas import AreaSource, unknown_area
 from ...standards.reasons import Reason
 from ...standards.standard import AreaType
 from ...units import metres
-from ..review.groups import EFFORT, MOST_NEIGHBOURS
-from ..review.measured import total_in_doubt
+from ..review.analysis.flow_tests import total_in_doubt
+from ..review.analysis.groups import EFFORT, MOST_NEIGHBOURS
 from ..review.stored import ROUNDING_LPS
 from .scene import Scene
 

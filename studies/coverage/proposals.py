@@ -18,10 +18,10 @@ from ...layers.surroundings.distances import ways_between
 from ...layers.writing import records
 from ...standards.standard import AreaType
 from ...standards.verdict import PASSING
-from ..review.assessment import assess
-from ..review.lasting import flows_that_last
+from ..common.inputs import StudyInputs
+from ..review.analysis import assess
+from ..review.analysis.duration import flows_that_last
 from ..review.stored import ROUNDING_LPS
-from ..town.town import StudyInputs
 from .duration import fire_demands
 from .judging import Cover, Finding
 from .scene import Scene

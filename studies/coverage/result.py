@@ -22,7 +22,7 @@ from ...standards.listing import label, marked_amount
 from ...units import metres
 from ..bundle import Bundle, table_of
 from ..result import record_of
-from ..review.groups import MOST_NEIGHBOURS
+from ..review.analysis.groups import MOST_NEIGHBOURS
 from . import looks, zones
 from .gaps import spacing_gaps
 from .judging import Cover, Finding

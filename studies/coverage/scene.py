@@ -14,8 +14,9 @@ from ...layers.crs import Shapes
 from ...layers.surroundings.distances import DistanceModel, Roads, ways_between
 from ...layers.surroundings.reading import Buildings
 from ...standards.standard import AreaType
+from ..common.argument_types import Progress
+from ..common.inputs import StudyInputs
 from ..review.stored import ROUNDING_LPS, StoredReview
-from ..town.town import Progress, StudyInputs
 
 
 @dataclass(frozen=True, eq=False)

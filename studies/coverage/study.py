@@ -17,10 +17,9 @@ from ...layers.surroundings.reading import read_buildings
 from ...units import LENGTH
 from ..arguments import Asked
 from ..case import Arguments
+from ..common.argument_types import Progress, Quantity
 from ..result import run_and_write
 from ..review.stored import ReviewSource, open_review
-from ..town.settings import Quantity
-from ..town.town import Progress
 from .duration import judge_through_time
 from .proposals import propose
 from .result import CoverageResult, assemble

@@ -13,7 +13,7 @@ from ...language import tr
 from ...units import FLOW, parse_time
 from ..arguments import texts
 from ..case import Arguments
-from ..town.settings import Quantity
+from ..common.argument_types import Quantity
 
 _LONGEST_S = 7 * DAY_S
 

@@ -21,10 +21,10 @@ from ...layers.writing import records, write_csv
 from ...reports.webmap import Spot, View, write_map
 from ...standards.listing import DRAW_LIMITS, thresholds
 from ...standards.standard import Standard
-from ..findings import find_faults, in_sentences
+from ..common.analysis.findings import find_faults, in_sentences
+from ..common.analysis.snapping import SnappedNetwork
+from ..common.inputs import StudyInputs
 from ..result import Result, run_record
-from ..town.survey import SnappedNetwork
-from ..town.town import StudyInputs
 from . import summary, tables
 from .orders import Orders
 

@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...hydraulics.fire_demands import apply_draws
 from ...layers.registers.reader import Source
-from ..case import Arguments, Scenario
+from ..case import Arguments
+from ..common.argument_types import Quantity
+from ..common.choosing import choose, outlets_of
+from ..common.inputs import read_town
+from ..common.option_groups import MAX_FLOW_LPS, SNAP_TOLERANCE_M
+from ..common.scenario import Scenario
 from ..result import run_study
-from ..town.choosing import choose, outlets_of
-from ..town.settings import MAX_FLOW_LPS, SNAP_TOLERANCE_M, Quantity
-from ..town.town import read_town
 from .orders import Orders
 from .result import DrawResult, assemble
 
 if TYPE_CHECKING:
-    from ..case import NetworkSource
+    from ..common.argument_types import NetworkSource
 
 
 def draw(

@@ -12,10 +12,10 @@ from ...hydraulics.fire_demands import DrawOutcome
 from ...hydraulics.limits import Limit
 from ...language import listing, number, tr
 from ...units import format_time
-from ..limit_wording import limit_label
-from ..state_notes import link_names
-from ..town.survey import SnappedNetwork
-from ..town.town import StudyInputs
+from ..common.analysis.snapping import SnappedNetwork
+from ..common.inputs import StudyInputs
+from ..common.output.limits import limit_label
+from ..common.output.state_notes import link_names
 from .orders import Orders
 from .tables import velocity_limit
 

@@ -19,9 +19,9 @@ from ...layers.network_frames import network_frames
 from ...standards.reasons import Reason
 from ...standards.standard import Standard
 from ...units import shown_pressure
-from ..town.choosing import outlets_of
-from ..town.survey import SnappedNetwork
-from ..town.town import StudyInputs
+from ..common.analysis.snapping import SnappedNetwork
+from ..common.choosing import outlets_of
+from ..common.inputs import StudyInputs
 
 LARGE_DROP_M, SMALL_DROP_M = 5.0, 1.0
 #: A reversal counts from this velocity, since a trickle stirs nothing up.

@@ -16,8 +16,8 @@ from ...standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH
 from ...standards.loading import load_standard
 from ...units import BORE, FLOW, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO, Dimension
 from ..case import Arguments
+from ..common.argument_types import Quantity
 from ..result import run_and_write
-from ..town.settings import Quantity
 from .analysis import DesignPoint, analyse_test
 from .result import FlowTestResult, assemble
 from .wording import doubt_sentences

@@ -22,9 +22,9 @@ from ...standards.verdict import (
     reason_for_total,
     worst_of,
 )
-from ..limit_wording import limit_label
-from ..review.assessment import Row
-from ..town.sites import Site
+from ..common.analysis.sites import Site
+from ..common.output.limits import limit_label
+from ..review.analysis import Row
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,11 +17,10 @@ from ...layers import styles
 from ...layers.palette import STATUS_SYMBOLOGY
 from ...layers.valves import Valves
 from ..bundle import Bundle, table_of
-from ..review import remarks
-from ..review.assessment import Assessment, Row, at_their_worst
-from ..review.result import base_layers, base_record
-from ..state_notes import link_names
-from ..town.town import StudyInputs
+from ..common.inputs import StudyInputs
+from ..common.output.state_notes import link_names
+from ..review.analysis import Assessment, Row, at_their_worst
+from ..review.output import base_layers, base_record, remarks
 from .looks import map_view, outage_style
 from .trials import Tried
 

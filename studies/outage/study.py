@@ -11,16 +11,18 @@ from ...catalogue.profiles import DEFAULT_STANDARD
 from ...hydraulics.outages.segments import single_pipes, valve_segments
 from ...layers.registers.reader import Source
 from ...layers.valves import read_valves
-from ..case import Arguments, Scenario
+from ..case import Arguments
+from ..common.argument_types import Progress, Quantity
+from ..common.inputs import read_town
+from ..common.option_groups import MAX_FLOW_LPS, SNAP_TOLERANCE_M
+from ..common.scenario import Scenario
 from ..result import run_study
-from ..review.assessment import assess
-from ..town.settings import MAX_FLOW_LPS, SNAP_TOLERANCE_M, Quantity
-from ..town.town import Progress, read_town
+from ..review.analysis import assess
 from .result import OutageResult, assemble
 from .trials import try_outages
 
 if TYPE_CHECKING:
-    from ..case import NetworkSource
+    from ..common.argument_types import NetworkSource
 
 
 def outage(

@@ -10,8 +10,9 @@ from ...hydraulics.outages.screen import Effect, EffectFinder
 from ...hydraulics.outages.segments import Outage
 from ...hydraulics.outages.worst import Worst, WorstFinder
 from ...standards.verdict import MARGIN, Status
-from ..review.assessment import Hour, Row
-from ..town.town import Progress, StudyInputs
+from ..common.argument_types import Progress
+from ..common.inputs import StudyInputs
+from ..review.analysis import Hour, Row
 from .rating import OutageRater
 
 _EFFORT = 100

@@ -14,7 +14,7 @@ from ...hydraulics.sizes import Sizes
 from ...layers.prices import read_prices
 from ...units import BORE, RATIO
 from ..arguments import Asked
-from ..case import Scenario
+from ..common.scenario import Scenario
 
 #: Outer diameter and bore of PE mains, SDR 17.
 _PE_MM = {63: 55.4, 90: 79.2, 110: 96.8, 160: 141.0, 200: 176.2, 225: 198.2, 315: 277.6}

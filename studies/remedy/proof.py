@@ -17,9 +17,10 @@ from ...hydraulics.remedy.evaluator import FireFlowConstraint
 from ...hydraulics.remedy.resumable import LEG_EFFORT, STARTS, Checkpoint, ResumableSearch, Stage
 from ...hydraulics.remedy.steps import Programme
 from ...standards.verdict import PASSING, Status
-from ..review.assessment import Assessment, Hour, assess
-from ..review.readings import severity_key
-from ..town.town import Progress, StudyInputs
+from ..common.analysis.worst_case import severity_key
+from ..common.argument_types import Progress
+from ..common.inputs import StudyInputs
+from ..review.analysis import Assessment, Hour, assess
 from .brief import Brief
 
 UPGRADED = "upgraded.inp"

@@ -22,10 +22,9 @@ from ...layers.writing import records
 from ...reports.webmap import Overlay, Spot, View
 from ...standards.standard import Standard
 from ..bundle import Bundle, table_of
-from ..review import remarks
-from ..review.assessment import Row
-from ..review.result import base_layers, base_record
-from ..town.town import StudyInputs
+from ..common.inputs import StudyInputs
+from ..review.analysis import Row
+from ..review.output import base_layers, base_record, remarks
 from .brief import Brief
 from .proof import UPGRADED, Proof
 from .tables import STEPS, WORKS, hydrant_table, step_rows, work_rows

@@ -11,16 +11,18 @@ from ...catalogue import REMEDY
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...layers.registers.reader import Source
 from ..arguments import Asked
-from ..case import Arguments, Scenario
+from ..case import Arguments
+from ..common.argument_types import Progress, Quantity
+from ..common.inputs import read_town
+from ..common.option_groups import MAX_FLOW_LPS, SNAP_TOLERANCE_M
+from ..common.scenario import Scenario
 from ..result import run_study
-from ..town.settings import MAX_FLOW_LPS, SNAP_TOLERANCE_M, Quantity
-from ..town.town import Progress, read_town
 from .brief import read_brief
 from .proof import plan_and_prove
 from .result import RemedyResult, assemble
 
 if TYPE_CHECKING:
-    from ..case import NetworkSource
+    from ..common.argument_types import NetworkSource
 
 
 def remedy(

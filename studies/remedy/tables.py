@@ -11,8 +11,8 @@ from ...hydraulics.epanet.project import Floats
 from ...hydraulics.limits import Limit
 from ...language import tr
 from ...standards.verdict import PASSING
-from ..review.assessment import Row
-from ..town.town import StudyInputs
+from ..common.inputs import StudyInputs
+from ..review.analysis import Row
 from .brief import Brief
 from .proof import Proof
 

@@ -1,8 +1,5 @@
 """A finished review as the start of another study, with its model opened again where that is needed."""
 
-from __future__ import annotations
-
-import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -33,24 +30,28 @@ from ...layers.writing import records
 from ...standards.listing import from_record
 from ...standards.standard import AreaType, Standard
 from ...units import format_time
-from ..arguments import Asked
-from ..case import open_scenario
-from ..result import damaged, read_record
-from ..town.settings import Settings
-from ..town.town import StudyInputs
-from .lasting import flow_shown_to_last
-from .measured import measured_to_model_ratio
-from .rating import COLUMNS, LATER_COLUMNS
-from .result import ReviewResult
+from ..common.argument_types import FilePath
+from ..common.inputs import StudyInputs
+from ..common.option_groups import HydrantOptions, ModelOptions
+from ..common.options import LayerSource, parse_options
+from ..common.record import damaged_results, read_record
+from ..common.scenario import open_scenario
+from .analysis.duration import flow_shown_to_last
+from .analysis.flow_tests import measured_to_model_ratio
+from .output import COLUMNS, ReviewResult
 
-ReviewSource: TypeAlias = str | os.PathLike[str] | ReviewResult
+ReviewSource: TypeAlias = FilePath | ReviewResult
 
 #: A stored flow is rounded to this, toward the safe side of its own requirement only.
 ROUNDING_LPS = 1e-3
+#: The columns that a review by release 0.1.0 lacks.
+_LATER_COLUMNS = ("reason", "required_duration_min", "lasts_min")
 
 
 @dataclass(frozen=True, eq=False)
 class StoredReview:
+    """The record, layers and standard of a finished review."""
+
     origin: Origin
     record: dict[str, Any]
     layers: dict[str, gpd.GeoDataFrame]
@@ -60,6 +61,7 @@ class StoredReview:
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
+        """The row of each hydrant."""
         return records(self.layers["hydrants"])
 
     @cached_property
@@ -74,8 +76,8 @@ class StoredReview:
                 bounds.append(0.0 if row["status"] == "fail" else row["required_flow_lps"])
             return min(bound for bound in bounds if bound is not None)
 
-        found = np.array([usable(row) for row in self.rows])
-        return found if self.lasting_lps is None else np.minimum(found, self.lasting_lps)
+        usable_lps = np.array([usable(row) for row in self.rows])
+        return usable_lps if self.lasting_lps is None else np.minimum(usable_lps, self.lasting_lps)
 
     @property
     def changes_during_fire(self) -> bool:
@@ -83,7 +85,7 @@ class StoredReview:
         return self.record.get("changes_during_fire", bool((self.layers["tanks"]["kind"] == "tank").any()))
 
     def shown_to_last_lps(self, duration_s: int) -> Floats:
-        """The flow of each hydrant that the review itself followed for so long."""
+        """Return the flow of each hydrant that the review itself showed to last so long."""
         if not self.changes_during_fire:
             return np.full(len(self.rows), np.inf)
         return np.array([flow_shown_to_last(row, duration_s) for row in self.rows])
@@ -102,15 +104,17 @@ class StoredReview:
         return [outdated, *self.record["warnings"]]
 
     def measured_to_model_ratio(self, hydrants: Iterable[int]) -> float:
-        """The share of what these give at once in the model that their weakest flow test shows."""
+        """Return the share of these hydrants' flow in the model that their weakest flow test shows."""
         return min(measured_to_model_ratio(self.rows[hydrant]) for hydrant in hydrants)
 
     @property
     def crs(self) -> Any:
+        """The CRS of the layers, or None for a schematic model."""
         return self.layers["pipes"].crs
 
     @cached_property
     def frame(self) -> Frame:
+        """The CRS, the projection to metres and the extent that other layers are read into."""
         pipes, settings = self.layers["pipes"], self.record["settings"]
         shapes = np.concatenate([self.layers[name].geometry.array for name in ("pipes", "hydrants")])
         if not len(xy := shapely.get_coordinates(shapes)):
@@ -134,10 +138,12 @@ class StoredReview:
         return Frame(crs, projection, shapely.multipoints(projection.xy(xy)).envelope)
 
     def in_metres(self, layer: str) -> Shapes:
+        """Return the geometries of a layer, projected to metres."""
         return self.frame.projection.shapes(np.array(self.layers[layer].geometry.array, dtype=object))
 
     @property
     def zoning(self) -> Zoning | None:
+        """The review's areas with their types, if it had any."""
         if (areas := self.layers.get("areas")) is None:
             return None
         return Zoning(
@@ -146,10 +152,12 @@ class StoredReview:
 
     @property
     def area_elsewhere(self) -> AreaType | None:
+        """The area type that the user gave for hydrants without one."""
         return self.standard.areas.get(self.record["settings"]["area_type"])
 
     @property
     def network_layers(self) -> dict[str, gpd.GeoDataFrame]:
+        """The layers of the pipes, junctions, tanks, pumps and valves."""
         return {name: self.layers[name] for name in NETWORK_LAYERS}
 
     @property
@@ -162,7 +170,8 @@ class StoredReview:
         return lines
 
     @property
-    def inputs(self) -> dict[str, Origin | None]:
+    def origins(self) -> dict[str, Origin | None]:
+        """The review and its model, for the record of the study at hand."""
         model = self.record["inputs"]["network"]
         return {
             "review": self.origin,
@@ -170,34 +179,39 @@ class StoredReview:
         }
 
     @property
-    def without_model(self) -> str:
+    def missing_model_warning(self) -> str:
+        """The warning of a study that could not open the reviewed model."""
         return tr(
             "The reviewed model, {file}, has been moved or changed, so nothing new was solved: no hydrants at once, "
             "and no new places. Give the model (--network), or run the review again.",
             file=self.record["inputs"]["network"]["name"],
         )
 
-    def roads(self, asked: Asked) -> tuple[Roads | None, Origin | None, list[str]]:
-        if asked["roads"] is None:
+    def read_roads(
+        self, roads: LayerSource | None, join_crossings: bool
+    ) -> tuple[Roads | None, Origin | None, list[str]]:
+        """Read a road layer into the review's coordinates. Returns the roads, their origin and any warnings."""
+        if roads is None:
             return None, None, []
-        return read_roads(asked["roads"], self.frame, asked["join_crossings"], **asked.reading("roads"))
+        return read_roads(roads.source, self.frame, join_crossings, **roads.reader_arguments)
 
-    def place_of(self, hydrant_id: object) -> int:
-        places = [place for place, row in enumerate(self.rows) if row["hydrant_id"] == str(hydrant_id)]
-        if len(places) != 1:
+    def index_of(self, hydrant_id: object) -> int:
+        """Find the one hydrant with this id."""
+        indices = [index for index, row in enumerate(self.rows) if row["hydrant_id"] == str(hydrant_id)]
+        if len(indices) != 1:
             raise InputError(
                 tr(
                     "The review in {folder} has {count} hydrants called “{name}”. Give the id of one.",
                     folder=self.origin.name,
-                    count=len(places),
+                    count=len(indices),
                     name=hydrant_id,
                 )
             )
-        return places[0]
+        return indices[0]
 
-    def hydrants(self, places: Sequence[int], town: StudyInputs) -> Hydrants:
-        """Some of its hydrants, which the opened model puts where the review had them."""
-        junctions = town.case.model.network.node_index
+    def hydrants(self, indices: Sequence[int], inputs: StudyInputs) -> Hydrants:
+        """Rebuild some of the hydrants, so that the reopened model puts them where the review had them."""
+        junctions = inputs.scenario.model.network.node_index
         items = [
             Hydrant(
                 row["hydrant_id"],
@@ -209,13 +223,13 @@ class StoredReview:
                     row["lateral_length_m"] or 0.0, row["lateral_bore_mm"], row["lateral_k"] or 0.0
                 ),
             )
-            for row in (self.rows[place] for place in places)
+            for row in (self.rows[index] for index in indices)
         ]
-        points = self.layers["hydrants"].geometry.array[list(places)]
+        points = self.layers["hydrants"].geometry.array[list(indices)]
         return Hydrants(items, np.column_stack((shapely.get_x(points), shapely.get_y(points))), {})
 
-    def find_model(self, moved: str | os.PathLike[str] | None) -> Path | None:
-        """The very file that was reviewed: where the user says, where it was, or beside the results."""
+    def find_model(self, moved: FilePath | None) -> Path | None:
+        """Find the very file that was reviewed: where the user says, where it was, or beside the results."""
         known = self.record["inputs"]["network"]
         if moved is not None:
             if read_input(moved)[1].sha256 != known["sha256"]:
@@ -226,22 +240,22 @@ class StoredReview:
                     )
                 )
             return Path(moved)
-        places = [Path(known["path"])] if known["path"] else []
-        places += (
+        paths = [Path(known["path"])] if known["path"] else []
+        paths += (
             [folder / Path(known["name"]).name for folder in list(self.origin.path.parents)[:2]]
             if self.origin.path
             else []
         )
         return next(
-            (path for path in places if path.is_file() and read_input(path)[1].sha256 == known["sha256"]),
+            (path for path in paths if path.is_file() and read_input(path)[1].sha256 == known["sha256"]),
             None,
         )
 
     @contextmanager
-    def reopened(self, model: Path, workers: int | None = None) -> Iterator[StudyInputs]:
-        """The model with the review's settings, and without hydrants."""
-        settings = self.record["settings"]
-        given = {
+    def reopen(self, model: Path, workers: int | None = None) -> Iterator[StudyInputs]:
+        """Open the model again with the review's settings, and without hydrants."""
+        settings, lateral = self.record["settings"], self.record["settings"]["lateral"]
+        arguments = {
             "network": model,
             "standard": self.standard,
             "crs": self.crs,
@@ -249,18 +263,20 @@ class StoredReview:
             "demand_factor": settings["demand_factor"],
             "encoding": settings["encoding"],
             "ignore_unsupported": bool(settings["ignored_sections"]),
+            "workers": workers,
+            "max_flow": settings["max_flow_lps"],
+            "snap_tolerance": settings["snap_tolerance_m"],
+            "lateral_length": lateral["length_m"],
+            "lateral_bore": lateral["bore_mm"],
+            "lateral_k": lateral["loss_coefficient"],
         }
-        kept = Settings(
-            settings["max_flow_lps"],
-            settings["snap_tolerance_m"],
-            LateralSpec(**settings["lateral"]),
-            Settings.parse({"workers": workers}).workers,
-        )
-        with open_scenario(given, takes_worst=True) as case:
-            yield StudyInputs(case, Hydrants([], np.empty((0, 2)), {}), None, kept)
+        with open_scenario(parse_options(ModelOptions, REVIEW, arguments)) as scenario:
+            options = parse_options(HydrantOptions, REVIEW, arguments)
+            yield StudyInputs(scenario, options, Hydrants([], np.empty((0, 2)), {}))
 
 
 def open_review(source: ReviewSource) -> StoredReview:
+    """Open a review from its result folder, or take it from a result in memory."""
     if isinstance(source, ReviewResult):
         origin = Origin(
             source.record["inputs"]["network"]["name"], None, source.record["inputs"]["network"]["sha256"]
@@ -279,11 +295,11 @@ def open_review(source: ReviewSource) -> StoredReview:
     record, origin = read_record(folder)
     try:
         layers = _read_layers(folder / REVIEW.geopackage, has_crs=record["settings"]["crs"] is not None)
-        if missing := {*COLUMNS, "stored_m3"} - {*LATER_COLUMNS, *layers["hydrants"], *layers["tanks"]}:
+        if missing := {*COLUMNS, "stored_m3"} - {*_LATER_COLUMNS, *layers["hydrants"], *layers["tanks"]}:
             raise KeyError(min(missing))
         standard = from_record(record["standard"], Origin(record["standard"]["name"]))
     except (ValueError, LookupError, TypeError, AttributeError, DataSourceError, DataLayerError) as error:
-        raise damaged(folder, error) from error
+        raise damaged_results(folder, error) from error
     return StoredReview(origin, record, layers, standard)
 
 

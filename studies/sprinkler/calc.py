@@ -10,8 +10,8 @@ from ...layers.pipework import read_pipework
 from ...layers.registers.reader import Source
 from ..arguments import Asked
 from ..case import Arguments
+from ..common.argument_types import Quantity
 from ..result import run_and_write
-from ..town.settings import Quantity
 from .brief import convergence_as_input_error, given_supply
 from .calculation import Calculation
 from .result import Sprinklers, assemble

@@ -17,9 +17,8 @@ from ...reports.blocks import Block, Heading, Picture, Table, Title, notes_of
 from ..arguments import Asked
 from ..bundle import Bundle
 from ..case import Arguments
+from ..common.argument_types import Progress, Quantity
 from ..result import record_of, run_and_write
-from ..town.settings import Quantity
-from ..town.town import Progress
 from .brief import KIND_LABELS, METHOD_LABELS, Sizing, convergence_as_input_error, given_floor, given_supply
 from .design import sized_by, too_narrow
 from .plan import plan_drawing

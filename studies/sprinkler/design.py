@@ -22,9 +22,8 @@ from ...reports.blocks import Heading
 from ...standards.verdict import Status
 from ..arguments import Asked
 from ..case import Arguments
+from ..common.argument_types import Progress, Quantity
 from ..result import run_and_write
-from ..town.settings import Quantity
-from ..town.town import Progress
 from .brief import KIND_LABELS, METHOD_LABELS, Sizing, convergence_as_input_error, given_floor, given_supply
 from .calculation import Calculation
 from .result import SYSTEM_FILES, Sprinklers, assemble

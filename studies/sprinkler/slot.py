@@ -17,8 +17,8 @@ from ...units import BORE, FLOW, GRAVITY, LENGTH, LPM, RATIO
 from ..arguments import Asked
 from ..bundle import Bundle
 from ..case import Arguments
+from ..common.argument_types import Quantity
 from ..result import record_of, run_and_write
-from ..town.settings import Quantity
 from .brief import convergence_as_input_error
 
 

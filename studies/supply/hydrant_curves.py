@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...hydraulics.supply.sources import Source, SourceTracer
 from ...language import tr
 from ...units import format_time
-from ..review.lasting import FireDemand
+from ..review.analysis.duration import FireDemand
 from ..review.stored import StoredReview
 
 _EFFORT = 20

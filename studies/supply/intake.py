@@ -17,9 +17,9 @@ from ...units import BAR, LENGTH, LPM, PRESSURE, RATIO
 from ..arguments import Asked
 from ..bundle import Bundle
 from ..case import Arguments
+from ..common.argument_types import Quantity
 from ..result import record_of, run_and_write
 from ..review.stored import ReviewSource, open_review
-from ..town.settings import Quantity
 from .hydrant_curves import one_source
 from .kit import INTAKE_HOSE_M, LIFT_M, Intake, chosen_hose, hose_warnings
 

@@ -23,9 +23,9 @@ from ...standards.supply.equipment import load_equipment, pick
 from ...units import FLOW, metres, minutes, parse_point
 from ..arguments import Asked
 from ..case import Arguments
+from ..common.argument_types import Quantity
 from ..result import record_of, run_and_write
 from ..review.stored import ReviewSource, StoredReview, open_review
-from ..town.settings import Quantity
 from .hydrant_curves import trace_sources
 from .kit import Intake, chosen_hose, chosen_tanker, tanker_assumption
 from .options import Planner, worth_trying

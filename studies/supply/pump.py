@@ -22,8 +22,8 @@ from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, RATIO
 from ..arguments import Asked
 from ..bundle import Bundle
 from ..case import Arguments
+from ..common.argument_types import Quantity
 from ..result import record_of, run_and_write
-from ..town.settings import Quantity
 
 _POINT = re.compile(r"([^=@]+)=([^=@]+)(?:@([^=@]+))?")
 _STATUSES = {True: Status.PASS, False: Status.FAIL, None: Status.NOT_ASSESSED}

@@ -27,8 +27,8 @@ from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, DisplayUnit, metres
 from ..arguments import Asked
 from ..bundle import Bundle, table_of
 from ..case import Arguments
+from ..common.argument_types import Quantity
 from ..result import record_of, run_and_write
-from ..town.settings import Quantity
 from .kit import chosen_hose, hose_warnings
 
 OUTLET_M, INLET_M = 8 * BAR.size, 1.5 * BAR.size

@@ -19,9 +19,9 @@ from ...units import FLOW, LENGTH, LPM, VELOCITY, metres
 from ..arguments import Asked
 from ..bundle import Bundle
 from ..case import Arguments
+from ..common.argument_types import Quantity
 from ..result import record_of, run_and_write
 from ..review.stored import ReviewSource, open_review
-from ..town.settings import Quantity
 from .hydrant_curves import one_source
 from .kit import Intake, chosen_tanker, tanker_assumption
 

@@ -14,7 +14,7 @@ import pytest
 import hydrantflow
 from hydrantflow import cli, logs
 from hydrantflow.hydraulics.capacity import CapacityFinder
-from hydrantflow.studies.review import assessment
+from hydrantflow.studies.review import analysis
 
 from support.models import street
 
@@ -50,7 +50,7 @@ def test_runs_and_faults_are_told_without_a_name_an_id_or_a_figure(
     assert command(*good, "--out", "hemligt").returncode == 0
     assert command("draw", model, "--at", "Hemlig-8=17.31").returncode == 2
     assert command("review", model, "--hemlig").returncode == 2
-    monkeypatch.setattr(assessment, "CapacityFinder", Faulty)
+    monkeypatch.setattr(analysis, "CapacityFinder", Faulty)
     assert cli.main(["review", str(model)]) == 1
     assert "Hemlig-7" in capsys.readouterr().err
 

@@ -15,8 +15,8 @@ import pytest
 import hydrantflow
 from hydrantflow.hydraulics.capacity import CapacityFinder
 from hydrantflow.layers.result_folder import JOURNAL_FILE, staged
-from hydrantflow.studies.review import assessment
-from hydrantflow.studies.town import town
+from hydrantflow.studies.common.analysis import solving
+from hydrantflow.studies.review import analysis
 
 from support.models import street
 from support.places import model_path
@@ -42,8 +42,8 @@ def test_a_crash_or_hang_costs_one_hydrant(rate, monkeypatch, accident, workers)
                 time.sleep(600) if accident == "hang" else ctypes.string_at(0)
             return super().__call__(outlet)
 
-    monkeypatch.setattr(assessment, "CapacityFinder", Unlucky)
-    monkeypatch.setattr(town, "patience_for", lambda _: 5)
+    monkeypatch.setattr(analysis, "CapacityFinder", Unlucky)
+    monkeypatch.setattr(solving, "timeout_for", lambda _: 5)
     found = rate(street(), workers=workers)
     assert (found.status["B"], found.message["B"]) == (
         "not_assessed",
@@ -102,7 +102,7 @@ def test_a_crash_that_windows_raises_as_an_error_costs_one_hydrant(rate, monkeyp
             return super().__call__(outlet)
 
     expected = rate(street()).status.to_dict()
-    monkeypatch.setattr(assessment, "CapacityFinder", Unlucky)
+    monkeypatch.setattr(analysis, "CapacityFinder", Unlucky)
     assert rate(street()).status.to_dict() == expected | {"B": "not_assessed"}
 
 

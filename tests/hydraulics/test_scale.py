@@ -17,8 +17,8 @@ from hydrantflow.hydraulics.skeletonization import SkeletonSolver, skeletonize
 from hydrantflow.hydraulics.solver import Solver
 from hydrantflow.hydraulics.workers import Workers
 from hydrantflow.sample_networks import TOWN
-from hydrantflow.studies.review import assessment
-from hydrantflow.studies.town import journal
+from hydrantflow.studies.common.analysis import journal
+from hydrantflow.studies.review import analysis
 
 from support.models import inp, street
 from support.places import model_path, public
@@ -84,8 +84,8 @@ def test_folding_keeps_the_available_flow(name, monkeypatch, tmp_path):
 
 
 def test_a_review_that_folds_agrees_with_the_plain_reference(monkeypatch, tmp_path):
-    monkeypatch.setattr(assessment, "_FOLD_NODES", 0)
-    monkeypatch.setattr(assessment, "_FOLD_OUTLETS", 0)
+    monkeypatch.setattr(analysis, "_FOLD_NODES", 0)
+    monkeypatch.setattr(analysis, "_FOLD_OUTLETS", 0)
     reference = Reference(model_path("ky4"), 0, tmp_path)
     names = random.Random(2).sample(reference.junctions, 12)
     found = hf.review(model_path("ky4"), nodes=names, time=0).hydrants.available_flow_lps

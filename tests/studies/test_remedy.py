@@ -9,8 +9,8 @@ import pytest
 
 import hydrantflow as hf
 from hydrantflow.sample_networks import TOWN
+from hydrantflow.studies.common.analysis import journal
 from hydrantflow.studies.remedy import proof
-from hydrantflow.studies.town import journal
 
 from support.exhaustive import PRICES, every_choice, small_network
 from support.models import hazen_williams, inp, single_pipe, street

@@ -1,0 +1,1 @@
+"""What the studies share: option groups, the loaded scenario, the runner and the result."""

@@ -1,0 +1,67 @@
+"""Look up the hydrants, junctions and points that a user names."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...catalogue.parameters import XY_CRS
+from ...errors import InputError
+from ...hydraulics.epanet.project import Floats
+from ...hydraulics.limits import Outlet
+from ...language import N_, tr
+from ...layers.crs import parse_crs, reproject_xy
+from ...layers.hydrants import Hydrant, Hydrants, hydrants_at_nodes
+from .analysis.snapping import SnappedNetwork, nearest_hydrants
+from .inputs import StudyInputs
+from .output.sites import describe_problem
+
+_POINT = re.compile(r"(-?\d+(?:\.\d+)?) *, *(-?\d+(?:\.\d+)?)")
+
+
+def to_model_coordinates(inputs: StudyInputs, xy: Floats, crs: Any) -> Floats:
+    """Transform points from ``crs`` to the model's coordinates. With no ``crs`` they are in those already."""
+    return reproject_xy(
+        xy, None if crs is None else parse_crs(crs, XY_CRS.in_errors), inputs.scenario.layout.crs
+    )
+
+
+def choose_hydrants(inputs: StudyInputs, names: Sequence[str], xy_crs: Any) -> Hydrants:
+    """Find the hydrant that each name stands for.
+
+    A name is a hydrant's id, or else a junction's, or else X,Y: the hydrant nearby, or a point on the main.
+    """
+    register, node_index = inputs.hydrants, inputs.scenario.model.network.node_index
+
+    def look_up(name: str) -> tuple[Hydrant, Floats]:
+        rows = [index for index, hydrant in enumerate(register.items) if hydrant.id == name]
+        if len(rows) > 1:
+            raise InputError(
+                tr("Several hydrants are called “{name}”. Give its position as X,Y instead.", name=name)
+            )
+        if rows:
+            return register.items[rows[0]], register.xy[rows[0]]
+        if name not in node_index and (point := _POINT.fullmatch(name)):
+            xy = to_model_coordinates(inputs, np.array([point.groups()], dtype=float), xy_crs)[0]
+            order, distances = nearest_hydrants(inputs, xy)
+            if len(order) and distances[0] <= inputs.options.snap_tolerance_m:
+                return register.items[order[0]], register.xy[order[0]]
+            return Hydrant(name), xy
+        if register.origin and name not in node_index:
+            text = N_("“{name}” is no hydrant in {file} and no junction of the model. Check the id.")
+            raise InputError(tr(text, name=name, file=register.origin.name))
+        junction = hydrants_at_nodes(inputs.scenario.layout, [name])
+        return junction.items[0], junction.xy[0]
+
+    chosen = [look_up(name) for name in names]
+    return replace(register, items=[hydrant for hydrant, _ in chosen], xy=np.array([xy for _, xy in chosen]))
+
+
+def required_outlets(snapped: SnappedNetwork) -> list[Outlet]:
+    """Return the outlet of every site, or raise an error for the first that has none. The user chose them all."""
+    for site in snapped.sites:
+        if site.outlet is None:
+            raise InputError(f"{site.hydrant.id}: {describe_problem(site, snapped.scenario.standard)}")
+    return [site.outlet for site in snapped.sites if site.outlet]

@@ -1,0 +1,161 @@
+"""The one parser that turns a public function's arguments into a frozen dataclass of options.
+
+A field of an options class is named after a parameter in the catalogue, with the unit added if it has one:
+``max_flow_lps`` holds ``max_flow``. The catalogue says how the value is read, and gives its default and bounds.
+There are three other kinds of field:
+
+- One whose type is another options class is a group, which is parsed from the same arguments.
+- One whose type is :class:`LayerSource` takes a file together with its ``_layer`` and ``_crs`` parameters.
+- One of the type ``Annotated[T, parse]`` is read by ``parse(value, parameter)``, unless it is None.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Annotated, Any, TypedDict, TypeVar, get_args, get_origin, get_type_hints
+
+from ...catalogue import REVIEW, STUDIES, Parameter, Study, Type
+from ...errors import InputError
+from ...language import tr
+from ...layers.registers.reader import Source
+from ...units import parse_point
+from .argument_types import Progress
+
+#: The arguments of a public function by their names. Only this module and the runner read them.
+Arguments = Mapping[str, Any]
+Value = TypeVar("Value")
+
+_UNIT_SUFFIX = re.compile(r"_(lps|m|mm|ms|m2|m3|min)$")
+
+
+class Options:
+    """The base of every group of options. Checks that span several fields go in ``__post_init__``."""
+
+
+@dataclass(frozen=True, eq=False)
+class StudyOptions(Options):
+    """The base of each study's own options, with what every study takes."""
+
+    out: Path | None
+    progress: Progress | None
+    #: The arguments as the user wrote them, for ``run.json``. Files are among the record's inputs instead.
+    as_entered: dict[str, Any]
+
+
+class ReaderArguments(TypedDict):
+    """The keyword arguments that every reader of a layer takes."""
+
+    layer: str | None
+    crs: Any
+    encoding: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class LayerSource:
+    """A file or a table of features, and how to read it."""
+
+    source: Source
+    reader_arguments: ReaderArguments
+
+
+Group = TypeVar("Group", bound=Options)
+
+
+def parse_options(options_class: type[Group], study: Study, arguments: Arguments) -> Group:
+    """Parse a study's arguments. A field that the study has no parameter for gets its default."""
+    hints = get_type_hints(options_class, include_extras=True)
+    names = [field.name for field in fields(options_class)]  # type: ignore[arg-type]
+    return options_class(**{name: _parse_field(name, hints[name], study, arguments) for name in names})
+
+
+def check_presence(study: Study, arguments: Arguments) -> None:
+    """Raise an error for a required argument that is missing, or for two that exclude each other."""
+    for parameter in study.parameters:
+        if parameter.is_needed:
+            required(arguments[parameter.name], parameter)
+    for pair in (*study.either, *study.not_both):
+        count = sum(arguments[name] is not None for name in pair)
+        if count == 2 or (count == 0 and pair in study.either):
+            one, other = (study[name].in_errors for name in pair)
+            raise InputError(tr("Give either {one} or {other}.", one=one, other=other))
+
+
+def required(value: Value | None, parameter: Parameter) -> Value:
+    """Return an option that the other options make necessary, or raise an error that asks for it."""
+    if value is None:
+        raise InputError(tr("{where} is missing. Give it.", where=parameter.in_errors))
+    return value
+
+
+def split_list(value: object) -> tuple[str, ...]:
+    """Return the items of a list, or of one text with semicolons."""
+    parts = value if isinstance(value, Iterable) and not isinstance(value, str) else str(value).split(";")
+    return tuple(text for part in parts if (text := str(part).strip()))
+
+
+def _parse_field(name: str, hint: Any, study: Study, arguments: Arguments) -> Any:
+    value = arguments.get(name)
+    if isinstance(hint, type) and issubclass(hint, Options):
+        return parse_options(hint, study, arguments)
+    if name == "as_entered":
+        return _as_entered(study, arguments)
+    if name == "out":
+        return None if value is None else Path(value)
+    if name == "progress":
+        return value
+    if LayerSource in (hint, *get_args(hint)):
+        layer, crs, encoding = map(arguments.get, (f"{name}_layer", f"{name}_crs", "encoding"))
+        return (
+            None if value is None else LayerSource(value, {"layer": layer, "crs": crs, "encoding": encoding})
+        )
+    parameter = _find_parameter(name, study)
+    if (value := arguments.get(parameter.name)) is None:
+        value = parameter.default
+    if get_origin(hint) is Annotated:
+        return None if value is None else hint.__metadata__[0](value, parameter)
+    return _parse_value(value, parameter)
+
+
+def _find_parameter(field: str, study: Study) -> Parameter:
+    """Find a field's parameter in the study, or else in the studies that it shares option groups with."""
+    related = [other for other in STUDIES if study.group and other.group == study.group]
+    for candidate in (study, *related, REVIEW):
+        for parameter in candidate.parameters:
+            if parameter.name in (field, _UNIT_SUFFIX.sub("", field)):
+                return parameter
+    raise LookupError(f"the catalogue has no parameter for the option {field} of {study.name}")
+
+
+def _parse_value(value: Any, parameter: Parameter) -> Any:
+    if parameter.type is Type.SWITCH:
+        return bool(value)
+    if parameter.type is Type.LIST:
+        return () if value is None else split_list(value)
+    if value is None:
+        return None
+    if parameter.type is Type.COUNT:
+        return round(parameter.parse_number(value))
+    if parameter.type is Type.POINT:
+        return parse_point(value, parameter.in_errors)
+    if parameter.dimension:
+        return parameter.parse_number(value)
+    if not parameter.choices:
+        return str(value) if parameter.type is Type.TEXT else value
+    if (choice := str(value).strip().lower().replace("-", "_")) not in parameter.choices:
+        remedy = tr("Use one of {names}.", names=", ".join(parameter.choices))
+        raise InputError(f"{parameter.in_errors}: {remedy}")
+    return choice
+
+
+def _as_entered(study: Study, arguments: Arguments) -> dict[str, Any]:
+    def for_json(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [for_json(part) for part in value]
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        return value if isinstance(value, bool | int) else str(value)
+
+    names = [one.name for one in study.parameters if not one.is_file and one.type is not Type.FOLDER]
+    return {name: for_json(arguments[name]) for name in names if arguments[name] is not None}

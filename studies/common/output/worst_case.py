@@ -1,0 +1,37 @@
+"""A hydrant's worst case as a row of results, with its message."""
+
+from collections.abc import Callable
+
+from ....language import N_, tr
+from ....standards.reasons import Reason
+from ....units import format_time
+from ..analysis.worst_case import Rating, Row, WorstCase
+from .sites import describe_ground_doubt, describe_other_time, site_caveats
+from .state_notes import describe_time
+
+
+def worded_row(case: WorstCase[Rating], describe_rating: Callable[[Rating], str]) -> Row:
+    """Return a hydrant's row with its ``message``, and with its ``worst_time`` if it has one."""
+    row, sentences = dict(case.row), [describe_rating(case.rating)]
+    if case.doubtful_site:
+        sentences = [describe_ground_doubt(case.doubtful_site), *site_caveats(case.doubtful_site)]
+    elif case.stronger_site:
+        mains = {"weak": case.rating.site.main, "strong": case.stronger_site.main}
+        if row["reason"] == Reason.AMBIGUOUS_MAIN:
+            text = N_(
+                "It passes on main {strong} but not on {weak}, and they are about equally near. "
+                "Move it onto its main, or name that in a column pipe_id. On {weak}:"
+            )
+            sentences.insert(0, tr(text, **mains))
+        else:
+            sentences.append(
+                tr("It is judged on main {weak}, although the stronger {strong} is about as near.", **mains)
+            )
+    if (time_s := case.worst_time_s) is not None:
+        row["worst_time"] = format_time(time_s)
+        sentences.append(
+            tr("Its worst hour is {time}.", time=describe_time(case.rating.snapped.network, time_s))
+        )
+    if case.other_time_s is not None:
+        sentences.append(describe_other_time(case.other_time_s))
+    return row | {"message": " ".join(sentences)}

@@ -1,0 +1,98 @@
+"""The record of a run, ``run.json``: everything that is needed to trust the run or to repeat it."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from ... import __version__
+from ...catalogue import Study
+from ...catalogue.wire import RECORD_FILE
+from ...errors import InputError
+from ...files import Origin, decode, read_input
+from ...language import N_, current, tr
+from ...layers.crs import crs_name
+from ...standards.listing import as_record
+from ...standards.standard import Standard
+from .analysis.steady_state import SolvedNetwork
+
+FORMAT_VERSION = 1
+
+
+def run_record(
+    study: Study,
+    standard: Standard | None,
+    *,
+    inputs: dict[str, Origin | None],
+    settings: dict[str, Any],
+    summary: list[str],
+    assumptions: list[str],
+    warnings: list[str],
+    epanet_version: str | None = None,
+) -> dict[str, Any]:
+    """Make the record of a run. ``inputs`` are the files that were read, by their roles."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "study": study.name,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "hydrantflow_version": __version__,
+        "epanet_version": epanet_version,
+        "language": current(),
+        "summary": summary,
+        "warnings": warnings,
+        "assumptions": assumptions,
+        "inputs": {
+            role: {"name": origin.name, "path": origin.path and str(origin.path), "sha256": origin.sha256}
+            for role, origin in (inputs | {"standard": standard and standard.origin}).items()
+            if origin
+        },
+        "settings": settings,
+        "standard": standard and as_record(standard),
+    }
+
+
+def model_run_record(
+    study: Study,
+    solved: SolvedNetwork,
+    *,
+    inputs: dict[str, Origin | None],
+    settings: dict[str, Any],
+    **sentences: list[str],
+) -> dict[str, Any]:
+    """Make the record of a study of a model. ``sentences`` are the summary, the assumptions and the warnings."""
+    scenario, options = solved.scenario, solved.scenario.options
+    of_the_model = {
+        "crs": scenario.layout.crs and crs_name(scenario.layout.crs),
+        "time": options.time,
+        "design_time_s": solved.state.moment.time_s,
+        "least_demand_time_s": solved.state.least.time_s,
+        "demand_factor": options.demand_factor,
+        "encoding": options.encoding,
+        "ignored_sections": list(scenario.model.ignored),
+    }
+    inputs = {"network": scenario.model.origin, **inputs}
+    version, settings = scenario.model.network.epanet_version, of_the_model | settings
+    return run_record(
+        study, scenario.standard, inputs=inputs, settings=settings, epanet_version=version, **sentences
+    )
+
+
+def read_record(folder: Path) -> tuple[dict[str, Any], Origin]:
+    """Read the ``run.json`` of a result folder. The origin that is returned with it is named after the folder."""
+    folder = folder.parent if folder.is_file() else folder
+    data, file = read_input(folder / RECORD_FILE)
+    try:
+        record = json.loads(decode(data, RECORD_FILE).text)
+        is_newer = record["format_version"] > FORMAT_VERSION
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise damaged_results(folder, error) from error
+    if is_newer:
+        text = N_("{file} has format version {version}. Upgrade HydrantFlow to read it.")
+        raise InputError(tr(text, file=folder, version=record["format_version"]))
+    return record, Origin(folder.resolve().name, file.path, file.sha256)
+
+
+def damaged_results(folder: Path, error: Exception) -> InputError:
+    """Make the error for a result folder that cannot be read."""
+    text = N_("The results in {folder} are damaged ({reason}). Run that study again.")
+    return InputError(tr(text, folder=folder, reason=str(error)[:120]))

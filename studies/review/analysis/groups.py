@@ -1,0 +1,100 @@
+"""What a hydrant and its neighbours give at once, where a fire needs more than one hydrant's share."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import shapely
+
+from ....hydraulics.capacity import Capacity
+from ....hydraulics.group import GroupFinder, GroupFlow
+from ....hydraulics.limits import Outlet
+from ....layers.crs import points_at
+from ....standards.standard import Standard
+from ...common.analysis.snapping import SnappedNetwork
+from ...common.analysis.solving import solve_each
+from ...common.argument_types import Progress
+from ...common.inputs import StudyInputs
+
+MAX_NEIGHBOURS = 3
+#: How many single hydrants take as long to solve as one group.
+GROUP_EFFORT = 10
+_USUAL_SPACING_M = 150.0
+
+
+@dataclass(frozen=True)
+class FireGroup:
+    """A hydrant and the neighbours that draw with it. Its own id comes first, and ``flow`` is None if unsolved."""
+
+    ids: tuple[str, ...]
+    flow: GroupFlow | None
+    outlets: tuple[Outlet, ...]
+
+    @property
+    def drawing_ids(self) -> list[str]:
+        """The ids of the members that give any water."""
+        flows = self.flow.flows_lps if self.flow else ()
+        return [name for name, flow in zip(self.ids, flows, strict=False) if flow > 0]
+
+
+def neighbourhood_m(standard: Standard) -> float:
+    """Return the distance within which another hydrant counts as a neighbour."""
+    return standard.limit("hydrant_spacing") or _USUAL_SPACING_M
+
+
+def find_groups(
+    inputs: StudyInputs,
+    snapped: SnappedNetwork,
+    capacities: dict[Outlet, Capacity],
+    progress: Progress | None,
+) -> dict[int, FireGroup]:
+    """Solve a group for each site that gives its own share of a larger total, and return them by its index."""
+    sites, hydrant_of = snapped.all_sites, snapped.hydrant_of
+    working = {
+        index: site.outlet
+        for index, site in enumerate(sites)
+        if site.outlet and not capacities[site.outlet].failure
+    }
+    totals_lps = {
+        index: area.total_lps
+        for index, outlet in working.items()
+        if (area := sites[index].area)
+        and area.total_lps > area.required_lps
+        and capacities[outlet].holds_required
+    }
+    if not totals_lps:
+        return {}
+    points = points_at(inputs.scenario.layout.projection.xy(inputs.hydrants.xy))
+    tree = shapely.STRtree(points)
+
+    def weakest_site(hydrant: int) -> int | None:
+        """Find a neighbour's weakest site, since it helps only as far as all its possible sites would."""
+        indices = snapped.sites_of[hydrant]
+        if not working.keys() >= set(indices):
+            return None
+        return min(
+            indices, key=lambda one: (capacities[working[one]].available_flow_lps, -working[one].ground_m)
+        )
+
+    def members(index: int) -> list[int]:
+        """List a site and the nearest neighbours that can give its share, at most one from each junction."""
+        own, share_lps = points[hydrant_of[index]], working[index].required_lps
+        near = tree.query(own, "dwithin", neighbourhood_m(inputs.scenario.standard)).tolist()
+        near.sort(key=lambda other: (round(own.distance(points[other]), 2), sites[other].hydrant.id))
+        by_node = {working[index].node: index}
+        for other in (weakest_site(other) for other in near if other != hydrant_of[index]):
+            if other is not None and capacities[working[other]].available_flow_lps >= share_lps:
+                by_node.setdefault(working[other].node, other)
+        return list(by_node.values())[: 1 + MAX_NEIGHBOURS]
+
+    groups = [members(index) for index in totals_lps]
+    outlets = [
+        tuple(replace(working[member], required_lps=working[group[0]].required_lps) for member in group)
+        for group in groups
+    ]
+    task = partial(GroupFinder, snapped.network, snapped.state.moment, inputs.limits)
+    demands = list(zip(outlets, totals_lps.values(), strict=True))
+    flows = solve_each(inputs, task, demands, progress, effort=GROUP_EFFORT, journal_as=GroupFlow)
+    return {
+        group[0]: FireGroup(tuple(sites[member].hydrant.id for member in group), flow, together)
+        for group, flow, together in zip(groups, flows, outlets, strict=True)
+    }

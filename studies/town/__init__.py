@@ -1,1 +1,0 @@
-"""A model with its hydrants and areas, which most studies start from."""
