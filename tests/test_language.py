@@ -1,44 +1,32 @@
 """The Swedish is complete, and fits the English."""
 
-import ast
+import gettext
+import io
 import re
+import runpy
 from string import Formatter
 
+from babel.messages import mofile, pofile
+
 import hydrantflow
-from hydrantflow.catalogue.profiles import shipped_names
-from hydrantflow.language import translations
-from hydrantflow.standards.loading import load_standard
+from hydrantflow.language import ntr, translations, use_language
+from hydrantflow.language.po_file import PoTranslations
 
 from support.models import single_pipe
 from support.places import ROOT
 
-FOLDERS = ("catalogue", "cli", "hydraulics", "language", "layers", "plugin", "standards", "studies")
+PO_FILE = (ROOT / "language" / "sv.po").read_bytes()
+SWEDISH = [message for message in pofile.read_po(io.BytesIO(PO_FILE)) if message.id]
 
 
-def texts():
-    """Every text that the product can show."""
-    found = set()
-    for path in [*ROOT.glob("*.py"), *(path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py"))]:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("tr", "later"):
-                found |= {node.args[0].value} if isinstance(node.args[0], ast.Constant) else set()
-    for path in (ROOT / "layers").rglob("*.html"):
-        found |= {
-            match[1] for match in re.findall(r"""\btr\((["'])(.*?)\1""", path.read_text(encoding="utf-8"))
-        }
-    for standard in (load_standard(name) for name in shipped_names() if name.startswith("vav")):
-        found |= {area.description for area in standard.areas.values()}
-        for figures in (
-            standard.limits,
-            standard.connection,
-            *(area.figures for area in standard.areas.values()),
-        ):
-            found |= {figure.source for figure in figures.values()}
-    return found
+def forms(text):
+    return [text] if isinstance(text, str) else list(text)
 
 
 def test_every_text_has_its_swedish_and_no_swedish_is_left_over():
-    assert set(translations("sv")) == texts()
+    in_source = runpy.run_path(ROOT / "scripts" / "update_translations.py")["messages_in_source"]()
+    assert {message.id for message in SWEDISH if all(forms(message.string))} == set(in_source)
+    assert [message.id for message in SWEDISH if message.fuzzy] == []
 
 
 def test_the_swedish_keeps_every_placeholder_and_flag():
@@ -49,9 +37,41 @@ def test_the_swedish_keeps_every_placeholder_and_flag():
 
     assert [
         english
-        for english, swedish in translations("sv").items()
+        for message in SWEDISH
+        for english, swedish in zip(forms(message.id), forms(message.string), strict=True)
         if fixed_parts(english) != fixed_parts(swedish)
     ] == []
+
+
+def test_the_po_file_is_read_as_gettext_reads_it_once_compiled():
+    catalog, compiled, wrapped = pofile.read_po(io.BytesIO(PO_FILE)), io.BytesIO(), io.BytesIO()
+    mofile.write_mo(compiled, catalog)
+    reference = gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
+    pofile.write_po(wrapped, catalog, width=40)
+    as_an_editor_saves_it = PoTranslations(io.BytesIO(wrapped.getvalue().replace(b"\n", b"\r\n")))
+    for ours in (translations("sv"), as_an_editor_saves_it):
+        for message in SWEDISH:
+            if message.pluralizable:
+                assert all(
+                    ours.ngettext(*message.id, n) == reference.ngettext(*message.id, n) for n in (0, 1, 2)
+                )
+            else:
+                assert ours.gettext(message.id) == reference.gettext(message.id)
+
+
+def test_a_count_takes_its_own_form_in_both_languages(write):
+    def heading(lang):
+        return hydrantflow.review(write(single_pipe()), lang=lang).record["summary"][0]
+
+    assert heading("en").startswith("1 hydrant in model.inp")
+    assert heading("sv").startswith("1 brandpost i model.inp")
+    with use_language("sv"):
+        texts = (
+            "{count} hydrant in {model} against {standard}",
+            "{count} hydrants in {model} against {standard}",
+        )
+        assert ntr(*texts, 235, model="a", standard="b") == "235 brandposter i a mot b"
+        assert ntr("{count} unknown text", "{count} unknown texts", 0) == "0 unknown texts"
 
 
 def test_a_swedish_review_uses_the_trades_words_and_keeps_its_codes(write, tmp_path):
