@@ -1,1 +1,1 @@
-"""Printable reports: the same blocks and drawings as HTML and as PDF."""
+"""What people read: charts, small maps, reports in HTML and PDF, and the web map."""

@@ -1,6 +1,4 @@
-"""What a report is made of. All text is plain, and each format escapes it."""
-
-from __future__ import annotations
+"""The blocks that a report is made of. All text is plain, and each format escapes it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +11,7 @@ from ..language import tr
 
 @dataclass(frozen=True)
 class Title:
-    """Starts a new page."""
+    """The title of a report or of a part of it, which starts a new page."""
 
     text: str
     subtitle: str
@@ -21,6 +19,8 @@ class Title:
 
 @dataclass(frozen=True)
 class Banner:
+    """A box with a verdict in large type, a stripe in its colour, and lines that explain it."""
+
     text: str
     colour: str
     lines: list[str]
@@ -28,18 +28,26 @@ class Banner:
 
 @dataclass(frozen=True)
 class Heading:
+    """The heading of a section, which stays on the same page as the block after it."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Bullets:
+    """A bulleted list, or with ``small`` a list of notes in small print without bullets."""
+
     lines: list[str]
     small: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
-    """``widths`` are shares of the page. The ``marked`` rows stand out, and a row of one cell is a subheading."""
+    """A table of texts, with a header row unless ``header`` is empty.
+
+    ``widths`` are the columns' shares of the page. The rows whose index is in ``marked`` are highlighted,
+    and a row of one cell is a subheading.
+    """
 
     header: list[str]
     rows: list[list[str]]
@@ -49,12 +57,16 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
+    """A chart or a map. The ``description`` is its alternative text in HTML."""
+
     drawing: Drawing
     description: str
 
 
 @dataclass(frozen=True)
 class Signature:
+    """A row of lines to sign on, each with a caption under it."""
+
     captions: list[str]
 
 
@@ -62,7 +74,7 @@ Block = Title | Banner | Heading | Bullets | Table | Picture | Signature
 
 
 def notes_of(record: dict[str, Any]) -> Iterator[Block]:
-    """A run's warnings and assumptions."""
+    """Yield the sections that list the warnings and the assumptions in a run's record, if it has any."""
     for heading, key in ((tr("Warnings"), "warnings"), (tr("Assumptions"), "assumptions")):
         if record[key]:
             yield Heading(heading)

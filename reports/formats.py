@@ -1,6 +1,4 @@
-"""Write a report as HTML and as PDF."""
-
-from __future__ import annotations
+"""The two formats of a report: HTML by Jinja, and PDF by ReportLab."""
 
 import base64
 from collections.abc import Iterator, Sequence
@@ -21,49 +19,46 @@ from .blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, 
 from .charts import BOLD, FONT, PAGE_WIDTH, load_fonts, to_svg
 
 _MARGIN = (A4[0] - PAGE_WIDTH) / 2 - 6  # a frame has six points of padding
-_FAINT = "#555e66"
+_GREY = "#555e66"
 
 
 def write_reports(folder: Path, blocks: Sequence[Block], record: dict[str, Any]) -> None:
-    """``report.html`` and ``report.pdf``."""
+    """Write the blocks as ``report.html`` and ``report.pdf``, with a footer from the run's record."""
     _write_html(folder / "report.html", blocks, made_by(record))
     _write_pdf(folder / "report.pdf", blocks, made_by(record))
 
 
 def _write_html(path: Path, blocks: Sequence[Block], footer: str) -> None:
-    def as_address(drawing: Any) -> str:
+    """Write one self-contained page, with each picture embedded as SVG."""
+
+    def data_url(drawing: Any) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode(to_svg(drawing).encode()).decode()
 
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
     )
     page = templates.get_template("report.html").render(
-        blocks=blocks, footer=footer, language=current(), as_address=as_address
+        blocks=blocks, footer=footer, language=current(), data_url=data_url
     )
     path.write_text(page, encoding="utf-8")
 
 
 def _write_pdf(path: Path, blocks: Sequence[Block], footer: str) -> None:
+    """Write A4 pages, each with the footer and its number."""
+
     def add_footer(canvas: Any, document: Any) -> None:
         canvas.setFont(FONT, 7)
-        canvas.setFillColor(HexColor(_FAINT))
+        canvas.setFillColor(HexColor(_GREY))
         canvas.drawString(_MARGIN + 6, 24, footer)
         canvas.drawRightString(A4[0] - _MARGIN - 6, 24, str(document.page))
 
     load_fonts()
-    parts = [part for block in blocks for part in _parts(block)][1:]  # the first title needs no new page
+    # The first flowable is the first title's page break, which would leave an empty page.
+    flowables = [flowable for block in blocks for flowable in _flowables(block)][1:]
     title = next(block.text for block in blocks if isinstance(block, Title))
-    document = platypus.SimpleDocTemplate(
-        str(path),
-        pagesize=A4,
-        leftMargin=_MARGIN,
-        rightMargin=_MARGIN,
-        topMargin=36,
-        bottomMargin=38,
-        title=title,
-        lang=current(),
-    )
-    document.build(parts, onFirstPage=add_footer, onLaterPages=add_footer)
+    margins = {"leftMargin": _MARGIN, "rightMargin": _MARGIN, "topMargin": 36, "bottomMargin": 38}
+    document = platypus.SimpleDocTemplate(str(path), pagesize=A4, title=title, lang=current(), **margins)
+    document.build(flowables, onFirstPage=add_footer, onLaterPages=add_footer)
 
 
 def _paragraph(
@@ -72,26 +67,28 @@ def _paragraph(
     font: str = FONT,
     colour: str = OUTLINE,
     bullet: str | None = None,
-    **more: Any,
+    **options: Any,
 ) -> Any:
+    """Make a paragraph of plain text, escaped so that ReportLab reads no markup in it."""
     style = ParagraphStyle(
         "",
         fontName=font,
+        bulletFontName=FONT,
         fontSize=size,
         leading=1.3 * size,
         textColor=HexColor(colour),
-        bulletFontName=FONT,
-        **more,
+        **options,
     )
     return platypus.Paragraph(escape(text), style, bulletText=bullet)
 
 
-def _parts(block: Block) -> Iterator[Any]:
+def _flowables(block: Block) -> Iterator[Any]:
+    """Yield the pieces that ReportLab lays out for a block."""
     match block:
         case Title(text, subtitle):
             yield platypus.PageBreak()
             yield _paragraph(text, 15, BOLD)
-            yield _paragraph(subtitle, 8, colour=_FAINT, spaceAfter=8)
+            yield _paragraph(subtitle, 8, colour=_GREY, spaceAfter=8)
         case Banner(text, colour, lines):
             content = [_paragraph(text, 13, BOLD), *(_paragraph(line, 9, spaceBefore=3) for line in lines)]
             style = [
@@ -103,15 +100,11 @@ def _parts(block: Block) -> Iterator[Any]:
             yield platypus.Table([["", content]], [7, PAGE_WIDTH - 7], style=style)
         case Heading(text):
             yield _paragraph(text, 10, BOLD, spaceBefore=10, spaceAfter=3, keepWithNext=True)
-        case Bullets(lines, small):
-            if small:
-                yield platypus.Spacer(0, 4)
-            yield from (
-                _paragraph(
-                    line, 7.5 if small else 8.5, bullet=None if small else "•", leftIndent=6 if small else 10
-                )
-                for line in lines
-            )
+        case Bullets(lines, small=True):
+            yield platypus.Spacer(0, 4)
+            yield from (_paragraph(line, 7.5, leftIndent=6) for line in lines)
+        case Bullets(lines):
+            yield from (_paragraph(line, bullet="•", leftIndent=10) for line in lines)
         case Table():
             yield _table(block)
         case Picture(drawing):
@@ -128,25 +121,23 @@ def _parts(block: Block) -> Iterator[Any]:
 
 
 def _table(block: Table) -> Any:
-    first = 1 if block.header else 0
-    cells = [[_paragraph(cell, 7.5, BOLD) for cell in block.header]] * first
-    cells += [
-        [_paragraph(cell, 7.5, BOLD if place in block.marked or len(row) == 1 else FONT) for cell in row]
-        for place, row in enumerate(block.rows)
+    """Make a ReportLab table whose header is repeated on each page."""
+    header_rows = 1 if block.header else 0
+    cells = [[_paragraph(cell, 7.5, BOLD) for cell in block.header]] * header_rows
+    all_cells = (0, 0), (-1, -1)
+    style: list[tuple[Any, ...]] = [
+        ("LINEBELOW", *all_cells, 0.4, HexColor("#dde1e5")),
+        ("VALIGN", *all_cells, "TOP"),
+        *((side + "PADDING", *all_cells, 2) for side in ("TOP", "BOTTOM", "RIGHT")),
+        *[("BACKGROUND", (0, 0), (-1, 0), HexColor("#eef1f4"))] * header_rows,
     ]
-    everywhere = (0, 0), (-1, -1)
-    style = [
-        ("LINEBELOW", *everywhere, 0.4, HexColor("#dde1e5")),
-        ("VALIGN", *everywhere, "TOP"),
-        *((side + "PADDING", *everywhere, 2) for side in ("TOP", "BOTTOM", "RIGHT")),
-        *[("BACKGROUND", (0, 0), (-1, 0), HexColor("#eef1f4"))] * first,
-        *(("BACKGROUND", (0, row + first), (-1, row + first), HexColor("#fdecea")) for row in block.marked),
-        *(
-            ("SPAN", (0, place + first), (-1, place + first))
-            for place, row in enumerate(block.rows)
-            if len(row) == 1
-        ),
-    ]
-    return platypus.Table(
-        cells, [PAGE_WIDTH * width for width in block.widths], style=style, repeatRows=first
-    )
+    for index, row in enumerate(block.rows):
+        is_marked, is_subheading = index in block.marked, len(row) == 1
+        whole_row = (0, len(cells)), (-1, len(cells))
+        cells.append([_paragraph(cell, 7.5, BOLD if is_marked or is_subheading else FONT) for cell in row])
+        if is_marked:
+            style.append(("BACKGROUND", *whole_row, HexColor("#fdecea")))
+        if is_subheading:
+            style.append(("SPAN", *whole_row))
+    widths = [PAGE_WIDTH * width for width in block.widths]
+    return platypus.Table(cells, widths, style=style, repeatRows=header_rows)

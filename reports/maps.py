@@ -1,121 +1,113 @@
-"""Small maps and plans, as vector drawings."""
-
-from __future__ import annotations
+"""Small maps and plans for reports, which Matplotlib draws in the same way as the charts."""
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 import shapely
-from reportlab.graphics.shapes import Drawing, Line, Rect
+from reportlab.graphics.shapes import Drawing
 
 from ..hydraulics.epanet.project import Floats
 from ..language import number, tr
 from ..layers import palette
 from ..layers.network_map import NetworkMap
-from .charts import INK, PAGE_WIDTH, Series, caption, plot, sheet, ticks
+from .charts import PAGE_WIDTH, Series, round_ticks
 
-_FARTHEST_M = 450.0
+#: How far from its centre a site map reaches to show the highlighted pipes.
+_MAX_PIPE_REACH_M = 450.0
 
 
 class MapSheet:
-    """A framed map with a legend. Everything that is drawn on it is in metres."""
+    """A framed map with a legend and a scale bar. Coordinates are in metres, and sizes on paper in points.
+
+    ``scale`` is the points on paper for each metre, and ``window`` is the area that the map shows.
+    Marks lie over lines, and otherwise what is added later lies on top.
+    """
 
     def __init__(self, centre: Floats, reach_m: float, legend: Sequence[Series], height: float) -> None:
-        """``reach_m`` is from the centre to the top edge."""
-        self._drawing, self._foot = sheet(PAGE_WIDTH, height, legend)
-        self._centre, self._reach_m, self._height = centre, reach_m, height
+        """Start an empty map that reaches ``reach_m`` from its centre to its top edge."""
+        self._centre, self._reach_m, self._legend, self._height = centre, reach_m, legend, height
         self.scale = height / 2 / reach_m
-        self._frame = (1, self._foot + 1, PAGE_WIDTH - 1, self._foot + height - 1)
+        half_size = np.array((PAGE_WIDTH, height)) / 2 / self.scale
+        self.window = shapely.box(*(centre - half_size), *(centre + half_size))
+        self._lines: list[tuple[Floats, str, float]] = []
+        self._marks: list[tuple[Series, Floats, float]] = []
         self._labels: list[tuple[float, float, str]] = []
 
     @classmethod
-    def around(cls, xy: Floats, least_m: float, legend: Sequence[Series], height: float) -> MapSheet:
-        wide, high = 1.18 * np.ptp(xy, axis=0) / 2
-        return cls(
-            (xy.min(axis=0) + xy.max(axis=0)) / 2,
-            max(least_m, high, wide * height / PAGE_WIDTH),
-            legend,
-            height,
-        )
-
-    @property
-    def window(self) -> shapely.Polygon:
-        half = np.array((PAGE_WIDTH, self._height)) / 2 / self.scale
-        return shapely.box(*(self._centre - half), *(self._centre + half))
+    def around(cls, xy: Floats, min_reach_m: float, legend: Sequence[Series], height: float) -> Self:
+        """Start a map that shows all these points, with a margin."""
+        half_width, half_height = 1.18 * np.ptp(xy, axis=0) / 2
+        reach_m = max(min_reach_m, half_height, half_width * height / PAGE_WIDTH)
+        return cls((xy.min(axis=0) + xy.max(axis=0)) / 2, reach_m, legend, height)
 
     def _on_paper(self, xy: Floats) -> Floats:
-        return (xy - self._centre) * self.scale + (PAGE_WIDTH / 2, self._foot + self._height / 2)
+        return (xy - self._centre) * self.scale + (PAGE_WIDTH / 2, self._height / 2)
 
-    def line(self, line: shapely.Geometry, colour: str, width: float, dashed: bool = False) -> None:
-        for part in shapely.get_parts(
-            shapely.clip_by_rect(shapely.transform(line, self._on_paper), *self._frame)
-        ):
-            plot(self._drawing, Series("", colour, (), dashed=dashed), part.coords, width)
+    def line(self, line: shapely.Geometry, colour: str, width: float) -> None:
+        """Add a line, or each part of a multi-line."""
+        for part in shapely.get_parts(line):
+            self._lines.append((self._on_paper(shapely.get_coordinates(part)), colour, width))
 
-    def marks(self, look: Series, xy: Floats, radius: float = 4.0) -> None:
-        plot(self._drawing, look, self._on_paper(xy).tolist(), radius=radius)
+    def marks(self, symbol: Series, xy: Floats, radius: float = 4.0) -> None:
+        """Add a marker in the shape and colour of ``symbol`` at each point."""
+        self._marks.append((symbol, self._on_paper(xy), radius))
 
     def label(self, xy: Floats, text: str) -> None:
+        """Add a text above and to the right of a point, or as near to that as the frame allows."""
         x, y = self._on_paper(xy) + 5
-        self._labels.append((min(x, self._frame[2] - 40), min(y, self._frame[3] - 12), text))
+        self._labels.append((min(x, PAGE_WIDTH - 41), min(y, self._height - 13), text))
 
     def finish(self, to_scale: bool = True) -> Drawing:
-        bar_m, low = ticks(self._reach_m, 3)[1], self._foot + 12
-        if to_scale:
-            self._drawing.add(Line(12, low, 12 + bar_m * self.scale, low, strokeColor=INK, strokeWidth=1.5))
-        for label in (*self._labels, (12, low + 5, f"{number(bar_m)} m" if to_scale else tr("Not to scale"))):
-            self._drawing.add(caption(*label))
-        self._drawing.add(
-            Rect(
-                *self._frame[:2],
-                PAGE_WIDTH - 2,
-                self._height - 2,
-                fillColor=None,
-                strokeColor=INK,
-                strokeWidth=0.5,
-            )
-        )
-        return self._drawing
+        """Draw the map. A schematic one says that it is not to scale, in place of the scale bar."""
+        from matplotlib.collections import LineCollection
 
+        from .figures import axes_with_legend, line_style
 
-def main_width(bore_mm: float) -> float:
-    return next(width for bore, width in palette.PIPE_WIDTHS if bore_mm < bore) * 2.8
+        bar_m = round_ticks(self._reach_m, 3)[1]
+        scale_text = f"{number(bar_m)} m" if to_scale else tr("Not to scale")
+        with axes_with_legend(PAGE_WIDTH, self._height, self._legend, (1, 1, 1, 1)) as (axes, drawing):
+            axes.set(xlim=(1, PAGE_WIDTH - 1), ylim=(1, self._height - 1), xticks=[], yticks=[])
+            if self._lines:
+                paths, colours, widths = zip(*self._lines, strict=True)
+                axes.add_collection(LineCollection(paths, colors=colours, linewidths=widths, zorder=1))
+            for symbol, xy, radius in self._marks:
+                axes.plot(*xy.T, **line_style(symbol, radius))
+            if to_scale:
+                axes.plot((12, 12 + bar_m * self.scale), (12, 12), color=palette.OUTLINE, linewidth=1.5)
+            for label in (*self._labels, (12, 17, scale_text)):
+                axes.text(*label)
+        return drawing
 
 
 def site_map(
     layout: NetworkMap, marks: Sequence[Series], pipes: dict[int, str], height: float = 230
 ) -> Drawing:
-    """The mains around some marks, which are in the model's coordinates. The first is at the centre.
+    """Draw the mains around some marks, which are in the model's coordinates. The first is at the centre.
 
-    ``pipes`` are drawn bold, with their id, in the colour given. A mark without points is in the legend only.
+    ``pipes`` gives a colour by link index to the pipes that are drawn bold and labelled with their id.
+    A mark without points is in the legend only.
     """
     placed = [(mark, layout.projection.xy(np.array(mark.points))) for mark in marks if mark.points]
     centre = placed[0][1][0]
-    marked = layout.mains_m.geometries[np.isin(layout.mains, list(pipes))]
-    reach_m = max(
-        140.0,
-        *(1.25 * float(np.abs(xy - centre).max()) for _, xy in placed),
-        min(1.15 * float(np.abs(shapely.get_coordinates(marked) - centre).max(initial=0)), _FARTHEST_M),
-    )
+    highlighted = layout.mains_m.geometries[np.isin(layout.mains, list(pipes))]
+    pipe_reach_m = float(np.abs(shapely.get_coordinates(highlighted) - centre).max(initial=0))
+    mark_reach_m = max(float(np.abs(xy - centre).max()) for _, xy in placed)
+    reach_m = max(140.0, 1.25 * mark_reach_m, min(1.15 * pipe_reach_m, _MAX_PIPE_REACH_M))
     page = MapSheet(centre, reach_m, marks, height)
-    for found in sorted(
-        layout.mains_m.query(page.window).tolist(), key=lambda found: layout.mains[found] in pipes
-    ):
-        pipe = int(layout.mains[found])
-        line = layout.mains_m.geometries[found]
-        page.line(
-            line,
-            pipes.get(pipe, palette.PIPE),
-            3 if pipe in pipes else main_width(layout.network.bore_mm[pipe]),
-        )
-        for part in (
-            shapely.get_parts(shapely.clip_by_rect(line, *page.window.bounds)) if pipe in pipes else ()
-        ):
-            at = max(
-                (part.interpolate(share, normalized=True) for share in (0.25, 0.75)),
-                key=shapely.Point(centre).distance,
-            )
-            page.label(np.array(at.coords[0]), layout.network.link_ids[pipe])
+    visible = layout.mains_m.query(page.window).tolist()
+    for index in sorted(visible, key=lambda index: layout.mains[index] in pipes):
+        pipe, line = int(layout.mains[index]), layout.mains_m.geometries[index]
+        if pipe not in pipes:
+            width = next(width for bore, width in palette.PIPE_WIDTHS if layout.network.bore_mm[pipe] < bore)
+            page.line(line, palette.PIPE, 2.8 * width)
+            continue
+        page.line(line, pipes[pipe], 3)
+        for part in shapely.get_parts(shapely.clip_by_rect(line, *page.window.bounds)):
+            # The label goes on the half of the pipe that is farther from the marks at the centre.
+            quarters = (part.interpolate(share, normalized=True) for share in (0.25, 0.75))
+            anchor = max(quarters, key=shapely.Point(centre).distance)
+            page.label(np.array(anchor.coords[0]), layout.network.link_ids[pipe])
     for mark, xy in placed:
         page.marks(mark, xy)
     return page.finish()

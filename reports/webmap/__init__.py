@@ -1,4 +1,4 @@
-"""``map.html``: the results as one file that works offline."""
+"""The web map, ``map.html``: a study's results as one file that works offline."""
 
 from .basemap import Basemap, parse_basemap
 from .page import write_map

@@ -1,6 +1,4 @@
-"""The utility's own basemap: an XYZ or WMS address that the map offers, and asks only once it is picked."""
-
-from __future__ import annotations
+"""The utility's own basemap: an XYZ or WMS service that the map offers, and contacts only once it is picked."""
 
 import re
 from dataclasses import dataclass
@@ -9,8 +7,8 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 from ...errors import InputError
 from ...language import tr
 
-_TILE_PARTS = (r"\{z\}", r"\{x\}", r"\{-?y\}")
-_WMTS_PARTS = {"tilematrix": "z", "tilecol": "x", "tilerow": "y"}
+_TILE_PLACEHOLDERS = (r"\{z\}", r"\{x\}", r"\{-?y\}")
+_WMTS_PLACEHOLDERS = {"tilematrix": "z", "tilecol": "x", "tilerow": "y"}
 
 
 @dataclass(frozen=True)
@@ -22,17 +20,20 @@ class Basemap:
 
 
 def parse_basemap(address: str | None, credit: str | None, where: str) -> Basemap | None:
-    """Check an address. ``basemap.js`` holds one that is typed into the page to the same rules."""
+    """Check a basemap's address, and return None if there is none.
+
+    ``where`` names the option in messages. ``basemap.js`` applies the same rules to an address that is
+    typed into the page.
+    """
     if not (address := str(address or "").strip()):
         if credit:
             raise InputError(
                 tr("A credit is given for the basemap, but no {where}. Give that too.", where=where)
             )
         return None
-    address = re.sub(
-        "%7[BD]", lambda brace: unquote(brace[0]), address, flags=re.IGNORECASE
-    )  # as QGIS stores it
-    address = re.sub(r"\$?\{(-?\w+)\}", _standard_part, address)
+    # QGIS stores an address with its braces percent-encoded.
+    address = re.sub("%7[BD]", lambda brace: unquote(brace[0]), address, flags=re.IGNORECASE)
+    address = re.sub(r"\$?\{(-?\w+)\}", _leaflet_placeholder, address)
     try:
         parts = urlsplit(address)
         is_web_address = parts.scheme in ("http", "https") and bool(parts.hostname)
@@ -45,18 +46,18 @@ def parse_basemap(address: str | None, credit: str | None, where: str) -> Basema
                 where=where,
             )
         )
-    is_xyz = all(re.search(part, address) for part in _TILE_PARTS)
-    has_unknown_part = bool(re.search(r"[{}]", re.sub(r"\{([zxsr]|-?y)\}", "", address)))
+    is_xyz = all(re.search(pattern, address) for pattern in _TILE_PLACEHOLDERS)
+    has_unknown_placeholder = bool(re.search(r"[{}]", re.sub(r"\{([zxsr]|-?y)\}", "", address)))
     is_wms = is_web_address and "layers" in (key.lower() for key, _ in parse_qsl(parts.query))
-    if not is_web_address or has_unknown_part or not (is_xyz or is_wms):
+    if not is_web_address or has_unknown_placeholder or not (is_xyz or is_wms):
         raise InputError(f"{where}: {address_rule()}")
     return Basemap(address, str(credit or "").strip())
 
 
-def _standard_part(part: re.Match[str]) -> str:
+def _leaflet_placeholder(placeholder: re.Match[str]) -> str:
     """Spell a placeholder as Leaflet does."""
-    name = part[1].lower()
-    return "{" + _WMTS_PARTS.get(name, name) + "}"
+    name = placeholder[1].lower()
+    return "{" + _WMTS_PLACEHOLDERS.get(name, name) + "}"
 
 
 def address_rule() -> str:

@@ -4,7 +4,7 @@ function showResults(map) {
   const content = JSON.parse(document.getElementById("content").textContent);
   const { looks, colours, words } = content;
   const worstFirst = Object.keys(looks);
-  const MOST_LISTED = 200;
+  const MAX_LISTED = 200;
   const CORNERS = {
     triangle: [[0, -1.35], [1.25, 0.9], [-1.25, 0.9]],
     diamond: [[0, -1.35], [1.2, 0], [0, 1.35], [-1.2, 0]],
@@ -48,8 +48,8 @@ function showResults(map) {
   }
 
   function card(spot) {
-    const rows = spot.figures.flatMap((value, place) =>
-      value === null ? [] : [element("tr", {}, element("th", {}, content.captions[place]), element("td", {}, value))]);
+    const rows = spot.figures.flatMap((value, index) =>
+      value === null ? [] : [element("tr", {}, element("th", {}, content.captions[index]), element("td", {}, value))]);
     return element("div", { className: "card" },
       element("h2", {}, icon(spot.status), `${spot.id}: ${looks[spot.status].label}`),
       element("p", {}, spot.message),
@@ -57,7 +57,7 @@ function showResults(map) {
   }
 
   const renderer = L.canvas({ padding: 0.2 });
-  const still = { renderer, interactive: false };
+  const passive = { renderer, interactive: false };
 
   const spots = content.spots.slice().sort((a, b) =>
     worstFirst.indexOf(a.status) - worstFirst.indexOf(b.status) || a.rank - b.rank);
@@ -79,7 +79,7 @@ function showResults(map) {
   // All spots are one layer on one canvas, stamped from a few sprites, which keeps ten thousand smooth.
   const SpotLayer = L.Path.extend({
     initialize() {
-      L.setOptions(this, { ...still, stroke: false });
+      L.setOptions(this, { ...passive, stroke: false });
       this.statuses = new Set(worstFirst);
     },
     _project() {
@@ -96,8 +96,8 @@ function showResults(map) {
       const half = Math.ceil(2 * this.radius);
       renderer._ctx.globalAlpha = 1;
       // The worst come first in the list, and are drawn last so that they lie on top.
-      for (let place = this.projected.length - 1; place >= 0; place--) {
-        const { spot, point } = this.projected[place];
+      for (let index = this.projected.length - 1; index >= 0; index--) {
+        const { spot, point } = this.projected[index];
         if (this.statuses.has(spot.status) && renderer._bounds.contains(point)) {
           renderer._ctx.drawImage(this.sprite(spot, half), point.x - half, point.y - half, 2 * half, 2 * half);
         }
@@ -115,32 +115,32 @@ function showResults(map) {
     },
     nearest(to) {
       let found = null;
-      let least = this.radius + 5;
+      let minDistance = this.radius + 5;
       for (const { spot, point } of this.projected) {
         const distance = point.distanceTo(to);
-        if (distance < least && this.statuses.has(spot.status)) [found, least] = [spot, distance];
+        if (distance < minDistance && this.statuses.has(spot.status)) [found, minDistance] = [spot, distance];
       }
       return found;
     },
   });
 
   const areas = content.areas.map(({ rings, colour }) =>
-    L.polygon(rings, { ...still, color: colour, weight: 1, fillOpacity: 0.6 }).addTo(map));
+    L.polygon(rings, { ...passive, color: colour, weight: 1, fillOpacity: 0.6 }).addTo(map));
   // The streets of a basemap must show through.
   map.on("baselayerchange", ({ layer }) =>
     areas.forEach((area) => area.setStyle({ fillOpacity: layer instanceof L.TileLayer ? 0.3 : 0.6 })));
   const overlays = content.overlays.map(({ paths, names, colour, size }) => names
-    ? L.featureGroup(paths.flatMap((path, place) => !path ? [] : [
+    ? L.featureGroup(paths.flatMap((path, index) => !path ? [] : [
       L.circleMarker(path[0], { renderer, radius: size, color: size > 5 ? "#fff" : colour, weight: 1.5, fillColor: colour, fillOpacity: 1 })
-        .bindTooltip(() => element("span", {}, names[place]))]))
-    : L.polyline(paths.filter(Boolean), { ...still, color: colour, weight: size }));
-  const isWash = (place) => content.overlays[place].size > 8;
-  overlays.forEach((layer, place) => isWash(place) && layer.addTo(map));
+        .bindTooltip(() => element("span", {}, names[index]))]))
+    : L.polyline(paths.filter(Boolean), { ...passive, color: colour, weight: size }));
+  const isBackdrop = (index) => content.overlays[index].size > 8;
+  overlays.forEach((layer, index) => isBackdrop(index) && layer.addTo(map));
   content.pipes.forEach(({ paths, width }) =>
-    L.polyline(paths, { ...still, color: colours.pipe, weight: 0.4 + 3.4 * width }).addTo(map));
-  content.markedPipes.forEach(({ paths, colour }, place) =>
-    L.polyline(paths, { ...still, color: colour, weight: 7 - 4 * place }).addTo(map));
-  L.polyline(content.closedPipes, { ...still, color: "#000", weight: 3, dashArray: "2 6" }).addTo(map);
+    L.polyline(paths, { ...passive, color: colours.pipe, weight: 0.4 + 3.4 * width }).addTo(map));
+  content.markedPipes.forEach(({ paths, colour }, index) =>
+    L.polyline(paths, { ...passive, color: colour, weight: 7 - 4 * index }).addTo(map));
+  L.polyline(content.closedPipes, { ...passive, color: "#000", weight: 3, dashArray: "2 6" }).addTo(map);
   content.facilities.forEach(({ at, name, kind }) =>
     L.marker(at, { icon: L.divIcon({ className: `facility ${kind}`, iconSize: kind === "tanks" ? [15, 15] : [12, 12] }), keyboard: false })
       .bindTooltip(element("span", {}, name), { permanent: kind === "tanks" && content.facilities.length <= 8, direction: "top", offset: [0, -6] })
@@ -153,20 +153,20 @@ function showResults(map) {
 
   function open(spot) {
     L.popup({ minWidth: 320, maxWidth: 360, offset: [0, 0] }).setLatLng(spot.at).setContent(card(spot)).openOn(map);
-    const mark = { ...still, color: colours.highlight };
+    const mark = { ...passive, color: colours.highlight };
     const pipe = namedPipes.get(spot.pipe);
     const node = namedNodes.get(spot.node);
     if (pipe) L.polyline(pipe, { ...mark, weight: 9, opacity: 0.45 }).addTo(highlight);
     if (node) L.circleMarker(node, { ...mark, radius: 11, weight: 3, dashArray: "4 4" }).addTo(highlight);
   }
 
-  overlays.forEach((layer, place) => content.overlays[place].names || layer.addTo(map));
+  overlays.forEach((layer, index) => content.overlays[index].names || layer.addTo(map));
   const symbols = new SpotLayer().addTo(map);
   overlays.forEach((layer) => layer.addTo(map));
   document.querySelectorAll("#overlays input").forEach((box) => box.addEventListener("change", () => {
     const layer = overlays[box.value];
     if (!box.checked) layer.remove();
-    else if (isWash(box.value)) layer.addTo(map).bringToBack();
+    else if (isBackdrop(box.value)) layer.addTo(map).bringToBack();
     else layer.addTo(map);
   }));
   map.on("click", ({ layerPoint }) => symbols.nearest(layerPoint) && open(symbols.nearest(layerPoint)));
@@ -193,13 +193,13 @@ function showResults(map) {
     const found = spots
       .filter((spot) => statuses.has(spot.status) && spot.id.toLowerCase().includes(wanted))
       .sort((a, b) => exact(b) - exact(a));
-    matches.replaceChildren(...found.slice(0, MOST_LISTED).map((spot) => {
+    matches.replaceChildren(...found.slice(0, MAX_LISTED).map((spot) => {
       const item = element("li");
       item.append(element("button", { onclick: () => choose(spot, item) },
         icon(spot.status), spot.id, element("span", { className: "count" }, spot.brief)));
       return item;
     }));
-    if (!found.length || found.length > MOST_LISTED) matches.append(element("li", {}, found.length ? words.more : words.noMatch));
+    if (!found.length || found.length > MAX_LISTED) matches.append(element("li", {}, found.length ? words.more : words.noMatch));
   }
 
   function filter() {

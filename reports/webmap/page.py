@@ -1,6 +1,4 @@
-"""Put the page together with folium, with everything that it needs inside it."""
-
-from __future__ import annotations
+"""The web map's page, which folium puts together with its scripts, styles and data inside it."""
 
 import json
 import re
@@ -38,6 +36,8 @@ class _Verbatim(folium.Element):
 
 
 class _OfflineMap(folium.Map):
+    """A folium map that links to no script or style sheet on the web."""
+
     default_js: list[tuple[str, str]] = []  # noqa: RUF012 (folium's own attributes)
     default_css: list[tuple[str, str]] = []  # noqa: RUF012
     glyphicons_css = ""
@@ -51,24 +51,26 @@ def write_map(
     standard: Standard,
     basemap: Basemap | None,
 ) -> None:
-    """Write a view over the network's layers."""
+    """Write a study's results, drawn over the network's layers, as one HTML file."""
     content = map_content(layers, view, standard) | {"basemap": basemap and asdict(basemap)}
-    chart = _OfflineMap(
+    leaflet_map = _OfflineMap(
         tiles=None,
         crs="Simple" if content["schematic"] else "EPSG3857",
         prefer_canvas=True,
         zoom_snap=0.25,
         font_size="13px",
     )
-    page: Any = chart.get_root()
+    page: Any = leaflet_map.get_root()
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(_HERE), autoescape=True)
     counts = Counter(spot.status for spot in view.spots)
     values = {
         "tr": tr,
         "record": record,
         "view": view,
+        "symbols": view.looks,
         "counts": counts,
-        "counted": {f"{tr(look.label)}: {counts[status]}" for status, look in view.looks.items()},
+        # The legend shows these tallies, so the panel leaves them out of the summary.
+        "tally_lines": {f"{tr(symbol.label)}: {counts[status]}" for status, symbol in view.looks.items()},
         "marked": [
             (label, colour, int(layers["pipes"][column].sum())) for label, colour, column in view.marked_pipes
         ],
@@ -78,41 +80,30 @@ def write_map(
         "over_max": sum(spot.high for spot in view.spots),
         "schematic": content["schematic"],
     }
-    # Inside a script element only "<" can end the data early.
-    data = json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False).replace(
-        "<", "\\u003c"
-    )
-    for part, text in (
-        (
-            page.header,
-            templates.from_string("<title>HydrantFlow: {{ record.inputs.network.name }}</title>").render(
-                values
-            ),
-        ),
-        (
-            page.header,
-            f"<style>{_leaflet('leaflet.css')}\n{_own('map.css')}:root{{--facility:{FACILITY}}}</style>",
-        ),
-        (page.header, f"<script>{_leaflet('leaflet.js')}</script>"),
+    data = json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+    data = data.replace("<", "\\u003c")  # inside a script element only "<" can end the data early
+    title = templates.from_string("<title>HydrantFlow: {{ record.inputs.network.name }}</title>")
+    css = f"{_read_leaflet('leaflet.css')}\n{_read_asset('map.css')}:root{{--facility:{FACILITY}}}"
+    start = f"addEventListener('DOMContentLoaded', () => showResults({leaflet_map.get_name()}));"
+    for section, text in (
+        (page.header, title.render(values)),
+        (page.header, f"<style>{css}</style>"),
+        (page.header, f"<script>{_read_leaflet('leaflet.js')}</script>"),
         (page.html, templates.get_template("panel.html").render(values)),
         (page.html, f'<script type="application/json" id="content">{data}</script>'),
-        (
-            page.script,
-            f"{_own('basemap.js')}\n{_own('map.js')}\n"
-            f"addEventListener('DOMContentLoaded', () => showResults({chart.get_name()}));",
-        ),
+        (page.script, f"{_read_asset('basemap.js')}\n{_read_asset('map.js')}\n{start}"),
     ):
-        part.add_child(_Verbatim(text))
-    path.write_text(
-        page.render().replace("<html>", f'<html lang="{record["language"]}">', 1), encoding="utf-8"
-    )
+        section.add_child(_Verbatim(text))
+    html = page.render().replace("<html>", f'<html lang="{record["language"]}">', 1)
+    path.write_text(html, encoding="utf-8")
 
 
-def _own(name: str) -> str:
+def _read_asset(name: str) -> str:
+    """Read a script or style sheet that lies beside this module."""
     return (_HERE / name).read_text(encoding="utf-8")
 
 
-def _leaflet(name: str) -> str:
-    """Leaflet's file, without its references to images and source maps, which the page does not carry."""
+def _read_leaflet(name: str) -> str:
+    """Read a file of Leaflet's, without its references to images and source maps, which the page does not carry."""
     text = Path(leaflet.BASE_DIR, name).read_text(encoding="utf-8")
     return re.sub(r"url\(images/[^)]*\)", "none", text).partition("//# sourceMappingURL")[0]

@@ -1,7 +1,5 @@
 """What a study shows on the map, on top of the network."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +10,13 @@ from ...layers.palette import Symbology
 
 @dataclass(frozen=True)
 class Spot:
-    """A point with a popup. The list puts a low ``rank`` first. Opening it marks its ``node`` and ``pipe``."""
+    """A point on the map with a popup, such as a hydrant, which is also an entry in the panel's list.
+
+    Among points of one status the list puts a low ``rank`` first, and shows ``brief`` beside the id.
+    ``figures`` are the popup's values, one for each of the view's captions, and None leaves a row out.
+    ``high`` draws a ring for a pressure over the maximum. ``node`` and ``pipe`` are the ids of the
+    elements that are highlighted while the popup is open.
+    """
 
     id: str
     status: str
@@ -20,7 +24,6 @@ class Spot:
     brief: str
     message: str
     figures: list[str | None]
-    #: Ringed for too high a pressure.
     high: bool = False
     node: str | None = None
     pipe: str | None = None
@@ -28,7 +31,11 @@ class Spot:
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
-    """Lines under the spots, or points with ``names`` over them. ``size`` is a width or a radius in pixels."""
+    """An extra layer that the reader can switch off: lines, or points that have ``names``.
+
+    Lines lie under the points with popups, and named points over them. ``size`` is a line's width or a
+    point's radius, in pixels.
+    """
 
     label: str
     colour: str
@@ -39,9 +46,12 @@ class Overlay:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """``looks`` are worst first, ``captions`` name the spots' figures, and ``places`` follow the spots.
+    """A study's part of the web map: its points with their legend, and what else it highlights.
 
-    Each of ``marked_pipes`` is a label, a colour and a true-or-false column of the pipes.
+    ``looks`` holds each status's symbol, worst first, and ``meanings`` its explanation in the legend.
+    ``captions`` name the values in a popup, and ``places`` holds where each of the points lies.
+    Each of ``marked_pipes`` is a label, a colour and the true-or-false column that selects pipes to
+    highlight. With ``with_summary`` the panel also shows the run's summary.
     """
 
     subtitle: str
