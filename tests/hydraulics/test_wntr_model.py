@@ -33,6 +33,7 @@ def test_wntrs_own_simulator_finds_the_pressures_of_load_network(convert, path, 
     assert model.junction_name_list == list(junctions.index)
     assert model.pipe_name_list == list(layers["pipes"]["link_id"])
     assert model.name == Path(path).name
+    junctions = junctions.dropna(subset="pressure_m")  # those that closed pipes cut off have none
     model.options.time.duration = 7200
     monkeypatch.chdir(tmp_path)
     # WNTRSimulator has no Darcy-Weisbach, which the town uses.
