@@ -4,6 +4,8 @@ python3 scripts/run.py demo         any hydrantflow command, with its arguments
 python3 scripts/run.py test         the tests; further arguments go to pytest
 python3 scripts/run.py lint         ruff and mypy
 python3 scripts/run.py benchmark    the benchmarks, or the one whose name begins with a further argument
+python3 scripts/run.py docs         build the manual as a site, in build/manual or in the folder that follows
+python3 scripts/run.py screenshots  make the pictures in docs/images anew; needs Chromium, QGIS and Xvfb
 python3 scripts/run.py translations add new texts to language/sv.po, and list those without Swedish
 python3 scripts/run.py constraints  pin the packages anew in constraints.txt
 """
@@ -70,18 +72,30 @@ def lint() -> None:
         python("-m", "mypy", *settings, "-p", "hydrantflow", cwd=folder)
 
 
+def build_manual(folder: str | Path = ROOT / "build" / "manual") -> None:
+    """Build the manual as a site. A warning, such as one of a broken link, is an error."""
+    options = ("--quiet", "--fail-on-warning", "--fresh-env", "--conf-dir", ROOT / "docs")
+    with tempfile.TemporaryDirectory() as doctrees:
+        python("-P", "-m", "sphinx", *options, "--doctree-dir", doctrees, ROOT, folder)
+    print(Path(folder, "index.html"))
+
+
 def main(command: str = "--help", *arguments: str) -> None:
     if sys.version_info < LEAST_PYTHON:
         sys.exit("HydrantFlow needs Python 3.11, 3.12 or 3.13.")
     # The old pins may no longer fit pyproject.toml when they are to be refreshed.
     set_up(
-        command in ("test", "lint", "benchmark", "translations", "constraints"),
+        command in ("test", "lint", "benchmark", "docs", "screenshots", "translations", "constraints"),
         pinned=command != "constraints",
     )
     if command == "test":
         python("-m", "pytest", "-n", "auto", "--dist", "loadfile", *arguments, cwd=ROOT)
     elif command == "lint":
         lint()
+    elif command == "docs":
+        build_manual(*arguments)
+    elif command == "screenshots":
+        python(ROOT / "scripts" / "make_screenshots.py")
     elif command == "translations":
         python(ROOT / "scripts" / "update_translations.py")
     elif command == "constraints":

@@ -1,0 +1,94 @@
+"""Make every picture in docs/images from the real product: ``python3 scripts/run.py screenshots``.
+
+The web maps are opened in Chromium. QGIS runs under Xvfb with the built plugin in a clean profile, where
+``screenshots_in_qgis.py`` works the panel.
+"""
+
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+import hydrantflow
+from hydrantflow.sample_networks import BUILDINGS, STREETS, TOWN
+
+ROOT = Path(__file__).resolve().parent.parent
+IMAGES = ROOT / "docs" / "images"
+#: The failing hydrant that the tutorial follows.
+HYDRANT = "BP109"
+
+
+def find_program(*names: str) -> str:
+    """Find the first of these programs that is installed, or exit."""
+    return next(filter(None, map(shutil.which, names)), None) or sys.exit(f"The screenshots need {names[0]}.")
+
+
+def capture_web_maps(folder: Path, chromium: str) -> None:
+    """Run three studies of the sample town, and save pictures of their web maps in the folder."""
+    network, hydrants, areas, standard = (TOWN[name] for name in ("network", "hydrants", "areas", "standard"))
+    hydrantflow.review(network, hydrants, areas=areas, standard=standard, out=folder / "map")
+    hydrantflow.remedy(network, hydrants, areas=areas, standard=standard, out=folder / "remedy")
+    hydrantflow.coverage(review=folder / "map", buildings=BUILDINGS, roads=STREETS, out=folder / "coverage")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 1400, "height": 800}, offline=True)
+        for name in ("remedy", "coverage", "map"):
+            page.goto((folder / name / "map.html").as_uri())
+            page.wait_for_timeout(1500)
+            page.screenshot(path=folder / f"{name}.png")
+        page.fill("#search", HYDRANT)
+        page.click("#matches button")
+        page.wait_for_selector(".leaflet-popup")
+        page.wait_for_timeout(1500)  # for the map to finish zooming
+        page.screenshot(path=folder / "map-hydrant.png")
+
+
+def capture_qgis(folder: Path, xvfb_run: str, qgis: str) -> None:
+    """Start QGIS with the plugin, and let it save pictures of its window in the folder."""
+    profile = folder / "profiles" / "default"
+    with zipfile.ZipFile(runpy.run_path(str(ROOT / "scripts/build_plugin.py"))["build"](folder)) as plugin:
+        plugin.extractall(profile / "python" / "plugins")
+    (profile / "QGIS").mkdir()
+    settings = runpy.run_path(str(ROOT / "tests/plugin/in_qgis.py"))["SETTINGS"]
+    for version in (3, 4):
+        (profile / "QGIS" / f"QGIS{version}.ini").write_text(settings)
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")} | {
+        "PATH": "/usr/bin:/bin",  # QGIS embeds the system's Python, and must find that one first
+        "QT_QPA_PLATFORM": "xcb",
+        "LANG": "C.UTF-8",
+        "HYDRANTFLOW_LOG": str(folder / "hydrantflow.log"),
+        "SCREENSHOT_PYTHON": sys.executable,
+        "SCREENSHOT_HYDRANT": HYDRANT,
+    }
+    screen = (xvfb_run, "--auto-servernum", "--server-args=-screen 0 1500x1000x24")
+    options = ("--nologo", "--noversioncheck", "--profiles-path", str(folder))
+    command = [*screen, qgis, *options, "--code", str(ROOT / "scripts/screenshots_in_qgis.py")]
+    done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True, timeout=900)
+    if done.returncode:
+        sys.exit(f"QGIS could not make its pictures:\n{done.stderr[-3000:]}")
+
+
+def main() -> None:
+    """Replace the pictures, once all of them have been made."""
+    chromium = find_program("chromium", "chromium-browser", "google-chrome")
+    xvfb_run, qgis = find_program("xvfb-run"), find_program("qgis")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        capture_qgis(folder, xvfb_run, qgis)
+        capture_web_maps(folder, chromium)
+        for path in sorted(folder.glob("*.png")):
+            with Image.open(path) as picture:  # 256 colours make the file a third of the size
+                small = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
+            small.save(IMAGES / path.name, optimize=True)
+            print(IMAGES / path.name)
+
+
+if __name__ == "__main__":
+    main()
