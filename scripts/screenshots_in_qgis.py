@@ -36,7 +36,9 @@ def capture() -> None:
     panel.setUserVisible(True)
     panel.sample_button.click()
     wait_for(panel)
-    window.resizeDocks([window.findChild(QDockWidget, "Layers"), panel], [270, 460], Qt.Orientation.Horizontal)
+    window.resizeDocks(
+        [window.findChild(QDockWidget, "Layers"), panel], [270, 460], Qt.Orientation.Horizontal
+    )
     wait_for(panel)
 
     table = panel.page.view.model()
@@ -47,6 +49,8 @@ def capture() -> None:
     wait_for(panel)
     window.grab().save("qgis.png")
 
+    window.resize(1400, 760)
+    wait_for(panel)
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(CURVE))
     panel.click_button.click()
     pixel = canvas.getCoordinateTransform().transform(hydrant).toQPointF().toPoint()
@@ -56,6 +60,7 @@ def capture() -> None:
 
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(REVIEW))
     panel.tabs.setCurrentIndex(0)
+    window.resize(1400, 630)
     # The picture must not show where this computer keeps the files.
     for chooser in panel.form.findChildren(QgsFileWidget):
         chooser.setFilePath(chooser.filePath().rpartition("/")[2])

@@ -121,7 +121,9 @@ def test_the_commands_flags_and_functions_in_the_running_text_exist():
     known = {*commands_and_flags(_parser()), *(f"hydrantflow.{name}" for name in hydrantflow.__all__)}
     for page in USER_PAGES:
         for code in re.findall(r"`([^`]+)`", BLOCK.sub(r"\1", read(page))):
-            names = re.findall(r"^hydrantflow(?: [a-z][a-z-]*)+|(?<!\S)--[a-z-]+|hydrantflow\.(?!log)\w+", code)
+            names = re.findall(
+                r"^hydrantflow(?: [a-z][a-z-]*)+|(?<!\S)--[a-z-]+|hydrantflow\.(?!log)\w+", code
+            )
             assert set(names) <= known, page
 
 
