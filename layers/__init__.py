@@ -1,1 +1,1 @@
-"""GIS in and out: registers, coordinate systems, snapping, GeoPackage, styles and the web map."""
+"""GIS data and tables, in and out: registers, coordinate systems, snapping, GeoPackage and QGIS styles."""

@@ -1,6 +1,4 @@
-"""Which kind of area each hydrant stands in."""
-
-from __future__ import annotations
+"""Area types, which decide the fire flow required: polygons of them, and the type of each hydrant or building."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,17 +14,19 @@ from ..files import Origin
 from ..language import listing, tr
 from ..standards.standard import AreaType, Standard
 from .crs import Shapes, reproject
-from .hydrants import AREA_TYPE, column_of_area_types
+from .hydrants import AREA_TYPE, find_area_type_column
 from .network_map import NetworkMap
 from .registers.cells import is_blank
 from .registers.columns import Column
 from .registers.reader import Source, read_register
 from .registers.register import TableSchema
 
-PERHAPS_AREA_TYPE = Column("type typ area område zone zon class klass category kategori code kod name namn")
+VAGUE_AREA_TYPE = Column("type typ area område zone zon class klass category kategori code kod name namn")
 
 
 class AreaSource(StrEnum):
+    """Where an area type came from: the row, a polygon, the user's setting or the standard's default."""
+
     ATTRIBUTE = "attribute"
     POLYGON = "polygon"
     SETTING = "setting"
@@ -35,7 +35,7 @@ class AreaSource(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Zoning:
-    """Polygons in the model's coordinates, with the type of each."""
+    """Polygons in the model's coordinates, with the area type of each."""
 
     shapes: Shapes
     types: list[AreaType]
@@ -43,19 +43,22 @@ class Zoning:
 
 @dataclass(frozen=True, eq=False)
 class Areas(Zoning):
+    """Polygons of area types as read from a file, with its origin, how it was read, and notes for the user."""
+
     origin: Origin
     read_as: dict[str, Any]
     notes: tuple[str, ...]
 
 
 def known_area(standard: Standard, spelling: str, where: str) -> AreaType:
-    """The area type that the user means, or an error that lists the standard's."""
+    """Look up the area type that the user means, or raise an error that lists the standard's types."""
     if area := standard.area(spelling):
         return area
     raise InputError(f"{where}: {unknown_area(standard, spelling)}")
 
 
 def unknown_area(standard: Standard, spelling: str) -> str:
+    """Word the message for an area type that the standard does not have."""
     return tr(
         "“{value}” is not an area type of {standard}. Use one of {types}.",
         value=spelling,
@@ -75,13 +78,17 @@ def read_areas(
     crs: Any,
     encoding: str | None,
 ) -> Areas:
-    """Read polygons. A model without a CRS is taken to share that of the hydrants that lie on it."""
-    wanted = TableSchema(
-        "Polygon", ("area", "omrade"), (AREA_TYPE, PERHAPS_AREA_TYPE), (field,) if field else ()
+    """Read a layer of polygons with area types, and reproject it to the model's coordinates.
+
+    A model without a CRS is taken to be in ``register_crs``, that of the hydrants that lie on it. Rows
+    without a type are left out with a note. A layer that misses the network is refused.
+    """
+    schema = TableSchema(
+        "Polygon", ("area", "omrade"), (AREA_TYPE, VAGUE_AREA_TYPE), (field,) if field else ()
     )
-    register = read_register(source, wanted, layer=layer, crs=crs, encoding=encoding)
+    register = read_register(source, schema, layer=layer, crs=crs, encoding=encoding)
     name = register.origin.name
-    heading = register.find(AREA_TYPE, field) or column_of_area_types(register, PERHAPS_AREA_TYPE, standard)
+    heading = register.find(AREA_TYPE, field) or find_area_type_column(register, VAGUE_AREA_TYPE, standard)
     if heading is None:
         raise InputError(
             tr(
@@ -91,9 +98,9 @@ def read_areas(
             )
         )
     shapes, types, skipped = [], [], []
-    for place, (row, text) in enumerate(zip(register.rows, register.texts(heading), strict=True)):
+    for index, (row, text) in enumerate(zip(register.rows, register.texts(heading), strict=True)):
         where = tr("{file}, row {row}", file=name, row=row)
-        shape = register.geometry[place] if register.geometry else None
+        shape = register.geometry[index] if register.geometry else None
         if is_blank(text):
             skipped.append(str(row))
         elif shape is None or shape.is_empty or shapely.get_dimensions(shape) != 2:
@@ -102,9 +109,9 @@ def read_areas(
             types.append(known_area(standard, text, where))
             shapes.append(shape)
 
-    moved = reproject(np.array(shapes, dtype=object), register.crs, layout.crs or register_crs)
-    finite = np.isfinite(shapely.get_coordinates(moved)).all()
-    if not finite or not shapely.intersects(shapely.envelope(moved), _extent(layout)).any():
+    model_shapes = reproject(np.array(shapes, dtype=object), register.crs, layout.crs or register_crs)
+    finite = np.isfinite(shapely.get_coordinates(model_shapes)).all()
+    if not finite or not shapely.intersects(shapely.envelope(model_shapes), _extent(layout)).any():
         raise InputError(
             tr(
                 "No area in {file} lies on the network of {model}. Check the coordinate systems of both "
@@ -119,7 +126,7 @@ def read_areas(
             tr("{file}: rows without an area type were left out: {rows}.", file=name, rows=listing(skipped))
         )
     return Areas(
-        shapely.make_valid(moved),
+        shapely.make_valid(model_shapes),
         types,
         register.origin,
         register.read_as(layer, {"area": heading}),
@@ -128,32 +135,41 @@ def read_areas(
 
 
 def _extent(layout: NetworkMap) -> shapely.Geometry:
+    """Return the bounding box of the network's nodes, with a margin."""
     drawn = layout.points[~shapely.is_missing(layout.points)]
     extent = shapely.multipoints(drawn).envelope
     return extent.buffer(extent.length / 10)
 
 
 def assign_area_types(
-    own_types: Sequence[str], shapes: Shapes, areas: Zoning | None, given: AreaType | None, standard: Standard
+    own_types: Sequence[str],
+    shapes: Shapes,
+    areas: Zoning | None,
+    fallback: AreaType | None,
+    standard: Standard,
 ) -> list[tuple[AreaType | None, AreaSource]]:
-    """From the row, the strictest polygon that the shape touches, the setting or the default, in that order.
+    """Give each shape its area type, and say where the type came from.
 
-    A type in the row that the standard does not know gives None: a laxer default must not stand in.
+    The first of these counts: the row's own type, the strictest polygon that the shape touches, ``fallback``
+    (the user's setting) and the standard's default. A type in the row that the standard does not know gives
+    None, because a laxer default must not stand in for it.
     """
-    around: dict[int, AreaType] = {}
+    polygon_types: dict[int, AreaType] = {}
     if areas is not None:
-        for polygon, place in shapely.STRtree(shapes).query(areas.shapes, "intersects").T.tolist():
-            found = areas.types[polygon]
-            around[place] = max(around.get(place, found), found, key=lambda area: area.strictness)
-    known = {spelling: standard.area(spelling) for spelling in set(own_types)}
+        for polygon, index in shapely.STRtree(shapes).query(areas.shapes, "intersects").T.tolist():
+            area_type = areas.types[polygon]
+            polygon_types[index] = max(
+                polygon_types.get(index, area_type), area_type, key=lambda area: area.strictness
+            )
+    by_spelling = {spelling: standard.area(spelling) for spelling in set(own_types)}
 
-    def assign(place: int, own: str) -> tuple[AreaType | None, AreaSource]:
-        if own:
-            return known[own], AreaSource.ATTRIBUTE
-        if place in around:
-            return around[place], AreaSource.POLYGON
-        if given:
-            return given, AreaSource.SETTING
+    def assign(index: int, own_type: str) -> tuple[AreaType | None, AreaSource]:
+        if own_type:
+            return by_spelling[own_type], AreaSource.ATTRIBUTE
+        if index in polygon_types:
+            return polygon_types[index], AreaSource.POLYGON
+        if fallback:
+            return fallback, AreaSource.SETTING
         return standard.areas[standard.default_area], AreaSource.ASSUMED
 
-    return [assign(place, own) for place, own in enumerate(own_types)]
+    return [assign(index, own_type) for index, own_type in enumerate(own_types)]

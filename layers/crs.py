@@ -1,12 +1,10 @@
-"""Coordinate systems, and how to measure metres in them."""
-
-from __future__ import annotations
+"""Coordinate reference systems (CRS): parsing, reprojection, and measuring in metres."""
 
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyproj
@@ -24,7 +22,10 @@ WGS84 = pyproj.CRS.from_epsg(4326)
 
 
 def parse_crs(value: Any, where: str) -> pyproj.CRS:
-    """A CRS from an EPSG code, a name, WKT or another library's object."""
+    """Parse a CRS from an EPSG code, a name, WKT or another library's object.
+
+    ``where`` names the input in the error for anything else.
+    """
     with suppress(pyproj.exceptions.CRSError):
         crs = pyproj.CRS.from_user_input(int(value) if isinstance(value, str) and value.isdigit() else value)
         if crs.is_projected or crs.is_geographic:
@@ -39,7 +40,10 @@ def parse_crs(value: Any, where: str) -> pyproj.CRS:
 
 
 def _as_registered(crs: pyproj.CRS) -> pyproj.CRS:
-    """A .prj file spells a standard system its own way, which a GIS would show as a custom one."""
+    """Return the EPSG definition of a CRS, if it has one.
+
+    A .prj file spells a standard system in its own way, which a GIS would show as a custom one.
+    """
     # Esri's dialect has no axis order, which is often all that differs.
     with suppress(pyproj.exceptions.CRSError):
         if code := crs.to_epsg() or pyproj.CRS.from_wkt(crs.to_wkt("WKT1_ESRI")).to_epsg():
@@ -47,8 +51,8 @@ def _as_registered(crs: pyproj.CRS) -> pyproj.CRS:
     return crs
 
 
-def crs_beside(model: Path | None) -> pyproj.CRS | None:
-    """The CRS in a .prj file with the model's name, if there is one."""
+def read_prj_beside(model: Path | None) -> pyproj.CRS | None:
+    """Read the CRS from the .prj file that has the model's name, or return None if there is no such file."""
     if model is None or not model.with_suffix(".prj").is_file():
         return None
     data, origin = read_input(model.with_suffix(".prj"))
@@ -56,6 +60,7 @@ def crs_beside(model: Path | None) -> pyproj.CRS | None:
 
 
 def crs_name(crs: pyproj.CRS) -> str:
+    """Name a CRS for people, as in ``EPSG:3006 (SWEREF99 TM)``."""
     code = crs.to_authority()
     return f"{':'.join(code)} ({crs.name})" if code else crs.name
 
@@ -66,18 +71,22 @@ def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
 
 
 def reproject_xy(xy: Floats, source: pyproj.CRS | None, target: pyproj.CRS | None) -> Floats:
-    """East first, whatever the CRS's own order. Where either CRS is unknown nothing moves."""
+    """Reproject an array of positions, which have the easting first whatever the CRS's own axis order.
+
+    If either CRS is unknown, the positions are returned as they are.
+    """
     if source is None or target is None or source == target:
         return xy
     return np.column_stack(_transformer(source, target).transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
 
 
 def reproject(shapes: Shapes, source: pyproj.CRS | None, target: pyproj.CRS | None) -> Shapes:
+    """Reproject an array of shapes. If either CRS is unknown, they stay where they are."""
     return shapely.transform(shapes, lambda xy: reproject_xy(xy, source, target))
 
 
 def points_at(xy: Floats) -> Shapes:
-    """A point for each position, and None for NaN."""
+    """Make a point for each position, or None where the position is NaN."""
     points = np.array(shapely.points(np.nan_to_num(xy)), dtype=object)
     points[np.isnan(xy[:, 0])] = None
     return points
@@ -85,14 +94,25 @@ def points_at(xy: Floats) -> Shapes:
 
 @dataclass(frozen=True)
 class MetricProjection:
-    """Turns the model's coordinates into a plane in metres."""
+    """A projection from the model's coordinates to a plane in which distances are in metres.
+
+    Attributes
+    ----------
+    crs
+        The model's CRS, or None if it has none.
+    plane
+        The CRS in which distances are measured. It is the model's own where that is true to scale.
+    metres_per_unit
+        The length of one unit of that plane.
+    """
 
     crs: pyproj.CRS | None
     plane: pyproj.CRS | None
     metres_per_unit: float
 
     @classmethod
-    def on_earth(cls, crs: pyproj.CRS, longitude: float, latitude: float) -> MetricProjection:
+    def on_earth(cls, crs: pyproj.CRS, longitude: float, latitude: float) -> Self:
+        """Choose the projection for data in a known CRS that lie around a longitude and latitude."""
         if crs.is_projected:
             scale = pyproj.Proj(crs).get_factors(longitude, latitude).parallel_scale
             if abs(scale - 1) < 0.005:
@@ -102,20 +122,25 @@ class MetricProjection:
         return cls(crs, pyproj.CRS.from_dict(local), 1.0)
 
     @classmethod
-    def from_lengths(cls, drawn: Floats, length_m: Floats) -> MetricProjection:
-        """For a model without a CRS, whose pipes' lengths give its drawing a scale."""
-        usable = drawn > 0
-        ratio = float(np.median(length_m[usable] / drawn[usable])) if usable.any() else 1.0
+    def from_lengths(cls, drawn_length: Floats, length_m: Floats) -> Self:
+        """Estimate the scale of a model without a CRS, from its pipes' drawn and stated lengths.
+
+        A scale near 1 is taken to mean that the drawing is in metres.
+        """
+        usable = drawn_length > 0
+        ratio = float(np.median(length_m[usable] / drawn_length[usable])) if usable.any() else 1.0
         return cls(None, None, 1.0 if 0.8 < ratio < 1.25 else ratio)
 
     def xy(self, xy: Floats) -> Floats:
+        """Project positions from the model's coordinates to metres."""
         return reproject_xy(xy, self.crs, self.plane) * self.metres_per_unit
 
     def back(self, shapes_m: Shapes) -> Shapes:
-        """From metres to the model's coordinates."""
+        """Project shapes from metres back to the model's coordinates."""
         return shapely.transform(
             shapes_m, lambda xy: reproject_xy(xy / self.metres_per_unit, self.plane, self.crs)
         )
 
     def shapes(self, shapes: Shapes) -> Shapes:
+        """Project shapes from the model's coordinates to metres."""
         return shapely.transform(shapes, self.xy)

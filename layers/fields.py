@@ -1,4 +1,7 @@
-"""What people call each column of the results. The plugin imports this too."""
+"""Labels and units of the results' columns, layers and codes.
+
+The plugin imports this module, so it must run on Python 3.9 with only the standard library.
+"""
 
 from __future__ import annotations
 
@@ -188,7 +191,7 @@ LIMIT_LABELS = {
 #: The limits whose ``critical_id`` is a junction, and those for which it is a pump or valve.
 JUNCTION_LIMITS = ("system_pressure", "vacuum", "emitter_inflow")
 DEVICE_LIMITS = ("pump_curve", "valve_setting", "valve_head_gain")
-#: The criteria of a sprinkler connection that are no limit of a draw.
+#: The criteria that only a sprinkler connection has. Its others are in ``LIMIT_LABELS``.
 CRITERION_LABELS = {
     "connection_pressure": N_("Pressure at the connection"),
     "highest_tap_pressure": N_("Pressure at the highest tap"),
@@ -246,21 +249,22 @@ FINDING_LABELS = {
     "constant_power": N_("Pump without a curve"),
     "no_demand": N_("No demand"),
 }
-#: For each column of codes, what people call them.
+#: For each column that holds codes, the label of each code.
 CODE_LABELS = {
     "limited_by": LIMIT_LABELS,
     "reason": REASON_LABELS,
     "finding": FINDING_LABELS,
-    "method": {key: look.label for key, look in METHOD_SYMBOLOGY.items()},
+    "method": {key: symbology.label for key, symbology in METHOD_SYMBOLOGY.items()},
 }
 
 
 def is_pressure(column: str) -> bool:
+    """Tell whether a column in metres holds a pressure or a head loss, and not a length or a level."""
     return column.endswith("_m") and any(word in column for word in ("pressure", "loss", "drop"))
 
 
 def unit_of(column: str) -> str | None:
-    """The unit that a column's name ends in."""
+    """Return the unit that a column's name ends in, as it is shown to people, or None if it has none."""
     if is_pressure(column):
         return tr("m")
     units = {
@@ -278,6 +282,6 @@ def unit_of(column: str) -> str | None:
 
 
 def alias(column: str) -> str:
-    """The label with its unit."""
+    """Return a column's translated label with its unit, as in ``Available flow (L/s)``."""
     label, unit = tr(LABELS.get(column, column)), unit_of(column)
     return f"{label} ({unit})" if unit else label

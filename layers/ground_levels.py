@@ -1,6 +1,4 @@
-"""Tell from the model whether a register's ground levels are in metres or in feet."""
-
-from __future__ import annotations
+"""The unit of a register's ground levels, metres or feet, told from the model's elevations."""
 
 from dataclasses import replace
 
@@ -13,36 +11,42 @@ from .hydrants import Hydrants
 from .network_map import NetworkMap
 from .placement import place_on_mains
 
-_MOST_COMPARED = 200
-#: Levels fit the model where half of them are at least this near to it.
+_MAX_COMPARED = 200
+#: Levels fit the model if at least half of them are within this of its elevations.
 _FIT_M = 3.0
-#: In a metric model a few high hydrants could fit by chance, and feet would flatter them.
-_LEAST_ROWS_IF_METRIC = 5
+#: In a metric model a few high hydrants could fit by chance, and reading them as feet would overstate their pressure.
+_MIN_ROWS_IF_METRIC = 5
 
 
 def with_ground_in_metres(hydrants: Hydrants, layout: NetworkMap, tolerance_m: float) -> Hydrants:
-    """Convert ground levels without a unit, if they fit the model as feet and far better than as metres."""
-    if not hydrants.has_bare_ground or hydrants.origin is None:
+    """Return the hydrants with their ground levels converted from feet, if that is what they were in.
+
+    Only levels without a stated unit are converted, and only if they fit the model as feet and do so far
+    better than as metres. A note then says so.
+    """
+    if not hydrants.ground_lacks_unit or hydrants.origin is None:
         return hydrants
     network = layout.network
     rows = [index for index, hydrant in enumerate(hydrants.items) if (hydrant.ground_m or 0) > 0]
-    rows = rows[:: len(rows) // _MOST_COMPARED + 1]
+    rows = rows[:: len(rows) // _MAX_COMPARED + 1]
     sample = [hydrants.items[index] for index in rows]
     pairs = [
         (
             hydrant.ground_m,
             at.between_ends(network, network.elevation_m) if isinstance(at, Tap) else network.elevation_m[at],
         )
-        for hydrant, place in zip(
+        for hydrant, placement in zip(
             sample, place_on_mains(sample, hydrants.xy[rows], layout, tolerance_m), strict=True
         )
-        if (at := place.at) is not None
+        if (at := placement.at) is not None
     ]
-    if len(pairs) < (1 if network.length_unit_m == FOOT_M else _LEAST_ROWS_IF_METRIC):
+    if len(pairs) < (1 if network.length_unit_m == FOOT_M else _MIN_ROWS_IF_METRIC):
         return hydrants
-    given, modelled_m = np.array(pairs).T
-    as_metres_m, as_feet_m = (np.median(np.abs(given * size - modelled_m)) for size in (1.0, FOOT_M))
-    if as_feet_m > min(_FIT_M, as_metres_m / 3):
+    levels, modelled_m = np.array(pairs).T
+    error_as_metres_m, error_as_feet_m = (
+        np.median(np.abs(levels * unit_m - modelled_m)) for unit_m in (1.0, FOOT_M)
+    )
+    if error_as_feet_m > min(_FIT_M, error_as_metres_m / 3):
         return hydrants
     items = [
         hydrant if hydrant.ground_m is None else replace(hydrant, ground_m=hydrant.ground_m * FOOT_M)

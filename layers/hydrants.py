@@ -1,13 +1,11 @@
-"""The hydrants to assess: from a register, from named nodes, from tags, or every junction."""
-
-from __future__ import annotations
+"""The hydrants to assess, which come from a register, from named or tagged junctions, or from every junction."""
 
 import difflib
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyproj
@@ -16,7 +14,7 @@ import shapely
 from ..errors import InputError, not_none
 from ..files import Origin
 from ..hydraulics.lateral import Lateral
-from ..language import listing, tr
+from ..language import listing, ntr, tr
 from ..standards.reasons import Reason
 from ..standards.standard import Standard
 from ..units import BORE, LENGTH
@@ -26,7 +24,7 @@ from .registers.cells import is_blank
 from .registers.columns import Column
 from .registers.reader import Source, read_register
 from .registers.register import Register, TableSchema
-from .service_status import SERVICE_COLUMNS, read_service_status, values_in_words
+from .service_status import SERVICE_COLUMNS, describe_status_values, read_service_status
 
 AREA_TYPE = Column("area_type områdestyp areatyp område_typ area_class zone_type")
 #: The ids of last resort. They only number the rows, so they name no junction.
@@ -48,29 +46,32 @@ _COLUMNS = {
     "bore": Column("lateral_bore lateral_diameter servisdimension servis_diameter", BORE),
     "k": Column("lateral_k loss_coefficient lateral_loss_coefficient förlustkoefficient"),
 }
-_PERHAPS_AREA_TYPE = Column("area område zone zon class klass")
-_MOST_TWINS = 5
+_VAGUE_AREA_TYPE = Column("area område zone zon class klass")
+_MAX_ROWS_PER_ID = 5
 _HYDRANT_TAG = re.compile(r"hydrant|brandpost|^(bp|fh|hyd)$", re.IGNORECASE)
 _NEGATED_TAG = re.compile(r"^(no|non|not|ej|ingen)[-_ ]?(hydrant|brandpost)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class LateralSpec:
-    """As much of a lateral as is known."""
+    """What is known of a lateral, the short pipe from the main to the hydrant. Unknown values are None."""
 
     length_m: float | None = None
     bore_mm: float | None = None
     loss_coefficient: float | None = None
 
-    def over(self, default: LateralSpec) -> LateralSpec:
+    def over(self, default: Self) -> Self:
+        """Return this lateral with its unknown values taken from ``default``."""
         return replace(default, **{name: value for name, value in vars(self).items() if value is not None})
 
     @property
     def is_valid(self) -> bool:
+        """Whether the length and the loss coefficient are not negative, and there is a bore if either is set."""
         losses = (self.length_m or 0.0, self.loss_coefficient or 0.0)
         return min(losses) >= 0 and (max(losses) == 0 or (self.bore_mm or 0.0) > 0)
 
     def lateral(self) -> Lateral | None:
+        """Build the lateral for the hydraulics, or return None if it would lose no head."""
         if not self.bore_mm or not (self.length_m or self.loss_coefficient):
             return None
         return Lateral(self.length_m or 0.0, self.bore_mm, self.loss_coefficient or 0.0)
@@ -78,7 +79,23 @@ class LateralSpec:
 
 @dataclass(frozen=True)
 class Hydrant:
-    """One hydrant as the user gave it. ``problem`` says why it cannot be assessed, and ``reason`` is its code."""
+    """One hydrant as the user gave it, before it is placed on the network.
+
+    Attributes
+    ----------
+    row
+        Its row in the register, if it came from one.
+    node
+        The id of the junction that its row names, if any.
+    problem, reason
+        Why it cannot be assessed, in words and as a code. The code counts only if there is a problem.
+    caveats
+        Remarks that go with its verdict.
+    pipe
+        The id of the main that it stands on, which decides where several are about equally near.
+    may_name_junction
+        Whether it may be placed at a junction that has the same id.
+    """
 
     id: str
     row: int | None = None
@@ -89,32 +106,41 @@ class Hydrant:
     problem: str | None = None
     caveats: tuple[str, ...] = ()
     reason: Reason = Reason.INVALID_INPUT
-    #: The main that it stands on, where several are about equally near.
     pipe: str = ""
-    #: Whether a junction with the same id may be taken for its place.
     may_name_junction: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Hydrants:
-    """``crs`` is the register's own. ``xy`` is in it until :func:`on_the_network` has moved it."""
+    """The hydrants of a study, with their positions and where they came from.
+
+    Attributes
+    ----------
+    xy
+        A position for each item, or NaN. These are in ``crs`` until :func:`align_hydrants` has moved them.
+    read_settings
+        How the hydrants were chosen or read, for the record of the run.
+    crs
+        The register's own CRS.
+    are_real
+        False where junctions merely stand in for hydrants.
+    ground_lacks_unit
+        Whether the ground levels came without a unit, and were read as metres.
+    """
 
     items: list[Hydrant]
     xy: np.ndarray
-    #: How they were chosen or read, for the record of the run.
     read_as: dict[str, Any]
     crs: pyproj.CRS | None = None
     origin: Origin | None = None
     notes: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
-    #: False where junctions merely stand in for hydrants.
     are_real: bool = True
-    #: Whether the ground levels came without a unit, and were read as metres.
-    has_bare_ground: bool = False
+    ground_lacks_unit: bool = False
 
 
 def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydrants:
-    """The named junctions, or else those tagged as hydrants, or else all."""
+    """Make hydrants of the named junctions, or else of those tagged as hydrants, or else of all junctions."""
     network = layout.network
     assumptions: tuple[str, ...] = ()
     are_real = True
@@ -142,17 +168,17 @@ def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydran
 
 
 def _named_junction(layout: NetworkMap, name: str) -> int:
+    """Return the index of the junction with this id, or raise an error that suggests similar ids."""
     index = layout.network.node_index
     if name not in index:
-        alike = [
-            known for known in index if known.casefold() == name.casefold()
-        ] or difflib.get_close_matches(name, index)
+        similar = [node_id for node_id in index if node_id.casefold() == name.casefold()]
+        similar = similar or difflib.get_close_matches(name, index)
         raise InputError(
             tr(
                 "{file} has no node “{node}”. Give ids from the model, such as {examples}.",
                 file=layout.name,
                 node=name,
-                examples=", ".join(alike or list(index)[:3]),
+                examples=", ".join(similar or list(index)[:3]),
             )
         )
     if not layout.network.is_junction[index[name]]:
@@ -176,14 +202,18 @@ def read_hydrants(
     encoding: str | None,
     in_service: Sequence[str] = (),
 ) -> Hydrants:
-    """Every row of a register. ``fields`` holds the headings that the user named: id, node, area, ground."""
+    """Read a hydrant register. Every row gives a hydrant, and one that cannot be assessed carries its problem.
+
+    ``fields`` holds the headings that the user named, under the keys ``id``, ``node``, ``area`` and
+    ``ground``. ``in_service`` holds further status values that mean in service.
+    """
     named = tuple(heading for heading in fields.values() if heading)
-    wanted = TableSchema("Point", ("hydrant", "brandpost"), (*_COLUMNS.values(), *SERVICE_COLUMNS), named)
-    register = read_register(source, wanted, layer=layer, crs=crs, encoding=encoding)
+    schema = TableSchema("Point", ("hydrant", "brandpost"), (*_COLUMNS.values(), *SERVICE_COLUMNS), named)
+    register = read_register(source, schema, layer=layer, crs=crs, encoding=encoding)
     name = register.origin.name
     headings = {role: register.find(column, fields.get(role)) for role, column in _COLUMNS.items()}
     headings["id"] = headings["id"] or headings["node"]
-    headings["area"] = headings["area"] or column_of_area_types(register, _PERHAPS_AREA_TYPE, standard)
+    headings["area"] = headings["area"] or find_area_type_column(register, _VAGUE_AREA_TYPE, standard)
     if register.geometry is None and headings["id"] is None:
         raise InputError(
             tr(
@@ -199,58 +229,67 @@ def read_hydrants(
     )
     statuses, status_values = read_service_status(register, in_service)
     headings["service"] = ", ".join(status_values)
-    repeats = Counter(filter(None, ids))
-    # Of a few rows with one id, any may be the true one.
-    by_id = {
+    id_counts = Counter(filter(None, ids))
+    # Where a few rows share an id, any may be the true one, so a problem with one's status holds for all.
+    problem_by_id = {
         name: status
         for name, status in zip(ids, statuses, strict=True)
-        if status.problem and 0 < repeats[name] <= _MOST_TWINS and headings["id"] != headings["node"]
+        if status.problem and 0 < id_counts[name] <= _MAX_ROWS_PER_ID and headings["id"] != headings["node"]
     }
     items, xy = [], []
-    for place, row in enumerate(register.rows):
-        status = statuses[place] if statuses[place].problem else by_id.get(ids[place], statuses[place])
+    for index, row in enumerate(register.rows):
+        status = (
+            statuses[index] if statuses[index].problem else problem_by_id.get(ids[index], statuses[index])
+        )
         caveats = status.caveats
-        positions, wrong_shape = _positions(register.geometry[place] if register.geometry else None)
-        if repeats[ids[place]] > 1:
-            caveats += (tr("Its id stands on {count} rows of the register.", count=repeats[ids[place]]),)
+        positions, shape_problem = _positions(register.geometry[index] if register.geometry else None)
+        if id_counts[ids[index]] > 1:
+            caveats += (tr("Its id stands on {count} rows of the register.", count=id_counts[ids[index]]),)
         if len(positions) > 1:
             caveats += (tr("Its row holds {count} points, each assessed by itself.", count=len(positions)),)
         hydrant = Hydrant(
-            id=ids[place] or tr("row {row}", row=row),
+            id=ids[index] or tr("row {row}", row=row),
             row=row,
-            node="" if is_blank(nodes[place]) else nodes[place],
-            area_type="" if is_blank(areas[place]) else areas[place],
-            ground_m=grounds[place],
-            lateral=LateralSpec(lengths[place], bores[place], ks[place]),
-            problem=register.problems.get(place) or status.problem or wrong_shape,
+            node="" if is_blank(nodes[index]) else nodes[index],
+            area_type="" if is_blank(areas[index]) else areas[index],
+            ground_m=grounds[index],
+            lateral=LateralSpec(lengths[index], bores[index], ks[index]),
+            problem=register.problems.get(index) or status.problem or shape_problem,
             caveats=caveats,
             reason=status.reason
-            if status.problem and place not in register.problems
+            if status.problem and index not in register.problems
             else Reason.INVALID_INPUT,
-            pipe=pipes[place],
+            pipe=pipes[index],
             may_name_junction=register.geometry is None or _SERIAL_ID.rank(headings["id"] or "") is None,
         )
         items += [hydrant] * len(positions)
         xy += positions
     columns = {role: heading for role, heading in headings.items() if heading}
-    notes = (*register.notes, *_notes(register, ids, repeats, "ground" in columns))
-    used = tr(
+    notes = (*register.notes, *_notes(register, ids, id_counts, "ground" in columns))
+    columns_read = tr(
         "Columns read from {file}: {columns}.", file=name, columns=", ".join(dict.fromkeys(columns.values()))
     )
-    placed = _without_placeholders(np.array(xy), register)
+    positions_xy = _without_placeholders(np.array(xy), register)
     read_as = register.read_as(layer, columns) | {
         "status_values": status_values,
         "in_service": list(in_service),
     }
-    assumptions = (used, *values_in_words(name, status_values)) if columns else ()
-    is_bare = _lacks_unit(register, headings["ground"])
+    assumptions = (columns_read, *describe_status_values(name, status_values)) if columns else ()
+    lacks_unit = _lacks_unit(register, headings["ground"])
     return Hydrants(
-        items, placed, read_as, register.crs, register.origin, notes, assumptions, has_bare_ground=is_bare
+        items,
+        positions_xy,
+        read_as,
+        register.crs,
+        register.origin,
+        notes,
+        assumptions,
+        ground_lacks_unit=lacks_unit,
     )
 
 
 def _lacks_unit(register: Register, heading: str | None) -> bool:
-    """Whether neither the heading of the ground levels nor any of its cells ends in a unit."""
+    """Tell whether neither the heading of the ground levels nor any of its cells ends in a unit."""
     if heading is None:
         return False
     column, last_word = _COLUMNS["ground"], re.split(r"[\W_]+", heading.strip(" )]"))[-1]
@@ -260,14 +299,14 @@ def _lacks_unit(register: Register, heading: str | None) -> bool:
 
 
 def on_the_network(hydrants: Hydrants, layout: NetworkMap, tolerance_m: float) -> Hydrants:
-    """A register with its positions in the model's coordinates."""
+    """Return a register's hydrants with their positions in the model's coordinates, checked against the mains."""
     name = not_none(hydrants.origin, "the register's file").name
     aligned = align(hydrants.xy, hydrants.crs, name, layout, tolerance_m)
     return replace(hydrants, xy=aligned.xy, notes=hydrants.notes + aligned.notes)
 
 
-def column_of_area_types(register: Register, column: Column, standard: Standard) -> str | None:
-    """A column with a vague heading, if it does hold area types and not, say, names of districts."""
+def find_area_type_column(register: Register, column: Column, standard: Standard) -> str | None:
+    """Find a column with a vague heading that does hold area types, and not, say, names of districts."""
     return next(
         (
             heading
@@ -279,6 +318,7 @@ def column_of_area_types(register: Register, column: Column, standard: Standard)
 
 
 def _positions(shape: shapely.Geometry | None) -> tuple[list[list[float]], str | None]:
+    """Return the points of a row's geometry, or one of NaN, and the problem if it is of another type."""
     if shape is None or shape.is_empty:
         return [[np.nan, np.nan]], None
     if shape.geom_type not in ("Point", "MultiPoint"):
@@ -287,24 +327,30 @@ def _positions(shape: shapely.Geometry | None) -> tuple[list[list[float]], str |
 
 
 def _without_placeholders(xy: np.ndarray, register: Register) -> np.ndarray:
-    """0, 0 stands for "no position", except in a register drawn on a sketch around that point."""
+    """Replace 0, 0, which stands for "no position", with NaN.
+
+    It is kept in a register without a CRS whose coordinates are small, as that may be drawn around the
+    origin.
+    """
     at_origin = (xy == 0).all(axis=1)
     if register.crs is not None or (np.abs(xy) > 50_000).any():
         xy[at_origin] = np.nan
     return xy
 
 
-def _notes(register: Register, ids: list[str], repeats: Counter[str], has_ground: bool) -> list[str]:
+def _notes(register: Register, ids: list[str], id_counts: Counter[str], has_ground: bool) -> list[str]:
+    """Word the notes on missing ids, repeated ids and unused Z values."""
     name, notes = register.origin.name, []
     if missing := ids.count(""):
         notes.append(
-            tr(
-                "Rows without an id in {file}, named after their row instead: {count}.",
+            ntr(
+                "{count} row in {file} has no id, and is named after its row number.",
+                "{count} rows in {file} have no id, and are named after their row numbers.",
+                missing,
                 file=name,
-                count=missing,
             )
         )
-    if repeated := [key for key, count in repeats.items() if count > 1]:
+    if repeated := [key for key, count in id_counts.items() if count > 1]:
         notes.append(tr("Ids that stand on several rows of {file}: {ids}.", file=name, ids=listing(repeated)))
     if not has_ground and register.geometry and shapely.has_z(register.geometry).any():
         notes.append(

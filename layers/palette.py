@@ -1,4 +1,7 @@
-"""How each status looks in QGIS, on the web map and in reports. The plugin imports this too."""
+"""The colours and marker shapes of statuses and network elements, in QGIS, on the web map and in reports.
+
+The plugin imports this module, so it must run on Python 3.9 with only the standard library.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,11 @@ from ..language import N_
 
 
 class Symbology(NamedTuple):
-    """Shape, hue and lightness all differ, so that any one of them is enough to tell two apart."""
+    """How one status is drawn: its untranslated label, its colour and its marker shape.
+
+    Within a legend, shape, hue and lightness all differ, so that any one of them is enough to tell two
+    statuses apart.
+    """
 
     label: str
     colour: str
@@ -40,7 +47,7 @@ VERDICT_SYMBOLOGY = {
     "approved_with_conditions": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Approved with conditions")),
     "approved": STATUS_SYMBOLOGY["pass"]._replace(label=N_("Approved")),
 }
-#: An outlook never looks like a pass.
+#: For capacity tests. An extrapolated status, such as "likely", must never be drawn like a pass.
 TEST_SYMBOLOGY = {
     "fail": STATUS_SYMBOLOGY["fail"],
     "unlikely": Symbology(N_("Unlikely"), "#f58518", "triangle"),
@@ -81,7 +88,7 @@ METHOD_SYMBOLOGY = {
     "relay": Symbology(N_("Relay"), "#b0179c", "diamond"),
     "shuttle": Symbology(N_("Shuttle"), "#f26b1d", "square"),
 }
-#: Everything by which a table of results can be ranked.
+#: Every status by which a table of results can be ranked.
 LOOKS = {
     **STATUS_SYMBOLOGY,
     **SEVERITY_SYMBOLOGY,
@@ -103,6 +110,6 @@ FACILITY = "#24485f"
 PIPE_WIDTHS = ((90, 0.2), (130, 0.4), (200, 0.65), (float("inf"), 1.0))
 #: Light to dark, for ordered classes.
 RAMP = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
-#: NFPA 291: class, least flow in gpm, bonnet colour.
+#: NFPA 291: class, minimum flow in gpm, bonnet colour.
 NFPA_CLASSES = (("C", 0, "#d7191c"), ("B", 500, "#f58518"), ("A", 1000, "#2ca02c"), ("AA", 1500, "#56b4e9"))
 AREA_FILLS = ("#dcebd3", "#f6e3c5", "#dfe0f2", "#d3e6ee", "#efd5dd", "#dcd3cb")

@@ -1,6 +1,4 @@
-"""Sort a model's pipes into groups by tag, material, age or size."""
-
-from __future__ import annotations
+"""Groups of a model's pipes by tag, material, age or size, for calibrating their roughness."""
 
 import re
 from bisect import bisect
@@ -25,12 +23,22 @@ _COLUMNS = {
     "age": Column("year install_year year_laid laid built anläggningsår läggningsår byggår år"),
 }
 _SIZES_MM = (65, 90, 125, 175, 250, 400)
-_MOST_GROUPS, _MOST_BY_DEFAULT = 200, 30
+_MAX_GROUPS, _MAX_DEFAULT_GROUPS = 200, 30
 
 
 @dataclass(frozen=True)
 class PipeGroups:
-    """``names`` has the group of each pipe, by its id."""
+    """The group that each pipe belongs to.
+
+    Attributes
+    ----------
+    keys
+        What the pipes are grouped by.
+    names
+        The name of each pipe's group, by the pipe's id.
+    origin
+        The table of materials and years, if one was given.
+    """
 
     keys: list[str]
     names: dict[str, str]
@@ -39,7 +47,11 @@ class PipeGroups:
 
 
 def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encoding: str | None) -> PipeGroups:
-    """``by`` is one or more keys parted by commas. The default is the material, else the tag, else the size."""
+    """Sort the pipes into groups by the keys in ``by``, which are separated by commas.
+
+    The default is the first of material, age and tag that is known and gives few enough groups, or else the
+    size. Material and age come from ``table``.
+    """
     network, where = layout.network, CALIBRATE["group_by"].in_errors
     pipes = {network.link_ids[link]: link for link in np.flatnonzero(network.is_pipe).tolist()}
     values = {
@@ -48,8 +60,8 @@ def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encodi
     }
     origin, notes = None, []
     if table is not None:
-        wanted = TableSchema("LineString", ("pipe", "ledning"), tuple(_COLUMNS.values()))
-        register = read_register(table, wanted, encoding=encoding)
+        schema = TableSchema("LineString", ("pipe", "ledning"), tuple(_COLUMNS.values()))
+        register = read_register(table, schema, encoding=encoding)
         origin, notes = register.origin, register.notes
         ids, materials, years = (register.texts(register.find(column)) for column in _COLUMNS.values())
         for key, texts in (("material", [text.upper() for text in materials]), ("age", map(_decade, years))):
@@ -61,7 +73,7 @@ def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encodi
     usable = [
         key
         for key in ("material", "age", "tag")
-        if 0 < len(set(values.get(key, {}).values())) <= _MOST_BY_DEFAULT
+        if 0 < len(set(values.get(key, {}).values())) <= _MAX_DEFAULT_GROUPS
     ]
     keys = [key.strip().lower() for key in by.split(",")] if by else [*usable, "size"][:1]
     if not set(keys) <= set(_KEYS):
@@ -79,24 +91,26 @@ def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encodi
     if origin and not (values["material"] or values["age"]):
         notes.append(tr("{file} gives no material or year for any pipe of the model.", file=origin.name))
     names = {name: ", ".join(values[key].get(name, tr("unknown")) for key in keys) for name in pipes}
-    if len(set(names.values())) > _MOST_GROUPS:
+    if len(set(names.values())) > _MAX_GROUPS:
         raise InputError(
             tr(
                 "{where}: that gives over {limit} groups. Choose a coarser one.",
                 where=where,
-                limit=_MOST_GROUPS,
+                limit=_MAX_GROUPS,
             )
         )
     return PipeGroups(keys, names, origin, notes)
 
 
 def _size_class(bore_mm: float) -> str:
-    place = bisect(_SIZES_MM, bore_mm)
-    if place == len(_SIZES_MM):
+    """Name the range of bores that a bore falls in."""
+    index = bisect(_SIZES_MM, bore_mm)
+    if index == len(_SIZES_MM):
         return f"≥ {_SIZES_MM[-1]} mm"
-    return f"{_SIZES_MM[place - 1]}–{_SIZES_MM[place]} mm" if place else f"< {_SIZES_MM[0]} mm"
+    return f"{_SIZES_MM[index - 1]}–{_SIZES_MM[index]} mm" if index else f"< {_SIZES_MM[0]} mm"
 
 
 def _decade(year: str) -> str:
-    found = re.match(r"(1[89]\d|20\d)\d", year)
-    return f"{found[1]}0–{found[1]}9" if found else ""
+    """Name the decade of a text that starts with a year. Any other text gives an empty one."""
+    match = re.match(r"(1[89]\d|20\d)\d", year)
+    return f"{match[1]}0–{match[1]}9" if match else ""

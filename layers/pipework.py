@@ -1,6 +1,4 @@
-"""Sprinkler pipework from a table of nodes and a table of pipes, and a supply from a table."""
-
-from __future__ import annotations
+"""Sprinkler pipework read from a table of nodes and a table of pipes, and a supply curve read from a table."""
 
 import math
 import re
@@ -29,7 +27,7 @@ from .service_status import NO, YES
 _ID = Column("id node_id pipe_id name namn")
 _ELEVATION = Column("elevation height z höjd nivå", LENGTH)
 _K = Column("k_factor k k_faktor")
-_DUE = Column("min_flow_lpm min_flow_l_min minsta_flöde_lpm")
+_MIN_FLOW = Column("min_flow_lpm min_flow_l_min minsta_flöde_lpm")
 _OPEN, _FAVOURABLE = Column("open öppen"), Column("favourable favorable gynnsam")
 _X, _Y = Column("x", LENGTH), Column("y", LENGTH)
 _FROM, _TO = Column("from from_node från"), Column("to to_node till")
@@ -39,7 +37,7 @@ _C = Column("c c_factor c_faktor")
 _FITTINGS = Column("fittings fitting rördelar equivalent_length_m ekvivalent_längd_m")
 _GROUP = Column("group grupp")
 _FLOW, _PRESSURE = Column("flow flöde", FLOW), Column("pressure tryck", PRESSURE)
-_WITHIN = Column("within_limits")
+_WITHIN_LIMITS = Column("within_limits")
 _PIPE_RESULTS = frozenset(("equivalent_length_m", "flow_lpm", "velocity_ms", "loss_bar"))
 
 _SYNONYMS = {
@@ -50,13 +48,23 @@ _SYNONYMS = {
     "checkvalve": "swing-valve",
 }
 _FITTING_NAMES = {normalise_heading(name): name for name in FITTINGS} | _SYNONYMS
-_COUNTED = re.compile(r"(?:(\d{1,3})\s*[x×*]?\s*)?(\D.*?)(?:\s*[x×*:]\s*(\d{1,3}))?")
-_EQUIVALENT = re.compile(r"(\d+(?:[.,]\d+)?)\s*m?")
+_COUNTED_FITTING = re.compile(r"(?:(\d{1,3})\s*[x×*]?\s*)?(\D.*?)(?:\s*[x×*:]\s*(\d{1,3}))?")
+_EQUIVALENT_LENGTH = re.compile(r"(\d+(?:[.,]\d+)?)\s*m?")
 
 
 @dataclass(frozen=True, eq=False)
 class Pipework:
-    """The ``open`` heads are the area of operation, and ``favourable`` any that is marked as the most favourable."""
+    """A sprinkler system as read from the user's tables.
+
+    Attributes
+    ----------
+    open
+        The node indices of the heads in the area of operation.
+    favourable
+        Those of the heads that are marked as the most favourable area. It is empty if none is marked.
+    inputs
+        The origins of the two tables.
+    """
 
     system: System
     open: Indices
@@ -65,38 +73,48 @@ class Pipework:
     notes: list[str]
 
 
-def _place(register: Register, place: int) -> str:
-    where = tr("{file}, row {row}", file=register.origin.name, row=register.rows[place])
-    name = register.texts(register.find(_ID))[place]
+def _locate_row(register: Register, row_index: int) -> str:
+    """Name a row for an error message, by its file, its number and its id."""
+    where = tr("{file}, row {row}", file=register.origin.name, row=register.rows[row_index])
+    name = register.texts(register.find(_ID))[row_index]
     return f"{where} ({name})" if name else where
 
 
-def _refuse(register: Register, wrong: np.ndarray, reason: str) -> None:
-    if wrong.any():
-        raise InputError(f"{_place(register, int(wrong.argmax()))}: {reason}")
+def _refuse_rows(register: Register, is_wrong: np.ndarray, reason: str) -> None:
+    """Raise an error for the first row that is wrong, if any is."""
+    if is_wrong.any():
+        raise InputError(f"{_locate_row(register, int(is_wrong.argmax()))}: {reason}")
 
 
 def _names(register: Register, column: Column) -> list[str]:
-    """A Mac may store ö as two characters in one file and as one in the other."""
-    return [normalize("NFC", text) for text in register.texts(register.needed(column))]
+    """Read a column of ids in one Unicode form.
+
+    A Mac may store ö as two characters in one file and as one in the other.
+    """
+    return [normalize("NFC", text) for text in register.texts(register.require_heading(column))]
 
 
 def _ids(register: Register) -> list[str]:
+    """Read a table's ids, and refuse one that is empty or repeated."""
     ids = _names(register, _ID)
-    repeats = Counter(ids)
-    _refuse(
+    id_counts = Counter(ids)
+    _refuse_rows(
         register,
-        np.array([not name or repeats[name] > 1 for name in ids]),
+        np.array([not name or id_counts[name] > 1 for name in ids]),
         tr("It needs an id that no other row has."),
     )
     return ids
 
 
-def _ticks(register: Register, column: Column) -> np.ndarray | None:
+def _flags(register: Register, column: Column) -> np.ndarray | None:
+    """Read a column of yes and no, in which an empty cell is no.
+
+    Return None if the table lacks the column.
+    """
     if (heading := register.find(column)) is None:
         return None
     words = [normalise_heading(text) for text in register.texts(heading)]
-    _refuse(
+    _refuse_rows(
         register,
         np.array([word not in {*YES, *NO, ""} for word in words]),
         f"{heading}: " + tr("Give true or false."),
@@ -105,14 +123,15 @@ def _ticks(register: Register, column: Column) -> np.ndarray | None:
 
 
 def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | None) -> Pipework:
+    """Read and check a sprinkler system. ``source`` is the id of the node where the water enters."""
     points = read_register(
-        nodes, TableSchema("Point", ("node", "nod"), (_ID, _ELEVATION, _K, _DUE)), encoding=encoding
+        nodes, TableSchema("Point", ("node", "nod"), (_ID, _ELEVATION, _K, _MIN_FLOW)), encoding=encoding
     )
     lines = read_register(
         pipes, TableSchema("Line", ("pipe", "ror"), (_ID, _FROM, _TO, _LENGTH, _BORE)), encoding=encoding
     )
     node_ids, pipe_ids = _ids(points), _ids(lines)
-    index = {name: place for place, name in enumerate(node_ids)}
+    index = {name: node for node, name in enumerate(node_ids)}
     if (source := normalize("NFC", source)) not in index:
         raise InputError(
             tr(
@@ -121,14 +140,14 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
                 node=source,
             )
         )
-    k, due = _heads(points, index[source])
-    heads, favourable = _areas(points, k)
+    k, min_flow_lpm = _sprinkler_heads(points, index[source])
+    heads, favourable = _operating_areas(points, k)
 
     ends = _ends(lines, index, points.origin.name)
-    length_m, bore_mm, c = (np.array(lines.needed_numbers(column)) for column in (_LENGTH, _BORE, _C))
-    _refuse(lines, ~((bore_mm >= 5) & (bore_mm <= 2000)), tr("Its bore must be from 5 to 2000 mm."))
-    _refuse(lines, ~((length_m >= 0) & (length_m <= 1e5)), tr("Its length must be zero or more, in m."))
-    _refuse(lines, ~((c >= 40) & (c <= 160)), tr("Its C must be from 40 to 160. Steel has 120."))
+    length_m, bore_mm, c = (np.array(lines.require_numbers(column)) for column in (_LENGTH, _BORE, _C))
+    _refuse_rows(lines, ~((bore_mm >= 5) & (bore_mm <= 2000)), tr("Its bore must be from 5 to 2000 mm."))
+    _refuse_rows(lines, ~((length_m >= 0) & (length_m <= 1e5)), tr("Its length must be zero or more, in m."))
+    _refuse_rows(lines, ~((c >= 40) & (c <= 160)), tr("Its C must be from 40 to 160. Steel has 120."))
     is_fed = Graph(len(node_ids), ends.tolist()).reach([index[source]])
     if not is_fed.all():
         order = np.argsort(k == 0, kind="stable")
@@ -140,17 +159,19 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
             )
         )
     texts = lines.texts(lines.find(_FITTINGS))
-    parsed = {text: _fittings(text, _place(lines, texts.index(text))) for text in dict.fromkeys(texts)}
+    parsed = {
+        text: _parse_fittings(text, _locate_row(lines, texts.index(text))) for text in dict.fromkeys(texts)
+    }
     fittings = [parsed[text] for text in texts]
-    xy = np.column_stack([points.needed_numbers(column, math.nan) for column in (_X, _Y)])
+    xy = np.column_stack([points.require_numbers(column, math.nan) for column in (_X, _Y)])
     if points.geometry and np.isnan(xy).all():
         centres = shapely.centroid(np.array(points.geometry, dtype=object))
         xy = np.column_stack((shapely.get_x(centres), shapely.get_y(centres)))
     system = System(
         node_ids=node_ids,
-        elevation_m=np.array(points.needed_numbers(_ELEVATION)),
+        elevation_m=np.array(points.require_numbers(_ELEVATION)),
         k=k,
-        due_lps=due / 60,
+        due_lps=min_flow_lpm / 60,
         xy=xy,
         source=index[source],
         pipe_ids=pipe_ids,
@@ -168,12 +189,12 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
         heads,
         favourable,
         {"nodes": points.origin, "pipes": lines.origin},
-        [*points.notes, *lines.notes, *_unread(lines)],
+        [*points.notes, *lines.notes, *_unread_column_notes(lines)],
     )
 
 
-def _unread(lines: Register) -> list[str]:
-    """Fittings under a heading that is not read would lower the demand."""
+def _unread_column_notes(lines: Register) -> list[str]:
+    """Warn of columns in the pipe table that are not read, since fittings left there would lower the demand."""
     read = {lines.find(column) for column in (_ID, _FROM, _TO, _LENGTH, _BORE, _C, _FITTINGS, _GROUP)}
     if _PIPE_RESULTS.issubset(lines.cells):  # an earlier result, calculated again
         read |= _PIPE_RESULTS
@@ -188,25 +209,25 @@ def _unread(lines: Register) -> list[str]:
     ]
 
 
-def _heads(points: Register, source: int) -> tuple[Floats, Floats]:
-    """Each node's K-factor and least flow in l/min, which are 0 where there is no head."""
-    k, due = (np.array(points.needed_numbers(column, 0.0)) for column in (_K, _DUE))
-    _refuse(
+def _sprinkler_heads(points: Register, source: int) -> tuple[Floats, Floats]:
+    """Read each node's K-factor and minimum flow in l/min. Both are 0 where there is no head."""
+    k, min_flow_lpm = (np.array(points.require_numbers(column, 0.0)) for column in (_K, _MIN_FLOW))
+    _refuse_rows(
         points,
-        (k < 0) | (due < 0) | ((k > 0) != (due > 0)),
+        (k < 0) | (min_flow_lpm < 0) | ((k > 0) != (min_flow_lpm > 0)),
         tr("A head needs both k_factor and min_flow_lpm above zero."),
     )
-    _refuse(points, (k > 0) & (np.arange(len(k)) == source), tr("The source cannot be a head."))
-    return k, due
+    _refuse_rows(points, (k > 0) & (np.arange(len(k)) == source), tr("The source cannot be a head."))
+    return k, min_flow_lpm
 
 
-def _areas(points: Register, k: Floats) -> tuple[Indices, Indices]:
-    """The open heads, and those of the most favourable area."""
-    marked, favourable = _ticks(points, _OPEN), _ticks(points, _FAVOURABLE)
-    for ticks in (marked, favourable):
-        _refuse(
+def _operating_areas(points: Register, k: Floats) -> tuple[Indices, Indices]:
+    """Find the open heads, and those of the most favourable area."""
+    marked, favourable = _flags(points, _OPEN), _flags(points, _FAVOURABLE)
+    for flags in (marked, favourable):
+        _refuse_rows(
             points,
-            (k == 0) & (False if ticks is None else ticks),
+            (k == 0) & (False if flags is None else flags),
             tr("A head needs both k_factor and min_flow_lpm above zero."),
         )
     if marked is not None:  # a head that is not marked either way must not drop out of the demand
@@ -219,29 +240,30 @@ def _areas(points: Register, k: Floats) -> tuple[Indices, Indices]:
 
 
 def _ends(lines: Register, index: dict[str, int], nodes_file: str) -> Indices:
+    """Find the node indices at the two ends of each pipe."""
     pairs = list(zip(_names(lines, _FROM), _names(lines, _TO), strict=True))
-    for place, pair in enumerate(pairs):
+    for row_index, pair in enumerate(pairs):
         for name in pair:
             if name not in index:
                 unknown = tr(
                     "{file} has no node “{node}”. Add it, or correct the id.", file=nodes_file, node=name
                 )
-                raise InputError(f"{_place(lines, place)}: {unknown}")
-    _refuse(
+                raise InputError(f"{_locate_row(lines, row_index)}: {unknown}")
+    _refuse_rows(
         lines, np.array([start == end for start, end in pairs]), tr("It starts and ends at the same node.")
     )
     return np.array([[index[name] for name in pair] for pair in pairs])
 
 
-def _fittings(text: str, where: str) -> tuple[list[float], float]:
-    """Names with counts, as in ``2 elbow + tee``, and any equivalent length in m."""
+def _parse_fittings(text: str, where: str) -> tuple[list[float], float]:
+    """Parse a text such as ``2 elbow + tee + 1.5 m`` into a count of each fitting and an extra length in m."""
     counts, extra_m = dict.fromkeys(FITTINGS, 0.0), 0.0
     for part in filter(
         None, map(str.strip, re.split(r"[+;|]|(?<!\d),|,(?!\d)", "" if is_blank(text) else text))
     ):
-        if length := _EQUIVALENT.fullmatch(part):
+        if length := _EQUIVALENT_LENGTH.fullmatch(part):
             extra_m += float(length[1].replace(",", "."))
-        elif (named := _COUNTED.fullmatch(part)) and normalise_heading(named[2]) in _FITTING_NAMES:
+        elif (named := _COUNTED_FITTING.fullmatch(part)) and normalise_heading(named[2]) in _FITTING_NAMES:
             counts[_FITTING_NAMES[normalise_heading(named[2])]] += int(named[1] or 1) * int(named[3] or 1)
         else:
             raise unknown_key(where, part, [*FITTINGS, "2.5 m"])
@@ -249,19 +271,22 @@ def _fittings(text: str, where: str) -> tuple[list[float], float]:
 
 
 def fittings_text(system: System, pipe: int) -> str:
-    """As :func:`read_pipework` reads them."""
+    """Write a pipe's fittings in the form that :func:`read_pipework` reads."""
     counted = zip(FITTINGS, system.fittings[pipe].tolist(), strict=True)
     parts = [name if count == 1 else f"{count:g} {name}" for name, count in counted if count]
     return " + ".join([*parts, *([f"{system.extra_m[pipe]:g} m"] if system.extra_m[pipe] else [])])
 
 
 def read_supply(source: Source, encoding: str | None) -> tuple[list[tuple[float, float]], Origin]:
-    """Flows and pressures, as in a hydrant's ``curve.csv``, which counts up to its first row outside the limits."""
+    """Read a supply curve, such as a hydrant's ``curve.csv``, as flows in L/s with pressures in m.
+
+    The curve ends before the lowest flow that is marked as outside the limits.
+    """
     register = read_register(
         source, TableSchema("", ("curve", "supply"), (_FLOW, _PRESSURE)), encoding=encoding
     )
     for column in (_FLOW, _PRESSURE):
-        if not column.states_unit(heading := register.needed(column)):
+        if not column.states_unit(heading := register.require_heading(column)):
             raise InputError(
                 tr(
                     "{file}: end the heading {column} in its unit, as in flow_lpm or pressure_bar.",
@@ -269,8 +294,8 @@ def read_supply(source: Source, encoding: str | None) -> tuple[list[tuple[float,
                     column=heading,
                 )
             )
-    points = list(zip(register.needed_numbers(_FLOW), register.needed_numbers(_PRESSURE), strict=True))
-    if (within := _ticks(register, _WITHIN)) is not None:
-        breach_lps = min((points[place][0] for place in np.flatnonzero(~within)), default=math.inf)
+    points = list(zip(register.require_numbers(_FLOW), register.require_numbers(_PRESSURE), strict=True))
+    if (within := _flags(register, _WITHIN_LIMITS)) is not None:
+        breach_lps = min((points[index][0] for index in np.flatnonzero(~within)), default=math.inf)
         points = [point for point in points if point[0] < breach_lps]
     return points, register.origin

@@ -1,7 +1,5 @@
 """A user's table of pipe sizes and prices."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..errors import InputError
@@ -19,11 +17,14 @@ _PRICE = Column("price_per_m price cost_per_m cost pris_per_m pris kr_per_m kost
 
 
 def read_prices(source: Source, encoding: str | None) -> tuple[Sizes, Origin]:
-    """Of two rows with one bore the cheaper counts."""
+    """Read a table of pipe sizes with their prices per metre, and sort it by bore.
+
+    Where two rows have the same bore, the cheaper counts.
+    """
     register = read_register(
         source, TableSchema("", ("price", "pris"), (_NAME, _BORE, _PRICE)), encoding=encoding
     )
-    bores, prices = register.needed_numbers(_BORE), register.needed_numbers(_PRICE)
+    bores, prices = register.require_numbers(_BORE), register.require_numbers(_PRICE)
     for row, bore, price in zip(register.rows, bores, prices, strict=True):
         if not (10 <= bore <= 5000 and price > 0):
             raise InputError(
@@ -34,10 +35,10 @@ def read_prices(source: Source, encoding: str | None) -> tuple[Sizes, Origin]:
                 )
             )
     names = register.texts(register.find(_NAME))
-    cheapest = {bores[place]: place for place in np.argsort(prices)[::-1].tolist()}
+    cheapest = {bores[index]: index for index in np.argsort(prices)[::-1].tolist()}
     order = [cheapest[bore] for bore in sorted(cheapest)]
     return Sizes(
-        [names[place] or f"{bores[place]:g} mm" for place in order],
+        [names[index] or f"{bores[index]:g} mm" for index in order],
         np.array(bores)[order],
         np.array(prices)[order],
     ), register.origin

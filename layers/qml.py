@@ -1,9 +1,7 @@
-"""Write QGIS styles without QGIS."""
-
-from __future__ import annotations
+"""QGIS layer styles, written as QML without QGIS."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405 # It only writes XML.
 
 from . import fields
@@ -12,15 +10,19 @@ from .palette import OUTLINE
 
 @dataclass(frozen=True)
 class Symbol:
-    """One of QGIS's simple symbols."""
+    """One of QGIS's simple symbols. Its ``type`` is ``marker``, ``line`` or ``fill``."""
 
-    kind: str
+    type: str
     properties: dict[str, str]
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A legend entry. Earlier rules are drawn on top. ``below_scale`` hides it on small-scale maps."""
+    """A legend entry: the symbol for the features that match the QGIS expression ``where``.
+
+    Earlier rules are drawn on top. The features are hidden when the map is zoomed out beyond
+    1:``below_scale``.
+    """
 
     label: str
     symbol: Symbol
@@ -30,21 +32,30 @@ class Rule:
 
 @dataclass(frozen=True)
 class Style:
-    """A named style. ``label`` is the column written beside each feature below ``label_scale``."""
+    """A named style of a layer.
+
+    Attributes
+    ----------
+    label
+        The column that is written beside each feature, at scales closer than 1:``label_scale``.
+    tip
+        A caption and a QGIS expression for each line of the map tip. By default it shows every column.
+    """
 
     name: str
     rules: Sequence[Rule]
     label: str | None = None
     label_scale: int = 4000
-    #: For the map tip: a caption and a QGIS expression for each line.
-    tip: Sequence[tuple[str, str]] = field(default_factory=tuple)
+    tip: Sequence[tuple[str, str]] = ()
 
 
 def _rgba(colour: str, alpha: int = 255) -> str:
+    """Convert ``#rrggbb`` to QGIS's ``r,g,b,a``."""
     return ",".join(str(part) for part in (*bytes.fromhex(colour[1:]), alpha))
 
 
 def marker(shape: str, colour: str, size_mm: float, outline: str = OUTLINE, hollow: bool = False) -> Symbol:
+    """Make a point symbol, sized so that all shapes appear about equally large."""
     # These shapes fill less of their box than a circle does, or more.
     size_mm *= {"triangle": 1.3, "diamond": 1.3, "square": 0.9}.get(shape, 1)
     return Symbol(
@@ -60,22 +71,24 @@ def marker(shape: str, colour: str, size_mm: float, outline: str = OUTLINE, holl
 
 
 def line(colour: str, width_mm: float, dashed: bool = False) -> Symbol:
+    """Make a line symbol."""
     properties = {"line_color": _rgba(colour), "line_width": str(width_mm), "joinstyle": "round"}
     return Symbol("line", properties | ({"line_style": "dot"} if dashed else {"capstyle": "round"}))
 
 
 def fill(colour: str, solid: bool = False) -> Symbol:
+    """Make a polygon symbol, which is translucent unless it is ``solid``."""
     inside = _rgba(colour, 255 if solid else 150)
     return Symbol("fill", {"color": inside, "outline_color": _rgba(colour), "outline_width": "0.3"})
 
 
 def literal(text: str) -> str:
-    """Text as a string in a QGIS expression."""
+    """Quote a text as a string in a QGIS expression."""
     return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
 def to_qml(style: Style, columns: Iterable[str]) -> str:
-    """The style as QML that QGIS 3.22 and later read."""
+    """Write a style as QML for QGIS 3.22 and later, with an alias for each of the layer's columns."""
     columns = list(columns)
     root = Element(
         "qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|MapTips|LayerConfiguration"
@@ -94,27 +107,29 @@ def to_qml(style: Style, columns: Iterable[str]) -> str:
 
 
 def _add_renderer(root: Element, rules: Sequence[Rule]) -> None:
+    """Add a rule-based renderer that draws earlier rules on top."""
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     rule_list = SubElement(renderer, "rules", key="root")
     symbols = SubElement(renderer, "symbols")
-    for place, rule in enumerate(rules):
-        entry = SubElement(rule_list, "rule", key=f"rule{place}", symbol=str(place), label=rule.label)
+    for index, rule in enumerate(rules):
+        entry = SubElement(rule_list, "rule", key=f"rule{index}", symbol=str(index), label=rule.label)
         if rule.where:
             entry.set("filter", rule.where)
         if rule.below_scale:
             entry.set("scalemaxdenom", str(rule.below_scale))
-        symbol = SubElement(symbols, "symbol", name=str(place), type=rule.symbol.kind, alpha="1")
-        drawing = {
-            "class": "Simple" + rule.symbol.kind.title(),
-            "pass": str(len(rules) - place),
+        symbol = SubElement(symbols, "symbol", name=str(index), type=rule.symbol.type, alpha="1")
+        attributes = {
+            "class": "Simple" + rule.symbol.type.title(),
+            "pass": str(len(rules) - index),
             "enabled": "1",
         }
-        options = SubElement(SubElement(symbol, "layer", drawing), "Option", type="Map")
+        options = SubElement(SubElement(symbol, "layer", attributes), "Option", type="Map")
         for name, value in rule.symbol.properties.items():
             SubElement(options, "Option", name=name, value=value, type="QString")
 
 
 def _add_labels(root: Element, column: str, scale: int) -> None:
+    """Add labels from a column, shown at scales closer than 1:``scale``."""
     settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
     text = SubElement(
         settings, "text-style", fieldName=column, fontSize="8", textColor=_rgba(OUTLINE), allowHtml="0"
@@ -133,13 +148,13 @@ def _add_labels(root: Element, column: str, scale: int) -> None:
 
 
 def _map_tip(lines: Sequence[tuple[str, str]]) -> str:
-    """Every value passes through an escape, so that markup in an id stays text."""
+    """Write the HTML of a map tip. Every value is escaped, so that markup in an id stays text."""
 
-    def shown(expression: str) -> str:
+    def escaped(expression: str) -> str:
         return f"[% replace(replace(coalesce(to_string({expression}), ''), '&', '&amp;'), '<', '&lt;') %]"
 
     rows = "".join(
-        f'<tr><td style="color:#555;white-space:nowrap" valign="top">{caption}</td><td>{shown(expression)}</td></tr>'
+        f'<tr><td style="color:#555;white-space:nowrap" valign="top">{caption}</td><td>{escaped(expression)}</td></tr>'
         for caption, expression in lines
     )
     return f'<table width="340" style="font:9pt sans-serif">{rows}</table>'

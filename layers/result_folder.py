@@ -1,6 +1,4 @@
-"""Check a result folder before a run, and put the run's files in it all together or not at all."""
-
-from __future__ import annotations
+"""The result folder: checked before a run, and then given all of the run's files or none of them."""
 
 import logging
 import signal
@@ -17,7 +15,7 @@ from ..errors import InputError
 from ..language import tr
 from ..scratch import LOCK_FILE, abandoned_folders, is_open_elsewhere, locked_folder, remove_folder
 
-#: What a stopped run leaves in its folder, and a finished one removes.
+#: The checkpoint that a stopped run leaves in its folder, and that a finished run removes.
 JOURNAL_FILE = "unfinished.jsonl"
 
 _STAGING_PREFIX = ".hydrantflow-"
@@ -27,7 +25,10 @@ _log = logging.getLogger(__name__)
 
 
 def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
-    """Refuse a folder that cannot be one, or where a result would replace an input or a file that is open."""
+    """Refuse a result folder that cannot be written, or where a result would replace an input or an open file.
+
+    ``names`` are the files that the run will write.
+    """
     nearest = next(path for path in (folder, *folder.resolve().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(tr("{path} is a file. Give a folder for the results.", path=nearest))
@@ -78,12 +79,13 @@ def clear_staging_folders(folder: Path) -> None:
     for stage in abandoned_folders(folder, _STAGING_PREFIX):
         with suppress(OSError):
             names = {path.name for path in stage.iterdir()}
-            if not names or names & {LOCK_FILE, "new"}:  # or it is the user's, and only named like ours
+            if not names or names & {LOCK_FILE, "new"}:  # any other is the user's, named like ours
                 _log.info("Clearing the staging folder of a killed run.")
                 _restore_and_remove(stage, folder)
 
 
 def _restore_and_remove(stage: Path, folder: Path) -> None:
+    """Remove a staging folder, after putting back the earlier results if a swap was interrupted."""
     # The record is moved out first and in last, so a folder without one was left in the middle of a swap.
     if not (folder / RECORD_FILE).exists():
         earlier = [path for path in stage.iterdir() if path.is_file() and path.name != LOCK_FILE]
@@ -93,12 +95,16 @@ def _restore_and_remove(stage: Path, folder: Path) -> None:
 
 
 def _record_last(files: Iterable[Path]) -> list[Path]:
+    """Sort files by name, with the run's record last."""
     return sorted(files, key=lambda file: (file.name == RECORD_FILE, file.name))
 
 
 @contextmanager
 def staged(folder: Path) -> Iterator[Path]:
-    """A folder to write in. Its files replace their namesakes in ``folder`` once all are written."""
+    """Yield a staging folder, whose files replace those of the same names in ``folder`` once all are written.
+
+    If the block fails, the earlier results stay as they were.
+    """
     stage = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -125,12 +131,12 @@ def staged(folder: Path) -> Iterator[Path]:
 
 
 def _swap(new: Path, folder: Path, backup_folder: Path) -> None:
+    """Move the old results to the backup folder and the new ones in. Undo every move if one fails."""
     files = _record_last(new.iterdir())
     # SQLite would apply an old journal to the new GeoPackage.
     old = [folder / (file.name + suffix) for file in reversed(files) for suffix in ("", *_SQLITE_COMPANIONS)]
-    moves = [(path, backup_folder / path.name) for path in old if path.exists()] + [
-        (file, folder / file.name) for file in files
-    ]
+    moves = [(path, backup_folder / path.name) for path in old if path.exists()]
+    moves += [(file, folder / file.name) for file in files]
     done: list[tuple[Path, Path]] = []
     try:
         for source, target in moves:
@@ -144,13 +150,11 @@ def _swap(new: Path, folder: Path, backup_folder: Path) -> None:
 
 @contextmanager
 def _ignoring_interrupts() -> Iterator[None]:
-    """Ignore Ctrl-C for the instant that it takes to finish."""
-    stoppers = (
-        (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    )
-    handlers = {stopper: signal.signal(stopper, signal.SIG_IGN) for stopper in stoppers}
+    """Ignore Ctrl-C and SIGTERM for the instant that the swap takes."""
+    signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in signals}
     try:
         yield
     finally:
-        for stopper, handler in handlers.items():
-            signal.signal(stopper, handler or signal.SIG_DFL)
+        for number, handler in handlers.items():
+            signal.signal(number, handler or signal.SIG_DFL)

@@ -1,6 +1,4 @@
-"""Whether a register says that a hydrant is in service."""
-
-from __future__ import annotations
+"""The service status of hydrants, read from whichever columns of a register speak of it."""
 
 import re
 from collections import Counter
@@ -36,6 +34,7 @@ _REMARKS = Column(
 
 
 def _words(text: str) -> set[str]:
+    """Split a list of words at its commas, and normalise each."""
     return {normalise_heading(word) for word in text.split(",")}
 
 
@@ -54,12 +53,15 @@ _NOT_WORKING = re.compile(
     r"|^(removed|broken|closed|defective|planned|proposed|stängd|borttagen|riven|trasig|defekt|planerad|projekterad)$",
     re.IGNORECASE,
 )
-_MOST_LISTED = 12
+_MAX_LISTED = 12
 
 
 @dataclass(frozen=True)
 class ServiceStatus:
-    """What a row says of its hydrant. With a ``problem`` it is not assessed."""
+    """What a register's row says of whether its hydrant is in service.
+
+    A hydrant with a ``problem`` is not assessed, and ``reason`` is then the code.
+    """
 
     problem: str | None = None
     reason: Reason = Reason.OUT_OF_SERVICE
@@ -69,51 +71,51 @@ class ServiceStatus:
 def read_service_status(
     register: Register, in_service: Collection[str] = ()
 ) -> tuple[list[ServiceStatus], dict[str, dict[str, int]]]:
-    """Each row's status by every status column, and the values seen in those columns with their counts.
+    """Read each row's service status from every status column.
 
-    ``in_service`` are further values that the user says mean in service.
+    Also return the values in those columns with their counts, by heading. ``in_service`` holds further values
+    that the user says mean in service.
     """
-    named = {normalise_heading(value) for value in in_service}
-    working = _WORKING | named
+    user_values = {normalise_heading(value) for value in in_service}
+    working = _WORKING | user_values
     statuses = [ServiceStatus()] * len(register.rows)
-    seen = {}
+    value_counts = {}
     for heading, cells in register.cells.items():
         is_remark = _REMARKS.rank(heading) is not None
         flags = _flag_values(heading, cells)
         if not any(cells) or not (flags or is_remark or _is_status(heading)):
             continue
         if not is_remark:
-            seen[heading] = dict(Counter(filter(None, cells)).most_common())
+            value_counts[heading] = dict(Counter(filter(None, cells)).most_common())
         good, bad = flags or (set(), set())
         # Under a heading such as out_of_service, a word like active can be read both ways.
-        is_negative, good = good is NO, good | (named if good is NO else working)
+        is_negative, good = good is NO, good | (user_values if good is NO else working)
         for index, text in enumerate(cells):
-            words = {"column": heading, "value": text}
-            if normalise_heading(text) in bad or (
-                normalise_heading(text) not in working and _NOT_WORKING.search(text)
-            ):
+            cell, value = {"column": heading, "value": text}, normalise_heading(text)
+            if value in bad or (value not in working and _NOT_WORKING.search(text)):
                 statuses[index] = ServiceStatus(
-                    tr("The register has it out of service ({column}: {value}).", **words)
+                    tr("The register has it out of service ({column}: {value}).", **cell)
                 )
-            elif (
-                is_remark or statuses[index].problem or ("?" not in text and normalise_heading(text) in good)
-            ):
+            elif is_remark or statuses[index].problem or ("?" not in text and value in good):
                 continue
             elif text and not (text in "-–—" and is_negative):
                 problem = tr(
                     "Its status is not plainly in service ({column}: {value}). If that means in service, "
                     "say so (--in-service).",
-                    **words,
+                    **cell,
                 )
                 statuses[index] = ServiceStatus(problem, Reason.UNCLEAR_STATUS)
             elif not is_negative:
                 caveat = tr("Its {column} is empty, and it is taken to be in service.", column=heading)
                 statuses[index] = ServiceStatus(caveats=(*statuses[index].caveats, caveat))
-    return statuses, seen
+    return statuses, value_counts
 
 
 def _flag_values(heading: str, cells: list[str]) -> tuple[set[str], set[str]] | None:
-    """For a column of yes and no: the values that mean in service, and those that mean out of it."""
+    """Return the values that mean in service and those that mean out of it, for a column of yes and no.
+
+    A column of end dates counts as one, with any date for out of service. Any other column gives None.
+    """
     if _END_DATE.rank(heading) is not None:
         return NO, {normalise_heading(cell) for cell in cells if re.search("[1-9]", cell)}
     if _IN_SERVICE.rank(heading) is not None:
@@ -122,21 +124,21 @@ def _flag_values(heading: str, cells: list[str]) -> tuple[set[str], set[str]] | 
 
 
 def _is_status(heading: str) -> bool:
+    """Tell whether a heading is that of a status, and not of the date of one."""
     if _STATUS.rank(heading) is not None:
         return True
-    return bool(_STATUS_HEADING.search(normalise_heading(heading))) and not _DATE_HEADING.search(
-        normalise_heading(heading)
-    )
+    normalised = normalise_heading(heading)
+    return bool(_STATUS_HEADING.search(normalised)) and not _DATE_HEADING.search(normalised)
 
 
-def values_in_words(file: str, seen: dict[str, dict[str, int]]) -> list[str]:
-    """A sentence for each status column, with its values and how many rows have each."""
+def describe_status_values(file: str, value_counts: dict[str, dict[str, int]]) -> list[str]:
+    """Word a sentence for each status column, with its values and how many rows have each."""
     return [
         tr(
             "Values under {column} in {file}: {values}.",
             column=heading,
             file=file,
-            values=listing([f"{value} ({count})" for value, count in counts.items()], _MOST_LISTED),
+            values=listing([f"{value} ({count})" for value, count in counts.items()], _MAX_LISTED),
         )
-        for heading, counts in seen.items()
+        for heading, counts in value_counts.items()
     ]

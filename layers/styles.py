@@ -1,6 +1,4 @@
-"""The styles of the result layers. The first style of a layer is its default."""
-
-from __future__ import annotations
+"""The QGIS styles of the result layers. The first style of a layer is its default."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -29,21 +27,20 @@ _JUNCTION_SCALE = 5000
 
 
 def status_meanings(standard: Standard) -> dict[str, str]:
-    """What each status means under a standard, for legends."""
-    values = {
-        "pressure": standard.pressure(standard.limits["min_pressure"].value),
-        "share": number(100 * (1 + MARGIN)),
-    }
+    """Explain what each status means under a standard, for legends."""
+    share = number(100 * (1 + MARGIN))
     return {
-        "fail": tr("too little at {pressure}", pressure=values["pressure"]),
+        "fail": tr(
+            "too little at {pressure}", pressure=standard.pressure(standard.limits["min_pressure"].value)
+        ),
         "not_assessed": tr("see its reason"),
-        "marginal": tr("100–{share} % of need", share=values["share"]),
-        "pass": tr("≥ {share} % of need", share=values["share"]),
+        "marginal": tr("100–{share} % of need", share=share),
+        "pass": tr("≥ {share} % of need", share=share),
     }
 
 
 def hydrant_styles(standard: Standard) -> list[Style]:
-    """By status, available flow, static pressure and NFPA class."""
+    """Make the styles of reviewed hydrants: by status, available flow, static pressure and NFPA class."""
     tip = _hydrant_tip(standard)
 
     def style(name: str, rules: list[Rule]) -> Style:
@@ -52,16 +49,16 @@ def hydrant_styles(standard: Standard) -> list[Style]:
     meanings = status_meanings(standard)
     by_status = [
         Rule(
-            f"{tr(look.label)}: {meanings[status]}",
-            marker(look.shape, look.colour, _HYDRANT_MM),
+            f"{tr(symbology.label)}: {meanings[status]}",
+            _status_marker(symbology),
             f"\"status\" = '{status}'",
         )
-        for status, look in STATUS_SYMBOLOGY.items()
+        for status, symbology in STATUS_SYMBOLOGY.items()
     ]
-    lowest = standard.limits["min_pressure"].value
-    highest = standard.limit("max_static_pressure")
-    if highest is not None:
-        label = tr("Static pressure over {pressure}", pressure=standard.pressure(highest))
+    min_m = standard.limits["min_pressure"].value
+    max_m = standard.limit("max_static_pressure")
+    if max_m is not None:
+        label = tr("Static pressure over {pressure}", pressure=standard.pressure(max_m))
         by_status.append(
             Rule(label, marker("circle", HIGHLIGHT, 4.4, HIGHLIGHT, hollow=True), '"over_max_pressure"')
         )
@@ -70,141 +67,156 @@ def hydrant_styles(standard: Standard) -> list[Style]:
         {flow for area in standard.areas.values() for flow in (area.required_lps, area.total_lps)}
     )[:4]
     flows.append(2 * flows[-1])
-    top = highest if highest is not None and highest > lowest else lowest + 60
-    pressures = [lowest + (top - lowest) * share for share in (0, 0.25, 0.5, 0.75, 1)]
+    top_m = max_m if max_m is not None and max_m > min_m else min_m + 60
+    pressures = [min_m + (top_m - min_m) * share for share in (0, 0.25, 0.5, 0.75, 1)]
     pressures[1:-1] = [
         round(value / standard.pressure.size, standard.pressure.decimals - 1) * standard.pressure.size
         for value in pressures[1:-1]
     ]
     gpm = DisplayUnit(FLOW, "gpm")
-    nfpa = _classes(
+    nfpa = _interval_rules(
         "available_flow_lps",
-        [least * gpm.size for _, least, _ in NFPA_CLASSES[1:]],
+        [min_gpm * gpm.size for _, min_gpm, _ in NFPA_CLASSES[1:]],
         gpm,
         [colour for *_, colour in NFPA_CLASSES],
         [f"{name}: " for name, *_ in NFPA_CLASSES],
     )
     return [
         style(tr("Status"), by_status),
-        style(tr("Available flow"), _classes("available_flow_lps", flows, standard.flow, RAMP)),
-        style(tr("Static pressure"), _classes("static_pressure_m", pressures, standard.pressure, RAMP)),
-        style(tr("NFPA 291 colours, at {pressure}", pressure=standard.pressure(lowest)), nfpa),
+        style(tr("Available flow"), _interval_rules("available_flow_lps", flows, standard.flow, RAMP)),
+        style(
+            tr("Static pressure"), _interval_rules("static_pressure_m", pressures, standard.pressure, RAMP)
+        ),
+        style(tr("NFPA 291 colours, at {pressure}", pressure=standard.pressure(min_m)), nfpa),
     ]
 
 
-def _classes(
+def _status_marker(symbology: Symbology, size_mm: float = _HYDRANT_MM) -> Symbol:
+    """Make the marker of a status, in its shape and colour."""
+    return marker(symbology.shape, symbology.colour, size_mm)
+
+
+def _interval_rules(
     column: str,
     breaks: Sequence[float],
-    show: Callable[[float], str],
+    format_value: Callable[[float], str],
     colours: Sequence[str],
     names: Sequence[str] = (),
 ) -> list[Rule]:
-    """A rule for each interval. A hydrant that was not assessed shows as that, whatever figures it has."""
+    """Make a rule for each interval of a column, below, between and above the breaks.
+
+    A hydrant that was not assessed is shown as such, whatever values it has.
+    """
     assessed = f'"status" <> \'not_assessed\' AND "{column}" IS NOT NULL'
     rules = []
-    for place, (low, high) in enumerate(pairwise([None, *breaks, None])):
-        tests = [assessed]
-        tests += [] if low is None else [f'"{column}" >= {low:.3f}']
-        tests += [] if high is None else [f'"{column}" < {high:.3f}']
+    for index, (low, high) in enumerate(pairwise([None, *breaks, None])):
+        conditions = [assessed]
+        conditions += [] if low is None else [f'"{column}" >= {low:.3f}']
+        conditions += [] if high is None else [f'"{column}" < {high:.3f}']
         if low is None or high is None:
-            label = f"< {show(breaks[0])}" if low is None else f"≥ {show(low)}"
+            label = f"< {format_value(breaks[0])}" if low is None else f"≥ {format_value(low)}"
         else:
-            label = f"{show(low).split()[0]}–{show(high)}"
-        prefix = names[place] if names else ""
-        rules.append(Rule(prefix + label, marker("circle", colours[place], _HYDRANT_MM), " AND ".join(tests)))
-    look = STATUS_SYMBOLOGY["not_assessed"]
-    return [*rules, Rule(tr(look.label), marker(look.shape, look.colour, _HYDRANT_MM), f"NOT ({assessed})")]
+            label = f"{format_value(low).split()[0]}–{format_value(high)}"
+        prefix = names[index] if names else ""
+        rules.append(
+            Rule(prefix + label, marker("circle", colours[index], _HYDRANT_MM), " AND ".join(conditions))
+        )
+    symbology = STATUS_SYMBOLOGY["not_assessed"]
+    return [*rules, Rule(tr(symbology.label), _status_marker(symbology), f"NOT ({assessed})")]
 
 
 def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
-    def amount(column: str, display: DisplayUnit) -> tuple[str, str]:
+    """Make the lines of a hydrant's map tip, with quantities rounded down in the standard's units."""
+
+    def quantity_line(column: str, display: DisplayUnit) -> tuple[str, str]:
         steps = 10**display.decimals
         value = f'floor("{column}" / {display.size!r} * {steps} + 0.01) / {steps}'
-        return tr(
-            fields.LABELS[column]
-        ), f"format_number({value}, {display.decimals}) || ' ' || {literal(display.label)}"
+        expression = f"format_number({value}, {display.decimals}) || ' ' || {literal(display.label)}"
+        return tr(fields.LABELS[column]), expression
 
     statuses = " ".join(
-        f"WHEN \"status\" = '{key}' THEN {literal(tr(look.label))}" for key, look in STATUS_SYMBOLOGY.items()
+        f"WHEN \"status\" = '{key}' THEN {literal(tr(symbology.label))}"
+        for key, symbology in STATUS_SYMBOLOGY.items()
     )
     return [
         (fields.alias("hydrant_id"), '"hydrant_id"'),
         (fields.alias("status"), f"CASE {statuses} END"),
-        amount("available_flow_lps", standard.flow),
-        amount("required_flow_lps", standard.flow),
-        amount("static_pressure_m", standard.pressure),
+        quantity_line("available_flow_lps", standard.flow),
+        quantity_line("required_flow_lps", standard.flow),
+        quantity_line("static_pressure_m", standard.pressure),
         (fields.alias("message"), '"message"'),
     ]
 
 
 def category_styles(
-    looks: Mapping[str, Symbology], column: str, id_column: str, size_mm: float = _HYDRANT_MM
+    symbologies: Mapping[str, Symbology], column: str, id_column: str, size_mm: float = _HYDRANT_MM
 ) -> list[Style]:
-    """For any layer of points whose rows have a look and a message."""
-    (style,) = ruled_styles(looks, lambda look: marker(look.shape, look.colour, size_mm), id_column, column)
+    """Style a layer of points by the category in ``column``, with each point labelled by its id.
+
+    The layer must have a column ``message``, which the map tip shows.
+    """
+    (style,) = ruled_styles(
+        symbologies, lambda symbology: _status_marker(symbology, size_mm), id_column, column
+    )
     return [replace(style, label=id_column)]
 
 
 def ruled_styles(
-    looks: Mapping[str, Symbology],
+    symbologies: Mapping[str, Symbology],
     symbol: Callable[[Symbology], Symbol],
     id_column: str,
     column: str = "status",
 ) -> list[Style]:
-    """The same for any geometry, without labels."""
-    rules = [Rule(tr(look.label), symbol(look), f"\"{column}\" = '{key}'") for key, look in looks.items()]
+    """Style a layer of any geometry by the category in ``column``, without labels.
+
+    ``symbol`` makes the symbol of each category. The map tip shows the id and the column ``message``.
+    """
+    rules = [
+        Rule(tr(symbology.label), symbol(symbology), f"\"{column}\" = '{key}'")
+        for key, symbology in symbologies.items()
+    ]
     tip = [(fields.alias(name), f'"{name}"') for name in (id_column, "message")]
     return [Style(tr(fields.LABELS[column]), rules, tip=tip)]
 
 
 def lighten(colour: str) -> str:
-    """For a wash under other layers."""
+    """Mix a colour with three parts of white, for a background under other layers."""
     return "#" + bytes(191 + part // 4 for part in bytes.fromhex(colour[1:])).hex()
 
 
-def point_styles(look: Symbology, id_column: str) -> list[Style]:
-    """For a few points that must stand out."""
-    return [
-        Style(
-            tr(look.label), [Rule(tr(look.label), marker(look.shape, look.colour, 4.4))], id_column, 100_000
-        )
-    ]
+def point_styles(symbology: Symbology, id_column: str) -> list[Style]:
+    """Style a few points that must stand out, with large markers and labels."""
+    label = tr(symbology.label)
+    return [Style(label, [Rule(label, _status_marker(symbology, 4.4))], id_column, 100_000)]
 
 
 def network_styles(marked: Sequence[tuple[str, str, str]] = ()) -> dict[str, list[Style]]:
-    """A style for each layer of a network. ``marked`` pipes are a label, a colour and the column that says so."""
+    """Make a style for each layer of a network, by the layer's name.
+
+    Each item of ``marked`` highlights some pipes. It holds a label, a colour and the column that is true for
+    them.
+    """
     pipes = [Rule(tr("Closed"), line("#000000", 0.5, dashed=True), 'NOT "is_open"')]
     pipes += [
-        Rule(label, line(colour, 0.6 + 0.7 * place), f'"{column}"')
-        for place, (label, colour, column) in enumerate(marked)
+        Rule(label, line(colour, 0.6 + 0.7 * index), f'"{column}"')
+        for index, (label, colour, column) in enumerate(marked)
     ]
     low = 0.0
     for high, width in PIPE_WIDTHS:
         bounded = high != float("inf")
         label = (f"{low:g}–{high:g} mm" if low else f"< {high:g} mm") if bounded else f"≥ {low:g} mm"
-        pipes.append(
-            Rule(
-                label,
-                line(PIPE, width),
-                f'"bore_mm" >= {low}' + (f' AND "bore_mm" < {high}' if bounded else ""),
-            )
-        )
+        where = f'"bore_mm" >= {low}' + (f' AND "bore_mm" < {high}' if bounded else "")
+        pipes.append(Rule(label, line(PIPE, width), where))
         low = high
     tanks = [
         Rule(tr("Tank"), marker("hexagon", FACILITY, 4, "#ffffff"), "\"kind\" = 'tank'"),
         Rule(tr("Source"), marker("pentagon", FACILITY, 4, "#ffffff"), "\"kind\" = 'reservoir'"),
     ]
+    junctions = [Rule(tr("Junction"), marker("circle", PIPE, 1, PIPE), below_scale=_JUNCTION_SCALE)]
     name = tr("Network")
     return {
         "pipes": [Style(name, pipes)],
-        "junctions": [
-            Style(
-                name,
-                [Rule(tr("Junction"), marker("circle", PIPE, 1, PIPE), below_scale=_JUNCTION_SCALE)],
-                "node_id",
-                1000,
-            )
-        ],
+        "junctions": [Style(name, junctions, "node_id", 1000)],
         "tanks": [Style(name, tanks, "node_id", 50_000)],
         "pumps": [Style(name, [Rule(tr("Pump"), marker("star", FACILITY, 4, "#ffffff"))], "link_id")],
         "valves": [
@@ -214,11 +226,15 @@ def network_styles(marked: Sequence[tuple[str, str, str]] = ()) -> dict[str, lis
 
 
 def area_colours(standard: Standard) -> dict[str, str]:
+    """Give each of a standard's area types a fill colour."""
     return dict(zip(standard.areas, cycle(AREA_FILLS), strict=False))
 
 
 def area_styles(standard: Standard, present: set[str]) -> list[Style]:
-    """The area types that occur, each with what it requires."""
+    """Style polygons by area type.
+
+    The legend has the types that are ``present``, each with its required flow.
+    """
     rules = [
         Rule(
             f"{name}: {standard.flow(standard.areas[name].required_lps)}",

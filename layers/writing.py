@@ -1,6 +1,4 @@
-"""Write GeoPackage, CSV and JSON files."""
-
-from __future__ import annotations
+"""Writers of GeoPackage, CSV and JSON files."""
 
 import csv
 import json
@@ -29,20 +27,20 @@ _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 def write_geopackage(
     path: Path, frames: Mapping[str, gpd.GeoDataFrame], styles: Mapping[str, Sequence[Style]]
 ) -> None:
-    """Each frame as a layer, with its styles in the table where QGIS looks for them."""
+    """Write each frame as a layer of a GeoPackage, with its styles in the table where QGIS looks for them."""
     rows = []
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*crs.*")  # a schematic model has none
         for name, frame in frames.items():
             has_outlines = frame.geom_type.isin(("Polygon", "MultiPolygon")).any()
-            kind = _GEOMETRY_TYPES.get(name, "MultiPolygon" if has_outlines else "Point")
+            geometry_type = _GEOMETRY_TYPES.get(name, "MultiPolygon" if has_outlines else "Point")
             # The GDAL in older QGIS releases warns about later versions of the format.
             pyogrio.write_dataframe(
                 frame,
                 path,
                 layer=name,
-                geometry_type=kind,
-                promote_to_multi=kind.startswith("Multi"),
+                geometry_type=geometry_type,
+                promote_to_multi=geometry_type.startswith("Multi"),
                 dataset_options={"VERSION": "1.2"},
             )
             rows += [
@@ -54,19 +52,22 @@ def write_geopackage(
                     "styleName": style.name,
                     "styleQML": to_qml(style, frame.columns.drop("geometry")),
                     "styleSLD": "",
-                    "useAsDefault": place == 0,
+                    "useAsDefault": index == 0,
                     "description": style.name,
                     "owner": "",
                     "ui": "",
                     "update_time": pd.Timestamp("2000-01-01", tz="UTC"),
                 }
-                for place, style in enumerate(styles[name])
+                for index, style in enumerate(styles[name])
             ]
         pyogrio.write_dataframe(pd.DataFrame(rows), path, layer="layer_styles", layer_options={"FID": "id"})
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
-    """UTF-8, commas and decimal points. Text that a spreadsheet would run gets an apostrophe first."""
+    """Write a table without its geometry as CSV, in UTF-8 with commas and decimal points.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe first.
+    """
 
     def cell(value: object) -> object:
         if isinstance(value, bool | np.bool_):
@@ -78,20 +79,22 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream)
         writer.writerow(map(cell, frame.columns.drop("geometry", errors="ignore")))
-        writer.writerows(map(cell, row) for row in _plain(frame).to_numpy().tolist())
+        writer.writerows(map(cell, row) for row in _plain_table(frame).to_numpy().tolist())
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """The rows without geometry, as plain values with None for what is missing."""
-    return _plain(frame).to_dict("records")
+    """Convert a table to a dictionary for each row, without geometry and with None for missing values."""
+    return _plain_table(frame).to_dict("records")
 
 
-def _plain(frame: pd.DataFrame) -> pd.DataFrame:
+def _plain_table(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop a table's geometry, and turn its cells into Python objects with None for missing values."""
     table = pd.DataFrame(frame.drop(columns="geometry", errors="ignore")).astype(object)
     return table.where(table.notna(), None)
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    """Write indented JSON in UTF-8. NaN is refused, since JSON has no such value."""
     path.write_text(
         json.dumps(content, ensure_ascii=False, indent=2, allow_nan=False) + "\n",
         encoding="utf-8",

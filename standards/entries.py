@@ -1,6 +1,4 @@
-"""One table of a user's TOML file, read key by key with errors that name the place."""
-
-from __future__ import annotations
+"""Checked reading of a table in a user's TOML file, with errors that say where the fault is."""
 
 from collections.abc import Callable, Collection
 from typing import Any
@@ -9,16 +7,24 @@ from ..errors import InputError
 from ..files import check_keys
 from ..language import tr
 
+#: A function that turns a value into a number, and takes the value's location for its errors.
 Parse = Callable[[Any, str], float]
 
 
 def as_table(value: Any, where: str) -> dict[str, Any]:
+    """Return a TOML value that is a table, and refuse any other."""
     if not isinstance(value, dict):
         raise InputError(tr("{where} must be a table of keys and values.", where=where))
     return value
 
 
 class TomlTable:
+    """One table of a TOML file, read key by key.
+
+    A key that is not among ``keys`` is refused, and so is asking for one that is missing. ``where`` names the
+    table in errors.
+    """
+
     def __init__(self, table: Any, where: str, keys: Collection[str]) -> None:
         self.table, self.where = as_table(table, where), where
         check_keys(self.table, keys, where)
@@ -32,17 +38,20 @@ class TomlTable:
         return self.table[key]
 
     def optional(self, key: str, parse: Parse) -> float | None:
+        """Parse a key's number, or return None if the key is missing."""
         return parse(self[key], f"{self.where}, {key}") if key in self else None
 
     def number(self, key: str, parse: Parse, default: float | None = None) -> float:
+        """Parse a key's number. Without a default the key is required."""
         return parse(self[key], f"{self.where}, {key}") if key in self or default is None else default
 
-    def listed(self, key: str) -> list[Any]:
-        """One item stands for a list of it."""
+    def as_list(self, key: str) -> list[Any]:
+        """Return a key's value as a list. A single item is a list of one, and a missing key an empty list."""
         value = self.table.get(key, [])
         return value if isinstance(value, list) else [value]
 
     def rows(self, key: str, *parsers: Parse) -> list[tuple[float, ...]]:
+        """Parse a list of one or more rows of numbers, with a parser for each column."""
         where, rows = f"{self.where}, {key}", self[key]
         if not (
             isinstance(rows, list)
@@ -58,7 +67,8 @@ class TomlTable:
             )
         return [tuple(parse(cell, where) for parse, cell in zip(parsers, row, strict=True)) for row in rows]
 
-    def one_of(self, *keys: str) -> None:
+    def require_one_of(self, *keys: str) -> None:
+        """Refuse a table that does not have exactly one of the keys."""
         if sum(key in self for key in keys) != 1:
             raise InputError(
                 tr("{where} needs exactly one of {keys}.", where=self.where, keys=", ".join(keys))

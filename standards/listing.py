@@ -1,13 +1,11 @@
-"""A standard in words, and as a record."""
-
-from __future__ import annotations
+"""A standard's thresholds in words for people, and a standard to and from the record of a run."""
 
 from typing import Any
 
 from .. import units
 from ..files import Origin
 from ..language import tr
-from .loading import AREA_FIGURES, CONNECTION, LIMITS
+from .loading import AREA_THRESHOLDS, CONNECTION, LIMITS
 from .standard import AreaType, Standard, Threshold
 
 _SUFFIXES = {
@@ -20,37 +18,41 @@ _SUFFIXES = {
     units.DURATION: "min",
     units.BORE: "mm",
 }
-_FIGURES = LIMITS | AREA_FIGURES | CONNECTION
+_DEFINITIONS = LIMITS | AREA_THRESHOLDS | CONNECTION
 #: The limits that a draw must keep, and those that a review applies.
 DRAW_LIMITS = ("min_pressure", "system_pressure", "max_velocity")
 REVIEW_LIMITS = (*DRAW_LIMITS, "max_static_pressure")
 
 
 def label(key: str) -> str:
-    return tr(_FIGURES[key][1])
+    """Return the translated label of the threshold with this key."""
+    return tr(_DEFINITIONS[key][1])
 
 
-def amount(standard: Standard, key: str, figure: Threshold) -> str:
-    """A figure in the units that the standard's readers use."""
-    kind = _FIGURES[key][0]
+def amount(standard: Standard, key: str, threshold: Threshold) -> str:
+    """Format a threshold in the units that the standard's readers use."""
+    dimension = _DEFINITIONS[key][0]
     display = {
         units.FLOW: standard.flow,
         units.PRESSURE: standard.pressure,
-        units.RATIO: units.DisplayUnit(kind, "%"),
-    }.get(kind)
-    return (display or units.DisplayUnit(kind, next(iter(kind.units))))(figure.value)
+        units.RATIO: units.DisplayUnit(dimension, "%"),
+    }.get(dimension)
+    return (display or units.DisplayUnit(dimension, next(iter(dimension.units))))(threshold.value)
 
 
-def marked_amount(standard: Standard, key: str, figure: Threshold) -> str:
-    """The same, with a mark on a figure that is assumed."""
-    text = amount(standard, key, figure)
-    return tr("{value} (assumed)", value=text) if figure.assumed else text
+def marked_amount(standard: Standard, key: str, threshold: Threshold) -> str:
+    """Format a threshold in the standard's units, and mark it if it is assumed."""
+    text = amount(standard, key, threshold)
+    return tr("{value} (assumed)", value=text) if threshold.assumed else text
 
 
 def thresholds(
     standard: Standard, area_types: set[str], keys: tuple[str, ...] = REVIEW_LIMITS
 ) -> list[tuple[str, str]]:
-    """Captions and values of what a review applied, for a legend."""
+    """List the caption and the value of each threshold that a study applied, for a legend.
+
+    These are the required flows of ``area_types``, and those of the limits in ``keys`` that the standard has.
+    """
     rows = [
         (
             f"{name} {tr(area.description)}".strip(),
@@ -64,29 +66,31 @@ def thresholds(
 
 
 def doubts_in_words(standard: Standard) -> list[str]:
-    """A sentence for each figure whose text could mean two things."""
+    """Word a warning for each threshold whose text could mean two things."""
     return [
         tr(
             "{figure}: “{text}” is too small to be meant as it stands, and was read as {value}. "
             "Write it with its unit and no thousands separator.",
             figure=label(key),
-            text=figure.doubtful_text,
-            value=amount(standard, key, figure),
+            text=threshold.doubtful_text,
+            value=amount(standard, key, threshold),
         )
-        for key, figure in standard.doubtful_figures.items()
+        for key, threshold in standard.doubtful_figures.items()
     ]
 
 
-def _figure_record(figure: Threshold) -> dict[str, Any]:
-    return {name: value for name, value in vars(figure).items() if value is not None}
+def _threshold_record(threshold: Threshold) -> dict[str, Any]:
+    """Convert a threshold to a dictionary, without the fields that are None."""
+    return {name: value for name, value in vars(threshold).items() if value is not None}
 
 
 def as_record(standard: Standard) -> dict[str, Any]:
-    """For JSON, in the product's own units."""
+    """Convert a standard to plain values for JSON, in the product's own units."""
 
-    def figures(group: dict[str, Threshold]) -> dict[str, Any]:
+    def group_record(group: dict[str, Threshold]) -> dict[str, Any]:
         return {
-            f"{key}_{_SUFFIXES[_FIGURES[key][0]]}": _figure_record(figure) for key, figure in group.items()
+            f"{key}_{_SUFFIXES[_DEFINITIONS[key][0]]}": _threshold_record(threshold)
+            for key, threshold in group.items()
         }
 
     return {
@@ -94,25 +98,25 @@ def as_record(standard: Standard) -> dict[str, Any]:
         "title": standard.title,
         "units": {"flow": standard.flow.unit, "pressure": standard.pressure.unit},
         "default_area": standard.default_area,
-        "limits": figures(standard.limits),
-        "connection": figures(standard.connection),
+        "limits": group_record(standard.limits),
+        "connection": group_record(standard.connection),
         "max_flow_lps_by_bore_mm": {
-            f"{bore:g}": _figure_record(figure) for bore, figure in standard.flow_by_bore.items()
+            f"{bore:g}": _threshold_record(threshold) for bore, threshold in standard.flow_by_bore.items()
         },
         "areas": {
-            name: {"description": area.description, **figures(area.figures)}
+            name: {"description": area.description, **group_record(area.figures)}
             for name, area in standard.areas.items()
         },
     }
 
 
 def from_record(record: dict[str, Any], origin: Origin) -> Standard:
-    """The standard as a run applied it, with any limit that the user replaced."""
+    """Rebuild the standard that a run applied from its record, with any limit that the user replaced."""
 
-    def figures(group: dict[str, Any]) -> dict[str, Threshold]:
+    def parse_group(group: dict[str, Any]) -> dict[str, Threshold]:
         return {
-            key.rpartition("_")[0]: Threshold(**figure)
-            for key, figure in group.items()
+            key.rpartition("_")[0]: Threshold(**threshold)
+            for key, threshold in group.items()
             if key != "description"
         }
 
@@ -122,12 +126,13 @@ def from_record(record: dict[str, Any], origin: Origin) -> Standard:
         origin=origin,
         flow=units.DisplayUnit(units.FLOW, record["units"]["flow"]),
         pressure=units.DisplayUnit(units.PRESSURE, record["units"]["pressure"]),
-        limits=figures(record["limits"]),
+        limits=parse_group(record["limits"]),
         areas={
-            name: AreaType(name, area["description"], figures(area)) for name, area in record["areas"].items()
+            name: AreaType(name, area["description"], parse_group(area))
+            for name, area in record["areas"].items()
         },
         default_area=record["default_area"],
-        connection=figures(record["connection"]),
+        connection=parse_group(record["connection"]),
         flow_by_bore={
             float(bore): Threshold(**cap) for bore, cap in record["max_flow_lps_by_bore_mm"].items()
         },

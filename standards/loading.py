@@ -1,6 +1,4 @@
-"""Read a profile, shipped or the user's own."""
-
-from __future__ import annotations
+"""Loading of a standard from its profile, a TOML file that is shipped or is the user's own."""
 
 import os
 from dataclasses import replace
@@ -17,6 +15,7 @@ from .standard import AreaType, Standard, Threshold, area_key
 
 FORMAT_VERSION = 1
 
+#: The keys of a profile's sections [limits], [areas.NAME] and [connection], each with its dimension and label.
 LIMITS = {
     "min_pressure": (units.PRESSURE, N_("Least pressure at the hydrant")),
     "system_pressure": (units.PRESSURE, N_("Least pressure at any consumer")),
@@ -26,7 +25,7 @@ LIMITS = {
     "reach": (units.LENGTH, N_("Greatest distance from hydrant to building")),
     "min_main_bore": (units.BORE, N_("Least bore of a new main")),
 }
-AREA_FIGURES = {
+AREA_THRESHOLDS = {
     "hydrant_flow": (units.FLOW, N_("Flow from one hydrant")),
     "total_flow": (units.FLOW, N_("Total flow for a fire")),
     "reservoir": (units.VOLUME, N_("Stored water")),
@@ -64,16 +63,17 @@ _BAR_UP_TO = {
     "hydrant_pressure": 4.0,
     "overload_pressure": 1.5,
 }
-_OWN_FLOOR = Threshold(0.0, N_("HydrantFlow's own floor against back-siphonage"), assumed=True)
+_DEFAULT_SYSTEM_PRESSURE = Threshold(0.0, N_("HydrantFlow's own floor against back-siphonage"), assumed=True)
 _TOP_KEYS = ("connection", "format_version", "title", "extends", "default_area", "units", "limits", "areas")
 
 
 def load_standard(name_or_file: str | os.PathLike[str]) -> Standard:
-    """The shipped profile of that name, or the profile in that file."""
-    return _load(_find(os.fspath(name_or_file), Path(), tr("The standard")), ())
+    """Load the shipped profile of this name, or the profile in this file."""
+    return _load(_find_profile(os.fspath(name_or_file), Path(), tr("The standard")), ())
 
 
-def _find(name: str, folder: Path, where: str) -> Path:
+def _find_profile(name: str, folder: Path, where: str) -> Path:
+    """Find a shipped profile by its name, or else a file by its path from ``folder``."""
     if name.strip().lower() in shipped_names():
         return PROFILES / f"{name.strip().lower()}.toml"
     if not (folder / name).is_file():
@@ -89,6 +89,10 @@ def _find(name: str, folder: Path, where: str) -> Path:
 
 
 def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
+    """Load a profile and those that it extends.
+
+    ``extending`` are the files that led here, to catch a cycle.
+    """
     table, origin = read_toml(path, FORMAT_VERSION)
     file = origin.name
     if path.resolve() in extending:
@@ -96,68 +100,72 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
     check_keys(table, _TOP_KEYS, file)
     parent = None
     if "extends" in table:
-        parent_path = _find(str(table["extends"]), path.parent, f"{file}, extends")
+        parent_path = _find_profile(str(table["extends"]), path.parent, f"{file}, extends")
         parent = _load(parent_path, (*extending, path.resolve()))
     return _build(table, parent, origin, path.stem)
 
 
 def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name: str) -> Standard:
+    """Build a standard from a profile's table on top of its parent, and refuse one that is incomplete."""
     file = origin.name
-    limits = _figures(
+    limits = _parse_section(
         table.get("limits", {}),
         LIMITS,
-        parent.limits if parent else {"system_pressure": _OWN_FLOOR},
+        parent.limits if parent else {"system_pressure": _DEFAULT_SYSTEM_PRESSURE},
         file,
         "limits",
     )
     if "min_pressure" not in limits:
-        raise _missing(file, "limits", "min_pressure")
+        raise _missing_key(file, "limits", "min_pressure")
 
     areas = {area_key(key): area for key, area in parent.areas.items()} if parent else {}
-    for key, given in as_table(table.get("areas", {}), f"{file}, [areas]").items():
-        own = dict(as_table(given, f"{file}, [areas.{key}]"))
+    for key, area_table in as_table(table.get("areas", {}), f"{file}, [areas]").items():
+        own_table = dict(as_table(area_table, f"{file}, [areas.{key}]"))
         inherited = areas.get(area_key(key), AreaType(key, "", {}))
-        description = str(own.pop("description", inherited.description))
+        description = str(own_table.pop("description", inherited.description))
         # A duration that was derived from another reservoir no longer holds.
         kept = {
-            name: one
-            for name, one in inherited.figures.items()
-            if name != "duration" or "reservoir" not in own
+            name: threshold
+            for name, threshold in inherited.figures.items()
+            if name != "duration" or "reservoir" not in own_table
         }
-        figures = _figures(own, AREA_FIGURES, kept, file, f"areas.{key}")
-        if "hydrant_flow" not in figures:
-            raise _missing(file, f"areas.{key}", "hydrant_flow")
-        if "alternative_flow" in figures and "alternative_reach" not in figures:
-            raise _missing(file, f"areas.{key}", "alternative_reach")
-        areas[area_key(key)] = AreaType(inherited.name, description, figures)
+        thresholds = _parse_section(own_table, AREA_THRESHOLDS, kept, file, f"areas.{key}")
+        if "hydrant_flow" not in thresholds:
+            raise _missing_key(file, f"areas.{key}", "hydrant_flow")
+        if "alternative_flow" in thresholds and "alternative_reach" not in thresholds:
+            raise _missing_key(file, f"areas.{key}", "alternative_reach")
+        areas[area_key(key)] = AreaType(inherited.name, description, thresholds)
     if not areas:
-        raise _missing(file, "areas.NAME", "hydrant_flow")
+        raise _missing_key(file, "areas.NAME", "hydrant_flow")
     strictest = max(areas.values(), key=lambda area: area.strictness)
     default = str(table.get("default_area", parent.default_area if parent else strictest.name))
     if area_key(default) not in areas:
         raise unknown_key(f"{file}, default_area", default, [area.name for area in areas.values()])
 
-    own = dict(as_table(table.get("connection", {}), f"{file}, [connection]"))
+    own_table = dict(as_table(table.get("connection", {}), f"{file}, [connection]"))
     section = "connection.max_flow_by_bore"
-    caps = as_table(own.pop("max_flow_by_bore", {}), f"{file}, [{section}]")
-    cap_figures = _figures(caps, dict.fromkeys(caps, (units.FLOW, "")), {}, file, section)
+    caps = as_table(own_table.pop("max_flow_by_bore", {}), f"{file}, [{section}]")
+    cap_thresholds = _parse_section(caps, dict.fromkeys(caps, (units.FLOW, "")), {}, file, section)
     flow_by_bore = {
-        units.BORE.not_negative(bore, f"{file}, [{section}]"): figure for bore, figure in cap_figures.items()
+        units.BORE.not_negative(bore, f"{file}, [{section}]"): threshold
+        for bore, threshold in cap_thresholds.items()
     }
-    connection = _figures(own, CONNECTION, parent.connection if parent else {}, file, "connection")
+    connection = _parse_section(
+        own_table, CONNECTION, parent.connection if parent else {}, file, "connection"
+    )
     for key in CONNECTION if connection else ():
         if key not in connection and key != "max_velocity":
-            raise _missing(file, "connection", key)
+            raise _missing_key(file, "connection", key)
 
-    shown = as_table(table.get("units", {}), f"{file}, [units]")
-    check_keys(shown, ("flow", "pressure"), f"{file}, [units]")
+    unit_table = as_table(table.get("units", {}), f"{file}, [units]")
+    check_keys(unit_table, ("flow", "pressure"), f"{file}, [units]")
     return Standard(
         name=name,
         title=str(table.get("title", name)),
         origin=origin,
-        flow=_display(units.FLOW, shown.get("flow", parent.flow.unit if parent else "L/s"), file),
-        pressure=_display(
-            units.PRESSURE, shown.get("pressure", parent.pressure.unit if parent else "m"), file
+        flow=_display_unit(units.FLOW, unit_table.get("flow", parent.flow.unit if parent else "L/s"), file),
+        pressure=_display_unit(
+            units.PRESSURE, unit_table.get("pressure", parent.pressure.unit if parent else "m"), file
         ),
         limits=limits,
         areas={area.name: area for area in areas.values()},
@@ -167,51 +175,62 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
     )
 
 
-def _figures(
+def _parse_section(
     table: Any,
-    known: dict[str, tuple[units.Dimension, str]],
+    definitions: dict[str, tuple[units.Dimension, str]],
     inherited: dict[str, Threshold],
     file: str,
     section: str,
 ) -> dict[str, Threshold]:
-    check_keys(as_table(table, f"{file}, [{section}]"), known, f"{file}, [{section}]")
-    figures = dict(inherited)
-    for key, given in table.items():
+    """Parse one section's thresholds on top of the inherited ones. The value ``false`` removes one."""
+    check_keys(as_table(table, f"{file}, [{section}]"), definitions, f"{file}, [{section}]")
+    thresholds = dict(inherited)
+    for key, value in table.items():
         where = f"{file}, {section}.{key}"
-        if given is False:
-            figures.pop(key, None)
+        if value is False:
+            thresholds.pop(key, None)
             continue
-        entry = given if isinstance(given, dict) else {"value": given}
+        entry = value if isinstance(value, dict) else {"value": value}
         check_keys(entry, ("value", "source", "assumed"), where)
         if "value" not in entry:
-            raise _missing(file, f"{section}.{key}", "value")
-        figure = parse_threshold(key, known[key][0], entry["value"], where, str(entry.get("source", file)))
-        figures[key] = replace(figure, assumed=bool(entry.get("assumed", False)))
-    return figures
+            raise _missing_key(file, f"{section}.{key}", "value")
+        threshold = parse_threshold(
+            key, definitions[key][0], entry["value"], where, str(entry.get("source", file))
+        )
+        thresholds[key] = replace(threshold, assumed=bool(entry.get("assumed", False)))
+    return thresholds
 
 
 def parse_threshold(
-    key: str, kind: units.Dimension, value: float | str, where: str, source: str
+    key: str, dimension: units.Dimension, value: float | str, where: str, source: str
 ) -> Threshold:
-    """A threshold, in the stricter of its readings. Only the consumers' pressure may be below zero."""
+    """Parse the value of the threshold with this key. Only the consumers' pressure may be below zero.
+
+    Where the text of a minimum could mean two things, such as metres or bar, the stricter is taken and the
+    threshold is marked as doubtful.
+    """
     if key == "system_pressure":
-        amount = kind.parse(value, where)
+        amount = dimension.parse(value, where)
     else:
-        amount = kind.positive(value, where) if key in _ABOVE_ZERO else kind.not_negative(value, where)
-    is_least = key in _BAR_UP_TO or key in AREA_FIGURES
-    if is_least and (stricter := kind.other_reading(value, bar_up_to=_BAR_UP_TO.get(key, 0.0))):
+        amount = (
+            dimension.positive(value, where) if key in _ABOVE_ZERO else dimension.not_negative(value, where)
+        )
+    is_minimum = key in _BAR_UP_TO or key in AREA_THRESHOLDS
+    if is_minimum and (stricter := dimension.other_reading(value, bar_up_to=_BAR_UP_TO.get(key, 0.0))):
         return Threshold(stricter, source, doubtful_text=str(value))
     return Threshold(amount, source)
 
 
-def _display(kind: units.Dimension, spelling: object, file: str) -> units.DisplayUnit:
-    unit = kind.unit(str(spelling))
+def _display_unit(dimension: units.Dimension, spelling: object, file: str) -> units.DisplayUnit:
+    """Parse the unit in which a profile wants a dimension shown."""
+    unit = dimension.unit(str(spelling))
     if unit is None:
-        raise unknown_key(f"{file}, [units]", str(spelling), kind.units)
-    return units.DisplayUnit(kind, unit)
+        raise unknown_key(f"{file}, [units]", str(spelling), dimension.units)
+    return units.DisplayUnit(dimension, unit)
 
 
-def _missing(file: str, section: str, key: str) -> InputError:
+def _missing_key(file: str, section: str, key: str) -> InputError:
+    """Make the error for a required key that a profile lacks."""
     return InputError(
         tr(
             "{file}: [{section}] needs “{key}”. Add it, or extend a profile that has it.",

@@ -1,12 +1,13 @@
 """The codes of the column ``reason``, which says why a verdict is what it is."""
 
-from __future__ import annotations
-
 from enum import StrEnum
 
 
 class Reason(StrEnum):
-    """Every reason but a broken limit, whose code is that of the limit itself."""
+    """The reason for a verdict.
+
+    A broken limit is not among these, since its code is that of the limit itself.
+    """
 
     MEETS_REQUIREMENT = "meets_requirement"
     SMALL_MARGIN = "small_margin"

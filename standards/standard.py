@@ -1,6 +1,4 @@
-"""A standard: the figures of one profile, each with its source."""
-
-from __future__ import annotations
+"""A standard: the thresholds of one profile, each with its source."""
 
 from dataclasses import dataclass
 
@@ -13,9 +11,10 @@ _USUAL_DURATION_MIN = 120.0
 
 @dataclass(frozen=True)
 class Threshold:
-    """A threshold in the product's own unit. ``assumed`` means that the source does not state it.
+    """A value that a standard requires, in the product's own unit, with its source.
 
-    Where the user's text could mean two things, ``value`` is the stricter and ``doubtful_text`` is that text.
+    ``assumed`` means that the source does not state it. Where the user's text could mean two things,
+    ``value`` is the stricter and ``doubtful_text`` is that text.
     """
 
     value: float
@@ -26,7 +25,11 @@ class Threshold:
 
 @dataclass(frozen=True)
 class AreaType:
-    """What a kind of area needs: ``hydrant_flow`` from one hydrant, ``total_flow`` from several at once."""
+    """A class of built-up area, such as low-rise housing, with the fire water that a standard requires there.
+
+    ``thresholds`` always has ``hydrant_flow``, the flow from one hydrant. It may have ``total_flow``, from
+    several at once, and the other keys of ``loading.AREA_THRESHOLDS``.
+    """
 
     name: str
     description: str
@@ -34,15 +37,21 @@ class AreaType:
 
     @property
     def required_lps(self) -> float:
+        """The flow required from one hydrant."""
         return self.figures["hydrant_flow"].value
 
     @property
     def total_lps(self) -> float:
+        """The flow required from all hydrants at a fire, which by default is that from one."""
         return self.figures.get("total_flow", self.figures["hydrant_flow"]).value
 
     @property
     def duration(self) -> Threshold:
-        """How many minutes a fire draws: the profile's own figure, or as long as its reservoir would last."""
+        """The duration of a fire in minutes.
+
+        It is the profile's own value, or else as long as the required reservoir would last, or else two
+        hours.
+        """
         if "duration" in self.figures:
             return self.figures["duration"]
         if reservoir := self.figures.get("reservoir"):
@@ -52,23 +61,42 @@ class AreaType:
 
     @property
     def duration_s(self) -> int:
+        """The duration of a fire in whole seconds."""
         return round(60 * self.duration.value)
 
     @property
     def alternative(self) -> tuple[float, float] | None:
-        """Where tankers may serve: the flow of the hydrant that fills them, and how far off it may be."""
+        """The flow of the hydrant that fills tankers, in L/s, and its greatest distance, in m.
+
+        It is None where the standard does not let tankers serve the area.
+        """
         if "alternative_flow" not in self.figures:
             return None
         return self.figures["alternative_flow"].value, self.figures["alternative_reach"].value
 
     @property
     def strictness(self) -> tuple[float, float, str]:
+        """A sort key that puts the most demanding area type last."""
         return self.required_lps, self.total_lps, self.name
 
 
 @dataclass(frozen=True)
 class Standard:
-    """A profile with everything that it extends filled in."""
+    """The thresholds of a profile, with everything that it extends filled in.
+
+    Attributes
+    ----------
+    flow, pressure
+        The units in which its readers want flows and pressures shown.
+    limits
+        The limits on pressure, velocity, spacing and bore, by the keys of ``loading.LIMITS``.
+    default_area
+        The name of the area type that is assumed where none is given.
+    connection
+        The criteria for sprinkler connections. It is empty if the profile has none.
+    flow_by_bore
+        The greatest sprinkler flow that a main may give, by the smallest bore in mm that it applies to.
+    """
 
     name: str
     title: str
@@ -78,24 +106,26 @@ class Standard:
     limits: dict[str, Threshold]
     areas: dict[str, AreaType]
     default_area: str
-    #: The criteria for sprinkler connections, and the most that a main may give by its least bore in mm.
     connection: dict[str, Threshold]
     flow_by_bore: dict[float, Threshold]
 
     def limit(self, key: str) -> float | None:
-        """The value of a limit, or None where the profile has none."""
+        """Return the value of a limit, or None if the profile has none."""
         return self.limits[key].value if key in self.limits else None
 
     @property
     def doubtful_figures(self) -> dict[str, Threshold]:
-        """The figures whose text could mean two things, by their key."""
+        """The thresholds whose text could mean two things, by their key."""
         groups = (self.limits, self.connection, *(area.figures for area in self.areas.values()))
-        return {key: figure for group in groups for key, figure in group.items() if figure.doubtful_text}
+        return {
+            key: threshold for group in groups for key, threshold in group.items() if threshold.doubtful_text
+        }
 
     def area(self, spelling: str) -> AreaType | None:
-        """The area type that a register means, whatever its letter case and spacing."""
+        """Find the area type of this name, whatever its letter case and spacing, or return None."""
         return next((area for area in self.areas.values() if area_key(area.name) == area_key(spelling)), None)
 
 
 def area_key(spelling: str) -> str:
+    """Reduce a name to lower case without spaces and hyphens, for comparing."""
     return "".join(spelling.split()).replace("-", "").casefold()

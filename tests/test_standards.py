@@ -24,22 +24,24 @@ P38 = {"A1": 10, "A2": 20, "B1": 10, "B2": 20, "B3": 20, "B4": 20}
         ("pl-2009", 20.39, 0, None, {"DN80": 10, "DN100": 15}),
     ],
 )
-def test_shipped_figures(name, least_m, system_m, fastest, flows):
+def test_shipped_thresholds(name, min_m, system_m, max_ms, flows):
     standard = load_standard(name)
-    assert standard.limit("min_pressure") == approx(least_m, abs=0.01)
+    assert standard.limit("min_pressure") == approx(min_m, abs=0.01)
     assert standard.limit("system_pressure") == approx(system_m, abs=0.01)
-    assert standard.limit("max_velocity") == fastest
+    assert standard.limit("max_velocity") == max_ms
     assert {key: area.required_lps for key, area in standard.areas.items()} == approx(flows, abs=0.001)
 
 
 @pytest.mark.parametrize("name", shipped_names())
-def test_every_shipped_figure_names_a_source_of_its_own(name):
+def test_every_shipped_threshold_names_a_source_of_its_own(name):
     standard = load_standard(name)
-    figures = [
+    thresholds = [
         *standard.limits.values(),
-        *(figure for area in standard.areas.values() for figure in area.figures.values()),
+        *(threshold for area in standard.areas.values() for threshold in area.figures.values()),
     ]
-    assert [figure for figure in figures if figure.source.endswith(".toml") or not figure.source] == []
+    assert [
+        threshold for threshold in thresholds if threshold.source.endswith(".toml") or not threshold.source
+    ] == []
 
 
 def test_a_users_file_extends_another(write):
@@ -78,7 +80,7 @@ def test_a_users_file_extends_another(write):
         ("limits = 3", "must be a table"),
     ],
 )
-def test_a_bad_profile_is_refused_with_its_place(write, text, complaint):
+def test_a_bad_profile_is_refused_with_its_location(write, text, complaint):
     with pytest.raises(InputError, match=complaint) as refusal:
         load_standard(write(text, "own.toml"))
     assert "own.toml" in str(refusal.value)
@@ -98,8 +100,8 @@ def test_a_bad_profile_is_refused_with_its_place(write, text, complaint):
         (BORE, "4in", 101.6),
     ],
 )
-def test_quantities(kind, text, expected):
-    assert kind.parse(text, "here") == approx(expected, abs=0.001)
+def test_quantities(dimension, text, expected):
+    assert dimension.parse(text, "here") == approx(expected, abs=0.001)
 
 
 @pytest.mark.parametrize("text", ["1,200 gpm", "20 bar", "", "inf", "1e999", "20 l/s extra"])

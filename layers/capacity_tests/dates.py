@@ -1,6 +1,4 @@
-"""Dates as people type them and programs export them, with every day that each can mean."""
-
-from __future__ import annotations
+"""Parsing of dates as people type them and programs export them, keeping every day that each can mean."""
 
 import calendar
 import re
@@ -51,7 +49,7 @@ _PLACEHOLDERS = {(day, day) for day in (date(1900, 1, 1), _UNIX_DAY_ZERO)}
 
 @dataclass(frozen=True)
 class Dated:
-    """The periods that a date's text can mean: none if it is unreadable, several if it is not settled."""
+    """The periods that a date's text can mean: none if it is unreadable, and several if it is ambiguous."""
 
     spans: frozenset[Span] = frozenset()
 
@@ -62,28 +60,31 @@ class Dated:
 
     @property
     def date_range(self) -> Span | None:
-        """The earliest and the latest day that can be meant. A period in the future cannot be."""
+        """The earliest and the latest day that can be meant, or None.
+
+        Periods in the future and databases' placeholders do not count.
+        """
         past = [span for span in self.spans - _PLACEHOLDERS if span[0] <= date.today()]
         return (min(first for first, _ in past), max(last for _, last in past)) if past else None
 
 
 def read_dates(texts: Iterable[str]) -> dict[str, Dated]:
-    """Read a column of dates, by their texts.
+    """Parse a column of dates, and return each by its text.
 
     The order of day and month is the one that fits every date of the column that is written in the same
-    style. Where both fit, or neither, each date keeps all its readings.
+    style. Where both fit, or neither, each date keeps all its meanings.
     """
-    parsed = {text: _readings(without_time(text)) for text in set(texts)}
+    parsed = {text: _interpretations(without_time(text)) for text in set(texts)}
     orders: dict[str, set[str]] = {}
-    for style, readings in parsed.values():
-        if readings:
-            orders[style] = orders.get(style, set(readings)) & set(readings)
+    for style, meanings in parsed.values():
+        if meanings:
+            orders[style] = orders.get(style, set(meanings)) & set(meanings)
     dates = {}
-    for text, (style, readings) in parsed.items():
+    for text, (style, meanings) in parsed.items():
         fitting = orders.get(style, set()) if style else set()
         if style == "." and "dmy" in fitting:  # nobody who writes the month first uses points by habit
             fitting = {"dmy"}
-        dates[text] = Dated(frozenset(readings[order] for order in fitting or readings if readings))
+        dates[text] = Dated(frozenset(meanings[order] for order in fitting or meanings if meanings))
     return dates
 
 
@@ -95,8 +96,11 @@ def without_time(text: str) -> str:
     return day if re.search(r"\d{4}|\d\D+\d", day) else text  # "14. 6.2024" ends in no time
 
 
-def _readings(text: str) -> tuple[str, dict[str, Span]]:
-    """The style of a date whose order is open to doubt, and what it means in each order that fits."""
+def _interpretations(text: str) -> tuple[str, dict[str, Span]]:
+    """Return a date's style, and the period that it means in each order that fits, such as ``dmy``.
+
+    The style is the separator of a date whose order is open to doubt, and is empty for any other.
+    """
     parts = _WORD_OR_NUMBER.findall(text.casefold())
     numbers = [part for part in parts if part.isascii() and part.isdigit()]
     months = [_MONTHS[part] for part in parts if part in _MONTHS]
@@ -109,7 +113,7 @@ def _readings(text: str) -> tuple[str, dict[str, Span]]:
     elif months:
         return "", {}
     elif lengths in ([5], [12], [13]):
-        return "", _counted(int(numbers[0]))
+        return "", _from_serial_number(int(numbers[0]))
     elif lengths == [8]:
         numbers, orders = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]], ("ymd",)
     elif lengths == [6]:
@@ -122,14 +126,15 @@ def _readings(text: str) -> tuple[str, dict[str, Span]]:
         orders = ("y", "ym", "ymd")
     elif lengths[1:] == [4]:
         orders = ("my",)
-    elif found := _THREE_NUMBERS.search(text):
-        style, orders = found[1], ("dmy", "mdy")
+    elif match := _THREE_NUMBERS.search(text):
+        style, orders = match[1], ("dmy", "mdy")
         if style == "-" and lengths == [2, 2, 2]:  # 24-06-14 is an ordinary date in Sweden
             style, orders = "yy-", (*orders, "ymd")
     return style, _spans(numbers, orders)
 
 
 def _spans(numbers: list[str], orders: tuple[str, ...]) -> dict[str, Span]:
+    """Return the period that the numbers mean in each of the orders that gives a real date."""
     spans = {
         order: _span(dict(zip(order, numbers, strict=True))) for order in orders if len(order) == len(numbers)
     }
@@ -137,6 +142,7 @@ def _spans(numbers: list[str], orders: tuple[str, ...]) -> dict[str, Span]:
 
 
 def _span(parts: dict[str, str]) -> Span | None:
+    """Return the day, month or year that the parts ``y``, ``m`` and ``d`` name, or None if there is none."""
     if len(parts["y"]) not in (2, 4) or any(len(parts.get(name, "")) > 2 for name in "md"):
         return None
     year = int(parts["y"])
@@ -151,8 +157,8 @@ def _span(parts: dict[str, str]) -> Span | None:
     return (first, last) if 1900 <= year < 2100 else None
 
 
-def _counted(count: int) -> dict[str, Span]:
-    """A spreadsheet's count of days, or the milliseconds since 1970 that ArcGIS exports."""
+def _from_serial_number(count: int) -> dict[str, Span]:
+    """Interpret a spreadsheet's count of days, or the milliseconds since 1970 that ArcGIS exports."""
     if count in _SPREADSHEET_DAYS:
         day = _SPREADSHEET_DAY_ZERO + timedelta(count)
     elif count > _DAY_MS:

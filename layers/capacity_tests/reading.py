@@ -1,6 +1,4 @@
-"""Read a table into tests. No row vanishes: each belongs to a test, which carries its problems."""
-
-from __future__ import annotations
+"""The reader of capacity tests. No row vanishes: each belongs to a test, which carries its problems."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -20,10 +18,10 @@ from ..service_status import NO
 from .columns import CIRCUMSTANCES, MEASURED, TableOptions, find_headings, unit_size
 from .dates import Dated, read_dates, without_time
 
-_LEAST_COEFFICIENT = 0.7  # of NFPA 291's three, and so the one that gives the least flow
-_ONE_FOR_THE_TEST = ("static", "bore", "design_flow", "design_pressure", "gauge_level")
-# Beyond these a figure is a placeholder, or in another unit than its heading says.
-_MOST = {"flow": 2000.0, "pressure": 400.0, "static": 400.0, "residual": 400.0, "pitot": 400.0}
+_MIN_COEFFICIENT = 0.7  # the lowest of NFPA 291's three, and so the one that gives the least flow
+_PER_TEST_QUANTITIES = ("static", "bore", "design_flow", "design_pressure", "gauge_level")
+# Above these a value is a placeholder, or in another unit than its heading says.
+_MAX_VALUES = {"flow": 2000.0, "pressure": 400.0, "static": 400.0, "residual": 400.0, "pitot": 400.0}
 _MAY_BE_ZERO = ("flow", "pressure", "static", "residual", "pitot", "design_pressure")
 _TOTALS = {
     "total",
@@ -44,7 +42,25 @@ Numbers = dict[str, float]
 
 @dataclass(frozen=True, eq=False)
 class CapacityTest:
-    """``about`` has a text, perhaps empty, for each circumstance. ``figures`` has those that were given."""
+    """One capacity test or hydrant flow test, as read from a table.
+
+    Attributes
+    ----------
+    rows
+        Its row numbers in the table.
+    circumstances
+        A text, perhaps empty, for each key of ``CIRCUMSTANCES``: its site, date, valve case and so on.
+    readings
+        Its flows and pressures. A static pressure is a reading at zero flow.
+    is_single_point
+        Whether it is a static pressure with at most one flow, as in a test by NFPA 291.
+    quantities
+        Those of ``bore``, ``design_flow``, ``design_pressure`` and ``gauge_level`` that were given.
+    point
+        Its position in the table's own CRS, if it has one.
+    has_own_id
+        False for a test that has no id in the table and is therefore named after its row.
+    """
 
     id: str
     rows: list[int]
@@ -55,151 +71,167 @@ class CapacityTest:
     point: Point | None
     problems: list[str]
     assumptions: list[str]
-    dated: Dated = field(default_factory=Dated)
-
-    @property
-    def has_own_id(self) -> bool:
-        """Whether the table gives its id. One that does not is named after its row."""
-        return self.id != tr("row {row}", row=self.rows[0])
+    has_own_id: bool
+    parsed_date: Dated = field(default_factory=Dated)
 
     @property
     def has_pump(self) -> bool:
+        """Whether a booster pump ran during the test."""
         return normalise_heading(self.about["pump"]) not in _NO_PUMP
 
     @property
     def day(self) -> date | None:
-        """The test's day, or the first of its month or year. None where it is missing or not settled."""
-        return self.dated.day
+        """The test's day, or the first of its month or year.
+
+        It is None if the date is missing or ambiguous.
+        """
+        return self.parsed_date.day
 
     @property
     def date_range(self) -> tuple[date, date] | None:
-        """The earliest and the latest day that the date can mean. None if missing, unreadable or in the future."""
-        return self.dated.date_range
+        """The earliest and the latest day that the date can mean.
+
+        It is None if the date is missing, unreadable or in the future.
+        """
+        return self.parsed_date.date_range
 
 
 def read_tests(
-    source: Source, options: TableOptions | None = None, **reading: Any
+    source: Source, options: TableOptions | None = None, **read_options: Any
 ) -> tuple[list[CapacityTest], Register]:
-    """Read a table with a row for each reading, or one for each test with its static and residual pressure."""
+    """Read a table of tests, and return them with the register that they came from.
+
+    The table has a row for each reading, or a row for each test with its static and residual pressure.
+    ``read_options`` go to :func:`read_register`.
+    """
     options = options or TableOptions()
-    register = read_register(source, options.wanted, **reading)
+    register = read_register(source, options.wanted, **read_options)
     headings = find_headings(register, options)
     measured = {name: heading for name, heading in headings.items() if name in MEASURED}
-    register.quantities = register.quantities - set(headings.values()) | set(measured.values())
+    register.quantity_headings = register.quantity_headings - set(headings.values()) | set(measured.values())
     numbers: list[Numbers] = [{} for _ in register.rows]
     for name, heading in measured.items():
         size = unit_size(register, heading, MEASURED[name], options)
-        for place, value in enumerate(register.numbers(heading, MEASURED[name], size)):
+        for index, value in enumerate(register.numbers(heading, MEASURED[name], size)):
             if value is not None and _is_possible(name, value):
-                numbers[place][name] = value
+                numbers[index][name] = value
             elif value is not None:
-                register.problems[place] = tr(
+                register.problems[index] = tr(
                     "{file}, row {row}: “{value}” under {column} is not possible. Correct the cell or its unit.",
                     file=register.origin.name,
-                    row=register.rows[place],
-                    value=register.cells[heading][place],
+                    row=register.rows[index],
+                    value=register.cells[heading][index],
                     column=heading,
                 )
     _mark_totals(register)
     tests = [
-        _test(register, headings, name, dict(zip(CIRCUMSTANCES, about, strict=True)), places, numbers)
-        for (name, *about), places in _grouped(register, headings, numbers).items()
+        _build_test(register, headings, name, dict(zip(CIRCUMSTANCES, about, strict=True)), indices, numbers)
+        for (name, *about), indices in _group_rows(register, headings, numbers).items()
     ]
     dates = read_dates(test.about["date"] for test in tests)
-    return [replace(test, dated=dates[test.about["date"]]) for test in tests], register
+    return [replace(test, parsed_date=dates[test.about["date"]]) for test in tests], register
 
 
 def _mark_totals(register: Register) -> None:
     """Give a problem to a row of totals or means, which would be judged as one very good test."""
-    for place, cells in enumerate(zip(*register.cells.values(), strict=True)):
+    for index, cells in enumerate(zip(*register.cells.values(), strict=True)):
         if normalise_heading(label := next(filter(None, cells), "")) in _TOTALS:
-            register.problems[place] = tr(
+            register.problems[index] = tr(
                 "{file}, row {row}: “{value}” looks like a row of totals, not a test. Remove or rename it.",
                 file=register.origin.name,
-                row=register.rows[place],
+                row=register.rows[index],
                 value=label,
             )
 
 
 def _is_possible(name: str, value: float) -> bool:
+    """Tell whether a value could be real for the quantity of this name."""
     if name == "gauge_level":
         return True
-    most = 1.0 if name == "coefficient" else _MOST.get(name, 10_000.0)
-    return 1e-6 < value <= most or (value == 0 and name in _MAY_BE_ZERO)
+    max_value = 1.0 if name == "coefficient" else _MAX_VALUES.get(name, 10_000.0)
+    return 1e-6 < value <= max_value or (value == 0 and name in _MAY_BE_ZERO)
 
 
-def _grouped(
+def _group_rows(
     register: Register, headings: dict[str, str], numbers: list[Numbers]
 ) -> dict[tuple[str, ...], list[int]]:
-    """The rows of each test. A row without an id goes on with the test above it, as under a merged cell."""
+    """Group the row indices by test, keyed by the test's name and circumstances.
+
+    In a table of readings, a row without an id continues the test above it, as under a merged cell.
+    """
     ids = register.texts(headings.get("test_id"))
     columns = {name: register.texts(headings.get(name)) for name in CIRCUMSTANCES}
     groups: dict[tuple[str, ...], list[int]] = {}
     name = PurePath(register.origin.name).stem
     about = dict.fromkeys(columns, "")
-    for place, row in enumerate(register.rows):
-        own = {key: "" if is_blank(cells[place]) else cells[place] for key, cells in columns.items()}
+    for index, row in enumerate(register.rows):
+        row_circumstances = {
+            key: "" if is_blank(cells[index]) else cells[index] for key, cells in columns.items()
+        }
         if "pressure" not in headings:
-            name, about = ids[place] or tr("row {row}", row=row), own
-        elif not groups or ids[place] not in ("", name):
-            name, about = ids[place] or name, own
-        elif _starts_anew(own, about, is_static=numbers[place].get("flow") == 0):
-            # Another test under the same id. It stays at the same place, but not with the same valves.
-            about = own | {
-                key: own[key] or about[key] for key in ("site", "date", "hydrant_id", "node_id", "gauge")
+            name, about = ids[index] or tr("row {row}", row=row), row_circumstances
+        elif not groups or ids[index] not in ("", name):
+            name, about = ids[index] or name, row_circumstances
+        elif _starts_new_test(row_circumstances, about, is_static=numbers[index].get("flow") == 0):
+            # Another test under the same id. It inherits the location and the date, but not the valve case.
+            about = row_circumstances | {
+                key: row_circumstances[key] or about[key]
+                for key in ("site", "date", "hydrant_id", "node_id", "gauge")
             }
-        groups.setdefault((name, *about.values()), []).append(place)
+        groups.setdefault((name, *about.values()), []).append(index)
     return groups
 
 
-def _starts_anew(own: dict[str, str], about: dict[str, str], *, is_static: bool) -> bool:
-    """Tell whether a row's circumstances are those of another test. The clock runs on during one."""
-    changed = {key for key in own if own[key] not in ("", about[key])} - {"time"}
-    if not is_static and without_time(own["date"]) == without_time(about["date"]):
+def _starts_new_test(row_circumstances: dict[str, str], about: dict[str, str], *, is_static: bool) -> bool:
+    """Tell whether a row's circumstances are those of another test. The time of day may change during one."""
+    changed = {key for key in row_circumstances if row_circumstances[key] not in ("", about[key])} - {"time"}
+    if not is_static and without_time(row_circumstances["date"]) == without_time(about["date"]):
         changed.discard("date")
     return bool(changed)
 
 
 def _pitot_assumptions(row: Numbers) -> Iterator[str]:
+    """Word what is assumed when a row's flow is calculated from its pitot pressure."""
     if "coefficient" not in row:
-        yield tr("The outlet's coefficient is assumed to be {value}.", value=number(_LEAST_COEFFICIENT))
-    if (further := pumper_coefficient(row["pitot"], row["outlet"])) < 1:
+        yield tr("The outlet's coefficient is assumed to be {value}.", value=number(_MIN_COEFFICIENT))
+    if (pumper_factor := pumper_coefficient(row["pitot"], row["outlet"])) < 1:
         yield tr(
             "The flow is multiplied by {value}, NFPA 291's further coefficient for a pumper outlet "
             "(a second-hand figure).",
-            value=number(further, 3),
+            value=number(pumper_factor, 3),
         )
 
 
-def _test(
+def _build_test(
     register: Register,
     headings: dict[str, str],
     name: str,
     about: dict[str, str],
-    places: list[int],
+    indices: list[int],
     numbers: list[Numbers],
 ) -> CapacityTest:
-    problems = [register.problems[place] for place in places if place in register.problems]
+    """Build a test from the rows at ``indices``, with a problem for whatever is missing or contradictory."""
+    problems = [register.problems[index] for index in indices if index in register.problems]
     assumptions: list[str] = []
     readings, figures = [], {}
-    for place in places:
-        row = numbers[place]
+    for index in indices:
+        row = numbers[index]
         flow, pressure = row.get("flow"), row.get("pressure", row.get("residual"))
         if not flow and {"pitot", "outlet"} <= row.keys():
-            flow = pitot_flow_lps(row["pitot"], row["outlet"], row.get("coefficient", _LEAST_COEFFICIENT))
+            flow = pitot_flow_lps(row["pitot"], row["outlet"], row.get("coefficient", _MIN_COEFFICIENT))
             assumptions += [text for text in _pitot_assumptions(row) if text not in assumptions]
         if flow is not None and pressure is not None:
             readings.append(Reading(flow, pressure))
-        elif place not in register.problems:
+        elif index not in register.problems:
             problems.append(
                 tr(
                     "{file}, row {row} lacks a pressure, or a flow or a pitot pressure with its outlet. Fill it in.",
                     file=register.origin.name,
-                    row=register.rows[place],
+                    row=register.rows[index],
                 )
             )
-    for key in _ONE_FOR_THE_TEST:
-        values = sorted({numbers[place][key] for place in places if key in numbers[place]})
+    for key in _PER_TEST_QUANTITIES:
+        values = sorted({numbers[index][key] for index in indices if key in numbers[index]})
         if key == "static":
             readings[:0] = [Reading(0.0, value) for value in values]
         elif len(values) == 1:
@@ -212,9 +244,13 @@ def _test(
                     column=headings[key],
                 )
             )
-    shapes = [register.geometry[place] for place in places] if register.geometry else []
+    shapes = [register.geometry[index] for index in indices] if register.geometry else []
     point = next((shape.centroid for shape in shapes if shape is not None and not shape.is_empty), None)
-    rows = [register.rows[place] for place in places]
-    has_static = "pressure" not in headings or "static" in numbers[places[0]]
+    rows = [register.rows[index] for index in indices]
+    has_static = "pressure" not in headings or "static" in numbers[indices[0]]
     one_row = has_static and len({flow for flow, _ in readings if flow}) <= 1
-    return CapacityTest(name, rows, about, readings, one_row, figures, point, problems, assumptions)
+    id_heading = headings.get("test_id")
+    has_own_id = "pressure" in headings or bool(id_heading and register.cells[id_heading][indices[0]])
+    return CapacityTest(
+        name, rows, about, readings, one_row, figures, point, problems, assumptions, has_own_id
+    )

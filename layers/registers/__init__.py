@@ -1,1 +1,1 @@
-"""One reader for every table or layer that users bring."""
+"""Readers of registers, which are the tables and GIS layers that users bring. Start at ``reader.py``."""

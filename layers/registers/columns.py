@@ -1,6 +1,4 @@
-"""Recognise a column by its Swedish or English heading."""
-
-from __future__ import annotations
+"""Recognition of a column, and of its unit, by its Swedish or English heading."""
 
 import re
 import unicodedata
@@ -23,38 +21,50 @@ _SUFFIXES = {
 
 
 def normalise_heading(text: str) -> str:
-    """Lower case, without accents, spaces or punctuation: ``Markhöjd (m)`` is ``markhojdm``."""
+    """Reduce a text to lower case without accents, spaces or punctuation: ``Markhöjd (m)`` is ``markhojdm``."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", text).casefold() if letter.isalnum())
 
 
 @cache
-def _unit_sizes(kind: Dimension | None) -> dict[str, float]:
-    units = {normalise_heading(unit): size for unit, size in kind.units.items()} if kind else {}
+def _unit_sizes(dimension: Dimension | None) -> dict[str, float]:
+    """Map each normalised spelling of a dimension's units to its size in the product's own unit."""
+    units = {normalise_heading(unit): size for unit, size in dimension.units.items()} if dimension else {}
     units |= {spelling: units[unit] for spelling, unit in _SUFFIXES.items() if unit in units}
     if "m" in units:
         units |= {"moh": 1.0, "rh2000": 1.0}  # metres above the sea, in Swedish registers
     return units
 
 
-def unit_ending(heading: str, kind: Dimension | None) -> float | None:
+def unit_ending(heading: str, dimension: Dimension | None) -> float | None:
     """Return the size of the unit that any heading's last words spell, as in ``Durchfluss (l/min)``."""
     words = [normalise_heading(word) for word in re.findall(r"[^\W_]+", heading)]
     endings = ("".join(words[start:]) for start in range(len(words)))
-    return next((_unit_sizes(kind)[ending] for ending in endings if ending in _unit_sizes(kind)), None)
+    return next(
+        (_unit_sizes(dimension)[ending] for ending in endings if ending in _unit_sizes(dimension)), None
+    )
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column that we look for. ``headings`` are parted by spaces, the most telling first."""
+    """A column to look for in a register.
+
+    Attributes
+    ----------
+    headings
+        The headings that it may have, separated by spaces, with the most specific first.
+    dimension
+        What it measures, if it holds a quantity with a unit.
+    is_ratio
+        True for a column of numbers that have no unit.
+    """
 
     headings: str
     kind: Dimension | None = None
-    #: True for a column of numbers that have no unit.
     is_ratio: bool = False
 
     @cached_property
     def _spellings(self) -> dict[str, tuple[int, float | None]]:
-        """Each way to write a heading, whole or cut as a Shapefile cuts it, with its rank and its unit."""
+        """The rank and the unit of each spelling of a heading, whole or cut short as in a Shapefile."""
         units = {"": None, **_unit_sizes(self.kind)}
         spellings: dict[str, tuple[int, float | None]] = {}
         for rank, heading in enumerate(self.headings.split()):
@@ -64,18 +74,18 @@ class Column:
         return spellings
 
     def rank(self, heading: str) -> int | None:
-        """How well a heading fits: 0 is best, None is not at all."""
-        found = self._spellings.get(normalise_heading(heading))
-        return found[0] if found else None
+        """Rank how well a heading fits this column: 0 is best, and None is not at all."""
+        spelling = self._spellings.get(normalise_heading(heading))
+        return spelling[0] if spelling else None
 
     def states_unit(self, heading: str) -> bool:
         """Tell whether a heading ends in a unit."""
         return self.unit_size(heading) is not None
 
     def unit_size(self, heading: str) -> float | None:
-        """Return the unit that a heading ends in, in the product's own unit, or None if it states none."""
-        found = self._spellings.get(normalise_heading(heading))
-        return found[1] if found else unit_ending(heading, self.kind)
+        """Return the size of the unit that a heading ends in, or None if it states none."""
+        spelling = self._spellings.get(normalise_heading(heading))
+        return spelling[1] if spelling else unit_ending(heading, self.kind)
 
 
 EASTING = Column("easting east e öst östlig e_koord e_koordinat")

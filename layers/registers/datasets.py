@@ -1,7 +1,5 @@
 """The files that make up a GIS dataset, on disk or in a zip."""
 
-from __future__ import annotations
-
 import hashlib
 import re
 from collections.abc import Iterable
@@ -23,11 +21,11 @@ COMPANIONS = {
     ".gml": (".xsd",),
     ".kml": (),
 }
-_NEEDED = {".shp": (".shx", ".dbf"), ".tab": (".map", ".id"), ".mif": (".mid",)}
+_REQUIRED = {".shp": (".shx", ".dbf"), ".tab": (".map", ".id"), ".mif": (".mid",)}
 _GEODATABASE_CATALOGUE = "a00000001.gdbtable"
 _GEODATABASE_FILE = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]", re.IGNORECASE)
 # GDAL goes by a file's content, and these make it open other files or addresses.
-_LINK = re.compile(
+_EXTERNAL_LINK = re.compile(
     rb"<(?:\w+:)?(?:OGR\w+DataSource|\w+_Capabilities|GDAL_\w+)|^\s*open\s+table\b|\\IsSeamless",
     re.IGNORECASE | re.MULTILINE,
 )
@@ -35,14 +33,16 @@ _HEAD_BYTES = 64 * 1024
 
 
 def parts_of(path: Path, name: str) -> dict[str, Path]:
-    """Find a dataset's files, by their suffixes. One that is missing is refused."""
-    kind = path.suffix.lower()
+    """Find a dataset's files, by their suffixes. Refuse a dataset that lacks a required file."""
+    main_suffix = path.suffix.lower()
     beside = {part.suffix.lower(): part for part in path.parent.iterdir() if part.stem == path.stem}
-    parts = {kind: path} | {suffix: beside[suffix] for suffix in COMPANIONS[kind] if suffix in beside}
-    needed = _NEEDED.get(kind, ())
-    if kind == ".tab" and parts.keys().isdisjoint(needed):
-        needed = ()  # a table without geometry
-    if missing := [suffix for suffix in needed if suffix not in parts]:
+    parts = {main_suffix: path} | {
+        suffix: beside[suffix] for suffix in COMPANIONS[main_suffix] if suffix in beside
+    }
+    required = _REQUIRED.get(main_suffix, ())
+    if main_suffix == ".tab" and parts.keys().isdisjoint(required):
+        required = ()  # a table without geometry
+    if missing := [suffix for suffix in required if suffix not in parts]:
         raise InputError(
             tr(
                 "{file} lacks its {parts} file. Keep all the files of the layer together.",
@@ -80,7 +80,7 @@ def read_first_bytes(path: Path, name: str) -> bytes:
         return b""
     with path.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)
-    if not head.startswith(b"SQLite format 3\0") and _LINK.search(head):
+    if not head.startswith(b"SQLite format 3\0") and _EXTERNAL_LINK.search(head):
         raise InputError(
             tr("{file} only points to data elsewhere. Export the layer itself from your GIS.", file=name)
         )
@@ -88,34 +88,36 @@ def read_first_bytes(path: Path, name: str) -> bytes:
 
 
 def datasets_among(members: Iterable[PurePosixPath]) -> dict[str, PurePosixPath]:
-    """Find the datasets in a zip, by their paths without a suffix."""
-    mains = [
+    """Find the main file of each dataset in a zip, keyed by its path without the suffix."""
+    main_files = [
         _geodatabase_of(member) if member.name.lower() == _GEODATABASE_CATALOGUE else member
         for member in members
         if member.name.lower() == _GEODATABASE_CATALOGUE
         or member.suffix.lower() in COMPANIONS.keys() - {GEODATABASE}
     ]
-    mains.sort(key=lambda main: list(COMPANIONS).index(main.suffix.lower()))
+    main_files.sort(key=lambda main_file: list(COMPANIONS).index(main_file.suffix.lower()))
     datasets: dict[str, PurePosixPath] = {}
-    for main in mains:
-        datasets.setdefault(str(main.with_suffix("")), main)
+    for main_file in main_files:
+        datasets.setdefault(str(main_file.with_suffix("")), main_file)
     return datasets
 
 
-def unpacked_name(member: PurePosixPath, main: PurePosixPath) -> str | None:
+def unpacked_name(member: PurePosixPath, main_file: PurePosixPath) -> str | None:
     """Name a member of a zip for unpacking, or return None if it is no part of the dataset.
 
     The names are our own, so that no name in the archive decides where a file goes.
     """
-    kind, suffix = main.suffix.lower(), member.suffix.lower()
-    if kind == GEODATABASE:
-        is_part = _GEODATABASE_FILE.fullmatch(member.name) and _geodatabase_of(member) == main
-        return f"layer{kind}/{member.name.lower()}" if is_part else None
-    is_part_of_it = suffix in (kind, *COMPANIONS[kind]) and member.with_suffix("") == main.with_suffix("")
-    return f"layer{suffix}" if is_part_of_it else None
+    main_suffix, suffix = main_file.suffix.lower(), member.suffix.lower()
+    if main_suffix == GEODATABASE:
+        is_part = _GEODATABASE_FILE.fullmatch(member.name) and _geodatabase_of(member) == main_file
+        return f"layer{main_suffix}/{member.name.lower()}" if is_part else None
+    is_part = suffix in (main_suffix, *COMPANIONS[main_suffix]) and member.with_suffix(
+        ""
+    ) == main_file.with_suffix("")
+    return f"layer{suffix}" if is_part else None
 
 
 def _geodatabase_of(member: PurePosixPath) -> PurePosixPath:
-    """The folder of a geodatabase's file, which may have been zipped without the folder's name."""
+    """Return the folder of a geodatabase's file, which may have been zipped without the folder's name."""
     folder = member.parent
     return folder if folder.suffix.lower() == GEODATABASE else folder / f"geodatabase{GEODATABASE}"

@@ -1,6 +1,4 @@
-"""Registers from GIS files and GeoDataFrames."""
-
-from __future__ import annotations
+"""Readers of registers in GIS files, zips and GeoDataFrames."""
 
 import io
 import json
@@ -33,7 +31,7 @@ _MAPINFO_CODE_PAGE = re.compile(rb'charset\s+"?(?!Neutral)\w', re.IGNORECASE)
 
 
 def from_frame(frame: pd.DataFrame, origin: Origin) -> Register:
-    """A DataFrame or GeoDataFrame. A named index counts as a column."""
+    """Convert a DataFrame or a GeoDataFrame to a register. A named index counts as a column."""
     check_row_count(origin.name, len(frame))
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
@@ -55,7 +53,7 @@ def from_frame(frame: pd.DataFrame, origin: Origin) -> Register:
 
 
 def read_layer(
-    path: Path, origin: Origin, wanted: TableSchema, layer: str | None, encoding: str | None
+    path: Path, origin: Origin, schema: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read one layer of a GeoPackage, a file geodatabase, a Shapefile, a MapInfo table or a GML file."""
     parts = datasets.parts_of(path, origin.name)
@@ -71,13 +69,19 @@ def read_layer(
             warnings.catch_warnings(action="ignore"),
             gml.private_copy(path, origin.name, encoding) if ".gml" in parts else nullcontext(path) as source,
         ):
-            kinds = {
-                str(name): str(kind) for name, kind in pyogrio.list_layers(source) if name != "layer_styles"
+            layers = {
+                str(name): str(geometry)
+                for name, geometry in pyogrio.list_layers(source)
+                if name != "layer_styles"
             }
-            if not kinds:
+            if not layers:
                 return Register(origin, [], {})
-            fitting = [name for name, kind in kinds.items() if wanted.geometry in kind or kind == "Unknown"]
-            chosen = choose_layer(origin.name, list(kinds), fitting, wanted, layer)
+            fitting = [
+                name
+                for name, geometry in layers.items()
+                if schema.geometry in geometry or geometry == "Unknown"
+            ]
+            chosen = choose_layer(origin.name, list(layers), fitting, schema, layer)
             info = pyogrio.read_info(source, layer=chosen)
             check_row_count(origin.name, info["features"])
             frame = pyogrio.read_dataframe(
@@ -100,13 +104,13 @@ def read_layer(
     # A database's primary key can be the register's own id.
     frame = frame.rename_axis(info.get("fid_column") or None)
     if undeclared:
-        frame, notes = _decoded(frame, origin.name, encoding)
+        frame, notes = _decode_frame(frame, origin.name, encoding)
     register = from_frame(frame, origin)
     register.notes += notes
     if ".xsd" in parts:
         for heading in gml.decimal_fields(parts[".xsd"]) & register.cells.keys():
             register.cells[heading] = list(map(StoredNumber, register.cells[heading]))
-    if len(kinds) > 1 and layer is None:
+    if len(layers) > 1 and layer is None:
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
     return register
 
@@ -120,12 +124,12 @@ def _restore_stray_texts(frame: pd.DataFrame, path: Path, layer: str, info: dict
     def quoted(name: str) -> str:
         return '"{}"'.format(name.replace('"', '""'))
 
-    typed = [name for name, kind in zip(info["fields"], info["dtypes"], strict=True) if kind != "object"]
+    typed = [name for name, dtype in zip(info["fields"], info["dtypes"], strict=True) if dtype != "object"]
     if not typed or not info["fid_column"]:
         return
     texts = ", ".join(
-        f"CASE WHEN typeof({quoted(name)}) = 'text' THEN {quoted(name)} || '' ELSE '' END AS text_{place}"
-        for place, name in enumerate(typed)
+        f"CASE WHEN typeof({quoted(name)}) = 'text' THEN {quoted(name)} || '' ELSE '' END AS text_{index}"
+        for index, name in enumerate(typed)
     )
     query = f"SELECT {quoted(info['fid_column'])} + 0 AS row_key, {texts} FROM {quoted(layer)}"  # nosec B608 # Names are quoted.
     stored = pyogrio.read_dataframe(path, sql=query, read_geometry=False).set_index("row_key")
@@ -137,13 +141,16 @@ def _restore_stray_texts(frame: pd.DataFrame, path: Path, layer: str, info: dict
 
 
 def _states_code_page(table: Path) -> bool:
-    """By the language byte of a .dbf file, which many programs set to "ANSI" whatever they write."""
+    """Tell whether a .dbf file states its code page in its language byte.
+
+    "ANSI" does not count, since many programs set that whatever they write.
+    """
     check_size(table.name, table.stat().st_size)
     with table.open("rb") as stream:
         return stream.read(30)[29:] not in (b"", b"\x00", b"\x57")
 
 
-def _decoded(frame: pd.DataFrame, name: str, encoding: str | None) -> tuple[pd.DataFrame, list[str]]:
+def _decode_frame(frame: pd.DataFrame, name: str, encoding: str | None) -> tuple[pd.DataFrame, list[str]]:
     """Decode the headings and texts of a frame that was read byte for byte, with a note of any guess."""
     columns = [heading for heading, values in frame.items() if pd.api.types.is_string_dtype(values.dtype)]
     cells = (value for heading in columns for value in frame[heading] if isinstance(value, str))
@@ -156,7 +163,7 @@ def _decoded(frame: pd.DataFrame, name: str, encoding: str | None) -> tuple[pd.D
 
 
 def read_zip(
-    data: bytes, origin: Origin, wanted: TableSchema, layer: str | None, encoding: str | None
+    data: bytes, origin: Origin, schema: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read a dataset in a zip, at any depth. A KMZ file is such a zip."""
     try:
@@ -166,38 +173,43 @@ def read_zip(
             for name in archive.namelist()
             if "__MACOSX" not in name
         }
-        if not (mains := datasets.datasets_among(members)):
+        if not (main_files := datasets.datasets_among(members)):
             raise InputError(tr("{file} holds no GIS layer. Zip one, or unpack it.", file=origin.name))
         check_size(origin.name, sum(member.file_size for member in archive.infolist()))
         # Exports often have a copy in another format beside the Shapefile or GeoPackage.
-        fitting = [name for name, main in mains.items() if main.suffix.lower() in (".shp", ".gpkg")]
-        names_dataset = len(mains) > 1 and (
-            len(fitting) != 1 or normalise_heading(layer or "") in map(normalise_heading, mains)
+        fitting = [name for name, main in main_files.items() if main.suffix.lower() in (".shp", ".gpkg")]
+        layer_names_dataset = len(main_files) > 1 and (
+            len(fitting) != 1 or normalise_heading(layer or "") in map(normalise_heading, main_files)
         )
-        chosen = choose_layer(origin.name, list(mains), fitting, wanted, layer if names_dataset else None)
-        kind = mains[chosen].suffix.lower()
-        inner = None if names_dataset or kind in (".shp", ".tab", ".mif") else layer
+        chosen = choose_layer(
+            origin.name, list(main_files), fitting, schema, layer if layer_names_dataset else None
+        )
+        suffix = main_files[chosen].suffix.lower()
+        inner_layer = None if layer_names_dataset or suffix in (".shp", ".tab", ".mif") else layer
         with temporary_folder() as folder:
             for member, stored_as in members.items():
-                if name := datasets.unpacked_name(member, mains[chosen]):
+                if name := datasets.unpacked_name(member, main_files[chosen]):
                     Path(folder, name).parent.mkdir(exist_ok=True)
                     Path(folder, name).write_bytes(archive.read(stored_as))
-            path = Path(folder, "layer" + kind)
-            if kind == ".kml":
-                register = read_kml(path.read_bytes(), origin, wanted, inner, encoding)
+            path = Path(folder, "layer" + suffix)
+            if suffix == ".kml":
+                register = read_kml(path.read_bytes(), origin, schema, inner_layer, encoding)
             else:
-                register = read_layer(path, origin, wanted, inner, encoding)
+                register = read_layer(path, origin, schema, inner_layer, encoding)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, KeyError) as error:
         raise InputError(
             tr("{file} is not a readable zip. Unpack it and give the layer.", file=origin.name)
         ) from error
-    if len(mains) > 1 and layer is None:
+    if len(main_files) > 1 and layer is None:
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
     return register
 
 
 def read_geojson(data: bytes, origin: Origin, encoding: str | None) -> Register:
-    """GeoJSON, read as JSON, because GDAL would turn ids that look like dates or numbers into those."""
+    """Read a GeoJSON file.
+
+    It is parsed as plain JSON, because GDAL would turn ids that look like dates or numbers into those.
+    """
     decoded = decode(data, origin.name, encoding)
     try:
         document = json.loads(decoded.text, parse_int=str)
@@ -231,6 +243,7 @@ def read_geojson(data: bytes, origin: Origin, encoding: str | None) -> Register:
 
 
 def _shape(geometry: Any) -> shapely.Geometry | None:
+    """Convert a GeoJSON geometry to a shape, or to None if it is missing or malformed."""
     try:
         return shapely.geometry.shape({**geometry, "coordinates": _floats(geometry["coordinates"])})
     except (shapely.errors.ShapelyError, KeyError, TypeError, ValueError, IndexError):
@@ -238,4 +251,5 @@ def _shape(geometry: Any) -> shapely.Geometry | None:
 
 
 def _floats(nested: Any) -> Any:
+    """Convert nested coordinates to floats, since whole numbers were parsed as text to keep the ids intact."""
     return [_floats(item) for item in nested] if isinstance(nested, list) else float(nested)

@@ -1,6 +1,4 @@
-"""What keeps GDAL's reader of GML from writing files, fetching schemas and changing ids."""
-
-from __future__ import annotations
+"""Safeguards that keep GDAL's GML reader from writing files, fetching schemas and changing ids."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,7 +22,10 @@ _SCHEMA = "{http://www.w3.org/2001/XMLSchema}"
 
 @contextmanager
 def private_copy(path: Path, name: str, encoding: str | None) -> Iterator[Path]:
-    """Give a copy of a GML file to read, without its schema, which could include others from anywhere."""
+    """Yield a temporary copy of a GML file, with GDAL set up to read it safely.
+
+    The copy lacks the file's schema, which could include other schemas from anywhere.
+    """
     text = decode_xml(path.read_bytes(), name, encoding).text
     check_xml(text, name)  # GDAL would keep the features before a fault, and drop the rest
     with temporary_folder() as folder:

@@ -1,10 +1,8 @@
-"""Registers from KML.
+"""The reader of registers in KML.
 
-It is read as XML, because GDAL's plain driver drops the attributes, and none finds those that ArcGIS
+KML is parsed as XML, because GDAL's plain driver drops the attributes, and no driver finds those that ArcGIS
 puts in the description. A status that was dropped would let a hydrant pass.
 """
-
-from __future__ import annotations
 
 import html
 import re
@@ -33,14 +31,14 @@ _MULTIPLE = {
 
 
 def read_kml(
-    data: bytes, origin: Origin, wanted: TableSchema, layer: str | None, encoding: str | None
+    data: bytes, origin: Origin, schema: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read the placemarks of one folder, with those of the folders in it."""
     decoded = decode_xml(data, origin.name, encoding)
     root = parse_xml(decoded.text, origin.name)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
-    folders, fitting = _folders(root, origin.name, wanted)
+    folders, fitting = _folders(root, origin.name, schema)
     if not folders:
         raise InputError(
             tr(
@@ -48,27 +46,38 @@ def read_kml(
                 file=origin.name,
             )
         )
-    chosen = choose_layer(origin.name, list(folders), fitting, wanted, layer)
-    marks = list(dict.fromkeys(mark for folder in folders[chosen] for mark in folder.iter("Placemark")))
-    check_row_count(origin.name, len(marks))
-    decimals = {one.get("name") for one in root.iter("SimpleField") if one.get("type") in ("double", "float")}
+    chosen = choose_layer(origin.name, list(folders), fitting, schema, layer)
+    placemarks = list(
+        dict.fromkeys(placemark for folder in folders[chosen] for placemark in folder.iter("Placemark"))
+    )
+    check_row_count(origin.name, len(placemarks))
+    decimals = {
+        column.get("name") for column in root.iter("SimpleField") if column.get("type") in ("double", "float")
+    }
     rows = [
-        {key: StoredNumber(text) if key in decimals else text for key, text in _attributes(mark).items()}
-        for mark in marks
+        {key: StoredNumber(text) if key in decimals else text for key, text in _attributes(placemark).items()}
+        for placemark in placemarks
     ]
     headings = dict.fromkeys(heading for row in rows for heading in row)
     cells = {heading: [row.get(heading, "") for row in rows] for heading in headings}
     register = Register(
-        origin, list(range(1, len(rows) + 1)), cells, [_geometry(mark) for mark in marks], WGS84
+        origin,
+        list(range(1, len(rows) + 1)),
+        cells,
+        [_geometry(placemark) for placemark in placemarks],
+        WGS84,
     )
     register.notes += decoded.notes(origin.name)
-    if layer is None and len(marks) < len(list(root.iter("Placemark"))):
+    if layer is None and len(placemarks) < len(list(root.iter("Placemark"))):
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
     return register
 
 
-def _folders(root: Element, file: str, wanted: TableSchema) -> tuple[dict[str, list[Element]], list[str]]:
-    """The folders with placemarks by name, and the names of the outermost that themselves hold the wanted shape."""
+def _folders(root: Element, file: str, schema: TableSchema) -> tuple[dict[str, list[Element]], list[str]]:
+    """Find the folders that have placemarks, by name, and the names of the candidates to read.
+
+    The candidates are the outermost folders that themselves hold the schema's type of geometry.
+    """
     folders: dict[str, list[Element]] = {}
     fitting: dict[str, None] = {}
     inner: set[Element] = set()
@@ -78,40 +87,47 @@ def _folders(root: Element, file: str, wanted: TableSchema) -> tuple[dict[str, l
         name = as_text(folder.findtext("name")) or file
         folders.setdefault(name, []).append(folder)
         shapes = (
-            part.tag for mark in folder.findall("Placemark") for part in mark.iter() if part.tag in _SHAPES
+            part.tag
+            for placemark in folder.findall("Placemark")
+            for part in placemark.iter()
+            if part.tag in _SHAPES
         )
-        if folder not in inner and any(wanted.geometry in shape for shape in shapes):
+        if folder not in inner and any(schema.geometry in shape for shape in shapes):
             fitting[name] = None
             inner.update(folder.iter())
     return folders, list(fitting) or [file]
 
 
-def _attributes(mark: Element) -> dict[str, str]:
-    """A placemark's name and data, and what its description lists in a table or as ``label: value``."""
-    description = _TEXT_STYLE.sub("", mark.findtext("description") or "")
+def _attributes(placemark: Element) -> dict[str, str]:
+    """Collect a placemark's name and data, and what its description lists in a table or as ``label: value``."""
+    description = _TEXT_STYLE.sub("", placemark.findtext("description") or "")
     lines = (_LABELLED.fullmatch(line) for line in _LINE_END.split(description))
     listed = _TWO_CELLS.findall(description) or [line.groups() for line in lines if line]
     pairs = [
-        ("name", mark.findtext("name")),
+        ("name", placemark.findtext("name")),
         *((html.unescape(label), html.unescape(value)) for label, value in listed),
-        *((one.get("name"), one.findtext("value")) for one in mark.iter("Data")),
-        *((one.get("name"), one.text) for one in mark.iter("SimpleData")),
+        *((item.get("name"), item.findtext("value")) for item in placemark.iter("Data")),
+        *((item.get("name"), item.text) for item in placemark.iter("SimpleData")),
     ]
     return {as_text(label): as_text(value) for label, value in pairs if as_text(label)}
 
 
-def _geometry(mark: Element) -> shapely.Geometry | None:
-    """A placemark's shapes of the highest dimension, since a point beside an outline only holds its label."""
-    for kind in reversed(_SHAPES):
+def _geometry(placemark: Element) -> shapely.Geometry | None:
+    """Build a placemark's geometry from its shapes of the highest dimension, or return None if it has none.
+
+    A point beside an outline only holds its label. A malformed shape also gives None.
+    """
+    for tag in reversed(_SHAPES):
         try:
-            if shapes := [_shape(part) for part in mark.iter(kind)]:
-                return shapes[0] if len(shapes) == 1 else _MULTIPLE[kind](shapes)
+            if shapes := [_shape(part) for part in placemark.iter(tag)]:
+                return shapes[0] if len(shapes) == 1 else _MULTIPLE[tag](shapes)
         except (shapely.errors.ShapelyError, ValueError, IndexError):
             return None
     return None
 
 
 def _shape(part: Element) -> shapely.Geometry:
+    """Convert a KML point, line or polygon to a shape."""
     if part.tag == "Polygon":
         outer, inner = (part.findall(f"{side}BoundaryIs//coordinates") for side in ("outer", "inner"))
         return shapely.Polygon(_positions(outer[0]), [_positions(ring) for ring in inner])
@@ -120,6 +136,6 @@ def _shape(part: Element) -> shapely.Geometry:
 
 
 def _positions(coordinates: Element) -> list[tuple[float, float]]:
-    """Longitudes and latitudes. An altitude is left out, as KML mostly counts it from the ground."""
+    """Parse longitudes and latitudes. An altitude is left out, as KML mostly counts it from the ground."""
     tuples = (text.split(",") for text in re.sub(r",\s+", ",", coordinates.text or "").split())
     return [(float(numbers[0]), float(numbers[1])) for numbers in tuples]

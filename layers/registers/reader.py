@@ -1,6 +1,4 @@
-"""The one way in for a register, whatever holds it."""
-
-from __future__ import annotations
+"""The entry point for reading a register, whatever its format."""
 
 import hashlib
 import os
@@ -21,23 +19,28 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 def read_register(
     source: Source,
-    wanted: TableSchema,
+    schema: TableSchema,
     *,
     layer: str | None = None,
     crs: Any = None,
     encoding: str | None = None,
 ) -> Register:
-    """Read a file or a frame. ``crs`` overrides what the file says."""
+    """Read a file or a frame into a register, and refuse one without rows.
+
+    ``schema`` helps to find the right layer and the header, and ``layer`` names the layer or sheet outright.
+    ``crs`` overrides what the file says. A table without geometry gets it from its coordinate columns, if it
+    has any.
+    """
     if isinstance(source, pd.DataFrame):
         checksum = hashlib.sha256(source.to_csv().encode("utf-8", "replace")).hexdigest()
         register = gis_files.from_frame(source, Origin(type(source).__name__, None, checksum))
     else:
-        register = _read_file(Path(source), wanted, layer, encoding)
+        register = _read_file(Path(source), schema, layer, encoding)
     if not register.rows:
         raise InputError(
             tr("{file} has no rows. Check the file, or the selection.", file=register.origin.name)
         )
-    register.quantities = set(filter(wanted.holds_numbers, register.cells))
+    register.quantity_headings = set(filter(schema.holds_numbers, register.cells))
     if register.geometry is None or all(shape is None for shape in register.geometry):
         register.geometry = None
         tables.add_positions(register)
@@ -46,21 +49,22 @@ def read_register(
     return register
 
 
-def _read_file(path: Path, wanted: TableSchema, layer: str | None, encoding: str | None) -> Register:
+def _read_file(path: Path, schema: TableSchema, layer: str | None, encoding: str | None) -> Register:
+    """Read a file with the reader that its suffix calls for."""
     if path.suffix.lower() in datasets.COMPANIONS.keys() - {".kml"}:
-        return gis_files.read_layer(path, datasets.origin_of(path), wanted, layer, encoding)
+        return gis_files.read_layer(path, datasets.origin_of(path), schema, layer, encoding)
     data, origin = read_input(path)
     match path.suffix.lower():
         case ".csv" | ".txt" | ".tsv":
-            return tables.read_csv(data, origin, wanted, encoding)
+            return tables.read_csv(data, origin, schema, encoding)
         case ".xlsx" | ".xlsm":
-            return tables.read_workbook(data, origin, wanted, layer)
+            return tables.read_workbook(data, origin, schema, layer)
         case ".geojson" | ".json":
             return gis_files.read_geojson(data, origin, encoding)
         case ".kml":
-            return kml.read_kml(data, origin, wanted, layer, encoding)
+            return kml.read_kml(data, origin, schema, layer, encoding)
         case ".zip" | ".kmz":
-            return gis_files.read_zip(data, origin, wanted, layer, encoding)
+            return gis_files.read_zip(data, origin, schema, layer, encoding)
     raise InputError(
         tr(
             "{file} is not a kind of file that can be read. Save it as GeoPackage, Shapefile, GeoJSON, "

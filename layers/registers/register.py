@@ -1,6 +1,4 @@
-"""A register after reading: every row, with its cells as text and its geometry."""
-
-from __future__ import annotations
+"""A register as read from any format, and the schema by which its layer and header are found."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -22,15 +20,27 @@ MAX_ROWS = 1_000_000
 
 @dataclass(frozen=True)
 class TableSchema:
-    """What a caller looks for, which tells the header from a title and one layer from another."""
+    """What a caller expects of a register, which tells the header from a title and one layer from another.
+
+    Attributes
+    ----------
+    geometry
+        A part of the name of the geometry type, such as ``Point`` or ``Line``. An empty text fits any.
+    layer_names
+        Words that suggest the right layer or sheet when its name holds one.
+    columns
+        The columns to look for.
+    headings
+        Further headings that the user has named.
+    """
 
     geometry: str
     layer_names: tuple[str, ...]
     columns: tuple[Column, ...]
-    #: Headings that the user has named.
     headings: tuple[str, ...] = ()
 
-    def recognised(self, headings: Iterable[str]) -> int:
+    def count_recognised(self, headings: Iterable[str]) -> int:
+        """Count the headings that fit one of the columns, or that the user has named."""
         named = {normalise_heading(heading) for heading in self.headings}
         return sum(
             normalise_heading(heading) in named
@@ -43,13 +53,29 @@ class TableSchema:
         if fitting := [column for column in self.columns if column.rank(heading) is not None]:
             return any(column.kind or column.is_ratio for column in fitting)
         return any(column.rank(heading) is not None for column in COORDINATES) or any(
-            unit_ending(heading, kind) for kind in (LENGTH, FLOW, PRESSURE)
+            unit_ending(heading, dimension) for dimension in (LENGTH, FLOW, PRESSURE)
         )
 
 
 @dataclass(eq=False)
 class Register:
-    """``rows`` are the user's own numbers: lines of a table, or features of a layer counted from 1."""
+    """A table or GIS layer of the user's, with every row's cells as text, and its geometry.
+
+    Attributes
+    ----------
+    rows
+        The user's own row numbers: the lines of a table, or the features of a layer counted from 1.
+    cells
+        The texts of each column, by its heading.
+    decimal_sign
+        The decimal sign that the file's format suggests, or None in a file delimited by commas.
+    problems
+        Why a row cannot be used, by its index in ``rows``.
+    quantity_headings
+        The headings of the columns that hold quantities. Their decimal signs count for the whole file.
+    units
+        What a row of units under the header says, by heading.
+    """
 
     origin: Origin
     rows: list[int]
@@ -57,16 +83,16 @@ class Register:
     geometry: list[Geometry | None] | None = None
     crs: pyproj.CRS | None = None
     decimal_sign: str | None = ","
-    #: By place in ``rows``: why that row cannot be used.
     problems: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    #: The headings of the columns that hold quantities. Their decimal signs speak for the whole file.
-    quantities: set[str] = field(default_factory=set)
-    #: By heading: what a row of units under the header says.
+    quantity_headings: set[str] = field(default_factory=set)
     units: dict[str, str] = field(default_factory=dict)
 
     def find(self, column: Column, named: str | None = None) -> str | None:
-        """The heading that the user named, or else the one that fits best."""
+        """Find a column's heading: the one that the user ``named``, or else the best fit that has any values.
+
+        Return None if nothing fits. A named heading that the register lacks is an error.
+        """
         if named is None:
             ranks = {heading: rank for heading in self.cells if (rank := column.rank(heading)) is not None}
             filled = {heading: rank for heading, rank in ranks.items() if any(self.cells[heading])}
@@ -86,14 +112,15 @@ class Register:
         )
 
     def read_as(self, layer: str | None, columns: dict[str, str]) -> dict[str, Any]:
-        """How the register was read, for the record of a run."""
+        """Describe how the register was read, for the record of a run."""
         return {"layer": layer, "crs": self.crs and crs_name(self.crs), "columns": columns}
 
     def texts(self, heading: str | None) -> list[str]:
+        """Return a column's cells, or an empty text for each row if there is no heading."""
         return list(map(str, self.cells[heading])) if heading else [""] * len(self.rows)
 
     def unit_size(self, heading: str, column: Column) -> float | None:
-        """Return the unit that a column's heading or the row under it states, in the product's own unit."""
+        """Return the size of the unit that a column's heading or the row under it states, or None."""
         return column.unit_size(heading) or unit_ending(self.units.get(heading, ""), column.kind)
 
     def numbers(self, heading: str | None, column: Column, unit_size: float = 1.0) -> list[float | None]:
@@ -105,18 +132,19 @@ class Register:
         if heading is None:
             return [None] * len(self.rows)
         texts = self.cells[heading]
-        others = (cell for other in self.quantities for cell in self.cells[other])
+        others = (cell for other in self.quantity_headings for cell in self.cells[other])
         signs = decimal_signs(others) if any(map(may_be_thousands, texts)) else frozenset()
         size = self.unit_size(heading, column) or unit_size
         values = parse_numbers(texts, self.decimal_sign, column.kind, size, signs)
-        for place, value in enumerate(values):
+        for index, value in enumerate(values):
             if value is None:
-                self.problems.setdefault(place, self._unreadable(heading, place))
+                self.problems.setdefault(index, self._unreadable_message(heading, index))
         return [value if value == value else None for value in values]
 
-    def _unreadable(self, heading: str, place: int) -> str:
-        text = self.cells[heading][place]
-        where = {"file": self.origin.name, "row": self.rows[place], "value": text, "column": heading}
+    def _unreadable_message(self, heading: str, index: int) -> str:
+        """Word the problem of a cell that is no number, or that could be either of two."""
+        text = self.cells[heading][index]
+        where = {"file": self.origin.name, "row": self.rows[index], "value": text, "column": heading}
         if may_be_thousands(text) and text[-1].isdigit():
             return tr(
                 "{file}, row {row}: “{value}” under {column} could hold thousands or decimals. "
@@ -127,7 +155,8 @@ class Register:
             "{file}, row {row}: “{value}” under {column} is not clearly a number. Correct the cell.", **where
         )
 
-    def needed(self, column: Column) -> str:
+    def require_heading(self, column: Column) -> str:
+        """Find a column's heading, and refuse a register that lacks the column."""
         if (heading := self.find(column)) is None:
             raise InputError(
                 tr(
@@ -139,9 +168,12 @@ class Register:
             )
         return heading
 
-    def needed_numbers(self, column: Column, default: float | None = None) -> list[float]:
-        """For a table that is of no use unless every row can be read. Without a default no cell may be empty."""
-        heading = self.needed(column) if default is None else self.find(column)
+    def require_numbers(self, column: Column, default: float | None = None) -> list[float]:
+        """Read a column's numbers, for a table that is of no use unless every row can be read.
+
+        Any row's problem is raised. Without a default, the column must exist and no cell may be empty.
+        """
+        heading = self.require_heading(column) if default is None else self.find(column)
         values = [default if value is None else value for value in self.numbers(heading, column)]
         if self.problems:
             raise InputError(self.problems[min(self.problems)])
@@ -152,6 +184,7 @@ class Register:
 
 
 def check_row_count(name: str, count: int) -> None:
+    """Refuse a register that has more rows than the limit."""
     if count > MAX_ROWS:
         raise InputError(
             tr(
@@ -163,9 +196,13 @@ def check_row_count(name: str, count: int) -> None:
 
 
 def choose_layer(
-    name: str, layers: list[str], fitting: list[str], wanted: TableSchema, named: str | None
+    name: str, layers: list[str], fitting: list[str], schema: TableSchema, named: str | None
 ) -> str:
-    """The layer or sheet that the user named, or else the only one that can be meant."""
+    """Choose the layer or sheet that the user named, or else the only one that can be meant.
+
+    ``fitting`` are the layers whose geometry or headings fit the schema. ``name`` is the file's, for the
+    error.
+    """
     if named is not None:
         candidates = [layer for layer in layers if layer == named] or [
             layer for layer in layers if normalise_heading(layer) == normalise_heading(named)
@@ -176,7 +213,7 @@ def choose_layer(
             candidates = [
                 layer
                 for layer in candidates
-                if any(word in normalise_heading(layer) for word in wanted.layer_names)
+                if any(word in normalise_heading(layer) for word in schema.layer_names)
             ]
     if len(candidates) != 1:
         raise InputError(

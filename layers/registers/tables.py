@@ -1,6 +1,4 @@
-"""Registers from CSV files and Excel workbooks."""
-
-from __future__ import annotations
+"""Readers of registers in CSV files and Excel workbooks."""
 
 import csv
 import io
@@ -18,10 +16,11 @@ from ...files import Origin, check_size, decode
 from ...language import tr
 from ..crs import WGS84
 from . import columns
-from .cells import MEASURES, as_text
+from .cells import DIMENSIONS, as_text
 from .columns import normalise_heading
 from .register import MAX_ROWS, Register, TableSchema, check_row_count, choose_layer
 
+#: The non-empty lines of a table, each with its number and its cells.
 Lines = list[tuple[int, list[str]]]
 
 _DELIMITERS = ";,\t|"
@@ -29,29 +28,30 @@ _LINES_BEFORE_HEADER = 30
 _LABEL = re.compile(r"[(\[]\D+[)\]]|[yåmd]{1,4}(?:[-/.][yåmd]{1,4}){2}", re.IGNORECASE)
 
 
-def read_csv(data: bytes, origin: Origin, wanted: TableSchema, encoding: str | None) -> Register:
-    """A table with any of the usual delimiters."""
+def read_csv(data: bytes, origin: Origin, schema: TableSchema, encoding: str | None) -> Register:
+    """Read a text table, with the delimiter that gives the most recognised headings."""
     decoded = decode(data, origin.name, encoding)
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))  # WKT polygons are long
 
-    def fit(delimiter: str) -> tuple[int, int]:
+    def score(delimiter: str) -> tuple[int, int]:
         head = list(islice(_csv_lines(decoded.text, delimiter), _LINES_BEFORE_HEADER))
-        header = head[_header_place(head, wanted)][1] if head else []
-        return _recognised(header, wanted), len(header)
+        header = head[_header_index(head, schema)][1] if head else []
+        return _count_recognised(header, schema), len(header)
 
-    delimiter = max(_DELIMITERS, key=fit)
+    delimiter = max(_DELIMITERS, key=score)
     lines = list(islice(_csv_lines(decoded.text, delimiter), MAX_ROWS + _LINES_BEFORE_HEADER + 1))
-    register = _register(lines, origin, wanted, None if delimiter == "," else ",")
+    register = _build_register(lines, origin, schema, None if delimiter == "," else ",")
     register.notes += decoded.notes(origin.name)
     # A quotation mark that is never closed swallows the rows after it.
-    if swollen := [
+    if multiline_rows := [
         line for line, cells in lines if any("\n" in cell and delimiter in cell for cell in cells)
     ]:
-        _refuse_open_quote(decoded.text, delimiter, origin.name, swollen[0])
+        _refuse_open_quote(decoded.text, delimiter, origin.name, multiline_rows[0])
     return register
 
 
 def _csv_lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each non-empty row of a text table, with the number of the line that it starts on."""
     stream = io.StringIO(text.rstrip("\x00\x1a"), newline=None)
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
     line = 1
@@ -62,6 +62,7 @@ def _csv_lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
+    """Raise an error that points to ``row`` if the table's quoting is broken."""
     try:
         for _ in csv.reader(
             io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True
@@ -73,8 +74,8 @@ def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
         ) from error
 
 
-def read_workbook(data: bytes, origin: Origin, wanted: TableSchema, sheet: str | None) -> Register:
-    """One sheet of an .xlsx workbook, with the values that Excel last computed."""
+def read_workbook(data: bytes, origin: Origin, schema: TableSchema, sheet: str | None) -> Register:
+    """Read one sheet of an .xlsx workbook, with the values that Excel last computed."""
     import openpyxl
 
     try:
@@ -83,7 +84,7 @@ def read_workbook(data: bytes, origin: Origin, wanted: TableSchema, sheet: str |
         )
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {page.title: _sheet_lines(page) for page in book.worksheets}
+            sheets = {worksheet.title: _sheet_lines(worksheet) for worksheet in book.worksheets}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML readers through
@@ -93,59 +94,68 @@ def read_workbook(data: bytes, origin: Origin, wanted: TableSchema, sheet: str |
     fitting = [
         title
         for title, lines in sheets.items()
-        if lines and _recognised(lines[_header_place(lines, wanted)][1], wanted)
+        if lines and _count_recognised(lines[_header_index(lines, schema)][1], schema)
     ]
-    return _register(
-        sheets[choose_layer(origin.name, list(sheets), fitting, wanted, sheet)], origin, wanted, ","
-    )
+    chosen = choose_layer(origin.name, list(sheets), fitting, schema, sheet)
+    return _build_register(sheets[chosen], origin, schema, ",")
 
 
-def _sheet_lines(page: Any) -> Lines:
-    page.reset_dimensions()  # some programs state a size that leaves rows out
+def _sheet_lines(worksheet: Any) -> Lines:
+    """Read the non-empty rows of a worksheet, with their numbers."""
+    worksheet.reset_dimensions()  # some programs state a size that leaves rows out
     lines = (
-        (line, [_cell_text(cell) for cell in cells]) for line, cells in enumerate(page.iter_rows(), start=1)
+        (line, [_cell_text(cell) for cell in cells])
+        for line, cells in enumerate(worksheet.iter_rows(), start=1)
     )
     return [(line, texts) for line, texts in lines if any(texts)]
 
 
 def _cell_text(cell: Any) -> str:
+    """Convert a worksheet's cell to text, with any leading zeros that its format shows."""
     if isinstance(cell.value, int) and re.fullmatch(r"0{2,}", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # 7, shown as 007
     return as_text(cell.value)
 
 
-def _recognised(headings: list[str], wanted: TableSchema) -> int:
+def _count_recognised(headings: list[str], schema: TableSchema) -> int:
+    """Count the headings that fit the schema, and the columns of positions among them."""
     positions = sum(
         any(column.rank(heading) is not None for heading in headings) for column in columns.POSITION_COLUMNS
     )
-    return wanted.recognised(headings) + positions
+    return schema.count_recognised(headings) + positions
 
 
-def _header_place(lines: Lines, wanted: TableSchema) -> int:
-    """The first line with the most known headings, or with the most cells. A title has few of either."""
-    fits = [(_recognised(cells, wanted), sum(map(bool, cells))) for _, cells in lines[:_LINES_BEFORE_HEADER]]
+def _header_index(lines: Lines, schema: TableSchema) -> int:
+    """Find the header: the first line with the most known headings, or else with the most cells.
+
+    A title has few of either.
+    """
+    fits = [
+        (_count_recognised(cells, schema), sum(map(bool, cells))) for _, cells in lines[:_LINES_BEFORE_HEADER]
+    ]
     known = max(fit[0] for fit in fits)
     return [fit[0] for fit in fits].index(known) if known else fits.index(max(fits))
 
 
-def _register(lines: Lines, origin: Origin, wanted: TableSchema, decimal_sign: str | None) -> Register:
+def _build_register(lines: Lines, origin: Origin, schema: TableSchema, decimal_sign: str | None) -> Register:
+    """Build a register from a table's lines, leaving out titles, repeated headers and a row of units."""
     if not lines:
         return Register(origin, [], {})
-    place = _header_place(lines, wanted)
-    header_line, header = lines[place]
-    body = [(line, cells) for line, cells in lines[place + 1 :] if cells != header]
+    header_index = _header_index(lines, schema)
+    header_line, header = lines[header_index]
+    body = [(line, cells) for line, cells in lines[header_index + 1 :] if cells != header]
     units: list[str] = []
     if body and _holds_units(body[0][1]):
         units = body.pop(0)[1]
         header = [
-            _with_unit(heading, unit, wanted) for heading, unit in zip_longest(header, units, fillvalue="")
+            _with_unit(heading, unit, schema) for heading, unit in zip_longest(header, units, fillvalue="")
         ]
     check_row_count(origin.name, len(body))
 
     cells: dict[str, list[str]] = {}
     for index, heading in enumerate(header):
         values = [row[index] if index < len(row) else "" for _, row in body]
-        if heading and cells.setdefault(heading, values) != values and _recognised([heading], wanted):
+        if heading and cells.setdefault(heading, values) != values and _count_recognised([heading], schema):
             raise InputError(
                 tr(
                     "{file}, row {row}: two columns are called “{column}”. Rename one.",
@@ -168,16 +178,21 @@ def _register(lines: Lines, origin: Origin, wanted: TableSchema, decimal_sign: s
 
 
 def _holds_units(cells: list[str]) -> bool:
-    """Tell a row such as ``(text), m, m, (mm)`` under the header: units or words in brackets, and no number."""
+    """Tell whether a row holds only units or words in brackets, such as ``(text), m, m, (mm)``."""
     words = [cell for cell in cells if normalise_heading(cell)]
-    are_units = [any(kind.unit(cell.strip("()[]. ")) for kind in MEASURES) for cell in words]
+    are_units = [any(dimension.unit(cell.strip("()[]. ")) for dimension in DIMENSIONS) for cell in words]
     are_labels = [bool(_LABEL.fullmatch(cell)) for cell in words]
     return bool(words) and all(map(max, are_units, are_labels))
 
 
-def _with_unit(heading: str, unit: str, wanted: TableSchema) -> str:
-    measured = any(column.kind and column.rank(heading) is not None for column in wanted.columns)
-    return f"{heading} {unit}".strip() if measured and wanted.recognised([f"{heading} {unit}"]) else heading
+def _with_unit(heading: str, unit: str, schema: TableSchema) -> str:
+    """Append a unit from the row under the header to a quantity's heading, if the schema still knows it."""
+    measured = any(column.kind and column.rank(heading) is not None for column in schema.columns)
+    return (
+        f"{heading} {unit}".strip()
+        if measured and schema.count_recognised([f"{heading} {unit}"])
+        else heading
+    )
 
 
 def add_positions(register: Register) -> None:

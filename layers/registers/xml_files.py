@@ -1,6 +1,4 @@
-"""XML as text and as a tree, following no link in it."""
-
-from __future__ import annotations
+"""Decoding and parsing of XML, without following any link in it."""
 
 import re
 from xml.etree import ElementTree  # nosec B405 # See parse_xml.
@@ -22,7 +20,7 @@ def decode_xml(data: bytes, name: str, encoding: str | None = None) -> Decoded:
 
 
 def parse_xml(text: str, name: str) -> ElementTree.Element:
-    """Parse XML into a tree."""
+    """Parse XML into a tree, and refuse it if it is not valid. ``name`` is the file's, for the error."""
     try:
         return ElementTree.fromstring(text)  # nosec B314 # Expat fetches no entity, and limits their growth.
     except ElementTree.ParseError as error:

@@ -1,6 +1,4 @@
-"""Bring buildings and roads into the coordinates of a reviewed network."""
-
-from __future__ import annotations
+"""Buildings and roads, read into the coordinates of a reviewed network."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -12,11 +10,11 @@ import shapely
 
 from ...errors import InputError
 from ...files import Origin
-from ...language import listing, tr
+from ...language import listing, ntr, tr
 from ...standards.standard import Standard
-from ..areas import PERHAPS_AREA_TYPE
+from ..areas import VAGUE_AREA_TYPE
 from ..crs import MetricProjection, Shapes, reproject
-from ..hydrants import AREA_TYPE, column_of_area_types
+from ..hydrants import AREA_TYPE, find_area_type_column
 from ..registers.cells import is_blank
 from ..registers.columns import Column
 from ..registers.reader import Source, read_register
@@ -29,23 +27,29 @@ _NEAR_M = 5000
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """The coordinates of a network, and its outline in metres."""
+    """Where a network lies: its CRS, its projection to metres, and its bounding box in metres."""
 
     crs: pyproj.CRS | None
     projection: MetricProjection
     extent_m: shapely.Geometry
 
-    def take(self, register: Register, flag: str) -> tuple[Shapes, list[str]]:
-        """A register's shapes in these coordinates, with None for those that have no place."""
+    def import_shapes(self, register: Register, flag: str) -> tuple[Shapes, list[str]]:
+        """Reproject a register's shapes to the network's coordinates, and return them with notes for the user.
+
+        A row without a position gets None. X and Y are swapped if only that brings the shapes near the
+        network. If nothing does, the error names ``flag``, the option that sets the register's CRS.
+        """
         name = register.origin.name
         shapes = shapely.force_2d(np.array(register.geometry or [None] * len(register.rows), dtype=object))
         swapped = tr("In {file} X is the northing, so X and Y were swapped.", file=name)
         for order, notes in ((1, []), (-1, [swapped])):
-            turned = shapes if order == 1 else shapely.transform(shapes, lambda xy: xy[:, ::-1])
-            moved = reproject(turned, register.crs, self.crs)
-            moved[~np.isfinite(shapely.bounds(moved)).all(axis=1)] = None
-            if shapely.dwithin(shapely.envelope(self.projection.shapes(moved)), self.extent_m, _NEAR_M).any():
-                return moved, [*register.notes, *notes]
+            oriented = shapes if order == 1 else shapely.transform(shapes, lambda xy: xy[:, ::-1])
+            model_shapes = reproject(oriented, register.crs, self.crs)
+            model_shapes[~np.isfinite(shapely.bounds(model_shapes)).all(axis=1)] = None
+            if shapely.dwithin(
+                shapely.envelope(self.projection.shapes(model_shapes)), self.extent_m, _NEAR_M
+            ).any():
+                return model_shapes, [*register.notes, *notes]
         raise InputError(
             tr(
                 "Nothing in {file} lies near the reviewed network. Check that it has positions, and its "
@@ -58,7 +62,19 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Buildings:
-    """``shapes`` are outlines or points. An empty area type is one that the row does not give."""
+    """The buildings of a register, in the network's coordinates.
+
+    Attributes
+    ----------
+    area_types
+        The type that each row gives, or an empty text.
+    shapes
+        An outline or a point for each, or None.
+    problems
+        Why a building cannot be assessed, by its index.
+    read_settings
+        How the register was read, for the record of the run.
+    """
 
     origin: Origin
     ids: list[str]
@@ -70,70 +86,82 @@ class Buildings:
 
 
 def read_buildings(
-    source: Source, frame: Frame, standard: Standard, id_field: str | None, area_field: str | None, **how: Any
+    source: Source,
+    extent: Frame,
+    standard: Standard,
+    id_field: str | None,
+    area_field: str | None,
+    **read_options: Any,
 ) -> Buildings:
+    """Read buildings as outlines or points. ``read_options`` go to :func:`read_register`."""
     named = tuple(filter(None, (id_field, area_field)))
-    wanted = TableSchema("Po", ("building", "byggnad", "adress", "address", "hus"), (_ID, AREA_TYPE), named)
-    register = read_register(source, wanted, **how)
+    # "Po" matches both Point and Polygon.
+    schema = TableSchema("Po", ("building", "byggnad", "adress", "address", "hus"), (_ID, AREA_TYPE), named)
+    register = read_register(source, schema, **read_options)
     headings = {
         "id": register.find(_ID, id_field),
         "area": register.find(AREA_TYPE, area_field)
-        or column_of_area_types(register, PERHAPS_AREA_TYPE, standard),
+        or find_area_type_column(register, VAGUE_AREA_TYPE, standard),
     }
-    shapes, notes = frame.take(register, "--buildings-crs")
-    kinds = shapely.get_type_id(shapes)
+    shapes, notes = extent.import_shapes(register, "--buildings-crs")
+    type_ids = shapely.get_type_id(shapes)
     problems = dict(register.problems)
-    is_outline = np.isin(kinds, (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON))
-    is_point = np.isin(kinds, (shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT))
+    is_outline = np.isin(type_ids, (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON))
+    is_point = np.isin(type_ids, (shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT))
     is_point &= shapely.get_num_coordinates(shapes) == 1
-    for place in np.flatnonzero(~is_outline & ~is_point).tolist():
-        problems.setdefault(place, tr("It is neither an outline nor one point. Give it a position."))
-        shapes[place] = None
+    for index in np.flatnonzero(~is_outline & ~is_point).tolist():
+        problems.setdefault(index, tr("It is neither an outline nor one point. Give it a position."))
+        shapes[index] = None
     shapes[is_point] = shapely.centroid(shapes[is_point])
     ids = [
         text or tr("row {row}", row=row)
         for text, row in zip(register.texts(headings["id"]), register.rows, strict=True)
     ]
     if repeated := [key for key, count in Counter(ids).items() if count > 1]:
-        notes.append(
-            tr(
-                "Ids that stand on several rows of {file}: {ids}.",
-                file=register.origin.name,
-                ids=listing(repeated),
-            )
-        )
+        name = register.origin.name
+        notes.append(tr("Ids that stand on several rows of {file}: {ids}.", file=name, ids=listing(repeated)))
     return Buildings(
         register.origin,
         ids,
         ["" if is_blank(text) else text for text in register.texts(headings["area"])],
         shapes,
         problems,
-        register.read_as(how["layer"], {role: heading for role, heading in headings.items() if heading}),
+        register.read_as(
+            read_options["layer"], {role: heading for role, heading in headings.items() if heading}
+        ),
         notes,
     )
 
 
 def read_roads(
-    source: Source, frame: Frame, join_crossings: bool, **how: Any
+    source: Source, extent: Frame, join_crossings: bool, **read_options: Any
 ) -> tuple[Roads, Origin, list[str]]:
-    register = read_register(source, TableSchema("Line", ("road", "street", "vag", "gat"), ()), **how)
+    """Read centre lines into a road network in metres, and return it with its origin and notes for the user.
+
+    ``read_options`` go to :func:`read_register`.
+    """
+    register = read_register(
+        source, TableSchema("Line", ("road", "street", "vag", "gat"), ()), **read_options
+    )
     name = register.origin.name
-    shapes, notes = frame.take(register, "--roads-crs")
+    shapes, notes = extent.import_shapes(register, "--roads-crs")
     is_line = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)
     if not is_line.any():
         raise InputError(tr("{file} holds no lines. Give the roads as centre lines.", file=name))
-    if skipped := [str(register.rows[place]) for place in np.flatnonzero(~is_line)]:
+    if skipped := [str(register.rows[index]) for index in np.flatnonzero(~is_line)]:
         notes.append(
             tr("{file}: rows that are not lines were left out: {rows}.", file=name, rows=listing(skipped))
         )
-    roads = Roads(frame.projection.shapes(shapes[is_line]), join_crossings)
-    if bridges := roads.bridges():
+    roads = Roads(extent.projection.shapes(shapes[is_line]), join_crossings)
+    if bridges := roads.count_bridges():
         notes.append(
-            tr(
-                "Places in {file} where roads cross without a shared vertex, taken as bridges: {count}. "
-                "If they are junctions, join them (--join-crossings).",
+            ntr(
+                "{count} road crossing in {file} has no shared vertex, and is taken as a bridge. "
+                "If it is a junction, join the roads (--join-crossings).",
+                "{count} road crossings in {file} have no shared vertex, and are taken as bridges. "
+                "If they are junctions, join the roads (--join-crossings).",
+                bridges,
                 file=name,
-                count=bridges,
             )
         )
     return roads, register.origin, notes

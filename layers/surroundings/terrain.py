@@ -1,6 +1,4 @@
-"""The ground along a route: from a terrain model, from the route's own heights, or from a table."""
-
-from __future__ import annotations
+"""The ground profile along a route, from a terrain model, from the route's own heights or from a table."""
 
 import hashlib
 import os
@@ -24,24 +22,28 @@ from ..registers.columns import Column
 from ..registers.reader import Source, read_register
 from ..registers.register import Register, TableSchema
 
-# Named outright, since other formats can point GDAL to further files or to a server.
+# The driver is always named, since other formats can point GDAL to further files or to a server.
 _DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid"}
-_STEP_M, _MOST_SAMPLES = 2.0, 20_000
-_LOWEST_M, _HIGHEST_M = -450, 9000
+_STEP_M, _MAX_SAMPLES = 2.0, 20_000
+_MIN_HEIGHT_M, _MAX_HEIGHT_M = -450, 9000
 _DISTANCE = Column("distance chainage station avstånd längdmätning", LENGTH)
 _HEIGHT = Column("height elevation ground_level level z höjd markhöjd nivå", LENGTH)
 
 
 def stations_along(line_m: shapely.LineString) -> tuple[Floats, Floats]:
-    """Distances a few metres apart, and the points at them."""
-    distances = np.linspace(0, line_m.length, min(int(line_m.length / _STEP_M), _MOST_SAMPLES) + 2)
+    """Sample a line every few metres, and return the distances along it and the positions."""
+    distances = np.linspace(0, line_m.length, min(int(line_m.length / _STEP_M), _MAX_SAMPLES) + 2)
     return distances, shapely.get_coordinates(shapely.line_interpolate_point(line_m, distances))
 
 
 class Terrain:
-    """Only the cells under a route are read, so the file may be of any size."""
+    """A terrain model in a GeoTIFF or an ASCII grid.
+
+    Only the cells under a route are read, so the file may be of any size.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
+        """Check that the file exists, and take its checksum for the record of the run."""
         self._path = Path(path).absolute()
         if not self._path.is_file():
             raise InputError(tr("{file}: there is no such file. Check the path.", file=path))
@@ -51,6 +53,7 @@ class Terrain:
             )
 
     def profile(self, line_m: shapely.LineString, projection: MetricProjection) -> Profile:
+        """Sample the ground along a line in metres, and refuse a line that leaves the terrain model's data."""
         import rasterio
 
         distances, xy_m = stations_along(line_m)
@@ -78,7 +81,7 @@ class Terrain:
                     file=self.origin.name,
                 )
             ) from error
-        if len(unknown := np.flatnonzero(~((heights > _LOWEST_M) & (heights < _HIGHEST_M)))):
+        if len(unknown := np.flatnonzero(~((heights > _MIN_HEIGHT_M) & (heights < _MAX_HEIGHT_M)))):
             raise InputError(
                 tr(
                     "{file} has no height {distance} along the route. Check that it covers the route, and the "
@@ -92,7 +95,15 @@ class Terrain:
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """A table has no ``line_m``. ``profile`` is None for a line without heights of its own."""
+    """The route of a hose, from the water to the fire.
+
+    Attributes
+    ----------
+    line_m
+        The route in metres, or None if it came as a table of distances and heights.
+    profile
+        The ground along it, or None for a line without heights of its own.
+    """
 
     origin: Origin
     projection: MetricProjection
@@ -101,14 +112,19 @@ class Route:
     notes: list[str]
 
 
-def read_route(source: Source, **how: Any) -> Route:
-    register = read_register(source, TableSchema("Line", ("route", "rutt"), (_DISTANCE, _HEIGHT)), **how)
+def read_route(source: Source, **read_options: Any) -> Route:
+    """Read a route from one unbroken line, or from a table of distances and heights.
+
+    ``read_options`` go to :func:`read_register`.
+    """
+    register = read_register(
+        source, TableSchema("Line", ("route", "rutt"), (_DISTANCE, _HEIGHT)), **read_options
+    )
     name = register.origin.name
     shapes = [shape for shape in register.geometry or () if shape]
+    projection = MetricProjection(None, None, 1.0)
     if not shapes:
-        return Route(
-            register.origin, MetricProjection(None, None, 1.0), None, _from_table(register), register.notes
-        )
+        return Route(register.origin, projection, None, _profile_from_table(register), register.notes)
     lines = shapely.get_parts(shapes)
     line = (
         shapely.line_merge(shapely.multilinestrings(lines), directed=True)
@@ -120,7 +136,6 @@ def read_route(source: Source, **how: Any) -> Route:
             tr("{file} must hold one unbroken line, drawn from the water to the fire.", file=name)
         )
     xyz = shapely.get_coordinates(line, include_z=True)
-    projection = MetricProjection(None, None, 1.0)
     notes = list(register.notes)
     if register.crs:
         longitude, latitude = reproject_xy(xyz[:1, :2], register.crs, WGS84)[0]
@@ -134,20 +149,21 @@ def read_route(source: Source, **how: Any) -> Route:
     return Route(register.origin, projection, shapely.LineString(xy_m), profile, notes)
 
 
-def _from_table(register: Register) -> Profile:
+def _profile_from_table(register: Register) -> Profile:
+    """Read a ground profile from a table of heights at rising distances, counted from its first row."""
     name = register.origin.name
     columns = [register.numbers(register.find(column), column) for column in (_DISTANCE, _HEIGHT)]
     if register.problems:
         raise InputError(next(iter(register.problems.values())))
     distances, heights = np.array(columns, dtype=float)
-    wrong = np.isnan(distances + heights) | (np.diff(distances, prepend=-np.inf) <= 0)
-    if wrong.any() or len(distances) < 2:
+    is_wrong = np.isnan(distances + heights) | (np.diff(distances, prepend=-np.inf) <= 0)
+    if is_wrong.any() or len(distances) < 2:
         raise InputError(
             tr(
                 "{file}, row {row}: a route needs a line, or two rows or more with distance_m and height_m, "
                 "the distances rising.",
                 file=name,
-                row=register.rows[int(wrong.argmax())],
+                row=register.rows[int(is_wrong.argmax())],
             )
         )
     return Profile(distances - distances[0], heights)

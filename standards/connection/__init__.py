@@ -1,1 +1,1 @@
-"""May this building connect its sprinklers?"""
+"""The assessment of whether a building may connect its sprinkler system to the mains."""

@@ -1,6 +1,4 @@
-"""Solve the load cases of a connection, and set each against its criteria."""
-
-from __future__ import annotations
+"""The solver of a connection's load cases, which sets each against its criteria."""
 
 import math
 from collections.abc import Iterator
@@ -31,55 +29,61 @@ from .cases import (
 
 
 class LoadCaseSolver:
-    """The network with all valves open or with one feed shut, ready for any load."""
+    """A solver for any load case on the network, with all valves open or with one feed shut.
+
+    Use its ``solver`` as a context manager, so that EPANET is closed afterwards.
+    """
 
     def __init__(
         self,
         network: Network,
-        moment: Snapshot,
-        figures: dict[str, float],
+        snapshot: Snapshot,
+        thresholds: dict[str, float],
         closed: Feed | None = None,
         intact: Solution | None = None,
     ) -> None:
-        """``intact`` is the state with all valves open, if a feed is ``closed``."""
-        self.solver = Solver(network, moment, closed=[closed.link] if closed else [])
-        self._network, self._figures, self._closed = network, figures, closed
-        self._watch(intact)
+        """Open the network at a snapshot.
 
-    def move_to(self, moment: Snapshot, intact: Solution | None = None) -> None:
-        self.solver.move_to(moment)
-        self._watch(intact)
+        If a feed is ``closed``, ``intact`` is the state with all valves open.
+        """
+        self.solver = Solver(network, snapshot, closed=[closed.link] if closed else [])
+        self._network, self._thresholds, self._closed = network, thresholds, closed
+        self._build_checkers(intact)
 
-    def _watch(self, intact: Solution | None) -> None:
-        """Set up a check for each least pressure that the neighbours can have: in a test, and in a fire."""
+    def move_to(self, snapshot: Snapshot, intact: Solution | None = None) -> None:
+        """Move to another snapshot. If a feed is shut, ``intact`` is the state then with all valves open."""
+        self.solver.move_to(snapshot)
+        self._build_checkers(intact)
+
+    def _build_checkers(self, intact: Solution | None) -> None:
+        """Build a checker for each minimum pressure at the neighbours: that in a test, and that in a fire."""
+        max_ms = self._thresholds.get("max_velocity")
         self._checkers = {
-            figure: ConstraintChecker.of(
-                self.solver,
-                Limits(0.0, self._figures[figure], self._figures.get("max_velocity"), 0.0),
-                intact,
-            )
-            for figure in ("tap_pressure", "least_pressure")
+            key: ConstraintChecker.of(self.solver, Limits(0.0, self._thresholds[key], max_ms, 0.0), intact)
+            for key in ("tap_pressure", "least_pressure")
         }
-        in_a_fire = self._checkers["least_pressure"]
-        self._duration = in_a_fire and DurationChecker(self.solver, in_a_fire)
+        fire_checker = self._checkers["least_pressure"]
+        self._duration = fire_checker and DurationChecker(self.solver, fire_checker)
 
     def solve(self, request: Request, load: Load, *, carry_on: bool = False) -> Solution | None:
-        """Solve a load with its allowance at the request's first hydrant."""
+        """Solve a load case with its allowance at the request's first hydrant. Return None if that fails."""
         draws = by_node(
             (request.main, request.hydrants[0]), (load.flow_lps + request.other_lps, load.allowance_lps)
         )
         return self.solver.solve(draws, carry_on=carry_on)
 
     def valve_pressure_m(self, request: Request, load: Load, solution: Solution) -> float:
-        """The pressure at the sprinkler valve, before any booster."""
+        """Return the pressure at the sprinkler valve, after the service's loss and before any booster."""
         loss_m = request.service.loss_m(load.flow_lps + request.other_lps) if request.service else 0.0
         return request.main.pressure_m(solution, 0.0) - loss_m
 
     def run(self, request: Request, load: Load, *, carry_on: bool = False) -> LoadCaseResult:
-        """Judge a load, with each criterion as it is with the allowance at its worst hydrant."""
+        """Solve and check a load case with the allowance at each hydrant, and keep the worst of each criterion."""
         hydrants = request.hydrants if load.allowance_lps else request.hydrants[:1]
         cases = [
-            replace(self._run_one(replace(request, hydrants=(hydrant,)), load, carry_on), hydrant=index)
+            replace(
+                self._run_at_hydrant(replace(request, hydrants=(hydrant,)), load, carry_on), hydrant=index
+            )
             for index, hydrant in enumerate(hydrants)
         ]
         worst = min(cases, key=lambda case: round(case.margin, 4))
@@ -88,7 +92,7 @@ class LoadCaseSolver:
         checks: dict[tuple[Criterion, str | None], Check] = {}
         for check in (check for case in (worst, *cases) for check in case.checks):
             key = (check.criterion, check.figure)
-            checks[key] = min(checks.get(key, check), check, key=lambda one: one.margin)
+            checks[key] = min(checks.get(key, check), check, key=_margin)
         return replace(
             worst,
             checks=tuple(checks.values()),
@@ -96,9 +100,10 @@ class LoadCaseSolver:
             max_velocity_ms=max(case.max_velocity_ms for case in cases),
         )
 
-    def _run_one(self, request: Request, load: Load, carry_on: bool) -> LoadCaseResult:
-        figure = "tap_pressure" if load.name is CaseName.TEST else "least_pressure"
-        checker, network = self._checkers[figure], self._network
+    def _run_at_hydrant(self, request: Request, load: Load, carry_on: bool) -> LoadCaseResult:
+        """Solve and check a load case with the allowance at the request's first hydrant."""
+        key = "tap_pressure" if load.name is CaseName.TEST else "least_pressure"
+        checker, network = self._checkers[key], self._network
         if checker and load.name is CaseName.FAVOURABLE:
             load = replace(load, flow_lps=self._favourable_lps(request, load))
         if checker is None or math.isnan(load.flow_lps):
@@ -106,13 +111,13 @@ class LoadCaseSolver:
         if (solution := self.solve(request, load, carry_on=carry_on)) is None:
             return LoadCaseResult(load, self._closed)
         checks = [
-            *self._at_the_property(request, load, solution),
-            *self._at_junctions(checker, solution, figure),
-            *self._in_pipes(checker, solution),
-            *self._at_pumps_and_valves(checker, request, solution),
+            *self._check_property(request, load, solution),
+            *self._check_junctions(checker, solution, key),
+            *self._check_pipes(checker, solution),
+            *self._check_devices(checker, request, solution),
         ]
         if load.is_fire and all(check.passed for check in checks):
-            checks = self._through_the_fire(request, load, solution, checks)
+            checks = self._add_duration_check(request, load, solution, checks)
         velocities = np.abs(solution.flow_lps[network.is_pipe]) / 1000 / network.area_m2[network.is_pipe]
         return LoadCaseResult(
             load,
@@ -125,25 +130,29 @@ class LoadCaseSolver:
         )
 
     def _favourable_lps(self, request: Request, load: Load) -> float:
-        """Where the supply at the valve meets the area's curve, rounded up. NaN if a solve on the way fails."""
+        """Find the flow at which the supply at the valve meets the most favourable area's curve, rounded up.
+
+        Return NaN if a solve on the way fails.
+        """
         flows, pressures = np.array(request.favourable).T
         low, high = 0.0, float(flows[-1])
         while high - low > max(0.002 * high, 0.01):
-            tried = replace(load, flow_lps=(low + high) / 2)
-            if (solution := self.solve(request, tried, carry_on=True)) is None:
+            trial = replace(load, flow_lps=(low + high) / 2)
+            if (solution := self.solve(request, trial, carry_on=True)) is None:
                 return math.nan
-            given_m = self.valve_pressure_m(request, tried, solution) + request.booster_m
-            low, high = (
-                (tried.flow_lps, high)
-                if given_m > np.interp(tried.flow_lps, flows, pressures)
-                else (low, tried.flow_lps)
-            )
+            available_m = self.valve_pressure_m(request, trial, solution) + request.booster_m
+            if available_m > np.interp(trial.flow_lps, flows, pressures):
+                low = trial.flow_lps
+            else:
+                high = trial.flow_lps
         return high
 
-    def _check(self, criterion: Criterion, value: float, figure: str) -> Check:
-        return Check(criterion, float(value), self._figures[figure], figure)
+    def _check(self, criterion: Criterion, value: float, key: str) -> Check:
+        """Set a value against the profile's threshold with this key."""
+        return Check(criterion, float(value), self._thresholds[key], key)
 
-    def _at_the_property(self, request: Request, load: Load, solution: Solution) -> Iterator[Check]:
+    def _check_property(self, request: Request, load: Load, solution: Solution) -> Iterator[Check]:
+        """Check the pressures at the connection, the sprinkler valve and the hydrant, and the cap on the flow."""
         main_m = request.main.pressure_m(solution, 0.0)
         valve_m = self.valve_pressure_m(request, load, solution)
         if load.name is CaseName.TEST:
@@ -156,25 +165,25 @@ class LoadCaseSolver:
             yield self._check(
                 Criterion.SUCTION if request.booster_m else Criterion.VALVE, valve_m, "overload_pressure"
             )
-        at_hydrant = request.hydrants[0].pressure_m(solution, load.allowance_lps)
+        hydrant_m = request.hydrants[0].pressure_m(solution, load.allowance_lps)
         yield self._check(
-            Criterion.HYDRANT, at_hydrant, "hydrant_pressure" if load.is_fire else "least_pressure"
+            Criterion.HYDRANT, hydrant_m, "hydrant_pressure" if load.is_fire else "least_pressure"
         )
         if request.most_lps is not None and load.is_fire:
             yield Check(Criterion.FLOW, load.flow_lps, request.most_lps, "max_flow_by_bore")
 
-    def _at_junctions(self, checker: ConstraintChecker, solution: Solution, figure: str) -> Iterator[Check]:
-        """The consumer and the main with the least pressure, and those with the least to spare if they are others."""
+    def _check_junctions(self, checker: ConstraintChecker, solution: Solution, key: str) -> Iterator[Check]:
+        """Check the consumers and the other junctions: of each, the lowest pressure and the smallest margin."""
         pressures_m, margins_m = checker.pressures_m(solution), checker.pressure_margins_m(solution)
         is_consumer = self._network.is_consumer[checker.junctions]
-        for criterion, members, own_figure in (
-            (Criterion.NEIGHBOURS, is_consumer, figure),
+        for criterion, members, own_key in (
+            (Criterion.NEIGHBOURS, is_consumer, key),
             (Criterion.MAINS, ~is_consumer, "least_pressure"),
         ):
-            for index in _least_of(np.flatnonzero(members & np.isfinite(margins_m)), margins_m, pressures_m):
+            for index in _argmins(np.flatnonzero(members & np.isfinite(margins_m)), margins_m, pressures_m):
                 floor_m, limit_m = float(checker.floors_m[index]), checker.pressure_limits_m[index]
                 source = (
-                    BEFORE_THE_DRAW if floor_m < limit_m else PHYSICAL if limit_m == VACUUM_M else own_figure
+                    BEFORE_THE_DRAW if floor_m < limit_m else PHYSICAL if limit_m == VACUUM_M else own_key
                 )
                 # A draw over a crest that is under 0 m breaks the limit itself, however little it lowers it.
                 if margins_m[index] < 0 <= pressures_m[index] - floor_m:
@@ -183,42 +192,43 @@ class LoadCaseSolver:
                     criterion, float(pressures_m[index]), floor_m, source, int(checker.junctions[index])
                 )
 
-    def _in_pipes(self, checker: ConstraintChecker, solution: Solution) -> Iterator[Check]:
-        """The fastest pipe, and the one with the least to spare if that is another."""
+    def _check_pipes(self, checker: ConstraintChecker, solution: Solution) -> Iterator[Check]:
+        """Check the fastest pipe, and the one with the least to spare if that is another."""
         velocities, ceilings = checker.velocities_ms(solution), checker.ceilings_ms
-        for index in _least_of(np.arange(len(velocities)), -velocities / ceilings, -velocities):
-            source = BEFORE_THE_DRAW if ceilings[index] > self._figures["max_velocity"] else "max_velocity"
+        for index in _argmins(np.arange(len(velocities)), -velocities / ceilings, -velocities):
+            source = BEFORE_THE_DRAW if ceilings[index] > self._thresholds["max_velocity"] else "max_velocity"
             value, limit = float(velocities[index]), float(ceilings[index])
             yield Check(Criterion.VELOCITY, value, limit, source, int(checker.pipes[index]))
 
-    def _at_pumps_and_valves(
+    def _check_devices(
         self, checker: ConstraintChecker, request: Request, solution: Solution
     ) -> Iterator[Check]:
-        """The pump or valve that is asked for most beyond what it can do, if there is any."""
+        """Yield a failed check for the pump or valve that is furthest beyond what it can do, if any is."""
         outlets = [request.main, request.hydrants[0]]
         usage = checker.device_usage(solution, outlets)
         if usage.max(initial=0) <= 1:
             return
         limit, link = checker.limit_at(len(outlets) + int(usage.argmax()), outlets)
-        flow_lps, most_lps = abs(float(solution.flow_lps[link])), 0.0
+        flow_lps, max_lps = abs(float(solution.flow_lps[link])), 0.0
         if limit is Limit.PUMP_CURVE:
-            most_lps = flow_lps / float(checker.pump_flow_ratios(solution)[int(usage.argmax())])
-        yield Check(Criterion(limit.value), max(flow_lps, 1e-3), most_lps, PHYSICAL, link)
+            max_lps = flow_lps / float(checker.pump_flow_ratios(solution)[int(usage.argmax())])
+        yield Check(Criterion(limit.value), max(flow_lps, 1e-3), max_lps, PHYSICAL, link)
 
-    def _through_the_fire(
+    def _add_duration_check(
         self, request: Request, load: Load, solution: Solution, checks: list[Check]
     ) -> list[Check]:
-        """Add whether a fire that holds at first lasts. There are no checks if that cannot be solved."""
+        """Add to the checks whether a fire that keeps the limits at first does so for its whole duration.
+
+        Return no checks at all if that cannot be solved.
+        """
         if not self._duration or not self._duration.is_needed:
             return checks
         at_the_main = (Criterion.CONNECTION, Criterion.VALVE, Criterion.SUCTION)
-        tightest = min(
-            (check for check in checks if check.criterion in at_the_main), key=lambda one: one.margin
-        )
-        least_m = request.main.pressure_m(solution, 0.0) - (tightest.value - tightest.limit)
+        tightest = min((check for check in checks if check.criterion in at_the_main), key=_margin)
+        min_m = request.main.pressure_m(solution, 0.0) - (tightest.value - tightest.limit)
         outlets = [
-            replace(request.main, min_pressure_m=least_m),
-            replace(request.hydrants[0], min_pressure_m=self._figures["hydrant_pressure"]),
+            replace(request.main, min_pressure_m=min_m),
+            replace(request.hydrants[0], min_pressure_m=self._thresholds["hydrant_pressure"]),
         ]
         flows = [load.flow_lps + request.other_lps, load.allowance_lps]
         lasting = self._duration(outlets, flows, solution, 60 * request.minutes)
@@ -226,19 +236,23 @@ class LoadCaseSolver:
             if lasting.breach is None:
                 return []
             # A pressure that only sinks with the tank's level can be made up by a booster.
-            is_at_the_valve = tightest.figure is None and lasting.breach == (
-                Limit.HYDRANT_PRESSURE,
-                request.main.node,
-            )
+            low_main = (Limit.HYDRANT_PRESSURE, request.main.node)
+            is_at_the_valve = tightest.figure is None and lasting.breach == low_main
             if is_at_the_valve and not lasting.is_tank_empty and lasting.shortfall_m < -LEAST_SHOWN_M:
-                sunk = replace(tightest, value=tightest.limit - lasting.shortfall_m)
-                return [sunk if check is tightest else check for check in checks]
+                lowered = replace(tightest, value=tightest.limit - lasting.shortfall_m)
+                return [lowered if check is tightest else check for check in checks]
         minutes = min(lasting.lasts_s, DAY_S) / 60
         return [*checks, Check(Criterion.DURATION, minutes, request.minutes, HAZARD_CLASS, lasting.tank)]
 
 
-def _least_of(members: Indices, *measures: np.ndarray) -> list[int]:
-    """The members that have the least of each measure, each once."""
+def _margin(check: Check) -> float:
+    return check.margin
+
+
+def _argmins(members: Indices, *measures: np.ndarray) -> list[int]:
+    """Find the member with the smallest value of each measure, and list each such member once."""
     return (
-        list(dict.fromkeys(int(members[one[members].argmin()]) for one in measures)) if len(members) else []
+        list(dict.fromkeys(int(members[measure[members].argmin()]) for measure in measures))
+        if len(members)
+        else []
     )

@@ -1,10 +1,9 @@
-"""The cases that a connection must pass, and the criteria in each."""
-
-from __future__ import annotations
+"""The load cases that a sprinkler connection must pass, and the criteria that are checked in each."""
 
 import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Self
 
 from ...hydraulics.connection.feeds import Feed
 from ...hydraulics.connection.service import Service
@@ -12,6 +11,8 @@ from ...hydraulics.limits import Outlet
 
 
 class CaseName(StrEnum):
+    """The type of a load case: a capacity test, a fire, the overload, or a fire in the most favourable area."""
+
     TEST = "test"
     FIRE = "fire"
     OVERLOAD = "overload"
@@ -19,6 +20,8 @@ class CaseName(StrEnum):
 
 
 class Criterion(StrEnum):
+    """A quantity that is checked against a limit in a load case."""
+
     CONNECTION = "connection_pressure"
     TAP = "highest_tap_pressure"
     VALVE = "valve_pressure"
@@ -35,11 +38,12 @@ class Criterion(StrEnum):
 
     @property
     def is_upper_limit(self) -> bool:
-        """Whether its limit is a greatest value, and not a least."""
+        """Whether its limit is a maximum, and not a minimum."""
         return self.is_of_link or self is Criterion.FLOW
 
     @property
     def is_of_link(self) -> bool:
+        """Whether it is checked in a pipe, pump or valve."""
         return self in (
             Criterion.VELOCITY,
             Criterion.PUMP_CURVE,
@@ -48,17 +52,45 @@ class Criterion(StrEnum):
         )
 
 
-#: What a check's ``figure`` is for a limit that no profile sets: that of an element which is at or past its
-#: limit before the draw, that of what can exist at all, and the hazard class's duration.
+#: A check's ``threshold_key`` for a limit that no profile sets: that of an element which is at or past its
+#: limit before the draw, that of what is physically possible, and the hazard class's duration.
 BEFORE_THE_DRAW, PHYSICAL, HAZARD_CLASS = "before_the_draw", "physical", "hazard_class"
 
 
 @dataclass(frozen=True)
 class Request:
-    """An application on the network. ``demands`` are flows with the pressure at the valve, the largest flow last."""
+    """An application for a sprinkler connection, placed on the network.
+
+    Flows are in L/s, and pressures in m.
+
+    Attributes
+    ----------
+    main
+        The point on the main where the service connects.
+    hydrants
+        Where the municipal allowance, the fire service's own draw, may be taken, nearest first. The worst
+        counts.
+    demands
+        The sprinklers' flows, each with its pressure at the valve, and the largest flow last.
+    test_lps
+        The flow of the system's capacity test.
+    tap_m
+        The height of the building's highest tap above the ground at the connection.
+    other_lps
+        Any other flow through the service, which is added in every case.
+    booster_m
+        The head that a booster pump adds, or 0.
+    area_lps
+        The allowance where it is the area's fire flow, and None where it is a share of the sprinkler flow.
+    minutes
+        How long a fire must be supplied.
+    flow_cap_lps
+        The greatest flow that the profile allows on a main of this size, if it sets one.
+    favourable
+        The curve of flow against pressure at the valve for a calculated system's most favourable area.
+    """
 
     main: Outlet
-    #: Where the municipal allowance may be drawn, nearest first. The worst counts.
     hydrants: tuple[Outlet, ...]
     demands: tuple[tuple[float, float], ...]
     test_lps: float
@@ -66,20 +98,18 @@ class Request:
     other_lps: float
     booster_m: float
     service: Service | None
-    #: The allowance where it is the area's fire flow and not a share of the sprinkler flow.
     area_lps: float | None
     minutes: int
-    #: What the profile allows on a main of this size.
     most_lps: float | None
-    #: Flow against pressure at the valve, of a calculated system's most favourable area.
     favourable: tuple[tuple[float, float], ...] = ()
 
     @property
     def flow_lps(self) -> float:
+        """The largest sprinkler flow."""
         return self.demands[-1][0]
 
-    def with_flow(self, flow_lps: float) -> Request:
-        """The same application for another sprinkler flow, with its other flows in proportion."""
+    def with_flow(self, flow_lps: float) -> Self:
+        """Return the same application for another sprinkler flow, with its demands and test flow in proportion."""
         share = flow_lps / self.flow_lps
         demands = tuple((flow * share, pressure) for flow, pressure in self.demands)
         favourable = tuple((flow * share, pressure) for flow, pressure in self.favourable)
@@ -88,7 +118,10 @@ class Request:
 
 @dataclass(frozen=True)
 class Load:
-    """What one case draws. ``valve_m`` is the pressure that the sprinklers need, if they are running."""
+    """What one load case draws: the sprinkler flow at the connection, and the allowance at a hydrant.
+
+    ``valve_m`` is the pressure that the sprinklers need at their valve, or None if the case sets none.
+    """
 
     name: CaseName
     flow_lps: float
@@ -97,12 +130,22 @@ class Load:
 
     @property
     def is_fire(self) -> bool:
+        """Whether the case is a fire, and not a test or the overload."""
         return self.name in (CaseName.FIRE, CaseName.FAVOURABLE)
 
 
 @dataclass(frozen=True)
 class Check:
-    """One criterion in one case. ``figure`` names the profile's limit, or is None for the applicant's own."""
+    """One criterion in one load case: its value, set against its limit.
+
+    Attributes
+    ----------
+    threshold_key
+        The key of the profile's threshold, or one of the three constants above. It is None for the pressure
+        that the applicant's own system needs.
+    element_index
+        The index of the node or link that was checked, or None at the connection and its hydrant.
+    """
 
     criterion: Criterion
     value: float
@@ -112,7 +155,10 @@ class Check:
 
     @property
     def margin(self) -> float:
-        """Below zero is a breach. Pressures count in tens of metres, the rest in shares of their limit."""
+        """How much there is to spare, on a scale common to all criteria. Below zero is a breach.
+
+        Pressures count in tens of metres, and the rest in shares of their limit.
+        """
         if self.criterion.is_upper_limit:
             return (self.limit - self.value) / max(self.limit, 1e-9)
         if self.criterion is Criterion.DURATION:
@@ -121,12 +167,27 @@ class Check:
 
     @property
     def passed(self) -> bool:
+        """Whether the limit is kept."""
         return self.margin >= 0
 
 
 @dataclass(frozen=True)
 class LoadCaseResult:
-    """Without checks it did not converge. The ``apart`` consumers and pipes broke their limit before the draw."""
+    """The outcome of one load case, with all valves open or with one feed shut.
+
+    Attributes
+    ----------
+    closed
+        The feed that is shut, if any.
+    checks
+        The criteria that were checked. There are none if the case could not be solved.
+    pressure_m
+        The pressure in the main at the connection.
+    consumers_already_low, pipes_already_fast
+        The indices of the consumers and pipes that broke their limit before the draw.
+    hydrant
+        The index, among the request's hydrants, of the one at which the allowance does the most harm.
+    """
 
     load: Load
     closed: Feed | None
@@ -135,35 +196,42 @@ class LoadCaseResult:
     max_velocity_ms: float = math.nan
     consumers_apart: tuple[int, ...] = ()
     pipes_apart: tuple[int, ...] = ()
-    #: The index of the hydrant at which the allowance does the most harm.
     hydrant: int = 0
 
     @property
     def passed(self) -> bool:
+        """Whether the case was solved and keeps every limit."""
         return bool(self.checks) and all(check.passed for check in self.checks)
 
     @property
     def margin(self) -> float:
+        """The smallest margin of any check, or minus infinity if the case was not solved."""
         return min((check.margin for check in self.checks), default=-math.inf)
 
 
-def allowance_lps(request: Request, figures: dict[str, float], flow_lps: float) -> float:
+def allowance_lps(request: Request, thresholds: dict[str, float], flow_lps: float) -> float:
+    """Return the municipal allowance beside a sprinkler flow: a bounded share of it, or the area's fire flow."""
     share = min(
-        max(figures["allowance_share"] * flow_lps, figures["allowance_least"]), figures["allowance_most"]
+        max(thresholds["allowance_share"] * flow_lps, thresholds["allowance_least"]),
+        thresholds["allowance_most"],
     )
     return share if request.area_lps is None else request.area_lps
 
 
-def loads(request: Request, figures: dict[str, float]) -> list[Load]:
-    """The test, a fire at each point of the demand, the overload, and a fire in the most favourable area."""
+def load_cases(request: Request, thresholds: dict[str, float]) -> list[Load]:
+    """List a request's load cases.
+
+    They are the test, a fire at each point of the demand, the overload, and a fire in the most favourable
+    area if the request has one. The flow of the last is NaN until it is solved.
+    """
     reached = [pressure for flow, pressure in request.demands if request.test_lps <= flow * (1 + 1e-9)]
     return [
         Load(CaseName.TEST, request.test_lps, 0.0, reached[-1] if reached else None),
         *(
-            Load(CaseName.FIRE, flow, allowance_lps(request, figures, flow), pressure)
+            Load(CaseName.FIRE, flow, allowance_lps(request, thresholds, flow), pressure)
             for flow, pressure in request.demands
         ),
-        Load(CaseName.OVERLOAD, figures["overload_share"] * request.flow_lps, 0.0, None),
-        *[Load(CaseName.FAVOURABLE, math.nan, allowance_lps(request, figures, request.flow_lps), None)]
+        Load(CaseName.OVERLOAD, thresholds["overload_share"] * request.flow_lps, 0.0, None),
+        *[Load(CaseName.FAVOURABLE, math.nan, allowance_lps(request, thresholds, request.flow_lps), None)]
         * bool(request.favourable),
     ]

@@ -1,6 +1,4 @@
-"""From the cases to a verdict, and to the conditions that would make a connection work."""
-
-from __future__ import annotations
+"""The verdict on a sprinkler connection, and the conditions that would make the connection work."""
 
 import math
 from collections import defaultdict
@@ -19,7 +17,7 @@ from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
 from ...units import LEAST_SHOWN_M
 from .case_solver import LoadCaseSolver
-from .cases import BEFORE_THE_DRAW, CaseName, Load, LoadCaseResult, Request, allowance_lps, loads
+from .cases import BEFORE_THE_DRAW, CaseName, Load, LoadCaseResult, Request, allowance_lps, load_cases
 
 _SEARCH_CAP_LPS = 500.0
 _CURVE_POINTS = 13
@@ -27,6 +25,8 @@ _BOOSTER_ROUNDS = 2
 
 
 class Verdict(StrEnum):
+    """The verdict on an application, worst first."""
+
     REFUSED = "refused"
     NOT_ASSESSED = "not_assessed"
     WITH_CONDITIONS = "approved_with_conditions"
@@ -35,7 +35,10 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Tank:
-    """For a refused application: the inflow that the mains bear during a fire and when refilling, and the volume."""
+    """The tank that could supply the sprinklers of a refused application.
+
+    ``inflow_lps`` is what the mains can give during a fire, and ``refill_lps`` what they can give afterwards.
+    """
 
     inflow_lps: float
     refill_lps: float
@@ -44,7 +47,26 @@ class Tank:
 
 @dataclass(frozen=True)
 class Decision:
-    """``booster_m`` is the head to add to any that the application has. ``test_cap_lps`` holds at the design time."""
+    """The verdict on one application, with its load cases and its conditions.
+
+    Attributes
+    ----------
+    max_flow_lps
+        The largest sprinkler flow that would pass every case.
+    booster_m
+        The head that a booster must add, on top of any that the application has.
+    test_cap_lps
+        The largest test flow that passes at the design time, where the one applied for does not.
+    best_hour_s, passes_at_best_hour
+        The time of day with the most to spare for a test, and whether the full test passes then.
+    closing_time_s
+        The shortest time in which the test valve may close without too great a surge.
+    supply
+        Curves of the sprinkler flow in a fire against the pressure at the valve: with all valves open, and
+        then with the worst feed shut.
+    boosted_cases
+        The cases with the booster, for a refusal that a booster could not prevent.
+    """
 
     verdict: Verdict
     feeds: Feeds
@@ -56,42 +78,47 @@ class Decision:
     passes_at_best_hour: bool = False
     tank: Tank | None = None
     closing_time_s: float | None = None
-    #: The pressure at the valve against the sprinkler flow in a fire: all open, then with the worst feed shut.
     supply: list[list[tuple[float, float]]] = field(default_factory=list)
-    #: For a refusal that a booster could not mend: the cases with that booster.
     boosted_cases: list[LoadCaseResult] = field(default_factory=list)
 
 
 class Decider:
-    """Decides one request after another. ``figures`` are the profile's, with ``least_pressure`` for any consumer."""
+    """A callable that decides one request after another on the same network.
+
+    ``thresholds`` are the profile's values for connections, with ``least_pressure`` for any consumer.
+    ``has_valve`` marks the links that can be shut, or is None if every pipe can.
+    """
 
     def __init__(
-        self, network: Network, state: DesignState, figures: dict[str, float], has_valve: Mask | None
+        self, network: Network, state: DesignState, thresholds: dict[str, float], has_valve: Mask | None
     ) -> None:
         self._network = network
         self._state = state
-        self._figures = figures
+        self._thresholds = thresholds
         self._has_valve = has_valve
         self._solvers: list[LoadCaseSolver] = []
 
     def __call__(self, request: Request) -> Decision:
-        moment = self._state.moment
-        feeds = find_feeds(self._network, moment, request.main.node, self._has_valve)
+        """Decide a request, with all valves open and with each of its feeds shut in turn."""
+        snapshot = self._state.moment
+        feeds = find_feeds(self._network, snapshot, request.main.node, self._has_valve)
         with ExitStack() as stack:
-            self._solvers = [all_open := LoadCaseSolver(self._network, moment, self._figures)]
+            self._solvers = [all_open := LoadCaseSolver(self._network, snapshot, self._thresholds)]
             self._solvers += [
-                LoadCaseSolver(self._network, moment, self._figures, feed, all_open.solver.base)
+                LoadCaseSolver(self._network, snapshot, self._thresholds, feed, all_open.solver.base)
                 for feed in feeds.alternatives
             ]
             for case_solver in self._solvers:
                 stack.enter_context(case_solver.solver)
             return self._decide(request, feeds)
 
-    def _run(self, request: Request, chosen: list[Load]) -> list[LoadCaseResult]:
-        return [case_solver.run(request, load) for load in chosen for case_solver in self._solvers]
+    def _run(self, request: Request, loads: list[Load]) -> list[LoadCaseResult]:
+        """Run each load case with all valves open and with each feed shut."""
+        return [case_solver.run(request, load) for load in loads for case_solver in self._solvers]
 
     def _decide(self, request: Request, feeds: Feeds) -> Decision:
-        cases = self._run(request, loads(request, self._figures))
+        """Run the load cases, and try a booster, a cap on the test flow and another hour for what fails."""
+        cases = self._run(request, load_cases(request, self._thresholds))
         if not all(case.checks for case in cases):
             return Decision(Verdict.NOT_ASSESSED, feeds, cases)
         decision = Decision(
@@ -100,30 +127,34 @@ class Decider:
             cases,
             max_flow_lps=self._largest_flow(request, all(case.passed for case in cases)),
             closing_time_s=self._closing_time_s(request),
-            supply=self._supply(request, cases),
+            supply=self._supply_curves(request, cases),
         )
-        # The first booster mends the start of a fire, and only then does it show what its end lacks.
+        # The first round boosts the start of a fire. Only once that holds is the shortfall at its end known.
         for _ in range(_BOOSTER_ROUNDS):
-            own = (
+            failed_own = (
                 check for case in cases for check in case.checks if check.figure is None and not check.passed
             )
-            if (shortfall_m := max((check.limit - check.value for check in own), default=None)) is None:
+            if (
+                shortfall_m := max((check.limit - check.value for check in failed_own), default=None)
+            ) is None:
                 break
             added_m = math.ceil(10 * shortfall_m) / 10 + 0.1
             decision = replace(decision, booster_m=(decision.booster_m or 0.0) + added_m)
             request = replace(request, booster_m=request.booster_m + added_m)
-            cases = self._run(request, loads(request, self._figures))
+            cases = self._run(request, load_cases(request, self._thresholds))
         if not all(case.checks for case in cases):
             return Decision(Verdict.NOT_ASSESSED, feeds, cases)
         failing = {case.load.name for case in cases if not case.passed}
         if failing - {CaseName.TEST}:
-            return self._refused(
+            return self._refuse_with_tank(
                 replace(decision, boosted_cases=cases if decision.booster_m else []), request
             )
 
-        test = loads(request, self._figures)[0]
+        test = load_cases(request, self._thresholds)[0]
         if failing:
-            cap = self._largest(lambda flow: [(request, Load(CaseName.TEST, flow, 0.0, None))], test.flow_lps)
+            cap = self._bisect_flow(
+                lambda flow: [(request, Load(CaseName.TEST, flow, 0.0, None))], test.flow_lps
+            )
             decision = replace(decision, test_cap_lps=cap)
         best_hour_s, passes_then = self._best_hour(request, test)
         decision = replace(decision, best_hour_s=best_hour_s, passes_at_best_hour=passes_then)
@@ -140,14 +171,17 @@ class Decider:
             replace(decision, verdict=Verdict.WITH_CONDITIONS) if decision.booster_m or failing else decision
         )
 
-    def _refused(self, decision: Decision, request: Request) -> Decision:
-        """A tank takes the sprinklers off the main. Its inlet needs no pressure beyond the least."""
-        allowance = allowance_lps(request, self._figures, request.flow_lps)
+    def _refuse_with_tank(self, decision: Decision, request: Request) -> Decision:
+        """Refuse a request, and size a tank that would take the sprinklers off the main.
+
+        The tank's inlet needs no pressure beyond the minimum.
+        """
+        allowance = allowance_lps(request, self._thresholds, request.flow_lps)
         filling = replace(request, booster_m=0.0)
-        inflow = self._largest(
+        inflow = self._bisect_flow(
             lambda flow: [(filling, Load(CaseName.FIRE, flow, allowance, 0.0))], request.flow_lps
         )
-        refill = self._largest(
+        refill = self._bisect_flow(
             lambda flow: [(filling, Load(CaseName.TEST, flow, 0.0, 0.0))], request.flow_lps
         )
         inflow = min(inflow, refill)  # the inlet is tested too
@@ -156,21 +190,26 @@ class Decider:
         return replace(decision, verdict=Verdict.REFUSED, booster_m=None, closing_time_s=None, tank=tank)
 
     def _largest_flow(self, request: Request, approved: bool) -> float:
+        """Find the largest sprinkler flow that passes every case: above the request's if approved, else below."""
+
         def trials(flow: float) -> list[tuple[Request, Load]]:
             scaled = request.with_flow(flow)
             return [
                 (scaled, load)
-                for load in sorted(loads(scaled, self._figures), key=lambda load: -load.allowance_lps)
+                for load in sorted(load_cases(scaled, self._thresholds), key=lambda load: -load.allowance_lps)
             ]
 
         if approved:
-            return self._largest(trials, max(_SEARCH_CAP_LPS, request.flow_lps), request.flow_lps)
-        return self._largest(trials, request.flow_lps)
+            return self._bisect_flow(trials, max(_SEARCH_CAP_LPS, request.flow_lps), request.flow_lps)
+        return self._bisect_flow(trials, request.flow_lps)
 
-    def _largest(
+    def _bisect_flow(
         self, trials: Callable[[float], list[tuple[Request, Load]]], high: float, low: float = 0.0
     ) -> float:
-        """The largest flow up to ``high`` at which all trials pass with any feed shut, to 0.05 L/s or 0.5 %."""
+        """Find the largest flow up to ``high`` at which all trials pass with any feed shut.
+
+        The bisection stops within 0.05 L/s or 0.5 %.
+        """
 
         def passes(flow: float, *, carry_on: bool = True) -> bool:
             return all(
@@ -189,38 +228,34 @@ class Decider:
         return low if low == floor or passes(low, carry_on=False) else floor
 
     def _closing_time_s(self, request: Request) -> float | None:
-        """For the greatest flow through the test valve, and whichever feed is shut. None if one is not solved."""
-        load = Load(
-            CaseName.TEST,
-            max(request.test_lps, self._figures["overload_share"] * request.flow_lps),
-            0.0,
-            None,
-        )
+        """Find the shortest closing time of the test valve, at its greatest flow and whichever feed is shut.
+
+        Return None if one of those states cannot be solved.
+        """
+        flow_lps = max(request.test_lps, self._thresholds["overload_share"] * request.flow_lps)
+        load = Load(CaseName.TEST, flow_lps, 0.0, None)
         pipe = request.service.pipe if request.service else None
-        surge_m = self._figures["max_surge"]
+        surge_m = self._thresholds["max_surge"]
         times = [
             least_closing_time_s(
-                self._network,
-                case_solver.solver.base,
-                during,
-                request.main.node,
-                pipe,
-                load.flow_lps,
-                surge_m,
+                self._network, case_solver.solver.base, during, request.main.node, pipe, flow_lps, surge_m
             )
             for case_solver in self._solvers
             if case_solver.solver.base and (during := case_solver.solve(request, load))
         ]
         return max(math.ceil(max(times)), 1) if len(times) == len(self._solvers) else None
 
-    def _supply(self, request: Request, cases: list[LoadCaseResult]) -> list[list[tuple[float, float]]]:
+    def _supply_curves(
+        self, request: Request, cases: list[LoadCaseResult]
+    ) -> list[list[tuple[float, float]]]:
+        """Trace the pressure at the valve against the flow in a fire: all open, and with the worst feed shut."""
         fires = [case for case in cases if case.load.name is CaseName.FIRE][-len(self._solvers) :]
-        worst = min(range(len(fires)), key=lambda place: (place == 0, fires[place].pressure_m))
-        last = 1.15 * max(case.load.flow_lps for case in cases)
+        worst = min(range(len(fires)), key=lambda index: (index == 0, fires[index].pressure_m))
+        max_lps = 1.15 * max(case.load.flow_lps for case in cases)
         request, curves = replace(request, hydrants=(request.hydrants[fires[worst].hydrant],)), []
-        for case_solver in (self._solvers[place] for place in sorted({0, worst})):
+        for case_solver in (self._solvers[index] for index in sorted({0, worst})):
             points = []
-            for flow in (last * np.linspace(0, 1, _CURVE_POINTS) ** (1 / 1.85)).tolist():
+            for flow in (max_lps * np.linspace(0, 1, _CURVE_POINTS) ** (1 / 1.85)).tolist():
                 load = replace(fires[0].load, flow_lps=flow)
                 solution = case_solver.solve(request, load, carry_on=True)
                 if (
@@ -232,28 +267,32 @@ class Decider:
         return curves if all(curves) else []
 
     def _best_hour(self, request: Request, test: Load) -> tuple[int | None, bool]:
-        """The hour with the most to spare, and whether the test passes then. This moves the solvers: call it last."""
-        all_open, by_clock = self._solvers[0], defaultdict[int, list[Snapshot]](list)
-        for moment in self._state.hours:
-            by_clock[moment.time_s % DAY_S // HOUR_S].append(moment)
+        """Find the hour with the most to spare for the test, and whether the test passes then.
 
-        def spare(moment: Snapshot) -> tuple[bool, int, float]:
-            all_open.move_to(moment)
+        This moves the solvers to other snapshots, so call it last.
+        """
+        all_open, by_clock = self._solvers[0], defaultdict[int, list[Snapshot]](list)
+        for snapshot in self._state.hours:
+            by_clock[snapshot.time_s % DAY_S // HOUR_S].append(snapshot)
+
+        def rank(snapshot: Snapshot) -> tuple[bool, int, float]:
+            all_open.move_to(snapshot)
             case = all_open.run(request, test, carry_on=True)
             # What is past a limit before the draw has the same small margin at any hour, so it cannot tell them apart.
             margins = (check.margin for check in case.checks if check.figure != BEFORE_THE_DRAW)
             return case.passed, -len(case.pipes_apart), round(min(margins, default=-math.inf), 3)
 
         # An hour of the clock is as good as it is on its worst day.
-        ranks = {hour: min(map(spare, moments)) for hour, moments in by_clock.items()}
+        ranks = {hour: min(map(rank, snapshots)) for hour, snapshots in by_clock.items()}
         if len(set(ranks.values())) < 2:
             return None, False
         best = max(ranks, key=ranks.__getitem__)
-        return best * HOUR_S, all(self._passes_at(moment, request, test) for moment in by_clock[best])
+        return best * HOUR_S, all(self._passes_at(snapshot, request, test) for snapshot in by_clock[best])
 
-    def _passes_at(self, moment: Snapshot, request: Request, test: Load) -> bool:
+    def _passes_at(self, snapshot: Snapshot, request: Request, test: Load) -> bool:
+        """Tell whether the test passes at a snapshot, with all valves open and with each feed shut."""
         all_open, *shut = self._solvers
-        all_open.move_to(moment)
+        all_open.move_to(snapshot)
         for case_solver in shut:
-            case_solver.move_to(moment, all_open.solver.base)
+            case_solver.move_to(snapshot, all_open.solver.base)
         return all(case.passed for case in self._run(request, [test]))

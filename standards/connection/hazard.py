@@ -1,6 +1,7 @@
-"""The demand and the design of a sprinkler system by its hazard class. The figures are EN 12845's, second-hand."""
+"""The demand and the design of a sprinkler system by its hazard class.
 
-from __future__ import annotations
+The values are EN 12845's, second-hand.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -9,9 +10,18 @@ from ...hydraulics.sprinklers.layouts import Design
 
 @dataclass(frozen=True)
 class HazardClass:
-    """``demands`` are the pre-calculated points of a wet system, in l/min and bar before any lift.
+    """What a sprinkler system of one hazard class demands of its water supply.
 
-    The municipal allowance is a share of the sprinkler flow, or else the area's whole fire flow.
+    Attributes
+    ----------
+    minutes
+        How long the supply must last.
+    demands
+        The pre-calculated points of a wet system, in l/min and bar before any lift.
+    when_dry
+        The class whose demands apply to a dry system.
+    adds_area_flow
+        Whether the municipal allowance is the area's whole fire flow, and not a share of the sprinkler flow.
     """
 
     minutes: int

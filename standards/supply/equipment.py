@@ -1,6 +1,4 @@
-"""Read the shipped equipment, and a brigade's own on top of it."""
-
-from __future__ import annotations
+"""The fire service's equipment, read from the shipped file and from a brigade's own on top of it."""
 
 import math
 import os
@@ -20,14 +18,17 @@ from ..entries import TomlTable, as_table
 from ..standard import area_key
 
 FORMAT_VERSION = 1
-_WORKING_M = 60.0
+_NOZZLE_PRESSURE_M = 60.0
 
 Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
 class Equipment:
-    """``origin`` is the brigade's own file, if any."""
+    """The hoses, fittings, nozzles, pumps and tankers that can be used, each by its name.
+
+    ``origin`` is the brigade's own file, if there is one.
+    """
 
     origin: Origin | None
     hoses: dict[str, Hose]
@@ -38,34 +39,36 @@ class Equipment:
 
 
 def find(items: dict[str, Item], name: object) -> Item | None:
-    """Whatever the letter case, spaces and hyphens."""
+    """Find an item by its name, whatever the letter case, spaces and hyphens, or return None."""
     return next((item for key, item in items.items() if area_key(key) == area_key(str(name))), None)
 
 
 def pick(items: dict[str, Item], name: object, where: str) -> Item:
+    """Find an item by its name, or raise an error that lists the names."""
     if (item := find(items, name)) is None:
         raise unknown_key(where, str(name), items)
     return item
 
 
-def load_equipment(own: str | os.PathLike[str] | None) -> Equipment:
-    """An item of the brigade's own replaces a shipped one of the same name."""
+def load_equipment(own_file: str | os.PathLike[str] | None) -> Equipment:
+    """Load the shipped equipment and a brigade's own, whose items replace shipped ones of the same name."""
     readers = {"hoses": _hose, "fittings": _fitting, "nozzles": _nozzle, "pumps": _pump, "tankers": _tanker}
-    kinds: dict[str, dict[str, Any]] = {kind: {} for kind in readers}
-    for path in (Path(__file__).with_name("equipment.toml"), *([] if own is None else [own])):
+    sections: dict[str, dict[str, Any]] = {section: {} for section in readers}
+    for path in (Path(__file__).with_name("equipment.toml"), *([] if own_file is None else [own_file])):
         table, origin = read_toml(path, FORMAT_VERSION)
         check_keys(table, ("format_version", *readers), origin.name)
-        for kind, read in readers.items():
-            for name, entry in as_table(table.get(kind, {}), f"{origin.name}, [{kind}]").items():
-                namesake = next((key for key in kinds[kind] if area_key(key) == area_key(name)), name)
-                kinds[kind][namesake] = read(name, entry, f"{origin.name}, {kind}.{name}")
-    return Equipment(None if own is None else origin, **kinds)
+        for section, read in readers.items():
+            for name, entry in as_table(table.get(section, {}), f"{origin.name}, [{section}]").items():
+                item_key = next((key for key in sections[section] if area_key(key) == area_key(name)), name)
+                sections[section][item_key] = read(name, entry, f"{origin.name}, {section}.{name}")
+    return Equipment(None if own_file is None else origin, **sections)
 
 
 def _hose(name: str, table: Any, where: str) -> Hose:
+    """Parse a hose, whose loss is given by exactly one of four laws."""
     laws = ("k", "friction", "roughness", "loss_per_100_m")
     entry = TomlTable(table, where, ("bore", "length", *laws, "doubtful_above", "max_pressure", "wave_speed"))
-    entry.one_of(*laws)
+    entry.require_one_of(*laws)
     rows = (
         sorted(entry.rows("loss_per_100_m", FLOW.positive, PRESSURE.positive))
         if "loss_per_100_m" in entry
@@ -88,8 +91,9 @@ def _hose(name: str, table: Any, where: str) -> Hose:
 
 
 def _fitting(name: str, table: Any, where: str) -> Fitting:
+    """Parse a fitting, whose loss is a coefficient, a fixed pressure or a share."""
     entry = TomlTable(table, where, ("k", "zeta", "bore", "loss", "share"))
-    entry.one_of("k", "zeta", "loss", "share")
+    entry.require_one_of("k", "zeta", "loss", "share")
     if (share := entry.number("share", RATIO.positive, 0.0)) >= 1:
         raise InputError(tr('{where}: a share must be under 1. Write it as 0.3 or "30 %".', where=where))
     return Fitting(
@@ -103,9 +107,10 @@ def _fitting(name: str, table: Any, where: str) -> Fitting:
 
 
 def _nozzle(name: str, table: Any, where: str) -> Nozzle:
+    """Parse a nozzle, whose K-factor is given outright, by its bore, or by a flow at a pressure."""
     entry = TomlTable(table, where, ("bore", "k", "flow", "pressure", "control_pressure"))
-    entry.one_of("bore", "k", "flow")
-    pressure_m = entry.number("pressure", PRESSURE.positive, None if "flow" in entry else _WORKING_M)
+    entry.require_one_of("bore", "k", "flow")
+    pressure_m = entry.number("pressure", PRESSURE.positive, None if "flow" in entry else _NOZZLE_PRESSURE_M)
     if "flow" in entry:
         k = 60 * entry.number("flow", FLOW.positive) / math.sqrt(pressure_m)
     else:
@@ -114,6 +119,7 @@ def _nozzle(name: str, table: Any, where: str) -> Nozzle:
 
 
 def _pump(name: str, table: Any, where: str) -> PumpClass:
+    """Parse a class of pump from its duty points: flow, pressure and suction lift."""
     rows = TomlTable(table, where, ("duties",)).rows(
         "duties", FLOW.positive, PRESSURE.positive, LENGTH.not_negative
     )
@@ -121,6 +127,7 @@ def _pump(name: str, table: Any, where: str) -> PumpClass:
 
 
 def _tanker(name: str, table: Any, where: str) -> Tanker:
+    """Parse a tanker."""
     entry = TomlTable(table, where, ("volume", "speed", "discharge", "max_fill", "handling_minutes"))
     return Tanker(
         name,

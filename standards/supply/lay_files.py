@@ -1,6 +1,4 @@
-"""A lay of hoses from a TOML file, or from the words for a single line."""
-
-from __future__ import annotations
+"""Hose lays, read from a TOML file or from the words that describe a single line."""
 
 import math
 import os
@@ -22,12 +20,12 @@ from .equipment import Equipment, find, pick
 
 FORMAT_VERSION = 1
 _SHIPPED = Path(__file__).with_name("lays")
-_MOST_PARTS = 500
+_MAX_PARTS = 500
 _HOSE_WORD = re.compile(r"(?:([1-9]\d?)[x×])?(.+)=(.+)")
 
 
 def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tuple[Lay, str, Origin]:
-    """The lay with its title."""
+    """Read the shipped lay of this name or the lay in this file, and return it with its title and origin."""
     shipped = {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
     path = find(shipped, name_or_file) or Path(name_or_file)
     if not path.suffix and not path.exists():
@@ -41,35 +39,42 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
     }
     parts: list[Part] = []
     inner_heights = {}
-    for place, row in enumerate(top.listed("lines"), start=1):
-        line = TomlTable(row, f"{file}, lines {place}", ("from", "to", "hose", "length", "count", "fittings"))
+    for number, row in enumerate(top.as_list("lines"), start=1):
+        line = TomlTable(
+            row, f"{file}, lines {number}", ("from", "to", "hose", "length", "count", "fittings")
+        )
         start = str(line["from"])
         hose = pick(equipment.hoses, line["hose"], line.where)
         count = max(round(line.number("count", RATIO.positive, 1)), 1)
-        for name in line.listed("fittings"):
+        for name in line.as_list("fittings"):
             after = f"{line['to']}: {name} [{len(parts) + 1}]"
             parts.append(
-                Part(start, after, _on(pick(equipment.fittings, name, line.where), hose), count=count)
+                Part(
+                    start, after, _with_bore_of(pick(equipment.fittings, name, line.where), hose), count=count
+                )
             )
             start, inner_heights[after] = after, heights.get(str(line["from"]), 0.0)
         parts.append(Part(start, str(line["to"]), hose, line.number("length", LENGTH.positive), count))
     jets = []
-    for place, row in enumerate(top.listed("nozzles"), start=1):
-        jet = TomlTable(row, f"{file}, nozzles {place}", ("at", "nozzle", "flow"))
+    for number, row in enumerate(top.as_list("nozzles"), start=1):
+        jet = TomlTable(row, f"{file}, nozzles {number}", ("at", "nozzle", "flow"))
         nozzle = pick(equipment.nozzles, jet["nozzle"], jet.where) if "nozzle" in jet else None
         jets.append(Jet(str(jet["at"]), nozzle, jet.optional("flow", FLOW.positive)))
-    pumps = tuple(dict.fromkeys(map(str, top.listed("pumps")))) or ("pump",)
+    pumps = tuple(dict.fromkeys(map(str, top.as_list("pumps")))) or ("pump",)
     lay = Lay(pumps, tuple(parts), tuple(jets), heights | inner_heights)
-    _check(lay, file)
+    _check_lay(lay, file)
     return lay, str(table.get("title", path.stem)), origin
 
 
 def single_line(words: Sequence[str], rise_m: float, equipment: Equipment, where: str) -> Lay:
-    """Hoses as ``[Nx]NAME=LENGTH``, fittings, and last any nozzle. It rises evenly along the hoses."""
+    """Build a lay of one line from words: hoses as ``[Nx]NAME=LENGTH``, fittings, and last any nozzle.
+
+    The line rises by ``rise_m`` evenly along its hoses.
+    """
     nozzle = find(equipment.nozzles, words[-1]) if words else None
     parts = []
-    for place, word in enumerate(words[: -1 if nozzle else None]):
-        ends = str(place) if place else tr("pump"), str(place + 1)
+    for index, word in enumerate(words[: -1 if nozzle else None]):
+        ends = str(index) if index else tr("pump"), str(index + 1)
         if hose := _HOSE_WORD.fullmatch(word):
             length_m = LENGTH.positive(hose[3], where)
             parts.append(Part(*ends, pick(equipment.hoses, hose[2], where), length_m, int(hose[1] or 1)))
@@ -86,30 +91,32 @@ def single_line(words: Sequence[str], rise_m: float, equipment: Equipment, where
                     nozzles=", ".join(equipment.nozzles),
                 )
             )
-    hoses = [(place, part.item) for place, part in enumerate(parts) if isinstance(part.item, Hose)]
+    hoses = [(index, part.item) for index, part in enumerate(parts) if isinstance(part.item, Hose)]
     if not hoses:
         raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=where))
     heights = {}
     along_m = 0.0
-    whole_m = sum(part.length_m for part in parts)
-    for place, part in enumerate(parts):
+    total_m = sum(part.length_m for part in parts)
+    for index, part in enumerate(parts):
         if isinstance(part.item, Fitting):
-            beside = next((hose for at, hose in hoses if at > place), hoses[-1][1])
-            parts[place] = replace(part, item=_on(part.item, beside))
+            beside = next((hose for position, hose in hoses if position > index), hoses[-1][1])
+            parts[index] = replace(part, item=_with_bore_of(part.item, beside))
         along_m += part.length_m
-        heights[part.end] = rise_m * along_m / whole_m
+        heights[part.end] = rise_m * along_m / total_m
     return Lay((parts[0].start,), tuple(parts), (Jet(parts[-1].end, nozzle, None),), heights)
 
 
-def _on(fitting: Fitting, hose: Hose) -> Fitting:
+def _with_bore_of(fitting: Fitting, hose: Hose) -> Fitting:
+    """Give a fitting without a bore of its own the bore of the hose that it sits on."""
     return replace(fitting, bore_mm=hose.bore_mm) if math.isinf(fitting.bore_mm) else fitting
 
 
-def _check(lay: Lay, file: str) -> None:
+def _check_lay(lay: Lay, file: str) -> None:
+    """Refuse a lay that is empty or too large, names an unknown point, or has a point that no pump feeds."""
     if not lay.parts or not lay.jets:
         raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=file))
-    if len(lay.parts) > _MOST_PARTS:
-        raise InputError(tr("{file} has over {count} parts. Split the lay.", file=file, count=_MOST_PARTS))
+    if len(lay.parts) > _MAX_PARTS:
+        raise InputError(tr("{file} has over {count} parts. Split the lay.", file=file, count=_MAX_PARTS))
     joined = nx.Graph((part.start, part.end) for part in lay.parts)
     for point in (*lay.pumps, *(jet.at for jet in lay.jets), *lay.height_m):
         if point not in joined:
@@ -117,7 +124,7 @@ def _check(lay: Lay, file: str) -> None:
                 tr("{file}: no line starts or ends at “{point}”. Check its spelling.", file=file, point=point)
             )
     fed = {point for pump in lay.pumps for point in nx.node_connected_component(joined, pump)}
-    if dry := [point for point in lay.points if point not in fed]:
+    if unfed := [point for point in lay.points if point not in fed]:
         raise InputError(
-            tr("{file}: no line joins {points} to a pump. Add one.", file=file, points=listing(dry))
+            tr("{file}: no line joins {points} to a pump. Add one.", file=file, points=listing(unfed))
         )

@@ -1,4 +1,4 @@
-"""A region's register, of which the model covers one street."""
+"""Alignment of a region's register with a model that covers only one street of it."""
 
 import geopandas as gpd
 import pytest
@@ -14,8 +14,8 @@ ON_THE_STREET = [(X + 250 * step, Y + 3) for step in range(1, 5)]
 ELSEWHERE = [(X + 100 * east, Y + 2000 + 100 * north) for east in range(20) for north in range(20)]
 
 
-def region(places=(*ELSEWHERE, *ON_THE_STREET)):
-    return gpd.GeoDataFrame(geometry=shapely.points(places), crs=3006)
+def region(positions=(*ELSEWHERE, *ON_THE_STREET)):
+    return gpd.GeoDataFrame(geometry=shapely.points(positions), crs=3006)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ from hydrantflow.standards.loading import load_standard
 from support.models import street
 
 X, Y = 500_000, 6_400_000
-PLACES = [(X + 450, Y + 2), (X + 900, Y - 2)]
+POSITIONS = [(X + 450, Y + 2), (X + 900, Y - 2)]
 DRIVERS = {"gdb": "OpenFileGDB", "gml": "GML", "kml": "KML", "tab": "MapInfo File", "mif": "MapInfo File"}
 SERVER = """
 import socket, sys
@@ -46,7 +46,7 @@ def save(folder, suffix, ids=("007", "Ängen"), **options):
     columns = {"hydrant_id": ids, "ground": 11.125, "depth_m": "1,5", "status": ["i drift", "ur drift"]}
     folder.mkdir(exist_ok=True)
     path = folder / f"bp.{suffix}"
-    frame = gpd.GeoDataFrame(columns, geometry=shapely.points(PLACES), crs=3006)
+    frame = gpd.GeoDataFrame(columns, geometry=shapely.points(POSITIONS), crs=3006)
     frame.to_file(path, driver=DRIVERS[suffix], **options)
     return path
 
@@ -62,24 +62,24 @@ def test_a_register_is_read_and_left_as_it_was(tmp_path, suffix, zipped):
     if zipped:
         path = shutil.make_archive(tmp_path / "export", "zip", tmp_path / "gis")
     before = content(tmp_path)
-    found = read(path)
-    assert [(one.id, one.ground_m, bool(one.problem)) for one in found.items] == [
+    hydrants = read(path)
+    assert [(item.id, item.ground_m, bool(item.problem)) for item in hydrants.items] == [
         ("007", 11.125, False),
         ("Ängen", 11.125, True),
     ]
-    placed = gpd.GeoSeries(shapely.points(found.xy), crs=found.crs).to_crs(3006)
-    assert shapely.get_coordinates(placed).tolist() == [approx(place, abs=0.05) for place in PLACES]
+    placed = gpd.GeoSeries(shapely.points(hydrants.xy), crs=hydrants.crs).to_crs(3006)
+    assert shapely.get_coordinates(placed).tolist() == [approx(xy, abs=0.05) for xy in POSITIONS]
     assert content(tmp_path) == before
 
 
 @pytest.mark.parametrize("suffix", DRIVERS)
 def test_the_checksum_and_the_size_limit_cover_every_file(tmp_path, suffix, monkeypatch):
-    one, other = save(tmp_path / "a", suffix), save(tmp_path / "b", suffix, ids=("008", "Ängen"))
-    assert read(one).origin.sha256 == read(one).origin.sha256 != read(other).origin.sha256
-    whole = sum(path.stat().st_size for path in one.parent.rglob("*") if path.is_file())
+    first, second = save(tmp_path / "a", suffix), save(tmp_path / "b", suffix, ids=("008", "Ängen"))
+    assert read(first).origin.sha256 == read(first).origin.sha256 != read(second).origin.sha256
+    whole = sum(path.stat().st_size for path in first.parent.rglob("*") if path.is_file())
     monkeypatch.setattr(files, "MAX_FILE_BYTES", whole // 2 if suffix == "gdb" else whole - 1)
     with pytest.raises(InputError, match="over the limit"):
-        read(one)
+        read(first)
 
 
 @pytest.mark.parametrize("suffix", ["tab", "mif"])
@@ -106,7 +106,7 @@ def test_no_result_is_written_into_a_geodatabase(write, tmp_path):
     ]
 
 
-def mark(name, description="", shape="<Point><coordinates>15.1, 57.7,0</coordinates></Point>"):
+def placemark(name, description="", shape="<Point><coordinates>15.1, 57.7,0</coordinates></Point>"):
     return f"<Placemark><name>{name}</name><description><![CDATA[{description}]]></description>{shape}</Placemark>"
 
 
@@ -116,17 +116,25 @@ def kml(body):
 
 def test_a_kmz_with_folders_and_attributes_in_the_description(write, tmp_path):
     table = "<table><tr><th>H1</th></tr><tr><td><b>Status</b></td>\n<td>ur drift</td></tr></table>"
-    hydrants = mark("H1", table) + mark("H2", "Red<br>Status: ur drift") + f"<Folder>{mark('H3')}</Folder>"
+    body = (
+        placemark("H1", table)
+        + placemark("H2", "Red<br>Status: ur drift")
+        + f"<Folder>{placemark('H3')}</Folder>"
+    )
     write(
         kml(
-            f"<Folder><name>Hydrants</name>{hydrants}</Folder><Folder><name>Valves</name>{mark('V')}</Folder>"
+            f"<Folder><name>Hydrants</name>{body}</Folder><Folder><name>Valves</name>{placemark('V')}</Folder>"
         ),
         "doc.kml",
     )
     path = shutil.move(shutil.make_archive(tmp_path / "t", "zip", tmp_path, "doc.kml"), tmp_path / "t.kmz")
-    found = read(path)
-    assert [(one.id, bool(one.problem)) for one in found.items] == [("H1", True), ("H2", True), ("H3", False)]
-    assert (found.xy[0].tolist(), "layer Hydrants was used" in found.notes[0]) == ([15.1, 57.7], True)
+    hydrants = read(path)
+    assert [(item.id, bool(item.problem)) for item in hydrants.items] == [
+        ("H1", True),
+        ("H2", True),
+        ("H3", False),
+    ]
+    assert (hydrants.xy[0].tolist(), "layer Hydrants was used" in hydrants.notes[0]) == ([15.1, 57.7], True)
     assert [len(read(path, layer).items) for layer in ("Valves", "Town")] == [1, 4]
 
 
@@ -135,7 +143,7 @@ def test_a_kml_polygon_keeps_its_hole(write):
     ring = "<{0}BoundaryIs><LinearRing>" + corners + "</LinearRing></{0}BoundaryIs>"
     shape = f"<Polygon>{ring.format('outer', 0, 4)}{ring.format('inner', 1, 2)}</Polygon>"
     assert (
-        read_register(write(kml(mark("A", "", shape)), "a.kml"), TableSchema("Polygon", (), ()))
+        read_register(write(kml(placemark("A", "", shape)), "a.kml"), TableSchema("Polygon", (), ()))
         .geometry[0]
         .area
         == 15
@@ -153,7 +161,7 @@ def test_xml_in_another_encoding_is_read_and_xml_cut_short_is_refused(write, tmp
 
 @pytest.mark.parametrize("suffix", ["tab", "mif"])
 def test_mapinfo_without_a_code_page_keeps_every_byte_of_a_letter(tmp_path, suffix):
-    assert [one.id for one in read(save(tmp_path, suffix, ids=("Città", "Å"))).items] == ["Città", "Å"]
+    assert [item.id for item in read(save(tmp_path, suffix, ids=("Città", "Å"))).items] == ["Città", "Å"]
 
 
 def test_nothing_is_fetched(write, tmp_path):
@@ -220,5 +228,5 @@ def test_text_in_a_typed_column_of_a_geopackage_is_not_lost(rate, tmp_path, colu
     pyogrio.write_dataframe(pd.DataFrame(columns), path, layer=layer)
     with closing(sqlite3.connect(path)) as package, package:
         package.execute(f"""UPDATE "brand""poster" SET {column} = ? WHERE id = 'stray'""", [stray])
-    found = rate(street(), path)
-    assert found.status.to_dict() == {"kept": "pass", "stray": "not_assessed", "gone": "not_assessed"}
+    hydrants = rate(street(), path)
+    assert hydrants.status.to_dict() == {"kept": "pass", "stray": "not_assessed", "gone": "not_assessed"}

@@ -150,11 +150,11 @@ def test_area_type_comes_from_the_row_then_the_strictest_polygon_then_the_settin
         ("row", 600, 1), ("overlap", 600, 1), ("one", 450, 1), ("out", 900, 1), area_type=["b1", "", "", ""]
     )
     model = write(street())
-    given = hydrantflow.review(model, register, areas=areas, area_type="A1").hydrants
-    assert list(given.area_type) == ["B1", "B3", "A1", "A1"]
-    assert list(given.area_source) == ["attribute", "polygon", "polygon", "setting"]
-    assert list(given.required_flow_lps) == [10, 20, 10, 10]
-    assert "a fire needs 40 L/s in all" in given.message[1]
+    with_setting = hydrantflow.review(model, register, areas=areas, area_type="A1").hydrants
+    assert list(with_setting.area_type) == ["B1", "B3", "A1", "A1"]
+    assert list(with_setting.area_source) == ["attribute", "polygon", "polygon", "setting"]
+    assert list(with_setting.required_flow_lps) == [10, 20, 10, 10]
+    assert "a fire needs 40 L/s in all" in with_setting.message[1]
     default = hydrantflow.review(model, register, areas=areas)
     assert (default.hydrants.area_type[3], default.hydrants.area_source[3]) == ("A2", "assumed")
     assert "A2 is assumed" in default.hydrants.message[3]

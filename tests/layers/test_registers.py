@@ -23,7 +23,7 @@ from support.models import street
 
 X, Y = 500_000, 6_400_000
 IDS = ["007", "1E5", "Ängen 2"]
-PLACES = [[X + 450.25, Y + 1.5], [X + 900, Y - 2], [X + 1100.5, Y + 3]]
+POSITIONS = [[X + 450.25, Y + 1.5], [X + 900, Y - 2], [X + 1100.5, Y + 3]]
 GROUND = [11.5, None, 17]
 
 
@@ -33,16 +33,16 @@ def read(source, layer=None, **fields):
 
 def frame(geometry=None, crs=3006):
     columns = {"hydrant_id": IDS, "ground_level_m": GROUND, "area_type": ["a1", "B2", None]}
-    return gpd.GeoDataFrame(columns, geometry=geometry or list(shapely.points(PLACES)), crs=crs)
+    return gpd.GeoDataFrame(columns, geometry=geometry or list(shapely.points(POSITIONS)), crs=crs)
 
 
-def assert_is_the_register(found):
-    assert [(item.id, item.ground_m, item.area_type, item.problem) for item in found.items] == [
+def assert_is_the_register(hydrants):
+    assert [(item.id, item.ground_m, item.area_type, item.problem) for item in hydrants.items] == [
         ("007", approx(11.5), "a1", None),
         ("1E5", None, "B2", None),
         ("Ängen 2", approx(17), "", None),
     ]
-    assert found.xy.tolist() == PLACES
+    assert hydrants.xy.tolist() == POSITIONS
 
 
 SWEDISH = (
@@ -91,17 +91,17 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_formatted_ids(tmp_path):
         ["Brandposter"],
         [],
         [None, "Littera", "E", "N", "Marknivå", "Områdestyp"],
-        [None, 7, *PLACES[0], "11,5", "a1"],
+        [None, 7, *POSITIONS[0], "11,5", "a1"],
         [],
     ):
         sheet.append(row)
     sheet["B4"].number_format = "000"
-    sheet.append([None, "1E5", *PLACES[1], None, "B2"])
-    sheet.append([None, "Ängen 2", *PLACES[2], 17])
+    sheet.append([None, "1E5", *POSITIONS[1], None, "B2"])
+    sheet.append([None, "Ängen 2", *POSITIONS[2], 17])
     book.save(tmp_path / "register.xlsx")
-    found = read(tmp_path / "register.xlsx")
-    assert_is_the_register(found)
-    assert [item.row for item in found.items] == [4, 6, 7]
+    hydrants = read(tmp_path / "register.xlsx")
+    assert_is_the_register(hydrants)
+    assert [item.row for item in hydrants.items] == [4, 6, 7]
 
 
 @pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
@@ -110,10 +110,10 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_formatted_ids(tmp_path):
     "shape", [shapely.Point, lambda at: shapely.MultiPoint([[*at, 3.0]])], ids=["point", "multipoint z"]
 )
 def test_layers(tmp_path, suffix, shape):
-    frame([shape(at) for at in PLACES]).to_file(tmp_path / f"register.{suffix}")
-    found = read(tmp_path / f"register.{suffix}")
-    assert_is_the_register(found)
-    assert found.crs.to_epsg() == 3006
+    frame([shape(at) for at in POSITIONS]).to_file(tmp_path / f"register.{suffix}")
+    hydrants = read(tmp_path / f"register.{suffix}")
+    assert_is_the_register(hydrants)
+    assert hydrants.crs.to_epsg() == 3006
 
 
 @pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
@@ -123,17 +123,17 @@ def test_a_zipped_shapefile_without_prj_or_cpg(tmp_path, encoding):
     with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
         for suffix in ("shp", "shx", "dbf"):
             archive.write(tmp_path / f"bp.{suffix}", f"../Export å/BP.{suffix.upper()}")
-    found = read(tmp_path / "export.zip")
-    assert_is_the_register(found)
-    assert found.crs is None
+    hydrants = read(tmp_path / "export.zip")
+    assert_is_the_register(hydrants)
+    assert hydrants.crs is None
 
 
 def test_geojson_in_metres_without_a_crs_is_not_taken_for_degrees(write):
     document = json.loads(frame().to_json(drop_id=True))
     del document["crs"]
-    found = read(write(json.dumps(document, ensure_ascii=False).encode("cp1252"), "r.json"))
-    assert_is_the_register(found)
-    assert found.crs is None
+    hydrants = read(write(json.dumps(document, ensure_ascii=False).encode("cp1252"), "r.json"))
+    assert_is_the_register(hydrants)
+    assert hydrants.crs is None
 
 
 def test_a_geopackage_with_several_layers(tmp_path):
@@ -174,8 +174,8 @@ def test_no_row_vanishes(write):
     review = hydrantflow.review(write(street(X, Y)), register, area_type="A1")
     assert list(review.hydrants.hydrant_id) == [name or "row 3" for name, *_ in rows]
     assert list(review.hydrants.register_row) == list(range(2, len(rows) + 2))
-    for (name, _, status, reason), found in zip(rows, review.hydrants.itertuples(), strict=True):
-        assert (found.status, reason in found.message) == (status, True), name
+    for (name, _, status, reason), hydrant in zip(rows, review.hydrants.itertuples(), strict=True):
+        assert (hydrant.status, reason in hydrant.message) == (status, True), name
     assert review.record["solves"] < 20
 
 
@@ -192,7 +192,7 @@ def test_yes_and_no_follow_the_heading(heading, cells):
 
 
 def test_a_register_without_ids_and_a_row_with_several_points(rate):
-    shapes = [shapely.MultiPoint(PLACES[:2]), shapely.LineString(PLACES), None]
+    shapes = [shapely.MultiPoint(POSITIONS[:2]), shapely.LineString(POSITIONS), None]
     hydrants = rate(street(X, Y), gpd.GeoDataFrame(geometry=shapes))
     assert list(hydrants.index) == ["row 1", "row 1", "row 2", "row 3"]
     assert list(hydrants.status) == ["pass", "pass", "not_assessed", "not_assessed"]
@@ -298,6 +298,6 @@ def test_any_ids_survive_any_csv(tmp_path_factory, ids, delimiter, encoding, tit
         index=False, sep=delimiter, decimal="," if delimiter == ";" else "."
     )
     path.write_bytes((title + written).encode(encoding))
-    found = read(path)
-    assert [item.id for item in found.items] == ids
-    assert found.xy.tolist() == [[X + 0.5, Y]] * len(ids)
+    hydrants = read(path)
+    assert [item.id for item in hydrants.items] == ids
+    assert hydrants.xy.tolist() == [[X + 0.5, Y]] * len(ids)

@@ -25,7 +25,7 @@ NAMED = {
 UNITS = {"flow_unit": "l/min", "pressure_unit": "bar"}
 
 
-def dated(*texts):
+def read_dated(*texts):
     return read_tests(pd.DataFrame({"date": texts, "static_m": 50, "residual_m": 30, "flow_lps": 9}))[0]
 
 
@@ -54,8 +54,8 @@ def test_options_name_the_columns_and_units_in_every_study(write, command):
     tests, model = write(FRENCH, "t.csv"), write(street())
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in (NAMED | UNITS).items()]
     (test,) = command("flowtest", tests, *flags, "--json").json()["tests"]
-    figures = [test[name] for name in ("static_pressure_m", "last_pressure_m", "last_flow_lps")]
-    assert (figures, test["date"]) == (approx([5.5 * BAR_M, 0.5 * BAR_M, 5]), "14/6/2021")
+    values = [test[name] for name in ("static_pressure_m", "last_pressure_m", "last_flow_lps")]
+    assert (values, test["date"]) == (approx([5.5 * BAR_M, 0.5 * BAR_M, 5]), "14/6/2021")
     (hydrant,) = hydrantflow.review(model, nodes="B", tests=tests, **NAMED, **UNITS).hydrants.itertuples()
     assert (hydrant.status, hydrant.test_flow_lps) == ("not_assessed", 5)
     calibration = hydrantflow.calibrate(model, tests, **NAMED, **UNITS)
@@ -107,7 +107,7 @@ def test_named_columns_settle_a_thousands_separator(write):
     ],
 )
 def test_ways_to_write_a_day(text):
-    (test,) = dated(text)
+    (test,) = read_dated(text)
     assert (test.day, test.date_range) == (date(2021, 6, 14), (date(2021, 6, 14),) * 2)
 
 
@@ -135,14 +135,14 @@ MARCH, SEPTEMBER = date(2019, 3, 9), date(2019, 9, 3)
     ],
 )
 def test_the_column_settles_the_order_or_the_range_holds_every_reading(texts, day, span):
-    test = dated(*texts)[0]
+    test = read_dated(*texts)[0]
     assert (test.day, test.date_range) == (day, span)
 
 
 def test_a_date_that_cannot_be_true_has_no_range():
     soon = str(date.today() + timedelta(2))
     texts = ["", "spring", "31/2/2020", "2015 - 2020", "2011/12", "Jun-21", "14/6", "0", "1900-01-01", soon]
-    assert [test.date_range for test in dated(*texts)] == [None] * len(texts)
+    assert [test.date_range for test in read_dated(*texts)] == [None] * len(texts)
 
 
 def test_the_clock_may_run_during_a_test(write):
