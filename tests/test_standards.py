@@ -14,7 +14,7 @@ P38 = {"A1": 10, "A2": 20, "B1": 10, "B2": 20, "B3": 20, "B4": 20}
 
 
 @pytest.mark.parametrize(
-    ("name", "least_m", "system_m", "fastest", "flows"),
+    ("name", "min_m", "system_m", "max_ms", "flows"),
     [
         ("vav-p38", 15, 0, None, P38),
         ("vav-p83", 15, 0, None, P38),
@@ -87,7 +87,7 @@ def test_a_bad_profile_is_refused_with_its_location(write, text, complaint):
 
 
 @pytest.mark.parametrize(
-    ("kind", "text", "expected"),
+    ("dimension", "text", "expected"),
     [
         (FLOW, "1200l/min", 20),
         (FLOW, "500gpm", 31.545),
