@@ -130,9 +130,8 @@ def _fit_score(xy: Floats, layout: NetworkMap, tolerance_m: float) -> _FitScore 
     distances = layout.distances_m(xy)
     share = float(np.mean(distances <= tolerance_m))
     # The score is coarse, so that the first and likeliest of several nearly equal systems wins.
-    return (
-        (round(share, 1), bool(np.median(distances) <= tolerance_m / 3)) if share >= _FITTING_SHARE else None
-    )
+    score = round(share, 1), bool(np.median(distances) <= tolerance_m / 3)
+    return score if share >= _FITTING_SHARE else None
 
 
 def _partial_fit_score(

@@ -83,9 +83,8 @@ def read_areas(
     A model without a CRS is taken to be in ``register_crs``, that of the hydrants that lie on it. Rows
     without a type are left out with a note. A layer that misses the network is refused.
     """
-    schema = TableSchema(
-        "Polygon", ("area", "omrade"), (AREA_TYPE, VAGUE_AREA_TYPE), (field,) if field else ()
-    )
+    named = (field,) if field else ()
+    schema = TableSchema("Polygon", ("area", "omrade"), (AREA_TYPE, VAGUE_AREA_TYPE), named)
     register = read_register(source, schema, layer=layer, crs=crs, encoding=encoding)
     name = register.origin.name
     heading = register.find(AREA_TYPE, field) or find_area_type_column(register, VAGUE_AREA_TYPE, standard)
@@ -125,13 +124,8 @@ def read_areas(
         notes.append(
             tr("{file}: rows without an area type were left out: {rows}.", file=name, rows=listing(skipped))
         )
-    return Areas(
-        shapely.make_valid(model_shapes),
-        types,
-        register.origin,
-        register.read_as(layer, {"area": heading}),
-        tuple(notes),
-    )
+    read_as = register.read_as(layer, {"area": heading})
+    return Areas(shapely.make_valid(model_shapes), types, register.origin, read_as, tuple(notes))
 
 
 def _extent(layout: NetworkMap) -> shapely.Geometry:

@@ -149,11 +149,8 @@ def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydran
     else:
         junctions = np.flatnonzero(network.is_junction).tolist()
         tags = layout.drawing.node_tags
-        nodes = [
-            node
-            for node in junctions
-            if _HYDRANT_TAG.search(tags[node]) and not _NEGATED_TAG.match(tags[node])
-        ]
+        tagged = [node for node in junctions if _HYDRANT_TAG.search(tags[node])]
+        nodes = [node for node in tagged if not _NEGATED_TAG.match(tags[node])]
         if nodes:
             assumptions = (tr("The hydrants are the junctions that the model tags as hydrants."),)
         else:
@@ -238,9 +235,8 @@ def read_hydrants(
     }
     items, xy = [], []
     for index, row in enumerate(register.rows):
-        status = (
-            statuses[index] if statuses[index].problem else problem_by_id.get(ids[index], statuses[index])
-        )
+        if not (status := statuses[index]).problem:
+            status = problem_by_id.get(ids[index], status)
         caveats = status.caveats
         positions, shape_problem = _positions(register.geometry[index] if register.geometry else None)
         if id_counts[ids[index]] > 1:
@@ -275,17 +271,8 @@ def read_hydrants(
         "in_service": list(in_service),
     }
     assumptions = (columns_read, *describe_status_values(name, status_values)) if columns else ()
-    lacks_unit = _lacks_unit(register, headings["ground"])
-    return Hydrants(
-        items,
-        positions_xy,
-        read_as,
-        register.crs,
-        register.origin,
-        notes,
-        assumptions,
-        ground_lacks_unit=lacks_unit,
-    )
+    hydrants = Hydrants(items, positions_xy, read_as, register.crs, register.origin, notes, assumptions)
+    return replace(hydrants, ground_lacks_unit=_lacks_unit(register, headings["ground"]))
 
 
 def _lacks_unit(register: Register, heading: str | None) -> bool:
@@ -307,14 +294,10 @@ def on_the_network(hydrants: Hydrants, layout: NetworkMap, tolerance_m: float) -
 
 def find_area_type_column(register: Register, column: Column, standard: Standard) -> str | None:
     """Find a column with a vague heading that does hold area types, and not, say, names of districts."""
-    return next(
-        (
-            heading
-            for heading, cells in register.cells.items()
-            if column.rank(heading) is not None and any(standard.area(cell) for cell in set(cells))
-        ),
-        None,
-    )
+    for heading, cells in register.cells.items():
+        if column.rank(heading) is not None and any(standard.area(cell) for cell in set(cells)):
+            return heading
+    return None
 
 
 def _positions(shape: shapely.Geometry | None) -> tuple[list[list[float]], str | None]:

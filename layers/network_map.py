@@ -78,10 +78,8 @@ class NetworkMap:
         distances = np.full(len(xy), np.inf)
         if len(usable):
             points = shapely.points(in_metres[usable])
-            (point_indices, _), nearest = self.mains_m.query_nearest(
-                points, return_distance=True, all_matches=False
-            )
-            distances[usable[point_indices]] = nearest
+            (hits, _), nearest = self.mains_m.query_nearest(points, return_distance=True, all_matches=False)
+            distances[usable[hits]] = nearest
         return distances
 
 
@@ -93,11 +91,8 @@ def map_network(model: Model, crs: Any) -> NetworkMap:
     name = model.origin.name
     network = model.network
     drawing = read_drawing(model)
-    model_crs = (
-        read_prj_beside(model.origin.path)
-        if crs is None
-        else parse_crs(crs, tr("The model's coordinate system"))
-    )
+    where = tr("The model's coordinate system")
+    model_crs = read_prj_beside(model.origin.path) if crs is None else parse_crs(crs, where)
     has_xy = ~np.isnan(drawing.node_xy[:, 0])
     lines = np.full(len(network.link_ids), None)
     xy = drawing.node_xy.tolist()
@@ -123,9 +118,8 @@ def map_network(model: Model, crs: Any) -> NetworkMap:
         _check_area_of_use(name, model_crs, longitude, latitude, drawing.node_xy[has_xy][0])
         projection = MetricProjection.on_earth(model_crs, longitude, latitude)
     else:
-        projection = MetricProjection.from_lengths(
-            np.where(network.is_pipe, np.nan_to_num(shapely.length(lines)), 0), network.length_m
-        )
+        drawn_length = np.where(network.is_pipe, np.nan_to_num(shapely.length(lines)), 0)
+        projection = MetricProjection.from_lengths(drawn_length, network.length_m)
         if has_xy.any():
             notes.append(
                 tr(
@@ -133,9 +127,8 @@ def map_network(model: Model, crs: Any) -> NetworkMap:
                     file=name,
                 )
             )
-    return NetworkMap(
-        name, network, drawing, model_crs, projection, points_at(drawing.node_xy), lines, tuple(notes)
-    )
+    points = points_at(drawing.node_xy)
+    return NetworkMap(name, network, drawing, model_crs, projection, points, lines, tuple(notes))
 
 
 def _check_area_of_use(

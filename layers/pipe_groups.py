@@ -65,16 +65,10 @@ def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encodi
         origin, notes = register.origin, register.notes
         ids, materials, years = (register.texts(register.find(column)) for column in _COLUMNS.values())
         for key, texts in (("material", [text.upper() for text in materials]), ("age", map(_decade, years))):
-            values[key] = {
-                name: text
-                for name, text in zip(ids, texts, strict=True)
-                if name in pipes and not is_blank(text)
-            }
-    usable = [
-        key
-        for key in ("material", "age", "tag")
-        if 0 < len(set(values.get(key, {}).values())) <= _MAX_DEFAULT_GROUPS
-    ]
+            rows = zip(ids, texts, strict=True)
+            values[key] = {name: text for name, text in rows if name in pipes and not is_blank(text)}
+    counts = {key: len(set(values.get(key, {}).values())) for key in ("material", "age", "tag")}
+    usable = [key for key, count in counts.items() if 0 < count <= _MAX_DEFAULT_GROUPS]
     keys = [key.strip().lower() for key in by.split(",")] if by else [*usable, "size"][:1]
     if not set(keys) <= set(_KEYS):
         raise InputError(f"{where}: {tr('Use one of {names}.', names=', '.join(_KEYS))}")

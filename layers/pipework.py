@@ -16,7 +16,7 @@ from ..hydraulics.epanet.project import Floats, Indices
 from ..hydraulics.graph import Graph
 from ..hydraulics.sprinklers.pipes import FITTINGS
 from ..hydraulics.sprinklers.system import System
-from ..language import listing, tr
+from ..language import N_, listing, tr
 from ..units import BORE, FLOW, LENGTH, PRESSURE
 from .registers.cells import is_blank
 from .registers.columns import Column, normalise_heading
@@ -38,8 +38,11 @@ _FITTINGS = Column("fittings fitting rördelar equivalent_length_m ekvivalent_l�
 _GROUP = Column("group grupp")
 _FLOW, _PRESSURE = Column("flow flöde", FLOW), Column("pressure tryck", PRESSURE)
 _WITHIN_LIMITS = Column("within_limits")
+_NODE_SCHEMA = TableSchema("Point", ("node", "nod"), (_ID, _ELEVATION, _K, _MIN_FLOW))
+_PIPE_SCHEMA = TableSchema("Line", ("pipe", "ror"), (_ID, _FROM, _TO, _LENGTH, _BORE))
 _PIPE_RESULTS = frozenset(("equivalent_length_m", "flow_lpm", "velocity_ms", "loss_bar"))
 
+_INCOMPLETE_HEAD = N_("A head needs both k_factor and min_flow_lpm above zero.")
 _SYNONYMS = {
     "elbow90": "elbow",
     "bend": "elbow",
@@ -75,7 +78,7 @@ class Pipework:
 
 def _locate_row(register: Register, row_index: int) -> str:
     """Name a row for an error message, by its file, its number and its id."""
-    where = tr("{file}, row {row}", file=register.origin.name, row=register.rows[row_index])
+    where = tr("{file}, row {row}", **register.locate(row_index))
     name = register.texts(register.find(_ID))[row_index]
     return f"{where} ({name})" if name else where
 
@@ -98,11 +101,8 @@ def _ids(register: Register) -> list[str]:
     """Read a table's ids, and refuse one that is empty or repeated."""
     ids = _names(register, _ID)
     id_counts = Counter(ids)
-    _refuse_rows(
-        register,
-        np.array([not name or id_counts[name] > 1 for name in ids]),
-        tr("It needs an id that no other row has."),
-    )
+    is_wrong = np.array([not name or id_counts[name] > 1 for name in ids])
+    _refuse_rows(register, is_wrong, tr("It needs an id that no other row has."))
     return ids
 
 
@@ -114,22 +114,15 @@ def _flags(register: Register, column: Column) -> np.ndarray | None:
     if (heading := register.find(column)) is None:
         return None
     words = [normalise_heading(text) for text in register.texts(heading)]
-    _refuse_rows(
-        register,
-        np.array([word not in {*YES, *NO, ""} for word in words]),
-        f"{heading}: " + tr("Give true or false."),
-    )
+    is_wrong = np.array([word not in {*YES, *NO, ""} for word in words])
+    _refuse_rows(register, is_wrong, f"{heading}: " + tr("Give true or false."))
     return np.array([word in YES for word in words])
 
 
 def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | None) -> Pipework:
     """Read and check a sprinkler system. ``source`` is the id of the node where the water enters."""
-    points = read_register(
-        nodes, TableSchema("Point", ("node", "nod"), (_ID, _ELEVATION, _K, _MIN_FLOW)), encoding=encoding
-    )
-    lines = read_register(
-        pipes, TableSchema("Line", ("pipe", "ror"), (_ID, _FROM, _TO, _LENGTH, _BORE)), encoding=encoding
-    )
+    points = read_register(nodes, _NODE_SCHEMA, encoding=encoding)
+    lines = read_register(pipes, _PIPE_SCHEMA, encoding=encoding)
     node_ids, pipe_ids = _ids(points), _ids(lines)
     index = {name: node for node, name in enumerate(node_ids)}
     if (source := normalize("NFC", source)) not in index:
@@ -184,13 +177,8 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
         groups=[group or name for group, name in zip(lines.texts(lines.find(_GROUP)), pipe_ids, strict=True)],
         chains=Chains.of(len(node_ids), ends, [index[source]]),
     )
-    return Pipework(
-        system,
-        heads,
-        favourable,
-        {"nodes": points.origin, "pipes": lines.origin},
-        [*points.notes, *lines.notes, *_unread_column_notes(lines)],
-    )
+    notes = [*points.notes, *lines.notes, *_unread_column_notes(lines)]
+    return Pipework(system, heads, favourable, {"nodes": points.origin, "pipes": lines.origin}, notes)
 
 
 def _unread_column_notes(lines: Register) -> list[str]:
@@ -212,11 +200,7 @@ def _unread_column_notes(lines: Register) -> list[str]:
 def _sprinkler_heads(points: Register, source: int) -> tuple[Floats, Floats]:
     """Read each node's K-factor and minimum flow in l/min. Both are 0 where there is no head."""
     k, min_flow_lpm = (np.array(points.require_numbers(column, 0.0)) for column in (_K, _MIN_FLOW))
-    _refuse_rows(
-        points,
-        (k < 0) | (min_flow_lpm < 0) | ((k > 0) != (min_flow_lpm > 0)),
-        tr("A head needs both k_factor and min_flow_lpm above zero."),
-    )
+    _refuse_rows(points, (k < 0) | (min_flow_lpm < 0) | ((k > 0) != (min_flow_lpm > 0)), tr(_INCOMPLETE_HEAD))
     _refuse_rows(points, (k > 0) & (np.arange(len(k)) == source), tr("The source cannot be a head."))
     return k, min_flow_lpm
 
@@ -225,11 +209,7 @@ def _operating_areas(points: Register, k: Floats) -> tuple[Indices, Indices]:
     """Find the open heads, and those of the most favourable area."""
     marked, favourable = _flags(points, _OPEN), _flags(points, _FAVOURABLE)
     for flags in (marked, favourable):
-        _refuse_rows(
-            points,
-            (k == 0) & (False if flags is None else flags),
-            tr("A head needs both k_factor and min_flow_lpm above zero."),
-        )
+        _refuse_rows(points, (k == 0) & (False if flags is None else flags), tr(_INCOMPLETE_HEAD))
     if marked is not None:  # a head that is not marked either way must not drop out of the demand
         marked |= (k > 0) & np.array([not text for text in points.texts(points.find(_OPEN))])
     if not len(heads := np.flatnonzero(k > 0 if marked is None else marked)):
@@ -249,18 +229,16 @@ def _ends(lines: Register, index: dict[str, int], nodes_file: str) -> Indices:
                     "{file} has no node “{node}”. Add it, or correct the id.", file=nodes_file, node=name
                 )
                 raise InputError(f"{_locate_row(lines, row_index)}: {unknown}")
-    _refuse_rows(
-        lines, np.array([start == end for start, end in pairs]), tr("It starts and ends at the same node.")
-    )
+    is_loop = np.array([start == end for start, end in pairs])
+    _refuse_rows(lines, is_loop, tr("It starts and ends at the same node."))
     return np.array([[index[name] for name in pair] for pair in pairs])
 
 
 def _parse_fittings(text: str, where: str) -> tuple[list[float], float]:
     """Parse a text such as ``2 elbow + tee + 1.5 m`` into a count of each fitting and an extra length in m."""
     counts, extra_m = dict.fromkeys(FITTINGS, 0.0), 0.0
-    for part in filter(
-        None, map(str.strip, re.split(r"[+;|]|(?<!\d),|,(?!\d)", "" if is_blank(text) else text))
-    ):
+    parts = re.split(r"[+;|]|(?<!\d),|,(?!\d)", "" if is_blank(text) else text)
+    for part in filter(None, map(str.strip, parts)):
         if length := _EQUIVALENT_LENGTH.fullmatch(part):
             extra_m += float(length[1].replace(",", "."))
         elif (named := _COUNTED_FITTING.fullmatch(part)) and normalise_heading(named[2]) in _FITTING_NAMES:
@@ -282,9 +260,8 @@ def read_supply(source: Source, encoding: str | None) -> tuple[list[tuple[float,
 
     The curve ends before the lowest flow that is marked as outside the limits.
     """
-    register = read_register(
-        source, TableSchema("", ("curve", "supply"), (_FLOW, _PRESSURE)), encoding=encoding
-    )
+    schema = TableSchema("", ("curve", "supply"), (_FLOW, _PRESSURE))
+    register = read_register(source, schema, encoding=encoding)
     for column in (_FLOW, _PRESSURE):
         if not column.states_unit(heading := register.require_heading(column)):
             raise InputError(

@@ -25,20 +25,16 @@ def read_prices(source: Source, encoding: str | None) -> tuple[Sizes, Origin]:
         source, TableSchema("", ("price", "pris"), (_NAME, _BORE, _PRICE)), encoding=encoding
     )
     bores, prices = register.require_numbers(_BORE), register.require_numbers(_PRICE)
-    for row, bore, price in zip(register.rows, bores, prices, strict=True):
+    for index, (bore, price) in enumerate(zip(bores, prices, strict=True)):
         if not (10 <= bore <= 5000 and price > 0):
             raise InputError(
                 tr(
                     "{file}, row {row}: a size needs a bore in mm and a price above zero.",
-                    file=register.origin.name,
-                    row=row,
+                    **register.locate(index),
                 )
             )
     names = register.texts(register.find(_NAME))
     cheapest = {bores[index]: index for index in np.argsort(prices)[::-1].tolist()}
     order = [cheapest[bore] for bore in sorted(cheapest)]
-    return Sizes(
-        [names[index] or f"{bores[index]:g} mm" for index in order],
-        np.array(bores)[order],
-        np.array(prices)[order],
-    ), register.origin
+    labels = [names[index] or f"{bores[index]:g} mm" for index in order]
+    return Sizes(labels, np.array(bores)[order], np.array(prices)[order]), register.origin

@@ -46,11 +46,8 @@ def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]
         ) from error
     existing = [path for path in inputs if path.exists()]
     for path in existing:
-        if (
-            path.is_dir()
-            and path.suffix.lower() == ".gdb"
-            and folder.resolve().is_relative_to(path.resolve())
-        ):
+        is_geodatabase = path.is_dir() and path.suffix.lower() == ".gdb"
+        if is_geodatabase and folder.resolve().is_relative_to(path.resolve()):
             raise InputError(tr("{path} is an input. Choose a folder outside it for the results.", path=path))
     for target in (folder / name for name in names):
         if target.is_dir():

@@ -63,9 +63,8 @@ def hydrant_styles(standard: Standard) -> list[Style]:
             Rule(label, marker("circle", HIGHLIGHT, 4.4, HIGHLIGHT, hollow=True), '"over_max_pressure"')
         )
 
-    flows = sorted(
-        {flow for area in standard.areas.values() for flow in (area.required_lps, area.total_lps)}
-    )[:4]
+    required = {flow for area in standard.areas.values() for flow in (area.required_lps, area.total_lps)}
+    flows = sorted(required)[:4]
     flows.append(2 * flows[-1])
     top_m = max_m if max_m is not None and max_m > min_m else min_m + 60
     pressures = [min_m + (top_m - min_m) * share for share in (0, 0.25, 0.5, 0.75, 1)]
@@ -74,13 +73,9 @@ def hydrant_styles(standard: Standard) -> list[Style]:
         for value in pressures[1:-1]
     ]
     gpm = DisplayUnit(FLOW, "gpm")
-    nfpa = _interval_rules(
-        "available_flow_lps",
-        [min_gpm * gpm.size for _, min_gpm, _ in NFPA_CLASSES[1:]],
-        gpm,
-        [colour for *_, colour in NFPA_CLASSES],
-        [f"{name}: " for name, *_ in NFPA_CLASSES],
-    )
+    names, colours = [f"{name}: " for name, *_ in NFPA_CLASSES], [colour for *_, colour in NFPA_CLASSES]
+    breaks = [min_gpm * gpm.size for _, min_gpm, _ in NFPA_CLASSES[1:]]
+    nfpa = _interval_rules("available_flow_lps", breaks, gpm, colours, names)
     return [
         style(tr("Status"), by_status),
         style(tr("Available flow"), _interval_rules("available_flow_lps", flows, standard.flow, RAMP)),

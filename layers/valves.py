@@ -64,9 +64,8 @@ def read_valves(
     ids = register.texts(register.find(_ID))
     on_link = {}
     counts = Counter[int]()
-    for index, main, share in zip(
-        rows[usable][snapped].tolist(), mains.tolist(), shares.tolist(), strict=True
-    ):
+    indices = rows[usable][snapped].tolist()
+    for index, main, share in zip(indices, mains.tolist(), shares.tolist(), strict=True):
         links = pieces[layout.network.link_ids[layout.mains[main]]]
         ends_m = np.cumsum(solved.length_m[links])
         link = links[int(np.searchsorted(ends_m, share * ends_m[-1]))]

@@ -53,11 +53,8 @@ class TomlTable:
     def rows(self, key: str, *parsers: Parse) -> list[tuple[float, ...]]:
         """Parse a list of one or more rows of numbers, with a parser for each column."""
         where, rows = f"{self.where}, {key}", self[key]
-        if not (
-            isinstance(rows, list)
-            and rows
-            and all(isinstance(row, list) and len(row) == len(parsers) for row in rows)
-        ):
+        is_list = isinstance(rows, list) and rows
+        if not is_list or not all(isinstance(row, list) and len(row) == len(parsers) for row in rows):
             raise InputError(
                 tr(
                     "{where} must be a list of rows with {count} values each.",

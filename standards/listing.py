@@ -114,11 +114,7 @@ def from_record(record: dict[str, Any], origin: Origin) -> Standard:
     """Rebuild the standard that a run applied from its record, with any limit that the user replaced."""
 
     def parse_group(group: dict[str, Any]) -> dict[str, Threshold]:
-        return {
-            key.rpartition("_")[0]: Threshold(**threshold)
-            for key, threshold in group.items()
-            if key != "description"
-        }
+        return {key.rpartition("_")[0]: Threshold(**group[key]) for key in group if key != "description"}
 
     return Standard(
         name=record["name"],

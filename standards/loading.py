@@ -108,13 +108,8 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
 def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name: str) -> Standard:
     """Build a standard from a profile's table on top of its parent, and refuse one that is incomplete."""
     file = origin.name
-    limits = _parse_section(
-        table.get("limits", {}),
-        LIMITS,
-        parent.limits if parent else {"system_pressure": _DEFAULT_SYSTEM_PRESSURE},
-        file,
-        "limits",
-    )
+    inherited_limits = parent.limits if parent else {"system_pressure": _DEFAULT_SYSTEM_PRESSURE}
+    limits = _parse_section(table.get("limits", {}), LIMITS, inherited_limits, file, "limits")
     if "min_pressure" not in limits:
         raise _missing_key(file, "limits", "min_pressure")
 
@@ -124,11 +119,9 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
         inherited = areas.get(area_key(key), AreaType(key, "", {}))
         description = str(own_table.pop("description", inherited.description))
         # A duration that was derived from another reservoir no longer holds.
-        kept = {
-            name: threshold
-            for name, threshold in inherited.figures.items()
-            if name != "duration" or "reservoir" not in own_table
-        }
+        kept = dict(inherited.figures)
+        if "reservoir" in own_table:
+            kept.pop("duration", None)
         thresholds = _parse_section(own_table, AREA_THRESHOLDS, kept, file, f"areas.{key}")
         if "hydrant_flow" not in thresholds:
             raise _missing_key(file, f"areas.{key}", "hydrant_flow")
@@ -212,9 +205,7 @@ def parse_threshold(
     if key == "system_pressure":
         amount = dimension.parse(value, where)
     else:
-        amount = (
-            dimension.positive(value, where) if key in _ABOVE_ZERO else dimension.not_negative(value, where)
-        )
+        amount = (dimension.positive if key in _ABOVE_ZERO else dimension.not_negative)(value, where)
     is_minimum = key in _BAR_UP_TO or key in AREA_THRESHOLDS
     if is_minimum and (stricter := dimension.other_reading(value, bar_up_to=_BAR_UP_TO.get(key, 0.0))):
         return Threshold(stricter, source, doubtful_text=str(value))

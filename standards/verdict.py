@@ -41,12 +41,8 @@ def judge(capacity: Capacity, required_lps: float, duration_s: int = 0) -> Statu
 
 def judge_total(group: GroupFlow, total_lps: float, duration_s: int = 0) -> Status:
     """Judge hydrants that draw at once against the total flow and the duration of a fire."""
-    return worst_of(
-        (
-            _judge_searched_flow(group.total_lps, total_lps, group.limited_by),
-            judge_duration_margin(group.lasts_s, duration_s),
-        )
-    )
+    by_flow = _judge_searched_flow(group.total_lps, total_lps, group.limited_by)
+    return worst_of((by_flow, judge_duration_margin(group.lasts_s, duration_s)))
 
 
 def judge_duration_margin(lasts_s: float, duration_s: int) -> Status:

@@ -118,8 +118,7 @@ def read_tests(
             elif value is not None:
                 register.problems[index] = tr(
                     "{file}, row {row}: “{value}” under {column} is not possible. Correct the cell or its unit.",
-                    file=register.origin.name,
-                    row=register.rows[index],
+                    **register.locate(index),
                     value=register.cells[heading][index],
                     column=heading,
                 )
@@ -138,8 +137,7 @@ def _mark_totals(register: Register) -> None:
         if normalise_heading(label := next(filter(None, cells), "")) in _TOTALS:
             register.problems[index] = tr(
                 "{file}, row {row}: “{value}” looks like a row of totals, not a test. Remove or rename it.",
-                file=register.origin.name,
-                row=register.rows[index],
+                **register.locate(index),
                 value=label,
             )
 
@@ -165,27 +163,24 @@ def _group_rows(
     name = PurePath(register.origin.name).stem
     about = dict.fromkeys(columns, "")
     for index, row in enumerate(register.rows):
-        row_circumstances = {
-            key: "" if is_blank(cells[index]) else cells[index] for key, cells in columns.items()
-        }
+        stated = {key: "" if is_blank(cells[index]) else cells[index] for key, cells in columns.items()}
         if "pressure" not in headings:
-            name, about = ids[index] or tr("row {row}", row=row), row_circumstances
+            name, about = ids[index] or tr("row {row}", row=row), stated
         elif not groups or ids[index] not in ("", name):
-            name, about = ids[index] or name, row_circumstances
-        elif _starts_new_test(row_circumstances, about, is_static=numbers[index].get("flow") == 0):
+            name, about = ids[index] or name, stated
+        elif _starts_new_test(stated, about, is_static=numbers[index].get("flow") == 0):
             # Another test under the same id. It inherits the location and the date, but not the valve case.
-            about = row_circumstances | {
-                key: row_circumstances[key] or about[key]
-                for key in ("site", "date", "hydrant_id", "node_id", "gauge")
+            about = stated | {
+                key: stated[key] or about[key] for key in ("site", "date", "hydrant_id", "node_id", "gauge")
             }
         groups.setdefault((name, *about.values()), []).append(index)
     return groups
 
 
-def _starts_new_test(row_circumstances: dict[str, str], about: dict[str, str], *, is_static: bool) -> bool:
+def _starts_new_test(stated: dict[str, str], about: dict[str, str], *, is_static: bool) -> bool:
     """Tell whether a row's circumstances are those of another test. The time of day may change during one."""
-    changed = {key for key in row_circumstances if row_circumstances[key] not in ("", about[key])} - {"time"}
-    if not is_static and without_time(row_circumstances["date"]) == without_time(about["date"]):
+    changed = {key for key in stated if stated[key] not in ("", about[key])} - {"time"}
+    if not is_static and without_time(stated["date"]) == without_time(about["date"]):
         changed.discard("date")
     return bool(changed)
 
@@ -226,8 +221,7 @@ def _build_test(
             problems.append(
                 tr(
                     "{file}, row {row} lacks a pressure, or a flow or a pitot pressure with its outlet. Fill it in.",
-                    file=register.origin.name,
-                    row=register.rows[index],
+                    **register.locate(index),
                 )
             )
     for key in _PER_TEST_QUANTITIES:

@@ -111,6 +111,10 @@ class Register:
             )
         )
 
+    def locate(self, index: int) -> dict[str, Any]:
+        """Return the ``file`` and the ``row`` that a message about the row at this index names."""
+        return {"file": self.origin.name, "row": self.rows[index]}
+
     def read_as(self, layer: str | None, columns: dict[str, str]) -> dict[str, Any]:
         """Describe how the register was read, for the record of a run."""
         return {"layer": layer, "crs": self.crs and crs_name(self.crs), "columns": columns}
@@ -144,7 +148,7 @@ class Register:
     def _unreadable_message(self, heading: str, index: int) -> str:
         """Word the problem of a cell that is no number, or that could be either of two."""
         text = self.cells[heading][index]
-        where = {"file": self.origin.name, "row": self.rows[index], "value": text, "column": heading}
+        where = self.locate(index) | {"value": text, "column": heading}
         if may_be_thousands(text) and text[-1].isdigit():
             return tr(
                 "{file}, row {row}: “{value}” under {column} could hold thousands or decimals. "
@@ -178,7 +182,7 @@ class Register:
         if self.problems:
             raise InputError(self.problems[min(self.problems)])
         if None in values:
-            where = tr("{file}, row {row}", file=self.origin.name, row=self.rows[values.index(None)])
+            where = tr("{file}, row {row}", **self.locate(values.index(None)))
             raise InputError(tr("{where} is missing. Give it.", where=f"{where}, {heading}"))
         return [value for value in values if value is not None]
 
@@ -210,10 +214,9 @@ def choose_layer(
     else:
         candidates = fitting or layers
         if len(candidates) > 1:
+            words = schema.layer_names
             candidates = [
-                layer
-                for layer in candidates
-                if any(word in normalise_heading(layer) for word in schema.layer_names)
+                layer for layer in candidates if any(word in normalise_heading(layer) for word in words)
             ]
     if len(candidates) != 1:
         raise InputError(

@@ -103,11 +103,8 @@ def read_workbook(data: bytes, origin: Origin, schema: TableSchema, sheet: str |
 def _sheet_lines(worksheet: Any) -> Lines:
     """Read the non-empty rows of a worksheet, with their numbers."""
     worksheet.reset_dimensions()  # some programs state a size that leaves rows out
-    lines = (
-        (line, [_cell_text(cell) for cell in cells])
-        for line, cells in enumerate(worksheet.iter_rows(), start=1)
-    )
-    return [(line, texts) for line, texts in lines if any(texts)]
+    rows = ([_cell_text(cell) for cell in cells] for cells in worksheet.iter_rows())
+    return [(line, texts) for line, texts in enumerate(rows, start=1) if any(texts)]
 
 
 def _cell_text(cell: Any) -> str:
@@ -130,9 +127,8 @@ def _header_index(lines: Lines, schema: TableSchema) -> int:
 
     A title has few of either.
     """
-    fits = [
-        (_count_recognised(cells, schema), sum(map(bool, cells))) for _, cells in lines[:_LINES_BEFORE_HEADER]
-    ]
+    head = lines[:_LINES_BEFORE_HEADER]
+    fits = [(_count_recognised(cells, schema), sum(map(bool, cells))) for _, cells in head]
     known = max(fit[0] for fit in fits)
     return [fit[0] for fit in fits].index(known) if known else fits.index(max(fits))
 
@@ -166,13 +162,12 @@ def _build_register(lines: Lines, origin: Origin, schema: TableSchema, decimal_s
             )
     register = Register(origin, [line for line, _ in body], cells, decimal_sign=decimal_sign)
     register.units = dict(zip(header, units, strict=False))
-    for index, (line, row) in enumerate(body):
+    for index, (_, row) in enumerate(body):
         if decimal_sign is None and any(row[len(header) :]):
             register.problems[index] = tr(
                 "{file}, row {row} has more cells than the header, perhaps from a decimal comma. "
                 "Put such a cell in quotes.",
-                file=origin.name,
-                row=line,
+                **register.locate(index),
             )
     return register
 
@@ -188,11 +183,8 @@ def _holds_units(cells: list[str]) -> bool:
 def _with_unit(heading: str, unit: str, schema: TableSchema) -> str:
     """Append a unit from the row under the header to a quantity's heading, if the schema still knows it."""
     measured = any(column.kind and column.rank(heading) is not None for column in schema.columns)
-    return (
-        f"{heading} {unit}".strip()
-        if measured and schema.count_recognised([f"{heading} {unit}"])
-        else heading
-    )
+    joined = f"{heading} {unit}"
+    return joined.strip() if measured and schema.count_recognised([joined]) else heading
 
 
 def add_positions(register: Register) -> None:

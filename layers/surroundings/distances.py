@@ -147,12 +147,8 @@ class RoadDistanceModel(DistanceModel):
         lengths = np.concatenate(
             (np.hypot(*(self.xy[road_edges[:, 0]] - self.xy[road_edges[:, 1]]).T), access_m[snapped_sources])
         )
-        edges = np.vstack(
-            (
-                road_edges,
-                np.column_stack((self._first_source + snapped_sources, first_foot + snapped_sources)),
-            )
-        )
+        source_edges = np.column_stack((self._first_source + snapped_sources, first_foot + snapped_sources))
+        edges = np.vstack((road_edges, source_edges))
         size = self._first_source + len(sources)
         # A sparse matrix has no edge of length zero.
         self._graph = csr_array((np.maximum(lengths, 1e-12), edges.T.astype(np.int32)), shape=(size, size))

@@ -46,9 +46,8 @@ class Frame:
             oriented = shapes if order == 1 else shapely.transform(shapes, lambda xy: xy[:, ::-1])
             model_shapes = reproject(oriented, register.crs, self.crs)
             model_shapes[~np.isfinite(shapely.bounds(model_shapes)).all(axis=1)] = None
-            if shapely.dwithin(
-                shapely.envelope(self.projection.shapes(model_shapes)), self.extent_m, _NEAR_M
-            ).any():
+            boxes_m = shapely.envelope(self.projection.shapes(model_shapes))
+            if shapely.dwithin(boxes_m, self.extent_m, _NEAR_M).any():
                 return model_shapes, [*register.notes, *notes]
         raise InputError(
             tr(
@@ -140,9 +139,8 @@ def read_roads(
 
     ``read_options`` go to :func:`read_register`.
     """
-    register = read_register(
-        source, TableSchema("Line", ("road", "street", "vag", "gat"), ()), **read_options
-    )
+    schema = TableSchema("Line", ("road", "street", "vag", "gat"), ())
+    register = read_register(source, schema, **read_options)
     name = register.origin.name
     shapes, notes = extent.import_shapes(register, "--roads-crs")
     is_line = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)

@@ -48,9 +48,8 @@ class Terrain:
         if not self._path.is_file():
             raise InputError(tr("{file}: there is no such file. Check the path.", file=path))
         with self._path.open("rb") as stream:
-            self.origin = Origin(
-                self._path.name, self._path, hashlib.file_digest(stream, "sha256").hexdigest()
-            )
+            checksum = hashlib.file_digest(stream, "sha256").hexdigest()
+            self.origin = Origin(self._path.name, self._path, checksum)
 
     def profile(self, line_m: shapely.LineString, projection: MetricProjection) -> Profile:
         """Sample the ground along a line in metres, and refuse a line that leaves the terrain model's data."""
@@ -117,20 +116,16 @@ def read_route(source: Source, **read_options: Any) -> Route:
 
     ``read_options`` go to :func:`read_register`.
     """
-    register = read_register(
-        source, TableSchema("Line", ("route", "rutt"), (_DISTANCE, _HEIGHT)), **read_options
-    )
+    schema = TableSchema("Line", ("route", "rutt"), (_DISTANCE, _HEIGHT))
+    register = read_register(source, schema, **read_options)
     name = register.origin.name
     shapes = [shape for shape in register.geometry or () if shape]
     projection = MetricProjection(None, None, 1.0)
     if not shapes:
         return Route(register.origin, projection, None, _profile_from_table(register), register.notes)
     lines = shapely.get_parts(shapes)
-    line = (
-        shapely.line_merge(shapely.multilinestrings(lines), directed=True)
-        if (shapely.get_dimensions(lines) == 1).all()
-        else None
-    )
+    are_lines = (shapely.get_dimensions(lines) == 1).all()
+    line = shapely.line_merge(shapely.multilinestrings(lines), directed=True) if are_lines else None
     if line is None or line.geom_type != "LineString":
         raise InputError(
             tr("{file} must hold one unbroken line, drawn from the water to the fire.", file=name)
@@ -151,7 +146,6 @@ def read_route(source: Source, **read_options: Any) -> Route:
 
 def _profile_from_table(register: Register) -> Profile:
     """Read a ground profile from a table of heights at rising distances, counted from its first row."""
-    name = register.origin.name
     columns = [register.numbers(register.find(column), column) for column in (_DISTANCE, _HEIGHT)]
     if register.problems:
         raise InputError(next(iter(register.problems.values())))
@@ -162,8 +156,7 @@ def _profile_from_table(register: Register) -> Profile:
             tr(
                 "{file}, row {row}: a route needs a line, or two rows or more with distance_m and height_m, "
                 "the distances rising.",
-                file=name,
-                row=register.rows[int(is_wrong.argmax())],
+                **register.locate(int(is_wrong.argmax())),
             )
         )
     return Profile(distances - distances[0], heights)

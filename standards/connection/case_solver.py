@@ -67,10 +67,8 @@ class LoadCaseSolver:
 
     def solve(self, request: Request, load: Load, *, carry_on: bool = False) -> Solution | None:
         """Solve a load case with its allowance at the request's first hydrant. Return None if that fails."""
-        draws = by_node(
-            (request.main, request.hydrants[0]), (load.flow_lps + request.other_lps, load.allowance_lps)
-        )
-        return self.solver.solve(draws, carry_on=carry_on)
+        flows = (load.flow_lps + request.other_lps, load.allowance_lps)
+        return self.solver.solve(by_node((request.main, request.hydrants[0]), flows), carry_on=carry_on)
 
     def valve_pressure_m(self, request: Request, load: Load, solution: Solution) -> float:
         """Return the pressure at the sprinkler valve, after the service's loss and before any booster."""
@@ -80,12 +78,8 @@ class LoadCaseSolver:
     def run(self, request: Request, load: Load, *, carry_on: bool = False) -> LoadCaseResult:
         """Solve and check a load case with the allowance at each hydrant, and keep the worst of each criterion."""
         hydrants = request.hydrants if load.allowance_lps else request.hydrants[:1]
-        cases = [
-            replace(
-                self._run_at_hydrant(replace(request, hydrants=(hydrant,)), load, carry_on), hydrant=index
-            )
-            for index, hydrant in enumerate(hydrants)
-        ]
+        runs = (self._run_at_hydrant(replace(request, hydrants=(at,)), load, carry_on) for at in hydrants)
+        cases = [replace(case, hydrant=index) for index, case in enumerate(runs)]
         worst = min(cases, key=lambda case: round(case.margin, 4))
         if len(cases) == 1 or not worst.checks:
             return worst
@@ -162,13 +156,11 @@ class LoadCaseSolver:
         if load.valve_m is not None:
             yield Check(Criterion.VALVE, valve_m + request.booster_m, load.valve_m, None)
         if request.booster_m or (load.valve_m is None and load.name is not CaseName.FAVOURABLE):
-            yield self._check(
-                Criterion.SUCTION if request.booster_m else Criterion.VALVE, valve_m, "overload_pressure"
-            )
+            criterion = Criterion.SUCTION if request.booster_m else Criterion.VALVE
+            yield self._check(criterion, valve_m, "overload_pressure")
         hydrant_m = request.hydrants[0].pressure_m(solution, load.allowance_lps)
-        yield self._check(
-            Criterion.HYDRANT, hydrant_m, "hydrant_pressure" if load.is_fire else "least_pressure"
-        )
+        key = "hydrant_pressure" if load.is_fire else "least_pressure"
+        yield self._check(Criterion.HYDRANT, hydrant_m, key)
         if request.most_lps is not None and load.is_fire:
             yield Check(Criterion.FLOW, load.flow_lps, request.most_lps, "max_flow_by_bore")
 
@@ -242,7 +234,8 @@ class LoadCaseSolver:
                 lowered = replace(tightest, value=tightest.limit - lasting.shortfall_m)
                 return [lowered if check is tightest else check for check in checks]
         minutes = min(lasting.lasts_s, DAY_S) / 60
-        return [*checks, Check(Criterion.DURATION, minutes, request.minutes, HAZARD_CLASS, lasting.tank)]
+        duration = Check(Criterion.DURATION, minutes, request.minutes, HAZARD_CLASS, lasting.tank)
+        return [*checks, duration]
 
 
 def _margin(check: Check) -> float:
@@ -251,8 +244,6 @@ def _margin(check: Check) -> float:
 
 def _argmins(members: Indices, *measures: np.ndarray) -> list[int]:
     """Find the member with the smallest value of each measure, and list each such member once."""
-    return (
-        list(dict.fromkeys(int(members[measure[members].argmin()]) for measure in measures))
-        if len(members)
-        else []
-    )
+    if not len(members):
+        return []
+    return list(dict.fromkeys(int(members[measure[members].argmin()]) for measure in measures))

@@ -143,7 +143,7 @@ class Check:
     threshold_key
         The key of the profile's threshold, or one of the three constants above. It is None for the pressure
         that the applicant's own system needs.
-    element_index
+    element
         The index of the node or link that was checked, or None at the connection and its hydrant.
     """
 

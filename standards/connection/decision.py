@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import Self
 
 import numpy as np
 
@@ -81,6 +82,10 @@ class Decision:
     supply: list[list[tuple[float, float]]] = field(default_factory=list)
     boosted_cases: list[LoadCaseResult] = field(default_factory=list)
 
+    def refused(self) -> Self:
+        """Return this decision as a refusal, which has no booster and no closing time."""
+        return replace(self, verdict=Verdict.REFUSED, booster_m=None, closing_time_s=None)
+
 
 class Decider:
     """A callable that decides one request after another on the same network.
@@ -131,14 +136,10 @@ class Decider:
         )
         # The first round boosts the start of a fire. Only once that holds is the shortfall at its end known.
         for _ in range(_BOOSTER_ROUNDS):
-            failed_own = (
-                check for case in cases for check in case.checks if check.figure is None and not check.passed
-            )
-            if (
-                shortfall_m := max((check.limit - check.value for check in failed_own), default=None)
-            ) is None:
+            failed = (check for case in cases for check in case.checks if not check.passed)
+            if not (shortfalls_m := [check.limit - check.value for check in failed if check.figure is None]):
                 break
-            added_m = math.ceil(10 * shortfall_m) / 10 + 0.1
+            added_m = math.ceil(10 * max(shortfalls_m)) / 10 + 0.1
             decision = replace(decision, booster_m=(decision.booster_m or 0.0) + added_m)
             request = replace(request, booster_m=request.booster_m + added_m)
             cases = self._run(request, load_cases(request, self._thresholds))
@@ -159,17 +160,9 @@ class Decider:
         best_hour_s, passes_then = self._best_hour(request, test)
         decision = replace(decision, best_hour_s=best_hour_s, passes_at_best_hour=passes_then)
         if failing and not decision.test_cap_lps and not decision.passes_at_best_hour:
-            return replace(
-                decision,
-                verdict=Verdict.REFUSED,
-                booster_m=None,
-                test_cap_lps=None,
-                best_hour_s=None,
-                closing_time_s=None,
-            )
-        return (
-            replace(decision, verdict=Verdict.WITH_CONDITIONS) if decision.booster_m or failing else decision
-        )
+            return replace(decision.refused(), test_cap_lps=None, best_hour_s=None)
+        has_conditions = decision.booster_m or failing
+        return replace(decision, verdict=Verdict.WITH_CONDITIONS) if has_conditions else decision
 
     def _refuse_with_tank(self, decision: Decision, request: Request) -> Decision:
         """Refuse a request, and size a tank that would take the sprinklers off the main.
@@ -187,7 +180,7 @@ class Decider:
         inflow = min(inflow, refill)  # the inlet is tested too
         volume_m3 = math.ceil((request.flow_lps - inflow) * request.minutes * 60 / 1000)
         tank = Tank(inflow, refill, volume_m3) if refill else None
-        return replace(decision, verdict=Verdict.REFUSED, booster_m=None, closing_time_s=None, tank=tank)
+        return replace(decision.refused(), tank=tank)
 
     def _largest_flow(self, request: Request, approved: bool) -> float:
         """Find the largest sprinkler flow that passes every case: above the request's if approved, else below."""

@@ -69,11 +69,8 @@ def _hose(name: str, table: Any, where: str) -> Hose:
     laws = ("k", "friction", "roughness", "loss_per_100_m")
     entry = TomlTable(table, where, ("bore", "length", *laws, "doubtful_above", "max_pressure", "wave_speed"))
     entry.require_one_of(*laws)
-    rows = (
-        sorted(entry.rows("loss_per_100_m", FLOW.positive, PRESSURE.positive))
-        if "loss_per_100_m" in entry
-        else []
-    )
+    has_table = "loss_per_100_m" in entry
+    rows = sorted(entry.rows("loss_per_100_m", FLOW.positive, PRESSURE.positive)) if has_table else []
     if any(after[0] == before[0] or after[1] < before[1] for before, after in pairwise(rows)):
         raise InputError(tr("{where}: the loss must grow with the flow. Correct the table.", where=where))
     return Hose(
@@ -120,9 +117,8 @@ def _nozzle(name: str, table: Any, where: str) -> Nozzle:
 
 def _pump(name: str, table: Any, where: str) -> PumpClass:
     """Parse a class of pump from its duty points: flow, pressure and suction lift."""
-    rows = TomlTable(table, where, ("duties",)).rows(
-        "duties", FLOW.positive, PRESSURE.positive, LENGTH.not_negative
-    )
+    entry = TomlTable(table, where, ("duties",))
+    rows = entry.rows("duties", FLOW.positive, PRESSURE.positive, LENGTH.not_negative)
     return PumpClass(name, tuple(Duty(*row) for row in rows))
 
 

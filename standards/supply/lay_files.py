@@ -48,11 +48,8 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
         count = max(round(line.number("count", RATIO.positive, 1)), 1)
         for name in line.as_list("fittings"):
             after = f"{line['to']}: {name} [{len(parts) + 1}]"
-            parts.append(
-                Part(
-                    start, after, _with_bore_of(pick(equipment.fittings, name, line.where), hose), count=count
-                )
-            )
+            fitting = _with_bore_of(pick(equipment.fittings, name, line.where), hose)
+            parts.append(Part(start, after, fitting, count=count))
             start, inner_heights[after] = after, heights.get(str(line["from"]), 0.0)
         parts.append(Part(start, str(line["to"]), hose, line.number("length", LENGTH.positive), count))
     jets = []

@@ -162,3 +162,10 @@ def test_rows_of_units_and_of_totals_are_no_tests(write):
     tests = hydrantflow.flowtest(write(text, "t.csv"), 12, 15).tests
     assert [test["status"] for test in tests] == ["fail", "fail", "not_assessed"]
     assert "row of totals" in tests[2]["message"]
+
+
+def test_only_a_test_that_is_named_after_its_row_lacks_an_id_of_its_own(write):
+    by_test = write("test,static_m,residual_m,flow_lps\nT,50,30,9\n,50,30,9\n", "t.csv")
+    assert [(test.id, test.has_own_id) for test in read_tests(by_test)[0]] == [("T", True), ("row 3", False)]
+    by_reading = write("flow_lps,pressure_m\n0,50\n9,30\n", "site.csv")
+    assert [(test.id, test.has_own_id) for test in read_tests(by_reading)[0]] == [("site", True)]
