@@ -1,21 +1,31 @@
-"""The studies of water on its way from the hydrant to the fire."""
+"""The studies of the water's way from the hydrant to the fire, and of the buildings that it reaches."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from ..language import N_
-from .description import Parameter, Study, Type
+from ..units import FLOW, LENGTH, PRESSURE, RATIO, VELOCITY
+from .description import ABOVE_ZERO, ANY_NUMBER, NOT_NEGATIVE, Bounds, Parameter, Study, Type
 from .parameters import (
     MAP_PARAMETERS,
     NETWORK_LAYERS,
     XY_CRS,
+    advanced,
     column,
     file_parameters,
     option,
-    setting,
+    quantity,
     shared,
 )
+
+_flow = partial(quantity, dimension=FLOW, bounds=ABOVE_ZERO)
+_pressure = partial(quantity, dimension=PRESSURE, bounds=ABOVE_ZERO)
+_residual = partial(quantity, dimension=PRESSURE, bounds=NOT_NEGATIVE)
+_length = partial(quantity, dimension=LENGTH, bounds=ABOVE_ZERO)
+_height = partial(quantity, dimension=LENGTH, bounds=ANY_NUMBER)
+_count = partial(Parameter, metavar="N", bounds=Bounds(1, 100))
 
 _REVIEW = Parameter(
     "review", Type.FOLDER, N_("Review"), N_("The result folder of a review."), "DIR", required=True
@@ -33,7 +43,7 @@ _ROADS = (
         "roads",
         Type.LINES,
         N_("Roads"),
-        N_("Distances run along them. Without roads they are straight lines."),
+        N_("Road lines to measure distances along. Without them, distances are straight lines."),
         "FILE",
     ),
     *file_parameters("roads", N_("Layer of the roads"), N_("The roads' coordinate system")),
@@ -41,7 +51,7 @@ _ROADS = (
         "join_crossings",
         Type.SWITCH,
         N_("Join roads that cross"),
-        N_("Otherwise roads that cross without a shared vertex are taken as a bridge."),
+        N_("Treats roads that cross without a shared vertex as a junction, and not as a bridge."),
         advanced=True,
     ),
 )
@@ -56,17 +66,21 @@ _EQUIPMENT = Parameter(
 _TERRAIN = Parameter(
     "terrain", Type.RASTER, N_("Terrain"), N_("Ground levels in m, as GeoTIFF or ASCII grid."), "FILE"
 )
-_HOSE = option("hose", N_("Hose"), N_("Such as 63, 76-lined or W75. The default is 76."), "NAME")
+_HOSE = option("hose", N_("Hose"), N_("The kind of hose, such as 63, 76-lined or W75."), "NAME", default="76")
 _TANKER = option(
-    "tanker", N_("Tanker"), N_("One of the equipment's, or a volume. The default is 10 m³."), "NAME|M3"
+    "tanker",
+    N_("Tanker"),
+    N_("A tanker in the equipment, or a volume. The standard one holds 10 m³."),
+    "NAME|M3",
+    default="standard",
 )
-_HYDRANT = option("at", N_("Hydrant"), N_("Its id in the review."), "ID")
-_LINES = Parameter("lines", Type.COUNT, N_("Lines"), N_("Hoses side by side. The default is 1."), "N")
+_HYDRANT = option("at", N_("Hydrant"), N_("The hydrant's id in the review."), "ID")
+_LINES = _count("lines", Type.COUNT, N_("Lines"), N_("Hoses side by side."), default=1)
 
 COVERAGE = Study(
     name="coverage",
     result="CoverageResult",
-    title=N_("Cover the buildings"),
+    title=N_("Hydrant coverage of buildings"),
     summary=N_(
         "Tells for every building whether enough water reaches it, and how. Shows gaps in the spacing, "
         "each zone's stored water, hydrants that could go and places for new ones."
@@ -74,12 +88,7 @@ COVERAGE = Study(
     parameters=(
         _REVIEW,
         Parameter(
-            "buildings",
-            Type.PLACES,
-            N_("Buildings"),
-            N_("Outlines or addresses."),
-            "FILE",
-            required=True,
+            "buildings", Type.PLACES, N_("Buildings"), N_("Outlines or addresses."), "FILE", required=True
         ),
         column("buildings_id_field", N_("Column with the building's id"), "buildings", advanced=False),
         column(
@@ -90,14 +99,14 @@ COVERAGE = Study(
         option(
             "area_type",
             N_("Area type elsewhere"),
-            N_("For buildings with no type of their own or from the review's areas."),
+            N_("The area type of buildings that get none from their own row or the review's areas."),
             "TYPE",
         ),
-        setting(
+        _length(
             "reach",
             N_("Greatest distance from hydrant to building"),
-            N_("Replaces the standard's."),
-            "M",
+            N_("By default the standard's."),
+            advanced=True,
         ),
         _MOVED_MODEL,
         *shared("encoding", "workers"),
@@ -112,7 +121,7 @@ COVERAGE = Study(
 HOSE = Study(
     name="supply_hose",
     result="HoseResult",
-    title=N_("A lay of hoses"),
+    title=N_("Hose lay"),
     summary=N_(
         "Gives the pump pressure for a wanted flow, or the flows for a pump pressure, with each nozzle's "
         "reaction, the water in the hoses and the surge."
@@ -131,11 +140,13 @@ HOSE = Study(
             N_("Instead of a lay: its parts from the pump on, such as 2x76=40 divider 38=40 fogfighter."),
             "PART",
         ),
-        option("rise", N_("Rise"), N_("From the pump to the end of a single line."), "M"),
-        option("flow", N_("Flow"), N_("Wanted at each nozzle. By default the lay's own."), "Q"),
-        option("pump_pressure", N_("Pump pressure"), N_("Gives the flows instead."), "P"),
+        _height("rise", N_("Rise"), N_("How far a single line climbs from the pump."), default=0),
+        _flow("flow", N_("Flow"), N_("The flow wanted at each nozzle. By default the lay's own.")),
+        _pressure("pump_pressure", N_("Pump pressure"), N_("The pressure to find the flows for.")),
         _EQUIPMENT,
     ),
+    either=(("lay", "line"),),
+    not_both=(("lay", "rise"), ("flow", "pump_pressure")),
 )
 
 INTAKE = Study(
@@ -149,23 +160,32 @@ INTAKE = Study(
     parameters=(
         replace(_REVIEW, required=False),
         _HYDRANT,
-        option("pressure", N_("Pressure"), N_("Instead of a review: a hydrant's constant pressure."), "P"),
+        _pressure("pressure", N_("Pressure"), N_("A hydrant's constant pressure, instead of a review.")),
         _HOSE,
-        option("length", N_("Length"), N_("Of the hose. The default is 20 m."), "M"),
+        _length("length", N_("Length"), N_("The length of the hose."), default=20),
         _LINES,
-        setting("lift", N_("Lift"), N_("From the ground to the engine's inlet. The default is 2 m."), "M"),
-        setting("end_pressure", N_("Pressure at the end"), N_("The default is 0, into a tank."), "P"),
-        setting("friction", N_("Friction factor"), N_("Darcy's f, instead of the hose's own loss."), "F"),
+        *advanced(
+            _height("lift", N_("Lift"), N_("The inlet's height above the ground."), default=2),
+            _residual("end_pressure", N_("Pressure at the end"), N_("What the engine needs."), default=0),
+            quantity(
+                "friction",
+                N_("Friction factor"),
+                N_("Darcy's f, instead of the hose's own loss."),
+                RATIO,
+                Bounds(0.005, 0.2),
+            ),
+        ),
         _MOVED_MODEL,
         _EQUIPMENT,
     ),
     chart="chart.svg",
+    either=(("review", "pressure"),),
 )
 
 PUMP = Study(
     name="supply_pump",
     result="PumpResult",
-    title=N_("A fire pump"),
+    title=N_("Fire pump"),
     summary=N_(
         "Draws a pump's curve from test points, at another speed or coupled with others, checks it against "
         "a class, and tells how high it can lift water."
@@ -175,27 +195,55 @@ PUMP = Study(
             "points",
             Type.LIST,
             N_("Test points"),
-            N_("Such as 0=12bar 1200l/min=10bar. Add @3 for the suction lift of a point."),
+            N_("Flows with their pressures, such as 0=12bar 1200l/min=10bar. Add @3 for a lift of 3 m."),
             "Q=P[@M]",
         ),
-        option("pump_class", N_("Pump class"), N_("Such as II, to check the points against."), "NAME"),
-        option("flow", N_("Flow"), N_("At which to give the pressure and the suction loss."), "Q"),
-        option("speed", N_("Speed"), N_("As a share of the test's, such as 0.9."), "SHARE"),
-        option("coupling", N_("Coupling"), N_("series or parallel, with a second pump."), "HOW"),
+        option("pump_class", N_("Pump class"), N_("The class to check against, such as II."), "NAME"),
+        _flow("flow", N_("Flow"), N_("The flow at which to give the pressure and the suction loss.")),
+        quantity(
+            "speed", N_("Speed"), N_("A share of the test's speed. By default 1."), RATIO, Bounds(0.1, 2)
+        ),
+        option(
+            "coupling",
+            N_("Coupling"),
+            N_("How a second pump is coupled to the first. By default in series, if one is given."),
+            "HOW",
+            choices=("series", "parallel"),
+        ),
         Parameter(
             "second",
             Type.LIST,
             N_("Second pump"),
-            N_("Its test points. By default it is like the first."),
+            N_("The second pump's test points. By default it is like the first."),
             "Q=P",
             advanced=True,
         ),
-        option("lift", N_("Suction lift"), N_("From the water's surface to the pump."), "M"),
-        setting("temperature", N_("Temperature"), N_("Of the water, in °C. The default is 20."), "C"),
-        setting("altitude", N_("Altitude"), N_("Above the sea. The default is 0."), "M"),
-        setting("npsh", N_("NPSH"), N_("What the pump needs at that flow, from its data sheet."), "M"),
-        setting("suction_hose", N_("Suction hose"), N_("The default is suction-110."), "NAME"),
-        setting("suction_length", N_("Length of the suction hose"), N_("By default the lift and 2 m."), "M"),
+        _height("lift", N_("Suction lift"), N_("The pump's height above the water.")),
+        *advanced(
+            quantity(
+                "temperature",
+                N_("Temperature"),
+                N_("The water's temperature in °C."),
+                RATIO,
+                Bounds(0, 100),
+                default=20,
+            ),
+            quantity(
+                "altitude",
+                N_("Altitude"),
+                N_("Height above sea level."),
+                LENGTH,
+                Bounds(-450, 6000),
+                default=0,
+            ),
+            _pressure(
+                "npsh", N_("NPSH"), N_("The net positive suction head that the pump needs at that flow.")
+            ),
+            option(
+                "suction_hose", N_("Suction hose"), N_("The kind of hose."), "NAME", default="suction-110"
+            ),
+            _length("suction_length", N_("Length of the suction hose"), N_("By default the lift plus 2 m.")),
+        ),
         _EQUIPMENT,
     ),
     chart="chart.svg",
@@ -204,16 +252,22 @@ PUMP = Study(
 RELAY = Study(
     name="supply_relay",
     result="RelayResult",
-    title=N_("A relay of pumps"),
+    title=N_("Pump relay"),
     summary=N_(
         "Places the pumps that bring a flow through a long hose, on an even slope, along a line with "
         "heights or over a terrain model."
     ),
     parameters=(
-        option("flow", N_("Flow"), N_("Such as 800l/min."), "Q", required=True),
+        _flow("flow", N_("Flow"), N_("The flow to bring, such as 800l/min."), required=True),
         _HOSE,
-        option("length", N_("Length"), N_("From the water to the fire, if there is no route."), "M"),
-        option("rise", N_("Rise"), N_("Over that length. The default is 0."), "M"),
+        quantity(
+            "length",
+            N_("Length"),
+            N_("The distance to the fire, without a route."),
+            LENGTH,
+            Bounds(1, 100_000),
+        ),
+        _height("rise", N_("Rise"), N_("How far the ground climbs on the way. By default it is level.")),
         Parameter(
             "route",
             Type.LINES,
@@ -223,14 +277,14 @@ RELAY = Study(
         ),
         *file_parameters("route", N_("Layer of the route"), N_("The route's coordinate system")),
         _TERRAIN,
-        option("outlet_pressure", N_("Outlet pressure"), N_("Of each pump. The default is 8 bar."), "P"),
-        option(
+        _pressure("outlet_pressure", N_("Outlet pressure"), N_("What each pump gives."), default="8 bar"),
+        _residual(
             "inlet_pressure",
             N_("Inlet pressure"),
-            N_("The least at a pump. The default is 1.5 bar."),
-            "P",
+            N_("The least pressure that a pump needs."),
+            default="1.5 bar",
         ),
-        option("end_pressure", N_("Pressure at the end"), N_("By default the inlet pressure."), "P"),
+        _residual("end_pressure", N_("Pressure at the end"), N_("By default the inlet pressure.")),
         _LINES,
         Parameter(
             "basins",
@@ -240,56 +294,61 @@ RELAY = Study(
             "N|all",
         ),
         Parameter(
-            "whole_lengths",
-            Type.SWITCH,
-            N_("Whole hose lengths"),
-            N_("Puts each pump at a coupling."),
+            "whole_lengths", Type.SWITCH, N_("Whole hose lengths"), N_("Puts each pump at a coupling.")
         ),
         _EQUIPMENT,
     ),
     geopackage="relay.gpkg",
     layers=("stations", "routes"),
     chart="chart.svg",
+    either=(("length", "route"),),
+    not_both=(("rise", "terrain"),),
 )
 
 SHUTTLE = Study(
     name="supply_shuttle",
     result="ShuttleResult",
-    title=N_("A shuttle of tankers"),
+    title=N_("Tanker shuttle"),
     summary=N_(
         "Gives a tanker's cycle time with the hydrant's real capacity, the flow that can be sustained, "
         "and the tankers that a demand needs."
     ),
     parameters=(
-        option("distance", N_("Distance"), N_("One way, along the road."), "M", required=True),
+        quantity(
+            "distance", N_("Distance"), N_("One way, along the road."), LENGTH, NOT_NEGATIVE, required=True
+        ),
         replace(_REVIEW, required=False),
         _HYDRANT,
-        option("fill_flow", N_("Fill rate"), N_("Instead of a review's hydrant."), "Q"),
+        _flow("fill_flow", N_("Fill rate"), N_("The flow into a tanker, instead of a review.")),
         _TANKER,
-        option("flow", N_("Flow"), N_("A steady demand, instead of the steps of VAV P32."), "Q"),
+        _flow("flow", N_("Flow"), N_("A steady demand, instead of the steps of VAV P32.")),
         Parameter(
             "detached",
             Type.SWITCH,
             N_("The fire cannot spread"),
-            N_("Buildings 8 m apart, 4 m from the plot line or behind fire walls. The last step lapses."),
+            N_("Drops the last step, for buildings 8 m apart, 4 m from the plot line or behind fire walls."),
         ),
-        Parameter(
-            "tankers",
-            Type.COUNT,
-            N_("Tankers"),
-            N_("Those at hand. By default as many as needed."),
-            "N",
+        _count(
+            "tankers", Type.COUNT, N_("Tankers"), N_("The tankers at hand. By default as many as needed.")
         ),
-        setting("speed", N_("Speed"), N_("The mean on the road, such as 50km/h."), "V"),
+        quantity(
+            "speed",
+            N_("Speed"),
+            N_("The mean speed on the road, such as 50km/h. By default the tanker's own."),
+            VELOCITY,
+            Bounds(0.5, 30),
+            advanced=True,
+        ),
         _MOVED_MODEL,
         _EQUIPMENT,
     ),
+    either=(("review", "fill_flow"),),
 )
 
 PLAN = Study(
     name="supply_plan",
     result="PlanResult",
-    title=N_("Plan the water for a fire"),
+    title=N_("Water supply plan for a fire"),
     summary=N_(
         "Finds the best hydrants for a place, and sets a direct lay, a relay and a shuttle side by side, "
         "with their routes, flows and equipment on one page."
@@ -298,11 +357,13 @@ PLAN = Study(
         _REVIEW,
         Parameter("xy", Type.POINT, N_("Position"), N_("Where the fire is."), required=True),
         XY_CRS,
-        option("fire_flow", N_("Flow"), N_("By default what the area type needs."), "Q"),
+        _flow("fire_flow", N_("Flow"), N_("What the fire needs. By default its area type's flow.")),
         *_ROADS,
         _TERRAIN,
         _HOSE,
-        setting("pump_class", N_("Pump class"), N_("Of the relay's pumps. The default is II."), "NAME"),
+        option(
+            "pump_class", N_("Pump class"), N_("The relay pumps' class."), "NAME", default="II", advanced=True
+        ),
         _TANKER,
         _MOVED_MODEL,
         _EQUIPMENT,

@@ -1,172 +1,190 @@
-"""The best direct lay, relay and shuttle for one fire."""
+"""The options of the supply studies."""
 
-from __future__ import annotations
-
-import math
-from collections.abc import Iterator
+import re
+from collections.abc import Container
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
+from typing import Annotated, Any, TypeAlias
 
-import numpy as np
+from ...catalogue import PUMP, RELAY, Parameter
+from ...errors import InputError
+from ...hydraulics.supply.pumps import Duty
+from ...hydraulics.supply.relay import MOST_PUMPS, Pressures
+from ...language import N_, tr
+from ...standards.supply.equipment import Equipment, load_equipment
+from ...units import FLOW, LENGTH, PRESSURE
+from ..common.argument_types import FilePath, Quantity
+from ..common.options import LayerSource, Options, StudyOptions, required, split_list
+from ..review.stored import ReviewSource
 
-from ...hydraulics.epanet.project import Floats
-from ...hydraulics.supply.pumps import PumpClass
-from ...hydraulics.supply.relay import Pressures, Profile, Station, place_pumps
-from ...hydraulics.supply.shuttle import Shuttle, Tanker
-from ...hydraulics.supply.sources import Source
-from .kit import Intake
-from .relay import INLET_M
-
-_NEAREST, _NEAREST_STRONG, _MOST_AT_ONCE = 6, 3, 3
-_LEAST_USEFUL_LPS = 2.0
-_LINES = (1, 2)
-#: A pump is taken to be as much trouble as this much hose.
-_PUMP_WORTH_M = 300
+_TEST_POINT = re.compile(r"([^=@]+)=([^=@]+)(?:@([^=@]+))?")
 
 
-@dataclass(frozen=True)
-class Branch:
-    """From one hydrant: ``relays`` side by side, each with these ``stations`` and ``lines`` hoses."""
-
-    hydrant: int
-    flow_lps: float
-    length_m: float
-    lines: int = 0
-    relays: int = 1
-    stations: tuple[Station, ...] = ()
-
-
-@dataclass(frozen=True)
-class Option:
-    branches: tuple[Branch, ...]
-    tankers: int = 0
-    cycle_s: float = 0.0
-
-    @property
-    def flow_lps(self) -> float:
-        return sum(branch.flow_lps for branch in self.branches)
-
-    @property
-    def hose_m(self) -> float:
-        return sum(branch.relays * branch.lines * branch.length_m for branch in self.branches)
-
-    @property
-    def pumps(self) -> int:
-        return sum(branch.relays * len(branch.stations) for branch in self.branches)
+def _parse_test_points(value: object, parameter: Parameter) -> list[Duty]:
+    """Read a pump's test points, each written as FLOW=PRESSURE or FLOW=PRESSURE@LIFT."""
+    duties, where = [], parameter.in_errors
+    for point in split_list(value):
+        if not (parts := _TEST_POINT.fullmatch(point)):
+            text = N_("{where}: “{value}” is not a flow and a pressure, such as 1200l/min=10bar.")
+            raise InputError(tr(text, where=where, value=point))
+        flow_lps, pressure_m = FLOW.not_negative(parts[1], where), PRESSURE.not_negative(parts[2], where)
+        duties.append(Duty(flow_lps, pressure_m, LENGTH.parse(parts[3] or 0, where)))
+    return duties
 
 
-def worth_trying(
-    distances_m: Floats, usable_lps: Floats, need_lps: float, may_share: list[bool]
-) -> list[tuple[int, ...]]:
-    """The nearest hydrants alone, the nearest strong ones, and the nearest few at once."""
-    order = [
-        one
-        for one in np.argsort(distances_m, kind="stable").tolist()
-        if distances_m[one] < math.inf and usable_lps[one] >= _LEAST_USEFUL_LPS
-    ]
-    singles = order[:_NEAREST]
-    for least_lps in (need_lps, 2 * need_lps):
-        singles += [one for one in order if usable_lps[one] >= least_lps][:_NEAREST_STRONG]
-    groups = [(one,) for one in singles]
-    for least_lps in (0.0, need_lps / 2):
-        able = [one for one in order if may_share[one] and usable_lps[one] >= least_lps]
-        groups += [tuple(able[:count]) for count in range(2, min(_MOST_AT_ONCE, len(able)) + 1)]
-    return list(dict.fromkeys(groups))
+def _parse_basins(value: object, parameter: Parameter) -> Container[int]:
+    """Read the numbers of the pumps that draw from a basin."""
+    words = " ".join(split_list(value)).lower().replace(",", " ").split()
+    if words == ["all"]:
+        return range(MOST_PUMPS + 2)
+    if not all(word.isdecimal() for word in words):
+        raise InputError(tr("{where} must be the numbers of pumps, or all.", where=parameter.in_errors))
+    return set(map(int, words))
+
+
+def _parse_fire_flow(value: Quantity, parameter: Parameter) -> float:
+    """Read a fire's flow. Where the text can be read in two ways, the larger flow counts."""
+    flow_lps = parameter.parse_number(value)
+    return FLOW.other_reading(value) or flow_lps
+
+
+#: The name of an item in the equipment. An empty one stands for the default.
+_ItemName: TypeAlias = Annotated[str, lambda value, parameter: str(value or parameter.default)]
+_TestPoints: TypeAlias = Annotated[list[Duty] | None, _parse_test_points]
 
 
 @dataclass(frozen=True, eq=False)
-class Planner:
-    """``profiles`` run from each hydrant to the fire."""
+class SupplyOptions(StudyOptions):
+    """The base of each supply study's options, with the brigade's own equipment file."""
 
-    need_lps: float
-    sources: dict[tuple[int, ...], Source]
-    profiles: dict[int, Profile]
-    intake: Intake
-    pump: PumpClass
-    tanker: Tanker
+    equipment: FilePath | None
 
-    def best(self) -> dict[str, Option | None]:
-        """For each method what meets the need with the least equipment, or else what gives the most."""
+    @cached_property
+    def inventory(self) -> Equipment:
+        """The shipped equipment, with the brigade's own on top of it."""
+        return load_equipment(self.equipment)
 
-        def trouble(option: Option) -> tuple[float, ...]:
-            length_m = sum(branch.length_m for branch in option.branches)
-            short = (
-                0.0
-                if option.flow_lps >= self.need_lps - 1e-6
-                else 1 + round(20 * (1 - option.flow_lps / self.need_lps))
+
+@dataclass(frozen=True, eq=False)
+class IntakeLayOptions(Options):
+    """The hose from a hydrant to an engine. A plan and a shuttle get the defaults of ``supply_intake``."""
+
+    hose: _ItemName
+    length_m: float
+    lines: int
+    lift_m: float
+    end_pressure_m: float
+    friction: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class HydrantSupplyOptions(SupplyOptions):
+    """The base of the options of a study that can draw from one hydrant of a review."""
+
+    review: ReviewSource | None
+    at: str | None
+    network: FilePath | None
+    intake: IntakeLayOptions
+
+
+@dataclass(frozen=True, eq=False)
+class HoseOptions(SupplyOptions):
+    """What ``supply_hose`` is given."""
+
+    lay: Annotated[FilePath | None, lambda value, _: value]
+    line: tuple[str, ...]
+    rise_m: float
+    flow_lps: float | None
+    pump_pressure_m: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class IntakeOptions(HydrantSupplyOptions):
+    """What ``supply_intake`` is given."""
+
+    pressure_m: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class PumpOptions(SupplyOptions):
+    """What ``supply_pump`` is given. Only a check of the suction can do without test points."""
+
+    points: _TestPoints
+    pump_class: str | None
+    flow_lps: float | None
+    speed: float | None
+    coupling: str | None
+    second: _TestPoints
+    lift_m: float | None
+    temperature: float
+    altitude_m: float
+    npsh_m: float | None
+    suction_hose: _ItemName
+    suction_length_m: float | None
+
+    def __post_init__(self) -> None:
+        about_the_curve = (self.pump_class, self.speed, self.coupling, self.second)
+        if self.lift_m is None or any(option is not None for option in about_the_curve):
+            required(self.points or None, PUMP["points"])
+
+
+@dataclass(frozen=True, eq=False)
+class RelayOptions(SupplyOptions):
+    """What ``supply_relay`` is given."""
+
+    flow_lps: float
+    hose: _ItemName
+    length_m: float | None
+    rise_m: float | None
+    route: LayerSource | None
+    terrain: FilePath | None
+    outlet_pressure_m: float
+    inlet_pressure_m: float
+    end_pressure_m: float | None
+    lines: int
+    basins: Annotated[Container[int] | None, _parse_basins]
+    whole_lengths: bool
+
+    def __post_init__(self) -> None:
+        if self.inlet_pressure_m >= self.outlet_pressure_m or self.pressures.end_m > self.outlet_pressure_m:
+            text = N_(
+                "{where} must be above the inlet pressure, and no less than that at the end. A bare number is in m."
             )
-            return short, option.tankers, option.hose_m + _PUMP_WORTH_M * option.pumps, length_m
-
-        methods = {"direct": self._direct, "relay": self._relay, "shuttle": self._shuttle}
-        return {
-            name: min(
-                (
-                    one
-                    for group, source in self.sources.items()
-                    for one in method(group, source)
-                    if one.flow_lps > 0
-                ),
-                key=trouble,
-                default=None,
-            )
-            for name, method in methods.items()
-        }
-
-    def _shares(self, group: tuple[int, ...], source: Source, total_lps: float) -> list[tuple[int, float]]:
-        return [
-            (one, share * total_lps)
-            for one, share in zip(group, source.shares.tolist(), strict=True)
-            if share
-        ]
-
-    def _direct(self, group: tuple[int, ...], source: Source) -> Iterator[Option]:
-        """The hydrant's own pressure drives the water to an engine at the fire."""
-
-        def need_m(hydrant: int, lines: int, flow_lps: float) -> float:
-            profile, hose = self.profiles[hydrant], self.intake.hose
-            laid_m = max(hose.lengths(profile.length_m), 1) * hose.length_m
-            gradient = hose.loss_m(flow_lps / lines, laid_m) / max(profile.length_m, 1e-9)
-            return self.intake.standpipe.loss_m(flow_lps) + profile.head_needed_m(
-                gradient, self.intake.static_m
-            )
-
-        for lines in _LINES:
-            total = min(source.meets([partial(need_m, one, lines) for one in group]), source.most_lps)
-            yield Option(
-                tuple(
-                    Branch(one, flow, self.profiles[one].length_m, lines)
-                    for one, flow in self._shares(group, source, total)
-                )
-            )
-
-    def _at_the_hydrant(self, source: Source) -> float:
-        return min(source.meets([self.intake.need_m] * len(source.shares)), source.most_lps)
+            raise InputError(tr(text, where=RELAY["outlet_pressure"].in_errors))
 
     @property
     def pressures(self) -> Pressures:
-        return Pressures(
-            min(self.pump.duties[0].pressure_m, self.intake.hose.most_pressure_m), INLET_M, INLET_M
-        )
+        """The pressures at a pump's outlet, at its inlet and at the end of the hose."""
+        end_m = self.inlet_pressure_m if self.end_pressure_m is None else self.end_pressure_m
+        return Pressures(self.outlet_pressure_m, self.inlet_pressure_m, end_m)
 
-    def _relay(self, group: tuple[int, ...], source: Source) -> Iterator[Option]:
-        hose = self.intake.hose
-        shares = self._shares(group, source, min(self._at_the_hydrant(source), self.need_lps))
-        for lines in _LINES:
-            branches = []
-            for hydrant, flow in shares:
-                relays = max(math.ceil(flow / self.pump.duties[0].flow_lps - 1e-9), 1)
-                profile = self.profiles[hydrant]
-                gradient = hose.loss_m(flow / relays / lines, 1.0)
-                if stations := place_pumps(profile, gradient, self.pressures, step_m=hose.length_m):
-                    branches.append(Branch(hydrant, flow, profile.length_m, lines, relays, tuple(stations)))
-            yield Option(tuple(branches))
 
-    def _shuttle(self, group: tuple[int, ...], source: Source) -> Iterator[Option]:
-        if len(group) == 1 and (fill_lps := self._at_the_hydrant(source)):
-            shuttle = Shuttle(self.tanker, self.profiles[group[0]].length_m, fill_lps)
-            tankers = shuttle.tankers_for(min(self.need_lps, shuttle.sustained_lps(math.inf))) or 1
-            yield Option(
-                (Branch(group[0], shuttle.sustained_lps(tankers), shuttle.distance_m),),
-                tankers,
-                shuttle.cycle_s,
-            )
+@dataclass(frozen=True, eq=False)
+class ShuttleOptions(HydrantSupplyOptions):
+    """What ``supply_shuttle`` is given."""
+
+    distance_m: float
+    fill_flow_lps: float | None
+    tanker: _ItemName
+    flow_lps: float | None
+    detached: bool
+    tankers: int | None
+    speed_ms: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class PlanOptions(SupplyOptions):
+    """What ``supply_plan`` is given. The inlet pressure of its pumps is the default of ``supply_relay``."""
+
+    review: ReviewSource
+    network: FilePath | None
+    xy: tuple[float, float]
+    xy_crs: Any
+    fire_flow_lps: Annotated[float | None, _parse_fire_flow]
+    roads: LayerSource | None
+    join_crossings: bool
+    terrain: FilePath | None
+    intake: IntakeLayOptions
+    pump_class: _ItemName
+    inlet_pressure_m: float
+    tanker: _ItemName

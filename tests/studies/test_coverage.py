@@ -14,7 +14,7 @@ import shapely
 
 import hydrantflow as hf
 from hydrantflow.sample_networks import BUILDINGS, STREETS, TOWN
-from hydrantflow.studies.coverage.set_cover import fewest
+from hydrantflow.studies.coverage.analysis.set_cover import min_hitting_set
 
 from support.models import flow_for, hazen_williams, inp, street
 
@@ -24,7 +24,7 @@ NEEDS = {"A1": 10, "A2": 20, "B1": 10}
 
 def points(rows, **columns):
     return gpd.GeoDataFrame(
-        {"id": [f"b{place}" for place in range(len(rows))], **columns}, geometry=shapely.points(rows)
+        {"id": [f"b{index}" for index in range(len(rows))], **columns}, geometry=shapely.points(rows)
     )
 
 
@@ -140,14 +140,14 @@ def test_the_fewest_are_as_few_as_by_trying_every_choice(seed):
         for choice in itertools.combinations(range(11), size)
         if all(need & set(choice) for need in needs)
     )
-    chosen, proven = fewest(needs)
+    chosen, proven = min_hitting_set(needs)
     assert (len(chosen), proven) == (least, True)
     assert all(need & chosen for need in needs)
 
 
-def test_a_large_tangle_gets_a_choice_with_nothing_to_spare():
-    needs = [{place, place + 1, place + 2} for place in range(900)]
-    chosen, proven = fewest(needs)
+def test_a_large_component_gets_a_choice_with_nothing_to_spare():
+    needs = [{index, index + 1, index + 2} for index in range(900)]
+    chosen, proven = min_hitting_set(needs)
     assert not proven
     assert all(need & chosen for need in needs)
     assert {min(need & chosen) for need in needs if len(need & chosen) == 1} == chosen

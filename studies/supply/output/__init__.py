@@ -1,0 +1,1 @@
+"""The results of the supply studies: their tables, sentences, charts and report."""
