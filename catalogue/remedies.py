@@ -1,36 +1,58 @@
-"""The studies of what to mend, what may break, and what has changed."""
+"""The studies of pipe replacements, of outages, and of what changed between two reviews."""
 
 from __future__ import annotations
 
 from ..language import N_
-from .description import Parameter, Study, Type
-from .parameters import MAP_PARAMETERS, NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, VALVES, option, setting
+from ..units import BORE, RATIO
+from .description import ANY_NUMBER, NOT_NEGATIVE, Bounds, Parameter, Study, Type
+from .parameters import MAP_PARAMETERS, NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, VALVES, quantity
 
 REMEDY = Study(
     name="remedy",
     result="RemedyResult",
-    title=N_("Find what to replace"),
+    title=N_("Propose pipe replacements"),
     summary=N_(
         "Proposes the cheapest pipe replacements that it can find to make the failing hydrants pass, in order "
         "of hydrants mended per cost, and proves them with a fresh review."
     ),
     parameters=(
         *REVIEW_PARAMETERS,
-        option("budget", N_("Budget"), N_("In the unit of the prices. By default there is none."), "COST"),
+        quantity(
+            "budget",
+            N_("Budget"),
+            N_("The most that the works may cost, in the unit of the prices. By default there is no limit."),
+            RATIO,
+            NOT_NEGATIVE,
+            metavar="COST",
+        ),
         PRICES,
-        setting(
+        quantity(
             "spare",
             N_("Flow to spare"),
-            N_("Over the required, such as 0.1. The default is 0."),
-            "SHARE",
+            N_("How much more than its required flow a mended hydrant must give, such as 0.1 for a tenth."),
+            RATIO,
+            Bounds(0, 1),
+            metavar="SHARE",
+            default=0.0,
+            advanced=True,
         ),
-        setting(
+        quantity(
             "roughness",
             N_("Roughness of new pipes"),
-            N_("By the model's formula. The default is C 140, 0.1 mm or n 0.011."),
-            "VALUE",
+            N_("In the terms of the model's headloss formula. By default it is C 140, 0.1 mm or n 0.011."),
+            RATIO,
+            ANY_NUMBER,  # what is plausible depends on the formula, so the study checks that
+            metavar="VALUE",
+            advanced=True,
         ),
-        setting("min_bore", N_("Least bore of a new main"), N_("By default the standard's, or 90 mm."), "MM"),
+        quantity(
+            "min_bore",
+            N_("Least bore of a new main"),
+            N_("Thinner sizes are not proposed. By default it is the standard's, or else 90 mm."),
+            BORE,
+            NOT_NEGATIVE,
+            advanced=True,
+        ),
         *MAP_PARAMETERS,
     ),
     geopackage="remedy.gpkg",
@@ -42,7 +64,7 @@ REMEDY = Study(
 OUTAGE = Study(
     name="outage",
     result="OutageResult",
-    title=N_("Try pipes out of service"),
+    title=N_("Analyse pipe outages"),
     summary=N_(
         "Gives each hydrant's flow with its worst pipe or valve segment shut, and ranks the pipes by the "
         "hydrants that depend on them."
@@ -54,7 +76,7 @@ OUTAGE = Study(
             "every_pipe",
             Type.SWITCH,
             N_("Try every pipe"),
-            N_("Does without the screen, which takes many times as long."),
+            N_("Solve every outage, also those that seem unable to matter. It takes many times as long."),
             advanced=True,
         ),
         *MAP_PARAMETERS,
@@ -65,6 +87,8 @@ OUTAGE = Study(
     table_columns=("hydrant_id", "status", "worst_flow_lps", "required_flow_lps", "worst_outage_id"),
 )
 
+_REVIEW_FOLDER = N_("The result folder of a review.")
+
 COMPARE = Study(
     name="compare",
     result="ComparisonResult",
@@ -73,22 +97,8 @@ COMPARE = Study(
         "Shows which hydrants changed from one review to another, and by how much, and what else differs."
     ),
     parameters=(
-        Parameter(
-            "before",
-            Type.FOLDER,
-            N_("Before"),
-            N_("The result folder of a review."),
-            "A",
-            is_positional=True,
-        ),
-        Parameter(
-            "after",
-            Type.FOLDER,
-            N_("After"),
-            N_("The result folder of a review."),
-            "B",
-            is_positional=True,
-        ),
+        Parameter("before", Type.FOLDER, N_("Before"), _REVIEW_FOLDER, "A", is_positional=True),
+        Parameter("after", Type.FOLDER, N_("After"), _REVIEW_FOLDER, "B", is_positional=True),
         *MAP_PARAMETERS,
     ),
     geopackage="compare.gpkg",

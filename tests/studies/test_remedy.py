@@ -10,7 +10,7 @@ import pytest
 import hydrantflow as hf
 from hydrantflow.sample_networks import TOWN
 from hydrantflow.studies.common.analysis import journal
-from hydrantflow.studies.remedy import proof
+from hydrantflow.studies.remedy.analysis import planning
 
 from support.exhaustive import PRICES, every_choice, small_network
 from support.models import hazen_williams, inp, single_pipe, street
@@ -48,7 +48,7 @@ def test_a_search_in_legs_goes_on_after_a_stop_and_finds_the_same(budget_share, 
     budget = budget_share and budget_share * costs[passes.all(axis=1)].min()
     given = {"network": write(text), "prices": PRICES, "area_type": "A2", "budget": budget}
     in_one_leg = hf.remedy(**given)
-    monkeypatch.setattr(proof, "LEG_EFFORT", 0)
+    monkeypatch.setattr(planning, "LEG_EFFORT", 0)
     monkeypatch.setattr(journal, "LONG_RUN_S", 0)
     shares = []
     whole = hf.remedy(**given, workers=2, progress=lambda done, total: total == 100 and shares.append(done))
