@@ -113,8 +113,9 @@ def _worst_hour(cases: Sequence[WorstCase[Rating]], flow_column: str) -> WorstCa
         return key[0], case.row["reason"] == Limit.DURATION, key
 
     def outcome(case: WorstCase[Rating]) -> tuple[object, ...]:
-        is_flow_moot = case.doubtful_site or case.rating.snapped.doubt
-        return case.row["status"], case.row["reason"], None if is_flow_moot else case.row.get(flow_column)
+        are_flows_moot = case.doubtful_site or case.rating.snapped.doubt
+        columns = () if are_flows_moot else (flow_column, "available_flow_lps", "group_flow_lps")
+        return case.row["status"], case.row["reason"], *map(case.row.get, columns)
 
     worst = min(cases, key=severity)
     row = dict(worst.row)
