@@ -1,4 +1,4 @@
-"""The error that users can mend themselves, and the check for one that they cannot."""
+"""The error for input that users can correct, and a check for faults in the program itself."""
 
 from __future__ import annotations
 
@@ -8,11 +8,17 @@ Value = TypeVar("Value")
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the file, the place in it and the remedy."""
+    """An error in the user's input.
+
+    The message names the file, the place in it and how to correct it.
+    """
 
 
 def not_none(value: Value | None, what: str) -> Value:
-    """Return a value that an earlier step must have made. Unlike ``assert``, this check is never left out."""
+    """Return a value that an earlier step must have made, or raise ``RuntimeError`` if it is None.
+
+    ``what`` names the value in the error. Unlike ``assert``, this check is never optimised away.
+    """
     if value is None:
         raise RuntimeError(f"{what} is missing, which is a fault in HydrantFlow")
     return value

@@ -1,6 +1,4 @@
-"""Users' files as bytes and as text, whichever program saved them."""
-
-from __future__ import annotations
+"""Reading of users' files as bytes, text or TOML, in whichever encoding they were saved."""
 
 import codecs
 import difflib
@@ -17,30 +15,33 @@ from .errors import InputError
 from .language import tr
 
 MAX_FILE_BYTES = 500 * 1024**2
-_MOST_LEVELS = 32
+_MAX_NESTING_DEPTH = 32
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Bytes that are Central European letters in Windows-1250, and signs that no Western word holds
-# in Windows-1252. "m³" is the common exception.
-_CENTRAL = re.compile(
+# Bytes that are Central European letters in Windows-1250, but in Windows-1252 are symbols that occur in
+# no Western word. "m³" is the common exception.
+_CENTRAL_EUROPEAN = re.compile(
     rb"[\x8d\x8f\x9d]"
     rb"|(?<=[A-Za-z\xc0-\xff])[\x8c\x9c\x9f\xa3\xa5\xaf\xb9\xbf]"
     rb"|[\x8c\x9c\x9f\xa3\xa5\xaf\xb3\xb9\xbf](?=[A-Za-z\xc0-\xff])"
     rb"|(?<=[A-Za-ln-z\xc0-\xff])\xb3"
 )
-_STRAY = re.compile("[\udc80-\udcff]")
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 _NORDIC = re.compile(rb"[\xc5\xe5]")
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Where an input came from, for messages and for the run's record."""
+    """The name, path and checksum of an input, for messages and for the run's record.
+
+    An input that was passed in memory may have only a name.
+    """
 
     name: str
     path: Path | None = None
@@ -49,12 +50,16 @@ class Origin:
 
 @dataclass(frozen=True)
 class Decoded:
-    """Text, and the code page if it had to be guessed between two that read it differently."""
+    """The text of a file, with the encoding that was guessed for it.
+
+    The guess is None unless another possible encoding would have given a different text.
+    """
 
     text: str
     guessed: str | None = None
 
     def notes(self, name: str) -> list[str]:
+        """Return a note that the encoding of the file ``name`` was guessed, or no note if it was not."""
         if self.guessed is None:
             return []
         return [
@@ -68,7 +73,7 @@ class Decoded:
 
 
 def check_size(name: str, size: int) -> None:
-    """Refuse an input that is far beyond real use before any of it is read."""
+    """Refuse an input whose ``size`` in bytes is far beyond real use, before any of it is read."""
     if size > MAX_FILE_BYTES:
         raise InputError(
             tr(
@@ -81,7 +86,10 @@ def check_size(name: str, size: int) -> None:
 
 
 def read_input(path: str | os.PathLike[str]) -> tuple[bytes, Origin]:
-    """The bytes of an input file, with their checksum."""
+    """Read an input file, and return its bytes and its origin.
+
+    Raises :class:`InputError` if the file is missing, unreadable or too large.
+    """
     path = Path(path)
     try:
         if not path.is_file():
@@ -101,7 +109,7 @@ def read_input(path: str | os.PathLike[str]) -> tuple[bytes, Origin]:
 
 
 def reversible_codec(data: bytes) -> str:
-    """A codec that finds the ASCII in a file, and writes every byte back as it was."""
+    """Choose a codec that reads the ASCII in a file correctly and writes every byte back unchanged."""
     for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         if data.startswith("\ufeff".encode(name)):
             return name
@@ -109,20 +117,26 @@ def reversible_codec(data: bytes) -> str:
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
-    """Decode by the file's own mark, else as UTF-8, else by ``encoding`` or a Windows code page."""
-    known = next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    """Decode the bytes of the file ``name``.
+
+    A byte order mark, or the look of UTF-16, decides first. Then UTF-8 is tried, and then ``encoding``.
+    Without one, the text is read as UTF-8 with a few stray bytes, or else in the likelier of two Windows code
+    pages.
+    """
+    marked = (codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark))
+    known = next(marked, None) or _unmarked_utf16(data)
     if known is None:
         try:
             return Decoded(data.decode("utf-8"))
         except UnicodeDecodeError:
             known = encoding
-    if known is None and (patched := _mostly_utf8(data)):
-        return Decoded(patched, "UTF-8")
+    if known is None and (repaired := _mostly_utf8(data)):
+        return Decoded(repaired, "UTF-8")
     if known is None:
-        central = len(_CENTRAL.findall(data)) > len(_NORDIC.findall(data))
-        readings = {page: data.decode(page, "replace") for page in ("Windows-1252", "Windows-1250")}
-        page = "Windows-1250" if central else "Windows-1252"
-        return Decoded(readings[page], page if len(set(readings.values())) > 1 else None)
+        is_central = len(_CENTRAL_EUROPEAN.findall(data)) > len(_NORDIC.findall(data))
+        texts = {page: data.decode(page, "replace") for page in ("Windows-1252", "Windows-1250")}
+        page = "Windows-1250" if is_central else "Windows-1252"
+        return Decoded(texts[page], page if len(set(texts.values())) > 1 else None)
     try:
         return Decoded(data.decode(known))
     except (UnicodeError, LookupError) as error:
@@ -136,14 +150,20 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
 
 
 def _mostly_utf8(data: bytes) -> str | None:
-    """UTF-8 into which an older program has put a few Windows letters."""
+    """Decode UTF-8 into which an older program has put a few Windows-1252 letters.
+
+    Returns None if half or more of the characters outside ASCII are not valid UTF-8.
+    """
     text = data.decode("utf-8", "surrogateescape")
-    if 2 * len(_STRAY.findall(text)) >= len(re.findall(r"[^\x00-\x7f]", text)):
+    if 2 * len(_UNDECODED_BYTE.findall(text)) >= len(re.findall(r"[^\x00-\x7f]", text)):
         return None
-    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    return _UNDECODED_BYTE.sub(
+        lambda match: bytes([ord(match[0]) - 0xDC00]).decode("cp1252", "replace"), text
+    )
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
+    """Recognise UTF-16 without a byte order mark by its zero bytes, and return its codec or None."""
     head = data[:400]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) // 4 and min(even, odd) <= len(head) // 40:
@@ -152,7 +172,10 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[str, Any], Origin]:
-    """A TOML file of a format that carries a version."""
+    """Read a TOML file, and return its table and its origin.
+
+    A file whose ``format_version`` is above ``newest_version`` is refused.
+    """
     data, origin = read_input(path)
     file = origin.name
     try:
@@ -182,17 +205,17 @@ def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[s
 
 
 def _check_nesting(table: dict[str, Any], file: str) -> None:
-    """Refuse what dotted keys can nest deeper than any later step could follow."""
+    """Refuse a table that is nested deeper than later steps could follow, which dotted keys make possible."""
     level: list[Any] = [table]
-    for _ in range(_MOST_LEVELS):
-        groups = (one.values() if isinstance(one, dict) else one for one in level)
+    for _ in range(_MAX_NESTING_DEPTH):
+        groups = (container.values() if isinstance(container, dict) else container for container in level)
         level = [value for group in groups for value in group if isinstance(value, dict | list)]
     if level:
         raise nested_too_deeply(file)
 
 
 def nested_too_deeply(file: str) -> InputError:
-    """Make the refusal of a file whose lists or tables lie too deep inside each other."""
+    """Make the error for a file whose lists or tables are nested too deeply."""
     return InputError(
         tr(
             "{file} is nested too deeply to be read. Check that it is the right file, and remove the extra levels.",
@@ -202,13 +225,17 @@ def nested_too_deeply(file: str) -> InputError:
 
 
 def check_keys(table: dict[str, Any], known: Collection[str], where: str) -> None:
-    """Refuse an unknown key, since a misspelt one that was skipped could leave a laxer value in force."""
+    """Refuse any key of a table that is not among the ``known`` ones.
+
+    Skipping a misspelt key could leave a laxer value in force.
+    """
     for key in table:
         if key not in known:
             raise unknown_key(where, key, known)
 
 
 def unknown_key(where: str, key: str, known: Collection[str]) -> InputError:
+    """Make the error for an unknown key. It suggests the closest known key, or else lists them all."""
     options = difflib.get_close_matches(key, known, n=1, cutoff=0.8) or known
     return InputError(
         tr("{where}: “{key}” is not known. Use {options}.", where=where, key=key, options=", ".join(options))

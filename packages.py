@@ -1,9 +1,10 @@
-"""The packages that this Python has, set against the versions that were tested."""
+"""The packages that are installed in this Python, compared with the versions that were tested."""
 
 from __future__ import annotations
 
 import importlib
 import importlib.metadata
+from contextlib import suppress
 from pathlib import Path
 
 CONSTRAINTS = Path(__file__).with_name("constraints.txt")
@@ -42,19 +43,20 @@ def tested_versions() -> dict[str, str]:
 
 def installed_versions() -> dict[str, str]:
     """Return the installed version of each pinned package that this Python has."""
-    found = {}
+    versions = {}
     for name in tested_versions():
-        try:
-            found[name] = importlib.metadata.version(name)
-        except importlib.metadata.PackageNotFoundError:
-            continue
-    return found
+        with suppress(importlib.metadata.PackageNotFoundError):
+            versions[name] = importlib.metadata.version(name)
+    return versions
 
 
-def untested_versions() -> list[str]:
-    """Name each installed package that is not of the tested version, as ``numpy 2.3.0``."""
-    tested = tested_versions()
-    return [f"{name} {version}" for name, version in installed_versions().items() if version != tested[name]]
+def untested_versions(installed: dict[str, str] | None = None) -> list[str]:
+    """List each installed package that is not of the tested version, as ``numpy 2.3.0``.
+
+    A caller that has already read the installed versions can pass them as ``installed``.
+    """
+    tested, installed = tested_versions(), installed or installed_versions()
+    return [f"{name} {version}" for name, version in installed.items() if version != tested[name]]
 
 
 def check() -> None:

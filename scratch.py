@@ -45,26 +45,28 @@ def locked_folder(parent: Path, prefix: str, mode: int = 0o777) -> Iterator[Path
 
 
 def abandoned_folders(parent: Path, prefix: str) -> list[Path]:
-    """Return the folders named as :func:`locked_folder` names them that no running process holds."""
-    name = re.compile(re.escape(prefix) + "[a-z0-9_]{8}")
-    found = []
+    """Find the folders that :func:`locked_folder` made in ``parent`` and that no running process holds."""
+    pattern = re.compile(re.escape(prefix) + "[a-z0-9_]{8}")
+    folders = []
     with suppress(OSError), os.scandir(parent) as entries:
-        found = [
-            Path(one) for one in entries if name.fullmatch(one.name) and one.is_dir(follow_symlinks=False)
+        folders = [
+            Path(entry)
+            for entry in entries
+            if pattern.fullmatch(entry.name) and entry.is_dir(follow_symlinks=False)
         ]
-    return [folder for folder in sorted(found) if not _is_held(folder)]
+    return [folder for folder in sorted(folders) if not _is_held(folder)]
 
 
 @contextmanager
 def temporary_folder() -> Iterator[Path]:
-    """Give a private folder for the length of the block, after clearing those that killed runs have left."""
+    """Provide a private folder for the length of the block, after clearing those that killed runs have left."""
     parent = Path(tempfile.gettempdir())
-    for left in abandoned_folders(parent, _TEMPORARY_PREFIX):
+    for abandoned in abandoned_folders(parent, _TEMPORARY_PREFIX):
         # Other programs keep folders here too. Only ours have the lock file.
         with suppress(OSError):
-            if (left / LOCK_FILE).exists():
+            if (abandoned / LOCK_FILE).exists():
                 _log.info("Clearing the temporary folder of a killed run.")
-                remove_folder(left)
+                remove_folder(abandoned)
     folder = None
     try:
         with locked_folder(parent, _TEMPORARY_PREFIX, 0o700) as folder:
@@ -75,7 +77,11 @@ def temporary_folder() -> Iterator[Path]:
 
 
 def remove_folder(folder: Path) -> None:
-    """Remove a working folder. One that Windows still holds keeps a lock file, so that a later run finds it."""
+    """Remove a working folder.
+
+    If Windows still holds a file in it, the folder keeps a lock file, so that a later run finds and clears
+    it.
+    """
     shutil.rmtree(folder, ignore_errors=True)
     with suppress(OSError):
         if folder.exists():
@@ -83,20 +89,22 @@ def remove_folder(folder: Path) -> None:
 
 
 def is_open_elsewhere(file: Path) -> bool:
-    """Tell whether a file cannot be replaced, which on Windows is so while another program has it open."""
+    """Tell whether a file cannot be replaced, as on Windows while another program has it open."""
     try:
-        file.rename(file)  # which changes nothing
-    except PermissionError:
-        return True
-    except OSError:
-        return False
+        file.rename(file)  # this changes nothing, but needs the same access as replacing it
+    except OSError as error:
+        return isinstance(error, PermissionError)
     return False
 
 
 def _is_held(folder: Path) -> bool:
+    """Tell whether a running process holds a folder's lock.
+
+    Where the lock gives no answer, a recently changed folder counts as held.
+    """
     try:
         with (folder / LOCK_FILE).open("r+b") as lock:
-            if not os.fstat(lock.fileno()).st_size:  # its maker is about to lock it, or could not
+            if not os.fstat(lock.fileno()).st_size:  # its owner is about to lock it, or could not
                 return _is_recent(folder)
             _lock(lock)
     except FileNotFoundError:
@@ -107,6 +115,7 @@ def _is_held(folder: Path) -> bool:
 
 
 def _is_recent(folder: Path) -> bool:
+    """Tell whether a folder was changed too recently to count as abandoned, or its age cannot be read."""
     try:
         return time.time() - folder.stat().st_mtime < _ABANDONED_AFTER_S
     except OSError:

@@ -1,7 +1,7 @@
-"""Quantities as people type and read them.
+"""Physical quantities: parsing what people type, and formatting what they read.
 
-Inside the product a flow is in L/s, a pressure in m of water, a length in m, a bore in mm and a
-velocity in m/s. A bare number means that unit.
+Inside the product a flow is in L/s, a pressure in m of water, a length in m, a bore in mm and a velocity in
+m/s. These are the base units, and a bare number is taken to be in them.
 """
 
 from __future__ import annotations
@@ -15,33 +15,39 @@ from .language import N_, number, tr
 
 GRAVITY = 9.80665
 FOOT_M = 0.3048
-_KPA_M = 1 / GRAVITY
+_M_PER_KPA = 1 / GRAVITY
 _SECONDS_PER_HOUR = 3600
-#: A solved pressure outside these says only that the state cannot exist, and is not given as a figure.
+#: A solved pressure outside this range means only that the state cannot exist, so it is not shown.
 LEAST_SHOWN_M, MOST_SHOWN_M = -100.0, 1000.0
-#: A sprinkler system's pressure without a unit is in doubt up to this, since the trade writes it in bar.
+#: Up to this value, a sprinkler pressure without a unit may be in bar, which is what that trade writes.
 SPRINKLER_BAR_UP_TO = 9.99
-#: No fire is fought, and no supply is tested, with less than this.
+#: The smallest flow with which a fire is fought or a supply is tested.
 LEAST_FIRE_FLOW_LPS = 1.0
-_LEAST_GAUGE_READING_M = 0.5
-_LEAST_PIPE_M = 5.0
+_MIN_GAUGE_READING_M = 0.5
+_MIN_PIPE_M = 5.0
 
 
 @dataclass(frozen=True, eq=False)
 class Dimension:
-    """A kind of quantity, with the size of each of its units in the first one."""
+    """A kind of physical quantity, such as flow, and the units that it can be written in.
+
+    ``units`` gives the size of each unit in the base unit, which comes first. ``name`` is used in errors.
+    """
 
     name: str
     units: dict[str, float]
 
     def unit(self, spelling: str) -> str | None:
-        """The unit that a spelling stands for, if any."""
+        """Return the unit that a spelling such as ``lps`` stands for, or None if this dimension has none."""
         key = spelling.lower().replace(" ", "").replace("³", "3")
         key = _SPELLINGS.get(key, key)
         return next((unit for unit in self.units if unit.lower().replace("³", "3") == key), None)
 
     def parse(self, value: float | str, where: str) -> float:
-        """Read ``20``, ``1200l/min`` or ``2,5 bar``. ``where`` names the setting in an error."""
+        """Convert a value such as ``20``, ``1200l/min`` or ``2,5 bar`` to the base unit.
+
+        Raises :class:`InputError` for anything else. ``where`` names the setting in that error.
+        """
         match = _QUANTITY.fullmatch(str(value).strip())
         unit = self.unit(match["unit"] or next(iter(self.units))) if match else None
         if match and unit and _THOUSANDS_OR_DECIMALS.fullmatch(match["number"]):
@@ -67,21 +73,21 @@ class Dimension:
         return amount * self.units[unit]
 
     def positive(self, value: float | str, where: str) -> float:
-        """Like :meth:`parse`, for a quantity that must be above zero."""
+        """Parse a quantity that must be above zero."""
         amount = self.parse(value, where)
         if amount <= 0:
             raise InputError(tr("{where}: “{value}” must be above zero.", where=where, value=value))
         return amount
 
     def not_negative(self, value: float | str, where: str) -> float:
-        """Like :meth:`positive`, but zero will do."""
+        """Parse a quantity that must be zero or more."""
         return 0.0 if self.parse(value, where) == 0 else self.positive(value, where)
 
     def other_reading(self, value: float | str, *, bar_up_to: float = 0.0) -> float | None:
-        """Return the larger value that the user may have meant, in the product's unit, or None.
+        """Return the larger value that an ambiguous input may mean, in the base unit, or None if it is plain.
 
-        A bare pressure above 0 and at most ``bar_up_to`` may be in bar. The point in ``1.200 l/min``,
-        ``1.200 kPa`` or ``1.200 m`` of pipe may mark thousands, since the literal value is too small to be meant.
+        A bare pressure above 0 and at most ``bar_up_to`` may be in bar. The point in ``1.200 l/min``, ``1.200
+        kPa`` or ``1.200 m`` of pipe may mark thousands, since the literal value is too small to be meant.
         """
         match = _QUANTITY.fullmatch(str(value).strip())
         unit = self.unit(match["unit"] or next(iter(self.units))) if match else None
@@ -90,10 +96,8 @@ class Dimension:
         literal = float(match["number"].replace(",", ".")) * self.units[unit]
         if self is PRESSURE and not match["unit"] and 0 < literal <= bar_up_to:
             return literal * self.units["bar"]
-        least = {FLOW: LEAST_FIRE_FLOW_LPS, PRESSURE: _LEAST_GAUGE_READING_M, LENGTH: _LEAST_PIPE_M}.get(
-            self, 0.0
-        )
-        if literal < least and _THOUSANDS_POINT.fullmatch(match["number"]):
+        minimums = {FLOW: LEAST_FIRE_FLOW_LPS, PRESSURE: _MIN_GAUGE_READING_M, LENGTH: _MIN_PIPE_M}
+        if literal < minimums.get(self, 0.0) and _THOUSANDS_POINT.fullmatch(match["number"]):
             return 1000 * literal
         return None
 
@@ -106,10 +110,10 @@ PRESSURE = Dimension(
     N_("a pressure"),
     {
         "m": 1.0,
-        "bar": 100 * _KPA_M,
-        "kPa": _KPA_M,
-        "MPa": 1000 * _KPA_M,
-        "psi": 6.894757293 * _KPA_M,
+        "bar": 100 * _M_PER_KPA,
+        "kPa": _M_PER_KPA,
+        "MPa": 1000 * _M_PER_KPA,
+        "psi": 6.894757293 * _M_PER_KPA,
         "ft": FOOT_M,
     },
 )
@@ -138,23 +142,28 @@ _DECIMALS = {"m/s": 2, "l/min": 0, "gpm": 0, "kPa": 0, "bar": 2, "MPa": 3, "m³/
 
 @dataclass(frozen=True)
 class DisplayUnit:
-    """The unit in which people read a kind of quantity."""
+    """The unit in which a quantity is shown to people.
 
-    kind: Dimension
+    Calling it formats a value, which is in the base unit, with this unit's decimals and label.
+    """
+
+    dimension: Dimension
     unit: str
 
     @property
     def size(self) -> float:
-        """One of this unit, in the product's own."""
-        return self.kind.units[self.unit]
+        """The size of this unit in the base unit."""
+        return self.dimension.units[self.unit]
 
     @property
     def decimals(self) -> int:
+        """The number of decimals that values are shown with."""
         return _DECIMALS.get(self.unit, 1)
 
     @property
     def label(self) -> str:
-        if self.kind is PRESSURE and self.unit == "m":
+        """The unit's symbol in the current language."""
+        if self.dimension is PRESSURE and self.unit == "m":
             return tr("m")
         return tr("L/s") if self.unit == "L/s" else self.unit
 
@@ -162,11 +171,17 @@ class DisplayUnit:
         return f"{number(value / self.size, self.decimals)} {self.label}"
 
     def above_zero(self, value: float) -> str:
-        """A pressure under a draw. Below zero its figure only says that the flow cannot be drawn."""
+        """Format a pressure under a draw, as "< 0" if it is negative.
+
+        The size of a negative pressure means nothing, only that the flow cannot be drawn.
+        """
         return self(value) if value >= 0 else "< 0"
 
     def against(self, value: float, limit: float) -> str:
-        """Rounded so that it stays on its side of a limit: 19.97 never reads as the 20 it falls short of."""
+        """Format a value, rounded down so that it stays on its own side of a limit.
+
+        For example, 19.97 is never shown as the 20 that it falls short of.
+        """
         step = self.size / 10**self.decimals
         floored = math.floor(value / step + 1e-6) * step
         if value >= limit:
@@ -179,38 +194,38 @@ LPM, BAR = DisplayUnit(FLOW, "l/min"), DisplayUnit(PRESSURE, "bar")
 
 
 def shown_pressure(pressure_m: float) -> float:
-    """A solved pressure, or NaN for an absurd one."""
+    """Return a solved pressure, or NaN if it is too absurd to show."""
     return pressure_m if LEAST_SHOWN_M <= pressure_m <= MOST_SHOWN_M else math.nan
 
 
 def time_span(seconds: float) -> str:
-    """A length of time in seconds, minutes or hours, rounded down."""
+    """Format a duration in seconds, minutes or hours, rounded down."""
     if seconds < 120:
         return f"{int(seconds)} s"
-    return (
-        f"{int(seconds / 60)} min"
-        if seconds < 5 * _SECONDS_PER_HOUR
-        else f"{int(seconds / _SECONDS_PER_HOUR)} h"
-    )
+    if seconds < 5 * _SECONDS_PER_HOUR:
+        return f"{int(seconds / 60)} min"
+    return f"{int(seconds / _SECONDS_PER_HOUR)} h"
 
 
 def minutes(seconds: float) -> str:
-    """A required length of time, which unlike :func:`time_span` is not rounded down."""
+    """Format a required duration in minutes. Unlike :func:`time_span`, this does not round down."""
     return f"{number(seconds / 60)} min"
 
 
 def metres(length_m: float) -> str:
+    """Format a length in whole metres."""
     return f"{number(length_m, 0)} m"
 
 
-def parse_point(given: object, where: str) -> tuple[float, float]:
-    if not isinstance(given, (list, tuple)) or len(given) != 2:
+def parse_point(value: object, where: str) -> tuple[float, float]:
+    """Parse a pair of coordinates, X and Y. ``where`` names the setting in an error."""
+    if not isinstance(value, (list, tuple)) or len(value) != 2:
         raise InputError(tr("{where} must be two numbers, X and Y.", where=where))
-    return RATIO.parse(given[0], where), RATIO.parse(given[1], where)
+    return RATIO.parse(value[0], where), RATIO.parse(value[1], where)
 
 
 def parse_time(value: float | str, where: str) -> int | None:
-    """Seconds since the model's start from ``H``, ``H:MM`` or ``H:MM:SS``; None for ``peak``."""
+    """Convert ``H``, ``H:MM`` or ``H:MM:SS`` to seconds since the model's start, and ``peak`` to None."""
     text = str(value).strip().lower()
     if text == "peak":
         return None
@@ -228,6 +243,6 @@ def parse_time(value: float | str, where: str) -> int | None:
 
 
 def format_time(seconds: int) -> str:
-    """``H:MM``, with seconds only where there are any."""
-    minutes, rest = divmod(seconds, 60)
-    return f"{minutes // 60}:{minutes % 60:02d}" + (f":{rest:02d}" if rest else "")
+    """Format a time as ``H:MM``, or as ``H:MM:SS`` if it is not a whole minute."""
+    total_min, rest_s = divmod(seconds, 60)
+    return f"{total_min // 60}:{total_min % 60:02d}" + (f":{rest_s:02d}" if rest_s else "")

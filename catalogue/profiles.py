@@ -1,4 +1,4 @@
-"""The standards that are shipped."""
+"""The names and the folder of the standards that come with HydrantFlow."""
 
 from __future__ import annotations
 
@@ -9,4 +9,5 @@ PROFILES = Path(__file__).parent.parent / "standards" / "profiles"
 
 
 def shipped_names() -> list[str]:
+    """List the names of the standards that come with HydrantFlow, in alphabetical order."""
     return sorted(path.stem for path in PROFILES.glob("*.toml"))

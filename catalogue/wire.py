@@ -1,4 +1,4 @@
-"""What the command line writes and the plugin reads."""
+"""The protocol between the command line and the plugin: the run's record, errors and progress lines."""
 
 from __future__ import annotations
 
@@ -12,6 +12,6 @@ PROGRESS_PATTERN = re.compile(r"progress (\d+)/(\d+)")
 
 
 def made_by(record: dict[str, Any]) -> str:
-    """The programs behind a result, for the foot of a page."""
+    """Name the programs and versions that made a result, for the foot of a page."""
     product = f"HydrantFlow {record['hydrantflow_version']}"
     return f"{product} · EPANET {record['epanet_version']}" if record["epanet_version"] else product

@@ -1,7 +1,5 @@
 """The ``hydrantflow`` command. Heavy libraries load only once a command runs."""
 
-from __future__ import annotations
-
 import argparse
 import io
 import logging
@@ -20,19 +18,22 @@ from ..language import LANGUAGES, tr, use_language
 from . import demo, diagnostics, standards, study
 from .terminal import printable
 
-_BAD_INPUT = 2
-_FAULT = 1
-_INTERRUPTED = 130
+_EXIT_BAD_INPUT = 2
+_EXIT_FAULT = 1
+_EXIT_INTERRUPTED = 130
 
 _log = logging.getLogger(__name__)
 
 
 class _Parser(argparse.ArgumentParser):
+    """An argument parser that raises :class:`InputError` instead of printing its usage and exiting."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(tr("{problem}. See “{command} --help”.", problem=message, command=self.prog))
 
 
 def _parser() -> argparse.ArgumentParser:
+    """Build the parser of every command, in the current language."""
     parser = _Parser(
         prog="hydrantflow",
         description=tr("Tells a town whether its water network can fight a fire."),
@@ -44,6 +45,7 @@ def _parser() -> argparse.ArgumentParser:
     groups: dict[str, Any] = {"": commands}
 
     def add(name: str, title: str, description: str) -> argparse.ArgumentParser:
+        """Add a command. A name of two words is a subcommand, whose group is added on first use."""
         group, _, word = name.rpartition(" ")
         if group not in groups:
             parent = add(group, tr(GROUPS[group]), tr(GROUPS[group]) + ".")
@@ -53,7 +55,7 @@ def _parser() -> argparse.ArgumentParser:
 
     for command in (
         demo.define(add),
-        *(study.define(add, described) for described in STUDIES),
+        *(study.define(add, entry) for entry in STUDIES),
         standards.define(add),
         diagnostics.define(add),
     ):
@@ -69,18 +71,23 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _interrupt(*_: object) -> None:
+    """Handle a request to terminate like Ctrl-C, so that the run cleans up after itself."""
     raise KeyboardInterrupt
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. Returns 0 when the study ran, whatever its verdicts, and 2 for bad input."""
+    """Run a command, and return its exit code.
+
+    The code is 0 when the study ran, whatever its verdicts, 2 for bad input, 1 for a fault in HydrantFlow and
+    130 when the run was cancelled.
+    """
     argv = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     signal.signal(signal.SIGTERM, _interrupt)
     logs.start_logging()
-    # Known before parsing, so that help and complaints about the flags come in it too.
+    # The language is found before parsing, so that the help and errors about flags are in it too.
     with use_language("sv" if " --lang sv " in f" {' '.join(argv)} ".replace("--lang=", "--lang ") else "en"):
         try:
             parser = _parser()
@@ -91,7 +98,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 arguments.run(arguments)
             else:
                 parser.print_help()
-        except BrokenPipeError:  # the reader, such as head, has had enough
+        except BrokenPipeError:  # the program that reads the output, such as head, has closed it
             sys.stdout = None
         except (KeyboardInterrupt, Exception) as error:
             if "--debug" in argv:
@@ -104,37 +111,36 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run_and_log(arguments: argparse.Namespace) -> None:
     """Run a command, and log the names of its options and how it ended."""
-    name, began = arguments.command_name, time.monotonic()
-    given = [
-        option for option, value in vars(arguments).items() if value and option not in ("run", "command_name")
-    ]
-    _log.info("%s (%s) started with: %s", name, __version__, ", ".join(given) or "no options")
+    name, started = arguments.command_name, time.monotonic()
+    options = [key for key, value in vars(arguments).items() if value and key not in ("run", "command_name")]
+    _log.info("%s (%s) started with: %s", name, __version__, ", ".join(options) or "no options")
     try:
         arguments.run(arguments)
     except (KeyboardInterrupt, BrokenPipeError):
         _log.info("%s was cancelled.", name)
         raise
     except InputError as error:
-        _log.warning("%s refused its input: %s", name, logs.describe_fault(error, most_frames=3))
+        _log.warning("%s refused its input: %s", name, logs.describe_fault(error, max_frames=3))
         raise
     except Exception as error:
         _log.error("%s failed: %s", name, logs.describe_fault(error))
         raise
-    _log.info("%s finished in %.1f s.", name, time.monotonic() - began)
+    _log.info("%s finished in %.1f s.", name, time.monotonic() - started)
 
 
 def _explain(error: BaseException) -> tuple[str, int]:
+    """Return the message and the exit code for an error that ended a command."""
     if isinstance(error, KeyboardInterrupt):
-        return tr("Cancelled. Earlier results are as they were."), _INTERRUPTED
+        return tr("Cancelled. Earlier results are as they were."), _EXIT_INTERRUPTED
     if isinstance(error, InputError):
-        return str(error), _BAD_INPUT
+        return str(error), _EXIT_BAD_INPUT
     if isinstance(error, OSError):
         return tr(
             "{reason}. Check the free disk space and your rights, and run again.", reason=error
-        ), _BAD_INPUT
+        ), _EXIT_BAD_INPUT
     fault = f"{type(error).__name__}: {error}"
     return tr(
         "HydrantFlow failed ({fault}). Report it with the output of “hydrantflow diagnostics”, or in QGIS "
         "with Plugins > HydrantFlow > Copy diagnostics.",
         fault=fault,
-    ), _FAULT
+    ), _EXIT_FAULT

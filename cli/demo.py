@@ -1,6 +1,4 @@
-"""``hydrantflow demo``: review the synthetic sample town, and cover its buildings."""
-
-from __future__ import annotations
+"""``hydrantflow demo``: review the synthetic sample town, and check the hydrant coverage of its buildings."""
 
 import argparse
 from pathlib import Path
@@ -8,11 +6,12 @@ from pathlib import Path
 from ..catalogue import COVERAGE, REVIEW
 from ..language import tr
 from ..sample_networks import BUILDINGS, STREETS, TOWN
-from .study import call, show
+from .study import print_result, run_study
 from .terminal import AddCommand, print_list, print_summary
 
 
 def define(add: AddCommand) -> argparse.ArgumentParser:
+    """Add the ``demo`` command, and return its parser."""
     command = add(
         "demo",
         tr("Review the sample town"),
@@ -28,11 +27,13 @@ def define(add: AddCommand) -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    review = call(REVIEW, dict(TOWN), arguments.out)
-    inner = Path(arguments.out, "coverage")
-    covered = call(COVERAGE, {"review": arguments.out, "buildings": BUILDINGS, "roads": STREETS}, str(inner))
-    show(review, arguments.out, arguments.json)
+    review = run_study(REVIEW, dict(TOWN), arguments.out)
+    folder = Path(arguments.out, "coverage")
+    coverage = run_study(
+        COVERAGE, {"review": arguments.out, "buildings": BUILDINGS, "roads": STREETS}, str(folder)
+    )
+    print_result(review, arguments.out, arguments.json)
     if not arguments.json:
         print()
-        print_summary(covered.record["summary"])
-        print_list(tr("Results"), [str(inner / name) for name in covered._file_names()])
+        print_summary(coverage.record["summary"])
+        print_list(tr("Results"), [str(folder / name) for name in coverage._file_names()])

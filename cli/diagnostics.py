@@ -1,6 +1,4 @@
-"""``hydrantflow diagnostics``: what a bug report needs, and nothing of the user's."""
-
-from __future__ import annotations
+"""``hydrantflow diagnostics``: print what a bug report needs, without any of the user's data."""
 
 import argparse
 import importlib
@@ -19,6 +17,7 @@ from .terminal import AddCommand, print_json
 
 
 def define(add: AddCommand) -> argparse.ArgumentParser:
+    """Add the ``diagnostics`` command, and return its parser."""
     command = add(
         "diagnostics",
         tr("Print what a bug report needs"),
@@ -45,8 +44,11 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _report() -> dict[str, Any]:
-    """Collect the facts. They are in English whatever the language, since the developers read them."""
-    failed_imports = _failed_imports()
+    """Collect the versions, the traits of the system and the end of the log.
+
+    The report is in English whatever the language, since the developers read it.
+    """
+    failed_imports, installed = _failed_imports(), packages.installed_versions()
     return {
         "hydrantflow": __version__,
         "python": f"{platform.python_version()} {sysconfig.get_platform()}",
@@ -57,13 +59,14 @@ def _report() -> dict[str, Any]:
         "epanet": [] if "numpy" in failed_imports else _epanet_versions(),
         "libraries": _libraries(),
         "failed_imports": failed_imports,
-        "untested_versions": packages.untested_versions(),
-        "packages": packages.installed_versions(),
+        "untested_versions": packages.untested_versions(installed),
+        "packages": installed,
         "log": logs.recent_lines(),
     }
 
 
 def _failed_imports() -> dict[str, str]:
+    """Import every module that the studies need, and return the error codes of those that fail."""
     failed = {}
     for module in packages.MODULES:
         try:
@@ -74,18 +77,16 @@ def _failed_imports() -> dict[str, str]:
 
 
 def _epanet_versions() -> list[str]:
+    """Return the version of each EPANET library that can be loaded."""
     from ..hydraulics.epanet import library
 
     return [library.version(loaded) for name in library.backends() if (loaded := library.load(name))]
 
 
 def _libraries() -> dict[str, str]:
-    """The versions of the compiled libraries inside the packages that could be imported."""
-    places = {
-        "GDAL": ("pyogrio", "__gdal_version_string__"),
-        "PROJ": ("pyproj", "proj_version_str"),
-        "GEOS": ("shapely", "geos_version_string"),
-    }
+    """Return the versions of the compiled libraries, with "?" where the package could not be imported."""
     return {
-        name: getattr(sys.modules.get(module), version, "?") for name, (module, version) in places.items()
+        "GDAL": getattr(sys.modules.get("pyogrio"), "__gdal_version_string__", "?"),
+        "PROJ": getattr(sys.modules.get("pyproj"), "proj_version_str", "?"),
+        "GEOS": getattr(sys.modules.get("shapely"), "geos_version_string", "?"),
     }

@@ -1,7 +1,5 @@
 """``hydrantflow standards``: list the profiles, or print one with its sources."""
 
-from __future__ import annotations
-
 import argparse
 
 from ..catalogue.profiles import shipped_names
@@ -13,6 +11,7 @@ from .terminal import AddCommand, print_json, printable
 
 
 def define(add: AddCommand) -> argparse.ArgumentParser:
+    """Add the ``standards`` command, and return its parser."""
     command = add(
         "standards",
         tr("List or print the standards"),
@@ -41,13 +40,14 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _lines(standard: Standard) -> list[str]:
+    """Lay out a standard's thresholds as lines of text, with their sources as numbered footnotes."""
     sources: dict[str, int] = {}
 
-    def rows(figures: dict[str, Threshold]) -> list[str]:
+    def rows(thresholds: dict[str, Threshold]) -> list[str]:
         return [
-            f"  {listing.label(key):52}{listing.marked_amount(standard, key, figure):24}"
-            f"[{sources.setdefault(figure.source, len(sources) + 1)}]"
-            for key, figure in figures.items()
+            f"  {listing.label(key):52}{listing.marked_amount(standard, key, threshold):24}"
+            f"[{sources.setdefault(threshold.source, len(sources) + 1)}]"
+            for key, threshold in thresholds.items()
         ]
 
     lines = [f"{standard.title} ({standard.name})", "", *rows(standard.limits)]
@@ -60,5 +60,5 @@ def _lines(standard: Standard) -> list[str]:
             f"  ≥ {bore:g} mm: ≤ {standard.flow(cap.value)}"
             for bore, cap in sorted(standard.flow_by_bore.items())
         ]
-    lines += ["", *(f"[{mark}] {tr(source)}" for source, mark in sources.items())]
+    lines += ["", *(f"[{footnote}] {tr(source)}" for source, footnote in sources.items())]
     return [*lines, "", tr("Check these figures against your own copy of the standard.")]

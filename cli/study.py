@@ -1,7 +1,5 @@
 """The command of any study, built from its description in the catalogue."""
 
-from __future__ import annotations
-
 import argparse
 import importlib
 import inspect
@@ -15,53 +13,54 @@ from .terminal import AddCommand, print_json, print_list, print_summary, progres
 
 
 def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
+    """Add a study's command with an argument for each of its parameters, and return its parser."""
     command = add(study.command, tr(study.title), tr(study.summary))
-    needed = [
-        one.metavar if one.is_positional else f"{one.flag} {one.metavar or 'X Y'}"
-        for one in study.parameters
-        if one.is_needed
+    required = [
+        parameter.metavar if parameter.is_positional else f"{parameter.flag} {parameter.metavar or 'X Y'}"
+        for parameter in study.parameters
+        if parameter.is_needed
     ]
-    command.usage = " ".join(map(str, ["%(prog)s", *needed, "[--out DIR] [options]"]))
+    command.usage = " ".join(map(str, ["%(prog)s", *required, "[--out DIR] [options]"]))
     command.add_argument(
         "--out", metavar="DIR", help=tr("The folder for the results. Without it nothing is written.")
     )
-    more = command.add_argument_group(tr("more options"))
+    advanced = command.add_argument_group(tr("more options"))
     for parameter in study.parameters:
-        group = more if parameter.advanced else command
-        hint = f"{tr(parameter.label)}. {parameter.explanation}".rstrip()
-        hint = hint.replace("%", "%%") + (" " + tr("Required.") if parameter.required else "")
+        group = advanced if parameter.advanced else command
+        text = f"{tr(parameter.label)}. {parameter.explanation}".rstrip()
+        text = text.replace("%", "%%") + (" " + tr("Required.") if parameter.required else "")
         if parameter.is_positional:
-            group.add_argument(parameter.name, metavar=parameter.metavar, help=hint)
+            group.add_argument(parameter.name, metavar=parameter.metavar, help=text)
         elif parameter.type is Type.SWITCH:
-            group.add_argument(parameter.flag, action="store_true", default=None, help=hint)
+            group.add_argument(parameter.flag, action="store_true", default=None, help=text)
         elif parameter.type is Type.LIST:
             group.add_argument(
-                parameter.flag, metavar=parameter.metavar, action="extend", nargs="+", help=hint
+                parameter.flag, metavar=parameter.metavar, action="extend", nargs="+", help=text
             )
         elif parameter.type is Type.POINT:
-            group.add_argument(parameter.flag, metavar=("X", "Y"), nargs=2, help=hint)
+            group.add_argument(parameter.flag, metavar=("X", "Y"), nargs=2, help=text)
         else:
-            kind = int if parameter.type is Type.COUNT else str
-            group.add_argument(parameter.flag, metavar=parameter.metavar, type=kind, help=hint)
+            convert = int if parameter.type is Type.COUNT else str
+            group.add_argument(parameter.flag, metavar=parameter.metavar, type=convert, help=text)
     command.set_defaults(run=partial(_run, study))
     return command
 
 
 def _run(study: Study, arguments: argparse.Namespace) -> None:
-    given = {parameter.name: getattr(arguments, parameter.name) for parameter in study.parameters}
-    given = {name: value for name, value in given.items() if value is not None or study[name].required}
-    show(call(study, given, arguments.out), arguments.out, arguments.json)
+    options = {parameter.name: getattr(arguments, parameter.name) for parameter in study.parameters}
+    options = {name: value for name, value in options.items() if value is not None or study[name].required}
+    print_result(run_study(study, options, arguments.out), arguments.out, arguments.json)
 
 
-def call(study: Study, given: dict[str, Any], out: str | None) -> Any:
-    """The study's public function, with a progress bar."""
+def run_study(study: Study, options: dict[str, Any], out: str | None) -> Any:
+    """Call a study's public function with a progress bar, and return its result."""
     with progress_bar() as progress:
         function = getattr(importlib.import_module("..", __package__), study.name)
         reports_progress = "progress" in inspect.signature(function).parameters
-        return function(**given, out=out, **({"progress": progress} if reports_progress else {}))
+        return function(**options, out=out, **({"progress": progress} if reports_progress else {}))
 
 
-def show(result: Any, out: str | None, as_json: bool) -> None:
+def print_result(result: Any, out: str | None, as_json: bool) -> None:
     """Print a result's summary, or its JSON."""
     if as_json:
         print_json(result._as_json())

@@ -1,6 +1,4 @@
-"""What the commands print."""
-
-from __future__ import annotations
+"""Terminal output that the commands share: summaries, lists, JSON and progress."""
 
 import argparse
 import json
@@ -15,50 +13,49 @@ from typing import Any
 from ..catalogue.wire import PROGRESS_LINE
 from ..language import tr
 
-#: Takes a command's name, title and description.
+#: A function that adds a command with a name, a title and a description, and returns its parser.
 AddCommand = Callable[[str, str, str], argparse.ArgumentParser]
 
 _PROGRESS_STEPS = 20
 
 
 def printable(text: str) -> str:
-    """Control characters in a user's ids must not steer the terminal."""
+    """Replace control characters with "?", so that an id in a user's file cannot steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 def print_json(content: Any) -> None:
+    """Print content as strict JSON, which has no NaN."""
     print(json.dumps(content, indent=2, allow_nan=False))
 
 
 def print_summary(lines: list[str]) -> None:
+    """Print a headline, with the other lines indented under it."""
     print(printable("\n  ".join(lines)))
 
 
 def print_list(heading: str, items: list[str]) -> None:
+    """Print a heading and its items as wrapped bullets, or nothing if there are no items."""
     if items:
         print(f"\n{heading}")
         width = min(shutil.get_terminal_size().columns, 110)
+        bullet = textwrap.TextWrapper(width, "  - ", subsequent_indent="    ", break_on_hyphens=False)
         for item in items:
-            print(
-                textwrap.fill(
-                    printable(item),
-                    width,
-                    initial_indent="  - ",
-                    subsequent_indent="    ",
-                    break_on_hyphens=False,
-                )
-            )
+            print(bullet.fill(printable(item)))
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """Progress on stderr: a bar in a terminal, and a few plain lines for a log or another program."""
+    """Provide a callback that takes the work done and the total, and shows the progress on stderr.
+
+    A terminal gets a bar. A log or another program gets a few plain lines.
+    """
     if not sys.stderr.isatty():
         last_step = -1
 
         def print_line(done: int, total: int) -> None:
             nonlocal last_step
-            # A study of several parts counts each from the start.
+            # The step can also fall, since a study of several parts counts each part from zero.
             if (step := _PROGRESS_STEPS * done // total) != last_step:
                 last_step = step
                 print(PROGRESS_LINE.format(done=done, total=total), file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""Every name that differs between QGIS 3.22 and QGIS 4, or between Qt 5 and Qt 6."""
+"""Compatibility with QGIS 3.22 to QGIS 4, and with Qt 5 and Qt 6. Every name that differs belongs here."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QFont
 
 
 def _first(*paths: str) -> Any:
-    """The first of these names that this QGIS has, the newest spelling first."""
+    """Look up the first of these dotted names that ``qgis.core`` has. Give the newest spelling first."""
     for path in paths[:-1]:
         try:
             return reduce(getattr, path.split("."), core)
@@ -32,12 +32,12 @@ UNCHECKED_GEOMETRY = _first(
     "Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
 )
-_LAYER_KIND = _first("Qgis.LayerFilter", "QgsMapLayerProxyModel.Filter")
-_LAYER_KINDS = _first("Qgis.LayerFilters", "QgsMapLayerProxyModel.Filters")
-POINT_OR_TABLE_LAYERS = _LAYER_KINDS(_LAYER_KIND.PointLayer | _LAYER_KIND.NoGeometry)
-POLYGON_LAYERS = _LAYER_KINDS(_LAYER_KIND.PolygonLayer)
-LINE_LAYERS = _LAYER_KINDS(_LAYER_KIND.LineLayer)
-PLACE_LAYERS = _LAYER_KINDS(_LAYER_KIND.PointLayer | _LAYER_KIND.PolygonLayer | _LAYER_KIND.NoGeometry)
+_FILTER = _first("Qgis.LayerFilter", "QgsMapLayerProxyModel.Filter")
+_FILTERS = _first("Qgis.LayerFilters", "QgsMapLayerProxyModel.Filters")
+POINT_OR_TABLE_LAYERS = _FILTERS(_FILTER.PointLayer | _FILTER.NoGeometry)
+POLYGON_LAYERS = _FILTERS(_FILTER.PolygonLayer)
+LINE_LAYERS = _FILTERS(_FILTER.LineLayer)
+PLACE_LAYERS = _FILTERS(_FILTER.PointLayer | _FILTER.PolygonLayer | _FILTER.NoGeometry)
 WKT = _first("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
 LEGEND_TITLE = _first("Qgis.LegendComponent.Title", "QgsLegendStyle.Style.Title")
 LEGEND_LAYER = _first("Qgis.LegendComponent.Subgroup", "QgsLegendStyle.Style.Subgroup")
@@ -57,7 +57,7 @@ def _text_format(points: float, bold: bool) -> core.QgsTextFormat:
 
 
 def set_font(item: Any, points: float, bold: bool = False) -> None:
-    """For a layout's label or scale bar."""
+    """Set the font of a layout's label or scale bar."""
     if hasattr(item, "setTextFormat"):
         item.setTextFormat(_text_format(points, bold))
     else:
@@ -65,6 +65,7 @@ def set_font(item: Any, points: float, bold: bool = False) -> None:
 
 
 def set_legend_font(legend: core.QgsLayoutItemLegend, part: Any, points: float, bold: bool = False) -> None:
+    """Set the font of one part of a legend, such as its title."""
     style = legend.style(part)
     if hasattr(style, "setTextFormat"):
         style.setTextFormat(_text_format(points, bold))
@@ -73,6 +74,6 @@ def set_legend_font(legend: core.QgsLayoutItemLegend, part: Any, points: float, 
         legend.setStyleFont(part, _font(points, bold))
 
 
-def plain(value: Any) -> Any:
-    """An attribute's value, with None for Qt 5's null."""
+def null_to_none(value: Any) -> Any:
+    """Return an attribute's value, with None in place of Qt 5's NULL."""
     return None if value is None or value == core.NULL else value

@@ -1,4 +1,4 @@
-"""*Copy diagnostics*: what a bug report needs, and nothing of the user's."""
+"""The menu item *Copy diagnostics*, which collects what a bug report needs without any of the user's data."""
 
 from __future__ import annotations
 
@@ -16,16 +16,23 @@ from qgis.PyQt.QtCore import QT_VERSION_STR
 from .. import __version__, logs
 from ..language import tr
 from .engine import profile
-from .engine.installation import Listener
-from .engine.process import Cancelled, EngineError
+from .engine.installation import RunListener
+from .engine.process import EngineError, RunCancelled
 
-_PATIENCE_S = 120
+_TIMEOUT_S = 120
 
 
 def diagnostics(is_cancelled: Callable[[], bool]) -> str:
-    """Describe QGIS and the engine, in English. The engine takes some seconds to add its own part."""
-    engine, choice = profile.installation(), profile.saved_choice()
-    settings = {"a chosen Python": choice.python, "install nothing": choice.as_it_is, "wheels": choice.wheels}
+    """Describe QGIS and the engine, in English.
+
+    The engine takes some seconds to add its own part. If it cannot, the end of the log is given instead.
+    """
+    engine, options = profile.installation(), profile.saved_options()
+    settings = {
+        "a chosen Python": options.python,
+        "install nothing": options.install_nothing,
+        "wheels": options.wheels,
+    }
     lines = [
         f"plugin: {__version__}",
         f"qgis: {Qgis.version()}, Qt {QT_VERSION_STR}, language {QgsApplication.locale()}",
@@ -35,10 +42,12 @@ def diagnostics(is_cancelled: Callable[[], bool]) -> str:
         f"engine folder: {logs.describe_folder(engine.folder)}",
         f"engine settings: {', '.join(name for name, value in settings.items() if value) or 'none'}",
     ]
-    deadline = time.monotonic() + _PATIENCE_S
-    listener = Listener(lambda _: None, lambda _: None, lambda: is_cancelled() or time.monotonic() > deadline)
+    deadline = time.monotonic() + _TIMEOUT_S
+    listener = RunListener(
+        lambda _: None, lambda _: None, lambda: is_cancelled() or time.monotonic() > deadline
+    )
     if engine.read_record():
-        with suppress(EngineError, Cancelled, OSError, ValueError):
+        with suppress(EngineError, RunCancelled, OSError, ValueError):
             output = engine.run(["diagnostics"], listener)
             # Only the report is taken. Before it a library can print a warning, with a path.
             start = [line.partition(" ")[0] for line in output].index("hydrantflow:")
@@ -46,8 +55,8 @@ def diagnostics(is_cancelled: Callable[[], bool]) -> str:
     return "\n".join([*lines, "log:", *(f"  {line}" for line in logs.recent_lines())])
 
 
-class CopyTask(QgsTask):
-    """Collects the diagnostics in the background, and then puts them on the clipboard."""
+class CopyDiagnosticsTask(QgsTask):
+    """A background task that collects the diagnostics and then puts them on the clipboard."""
 
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__(tr("Collecting HydrantFlow's diagnostics"))
@@ -61,9 +70,9 @@ class CopyTask(QgsTask):
     def finished(self, succeeded: bool) -> None:
         if succeeded:
             QgsApplication.clipboard().setText(self._text)
-            said = tr(
+            message = tr(
                 "The diagnostics are on the clipboard. They hold no file name, address, id or figure of yours."
             )
             self._iface.messageBar().pushMessage(
-                "HydrantFlow", said, self._text, Qgis.MessageLevel.Success, 15
+                "HydrantFlow", message, self._text, Qgis.MessageLevel.Success, 15
             )

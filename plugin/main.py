@@ -1,4 +1,4 @@
-"""What QGIS loads and unloads."""
+"""The plugin's entry point, which QGIS loads and unloads."""
 
 from __future__ import annotations
 
@@ -12,41 +12,46 @@ from .. import logs
 from ..language import set_default, tr
 from . import ICON
 from .compat import QAction
-from .diagnostics import CopyTask
-from .panel.dock import Panel
-from .processing.provider import PROVIDER_ID, Provider
+from .diagnostics import CopyDiagnosticsTask
+from .panel.dock import HydrantFlowPanel
+from .processing.provider import PROVIDER_ID, HydrantFlowProvider
 
 _MENU = "&HydrantFlow"
 
 
 class HydrantFlowPlugin:
-    """``qgis_process`` has no interface, and calls only :meth:`initProcessing`."""
+    """The plugin: its Processing provider, its panel and its menu.
+
+    ``qgis_process`` has no user interface, and calls only :meth:`initProcessing`.
+    """
 
     def __init__(self, iface: QgisInterface | None) -> None:
         set_default("sv" if QgsApplication.locale().startswith("sv") else "en")
         logs.start_logging()
         self._iface = iface
-        self._provider: Provider | None = None
+        self._provider: HydrantFlowProvider | None = None
         self._actions: list[QAction] = []
-        self._diagnostics: CopyTask | None = None
-        self.panel: Panel | None = None
+        self._diagnostics: CopyDiagnosticsTask | None = None
+        self.panel: HydrantFlowPanel | None = None
 
     def initProcessing(self) -> None:
+        """Register the Processing provider, unless that has been done."""
         if self._provider is None:
-            self._provider = Provider()
+            self._provider = HydrantFlowProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        """Register the provider, and add the panel, the toolbar button and the menu."""
         self.initProcessing()
         if self._iface is None:
             return
-        self.panel = Panel(self._iface)
+        self.panel = HydrantFlowPanel(self._iface)
         self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
         window = self._iface.mainWindow()
         toggle = QAction(QIcon(ICON), tr("HydrantFlow panel"), window)
         self.panel.setToggleVisibilityAction(toggle)
         layout = QAction(tr("Print layout"), window)
-        layout.triggered.connect(self._print)
+        layout.triggered.connect(self._open_print_layout)
         engine = QAction(tr("Engine…"), window)
         engine.triggered.connect(self._open_engine_dialog)
         diagnostics = QAction(tr("Copy diagnostics"), window)
@@ -57,6 +62,7 @@ class HydrantFlowPlugin:
             self._iface.addPluginToMenu(_MENU, action)
 
     def unload(self) -> None:
+        """End any run, and remove everything that the plugin has added to QGIS."""
         if self._iface is not None and self.panel is not None:
             self.panel.shut_down()
             self._iface.removeToolBarIcon(self._actions[0])
@@ -74,11 +80,13 @@ class HydrantFlowPlugin:
         logs.stop_logging()
 
     def _copy_diagnostics(self) -> None:
+        """Start collecting the diagnostics, unless that is already under way."""
         if self._diagnostics is None or sip.isdeleted(self._diagnostics):
-            self._diagnostics = CopyTask(self._iface)
+            self._diagnostics = CopyDiagnosticsTask(self._iface)
             QgsApplication.taskManager().addTask(self._diagnostics)
 
-    def _print(self) -> None:
+    def _open_print_layout(self) -> None:
+        """Show the results page, and open a print layout of its result."""
         if self.panel is not None:
             self.panel.setUserVisible(True)
             self.panel.tabs.setCurrentWidget(self.panel.page)

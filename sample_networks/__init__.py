@@ -6,12 +6,12 @@ FOLDER = Path(__file__).with_name("town")
 #: One application for a sprinkler connection with each verdict, named after it.
 APPLICATIONS = Path(__file__).with_name("applications")
 
-#: Capacity tests from a rougher form of the town, with service losses and gauge noise.
+#: Capacity tests simulated with rougher pipes than the model has, with service losses and gauge noise.
 TESTS = FOLDER / "synthetic_tests.csv"
 BUILDINGS = FOLDER / "buildings.geojson"
 STREETS = FOLDER / "streets.geojson"
 
-#: The arguments of its review. The model's CRS is in the .prj file beside it.
+#: The arguments for a review of the town. The model's CRS is in the .prj file beside it.
 TOWN = {
     "network": FOLDER / "provkoping.inp",
     "hydrants": FOLDER / "hydrants.geojson",

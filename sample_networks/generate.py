@@ -1,6 +1,4 @@
-"""Write the sample town's files. The same seed gives the same files."""
-
-from __future__ import annotations
+"""The generator of the sample town's files. The same seed always gives the same files."""
 
 import json
 import math
@@ -16,8 +14,8 @@ from shapely import LineString, Point, affinity
 
 from . import FOLDER
 from .capacity_tests import town_tests
-from .plan import BOOSTER, DISTRICTS, SHUT, Plan, ground_m, lay_out, place
-from .water import model_text
+from .epanet_model import model_text
+from .plan import BOOSTER, DISTRICTS, SHUT, TownPlan, grid_point, ground_m, lay_out
 
 SEED = 1979
 
@@ -36,57 +34,57 @@ max_velocity = { value = "4.5 m/s", source = "The synthetic town's own rule" }
 Feature = tuple[dict[str, Any], shapely.Geometry]
 
 
-def _on_earth(x: float, y: float) -> tuple[float, float]:
+def _to_map(x: float, y: float) -> tuple[float, float]:
+    """Convert the plan's coordinates to SWEREF 99 TM."""
     return round(x + _NORTH_WEST[0], 1), round(y + _NORTH_WEST[1], 1)
 
 
 def _beside(line: LineString, along_m: float, aside_m: float) -> tuple[Point, float]:
-    """A point to the left of a line, and the line's direction there."""
+    """Return a point ``aside_m`` to the left of a line, ``along_m`` from its start, and the line's angle there."""
     here, ahead = line.interpolate(along_m), line.interpolate(along_m + 1)
     angle = math.atan2(ahead.y - here.y, ahead.x - here.x)
     return Point(here.x - aside_m * math.sin(angle), here.y + aside_m * math.cos(angle)), angle
 
 
-def _hydrants(plan: Plan, dice: random.Random) -> Iterator[Feature]:
+def _hydrants(plan: TownPlan, rng: random.Random) -> Iterator[Feature]:
+    """Place a hydrant beside nearly every street. Two are out of service, and one is off the network."""
     points = [
-        _beside(
-            street["line"],
-            street["line"].length * dice.uniform(0.25, 0.75),
-            dice.choice((-1, 1)) * dice.uniform(1, 4),
-        )[0]
-        for start, end, street in plan.streets.edges(data=True)
-        if (start, end) not in (BOOSTER, SHUT) and dice.random() < 0.95
+        _beside(line, line.length * rng.uniform(0.25, 0.75), rng.choice((-1, 1)) * rng.uniform(1, 4))[0]
+        for start, end, line in plan.streets.edges(data="line")
+        if (start, end) not in (BOOSTER, SHUT) and rng.random() < 0.95
     ]
-    broken = dice.sample(range(len(points)), 2)
-    points.append(place(11.4, 10.6))  # on a private main that the model lacks
-    for count, point in enumerate(points):
+    out_of_service = rng.sample(range(len(points)), 2)
+    points.append(grid_point(11.4, 10.6))  # on a private main that the model lacks
+    for index, point in enumerate(points):
         yield (
             {
-                "hydrant_id": f"BP{count + 1:03d}",
-                "ground_level_m": round(ground_m(point) + dice.uniform(-0.3, 0.3), 1),
-                "status": "ur drift" if count in broken else "i drift",
+                "hydrant_id": f"BP{index + 1:03d}",
+                "ground_level_m": round(ground_m(point) + rng.uniform(-0.3, 0.3), 1),
+                "status": "ur drift" if index in out_of_service else "i drift",
             },
             point,
         )
 
 
-def _areas(plan: Plan) -> Iterator[Feature]:
+def _areas(plan: TownPlan) -> Iterator[Feature]:
+    """Merge the districts into polygons by area type."""
     plots: dict[str, list[shapely.Polygon]] = {}
     for (column, row), letter in plan.streets.nodes(data="district"):
         outline = [
-            place(column + across, row + down)
+            grid_point(column + across, row + down)
             for across, down in ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
         ]
         plots.setdefault(DISTRICTS[letter].area_type, []).append(shapely.Polygon(outline))
-    for area_type, own in sorted(plots.items()):
+    for area_type, squares in sorted(plots.items()):
         # Rounded off, and grown a little so that neighbours overlap as drawn areas do.
         for polygon in shapely.get_parts(
-            shapely.union_all(own).buffer(-30, quad_segs=3).buffer(36, quad_segs=4)
+            shapely.union_all(squares).buffer(-30, quad_segs=3).buffer(36, quad_segs=4)
         ):
             yield {"area_type": area_type}, polygon
 
 
-def _buildings(plan: Plan, dice: random.Random) -> Iterator[Feature]:
+def _buildings(plan: TownPlan, rng: random.Random) -> Iterator[Feature]:
+    """Line both sides of each street with buildings that keep clear of the streets and of each other."""
     roads = shapely.MultiLineString([line for *_, line in plan.streets.edges(data="line")])
     built: list[shapely.Polygon] = []
     for start, _, line in plan.streets.edges(data="line"):
@@ -94,24 +92,26 @@ def _buildings(plan: Plan, dice: random.Random) -> Iterator[Feature]:
         frontage, depth = district.building_m
         for side in (-1, 1):
             for along_m in range(round(frontage / 2 + 14), round(line.length - 14), round(frontage + 22)):
-                centre, angle = _beside(line, along_m, side * (depth / 2 + dice.uniform(9, 14)))
-                box = shapely.box(-frontage / 2, -depth / 2, frontage / 2 * dice.uniform(0.7, 1.1), depth / 2)
-                house = affinity.translate(
+                centre, angle = _beside(line, along_m, side * (depth / 2 + rng.uniform(9, 14)))
+                box = shapely.box(-frontage / 2, -depth / 2, frontage / 2 * rng.uniform(0.7, 1.1), depth / 2)
+                building = affinity.translate(
                     affinity.rotate(box, angle, (0, 0), use_radians=True), centre.x, centre.y
                 )
-                if roads.distance(house) > 6 and not shapely.dwithin(built, house, 5).any():
-                    built.append(house)
-                    yield {"building_id": f"B{len(built):04d}", "area_type": district.area_type}, house
+                if roads.distance(building) > 6 and not shapely.dwithin(built, building, 5).any():
+                    built.append(building)
+                    yield {"building_id": f"B{len(built):04d}", "area_type": district.area_type}, building
 
 
 def _write_geojson(path: Path, features: Iterable[Feature]) -> None:
-    def line(properties: dict[str, Any], shape: shapely.Geometry) -> str:
+    """Write features in the plan's coordinates as GeoJSON in SWEREF 99 TM, one feature to a line."""
+
+    def as_json(properties: dict[str, Any], shape: shapely.Geometry) -> str:
         moved = shapely.transform(shape, lambda xy: (xy + _NORTH_WEST).round(1))
         feature = {"type": "Feature", "properties": properties, "geometry": moved.__geo_interface__}
         return json.dumps(feature, separators=(",", ":"))
 
     crs = json.dumps({"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{_EPSG}"}})
-    body = ",\n".join(line(*feature) for feature in features)
+    body = ",\n".join(as_json(*feature) for feature in features)
     path.write_text(
         f'{{"type": "FeatureCollection", "crs": {crs}, "features": [\n{body}\n]}}\n', encoding="utf-8"
     )
@@ -119,24 +119,24 @@ def _write_geojson(path: Path, features: Iterable[Feature]) -> None:
 
 def generate(folder: Path, seed: int = SEED) -> None:
     """Write the model, its CRS and profile, and the hydrants, areas, streets, buildings and tests."""
-    dice = random.Random(seed)  # nosec B311 # Seeded synthetic data, and no secret.
-    plan = lay_out(dice)
+    rng = random.Random(seed)  # nosec B311 # Seeded synthetic data, and no secret.
+    plan = lay_out(rng)
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "provkoping.inp").write_text(model_text(plan, _on_earth), encoding="utf-8")
+    (folder / "provkoping.inp").write_text(model_text(plan, _to_map), encoding="utf-8")
     (folder / "provkoping.prj").write_text(
         pyproj.CRS.from_epsg(_EPSG).to_wkt("WKT1_ESRI") + "\n", encoding="utf-8"
     )
     (folder / "provkoping.toml").write_text(_PROFILE, encoding="utf-8")
     tests = town_tests(folder / "provkoping.inp", seed)
     tests.to_csv(folder / "synthetic_tests.csv", index=False, lineterminator="\n")
-    _write_geojson(folder / "hydrants.geojson", _hydrants(plan, dice))
+    _write_geojson(folder / "hydrants.geojson", _hydrants(plan, rng))
     _write_geojson(folder / "areas.geojson", _areas(plan))
     lines = (line for *_, line in plan.streets.edges(data="line"))
     _write_geojson(
         folder / "streets.geojson",
-        (({"street_id": count}, line) for count, line in enumerate(lines, start=1)),
+        (({"street_id": number}, line) for number, line in enumerate(lines, start=1)),
     )
-    _write_geojson(folder / "buildings.geojson", _buildings(plan, dice))
+    _write_geojson(folder / "buildings.geojson", _buildings(plan, rng))
 
 
 if __name__ == "__main__":

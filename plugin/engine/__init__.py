@@ -1,1 +1,1 @@
-"""The engine: the command line, run in a Python of its own."""
+"""The set-up and running of the engine, which is the command line in a Python apart from that of QGIS."""

@@ -1,4 +1,4 @@
-"""Ask before anything is installed."""
+"""The question that asks for the user's consent before anything is installed."""
 
 from __future__ import annotations
 
@@ -8,22 +8,26 @@ from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...language import N_, tr
-from .installation import State
+from .installation import EngineState
 from .process import EngineError
 from .profile import installation
 
 _QUESTIONS = {
-    State.MISSING: N_("HydrantFlow needs to set up its calculation engine, once. Do that now?"),
-    State.BROKEN: N_("HydrantFlow's calculation engine is incomplete. Repair it now?"),
-    State.OUTDATED: N_("HydrantFlow has been upgraded. Bring its calculation engine up to date now?"),
+    EngineState.MISSING: N_("HydrantFlow needs to set up its calculation engine, once. Do that now?"),
+    EngineState.BROKEN: N_("HydrantFlow's calculation engine is incomplete. Repair it now?"),
+    EngineState.OUTDATED: N_("HydrantFlow has been upgraded. Bring its calculation engine up to date now?"),
 }
 
 
 def needs_setup() -> bool:
-    """Whether the engine must be set up first, and the user agrees. Raises if they do not or cannot."""
+    """Tell whether the engine must be set up before a run, and if so ask the user to agree.
+
+    Raises :class:`EngineError` if the user declines, or cannot be asked because there is no window or this is
+    not the main thread.
+    """
     engine = installation()
     state = engine.state()
-    if state is State.READY:
+    if state is EngineState.READY:
         return False
     if utils.iface is None or QThread.currentThread() != QgsApplication.instance().thread():
         raise EngineError(

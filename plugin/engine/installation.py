@@ -1,4 +1,4 @@
-"""The engine's folder: a copy of the source, and a Python that can run it."""
+"""An installed engine: a folder with a copy of the source, and a Python that can run it."""
 
 from __future__ import annotations
 
@@ -19,15 +19,17 @@ from . import folders, process
 from .process import EngineError
 
 SOURCE = Path(__file__).resolve().parents[2]
-#: How many of a program's last lines an error quotes.
+#: The number of lines from the end of a program's output that an error quotes.
 QUOTED_LINES = 6
 
-_NOT_THE_ENGINE = {"plugin", "tests", "docs", "benchmarks", "scripts", "build", "dist", "demo", "__pycache__"}
+_NOT_COPIED = {"plugin", "tests", "docs", "benchmarks", "scripts", "build", "dist", "demo", "__pycache__"}
 
 _log = logging.getLogger(__name__)
 
 
-class State(Enum):
+class EngineState(Enum):
+    """The condition of an engine's installation. Any state but ``READY`` calls for a set-up."""
+
     MISSING = auto()
     BROKEN = auto()
     OUTDATED = auto()
@@ -35,8 +37,8 @@ class State(Enum):
 
 
 @dataclass(frozen=True)
-class Listener:
-    """Follows a set-up or a run. ``progress`` is in per cent."""
+class RunListener:
+    """The callbacks that follow a set-up or a run, and can cancel it. ``progress`` takes a percentage."""
 
     log: Callable[[str], None]
     progress: Callable[[float], None]
@@ -45,10 +47,11 @@ class Listener:
 
 @dataclass(frozen=True)
 class EngineRecord:
-    """How to start the engine's Python, as ``ready.json`` stores it. Releases before 0.3.0 stored the first two.
+    """The content of ``ready.json``, which says how to start the engine's Python.
 
-    ``fingerprint`` is that of the source. ``base`` is the Python that an environment was made from, ``home``
-    its PYTHONHOME, and ``dll_folders`` go first on its PATH. An engine ``is_damaged`` once a run has missed a package.
+    ``fingerprint`` is the checksum of the source. ``base`` is the Python that the environment was made from,
+    ``home`` is its PYTHONHOME, and ``dll_folders`` go first on its PATH. ``is_damaged`` is set once a run has
+    missed a package. Releases before 0.3.0 stored only the first two fields.
     """
 
     python: str
@@ -60,6 +63,7 @@ class EngineRecord:
     format_version: int = 1
 
     def variables(self) -> dict[str, str]:
+        """Return the environment variables that this Python needs in order to start."""
         variables = {"PYTHONHOME": self.home} if self.home else {}
         if self.dll_folders:
             variables["PATH"] = os.pathsep.join([*self.dll_folders, os.environ.get("PATH", "")])
@@ -75,51 +79,57 @@ class Installation:
     def __init__(self, folder: Path, profile: Path | None = None) -> None:
         self.folder = folder
         self.profile = profile
-        self.log_file = folder / "setup.log"
-        self.environment = folder / "environment"
-        self.source = folder / "source"
-        self._record_file = folder / "ready.json"
+        self.log_file = folder / folders.SETUP_LOG
+        self.environment = folder / folders.ENVIRONMENT
+        self.source = folder / folders.SOURCE_COPY
+        self._record_file = folder / folders.READY_FILE
         self._old_environment, self._old_record_file = folder / "environment.old", folder / "ready.old"
 
     @classmethod
     def of_profile(cls, profile: Path) -> Installation:
+        """Return the installation that belongs to a QGIS profile, whether or not it has been set up."""
         return cls(folders.engine_folder(profile), profile)
 
-    def state(self) -> State:
+    def state(self) -> EngineState:
+        """Work out from its files whether the engine is missing, broken, outdated or ready."""
         record = self.read_record()
         if record is None:
-            if self.profile and (folders.folder_in_profile(self.profile) / "ready.json").exists():
-                return State.BROKEN if self.folder.is_relative_to(self.profile) else State.OUTDATED
+            if self.profile and (folders.folder_in_profile(self.profile) / folders.READY_FILE).exists():
+                return (
+                    EngineState.BROKEN if self.folder.is_relative_to(self.profile) else EngineState.OUTDATED
+                )
             is_begun = self.environment.exists() or self._old_record_file.exists()
-            return State.BROKEN if is_begun else State.MISSING
-        if record.is_damaged:
-            return State.BROKEN
+            return EngineState.BROKEN if is_begun else EngineState.MISSING
         # An upgrade of QGIS for Windows takes the base away, and leaves the environment's python.exe.
-        if not all(
-            Path(path).exists() for path in (record.python, record.base or record.python, self.source)
-        ):
-            return State.BROKEN
-        return State.READY if record.fingerprint == fingerprint() else State.OUTDATED
+        required = (record.python, record.base or record.python, self.source)
+        if record.is_damaged or not all(Path(path).exists() for path in required):
+            return EngineState.BROKEN
+        return EngineState.READY if record.fingerprint == fingerprint() else EngineState.OUTDATED
 
     def read_record(self) -> EngineRecord | None:
+        """Read ``ready.json``, or return None if it is missing or damaged."""
         try:
             return EngineRecord(**json.loads(self._record_file.read_text(encoding="utf-8")))
         except (OSError, ValueError, TypeError):
             return None
 
     def write_record(self, record: EngineRecord) -> None:
+        """Write ``ready.json``."""
         self._record_file.write_text(json.dumps(asdict(record)), encoding="utf-8")
 
     def set_environment_aside(self) -> None:
-        """Make room for a new environment, and keep the old engine until that works."""
+        """Make room for a new environment, and keep the old one until the new one works."""
         self.discard_old_environment()
         if self.environment.exists():
-            self.environment.rename(self._old_environment)  # which Windows refuses while the engine runs
+            self.environment.rename(self._old_environment)  # Windows refuses this while the engine runs
         if self._record_file.exists():
             self._record_file.replace(self._old_record_file)
 
     def restore_old_environment(self) -> None:
-        """Put back an engine that was set aside, if no new one was finished. The set-up may have been killed."""
+        """Put back an environment that was set aside if no new one was finished, and otherwise discard it.
+
+        This also recovers from a set-up that was killed.
+        """
         if self._old_record_file.exists() and not self._record_file.exists():
             shutil.rmtree(self.environment, ignore_errors=True)
             if self._old_environment.exists():
@@ -130,10 +140,12 @@ class Installation:
         self.discard_old_environment()
 
     def discard_old_environment(self) -> None:
+        """Remove the environment that was set aside, and its record."""
         self._old_record_file.unlink(missing_ok=True)
         shutil.rmtree(self._old_environment, ignore_errors=True)
 
     def copy_source(self) -> None:
+        """Replace the engine's copy of the source with that of the plugin."""
         # A copy, because the plugins folder on the engine's path would expose every other plugin to it.
         shutil.rmtree(self.source, ignore_errors=True)
         for path in _source_files():
@@ -141,8 +153,16 @@ class Installation:
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, target)
 
-    def run(self, arguments: Sequence[str], listener: Listener) -> list[str]:
-        """Run a command, and return what it printed. Its complaint, if any, is raised as it stands."""
+    def variables(self, record: EngineRecord) -> dict[str, str]:
+        """Return the environment variables with which the record's Python starts and finds the source."""
+        return {**record.variables(), "PYTHONPATH": str(self.source)}
+
+    def run(self, arguments: Sequence[str], listener: RunListener) -> list[str]:
+        """Run a ``hydrantflow`` command in the engine, and return the lines that it printed.
+
+        A failure raises :class:`EngineError`, with the command's own message if it gave one. A missing
+        package also marks the engine as damaged.
+        """
         lines: list[str] = []
 
         def on_line(line: str) -> None:
@@ -153,27 +173,27 @@ class Installation:
 
         if (record := self.read_record()) is None:
             raise EngineError(tr("Nothing was run, as the engine is not set up."))
-        variables = {**record.variables(), "PYTHONPATH": str(self.source)}
         command = (record.python, "-m", "hydrantflow", *arguments)
-        if (code := process.run(command, on_line, listener.is_cancelled, variables)) == 0:
+        if (code := process.run(command, on_line, listener.is_cancelled, self.variables(record))) == 0:
             return lines
         output = "\n".join(lines)
-        _, complained, complaint = f"\n{output}".partition("\n" + ERROR_PREFIX)
+        _, has_message, message = f"\n{output}".partition("\n" + ERROR_PREFIX)
         if "ModuleNotFoundError" in output or "ImportError" in output:
             _log.error("A package is missing from the engine.")
             self.write_record(replace(record, is_damaged=True))
             raise EngineError(tr("A package is missing from the engine. Run again to repair it."))
-        if complained:
-            raise EngineError(complaint)
+        if has_message:
+            raise EngineError(message)
         _log.error("The engine stopped with the code %#x: %s", code, error_codes(output))
         stopped = tr("The engine stopped unexpectedly. Repair it under Plugins > HydrantFlow > Engine.")
         raise EngineError("\n".join([stopped, *lines[-QUOTED_LINES:]]))
 
 
 def _source_files() -> list[Path]:
+    """List the files of the plugin's folder that the engine needs, in a fixed order."""
     files = []
-    for folder, inner, names in os.walk(SOURCE):
-        inner[:] = [name for name in inner if name not in _NOT_THE_ENGINE and "." not in name]
+    for folder, subfolders, names in os.walk(SOURCE):
+        subfolders[:] = [name for name in subfolders if name not in _NOT_COPIED and "." not in name]
         files += [Path(folder, name) for name in names if not name.startswith(".")]
     return sorted(files)
 

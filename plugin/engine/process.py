@@ -1,4 +1,4 @@
-"""Run a program apart from QGIS: without its variables, without a console, and so that it can be ended."""
+"""Subprocesses that run apart from QGIS: without its variables, without a console, and able to be cancelled."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from typing import Any
 from ...scratch import temporary_folder
 
 # QGIS points these at its own Python, PROJ and GDAL, which the engine's must not load.
-_FOREIGN_PREFIXES = (
+_DROPPED_PREFIXES = (
     "PYTHON",
     "__PYVENV",
     "PROJ_",
@@ -28,32 +28,40 @@ _FOREIGN_PREFIXES = (
     "QGIS_",
     "DYLD_",
 )
-_FOREIGN_NAMES = ("VIRTUAL_ENV", "PIP_TARGET", "PIP_PREFIX", "PIP_USER")
+_DROPPED_NAMES = ("VIRTUAL_ENV", "PIP_TARGET", "PIP_PREFIX", "PIP_USER")
 _CREATE_NO_WINDOW = 0x08000000
-_NOT_STARTED = 127
+_EXIT_NOT_STARTED = 127
 _POLL_S = 0.1
 _GRACE_S = 3
 
 
+#: A function that takes a command and its ``variables``, and returns whether it succeeded and its output.
+CommandRunner = Callable[..., "tuple[bool, list[str]]"]
+
+
 class EngineError(Exception):
-    """Something that went wrong, in words for the user."""
+    """A failure to set up or run the engine, with a message for the user."""
 
 
-class Cancelled(Exception):
-    """The user asked to stop, and the program has ended."""
+class RunCancelled(Exception):
+    """The signal that the user has cancelled a run or a set-up, and that its program has ended."""
 
 
 def clean_environment(inherited: Mapping[str, str]) -> dict[str, str]:
+    """Return the environment variables for a subprocess: the inherited ones, without those that QGIS sets."""
     kept = {
         name: value
         for name, value in inherited.items()
-        if not name.upper().startswith(_FOREIGN_PREFIXES) and name.upper() not in _FOREIGN_NAMES
+        if not name.upper().startswith(_DROPPED_PREFIXES) and name.upper() not in _DROPPED_NAMES
     }
     return {**kept, "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
 
 
 def start_options(platform: str) -> dict[str, Any]:
-    """On Windows no console opens. Elsewhere the program leads a group that can be ended as one."""
+    """Return the options for ``Popen`` on a platform.
+
+    On Windows no console opens. Elsewhere the program leads a process group, which can be ended as a whole.
+    """
     return {"creationflags": _CREATE_NO_WINDOW} if platform == "win32" else {"start_new_session": True}
 
 
@@ -63,9 +71,10 @@ def run(
     is_cancelled: Callable[[], bool],
     variables: Mapping[str, str] | None = None,
 ) -> int:
-    """Run to the end, passing on each line of output. Returns the exit code.
+    """Run a program to its end, pass each line of its output to ``on_line``, and return its exit code.
 
-    A program that cannot be started gives the system's reason as its one line.
+    A program that cannot be started gives the system's reason as its only line. Once ``is_cancelled`` returns
+    true, the program is ended and :class:`RunCancelled` is raised.
     """
     # The program's scratch files go in a folder of ours, which is removed even if it is killed.
     with temporary_folder() as scratch:
@@ -84,19 +93,23 @@ def run(
             )
         except OSError as error:
             on_line(f"{type(error).__name__}: {error}")
-            return _NOT_STARTED
+            return _EXIT_NOT_STARTED
         with process:
             try:
-                _follow(process, on_line, is_cancelled)
+                _relay_output(process, on_line, is_cancelled)
             except BaseException:
-                _end(process)
+                _terminate(process)
                 raise
             return process.wait()
 
 
-def _follow(
+def _relay_output(
     process: subprocess.Popen[str], on_line: Callable[[str], None], is_cancelled: Callable[[], bool]
 ) -> None:
+    """Pass on each line of output until it ends or the user cancels.
+
+    A thread does the reading, so that a silent program can be cancelled too.
+    """
     lines: queue.Queue[str | None] = queue.Queue()
 
     def read() -> None:
@@ -111,11 +124,11 @@ def _follow(
             if line is None:
                 return
             on_line(line)
-    raise Cancelled
+    raise RunCancelled
 
 
-def _end(process: subprocess.Popen[str]) -> None:
-    """End a program and all that it has started."""
+def _terminate(process: subprocess.Popen[str]) -> None:
+    """End a program and every process that it has started."""
     if sys.platform == "win32":
         taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")
         command = [str(taskkill), "/PID", str(process.pid), "/T", "/F"]

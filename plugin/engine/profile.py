@@ -1,4 +1,4 @@
-"""The engine as the QGIS profile knows it: its folder and the user's choices."""
+"""The engine of the current QGIS profile: its installation, the saved set-up options and the set-up's lock."""
 
 from __future__ import annotations
 
@@ -11,47 +11,55 @@ from qgis.PyQt.QtCore import QLockFile
 from ...language import tr
 from ...logs import describe_fault
 from . import installer
-from .installation import Installation, Listener
-from .installer import Choice
+from .folders import SETUP_LOCK
+from .installation import Installation, RunListener
+from .installer import SetupOptions
 from .process import EngineError
 from .proxy import proxy_variables
 
-_GROUP = "hydrantflow/engine/"
+_SETTINGS = "hydrantflow/engine/"
 
 _log = logging.getLogger(__name__)
 
 
 def installation() -> Installation:
+    """Return the engine installation of the current QGIS profile."""
     return Installation.of_profile(Path(QgsApplication.qgisSettingsDirPath()))
 
 
-def saved_choice() -> Choice:
+def saved_options() -> SetupOptions:
+    """Read the options of the last set-up from QGIS's settings."""
     settings = QgsSettings()
-    return Choice(
-        python=settings.value(_GROUP + "python", ""),
-        as_it_is=settings.value(_GROUP + "as_it_is", False, type=bool),
-        wheels=settings.value(_GROUP + "wheels", ""),
+    return SetupOptions(
+        python=settings.value(_SETTINGS + "python", ""),
+        install_nothing=settings.value(_SETTINGS + "as_it_is", False, type=bool),
+        wheels=settings.value(_SETTINGS + "wheels", ""),
         is_remembered=True,
         proxy_for=proxy_variables,
     )
 
 
-def save_choice(python: str, as_it_is: bool, wheels: str) -> None:
+def save_options(python: str, install_nothing: bool, wheels: str) -> None:
+    """Store the options of a set-up in QGIS's settings, for later repairs and upgrades."""
     settings = QgsSettings()
-    for key, value in (("python", python), ("as_it_is", as_it_is), ("wheels", wheels)):
-        settings.setValue(_GROUP + key, value)
+    for key, value in (("python", python), ("as_it_is", install_nothing), ("wheels", wheels)):
+        settings.setValue(_SETTINGS + key, value)
 
 
-def listener(feedback: QgsProcessingFeedback) -> Listener:
-    return Listener(feedback.pushConsoleInfo, feedback.setProgress, feedback.isCanceled)
+def listener(feedback: QgsProcessingFeedback) -> RunListener:
+    """Make a listener that reports to Processing's feedback."""
+    return RunListener(feedback.pushConsoleInfo, feedback.setProgress, feedback.isCanceled)
 
 
-def install(choice: Choice, feedback: QgsProcessingFeedback) -> None:
-    """Set the engine up, unless another QGIS window or task is doing that."""
+def install(options: SetupOptions, feedback: QgsProcessingFeedback) -> None:
+    """Set the engine up, unless another QGIS window or task is already doing that.
+
+    A saved Python is forgotten if another one had to be used.
+    """
     engine = installation()
     try:
         engine.folder.mkdir(parents=True, exist_ok=True)
-        lock = QLockFile(str(engine.folder / "setup.lock"))
+        lock = QLockFile(str(engine.folder / SETUP_LOCK))
         lock.setStaleLockTime(0)  # only the lock of a process that has ended is stale
         if not lock.tryLock(0):
             if lock.error() != QLockFile.LockError.LockFailedError:
@@ -59,7 +67,7 @@ def install(choice: Choice, feedback: QgsProcessingFeedback) -> None:
             raise EngineError(tr("The engine is already being set up. Wait for that to finish."))
         try:
             feedback.setProgressText(tr("Setting up the engine"))
-            outcome = installer.install(engine, choice, listener(feedback))
+            outcome = installer.install(engine, options, listener(feedback))
         finally:
             lock.unlock()
     except OSError as error:
@@ -67,7 +75,7 @@ def install(choice: Choice, feedback: QgsProcessingFeedback) -> None:
         raise EngineError(
             tr("{reason}. Check the free disk space and your rights, and run again.", reason=error)
         ) from error
-    if choice.python and outcome.python != Path(choice.python):
-        QgsSettings().remove(_GROUP + "python")
+    if options.python and outcome.python != Path(options.python):
+        QgsSettings().remove(_SETTINGS + "python")
     for warning in outcome.warnings:
         feedback.pushWarning(warning)

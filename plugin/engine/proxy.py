@@ -1,4 +1,4 @@
-"""The proxy that QGIS would use, as pip reads it."""
+"""The proxy that QGIS would use, as environment variables for pip."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def proxy_variables(address: str) -> dict[str, str]:
     Qt is asked for the system's because it runs an automatic proxy script, which pip does not.
     """
     manager = QgsNetworkAccessManager.instance()
-    proxy, whose = manager.fallbackProxy(), "QGIS's"
+    proxy, owner = manager.fallbackProxy(), "QGIS's"
     if proxy.type() == QNetworkProxy.ProxyType.NoProxy:
         return {}
     if proxy.type() == QNetworkProxy.ProxyType.DefaultProxy or not proxy.hostName():
@@ -26,13 +26,13 @@ def proxy_variables(address: str) -> dict[str, str]:
             QNetworkProxyFactory.systemProxyForQuery(QNetworkProxyQuery(QUrl(address))) if address else []
         )
         # A script can offer several, and pip cannot use SOCKS.
-        offered.sort(key=lambda one: one.type() == QNetworkProxy.ProxyType.Socks5Proxy)
-        proxy, whose = next(iter(offered), QNetworkProxy()), "the system's"
+        offered.sort(key=lambda candidate: candidate.type() == QNetworkProxy.ProxyType.Socks5Proxy)
+        proxy, owner = next(iter(offered), QNetworkProxy()), "the system's"
     if not proxy.hostName():
         return {}
     scheme = "socks5h" if proxy.type() == QNetworkProxy.ProxyType.Socks5Proxy else "http"
     _log.info(
-        "pip goes through %s %s proxy, %s a login.", whose, scheme, "with" if proxy.user() else "without"
+        "pip goes through %s %s proxy, %s a login.", owner, scheme, "with" if proxy.user() else "without"
     )
     login = f"{quote(proxy.user(), safe='')}:{quote(proxy.password(), safe='')}@" if proxy.user() else ""
     variables = dict.fromkeys(

@@ -1,1 +1,1 @@
-"""The dock panel."""
+"""The dock panel, from which studies are run and their results are browsed."""

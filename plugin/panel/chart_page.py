@@ -1,4 +1,4 @@
-"""The page for a study whose result is a picture or a few figures."""
+"""The panel's page for a study whose result is a chart or a few figures."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from .results_page import notes_html
 
 
 class ChartPage(QTextBrowser):
+    """A page that shows a result's summary, chart and notes, with links to its files."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setOpenLinks(False)
@@ -23,6 +25,7 @@ class ChartPage(QTextBrowser):
         )
 
     def show_chart(self, result: ResultFolder) -> None:
+        """Show a result in place of the last one."""
         self.clear()
         picture = self._picture(str(result.folder / result.study.chart)) if result.study.chart else ""
         headline, *lines = map(escape, result.record["summary"])
@@ -39,6 +42,7 @@ class ChartPage(QTextBrowser):
         )
 
     def _picture(self, path: str) -> str:
+        """Load an image at the width of the page, and return the HTML that shows it."""
         reader = QImageReader(path)
         width = self.parentWidget().width() - 40
         ratio = self.devicePixelRatioF()

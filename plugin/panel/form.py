@@ -1,8 +1,9 @@
-"""The settings of every study, which are kept in the project."""
+"""The panel's form, whose settings are stored in the project."""
 
 from __future__ import annotations
 
 from functools import partial
+from html import escape
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessing, QgsProject
@@ -11,21 +12,24 @@ from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QVBoxLayout, QWi
 
 from ...catalogue import CONNECTION, DRAW, PANEL_STUDIES, Study, Type
 from ...language import tr
-from ..processing.parameters import help_text, offered
+from ..processing.parameters import help_text, offered_parameters
 from ..processing.study import OUTPUT
-from .inputs import Input, PathInput, input_for
+from .inputs import ParameterInput, PathInput, input_for
 
 _SCOPE = "hydrantflow"
 _FOLDER = "out"
-_FIRST_FLOW = "20 l/s"
+_INITIAL_FLOW = "20 l/s"
 
 
-class Form(QWidget):
-    """Studies share the inputs that they have in common, so the model is chosen once."""
+class SettingsForm(QWidget):
+    """The form with the choice of study and an input for each of its parameters.
+
+    Studies share the inputs that they have in common, so the model is chosen only once.
+    """
 
     def __init__(self) -> None:
         super().__init__()
-        self.inputs: dict[str, Input] = {}
+        self.inputs: dict[str, ParameterInput] = {}
         self._rows: dict[str, QWidget] = {}
         self._labels: dict[str, QLabel] = {}
         self._restoring = False
@@ -36,11 +40,14 @@ class Form(QWidget):
         more = QgsCollapsibleGroupBoxBasic(tr("More settings"))
         self._main, self._more = QVBoxLayout(), QVBoxLayout(more)
 
-        parameters = {parameter.name: parameter for study in PANEL_STUDIES for parameter in offered(study)}
+        parameters = {
+            parameter.name: parameter for study in PANEL_STUDIES for parameter in offered_parameters(study)
+        }
         for name, parameter in parameters.items():
-            self._add(name, input_for(parameter, self.inputs), tr(parameter.label), help_text(parameter))
+            self._add(name, input_for(parameter, self.inputs))
+        self._add(_FOLDER, PathInput(OUTPUT, None, tr("Temporary")))
         hint = tr("Without a folder the results are temporary, and are gone when QGIS closes.")
-        self._add(_FOLDER, PathInput(OUTPUT, None, tr("Temporary")), tr("Result folder"), hint)
+        self._describe(_FOLDER, tr("Result folder"), hint)
 
         column = QVBoxLayout(self)
         column.addWidget(self.studies)
@@ -53,12 +60,12 @@ class Form(QWidget):
         self._show_study()
         self.restore()
 
-    def _add(self, name: str, widget: Input, caption: str, hint: str) -> None:
-        label = QLabel(caption)
+    def _add(self, name: str, widget: ParameterInput) -> None:
+        """Make the row of an input. It is labelled and laid out when a study shows it."""
+        label = QLabel()
         label.setWordWrap(True)
         label.setFixedWidth(label.fontMetrics().averageCharWidth() * 19)
         row = QWidget(self)
-        row.setToolTip(f"<p>{hint}</p>")
         parts = QHBoxLayout(row)
         parts.setContentsMargins(0, 0, 0, 0)
         parts.addWidget(label)
@@ -66,34 +73,49 @@ class Form(QWidget):
         widget.changed.connect(partial(self._store, name))
         self.inputs[name], self._rows[name], self._labels[name] = widget, row, label
 
+    def _describe(self, name: str, caption: str, hint: str) -> None:
+        """Set a row's label and tooltip. The tooltip is rich text, since Qt wraps only that."""
+        self._labels[name].setText(caption)
+        self._rows[name].setToolTip(f"<p>{escape(hint)}</p>" if hint else "")
+
     @property
     def study(self) -> Study:
+        """The study that is chosen."""
         return PANEL_STUDIES[self.studies.currentIndex()]
 
     def _names(self) -> list[str]:
-        """A study of a review finds its model by itself, whichever the form holds by now."""
-        shown = (one for one in offered(self.study) if one.type is not Type.MODEL or one.is_positional)
-        return [*(parameter.name for parameter in shown), _FOLDER]
+        """List the inputs that the chosen study shows.
+
+        A study that builds on a review shows no model, since it finds that of the review, whichever the form
+        holds by now.
+        """
+        return [
+            parameter.name
+            for parameter in offered_parameters(self.study)
+            if parameter.type is not Type.MODEL or parameter.is_positional
+        ] + [_FOLDER]
 
     def _show_study(self) -> None:
+        """Show the rows of the chosen study, with its own labels and help, and hide the others."""
         self._summary.setText(tr(self.study.summary))
         for row in self._rows.values():
             row.hide()
-            for place in (self._main, self._more):
-                place.removeWidget(row)
-        advanced = {one.name for one in self.study.parameters if one.advanced or one.type is Type.FIELD}
-        for parameter in offered(self.study):
-            self._labels[parameter.name].setText(tr(parameter.label))
-            self._rows[parameter.name].setToolTip(f"<p>{help_text(parameter)}</p>")
+            for layout in (self._main, self._more):
+                layout.removeWidget(row)
+        advanced = set()
+        for parameter in offered_parameters(self.study):
+            self._describe(parameter.name, tr(parameter.label), help_text(parameter))
+            if parameter.advanced or parameter.type is Type.FIELD:
+                advanced.add(parameter.name)
         for name in self._names():
             (self._more if name in advanced else self._main).addWidget(self._rows[name])
             self._rows[name].show()
 
     def take_click(self, point: QgsPointXY, crs: QgsCoordinateReferenceSystem) -> bool:
-        """Enter a point on the map as the chosen study's place. Returns whether that study is ready to run."""
+        """Enter a point on the map as the chosen study's location, and return whether the study is ready to run."""
         study, inputs = self.study, self.inputs
         decimals = 7 if crs.isGeographic() else 1
-        place = f"{point.x():.{decimals}f},{point.y():.{decimals}f}"
+        location = f"{point.x():.{decimals}f},{point.y():.{decimals}f}"
         same_crs = inputs["xy_crs"].text() == crs.authid()
         inputs["xy_crs"].set_text(crs.authid() or crs.toWkt())
         if study is DRAW:
@@ -103,16 +125,16 @@ class Form(QWidget):
                 for part in inputs["at"].text().split(";")
                 if "=" in part and (same_crs or "," not in part)
             ]
-            place = "; ".join([*earlier, f"{place}={_FIRST_FLOW}"])
+            location = "; ".join([*earlier, f"{location}={_INITIAL_FLOW}"])
         elif study is CONNECTION:
             inputs["node"].set_text("")
-        inputs[str(study.clicked)].set_text(place)
+        inputs[str(study.clicked)].set_text(location)
         if study is CONNECTION:
             return any(inputs[name].text() for name in ("flow", "hazard_class", "system", "application"))
         return study is not DRAW
 
     def values(self) -> dict[str, Any]:
-        """The parameters of the chosen study's algorithm. Each study has its own part of the result folder."""
+        """Return the parameters for the chosen study's algorithm. Each study gets its own subfolder for results."""
         values = {key: value for name in self._names() for key, value in self.inputs[name].values().items()}
         folder = f"{values[OUTPUT]}/{self.study.name}" if OUTPUT in values else QgsProcessing.TEMPORARY_OUTPUT
         return {**values, OUTPUT: folder}
@@ -124,7 +146,7 @@ class Form(QWidget):
             self._store(name)
 
     def restore(self) -> None:
-        """Show what the project has stored."""
+        """Fill the form with the settings that the project has stored."""
         self._restoring = True
         try:
             self.fill({name: QgsProject.instance().readEntry(_SCOPE, name)[0] for name in self.inputs})
@@ -132,11 +154,15 @@ class Form(QWidget):
             self._restoring = False
 
     def _store(self, name: str) -> None:
+        """Store an input's text in the project, unless it is just being restored from there."""
         if not self._restoring:
             QgsProject.instance().writeEntry(_SCOPE, name, self.inputs[name].text())
 
     def store_all(self) -> None:
-        """Paths are relative to the project file, and so change when it is saved elsewhere."""
+        """Store every input again as the project is saved, if a model has been chosen.
+
+        Paths are relative to the project file, and so change when it is saved elsewhere.
+        """
         if self.inputs["network"].text():
             for name in self.inputs:
                 self._store(name)

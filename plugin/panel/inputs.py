@@ -1,4 +1,4 @@
-"""A widget for each type of parameter."""
+"""The form's input widgets, one class for each type of parameter."""
 
 from __future__ import annotations
 
@@ -30,13 +30,13 @@ from ...language import tr
 from .. import compat, results
 from ..processing.parameters import MODEL_FILES, STANDARD_FILE
 
-_LAYERS = {
+_LAYER_FILTERS = {
     Type.POINTS: compat.POINT_OR_TABLE_LAYERS,
     Type.LINES: compat.LINE_LAYERS,
     Type.POLYGONS: compat.POLYGON_LAYERS,
     Type.PLACES: compat.PLACE_LAYERS,
 }
-_FILES = {
+_FILE_FILTERS = {
     Type.MODEL: MODEL_FILES,
     Type.FILE: "TOML (*.toml)",
     Type.TABLE: "CSV, Excel (*.csv *.xlsx);;* (*)",
@@ -45,8 +45,8 @@ _FILES = {
 }
 
 
-class Input(QWidget):
-    """``text`` is what the project stores, and ``values`` is what Processing is given."""
+class ParameterInput(QWidget):
+    """The base class of the widgets that each edit one parameter. ``name`` is its name in Processing."""
 
     changed = pyqtSignal()
 
@@ -62,16 +62,21 @@ class Input(QWidget):
             column.addWidget(widget)
 
     def text(self) -> str:
+        """Return the value as the text that the project stores."""
         raise NotImplementedError
 
     def set_text(self, text: str) -> None:
+        """Set the value from a text that :meth:`text` has returned. An empty text resets it."""
         raise NotImplementedError
 
     def values(self) -> dict[str, Any]:
+        """Return the value as Processing parameters, of which an empty input has none."""
         return {self.name: self.text()} if self.text() else {}
 
 
-class PathInput(Input):
+class PathInput(ParameterInput):
+    """An input for a file, or for a folder if ``file_filter`` is None. It is stored as the project stores paths."""
+
     def __init__(self, name: str, file_filter: str | None, placeholder: str = "") -> None:
         self._chooser = QgsFileWidget()
         super().__init__(name, self._chooser)
@@ -92,7 +97,9 @@ class PathInput(Input):
         return {self.name: self._chooser.filePath()} if self._chooser.filePath() else {}
 
 
-class CrsInput(Input):
+class CrsInput(ParameterInput):
+    """An input for a coordinate system, which may be left unset."""
+
     def __init__(self, name: str) -> None:
         self._chooser = QgsProjectionSelectionWidget()
         super().__init__(name, self._chooser)
@@ -110,8 +117,11 @@ class CrsInput(Input):
         self._chooser.setCrs(QgsCoordinateReferenceSystem(text))
 
 
-class StandardInput(Input):
-    """The shipped profiles, any file that was chosen, and last an entry that asks for one."""
+class StandardInput(ParameterInput):
+    """An input for the standard.
+
+    It lists the shipped profiles, then any file that has been chosen, and last an entry that asks for a file.
+    """
 
     def __init__(self, name: str) -> None:
         self._list = QComboBox()
@@ -123,6 +133,7 @@ class StandardInput(Input):
         self._list.activated.connect(self._choose)
 
     def _choose(self) -> None:
+        """Take the entry that the user has picked, and ask for a file if it is the last one."""
         chosen = (
             self._list.currentData()
             or QFileDialog.getOpenFileName(self, tr("Your own standard"), "", "TOML (*.toml)")[0]
@@ -131,16 +142,12 @@ class StandardInput(Input):
         self.changed.emit()
 
     def text(self) -> str:
-        return (
-            self._chosen if self._chosen in shipped_names() else QgsProject.instance().writePath(self._chosen)
-        )
+        is_shipped = self._chosen in shipped_names()
+        return self._chosen if is_shipped else QgsProject.instance().writePath(self._chosen)
 
     def set_text(self, text: str) -> None:
-        self._chosen = (
-            QgsProject.instance().readPath(text)
-            if text and text not in shipped_names()
-            else text or DEFAULT_STANDARD
-        )
+        is_file = text and text not in shipped_names()
+        self._chosen = QgsProject.instance().readPath(text) if is_file else text or DEFAULT_STANDARD
         if self._list.findData(self._chosen) < 0:
             self._list.insertItem(self._list.count() - 1, Path(self._chosen).name, self._chosen)
         self._list.setCurrentIndex(self._list.findData(self._chosen))
@@ -149,12 +156,14 @@ class StandardInput(Input):
         return {self.name if self._chosen in shipped_names() else STANDARD_FILE: self._chosen}
 
 
-class LayerInput(Input):
+class LayerInput(ParameterInput):
+    """An input for a layer of the project. For points, it can be limited to the selected features."""
+
     def __init__(self, name: str, kind: Type) -> None:
         self.chooser = QgsMapLayerComboBox()
         self.selected_only = QCheckBox()
         super().__init__(name, self.chooser, self.selected_only)
-        self.chooser.setFilters(_LAYERS[kind])
+        self.chooser.setFilters(_LAYER_FILTERS[kind])
         self.chooser.setAllowEmptyLayer(True, tr("The model's own") if name == "HYDRANTS" else tr("None"))
         self.chooser.setLayer(None)
         self._offers_selection = kind is Type.POINTS
@@ -166,6 +175,7 @@ class LayerInput(Input):
         self._refresh()
 
     def layer(self) -> QgsVectorLayer | None:
+        """Return the chosen layer, or None if there is none or it has left the project."""
         return QgsProject.instance().mapLayer(self._layer_id)
 
     def _choose(self) -> None:
@@ -173,14 +183,15 @@ class LayerInput(Input):
         self.set_text("" if layer is None else layer.id())
 
     def _refresh(self) -> None:
+        """Show the chosen layer in the list, and keep the layers of results out of it."""
         self.chooser.setExceptedLayerList(
             [layer for layer in QgsProject.instance().mapLayers().values() if results.is_result(layer)]
         )
-        layer = self.layer()
-        self.chooser.setLayer(layer)
+        self.chooser.setLayer(self.layer())
         self._count_selection()
 
     def _count_selection(self) -> None:
+        """Update the box "Only the selected" with the number of selected features."""
         layer = self.layer()
         count = 0 if layer is None else layer.selectedFeatureCount()
         self.selected_only.setText(tr("Only the selected ({count})", count=count))
@@ -210,7 +221,9 @@ class LayerInput(Input):
         }
 
 
-class FieldInput(Input):
+class FieldInput(ParameterInput):
+    """An input for a column of the layer that is chosen in ``parent``."""
+
     def __init__(self, name: str, parent: LayerInput) -> None:
         self._chooser, self._parent = QgsFieldComboBox(), parent
         super().__init__(name, self._chooser)
@@ -219,6 +232,7 @@ class FieldInput(Input):
         parent.changed.connect(self._follow)
 
     def _follow(self) -> None:
+        """List the columns of the parent's new layer, with none chosen."""
         self._chooser.setLayer(self._parent.layer())
         self._chooser.setField("")
 
@@ -229,7 +243,9 @@ class FieldInput(Input):
         self._chooser.setField(text)
 
 
-class TextInput(Input):
+class TextInput(ParameterInput):
+    """An input for a line of text, such as a quantity with its unit."""
+
     def __init__(self, name: str) -> None:
         self._line = QLineEdit()
         super().__init__(name, self._line)
@@ -242,7 +258,9 @@ class TextInput(Input):
         self._line.setText(text)
 
 
-class SwitchInput(Input):
+class SwitchInput(ParameterInput):
+    """An input for a parameter that is on or off."""
+
     def __init__(self, name: str) -> None:
         self._box = QCheckBox()
         super().__init__(name, self._box)
@@ -255,15 +273,17 @@ class SwitchInput(Input):
         self._box.setChecked(bool(text))
 
 
-def input_for(parameter: Parameter, earlier: dict[str, Any]) -> Input:
-    """``earlier`` holds the inputs made so far, by name, among them any layer that this one is about."""
+def input_for(parameter: Parameter, inputs: dict[str, Any]) -> ParameterInput:
+    """Make the input for a parameter.
+
+    ``inputs`` holds those made so far, by name. For a column, they must include that of its layer.
+    """
     name, kind = parameter.name.upper(), parameter.type
-    if kind in _FILES:
-        return PathInput(name, _FILES[kind])
-    if kind in _LAYERS:
+    if kind in _FILE_FILTERS:
+        return PathInput(name, _FILE_FILTERS[kind])
+    if kind in _LAYER_FILTERS:
         return LayerInput(name, kind)
     if kind is Type.FIELD:
-        return FieldInput(name, earlier[str(parameter.parent)])
-    return {Type.CRS: CrsInput, Type.STANDARD: StandardInput, Type.SWITCH: SwitchInput}.get(kind, TextInput)(
-        name
-    )
+        return FieldInput(name, inputs[str(parameter.parent)])
+    classes = {Type.CRS: CrsInput, Type.STANDARD: StandardInput, Type.SWITCH: SwitchInput}
+    return classes.get(kind, TextInput)(name)

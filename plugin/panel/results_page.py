@@ -1,4 +1,4 @@
-"""The results page: counts, the table, the reason for the chosen row, and what to do next."""
+"""The panel's page for a result that has layers."""
 
 from __future__ import annotations
 
@@ -25,20 +25,22 @@ from qgis.PyQt.QtWidgets import (
 from ...language import N_, tr
 from ...layers.palette import LOOKS
 from ..print_layout import make_layout
-from ..results import Loaded
-from .spotlight import Spotlight
-from .table import ResultTable, status_icon
+from ..results import LoadedResult
+from .highlighter import MapHighlighter
+from .table import ResultTableModel, status_icon
 
 _DOCUMENTS = {"report.pdf": N_("Report"), "map.html": N_("Web map")}
 
 
 class ResultsPage(QWidget):
+    """A page with a result's counts, its table, the message of the chosen row, and buttons for its files."""
+
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__()
         self._iface = iface
-        self.loaded: Loaded | None = None
-        self.table: ResultTable | None = None
-        self.spotlight = Spotlight(iface.mapCanvas())
+        self.loaded: LoadedResult | None = None
+        self.table: ResultTableModel | None = None
+        self.highlighter = MapHighlighter(iface.mapCanvas())
         self._document = ""
         self.counts: dict[str, QCheckBox] = {}
 
@@ -81,10 +83,11 @@ class ResultsPage(QWidget):
         column.addLayout(_side_by_side(self.print_button, self._document_button, folder_button))
         self.show_result(None)
 
-    def show_result(self, loaded: Loaded | None) -> None:
+    def show_result(self, loaded: LoadedResult | None) -> None:
+        """Show a result in place of the last one, or empty the page for None."""
         self.loaded, self.table = loaded, None
         self.setEnabled(loaded is not None)
-        self.spotlight.clear()
+        self.highlighter.clear()
         self.view.setModel(None)
         self.styles.clear()
         self.search.clear()
@@ -101,34 +104,34 @@ class ResultsPage(QWidget):
         self._document = next((name for name in _DOCUMENTS if (result.folder / name).exists()), "")
         self._document_button.setText(tr(_DOCUMENTS.get(self._document, "")))
         self._document_button.setVisible(bool(self._document))
-        for part in (self.search, self.styles, self.view):
-            part.setVisible(layer is not None)
+        for widget in (self.search, self.styles, self.view):
+            widget.setVisible(layer is not None)
         if layer is None:
             return
-        for place, (status, count) in enumerate(result.record["counts"].items()):
+        for index, (status, count) in enumerate(result.record["counts"].items()):
             self.counts[status] = box = QCheckBox(f"{tr(LOOKS[status].label)}: {count}")
             box.setIcon(status_icon(status))
             box.setChecked(True)
             box.toggled.connect(self._filter)
-            self._grid.addWidget(box, *divmod(place, 2))
+            self._grid.addWidget(box, *divmod(index, 2))
         # The boxes show the counts, and the rest of the summary goes under the table.
-        said = [
-            line
-            for line in result.record["summary"][1:]
-            if line not in {box.text() for box in self.counts.values()}
-        ]
-        self._show_notes("".join(f"{escape(line)}<br>" for line in said))
+        count_lines = {box.text() for box in self.counts.values()}
+        other_lines = [line for line in result.record["summary"][1:] if line not in count_lines]
+        self._show_notes("".join(f"{escape(line)}<br>" for line in other_lines))
         self.styles.addItems(result.styles[result.study.table])
         self.styles.setCurrentText(layer.styleManager().currentStyle())
-        self.table = ResultTable(result, layer)
+        self.table = ResultTableModel(result, layer)
         self.view.setModel(self.table)
         self.view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
         self.view.setSortingEnabled(True)
         self._fit_columns()
-        self.view.selectionModel().selectionChanged.connect(self._choose)
+        self.view.selectionModel().selectionChanged.connect(self._show_row)
 
     def _fit_columns(self) -> None:
-        """Qt would leave room for a sort arrow in every heading, and push the flows out of sight."""
+        """Make each column just wide enough for its heading and its values.
+
+        Qt's own sizing would leave room for a sort arrow in every heading, and push the flows out of sight.
+        """
         metrics, model = self.fontMetrics(), self.view.model()
         for column in range(model.columnCount()):
             heading = model.headerData(column, Qt.Orientation.Horizontal)
@@ -136,10 +139,12 @@ class ResultsPage(QWidget):
             self.view.setColumnWidth(column, max(needed, self.view.sizeHintForColumn(column) + 4))
 
     def open_layout(self) -> None:
+        """Make a print layout of the result, and open it in the layout designer."""
         if self.loaded:
             self._iface.openLayoutDesigner(make_layout(self.loaded))
 
     def _open(self, name: str) -> None:
+        """Open a file of the result in the system's program for it, or the folder itself for ""."""
         if self.loaded:
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.loaded.result.folder / name)))
 
@@ -148,23 +153,26 @@ class ResultsPage(QWidget):
             layer.styleManager().setCurrentStyle(name)
 
     def _filter(self) -> None:
+        """Show only the rows whose status is ticked and whose id holds the search text."""
         if self.table is not None:
-            self.table.filter(
-                {status for status, box in self.counts.items() if not box.isChecked()}, self.search.text()
-            )
+            hidden = {status for status, box in self.counts.items() if not box.isChecked()}
+            self.table.filter(hidden, self.search.text())
 
-    def _choose(self, selection: QItemSelection) -> None:
+    def _show_row(self, selection: QItemSelection) -> None:
+        """Highlight the selected row on the map, and show its message."""
         if self.table is not None and self.loaded and selection.indexes():
             row = self.table.rows[selection.indexes()[0].row()]
-            self.spotlight.show(row, self.loaded)
+            self.highlighter.show(row, self.loaded)
             name = row[self.loaded.result.study.table_columns[0]] or ""
             self._show_notes(f"<p><b>{escape(name)}</b> {escape(row['message'])}</p>")
 
-    def _show_notes(self, first: str = "") -> None:
-        self.notes.setHtml(first + notes_html(self.loaded.result.record) if self.loaded else "")
+    def _show_notes(self, opening_html: str = "") -> None:
+        """Show the result's warnings and assumptions under the table, after ``opening_html``."""
+        self.notes.setHtml(opening_html + notes_html(self.loaded.result.record) if self.loaded else "")
 
 
 def notes_html(record: dict[str, Any]) -> str:
+    """Format the warnings and assumptions in a run's record as HTML."""
     return "".join(
         f"<p><b>{heading}</b><br>" + "<br>".join(f"• {escape(line)}" for line in record[key]) + "</p>"
         for key, heading in (("warnings", tr("Warnings")), ("assumptions", tr("Assumptions")))

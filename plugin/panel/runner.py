@@ -1,4 +1,4 @@
-"""Run one of our algorithms in the background."""
+"""The running of HydrantFlow's algorithms in the background, for the panel."""
 
 from __future__ import annotations
 
@@ -20,9 +20,9 @@ from ..processing.provider import PROVIDER_ID
 
 
 class _Feedback(QgsProcessingFeedback):
-    """Keeps the first error, and sends everything to the log."""
+    """Processing feedback that keeps the first error, and sends messages to QGIS's log."""
 
-    said = pyqtSignal(str)
+    activity_changed = pyqtSignal(str)
 
     def __init__(self) -> None:
         super().__init__(False)
@@ -33,7 +33,7 @@ class _Feedback(QgsProcessingFeedback):
         QgsMessageLog.logMessage(error, "HydrantFlow", Qgis.MessageLevel.Warning, False)
 
     def setProgressText(self, text: str) -> None:
-        self.said.emit(text)
+        self.activity_changed.emit(text)
 
     def pushInfo(self, info: str) -> None:
         QgsMessageLog.logMessage(info, "HydrantFlow", Qgis.MessageLevel.Info, False)
@@ -43,14 +43,18 @@ class _Feedback(QgsProcessingFeedback):
 
     def pushConsoleInfo(self, info: str) -> None:
         self.pushInfo(info)
-        self.said.emit(info)
+        self.activity_changed.emit(info)
 
 
-class Runner(QObject):
-    """``finished`` carries the error, or an empty text."""
+class AlgorithmRunner(QObject):
+    """The runner of one algorithm at a time, as a background task.
+
+    ``progressed`` carries a percentage, and ``activity_changed`` a line about what is being done.
+    ``finished`` carries the error, or an empty text after a success.
+    """
 
     progressed = pyqtSignal(float)
-    said = pyqtSignal(str)
+    activity_changed = pyqtSignal(str)
     finished = pyqtSignal(str)
 
     def __init__(self) -> None:
@@ -59,19 +63,21 @@ class Runner(QObject):
 
     @property
     def is_running(self) -> bool:
+        """Whether a task has been started and has not yet finished."""
         return self._task is not None
 
     def start(self, name: str, parameters: dict[str, Any]) -> None:
+        """Start the algorithm of the study ``name``. If it cannot start, ``finished`` is emitted at once."""
         algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER_ID}:{name}")
-        # The task only borrows these.
+        # The task does not own these, so they must be kept alive here.
         self._context, self._feedback = QgsProcessingContext(), _Feedback()
         self._context.setProject(QgsProject.instance())
-        valid, complaint = algorithm.checkParameterValues(parameters, self._context)
+        valid, error = algorithm.checkParameterValues(parameters, self._context)
         if not valid:
-            self.finished.emit(complaint)
+            self.finished.emit(error)
             return
         self._feedback.progressChanged.connect(self.progressed)
-        self._feedback.said.connect(self.said)
+        self._feedback.activity_changed.connect(self.activity_changed)
         task = QgsProcessingAlgRunnerTask(algorithm, parameters, self._context, self._feedback)
         if task.isCanceled():  # it could not be prepared
             self.finished.emit(self._feedback.error)
@@ -81,11 +87,12 @@ class Runner(QObject):
         QgsApplication.taskManager().addTask(task)
 
     def cancel(self) -> None:
+        """Ask any running task to stop, without waiting for it."""
         if self._task is not None:
             self._task.cancel()
 
     def stop(self) -> None:
-        """Cancel, and return once the engine has ended."""
+        """Cancel any running task, and wait until the engine has ended."""
         self.cancel()
         while self.is_running:
             QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)

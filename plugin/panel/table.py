@@ -1,4 +1,4 @@
-"""A result's main layer as a table, worst first."""
+"""The table model of a result's main layer."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ..results import ResultFolder
 
 Row = dict[str, Any]
 
-_SHORT_LABEL = 11
+_MAX_HEADING_LENGTH = 11
 _CORNERS = {
     "triangle": ((16, 4), (29, 27), (3, 27)),
     "diamond": ((16, 3), (28, 16), (16, 29), (4, 16)),
@@ -26,22 +26,27 @@ _CORNERS = {
 
 
 def status_icon(status: str) -> QIcon:
-    look, picture = LOOKS[status], QPixmap(32, 32)
+    """Draw the icon of a status, in the shape and the colour that it has on the map."""
+    symbology, picture = LOOKS[status], QPixmap(32, 32)
     picture.fill(Qt.GlobalColor.transparent)
     painter = QPainter(picture)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QColor(OUTLINE))
-    painter.setBrush(QColor(look.colour))
-    if look.shape in _CORNERS:
-        painter.drawPolygon(QPolygonF([QPointF(x, y) for x, y in _CORNERS[look.shape]]))
+    painter.setBrush(QColor(symbology.colour))
+    if symbology.shape in _CORNERS:
+        painter.drawPolygon(QPolygonF([QPointF(x, y) for x, y in _CORNERS[symbology.shape]]))
     else:
         painter.drawEllipse(6, 6, 20, 20)
     painter.end()
     return QIcon(picture)
 
 
-class ResultTable(QAbstractTableModel):
-    """Each row also has its feature's ``geometry``. The second column is the status, by which rows are filtered."""
+class ResultTableModel(QAbstractTableModel):
+    """The features of a result's main layer as a table that can be sorted and filtered, at first worst first.
+
+    The first column is the id and the second is the status. ``rows`` holds the rows that the filter lets
+    through, each with its feature's attributes and its ``geometry``.
+    """
 
     def __init__(self, result: ResultFolder, layer: QgsVectorLayer) -> None:
         super().__init__()
@@ -53,37 +58,46 @@ class ResultTable(QAbstractTableModel):
         self._ranks = {status: rank for rank, status in enumerate(result.record["counts"])}
         self._icons = {status: status_icon(status) for status in LOOKS}
         names = layer.fields().names()
-        self._all: list[Row] = [
-            {**dict(zip(names, map(compat.plain, feature.attributes()))), "geometry": feature.geometry()}
+        self._all_rows: list[Row] = [
+            {
+                **dict(zip(names, map(compat.null_to_none, feature.attributes()))),
+                "geometry": feature.geometry(),
+            }
             for feature in layer.getFeatures()
         ]
-        self._all.sort(key=self._badness)
+        self._all_rows.sort(key=self._severity_key)
         self._hidden: set[str] = set()
-        self._wanted = ""
-        self.rows = list(self._all)
+        self._search = ""
+        self.rows = list(self._all_rows)
 
-    def _badness(self, row: Row) -> tuple[int, float]:
+    def _severity_key(self, row: Row) -> tuple[int, float]:
+        """Return the sort key that puts the worst row first.
+
+        Rows go by status, and then by the share of the required flow that is available, or else by pressure
+        drop.
+        """
         available, required = row.get("available_flow_lps"), row.get("required_flow_lps")
         if available is not None and required:
             return self._ranks[row[self._status]], available / required
         return self._ranks[row[self._status]], -(row.get("pressure_drop_m") or 0)
 
-    def filter(self, hidden: set[str], wanted: str) -> None:
-        """Leave out some statuses, and the rows whose first column lacks a text."""
+    def filter(self, hidden: set[str], search: str) -> None:
+        """Show only the rows whose status is not ``hidden`` and whose id holds the text ``search``."""
         self.beginResetModel()
-        self._hidden, self._wanted = hidden, wanted.strip().casefold()
+        self._hidden, self._search = hidden, search.strip().casefold()
         self.rows = [
             row
-            for row in self._all
-            if row[self._status] not in hidden and self._wanted in (row[self._columns[0]] or "").casefold()
+            for row in self._all_rows
+            if row[self._status] not in hidden and self._search in (row[self._columns[0]] or "").casefold()
         ]
         self.endResetModel()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        """Sort by a column, with empty values last when ascending. The status column sorts by severity."""
         name = self._columns[column]
-        key = self._badness if name == self._status else lambda row: (row[name] is None, row[name])
-        self._all.sort(key=key, reverse=order == Qt.SortOrder.DescendingOrder)
-        self.filter(self._hidden, self._wanted)
+        key = self._severity_key if name == self._status else lambda row: (row[name] is None, row[name])
+        self._all_rows.sort(key=key, reverse=order == Qt.SortOrder.DescendingOrder)
+        self.filter(self._hidden, self._search)
 
     def rowCount(self, parent: QModelIndex | None = None) -> int:
         return len(self.rows)
@@ -98,10 +112,10 @@ class ResultTable(QAbstractTableModel):
             return None
         name = self._columns[section]
         label = tr(fields.LABELS[name])
-        display = self._display(name)
+        display = self._display_unit(name)
         if not display:
             return label
-        return f"{label if len(label) <= _SHORT_LABEL else label.split()[0]}\n({display.label})"
+        return f"{label if len(label) <= _MAX_HEADING_LENGTH else label.split()[0]}\n({display.label})"
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         row, name = self.rows[index.row()], self._columns[index.column()]
@@ -109,16 +123,18 @@ class ResultTable(QAbstractTableModel):
             return self._text(row, name)
         if role == Qt.ItemDataRole.DecorationRole and name == self._status:
             return self._icons[row[name]]
-        if role == Qt.ItemDataRole.TextAlignmentRole and self._display(name):
+        if role == Qt.ItemDataRole.TextAlignmentRole and self._display_unit(name):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
 
-    def _display(self, name: str) -> DisplayUnit | None:
+    def _display_unit(self, name: str) -> DisplayUnit | None:
+        """Return the unit that a column is shown in, or None if it is no pressure, flow or length."""
         if fields.is_pressure(name):
             return self._pressure
         return {"lps": self._flow, "m": DisplayUnit(LENGTH, "m")}.get(name.rpartition("_")[2])
 
     def _text(self, row: Row, name: str) -> str:
+        """Format a cell in the current language. A number's unit is left to the heading."""
         value = row[name]
         if value is None:
             return ""
@@ -126,6 +142,6 @@ class ResultTable(QAbstractTableModel):
             return tr(LOOKS[value].label)
         if name == "available_flow_lps":
             return self._flow.against(value, row["required_flow_lps"]).split()[0]
-        if display := self._display(name):
+        if display := self._display_unit(name):
             return display(value).split()[0]
         return tr(fields.CODE_LABELS[name][value]) if name in fields.CODE_LABELS else str(value)

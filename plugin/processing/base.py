@@ -1,4 +1,4 @@
-"""What all our algorithms share."""
+"""The base class and the helpers that all HydrantFlow's algorithms share."""
 
 from __future__ import annotations
 
@@ -11,10 +11,12 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...language import tr
 from .. import ICON
-from ..engine.process import Cancelled, EngineError
+from ..engine.process import EngineError, RunCancelled
 
 
-class Algorithm(QgsProcessingAlgorithm):
+class BaseAlgorithm(QgsProcessingAlgorithm):
+    """A Processing algorithm with HydrantFlow's icon."""
+
     def icon(self) -> QIcon:
         return QIcon(ICON)
 
@@ -24,15 +26,18 @@ class Algorithm(QgsProcessingAlgorithm):
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Processing shows a traceback for any exception but its own."""
+    """Turn the engine's errors into ``QgsProcessingException``, since any other is shown with a traceback."""
     try:
         yield
     except EngineError as error:
         raise QgsProcessingException(str(error)) from None
-    except Cancelled:
+    except RunCancelled:
         raise QgsProcessingException(tr("Cancelled. Earlier results are as they were.")) from None
 
 
 def absolute(path: str) -> str:
-    """The engine runs in another folder. Links are kept, since a virtual environment's python is one."""
+    """Make a path absolute, since the engine runs in another folder. An empty path stays empty.
+
+    Symbolic links are not resolved, since the Python of a virtual environment is one.
+    """
     return str(Path(path).absolute()) if path else ""

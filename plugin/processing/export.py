@@ -1,4 +1,4 @@
-"""A QGIS layer as a file that the engine can read."""
+"""The handing of a QGIS layer to the engine, as the layer's own file or as an export."""
 
 from __future__ import annotations
 
@@ -20,14 +20,15 @@ from .. import compat
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
-    if not crs.toProj():  # none, or GeoPackage's stand-in for none
+    """Write a CRS as its EPSG or ESRI code, or else as WKT. No CRS gives ""."""
+    if not crs.toProj():  # there is no CRS, or only GeoPackage's stand-in for none
         return ""
     return crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt(compat.WKT)
 
 
 def json_value(value: Any) -> Any:
     """Return an attribute as JSON holds it: dates and times as ISO text, and None for every kind of null."""
-    value = compat.plain(value)
+    value = compat.null_to_none(value)
     if isinstance(value, (QDate, QDateTime, QTime)):
         # It is not moved to another time zone, so the day is the one that QGIS shows.
         return value.toString(Qt.DateFormat.ISODate) if value.isValid() else None
@@ -38,7 +39,7 @@ def json_value(value: Any) -> Any:
     if isinstance(value, (list, dict)):
         return json.dumps(value, default=json_value, ensure_ascii=False) if value else None
     if isinstance(value, (QByteArray, bytes)):
-        return "(binary)" if len(value) else None  # not empty, which in a status column means in service
+        return "(binary)" if len(value) else None  # an empty status would mean "in service"
     return str(value)
 
 

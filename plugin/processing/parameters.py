@@ -1,4 +1,4 @@
-"""A study's parameters in Processing, and their values as arguments for the engine."""
+"""A study's parameters as Processing parameters, and their values as command-line arguments for the engine."""
 
 from __future__ import annotations
 
@@ -35,8 +35,11 @@ STANDARD_FILE = "STANDARD_FILE"
 MODEL_FILES = "EPANET (*.inp *.INP);;* (*)"
 
 
-def offered(study: Study) -> list[Parameter]:
-    """All but those that choose a file's layer and CRS, which a QGIS layer has already settled."""
+def offered_parameters(study: Study) -> list[Parameter]:
+    """List the parameters of a study that QGIS offers.
+
+    Those that choose a file's layer and CRS are left out, since a QGIS layer has already settled both.
+    """
     return [
         parameter
         for parameter in study.parameters
@@ -45,12 +48,13 @@ def offered(study: Study) -> list[Parameter]:
 
 
 def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
+    """Make the Processing definition of a parameter. A standard gets a second one, for the user's own file."""
     name, label = parameter.name.upper(), tr(parameter.label)
     parent = (parameter.parent or "").upper()
     optional = not parameter.is_needed
 
-    def features(kind: Any) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
+    def features(source_type: Any) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFeatureSource(name, label, [source_type], optional=optional)
 
     definition = {
         Type.MODEL: lambda: QgsProcessingParameterFile(
@@ -64,7 +68,7 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
         Type.POLYGONS: lambda: features(compat.POLYGONS),
         Type.FIELD: lambda: QgsProcessingParameterField(name, label, None, parent, optional=True),
         Type.CRS: lambda: QgsProcessingParameterCrs(name, label, optional=True),
-        Type.STANDARD: lambda: choice(name, label, shipped_names(), DEFAULT_STANDARD),
+        Type.STANDARD: lambda: enum_parameter(name, label, shipped_names(), DEFAULT_STANDARD),
         Type.FILE: lambda: QgsProcessingParameterFile(name, label, extension="toml", optional=True),
         Type.LIST: lambda: QgsProcessingParameterString(name, label, optional=True),
         Type.POINT: lambda: QgsProcessingParameterPoint(name, label, optional=optional),
@@ -73,53 +77,59 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
         Type.SWITCH: lambda: QgsProcessingParameterBoolean(name, label, False),
     }[parameter.type]()
     definition.setHelp(help_text(parameter))
-    found = [advanced(definition) if parameter.advanced else definition]
-    if parameter.type is Type.STANDARD:
-        found.append(
-            advanced(
-                QgsProcessingParameterFile(
-                    STANDARD_FILE, tr("Your own standard"), extension="toml", optional=True
-                )
-            )
-        )
-    return found
+    if parameter.advanced:
+        advanced(definition)
+    if parameter.type is not Type.STANDARD:
+        return [definition]
+    file = QgsProcessingParameterFile(STANDARD_FILE, tr("Your own standard"), extension="toml", optional=True)
+    return [definition, advanced(file)]
 
 
 def help_text(parameter: Parameter) -> str:
-    return parameter.explanation + (
-        " " + tr("Part several with semicolons.") if parameter.type is Type.LIST else ""
-    )
+    """Return a parameter's full help, with its unit, bounds and default, for Processing and the panel."""
+    how_to_list = tr("Separate several values with semicolons.") if parameter.type is Type.LIST else ""
+    return f"{parameter.explanation} {how_to_list}".strip()
 
 
-def choice(name: str, label: str, options: list[str], default: str) -> QgsProcessingParameterEnum:
-    """Chosen by name, so that saved models keep their meaning when options are added."""
+def enum_parameter(name: str, label: str, options: list[str], default: str) -> QgsProcessingParameterEnum:
+    """Define a parameter whose value is one of ``options``.
+
+    The value is the option's name and not its index, so that saved models keep their meaning when options are
+    added.
+    """
     return QgsProcessingParameterEnum(name, label, options, defaultValue=default, usesStaticStrings=True)
 
 
 def advanced(definition: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
+    """Mark a definition as advanced, and return it."""
     definition.setFlags(definition.flags() | compat.ADVANCED)
     return definition
 
 
-class Values:
-    """The values of one run. Layers that the engine cannot read where they are go to ``scratch``."""
+class ArgumentBuilder:
+    """The converter of one run's Processing values to command-line arguments.
+
+    Layers that the engine cannot read where they are get exported to the folder ``scratch``.
+    """
 
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
-        given: dict[str, Any],
+        values: dict[str, Any],
         context: QgsProcessingContext,
         scratch: Path,
     ) -> None:
         self._algorithm = algorithm
-        self._given = given
+        self._values = values
         self._context = context
         self._scratch = scratch
 
     def arguments(self, study: Study) -> list[str]:
+        """Return the arguments for the study's command: the flags, and then any positional ones."""
         # With "=" and "--", no value can be taken for a flag.
         flags, positional = [], []
-        for parameter in offered(study):
+        for parameter in offered_parameters(study):
+            texts = []
             if parameter.type is Type.SWITCH:
                 flags += [parameter.flag] if self._get("Boolean", parameter.name.upper()) else []
             elif parameter.type is Type.POINT:
@@ -127,57 +137,56 @@ class Values:
             elif parameter.is_layer and not self._is_empty(parameter):
                 path, layer_flags = self._layer(study, parameter)
                 flags += layer_flags
-                if parameter.is_positional:
-                    positional.append(str(path))
-                else:
-                    flags.append(f"{parameter.flag}={path}")
-            elif text := self._text(parameter):
-                if parameter.is_positional:
-                    positional.append(text)
-                elif parameter.type is Type.LIST:
-                    flags += [f"{parameter.flag}={part.strip()}" for part in text.split(";") if part.strip()]
-                else:
-                    flags.append(f"{parameter.flag}={text}")
+                texts = [str(path)]
+            elif parameter.type is Type.LIST:
+                texts = [part.strip() for part in self._text(parameter).split(";")]
+            else:
+                texts = [self._text(parameter)]
+            if parameter.is_positional:
+                positional += [text for text in texts if text]
+            else:
+                flags += [f"{parameter.flag}={text}" for text in texts if text]
         return [*flags, "--", *positional] if positional else flags
 
-    def _get(self, kind: str, name: str) -> Any:
-        return getattr(self._algorithm, "parameterAs" + kind)(self._given, name, self._context)
+    def _get(self, type_name: str, name: str) -> Any:
+        """Read a value with one of the algorithm's ``parameterAs...`` methods."""
+        return getattr(self._algorithm, "parameterAs" + type_name)(self._values, name, self._context)
 
     def _point(self, parameter: Parameter) -> list[str]:
-        """With its own CRS or the project's. A later flag replaces that, if the user has set one."""
+        """Return the flags for a point and its CRS, which is its own or else the project's.
+
+        If the user has set a CRS for the point, that flag comes later and so replaces this one.
+        """
         name = parameter.name.upper()
-        if not self._given.get(name):
+        if not self._values.get(name):
             return []
         point = self._get("Point", name)
         crs = crs_text(self._get("PointCrs", name))
-        return [
-            parameter.flag,
-            f"{point.x():.9f}",
-            f"{point.y():.9f}",
-            *([f"{XY_CRS.flag}={crs}"] if crs else []),
-        ]
+        crs_flags = [f"{XY_CRS.flag}={crs}"] if crs else []
+        return [parameter.flag, f"{point.x():.9f}", f"{point.y():.9f}", *crs_flags]
 
     def _is_empty(self, parameter: Parameter) -> bool:
-        return compat.plain(self._given.get(parameter.name.upper())) in (None, "")
+        return compat.null_to_none(self._values.get(parameter.name.upper())) in (None, "")
 
     def _layer(self, study: Study, parameter: Parameter) -> tuple[Path, list[str]]:
-        """The layer's own file or else an export of it, with any flag that chooses the layer in that file."""
+        """Return the layer's own file or else an export of it, and any flag that chooses the layer in that file."""
         name = parameter.name.upper()
         source = self._get("Source", name)
         if source is None:
-            raise EngineError(self._algorithm.invalidSourceError(self._given, name))
-        given = self._given[name]
-        if isinstance(given, QgsProcessingFeatureSourceDefinition):
-            given = None if getattr(given, "filterExpression", "") else given.source
-        layer = self._algorithm.parameterAsVectorLayer({name: given}, name, self._context)
+            raise EngineError(self._algorithm.invalidSourceError(self._values, name))
+        value = self._values[name]
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = None if getattr(value, "filterExpression", "") else value.source
+        layer = self._algorithm.parameterAsVectorLayer({name: value}, name, self._context)
         if stored := layer is not None and file_of(layer, source.featureCount()):
             path, layer_name = stored
-            choosers = [one.flag for one in study.parameters if one.name == f"{parameter.name}_layer"]
-            if choosers or not layer_name:
-                return path.absolute(), [f"{flag}={layer_name}" for flag in choosers if layer_name]
+            flags = [other.flag for other in study.parameters if other.name == f"{parameter.name}_layer"]
+            if flags or not layer_name:
+                return path.absolute(), [f"{flag}={layer_name}" for flag in flags if layer_name]
         return export_layer(source, self._scratch / parameter.name), []
 
     def _text(self, parameter: Parameter) -> str:
+        """Return a value as command-line text, or "" if it is not set."""
         name = parameter.name.upper()
         if parameter.type is Type.STANDARD:
             # Read as text: as an enum, a misspelt name would silently become the default.
@@ -192,7 +201,7 @@ class Values:
         if parameter.type is Type.CRS:
             crs = self._get("Crs", name)
             # Text that QGIS does not know goes on to the engine, which says what is wrong with it.
-            return crs_text(crs) or (self._given[name] if isinstance(self._given[name], str) else "")
+            return crs_text(crs) or (self._values[name] if isinstance(self._values[name], str) else "")
         if parameter.type is Type.COUNT:
             return str(self._get("Int", name))
         return self._get("String", name).strip()

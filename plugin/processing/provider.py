@@ -1,4 +1,4 @@
-"""The provider, with an algorithm for each study in the catalogue."""
+"""The registration of HydrantFlow's algorithms: one for each study in the catalogue, and the set-up."""
 
 from __future__ import annotations
 
@@ -13,7 +13,9 @@ from .study import StudyAlgorithm
 PROVIDER_ID = "hydrantflow"
 
 
-class Provider(QgsProcessingProvider):
+class HydrantFlowProvider(QgsProcessingProvider):
+    """The Processing provider that lists HydrantFlow's algorithms in the toolbox."""
+
     def id(self) -> str:
         return PROVIDER_ID
 

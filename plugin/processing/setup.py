@@ -1,4 +1,4 @@
-"""``hydrantflow:setup_engine``."""
+"""The algorithm ``hydrantflow:setup_engine``."""
 
 from __future__ import annotations
 
@@ -15,12 +15,14 @@ from qgis.core import (
 from ...language import tr
 from .. import compat
 from ..engine import profile
-from ..engine.installer import Choice
+from ..engine.installer import SetupOptions
 from ..engine.proxy import proxy_variables
-from .base import Algorithm, absolute, plain_errors
+from .base import BaseAlgorithm, absolute, plain_errors
 
 
-class SetupAlgorithm(Algorithm):
+class SetupAlgorithm(BaseAlgorithm):
+    """The algorithm that sets up or repairs the engine, and remembers the options that worked."""
+
     def createInstance(self) -> SetupAlgorithm:
         return SetupAlgorithm()
 
@@ -38,15 +40,14 @@ class SetupAlgorithm(Algorithm):
         )
 
     def initAlgorithm(self, config: Any = None) -> None:
-        saved = profile.saved_choice()
+        saved = profile.saved_options()
         for parameter in (
             QgsProcessingParameterFile(
                 "WHEELS",
                 tr("Folder of wheels (downloaded .whl packages)"),
                 compat.FOLDER,
-                "",
-                saved.wheels or None,
-                True,
+                defaultValue=saved.wheels or None,
+                optional=True,
             ),
             QgsProcessingParameterFile(
                 "PYTHON",
@@ -56,7 +57,7 @@ class SetupAlgorithm(Algorithm):
                 fileFilter="* (*)",
             ),
             QgsProcessingParameterBoolean(
-                "AS_IT_IS", tr("That Python has the packages: install nothing"), saved.as_it_is
+                "AS_IT_IS", tr("That Python has the packages: install nothing"), saved.install_nothing
             ),
         ):
             self.addParameter(parameter)
@@ -65,6 +66,7 @@ class SetupAlgorithm(Algorithm):
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
     ) -> bool:
+        """Read the set-up options from the parameters."""
         # A field that was emptied must not fall back to its default, which is the last choice.
         python, wheels = (
             ""
@@ -72,15 +74,17 @@ class SetupAlgorithm(Algorithm):
             else self.parameterAsFile(parameters, name, context)
             for name in ("PYTHON", "WHEELS")
         )
-        as_it_is = self.parameterAsBoolean(parameters, "AS_IT_IS", context)
-        self._choice = Choice(absolute(python), as_it_is, absolute(wheels), proxy_for=proxy_variables)
+        install_nothing = self.parameterAsBoolean(parameters, "AS_IT_IS", context)
+        self._options = SetupOptions(
+            absolute(python), install_nothing, absolute(wheels), proxy_for=proxy_variables
+        )
         return True
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         with plain_errors():
-            profile.install(self._choice, feedback)
-        profile.save_choice(self._choice.python, self._choice.as_it_is, self._choice.wheels)
+            profile.install(self._options, feedback)
+        profile.save_options(self._options.python, self._options.install_nothing, self._options.wheels)
         feedback.pushInfo(tr("The engine is ready."))
         return {"OUTPUT": str(profile.installation().folder)}

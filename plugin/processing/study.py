@@ -23,15 +23,17 @@ from ...layers.fields import LAYER_LABELS
 from ...scratch import temporary_folder
 from .. import results
 from ..engine import consent, profile
-from . import parameters as described
-from .base import Algorithm, absolute, plain_errors
+from .base import BaseAlgorithm, absolute, plain_errors
+from .parameters import ArgumentBuilder, advanced, definitions, enum_parameter, help_text, offered_parameters
 
 OUTPUT = "OUTPUT"
 LOAD = "LOAD"
 LANGUAGE = "LANG"
 
 
-class StudyAlgorithm(Algorithm):
+class StudyAlgorithm(BaseAlgorithm):
+    """The Processing algorithm that runs one study in the engine and loads its results."""
+
     def __init__(self, study: Study) -> None:
         super().__init__()
         self._study = study
@@ -53,19 +55,18 @@ class StudyAlgorithm(Algorithm):
         return tr(GROUPS.get(self.groupId(), ""))
 
     def shortHelpString(self) -> str:
-        main = [parameter for parameter in described.offered(self._study) if not parameter.advanced]
+        main = [parameter for parameter in offered_parameters(self._study) if not parameter.advanced]
         lines = [
-            f"<b>{escape(tr(parameter.label))}</b>: {escape(described.help_text(parameter))}"
-            for parameter in main
+            f"<b>{escape(tr(parameter.label))}</b>: {escape(help_text(parameter))}" for parameter in main
         ]
         return "\n".join([escape(tr(self._study.summary)), *lines])
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for parameter in described.offered(self._study):
-            for definition in described.definitions(parameter):
+        for parameter in offered_parameters(self._study):
+            for definition in definitions(parameter):
                 self.addParameter(definition)
-        language = described.choice(LANGUAGE, tr("Language of the results"), list(LANGUAGES), current())
-        self.addParameter(described.advanced(language))
+        language = enum_parameter(LANGUAGE, tr("Language of the results"), list(LANGUAGES), current())
+        self.addParameter(advanced(language))
         self.addParameter(QgsProcessingParameterBoolean(LOAD, tr("Add the results to the project"), True))
         self.addParameter(QgsProcessingParameterFolderDestination(OUTPUT, tr("Result folder")))
         for name in self._study.layers:
@@ -74,18 +75,16 @@ class StudyAlgorithm(Algorithm):
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
     ) -> bool:
-        """What must happen on the main thread: asking the user, and looking at the project."""
+        """Ask for consent to any set-up, and choose the result folder.
+
+        Both must happen on the main thread, since one asks the user and the other looks at the project.
+        """
         with plain_errors():
-            self._setup = profile.saved_choice() if consent.needs_setup() else None
+            self._pending_setup = profile.saved_options() if consent.needs_setup() else None
         folder = Path(absolute(self.parameterAsFileOutput(parameters, OUTPUT, context)))
         is_temporary = folder.is_relative_to(QgsProcessingUtils.tempFolder())
-        self._slot = "|".join(
-            [
-                self._study.name,
-                self.parameterAsString(parameters, self._study.parameters[0].name.upper(), context),
-                "" if is_temporary else str(folder),
-            ]
-        )
+        first_input = self.parameterAsString(parameters, self._study.parameters[0].name.upper(), context)
+        self._group_key = "|".join([self._study.name, first_input, "" if is_temporary else str(folder)])
         self._folder = folder
         # Windows cannot replace a file that is open, and elsewhere a loaded layer would go stale.
         if results.is_in_use(folder, context.project()):
@@ -98,14 +97,15 @@ class StudyAlgorithm(Algorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
+        """Set the engine up if that was agreed, run the study, and report its summary and warnings."""
         with plain_errors(), temporary_folder() as scratch:
-            given = described.Values(self, parameters, context, scratch).arguments(self._study)
-            if self._setup:
-                profile.install(self._setup, feedback)
+            flags = ArgumentBuilder(self, parameters, context, scratch).arguments(self._study)
+            if self._pending_setup:
+                profile.install(self._pending_setup, feedback)
             feedback.setProgressText(tr("Calculating"))
             feedback.setProgress(1)
             language = self.parameterAsEnumString(parameters, LANGUAGE, context)
-            arguments = [*self._study.command.split(), f"--out={self._folder}", f"--lang={language}", *given]
+            arguments = [*self._study.command.split(), f"--out={self._folder}", f"--lang={language}", *flags]
             profile.installation().run(arguments, profile.listener(feedback))
         result = results.ResultFolder.read(self._folder)
         for line in (*result.record["summary"], *result.record["assumptions"]):
@@ -116,10 +116,11 @@ class StudyAlgorithm(Algorithm):
             self._result = result
         return {
             OUTPUT: str(self._folder),
-            **{f"{OUTPUT}_{name.upper()}": result.uri(name) for name in result.sizes},
+            **{f"{OUTPUT}_{name.upper()}": result.uri(name) for name in result.feature_counts},
         }
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
+        """Add the results to the project, if the user wants that."""
         if self._result and context.project():
-            results.add_from_any_thread(self._result, context.project(), self._slot)
+            results.add_from_any_thread(self._result, context.project(), self._group_key)
         return {}

@@ -17,15 +17,15 @@ import pytest
 
 from hydrantflow import packages
 from hydrantflow.plugin.engine import folders, installer, interpreters
-from hydrantflow.plugin.engine.installation import Installation, Listener, State
-from hydrantflow.plugin.engine.installer import Choice
-from hydrantflow.plugin.engine.process import Cancelled, EngineError
+from hydrantflow.plugin.engine.installation import EngineState, Installation, RunListener
+from hydrantflow.plugin.engine.installer import SetupOptions
+from hydrantflow.plugin.engine.process import EngineError, RunCancelled
 
 from support.places import ROOT, need
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="tests/wine does this for Windows")
 
-QUIET = Listener(lambda _: None, lambda _: None, lambda: False)
+QUIET = RunListener(lambda _: None, lambda _: None, lambda: False)
 REAL_PYTHON = Path(sys._base_executable).resolve()
 
 
@@ -44,9 +44,9 @@ def claiming(folder, version, system="linux-x86_64", then="exit 1", macos=("15.1
     return script(path, f"case \"$2\" in *facts*) echo 'facts: {facts}';; *) {then};; esac")
 
 
-def refusal(engine, **choice):
+def refusal(engine, **options):
     with pytest.raises(EngineError) as refused:
-        installer.install(engine, Choice(**choice), QUIET)
+        installer.install(engine, SetupOptions(**options), QUIET)
     return str(refused.value)
 
 
@@ -115,7 +115,7 @@ def closed_port():
 
 
 @pytest.mark.parametrize(
-    ("index", "proxy", "said"),
+    ("index", "proxy", "expected"),
     [
         ("closed", None, "The package index cannot be reached"),
         ("untrusted", None, "certificate is not trusted"),
@@ -128,26 +128,26 @@ def closed_port():
     ],
 )
 def test_trouble_on_the_way_to_the_index_is_named_and_no_other_python_is_tried(
-    engine, on_the_computer, only_index, serve, closed_port, tmp_path, index, proxy, said
+    engine, on_the_computer, only_index, serve, closed_port, tmp_path, index, proxy, expected
 ):
     def address(kind):
         named = {"closed": closed_port, "socks": closed_port.replace("http", "socks5h")}
         return named.get(kind) or (serve(200, tls=True) if kind == "untrusted" else serve(kind))
 
-    index_address, asked = address(index) + "/simple", []
+    index_address, lookups = address(index) + "/simple", []
     only_index(index_address)
     on_the_computer(REAL_PYTHON, claiming(tmp_path, "3.12", then=f"touch {tmp_path}/tried"))
 
-    def proxy_for(wanted):
-        asked.append(wanted)
+    def proxy_for(url):
+        lookups.append(url)
         return dict.fromkeys(("http_proxy", "https_proxy"), address(proxy)) if proxy else {}
 
     message = refusal(engine, proxy_for=proxy_for)
-    assert said in message
+    assert expected in message
     assert "Install Python" not in message
-    assert asked == [index_address]
+    assert lookups == [index_address]
     assert not (tmp_path / "tried").exists()
-    assert (engine.state(), engine.environment.exists()) == (State.MISSING, False)
+    assert (engine.state(), engine.environment.exists()) == (EngineState.MISSING, False)
 
 
 def test_an_index_without_a_wheel_is_not_blamed_on_the_network(engine, wheels, only_index, tmp_path):
@@ -184,7 +184,10 @@ def test_each_unfit_python_gets_its_reason_and_the_advice_names_one_that_will_do
 @pytest.mark.parametrize(("release", "processor"), [("13.6", "arm64"), ("14.7", "x86_64")])
 def test_too_old_a_macos_is_not_blamed_on_python(engine, on_the_computer, tmp_path, release, processor):
     on_the_computer(
-        *(claiming(tmp_path, one, "macosx-11.0-arm64", macos=(release, processor)) for one in ("3.9", "3.12"))
+        *(
+            claiming(tmp_path, version, "macosx-11.0-arm64", macos=(release, processor))
+            for version in ("3.9", "3.12")
+        )
     )
     message = refusal(engine)
     assert "Upgrade macOS" in message
@@ -192,7 +195,7 @@ def test_too_old_a_macos_is_not_blamed_on_python(engine, on_the_computer, tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("printed", "said"),
+    ("printed", "expected"),
     [
         ("Error: [Errno 28] No space left on device", "The disk is full"),
         ("Error: [WinError 5] Åtkomst nekad", "is in use or may not be changed"),
@@ -201,8 +204,10 @@ def test_too_old_a_macos_is_not_blamed_on_python(engine, on_the_computer, tmp_pa
         ("something unheard of", "something unheard of"),
     ],
 )
-def test_a_cause_on_the_computer_is_named_in_any_language_of_windows(engine, tmp_path, printed, said):
-    assert said in refusal(engine, python=str(claiming(tmp_path, "3.12", then=f"echo '{printed}'; exit 1")))
+def test_a_cause_on_the_computer_is_named_in_any_language_of_windows(engine, tmp_path, printed, expected):
+    assert expected in refusal(
+        engine, python=str(claiming(tmp_path, "3.12", then=f"echo '{printed}'; exit 1"))
+    )
 
 
 def test_a_folder_of_wheels_that_is_gone_is_named(engine, tmp_path):
@@ -249,17 +254,17 @@ def installed(bundle, wheels, tmp_path_factory):
     """An engine in a profile, set up after a remembered Python and one that cannot make an environment failed."""
     folder = tmp_path_factory.mktemp("profile")
     engine = Installation.of_profile(folder)
-    choice = Choice(python=str(folder / "uninstalled"), wheels=str(wheels), is_remembered=True)
+    options = SetupOptions(python=str(folder / "uninstalled"), wheels=str(wheels), is_remembered=True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(interpreters, "candidates", lambda: [claiming(folder, "3.13"), bundle])
-        outcome = installer.install(engine, choice, QUIET)
+        outcome = installer.install(engine, options, QUIET)
     yield engine, outcome
     shutil.rmtree(folder)
 
 
 def test_the_next_python_is_tried_and_that_of_qgis_for_macos_will_do(installed, bundle, tmp_path):
     engine, outcome = installed
-    assert (outcome.python, engine.state()) == (bundle, State.READY)
+    assert (outcome.python, engine.state()) == (bundle, EngineState.READY)
     engine.run(["demo", f"--out={tmp_path}"], QUIET)
     assert json.loads((tmp_path / "run.json").read_bytes())["counts"]["pass"] > 100
     report = json.loads("\n".join(engine.run(["diagnostics", "--json"], QUIET)))
@@ -269,19 +274,19 @@ def test_the_next_python_is_tried_and_that_of_qgis_for_macos_will_do(installed, 
 
 def test_an_older_folder_of_wheels_is_used_with_a_warning(installed):
     (warning,) = installed[1].warnings
-    assert "not been tested with these versions: six 1.16.0." in warning
+    assert "not been tested with six 1.16.0." in warning
 
 
 def test_a_repair_that_fails_or_is_cancelled_leaves_the_engine_as_it_was(installed, bundle, tmp_path):
     engine, _ = installed
     before = engine.read_record(), sorted(engine.environment.glob("lib/*/site-packages/*"))
     assert "The folder of wheels has no wntr" in refusal(engine, python=str(bundle), wheels=str(tmp_path))
-    said = []
-    cancelling = Listener(said.append, lambda _: None, lambda: len(said) > 1)
-    with pytest.raises(Cancelled):
-        installer.install(engine, Choice(python=str(bundle), wheels=str(tmp_path)), cancelling)
+    lines = []
+    cancelling = RunListener(lines.append, lambda _: None, lambda: len(lines) > 1)
+    with pytest.raises(RunCancelled):
+        installer.install(engine, SetupOptions(python=str(bundle), wheels=str(tmp_path)), cancelling)
     assert (engine.read_record(), sorted(engine.environment.glob("lib/*/site-packages/*"))) == before
-    assert engine.state() is State.READY
+    assert engine.state() is EngineState.READY
     assert [path.name for path in engine.folder.iterdir() if path.is_dir() and "env" in path.name] == [
         "environment"
     ]
@@ -291,13 +296,15 @@ def test_the_engine_that_a_killed_repair_had_set_aside_comes_back(installed, bun
     engine, _ = installed
     engine.set_environment_aside()
     (engine.environment / "half").mkdir(parents=True)
-    assert engine.state() is State.BROKEN
+    assert engine.state() is EngineState.BROKEN
     # It needs neither the folder of wheels, which is gone, nor any Python but its own.
     own = engine.environment / "bin/python"
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(interpreters, "candidates", lambda: [bundle])
-        installer.install(engine, Choice(str(own), wheels=str(tmp_path / "usb"), is_remembered=True), QUIET)
-    assert (engine.state(), (engine.environment / "half").exists()) == (State.READY, False)
+        installer.install(
+            engine, SetupOptions(str(own), wheels=str(tmp_path / "usb"), is_remembered=True), QUIET
+        )
+    assert (engine.state(), (engine.environment / "half").exists()) == (EngineState.READY, False)
     assert "Successfully installed" not in engine.log_file.read_text()
 
 
@@ -308,17 +315,17 @@ def test_the_engine_of_0_1_0_is_moved_and_keeps_its_packages(installed, wheels, 
     (earlier.folder / "ready.json").write_text(json.dumps({"python": python, "fingerprint": "of 0.1.0"}))
     (earlier.folder / "mina anteckningar.txt").touch()
     engine = Installation(tmp_path / "local/engine-1", earlier.profile)
-    assert engine.state() is State.OUTDATED
+    assert engine.state() is EngineState.OUTDATED
     on_the_computer(claiming(tmp_path, "3.10"), REAL_PYTHON)
-    outcome = installer.install(engine, Choice(), QUIET)
-    assert (outcome.warnings, engine.state()) == ([], State.READY)
+    outcome = installer.install(engine, SetupOptions(), QUIET)
+    assert (outcome.warnings, engine.state()) == ([], EngineState.READY)
     assert f"Successfully installed six-{packages.tested_versions()['six']}\n" in engine.log_file.read_text()
     assert [path.name for path in earlier.folder.iterdir()] == ["mina anteckningar.txt"]
 
     # Its own Python can be chosen too, although an upgrade replaces that.
     engine.write_record(replace(engine.read_record(), fingerprint="older"))
-    installer.install(engine, Choice(python=str(engine.environment / "bin/python")), QUIET)
-    assert engine.state() is State.READY
+    installer.install(engine, SetupOptions(python=str(engine.environment / "bin/python")), QUIET)
+    assert engine.state() is EngineState.READY
     shutil.rmtree(engine.folder)
 
 

@@ -85,7 +85,7 @@ def test_bandit_finds_nothing_in_the_zip_and_each_suppression_has_its_reason(mem
     assert {"B101", "B105"}.isdisjoint(finding["test_id"] for finding in suppressed)
     comments = [comment for text in members.values() for comment in re.findall(r"# *nosec.*", text)]
     assert len(comments) == len(suppressed) > 0
-    assert [one for one in comments if not re.fullmatch(r"# nosec B\d{3} # \S+ .+\.", one)] == []
+    assert [comment for comment in comments if not re.fullmatch(r"# nosec B\d{3} # \S+ .+\.", comment)] == []
 
 
 def test_the_repositorys_scan_for_secrets_and_file_types_finds_nothing(members, unpacked):
@@ -97,9 +97,9 @@ def test_the_zip_can_build_a_folder_of_wheels_for_windows(unpacked, tmp_path):
     script = unpacked / "hydrantflow/scripts/build_wheels.py"
     subprocess.run([sys.executable, script, "hjul för PC", "--python", "3.12"], cwd=tmp_path, check=True)
     wheels = [path.name.split("-") for path in (tmp_path / "hjul för PC").iterdir()]
-    found = {name.lower().replace("_", "-"): version for name, version, *_ in wheels}
-    assert {"wntr", "epanet-plus", "colorama", "tzdata"} <= set(found)
-    assert found.items() <= packages.tested_versions().items()
+    versions = {name.lower().replace("_", "-"): version for name, version, *_ in wheels}
+    assert {"wntr", "epanet-plus", "colorama", "tzdata"} <= set(versions)
+    assert versions.items() <= packages.tested_versions().items()
     assert {wheel[-1] for wheel in wheels} == {"any.whl", "win_amd64.whl"}
     assert {wheel[-2] for wheel in wheels} == {"none", "abi3", "cp312"}
 
@@ -143,8 +143,8 @@ def test_qgis_variables_do_not_reach_the_engine():
     ],
 )
 def test_qgis_itself_is_never_taken_for_python(platform, executable, prefix, own):
-    from hydrantflow.plugin.engine.interpreters import qgis_places
+    from hydrantflow.plugin.engine.interpreters import qgis_paths
 
-    places = qgis_places(platform, Path(executable), Path(prefix))
-    assert places[0] == Path(own)
-    assert all(place.name.startswith("python") for place in places)
+    paths = qgis_paths(platform, Path(executable), Path(prefix))
+    assert paths[0] == Path(own)
+    assert all(path.name.startswith("python") for path in paths)

@@ -25,16 +25,16 @@ def clean_project(monkeypatch):
 @pytest.fixture
 def engine():
     from hydrantflow.plugin.engine import profile
-    from hydrantflow.plugin.engine.installation import State
+    from hydrantflow.plugin.engine.installation import EngineState
 
-    if profile.installation().state() is not State.READY:
+    if profile.installation().state() is not EngineState.READY:
         run("setup_engine", PYTHON="", WHEELS="", AS_IT_IS=False)
     return profile.installation()
 
 
 @pytest.fixture
 def panel():
-    found = utils.plugins["hydrantflow"].panel
-    found.form.studies.setCurrentIndex(0)
-    found.setUserVisible(True)
-    return found
+    dock = utils.plugins["hydrantflow"].panel
+    dock.form.studies.setCurrentIndex(0)
+    dock.setUserVisible(True)
+    return dock

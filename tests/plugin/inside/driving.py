@@ -61,9 +61,9 @@ def memory_layer(definition, *rows):
 
 def street_hydrants(*names):
     """One that only a consumer on the hill limits, one that fails, and one off the network."""
-    places = (f"POINT({X + 390} {Y + 2})", f"POINT({X + 790} {Y + 2})", f"POINT({X + 790} {Y + 200})")
+    points = (f"POINT({X + 390} {Y + 2})", f"POINT({X + 790} {Y + 2})", f"POINT({X + 790} {Y + 200})")
     return memory_layer(
-        "Point?crs=EPSG:3006&field=id:string", *zip(places, names or ("strong", "weak", "lost"))
+        "Point?crs=EPSG:3006&field=id:string", *zip(points, names or ("strong", "weak", "lost"))
     )
 
 
@@ -93,31 +93,31 @@ def press_run(panel, button=None):
 @contextmanager
 def answering(button):
     """Press a button in any message box that opens, and collect what the boxes said."""
-    asked, timer = [], QTimer()
+    questions, timer = [], QTimer()
 
     def answer():
         if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
-            asked.append(box.text())
+            questions.append(box.text())
             box.button(button).click()
 
     timer.timeout.connect(answer)
     timer.start(20)
     try:
-        yield asked
+        yield questions
     finally:
         timer.stop()
 
 
 def engine_processes(engine):
     """Every process that runs the engine's Python: the command and its workers."""
-    found = []
+    process_ids = []
     for process in Path("/proc").glob("[0-9]*"):
         try:
             if str(engine.folder).encode() in (process / "cmdline").read_bytes():
-                found.append(process.name)
+                process_ids.append(process.name)
         except OSError:
             continue
-    return found
+    return process_ids
 
 
 def large_model(folder):

@@ -21,8 +21,8 @@ from qgis.core import (
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from hydrantflow.plugin.engine import profile
-from hydrantflow.plugin.engine.installation import SOURCE, Installation, State
-from hydrantflow.plugin.engine.process import Cancelled, EngineError
+from hydrantflow.plugin.engine.installation import SOURCE, EngineState, Installation
+from hydrantflow.plugin.engine.process import EngineError, RunCancelled
 from hydrantflow.plugin.engine.proxy import proxy_variables
 
 YES, NO = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
@@ -30,18 +30,18 @@ YES, NO = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
 
 def copy_diagnostics():
     QApplication.clipboard().clear()
-    (action,) = [one for one in utils.plugins["hydrantflow"]._actions if one.text() == "Copy diagnostics"]
+    (action,) = [item for item in utils.plugins["hydrantflow"]._actions if item.text() == "Copy diagnostics"]
     action.trigger()
     wait_until(QApplication.clipboard().text)
     return QApplication.clipboard().text()
 
 
 def test_nothing_is_installed_without_consent(panel):
-    with answering(NO) as asked:
+    with answering(NO) as questions:
         press_run(panel, panel.sample_button)
-    assert "set up" in asked[0]
+    assert "set up" in questions[0]
     assert "engine: missing" in copy_diagnostics()
-    assert "Nothing was run" in panel.complaint.text()
+    assert "Nothing was run" in panel.error_label.text()
     assert not profile.installation().folder.exists()
 
 
@@ -49,9 +49,9 @@ def test_a_cancelled_setup_is_noticed_as_half_finished():
     feedback = QgsProcessingFeedback()
     environment = profile.installation().folder / "environment"
     feedback.progressChanged.connect(lambda _: environment.exists() and feedback.cancel())
-    with pytest.raises(Cancelled):
-        profile.install(profile.saved_choice(), feedback)
-    assert profile.installation().state() is State.BROKEN
+    with pytest.raises(RunCancelled):
+        profile.install(profile.saved_options(), feedback)
+    assert profile.installation().state() is EngineState.BROKEN
 
 
 def test_first_use_repairs_the_engine_and_reviews_the_town(panel, monkeypatch):
@@ -61,10 +61,10 @@ def test_first_use_repairs_the_engine_and_reviews_the_town(panel, monkeypatch):
         monkeypatch.setitem(os.environ, name, os.environ.get(name) or "/usr/share/proj")
     progress = []
     panel.runner.progressed.connect(progress.append)
-    with answering(YES) as asked:
+    with answering(YES) as questions:
         press_run(panel, panel.sample_button)
-    assert "Repair" in asked[0]
-    assert panel.complaint.text() == ""
+    assert "Repair" in questions[0]
+    assert panel.error_label.text() == ""
     assert groups()[0].findLayers()[0].layer().featureCount() >= 200
     assert len(set(progress)) > 20
     assert "Successfully installed" in profile.installation().log_file.read_text()
@@ -88,7 +88,7 @@ def test_a_python_that_0_1_0_remembered_and_that_is_gone_is_forgotten(engine, tm
     (engine.folder / "ready.json").write_text(json.dumps(note))
     with answering(YES):
         run("load_network", NETWORK=street(tmp_path))
-    assert (engine.state(), profile.saved_choice().python) == (State.READY, "")
+    assert (engine.state(), profile.saved_options().python) == (EngineState.READY, "")
     assert "Successfully installed" not in engine.log_file.read_text()
 
 
@@ -97,10 +97,10 @@ def test_an_upgrade_is_noticed_and_applied(engine, tmp_path):
     metadata.write_text(
         metadata.read_text(encoding="utf-8").replace("\nversion=", "\nversion=9"), encoding="utf-8"
     )
-    assert engine.state() is State.OUTDATED
-    with answering(YES) as asked:
+    assert engine.state() is EngineState.OUTDATED
+    with answering(YES) as questions:
         run("load_network", NETWORK=street(tmp_path), OUTPUT=str(tmp_path))
-    assert "upgraded" in asked[0]
+    assert "upgraded" in questions[0]
     assert json.loads((tmp_path / "run.json").read_text())["hydrantflow_version"].startswith("9")
 
 
@@ -110,7 +110,7 @@ def test_a_lost_package_leads_to_a_repair(engine, tmp_path):
     package.rename(tmp_path / "loky")
     with pytest.raises(QgsProcessingException, match="Run again to repair"):
         run("load_network", NETWORK=street(tmp_path))
-    assert engine.state() is State.BROKEN
+    assert engine.state() is EngineState.BROKEN
     (tmp_path / "loky").rename(package)
     (engine.folder / "ready.json").write_text(note)
 
@@ -120,7 +120,7 @@ def other_engine(engine, tmp_path, monkeypatch):
     """An empty engine folder in place of the profile's, and the profile's Python."""
     monkeypatch.setattr(profile, "installation", lambda: Installation(tmp_path / "engine"))
     yield str(engine.folder / "environment" / "bin" / "python")
-    profile.save_choice("", False, "")
+    profile.save_options("", False, "")
     shutil.rmtree(tmp_path)
 
 
@@ -170,7 +170,7 @@ def test_pip_goes_through_the_proxy_of_qgis(other_engine, proxy):
     requests, only_index = proxy
     only_index()
     with pytest.raises(EngineError, match="could not be installed"):
-        profile.install(profile.saved_choice(), QgsProcessingFeedback())
+        profile.install(profile.saved_options(), QgsProcessingFeedback())
     assert requests[0].startswith("GET http://")  # the whole address is sent only to a proxy
     assert "Proxy-Authorization: Basic bWU6cEBzcw==" in requests[0]
     assert "p@ss" not in profile.installation().log_file.read_text()
@@ -207,5 +207,5 @@ def test_a_folder_of_wheels_needs_no_network(other_engine, proxy, tmp_path):
     )
     only_index()
     run("setup_engine", WHEELS=str(tmp_path / "wheels"))
-    assert profile.installation().state() is State.READY
+    assert profile.installation().state() is EngineState.READY
     assert requests == []

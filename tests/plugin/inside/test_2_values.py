@@ -115,8 +115,8 @@ def test_a_value_that_qgis_cannot_convert_does_not_become_a_null_that_passes(eng
     path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
     layer = QgsVectorLayer(str(path), "mixed", "ogr")
     QgsProject.instance().addMapLayer(layer)
-    for given in (str(path), layer, QgsProcessingFeatureSourceDefinition(layer.id(), False)):
-        assert statuses(tmp_path, given) == {"yes": True, "no": False, "nej": False}
+    for value in (str(path), layer, QgsProcessingFeatureSourceDefinition(layer.id(), False)):
+        assert statuses(tmp_path, value) == {"yes": True, "no": False, "nej": False}
 
 
 def test_what_qgis_shows_counts_where_it_differs_from_the_file(engine, tmp_path):

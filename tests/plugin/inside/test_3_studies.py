@@ -23,7 +23,7 @@ def test_from_the_sample_review_to_coverage_and_a_clicked_fire(panel):
     press_run(panel, panel.sample_button)
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(COVERAGE))
     press_run(panel)
-    assert panel.complaint.text() == ""
+    assert panel.error_label.text() == ""
     buildings = panel.page.loaded.layer("buildings")
     assert {feature["status"] for feature in buildings.getFeatures()} == {
         "conventional",
@@ -42,7 +42,7 @@ def test_from_the_sample_review_to_coverage_and_a_clicked_fire(panel):
     panel.click_button.click()
     panel.click_tool.canvasClicked.emit(QgsPointXY(489_500, 6_341_150), Qt.MouseButton.LeftButton)
     wait_until(lambda: not panel.runner.is_running)
-    assert panel.complaint.text() == ""
+    assert panel.error_label.text() == ""
     assert {row["method"] for row in panel.page.table.rows} == {"direct", "relay", "shuttle"}
     assert panel.page.loaded.layer("routes").featureCount() == 3
 
@@ -68,8 +68,8 @@ def test_a_relay_takes_a_drawn_line_and_a_raster_layer(tmp_path):
     terrain = QgsRasterLayer(str(tmp_path / "dem.tif"))
     outputs = run("supply_relay", FLOW="800 l/min", HOSE="W75", ROUTE=route, TERRAIN=terrain)
     stations = list(QgsVectorLayer(outputs["OUTPUT_STATIONS"]).getFeatures())
-    assert [round(one.geometry().asPoint().x() - X) for one in stations] == [0, 464, 929]
-    assert {one["height_m"] for one in stations} == {12}
+    assert [round(station.geometry().asPoint().x() - X) for station in stations] == [0, 464, 929]
+    assert {station["height_m"] for station in stations} == {12}
 
 
 def test_a_sprinkler_layout_in_the_panel_feeds_a_connection(panel, tmp_path):
@@ -90,17 +90,17 @@ def test_a_sprinkler_layout_in_the_panel_feeds_a_connection(panel, tmp_path):
 
 
 def test_remedy_outage_and_compare_give_styled_layers(panel, tmp_path):
-    given = {"NETWORK": street(tmp_path), "HYDRANTS": street_hydrants()}
-    remedy = run("remedy", **given, BUDGET="1000")
+    inputs = {"NETWORK": street(tmp_path), "HYDRANTS": street_hydrants()}
+    remedy = run("remedy", **inputs, BUDGET="1000")
     assert [work["link_id"] for work in panel.page.loaded.layer("works").getFeatures()] == ["P2"]
     assert {row["hydrant_id"]: row["outcome"] for row in panel.page.table.rows}["weak"] == "mended"
 
-    run("outage", **given)
+    run("outage", **inputs)
     assert panel.page.loaded.layer("outages").renderer().type() == "RuleRenderer"
     assert {row["hydrant_id"]: row["worst_outage_id"] for row in panel.page.table.rows}["weak"] == "P1"
 
-    before = run("review", **given)["OUTPUT"]
-    after = run("review", **{**given, "NETWORK": str(Path(remedy["OUTPUT"], "upgraded.inp"))}, TIME="worst")[
+    before = run("review", **inputs)["OUTPUT"]
+    after = run("review", **{**inputs, "NETWORK": str(Path(remedy["OUTPUT"], "upgraded.inp"))}, TIME="worst")[
         "OUTPUT"
     ]
     assert record(run("compare", BEFORE=before, AFTER=after))["counts"]["better"] == 1

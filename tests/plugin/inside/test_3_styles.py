@@ -124,7 +124,7 @@ def test_a_map_tip_shows_markup_as_text(tmp_path):
 
 def test_the_layout_is_a3_with_map_legend_summary_and_assumptions(tmp_path):
     review_town()
-    loaded = results.topmost(QgsProject.instance())
+    loaded = results.topmost_result(QgsProject.instance())
     layout = make_layout(loaded)
     page = layout.pageCollection().page(0).pageSize()
     assert (page.width(), page.height(), layout.pageCollection().pageCount()) == (420, 297, 1)
@@ -139,7 +139,7 @@ def test_the_layout_is_a3_with_map_legend_summary_and_assumptions(tmp_path):
 
 def test_long_warnings_move_to_a_second_page_and_stay_text(tmp_path):
     run("review", NETWORK=street(tmp_path))
-    loaded = results.topmost(QgsProject.instance())
+    loaded = results.topmost_result(QgsProject.instance())
     loaded.result.record["warnings"] += ["node [% 6 * 7 %]"] * 30
     layout = make_layout(loaded)
     assert layout.itemById("warnings").page() == 1

@@ -48,9 +48,9 @@ def filled(panel, tmp_path):
     return layer
 
 
-def column(panel, place=0):
+def column(panel, index=0):
     table = panel.page.view.model()
-    return [table.index(row, place).data() for row in range(table.rowCount())]
+    return [table.index(row, index).data() for row in range(table.rowCount())]
 
 
 def test_a_run_leaves_qgis_free_and_lists_the_worst_first(panel, filled):
@@ -82,25 +82,25 @@ def test_a_row_zooms_to_its_hydrant_and_marks_what_limits_it(panel, filled):
     extent = utils.iface.mapCanvas().extent()
     assert extent.contains(QgsPointXY(X + 790, Y + 2))
     assert not extent.contains(QgsPointXY(X, Y))
-    pipe, _ = (mark.asGeometry().boundingBox() for mark in panel.page.spotlight.marks)
+    pipe, _ = (mark.asGeometry().boundingBox() for mark in panel.page.highlighter.marks)
     assert (pipe.xMinimum(), pipe.xMaximum()) == (X + 400, X + 800)
     assert "Pipe P2" in panel.page.notes.toPlainText()
     panel.page.view.selectRow(2)
     assert (X + 400, Y + 400) in [
-        tuple(mark.asGeometry().centroid().asPoint()) for mark in panel.page.spotlight.marks
+        tuple(mark.asGeometry().centroid().asPoint()) for mark in panel.page.highlighter.marks
     ]
     QgsProject.instance().removeAllMapLayers()
-    assert (panel.page.table, panel.page.spotlight.marks) == (None, [])
+    assert (panel.page.table, panel.page.highlighter.marks) == (None, [])
 
 
 def test_the_selection_can_be_run_alone_and_results_are_not_offered_as_input(panel, filled):
-    choice = panel.form.inputs["hydrants"]
-    assert not choice.selected_only.isEnabled()
+    hydrants_input = panel.form.inputs["hydrants"]
+    assert not hydrants_input.selected_only.isEnabled()
     filled.selectByExpression("id = 'strong'")
-    choice.selected_only.click()
+    hydrants_input.selected_only.click()
     press_run(panel)
     assert column(panel) == ["strong"]
-    assert (choice.chooser.count(), choice.chooser.currentLayer()) == (2, filled)
+    assert (hydrants_input.chooser.count(), hydrants_input.chooser.currentLayer()) == (2, filled)
 
 
 def test_settings_and_results_come_back_with_a_project_that_has_moved(panel, filled, tmp_path):
@@ -132,25 +132,32 @@ def test_a_check_lists_its_findings_and_marks_the_pipe(panel, tmp_path):
     panel.form.studies.setCurrentText("Check a model")
     assert not panel.form.inputs["hydrants"].isVisibleTo(panel.form)
     press_run(panel)
-    assert [column(panel, place) for place in range(3)] == [
+    assert [column(panel, index) for index in range(3)] == [
         ["P2"],
         ["Serious"],
         ["Roughness does not fit the formula"],
     ]
     assert groups()[0].findLayers()[0].name() == "Findings"
     panel.page.view.selectRow(0)
-    assert panel.page.spotlight.marks[0].asGeometry().length() > 0
+    assert panel.page.highlighter.marks[0].asGeometry().length() > 0
     panel.form.fill({"network": street(tmp_path)})
     press_run(panel)
     assert column(panel) == []
 
 
+def test_the_panel_and_processing_tell_a_parameters_unit_and_default(panel):
+    review = QgsApplication.processingRegistry().algorithmById("hydrantflow:review")
+    tooltip = panel.form.inputs["max_flow"].parentWidget().toolTip()
+    for text in (tooltip, review.parameterDefinition("MAX_FLOW").help()):
+        assert "A bare number is in L/s. The default is 200 L/s." in text
+
+
 def test_an_error_shows_in_the_panel(panel, tmp_path):
     press_run(panel)
-    assert "Choose an EPANET model" in panel.complaint.text()
+    assert "Choose an EPANET model" in panel.error_label.text()
     panel.form.fill({"network": street(tmp_path, STREET), "min_pressure": "<b>high"})
     press_run(panel)
-    assert panel.complaint.text().startswith("Least pressure at the hydrant (--min-pressure): “<b>high”")
+    assert panel.error_label.text().startswith("Least pressure at the hydrant (--min-pressure): “<b>high”")
     assert panel.run_button.isEnabled()
 
 
@@ -168,7 +175,7 @@ def click(panel, study, x, y):
         panel.click_button.click()
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton)
     wait_until(lambda: not panel.runner.is_running)
-    assert panel.complaint.text() == ""
+    assert panel.error_label.text() == ""
 
 
 def test_clicking_a_hydrant_shows_its_curve_and_leaves_the_review(panel, filled):
@@ -221,7 +228,7 @@ def test_cancel_ends_the_engine_and_its_workers(panel, engine, tmp_path):
     panel.cancel_button.click()
     wait_until(lambda: not panel.runner.is_running, 30)
     wait_until(lambda: not engine_processes(engine), 5)
-    assert "Cancelled" in panel.complaint.text()
+    assert "Cancelled" in panel.error_label.text()
     assert groups() == []
     assert {path: path.read_bytes() for path in (tmp_path / "review").iterdir()} == earlier
 

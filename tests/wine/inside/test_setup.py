@@ -12,22 +12,22 @@ from pathlib import Path
 import pytest
 
 from hydrantflow.plugin.engine import installer, interpreters, process
-from hydrantflow.plugin.engine.installation import Installation, Listener, State
-from hydrantflow.plugin.engine.installer import Choice
-from hydrantflow.plugin.engine.process import Cancelled, EngineError
+from hydrantflow.plugin.engine.installation import EngineState, Installation, RunListener
+from hydrantflow.plugin.engine.installer import SetupOptions
+from hydrantflow.plugin.engine.process import EngineError, RunCancelled
 from hydrantflow.scratch import temporary_folder
 
 PROFILE = Path(os.environ["APPDATA"], "QGIS/QGIS3/profiles/default")
 LOCAL = Path(os.environ["LOCALAPPDATA"])
 WHEELS = Path.home() / "Hjul för Windows"
 OWN_PYTHON = Path(sys.base_prefix, "python.exe")
-QUIET = Listener(lambda _: None, lambda _: None, lambda: False)
+QUIET = RunListener(lambda _: None, lambda _: None, lambda: False)
 engine = Installation.of_profile(PROFILE)
 
 
-def set_up(installation=engine, **choice):
-    outcome = installer.install(installation, Choice(**choice), QUIET)
-    assert installation.state() is State.READY
+def set_up(installation=engine, **options):
+    outcome = installer.install(installation, SetupOptions(**options), QUIET)
+    assert installation.state() is EngineState.READY
     return outcome, installation.log_file.read_text(encoding="utf-8")
 
 
@@ -79,7 +79,7 @@ def test_the_engine_of_0_1_0_is_moved_out_of_the_roaming_profile(monkeypatch, tm
     (earlier / "profile.txt").unlink()
     python = str(earlier / "environment/Scripts/python.exe")
     (earlier / "ready.json").write_text(json.dumps({"python": python, "fingerprint": "of 0.1.0"}))
-    assert engine.state() is State.OUTDATED
+    assert engine.state() is EngineState.OUTDATED
     monkeypatch.setenv("PIP_INDEX_URL", (tmp_path / "nothing").as_uri())
     assert "Successfully installed" not in set_up()[1]
     assert not earlier.exists()
@@ -94,15 +94,15 @@ def test_an_upgrade_of_qgis_is_repaired_without_a_download(monkeypatch, tmp_path
     set_up(python="C:/OSGeo4W/apps/Python312/python.exe")
     assert engine.read_record().dll_folders == ["C:\\OSGeo4W\\bin"]
     shutil.rmtree(osgeo4w)
-    assert engine.state() is State.BROKEN
+    assert engine.state() is EngineState.BROKEN
     assert set_up()[0].python == OWN_PYTHON
 
 
 def test_a_cancelled_run_ends_its_workers_and_leaves_nothing(tmp_path):
     net6 = engine.environment / "Lib/site-packages/wntr/library/networks/Net6.inp"
     progress, before = [], set(Path(os.environ["TEMP"]).iterdir())
-    listener = Listener(lambda _: None, progress.append, lambda: len(progress) > 1)
-    with pytest.raises(Cancelled):
+    listener = RunListener(lambda _: None, progress.append, lambda: len(progress) > 1)
+    with pytest.raises(RunCancelled):
         engine.run(["review", str(net6), "--workers=2", f"--out={tmp_path / 'out'}"], listener)
     time.sleep(3)
     assert b"python.exe" not in subprocess.check_output(["tasklist"], stdin=subprocess.DEVNULL)

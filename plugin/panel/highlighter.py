@@ -1,4 +1,4 @@
-"""Zoom to a row of results, and mark what limits it."""
+"""The highlighting on the map of the row that is selected in the results table."""
 
 from __future__ import annotations
 
@@ -8,23 +8,27 @@ from qgis.PyQt.QtGui import QColor
 
 from ...layers.fields import DEVICE_LIMITS, JUNCTION_LIMITS
 from ...layers.palette import OUTLINE, SPOTLIGHT
-from ..results import Loaded
+from ..results import LoadedResult
 from .table import Row
 
-_CLOSEST = 0.2  # of the network's extent
+_MIN_VIEW = 0.2  # the smallest view to zoom to, as a share of the network's extent
 
 
-class Spotlight:
+class MapHighlighter:
+    """The marks on the map for one row of results, and for the elements that limit it."""
+
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas
         self.marks: list[QgsRubberBand] = []
 
     def clear(self) -> None:
+        """Remove the marks from the map."""
         for mark in self.marks:
             self._canvas.scene().removeItem(mark)
         self.marks = []
 
-    def show(self, row: Row, loaded: Loaded) -> None:
+    def show(self, row: Row, loaded: LoadedResult) -> None:
+        """Mark a row's feature and the pipe, junction, pump, valve or tank that limits it, and zoom to them."""
         self.clear()
         layer = loaded.layer(loaded.result.study.table)
         if layer is None or row["geometry"].isNull():
@@ -48,14 +52,15 @@ class Spotlight:
         for geometry, colour in (*((cause, SPOTLIGHT) for cause in causes), (row["geometry"], OUTLINE)):
             self._mark(geometry, layer, QColor(colour))
             box.combineExtentWith(geometry.boundingBox())
-        whole = (loaded.layer("pipes") or layer).extent()
+        network = (loaded.layer("pipes") or layer).extent()
         box.grow(
-            max(_CLOSEST * max(whole.width(), whole.height()) / 2, 0.15 * max(box.width(), box.height()))
+            max(_MIN_VIEW * max(network.width(), network.height()) / 2, 0.15 * max(box.width(), box.height()))
         )
         self._canvas.setExtent(self._canvas.mapSettings().layerExtentToOutputExtent(layer, box))
         self._canvas.refresh()
 
     def _mark(self, geometry: QgsGeometry, layer: QgsVectorLayer, colour: QColor) -> None:
+        """Draw a ring around a point, or a broad translucent stroke along a line or an outline."""
         mark = QgsRubberBand(self._canvas, geometry.type())
         mark.setToGeometry(geometry, layer)
         is_line = geometry.length() > 0
@@ -68,8 +73,9 @@ class Spotlight:
         self.marks.append(mark)
 
 
-def _find(layer: QgsVectorLayer | None, column: str, name: str | None) -> list[QgsGeometry]:
-    if layer is None or name is None:
+def _find(layer: QgsVectorLayer | None, column: str, element_id: str | None) -> list[QgsGeometry]:
+    """Return the geometries of the features that have an id in a column. A missing layer or id gives none."""
+    if layer is None or element_id is None:
         return []
-    found = layer.getFeatures(QgsExpression.createFieldEqualityExpression(column, name))
-    return [feature.geometry() for feature in found if feature.hasGeometry()]
+    features = layer.getFeatures(QgsExpression.createFieldEqualityExpression(column, element_id))
+    return [feature.geometry() for feature in features if feature.hasGeometry()]
