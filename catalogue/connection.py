@@ -1,74 +1,73 @@
-"""The fields of an application for a sprinkler connection: flags, TOML keys and columns alike."""
+"""The study of a sprinkler connection, and the fields of an application: flags, TOML keys and columns alike."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
 from ..language import N_
-from .description import Parameter, Study, Type
-from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, VALVES, XY_CRS, hydrant_parameters, setting
+from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO
+from .description import ABOVE_ZERO, ANY_NUMBER, NOT_NEGATIVE, Parameter, Study, Type
+from .parameters import (
+    MODEL_PARAMETERS,
+    NETWORK_LAYERS,
+    VALVES,
+    XY_CRS,
+    advanced,
+    hydrant_parameters,
+    option,
+    quantity,
+)
 
-_AT_THE_FLOW = N_("At the sprinkler flow, from its data sheet.")
+# The help texts of the fields, which are listed below.
+_XY = N_("Where the service leaves the main, instead of a junction. The nearest main is used.")
+_FLOW = N_("The flow that the sprinklers need, such as 900l/min.")
+_PRESSURE = N_("The pressure that is needed at the sprinkler valve, such as 2.5bar.")
+_CLASS = N_("LH, OH1 to OH4, HHP1 to HHP3 or residential. LH and OH can stand in for flow and pressure.")
+_SYSTEM = N_("The result folder of a sprinkler calculation, instead of flow and pressure.")
+_STOREYS = N_("The number of storeys, which gives the height of the highest tap and sprinkler head.")
+_DRY = N_("A dry-pipe system takes the demand of the next hazard class.")
+_HEAD = N_("Its height above the sprinkler valve. It is added to the demand of a hazard class.")
+_TAP = N_("Its height above the ground. By default it follows from the storeys or the highest head.")
+_TEST = N_("The flow of the capacity test. By default it is the sprinkler flow.")
+_OTHER = N_("The flow that is also drawn through the same service, in every case.")
+_BOOSTER = N_("The head that it adds at the sprinkler flow.")
+_GROUND = N_("The level of the ground at the connection. By default it is taken from the model.")
+_LENGTH = N_("The length of pipe from the main to the sprinkler valve.")
+_BORE = N_("The inner diameter of the service pipe.")
+_C = N_("The roughness coefficient of the service pipe.")
+_FITTINGS = N_("The sum of their loss coefficients.")
+_DEVICE = N_("The loss at the sprinkler flow, from its data sheet.")
+_LOSS = N_("The loss from the main to the gauge, as a calibration gives it.")
+_LOSS_FLOW = N_("The flow at which that loss was measured. Give the two together.")
+_VALVE = N_("Its height above the ground, which is negative in a basement. By default it is at ground level.")
 
 APPLICATION_PARAMETERS = (
-    Parameter("property", Type.TEXT, N_("Property"), N_("Its name in the report."), "NAME"),
-    Parameter("node", Type.TEXT, N_("Junction"), N_("Where the service leaves the main."), "ID"),
-    Parameter("xy", Type.POINT, N_("Position"), N_("Instead of a junction. The nearest main is used.")),
-    Parameter("flow", Type.TEXT, N_("Sprinkler flow"), N_("Such as 900l/min."), "Q"),
-    Parameter(
-        "pressure",
-        Type.TEXT,
-        N_("Sprinkler pressure"),
-        N_("Needed at the sprinkler valve, such as 2.5bar."),
-        "P",
+    option("property", N_("Property"), N_("The name of the property in the report."), "NAME"),
+    option("node", N_("Junction"), N_("The junction where the service leaves the main."), "ID"),
+    Parameter("xy", Type.POINT, N_("Position"), _XY),
+    quantity("flow", N_("Sprinkler flow"), _FLOW, FLOW, ABOVE_ZERO),
+    quantity("pressure", N_("Sprinkler pressure"), _PRESSURE, PRESSURE, NOT_NEGATIVE),
+    option("hazard_class", N_("Hazard class"), _CLASS, "CLASS"),
+    Parameter("system", Type.FOLDER, N_("Sprinkler system"), _SYSTEM, "DIR"),
+    quantity("storeys", N_("Storeys"), _STOREYS, RATIO, ABOVE_ZERO),
+    *advanced(
+        Parameter("dry", Type.SWITCH, N_("Dry system"), _DRY),
+        quantity("highest_head", N_("Height of the highest sprinkler head"), _HEAD, LENGTH, NOT_NEGATIVE),
+        quantity("highest_tap", N_("Height of the highest tap"), _TAP, LENGTH, NOT_NEGATIVE),
+        quantity("test_flow", N_("Test flow"), _TEST, FLOW, ABOVE_ZERO),
+        quantity("other_flow", N_("Other draws"), _OTHER, FLOW, NOT_NEGATIVE),
+        quantity("booster", N_("Booster pump"), _BOOSTER, PRESSURE, NOT_NEGATIVE),
+        quantity("ground_level", N_("Ground level"), _GROUND, LENGTH, ANY_NUMBER),
+        quantity("service_length", N_("Length of the service"), _LENGTH, LENGTH, NOT_NEGATIVE),
+        quantity("service_bore", N_("Bore of the service"), _BORE, BORE, ABOVE_ZERO),
+        quantity("service_c", N_("Hazen-Williams C of the service"), _C, RATIO, ABOVE_ZERO, default=120.0),
+        quantity("service_k", N_("Fittings of the service"), _FITTINGS, RATIO, NOT_NEGATIVE),
+        quantity("strainer_loss", N_("Loss in the strainer"), _DEVICE, PRESSURE, NOT_NEGATIVE),
+        quantity("backflow_loss", N_("Loss in the backflow preventer"), _DEVICE, PRESSURE, NOT_NEGATIVE),
+        quantity("measured_loss", N_("Measured loss in the service"), _LOSS, PRESSURE, NOT_NEGATIVE),
+        quantity("measured_flow", N_("Flow of the measured loss"), _LOSS_FLOW, FLOW, ABOVE_ZERO),
+        quantity("valve_height", N_("Height of the sprinkler valve"), _VALVE, LENGTH, ANY_NUMBER),
     ),
-    Parameter(
-        "hazard_class",
-        Type.TEXT,
-        N_("Hazard class"),
-        N_("LH, OH1 to OH4, HHP1 to HHP3 or residential. LH and OH can stand in for flow and pressure."),
-        "CLASS",
-    ),
-    Parameter(
-        "system",
-        Type.FOLDER,
-        N_("Sprinkler system"),
-        N_("The result folder of a sprinkler calculation, instead of flow and pressure."),
-        "DIR",
-    ),
-    Parameter(
-        "storeys",
-        Type.TEXT,
-        N_("Storeys"),
-        N_("Gives the height of the highest tap and sprinkler head."),
-        "N",
-    ),
-    Parameter("dry", Type.SWITCH, N_("Dry system"), N_("Takes the next class's demand."), advanced=True),
-    setting(
-        "highest_head",
-        N_("Height of the highest sprinkler head"),
-        N_("Above the valve, for a hazard class."),
-        "M",
-    ),
-    setting("highest_tap", N_("Height of the highest tap"), N_("Above the ground."), "M"),
-    setting("test_flow", N_("Test flow"), N_("By default the sprinkler flow."), "Q"),
-    setting("other_flow", N_("Other draws"), N_("Through the same service, in every case."), "Q"),
-    setting("booster", N_("Booster pump"), N_("The head that it adds at the sprinkler flow."), "P"),
-    setting("ground_level", N_("Ground level"), N_("By default the model's."), "M"),
-    setting("service_length", N_("Length of the service"), N_("From the main to the sprinkler valve."), "M"),
-    setting("service_bore", N_("Bore of the service"), N_("The inner diameter."), "MM"),
-    setting("service_c", N_("Hazen-Williams C of the service"), N_("The default is 120."), "C"),
-    setting("service_k", N_("Fittings of the service"), N_("The sum of their loss coefficients."), "K"),
-    setting("strainer_loss", N_("Loss in the strainer"), _AT_THE_FLOW, "P"),
-    setting("backflow_loss", N_("Loss in the backflow preventer"), _AT_THE_FLOW, "P"),
-    setting(
-        "measured_loss",
-        N_("Measured loss in the service"),
-        N_("From main to gauge, as a calibration gives it."),
-        "P",
-    ),
-    setting("measured_flow", N_("Flow of the measured loss"), N_("Needed with that loss."), "Q"),
-    setting("valve_height", N_("Height of the sprinkler valve"), N_("Above the ground."), "M"),
 )
 
 CONNECTION = Study(
@@ -107,4 +106,5 @@ CONNECTION = Study(
     table="applications",
     table_columns=("application_id", "verdict", "flow_lps", "max_flow_lps"),
     clicked="xy",
+    not_both=(("application", "applications"),),
 )

@@ -5,76 +5,60 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..language import N_
-from .connection import APPLICATION_PARAMETERS
-from .description import Parameter, Study, Type
-from .parameters import PRICES, option, setting, shared
+from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO
+from .description import ABOVE_ZERO, NOT_NEGATIVE, Bounds, Parameter, Study, Type
+from .parameters import PRICES, advanced, option, quantity, shared
 
-_DRY = next(parameter for parameter in APPLICATION_PARAMETERS if parameter.name == "dry")
-_CLASS = option("hazard_class", N_("Hazard class"), N_("LH, OH1 to OH4, or HHP1 to HHP3."), "CLASS")
-_C = setting("c", N_("Hazen-Williams C"), N_("The default is 120."), "C")
-_SUPPLY = Parameter(
-    "supply",
-    Type.LIST,
-    N_("Supply"),
-    N_("At the source: a pressure, points such as 0=5bar 1200l/min=4bar, or a table such as a curve.csv."),
-    "Q=P",
+_CLASS = option(
+    "hazard_class", N_("Hazard class"), N_("The class in EN 12845: LH, OH1 to OH4, or HHP1 to HHP3."), "CLASS"
 )
+_C_HELP = N_("The roughness coefficient of the pipes.")
+_C = quantity("c", N_("Hazen-Williams C"), _C_HELP, RATIO, Bounds(40, 160), default=120.0, advanced=True)
+_SUPPLY_HELP = N_(
+    "What the source can give: one pressure, points such as 0=5bar 1200l/min=4bar, or a table such as a curve.csv."
+)
+_SUPPLY = Parameter("supply", Type.LIST, N_("Supply"), _SUPPLY_HELP, "Q=P")
+_NODES_HELP = N_("A table with the columns id and elevation_m, and for heads also k_factor and min_flow_lpm.")
+_PIPES_HELP = N_("A table with the columns id, from, to, length_m, bore_mm and c, and optionally fittings.")
 _PIPEWORK = (
-    Parameter(
-        "nodes",
-        Type.TABLE,
-        N_("Nodes"),
-        N_("id, elevation_m, and for heads k_factor and min_flow_lpm."),
-        "FILE",
-    ),
-    Parameter(
-        "pipes",
-        Type.TABLE,
-        N_("Pipes"),
-        N_("id, from, to, length_m, bore_mm, c, and any fittings."),
-        "FILE",
-    ),
+    Parameter("nodes", Type.TABLE, N_("Nodes"), _NODES_HELP, "FILE"),
+    Parameter("pipes", Type.TABLE, N_("Pipes"), _PIPES_HELP, "FILE"),
     option("source", N_("Source"), N_("The id of the node at the sprinkler valve."), "ID"),
 )
+_HEIGHT_HELP = N_("The height of the heads above the sprinkler valve.")
 _FLOOR = (
     _CLASS,
-    option("length", N_("Length"), N_("Of the floor."), "M"),
-    option("width", N_("Width"), N_("Of the floor."), "M"),
-    option("height", N_("Height"), N_("Of the heads above the sprinkler valve."), "M"),
+    quantity("length", N_("Length"), N_("The length of the floor."), LENGTH, Bounds(1, 1000)),
+    quantity("width", N_("Width"), N_("The width of the floor."), LENGTH, Bounds(1, 1000)),
+    quantity("height", N_("Height"), _HEIGHT_HELP, LENGTH, Bounds(0, 200)),
 )
-_FLOOR_SETTINGS = (
-    replace(_DRY, help=N_("Takes the larger area of operation.")),
-    setting(
-        "feed_length",
-        N_("Length of the feed"),
-        N_("From the valve to the riser. The default is 0."),
-        "M",
-    ),
-    setting("k_factor", N_("K-factor"), N_("In l/min per √bar. By default the hazard class's."), "K"),
+_FEED_HELP = N_("The length of pipe from the sprinkler valve to the riser.")
+_K_HELP = N_("The K-factor of the heads, in l/min per √bar. By default it is that of the hazard class.")
+_FLOOR_SETTINGS = advanced(
+    Parameter("dry", Type.SWITCH, N_("Dry system"), N_("A dry-pipe system has a larger area of operation.")),
+    quantity("feed_length", N_("Length of the feed"), _FEED_HELP, LENGTH, Bounds(0, 5000), default=0.0),
+    quantity("k_factor", N_("K-factor"), _K_HELP, RATIO, Bounds(20, 600), metavar="K"),
     _C,
 )
-_KIND = option("kind", N_("Kind"), N_("tree, loop or grid. The default is tree."), "KIND")
-_SIZING = (
-    setting(
-        "method",
-        N_("Method"),
-        N_("rule_of_thumb, mean_gradient, limited_spread or least_cost. By default the best."),
-        "NAME",
-    ),
-    setting("margin", N_("Margin"), N_("Pressure that the sizes leave unused. The default is 0."), "P"),
-    setting(
-        "spread",
-        N_("Flow spread"),
-        N_("The greatest head's flow over the least's. The default is 1.2."),
-        "RATIO",
-    ),
-    setting("cost", N_("Cost"), N_("surface (the default) or volume, where there are no prices."), "BY"),
+_KIND_HELP = N_("How the pipes are laid out.")
+_KIND = option("kind", N_("Kind"), _KIND_HELP, "KIND", choices=("tree", "loop", "grid"), default="tree")
+_METHODS = ("rule_of_thumb", "mean_gradient", "limited_spread", "least_cost")
+_METHOD_HELP = N_("How the pipe sizes are chosen. By default the best method is used.")
+_MARGIN_HELP = N_("The pressure of the supply that the sizes leave unused.")
+_SPREAD_HELP = N_("The flow of the strongest head over that of the weakest, which limited_spread aims for.")
+_COST_HELP = N_("What the cost of the pipes is counted in, where no prices are given.")
+_SIZING = advanced(
+    option("method", N_("Method"), _METHOD_HELP, "NAME", choices=_METHODS),
+    quantity("margin", N_("Margin"), _MARGIN_HELP, PRESSURE, NOT_NEGATIVE, default=0.0),
+    quantity("spread", N_("Flow spread"), _SPREAD_HELP, RATIO, Bounds(1.01, 3), default=1.2),
+    option("cost", N_("Cost"), _COST_HELP, "BY", choices=("surface", "volume"), default="surface"),
     PRICES,
     *shared("encoding"),
 )
+_COST_OR_PRICES = (("cost", "prices"),)
 
 
-def _needed(*parameters: Parameter) -> tuple[Parameter, ...]:
+def _required(*parameters: Parameter) -> tuple[Parameter, ...]:
     return tuple(replace(parameter, required=True) for parameter in parameters)
 
 
@@ -83,10 +67,10 @@ CALC = Study(
     result="CalculationResult",
     title=N_("Calculate a sprinkler system"),
     summary=N_(
-        "Solves any tree, loop or grid, and gives the flow and pressure at which the worst head just gets its due, "
-        "with a calculation sheet and a plan."
+        "Solves any tree, loop or grid, and gives the flow and pressure at which every open head gets its minimum "
+        "flow, with a calculation sheet and a plan."
     ),
-    parameters=(*_needed(*_PIPEWORK), _SUPPLY, _CLASS, *shared("encoding")),
+    parameters=(*_required(*_PIPEWORK), _SUPPLY, _CLASS, *shared("encoding")),
     chart="plan.svg",
 )
 
@@ -98,8 +82,9 @@ LAYOUT = Study(
         "Makes a tree, a looped tree or a grid for a rectangular floor and a hazard class, sizes it, and finds "
         "its worst and its most favourable area of operation."
     ),
-    parameters=(*_needed(*_FLOOR), _KIND, _SUPPLY, *_FLOOR_SETTINGS, *_SIZING),
+    parameters=(*_required(*_FLOOR), _KIND, _SUPPLY, *_FLOOR_SETTINGS, *_SIZING),
     chart="plan.svg",
+    not_both=_COST_OR_PRICES,
 )
 
 SIZE = Study(
@@ -110,8 +95,10 @@ SIZE = Study(
         "Picks real sizes for a floor or for your own pipework in four ways, checks each with the full solver, "
         "and compares them by pipe surface and volume."
     ),
-    parameters=(*_needed(_SUPPLY), *_PIPEWORK, *_FLOOR, _KIND, *_FLOOR_SETTINGS, *_SIZING),
+    parameters=(*_required(_SUPPLY), *_PIPEWORK, *_FLOOR, _KIND, *_FLOOR_SETTINGS, *_SIZING),
     chart="plan.svg",
+    either=(("nodes", "length"),),
+    not_both=_COST_OR_PRICES,
 )
 
 COMPARE_KINDS = Study(
@@ -119,9 +106,13 @@ COMPARE_KINDS = Study(
     result="LayoutComparison",
     title=N_("Compare tree, loop and grid"),
     summary=N_("Sets the three side by side for one floor and supply: lengths, components, cost and demand."),
-    parameters=(*_needed(*_FLOOR, _SUPPLY), *_FLOOR_SETTINGS, *_SIZING),
+    parameters=(*_required(*_FLOOR, _SUPPLY), *_FLOOR_SETTINGS, *_SIZING),
+    not_both=_COST_OR_PRICES,
 )
 
+_BORE_HELP = N_("The inner diameter of the pipe. By default it is the smallest steel pipe that will do.")
+_RATIO_HELP = N_("The smallest flow along the slot over the greatest, which must be reached.")
+_HOLES_HELP = N_("The number of holes that stand for the slot in the simulation.")
 SLOT = Study(
     name="sprinkler_slot",
     result="SlotResult",
@@ -130,25 +121,15 @@ SLOT = Study(
         "Finds the pipe that gives a slot an even flow, and simulates the flow along it beside the estimates."
     ),
     parameters=(
-        *_needed(
-            option("length", N_("Length"), N_("Of the slot."), "M"),
-            option("slot_width", N_("Width"), N_("Of the slot."), "MM"),
-            option("flow", N_("Flow"), N_("Such as 800l/min."), "Q"),
+        *_required(
+            quantity("length", N_("Length"), N_("The length of the slot."), LENGTH, Bounds(0.1, 200)),
+            quantity("slot_width", N_("Width"), N_("The width of the slot."), BORE, Bounds(0.05, 50)),
+            quantity("flow", N_("Flow"), N_("The flow from the slot, such as 800l/min."), FLOW, ABOVE_ZERO),
         ),
-        option("bore", N_("Bore"), N_("By default the least steel pipe that will do."), "MM"),
-        option(
-            "ratio",
-            N_("Flow ratio"),
-            N_("The least flow over the greatest. The default is 0.8."),
-            "RATIO",
-        ),
+        quantity("bore", N_("Bore"), _BORE_HELP, BORE, Bounds(5, 2000)),
+        quantity("ratio", N_("Flow ratio"), _RATIO_HELP, RATIO, Bounds(0.1, 0.99), default=0.8),
         Parameter(
-            "holes",
-            Type.COUNT,
-            N_("Holes"),
-            N_("That stand for the slot. The default is 40."),
-            "N",
-            True,
+            "holes", Type.COUNT, N_("Holes"), _HOLES_HELP, "N", True, bounds=Bounds(2, 2000), default=40
         ),
         _C,
     ),

@@ -356,6 +356,15 @@ def test_a_file_with_a_misspelt_field_is_refused_and_arguments_replace_a_files_o
     assert (decision["application_id"], decision["flow_lps"], decision["node_id"]) == ("Eken 4", 10, "J")
 
 
+def test_a_default_does_not_replace_a_files_own_value(decide, write):
+    def margin_m(**more):
+        return decide(single_pipe(bore=200), service_length=90, service_bore=80, **more)["margin_m"]
+
+    rough = write("service_c = 80", "a.toml")
+    assert margin_m(application=rough) == margin_m(service_c=80) < margin_m()
+    assert margin_m(application=rough, service_c=120.0) == margin_m()
+
+
 def test_a_layer_gives_a_decision_for_every_row(write, tmp_path):
     rows = (
         "Fastighet;X;Y;Flöde (l/min);Tryck (bar);Riskklass\nEken 1;400;5;300;2,5;\nEken 2;400;5;3 000;2;\n"

@@ -9,13 +9,20 @@ import pytest
 from scipy.optimize import brentq
 
 import hydrantflow as hf
+from hydrantflow.catalogue import SIZE
 from hydrantflow.hydraulics.sprinklers import pipes as sizes
 from hydrantflow.hydraulics.sprinklers import spread
+from hydrantflow.hydraulics.sprinklers.layouts import KINDS
 from hydrantflow.hydraulics.sprinklers.least_cost import least_cost_bores
+from hydrantflow.hydraulics.sprinklers.sizing import METHODS
 
 from support.sprinklers import BAR, frames, loss, one_head
 
 approx = pytest.approx
+
+
+def test_the_catalogue_offers_every_method_and_kind():
+    assert (SIZE["method"].choices, SIZE["kind"].choices) == (METHODS, KINDS)
 
 
 def test_the_rule_of_thumbs_table():

@@ -1,0 +1,1 @@
+"""The figures, verdicts and reason codes of applications for a sprinkler connection."""

@@ -1,0 +1,205 @@
+"""Read applications from the arguments, from a TOML file or from the rows of a layer."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...catalogue import CONNECTION
+from ...catalogue.wire import RECORD_FILE
+from ...errors import InputError
+from ...files import Origin, check_keys, read_toml
+from ...language import N_, tr
+from ...layers.alignment import align
+from ...layers.hydrants import AREA_TYPE, hydrants_at_nodes
+from ...layers.registers.cells import is_blank
+from ...layers.registers.columns import Column, normalise_heading
+from ...layers.registers.reader import Source, read_register
+from ...layers.registers.register import Register, TableSchema
+from ...layers.service_status import NO, YES
+from ...units import BAR, PRESSURE
+from ..common.choosing import to_model_coordinates
+from ..common.inputs import StudyInputs
+from ..common.record import read_record
+from ..sprinkler.output.system import SprinklerSystemResult
+from .analysis.application import NUMBER_PARAMETERS, Application, SystemDemand
+from .options import ConnectionOptions, SystemSource
+from .parsing import parse_application
+
+#: The version of the format of an application's TOML file.
+FORMAT_VERSION = 1
+
+#: The fields of one application that are not empty, by their names as keys of a TOML file.
+_Fields = dict[str, Any]
+
+_TEXT_COLUMNS = {
+    "property": Column("property application_id fastighet fastighetsbeteckning name namn id"),
+    "node": Column("node_id node junction nod"),
+    "hazard_class": Column("hazard_class riskklass"),
+    "dry": Column("dry torr torrörssystem"),
+    "area_type": AREA_TYPE,
+}
+#: The headings that a numeric column may have besides its field's name.
+_OTHER_HEADINGS = {
+    "flow": "sprinkler_flow flöde sprinklerflöde",
+    "pressure": "sprinkler_pressure tryck sprinklertryck",
+    "storeys": "våningar antal_våningar",
+    "highest_head": "högsta_sprinkler",
+    "highest_tap": "högsta_tappställe",
+    "test_flow": "provflöde",
+    "other_flow": "övriga_uttag",
+    "booster": "tryckstegring",
+    "ground_level": "markhöjd marknivå",
+    "service_length": "servislängd",
+    "service_bore": "servisdimension",
+    "strainer_loss": "silförlust",
+    "backflow_loss": "återströmningsskydd",
+    "measured_loss": "uppmätt_förlust",
+    "measured_flow": "uppmätt_flöde",
+    "valve_height": "larmventilhöjd",
+}
+_COLUMNS = _TEXT_COLUMNS | {
+    parameter.name: Column(f"{parameter.name} {_OTHER_HEADINGS.get(parameter.name, '')}", parameter.dimension)
+    for parameter in NUMBER_PARAMETERS
+}
+
+
+@dataclass(frozen=True)
+class ApplicationBatch:
+    """The applications of one run, with their positions in the model's coordinates."""
+
+    applications: list[Application]
+    #: The files that were read, by their roles in ``run.json``.
+    origins: dict[str, Origin | None]
+    #: What the reader of a layer noted.
+    notes: tuple[str, ...] = ()
+
+
+def read_applications(inputs: StudyInputs, options: ConnectionOptions) -> ApplicationBatch:
+    """Read the applications. Arguments replace the fields of a TOML file, and fill the empty cells of a layer."""
+    arguments = {name: value for name, value in vars(options.fields).items() if value is not None}
+    storey_m = inputs.scenario.standard.connection["storey_height"].value
+    if options.applications:
+        return _read_layer(inputs, options.applications.source, arguments, storey_m)
+    return _read_single(inputs, options, arguments, storey_m)
+
+
+def _read_single(
+    inputs: StudyInputs, options: ConnectionOptions, arguments: _Fields, storey_m: float
+) -> ApplicationBatch:
+    """Read one application from the arguments and any TOML file. A fault in it is an error."""
+    table, origin = (
+        ({}, None) if options.application is None else read_toml(options.application, FORMAT_VERSION)
+    )
+    if origin:
+        check_keys(table, ("format_version", "xy_crs", "area_type", *vars(options.fields)), origin.name)
+    if options.fields.node is not None and options.fields.xy is not None:
+        raise InputError(tr("Give either a junction (--node) or a position (--xy), not both."))
+    if options.fields.node is not None or options.fields.xy is not None:
+        table = {key: value for key, value in table.items() if key not in ("node", "xy", "xy_crs")}
+
+    def where(name: str) -> str:
+        return f"{origin.name}, {name}" if origin and name not in arguments else CONNECTION[name].in_errors
+
+    if origin and origin.path and "system" in table:
+        table["system"] = origin.path.parent / str(table["system"])
+    fields, system_origin = _with_system(table | arguments)
+    application = parse_application(fields, where, storey_m)
+    if application.node:
+        hydrants_at_nodes(inputs.scenario.layout, [application.node])  # This refuses an unknown junction.
+    if application.xy:
+        xy = to_model_coordinates(inputs, np.array([application.xy]), table.get("xy_crs", options.xy_crs))
+        application = replace(application, xy=tuple(xy[0].tolist()))
+    return ApplicationBatch([application], {"applications": origin, "system": system_origin})
+
+
+def _read_layer(inputs: StudyInputs, source: Source, arguments: _Fields, storey_m: float) -> ApplicationBatch:
+    """Read an application from each row. A row that cannot be read gets a ``read_error``, and the rest go on."""
+    defaults, system_origin = _with_system(arguments)
+    defaults = {name: value for name, value in defaults.items() if name not in ("property", "node", "xy")}
+    schema = TableSchema("Point", ("application", "ansok"), tuple(_COLUMNS.values()))
+    register = read_register(source, schema, encoding=inputs.scenario.options.encoding)
+    file = register.origin.name
+    headings = {name: register.find(column) for name, column in _COLUMNS.items()}
+    cells = {name: _read_column(register, name, heading) for name, heading in headings.items()}
+    xy = np.full((len(register.rows), 2), np.nan)
+    centroids = shapely.centroid(np.array(register.geometry or [], dtype=object))
+    coordinates, indices = shapely.get_coordinates(centroids, return_index=True)
+    xy[indices] = coordinates
+    aligned = align(xy, register.crs, file, inputs.scenario.layout, inputs.options.snap_tolerance_m)
+    cells["xy"] = [None if np.isnan(x) else (x, y) for x, y in aligned.xy.tolist()]
+
+    def read_row(index: int, row: int) -> Application:
+        own = {name: column[index] for name, column in cells.items() if column[index] is not None}
+        fields: _Fields = {"property": tr("row {row}", row=row)} | defaults | own
+        location = tr("{file}, row {row}", file=file, row=row)
+        try:
+            if index in register.problems:
+                raise InputError(register.problems[index])
+            return parse_application(
+                fields, lambda name: f"{location}, {headings.get(name) or name}", storey_m
+            )
+        except InputError as error:
+            return Application(fields["property"], xy=fields.get("xy"), read_error=str(error))
+
+    columns = ", ".join(filter(None, headings.values()))
+    return ApplicationBatch(
+        [read_row(index, row) for index, row in enumerate(register.rows)],
+        {"applications": register.origin, "system": system_origin},
+        (
+            *register.notes,
+            *aligned.notes,
+            tr("Columns read from {file}: {columns}.", file=file, columns=columns),
+        ),
+    )
+
+
+def _read_column(register: Register, name: str, heading: str | None) -> list[Any]:
+    """Read the cells of one field as a TOML file would give them, with None for an empty cell."""
+    if name in _TEXT_COLUMNS:
+        texts = [None if is_blank(text) else text for text in register.texts(heading)]
+        answers = dict.fromkeys(NO, False) | dict.fromkeys(YES, True) if name == "dry" else {}
+        return [text and answers.get(normalise_heading(text), text) for text in texts]
+    values = register.numbers(heading, _COLUMNS[name])
+    if CONNECTION[name].dimension is not PRESSURE or not heading:
+        return values
+    # A pressure whose heading or cell has a unit is passed on with one, so that it is not in doubt.
+    has_unit = _COLUMNS[name].states_unit(heading)
+    return [
+        f"{value!r} m" if value is not None and (has_unit or text[-1].isalpha()) else value
+        for value, text in zip(values, register.texts(heading), strict=True)
+    ]
+
+
+def _with_system(fields: _Fields) -> tuple[_Fields, Origin | None]:
+    """Replace the field ``system``, if there is one, with the demand of the system that it names."""
+    if "system" not in fields:
+        return fields, None
+    system, origin = _read_system(fields["system"])
+    return fields | {"system": system}, origin
+
+
+def _read_system(source: SystemSource) -> tuple[SystemDemand, Origin | None]:
+    """Read the demand from the result of a sprinkler study, or from its folder."""
+    record, origin = (
+        (source.record, None) if isinstance(source, SprinklerSystemResult) else read_record(Path(source))
+    )
+
+    def point(entry: dict[str, Any]) -> tuple[float, float]:
+        return entry["flow_lpm"] / 60, entry["pressure_bar"] * BAR.size
+
+    try:
+        curve, favourable = (
+            record[name] and tuple(map(point, record[name])) for name in ("demand_curve", "favourable_curve")
+        )
+        fast_pipes = tuple(str(breach["pipe"]) for breach in record["velocity_breaches"])
+        vacuum = tuple(map(str, record["under_vacuum"]))
+        hazard, height_m = record["hazard_class"], record.get("highest_head_m")
+        return SystemDemand(*point(record), curve, favourable, hazard, fast_pipes, vacuum, height_m), origin
+    except (LookupError, TypeError):
+        text = N_(
+            "{file} is not that of a sprinkler system. Give the folder that “hydrantflow sprinkler” wrote."
+        )
+        raise InputError(tr(text, file=Path(str(source), RECORD_FILE))) from None

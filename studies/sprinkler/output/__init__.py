@@ -1,0 +1,1 @@
+"""The tables, sentences, drawings and reports of the sprinkler studies."""

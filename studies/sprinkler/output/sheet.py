@@ -1,0 +1,151 @@
+"""The calculation sheet: the demand, the graph, the heads, and the pipes from the remotest head back to the source."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from reportlab.graphics.shapes import Drawing
+
+from ....hydraulics.sprinklers import pipes
+from ....language import number, tr
+from ....layers.palette import DRAW_LOOK, STATUS_SYMBOLOGY
+from ....layers.pipework import fittings_text
+from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title, notes_of
+from ....reports.charts import Series, flow_chart, up_to
+from ....units import BAR, LPM
+from ..analysis.calculation import SystemCalculation
+from .sentences import summarise
+
+_MIN_LISTED_LPS = 0.05 / 60
+
+
+def calculation_sheet(
+    calculation: SystemCalculation, record: dict[str, Any], plan: Drawing, study_blocks: Sequence[Block]
+) -> Iterator[Block]:
+    """Make the report of a calculation. ``study_blocks`` go right after its verdict."""
+    files = [source["name"] for source in record["inputs"].values()]
+    about = [record["hazard_class"], *files, record["created"][:10]]
+    yield Title(tr("Hydraulic calculation of a sprinkler system"), " · ".join(filter(None, about)))
+    headline, *details = summarise(calculation)
+    yield Banner(headline, STATUS_SYMBOLOGY[calculation.status].colour, details)
+    yield from study_blocks
+    yield from (Heading(tr("Supply against demand")), _graph(calculation))
+    yield from (Heading(tr("Plan")), Picture(plan, tr("Plan")))
+    yield from (Heading(tr("Open heads")), _head_table(calculation))
+    yield from (Heading(tr("Pipes")), _pipe_table(calculation))
+    key = tr(
+        "q leaves by the head and Q runs in the stretch. Le is the fittings' equivalent length, Pf the friction, "
+        "Pe the rise, and Pt the pressure at the upstream end."
+    )
+    yield Bullets([key], small=True)
+    yield from notes_of(record)
+    yield Signature([tr("Place and date"), tr("Signature"), tr("Name in block letters")])
+
+
+def _graph(calculation: SystemCalculation) -> Picture:
+    """Chart the supply curve against the demand curves."""
+    flows, points = calculation.flows, calculation.operating_points.values()
+    blue, red = STATUS_SYMBOLOGY["pass"].colour, STATUS_SYMBOLOGY["fail"].colour
+    last_lps = 1.15 * max(point.total_lps for point in (flows, *points))
+    top_m = 1.3 * max(flows.source_m, calculation.supply.at(0) if calculation.supply else 0)
+    labels = {"demand_curve": tr("The worst area"), "favourable_curve": tr("The most favourable area")}
+    series = [
+        Series(labels[name], red, up_to(curve, last_lps, top_m), dashed=name != "demand_curve")
+        for name, curve in calculation.demand_curves.items()
+    ]
+    if supply := calculation.supply:
+        known = np.linspace(0, min(supply.known_lps, last_lps), 30).tolist()
+        series.append(Series(tr("Supply"), blue, [(flow, supply.at(flow)) for flow in known]))
+        crossings = [(point.total_lps, point.source_m) for point in points]
+        series.append(Series(tr("Operating point"), DRAW_LOOK.colour, crossings, "circle"))
+    series.append(Series(tr("Sprinkler demand"), red, [(flows.total_lps, flows.source_m)], "triangle"))
+    return Picture(
+        flow_chart(series, LPM, BAR, exponent=pipes.EXPONENT, height=180), tr("Supply against demand")
+    )
+
+
+def _bar(pressure_m: float) -> str:
+    return number(pressure_m / BAR.size, 3)
+
+
+def _head_table(calculation: SystemCalculation) -> Table:
+    """Tabulate the open heads, the one with the smallest flow first."""
+    system, flows = calculation.system, calculation.flows
+    rows = [
+        [
+            system.node_ids[head],
+            number(system.elevation_m[head], 2),
+            number(system.k[head]),
+            _bar(flows.pressure_m[head]),
+            number(60 * system.due_lps[head]),
+            number(60 * flow),
+        ]
+        for head, flow in sorted(
+            zip(flows.heads.tolist(), flows.head_lps.tolist(), strict=True), key=lambda pair: pair[1]
+        )
+    ]
+    header = [
+        tr("Node"),
+        f"{tr('Height')}, m",
+        "K",
+        f"{tr('Pressure')}, bar",
+        f"{tr('Required flow')}, l/min",
+        f"{tr('Flow')}, l/min",
+    ]
+    return Table(header, rows, [0.16, 0.14, 0.12, 0.18, 0.24, 0.16])
+
+
+def _stretches(calculation: SystemCalculation) -> Iterator[tuple[int, int, list[int]]]:
+    """Group the pipes that follow one another with the same flow and size into stretches.
+
+    Each stretch is discharge_lps as its upstream node, its downstream node and its pipes.
+    """
+    system, chains = calculation.system, calculation.system.chains
+    sizes = np.column_stack((system.bore_mm, system.c))[chains.pipes]
+    begins = (
+        chains.begins_run
+        | np.isin(chains.start, calculation.worst)
+        | np.insert((sizes[1:] != sizes[:-1]).any(axis=1), 0, True)
+    )
+    for part in np.split(np.arange(len(begins)), np.flatnonzero(begins)[1:]):
+        flow = calculation.flows.pipe_lps[chains.pipes[part[0]]] * chains.sign[part[0]]
+        ends = (int(chains.start[part[0]]), int(chains.end[part[-1]]))
+        if abs(flow) >= _MIN_LISTED_LPS:
+            yield *(ends if flow > 0 else (ends[1], ends[0])), chains.pipes[part].tolist()
+
+
+def _pipe_table(calculation: SystemCalculation) -> Table:
+    """Tabulate the stretches from the remotest head back to the source, and mark those that run too fast."""
+    system, flows = calculation.system, calculation.flows
+    discharge_lps = dict(zip(flows.heads.tolist(), flows.head_lps.tolist(), strict=True))
+    head_m = flows.pressure_m + system.elevation_m
+    fast = {breach["pipe"] for breach in calculation.velocity_breaches}
+    marked = set()
+    rows = list[list[str]]()
+    for upstream, downstream, members in sorted(
+        _stretches(calculation), key=lambda stretch: head_m[stretch[1]]
+    ):
+        flow, bore, c = abs(flows.pipe_lps[members[0]]), system.bore_mm[members[0]], system.c[members[0]]
+        length_m, total_m = system.length_m[members].sum(), system.total_length_m[members].sum()
+        gradient = pipes.gradient(flow, bore, c)
+        marked |= {len(rows)} if any(system.pipe_ids[pipe] in fast for pipe in members) else set()
+        rows.append(
+            [
+                f"{system.node_ids[downstream]} ← {system.node_ids[upstream]}",
+                number(60 * discharge_lps[downstream]) if downstream in discharge_lps else "",
+                number(60 * flow),
+                f"{number(bore)} / {number(c)}",
+                " + ".join(filter(None, (fittings_text(system, pipe) for pipe in members))),
+                number(length_m, 2),
+                number(total_m, 2),
+                number(gradient / BAR.size, 4),
+                _bar(gradient * total_m),
+                _bar(system.elevation_m[downstream] - system.elevation_m[upstream]),
+                _bar(flows.pressure_m[upstream]),
+                number(pipes.speed_ms(flow, bore)),
+            ]
+        )
+    result_columns = ["L m", "L+Le m", "bar/m", "Pf bar", "Pe bar", "Pt bar", "v m/s"]
+    header = [tr("Stretch"), "q l/min", "Q l/min", "d mm / C", tr("Fittings"), *result_columns]
+    widths = [0.17, 0.065, 0.075, 0.11, 0.115, 0.065, 0.07, 0.075, 0.065, 0.065, 0.07, 0.055]
+    return Table(header, rows, widths, frozenset(marked))
