@@ -177,12 +177,11 @@ def _layout(options: SprinklerOptions) -> LayoutResult:
 
 @_convergence_as_input_error()
 def _size(options: SprinklerOptions) -> SizingResult:
-    inputs = read_sprinkler_inputs(options)
     if options.nodes:
-        pipework = read_own_pipework(options)
+        inputs, pipework = read_sprinkler_inputs(options), read_own_pipework(options)
         return sizing_result(inputs, compare_methods(inputs, pipework), pipework=pipework)
     floor, design = read_floor(options)
-    layout = lay_out_floor(options.floor.kind, floor, design)
+    layout, inputs = lay_out_floor(options.floor.kind, floor, design), read_sprinkler_inputs(options)
     return sizing_result(inputs, compare_methods(inputs, layout), design=design)
 
 
