@@ -114,9 +114,12 @@ class Parameter:
             sentences.append(tr("The default is {value}.", value=self._shown(self.default)))
         return " ".join(sentences)
 
-    def parse_number(self, value: float | str) -> float:
-        """Read a number with or without its unit, and check it against the bounds."""
-        dimension, bounds, where = self.dimension or RATIO, self.bounds, self.in_errors
+    def parse_number(self, value: float | str, where: str = "") -> float:
+        """Read a number with or without its unit, and check it against the bounds.
+
+        ``where`` names the place in an error, for a value that comes from a file.
+        """
+        dimension, bounds, where = self.dimension or RATIO, self.bounds, where or self.in_errors
         if bounds.excludes_low:
             amount = dimension.positive(value, where)
         else:

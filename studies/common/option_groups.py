@@ -16,7 +16,7 @@ from ...standards.loading import load_standard, parse_threshold
 from ...standards.standard import Standard, Threshold
 from ...units import FLOW, PRESSURE, parse_time
 from .argument_types import FilePath, NetworkSource
-from .options import LayerSource, Options, StudyOptions
+from .options import AS_ENTERED, LayerSource, Options, StudyOptions
 
 
 def _parse_standard(value: Standard | FilePath, _: Parameter) -> Standard:
@@ -73,7 +73,7 @@ class ModelOptions(Options):
     system_pressure: _LimitOverride
     max_velocity: _LimitOverride
     workers: int | None
-    scheduler: Annotated[str | Executor | None, lambda value, _: value]
+    scheduler: Annotated[str | Executor | None, AS_ENTERED]
 
     def standard_with_overrides(self) -> Standard:
         """Return the standard with the user's limits in place of its own. A velocity holds for connections too."""

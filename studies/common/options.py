@@ -7,6 +7,7 @@ There are three other kinds of field:
 - One whose type is another options class is a group, which is parsed from the same arguments.
 - One whose type is :class:`LayerSource` takes a file together with its ``_layer`` and ``_crs`` parameters.
 - One of the type ``Annotated[T, parse]`` is read by ``parse(value, parameter)``, unless it is None.
+  With :data:`AS_ENTERED` in place of ``parse`` it is left as it is, and gets no default.
 """
 
 import os
@@ -27,6 +28,7 @@ from .argument_types import Progress
 Arguments = Mapping[str, Any]
 Value = TypeVar("Value")
 
+AS_ENTERED = "as entered"
 _UNIT_SUFFIX = re.compile(r"_(lps|m|mm|ms|m2|m3|min)$")
 
 
@@ -78,8 +80,12 @@ def check_presence(study: Study, arguments: Arguments) -> None:
     for pair in (*study.either, *study.not_both):
         count = sum(arguments[name] is not None for name in pair)
         if count == 2 or (count == 0 and pair in study.either):
-            one, other = (study[name].in_errors for name in pair)
-            raise InputError(tr("Give either {one} or {other}.", one=one, other=other))
+            raise either_error(study[pair[0]], study[pair[1]])
+
+
+def either_error(one: Parameter, other: Parameter) -> InputError:
+    """Make the error that asks for exactly one of two parameters."""
+    return InputError(tr("Give either {one} or {other}.", one=one.in_errors, other=other.in_errors))
 
 
 def required(value: Value | None, parameter: Parameter) -> Value:
@@ -110,8 +116,11 @@ def _parse_field(name: str, hint: Any, study: Study, arguments: Arguments) -> An
         return (
             None if value is None else LayerSource(value, {"layer": layer, "crs": crs, "encoding": encoding})
         )
+    if get_origin(hint) is Annotated and hint.__metadata__ == (AS_ENTERED,):
+        return value
     parameter = _find_parameter(name, study)
-    if (value := arguments.get(parameter.name)) is None:
+    value = arguments.get(parameter.name)
+    if value is None or (parameter.choices and not value):
         value = parameter.default
     if get_origin(hint) is Annotated:
         return None if value is None else hint.__metadata__[0](value, parameter)

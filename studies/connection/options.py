@@ -4,20 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
-from ...catalogue import Parameter
 from ..common.argument_types import FilePath, Quantity
 from ..common.option_groups import HydrantOptions, ModelStudyOptions
-from ..common.options import LayerSource, Options
+from ..common.options import AS_ENTERED, LayerSource, Options
 from ..sprinkler.output.system import SprinklerSystemResult
 
-
-def _as_entered(value: object, parameter: Parameter) -> object:
-    """Keep a value as it was entered. The catalogue's default is dropped, or it would replace a file's value."""
-    return None if value is parameter.default else value
-
-
 SystemSource: TypeAlias = FilePath | SprinklerSystemResult
-_EnteredQuantity: TypeAlias = Annotated[Quantity | None, _as_entered]
+_EnteredQuantity: TypeAlias = Annotated[Quantity | None, AS_ENTERED]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,13 +23,13 @@ class ApplicationOptions(Options):
 
     property: str | None
     node: str | None
-    xy: Annotated[Sequence[float | str] | None, _as_entered]
+    xy: Annotated[Sequence[float | str] | None, AS_ENTERED]
     flow: _EnteredQuantity
     pressure: _EnteredQuantity
     hazard_class: str | None
     system: SystemSource | None
     storeys: _EnteredQuantity
-    dry: Annotated[bool | None, _as_entered]
+    dry: Annotated[bool | None, AS_ENTERED]
     highest_head: _EnteredQuantity
     highest_tap: _EnteredQuantity
     test_flow: _EnteredQuantity

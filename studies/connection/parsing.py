@@ -81,8 +81,10 @@ def _parse(fields: Mapping[str, Any], where: Callable[[str], str], storey_m: flo
 
 def _parse_numbers(fields: Mapping[str, Any], where: Callable[[str], str]) -> StatedNumbers:
     """Read each numeric field in the unit and within the bounds that the catalogue gives it."""
-    # An error names a positional parameter by its label alone, which here is the place that the value came from.
-    located = (replace(item, label=where(item.name), is_positional=True) for item in NUMBER_PARAMETERS)
-    return StatedNumbers(
-        *(item.parse_number(fields[item.name]) if item.name in fields else None for item in located)
+    numbers = (
+        parameter.parse_number(fields[parameter.name], where(parameter.name))
+        if parameter.name in fields
+        else None
+        for parameter in NUMBER_PARAMETERS
     )
+    return StatedNumbers(*numbers)

@@ -1,9 +1,8 @@
 """The options of the sprinkler studies."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
-from ..common.options import LayerSource, Options, StudyOptions, _parse_value
+from ..common.options import LayerSource, Options, StudyOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +21,9 @@ class FloorOptions(Options):
 
 @dataclass(frozen=True, eq=False)
 class PipeSizingOptions(Options):
-    """How the pipes are sized, and what their cost is counted in. An empty ``method`` counts as none."""
+    """How the pipes are sized, and what their cost is counted in."""
 
-    method: Annotated[str | None, lambda value, parameter: _parse_value(value or None, parameter)]
+    method: str | None
     margin_m: float
     spread: float
     cost: str

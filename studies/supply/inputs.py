@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ...catalogue import HOSE, INTAKE, PLAN, RELAY, SHUTTLE, Study
+from ...catalogue import HOSE, INTAKE, PLAN, RELAY, SHUTTLE
 from ...errors import InputError, not_none
 from ...files import Origin, unknown_key
 from ...hydraulics.supply.lays import Jet, Lay
@@ -20,7 +20,7 @@ from ...standards.supply.equipment import Equipment, find, pick
 from ...standards.supply.lay_files import read_lay, single_line
 from ...standards.verdict import Status
 from ...units import VOLUME
-from ..common.options import required
+from ..common.options import either_error, required
 from ..review.stored import StoredReview, open_review
 from .analysis.equipment import IntakeLay
 from .analysis.hydrant_curves import trace_curves
@@ -94,7 +94,7 @@ def choose_lay(options: HoseOptions) -> tuple[Lay, str, Origin | None]:
         lay, title, origin = read_lay(options.lay, equipment)
     jets = tuple(replace(jet, wanted_lps=wanted_lps(jet)) for jet in lay.jets)
     if options.pump_pressure_m is None and not all(jet.wanted_lps for jet in jets):
-        raise _either_error(HOSE, "flow", "pump_pressure")
+        raise either_error(HOSE["flow"], HOSE["pump_pressure"])
     return replace(lay, jets=jets), title, origin
 
 
@@ -108,7 +108,7 @@ def read_ground(options: RelayOptions, terrain: Terrain | None) -> tuple[Profile
         return terrain.profile(line_m, route.projection), route, False
     if route and route.profile:
         if options.rise_m is not None:
-            raise _either_error(RELAY, "rise", "route")
+            raise either_error(RELAY["rise"], RELAY["route"])
         return route.profile, route, False
     length_m = line_m.length if line_m else required(options.length_m, RELAY["length"])
     return Profile(np.array([0, length_m]), np.array([0, options.rise_m or 0.0])), route, True
@@ -130,9 +130,3 @@ def locate_fire(options: PlanOptions, review: StoredReview) -> FireSite:
     terrain = None if options.terrain is None else Terrain(options.terrain)
     roads = review.read_roads(options.roads, options.join_crossings)
     return FireSite(point_m, not_none(area, "the fire's area type"), source, terrain, *roads)
-
-
-def _either_error(study: Study, first: str, second: str) -> InputError:
-    """Make the error that asks for exactly one of two parameters."""
-    text = N_("Give either {one} or {other}.")
-    return InputError(tr(text, one=study[first].in_errors, other=study[second].in_errors))

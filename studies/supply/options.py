@@ -14,7 +14,7 @@ from ...language import N_, tr
 from ...standards.supply.equipment import Equipment, load_equipment
 from ...units import FLOW, LENGTH, PRESSURE
 from ..common.argument_types import FilePath, Quantity
-from ..common.options import LayerSource, Options, StudyOptions, required, split_list
+from ..common.options import AS_ENTERED, LayerSource, Options, StudyOptions, required, split_list
 from ..review.stored import ReviewSource
 
 _TEST_POINT = re.compile(r"([^=@]+)=([^=@]+)(?:@([^=@]+))?")
@@ -91,7 +91,7 @@ class HydrantSupplyOptions(SupplyOptions):
 class HoseOptions(SupplyOptions):
     """What ``supply_hose`` is given."""
 
-    lay: Annotated[FilePath | None, lambda value, _: value]
+    lay: Annotated[FilePath | None, AS_ENTERED]
     line: tuple[str, ...]
     rise_m: float
     flow_lps: float | None
