@@ -1,37 +1,48 @@
-"""The parameters of the studies of capacity tests."""
-
-from __future__ import annotations
+"""The studies of capacity tests, and the parameters of a table of tests."""
 
 from ..language import N_
-from .description import Parameter, Study, Type
-from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, column, file_parameters, setting, shared
+from ..units import BORE, FLOW, PRESSURE, RATIO
+from .description import NOT_NEGATIVE, Bounds, Parameter, Study, Type
+from .parameters import (
+    MODEL_PARAMETERS,
+    NETWORK_LAYERS,
+    advanced,
+    column,
+    file_parameters,
+    option,
+    quantity,
+    shared,
+)
 
-#: The options that name a column of a table of tests, by what the column holds.
-TEST_FIELDS = {
-    "flow": column("flow_field", N_("Column with the test's flow"), "tests"),
-    "pressure": column("pressure_field", N_("Column with the pressure of each reading"), "tests"),
-    "static": column("static_field", N_("Column with the static pressure"), "tests"),
-    "residual": column("residual_field", N_("Column with the residual pressure"), "tests"),
-    "date": column("date_field", N_("Column with the test's date"), "tests"),
-    "hydrant_id": column("hydrant_field", N_("Column with the tested hydrant's id"), "tests"),
-}
+#: The parameters that give the unit of a table's flows and pressures.
 TEST_UNITS = {
-    "flow": setting(
+    "flow": option(
         "flow_unit",
         N_("Unit of the tests' flows"),
         N_("L/s, l/min, m³/h or gpm, for columns whose heading states none."),
         "UNIT",
+        advanced=True,
     ),
-    "pressure": setting(
+    "pressure": option(
         "pressure_unit",
         N_("Unit of the tests' pressures"),
         N_("m, bar, kPa, MPa, psi or ft, for columns whose heading states none."),
         "UNIT",
+        advanced=True,
     ),
 }
-TEST_TABLE_PARAMETERS = (*TEST_FIELDS.values(), *TEST_UNITS.values())
+#: The parameters that say how to read a table of tests.
+TEST_TABLE_PARAMETERS = (
+    column("flow_field", N_("Column with the test's flow"), "tests"),
+    column("pressure_field", N_("Column with the pressure of each reading"), "tests"),
+    column("static_field", N_("Column with the static pressure"), "tests"),
+    column("residual_field", N_("Column with the residual pressure"), "tests"),
+    column("date_field", N_("Column with the test's date"), "tests"),
+    column("hydrant_field", N_("Column with the tested hydrant's id"), "tests"),
+    *TEST_UNITS.values(),
+)
 
-TEST_PARAMETERS = (
+_TEST_PARAMETERS = (
     Parameter(
         "tests",
         Type.TABLE,
@@ -42,56 +53,6 @@ TEST_PARAMETERS = (
     ),
     *file_parameters("tests", N_("Layer of the tests"), N_("The tests' coordinate system")),
     *TEST_TABLE_PARAMETERS,
-)
-
-DESIGN_POINT_PARAMETERS = (
-    Parameter(
-        "at_flow",
-        Type.TEXT,
-        N_("Design flow"),
-        N_("Such as 1200l/min. By default each test's own column design_flow."),
-        "FLOW",
-    ),
-    Parameter(
-        "at_pressure",
-        Type.TEXT,
-        N_("Design pressure"),
-        N_("Such as 2.5bar. By default each test's own column design_pressure."),
-        "PRESSURE",
-    ),
-    Parameter(
-        "exponent",
-        Type.TEXT,
-        N_("Exponent"),
-        N_("Fits the fixed-static model with this exponent too, beside 1.85."),
-        "N",
-        advanced=True,
-    ),
-    Parameter(
-        "bore",
-        Type.TEXT,
-        N_("Bore of the test pipe"),
-        N_("For the valve model. By default each test's own column bore."),
-        "MM",
-        advanced=True,
-    ),
-)
-
-GROUP_PARAMETERS = (
-    Parameter(
-        "group_by",
-        Type.TEXT,
-        N_("Group the pipes by"),
-        N_("tag, material, age or size, or several parted by commas."),
-        "KEY",
-    ),
-    Parameter(
-        "pipes",
-        Type.POINTS,
-        N_("Pipe register"),
-        N_("A table with the columns pipe_id, material and year."),
-        "FILE",
-    ),
 )
 
 REVIEW_TESTS = Parameter(
@@ -112,24 +73,47 @@ FLOWTEST = Study(
         "over the years. A point beyond the readings is never a pass."
     ),
     parameters=(
-        *TEST_PARAMETERS,
-        *DESIGN_POINT_PARAMETERS,
+        *_TEST_PARAMETERS,
+        quantity(
+            "at_flow",
+            N_("Design flow"),
+            N_(
+                "The flow that each test must give, such as 1200l/min. By default the test's column design_flow."
+            ),
+            FLOW,
+            Bounds(0.001, 10_000),
+        ),
+        quantity(
+            "at_pressure",
+            N_("Design pressure"),
+            N_(
+                "The pressure needed at that flow, such as 2.5bar. By default the test's column design_pressure."
+            ),
+            PRESSURE,
+            NOT_NEGATIVE,
+        ),
+        *advanced(
+            quantity(
+                "exponent",
+                N_("Exponent"),
+                N_("Fits the fixed-static model with this exponent too, beside 1.85."),
+                RATIO,
+                Bounds(0.5, 5),
+            ),
+            quantity(
+                "bore",
+                N_("Bore of the test pipe"),
+                N_("The valve model is fitted only where this is known. By default the test's column bore."),
+                BORE,
+                Bounds(10, 2000),
+            ),
+        ),
         *shared("standard", "encoding"),
     ),
     geopackage="flowtest.gpkg",
     layers=("tests",),
     table="tests",
     table_columns=("test_id", "status", "design_flow_lps", "last_flow_lps"),
-)
-
-_PLACING = (
-    "hydrants",
-    "hydrants_layer",
-    "hydrants_crs",
-    "id_field",
-    "node_field",
-    "ground_field",
-    "snap_tolerance",
 )
 
 CALIBRATE = Study(
@@ -142,9 +126,25 @@ CALIBRATE = Study(
     ),
     parameters=(
         *MODEL_PARAMETERS,
-        *TEST_PARAMETERS,
-        *GROUP_PARAMETERS,
-        *shared(*_PLACING),
+        *_TEST_PARAMETERS,
+        option(
+            "group_by",
+            N_("Group the pipes by"),
+            N_(
+                "The pipes of a group are fitted together. Give tag, material, age or size, or several separated by "
+                "commas. By default the first that is usable of material, age, tag and size."
+            ),
+            "KEY",
+        ),
+        Parameter(
+            "pipes",
+            Type.POINTS,
+            N_("Pipe register"),
+            N_("A table with the columns pipe_id, material and year."),
+            "FILE",
+        ),
+        *shared("hydrants", "id_field", "node_field", "ground_field"),
+        *shared("hydrants_layer", "hydrants_crs", "snap_tolerance"),
     ),
     geopackage="calibration.gpkg",
     layers=("tests", *NETWORK_LAYERS),

@@ -1,15 +1,8 @@
 """The studies that draw water at chosen places."""
 
-from __future__ import annotations
-
 from ..language import N_
-from .description import Parameter, Study, Type
-from .parameters import (
-    MAP_PARAMETERS,
-    MODEL_PARAMETERS,
-    XY_CRS,
-    hydrant_parameters,
-)
+from .description import Bounds, Parameter, Study, Type
+from .parameters import MAP_PARAMETERS, MODEL_PARAMETERS, XY_CRS, hydrant_parameters, option
 
 _AT = Parameter(
     "at",
@@ -35,12 +28,12 @@ DRAW = Study(
         Parameter(
             "close", Type.LIST, N_("Closed links"), N_("Pipes, pumps or valves to shut first."), "LINK"
         ),
-        Parameter(
+        option(
             "duration",
-            Type.TEXT,
             N_("Duration"),
-            N_("H:MM to keep drawing while the tanks drain."),
+            N_("How long to keep drawing while the tanks drain, in hours or as H:MM."),
             "H:MM",
+            bounds=Bounds(0, 168, excludes_low=True),
         ),
         XY_CRS,
         *hydrant_parameters(without=("area", "nodes", "workers")),

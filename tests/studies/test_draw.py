@@ -53,7 +53,7 @@ def test_the_command_writes_who_loses_pressure_and_which_pipes_run_fast_or_rever
     assert list(links.index[links.reversed]) == ["BC"]
     assert list(links.index[links.too_fast]) == ["AB"]
     assert links.flow_lps["RA"] == approx(26)
-    assert "Pipes that reverse (1): BC" in done.stdout
+    assert "The flow reverses in 1 pipe: BC" in done.stdout
 
 
 @pytest.mark.parametrize(

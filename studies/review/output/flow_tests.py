@@ -3,7 +3,7 @@
 from ....language import N_, listing, tr
 from ....standards.standard import Standard
 from ...common.analysis.worst_case import Row
-from ...flowtest.wording import fault_sentences
+from ...flowtest.output.wording import fault_sentences
 from ..analysis.evidence import Evidence
 from ..analysis.flow_tests import FlowTestComparison, TestedHydrant
 

@@ -1,40 +1,54 @@
-"""The report: an overview, then a page with a chart for each test."""
+"""The report on capacity tests: an overview, then a page with a chart for each test."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping, Sequence
+from collections import UserList
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...hydraulics.field.curves import lowest_by_flow
-from ...language import number, tr
-from ...layers import palette
-from ...reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title, notes_of
-from ...reports.charts import Series, flow_chart
-from ...standards.standard import Standard
-from .analysis import FlowTestAnalysis
-from .history import Change
-from .wording import BAND_LABELS, MODEL_LABELS, POINT_LABELS, hit_rates, sentences
+from ....hydraulics.field.curves import lowest_by_flow
+from ....language import ntr, number, tr
+from ....layers import palette
+from ....layers.capacity_tests.reading import CapacityTest
+from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title, notes_of
+from ....reports.charts import Series, flow_chart
+from ....standards.standard import Standard
+from ..analysis import FlowTestAnalysis
+from ..analysis.history import LossChange
+from .wording import BAND_LABELS, MODEL_LABELS, POINT_LABELS, describe_hit_rates, describe_test
 
 _COLOURS = dict(zip(MODEL_LABELS, ("#0b5cad", "#00b4d8", "#f26b1d", "#b0179c", "#22a884"), strict=True))
 
 
-def report_of(
+class DeferredReport(UserList[Block]):
+    """A report that is built when it is first written, since a chart for every test takes time to draw."""
+
+    def __init__(self, build: Callable[[], Iterator[Block]]) -> None:
+        self._build = build
+
+    @cached_property
+    def data(self) -> list[Block]:  # type: ignore[override]
+        """The report's blocks."""
+        return list(self._build())
+
+
+def report_blocks(
     analyses: Sequence[FlowTestAnalysis],
-    changes: Mapping[FlowTestAnalysis, Change],
+    changes: Mapping[CapacityTest, LossChange],
     standard: Standard,
     record: dict[str, Any],
 ) -> Iterator[Block]:
+    """Lay out the report of an evaluation of capacity tests."""
     yield Title(tr("Capacity tests"), f"{record['inputs']['tests']['name']} · {record['created'][:10]}")
     yield Table(
         [tr("Test"), tr("Circumstances"), tr("Status")],
         [
-            [one.test.id, _circumstances(one), tr(palette.TEST_SYMBOLOGY[one.status].label)]
-            for one in analyses
+            [analysis.test.id, _caption(analysis.test), tr(palette.TEST_SYMBOLOGY[analysis.status].label)]
+            for analysis in analyses
         ],
         [0.25, 0.55, 0.2],
-        frozenset(place for place, one in enumerate(analyses) if one.status in ("fail", "unlikely")),
+        frozenset(row for row, analysis in enumerate(analyses) if analysis.status in ("fail", "unlikely")),
     )
     if record["backtest"]:
         yield Heading(tr("The last reading as predicted, in per cent of the measured"))
@@ -46,28 +60,29 @@ def report_of(
             ],
             [0.28, 0.12, *[0.12] * len(BAND_LABELS)],
         )
-        yield Bullets([tr("Each figure is a number of tests."), hit_rates()], small=True)
+        yield Bullets([tr("Each figure is a number of tests."), describe_hit_rates()], small=True)
     yield from notes_of(record)
-    for one in analyses:
-        yield from _page(one, changes.get(one), standard)
+    for analysis in analyses:
+        yield from _test_page(analysis, changes.get(analysis.test), standard)
 
 
-def _circumstances(analysis: FlowTestAnalysis) -> str:
-    about = analysis.test.about
+def _caption(test: CapacityTest) -> str:
+    """Join a test's site, hydrant, date, valves and pump into one line."""
+    about = test.about
     pump = about["pump"] and f"{tr('Pump')}: {about['pump']}"
     return " · ".join(
         filter(None, (about["site"], about["hydrant_id"], about["date"], about["valve_case"], pump))
     )
 
 
-def _page(analysis: FlowTestAnalysis, change: Change | None, standard: Standard) -> Iterator[Block]:
-    look = palette.TEST_SYMBOLOGY[analysis.status]
+def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, standard: Standard) -> Iterator[Block]:
+    symbology = palette.TEST_SYMBOLOGY[analysis.status]
     readings = sorted(analysis.test.readings)
-    yield Title(analysis.test.id, _circumstances(analysis))
-    yield Banner(tr(look.label), look.colour, list(sentences(analysis, change, standard)))
+    yield Title(analysis.test.id, _caption(analysis.test))
+    yield Banner(tr(symbology.label), symbology.colour, list(describe_test(analysis, change, standard)))
     if not readings:
         return
-    chart = flow_chart(list(_series(analysis, change)), standard.flow, standard.pressure)
+    chart = flow_chart(list(_chart_series(analysis, change)), standard.flow, standard.pressure)
     yield Picture(chart, tr("Pressure against flow in {model}", model=analysis.test.id))
     yield Heading(tr("Readings"))
     yield Table(
@@ -77,27 +92,29 @@ def _page(analysis: FlowTestAnalysis, change: Change | None, standard: Standard)
     )
     if analysis.fits and (analysis.flow_lps or analysis.backtests):
         yield Heading(tr("Models"))
-        yield _models(analysis, standard)
+        yield _model_table(analysis, standard)
     if analysis.fits and any(point.is_extrapolated for point in analysis.points):
-        yield Bullets([hit_rates()], small=True)
+        yield Bullets([describe_hit_rates()], small=True)
 
 
-def _models(analysis: FlowTestAnalysis, standard: Standard) -> Table:
+def _model_table(analysis: FlowTestAnalysis, standard: Standard) -> Table:
+    """Tabulate each model's pressure at the design flow, and its predictions of the last reading."""
     header = [tr("Model")]
     rows = {name: [tr(MODEL_LABELS[name])] for name in analysis.fits}
     if analysis.flow_lps:
         header.append(tr("Pressure at {flow}", flow=standard.flow(analysis.flow_lps)))
         for name, pressure in analysis.predictions_m.items():
             rows[name].append(standard.pressure.above_zero(pressure))
-    ratios = {(one.model, one.withheld): f"{number(100 * one.ratio, 0)} %" for one in analysis.backtests}
-    for withheld in sorted({one.withheld for one in analysis.backtests}):
-        header.append(tr("Last reading, {count} withheld", count=withheld))
+    ratios = {(row.model, row.withheld): f"{number(100 * row.ratio, 0)} %" for row in analysis.backtests}
+    for withheld in sorted({withheld for _, withheld in ratios}):
+        header.append(ntr("Last reading, {count} withheld", "Last reading, {count} withheld", withheld))
         for name, row in rows.items():
             row.append(ratios.get((name, withheld), ""))
     return Table(header, list(rows.values()), [0.3, *[0.7 / (len(header) - 1)] * (len(header) - 1)])
 
 
-def _series(analysis: FlowTestAnalysis, change: Change | None) -> Iterator[Series]:
+def _chart_series(analysis: FlowTestAnalysis, change: LossChange | None) -> Iterator[Series]:
+    """Give each curve, dashed beyond the last reading, and then the readings and the judged points."""
     readings = analysis.test.readings
     last = max(flow for flow, _ in readings)
     end = max(last, analysis.flow_lps or 0, *(point.flow_lps for point in analysis.points))
@@ -112,8 +129,7 @@ def _series(analysis: FlowTestAnalysis, change: Change | None) -> Iterator[Serie
             if stop > start and len(shown := [point for point in points if 0 <= point[1] <= top]) > 1:
                 yield Series(text, _COLOURS[name], shown, dashed=not text)
     if change:
-        earlier = change.earlier.test
-        grey = palette.STATUS_SYMBOLOGY["not_assessed"].colour
+        earlier, grey = change.earlier, palette.STATUS_SYMBOLOGY["not_assessed"].colour
         yield Series(earlier.about["date"], grey, lowest_by_flow(earlier.readings), "square")
     yield Series(tr("Readings"), palette.OUTLINE, readings, "circle")
     for point, shape in zip(analysis.points, ("diamond", "triangle"), strict=False):

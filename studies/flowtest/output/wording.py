@@ -1,17 +1,15 @@
-"""A test's findings in sentences."""
+"""What the capacity tests show, and what their verdicts assume, in sentences."""
 
-from __future__ import annotations
+from collections.abc import Iterator, Mapping, Sequence
 
-from collections.abc import Iterator, Mapping
-
-from ...hydraulics.field.curves import NFPA_RESIDUAL_M
-from ...language import N_, number, tr
-from ...layers.palette import NFPA_CLASSES, TEST_SYMBOLOGY
-from ...standards.capacity_test import PUBLISHED_HIT_RATES, Judged
-from ...standards.standard import Standard
-from ...units import BAR, FLOW, LPM
-from .analysis import FlowTestAnalysis
-from .history import Change
+from ....hydraulics.field.curves import NFPA_RESIDUAL_M
+from ....language import N_, number, tr
+from ....layers.palette import TEST_SYMBOLOGY
+from ....standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH, PUBLISHED_HIT_RATES, Judged
+from ....standards.standard import Standard
+from ....units import BAR, LPM
+from ..analysis import DesignPoint, FlowTestAnalysis
+from ..analysis.history import LossChange
 
 MODEL_LABELS = {
     "fixed_static": N_("Fixed static"),
@@ -39,15 +37,32 @@ FAULTS = {
 }
 
 
-def nfpa_class(flow_lps: float) -> str:
-    return [name for name, gpm, _ in NFPA_CLASSES if flow_lps >= gpm * FLOW.units["gpm"]][-1]
+def assumptions(
+    analyses: Sequence[FlowTestAnalysis], design: DesignPoint, standard: Standard
+) -> Iterator[str]:
+    """Say which rules the verdicts rest on, and what is ambiguous about the design point."""
+    yield from _doubt_sentences(design.ambiguities, standard)
+    if points := [point for analysis in analyses for point in analysis.points]:
+        yield tr(
+            "A test must also give {share} % of the design flow at {pressure}, with or without a pump.",
+            share=number(100 * design.overload_share),
+            pressure=standard.pressure(design.overload_pressure_m),
+        )
+    if any(point.is_extrapolated for point in points):
+        yield tr(
+            "“Likely” is HydrantFlow's own rule: every model has {margin} % to spare, at most {reach} % past "
+            "the last reading. “Unlikely” means that no model reaches the pressure.",
+            margin=number(100 * (LIKELY_MARGIN - 1)),
+            reach=number(100 * (LIKELY_REACH - 1)),
+        )
 
 
 def fault_sentences(analysis: FlowTestAnalysis) -> list[str]:
+    """Say what is wrong with a test's rows or readings, and what to check."""
     return analysis.test.problems or [tr(FAULTS[fault]) for fault in analysis.faults]
 
 
-def doubt_sentences(doubts: Mapping[str, float], standard: Standard) -> Iterator[str]:
+def _doubt_sentences(doubts: Mapping[str, float], standard: Standard) -> Iterator[str]:
     """Say what is doubtful about the design point, and how to settle it."""
     if "other_pressure" in doubts:
         yield tr(
@@ -69,7 +84,8 @@ def doubt_sentences(doubts: Mapping[str, float], standard: Standard) -> Iterator
         )
 
 
-def hit_rates() -> str:
+def describe_hit_rates() -> str:
+    """Say how often an extrapolation was good in a published study of real tests."""
     one, two, three = (number(100 * rate) for rate in PUBLISHED_HIT_RATES.values())
     return tr(
         "In 52 real tests the fixed-static model came within 10 % in {one} % with the last reading withheld, "
@@ -80,23 +96,23 @@ def hit_rates() -> str:
     )
 
 
-def sentences(analysis: FlowTestAnalysis, change: Change | None, standard: Standard) -> Iterator[str]:
+def describe_test(analysis: FlowTestAnalysis, change: LossChange | None, standard: Standard) -> Iterator[str]:
+    """Write the sentences of a test's message: its faults, its verdicts, and its change since an earlier test."""
     yield from fault_sentences(analysis)
     if (rated := analysis.rated_flow_lps) is not None:
         yield tr(
             "By NFPA 291 it is rated {flow} at {pressure}, class {name}.",
             flow=standard.flow.against(rated, 0),
             pressure=standard.pressure(NFPA_RESIDUAL_M),
-            name=nfpa_class(rated),
+            name=analysis.nfpa_class,
         )
-    yield from doubt_sentences(analysis.doubts, standard)
+    yield from _doubt_sentences(analysis.doubts, standard)
     for point in analysis.points:
         if not (analysis.doubts and point.status == "not_assessed"):
-            yield _point(point, standard)
+            yield _describe_point(point, standard)
     if analysis.is_believed and not analysis.points:
         yield tr("There is no verdict without a design flow and a design pressure.")
-    predicted = analysis.predictions_m.values()
-    reach = analysis.reach or 0
+    predicted, reach = analysis.predictions_m.values(), analysis.reach or 0
     if len(predicted) > 1 and analysis.flow_lps and reach > 1:
         yield tr(
             "At {flow}, {share} % past the last reading, the models give from {low} to {high}.",
@@ -105,15 +121,14 @@ def sentences(analysis: FlowTestAnalysis, change: Change | None, standard: Stand
             low=standard.pressure.above_zero(min(predicted)),
             high=standard.pressure.above_zero(max(predicted)),
         )
-    beyond = any(point.is_extrapolated and point.status != "fail" for point in analysis.points)
-    if analysis.status != "fail" and (beyond or (predicted and reach > 1)):
+    if analysis.needs_full_test:
         yield tr("Only a full test decides.")
     if change:
-        yield describe_change(change, standard)
+        yield _describe_change(change, standard)
     yield from analysis.test.assumptions
 
 
-def _point(point: Judged, standard: Standard) -> str:
+def _describe_point(point: Judged, standard: Standard) -> str:
     values = {
         "name": tr(POINT_LABELS[point.name]),
         "flow": standard.flow(point.flow_lps),
@@ -132,12 +147,12 @@ def _point(point: Judged, standard: Standard) -> str:
     return tr("{name}, {flow} at {required}: beyond the readings, and {outlook}.", outlook=outlook, **values)
 
 
-def describe_change(change: Change, standard: Standard) -> str:
-    said = tr(
+def _describe_change(change: LossChange, standard: Standard) -> str:
+    text = tr(
         "At {flow} the loss is {loss}, against {earlier} on {date}.",
         flow=standard.flow(change.flow_lps),
         loss=standard.pressure(change.loss_m),
         earlier=standard.pressure(change.earlier_loss_m),
-        date=change.earlier.test.about["date"],
+        date=change.earlier.about["date"],
     )
-    return f"{said} {tr('A valve may be shut or partly shut.')}" if change.suggests_shut_valve else said
+    return f"{text} {tr('A valve may be shut or partly shut.')}" if change.suggests_shut_valve else text

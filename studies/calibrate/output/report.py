@@ -1,0 +1,97 @@
+"""The report of a calibration: the fitted values, and a chart of each test against the model."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ....language import number, tr
+from ....layers import palette
+from ....reports.blocks import Block, Bullets, Heading, Picture, Table, Title, notes_of
+from ....reports.charts import Series, flow_chart
+from ....standards.standard import Standard
+from ..analysis import ReplayedTest
+
+
+def report_blocks(
+    replays: Sequence[ReplayedTest | None],
+    tables: Mapping[str, pd.DataFrame],
+    standard: Standard,
+    record: dict[str, Any],
+) -> Iterator[Block]:
+    """Lay out the report of a calibration. ``replays`` follow the rows of the table ``tests``."""
+    headline, *lines = record["summary"]
+    yield Title(tr("Calibration"), f"{headline} · {record['created'][:10]}")
+    yield Bullets(lines)
+    yield from notes_of(record)
+    yield from _fitted_values(tables, standard)
+    yield Title(tr("Measured against modelled"), tr("Each curve starts from the measured static pressure."))
+    for replay, row in zip(replays, tables["tests"].to_dict("records"), strict=True):
+        status = tr(palette.AGREEMENT_SYMBOLOGY[row["status"]].label)
+        yield Heading(" · ".join(filter(None, (row["test_id"], row["site"], row["date"], status))))
+        if replay:
+            chart = flow_chart(list(_chart_series(replay)), standard.flow, standard.pressure, height=130)
+            yield Picture(chart, tr("Pressure against flow in {model}", model=row["test_id"]))
+        yield Bullets([row["message"]], small=True)
+
+
+def _chart_series(replay: ReplayedTest) -> Iterator[Series]:
+    """Give the curves of the original and the fitted model, and then the readings."""
+    case, drops = replay.case, replay.drops
+    curves = [
+        (tr("Original model"), palette.STATUS_SYMBOLOGY["not_assessed"].colour, drops.before_m, True),
+        (tr("Fitted mains"), palette.STATUS_SYMBOLOGY["pass"].colour, drops.mains_m, False),
+    ]
+    if case.service is not None:
+        curves.append(
+            (tr("Fitted mains and service"), palette.TOO_FAST, drops.mains_m + drops.service_m, False)
+        )
+    for label, colour, drops_m, dashed in curves:
+        pressures_m = (case.pressures_m[0] - drops_m).clip(0)
+        yield Series(label, colour, list(zip(case.flows_lps, pressures_m, strict=True)), dashed=dashed)
+    yield Series(tr("Readings"), palette.OUTLINE, replay.placed.test.readings, "circle")
+
+
+def _fitted_values(tables: Mapping[str, pd.DataFrame], standard: Standard) -> Iterator[Block]:
+    """Tabulate the groups' roughness, the services' losses and the links that may be shut."""
+    yield Heading(tr("Roughness"))
+    yield Table(
+        [tr("Group"), tr("Pipes"), tr("Original roughness"), tr("Roughness"), tr("Likely range")],
+        [
+            [
+                row["group"],
+                str(row["pipes"]),
+                number(row["original_roughness"], 3),
+                number(row["roughness"], 3),
+                f"{number(row['least_roughness'], 3)}–{number(row['most_roughness'], 3)}"
+                if row["determined"]
+                else tr("not determined"),
+            ]
+            for row in tables["groups"].to_dict("records")
+        ],
+        [0.28, 0.12, 0.2, 0.18, 0.22],
+    )
+    if len(tables["services"]):
+        yield Heading(tr("Services"))
+        yield Table(
+            [tr("Site"), tr("Loss"), tr("Flow")],
+            [
+                [
+                    row["property"],
+                    f"{standard.pressure(row['measured_loss_m'])} ± {standard.pressure(row['plus_minus_m'])}",
+                    standard.flow(row["measured_flow_lps"]),
+                ]
+                for row in tables["services"].to_dict("records")
+            ],
+            [0.4, 0.3, 0.3],
+        )
+    if len(tables["suspects"]):
+        yield Heading(tr("Suspected of being shut"))
+        yield Table(
+            [tr("Link"), tr("Share of the misfit explained"), tr("Tests affected")],
+            [
+                [row["link_id"], f"{number(100 * row['explained_share'], 0)} %", row["tests"]]
+                for row in tables["suspects"].to_dict("records")
+            ],
+            [0.2, 0.3, 0.5],
+        )

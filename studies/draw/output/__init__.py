@@ -1,0 +1,157 @@
+"""The result of a draw: its layers, tables, map and record."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ....catalogue import DRAW
+from ....hydraulics.epanet.project import Floats
+from ....language import number, tr
+from ....layers import styles
+from ....layers.crs import points_at
+from ....layers.fields import LABELS
+from ....layers.palette import DRAW_LOOK, EFFECT_SYMBOLOGY, HIGHLIGHT, STATUS_SYMBOLOGY, TOO_FAST
+from ....layers.writing import records
+from ....reports.webmap import Spot, View, write_map
+from ....standards.listing import DRAW_LIMITS, thresholds
+from ....standards.standard import Standard
+from ...common.inputs import StudyInputs
+from ...common.output.findings import FindingWording
+from ...common.output.sites import site_caveats
+from ...common.record import model_run_record
+from ...common.result import Result
+from ..analysis import DrawAnalysis
+from ..analysis.tables import LARGE_DROP_M, SMALL_DROP_M, link_table, network_under_draws, velocity_limit
+from ..options import DrawOptions
+from .wording import draw_messages, node_messages, summary
+
+_NODE_COLUMNS = ["node_id", "pressure_m", "pressure_drop_m", "pressure_before_m", "effect", "demand_lps"]
+
+
+class DrawResult(Result):
+    """What some draws do to the network, at once and over time.
+
+    The layers are ``draws``, ``nodes``, and the network's pipes, pumps, valves and tanks under the draws.
+    Each of the tables is also an attribute.
+    """
+
+    _study = DRAW
+    _other_files = ("map.html", "nodes.csv", "links.csv", "timeline.csv")
+
+    @property
+    def draws(self) -> gpd.GeoDataFrame:
+        """The flow and pressure of each draw."""
+        return self.layers["draws"]
+
+    @property
+    def nodes(self) -> gpd.GeoDataFrame:
+        """Each junction's pressure and how far it has dropped."""
+        return self.layers["nodes"]
+
+    @property
+    def links(self) -> pd.DataFrame:
+        """Each pipe, pump and valve with its flow before and during the draws, and whether it is flagged."""
+        return self.tables["links"]
+
+    @property
+    def timeline(self) -> pd.DataFrame:
+        """The outlets' pressures and the tanks' levels at each time step. It is empty without a duration."""
+        return self.tables["timeline"]
+
+    def _as_json(self) -> dict[str, Any]:
+        tables = {"nodes": self.nodes, "draws": self.draws, "links": self.links}
+        return self.record | {name: records(table) for name, table in tables.items()}
+
+    def _write_files(self, folder: Path) -> None:
+        # The web map looks for the layer ``junctions``, which the GeoPackage of a draw does not have.
+        Result._write_files(replace(self, _map_view=None), folder)
+        if self._map_view and self._standard:
+            layers, view = self.layers | {"junctions": self.nodes}, self._map_view()
+            write_map(folder / "map.html", layers, view, self.record, self._standard, self._basemap)
+
+
+def build_result(inputs: StudyInputs, options: DrawOptions, xy: Floats, analysis: DrawAnalysis) -> DrawResult:
+    """Put the draws at ``xy`` and their effects into layers, with their styles and the record of the run."""
+    snapped, outcome, standard = analysis.snapped, analysis.outcome, inputs.scenario.standard
+    draws = gpd.GeoDataFrame(
+        analysis.draws, geometry=gpd.GeoSeries(points_at(xy), crs=inputs.scenario.layout.crs)
+    )
+    draws.insert(draws.columns.get_loc("reason"), "message", draw_messages(analysis))
+    layers = {"draws": draws, **network_under_draws(snapped, outcome)}
+    nodes = layers["nodes"].assign(message=node_messages(analysis, layers["nodes"]))
+    layers["nodes"] = nodes[[*_NODE_COLUMNS, "message", "geometry"]]
+
+    wording, counts = FindingWording(snapped), Counter(nodes["effect"])
+    symbology = EFFECT_SYMBOLOGY if outcome.solution else {"not_assessed": STATUS_SYMBOLOGY["not_assessed"]}
+    settings = {
+        "at": list(map(list, options.at)),
+        "close": list(options.close),
+        "duration_s": options.duration,
+    }
+    record = model_run_record(
+        DRAW,
+        snapped,
+        inputs=inputs.origins,
+        settings=inputs.recorded_settings() | settings,
+        summary=list(summary(analysis, options, layers)),
+        assumptions=[
+            *wording.assumptions,
+            tr("Drops are from the state without draws or closures. Every draw and demand is taken in full."),
+            *(f"{site.hydrant.id}: {caveat}" for site in snapped.sites for caveat in site_caveats(site)),
+        ],
+        warnings=[*wording.serious_faults, *wording.warnings, *inputs.warnings],
+    ) | {
+        "group": analysis.group,
+        "converged": outcome.solution is not None,
+        "breach": analysis.breach,
+        "over_time": analysis.over_time,
+        "counts": {effect: counts[effect] for effect in symbology},
+        "thresholds": thresholds(standard, set(), DRAW_LIMITS),
+    }
+
+    marked_pipes = [(tr("Reversed"), HIGHLIGHT, "reversed")]
+    if (limit_ms := velocity_limit(standard)) is not None:
+        marked_pipes.append((tr("Pipes over {limit} m/s", limit=number(limit_ms, 2)), TOO_FAST, "too_fast"))
+    return DrawResult(
+        layers,
+        record,
+        tables={"nodes": layers["nodes"], "links": link_table(layers), "timeline": analysis.timeline},
+        _styles={
+            **styles.network_styles(marked_pipes),
+            "draws": styles.point_styles(DRAW_LOOK, "draw_id"),
+            "nodes": styles.category_styles(symbology, "effect", "node_id", 1.8),
+        },
+        _map_view=partial(_map_view, layers, standard, record["summary"][0], marked_pipes[::-1]),
+        _standard=standard,
+    )
+
+
+def _map_view(
+    layers: dict[str, gpd.GeoDataFrame], standard: Standard, title: str, marked: list[tuple[str, str, str]]
+) -> View:
+    """Show the draws, the junctions that they affect, and the ``marked`` pipes."""
+    effects = {effect: symbol for effect, symbol in EFFECT_SYMBOLOGY.items() if effect != "unaffected"}
+    draws, nodes = layers["draws"], layers["nodes"][layers["nodes"]["effect"].isin(effects)]
+    points = [
+        Spot(row.draw_id, "draw", 0, standard.flow(row.flow_lps), row.message, [])
+        for row in draws.itertuples()
+    ]
+    for row in records(nodes):
+        drop_m = row["pressure_drop_m"]
+        drop = "" if drop_m is None else f"−{standard.pressure(drop_m)}"
+        points.append(
+            Spot(row["node_id"], row["effect"], -(drop_m or 0), drop, row["message"], [drop or None])
+        )
+    meanings = {
+        "too_low": tr("under the least pressure"),
+        "large_drop": f"≥ {standard.pressure(LARGE_DROP_M)}",
+        "small_drop": f"≥ {standard.pressure(SMALL_DROP_M)}",
+    }
+    symbology, captions = {"draw": DRAW_LOOK, **effects}, [tr(LABELS["pressure_drop_m"])]
+    locations = gpd.GeoSeries([*draws.geometry, *nodes.geometry], crs=draws.crs)
+    return View(title, symbology, meanings, captions, points, locations, marked, with_summary=True)

@@ -1,0 +1,162 @@
+"""What a draw does, in sentences: the message of each outlet and junction, and the summary."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import geopandas as gpd
+
+from ....language import N_, listing, ntr, number, tr
+from ....units import format_time
+from ...common.analysis.names import link_names
+from ...common.output.limits import limit_label
+from ...common.output.state_notes import StateNotes
+from ..analysis import DrawAnalysis, DrawCondition
+from ..analysis.tables import velocity_limit
+from ..options import DrawOptions
+
+_MAX_LISTED = 5
+_CONDITIONS = {
+    DrawCondition.NOT_CONVERGED: N_("EPANET does not converge under these draws."),
+    DrawCondition.CUT_OFF: N_("No water reaches it."),
+    DrawCondition.NEGATIVE_PRESSURE: N_("{flow} cannot be drawn: the pressure would fall below zero."),
+    DrawCondition.IMPOSSIBLE_STATE: N_(
+        "{flow} at {pressure} in the model, but in a state that cannot exist."
+    ),
+    DrawCondition.LOW_PRESSURE: N_("{flow} at only {pressure}, under the least of {limit}."),
+    DrawCondition.DOES_NOT_LAST: N_("{flow} at {pressure} at first, but it does not last."),
+    DrawCondition.DELIVERED: N_("{flow} at {pressure}."),
+}
+
+
+def draw_messages(analysis: DrawAnalysis) -> list[str]:
+    """Say how the draw at each outlet fares."""
+    standard, min_m = analysis.snapped.scenario.standard, analysis.limits.min_pressure_m
+
+    def describe(condition: DrawCondition, flow_lps: float, pressure_m: float) -> str:
+        pressure = standard.pressure.against(pressure_m, min_m) if math.isfinite(pressure_m) else ""
+        values = {"flow": standard.flow(flow_lps), "pressure": pressure, "limit": standard.pressure(min_m)}
+        return tr(_CONDITIONS[condition], **values)
+
+    return list(map(describe, analysis.conditions, analysis.outcome.flows_lps, analysis.pressures_m))
+
+
+def node_messages(analysis: DrawAnalysis, nodes: gpd.GeoDataFrame) -> list[str]:
+    """Say what happens to each junction's pressure."""
+    unit = analysis.snapped.scenario.standard.pressure
+
+    def describe(before_m: float, after_m: float, is_supplied: bool) -> str:
+        if analysis.outcome.solution is None:
+            return tr("EPANET does not converge under these draws.")
+        if not is_supplied:
+            return tr("No water reaches it.")
+        if math.isnan(before_m + after_m):
+            return tr("The model gives it a pressure that cannot exist.")
+        text = N_("Its pressure goes from {before} to {after}.")
+        return tr(text, before=unit(before_m), after=unit.above_zero(after_m))
+
+    return list(map(describe, nodes["pressure_before_m"], nodes["pressure_m"], nodes["is_supplied"]))
+
+
+def summary(
+    analysis: DrawAnalysis, options: DrawOptions, layers: dict[str, gpd.GeoDataFrame]
+) -> Iterator[str]:
+    """Sum up the draws: what each gives, the limit that binds, their effects, and whether they last."""
+    snapped, outcome, standard = analysis.snapped, analysis.outcome, analysis.snapped.scenario.standard
+    total = standard.flow(sum(outcome.flows_lps))
+    yield tr("Draw of {flow} in {model}", flow=total, model=snapped.scenario.model.origin.name)
+    if outcome.solution is None:
+        yield tr("EPANET does not converge under these draws.")
+        return
+    if snapped.doubt:
+        yield StateNotes(snapped).doubt
+    if options.close:
+        yield f"{tr('Closed links')}: {listing(options.close)}."
+    for row in layers["draws"].itertuples():
+        yield f"{row.draw_id}: {row.message}"
+    if breach := analysis.breach:
+        yield tr("This breaks a limit: {limit}.", limit=limit_label(breach["limit"], breach["critical_id"]))
+    if group := analysis.group:
+        yield tr(
+            "Together they give at most {flow}. Limit: {limit}.",
+            flow=standard.flow(group["total_flow_lps"]),
+            limit=limit_label(group["limited_by"], group["critical_id"]),
+        )
+    elif None in options.flows_lps:
+        yield tr("Nothing more can be drawn without breaking a limit.")
+    yield from _effects(analysis, layers["nodes"], layers["pipes"])
+    if (over_time := analysis.over_time) and options.duration:
+        yield from _over_time(over_time, format_time(options.duration), has_tanks=len(outcome.tanks) > 0)
+
+
+def _effects(analysis: DrawAnalysis, nodes: gpd.GeoDataFrame, pipes: gpd.GeoDataFrame) -> Iterator[str]:
+    """Name the junctions and links that the draws affect, and the consumer who loses the most."""
+    standard = analysis.snapped.scenario.standard
+    consumers = nodes[nodes["demand_lps"] > 0].sort_values("pressure_drop_m", ascending=False)
+
+    if ids := list(consumers["node_id"][consumers["effect"] == "cut_off"]):
+        yield ntr(
+            "{count} consumer is cut off: {ids}.",
+            "{count} consumers are cut off: {ids}.",
+            len(ids),
+            ids=listing(ids, _MAX_LISTED),
+        )
+    if ids := list(consumers["node_id"][consumers["effect"] == "too_low"]):
+        yield ntr(
+            "{count} consumer has too little pressure: {ids}.",
+            "{count} consumers have too little pressure: {ids}.",
+            len(ids),
+            ids=listing(ids, _MAX_LISTED),
+        )
+    if ids := list(nodes["node_id"][(nodes["demand_lps"] <= 0) & (nodes["effect"] == "too_low")]):
+        yield ntr(
+            "The mains have too little pressure at {count} junction: {ids}.",
+            "The mains have too little pressure at {count} junctions: {ids}.",
+            len(ids),
+            ids=listing(ids, _MAX_LISTED),
+        )
+    if ids := list(pipes["link_id"][pipes["too_fast"]]):
+        limit = number(velocity_limit(standard) or 0, 2)
+        yield ntr(
+            "{count} pipe is over {limit} m/s: {ids}.",
+            "{count} pipes are over {limit} m/s: {ids}.",
+            len(ids),
+            ids=listing(ids, _MAX_LISTED),
+            limit=limit,
+        )
+    if ids := list(pipes["link_id"][pipes["reversed"]]):
+        yield ntr(
+            "The flow reverses in {count} pipe: {ids}.",
+            "The flow reverses in {count} pipes: {ids}.",
+            len(ids),
+            ids=listing(ids, _MAX_LISTED),
+        )
+    if ids := link_names(analysis.snapped.network, analysis.outcome.switched):
+        yield ntr(
+            "{count} pump or valve switches: {ids}.",
+            "{count} pumps or valves switch: {ids}.",
+            len(ids),
+            ids=listing(ids, _MAX_LISTED),
+        )
+    if consumers["pressure_drop_m"].max() > 0:
+        worst = consumers.iloc[0]
+        drop = standard.pressure(worst["pressure_drop_m"])
+        yield tr("Consumer {node} loses the most: {drop}.", node=worst["node_id"], drop=drop)
+
+
+def _over_time(course: dict[str, Any], duration: str, *, has_tanks: bool) -> Iterator[str]:
+    """Say when tanks run dry and a limit is broken, or that the draws last."""
+    for tank, elapsed_s in course["tanks_empty_after_s"].items():
+        yield tr("Tank {tank} is empty after {time}.", tank=tank, time=format_time(elapsed_s // 60 * 60))
+    if breach := course["first_breach"]:
+        limit = limit_label(breach["limit"], breach["critical_id"])
+        time = format_time(breach["elapsed_s"] // 60 * 60)
+        yield tr("A limit is first broken after {time}: {limit}.", time=time, limit=limit)
+    if course["not_converged_s"]:
+        time = format_time(course["not_converged_s"][0])
+        yield tr("From {time} EPANET does not always converge, so the rest is uncertain.", time=time)
+        return
+    if has_tanks and not course["tanks_empty_after_s"]:
+        yield tr("No tank runs dry in {time}.", time=duration)
+    if not breach:
+        yield tr("Every limit holds for {time}.", time=duration)

@@ -1,0 +1,226 @@
+"""Analyse a capacity test: its faults, its curves, its verdict, and how well the curves predict it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from ....hydraulics.field import curves
+from ....hydraulics.field.curves import Fit, Reading
+from ....layers.capacity_tests.reading import CapacityTest
+from ....standards.capacity_test import (
+    BANDS,
+    GRAVE_FAULTS,
+    PUBLISHED_HIT_RATES,
+    STATUSES,
+    Judged,
+    band_of,
+    faults_of,
+    judge,
+)
+from ....units import FLOW, LEAST_FIRE_FLOW_LPS
+
+#: The rated flow from which a hydrant is in each class of NFPA 291.
+NFPA_CLASS_MIN_GPM = {"C": 0, "B": 500, "A": 1000, "AA": 1500}
+_MODELS = ("fixed_static", "fixed_static_chosen", "linear", "quadratic", "valve")
+_SENSITIVITY_EXPONENTS = (1.2, 2.6)
+
+
+@dataclass(frozen=True)
+class DesignPoint:
+    """The flow and pressure that every test is judged against, and the settings of its curves.
+
+    A value that is None is taken from the test's own columns. The fields are keys in ``run.json``.
+    """
+
+    flow_lps: float | None = None
+    pressure_m: float | None = None
+    exponent: float | None = None
+    bore_mm: float | None = None
+    #: The overload point: a test must also give this share of the design flow at this pressure.
+    overload_share: float = 1.0
+    overload_pressure_m: float = 0.0
+    #: The larger flow and pressure that the user may have meant.
+    other_flow_lps: float | None = None
+    other_pressure_m: float | None = None
+
+    @property
+    def ambiguities(self) -> dict[str, float]:
+        """The larger values that the user may have meant, by the code of the doubt."""
+        others = {"other_flow": self.other_flow_lps, "other_pressure": self.other_pressure_m}
+        return {name: value for name, value in others.items() if value}
+
+
+class Backtest(NamedTuple):
+    """One model's prediction of a test's last reading, from a fit with the last readings ``withheld``."""
+
+    model: str
+    withheld: int
+    measured_m: float
+    predicted_m: float
+    ratio: float
+    band: str
+
+
+@dataclass(frozen=True, eq=False)
+class FlowTestAnalysis:
+    """What one test shows about the design flow ``flow_lps`` at the pressure ``required_m``."""
+
+    test: CapacityTest
+    flow_lps: float | None
+    required_m: float | None
+    faults: list[str]
+    #: The fitted curves, by the name of the model.
+    fits: dict[str, Fit]
+    backtests: list[Backtest]
+    #: The verdicts on the design point and the overload point. It is empty if there is no verdict.
+    points: list[Judged] = field(default_factory=list)
+    #: Why a verdict was withheld: ``tiny_flow``, ``other_flow`` or ``other_pressure``, each with its value.
+    doubts: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def status(self) -> str:
+        """The worst status of the points."""
+        return min((point.status for point in self.points), key=STATUSES.index, default="not_assessed")
+
+    @property
+    def kind(self) -> str | None:
+        """The kind of test: ``one_row``, ``reduced`` if it stops short of a point, or ``full``."""
+        if self.test.one_row:
+            return "one_row"
+        if self.reach is None:
+            return None
+        return "reduced" if max([self.reach, *(point.reach for point in self.points)]) > 1 else "full"
+
+    @property
+    def last(self) -> Reading | None:
+        """The reading at the highest flow, or None if no water flowed."""
+        flowing = [point for point in curves.lowest_by_flow(self.test.readings) if point.flow_lps > 0]
+        return flowing[-1] if flowing else None
+
+    @property
+    def static_m(self) -> float | None:
+        """The pressure at zero flow, if it was read."""
+        return curves.static_of(self.test.readings)
+
+    @property
+    def is_believed(self) -> bool:
+        """Whether the readings can be trusted, even if they allow no curve."""
+        return self.last is not None and GRAVE_FAULTS.isdisjoint(self.faults)
+
+    @property
+    def reach(self) -> float | None:
+        """The design flow divided by the flow of the last reading."""
+        return round(self.flow_lps / self.last.flow_lps, 9) if self.flow_lps and self.last else None
+
+    @property
+    def is_extrapolated(self) -> bool:
+        """Whether the curves are used for a design flow beyond the last reading."""
+        return bool(self.fits) and (self.reach or 0) > 1
+
+    @property
+    def needs_full_test(self) -> bool:
+        """Whether the outcome lies beyond the readings, so that only a test at a higher flow can settle it."""
+        is_beyond = self.is_extrapolated or any(point.is_extrapolated for point in self.points)
+        return is_beyond and self.status != "fail"
+
+    @property
+    def predictions_m(self) -> dict[str, float]:
+        """Each model's pressure at the design flow."""
+        flow = self.flow_lps
+        return {name: fit.pressure_m(flow) for name, fit in self.fits.items()} if flow else {}
+
+    @property
+    def sensitivity(self) -> list[dict[str, float]]:
+        """The fixed-static model's pressure at the design flow, with a low and with a high exponent."""
+        readings, flow = self.test.readings, self.flow_lps
+        return [
+            {"exponent": exponent, "pressure_m": curves.fixed_static(readings, exponent).pressure_m(flow)}
+            for exponent in _SENSITIVITY_EXPONENTS
+            if flow and self.fits
+        ]
+
+    @property
+    def rated_flow_lps(self) -> float | None:
+        """The flow at 20 psi by NFPA 291, for a sound test of one static and one residual pressure."""
+        if self.test.one_row and self.fits and self.static_m is not None and self.last:
+            return curves.rated_flow_lps(self.static_m, self.last)
+        return None
+
+    @property
+    def nfpa_class(self) -> str | None:
+        """The class of the rated flow by NFPA 291."""
+        if (rated_lps := self.rated_flow_lps) is None:
+            return None
+        return [name for name, gpm in NFPA_CLASS_MIN_GPM.items() if rated_lps >= gpm * FLOW.units["gpm"]][-1]
+
+
+def analyse_test(test: CapacityTest, design: DesignPoint) -> FlowTestAnalysis:
+    """Fit the curves that a test's readings allow, and judge it at the design point and the overload point."""
+    flow_lps = design.flow_lps or test.figures.get("design_flow")
+    required_m = test.figures.get("design_pressure") if design.pressure_m is None else design.pressure_m
+    bore_mm = design.bore_mm or test.figures.get("bore")
+    faults = ["unreadable"] if test.problems else faults_of(test.readings, one_row=test.one_row)
+    fits: dict[str, Fit] = {}
+    if not faults and test.one_row:
+        fits = {"fixed_static": curves.fixed_static(test.readings)}  # NFPA 291's own curve
+    elif not faults:
+        fits = curves.fit_all(test.readings, design.exponent, bore_mm)
+    backtests = list(_backtests(test.readings, design.exponent, bore_mm)) if fits else []
+    analysis = FlowTestAnalysis(test, flow_lps, required_m, faults, fits, backtests)
+    if flow_lps and required_m is not None and analysis.is_believed:
+        analysis.points.extend(_judge_points(analysis, design, flow_lps, required_m))
+        _withhold_doubtful(analysis, design, flow_lps, required_m)
+    return analysis
+
+
+def tally_backtests(analyses: Sequence[FlowTestAnalysis]) -> list[dict[str, Any]]:
+    """Count the tests in each band of accuracy, by model and by the number of readings withheld."""
+    backtests = (backtest for analysis in analyses for backtest in analysis.backtests)
+    counts = Counter((backtest.model, backtest.withheld, backtest.band) for backtest in backtests)
+    return [
+        {"model": model, "withheld": withheld, "tests": total, "good_share": bands["good"] / total, **bands}
+        for model in _MODELS
+        for withheld in PUBLISHED_HIT_RATES
+        if (total := sum((bands := {band: counts[model, withheld, band] for band in BANDS}).values()))
+    ]
+
+
+def _judge_points(
+    analysis: FlowTestAnalysis, design: DesignPoint, flow_lps: float, required_m: float
+) -> list[Judged]:
+    readings, fits = analysis.test.readings, analysis.fits
+    return [
+        judge("design", readings, fits, flow_lps, required_m),
+        judge("overload", readings, fits, flow_lps * design.overload_share, design.overload_pressure_m),
+    ]
+
+
+def _withhold_doubtful(
+    analysis: FlowTestAnalysis, design: DesignPoint, flow_lps: float, required_m: float
+) -> None:
+    """Withhold each point's verdict unless it is as good for every meaning that the design point can have."""
+    doubts, max_flow_lps = design.ambiguities, design.other_flow_lps or flow_lps
+    if is_tiny := max_flow_lps < LEAST_FIRE_FLOW_LPS:
+        doubts["tiny_flow"] = flow_lps
+    if not doubts:
+        return
+    harder = _judge_points(analysis, design, max_flow_lps, design.other_pressure_m or required_m)
+    for index, (point, other) in enumerate(zip(analysis.points, harder, strict=True)):
+        rank = STATUSES.index(point.status)
+        if rank > STATUSES.index("not_assessed") and (is_tiny or STATUSES.index(other.status) < rank):
+            analysis.points[index] = replace(point, status="not_assessed", pressure_m=None)
+            analysis.doubts.update(doubts)
+
+
+def _backtests(readings: list[Reading], exponent: float | None, bore_mm: float | None) -> Iterator[Backtest]:
+    """Predict the last reading from fewer and fewer of the others."""
+    points = curves.lowest_by_flow(readings)
+    flow_lps, measured_m = points[-1]
+    for withheld in PUBLISHED_HIT_RATES:
+        if measured_m > 0 and len(points) - withheld >= curves.LEAST_FLOWS:
+            kept = [reading for reading in readings if reading.flow_lps < points[-withheld].flow_lps]
+            for name, fit in curves.fit_all(kept, exponent, bore_mm).items():
+                predicted_m = fit.pressure_m(flow_lps)
+                ratio = predicted_m / measured_m
+                yield Backtest(name, withheld, measured_m, predicted_m, ratio, band_of(ratio))

@@ -1,0 +1,52 @@
+"""The options of an evaluation of capacity tests."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated
+
+from ...catalogue import Parameter
+from ...catalogue.profiles import DEFAULT_STANDARD
+from ...errors import not_none
+from ...standards.loading import load_standard
+from ...units import SPRINKLER_BAR_UP_TO
+from ..common.argument_types import Quantity
+from ..common.option_groups import FlowTestOptions, LoadedStandard
+from ..common.options import StudyOptions
+from .analysis import DesignPoint
+
+
+def _parse_ambiguous(value: Quantity, parameter: Parameter) -> tuple[float, float | None]:
+    """Read a quantity, together with the larger value that the user may have meant by it."""
+    dimension = not_none(parameter.dimension, "the design point's dimension")
+    return parameter.parse_number(value), dimension.other_reading(value, bar_up_to=SPRINKLER_BAR_UP_TO)
+
+
+@dataclass(frozen=True, eq=False)
+class FlowTestStudyOptions(StudyOptions):
+    """What ``flowtest`` is given."""
+
+    standard: LoadedStandard
+    at_flow: Annotated[tuple[float, float | None] | None, _parse_ambiguous]
+    at_pressure: Annotated[tuple[float, float | None] | None, _parse_ambiguous]
+    exponent: float | None
+    bore_mm: float | None
+    encoding: str | None
+    flow_tests: FlowTestOptions
+
+    @cached_property
+    def design_point(self) -> DesignPoint:
+        """What every test is judged against."""
+        # A profile for hydrants alone has no overload point.
+        criteria = self.standard.connection or load_standard(DEFAULT_STANDARD).connection
+        flow_lps, other_flow_lps = self.at_flow or (None, None)
+        pressure_m, other_pressure_m = self.at_pressure or (None, None)
+        return DesignPoint(
+            flow_lps=flow_lps,
+            pressure_m=pressure_m,
+            exponent=self.exponent,
+            bore_mm=self.bore_mm,
+            overload_share=criteria["overload_share"].value,
+            overload_pressure_m=criteria["overload_pressure"].value,
+            other_flow_lps=other_flow_lps,
+            other_pressure_m=other_pressure_m,
+        )
