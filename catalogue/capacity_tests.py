@@ -1,18 +1,11 @@
 """The studies of capacity tests, and the parameters of a table of tests."""
 
+from __future__ import annotations
+
 from ..language import N_
 from ..units import BORE, FLOW, PRESSURE, RATIO
 from .description import NOT_NEGATIVE, Bounds, Parameter, Study, Type
-from .parameters import (
-    MODEL_PARAMETERS,
-    NETWORK_LAYERS,
-    advanced,
-    column,
-    file_parameters,
-    option,
-    quantity,
-    shared,
-)
+from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, column, file_parameters, option, quantity, shared
 
 #: The parameters that give the unit of a table's flows and pressures.
 TEST_UNITS = {
@@ -77,36 +70,32 @@ FLOWTEST = Study(
         quantity(
             "at_flow",
             N_("Design flow"),
-            N_(
-                "The flow that each test must give, such as 1200l/min. By default the test's column design_flow."
-            ),
+            N_("The required flow, such as 1200l/min. By default the test's column design_flow."),
             FLOW,
             Bounds(0.001, 10_000),
         ),
         quantity(
             "at_pressure",
             N_("Design pressure"),
-            N_(
-                "The pressure needed at that flow, such as 2.5bar. By default the test's column design_pressure."
-            ),
+            N_("The required pressure, such as 2.5bar. By default the test's column design_pressure."),
             PRESSURE,
             NOT_NEGATIVE,
         ),
-        *advanced(
-            quantity(
-                "exponent",
-                N_("Exponent"),
-                N_("Fits the fixed-static model with this exponent too, beside 1.85."),
-                RATIO,
-                Bounds(0.5, 5),
-            ),
-            quantity(
-                "bore",
-                N_("Bore of the test pipe"),
-                N_("The valve model is fitted only where this is known. By default the test's column bore."),
-                BORE,
-                Bounds(10, 2000),
-            ),
+        quantity(
+            "exponent",
+            N_("Exponent"),
+            N_("Fits the fixed-static model with this exponent too, beside 1.85."),
+            RATIO,
+            Bounds(0.5, 5),
+            advanced=True,
+        ),
+        quantity(
+            "bore",
+            N_("Bore of the test pipe"),
+            N_("The valve model is fitted only where this is known. By default the test's column bore."),
+            BORE,
+            Bounds(10, 2000),
+            advanced=True,
         ),
         *shared("standard", "encoding"),
     ),

@@ -1,5 +1,7 @@
 """The studies that draw water at chosen places."""
 
+from __future__ import annotations
+
 from ..language import N_
 from .description import Bounds, Parameter, Study, Type
 from .parameters import MAP_PARAMETERS, MODEL_PARAMETERS, XY_CRS, hydrant_parameters, option

@@ -67,6 +67,5 @@ def _curve(options: CurveOptions) -> CurveResult:
         inputs = read_inputs(scenario, options.hydrants, options.out)
         chosen = choose_hydrants(inputs, options.names, options.xy_crs)
         snapped = snap_hydrants(inputs, chosen).on_thinnest_mains()
-        return build_result(
-            inputs, chosen.xy, analyse_curves(snapped, required_outlets(snapped), inputs.limits)
-        )
+        analysis = analyse_curves(snapped, required_outlets(snapped), inputs.limits)
+        return build_result(inputs, chosen.xy, analysis)

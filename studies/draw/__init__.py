@@ -73,4 +73,4 @@ def _draw(options: DrawOptions) -> DrawResult:
         chosen = choose_hydrants(inputs, options.names, options.xy_crs)
         snapped = snap_hydrants(inputs, chosen).on_thinnest_mains()
         analysis = analyse_draws(snapped, required_outlets(snapped), inputs.limits, options)
-        return build_result(inputs, options, chosen.xy, analysis)
+        return build_result(inputs, chosen.xy, analysis)

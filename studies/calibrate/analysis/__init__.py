@@ -69,9 +69,9 @@ class CalibrationAnalysis:
     """A fitted model, and the tables of its tests, readings, groups, services and suspected valves."""
 
     snapped: SnappedNetwork
-    #: Every test, and those of them that were replayed. Each of the others has an obstacle.
     placed: list[PlacedTest]
-    replayed: list[ReplayedTest]
+    #: The replay of each of ``placed``, or None for a test with an obstacle.
+    replays: list[ReplayedTest | None]
     grouping: PipeGroups
     #: The names of the ``groups``, in their order.
     group_names: list[str]
@@ -79,10 +79,9 @@ class CalibrationAnalysis:
     fit: Calibrated
 
     @cached_property
-    def by_test(self) -> list[ReplayedTest | None]:
-        """The replay of each of ``placed``, or None for a test with an obstacle."""
-        replays = {test.placed: test for test in self.replayed}
-        return [replays.get(placed) for placed in self.placed]
+    def replayed(self) -> list[ReplayedTest]:
+        """The tests that were replayed."""
+        return [replay for replay in self.replays if replay]
 
     @cached_property
     def errors(self) -> dict[str, float | None]:
@@ -135,18 +134,12 @@ class CalibrationAnalysis:
     @cached_property
     def tests(self) -> pd.DataFrame:
         """One row for each test, whether it was replayed or not."""
-        rows = [
-            {
-                "test_id": placed.test.id,
-                "site": placed.test.about["site"],
-                "date": placed.test.about["date"],
-                "node_id": ""
-                if placed.site.node is None
-                else self.snapped.network.node_ids[placed.site.node],
-                **(replay.row if replay else {"status": "not_assessed"}),
-            }
-            for placed, replay in zip(self.placed, self.by_test, strict=True)
-        ]
+        rows = []
+        for placed, replay in zip(self.placed, self.replays, strict=True):
+            test, node = placed.test, placed.site.node
+            row = {"test_id": test.id, "site": test.about["site"], "date": test.about["date"]}
+            row["node_id"] = "" if node is None else self.snapped.network.node_ids[node]
+            rows.append(row | (replay.row if replay else {"status": "not_assessed"}))
         numbers = ["flow_lps", *_DROP_COLUMNS, "static_error_m"]
         return pd.DataFrame(rows, columns=["test_id", "status", "site", "date", "node_id", *numbers]).round(3)
 
@@ -224,23 +217,21 @@ def fit_model(
     for link in np.flatnonzero(network.is_pipe).tolist():
         members[grouping.names[network.link_ids[link]]].append(link)
     groups = RoughnessGroups(network, [np.array(links) for links in members.values()])
-    ready, cases = [test for test in placed if test.case], [test.case for test in placed if test.case]
+    cases = [test.case for test in placed if test.case]
     if not cases or snapped.doubt:
         return None
     factor = scenario.options.demand_factor
     fit = snapped.model.run(scenario.workers, calibrate_groups, groups, cases, factor, effort=len(cases))
     if fit is None:
         return None
-    replayed = [ReplayedTest(ready[index], cases[index], drops) for index, drops in fit.outcomes.items()]
-    obstacles = {
-        test: ReplayObstacle.CUT_OFF if index in fit.cut_off else ReplayObstacle.NOT_CONVERGED
-        for index, test in enumerate(ready)
-        if index not in fit.outcomes
-    }
-    placed = [
-        replace(test, case=None, obstacle=obstacles[test]) if test in obstacles else test for test in placed
-    ]
-    return CalibrationAnalysis(snapped, placed, replayed, grouping, list(members), groups, fit)
+    placed, replays = list(placed), list[ReplayedTest | None]([None] * len(placed))
+    for case_index, index in enumerate([index for index, test in enumerate(placed) if test.case]):
+        if case_index in fit.outcomes:
+            replays[index] = ReplayedTest(placed[index], cases[case_index], fit.outcomes[case_index])
+        else:
+            obstacle = ReplayObstacle.CUT_OFF if case_index in fit.cut_off else ReplayObstacle.NOT_CONVERGED
+            placed[index] = replace(placed[index], case=None, obstacle=obstacle)
+    return CalibrationAnalysis(snapped, placed, replays, grouping, list(members), groups, fit)
 
 
 def _rms(errors: Iterable[Floats]) -> float | None:

@@ -114,7 +114,7 @@ def build_result(
         tables=tables,
         _files=files,
         _report=DeferredReport(
-            partial(report_blocks, calibration.by_test, tables, scenario.standard, record)
+            partial(report_blocks, calibration.replays, tables, scenario.standard, record)
         ),
         _styles={
             "tests": styles.category_styles(palette.AGREEMENT_SYMBOLOGY, "status", "test_id", 3.6),

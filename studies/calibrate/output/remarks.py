@@ -34,7 +34,7 @@ def messages(calibration: CalibrationAnalysis) -> list[str]:
     scenario = calibration.snapped.scenario
     return [
         _describe_replay(replay, scenario.standard) if replay else _describe_obstacle(placed, scenario)
-        for placed, replay in zip(calibration.placed, calibration.by_test, strict=True)
+        for placed, replay in zip(calibration.placed, calibration.replays, strict=True)
     ]
 
 

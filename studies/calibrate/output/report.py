@@ -54,44 +54,29 @@ def _chart_series(replay: ReplayedTest) -> Iterator[Series]:
 
 def _fitted_values(tables: Mapping[str, pd.DataFrame], standard: Standard) -> Iterator[Block]:
     """Tabulate the groups' roughness, the services' losses and the links that may be shut."""
+    header = [tr("Group"), tr("Pipes"), tr("Original roughness"), tr("Roughness"), tr("Likely range")]
+    rows = []
+    for row in tables["groups"].to_dict("records"):
+        likely = f"{number(row['least_roughness'], 3)}–{number(row['most_roughness'], 3)}"
+        roughness = (number(row["original_roughness"], 3), number(row["roughness"], 3))
+        likely = likely if row["determined"] else tr("not determined")
+        rows.append([row["group"], str(row["pipes"]), *roughness, likely])
     yield Heading(tr("Roughness"))
-    yield Table(
-        [tr("Group"), tr("Pipes"), tr("Original roughness"), tr("Roughness"), tr("Likely range")],
+    yield Table(header, rows, [0.28, 0.12, 0.2, 0.18, 0.22])
+    if rows := [
         [
-            [
-                row["group"],
-                str(row["pipes"]),
-                number(row["original_roughness"], 3),
-                number(row["roughness"], 3),
-                f"{number(row['least_roughness'], 3)}–{number(row['most_roughness'], 3)}"
-                if row["determined"]
-                else tr("not determined"),
-            ]
-            for row in tables["groups"].to_dict("records")
-        ],
-        [0.28, 0.12, 0.2, 0.18, 0.22],
-    )
-    if len(tables["services"]):
+            row["property"],
+            f"{standard.pressure(row['measured_loss_m'])} ± {standard.pressure(row['plus_minus_m'])}",
+            standard.flow(row["measured_flow_lps"]),
+        ]
+        for row in tables["services"].to_dict("records")
+    ]:
         yield Heading(tr("Services"))
-        yield Table(
-            [tr("Site"), tr("Loss"), tr("Flow")],
-            [
-                [
-                    row["property"],
-                    f"{standard.pressure(row['measured_loss_m'])} ± {standard.pressure(row['plus_minus_m'])}",
-                    standard.flow(row["measured_flow_lps"]),
-                ]
-                for row in tables["services"].to_dict("records")
-            ],
-            [0.4, 0.3, 0.3],
-        )
-    if len(tables["suspects"]):
+        yield Table([tr("Site"), tr("Loss"), tr("Flow")], rows, [0.4, 0.3, 0.3])
+    if rows := [
+        [row["link_id"], f"{number(100 * row['explained_share'], 0)} %", row["tests"]]
+        for row in tables["suspects"].to_dict("records")
+    ]:
+        header = [tr("Link"), tr("Share of the misfit explained"), tr("Tests affected")]
         yield Heading(tr("Suspected of being shut"))
-        yield Table(
-            [tr("Link"), tr("Share of the misfit explained"), tr("Tests affected")],
-            [
-                [row["link_id"], f"{number(100 * row['explained_share'], 0)} %", row["tests"]]
-                for row in tables["suspects"].to_dict("records")
-            ],
-            [0.2, 0.3, 0.5],
-        )
+        yield Table(header, rows, [0.2, 0.3, 0.5])

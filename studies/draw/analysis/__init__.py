@@ -34,6 +34,7 @@ class DrawCondition(Enum):
 class DrawAnalysis:
     """The network under the draws. ``outlets`` follow the sites of ``snapped``."""
 
+    options: DrawOptions
     snapped: SnappedNetwork
     outlets: list[Outlet]
     limits: Limits
@@ -47,11 +48,6 @@ class DrawAnalysis:
             outlet.pressure_m(solution, flow_lps) if solution and supplied[outlet.node] else np.nan
             for outlet, flow_lps in zip(self.outlets, self.outcome.flows_lps, strict=True)
         ]
-
-    @property
-    def conditions(self) -> list[DrawCondition]:
-        """How the draw at each outlet fares."""
-        return [self._condition(pressure_m) for pressure_m in self.pressures_m]
 
     @property
     def draws(self) -> pd.DataFrame:
@@ -137,7 +133,8 @@ class DrawAnalysis:
         is_known = all(step.converged for step in outcome.steps)
         return Reason.MEETS_REQUIREMENT if is_known else Reason.DURATION_UNKNOWN
 
-    def _condition(self, pressure_m: float) -> DrawCondition:
+    def condition(self, pressure_m: float) -> DrawCondition:
+        """Tell how the draw at an outlet with this pressure fares."""
         outcome = self.outcome
         if outcome.solution is None:
             return DrawCondition.NOT_CONVERGED
@@ -167,16 +164,8 @@ def analyse_draws(
     snapped: SnappedNetwork, outlets: list[Outlet], limits: Limits, options: DrawOptions
 ) -> DrawAnalysis:
     """Close the chosen links, draw at all the outlets together, and follow that through any duration."""
-    outcome = snapped.model.run(
-        snapped.scenario.workers,
-        apply_draws,
-        snapped.network,
-        snapped.state.moment,
-        limits,
-        outlets,
-        options.flows_lps,
-        [link for link, link_id in enumerate(snapped.network.link_ids) if link_id in options.close],
-        options.duration,
-        snapped.state.base,
-    )
-    return DrawAnalysis(snapped, outlets, limits, outcome)
+    network, state = snapped.network, snapped.state
+    closed = [link for link, link_id in enumerate(network.link_ids) if link_id in options.close]
+    draws = (outlets, options.flows_lps, closed, options.duration, state.base)
+    outcome = snapped.model.run(snapped.scenario.workers, apply_draws, network, state.moment, limits, *draws)
+    return DrawAnalysis(options, snapped, outlets, limits, outcome)

@@ -32,9 +32,8 @@ def network_under_draws(snapped: SnappedNetwork, outcome: DrawOutcome) -> dict[s
     open_links = outcome.open_links if solution else snapped.state.open_links
     during = replace(snapped.state, base=solution, head_m=head_m, open_links=open_links)
     before, layers = (network_frames(layout, snapped.network, state) for state in (snapped.state, during))
-    layers["nodes"] = _with_effects(
-        layers.pop("junctions"), before["junctions"]["pressure_m"], snapped, outcome
-    )
+    before_m = before["junctions"]["pressure_m"]
+    layers["nodes"] = _with_effects(layers.pop("junctions"), before_m, snapped, outcome)
     for name in ("pipes", "pumps", "valves"):
         layers[name]["flow_before_lps"] = before[name]["flow_lps"]
     layers["pipes"] = _with_flags(layers["pipes"], snapped, outcome)

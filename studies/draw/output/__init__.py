@@ -27,7 +27,6 @@ from ...common.record import model_run_record
 from ...common.result import Result
 from ..analysis import DrawAnalysis
 from ..analysis.tables import LARGE_DROP_M, SMALL_DROP_M, link_table, network_under_draws, velocity_limit
-from ..options import DrawOptions
 from .wording import draw_messages, node_messages, summary
 
 _NODE_COLUMNS = ["node_id", "pressure_m", "pressure_drop_m", "pressure_before_m", "effect", "demand_lps"]
@@ -75,12 +74,11 @@ class DrawResult(Result):
             write_map(folder / "map.html", layers, view, self.record, self._standard, self._basemap)
 
 
-def build_result(inputs: StudyInputs, options: DrawOptions, xy: Floats, analysis: DrawAnalysis) -> DrawResult:
+def build_result(inputs: StudyInputs, xy: Floats, analysis: DrawAnalysis) -> DrawResult:
     """Put the draws at ``xy`` and their effects into layers, with their styles and the record of the run."""
-    snapped, outcome, standard = analysis.snapped, analysis.outcome, inputs.scenario.standard
-    draws = gpd.GeoDataFrame(
-        analysis.draws, geometry=gpd.GeoSeries(points_at(xy), crs=inputs.scenario.layout.crs)
-    )
+    options, snapped, outcome = analysis.options, analysis.snapped, analysis.outcome
+    standard, crs = inputs.scenario.standard, inputs.scenario.layout.crs
+    draws = gpd.GeoDataFrame(analysis.draws, geometry=gpd.GeoSeries(points_at(xy), crs=crs))
     draws.insert(draws.columns.get_loc("reason"), "message", draw_messages(analysis))
     layers = {"draws": draws, **network_under_draws(snapped, outcome)}
     nodes = layers["nodes"].assign(message=node_messages(analysis, layers["nodes"]))
@@ -88,17 +86,14 @@ def build_result(inputs: StudyInputs, options: DrawOptions, xy: Floats, analysis
 
     wording, counts = FindingWording(snapped), Counter(nodes["effect"])
     symbology = EFFECT_SYMBOLOGY if outcome.solution else {"not_assessed": STATUS_SYMBOLOGY["not_assessed"]}
-    settings = {
-        "at": list(map(list, options.at)),
-        "close": list(options.close),
-        "duration_s": options.duration,
-    }
-    record = model_run_record(
+    at = [list(pair) for pair in options.at]
+    settings = {"at": at, "close": list(options.close), "duration_s": options.duration}
+    record: dict[str, Any] = model_run_record(
         DRAW,
         snapped,
         inputs=inputs.origins,
         settings=inputs.recorded_settings() | settings,
-        summary=list(summary(analysis, options, layers)),
+        summary=list(summary(analysis, layers)),
         assumptions=[
             *wording.assumptions,
             tr("Drops are from the state without draws or closures. Every draw and demand is taken in full."),

@@ -13,7 +13,6 @@ from ...common.output.limits import limit_label
 from ...common.output.state_notes import StateNotes
 from ..analysis import DrawAnalysis, DrawCondition
 from ..analysis.tables import velocity_limit
-from ..options import DrawOptions
 
 _MAX_LISTED = 5
 _CONDITIONS = {
@@ -33,12 +32,12 @@ def draw_messages(analysis: DrawAnalysis) -> list[str]:
     """Say how the draw at each outlet fares."""
     standard, min_m = analysis.snapped.scenario.standard, analysis.limits.min_pressure_m
 
-    def describe(condition: DrawCondition, flow_lps: float, pressure_m: float) -> str:
+    def describe(flow_lps: float, pressure_m: float) -> str:
         pressure = standard.pressure.against(pressure_m, min_m) if math.isfinite(pressure_m) else ""
         values = {"flow": standard.flow(flow_lps), "pressure": pressure, "limit": standard.pressure(min_m)}
-        return tr(_CONDITIONS[condition], **values)
+        return tr(_CONDITIONS[analysis.condition(pressure_m)], **values)
 
-    return list(map(describe, analysis.conditions, analysis.outcome.flows_lps, analysis.pressures_m))
+    return list(map(describe, analysis.outcome.flows_lps, analysis.pressures_m))
 
 
 def node_messages(analysis: DrawAnalysis, nodes: gpd.GeoDataFrame) -> list[str]:
@@ -58,11 +57,10 @@ def node_messages(analysis: DrawAnalysis, nodes: gpd.GeoDataFrame) -> list[str]:
     return list(map(describe, nodes["pressure_before_m"], nodes["pressure_m"], nodes["is_supplied"]))
 
 
-def summary(
-    analysis: DrawAnalysis, options: DrawOptions, layers: dict[str, gpd.GeoDataFrame]
-) -> Iterator[str]:
+def summary(analysis: DrawAnalysis, layers: dict[str, gpd.GeoDataFrame]) -> Iterator[str]:
     """Sum up the draws: what each gives, the limit that binds, their effects, and whether they last."""
-    snapped, outcome, standard = analysis.snapped, analysis.outcome, analysis.snapped.scenario.standard
+    options, snapped, outcome = analysis.options, analysis.snapped, analysis.outcome
+    standard = snapped.scenario.standard
     total = standard.flow(sum(outcome.flows_lps))
     yield tr("Draw of {flow} in {model}", flow=total, model=snapped.scenario.model.origin.name)
     if outcome.solution is None:
@@ -93,51 +91,26 @@ def _effects(analysis: DrawAnalysis, nodes: gpd.GeoDataFrame, pipes: gpd.GeoData
     """Name the junctions and links that the draws affect, and the consumer who loses the most."""
     standard = analysis.snapped.scenario.standard
     consumers = nodes[nodes["demand_lps"] > 0].sort_values("pressure_drop_m", ascending=False)
-
-    if ids := list(consumers["node_id"][consumers["effect"] == "cut_off"]):
-        yield ntr(
-            "{count} consumer is cut off: {ids}.",
-            "{count} consumers are cut off: {ids}.",
-            len(ids),
-            ids=listing(ids, _MAX_LISTED),
-        )
-    if ids := list(consumers["node_id"][consumers["effect"] == "too_low"]):
-        yield ntr(
-            "{count} consumer has too little pressure: {ids}.",
-            "{count} consumers have too little pressure: {ids}.",
-            len(ids),
-            ids=listing(ids, _MAX_LISTED),
-        )
-    if ids := list(nodes["node_id"][(nodes["demand_lps"] <= 0) & (nodes["effect"] == "too_low")]):
-        yield ntr(
-            "The mains have too little pressure at {count} junction: {ids}.",
-            "The mains have too little pressure at {count} junctions: {ids}.",
-            len(ids),
-            ids=listing(ids, _MAX_LISTED),
-        )
-    if ids := list(pipes["link_id"][pipes["too_fast"]]):
-        limit = number(velocity_limit(standard) or 0, 2)
-        yield ntr(
-            "{count} pipe is over {limit} m/s: {ids}.",
-            "{count} pipes are over {limit} m/s: {ids}.",
-            len(ids),
-            ids=listing(ids, _MAX_LISTED),
-            limit=limit,
-        )
-    if ids := list(pipes["link_id"][pipes["reversed"]]):
-        yield ntr(
-            "The flow reverses in {count} pipe: {ids}.",
-            "The flow reverses in {count} pipes: {ids}.",
-            len(ids),
-            ids=listing(ids, _MAX_LISTED),
-        )
-    if ids := link_names(analysis.snapped.network, analysis.outcome.switched):
-        yield ntr(
-            "{count} pump or valve switches: {ids}.",
-            "{count} pumps or valves switch: {ids}.",
-            len(ids),
-            ids=listing(ids, _MAX_LISTED),
-        )
+    cut_off, low = (consumers["node_id"][consumers["effect"] == effect] for effect in ("cut_off", "too_low"))
+    mains = nodes["node_id"][(nodes["demand_lps"] <= 0) & (nodes["effect"] == "too_low")]
+    fast, reversing = (pipes["link_id"][pipes[flag]] for flag in ("too_fast", "reversed"))
+    switched = link_names(analysis.snapped.network, analysis.outcome.switched)
+    limit = f"{number(velocity_limit(standard) or 0, 2)} m/s"
+    clauses = (
+        ntr("{count} consumer is cut off", "{count} consumers are cut off", len(cut_off)),
+        ntr("Pressure is too low at {count} consumer", "Pressure is too low at {count} consumers", len(low)),
+        ntr(
+            "Pressure is too low in the mains at {count} junction",
+            "Pressure is too low in the mains at {count} junctions",
+            len(mains),
+        ),
+        ntr("{count} pipe is over {limit}", "{count} pipes are over {limit}", len(fast), limit=limit),
+        ntr("The flow reverses in {count} pipe", "The flow reverses in {count} pipes", len(reversing)),
+        ntr("{count} pump or valve switches", "{count} pumps or valves switch", len(switched)),
+    )
+    for clause, ids in zip(clauses, (cut_off, low, mains, fast, reversing, switched), strict=True):
+        if len(ids):
+            yield f"{clause}: {listing(list(ids), _MAX_LISTED)}."
     if consumers["pressure_drop_m"].max() > 0:
         worst = consumers.iloc[0]
         drop = standard.pressure(worst["pressure_drop_m"])

@@ -1,28 +1,16 @@
 """Analyse a capacity test: its faults, its curves, its verdict, and how well the curves predict it."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
 
 from ....hydraulics.field import curves
 from ....hydraulics.field.curves import Fit, Reading
 from ....layers.capacity_tests.reading import CapacityTest
-from ....standards.capacity_test import (
-    BANDS,
-    GRAVE_FAULTS,
-    PUBLISHED_HIT_RATES,
-    STATUSES,
-    Judged,
-    band_of,
-    faults_of,
-    judge,
-)
+from ....standards.capacity_test import GRAVE_FAULTS, STATUSES, Judged, faults_of, judge
 from ....units import FLOW, LEAST_FIRE_FLOW_LPS
+from .backtests import Backtest, backtest
 
 #: The rated flow from which a hydrant is in each class of NFPA 291.
 NFPA_CLASS_MIN_GPM = {"C": 0, "B": 500, "A": 1000, "AA": 1500}
-_MODELS = ("fixed_static", "fixed_static_chosen", "linear", "quadratic", "valve")
 _SENSITIVITY_EXPONENTS = (1.2, 2.6)
 
 
@@ -49,17 +37,6 @@ class DesignPoint:
         """The larger values that the user may have meant, by the code of the doubt."""
         others = {"other_flow": self.other_flow_lps, "other_pressure": self.other_pressure_m}
         return {name: value for name, value in others.items() if value}
-
-
-class Backtest(NamedTuple):
-    """One model's prediction of a test's last reading, from a fit with the last readings ``withheld``."""
-
-    model: str
-    withheld: int
-    measured_m: float
-    predicted_m: float
-    ratio: float
-    band: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,24 +143,12 @@ def analyse_test(test: CapacityTest, design: DesignPoint) -> FlowTestAnalysis:
         fits = {"fixed_static": curves.fixed_static(test.readings)}  # NFPA 291's own curve
     elif not faults:
         fits = curves.fit_all(test.readings, design.exponent, bore_mm)
-    backtests = list(_backtests(test.readings, design.exponent, bore_mm)) if fits else []
+    backtests = list(backtest(test.readings, design.exponent, bore_mm)) if fits else []
     analysis = FlowTestAnalysis(test, flow_lps, required_m, faults, fits, backtests)
     if flow_lps and required_m is not None and analysis.is_believed:
         analysis.points.extend(_judge_points(analysis, design, flow_lps, required_m))
         _withhold_doubtful(analysis, design, flow_lps, required_m)
     return analysis
-
-
-def tally_backtests(analyses: Sequence[FlowTestAnalysis]) -> list[dict[str, Any]]:
-    """Count the tests in each band of accuracy, by model and by the number of readings withheld."""
-    backtests = (backtest for analysis in analyses for backtest in analysis.backtests)
-    counts = Counter((backtest.model, backtest.withheld, backtest.band) for backtest in backtests)
-    return [
-        {"model": model, "withheld": withheld, "tests": total, "good_share": bands["good"] / total, **bands}
-        for model in _MODELS
-        for withheld in PUBLISHED_HIT_RATES
-        if (total := sum((bands := {band: counts[model, withheld, band] for band in BANDS}).values()))
-    ]
 
 
 def _judge_points(
@@ -211,16 +176,3 @@ def _withhold_doubtful(
         if rank > STATUSES.index("not_assessed") and (is_tiny or STATUSES.index(other.status) < rank):
             analysis.points[index] = replace(point, status="not_assessed", pressure_m=None)
             analysis.doubts.update(doubts)
-
-
-def _backtests(readings: list[Reading], exponent: float | None, bore_mm: float | None) -> Iterator[Backtest]:
-    """Predict the last reading from fewer and fewer of the others."""
-    points = curves.lowest_by_flow(readings)
-    flow_lps, measured_m = points[-1]
-    for withheld in PUBLISHED_HIT_RATES:
-        if measured_m > 0 and len(points) - withheld >= curves.LEAST_FLOWS:
-            kept = [reading for reading in readings if reading.flow_lps < points[-withheld].flow_lps]
-            for name, fit in curves.fit_all(kept, exponent, bore_mm).items():
-                predicted_m = fit.pressure_m(flow_lps)
-                ratio = predicted_m / measured_m
-                yield Backtest(name, withheld, measured_m, predicted_m, ratio, band_of(ratio))

@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ....catalogue import FLOWTEST
-from ....language import listing, ntr, tr
+from ....language import N_, listing, ntr, tr
 from ....layers import styles
 from ....layers.capacity_tests.reading import CapacityTest
 from ....layers.crs import crs_name
@@ -18,7 +18,8 @@ from ....standards.capacity_test import PUBLISHED_HIT_RATES
 from ....standards.standard import Standard
 from ...common.record import run_record
 from ...common.result import Result, table_of
-from ..analysis import Backtest, FlowTestAnalysis, tally_backtests
+from ..analysis import FlowTestAnalysis
+from ..analysis.backtests import Backtest, tally_backtests
 from ..analysis.history import LossChange, has_unusable_date
 from ..options import FlowTestStudyOptions
 from . import wording
@@ -29,14 +30,9 @@ _CIRCUMSTANCES = ("site", "date", "valve_case", "pump")
 #: The columns of ``tests.csv``, in order.
 _COLUMNS = {
     **dict.fromkeys(("test_id", "status", "kind", *_CIRCUMSTANCES), "object"),
-    "static_pressure_m": "float",
-    "last_flow_lps": "float",
-    "last_pressure_m": "float",
-    "design_flow_lps": "float",
-    "design_pressure_m": "float",
-    "lowest_pressure_m": "float",
-    "highest_pressure_m": "float",
-    "rated_flow_lps": "float",
+    **dict.fromkeys(("static_pressure_m", "last_flow_lps", "last_pressure_m"), "float"),
+    **dict.fromkeys(("design_flow_lps", "design_pressure_m"), "float"),
+    **dict.fromkeys(("lowest_pressure_m", "highest_pressure_m", "rated_flow_lps"), "float"),
     "nfpa_class": "object",
     "suggests_shut_valve": "bool",
     "message": "object",
@@ -93,7 +89,7 @@ def build_result(
     ) | {
         "counts": counts,
         "tests": tests,
-        "backtest": tally_backtests(analyses),
+        "backtest": tally_backtests(row for analysis in analyses for row in analysis.backtests),
         "published_hit_rates": [
             {"withheld": withheld, "good_share": share} for withheld, share in PUBLISHED_HIT_RATES.items()
         ],
@@ -157,7 +153,5 @@ def _warnings(
     if suspect := [test.id for test, change in changes.items() if change.suggests_shut_valve]:
         yield tr("The loss has grown as if a valve were shut: {tests}.", tests=listing(suspect))
     if undated := [analysis.test.id for analysis in analyses if has_unusable_date(analysis.test)]:
-        yield tr(
-            "Not compared over the years, for want of a date such as 2024-05-31: {tests}.",
-            tests=listing(undated),
-        )
+        text = N_("Not compared over the years, for want of a date such as 2024-05-31: {tests}.")
+        yield tr(text, tests=listing(undated))

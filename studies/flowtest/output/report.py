@@ -41,25 +41,20 @@ def report_blocks(
 ) -> Iterator[Block]:
     """Lay out the report of an evaluation of capacity tests."""
     yield Title(tr("Capacity tests"), f"{record['inputs']['tests']['name']} · {record['created'][:10]}")
-    yield Table(
-        [tr("Test"), tr("Circumstances"), tr("Status")],
-        [
-            [analysis.test.id, _caption(analysis.test), tr(palette.TEST_SYMBOLOGY[analysis.status].label)]
-            for analysis in analyses
-        ],
-        [0.25, 0.55, 0.2],
-        frozenset(row for row, analysis in enumerate(analyses) if analysis.status in ("fail", "unlikely")),
-    )
+    rows = [
+        [analysis.test.id, _caption(analysis.test), tr(palette.TEST_SYMBOLOGY[analysis.status].label)]
+        for analysis in analyses
+    ]
+    bad = frozenset(row for row, analysis in enumerate(analyses) if analysis.status in ("fail", "unlikely"))
+    yield Table([tr("Test"), tr("Circumstances"), tr("Status")], rows, [0.25, 0.55, 0.2], bad)
     if record["backtest"]:
         yield Heading(tr("The last reading as predicted, in per cent of the measured"))
-        yield Table(
-            [tr("Model"), tr("Readings withheld"), *BAND_LABELS.values()],
-            [
-                [tr(MODEL_LABELS[row["model"]]), *(str(row[key]) for key in ("withheld", *BAND_LABELS))]
-                for row in record["backtest"]
-            ],
-            [0.28, 0.12, *[0.12] * len(BAND_LABELS)],
-        )
+        header = [tr("Model"), tr("Readings withheld"), *BAND_LABELS.values()]
+        rows = [
+            [tr(MODEL_LABELS[row["model"]]), *(str(row[key]) for key in ("withheld", *BAND_LABELS))]
+            for row in record["backtest"]
+        ]
+        yield Table(header, rows, [0.28, 0.12, *[0.12] * len(BAND_LABELS)])
         yield Bullets([tr("Each figure is a number of tests."), describe_hit_rates()], small=True)
     yield from notes_of(record)
     for analysis in analyses:
@@ -70,9 +65,8 @@ def _caption(test: CapacityTest) -> str:
     """Join a test's site, hydrant, date, valves and pump into one line."""
     about = test.about
     pump = about["pump"] and f"{tr('Pump')}: {about['pump']}"
-    return " · ".join(
-        filter(None, (about["site"], about["hydrant_id"], about["date"], about["valve_case"], pump))
-    )
+    parts = (about["site"], about["hydrant_id"], about["date"], about["valve_case"], pump)
+    return " · ".join(filter(None, parts))
 
 
 def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, standard: Standard) -> Iterator[Block]:
@@ -85,11 +79,8 @@ def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, standard: 
     chart = flow_chart(list(_chart_series(analysis, change)), standard.flow, standard.pressure)
     yield Picture(chart, tr("Pressure against flow in {model}", model=analysis.test.id))
     yield Heading(tr("Readings"))
-    yield Table(
-        [tr("Flow"), tr("Pressure")],
-        [[standard.flow(flow), standard.pressure(pressure)] for flow, pressure in readings],
-        [0.5, 0.5],
-    )
+    rows = [[standard.flow(flow), standard.pressure(pressure)] for flow, pressure in readings]
+    yield Table([tr("Flow"), tr("Pressure")], rows, [0.5, 0.5])
     if analysis.fits and (analysis.flow_lps or analysis.backtests):
         yield Heading(tr("Models"))
         yield _model_table(analysis, standard)

@@ -137,12 +137,10 @@ def _describe_point(point: Judged, standard: Standard) -> str:
     if point.pressure_m is None:
         return tr("{name}, {flow} at {required}: the readings do not settle it.", **values)
     if point.status in ("pass", "fail"):
-        values["pressure"] = standard.pressure.against(point.pressure_m, point.required_m)
-        if point.status == "pass":
-            return tr(
-                "{name}, {flow} at {required}: met, with at least {pressure} by the readings.", **values
-            )
-        return tr("{name}, {flow} at {required}: not met, with {pressure} by the readings.", **values)
+        met = N_("{name}, {flow} at {required}: met, with at least {pressure} by the readings.")
+        not_met = N_("{name}, {flow} at {required}: not met, with {pressure} by the readings.")
+        pressure = standard.pressure.against(point.pressure_m, point.required_m)
+        return tr(met if point.status == "pass" else not_met, pressure=pressure, **values)
     outlook = tr(TEST_SYMBOLOGY[point.status].label).lower()
     return tr("{name}, {flow} at {required}: beyond the readings, and {outlook}.", outlook=outlook, **values)
 

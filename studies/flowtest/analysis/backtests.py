@@ -1,0 +1,45 @@
+"""Check the curves against a test's own last reading, by fitting them without it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from ....hydraulics.field.curves import LEAST_FLOWS, Reading, fit_all, lowest_by_flow
+from ....standards.capacity_test import BANDS, PUBLISHED_HIT_RATES, band_of
+
+_MODELS = ("fixed_static", "fixed_static_chosen", "linear", "quadratic", "valve")
+
+
+class Backtest(NamedTuple):
+    """One model's prediction of a test's last reading, from a fit with the last readings ``withheld``."""
+
+    model: str
+    withheld: int
+    measured_m: float
+    predicted_m: float
+    ratio: float
+    band: str
+
+
+def backtest(readings: list[Reading], exponent: float | None, bore_mm: float | None) -> Iterator[Backtest]:
+    """Predict the last reading from fewer and fewer of the others."""
+    points = lowest_by_flow(readings)
+    flow_lps, measured_m = points[-1]
+    for withheld in PUBLISHED_HIT_RATES:
+        if measured_m > 0 and len(points) - withheld >= LEAST_FLOWS:
+            kept = [reading for reading in readings if reading.flow_lps < points[-withheld].flow_lps]
+            for name, fit in fit_all(kept, exponent, bore_mm).items():
+                predicted_m = fit.pressure_m(flow_lps)
+                ratio = predicted_m / measured_m
+                yield Backtest(name, withheld, measured_m, predicted_m, ratio, band_of(ratio))
+
+
+def tally_backtests(backtests: Iterable[Backtest]) -> list[dict[str, Any]]:
+    """Count the tests in each band of accuracy, by model and by the number of readings withheld."""
+    counts = Counter((row.model, row.withheld, row.band) for row in backtests)
+    return [
+        {"model": model, "withheld": withheld, "tests": total, "good_share": bands["good"] / total, **bands}
+        for model in _MODELS
+        for withheld in PUBLISHED_HIT_RATES
+        if (total := sum((bands := {band: counts[model, withheld, band] for band in BANDS}).values()))
+    ]
