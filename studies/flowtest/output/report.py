@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....hydraulics.field.curves import lowest_by_flow
-from ....language import ntr, number, tr
+from ....language import current, ntr, number, tr, use_language
 from ....layers import palette
 from ....layers.capacity_tests.reading import CapacityTest
 from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title, notes_of
@@ -25,12 +25,17 @@ class DeferredReport(UserList[Block]):
     """A report that is built when it is first written, since a chart for every test takes time to draw."""
 
     def __init__(self, build: Callable[[], Iterator[Block]]) -> None:
-        self._build = build
+        self._build, self._language = build, current()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The fitted curves that it is built from cannot be pickled, but its blocks can.
+        return list, (self.data,)
 
     @cached_property
     def data(self) -> list[Block]:  # type: ignore[override]
         """The report's blocks."""
-        return list(self._build())
+        with use_language(self._language):
+            return list(self._build())
 
 
 def report_blocks(
