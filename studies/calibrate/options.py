@@ -1,6 +1,7 @@
 """The options of a calibration."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 from ..common.option_groups import FlowTestOptions, HydrantOptions, ModelStudyOptions
 from ..common.options import LayerSource
@@ -12,5 +13,5 @@ class CalibrationOptions(ModelStudyOptions):
 
     hydrants: HydrantOptions
     flow_tests: FlowTestOptions
-    group_by: str | None
+    group_by: Annotated[str | None, lambda value, _: str(value) if value else None]
     pipes: LayerSource | None
