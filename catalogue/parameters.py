@@ -40,10 +40,6 @@ def advanced(*parameters: Parameter) -> tuple[Parameter, ...]:
     return tuple(replace(parameter, advanced=True) for parameter in parameters)
 
 
-def setting(name: str, label: str, hint: str, metavar: str) -> Parameter:
-    return Parameter(name, Type.TEXT, label, hint, metavar, advanced=True)
-
-
 def file_parameters(parent: str, layer_label: str, crs_label: str) -> tuple[Parameter, Parameter]:
     """Describe the parameters that choose the layer and the CRS of the file ``parent``."""
     layer_help = N_("The layer or sheet, in a file that holds several.")

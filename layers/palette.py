@@ -110,6 +110,6 @@ FACILITY = "#24485f"
 PIPE_WIDTHS = ((90, 0.2), (130, 0.4), (200, 0.65), (float("inf"), 1.0))
 #: Light to dark, for ordered classes.
 RAMP = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
-#: NFPA 291: class, minimum flow in gpm, bonnet colour.
-NFPA_CLASSES = (("C", 0, "#d7191c"), ("B", 500, "#f58518"), ("A", 1000, "#2ca02c"), ("AA", 1500, "#56b4e9"))
+#: The bonnet colour of each class in NFPA 291.
+NFPA_COLOURS = {"C": "#d7191c", "B": "#f58518", "A": "#2ca02c", "AA": "#56b4e9"}
 AREA_FILLS = ("#dcebd3", "#f6e3c5", "#dfe0f2", "#d3e6ee", "#efd5dd", "#dcd3cb")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import cycle, pairwise
 
 from ..language import number, tr
+from ..standards.capacity_test import NFPA_CLASS_MIN_GPM
 from ..standards.standard import Standard
 from ..standards.verdict import MARGIN
 from ..units import FLOW, DisplayUnit
@@ -13,7 +14,7 @@ from .palette import (
     AREA_FILLS,
     FACILITY,
     HIGHLIGHT,
-    NFPA_CLASSES,
+    NFPA_COLOURS,
     PIPE,
     PIPE_WIDTHS,
     RAMP,
@@ -73,8 +74,8 @@ def hydrant_styles(standard: Standard) -> list[Style]:
         for value in pressures[1:-1]
     ]
     gpm = DisplayUnit(FLOW, "gpm")
-    names, colours = [f"{name}: " for name, *_ in NFPA_CLASSES], [colour for *_, colour in NFPA_CLASSES]
-    breaks = [min_gpm * gpm.size for _, min_gpm, _ in NFPA_CLASSES[1:]]
+    names, colours = [f"{name}: " for name in NFPA_COLOURS], list(NFPA_COLOURS.values())
+    breaks = [min_gpm * gpm.size for min_gpm in NFPA_CLASS_MIN_GPM.values() if min_gpm]
     nfpa = _interval_rules("available_flow_lps", breaks, gpm, colours, names)
     return [
         style(tr("Status"), by_status),

@@ -1,12 +1,14 @@
 """The blocks that a report is made of. All text is plain, and each format escapes it."""
 
-from collections.abc import Iterator
+from collections import UserList
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from reportlab.graphics.shapes import Drawing
 
-from ..language import tr
+from ..language import current, tr, use_language
 
 
 @dataclass(frozen=True)
@@ -79,3 +81,20 @@ def notes_of(record: dict[str, Any]) -> Iterator[Block]:
         if record[key]:
             yield Heading(heading)
             yield Bullets(record[key], small=True)
+
+
+class DeferredReport(UserList[Block]):
+    """A report that is built when it is first written, since many charts take time to draw."""
+
+    def __init__(self, build: Callable[[], Iterator[Block]]) -> None:
+        self._build, self._language = build, current()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The fitted curves that it is built from cannot be pickled, but its blocks can.
+        return list, (self.data,)
+
+    @cached_property
+    def data(self) -> list[Block]:  # type: ignore[override]
+        """The report's blocks."""
+        with use_language(self._language):
+            return list(self._build())

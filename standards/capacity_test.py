@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from ..hydraulics.field.curves import LEAST_FLOWS, Fit, Reading, least_between, lowest_by_flow, static_of
 
+#: The rated flow from which a hydrant is in each class of NFPA 291.
+NFPA_CLASS_MIN_GPM = {"C": 0, "B": 500, "A": 1000, "AA": 1500}
 #: Worst first. "unlikely", "doubtful" and "likely" are for points beyond the readings.
 STATUSES = ("fail", "unlikely", "not_assessed", "doubtful", "likely", "pass")
 #: The grades of the ratio of predicted to measured pressure, lowest first.

@@ -88,9 +88,11 @@ class Result:
             write_reports(folder, self._report, self.record)
         if self._map_view:
             standard = not_none(self._standard, "the map's standard")
-            write_map(
-                folder / "map.html", self.layers, self._map_view(), self.record, standard, self._basemap
-            )
+            layers = {
+                "junctions": self.layers.get("nodes"),
+                **self.layers,
+            }  # a draw calls its junctions nodes
+            write_map(folder / "map.html", layers, self._map_view(), self.record, standard, self._basemap)
 
     def _as_json(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""

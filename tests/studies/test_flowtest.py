@@ -13,9 +13,7 @@ from pytest import approx
 import hydrantflow
 from hydrantflow import InputError
 from hydrantflow.hydraulics.field.curves import Reading, fit_all, least_between
-from hydrantflow.layers.palette import NFPA_CLASSES
 from hydrantflow.standards.capacity_test import band_of, judge
-from hydrantflow.studies.flowtest.analysis import NFPA_CLASS_MIN_GPM
 
 BAR_M, PSI_M, GPM_LPS = 10.19716, 0.703070, 0.0630902
 REDUCED = [(0, 50), (10, 48), (20, 42), (30, 33)]
@@ -255,10 +253,6 @@ def test_a_design_flow_in_the_table_is_never_taken_as_tiny_and_passed(write, flo
     rows = "".join(f"T;{q};{h};{flow};40\n" for q, h in [(0, "50,5"), *REDUCED[1:]])
     tests = write("test;flow_lps;pressure_m;design_flow_lpm;design_pressure_m\n" + rows, "t.csv")
     assert only(tests)["status"] == status
-
-
-def test_the_nfpa_classes_are_those_that_the_map_colours():
-    assert list(NFPA_CLASS_MIN_GPM.items()) == [(name, gpm) for name, gpm, _ in NFPA_CLASSES]
 
 
 def test_a_pickled_result_can_still_write_its_report(tmp_path):

@@ -16,11 +16,11 @@ from ....layers import palette, styles
 from ....layers.crs import points_at
 from ....layers.network_frames import network_frames
 from ....layers.writing import records
+from ....reports.blocks import DeferredReport
 from ...common.inputs import StudyInputs
 from ...common.output.findings import FindingWording
 from ...common.record import model_run_record
 from ...common.result import Result
-from ...flowtest.output.report import DeferredReport
 from ..analysis import CalibrationAnalysis
 from . import remarks
 from .report import report_blocks

@@ -1,9 +1,7 @@
 """The result of a draw: its layers, tables, map and record."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -65,13 +63,6 @@ class DrawResult(Result):
     def _as_json(self) -> dict[str, Any]:
         tables = {"nodes": self.nodes, "draws": self.draws, "links": self.links}
         return self.record | {name: records(table) for name, table in tables.items()}
-
-    def _write_files(self, folder: Path) -> None:
-        # The web map looks for the layer ``junctions``, which the GeoPackage of a draw does not have.
-        Result._write_files(replace(self, _map_view=None), folder)
-        if self._map_view and self._standard:
-            layers, view = self.layers | {"junctions": self.nodes}, self._map_view()
-            write_map(folder / "map.html", layers, view, self.record, self._standard, self._basemap)
 
 
 def build_result(inputs: StudyInputs, xy: Floats, analysis: DrawAnalysis) -> DrawResult:

@@ -5,12 +5,10 @@ from dataclasses import dataclass, field, replace
 from ....hydraulics.field import curves
 from ....hydraulics.field.curves import Fit, Reading
 from ....layers.capacity_tests.reading import CapacityTest
-from ....standards.capacity_test import GRAVE_FAULTS, STATUSES, Judged, faults_of, judge
+from ....standards.capacity_test import GRAVE_FAULTS, NFPA_CLASS_MIN_GPM, STATUSES, Judged, faults_of, judge
 from ....units import FLOW, LEAST_FIRE_FLOW_LPS
 from .backtests import Backtest, backtest
 
-#: The rated flow from which a hydrant is in each class of NFPA 291.
-NFPA_CLASS_MIN_GPM = {"C": 0, "B": 500, "A": 1000, "AA": 1500}
 _SENSITIVITY_EXPONENTS = (1.2, 2.6)
 
 

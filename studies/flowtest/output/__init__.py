@@ -14,6 +14,7 @@ from ....layers.capacity_tests.reading import CapacityTest
 from ....layers.crs import crs_name
 from ....layers.palette import TEST_SYMBOLOGY
 from ....layers.registers.register import Register
+from ....reports.blocks import DeferredReport
 from ....standards.capacity_test import PUBLISHED_HIT_RATES
 from ....standards.standard import Standard
 from ...common.record import run_record
@@ -23,7 +24,7 @@ from ..analysis.backtests import Backtest, tally_backtests
 from ..analysis.history import LossChange, has_unusable_date
 from ..options import FlowTestStudyOptions
 from . import wording
-from .report import DeferredReport, report_blocks
+from .report import report_blocks
 
 _MAX_TESTS_IN_SUMMARY = 12
 _CIRCUMSTANCES = ("site", "date", "valve_case", "pump")

@@ -1,14 +1,12 @@
 """The report on capacity tests: an overview, then a page with a chart for each test."""
 
-from collections import UserList
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ....hydraulics.field.curves import lowest_by_flow
-from ....language import current, ntr, number, tr, use_language
+from ....language import ntr, number, tr
 from ....layers import palette
 from ....layers.capacity_tests.reading import CapacityTest
 from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title, notes_of
@@ -19,23 +17,6 @@ from ..analysis.history import LossChange
 from .wording import BAND_LABELS, MODEL_LABELS, POINT_LABELS, describe_hit_rates, describe_test
 
 _COLOURS = dict(zip(MODEL_LABELS, ("#0b5cad", "#00b4d8", "#f26b1d", "#b0179c", "#22a884"), strict=True))
-
-
-class DeferredReport(UserList[Block]):
-    """A report that is built when it is first written, since a chart for every test takes time to draw."""
-
-    def __init__(self, build: Callable[[], Iterator[Block]]) -> None:
-        self._build, self._language = build, current()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # The fitted curves that it is built from cannot be pickled, but its blocks can.
-        return list, (self.data,)
-
-    @cached_property
-    def data(self) -> list[Block]:  # type: ignore[override]
-        """The report's blocks."""
-        with use_language(self._language):
-            return list(self._build())
 
 
 def report_blocks(
