@@ -15,7 +15,7 @@ from ....layers.crs import points_at
 from ....layers.fields import LABELS
 from ....layers.palette import DRAW_LOOK, EFFECT_SYMBOLOGY, HIGHLIGHT, STATUS_SYMBOLOGY, TOO_FAST
 from ....layers.writing import records
-from ....reports.webmap import Spot, View, write_map
+from ....reports.webmap import Spot, View
 from ....standards.listing import DRAW_LIMITS, thresholds
 from ....standards.standard import Standard
 from ...common.inputs import StudyInputs
