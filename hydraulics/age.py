@@ -1,7 +1,5 @@
 """How long water stays in the mains, from the flows of a day."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -4,8 +4,6 @@ Newton's method on the heads (the global gradient method). The pressure at the s
 unknown: each step's flows are linear in it, and a governor picks the value that meets its aim.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """How much one hydrant can give, and what stops it."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Collection

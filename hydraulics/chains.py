@@ -1,9 +1,8 @@
 """Runs of pipes without a branch, each of which can be solved as one link."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -22,7 +21,7 @@ class Chains:
     begins_run: Mask
 
     @classmethod
-    def of(cls, node_count: int, ends: Indices, stops: Sequence[int]) -> Chains:
+    def of(cls, node_count: int, ends: Indices, stops: Sequence[int]) -> Self:
         """Runs end at branches and at ``stops``, and lead away from the first. Every pipe must be joined to a stop."""
         neighbours = Graph(node_count, ends.tolist()).neighbours
         walked, forks, seen = set(), list(stops), set(stops)

@@ -1,7 +1,5 @@
 """Run the workers' jobs on a Dask cluster, or through any other ``concurrent.futures`` executor."""
 
-from __future__ import annotations
-
 import os
 import threading
 from collections.abc import Callable, Iterator

@@ -1,10 +1,9 @@
 """The one check of a solved state: could it exist, and does it keep every limit?"""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from .network import Network
 from .search import Bound
 from .solver import ABSURD_HEAD_M, STILL_LPS, Solution, Solver
 from .suction import may_be_under_suction
+from .velocity import pipe_area_m2, velocity_ms
 
 #: The greatest suction that a pump manages in practice (Räddningsverket, 1999).
 VACUUM_M = -8.5
@@ -72,24 +72,24 @@ class ConstraintChecker:
         self.network, self.limits, self.open_links = network, limits, open_links
         self._spares_unaffected = False
         self.supplied = network.supplied(open_links)
-        self._area_m2 = network.area_m2
 
         #: The junctions of the user's model. Those that no water reaches count once water flows through them.
         self.junctions: Indices = np.flatnonzero(network.is_junction & ~network.is_tap)
         self._elevation_m = network.elevation_m[self.junctions]
         self.pressure_limits_m = pressure_limits_m(network, limits, open_links)[self.junctions]
         self.pipes: Indices = np.flatnonzero(network.is_pipe & (limits.max_velocity_ms is not None))
+        self._bore_mm = network.bore_mm[self.pipes]
         self._devices = np.concatenate((network.pumps, network.valves, network.valves))
         self._start_from(base, intact, self.device_faults(base), SOLVER_ACCURACY_M)
 
-    def resized(self, base: Solution, area_m2: Floats) -> ConstraintChecker:
+    def resized(self, base: Solution, bore_mm: Floats) -> Self:
         """The same check of the network with other pipes, in which ``base`` is the state without a draw."""
         checker = copy.copy(self)
-        checker._area_m2 = area_m2
+        checker._bore_mm = bore_mm[self.pipes]
         checker._start_from(base, None, self.device_faults(base), SOLVER_ACCURACY_M)
         return checker
 
-    def under_outage(self, base: Solution, open_links: Mask, cut_off: Mask) -> ConstraintChecker:
+    def under_outage(self, base: Solution, open_links: Mask, cut_off: Mask) -> Self:
         """The same check with a pipe out of service, in which ``base`` is the state without a draw.
 
         Junctions that it cuts off are not watched. A breach that it causes counts against each draw
@@ -103,7 +103,7 @@ class ConstraintChecker:
         checker._start_from(base, self.base, checker.device_faults(base), SOLVER_ACCURACY_M)
         return checker
 
-    def through_time(self, head_m: Floats, flow_lps: Floats, faults: Mask) -> ConstraintChecker:
+    def through_time(self, head_m: Floats, flow_lps: Floats, faults: Mask) -> Self:
         """The same check for a stretch of time, from the worst that happens in it without the draw.
 
         The arguments are each node's lowest head, each link's greatest flow, and every device fault.
@@ -151,7 +151,7 @@ class ConstraintChecker:
         self.junction_headroom_m = np.where(
             self._is_dry, 1.0, np.maximum(base_m - self.floors_m, _LEAST_HEADROOM)
         )
-        self._most_lps = 1000 * ceilings_ms * self._area_m2[self.pipes]
+        self._most_lps = 1000 * ceilings_ms * pipe_area_m2(self._bore_mm)
         self._base_lps = base.flow_lps[self.pipes]
         is_siphon = np.zeros(len(base.head_m), bool)
         is_siphon[self.junctions] = ~self._is_dry & (base_m < np.minimum(limit_m, 0.0) - SOLVER_ACCURACY_M)
@@ -163,7 +163,7 @@ class ConstraintChecker:
         self._downstream = np.array([self._downstream_of(link) for link in self._devices[self._faulty]])
 
     @classmethod
-    def of(cls, solver: Solver, limits: Limits, intact: Solution | None = None) -> ConstraintChecker | None:
+    def of(cls, solver: Solver, limits: Limits, intact: Solution | None = None) -> Self | None:
         """The check of a solver's moment, or None if that does not converge without a draw."""
         if solver.base is None:
             return None
@@ -175,7 +175,7 @@ class ConstraintChecker:
 
     def velocities_ms(self, solution: Solution) -> Floats:
         """The velocity in each of :attr:`pipes`."""
-        return np.abs(solution.flow_lps[self.pipes]) / 1000 / self._area_m2[self.pipes]
+        return velocity_ms(solution.flow_lps[self.pipes], self._bore_mm)
 
     def pump_flow_ratios(self, solution: Solution) -> Floats:
         """Each pump's flow over the most that it may give, at the speed that it runs."""

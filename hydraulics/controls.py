@@ -1,7 +1,5 @@
 """Which links the model's controls and rules act on."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 from dataclasses import dataclass

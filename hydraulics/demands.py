@@ -1,7 +1,5 @@
 """The demands of a model's junctions through time."""
 
-from __future__ import annotations
-
 import ctypes
 import math
 

@@ -1,7 +1,5 @@
 """Whether a draw lasts for the length of a fire, while tanks drain and pumps and valves switch."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

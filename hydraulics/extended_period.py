@@ -1,7 +1,5 @@
 """Run the model through time without any draw, and keep the moments that matter."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

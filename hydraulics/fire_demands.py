@@ -1,7 +1,5 @@
 """What chosen draws do to a network: at once, through time, and as a curve."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """Where a model's nodes and links lie, and their tags, as WNTR reads them."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from dataclasses import dataclass

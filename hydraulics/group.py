@@ -1,7 +1,5 @@
 """The most that several outlets give at once."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,11 +1,10 @@
 """The pipe and fittings between a main and a hydrant's outlet."""
 
-from __future__ import annotations
-
-import math
 from dataclasses import dataclass
 
 from ..units import GRAVITY
+from .headloss import hazen_williams_loss_m
+from .velocity import velocity_ms
 
 #: Hazen-Williams C of a lateral. Registers do not hold it, so it is that of aged iron.
 LATERAL_C = 100
@@ -21,7 +20,5 @@ class Lateral:
     c: float = LATERAL_C
 
     def loss_m(self, flow_lps: float) -> float:
-        flow, bore = flow_lps / 1000, self.bore_mm / 1000
-        friction = 10.667 * self.length_m * (flow / self.c) ** 1.852 / bore**4.871
-        velocity = flow / (math.pi * bore**2 / 4)
-        return friction + self.loss_coefficient * velocity**2 / (2 * GRAVITY)
+        friction_m = hazen_williams_loss_m(flow_lps, self.length_m, self.bore_mm, self.c)
+        return friction_m + self.loss_coefficient * velocity_ms(flow_lps, self.bore_mm) ** 2 / (2 * GRAVITY)

@@ -1,7 +1,5 @@
 """The limits that a draw must keep, and the places that it is drawn from."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass

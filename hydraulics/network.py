@@ -1,8 +1,7 @@
 """A network as EPANET understands it."""
 
-from __future__ import annotations
-
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +12,10 @@ from .controls import read_controls
 from .demands import Demands
 from .epanet.codes import Formula, LinkKind, LinkValue, NodeKind, NodeValue, Option, Time
 from .epanet.project import Floats, Indices, Mask, Project
-from .graph import Graph
+from .graph import Graph, SpanningTree
 from .inp.islands import ANCHOR_ID
 from .inp.text import ModelText
+from .velocity import pipe_area_m2
 
 #: A pump may give this many times the last flow of its curve, if it still lifts there.
 MOST_PAST_CURVE = 1.25
@@ -91,6 +91,10 @@ class Network:
         return ~self.is_junction & self.own_nodes
 
     @cached_property
+    def sources(self) -> list[int]:
+        return np.flatnonzero(self.is_source).tolist()
+
+    @cached_property
     def tanks(self) -> Indices:
         return np.flatnonzero(self.node_kinds == NodeKind.TANK)
 
@@ -110,7 +114,7 @@ class Network:
 
     @cached_property
     def area_m2(self) -> Floats:
-        return np.pi * (self.bore_mm / 2000) ** 2
+        return pipe_area_m2(self.bore_mm)
 
     @cached_property
     def graph(self) -> Graph:
@@ -126,17 +130,21 @@ class Network:
 
     def supplied(self, passable: Mask | None = None) -> Mask:
         """The nodes that passable links join to a tank or reservoir."""
-        return self.graph.reach(np.flatnonzero(self.is_source).tolist(), passable)
+        return self.graph.reach(self.sources, passable)
 
     def downstream_of(self, node: int, passable: Mask) -> Mask:
         """The nodes that water from a node can flow to, without passing through a tank or reservoir."""
-        found, seen = [node], {node}
-        for near in found:
-            for link, far, direction in self.graph.neighbours[near] if self.is_junction[near] else ():
-                if far not in seen and passable[link] and (direction < 0 or not self.is_one_way[link]):
-                    seen.add(far)
-                    found.append(far)
-        return np.isin(np.arange(len(self.node_ids)), found)
+        from_start, from_end = passable & self.is_junction[self.ends].T
+        return self.graph.reach([node], from_start, from_end & ~self.is_one_way)
+
+    def supply_tree(self, passable: Mask) -> SpanningTree:
+        return SpanningTree(self.graph, self.sources, passable, passable & ~self.is_one_way)
+
+    def pieces_by_pipe(self) -> dict[str, list[int]]:
+        pieces = defaultdict(list)
+        for link in np.flatnonzero(self.is_pipe).tolist():
+            pieces[self.link_ids[link]].append(link)
+        return pieces
 
     def tank_outflows_lps(self, flow_lps: Floats) -> Floats:
         """The net flow out of each of :attr:`tanks`, from the flows in the links."""
@@ -173,6 +181,7 @@ def read_network(text: ModelText, backend: str) -> Network:
             )
         }
         taps = {row.tokens[0] for row in text.section("JUNCTIONS") if not row.line}
+        ends = np.array([project.get("ii", "getlinknodes", link) for link in links], np.intp).reshape(-1, 2)
         return Network(
             text=text.for_epanet,
             backend=backend,
@@ -198,8 +207,7 @@ def read_network(text: ModelText, backend: str) -> Network:
             link_tokens=link_tokens,
             link_ids=[text.name(token) for token in link_tokens],
             link_kinds=link_kinds,
-            ends=np.array([project.get("ii", "getlinknodes", link) for link in links], np.intp).reshape(-1, 2)
-            - 1,
+            ends=ends - 1,
             length_m=project.link_values(LinkValue.LENGTH) * project.length_m,
             bore_mm=project.link_values(LinkValue.DIAMETER) * project.bore_mm,
             roughness=project.link_values(LinkValue.ROUGHNESS) * roughness_unit,

@@ -1,7 +1,5 @@
 """For a draw that cannot be judged at the design time, find a time at which it can."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from .epanet.codes import LinkState

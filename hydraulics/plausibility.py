@@ -1,7 +1,5 @@
 """Figures in a model that are more likely mistakes than facts."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .constraints import MOST_VALVE_GAIN_M
@@ -57,7 +55,7 @@ def elevation_shortfall_m(network: Network) -> Floats:
     if 2 * blank.sum() >= network.is_junction.sum():
         blank &= elevation != 0
     known = network.is_junction & ~blank
-    for group in network.graph.groups(blank):
+    for group in network.graph.components(blank):
         around = [
             elevation[far] for node in group for _, far, _ in network.graph.neighbours[node] if known[far]
         ]

@@ -1,7 +1,5 @@
 """The way that water takes to a node."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from .epanet.project import Floats

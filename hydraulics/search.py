@@ -1,7 +1,5 @@
 """Find the largest flow that keeps a set of limits, in few solves."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Pipe sizes that can be bought."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

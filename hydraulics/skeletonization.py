@@ -4,8 +4,6 @@ A dead end without an outlet takes the same flow whatever is drawn, so it become
 Pipes in a row become one where the demands between them are too small to matter.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
@@ -18,6 +16,7 @@ from .chains import Chains
 from .epanet.codes import Formula, LinkKind
 from .epanet.project import Floats, Indices, Mask
 from .extended_period import Snapshot
+from .headloss import relative_resistance
 from .network import Network
 from .solver import Solution, Solver
 
@@ -153,10 +152,9 @@ def _prune(network: Network, moment: Snapshot, is_fixed: Mask) -> tuple[Floats, 
 
 def _resistance(network: Network, pipes: Indices) -> Floats:
     """For a metre, in proportion. With Darcy-Weisbach only like pipes are joined, so there it does not matter."""
-    bore, roughness = network.bore_mm[pipes], network.roughness[pipes]
-    if network.formula is Formula.HAZEN_WILLIAMS:
-        return roughness**-1.852 * bore**-4.871
-    return roughness**2 * bore**-5.333 if network.formula is Formula.CHEZY_MANNING else np.ones(len(pipes))
+    if network.formula is Formula.DARCY_WEISBACH:
+        return np.ones(len(pipes))
+    return relative_resistance(network.formula, network.bore_mm[pipes], network.roughness[pipes])
 
 
 def _rows(
@@ -178,13 +176,8 @@ def _rows(
         / (1000 * network.area_m2[pipes]) ** 2
     )
     firsts, square, taken, first_node = [], 0.0, 0.0, -1
-    steps = zip(
-        *(
-            part.tolist()
-            for part in (is_apart, squares, chains.start, chains.end, np.abs(load_lps[chains.start]))
-        ),
-        strict=True,
-    )
+    columns = is_apart, squares, chains.start, chains.end, np.abs(load_lps[chains.start])
+    steps = zip(*(column.tolist() for column in columns), strict=True)
     for place, (apart, own_square, start, end, load) in enumerate(steps):
         square, taken = square + own_square, taken + load
         if apart or end == first_node or square * (taken / 2) ** 2 > _MOST_ERROR_M:
@@ -217,15 +210,8 @@ def _text(
             continue
         if words and section == "PIPES" and is_row[link := links[words[0]]]:
             start, end = (network.node_tokens[node] for node in network.ends[link])
-            line = " ".join(
-                [
-                    words[0],
-                    start,
-                    end,
-                    repr(float(network.length_m[link] / network.length_unit_m)),
-                    *words[4:],
-                ]
-            )
+            length = repr(float(network.length_m[link] / network.length_unit_m))
+            line = " ".join([words[0], start, end, length, *words[4:]])
         kept.append(line)
     return "\n".join([*kept, ""])
 
@@ -236,21 +222,14 @@ def _part(whole: Record, nodes: Indices, links: Indices) -> Record:
         *("demand_lps", "head_m", "stored_m3"),
     )
 
-    def part(name: str, values: Any) -> Any:
-        chosen = nodes if name in of_nodes else links
-        return (
-            values[chosen] if isinstance(values, np.ndarray) else [values[place] for place in chosen.tolist()]
-        )
-
-    listed = {one.name: getattr(whole, one.name) for one in fields(whole)}
-    return replace(
-        whole,
-        **{
-            name: part(name, values)
-            for name, values in listed.items()
-            if isinstance(values, np.ndarray | list)
-        },
-    )
+    parts: dict[str, Any] = {}
+    for field in fields(whole):
+        values, chosen = getattr(whole, field.name), nodes if field.name in of_nodes else links
+        if isinstance(values, np.ndarray):
+            parts[field.name] = values[chosen]
+        elif isinstance(values, list):
+            parts[field.name] = [values[index] for index in chosen.tolist()]
+    return replace(whole, **parts)
 
 
 class SkeletonSolver:

@@ -1,7 +1,5 @@
 """Solve one moment of a network again and again, under different draws."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass

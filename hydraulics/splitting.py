@@ -1,7 +1,5 @@
 """Add junctions along pipes without changing what the pipes do."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

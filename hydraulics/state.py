@@ -1,7 +1,5 @@
 """The design state: the moment at which draws are assessed, and how far it can be trusted."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,6 +72,7 @@ def state_at(
     head_m = np.where(supplied, base.head_m if base else np.nan, np.nan)
     least_supplied = network.supplied(least.link_states > LinkState.CLOSED) & least.converged
     others = _other_epanets(network, moment) if base else []
+    running_without_curve = np.flatnonzero(network.has_constant_power & open_links).tolist()
     return DesignState(
         moment=moment,
         least=least,
@@ -85,9 +84,7 @@ def state_at(
         low_tanks=low_tanks,
         hours=hours,
         is_compared=bool(others),
-        unverified_pumps=()
-        if others
-        else tuple(np.flatnonzero(network.has_constant_power & open_links).tolist()),
+        unverified_pumps=() if others else tuple(running_without_curve),
     )
 
 
@@ -127,14 +124,11 @@ def other_hours(network: Network, state: DesignState) -> list[Snapshot]:
     if network.supply_varies:  # hours that start alike need not go on alike
         return [moment for moment in state.hours if moment.time_s != state.moment.time_s]
 
-    def look(moment: Snapshot) -> bytes:
-        return (
-            np.concatenate((moment.demand_lps, moment.head_m, moment.link_states, moment.link_settings))
-            .round(3)
-            .tobytes()
-        )
+    def key(hour: Snapshot) -> bytes:
+        values = np.concatenate((hour.demand_lps, hour.head_m, hour.link_states, hour.link_settings))
+        return values.round(3).tobytes()
 
-    distinct = {look(state.moment): state.moment}
+    distinct = {key(state.moment): state.moment}
     for moment in state.hours:
-        distinct.setdefault(look(moment), moment)
+        distinct.setdefault(key(moment), moment)
     return list(distinct.values())[1:]

@@ -1,8 +1,6 @@
 """The junctions that may be under suction: those beside a source, and at the inlet of a pump."""
 
-from __future__ import annotations
-
-import heapq
+from functools import partial
 
 import numpy as np
 
@@ -20,12 +18,14 @@ def may_be_under_suction(network: Network, open_links: Mask) -> Mask:
     They are those that a source nearby feeds, the inlets of pumps, and the stubs and suction lines
     that lead to either. A main that only runs past a booster or a disused tank is none of these.
     """
-    sources = np.flatnonzero(network.is_source).tolist()
+    length_m = np.where(network.link_kinds <= LinkKind.PIPE, network.length_m, 0.0)
+    distances_m = partial(network.graph.distances_m, length_m=length_m, max_m=SUCTION_REACH_M)
     inlets = network.ends[network.pumps, 0].tolist()
-    found = _within_reach(network, sources, open_links)
+    two_way = open_links & ~network.is_one_way
+    found = np.isfinite(distances_m(network.sources, passable=open_links, backward=two_way))
     found[network.ends[network.pumps[open_links[network.pumps]], 0]] = True
 
-    near = _within_reach(network, [*sources, *inlets], None)
+    near = np.isfinite(distances_m([*network.sources, *inlets]))
     is_pump = network.link_kinds == LinkKind.PUMP
     is_stub = np.zeros(len(near), bool)
     # A stub begins at a pump's inlet or a shut link, and goes on until the main branches.
@@ -41,19 +41,3 @@ def may_be_under_suction(network: Network, open_links: Mask) -> Mask:
             is_stub[node] = True
             waiting += [far for far in onward if near[far] and network.is_junction[far]]
     return found | is_stub
-
-
-def _within_reach(network: Network, nodes: list[int], open_links: Mask | None) -> Mask:
-    """The nodes within the reach of any of these: along any link, or as water flows in the open ones."""
-    found = np.zeros(len(network.node_ids), bool)
-    waiting = [(0.0, node) for node in sorted(nodes)]
-    while waiting:
-        distance_m, node = heapq.heappop(waiting)
-        if distance_m > SUCTION_REACH_M or found[node]:
-            continue
-        found[node] = True
-        for link, far, direction in network.graph.neighbours[node]:
-            if open_links is None or (open_links[link] and (direction < 0 or not network.is_one_way[link])):
-                length_m = network.length_m[link] if network.link_kinds[link] <= LinkKind.PIPE else 0.0
-                heapq.heappush(waiting, (distance_m + length_m, far))
-    return found

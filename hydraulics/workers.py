@@ -1,7 +1,5 @@
 """Run EPANET in processes of its own, so that a crash or a hang costs one item and not the run."""
 
-from __future__ import annotations
-
 import ctypes
 import logging
 import os

@@ -1,8 +1,5 @@
 """What lies between the main and the sprinkler valve, and the surge when the test valve shuts."""
 
-from __future__ import annotations
-
-import math
 from dataclasses import dataclass
 
 from ...units import GRAVITY
@@ -10,6 +7,7 @@ from ..lateral import Lateral
 from ..network import Network
 from ..routes import route_to
 from ..solver import Solution
+from ..velocity import velocity_ms
 
 
 @dataclass(frozen=True)
@@ -51,10 +49,10 @@ def least_closing_time_s(
     """
     change_lps = during.flow_lps - before.flow_lps
     momentum = sum(
-        network.length_m[link] * abs(change_lps[link]) / 1000 / network.area_m2[link]
+        network.length_m[link] * velocity_ms(change_lps[link], network.bore_mm[link])
         for link, *_ in route_to(network, change_lps, node)
         if network.is_pipe[link]
     )
     if pipe:
-        momentum += pipe.length_m * flow_lps / 1000 / (math.pi * (pipe.bore_mm / 2000) ** 2)
+        momentum += pipe.length_m * velocity_ms(flow_lps, pipe.bore_mm)
     return float(2 * momentum / (GRAVITY * surge_m))

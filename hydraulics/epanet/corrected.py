@@ -1,7 +1,5 @@
 """An open model whose solves are kept from two faults of EPANET's."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Find and load the EPANET libraries that installed packages carry, without importing them."""
 
-from __future__ import annotations
-
 import ctypes
 import importlib.machinery
 import importlib.util

@@ -1,7 +1,5 @@
 """One model open in EPANET."""
 
-from __future__ import annotations
-
 import ctypes
 import locale
 import math

@@ -1,7 +1,5 @@
 """A whole calibration: replay, fit, look for a shut valve, and predict the tests that are left out."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 

@@ -3,8 +3,6 @@
 The models are those of Mauritzon, Lund TVVR 18/5004 (2018). Flows are in L/s and pressures in m.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,9 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ...units import BORE, FLOW, GRAVITY, PRESSURE
+from ...units import BORE, FLOW, PRESSURE
+from ..headloss import TRADE_FLOW_EXPONENT, TRADE_HEADLOSS_EXPONENT
+from ..velocity import velocity_head_m
 
-FRICTION_EXPONENT = 1.85
+FRICTION_EXPONENT = TRADE_FLOW_EXPONENT
 #: Different flows that a fit needs, zero among them.
 LEAST_FLOWS = 4
 NFPA_RESIDUAL_M = 20 * PRESSURE.units["psi"]
@@ -43,7 +43,7 @@ def static_of(readings: Sequence[Reading]) -> float | None:
     return fmean(still) if still else None
 
 
-def fixed_static(readings: Sequence[Reading], exponent: float = FRICTION_EXPONENT) -> Fit:
+def fixed_static(readings: Sequence[Reading], exponent: float = TRADE_FLOW_EXPONENT) -> Fit:
     """h = h₀ - A·Qⁿ through the static pressure and the mean of the flowing readings."""
     static = fmean(pressure for flow, pressure in readings if flow == 0)
     flowing = [reading for reading in readings if reading.flow_lps > 0]
@@ -64,17 +64,12 @@ def valve(readings: Sequence[Reading], bore_mm: float) -> Fit | None:
     usable = [reading for reading in readings if min(reading) > 0]
     if len({flow for flow, _ in usable}) < 2:
         return None
-    area_m2 = math.pi * (bore_mm / 2000) ** 2
-
-    def velocity_head_m(flow_lps: float) -> float:
-        return (flow_lps / 1000 / area_m2) ** 2 / (2 * GRAVITY)
-
-    openings = [1 / (1 + math.sqrt(pressure / velocity_head_m(flow))) for flow, pressure in usable]
+    openings = [1 / (1 + math.sqrt(pressure / velocity_head_m(flow, bore_mm))) for flow, pressure in usable]
     b, log_a = map(float, np.polyfit(np.log([flow for flow, _ in usable]), np.log(openings), 1))
 
     def pressure_m(flow_lps: float) -> float:
         log_opening = min(log_a + b * math.log(flow_lps), 0.0)  # a valve opens no wider than its pipe
-        return math.expm1(-log_opening) ** 2 * velocity_head_m(flow_lps)
+        return math.expm1(-log_opening) ** 2 * velocity_head_m(flow_lps, bore_mm)
 
     return Fit(pressure_m, {"a": math.exp(log_a), "b": b, "bore_mm": bore_mm})
 
@@ -133,4 +128,4 @@ def pitot_flow_lps(pitot_m: float, outlet_mm: float, coefficient: float) -> floa
 def rated_flow_lps(static_m: float, residual: Reading) -> float:
     """NFPA 291's flow at 20 psi."""
     spare = max(static_m - NFPA_RESIDUAL_M, 0.0)
-    return residual.flow_lps * (spare / (static_m - residual.pressure_m)) ** 0.54
+    return residual.flow_lps * (spare / (static_m - residual.pressure_m)) ** TRADE_HEADLOSS_EXPONENT

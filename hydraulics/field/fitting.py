@@ -4,8 +4,6 @@ Only the fall from one reading to the next counts, so a gauge's height or a tank
 no harm. The unknowns are the groups' logarithms, then each service's loss at its highest tested flow.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Replay capacity tests in EPANET, under any roughness of the pipe groups."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self

@@ -1,7 +1,5 @@
 """Groups of pipes whose roughness moves together, by the logarithm of a common factor."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +7,7 @@ import numpy as np
 
 from ..epanet.codes import Formula
 from ..epanet.project import Floats, Indices
+from ..headloss import EPANET_FLOW_EXPONENT, MANNING_FLOW_EXPONENT, swamee_jain_terms
 from ..network import Network
 
 #: The least and the greatest factor, and the standard deviation of its logarithm before any test.
@@ -61,10 +60,11 @@ class RoughnessGroups:
         if self.network.formula is Formula.DARCY_WEISBACH:
             rough, viscous = self._swamee_jain_terms
             return (np.log(rough + viscous) / np.log(rough * np.exp(logs) + viscous)) ** 2
-        return np.exp((-1.852 if self.network.formula is Formula.HAZEN_WILLIAMS else 2.0) * logs)
+        is_hazen_williams = self.network.formula is Formula.HAZEN_WILLIAMS
+        return np.exp((-EPANET_FLOW_EXPONENT if is_hazen_williams else MANNING_FLOW_EXPONENT) * logs)
 
     @cached_property
     def _swamee_jain_terms(self) -> tuple[Floats, Floats]:
         bore_mm = self.mean(self.network.bore_mm)
         rough = np.minimum(self.mean(self.network.roughness) / bore_mm, _ROUGHEST_SHARE)
-        return rough / 3.7, 5.74 / (_REYNOLDS_PER_MM * bore_mm) ** 0.9
+        return swamee_jain_terms(rough, _REYNOLDS_PER_MM * bore_mm)

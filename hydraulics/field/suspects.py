@@ -1,7 +1,5 @@
 """Links which, if shut, would explain the tests better than roughness does."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache

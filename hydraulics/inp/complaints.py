@@ -1,11 +1,9 @@
 """EPANET's complaints about a model, pointed at the lines of the user's file."""
 
-from __future__ import annotations
-
 import re
 
 from ...errors import InputError
-from ...language import tr
+from ...language import ntr, tr
 from .text import LINE_MARK, LINK_SECTIONS, NODE_SECTIONS, ModelText
 
 _ERROR = re.compile(r"(?:Input )?Error (\d+):\s*(.*?):?$")
@@ -60,5 +58,5 @@ def refusal(name: str, source_lines: list[str], found: list[tuple[int | None, st
         else:
             parts.append(f"  {message}")
     if len(found) > _MOST_SHOWN:
-        parts.append(tr("  and {count} more errors", count=len(found) - _MOST_SHOWN))
+        parts.append(ntr("  and {count} more error", "  and {count} more errors", len(found) - _MOST_SHOWN))
     return InputError("\n".join([*parts, tr("Correct the model and run again.")]))

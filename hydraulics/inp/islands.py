@@ -1,7 +1,5 @@
 """Keep parts that no link joins to a source from making the whole model unsolvable."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ..graph import Graph
@@ -24,7 +22,7 @@ def anchor_islands(text: ModelText) -> ModelText:
     if not sources or not all(len(pair) == 2 and pair[0] in index and pair[1] in index for pair in ends):
         return text  # for EPANET to complain about
     graph = Graph(len(tokens), [(index[start], index[end]) for start, end in ends])
-    islands = graph.groups(~graph.reach(index[source] for source in sources))
+    islands = graph.components(~graph.reach(index[source] for source in sources))
     if not islands:
         return text
     text, (anchor, *ties) = text.with_aliases([ANCHOR_ID] * (len(islands) + 1))

@@ -1,7 +1,5 @@
 """Turn any vendor's model file into rows that mean to EPANET what the file did."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections import Counter

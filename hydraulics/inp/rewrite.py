@@ -1,7 +1,5 @@
 """Change figures in a user's model file, and not a byte else."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 

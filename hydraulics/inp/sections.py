@@ -1,7 +1,5 @@
 """What each section of a model file means to us."""
 
-from __future__ import annotations
-
 import re
 
 from ...language import N_
@@ -11,18 +9,16 @@ KEPT = (
     *NODE_SECTIONS,
     *LINK_SECTIONS,
     *DRAWING_SECTIONS,
-    *(
-        "DEMANDS",
-        "EMITTERS",
-        "LEAKAGE",
-        "STATUS",
-        "PATTERNS",
-        "CURVES",
-        "CONTROLS",
-        "RULES",
-        "TIMES",
-        "OPTIONS",
-    ),
+    "DEMANDS",
+    "EMITTERS",
+    "LEAKAGE",
+    "STATUS",
+    "PATTERNS",
+    "CURVES",
+    "CONTROLS",
+    "RULES",
+    "TIMES",
+    "OPTIONS",
 )
 # EPANET's own sections that have no bearing on hydraulics. Vendors add keywords of their own to
 # these, and [REPORT] can name a file to write, so EPANET never sees them.

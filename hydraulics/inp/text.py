@@ -1,12 +1,10 @@
 """A model file as rows of ASCII tokens that remember the user's line numbers and ids."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 DRAWING_SECTIONS = ("COORDINATES", "VERTICES", "TAGS")
 NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
@@ -47,7 +45,7 @@ class ModelText:
         """A message of EPANET's with every alias turned back into its id."""
         return re.sub(re.escape(self.prefix) + r"\d+", lambda alias: self.name(alias[0]), message)
 
-    def with_aliases(self, names: Iterable[str]) -> tuple[ModelText, list[str]]:
+    def with_aliases(self, names: Iterable[str]) -> tuple[Self, list[str]]:
         """Reserve a token, which no user's id can collide with, for each new element."""
         aliased = (*self.aliased, *names)
         tokens = [f"{self.prefix}{index}" for index in range(len(self.aliased), len(aliased))]

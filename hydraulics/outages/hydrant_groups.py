@@ -1,7 +1,5 @@
 """Where a fire needs several hydrants: the outages that take their total from them."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Solve each outage once without a draw, and tell from that which ones a hydrant must be tried with."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace

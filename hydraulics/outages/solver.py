@@ -1,7 +1,5 @@
 """A network in which one outage after another is tried."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -53,11 +51,8 @@ class OutageSolver:
             cut_off[self.network.ends].any(axis=1) & (self.network.link_kinds > LinkKind.PIPE)
         ).tolist()
         outage = replace(outage, links=tuple(dict.fromkeys((*outage.links, *dry))))
-        shut = OutageState(
-            outage,
-            cut_off,
-            {node: -demand[node] for node in np.flatnonzero(cut_off & (demand != 0)).tolist()},
-        )
+        relief_lps = {node: -demand[node] for node in np.flatnonzero(cut_off & (demand != 0)).tolist()}
+        shut = OutageState(outage, cut_off, relief_lps)
         if self.checker is None or (base := self.solve(shut, {})) is None:
             return shut
         open_links = self._solver_with(shut).open_links(base)

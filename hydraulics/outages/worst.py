@@ -1,7 +1,5 @@
 """Each hydrant's worst outage, and all those that it cannot do without."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -80,11 +78,8 @@ class WorstFinder:
             if _holds(trials[0]):
                 continue
             if passes:
-                trials += (
-                    [self._trial(shut, outlet, outlet.required_lps)]
-                    if tried_lps > outlet.required_lps
-                    else []
-                )
+                if tried_lps > outlet.required_lps:
+                    trials.append(self._trial(shut, outlet, outlet.required_lps))
                 if trials[-1].usage is None:
                     unsolved.append(place)
                     continue
@@ -116,9 +111,8 @@ class WorstFinder:
                 continue
             found = replace(found, vital=(*found.vital, index))
             if found.flow_lps:
-                flow_lps = outlet.required_lps * bench.duration(shut).bisect_lasting_share(
-                    *draw, outlet.duration_s
-                )
+                share = bench.duration(shut).bisect_lasting_share(*draw, outlet.duration_s)
+                flow_lps = outlet.required_lps * share
                 if flow_lps < found.flow_lps:
                     found = replace(
                         found,
@@ -131,10 +125,8 @@ class WorstFinder:
 
     def _trial(self, shut: OutageState, outlet: Outlet, flow_lps: float, carry_on: bool = False) -> Trial:
         solution = shut.checker and self._bench.solve(shut, {outlet.node: flow_lps}, carry_on=carry_on)
-        return Trial(
-            flow_lps,
-            shut.checker.usage(solution, [outlet], [flow_lps]) if solution and shut.checker else None,
-        )
+        usage = shut.checker.usage(solution, [outlet], [flow_lps]) if solution and shut.checker else None
+        return Trial(flow_lps, usage)
 
     def _largest(
         self, shut: OutageState, outlet: Outlet, trials: list[Trial], floor_lps: float, cap_lps: float

@@ -1,8 +1,5 @@
 """The sizes that each pipe could be replaced with, and what they would do to its friction."""
 
-from __future__ import annotations
-
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +7,7 @@ import numpy as np
 
 from ..epanet.codes import Formula
 from ..epanet.project import Floats, Indices
+from ..headloss import relative_resistance, swamee_jain_terms
 from ..network import Network
 from ..sizes import Sizes
 
@@ -24,12 +22,11 @@ _LEAST_BORE_SHARE, _MOST_FRICTION_SHARE = 0.9, 0.9
 
 def _friction(formula: Formula, bore_mm: Floats, roughness: Floats | float) -> Floats:
     """For a metre, in proportion."""
-    if formula is Formula.HAZEN_WILLIAMS:
-        return bore_mm**-4.871 / roughness**1.852
-    if formula is Formula.CHEZY_MANNING:
-        return bore_mm**-5.333 * roughness**2
+    if formula is not Formula.DARCY_WEISBACH:
+        return relative_resistance(formula, bore_mm, roughness)
     reynolds = 4 * _TYPICAL_LPS / np.pi / bore_mm / 1.3e-6
-    return bore_mm**-5 / np.log10(np.minimum(roughness / bore_mm / 3.7 + 5.74 / reynolds**0.9, 0.5)) ** 2
+    rough, viscous = swamee_jain_terms(roughness / bore_mm, reynolds)
+    return bore_mm**-5 / np.log10(np.minimum(rough + viscous, 0.5)) ** 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +39,7 @@ class CandidateSizes:
 
     @cached_property
     def pieces(self) -> list[list[int]]:
-        by_id = defaultdict(list)
-        for link in np.flatnonzero(self.network.is_pipe).tolist():
-            by_id[self.network.link_ids[link]].append(link)
-        return list(by_id.values())
+        return list(self.network.pieces_by_pipe().values())
 
     @cached_property
     def pipe_of(self) -> Indices:

@@ -1,7 +1,5 @@
 """Try any set of replacements against any hydrant's need."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 
@@ -10,6 +8,7 @@ import numpy as np
 from ..constraints import ConstraintChecker
 from ..epanet.project import Floats
 from ..extended_period import Snapshot
+from ..headloss import TRADE_FLOW_EXPONENT, TRADE_HEADLOSS_EXPONENT
 from ..limits import Limits, Outlet, by_node
 from ..routes import route_to
 from ..solver import Solution, Solver
@@ -72,7 +71,7 @@ class _UpgradeSolver:
         checker = self._checker
         if checker and design != self._built and (self._resolves_base or len(checker.pipes)):
             base = self.solver.solve({}) if self._resolves_base else None
-            self._checker = checker.resized(base or checker.base, np.pi * (self.bore_mm / 2000) ** 2)
+            self._checker = checker.resized(base or checker.base, self.bore_mm)
         self._built = dict(design)
 
     def excess(self, solution: Solution) -> Floats:
@@ -144,11 +143,8 @@ class UpgradeEvaluator:
         return self.seen[need]
 
     def diagnose(self, design: Design, need: FireFlowConstraint) -> Diagnosis:
-        bench, candidate_sizes, network = (
-            self._benches[need.moment],
-            self.candidate_sizes,
-            self.candidate_sizes.network,
-        )
+        bench, candidate_sizes = self._benches[need.moment], self.candidate_sizes
+        network = candidate_sizes.network
         bench.build(design)
         shortfall_m, solution = bench.run(need)
         base = bench.solver.base
@@ -168,8 +164,8 @@ class UpgradeEvaluator:
             [candidate_sizes.friction[pipe, design[pipe]] if pipe in design else 1 for pipe in pipes.tolist()]
         )
         # A row for each link and a column for each size. A pipe is taken to lie beside all else that carries the draw.
-        easier = np.maximum((candidate_sizes.friction[pipes] / now[:, None]) ** -0.54, 1)
-        gain_m = loss_m[links, None] * (1 - (1 + share[links, None] * (easier - 1)) ** -1.85)
+        easier = np.maximum((candidate_sizes.friction[pipes] / now[:, None]) ** -TRADE_HEADLOSS_EXPONENT, 1)
+        gain_m = loss_m[links, None] * (1 - (1 + share[links, None] * (easier - 1)) ** -TRADE_FLOW_EXPONENT)
         over = excess[links, None]
         slower = (1 + over) * (bench.bore_mm[links, None] / candidate_sizes.sizes.bore_mm) ** 2 - 1
         gain_m = np.nan_to_num(gain_m + _FAST_M * (over - np.clip(slower, 0, over)))

@@ -1,10 +1,9 @@
 """The search for a remedy in legs, so that it can tell how far it is and go on after a stop."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
+from typing import Self
 
 from ..extended_period import Snapshot
 from ..limits import Limits
@@ -47,7 +46,7 @@ class Checkpoint:
     #: Needs, with pipes seen to carry their water. A leg answers with the new ones alone, to keep the journal small.
     uses: tuple[tuple[int, tuple[int, ...]], ...] = ()
 
-    def after(self, answer: Checkpoint) -> Checkpoint:
+    def after(self, answer: Self) -> Self:
         return replace(answer, uses=self.uses + answer.uses)
 
     def share_done(self, need_count: int) -> float:

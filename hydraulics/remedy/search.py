@@ -1,7 +1,5 @@
 """Search for cheap replacements that meet every need. Estimates suggest each move, and a solve decides it."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
@@ -25,25 +23,16 @@ class UpgradeSearch:
         """The design with the cheapest additions found that meet one need. The ``held`` pipes stay as they are."""
         if self.shop.meets(design, need):
             return design
-        ways = (
-            way
-            for way in (self._step_by_step(design, need, held), *self._along_the_route(design, need, held))
-            if way
-        )
-        return min((self.trimmed(way, [need], design) for way in ways), key=self.cost, default=None)
+        ways = self._step_by_step(design, need, held), *self._along_the_route(design, need, held)
+        return min((self.trimmed(way, [need], design) for way in ways if way), key=self.cost, default=None)
 
     def _step_by_step(self, design: Design, need: FireFlowConstraint, held: Collection[int]) -> Design | None:
         for _ in range(_MOST_MOVES):
             found = self.shop.diagnose(design, need)
             if not found.shortfall_m:
                 return design
-            moves = sorted(
-                self._moves(
-                    design,
-                    {pipe: np.minimum(gains, found.shortfall_m) for pipe, gains in found.gains_m.items()},
-                    held,
-                )
-            )
+            useful_m = {pipe: np.minimum(gains, found.shortfall_m) for pipe, gains in found.gains_m.items()}
+            moves = sorted(self._moves(design, useful_m, held))
             # Without a bound on its cost, a hopeless need would have every pipe tried in turn.
             if not moves or sum(gains.max() for gains in found.gains_m.values()) < found.shortfall_m / 4:
                 return None
@@ -120,9 +109,8 @@ class UpgradeSearch:
         return design
 
     def _with(self, design: Design, pipe: int, size: int | None) -> Design:
-        return {one: own for one, own in design.items() if one != pipe} | (
-            {} if size is None else {pipe: size}
-        )
+        others = {other: own for other, own in design.items() if other != pipe}
+        return others if size is None else others | {pipe: size}
 
     def _first_unmet(self, design: Design, needs: list[FireFlowConstraint], changed: int) -> int | None:
         concerned = (

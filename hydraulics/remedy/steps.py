@@ -1,7 +1,5 @@
 """From a design to a programme of works: cut to a budget, and put in order."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from .candidates import Design
@@ -67,9 +65,8 @@ class ProgrammePlanner:
             left = {hydrant: frozenset(pipes - done.keys()) for hydrant, pipes in parts.items()}
 
             def worth(pipes: frozenset[int], left: dict[int, frozenset[int]] = left) -> float:
-                return sum(others <= pipes for others in left.values()) / max(
-                    self._cost({pipe: design[pipe] for pipe in pipes}), 1e-9
-                )
+                cost = self._cost({pipe: design[pipe] for pipe in pipes})
+                return sum(others <= pipes for others in left.values()) / max(cost, 1e-9)
 
             best = max(dict.fromkeys(left.values()), key=worth)
             works = {pipe: design[pipe] for pipe in sorted(best)}
@@ -108,9 +105,9 @@ class ProgrammePlanner:
     def _filled_up(self, design: Design, taken: ByHydrant, by_hydrant: ByHydrant) -> tuple[Design, ByHydrant]:
         search = self._search
         left = {hydrant: needs for hydrant, needs in by_hydrant.items() if hydrant not in taken}
-        candidate_sizes: dict[int, tuple[Design, list[int]]] = {}
+        proposals: dict[int, tuple[Design, list[int]]] = {}
         while left:
-            for hydrant in sorted(left.keys() - candidate_sizes.keys()):
+            for hydrant in sorted(left.keys() - proposals.keys()):
                 mended = search.repaired(design, left[hydrant])
                 added = {} if mended is None else dict(mended.items() - design.items())
                 concerned = (
@@ -119,22 +116,19 @@ class ProgrammePlanner:
                     if one == hydrant or any(added.keys() & self._shop.uses(need) for need in needs)
                 )
                 is_affordable = mended is not None and self._cost(mended) <= self._budget
-                candidate_sizes[hydrant] = (
-                    added,
-                    [
-                        one
-                        for one in concerned
-                        if is_affordable and all(self._shop.meets(design | added, need) for need in left[one])
-                    ],
-                )
-            best = max(
-                left,
-                key=lambda one: (
-                    len(candidate_sizes[one][1])
-                    / max(self._cost(design | candidate_sizes[one][0]) - self._cost(design), 1e-9)
-                ),
-            )
-            added, mended_too = candidate_sizes[best]
+                served = [
+                    one
+                    for one in concerned
+                    if is_affordable and all(self._shop.meets(design | added, need) for need in left[one])
+                ]
+                proposals[hydrant] = added, served
+            worth = {
+                one: len(proposals[one][1])
+                / max(self._cost(design | proposals[one][0]) - self._cost(design), 1e-9)
+                for one in left
+            }
+            best = max(worth, key=worth.__getitem__)
+            added, mended_too = proposals[best]
             if not mended_too:
                 break
             more = taken | {one: left[one] for one in mended_too if one in left}
@@ -146,8 +140,8 @@ class ProgrammePlanner:
             taken = more
             left = {one: needs for one, needs in left.items() if one not in more}
             # An offer stands until the works come near its hydrant.
-            candidate_sizes = {
-                one: candidate_sizes[one]
+            proposals = {
+                one: proposals[one]
                 for one, needs in left.items()
                 if not any(added.keys() & self._shop.uses(need) for need in needs)
             }

@@ -1,7 +1,5 @@
 """Find the worst and the most favourable area of operation by trying every one."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

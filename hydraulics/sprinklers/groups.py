@@ -1,7 +1,5 @@
 """Pipes that share a size. A choice of sizes has, for each group, a place in the list of sizes."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A tree, a looped tree or a grid of pipes over a rectangular floor."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The cheapest sizes that hold: the continuous optimum, and trades of one size for another."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from itertools import product
@@ -9,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..epanet.project import Floats, Indices
-from . import pipes
+from ..headloss import TRADE_BORE_EXPONENT, TRADE_FLOW_EXPONENT, trade_gradient
 from .areas import spare_m, velocity_ratio
 from .groups import TRICKLE_LPS, SizeGroups
 from .solver import Flows, demand, nominal
@@ -22,10 +20,9 @@ def least_cost_bores(
     counts: Floats, length_m: Floats, flow_lps: Floats, power: float, loss_m: float, c: Floats
 ) -> Floats:
     """Stretches in series that lose ``loss_m`` in all. Each is built ``counts`` times, at a cost of length·bore^power."""
-    shape = (pipes.gradient(flow_lps, 1.0, c) / counts) ** (1 / (power + pipes.BORE_EXPONENT))
-    return shape * ((length_m * pipes.gradient(flow_lps, shape, c)).sum() / loss_m) ** (
-        1 / pipes.BORE_EXPONENT
-    )
+    shape = (trade_gradient(flow_lps, 1.0, c) / counts) ** (1 / (power + TRADE_BORE_EXPONENT))
+    excess = (length_m * trade_gradient(flow_lps, shape, c)).sum() / loss_m
+    return shape * excess ** (1 / TRADE_BORE_EXPONENT)
 
 
 @dataclass(eq=False)
@@ -42,11 +39,8 @@ class SizeSwapSearch:
         flows = nominal(system, self.critical[0])
         used = np.abs(flows.pipe_lps)
         greatest = groups.greatest(used)
-        share = (
-            used
-            / flows.total_lps
-            * (used / np.maximum(greatest[groups.of_pipe], TRICKLE_LPS)) ** pipes.EXPONENT
-        )
+        of_greatest = used / np.maximum(greatest[groups.of_pipe], TRICKLE_LPS)
+        share = used / flows.total_lps * of_greatest**TRADE_FLOW_EXPONENT
         run_m = groups.total(system.total_length_m * share)
         built_m = groups.total(system.length_m)
         on = (greatest > TRICKLE_LPS) & (run_m > 0) & (built_m > 0)
@@ -92,7 +86,9 @@ class SizeSwapSearch:
         groups = self.groups
         other = np.clip(chosen + step, 0, self.groups.last)
         change = np.abs(groups.built(other).resistance - groups.built(chosen).resistance)
-        pressure_m = groups.total(change * np.abs(flows.pipe_lps) ** (pipes.EXPONENT + 1)) / flows.total_lps
+        pressure_m = (
+            groups.total(change * np.abs(flows.pipe_lps) ** (TRADE_FLOW_EXPONENT + 1)) / flows.total_lps
+        )
         worth = pressure_m / np.maximum(np.abs(groups.cost(other) - groups.cost(chosen)), 1e-12)
         return np.where((other != chosen) & groups.in_use, worth, np.nan)
 
@@ -100,9 +96,8 @@ class SizeSwapSearch:
         """Take up what runs too fast, or gains the most pressure for its cost, until the areas hold or nothing can grow."""
         while (flows := self._breach(chosen)) is not None:
             worth = np.nan_to_num(self._worth(chosen, flows, 1))
-            too_fast = (self.groups.greatest(velocity_ratio(self.groups.built(chosen), flows)) > 1) & (
-                worth > 0
-            )
+            ratios = self.groups.greatest(velocity_ratio(self.groups.built(chosen), flows))
+            too_fast = (ratios > 1) & (worth > 0)
             wanted = too_fast if too_fast.any() else (worth > 0) & self._is_short(flows)
             steps = (
                 self.groups.moved(chosen, group, 1) for group in np.argsort(-worth).tolist() if wanted[group]

@@ -1,15 +1,12 @@
 """Sprinkler pipes: their friction, their sizes and their fittings."""
 
-from __future__ import annotations
-
-from typing import Any
-
 import numpy as np
 
-from ...units import BAR
 from ..epanet.project import Floats
+from ..headloss import TRADE_FLOW_EXPONENT, trade_gradient
+from ..velocity import velocity_ms
 
-EXPONENT, BORE_EXPONENT = 1.85, 4.87
+EXPONENT, gradient, speed_ms = TRADE_FLOW_EXPONENT, trade_gradient, velocity_ms
 STEEL_C = 120.0
 MOST_VELOCITY_MS, MOST_VALVE_VELOCITY_MS = 10.0, 6.0
 
@@ -32,21 +29,7 @@ _LENGTHS_M = np.array(list(FITTINGS.values())).T
 _BETWEEN_SIZES_MM = np.sqrt(STEEL_BORES_MM[:-1] * STEEL_BORES_MM[1:])
 
 
-def gradient(flow_lps: Any, bore_mm: Any, c: Any) -> Any:
-    """In m of water per m, by 6.05·10⁵·(q/C)^1.85 / d^4.87 bar. Numbers or arrays."""
-    return BAR.size * 6.05e5 * (60 * np.abs(flow_lps) / c) ** EXPONENT / bore_mm**BORE_EXPONENT
-
-
-def bore_for(flow_lps: Any, wanted_gradient: Any, c: Any) -> Any:
-    return (gradient(flow_lps, 1.0, c) / wanted_gradient) ** (1 / BORE_EXPONENT)
-
-
-def speed_ms(flow_lps: Any, bore_mm: Any) -> Any:
-    return np.abs(flow_lps) / 1000 / (np.pi * (bore_mm / 2000) ** 2)
-
-
 def equivalent_m(counts: Floats, bore_mm: Floats, c: Floats) -> Floats:
     """``counts`` has a column for each of the fittings. A smoother pipe needs more length to lose as much."""
-    return (counts * _LENGTHS_M[np.searchsorted(_BETWEEN_SIZES_MM, bore_mm)]).sum(axis=1) * (
-        c / STEEL_C
-    ) ** EXPONENT
+    steel_m = (counts * _LENGTHS_M[np.searchsorted(_BETWEEN_SIZES_MM, bore_mm)]).sum(axis=1)
+    return steel_m * (c / STEEL_C) ** TRADE_FLOW_EXPONENT

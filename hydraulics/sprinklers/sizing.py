@@ -1,7 +1,5 @@
 """Four ways to choose the sizes of a system's pipes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +8,10 @@ import numpy as np
 
 from ...errors import not_none
 from ..epanet.project import Floats, Indices
+from ..graph import Graph
+from ..headloss import trade_bore_mm
 from ..sizes import Sizes
+from ..velocity import velocity_ms
 from . import pipes
 from .areas import AreaSearch, search
 from .groups import TRICKLE_LPS, SizeGroups
@@ -86,9 +87,8 @@ class Sizer:
         boxes = np.array(
             [[*self._system.xy[heads].min(axis=0), *self._system.xy[heads].max(axis=0)] for heads in areas]
         )
-        at_a_wall = (boxes[:, :2] == boxes[:, :2].min(axis=0)).any(axis=1) | (
-            boxes[:, 2:] == boxes[:, 2:].max(axis=0)
-        ).any(axis=1)
+        low, high = boxes[:, :2], boxes[:, 2:]
+        at_a_wall = (low == low.min(axis=0)).any(axis=1) | (high == high.max(axis=0)).any(axis=1)
         at_a_wall[:: len(areas) // _SAMPLED_AREAS + 1] = True
         return [areas[area] for area in np.flatnonzero(at_a_wall).tolist()]
 
@@ -106,7 +106,7 @@ class Sizer:
         return _Nominal(np.maximum(divided, whole), divided, whole, total)
 
     def _slow_enough(self, limit_ms: Floats | float) -> Indices:
-        return self._groups.at_least(np.sqrt(pipes.speed_ms(self._nominal.flow_lps, 1.0) / limit_ms))
+        return self._groups.at_least(np.sqrt(velocity_ms(self._nominal.flow_lps, 1.0) / limit_ms))
 
     def _rule_of_thumb(self) -> Indices:
         return np.minimum(self._slow_enough(pipes.MOST_VELOCITY_MS) + 2, self._groups.last)
@@ -114,20 +114,9 @@ class Sizer:
     @cached_property
     def _distance_m(self) -> Floats:
         """From the source to each node, with the fittings of the rule of thumb's sizes."""
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
-
         system = self._groups.built(self._rule_of_thumb())
-        count = len(self._system.node_ids)
-        longest_first = np.argsort(-system.total_length_m)
-        shortest = {
-            tuple(sorted(system.ends[pipe])): system.total_length_m[pipe] for pipe in longest_first.tolist()
-        }
-        graph = csr_array(
-            (np.maximum(list(shortest.values()), 1e-9), np.array(list(shortest), np.int32).T),
-            shape=(count, count),
-        )
-        return dijkstra(graph, directed=False, indices=system.source)
+        graph = Graph(len(system.node_ids), system.ends.tolist())
+        return graph.distances_m([system.source], np.maximum(system.total_length_m, 1e-9))
 
     def _for_friction_m(self, heads: Indices) -> Floats:
         """What the supply leaves for friction on the way to each head."""
@@ -145,7 +134,7 @@ class Sizer:
     def _by_gradients(self, inside: float, outside: float) -> Indices:
         flows, c = self._nominal, self._system.c
         bore_mm = np.maximum(
-            pipes.bore_for(flows.divided_lps, inside, c), pipes.bore_for(flows.whole_lps, outside, c)
+            trade_bore_mm(flows.divided_lps, inside, c), trade_bore_mm(flows.whole_lps, outside, c)
         )
         return np.maximum(self._groups.at_least(bore_mm), self._slow_enough(self._system.most_velocity_ms))
 

@@ -1,13 +1,13 @@
 """A slot sprinkler: a pipe with a long, narrow slit, fed from one end."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...units import BAR, GRAVITY
 from ..chains import Chains
+from ..headloss import TRADE_FLOW_EXPONENT, trade_gradient
+from ..velocity import velocity_ms
 from . import pipes
 from .solver import Flows, demand
 from .system import System
@@ -33,17 +33,17 @@ class Slot:
     @property
     def full_friction_m(self) -> float:
         """If the whole flow ran the whole length."""
-        return float(self.length_m * pipes.gradient(self.flow_lps, self.bore_mm, self.c))
+        return float(self.length_m * trade_gradient(self.flow_lps, self.bore_mm, self.c))
 
     @property
     def friction_m(self) -> float:
         """With the flow falling evenly to nothing."""
-        return self.full_friction_m / (pipes.EXPONENT + 1)
+        return self.full_friction_m / (TRADE_FLOW_EXPONENT + 1)
 
     @property
     def is_wide_enough(self) -> bool:
         """Water that runs faster in the pipe than through the slot leaves it aslant."""
-        return bool(pipes.speed_ms(self.flow_lps, self.bore_mm) <= self.jet_ms * (1 + 1e-9))
+        return bool(velocity_ms(self.flow_lps, self.bore_mm) <= self.jet_ms * (1 + 1e-9))
 
     def simulate(self, holes: int) -> Flows:
         """As evenly spaced holes, of which the last just gives its share of the flow."""

@@ -1,7 +1,5 @@
 """Flows and pressures in a system with some heads open."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,7 +8,7 @@ import numpy as np
 from ...units import BAR
 from ..balance import SHUT, Circuit, Governor, at_pressure, balance, fed_by, giving
 from ..epanet.project import Floats, Indices
-from .pipes import EXPONENT
+from ..headloss import TRADE_FLOW_EXPONENT
 from .system import Supply, System
 
 #: The slope of a head that is made to give a set flow, in m per L/s.
@@ -77,14 +75,15 @@ def _solve(
 
     def law(flows: Floats) -> tuple[Floats, Floats]:
         through, out = flows[:split], flows[split:]
-        per_flow = resistance * np.abs(through) ** (EXPONENT - 1)
+        per_flow = resistance * np.abs(through) ** (TRADE_FLOW_EXPONENT - 1)
         if is_nominal:
             losses = _STIFF * (out - due)
             slopes = np.full(len(out), _STIFF)
         else:
             losses = np.where(out < 0, SHUT, orifice * out) * out
             slopes = np.where(out < 0, SHUT, 2 * orifice * out)
-        return np.concatenate((per_flow * through, losses)), np.concatenate((EXPONENT * per_flow, slopes))
+        slopes = np.concatenate((TRADE_FLOW_EXPONENT * per_flow, slopes))
+        return np.concatenate((per_flow * through, losses)), slopes
 
     circuit = Circuit(np.vstack((np.searchsorted(nodes, ends), outlets)), levels, is_source, law)
     found = balance(
@@ -94,7 +93,7 @@ def _solve(
         raise ConvergenceError
 
     flows = found.flow_lps[link_of]
-    losses = along * np.abs(flows) ** (EXPONENT - 1) * flows
+    losses = along * np.abs(flows) ** (TRADE_FLOW_EXPONENT - 1) * flows
     lost = np.cumsum(losses)
     head_m, pipe_lps = np.empty(count), np.empty(len(along))
     head_m[chains.end] = found.head_m[circuit.ends[link_of, 0]] - (lost - (lost - losses)[firsts][link_of])

@@ -1,7 +1,5 @@
 """Estimates of the least flow over the greatest, from the nominal losses in a branch and in the stem that feeds it."""
 
-from __future__ import annotations
-
 import math
 
 

@@ -1,16 +1,17 @@
 """A sprinkler system: heads, the pipes between them, and the supply that feeds it."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from ...units import BAR
 from ..chains import Chains
 from ..epanet.project import Floats, Indices
+from ..headloss import TRADE_FLOW_EXPONENT, trade_gradient
+from ..velocity import pipe_area_m2, velocity_ms
 from . import pipes
 
 
@@ -36,7 +37,7 @@ class System:
     groups: list[str]
     chains: Chains
 
-    def with_bores(self, bore_mm: Floats) -> System:
+    def with_bores(self, bore_mm: Floats) -> Self:
         return replace(self, bore_mm=bore_mm)
 
     @cached_property
@@ -46,7 +47,7 @@ class System:
     @cached_property
     def resistance(self) -> Floats:
         """The loss in m at 1 L/s."""
-        return self.total_length_m * pipes.gradient(1.0, self.bore_mm, self.c)
+        return self.total_length_m * trade_gradient(1.0, self.bore_mm, self.c)
 
     @cached_property
     def most_velocity_ms(self) -> Floats:
@@ -55,7 +56,7 @@ class System:
 
     @cached_property
     def most_flow_lps(self) -> Floats:
-        return self.most_velocity_ms / pipes.speed_ms(1.0, self.bore_mm)
+        return self.most_velocity_ms / velocity_ms(1.0, self.bore_mm)
 
     def due_pressure_m(self, heads: Indices) -> Floats:
         return BAR.size * (60 * self.due_lps[heads] / self.k[heads]) ** 2
@@ -69,7 +70,7 @@ class System:
 
     @property
     def volume_l(self) -> float:
-        return float((np.pi * (self.bore_mm / 2000) ** 2 * self.length_m).sum() * 1000)
+        return float((pipe_area_m2(self.bore_mm) * self.length_m).sum() * 1000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,11 +83,11 @@ class Supply:
     known_lps: float
 
     @classmethod
-    def constant(cls, pressure_m: float) -> Supply:
+    def constant(cls, pressure_m: float) -> Self:
         return cls(np.array([0.0, 1.0]), np.full(2, pressure_m), math.inf)
 
     def at(self, flow_lps: float) -> float:
         """Past the last point it goes on as between the last two."""
-        scale, wanted = self.flow_lps**pipes.EXPONENT, flow_lps**pipes.EXPONENT
+        scale, wanted = self.flow_lps**TRADE_FLOW_EXPONENT, flow_lps**TRADE_FLOW_EXPONENT
         slope = (self.pressure_m[-1] - self.pressure_m[-2]) / (scale[-1] - scale[-2])
         return float(np.interp(wanted, scale, self.pressure_m) + slope * max(wanted - scale[-1], 0.0))

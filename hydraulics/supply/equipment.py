@@ -1,14 +1,14 @@
 """Hoses, fittings and nozzles, each with its law. The factors k are the fire service's, for l/min."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...units import GRAVITY
-from .water import velocity_head_m, velocity_ms, viscosity_m2s
+from ..headloss import swamee_jain_terms
+from ..velocity import pipe_area_m2, velocity_head_m, velocity_ms
+from .water import viscosity_m2s
 
 _HUNDRED_LPM = 100 / 60
 _LAMINAR = 2300
@@ -43,11 +43,11 @@ class Hose:
 
     def _swamee_jain(self, flow_lps: float, celsius: float) -> float:
         reynolds = velocity_ms(flow_lps, self.bore_mm) * self.bore_mm / 1000 / viscosity_m2s(celsius)
-        relative = (self.roughness_mm or 0.0) / self.bore_mm
-        return 0.25 / math.log10(relative / 3.7 + 5.74 / max(reynolds, _LAMINAR) ** 0.9) ** 2
+        rough, viscous = swamee_jain_terms((self.roughness_mm or 0.0) / self.bore_mm, max(reynolds, _LAMINAR))
+        return 0.25 / math.log10(rough + viscous) ** 2
 
     def volume_l(self, length_m: float) -> float:
-        return math.pi * (self.bore_mm / 2000) ** 2 * length_m * 1000
+        return pipe_area_m2(self.bore_mm) * length_m * 1000
 
     def surge_m(self, flow_lps: float) -> float:
         """Joukowsky's rise when the flow stops at once."""

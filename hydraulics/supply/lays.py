@@ -1,7 +1,5 @@
 """Any lay of hoses, from one or more pumps to its nozzles."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 

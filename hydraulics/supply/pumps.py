@@ -1,16 +1,16 @@
 """Fire pumps: their curves, and what they can lift."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ..epanet.project import Floats
+from ..velocity import velocity_head_m
 from .equipment import Fitting, Hose
-from .water import air_pressure_m, vapour_pressure_m, velocity_head_m
+from .water import air_pressure_m, vapour_pressure_m
 
 #: No fire pump sustains more suction than this, at sea level and 20 °C.
 MOST_SUCTION_M = 8.5
@@ -41,7 +41,7 @@ class PumpCurve:
     pressure_m: Floats
 
     @classmethod
-    def through(cls, duties: Iterable[Duty]) -> PumpCurve:
+    def through(cls, duties: Iterable[Duty]) -> Self:
         """A reading above one at a lower flow is brought down to it."""
         lowest = {
             duty.flow_lps: duty.pressure_m for duty in sorted(duties, key=lambda duty: -duty.pressure_m)
@@ -54,23 +54,23 @@ class PumpCurve:
             return None
         return float(np.interp(flow_lps, self.flow_lps, self.pressure_m))
 
-    def at_speed(self, share: float) -> PumpCurve:
-        return PumpCurve(self.flow_lps * share, self.pressure_m * share**2)
+    def at_speed(self, share: float) -> Self:
+        return type(self)(self.flow_lps * share, self.pressure_m * share**2)
 
-    def in_series(self, other: PumpCurve) -> PumpCurve:
+    def in_series(self, other: Self) -> Self:
         flows = np.union1d(self.flow_lps, other.flow_lps)
         flows = flows[flows <= min(self.flow_lps[-1], other.flow_lps[-1])]
         own, others = (np.interp(flows, one.flow_lps, one.pressure_m) for one in (self, other))
-        return PumpCurve(flows, own + others)
+        return type(self)(flows, own + others)
 
-    def in_parallel(self, other: PumpCurve) -> PumpCurve:
+    def in_parallel(self, other: Self) -> Self:
         """A pump gives nothing against more than its highest reading, and no more than its last flow."""
         known = np.union1d(self.pressure_m, other.pressure_m)
         pressures = np.union1d(known, known[:-1] + 1e-9)[::-1]
         own, others = (
             np.interp(pressures, one.pressure_m[::-1], one.flow_lps[::-1], right=0.0) for one in (self, other)
         )
-        return PumpCurve(own + others, pressures)
+        return type(self)(own + others, pressures)
 
 
 def power_share(speed_share: float) -> float:
@@ -95,9 +95,8 @@ def meets(measured: list[Duty], asked: Duty) -> bool | None:
 
 
 def suction_loss_m(hose: Hose, length_m: float, strainer: Fitting, flow_lps: float, celsius: float) -> float:
-    return hose.loss_m(flow_lps, length_m, celsius) + (1 + strainer.zeta) * velocity_head_m(
-        flow_lps, hose.bore_mm
-    )
+    entry_m = (1 + strainer.zeta) * velocity_head_m(flow_lps, hose.bore_mm)
+    return hose.loss_m(flow_lps, length_m, celsius) + entry_m
 
 
 def most_suction_m(celsius: float, altitude_m: float, npsh_m: float | None) -> float:

@@ -1,7 +1,5 @@
 """Where the pumps of a relay stand."""
 
-from __future__ import annotations
-
 from collections.abc import Container
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Tankers that drive between a hydrant and a fire."""
 
-from __future__ import annotations
-
 import heapq
 import math
 from dataclasses import dataclass

@@ -1,9 +1,8 @@
 """What one hydrant, or several at once, has to give to the hoses."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -12,13 +11,13 @@ from ..duration import DurationChecker
 from ..epanet.project import Floats
 from ..extended_period import Snapshot
 from ..group import most_at_once
+from ..headloss import TRADE_FLOW_EXPONENT
 from ..limits import Limits, Outlet, by_node
 from ..network import Network
 from ..solver import Solver
 
 _POINTS = 20
 _GROWTH = 1.06
-_TEST_EXPONENT = 1.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,22 +33,22 @@ class Source:
     pressure_m: Floats
 
     @classmethod
-    def through(cls, points: Sequence[tuple[float, float]], most_lps: float) -> Source:
+    def through(cls, points: Sequence[tuple[float, float]], most_lps: float) -> Self:
         """One hydrant with a known curve."""
         flows, pressures = np.array(sorted(points)).T
         return cls(np.ones(1), most_lps, flows, pressures[:, None])
 
-    def held_to(self, most_each_lps: Floats) -> Source:
+    def held_to(self, most_each_lps: Floats) -> Self:
         drawing = self.shares > 0
         return replace(
             self, most_lps=min(self.most_lps, float((most_each_lps[drawing] / self.shares[drawing]).min()))
         )
 
-    def as_tested(self, tested_lps: Floats, least_m: float) -> Source:
+    def as_tested(self, tested_lps: Floats, least_m: float) -> Self:
         """With no hydrant's curve above the one that falls to ``least_m`` at its tested flow, which is NaN if unknown."""
         static_m = self.pressure_m[0]
         used = np.outer(self.total_lps, self.shares) / np.maximum(tested_lps, 1e-6)
-        tested_m = static_m - (static_m - least_m) * used**_TEST_EXPONENT
+        tested_m = static_m - (static_m - least_m) * used**TRADE_FLOW_EXPONENT
         return replace(self, pressure_m=np.fmin(self.pressure_m, tested_m))
 
     def pressures_at(self, total_lps: float) -> Floats:
