@@ -1,4 +1,4 @@
-"""How much one hydrant can give, and what stops it."""
+"""The available fire flow of one hydrant, and the limit that binds it."""
 
 import math
 from collections import defaultdict
@@ -35,16 +35,20 @@ class FailureReason(StrEnum):
 
 @dataclass(frozen=True)
 class Capacity:
-    """What the solves showed for one outlet. Nodes and links are places in the network's lists."""
+    """The fire-flow capacity of one outlet. Nodes and links are indices into the network's lists.
+
+    ``available_flow_lps`` keeps every limit. ``hydrant_flow_lps`` keeps only the outlet's own pressure, and what
+    the pumps and valves can do.
+    """
 
     failure: FailureReason | None = None
-    #: Whether a converged solve from the start, at the required flow, kept every limit, and the water lasts.
+    #: Whether a converged solve from a cold start kept every limit at the required flow, and the water lasts.
     holds_required: bool = False
-    #: NaN where a pump or valve cannot give the required flow.
+    #: The outlet's pressure at the required flow. NaN where a pump or valve cannot give that flow.
     residual_pressure_m: float = math.nan
     hydrant_flow_lps: float = math.nan
     available_flow_lps: float = math.nan
-    #: None where the search ended because larger draws did not converge.
+    #: The binding limit, with its node or link. None where larger draws did not converge.
     limited_by: Limit | None = None
     critical: int | None = None
     #: The pipe or valve that loses the most head on the way.
@@ -52,7 +56,7 @@ class Capacity:
     bottleneck_loss_m: float = math.nan
     switched: tuple[int, ...] = ()
     beyond_curve: tuple[int, ...] = ()
-    #: What the required flow adds to although it is past its limit, by too little to count.
+    #: A junction and a pipe that are past their limit, which the required flow worsens by too little to count.
     tolerated_junction: int | None = None
     tolerated_pipe: int | None = None
     #: How long the required flow lasts, as in :class:`SupplyDuration`. NaN if it cannot be drawn at all.
@@ -62,13 +66,16 @@ class Capacity:
     #: The limit that breaks during the fire, and its node or link.
     later_limit: Limit | None = None
     later_critical: int | None = None
-    #: How much pressure the draw needs in hand at the start, to keep its limits to the end.
+    #: The pressure that the draw needs to spare at the start, to keep its limits to the end.
     pressure_fall_m: float = 0.0
     solves: int = 0
 
 
 class CapacityFinder:
-    """Assesses outlets one at a time. Each starts from the same state, so their order does not matter."""
+    """A worker task that finds the capacity of one outlet at a time.
+
+    Each outlet starts from the same state, so their order does not matter.
+    """
 
     def __init__(
         self,
@@ -78,62 +85,68 @@ class CapacityFinder:
         backend: str | None = None,
         skeleton_nodes: Collection[int] = (),
     ) -> None:
-        """With ``skeleton_nodes``, the nodes of all outlets to come, the solves are made on a folded network."""
+        """Open the network at a snapshot.
+
+        Pass the nodes of all outlets to come as ``skeleton_nodes`` to solve on a skeletonization of the network.
+        """
         self.solver = Solver(network, moment, backend)
-        self._folded: SkeletonSolver | None = None
+        self._skeleton: SkeletonSolver | None = None
         self._network = network
         self._limits = limits
         if (checker := ConstraintChecker.of(self.solver, limits)) is None:
             return
         self.checker = checker
         self._duration = DurationChecker(self.solver, checker)
-        if skeleton_nodes and (folded := SkeletonSolver(self.solver, skeleton_nodes)).is_true:
-            self._folded = folded
+        if skeleton_nodes and (skeleton := SkeletonSolver(self.solver, skeleton_nodes)).is_faithful:
+            self._skeleton = skeleton
 
     def __call__(self, outlet: Outlet) -> Capacity:
+        """Find an outlet's steady-state capacity, and then check that its required flow lasts."""
         solves_before = self._solves
-        found, at_required = self._capacity(self._folded or self.solver, outlet)
-        # A verdict that the folding's small error could turn is left to the whole network.
-        if self._folded and (
-            found.failure or abs(found.available_flow_lps / outlet.required_lps - 1) <= _CLOSE_CALL
+        capacity, at_required = self._steady_capacity(self._skeleton or self.solver, outlet)
+        # A verdict that the skeleton's small error could turn is left to the whole network.
+        if self._skeleton and (
+            capacity.failure or abs(capacity.available_flow_lps / outlet.required_lps - 1) <= _CLOSE_CALL
         ):
-            found, at_required = self._capacity(self.solver, outlet)
-        if at_required and found.holds_required:
-            found = self._with_duration(found, outlet, at_required)
-        return replace(found, solves=self._solves - solves_before)
+            capacity, at_required = self._steady_capacity(self.solver, outlet)
+        if at_required and capacity.holds_required:
+            capacity = self._with_duration(capacity, outlet, at_required)
+        return replace(capacity, solves=self._solves - solves_before)
 
     @property
     def _solves(self) -> int:
-        return self.solver.solves + (self._folded.solves if self._folded else 0)
+        return self.solver.solves + (self._skeleton.solves if self._skeleton else 0)
 
-    def _with_duration(self, found: Capacity, outlet: Outlet, at_required: Solution) -> Capacity:
-        """Where the required flow does not last, the available flow is what does."""
+    def _with_duration(self, capacity: Capacity, outlet: Outlet, at_required: Solution) -> Capacity:
+        """Add how long the required flow lasts. If that is too short, cut the available flow to what lasts."""
         draw = [outlet], [outlet.required_lps]
-        lasting = self._duration(*draw, at_required, outlet.duration_s)
-        found = replace(
-            found, lasts_s=lasting.lasts_s, tank=lasting.tank, is_tank_empty=lasting.is_tank_empty
+        supply = self._duration(*draw, at_required, outlet.duration_s)
+        capacity = replace(
+            capacity, lasts_s=supply.lasts_s, tank=supply.tank, is_tank_empty=supply.is_tank_empty
         )
-        if lasting.lasts_s >= outlet.duration_s:
-            return found
-        if lasting.breach is None:
+        if supply.lasts_s >= outlet.duration_s:
+            return capacity
+        if supply.breach is None:
             return Capacity(FailureReason.DURATION_UNKNOWN)
         return replace(
-            found,
+            capacity,
             holds_required=False,
             available_flow_lps=outlet.required_lps
             * self._duration.bisect_lasting_share(*draw, outlet.duration_s),
             limited_by=Limit.DURATION,
-            critical=lasting.tank,
-            later_limit=lasting.breach[0],
-            later_critical=lasting.breach[1],
-            pressure_fall_m=lasting.pressure_fall_m,
+            critical=supply.tank,
+            later_limit=supply.breach[0],
+            later_critical=supply.breach[1],
+            pressure_fall_m=supply.pressure_fall_m,
         )
 
-    def _capacity(self, solving: Solver | SkeletonSolver, outlet: Outlet) -> tuple[Capacity, Solution | None]:
-        """The capacity at the design time, and the solution at the required flow."""
+    def _steady_capacity(
+        self, trial_solver: Solver | SkeletonSolver, outlet: Outlet
+    ) -> tuple[Capacity, Solution | None]:
+        """Find the steady-state capacity at the design time, and the solution at the required flow."""
         solver, base, required = self.solver, self.solver.base, outlet.required_lps
-        at_required = solving.solve({outlet.node: required}) if base else None
-        if at_required and solving is not solver and solver.switched(at_required):
+        at_required = trial_solver.solve({outlet.node: required}) if base else None
+        if at_required and trial_solver is not solver and solver.switched(at_required):
             # With pumps and valves there can be several solutions, and the whole network's is the one that counts.
             at_required = solver.solve({outlet.node: required})
         if base is None:
@@ -155,45 +168,44 @@ class CapacityFinder:
 
         switched: set[int] = set()
 
-        def judged(flow_lps: float, solution: Solution | None) -> Trial:
+        def to_trial(flow_lps: float, solution: Solution | None) -> Trial:
             if solution is None:
                 return Trial(flow_lps, None)
             switched.update(solver.switched(solution))
             return Trial(flow_lps, checker.usage(solution, [outlet], [flow_lps]))
 
         def attempt(flow_lps: float) -> Trial:
-            return judged(flow_lps, solving.solve({outlet.node: flow_lps}, carry_on=True))
+            return to_trial(flow_lps, trial_solver.solve({outlet.node: flow_lps}, carry_on=True))
 
-        trials = [judged(required, at_required)]
+        trials = [to_trial(required, at_required)]
         usage = not_none(trials[0].usage, "the use of the limits at the required flow")
         holds, cap = bool(usage.max() <= 1), self._limits.max_flow_lps
-        at_the_outlet = checker.outlet_and_device_slice([outlet])
+        outlet_limits = checker.outlet_and_device_slice([outlet])
         if checker.headroom_m(outlet) < 0 and not holds:
             at_rest = checker.usage(base, [outlet], [0.0])
-            available = Bound(0.0, int(at_rest[at_the_outlet].argmax()))
+            available = Bound(0.0, int(at_rest[outlet_limits].argmax()))
         else:
             available = largest_flow(attempt, trials, _EVERY_LIMIT, required if holds else 0.0, cap)
-        floor = max(available.flow_lps, required if usage[at_the_outlet].max() <= 1 else 0.0)
-        if (available.limit or 0) < at_the_outlet.stop and floor == available.flow_lps:
-            alone = available
+        floor = max(available.flow_lps, required if usage[outlet_limits].max() <= 1 else 0.0)
+        if (available.limit or 0) < outlet_limits.stop and floor == available.flow_lps:
+            outlet_only = available
         else:
-            alone = largest_flow(attempt, trials, at_the_outlet, floor, cap)
+            outlet_only = largest_flow(attempt, trials, outlet_limits, floor, cap)
 
         limited_by, critical = checker.binding(available, [outlet])
         if available.unconverged_above:
             # EPANET often fails to settle just past a valve's setting, and a larger draw then tells the cause.
-            breaches = {
-                one.flow_lps: one.usage for one in trials if one.usage is not None and one.usage.max() > 1
-            }
+            solved = ((trial.flow_lps, trial.usage) for trial in trials if trial.usage is not None)
+            breaches = {flow_lps: used for flow_lps, used in solved if used.max() > 1}
             cause = checker.limit_at(int(breaches[min(breaches)].argmax()), [outlet]) if breaches else None
             if cause and (not holds or cause[0].is_pump_or_valve):
                 limited_by, critical = cause
         can_exist = checker.device_usage(at_required, [outlet]).max(initial=0) <= 1
         bottleneck, loss = _bottleneck(self._network, base, at_required, outlet.node)
-        found = Capacity(
+        capacity = Capacity(
             holds_required=holds,
             residual_pressure_m=outlet.pressure_m(at_required, required) if can_exist else math.nan,
-            hydrant_flow_lps=alone.flow_lps,
+            hydrant_flow_lps=outlet_only.flow_lps,
             available_flow_lps=available.flow_lps,
             limited_by=limited_by,
             critical=critical,
@@ -204,11 +216,11 @@ class CapacityFinder:
             tolerated_junction=checker.tolerated_junction(at_required),
             tolerated_pipe=checker.tolerated_pipe(at_required),
         )
-        return found, at_required
+        return capacity, at_required
 
 
 def _bottleneck(network: Network, base: Solution, solution: Solution, node: int) -> tuple[int | None, float]:
-    """The link that loses the most head along the route that most of the water takes to a node.
+    """Find the link that loses the most head along the main route of the water to a node, and its loss.
 
     Of a valve's loss only what the draw adds counts, since a reducing valve is meant to lose head.
     """

@@ -1,4 +1,4 @@
-"""Runs of pipes without a branch, each of which can be solved as one link."""
+"""Runs of pipes in series, without a branch, each of which can be solved as one link."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,11 @@ from .graph import Graph
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    """Every pipe once, run after run, with its nodes in the order of the run. ``sign`` is -1 for one that is turned."""
+    """A network's pipes, ordered into unbranched runs.
+
+    Every pipe is listed once, run after run, with its ``start`` and ``end`` node in the direction of the run.
+    ``sign`` is -1 for a pipe that points against that direction.
+    """
 
     pipes: Indices
     sign: Indices
@@ -22,7 +26,10 @@ class Chains:
 
     @classmethod
     def of(cls, node_count: int, ends: Indices, stops: Sequence[int]) -> Self:
-        """Runs end at branches and at ``stops``, and lead away from the first. Every pipe must be joined to a stop."""
+        """Order pipes into runs, which end at branches and at ``stops`` and lead away from the first stop.
+
+        Every pipe must be joined to a stop.
+        """
         neighbours = Graph(node_count, ends.tolist()).neighbours
         walked, forks, seen = set(), list(stops), set(stops)
         is_fork = [len(links) != 2 or node in seen for node, links in enumerate(neighbours)]

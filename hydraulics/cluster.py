@@ -1,4 +1,4 @@
-"""Run the workers' jobs on a Dask cluster, or through any other ``concurrent.futures`` executor."""
+"""Worker slots on a Dask cluster, or on any other ``concurrent.futures`` executor."""
 
 import os
 import threading
@@ -15,15 +15,19 @@ from .workers import SolverLost, WorkerSlot, is_crash
 
 Result = TypeVar("Result")
 
-_CONNECT_S, _GREETING_S = 10, 120
+_CONNECT_S, _HANDSHAKE_S = 10, 120
 
 
-def _greeting(backend: str) -> tuple[str, bool]:
+def _report_versions(backend: str) -> tuple[str, bool]:
+    """Return a remote worker's HydrantFlow version, and whether it loads this EPANET."""
     return __version__, library.load(backend) is not None
 
 
 class _ClusterSlot:
-    """One job at a time on an executor that others use too. A job that hangs there is given up, not killed."""
+    """A slot that runs one job at a time on an executor which others use too.
+
+    A job that hangs there is given up, not killed.
+    """
 
     def __init__(self, executor: Executor, name: str, crashes: tuple[type[Exception], ...]) -> None:
         self._executor, self._name, self._crashes = executor, name, crashes
@@ -41,7 +45,7 @@ class _ClusterSlot:
         except (CancelledError, BrokenExecutor, OSError, RuntimeError) as error:
             if isinstance(error, OSError) and is_crash(error):
                 raise SolverLost from error
-            raise _unusable(self._name, error) from error
+            raise _cluster_error(self._name, error) from error
         job.cancel()
         raise CancelledError if self._stopped.done() else SolverLost
 
@@ -51,7 +55,8 @@ class _ClusterSlot:
                 self._stopped.set_result(None)
 
 
-def _unusable(name: str, error: BaseException) -> InputError:
+def _cluster_error(name: str, error: BaseException) -> InputError:
+    """Make the error for a cluster that cannot run the jobs."""
     return InputError(
         tr(
             "The cluster at {address} cannot be used ({reason}). Check that it runs, and that its scheduler and "
@@ -65,7 +70,10 @@ def _unusable(name: str, error: BaseException) -> InputError:
 
 @contextmanager
 def cluster_slots(scheduler: str | Executor, count: int | None, backend: str) -> Iterator[list[WorkerSlot]]:
-    """By default one for each thread of a Dask cluster, or for each core here with another executor."""
+    """Connect to a scheduler's address or an executor, check its versions, and yield ``count`` worker slots.
+
+    By default there is one for each thread of a Dask cluster, or with another executor for each local core.
+    """
     with ExitStack() as stack:
         if isinstance(scheduler, Executor):
             executor = scheduler
@@ -86,15 +94,15 @@ def cluster_slots(scheduler: str | Executor, count: int | None, backend: str) ->
                     distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
                 )
             except (OSError, ValueError) as error:
-                raise _unusable(scheduler, error) from error
+                raise _cluster_error(scheduler, error) from error
             executor = client.get_executor(pure=False)
             name = scheduler
             crashes = (distributed.KilledWorker,)
             threads = sum(client.nthreads().values()) or 1
-        lanes: list[WorkerSlot] = [_ClusterSlot(executor, name, crashes) for _ in range(count or threads)]
+        slots: list[WorkerSlot] = [_ClusterSlot(executor, name, crashes) for _ in range(count or threads)]
         try:
-            if (answer := lanes[0].call(_GREETING_S, _greeting, backend)) != (__version__, True):
+            if (answer := slots[0].call(_HANDSHAKE_S, _report_versions, backend)) != (__version__, True):
                 raise ValueError(f"HydrantFlow {answer[0]}" if answer[1] else f"EPANET {backend}")
         except (SolverLost, ImportError, ValueError) as error:
-            raise _unusable(name, error) from error
-        yield lanes
+            raise _cluster_error(name, error) from error
+        yield slots

@@ -1,4 +1,4 @@
-"""Which links the model's controls and rules act on."""
+"""The model's controls and rules: which links they act on, and how to take links out of their reach."""
 
 import math
 from collections.abc import Collection
@@ -11,7 +11,7 @@ _RULE_CLOSES = 2
 _NO_SETTING = -1e10
 _OPENS = 1e10
 _BELOW_A_LEVEL = 0
-_MOVED_BY_A_DRAW = (RuleVariable.DEMAND, RuleVariable.FILL_TIME, RuleVariable.DRAIN_TIME)
+_DRAW_DEPENDENT = (RuleVariable.DEMAND, RuleVariable.FILL_TIME, RuleVariable.DRAIN_TIME)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class LevelControl:
 
 @dataclass(frozen=True)
 class Controlled:
-    """Links that any control or rule acts on, and those among them that a draw can switch at once."""
+    """The links that any control or rule acts on, and those among them that a draw can switch at once."""
 
     links: frozenset[int]
     by_pressure_control: frozenset[int]
@@ -38,7 +38,7 @@ class Controlled:
 
 
 def read_controls(project: Project) -> Controlled:
-    """Sort the controlled links of an open model."""
+    """Read the controls and rules of an open model, and sort their links by what triggers them."""
     links, by_control, by_rule = set(), set(), set()
     is_timed, by_level = False, []
     for control in range(1, project.count(Count.CONTROLS) + 1):
@@ -47,9 +47,9 @@ def read_controls(project: Project) -> Controlled:
         if 0 < node <= project.junction_count:
             by_control.add(link - 1)
         elif node:
-            head_m = _head_m(project, node - 1, RuleVariable.LEVEL, level)
+            head_m = _trigger_head_m(project, node - 1, RuleVariable.LEVEL, level)
             # A setting of 1 opens a pipe and starts a pump. To a valve it may be a pressure or a flow.
-            opens = setting in (1, _OPENS) and project.get("i", "getlinktype", link) <= LinkKind.PUMP
+            opens = setting in (1, _OPENS) and project.link_kind(link - 1) <= LinkKind.PUMP
             if kind == _BELOW_A_LEVEL:
                 by_level.append(LevelControl(node - 1, head_m, frozenset({link - 1}), opens))
         else:
@@ -66,17 +66,17 @@ def read_controls(project: Project) -> Controlled:
             _, subject, index, variable, _, _, value = project.get("iiiiiid", "getpremise", rule, premise)
             is_tank = subject == RuleObject.NODE and index > project.junction_count
             if is_tank:
-                head_m = _head_m(project, index - 1, variable, value)
+                head_m = _trigger_head_m(project, index - 1, variable, value)
                 by_level.append(LevelControl(index - 1, head_m, frozenset(targets)))
             is_timed |= subject == RuleObject.SYSTEM
             # Only the clock and the levels of tanks stand still when a hydrant opens.
-            if variable in _MOVED_BY_A_DRAW or not (is_tank or subject == RuleObject.SYSTEM):
+            if variable in _DRAW_DEPENDENT or not (is_tank or subject == RuleObject.SYSTEM):
                 by_rule |= targets
     return Controlled(frozenset(links), frozenset(by_control), frozenset(by_rule), is_timed, tuple(by_level))
 
 
-def _head_m(project: Project, tank: int, variable: int, value: float) -> float:
-    """The head of a tank at which a control acts, or NaN if it acts on something else than a level."""
+def _trigger_head_m(project: Project, tank: int, variable: int, value: float) -> float:
+    """Return the head of a tank at which a control acts, or NaN if something other than a level triggers it."""
     if variable == RuleVariable.LEVEL:
         return (project.node_value(tank, NodeValue.ELEVATION) + value) * project.length_m
     return value * project.length_m if variable in (RuleVariable.HEAD, RuleVariable.GRADE) else math.nan
@@ -96,7 +96,7 @@ def take_out_of_control(project: Project, links: Collection[int]) -> None:
                 if (target := project.get("iid", "get" + branch, rule, action)[0]) - 1 in links:
                     project.call("set" + branch, rule, action, target, _RULE_CLOSES, _NO_SETTING)
     for link in links:
-        kind = project.get("i", "getlinktype", link + 1)
+        kind = project.link_kind(link)
         if kind == LinkKind.PUMP:
             project.set_link_value(link, LinkValue.PATTERN, 0)
         elif kind == LinkKind.CHECK_VALVE_PIPE:

@@ -1,4 +1,7 @@
-"""Whether a draw lasts for the length of a fire, while tanks drain and pumps and valves switch."""
+"""The check of whether a draw lasts for the length of a fire, while tanks drain and pumps and valves switch.
+
+A screen by volume clears most draws. The rest get an extended-period simulation.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,25 +17,25 @@ from .limits import Limit, Limits, Outlet, by_node
 from .network import Network
 from .solver import ABSURD_HEAD_M, Solution, Solver
 
-#: A draw is followed for this many times its duration, to tell whether it lasts with time to spare.
+#: A draw is simulated for this many times its duration, to tell whether it lasts with time to spare.
 FOLLOWED_SHARE = 1.1
 _STEP_S = 900
 #: The screen allows for this many times the water that a tank gives, and the drop that the draw causes.
 _VOLUME_SAFETY, _DROP_SAFETY = 2.0, 1.5
 #: A tank or link with less than this share of a draw does not supply it.
-_LEAST_SHARE = 0.02
+_MIN_SHARE = 0.02
 _EMPTY_M = 0.001
 #: A tank that had water this shortly before the last step that held is the cause of a breach.
 _JUST_EMPTIED_S = _STEP_S
-_HALVINGS = 6
+_BISECTIONS = 6
 
 
 @dataclass(frozen=True)
 class SupplyDuration:
-    """How long a draw lasts.
+    """The time that a draw lasts, and what ends it.
 
-    With a ``breach``, ``lasts_s`` is when a simulation met it. Without one it is an estimate from the
-    tanks' outflows at the start, and infinite where no tank is drawn on.
+    With a ``breach``, ``lasts_s`` is when a simulation met it. Without one it is an estimate from the tanks'
+    outflows at the start, and infinite where no tank is drawn on.
     """
 
     lasts_s: float = math.inf
@@ -42,18 +45,18 @@ class SupplyDuration:
     #: The tank that runs empty, or else the one that gives the draw the most.
     tank: int | None = None
     is_tank_empty: bool = False
-    #: The most pressure that is missing during the fire.
+    #: The greatest lack of pressure during the fire.
     shortfall_m: float = 0.0
-    #: The pressure that the draw would need in hand at the start, to keep its limits to the end.
+    #: The pressure that the draw would need to spare at the start, to keep its limits to the end.
     pressure_fall_m: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
-class _WithoutDraw:
-    """The worst that happens during the fire's time anyway. ``checker`` has that state as its base."""
+class _Baseline:
+    """The worst that happens during the fire's time without any draw. ``checker`` has that state as its base."""
 
     checker: ConstraintChecker
-    least_stored_m3: Floats
+    min_stored_m3: Floats
     lowest_tank_head_m: Floats
     switching: Indices
     converged: bool
@@ -63,14 +66,17 @@ class _WithoutDraw:
 
 
 class DurationChecker:
-    """Screens draws by volume, and follows those that are in doubt through time."""
+    """The check of how long draws last: a screen by volume, then an extended-period simulation if in doubt."""
 
     def __init__(
         self, solver: Solver, checker: ConstraintChecker, standing_lps: dict[int, float] | None = None
     ) -> None:
-        """``standing_lps`` is drawn in every solve, as are the draws that cancel cut-off demands."""
+        """Read the tanks at the solver's snapshot.
+
+        ``standing_lps`` is drawn in every solve. An outage uses it to cancel the demands that are cut off.
+        """
         self._solver, self._checker, self._standing_lps = solver, checker, standing_lps or {}
-        self._without_draw: dict[int, _WithoutDraw] = {}
+        self._baselines: dict[int, _Baseline] = {}
         network = solver.network
         self._tanks = network.tanks
         self._stored_m3 = solver.moment.stored_m3[self._tanks]
@@ -86,33 +92,32 @@ class DurationChecker:
     def __call__(
         self, outlets: Sequence[Outlet], flows_lps: Sequence[float], start: Solution, duration_s: int
     ) -> SupplyDuration:
-        """``start`` is the draw's solution at the design time, which must keep every limit."""
+        """Find how long a draw lasts. ``start`` is its solution at the design time, which must keep every limit."""
         network = self._solver.network
         if not duration_s or not self.is_needed:
             return SupplyDuration()
-        followed_s = math.ceil(FOLLOWED_SHARE * duration_s)
+        simulated_s = math.ceil(FOLLOWED_SHARE * duration_s)
         outflow_lps = network.tank_outflows_lps(start.flow_lps)
         extra_lps = np.maximum(outflow_lps - network.tank_outflows_lps(self._checker.base.flow_lps), 0)
-        supplying = np.flatnonzero(extra_lps > _LEAST_SHARE * sum(flows_lps))
+        supplying = np.flatnonzero(extra_lps > _MIN_SHARE * sum(flows_lps))
         main_tank = int(self._tanks[extra_lps.argmax()]) if len(supplying) else None
         margin_m = max(self._checker.least_margin_m(start, outlets, flows_lps), 0.0)
 
-        if not self._surely_lasts(outlets, flows_lps, start, extra_lps, followed_s):
-            found = self._follow(outlets, flows_lps, duration_s, followed_s)
-            if found.breach or not found.converged:
-                tank = found.tank if found.is_tank_empty else main_tank
-                return replace(
-                    found, tank=tank, pressure_fall_m=min(margin_m + found.shortfall_m, ABSURD_HEAD_M)
-                )
+        if not self._passes_screen(outlets, flows_lps, start, extra_lps, simulated_s):
+            result = self._simulate_draw(outlets, flows_lps, duration_s, simulated_s)
+            if result.breach or not result.converged:
+                tank = result.tank if result.is_tank_empty else main_tank
+                fall_m = min(margin_m + result.shortfall_m, ABSURD_HEAD_M)
+                return replace(result, tank=tank, pressure_fall_m=fall_m)
         draining = supplying[outflow_lps[supplying] > 0]
         usable_m3 = np.minimum(self._stored_m3, margin_m / np.maximum(self._fall_per_m3, 1e-12))
         estimate_s = (1000 * usable_m3[draining] / outflow_lps[draining]).min(initial=math.inf)
-        return SupplyDuration(max(float(estimate_s), followed_s), tank=main_tank)
+        return SupplyDuration(max(float(estimate_s), simulated_s), tank=main_tank)
 
     def solve_lasting_share(
         self, outlets: Sequence[Outlet], flows_lps: Sequence[float], duration_s: int
     ) -> float:
-        """Solve a draw and give 1 if it lasts, or else the share of it that is shown to."""
+        """Solve a draw, and return 1 if it lasts, or else the share of it that is shown to last."""
         if not duration_s or not self.is_needed:
             return 1.0
         start = self._solver.solve(self._draws(outlets, flows_lps))
@@ -126,39 +131,42 @@ class DurationChecker:
     def bisect_lasting_share(
         self, outlets: Sequence[Outlet], flows_lps: Sequence[float], duration_s: int
     ) -> float:
-        """For a draw that does not last: the largest share of it that does, rounded down to 1/64."""
+        """Find the largest share that lasts of a draw which does not, rounded down to 1/64."""
         low, high = 0.0, 1.0
-        for _ in range(_HALVINGS):
+        for _ in range(_BISECTIONS):
             share = (low + high) / 2
             flows = [share * flow for flow in flows_lps]
-            lasts_s = self._follow(outlets, flows, duration_s, duration_s, to_the_end=False).lasts_s
+            lasts_s = self._simulate_draw(outlets, flows, duration_s, duration_s, to_the_end=False).lasts_s
             low, high = (share, high) if lasts_s == math.inf else (low, share)
         return low
 
-    def _surely_lasts(
+    def _passes_screen(
         self,
         outlets: Sequence[Outlet],
         flows_lps: Sequence[float],
         start: Solution,
         extra_lps: Floats,
-        followed_s: int,
+        simulated_s: int,
     ) -> bool:
-        """The screen: the draw, enlarged for safety, is added to the worst that happens without it."""
-        anyway, base, solver = self._anyway(followed_s), self._checker.base, self._solver
-        least_lps = _LEAST_SHARE * sum(flows_lps)
+        """Tell whether a draw surely lasts, without simulating it.
+
+        Its effect at the start, enlarged for safety, is added to the worst that happens without it.
+        """
+        baseline, base, solver = self._baseline(simulated_s), self._checker.base, self._solver
+        min_lps = _MIN_SHARE * sum(flows_lps)
         change_lps = start.flow_lps - base.flow_lps
-        used_m3 = _VOLUME_SAFETY * extra_lps * followed_s / 1000
+        used_m3 = _VOLUME_SAFETY * extra_lps * simulated_s / 1000
         fall_m = used_m3 * self._fall_per_m3
-        lowest_m = anyway.lowest_tank_head_m
+        lowest_m = baseline.lowest_tank_head_m
         if (
-            not anyway.converged
-            or ((used_m3 > anyway.least_stored_m3) & (extra_lps > least_lps)).any()
-            or (np.abs(change_lps[anyway.switching]) > least_lps).any()
+            not baseline.converged
+            or ((used_m3 > baseline.min_stored_m3) & (extra_lps > min_lps)).any()
+            or (np.abs(change_lps[baseline.switching]) > min_lps).any()
             or solver.switches_a_control(start, base)
-            or self._may_trip_a_control(anyway, fall_m)
+            or self._may_trip_a_control(baseline, fall_m)
         ):
             return False
-        worst = anyway.checker.base
+        worst = baseline.checker.base
         fall_m = np.minimum(fall_m, np.maximum(lowest_m - self._floors_m, 0))
         at_worst = replace(
             start,
@@ -166,71 +174,78 @@ class DurationChecker:
             flow_lps=worst.flow_lps + _DROP_SAFETY * change_lps,
         )
         network = solver.network
-        carrying = network.valves[np.abs(change_lps[network.valves]) > least_lps]
+        carrying = network.valves[np.abs(change_lps[network.valves]) > min_lps]
         kinds, (upstream, downstream) = network.link_kinds[carrying], network.ends[carrying].T
         may_open_fully = (kinds == LinkKind.PRV) & (at_worst.head_m[upstream] < base.head_m[downstream])
         if (may_open_fully | (kinds == LinkKind.PSV) | (kinds == LinkKind.FCV)).any():
             return False
         # The heads across a valve mean nothing in a sum of states.
-        usage = anyway.checker.usage(at_worst, outlets, flows_lps)
+        usage = baseline.checker.usage(at_worst, outlets, flows_lps)
         first_valve = len(outlets) + len(network.pumps)
-        usage[first_valve : anyway.checker.outlet_and_device_slice(outlets).stop] = 0
+        usage[first_valve : baseline.checker.outlet_and_device_slice(outlets).stop] = 0
         return bool(usage.max() <= 1)
 
-    def _may_trip_a_control(self, anyway: _WithoutDraw, fall_m: Floats) -> bool:
-        """Whether tanks that fall this much further may reach a control that does not act without the draw."""
-        tanks, heads_m = anyway.idle_control_tanks, anyway.idle_control_heads_m
-        below_m = anyway.lowest_tank_head_m[tanks] - heads_m
+    def _may_trip_a_control(self, baseline: _Baseline, fall_m: Floats) -> bool:
+        """Tell whether tanks that fall this much further may reach a control that is idle without the draw."""
+        tanks, heads_m = baseline.idle_control_tanks, baseline.idle_control_heads_m
+        below_m = baseline.lowest_tank_head_m[tanks] - heads_m
         return bool(((fall_m[tanks] > _EMPTY_M) & ~(below_m < -_EMPTY_M) & ~(below_m > fall_m[tanks])).any())
 
-    def _follow(
+    def _simulate_draw(
         self,
         outlets: Sequence[Outlet],
         flows_lps: Sequence[float],
         duration_s: int,
-        followed_s: int,
+        simulated_s: int,
         *,
         to_the_end: bool = True,
     ) -> SupplyDuration:
-        """Simulate the draw. With ``to_the_end`` it goes on past a breach, to find the worst shortfall."""
-        checker = self._anyway(math.ceil(FOLLOWED_SHARE * duration_s)).checker
-        found, held_s, held_margin_m = SupplyDuration(), 0, 0.0
+        """Simulate a draw for ``simulated_s``, to find its first breach.
+
+        With ``to_the_end`` the simulation goes on past that breach, to find the worst shortfall.
+        """
+        checker = self._baseline(math.ceil(FOLLOWED_SHARE * duration_s)).checker
+        result, held_s, held_margin_m = SupplyDuration(), 0, 0.0
         held: Solution | None = None
         had_water_s = np.full(len(self._tanks), -np.inf)
-        for elapsed_s, solution in self._solver.run_on(self._draws(outlets, flows_lps), followed_s, _STEP_S):
+        for elapsed_s, solution in self._solver.run_extended_period(
+            self._draws(outlets, flows_lps), simulated_s, _STEP_S
+        ):
             if solution is None:
-                return found if found.breach else SupplyDuration(held_s, converged=False)
+                return result if result.breach else SupplyDuration(held_s, converged=False)
             margin_m = checker.least_margin_m(solution, outlets, flows_lps)
             is_empty = solution.head_m[self._tanks] - self._floors_m < _EMPTY_M
             had_water_s[~is_empty] = elapsed_s
             if breach := checker.breach(solution, outlets, flows_lps):
                 emptied = self._tanks[is_empty & (had_water_s >= held_s - _JUST_EMPTIED_S)]
-                if not found.breach:
-                    # Only the level of a tank changes between steps. All else changes at one.
+                if not result.breach:
+                    # Only tank levels change between steps, so only then can the time be interpolated.
                     is_smooth = (
                         len(self._tanks) and not len(emptied) and not self._solver.switched(solution, held)
                     )
                     is_gradual = is_smooth and held_margin_m > 0 > margin_m > -ABSURD_HEAD_M
                     share = held_margin_m / (held_margin_m - margin_m) if is_gradual else 1.0
-                    found = SupplyDuration(held_s + share * (elapsed_s - held_s), breach=breach)
-                found = replace(found, shortfall_m=max(found.shortfall_m, -margin_m))
-                if len(emptied) and not found.is_tank_empty and elapsed_s <= max(found.lasts_s, duration_s):
-                    found = replace(found, tank=int(emptied[0]), is_tank_empty=True)
-                if found.is_tank_empty or not to_the_end or elapsed_s >= duration_s:
-                    return found
+                    result = SupplyDuration(held_s + share * (elapsed_s - held_s), breach=breach)
+                result = replace(result, shortfall_m=max(result.shortfall_m, -margin_m))
+                if len(emptied) and not result.is_tank_empty and elapsed_s <= max(result.lasts_s, duration_s):
+                    result = replace(result, tank=int(emptied[0]), is_tank_empty=True)
+                if result.is_tank_empty or not to_the_end or elapsed_s >= duration_s:
+                    return result
             held, held_s, held_margin_m = solution, elapsed_s, margin_m
-        return found
+        return result
 
-    def _anyway(self, followed_s: int) -> _WithoutDraw:
-        if followed_s not in self._without_draw:
-            self._without_draw[followed_s] = self._simulate_without_draw(followed_s)
-        return self._without_draw[followed_s]
+    def _baseline(self, simulated_s: int) -> _Baseline:
+        """Return the baseline for a length of time, which is simulated only once."""
+        if simulated_s not in self._baselines:
+            self._baselines[simulated_s] = self._simulate_baseline(simulated_s)
+        return self._baselines[simulated_s]
 
-    def _simulate_without_draw(self, followed_s: int) -> _WithoutDraw:
+    def _simulate_baseline(self, simulated_s: int) -> _Baseline:
+        """Simulate without a draw, and keep the lowest heads, the greatest flows and every switch and fault."""
         solver, checker, base = self._solver, self._checker, self._checker.base
         head_m, flow_lps, stored_m3 = base.head_m, base.flow_lps, self._stored_m3
         faults, switching, converged = checker.device_faults(base), set[int](), True
-        for _, solution in solver.run_on(self._standing_lps, followed_s, _STEP_S):
+        for _, solution in solver.run_extended_period(self._standing_lps, simulated_s, _STEP_S):
             if solution is None:
                 converged = False
                 continue
@@ -245,7 +260,7 @@ class DurationChecker:
             if not control.links <= switching
             and not (control.only_opens and checker.open_links[[*control.links]].all())
         ]
-        return _WithoutDraw(
+        return _Baseline(
             checker.through_time(head_m, flow_lps, faults),
             stored_m3,
             head_m[self._tanks],
@@ -257,7 +272,7 @@ class DurationChecker:
 
 
 class LastingFlowFinder:
-    """Finds how much of its required flow each outlet keeps up for its duration."""
+    """A worker task that finds how much of its required flow each outlet keeps up for its duration."""
 
     def __init__(self, network: Network, moment: Snapshot, limits: Limits) -> None:
         solver = Solver(network, moment)
@@ -267,6 +282,5 @@ class LastingFlowFinder:
     def __call__(self, outlet: Outlet) -> float:
         if self._duration is None:
             return 0.0
-        return outlet.required_lps * self._duration.solve_lasting_share(
-            [outlet], [outlet.required_lps], outlet.duration_s
-        )
+        share = self._duration.solve_lasting_share([outlet], [outlet.required_lps], outlet.duration_s)
+        return outlet.required_lps * share

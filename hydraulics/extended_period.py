@@ -1,4 +1,4 @@
-"""Run the model through time without any draw, and keep the moments that matter."""
+"""The extended-period simulation of a model without any draw, and the snapshots that are kept from it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .demands import Demands, scale_consumption
-from .epanet.codes import LinkValue, NodeValue, Option, Time
+from .epanet.codes import LinkState, LinkValue, NodeValue, Option, Time
 from .epanet.corrected import CorrectedProject
-from .epanet.project import Floats, Indices, Project
+from .epanet.project import Floats, Indices, Mask, Project
 from .network import Network
 
 DAY_S = 86_400
 HOUR_S = 3600
-#: The longest stretch of which every hour is judged.
+#: The longest period of which every hour is judged.
 MOST_HOURLY_S = 14 * DAY_S
 
 _EXTRA_TRIALS = 10
@@ -23,13 +23,13 @@ _BOUNDLESS_DIAMETER = 1e6
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """The simulated network at one time, without any draw."""
+    """The state of the network at one time of its extended-period simulation, without any draw."""
 
     time_s: int
     demand_factor: float
     demand_lps: Floats
     head_m: Floats
-    #: The water above each tank's least level. NaN at other nodes.
+    #: The water above each tank's minimum level. NaN at other nodes.
     stored_m3: Floats
     flow_lps: Floats
     link_states: Floats
@@ -37,14 +37,19 @@ class Snapshot:
     converged: bool
     #: Times before this one at which the simulation did not converge.
     unbalanced_s: tuple[int, ...]
-    #: Whether a fire that starts now must be followed through time. The demand of a named time is held.
+    #: Whether a fire that starts now must be simulated through time. The demand of a named time is held.
     changes_during_fire: bool
     #: For the peak of the net demand: the time at which the consumers alone take more, if wells hide one.
     consumption_peak_s: int | None = None
 
+    @property
+    def open_links(self) -> Mask:
+        """A new mask of the links that let water through."""
+        return self.link_states > LinkState.CLOSED
+
 
 def stored_m3(project: Project, tanks: Indices) -> Floats:
-    """The water that each of these tanks now holds above its least level."""
+    """Return the water that each of these tanks now holds above its minimum level."""
     volumes = [
         project.node_value(tank, NodeValue.TANK_VOLUME) - project.node_value(tank, NodeValue.MIN_VOLUME)
         for tank in tanks.tolist()
@@ -53,12 +58,15 @@ def stored_m3(project: Project, tanks: Indices) -> Floats:
 
 
 def pattern_period_s(network: Network) -> int:
-    """The time in which the peak is sought: the model's whole pattern period, and at least a day."""
+    """Return the period in which the peak is sought: the model's whole pattern cycle, and at least a day."""
     return max(network.pattern_cycle_s, DAY_S)
 
 
 def hourly_span_s(network: Network) -> int:
-    """The time in which the worst hour is sought. Tanks can go on falling after the patterns have repeated."""
+    """Return the period in which the worst hour is sought.
+
+    It can be longer than the patterns' cycle, since tanks can go on falling after that.
+    """
     own_s = network.duration_s if network.supply_varies else 0
     return min(max(pattern_period_s(network), own_s), MOST_HOURLY_S)
 
@@ -66,12 +74,15 @@ def hourly_span_s(network: Network) -> int:
 def simulate(
     network: Network, time_s: int | None, demand_factor: float, also_s: Sequence[int] = ()
 ) -> list[Snapshot]:
-    """The design moment (``time_s``, or else the peak), the moment of least demand, and any others."""
+    """Simulate the model, and return snapshots at the design time, at the minimum demand and at ``also_s``.
+
+    The design time is ``time_s``, or the peak of the net demand if that is None.
+    """
     return _simulate(network, time_s, demand_factor, lambda _: also_s)
 
 
 def simulate_hourly(network: Network, time_s: int | None, demand_factor: float) -> list[Snapshot]:
-    """As :func:`simulate`, and then each hour of :func:`hourly_span_s` at its greatest net demand."""
+    """Do as :func:`simulate`, and add each hour of :func:`hourly_span_s` at its greatest net demand."""
 
     def hours(demands: Demands) -> list[int]:
         span_s = hourly_span_s(network)
@@ -104,17 +115,16 @@ def _simulate(
             project.set_option(Option.UNBALANCED, _EXTRA_TRIALS)
         totals = demands.totals(pattern_period_s(network), demand_factor)
         design_s = max(totals, key=totals.__getitem__) if time_s is None else time_s
-        wanted = (design_s, min(totals, key=totals.__getitem__), *other_times(demands))
-        stops = sorted(set(wanted))
+        wanted_s = (design_s, min(totals, key=totals.__getitem__), *other_times(demands))
+        stops = sorted(set(wanted_s))
         consumption_peak_s = None
         if time_s is None and demands.has_wells:
-            taken = demands.totals(pattern_period_s(network), demand_factor, with_wells=False)
-            consumption_peak_s = (
-                max(taken, key=taken.__getitem__) if max(taken.values()) > taken[design_s] else None
-            )
+            consumption = demands.totals(pattern_period_s(network), demand_factor, with_wells=False)
+            if max(consumption.values()) > consumption[design_s]:
+                consumption_peak_s = max(consumption, key=consumption.__getitem__)
         project.set_time(Time.DURATION, max(stops[-1], network.duration_s))
         usual_step = project.time(Time.HYDRAULIC_STEP)
-        most_trials = project.option(Option.TRIALS)
+        max_trials = project.option(Option.TRIALS)
 
         project.restart()
         stored = np.full(project.node_count, np.nan)
@@ -129,7 +139,7 @@ def _simulate(
         now = 0
         while True:
             trials = project.solve()
-            converged = trials is not None and trials <= most_trials
+            converged = trials is not None and trials <= max_trials
             if now == stops[0]:
                 if network.duration_s:
                     stored[network.tanks] = stored_m3(project, network.tanks)
@@ -149,7 +159,7 @@ def _simulate(
                     consumption_peak_s=consumption_peak_s if now == design_s else None,
                 )
                 if not stops:
-                    return [moments[stop] for stop in wanted]
+                    return [moments[stop] for stop in wanted_s]
             if not converged:
                 unbalanced.append(now)
             project.set_time(Time.HYDRAULIC_STEP, min(usual_step, stops[0] - now))

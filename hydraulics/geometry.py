@@ -1,4 +1,4 @@
-"""Where a model's nodes and links lie, and their tags, as WNTR reads them."""
+"""The coordinates and tags of a model's nodes and links, as WNTR reads them."""
 
 import math
 import warnings
@@ -15,7 +15,7 @@ from .model import Model
 
 @dataclass(frozen=True, eq=False)
 class NetworkGeometry:
-    """In the order of the network's nodes and links. A node without coordinates has NaN."""
+    """The map of a network, in the order of its nodes and links. A node without coordinates has NaN."""
 
     node_xy: Floats
     vertices: list[list[tuple[float, float]]]
@@ -34,7 +34,7 @@ def read_drawing(model: Model) -> NetworkGeometry:
     network, text = model.network, model.text
     nodes, links = network.node_tokens, network.link_tokens
     known = {"NODE": set(nodes), "LINK": set(links)}
-    placed = [row for row in text.section("COORDINATES") if _is_point_of(row, known["NODE"])]
+    coordinates = [row for row in text.section("COORDINATES") if _is_point_of(row, known["NODE"])]
     rows = [
         Row("OPTIONS", ("UNITS", "LPS")),
         *(Row("JUNCTIONS", (node, "0")) for node in nodes),
@@ -42,7 +42,7 @@ def read_drawing(model: Model) -> NetworkGeometry:
             Row("PIPES", (link, nodes[start], nodes[end], "1", "1", "1", "0", "OPEN"))
             for link, (start, end) in zip(links, network.ends.tolist(), strict=True)
         ),
-        *placed,
+        *coordinates,
         *(
             Row(row.section, row.tokens[:3])
             for row in text.section("VERTICES")
@@ -59,8 +59,8 @@ def read_drawing(model: Model) -> NetworkGeometry:
         path.write_text(render(rows), encoding="ascii")
         layout = wntr.network.read_inpfile(str(path))
 
-    with_place = {row.tokens[0] for row in placed}
-    xy = [layout.get_node(node).coordinates if node in with_place else (math.nan, math.nan) for node in nodes]
+    located = {row.tokens[0] for row in coordinates}
+    xy = [layout.get_node(node).coordinates if node in located else (math.nan, math.nan) for node in nodes]
     return NetworkGeometry(
         node_xy=_without_placeholders(np.array(xy, dtype=float)),
         vertices=[list(layout.get_link(link).vertices) for link in links],
@@ -70,6 +70,7 @@ def read_drawing(model: Model) -> NetworkGeometry:
 
 
 def _is_point_of(row: Row, elements: set[str]) -> bool:
+    """Tell whether a row gives finite coordinates for one of these elements."""
     try:
         return row.tokens[0] in elements and math.isfinite(float(row.tokens[1]) + float(row.tokens[2]))
     except (IndexError, ValueError):
@@ -77,7 +78,10 @@ def _is_point_of(row: Row, elements: set[str]) -> bool:
 
 
 def _without_placeholders(xy: Floats) -> Floats:
-    """Programs write 0, 0 for a node without a place. In a sketch it can also be a real corner."""
+    """Turn 0, 0 into NaN where it lies far from the rest of the network.
+
+    Programs write it for a node without a location, but in a sketch it can also be a real corner.
+    """
     at_origin = (xy == 0).all(axis=1)
     others = xy[~at_origin & ~np.isnan(xy[:, 0])]
     if len(others) == 0 or np.hypot(*others.T).min() > max(3 * np.hypot(*np.ptp(others, axis=0)), 50_000):

@@ -55,7 +55,8 @@ class Graph:
     def reach(self, seeds: Iterable[int], passable: Mask | None = None, backward: Mask | None = None) -> Mask:
         """Mark the nodes that can be reached from any seed."""
         is_reached = np.zeros(len(self.neighbours), bool)
-        is_reached[self._walk(seeds, [None] * len(is_reached), *self._directions(passable, backward))] = True
+        reached = self._walk(seeds, [None] * len(is_reached), *self._directions(passable, backward))
+        is_reached[np.fromiter(reached, np.intp, len(reached))] = True
         return is_reached
 
     def components(self, members: Mask, passable: Mask | None = None) -> list[list[int]]:
@@ -108,14 +109,17 @@ class SpanningTree:
 
         Only the nodes below those links in the tree can lose their path, so only they are searched again.
         """
-        graph, inlets, closed = self._graph, self._inlets.copy(), set(links)
+        graph, neighbours, inlets, closed = (
+            self._graph,
+            self._graph.neighbours,
+            self._inlets.copy(),
+            set(links),
+        )
         below = [node for link in closed for node in graph.ends[link] if inlets[node] == link]
         for node in below:
             inlets[node] = None
-            below += [
-                far for link, far, _ in graph.neighbours[node] if inlets[far] == link and link not in closed
-            ]
-        rim = {far for node in below for _, far, _ in graph.neighbours[node] if inlets[far] is not None}
+            below += [far for link, far, _ in neighbours[node] if inlets[far] == link and link not in closed]
+        rim = {far for node in below for _, far, _ in neighbours[node] if inlets[far] is not None}
         graph._walk(rim, inlets, *self._without(closed))
         is_cut_off = np.zeros(len(inlets), bool)
         is_cut_off[[node for node in below if inlets[node] is None]] = True

@@ -1,4 +1,4 @@
-"""Load a user's model: decode it, normalise it and open it in the first EPANET that takes it."""
+"""The loading of a user's model, which is decoded, normalised and opened in the first EPANET that takes it."""
 
 from __future__ import annotations
 
@@ -26,12 +26,12 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 
-_STEPS_OF_PATIENCE = 20  # a day's simulation may take this much longer than one hydrant
+_TIMEOUT_FACTOR = 20  # a day's simulation may take this much longer than one hydrant
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A model that EPANET has accepted."""
+    """A model that EPANET has accepted: its file, its normalised text and its network."""
 
     origin: Origin
     #: The file as it was read.
@@ -43,7 +43,7 @@ class Model:
     ignored: tuple[str, ...]
 
     def with_text(self, text: ModelText, workers: Workers) -> Model:
-        """The same model after an edit of ours."""
+        """Return the same model with an edited text, such as one with split pipes."""
         if text is self.text:
             return self
         return replace(self, text=text, network=self.run(workers, read_network, text, self.network.backend))
@@ -51,7 +51,7 @@ class Model:
     def run(
         self, workers: Workers, function: Callable[..., Result], *arguments: Any, effort: int = 1
     ) -> Result:
-        """Run a step on the whole model in a worker. ``effort`` is how many ordinary steps it is worth."""
+        """Run a function on the whole model in a worker. ``effort`` multiplies the time that it is allowed."""
         return _run(workers, self.origin.name, self.text, function, *arguments, effort=effort)
 
 
@@ -79,23 +79,24 @@ def open_model(
     ignore_unsupported: bool,
     notes: Sequence[str] = (),
 ) -> Model:
+    """Open the bytes of a model file, or raise :class:`InputError` with EPANET's complaint."""
     decoded = decode(data, origin.name, encoding)
     normalised = normalise(decoded.text, origin.name, ignore_unsupported)
     text = anchor_islands(normalised.text)
 
-    objections = []
+    errors_by_backend = []
     for backend in library.backends():
         try:
             network = _run(workers, origin.name, text, read_network, text, backend)
         except EpanetError as error:
-            objections.append(complaints(error.report, text))
+            errors_by_backend.append(complaints(error.report, text))
         else:
             notes = (*notes, *decoded.notes(origin.name), *normalised.notes)
             return Model(origin, data, text, network, notes, normalised.ignored)
-    if not objections:
+    if not errors_by_backend:
         raise InputError(tr("No EPANET library loads on this computer. Install the package epanet-plus."))
-    # The version with the least to object to is the one that the file was written for.
-    raise refusal(origin.name, LINE_END.split(decoded.text), min(objections, key=len))
+    # The version that reports the fewest errors is the one that the file was written for.
+    raise refusal(origin.name, LINE_END.split(decoded.text), min(errors_by_backend, key=len))
 
 
 def _run(
@@ -106,14 +107,15 @@ def _run(
     *arguments: Any,
     effort: int = 1,
 ) -> Result:
+    """Call a function in a worker, and turn a crash or a hang into an error that names the file."""
     try:
-        return workers.call(effort * _STEPS_OF_PATIENCE * timeout_for(len(text.rows)), function, *arguments)
+        return workers.call(effort * _TIMEOUT_FACTOR * timeout_for(len(text.rows)), function, *arguments)
     except SolverLost as error:
         raise crashed_on(name) from error
 
 
 def crashed_on(name: str) -> InputError:
-    """The error for a model that EPANET cannot even prepare."""
+    """Make the error for a model that EPANET cannot even prepare."""
     return InputError(
         tr(
             "EPANET crashed or hung on {file}. Open the model in EPANET, see that it runs, and save it anew.",
@@ -123,6 +125,7 @@ def crashed_on(name: str) -> InputError:
 
 
 def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, Origin]:
+    """Have WNTR write its model as a file, and return the bytes and their origin."""
     import wntr
 
     if not isinstance(model, wntr.network.WaterNetworkModel):

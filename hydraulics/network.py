@@ -1,4 +1,4 @@
-"""A network as EPANET understands it."""
+"""A network as EPANET understands it, read into arrays in the product's units."""
 
 import math
 from collections import defaultdict
@@ -23,9 +23,10 @@ MOST_PAST_CURVE = 1.25
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Nodes and links in EPANET's order: junctions first. Ids are the user's, tokens are the text's.
+    """The nodes and links of a model in EPANET's order, with junctions first.
 
-    The pieces of a split pipe all carry that pipe's id.
+    Ids are the user's, and tokens are what stands for them in the text that EPANET reads. The pieces of a split
+    pipe all carry that pipe's id. ``ends`` has each link's start and end node.
     """
 
     text: str
@@ -66,58 +67,68 @@ class Network:
 
     @cached_property
     def node_index(self) -> dict[str, int]:
+        """The index of each node, by the user's id."""
         return {name: node for node, name in enumerate(self.node_ids) if name != ANCHOR_ID}
 
     @cached_property
     def own_nodes(self) -> Mask:
-        """All nodes but the anchor of the islands."""
+        """A mask of the user's nodes, which are all but the anchor of the islands."""
         return np.array([name != ANCHOR_ID for name in self.node_ids])
 
     @cached_property
     def own_links(self) -> Mask:
+        """A mask of the user's links, which are all but those that tie islands to the anchor."""
         return self.own_nodes[self.ends[:, 0]]  # the anchor is where its pipes start
 
     @cached_property
     def is_junction(self) -> Mask:
+        """A mask of the junctions, taps included."""
         return self.node_kinds == NodeKind.JUNCTION
 
     @cached_property
     def is_pipe(self) -> Mask:
+        """A mask of the user's pipes, with or without a check valve."""
         return (self.link_kinds <= LinkKind.PIPE) & self.own_links
 
     @cached_property
     def is_source(self) -> Mask:
-        """The tanks and reservoirs of the user's model."""
+        """A mask of the tanks and reservoirs of the user's model."""
         return ~self.is_junction & self.own_nodes
 
     @cached_property
     def sources(self) -> list[int]:
+        """The node indices of :attr:`is_source`."""
         return np.flatnonzero(self.is_source).tolist()
 
     @cached_property
     def tanks(self) -> Indices:
+        """The node indices of the tanks."""
         return np.flatnonzero(self.node_kinds == NodeKind.TANK)
 
     @cached_property
     def pumps(self) -> Indices:
+        """The link indices of the pumps."""
         return np.flatnonzero(self.link_kinds == LinkKind.PUMP)
 
     @cached_property
     def valves(self) -> Indices:
+        """The link indices of the control valves."""
         return np.flatnonzero(self.link_kinds > LinkKind.PUMP)
 
     @cached_property
     def is_one_way(self) -> Mask:
-        return np.isin(
-            self.link_kinds, (LinkKind.CHECK_VALVE_PIPE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV)
-        )
+        """A mask of the links that let water through only from their start to their end."""
+        kinds = LinkKind.CHECK_VALVE_PIPE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV
+        return np.isin(self.link_kinds, kinds)
 
     @cached_property
     def area_m2(self) -> Floats:
+        """The cross-section of each link."""
         return pipe_area_m2(self.bore_mm)
 
     @cached_property
     def graph(self) -> Graph:
+        """The adjacency of the nodes, for reachability."""
         return Graph(len(self.node_ids), self.ends.tolist())
 
     @cached_property
@@ -125,34 +136,37 @@ class Network:
         return {token: node for node, token in enumerate(self.node_tokens)}
 
     def indices_of(self, tokens: Iterable[str]) -> Indices:
-        """Where nodes stand in this network's lists. Splitting pipes moves them, but keeps their tokens."""
+        """Return the indices of nodes by their tokens. Splitting pipes changes the indices, but not the tokens."""
         return np.array([self._node_by_token[token] for token in tokens], dtype=np.intp)
 
     def supplied(self, passable: Mask | None = None) -> Mask:
-        """The nodes that passable links join to a tank or reservoir."""
+        """Mark the nodes that passable links join to a tank or reservoir, whichever way the links point."""
         return self.graph.reach(self.sources, passable)
 
     def downstream_of(self, node: int, passable: Mask) -> Mask:
-        """The nodes that water from a node can flow to, without passing through a tank or reservoir."""
+        """Mark the nodes that water from a node can flow to, without passing through a tank or reservoir."""
         from_start, from_end = passable & self.is_junction[self.ends].T
         return self.graph.reach([node], from_start, from_end & ~self.is_one_way)
 
     def supply_tree(self, passable: Mask) -> SpanningTree:
+        """Span the nodes that water can flow to from a source, through one-way links only in their direction."""
         return SpanningTree(self.graph, self.sources, passable, passable & ~self.is_one_way)
 
     def pieces_by_pipe(self) -> dict[str, list[int]]:
+        """Return the links of each pipe by its id. A pipe that is split at its hydrants has several."""
         pieces = defaultdict(list)
         for link in np.flatnonzero(self.is_pipe).tolist():
             pieces[self.link_ids[link]].append(link)
         return pieces
 
     def tank_outflows_lps(self, flow_lps: Floats) -> Floats:
-        """The net flow out of each of :attr:`tanks`, from the flows in the links."""
+        """Return the net flow out of each of :attr:`tanks`, from the flows in the links."""
         links, tanks, signs = self._at_tanks
         return np.bincount(tanks, signs * flow_lps[links], len(self.tanks)).astype(float)
 
     @cached_property
     def _at_tanks(self) -> tuple[Indices, Indices, Indices]:
+        """The links at tanks, each with its tank's index among the tanks and the sign of an outflow."""
         links, sides = np.nonzero(self.node_kinds[self.ends] == NodeKind.TANK)
         return links, np.searchsorted(self.tanks, self.ends[links, sides]), 1 - 2 * sides
 
@@ -171,14 +185,11 @@ def read_network(text: ModelText, backend: str) -> Network:
         pumps = np.flatnonzero(link_kinds == LinkKind.PUMP)
         pump_flows = np.full((len(links), 2), math.inf)
         for pump in pumps.tolist():
-            pump_flows[pump] = _end_and_most_flow(_pump_curve(project, text, pump))
+            pump_flows[pump] = _end_and_max_flow(_pump_curve(project, text, pump))
         demands = Demands(project)
+        levels = project.node_values(NodeValue.PATTERN, np.flatnonzero(node_kinds == NodeKind.RESERVOIR))
         supply_patterns = {
-            int(pattern)
-            for pattern in (
-                *project.node_values(NodeValue.PATTERN, np.flatnonzero(node_kinds == NodeKind.RESERVOIR)),
-                *project.link_values(LinkValue.PATTERN, pumps),
-            )
+            int(pattern) for pattern in (*levels, *project.link_values(LinkValue.PATTERN, pumps))
         }
         taps = {row.tokens[0] for row in text.section("JUNCTIONS") if not row.line}
         ends = np.array([project.get("ii", "getlinknodes", link) for link in links], np.intp).reshape(-1, 2)
@@ -219,7 +230,7 @@ def read_network(text: ModelText, backend: str) -> Network:
 
 
 def _pump_curve(project: Project, text: ModelText, pump: int) -> list[list[float]]:
-    """The flows and heads of a pump's curve, in the model's units. A pump given by its power has none."""
+    """Read the flows and heads of a pump's curve, in the model's units. A pump given by its power has none."""
     if curve := project.get("i", "getheadcurveindex", pump + 1):
         points = range(1, project.get("i", "getcurvelen", curve) + 1)
         return [project.get("dd", "getcurvevalue", curve, point) for point in points]
@@ -232,8 +243,8 @@ def _pump_curve(project: Project, text: ModelText, pump: int) -> list[list[float
     return [[float(flow), float(head)] for head, flow in pairs]
 
 
-def _end_and_most_flow(curve: list[list[float]]) -> tuple[float, float]:
-    """Where a pump's curve ends, and the most that the pump may give."""
+def _end_and_max_flow(curve: list[list[float]]) -> tuple[float, float]:
+    """Return the flow at which a pump's curve ends, and the maximum flow that the pump may give."""
     if not curve:
         return math.inf, math.inf
     # EPANET draws a curve of one point down to no head at twice its flow.

@@ -21,32 +21,34 @@ _STEP_M = 10.0
 
 
 def odd_roughness(network: Network) -> Mask:
+    """Mark the pipes whose roughness no real pipe has."""
     low, high = ROUGHNESS_RANGES[network.formula]
     return network.is_pipe & ((network.roughness < low) | (network.roughness > high))
 
 
 def odd_bores(network: Network) -> Mask:
+    """Mark the pipes whose bore no real main has."""
     low, high = BORE_RANGE_MM
     return network.is_pipe & ((network.bore_mm < low) | (network.bore_mm > high))
 
 
 def idle_valves_adding_head(network: Network, base: Solution, open_links: Mask) -> list[int]:
-    """The pressure-breaking valves without flow that lift the head on the side that only they feed."""
-    found = []
+    """Find the pressure-breaking valves without flow that lift the head on the side that only they feed."""
+    valves = []
     for valve in np.flatnonzero(
         (network.link_kinds == LinkKind.PBV) & (np.abs(base.flow_lps) <= STILL_LPS)
     ).tolist():
         start, end = network.ends[valve]
         without = network.supplied(open_links & (np.arange(len(open_links)) != valve))
         if without[end] and not without[start] and base.head_m[start] > base.head_m[end] + MOST_VALVE_GAIN_M:
-            found.append(valve)
-    return found
+            valves.append(valve)
+    return valves
 
 
 def elevation_shortfall_m(network: Network) -> Floats:
-    """For a junction whose elevation looks missing, how far it lies below the junctions around it; else 0.
+    """Return how far each junction whose elevation looks missing lies below those around it, and 0 for others.
 
-    A missing elevation is stored as 0 or as -9999, and flatters the pressure by just this much.
+    A missing elevation is stored as 0 or as -9999, and overstates the pressure by just this much.
     """
     elevation = network.elevation_m
     blank = network.is_junction & ((elevation == 0) | (elevation < _NO_DATA_BELOW_M))

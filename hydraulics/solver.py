@@ -1,4 +1,4 @@
-"""Solve one moment of a network again and again, under different draws."""
+"""The steady-state solver, which solves one snapshot of a network again and again under different draws."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -20,7 +20,7 @@ from .network import Network
 _HEAD_ERROR_M = 0.005
 _ACCURACY = 1e-3
 _TRIALS = 100
-_BRIEF_TRIALS = 5
+_MIN_WARM_TRIALS = 5
 _RULE_ROUNDS = 8
 _AT_LEVEL_LIMIT = 1e-6
 _DRAW_PATTERN = b"~draw~"
@@ -34,7 +34,7 @@ STILL_LPS = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A converged solve. ``states`` and ``settings`` are those of :attr:`Solver.switchable`."""
+    """The heads and flows of a converged solve. ``states`` and ``settings`` follow :attr:`Solver.switchable`."""
 
     head_m: Floats
     flow_lps: Floats
@@ -47,7 +47,10 @@ class Solution:
 
 
 class Solver:
-    """A network frozen at a moment: demand-driven, with its tank levels and its links as they were."""
+    """A network held open in EPANET and frozen at a snapshot, for steady-state solves under draws.
+
+    It is demand-driven, with its tank levels and its links as they were at that time.
+    """
 
     def __init__(
         self,
@@ -57,14 +60,17 @@ class Solver:
         closed: Collection[int] = (),
         standing_lps: Mapping[int, float] | None = None,
     ) -> None:
-        """The ``closed`` links stay shut whatever the model's controls say. ``standing_lps`` adds to the demands."""
+        """Open the network and solve the snapshot without a draw.
+
+        The ``closed`` links stay shut whatever the model's controls say. ``standing_lps`` adds to the demands.
+        """
         self.network = network
         self.solves = 0
         self._project = project = CorrectedProject(network.text, backend or network.backend)
         self._closed = sorted(closed)
         self._draw_slots: dict[int, int] = {}
-        self._drawing: set[int] = set()
-        self._shut: dict[int, tuple[LinkValue, float]] = {}
+        self._draw_nodes: set[int] = set()
+        self._closures: dict[int, tuple[LinkValue, float]] = {}
         self._is_strict = True
         self._cold_trials = 0
 
@@ -84,9 +90,8 @@ class Solver:
         self.switchable: Indices = np.flatnonzero(switchable)
         self._latching = np.isin(self.switchable, sorted(controlled.by_pressure_control))
         self._is_controlled = np.isin(self.switchable, self._controlled)
-        self._pumps, self._valves = (
-            np.searchsorted(self.switchable, links) for links in (network.pumps, network.valves)
-        )
+        self._pumps = np.searchsorted(self.switchable, network.pumps)
+        self._valves = np.searchsorted(self.switchable, network.valves)
         self.tanks = network.tanks
 
         self._trials = max(project.option(Option.TRIALS), _TRIALS)
@@ -104,57 +109,57 @@ class Solver:
         self.move_to(moment)
 
     def move_to(self, moment: Snapshot, also_closed: Collection[int] = ()) -> None:
-        """Freeze the network at a moment of the same simulation.
+        """Freeze the network at another snapshot of the same simulation, and solve :attr:`base` anew.
 
-        ``also_closed`` links are shut until the next move, but controls can open them and
-        :meth:`open_links` does not know of them.
+        ``also_closed`` links are shut until the next move, but controls can open them and :meth:`open_links` does
+        not know of them.
         """
         project, self.moment = self._project, moment
         self._last: Solution | None = None
         self._set_draws({})
         project.restart()
-        states, settings = (project.link_values(which) for which in (LinkValue.STATE, LinkValue.SETTING))
+        states, settings = project.states_and_settings()
         moved = (states != moment.link_states) | (settings != moment.link_settings)
-        self._orders = self._orders_for(
-            [link for link in self._controlled if moved[link]], moment.link_states, moment.link_settings
-        )
-        self._orders |= dict.fromkeys((*self._closed, *also_closed), (LinkValue.STATUS, 0.0))
+        links = [link for link in self._controlled if moved[link]]
+        self._overrides = self._overrides_for(links, moment.link_states, moment.link_settings)
+        self._overrides |= dict.fromkeys((*self._closed, *also_closed), (LinkValue.STATUS, 0.0))
         self._fixed_settings = moment.link_settings[self.switchable]
-        self._stop_the_clock()
+        self._freeze_time()
         #: For each tank, 0 when empty and 1 when full.
         self.tank_fill = np.array([self._set_tank_level(tank) for tank in self.tanks.tolist()])
         self._head_error = _HEAD_ERROR_M / project.length_m
-        #: The moment without any draw, or None if that does not converge.
-        self.base = self._solve_afresh(with_rules=False)
+        #: The solution without any draw, or None if that does not converge.
+        self.base = self._solve_cold(with_rules=False)
         if not self._is_strict:
             self._head_error = self._own_head_error
 
-    def _stop_the_clock(self) -> None:
+    def _freeze_time(self) -> None:
+        """End the simulation a second after the snapshot, so that no tank or pattern moves."""
         self._project.set_time(Time.DURATION, self.moment.time_s + 1)
         self._project.set_time(Time.HYDRAULIC_STEP, 1)
-        self._last, self._is_running_on = None, False
+        self._last, self._is_time_running = None, False
 
     def set_roughness(self, links: Indices, roughness: Floats) -> None:
-        """For the solves from now on. :attr:`base` follows at the next move."""
-        for link, value in zip(
-            links.tolist(), (roughness / self.network.roughness_unit).tolist(), strict=True
-        ):
+        """Change the roughness of links for the solves from now on. :attr:`base` follows at the next move."""
+        values = roughness / self.network.roughness_unit
+        for link, value in zip(links.tolist(), values.tolist(), strict=True):
             self._project.set_link_value(link, LinkValue.ROUGHNESS, value)
 
     def set_size(self, link: int, bore_mm: float, roughness: float) -> None:
-        """For the solves from now on. :attr:`base` follows at the next move."""
+        """Change a pipe's bore and roughness for the solves from now on. :attr:`base` follows at the next move."""
         self._project.set_link_value(link, LinkValue.DIAMETER, bore_mm / self.network.bore_unit_mm)
         self._project.set_link_value(link, LinkValue.ROUGHNESS, roughness / self.network.roughness_unit)
 
-    def obeys(self, link: int) -> bool:
-        """Whether :meth:`shut` can keep it shut. Others must be ``closed`` from the start."""
+    def can_close(self, link: int) -> bool:
+        """Tell whether :meth:`set_closures` can keep a link shut. Others must be ``closed`` from the start."""
         return self.network.link_kinds[link] == LinkKind.PIPE and link not in self._controlled
 
-    def shut(self, links: Collection[int]) -> None:
-        """Shut these instead of the last ones, for the solves from now on. :attr:`base` stays as it is."""
-        self._last, self._shut = None, dict.fromkeys(links, (LinkValue.STATUS, 0.0))
+    def set_closures(self, links: Collection[int]) -> None:
+        """Shut these links instead of the last ones, for the solves from now on. :attr:`base` stays as it is."""
+        self._last, self._closures = None, dict.fromkeys(links, (LinkValue.STATUS, 0.0))
 
     def close(self) -> None:
+        """Release the EPANET project."""
         self._project.close()
 
     def __enter__(self) -> Self:
@@ -164,29 +169,32 @@ class Solver:
         self.close()
 
     def solve(self, draws_lps: Mapping[int, float], *, carry_on: bool = False) -> Solution | None:
-        """Solve with these draws on top of the demands. None means that it did not converge.
+        """Solve with these draws, by node, on top of the demands. None means that it did not converge.
 
-        With ``carry_on`` the last solve's flows are the first guess, which takes a third of the
-        trials. That answer is kept only if no link changed state: a network with pumps and valves
-        can have several solutions, and the one that counts is the one reached from the start.
+        With ``warm_start`` the last solve's flows are the first guess, which takes a third of the trials. That
+        answer is kept only if no link changed state: a network with pumps and valves can have several solutions,
+        and the one that counts is the one reached from a cold start.
         """
         self._set_draws(draws_lps)
         last = self._last
         if carry_on and last and self._is_strict and not self._reactive and not self._is_latched(last):
-            self._last = self._run_briefly()
+            self._last = self._run_warm()
             if self._last and not self._differences(self._last, last).any():
                 return self._last
-        self._last = self._solve_afresh(with_rules=self._reactive)
+        self._last = self._solve_cold(with_rules=self._reactive)
         return self._last
 
-    def run_on(
+    def run_extended_period(
         self, draws_lps: Mapping[int, float], duration_s: int, step_s: int
     ) -> Iterator[tuple[int, Solution | None]]:
-        """Keep drawing while the tanks, patterns and controls run. Gives the seconds passed and each solution."""
+        """Keep drawing while the tanks, patterns and controls run.
+
+        Yields the seconds that have passed and the solution, which is None at a step that does not converge.
+        """
         project, start_s = self._project, self.moment.time_s
         solution = self.solve(draws_lps)
         project.set_time(Time.DURATION, start_s + duration_s)
-        self._is_running_on = True
+        self._is_time_running = True
         try:
             yield 0, solution
             while (left_s := start_s + duration_s - project.time(Time.NOW)) > 0:
@@ -201,10 +209,13 @@ class Solver:
                     solution = solution or self._run()
                 yield project.time(Time.NOW) - start_s, solution
         finally:
-            self._stop_the_clock()
+            self._freeze_time()
 
     def _until_a_tank_is_empty_s(self, solution: Solution | None) -> float:
-        """EPANET misses a tank with under half a second left, and would draw on it for a whole step."""
+        """Return the time until the next tank runs empty, so that a step can end there.
+
+        EPANET misses a tank with under half a second left, and would draw on it for a whole step.
+        """
         if solution is None or not len(self.tanks):
             return math.inf
         outflow_lps = self.network.tank_outflows_lps(solution.flow_lps)
@@ -213,28 +224,29 @@ class Solver:
         return float(np.ceil(left_s[left_s > 0]).min(initial=math.inf))
 
     def stored_m3(self) -> Floats:
-        """The water that each tank holds at the present step of :meth:`run_on`."""
+        """Return the water that each tank holds at the present step of :meth:`run_extended_period`."""
         return stored_m3(self._project, self.tanks)
 
     def tank_floors_m(self) -> Floats:
-        """The head at which each tank is empty."""
+        """Return the head at which each tank is empty."""
         levels = [self._project.node_value(tank, NodeValue.MIN_LEVEL) for tank in self.tanks.tolist()]
         return self.network.elevation_m[self.tanks] + np.array(levels) * self._project.length_m
 
     def supplied(self, solution: Solution) -> Mask:
-        """The nodes that water reaches in a solution. The heads at the others mean nothing."""
+        """Mark the nodes that water reaches in a solution. The heads at the others mean nothing."""
         return self.network.supplied(self.open_links(solution))
 
     def switched(self, solution: Solution, base: Solution | None = None) -> list[int]:
-        """The links that are in another state than in ``base``, or else than without any draw."""
+        """List the links that are in another state than in ``base``, or by default than without any draw."""
         return self.switchable[self._differences(solution, base or self.base or solution)].tolist()
 
     def switches_a_control(self, solution: Solution, base: Solution) -> bool:
-        """Whether a link that a control or rule acts on is in another state than in ``base``."""
+        """Tell whether a link that a control or rule acts on is in another state than in ``base``."""
         return bool(self._differences(solution, base)[self._is_controlled].any())
 
     def open_links(self, solution: Solution) -> Mask:
-        is_open = self.moment.link_states > LinkState.CLOSED
+        """Mark the links that are open in a solution."""
+        is_open = self.moment.open_links
         is_open[self.switchable] = solution.states > LinkState.CLOSED
         # A pump that runs against a dead end holds the pressure there, although EPANET counts it as shut.
         if len(idle := self.network.pumps[solution.states[self._pumps] == LinkState.CANNOT_LIFT]):
@@ -242,16 +254,18 @@ class Solver:
             is_open[idle] = at_suction & ~at_discharge
         return is_open
 
-    def _differences(self, one: Solution, other: Solution) -> Mask:
-        return (one.states != other.states) | (one.settings != other.settings)
+    def _differences(self, first: Solution, second: Solution) -> Mask:
+        """Mark the switchable links whose state or setting differs between two solutions."""
+        return (first.states != second.states) | (first.settings != second.settings)
 
     def _is_latched(self, solution: Solution) -> bool:
-        """A pressure control that has fired does not undo itself under a smaller draw."""
+        """Tell whether a pressure control has fired. It does not undo itself under a smaller draw."""
         return self._settings_react and bool(
             self._differences(solution, self.base or solution)[self._latching].any()
         )
 
     def _set_tank_level(self, tank: int) -> float:
+        """Put a tank at the snapshot's level, and return how full it is, from 0 to 1."""
         project = self._project
         level = (self.moment.head_m[tank] - self.network.elevation_m[tank]) / project.length_m
         low, high = (project.node_value(tank, limit) for limit in (NodeValue.MIN_LEVEL, NodeValue.MAX_LEVEL))
@@ -262,94 +276,102 @@ class Solver:
         # EPANET shuts off a full or empty tank only at its exact limit, and refuses a level that
         # rounding has put beyond it. So the limit is moved onto the level.
         if inside != level:
-            project.set_node_value(
-                tank, NodeValue.MAX_LEVEL if level > inside else NodeValue.MIN_LEVEL, inside
-            )
+            limit = NodeValue.MAX_LEVEL if level > inside else NodeValue.MIN_LEVEL
+            project.set_node_value(tank, limit, inside)
         return (inside - low) / (high - low)
 
-    def _orders_for(
+    def _overrides_for(
         self, links: list[int], states: Floats, settings: Floats
     ) -> dict[int, tuple[LinkValue, float]]:
-        """How to put controlled links back, leaving out what the hydraulics decide by themselves."""
-        orders = {}
+        """Return the statuses and settings that put controlled links back in these states.
+
+        What the hydraulics decide by themselves is left out.
+        """
+        overrides = {}
         for link in links:
             kind = self.network.link_kinds[link]
             state = states[link]
             setting = float(settings[link])
             if kind == LinkKind.PUMP:
-                orders[link] = (LinkValue.SETTING, 0.0 if state == LinkState.CLOSED else setting)
+                overrides[link] = (LinkValue.SETTING, 0.0 if state == LinkState.CLOSED else setting)
             elif kind not in (LinkKind.PIPE, LinkKind.GPV) and (setting or state >= LinkState.ACTIVE):
-                orders[link] = (LinkValue.SETTING, setting)
+                overrides[link] = (LinkValue.SETTING, setting)
             else:
-                orders[link] = (LinkValue.STATUS, float(state != LinkState.CLOSED))
-        return orders
+                overrides[link] = (LinkValue.STATUS, float(state != LinkState.CLOSED))
+        return overrides
 
     def _set_draws(self, draws_lps: Mapping[int, float]) -> None:
+        """Replace the last draws with these. Each node's draw is a demand category of its own."""
         project = self._project
         scale = project.flow_lps * self._multiplier
-        for node in self._drawing.union(draws_lps):
+        for node in self._draw_nodes.union(draws_lps):
             if node not in self._draw_slots:
                 project.call("adddemand", node + 1, 0.0, _DRAW_PATTERN, b"draw")
                 self._draw_slots[node] = project.get("i", "getnumdemands", node + 1)
             project.call("setbasedemand", node + 1, self._draw_slots[node], draws_lps.get(node, 0.0) / scale)
-        self._drawing = set(draws_lps)
+        self._draw_nodes = set(draws_lps)
 
     def _allow_head_error(self, head_error: float) -> None:
         self._project.set_option(Option.HEAD_ERROR, head_error)
         self._is_strict = head_error != self._own_head_error
 
     def _head_errors(self) -> list[float]:
+        """List the limits on head error to try: the strict one, and then the model's own."""
         # A constant-power pump that has stalled keeps a head error for ever, although the flows have
         # settled. There the model's own test of convergence has to do.
         return list(dict.fromkeys((self._head_error, self._own_head_error)))
 
-    def _solve_afresh(self, *, with_rules: bool) -> Solution | None:
+    def _solve_cold(self, *, with_rules: bool) -> Solution | None:
+        """Solve from a cold start, with each limit on head error in turn until one converges."""
         for head_error in self._head_errors():
             self._allow_head_error(head_error)
-            if solution := self._settle(with_rules=with_rules):
+            if solution := self._solve_from_start(with_rules=with_rules):
                 return solution
         return None
 
-    def _settle(self, *, with_rules: bool) -> Solution | None:
-        project, orders = self._project, self._orders | self._shut
+    def _solve_from_start(self, *, with_rules: bool) -> Solution | None:
+        """Restart EPANET and solve. With ``with_rules``, repeat until the rules change nothing more."""
+        project, overrides = self._project, self._overrides | self._closures
         for _ in range(_RULE_ROUNDS):
             project.restart()
             project.set_time(Time.NOW, self.moment.time_s)
-            for link, (which, value) in orders.items():
+            for link, (which, value) in overrides.items():
                 project.set_link_value(link, which, value)
             solution = self._run()
             if solution is None or not with_rules:
                 return solution
             # EPANET looks at rules only between time steps, so a step of one second lets them react.
-            before = self._rule_orders()
+            before = self._rule_overrides()
             project.advance()
-            after = self._rule_orders()
+            after = self._rule_overrides()
             if after == before:
                 return solution
-            orders = orders | after
+            overrides = overrides | after
         return None  # the rules keep undoing each other
 
-    def _rule_orders(self) -> dict[int, tuple[LinkValue, float]]:
-        states, settings = (
-            self._project.link_values(which) for which in (LinkValue.STATE, LinkValue.SETTING)
-        )
-        return self._orders_for(self._by_rule.tolist(), states, settings)
+    def _rule_overrides(self) -> dict[int, tuple[LinkValue, float]]:
+        """Return the present state of the links that rules can switch in answer to a draw."""
+        return self._overrides_for(self._by_rule.tolist(), *self._project.states_and_settings())
 
-    def _run_briefly(self) -> Solution | None:
-        """A first guess that does not soon settle is most often switching a valve, and would be thrown away."""
-        most_trials = max(2 * self._cold_trials // 3, _BRIEF_TRIALS)
-        self._project.set_option(Option.TRIALS, most_trials)
-        solution = self._run(most_trials)
+    def _run_warm(self) -> Solution | None:
+        """Solve from the last flows, with few trials allowed.
+
+        A first guess that does not soon converge is most often switching a valve, and would be thrown away.
+        """
+        max_trials = max(2 * self._cold_trials // 3, _MIN_WARM_TRIALS)
+        self._project.set_option(Option.TRIALS, max_trials)
+        solution = self._run(max_trials)
         self._project.set_option(Option.TRIALS, self._trials)
         return solution
 
-    def _run(self, most_trials: int | None = None) -> Solution | None:
+    def _run(self, max_trials: int | None = None) -> Solution | None:
+        """Run EPANET once and read the solution, or return None if it did not converge."""
         project = self._project
         self.solves += 1
         trials = project.solve()
-        if trials is None or trials > (most_trials or self._trials):
+        if trials is None or trials > (max_trials or self._trials):
             return None
-        if most_trials is None:
+        if max_trials is None:
             self._cold_trials = trials
         heads = project.node_values(NodeValue.HEAD) * project.length_m
         if not np.isfinite(heads.sum()):
@@ -358,7 +380,7 @@ class Solver:
         states[states == LinkState.BEYOND_CURVE.value] = LinkState.OPEN.value
         flows = project.link_values(LinkValue.FLOW) * project.flow_lps
         settings = self._fixed_settings
-        if self._settings_react or self._is_running_on:
+        if self._settings_react or self._is_time_running:
             settings = project.link_values(LinkValue.SETTING, self.switchable)
         past_setting = self._past_setting(heads, flows, states[self._valves], settings[self._valves])
         return Solution(heads, flows, states, settings, settings[self._pumps], past_setting)
@@ -370,10 +392,10 @@ class Solver:
         """
         valves = self.network.valves
         upstream, downstream = self.network.ends[valves].T
-        found = (states >= LinkState.ACTIVE) & (heads[upstream] - heads[downstream] > ABSURD_HEAD_M)
+        is_past = (states >= LinkState.ACTIVE) & (heads[upstream] - heads[downstream] > ABSURD_HEAD_M)
         for index in np.flatnonzero((states == LinkState.SHORT_OF_PRESSURE) & (flows[valves] > STILL_LPS)):
             sustains = self.network.link_kinds[valves[index]] == LinkKind.PSV
             node = int(upstream[index] if sustains else downstream[index])
             excess = self._project.node_value(node, NodeValue.PRESSURE) - settings[index]
-            found[index] |= (-excess if sustains else excess) > _SETTING_TOLERANCE * abs(settings[index])
-        return found
+            is_past[index] |= (-excess if sustains else excess) > _SETTING_TOLERANCE * abs(settings[index])
+        return is_past

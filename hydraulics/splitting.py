@@ -1,4 +1,4 @@
-"""Add junctions along pipes without changing what the pipes do."""
+"""The splitting of pipes, which adds junctions along them without changing what they do."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -18,10 +18,14 @@ class Tap:
     along_m: float
 
     def name(self, network: Network) -> str:
+        """Return the id of the tap's junction, such as ``P1@12.5``."""
         return f"{network.link_ids[self.pipe]}@{self.along_m:.1f}"
 
     def between_ends(self, network: Network, levels_m: Floats) -> float:
-        """A level of the nodes, interpolated. A reservoir's level says nothing of the ground, so it is left out."""
+        """Interpolate a level of the pipe's two nodes at the tap.
+
+        A reservoir's level says nothing of the ground, so it is left out.
+        """
         ends = network.ends[self.pipe]
         start, end = levels_m[ends]
         start_is_reservoir, end_is_reservoir = network.node_kinds[ends] == NodeKind.RESERVOIR
@@ -31,11 +35,11 @@ class Tap:
 
 
 def split_pipes(text: ModelText, network: Network, taps: Iterable[Tap]) -> tuple[ModelText, dict[Tap, str]]:
-    """The text with a junction at each tap, and the token of each new junction.
+    """Split pipes by inserting a junction at each tap. Returns the new model text and the junctions' tokens.
 
-    The last piece keeps the pipe's token and with it the status, the controls and any check valve.
-    A tap on a pipe with a check valve is thus fed from upstream alone, which holds wherever the
-    valve really is. The minor loss is shared out by length.
+    The last piece keeps the pipe's token and with it the status, the controls and any check valve. A tap on a
+    pipe with a check valve is thus fed from upstream alone, which holds wherever the valve really is. The minor
+    loss is shared out by length.
     """
     ordered = sorted(set(taps))
     if not ordered:
@@ -46,13 +50,8 @@ def split_pipes(text: ModelText, network: Network, taps: Iterable[Tap]) -> tuple
     for tap, junction, piece in zip(ordered, junctions, pieces, strict=True):
         on_pipe[network.link_tokens[tap.pipe]].append((tap, junction, piece))
 
-    rows = [
-        Row(
-            "JUNCTIONS",
-            (junction, repr(tap.between_ends(network, network.elevation_m) / network.length_unit_m)),
-        )
-        for tap, junction in zip(ordered, junctions, strict=True)
-    ]
+    levels = [tap.between_ends(network, network.elevation_m) / network.length_unit_m for tap in ordered]
+    rows = [Row("JUNCTIONS", (token, repr(level))) for token, level in zip(junctions, levels, strict=True)]
     for row in text.rows:
         cuts = on_pipe.get(row.tokens[0]) if row.section in ("PIPES", "LEAKAGE") else None
         if not cuts:
@@ -65,6 +64,7 @@ def split_pipes(text: ModelText, network: Network, taps: Iterable[Tap]) -> tuple
 
 
 def _pieces(row: Row, cuts: list[tuple[Tap, str, str]], network: Network) -> list[Row]:
+    """Turn a pipe's row into a row for each piece. A cut is a tap, its junction's token and its piece's token."""
     pipe = cuts[0][0].pipe
     length_m = float(network.length_m[pipe])
     size = (

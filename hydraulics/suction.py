@@ -22,8 +22,8 @@ def may_be_under_suction(network: Network, open_links: Mask) -> Mask:
     distances_m = partial(network.graph.distances_m, length_m=length_m, max_m=SUCTION_REACH_M)
     inlets = network.ends[network.pumps, 0].tolist()
     two_way = open_links & ~network.is_one_way
-    found = np.isfinite(distances_m(network.sources, passable=open_links, backward=two_way))
-    found[network.ends[network.pumps[open_links[network.pumps]], 0]] = True
+    is_intake = np.isfinite(distances_m(network.sources, passable=open_links, backward=two_way))
+    is_intake[network.ends[network.pumps[open_links[network.pumps]], 0]] = True
 
     near = np.isfinite(distances_m([*network.sources, *inlets]))
     is_pump = network.link_kinds == LinkKind.PUMP
@@ -40,4 +40,4 @@ def may_be_under_suction(network: Network, open_links: Mask) -> Mask:
         if len(onward) <= 1 and not is_stub[node]:
             is_stub[node] = True
             waiting += [far for far in onward if near[far] and network.is_junction[far]]
-    return found | is_stub
+    return is_intake | is_stub

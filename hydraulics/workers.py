@@ -1,4 +1,4 @@
-"""Run EPANET in processes of its own, so that a crash or a hang costs one item and not the run."""
+"""Worker processes that run EPANET, so that a crash or a hang costs one item and not the run."""
 
 import ctypes
 import logging
@@ -30,23 +30,25 @@ _ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_M
 _NO_CRASH_DIALOGS = 0x0003  # SEM_FAILCRITICALERRORS and SEM_NOGPFAULTERRORBOX
 
 _log = logging.getLogger(__name__)
-_held = threading.local()  # in a worker: the task that each item is passed to, and the key of its job
+_current_job = threading.local()  # in a worker: the task that each item is passed to, and the key of its job
 
 
 class SolverLost(Exception):
     """A worker died, or gave no answer in time."""
 
 
-def _start(folder: str, parent: int) -> None:
+def _start_worker(folder: str, parent: int) -> None:
+    """Set up a new worker process, which works in the temporary folder and ends with its parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetErrorMode(_NO_CRASH_DIALOGS)
     os.chdir(folder)  # EPANET makes scratch files in the current folder
     tempfile.tempdir = folder
-    threading.Thread(target=_end_with, args=(parent, folder), daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(parent, folder), daemon=True).start()
 
 
-def _end_with(parent: int, folder: str) -> None:
+def _exit_with_parent(parent: int, folder: str) -> None:
+    """Wait until the parent process is gone, then remove the temporary folder and end this worker."""
     try:
         process = psutil.Process(parent)
         while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
@@ -74,24 +76,29 @@ def _exiting_on_crash(function: Callable[..., Result], *arguments: Any) -> Resul
         raise
 
 
-def _work(
+def _run_batch(
     key: str, make_task: Callable[[], Callable[[Any], Any]] | None, items: Sequence[Any]
 ) -> list[Any] | None:
-    """None asks for the job's ``make_task``, which is too large to be sent with every batch."""
-    if getattr(_held, "key", None) != key:
+    """Pass a batch of items to a job's task, in a worker.
+
+    It returns None to ask for the job's ``make_task``, which is too large to be sent with every batch.
+    """
+    if getattr(_current_job, "key", None) != key:
         if make_task is None:
             return None
-        _held.key = _held.task = None  # frees the last model before the next one opens
-        _held.task, _held.key = make_task(), key
-    return [_held.task(item) for item in items]
+        _current_job.key = _current_job.task = None  # frees the last model before the next one opens
+        _current_job.task, _current_job.key = make_task(), key
+    return [_current_job.task(item) for item in items]
 
 
 class WorkerSlot(Protocol):
-    """Runs one function at a time, somewhere."""
+    """A worker that runs one function at a time, on this computer or on a cluster."""
 
-    def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result: ...
+    def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Run a function. Raises :class:`SolverLost` if it crashes or does not return in time."""
 
-    def stop(self, *, for_good: bool = False) -> None: ...
+    def stop(self, *, for_good: bool = False) -> None:
+        """Give up the worker. With ``for_good`` no other takes its place."""
 
 
 class _LocalSlot:
@@ -114,7 +121,7 @@ class _LocalSlot:
                     raise RuntimeError("the workers have been closed")
                 if self._executor is None:
                     self._executor = loky.ProcessPoolExecutor(
-                        1, initializer=_start, initargs=(self._folder, os.getpid()), env=_ENVIRONMENT
+                        1, initializer=_start_worker, initargs=(self._folder, os.getpid()), env=_ENVIRONMENT
                     )
                 future = self._executor.submit(_exiting_on_crash, function, *arguments)
             return future.result(timeout_s)
@@ -137,7 +144,7 @@ class Workers:
     def __init__(self) -> None:
         self._cleanup = ExitStack()
         self._folder = str(self._cleanup.enter_context(temporary_folder()))
-        self._lanes: list[WorkerSlot] = [_LocalSlot(self._folder)]
+        self._slots: list[WorkerSlot] = [_LocalSlot(self._folder)]
         #: Where :meth:`map` runs, if not on this computer.
         self.elsewhere: list[WorkerSlot] = []
 
@@ -149,12 +156,12 @@ class Workers:
         self._cleanup.close()
 
     def _stop(self) -> None:
-        for lane in (*self._lanes, *self.elsewhere):
-            lane.stop(for_good=True)
+        for slot in (*self._slots, *self.elsewhere):
+            slot.stop(for_good=True)
 
     def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
         """Run one function in a worker. Raises :class:`SolverLost` if it does not come back."""
-        return self._lanes[0].call(timeout_s, function, *arguments)
+        return self._slots[0].call(timeout_s, function, *arguments)
 
     def map(
         self,
@@ -167,24 +174,26 @@ class Workers:
     ) -> None:
         """Pass each item to a task that each of ``count`` workers makes once.
 
-        ``finished`` gets each batch of results, with the place of its first item. The result is None for
-        an item that kills its worker or keeps it beyond ``timeout_s``.
+        ``finished`` gets each batch of results, with the index of its first item. The result is None for an item
+        that kills its worker or keeps it beyond ``timeout_s``.
         """
         lock, key, taken = threading.Lock(), uuid.uuid4().hex, 0
 
-        def run(lane: WorkerSlot, batch: Sequence[Item]) -> Sequence[Result | None]:
+        def run(slot: WorkerSlot, batch: Sequence[Item]) -> Sequence[Result | None]:
+            """Run a batch. If the worker is lost, run its items one by one to find the cause."""
             try:
                 return (
-                    lane.call(timeout_s, _work, key, None, batch)
-                    or lane.call(2 * timeout_s, _work, key, make_task, batch)
+                    slot.call(timeout_s, _run_batch, key, None, batch)
+                    or slot.call(2 * timeout_s, _run_batch, key, make_task, batch)
                     or []
                 )
             except SolverLost:
-                return [None] if len(batch) == 1 else [run(lane, [item])[0] for item in batch]
+                return [None] if len(batch) == 1 else [run(slot, [item])[0] for item in batch]
 
-        def drain(lane: WorkerSlot) -> None:
+        def drain(slot: WorkerSlot) -> None:
+            """Run batches until no item is left, sizing each to take about the same time."""
             nonlocal taken
-            lane.call(timeout_s, _work, key, make_task, [])
+            slot.call(timeout_s, _run_batch, key, make_task, [])
             size = 1
             while True:
                 with lock:
@@ -193,18 +202,18 @@ class Workers:
                 if not batch:
                     return
                 began = time.perf_counter()
-                answers = run(lane, batch)
+                answers = run(slot, batch)
                 size = max(1, min(4 * size, int(_BATCH_S * len(batch) / (time.perf_counter() - began))))
                 with lock:
                     finished(start, answers)
 
         count = min(count, len(items))
         if not self.elsewhere:
-            self._lanes += [_LocalSlot(self._folder) for _ in range(count - len(self._lanes))]
-        lanes = (self.elsewhere or self._lanes)[:count]
+            self._slots += [_LocalSlot(self._folder) for _ in range(count - len(self._slots))]
+        slots = (self.elsewhere or self._slots)[:count]
         with ThreadPoolExecutor(max(count, 1)) as threads:
             try:
-                for future in as_completed([threads.submit(drain, lane) for lane in lanes]):
+                for future in as_completed([threads.submit(drain, slot) for slot in slots]):
                     future.result()
             except BaseException:
                 self._stop()
@@ -212,10 +221,10 @@ class Workers:
 
 
 def worthwhile_workers(item_count: int, node_count: int) -> int:
-    """As many workers as there are cores, but none that would take longer to start than to work."""
+    """Choose a number of workers: one for each core, but none that would take longer to start than to work."""
     return max(1, min(loky.cpu_count(), item_count * node_count // 300_000))
 
 
 def timeout_for(node_count: int) -> float:
-    """Seconds after which one hydrant counts as hung: some thousand times what one takes."""
+    """Return the seconds after which one hydrant counts as hung, which is some thousand times what one takes."""
     return 60 + node_count / 200

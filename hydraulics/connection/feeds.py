@@ -12,7 +12,7 @@ from ..network import Network
 
 @dataclass(frozen=True)
 class Feed:
-    """A link that can be shut, and the node at its far end."""
+    """One way into a connection: a link that can be shut, and the node at its far end."""
 
     link: int
     far: int
@@ -20,8 +20,9 @@ class Feed:
 
 @dataclass(frozen=True)
 class Feeds:
-    """``alternatives`` are two or more feeds, or none. ``stem`` is the single line between them and the connection.
+    """The ways in which a connection is fed.
 
+    ``alternatives`` are two or more feeds, or none. ``stem`` is the single line between them and the connection.
     ``single_upstream`` are the links farther up that all the alternatives depend on.
     """
 
@@ -31,17 +32,15 @@ class Feeds:
 
 
 def find_feeds(network: Network, moment: Snapshot, node: int, has_valve: Mask | None) -> Feeds:
-    """Go upstream from a node to the first place that is fed in more than one way.
+    """Go upstream from a node to the first point that is fed in more than one way.
 
-    Only links with a valve can be shut, and every pump and control valve has one. With ``has_valve``
-    as None every pipe has one too.
+    Only links with a valve can be shut, and every pump and control valve has one. With ``has_valve`` as None
+    every pipe has one too.
     """
     kinds = network.link_kinds
     # A check valve or a regulating valve that is closed now opens for a draw.
-    self_acting = (kinds == LinkKind.CHECK_VALVE_PIPE) | (
-        (kinds > LinkKind.PUMP) & (moment.link_settings != 0)
-    )
-    usable = (moment.link_states != LinkState.CLOSED) | self_acting
+    is_regulating = (kinds > LinkKind.PUMP) & (moment.link_settings != 0)
+    usable = (moment.link_states != LinkState.CLOSED) | (kinds == LinkKind.CHECK_VALVE_PIPE) | is_regulating
     shuttable = np.ones(len(kinds), bool) if has_valve is None else has_valve | (kinds > LinkKind.PIPE)
     one_way = network.is_one_way
 

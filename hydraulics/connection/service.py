@@ -1,4 +1,4 @@
-"""What lies between the main and the sprinkler valve, and the surge when the test valve shuts."""
+"""The service line between the main and the sprinkler valve, and the surge when the test valve shuts."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,10 @@ from ..velocity import velocity_ms
 
 @dataclass(frozen=True)
 class Service:
-    """The losses of the strainer and the backflow preventer are as their data sheets give them at ``rated_lps``."""
+    """The service line of a sprinkler connection: its pipe, strainer and backflow preventer.
+
+    The losses of the two devices are as their data sheets give them at ``rated_lps``.
+    """
 
     pipe: Lateral | None
     strainer_m: float
@@ -24,7 +27,7 @@ class Service:
     measured_lps: float = 1.0
 
     def loss_m(self, flow_lps: float) -> float:
-        """From the ground at the main up to the valve."""
+        """Return the pressure that a flow loses from the ground at the main up to the valve, the height included."""
         square = (flow_lps / self.rated_lps) ** 2
         # A backflow preventer's springs cost their loss at any flow.
         devices = self.strainer_m * square + self.backflow_preventer_m * max(square, 1.0)
@@ -43,9 +46,9 @@ def least_closing_time_s(
     flow_lps: float,
     surge_m: float,
 ) -> float:
-    """The time in which a valve must shut evenly to keep the surge within ``surge_m``.
+    """Estimate the shortest time in which a valve may shut evenly, to keep the surge within ``surge_m``.
 
-    Michaud's estimate, 2·Σ(L·Δv) / (g·T), over the service and the route that most of the draw takes.
+    It is Michaud's estimate, 2·Σ(L·Δv) / (g·T), over the service and the route that most of the draw takes.
     """
     change_lps = during.flow_lps - before.flow_lps
     momentum = sum(

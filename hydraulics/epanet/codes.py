@@ -4,6 +4,8 @@ from enum import IntEnum
 
 
 class Count(IntEnum):
+    """A kind of object that the toolkit counts. ``TANKS`` includes the reservoirs."""
+
     NODES = 0
     TANKS = 1
     LINKS = 2
@@ -13,12 +15,16 @@ class Count(IntEnum):
 
 
 class NodeKind(IntEnum):
+    """The type of a node."""
+
     JUNCTION = 0
     RESERVOIR = 1
     TANK = 2
 
 
 class LinkKind(IntEnum):
+    """The type of a link. Pipes come before ``PUMP``, and control valves after it."""
+
     CHECK_VALVE_PIPE = 0
     PIPE = 1
     PUMP = 2
@@ -32,6 +38,8 @@ class LinkKind(IntEnum):
 
 
 class NodeValue(IntEnum):
+    """A property of a node that can be read or set."""
+
     ELEVATION = 0
     PATTERN = 2
     EMITTER = 3
@@ -46,6 +54,8 @@ class NodeValue(IntEnum):
 
 
 class LinkValue(IntEnum):
+    """A property of a link that can be read or set."""
+
     DIAMETER = 0
     LENGTH = 1
     ROUGHNESS = 2
@@ -59,6 +69,8 @@ class LinkValue(IntEnum):
 
 
 class LinkState(IntEnum):
+    """The solver's own status of a link. Those above ``CLOSED`` let water through."""
+
     CANNOT_LIFT = 0
     HELD_BY_TANK = 1
     CLOSED = 2
@@ -70,6 +82,8 @@ class LinkState(IntEnum):
 
 
 class Time(IntEnum):
+    """A time parameter of a simulation, in seconds."""
+
     DURATION = 0
     HYDRAULIC_STEP = 1
     PATTERN_STEP = 3
@@ -80,6 +94,8 @@ class Time(IntEnum):
 
 
 class Option(IntEnum):
+    """An analysis option of a model."""
+
     TRIALS = 0
     ACCURACY = 1
     DEMAND_MULTIPLIER = 4
@@ -90,18 +106,24 @@ class Option(IntEnum):
 
 
 class Formula(IntEnum):
+    """A model's headloss formula."""
+
     HAZEN_WILLIAMS = 0
     DARCY_WEISBACH = 1
     CHEZY_MANNING = 2
 
 
 class RuleObject(IntEnum):
+    """The kind of object that a rule's premise is about."""
+
     NODE = 6
     LINK = 7
     SYSTEM = 8
 
 
 class RuleVariable(IntEnum):
+    """The quantity that a rule's premise tests."""
+
     DEMAND = 0
     HEAD = 1
     GRADE = 2

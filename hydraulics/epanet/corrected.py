@@ -1,4 +1,4 @@
-"""An open model whose solves are kept from two faults of EPANET's."""
+"""An open model whose solves are corrected for two faults of EPANET's."""
 
 from functools import cached_property
 
@@ -35,14 +35,16 @@ class CorrectedProject(Project):
         return super().advance()
 
     def solve(self) -> int | None:
+        """Solve, and solve again for as long as that leaves an emitter to shut or a pump to stop."""
         self._reopen()
         while True:
             trials = super().solve()
-            is_settled = trials is not None and trials <= self.option(Option.TRIALS)
-            if not (self._shut_feeding_emitters() if is_settled else self._stop_dry_pumps()):
+            converged = trials is not None and trials <= self.option(Option.TRIALS)
+            if not (self._shut_feeding_emitters() if converged else self._stop_dry_pumps()):
                 return trials
 
     def _reopen(self) -> None:
+        """Undo the corrections of the last solve."""
         for node in self._shut_emitters:
             self.set_node_value(node, NodeValue.EMITTER, self._coefficients[node])
         for pump, speed in self._stopped_pumps.items():
@@ -63,23 +65,23 @@ class CorrectedProject(Project):
     def _stop_dry_pumps(self) -> bool:
         """Stop the pumps that run from an empty tank or into a full one, and tell whether there were any."""
         before = len(self._stopped_pumps)
-        states, speeds = (self.link_values(which) for which in (LinkValue.STATE, LinkValue.SETTING))
+        states, speeds = self.states_and_settings()
         for link in self._pumps:
             if link in self._stopped_pumps or states[link] == LinkState.CLOSED:
                 continue
             suction, discharge = (node - 1 for node in self.get("ii", "getlinknodes", link + 1))
-            if self._is_at(suction, NodeValue.MIN_LEVEL) or self._is_at(discharge, NodeValue.MAX_LEVEL):
+            is_dry = self._is_tank_at(suction, NodeValue.MIN_LEVEL)
+            if is_dry or self._is_tank_at(discharge, NodeValue.MAX_LEVEL):
                 self._stopped_pumps[link] = float(speeds[link])
                 self.set_link_value(link, LinkValue.SETTING, 0.0)
         return len(self._stopped_pumps) > before
 
     @cached_property
     def _pumps(self) -> list[int]:
-        return [
-            link for link in range(self.link_count) if self.get("i", "getlinktype", link + 1) == LinkKind.PUMP
-        ]
+        return [link for link in range(self.link_count) if self.link_kind(link) == LinkKind.PUMP]
 
-    def _is_at(self, node: int, limit: NodeValue) -> bool:
+    def _is_tank_at(self, node: int, limit: NodeValue) -> bool:
+        """Tell whether a node is a tank at its minimum or maximum level."""
         if self.get("i", "getnodetype", node + 1) != NodeKind.TANK:
             return False
         level = self.node_value(node, NodeValue.HEAD) - self.node_value(node, NodeValue.ELEVATION)

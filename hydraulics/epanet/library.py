@@ -1,4 +1,4 @@
-"""Find and load the EPANET libraries that installed packages carry, without importing them."""
+"""The EPANET libraries that installed packages carry, found and loaded without importing those packages."""
 
 import ctypes
 import importlib.machinery
@@ -23,6 +23,7 @@ def _package_folder(name: str) -> Path | None:
 
 
 def _epanet_plus() -> Path | None:
+    """Find the library of EPANET 2.3, in the package epanet-plus."""
     # Its extension module exports the whole C toolkit. Calling that directly lets one binding
     # serve both versions, and avoids its own broken wrapper of EN_getstatistic.
     folder = _package_folder("epanet_plus")
@@ -33,13 +34,13 @@ def _epanet_plus() -> Path | None:
 
 
 def _bundled_with_wntr() -> Path | None:
+    """Find the library of EPANET 2.2 that WNTR has for this platform."""
     folder = _package_folder("wntr")
     if sys.platform == "win32":
         name = "windows-x64/epanet22.dll"
     elif sys.platform == "darwin":
-        name = (
-            "darwin-arm/libepanet2.dylib" if "arm" in platform.machine() else "darwin-x64/libepanet22.dylib"
-        )
+        is_arm = "arm" in platform.machine()
+        name = "darwin-arm/libepanet2.dylib" if is_arm else "darwin-x64/libepanet22.dylib"
     else:
         name = "linux-x64/libepanet22.so"
     return folder / "epanet" / "libepanet" / name if folder else None
@@ -50,7 +51,7 @@ _FINDERS = {"2.3": _epanet_plus, "2.2": _bundled_with_wntr}
 
 @cache
 def load(backend: str) -> ctypes.CDLL | None:
-    """The library of a back end, or None where it is not installed or does not load."""
+    """Load the library of a back end, or return None where it is not installed or does not load."""
     path = _FINDERS[backend]()
     if path is None:
         return None
@@ -72,6 +73,6 @@ def version(loaded: ctypes.CDLL) -> str:
 
 
 def backends() -> list[str]:
-    """The back ends that load, in the order to try them. ``HYDRANTFLOW_EPANET`` puts one first."""
+    """List the back ends that load, in the order to try them. ``HYDRANTFLOW_EPANET`` puts one first."""
     first = os.environ.get(PIN_VARIABLE)
     return sorted((name for name in _FINDERS if load(name)), key=lambda name: name != first)

@@ -1,4 +1,4 @@
-"""One model open in EPANET."""
+"""The binding to EPANET's C toolkit, for one open model."""
 
 import ctypes
 import locale
@@ -51,10 +51,10 @@ class EpanetError(Exception):
 
 
 class Project:
-    """A model with its hydraulic solver open.
+    """A model that is open in EPANET, with its hydraulic solver.
 
-    Nodes and links are counted from 0, except in :meth:`call` and :meth:`get`, which pass their
-    arguments on as they are. Values are in the model's own units.
+    Nodes and links are counted from 0, except in :meth:`call` and :meth:`get`, which pass their arguments on as
+    they are. Values are in the model's own units, whose sizes are ``flow_lps``, ``length_m`` and ``bore_mm``.
     """
 
     def __init__(self, text: str, backend: str) -> None:
@@ -78,6 +78,7 @@ class Project:
         self.bore_mm = 1.0 if flow_unit >= _LPS else 25.4
 
     def _open(self, text: str) -> None:
+        """Have EPANET read the text and open its solver, or raise :class:`EpanetError` with its report."""
         model = Path(self._folder.name, "model.inp")
         report = Path(self._folder.name, "model.rpt")
         model.write_text(text, encoding="ascii")
@@ -97,7 +98,10 @@ class Project:
         self.call("setreport", b"MESSAGES NO")
 
     def _restore_pump_power(self, text: str) -> None:
-        """EPANET 2.3.5 and 2.3.6 convert a pump's kW to horsepower twice, which makes it 34 % too strong."""
+        """Set each pump's power back to what the text states.
+
+        EPANET 2.3.5 and 2.3.6 convert a pump's kW to horsepower twice, which makes it 34 % too strong.
+        """
         for section in _PUMP_SECTION.findall(text):
             for pump, stated in _POWER.findall(section):
                 link = self.get("i", "getlinkindex", pump.encode())
@@ -122,6 +126,7 @@ class Project:
         self.close()
 
     def close(self) -> None:
+        """Free EPANET's memory and remove the temporary files."""
         self._release()
         self._folder.cleanup()
 
@@ -148,51 +153,70 @@ class Project:
         return values[0] if len(values) == 1 else values
 
     def count(self, what: Count) -> int:
+        """Return the number of objects of a kind."""
         return self.get("i", "getcount", what)
 
     def option(self, which: Option) -> float:
+        """Read an analysis option."""
         return self.get("d", "getoption", which)
 
     def set_option(self, which: Option, value: float) -> None:
+        """Set an analysis option."""
         self.call("setoption", which, float(value))
 
     def time(self, which: Time) -> int:
+        """Read a time parameter, in seconds."""
         return self.get("l", "gettimeparam", which)
 
     def set_time(self, which: Time, seconds: int) -> None:
+        """Set a time parameter."""
         self.call("settimeparam", which, ctypes.c_long(seconds))
 
+    def link_kind(self, link: int) -> int:
+        """Read the :class:`LinkKind` of one link."""
+        return self.get("i", "getlinktype", link + 1)
+
+    def states_and_settings(self) -> tuple[Floats, Floats]:
+        """Read the present state and setting of every link."""
+        return self.link_values(LinkValue.STATE), self.link_values(LinkValue.SETTING)
+
     def node_value(self, node: int, which: NodeValue) -> float:
+        """Read a property of one node."""
         return self.get("d", "getnodevalue", node + 1, which)
 
     def set_node_value(self, node: int, which: NodeValue, value: float) -> None:
+        """Set a property of one node."""
         self.call("setnodevalue", node + 1, which, float(value))
 
     def set_link_value(self, link: int, which: LinkValue, value: float) -> None:
+        """Set a property of one link."""
         self._check(self._lib.EN_setlinkvalue(self._handle, link + 1, which, ctypes.c_double(value)))
 
     def node_values(self, which: NodeValue, nodes: Indices | None = None) -> Floats:
+        """Read a property of these nodes, or of all."""
         return self._values("EN_getnodevalue", which, self.node_count, nodes)
 
     def link_values(self, which: LinkValue, links: Indices | None = None) -> Floats:
+        """Read a property of these links, or of all."""
         return self._values("EN_getlinkvalue", which, self.link_count, links)
 
     def _values(self, getter: str, which: int, count: int, chosen: Indices | None) -> Floats:
+        """Read a property of many elements, in one call where the library has one for that."""
         if self.has_bulk_getters:
             values = np.empty(count)
             read_all = getattr(self._lib, getter + "s")
             self._check(read_all(self._handle, which, ctypes.c_void_p(values.ctypes.data)))
             return values if chosen is None else values[chosen]
         read, cell = getattr(self._lib, getter), ctypes.c_double()
-        pointer, found = ctypes.byref(cell), []
+        pointer, cell_values = ctypes.byref(cell), []
         for index in range(count) if chosen is None else chosen.tolist():
             if code := read(self._handle, index + 1, which, pointer):
                 self._check(code)
-            found.append(cell.value)
-        return np.array(found, dtype=float)
+            cell_values.append(cell.value)
+        return np.array(cell_values, dtype=float)
 
     def remove_check_valve(self, link: int) -> None:
-        """EPANET lets nobody close a pipe that has one."""
+        """Turn a pipe with a check valve into a plain one, since EPANET cannot close it otherwise."""
         self.call("closeH")
         self.call("setlinktype", ctypes.byref(ctypes.c_int(link + 1)), LinkKind.PIPE, 0)
         self.call("openH")
@@ -202,7 +226,7 @@ class Project:
         self.call("initH", _REINITIALISE_FLOWS)
 
     def solve(self) -> int | None:
-        """Solve the present moment. Returns the trials it took, or None if the equations have no solution."""
+        """Solve the present time step. Returns the trials it took, or None if the equations have no solution."""
         if self._lib.EN_runH(self._handle, ctypes.byref(ctypes.c_long())) >= _FIRST_ERROR:
             return None
         trials = ctypes.c_double()
@@ -228,6 +252,7 @@ def _numeric_locale_kept() -> Iterator[None]:
 
 
 def _c_path(path: Path) -> bytes:
+    """Encode a path for EPANET, relative to the current folder if it lies in that."""
     # C's fopen on Windows cannot spell every folder name. A worker's current folder is its
     # temporary one, so the relative path is plain ASCII.
     if path.resolve().is_relative_to(Path.cwd().resolve()):

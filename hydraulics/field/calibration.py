@@ -1,4 +1,4 @@
-"""A whole calibration: replay, fit, look for a shut valve, and predict the tests that are left out."""
+"""The calibration of roughness: replay the tests, fit, look for a closed valve, and cross-validate."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,25 +12,32 @@ from .replay import Replay, ReplayCase, ReplaySolver
 from .roughness import RoughnessGroups
 from .suspects import Suspect, find_suspects
 
-_FOLDS = 20
+_CROSS_VALIDATION_FOLDS = 20
 _NO_CHANGE = 0.02  # of a group's spread
 
 
 @dataclass(frozen=True, eq=False)
 class ReplayedDrops:
-    """One trial, as drops from the static pressure at each reading."""
+    """The model's pressure drops for one test, from the static pressure at each reading.
+
+    ``before_m`` is the drop before the fit. ``mains_m`` and ``service_m`` are its two parts after the fit.
+    """
 
     static_head_m: float
     before_m: Floats
     mains_m: Floats
     service_m: Floats
-    #: By a fit that did not see this trial. None where that did not converge.
+    #: The drops by a fit that did not see this test. None where that did not converge.
     left_out_m: Floats | None
 
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
-    """``outcomes`` and ``cut_off`` are by place among the trials, and the suspects' masks follow the former."""
+    """The result of a calibration: the fitted roughness factors and service losses, with their deviations.
+
+    ``logs`` has the logarithm of each group's factor. ``outcomes`` and ``cut_off`` are by index among the cases,
+    and the suspects' masks follow ``outcomes``. ``converged`` tells whether the fit did.
+    """
 
     outcomes: dict[int, ReplayedDrops]
     cut_off: list[int]
@@ -44,77 +51,74 @@ class Calibrated:
 
 
 def calibrate_groups(
-    groups: RoughnessGroups, given: Sequence[ReplayCase], demand_factor: float
+    groups: RoughnessGroups, all_cases: Sequence[ReplayCase], demand_factor: float
 ) -> Calibrated | None:
-    """None if no trial can be replayed. Tank levels and link states are those of the unfitted model."""
-    times = sorted({trial.time_s for trial in given})
+    """Fit the roughness of pipe groups to capacity tests, or return None if no test can be replayed.
+
+    Tank levels and link states are those of the unfitted model.
+    """
+    times = sorted({case.time_s for case in all_cases})
     moments = dict(zip(times, simulate(groups.network, times[0], demand_factor, times)[2:], strict=True))
     original = np.zeros(len(groups.members))
-    with ReplaySolver(groups, moments) as bench:
-        cut_off = [place for place, trial in enumerate(given) if bench.is_cut_off(trial)]
+    with ReplaySolver(groups, moments) as solver:
+        cut_off = [index for index, case in enumerate(all_cases) if solver.is_cut_off(case)]
         before = {
-            place: replay
-            for place, trial in enumerate(given)
-            if place not in cut_off and (replay := bench.replay(trial, original))
+            index: replay
+            for index, case in enumerate(all_cases)
+            if index not in cut_off and (replay := solver.replay(case, original))
         }
         if not before:
             return None
-        problem, settled = fit(bench, [given[place] for place in before], original, list(before.values()))
-        suspects = find_suspects(bench, problem, problem.solve())
+        cases = [all_cases[index] for index in before]
+        problem, converged = fit(solver, cases, original, list(before.values()))
+        suspects = find_suspects(solver, problem, problem.solve())
         if suspects and suspects[0].is_clear:
             # Otherwise the valve would be smeared over the roughness of whole groups.
-            pairs = zip(problem.trials, suspects[0].during, strict=True)
-            trials = [replace(trial, suspect=suspects[0].link) if shut else trial for trial, shut in pairs]
-            if replays := _replay_all(bench, trials, problem.logs):
-                problem, settled = fit(bench, trials, problem.logs, replays)
+            pairs = zip(problem.cases, suspects[0].during, strict=True)
+            cases = [replace(case, suspect=suspects[0].link) if closed else case for case, closed in pairs]
+            if replays := _replay_all(solver, cases, problem.logs):
+                problem, converged = fit(solver, cases, problem.logs, replays)
         estimate = problem.solve()
         logs = np.where(np.abs(estimate.logs) < _NO_CHANGE * groups.spread, 0.0, estimate.logs)
-        after = _replay_all(bench, problem.trials, logs)
+        after = _replay_all(solver, problem.cases, logs)
         if after is None:
             logs = problem.logs
             after = list(problem.replays)
-            settled = False
-        left_out = _left_out(bench, problem)
-    outcomes = {
-        place: ReplayedDrops(
-            float(new.heads_m[0]),
-            old.drops_m,
-            new.drops_m,
-            problem.service_drops_m(trial, estimate.losses_m),
-            unseen,
-        )
-        for (place, old), trial, new, unseen in zip(
-            before.items(), problem.trials, after, left_out, strict=True
-        )
-    }
-    of_logs, of_losses = np.split(problem.deviations(estimate), [len(logs)])
+            converged = False
+        left_out = _cross_validate(solver, problem)
+    outcomes = {}
+    for (index, old), case, new, unseen in zip(before.items(), problem.cases, after, left_out, strict=True):
+        service_m = problem.service_drops_m(case, estimate.losses_m)
+        outcomes[index] = ReplayedDrops(float(new.heads_m[0]), old.drops_m, new.drops_m, service_m, unseen)
+    log_deviations, loss_deviations_m = np.split(problem.deviations(estimate), [len(logs)])
     return Calibrated(
         outcomes,
         cut_off,
         logs,
-        of_logs,
+        log_deviations,
         estimate.losses_m,
-        of_losses,
+        loss_deviations_m,
         problem.service_flows,
         suspects,
-        settled,
+        converged,
     )
 
 
-def _replay_all(bench: ReplaySolver, trials: Sequence[ReplayCase], logs: Floats) -> list[Replay] | None:
-    replays = [replay for trial in trials if (replay := bench.replay(trial, logs))]
-    return replays if len(replays) == len(trials) else None
+def _replay_all(solver: ReplaySolver, cases: Sequence[ReplayCase], logs: Floats) -> list[Replay] | None:
+    """Replay every case, or return None if any does not converge."""
+    replays = [replay for case in cases if (replay := solver.replay(case, logs))]
+    return replays if len(replays) == len(cases) else None
 
 
-def _left_out(bench: ReplaySolver, problem: Problem) -> list[Floats | None]:
-    """Each trial as EPANET solves it after a fit without it, and without any suspect that it helped to find."""
-    count = len(problem.trials)
+def _cross_validate(solver: ReplaySolver, problem: Problem) -> list[Floats | None]:
+    """Predict each case's drops in EPANET, after a fit without it and without any suspect that it helped to find."""
+    count = len(problem.cases)
     drops: list[Floats | None] = [None] * count
-    for fold in range(min(count, _FOLDS)):
-        places = range(fold, count, _FOLDS)
-        estimate = problem.solve(without=places)
-        for place in places:
-            trial = replace(problem.trials[place], suspect=None)
-            if replay := bench.replay(trial, estimate.logs):
-                drops[place] = replay.drops_m + problem.service_drops_m(trial, estimate.losses_m)
+    for fold in range(min(count, _CROSS_VALIDATION_FOLDS)):
+        indices = range(fold, count, _CROSS_VALIDATION_FOLDS)
+        estimate = problem.solve(without=indices)
+        for index in indices:
+            case = replace(problem.cases[index], suspect=None)
+            if replay := solver.replay(case, estimate.logs):
+                drops[index] = replay.drops_m + problem.service_drops_m(case, estimate.losses_m)
     return drops

@@ -17,7 +17,7 @@ from ..headloss import TRADE_FLOW_EXPONENT, TRADE_HEADLOSS_EXPONENT
 from ..velocity import velocity_head_m
 
 FRICTION_EXPONENT = TRADE_FLOW_EXPONENT
-#: Different flows that a fit needs, zero among them.
+#: The number of different flows that a fit needs, zero among them.
 LEAST_FLOWS = 4
 NFPA_RESIDUAL_M = 20 * PRESSURE.units["psi"]
 #: An outlet of 4 inches or more is a pumper outlet, which does not run full.
@@ -27,24 +27,28 @@ _PUMPER_COEFFICIENTS = {2: 0.97, 3: 0.92, 4: 0.89, 5: 0.86, 6: 0.84, 7: 0.83}
 
 
 class Reading(NamedTuple):
+    """One reading of a capacity test: a flow and the residual pressure at it."""
+
     flow_lps: float
     pressure_m: float
 
 
 @dataclass(frozen=True)
 class Fit:
+    """A fitted curve: pressure as a function of flow, and its coefficients by name."""
+
     pressure_m: Callable[[float], float]
     coefficients: dict[str, float]
 
 
 def static_of(readings: Sequence[Reading]) -> float | None:
-    """The mean of the readings without flow."""
+    """Return the static pressure, as the mean of the readings without flow. None if there is none."""
     still = [pressure for flow, pressure in readings if flow == 0]
     return fmean(still) if still else None
 
 
 def fixed_static(readings: Sequence[Reading], exponent: float = TRADE_FLOW_EXPONENT) -> Fit:
-    """h = h₀ - A·Qⁿ through the static pressure and the mean of the flowing readings."""
+    """Fit h = h₀ - A·Qⁿ through the static pressure and the mean of the flowing readings."""
     static = fmean(pressure for flow, pressure in readings if flow == 0)
     flowing = [reading for reading in readings if reading.flow_lps > 0]
     drop = static - fmean(pressure for _, pressure in flowing)
@@ -53,14 +57,14 @@ def fixed_static(readings: Sequence[Reading], exponent: float = TRADE_FLOW_EXPON
 
 
 def polynomial(readings: Sequence[Reading], degree: int) -> Fit:
-    """Least squares through all readings, the static one among them."""
+    """Fit a polynomial by least squares through all readings, the static one among them."""
     flows, pressures = np.array(readings).T
     curve = Polynomial.fit(flows, pressures, degree).convert()
     return Fit(lambda flow: float(curve(flow)), {f"c{n}": float(c) for n, c in enumerate(curve.coef)})
 
 
 def valve(readings: Sequence[Reading], bore_mm: float) -> Fit | None:
-    """The test valve's opening as a·Qᵇ of the pipe's area. None without two flows under pressure."""
+    """Fit the test valve's opening as a·Qᵇ of the pipe's area. None without two flows under pressure."""
     usable = [reading for reading in readings if min(reading) > 0]
     if len({flow for flow, _ in usable}) < 2:
         return None
@@ -75,7 +79,7 @@ def valve(readings: Sequence[Reading], bore_mm: float) -> Fit | None:
 
 
 def fit_all(readings: Sequence[Reading], exponent: float | None, bore_mm: float | None) -> dict[str, Fit]:
-    """Every model that the data allows, by name."""
+    """Fit every model that the data allows, and return them by name."""
     fits = {
         "fixed_static": fixed_static(readings),
         "fixed_static_chosen": fixed_static(readings, exponent) if exponent else None,
@@ -87,18 +91,18 @@ def fit_all(readings: Sequence[Reading], exponent: float | None, bore_mm: float 
 
 
 def lowest_by_flow(readings: Sequence[Reading]) -> list[Reading]:
-    """In order of flow, with the lowest pressure where a flow was read more than once."""
+    """Sort readings by flow, keeping the lowest pressure where a flow was read more than once."""
     return [Reading(*pair) for pair in sorted(dict(sorted(readings, reverse=True)).items())]
 
 
 def least_between(readings: Sequence[Reading], flow_lps: float) -> float:
-    """The pressure at a flow within the readings, on the safe side.
+    """Interpolate the pressure at a flow within the readings, on the safe side.
 
-    A supply curve that bulges upward lies over the chord between two readings. One that sags lies
-    over the neighbouring chords, drawn on.
+    A supply curve that bulges upward lies over the chord between two readings. One that sags lies over the
+    extensions of the neighbouring chords.
     """
     points = lowest_by_flow(readings)
-    after = next(place for place, point in enumerate(points) if point.flow_lps >= flow_lps)
+    after = next(index for index, point in enumerate(points) if point.flow_lps >= flow_lps)
     if after == 0 or points[after].flow_lps == flow_lps:
         return points[after].pressure_m
 
@@ -126,6 +130,6 @@ def pitot_flow_lps(pitot_m: float, outlet_mm: float, coefficient: float) -> floa
 
 
 def rated_flow_lps(static_m: float, residual: Reading) -> float:
-    """NFPA 291's flow at 20 psi."""
+    """Return NFPA 291's rated flow, which is that at a residual pressure of 20 psi."""
     spare = max(static_m - NFPA_RESIDUAL_M, 0.0)
     return residual.flow_lps * (spare / (static_m - residual.pressure_m)) ** TRADE_HEADLOSS_EXPONENT

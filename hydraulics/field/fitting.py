@@ -1,7 +1,7 @@
-"""Fit the roughness of pipe groups, and a loss for each service, to replayed tests.
+"""The least-squares fit of each pipe group's roughness, and each service's loss, to replayed tests.
 
-Only the fall from one reading to the next counts, so a gauge's height or a tank's level that day does
-no harm. The unknowns are the groups' logarithms, then each service's loss at its highest tested flow.
+Only the fall from one reading to the next counts, so a gauge's height or a tank's level that day does no harm.
+The unknowns are the logarithms of the groups' factors, then each service's loss at its highest tested flow.
 """
 
 from collections.abc import Collection, Sequence
@@ -18,29 +18,32 @@ from .roughness import RoughnessGroups
 #: The error expected of a reading: the gauge's, and a share of the drop for the flow meter's.
 GAUGE_ERROR_M, DROP_ERROR = 0.2, 0.02
 _SERVICE_SPREAD_M = 30.0
-_MOST_SERVICE_LOSS_M = 200.0
+_MAX_SERVICE_LOSS_M = 200.0
 _ROUNDS = 8
-_SETTLED = 0.05  # of a group's spread
+_CONVERGED_STEP = 0.05  # of a group's spread
 _NEW_SLOPES = 0.5
 
 
-def error_m(trial: ReplayCase) -> Floats:
-    """What is expected of each reading."""
-    return np.hypot(GAUGE_ERROR_M, DROP_ERROR * (trial.pressures_m[0] - trial.pressures_m))
+def error_m(case: ReplayCase) -> Floats:
+    """Return the error that is expected of each reading of a test."""
+    return np.hypot(GAUGE_ERROR_M, DROP_ERROR * (case.pressures_m[0] - case.pressures_m))
 
 
-def service_flows_lps(trials: Sequence[ReplayCase]) -> Floats:
-    """The highest flow tested through each service."""
-    flows = np.zeros(max((trial.service + 1 for trial in trials if trial.service is not None), default=0))
-    for trial in trials:
-        if trial.service is not None:
-            flows[trial.service] = max(flows[trial.service], trial.flows_lps[-1])
+def service_flows_lps(cases: Sequence[ReplayCase]) -> Floats:
+    """Return the highest flow that was tested through each service."""
+    flows = np.zeros(max((case.service + 1 for case in cases if case.service is not None), default=0))
+    for case in cases:
+        if case.service is not None:
+            flows[case.service] = max(flows[case.service], case.flows_lps[-1])
     return flows
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """``cost`` is the sum of squared errors and of the squared pulls toward the original values."""
+    """The fitted unknowns: the logarithms of the roughness factors, and the services' losses.
+
+    ``cost`` is the sum of the squared errors and of the squared penalties for leaving the original values.
+    """
 
     logs: Floats
     losses_m: Floats
@@ -49,123 +52,132 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The tests, with EPANET's answers made linear in the groups' resistance around ``logs``."""
+    """The fit as a least-squares problem, with EPANET's answers made linear in the groups' resistance.
+
+    They are linearised around ``logs``. ``slopes`` has a row for each case and a column for each group.
+    """
 
     groups: RoughnessGroups
-    trials: Sequence[ReplayCase]
+    cases: Sequence[ReplayCase]
     logs: Floats
     replays: Sequence[Replay]
     slopes: Floats
 
     @cached_property
     def service_flows(self) -> Floats:
-        return service_flows_lps(self.trials)
+        """The highest flow that was tested through each service."""
+        return service_flows_lps(self.cases)
 
     @cached_property
-    def owner(self) -> np.ndarray:
-        """The trial of each reading."""
-        return np.repeat(np.arange(len(self.trials)), [len(trial.flows_lps) for trial in self.trials])
+    def case_of(self) -> np.ndarray:
+        """The index of each reading's case."""
+        return np.repeat(np.arange(len(self.cases)), [len(case.flows_lps) for case in self.cases])
 
-    def weighed(self, by_trial: Sequence[Floats]) -> Floats:
-        """All readings, each less its trial's mean and in units of its error."""
-        pairs = zip(map(error_m, self.trials), by_trial, strict=True)
-        return np.concatenate(
-            [(values - np.average(values, weights=error**-2)) / error for error, values in pairs]
-        )
+    def weighted(self, by_case: Sequence[Floats]) -> Floats:
+        """Join values for all readings, each less its case's mean and in units of its error."""
+        pairs = zip(map(error_m, self.cases), by_case, strict=True)
+        centred = [(values - np.average(values, weights=error**-2)) / error for error, values in pairs]
+        return np.concatenate(centred)
 
-    def service_drops_m(self, trial: ReplayCase, losses_m: Floats) -> Floats:
-        if trial.service is None:
-            return np.zeros(len(trial.flows_lps))
-        return losses_m[trial.service] * (trial.flows_lps / self.service_flows[trial.service]) ** 2
+    def service_drops_m(self, case: ReplayCase, losses_m: Floats) -> Floats:
+        """Return the loss in a case's service at each reading, which grows with the square of the flow."""
+        if case.service is None:
+            return np.zeros(len(case.flows_lps))
+        return losses_m[case.service] * (case.flows_lps / self.service_flows[case.service]) ** 2
 
     @cached_property
     def shapes(self) -> Floats:
-        """What one more metre of drop at a trial's last reading does to each of its readings."""
-        return self.weighed([replay.shape for replay in self.replays])
+        """The effect on each weighted reading of one more metre of drop at its case's last reading."""
+        return self.weighted([replay.shape for replay in self.replays])
 
     @cached_property
     def _misfit(self) -> Floats:
-        return self.weighed(
-            [one.pressures_m + replay.drops_m for one, replay in zip(self.trials, self.replays, strict=True)]
-        )
+        """The weighted error of each reading at ``logs``, without any service loss."""
+        pairs = zip(self.cases, self.replays, strict=True)
+        return self.weighted([case.pressures_m + replay.drops_m for case, replay in pairs])
 
     @cached_property
     def _by_group(self) -> Floats:
-        return self.shapes[:, None] * self.slopes[self.owner]
+        """The slope of each weighted reading against each group's resistance."""
+        return self.shapes[:, None] * self.slopes[self.case_of]
 
     @cached_property
     def _by_service(self) -> Floats:
+        """The slope of each weighted reading against each service's loss."""
         ones = np.ones(len(self.service_flows))
-        column = self.weighed([self.service_drops_m(trial, ones) for trial in self.trials])
-        services = np.array([-1 if trial.service is None else trial.service for trial in self.trials])
-        return column[:, None] * (services[self.owner][:, None] == np.arange(len(ones)))
+        column = self.weighted([self.service_drops_m(case, ones) for case in self.cases])
+        services = np.array([-1 if case.service is None else case.service for case in self.cases])
+        return column[:, None] * (services[self.case_of][:, None] == np.arange(len(ones)))
 
     @cached_property
     def spreads(self) -> Floats:
-        return np.r_[
-            np.full(len(self.logs), self.groups.spread), np.full(len(self.service_flows), _SERVICE_SPREAD_M)
-        ]
+        """The standard deviation of each unknown before any test."""
+        return np.repeat((self.groups.spread, _SERVICE_SPREAD_M), (len(self.logs), len(self.service_flows)))
 
     def residuals(self, unknowns: Floats) -> Floats:
-        """The readings' errors, then the pulls."""
+        """Return the readings' weighted errors, and then the penalties for leaving the original values."""
         logs, losses_m = np.split(unknowns, [len(self.logs)])
         change = self.groups.resistance(logs) - self.groups.resistance(self.logs)
-        return np.r_[
-            self._misfit + self._by_group @ change + self._by_service @ losses_m, unknowns / self.spreads
-        ]
+        errors = self._misfit + self._by_group @ change + self._by_service @ losses_m
+        return np.r_[errors, unknowns / self.spreads]
 
     def jacobian(self, unknowns: Floats) -> Floats:
+        """Return the slopes of :meth:`residuals` against the unknowns."""
         logs = unknowns[: len(self.logs)]
         resistance = self.groups.resistance
         rate = (resistance(logs + 1e-5) - resistance(logs - 1e-5)) / 2e-5
         return np.vstack([np.hstack([self._by_group * rate, self._by_service]), np.diag(1 / self.spreads)])
 
-    def solve(self, without: Collection[int] = (), more_drop_m: Floats | None = None) -> Estimate:
-        """``without`` are trials to leave out. ``more_drop_m`` is added at each trial's last reading."""
+    def solve(self, without: Collection[int] = (), extra_drop_m: Floats | None = None) -> Estimate:
+        """Find the unknowns that fit best.
+
+        ``without`` are cases to leave out. ``extra_drop_m`` is added at each case's last reading.
+        """
         count = len(self.logs)
         services = np.zeros(len(self.service_flows))
-        kept = np.r_[~np.isin(self.owner, list(without)), np.ones(len(self.spreads), bool)]
+        kept = np.r_[~np.isin(self.case_of, list(without)), np.ones(len(self.spreads), bool)]
         shift = np.zeros(len(kept))
-        if more_drop_m is not None:
-            shift[: len(self.owner)] = self.shapes * more_drop_m[self.owner]
+        if extra_drop_m is not None:
+            shift[: len(self.case_of)] = self.shapes * extra_drop_m[self.case_of]
         low, high = self.groups.bounds
         # SciPy's first step is as long as the start is far from zero, so that must not be next to nothing.
-        start = np.r_[
-            np.clip(self.logs + 0.1 * self.groups.spread * self.groups.rougher, low, high), services + 1
-        ]
-        found = least_squares(
+        start_logs = np.clip(self.logs + 0.1 * self.groups.spread * self.groups.rougher, low, high)
+        result = least_squares(
             lambda unknowns: (self.residuals(unknowns) + shift)[kept],
-            start,
+            np.r_[start_logs, services + 1],
             lambda unknowns: self.jacobian(unknowns)[kept],
-            bounds=(np.r_[low, services], np.r_[high, services + _MOST_SERVICE_LOSS_M]),
+            bounds=(np.r_[low, services], np.r_[high, services + _MAX_SERVICE_LOSS_M]),
             x_scale=self.spreads,
         )
-        return Estimate(found.x[:count], found.x[count:], 2 * float(found.cost))
+        return Estimate(result.x[:count], result.x[count:], 2 * float(result.cost))
 
     def deviations(self, estimate: Estimate) -> Floats:
-        """The standard deviation of each unknown after the fit."""
+        """Return the standard deviation of each unknown after the fit."""
         jacobian = self.jacobian(np.r_[estimate.logs, estimate.losses_m])
         return np.sqrt(np.diag(np.linalg.inv(jacobian.T @ jacobian)))
 
 
 def fit(
-    bench: ReplaySolver, trials: Sequence[ReplayCase], logs: Floats, replays: Sequence[Replay]
+    solver: ReplaySolver, cases: Sequence[ReplayCase], logs: Floats, replays: Sequence[Replay]
 ) -> tuple[Problem, bool]:
-    """Go from replays at ``logs`` to the problem around the best fit, and say whether that settled."""
-    groups = bench.groups
-    sloped_at = np.full(len(logs), np.inf)
+    """Fit by turns of replaying and solving, starting from the replays at ``logs``.
+
+    Returns the problem linearised around the best fit, and whether the rounds converged.
+    """
+    groups = solver.groups
+    linearised_at = np.full(len(logs), np.inf)
     slopes = np.empty(0)
     for attempt in range(_ROUNDS):
-        if np.abs(logs - sloped_at).max() > _NEW_SLOPES * groups.spread:
-            pairs = zip(trials, replays, strict=True)
-            sloped_at = logs
-            slopes = np.array([bench.slopes(trial, logs, replay) for trial, replay in pairs])
-        problem = Problem(groups, trials, logs, replays, slopes)
+        if np.abs(logs - linearised_at).max() > _NEW_SLOPES * groups.spread:
+            pairs = zip(cases, replays, strict=True)
+            linearised_at = logs
+            slopes = np.array([solver.slopes(case, logs, replay) for case, replay in pairs])
+        problem = Problem(groups, cases, logs, replays, slopes)
         step = problem.solve().logs - logs
-        if np.abs(step).max() < _SETTLED * groups.spread:
+        if np.abs(step).max() < _CONVERGED_STEP * groups.spread:
             return problem, True
         logs = logs + (step if attempt < _ROUNDS / 2 else step / 2)  # halved, in case it swings
-        replays = [replay for trial in trials if (replay := bench.replay(trial, logs))]
-        if len(replays) < len(trials):
+        replays = [replay for case in cases if (replay := solver.replay(case, logs))]
+        if len(replays) < len(cases):
             break
     return problem, False

@@ -1,4 +1,4 @@
-"""Replay capacity tests in EPANET, under any roughness of the pipe groups."""
+"""The replay of capacity tests in EPANET, under any roughness of the pipe groups."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,14 +11,17 @@ from ..extended_period import Snapshot
 from ..solver import Solver
 from .roughness import RoughnessGroups
 
-_OPEN_SOLVERS = 24
+_MAX_OPEN_SOLVERS = 24
 _STEP = 0.5  # of a group's spread: large, so that EPANET's tolerance does not show in a slope
 _IDLE_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class ReplayCase:
-    """A test as the model sees it. The flows rise from zero. ``service`` is None for a gauge on the main."""
+    """A capacity test as the model sees it.
+
+    The flows rise from zero. ``service`` is None for a gauge on the main.
+    """
 
     node: int
     time_s: int
@@ -34,13 +37,14 @@ class ReplayCase:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """The head in the main at each reading, and the share of the last draw that each link carries."""
+    """The model's answer to a test: the head at each reading, and each link's share of the last draw."""
 
     heads_m: Floats
     shares: Floats
 
     @property
     def drops_m(self) -> Floats:
+        """The fall from the static head at each reading."""
         return self.heads_m[0] - self.heads_m
 
     @property
@@ -50,7 +54,7 @@ class Replay:
 
 
 class ReplaySolver:
-    """The network held open for trials."""
+    """A network held open for replaying tests, with a solver for each set of closed links."""
 
     def __init__(self, groups: RoughnessGroups, moments: Mapping[int, Snapshot]) -> None:
         self.groups = groups
@@ -64,64 +68,67 @@ class ReplaySolver:
         for solver, _logs in self._solvers.values():
             solver.close()
 
-    def replay(self, trial: ReplayCase, logs: Floats) -> Replay | None:
-        """None if a reading does not converge."""
-        solver = self._ready(trial, logs)
-        solutions = [solver.solve({trial.node: flow}, carry_on=True) for flow in trial.flows_lps.tolist()]
+    def replay(self, case: ReplayCase, logs: Floats) -> Replay | None:
+        """Solve each reading of a case at these roughness factors. None if a reading does not converge."""
+        solver = self._solver_for(case, logs)
+        solutions = [solver.solve({case.node: flow}, carry_on=True) for flow in case.flows_lps.tolist()]
         solved = [solution for solution in solutions if solution]
         if len(solved) < len(solutions):
             return None
-        shares = np.abs(solved[-1].flow_lps - solved[0].flow_lps) / trial.flows_lps[-1]
-        return Replay(np.array([solution.head_m[trial.node] for solution in solved]), shares)
+        shares = np.abs(solved[-1].flow_lps - solved[0].flow_lps) / case.flows_lps[-1]
+        return Replay(np.array([solution.head_m[case.node] for solution in solved]), shares)
 
-    def is_cut_off(self, trial: ReplayCase) -> bool:
-        solver = self._ready(trial, np.zeros(len(self.groups.members)))
-        return solver.base is not None and not solver.supplied(solver.base)[trial.node]
+    def is_cut_off(self, case: ReplayCase) -> bool:
+        """Tell whether no water reaches a case's node."""
+        solver = self._solver_for(case, np.zeros(len(self.groups.members)))
+        return solver.base is not None and not solver.supplied(solver.base)[case.node]
 
-    def slopes(self, trial: ReplayCase, logs: Floats, replay: Replay) -> Floats:
-        """How the drop at the last reading grows with each group's resistance."""
-        groups, solver = self.groups, self._ready(trial, logs)
+    def slopes(self, case: ReplayCase, logs: Floats, replay: Replay) -> Floats:
+        """Find how the drop at the last reading grows with each group's resistance, by finite differences."""
+        groups, solver = self.groups, self._solver_for(case, logs)
         stepped = logs + _STEP * groups.spread * groups.rougher
         active = [
             group for group, links in enumerate(groups.members) if replay.shares[links].max() > _IDLE_SHARE
         ]
         growth = np.zeros(len(logs))
         for reading, sign in ((0, 1), (-1, -1)):
-            draw = {trial.node: float(trial.flows_lps[reading])}
+            draw = {case.node: float(case.flows_lps[reading])}
             for group in active:
-                self._roughen(solver, group, stepped[group])
+                self._set_roughness(solver, group, stepped[group])
                 solution = solver.solve(draw, carry_on=True)
-                head_m = solution.head_m[trial.node] if solution else np.nan
+                head_m = solution.head_m[case.node] if solution else np.nan
                 growth[group] += sign * (head_m - replay.heads_m[reading])
-                self._roughen(solver, group, logs[group])
+                self._set_roughness(solver, group, logs[group])
         return np.nan_to_num(growth) / (groups.resistance(stepped) - groups.resistance(logs))
 
-    def closure_drops_m(self, trial: ReplayCase, logs: Floats, links: list[int]) -> Floats:
-        """The drop at the last reading with each of some links shut in turn. NaN where that has no solution."""
-        solver, drops = self._ready(trial, logs), []
+    def closure_drops_m(self, case: ReplayCase, logs: Floats, links: list[int]) -> Floats:
+        """Find the drop at the last reading with each of some links shut in turn.
+
+        NaN where that has no solution.
+        """
+        solver, drops = self._solver_for(case, logs), []
         for link in links:
             solver.move_to(solver.moment, also_closed=(link,))
-            still = solver.base
-            drawn = solver.solve({trial.node: float(trial.flows_lps[-1])}, carry_on=True)
-            drops.append(still.head_m[trial.node] - drawn.head_m[trial.node] if still and drawn else np.nan)
+            static = solver.base
+            drawn = solver.solve({case.node: float(case.flows_lps[-1])}, carry_on=True)
+            drops.append(static.head_m[case.node] - drawn.head_m[case.node] if static and drawn else np.nan)
         return np.array(drops)
 
-    def _ready(self, trial: ReplayCase, logs: Floats) -> Solver:
-        moment = self._moments[trial.time_s]
-        if trial.closed not in self._solvers:
-            if len(self._solvers) == _OPEN_SOLVERS:
+    def _solver_for(self, case: ReplayCase, logs: Floats) -> Solver:
+        """Return a solver at a case's time, with its links closed and these roughness factors."""
+        moment = self._moments[case.time_s]
+        if case.closed not in self._solvers:
+            if len(self._solvers) == _MAX_OPEN_SOLVERS:
                 self._solvers.popitem()[1][0].close()
-            self._solvers[trial.closed] = (
-                Solver(self.groups.network, moment, closed=trial.closed),
-                np.zeros(len(logs)),
-            )
-        solver, present = self._solvers[trial.closed]
+            solver = Solver(self.groups.network, moment, closed=case.closed)
+            self._solvers[case.closed] = solver, np.zeros(len(logs))
+        solver, present = self._solvers[case.closed]
         for group in np.flatnonzero(present != logs).tolist():
-            self._roughen(solver, group, logs[group])
+            self._set_roughness(solver, group, logs[group])
         present[:] = logs
-        solver.move_to(moment, also_closed=() if trial.suspect is None else (trial.suspect,))
+        solver.move_to(moment, also_closed=() if case.suspect is None else (case.suspect,))
         return solver
 
-    def _roughen(self, solver: Solver, group: int, log: float) -> None:
+    def _set_roughness(self, solver: Solver, group: int, log: float) -> None:
         links = self.groups.members[group]
         solver.set_roughness(links, self.groups.network.roughness[links] * np.exp(log))

@@ -1,4 +1,4 @@
-"""Links which, if shut, would explain the tests better than roughness does."""
+"""The search for links which, if closed, would explain the tests better than roughness does."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,19 +13,23 @@ from .fitting import Estimate, Problem
 from .replay import ReplaySolver
 
 #: A suspect must lower the cost by this much. Noise alone now and then gives the first, but not the second.
-_LEAST_GAIN, _CLEAR_GAIN = 9.0, 20.0
+_MIN_GAIN, _CLEAR_GAIN = 9.0, 20.0
 #: A clear one must also explain this share, or any model that fits badly would have one.
 _CLEAR_SHARE = 0.25
 _CARRIES, _TOUCHES = 0.1, 0.02  # shares of a draw
-_PER_TRIAL = 40
+_LINKS_PER_CASE = 40
 _REFITTED, _LISTED = 48, 10
 _IMPOSSIBLE_M = 1e4
-_ON_SOME_DAYS = 4.0  # added to the cost of a valve that was shut in only some of the tests
+_PART_TIME_PENALTY = 4.0  # added to the cost of a valve that was shut in only some of the tests
 
 
 @dataclass(frozen=True, eq=False)
 class Suspect:
-    """``during`` marks the trials in which it would have been shut. ``explained`` is a share of the cost."""
+    """A link that may have been closed during the tests.
+
+    ``during`` marks the cases in which it would have been closed, and ``affected`` those whose drop that changes.
+    ``explained`` is the share of the fit's cost that it removes.
+    """
 
     link: int
     during: Mask
@@ -34,76 +38,68 @@ class Suspect:
     is_clear: bool
 
 
-def find_suspects(bench: ReplaySolver, problem: Problem, estimate: Estimate) -> list[Suspect]:
-    """Best first, and none where the fit leaves too little to explain."""
+def find_suspects(solver: ReplaySolver, problem: Problem, estimate: Estimate) -> list[Suspect]:
+    """List the suspected closures, the best first. There are none where the fit leaves too little to explain."""
     unknowns = np.r_[estimate.logs, estimate.losses_m]
-    # What a refit would not take up, of the errors and of one more metre in each trial.
+    # Keep the part that a refit would not absorb, of one more metre of drop in each case.
     basis, _ = np.linalg.qr(problem.jacobian(unknowns))
     errors = problem.residuals(unknowns)
-    metres = np.zeros((len(errors), len(problem.trials)))
-    metres[np.arange(len(problem.owner)), problem.owner] = problem.shapes
-    metres -= basis @ (basis.T @ metres)
-    pull, stiffness = metres.T @ errors, metres.T @ metres
+    per_metre = np.zeros((len(errors), len(problem.cases)))
+    per_metre[np.arange(len(problem.case_of)), problem.case_of] = problem.shapes
+    per_metre -= basis @ (basis.T @ per_metre)
+    gradient, hessian = per_metre.T @ errors, per_metre.T @ per_metre
 
     @cache
-    def most_gain(trials: tuple[int, ...]) -> float:
-        """What the best imaginable extra drops in some trials would take off the cost."""
-        return float(errors @ errors - nnls(metres[:, trials], -errors)[1] ** 2)
+    def max_gain(cases: tuple[int, ...]) -> float:
+        """Return what the best imaginable extra drops in some cases would take off the cost."""
+        return float(errors @ errors - nnls(per_metre[:, cases], -errors)[1] ** 2)
 
-    links, effects = _closures(bench, problem, most_gain)
+    links, effects = _closures(solver, problem, max_gain)
     periods = _periods(problem)
-    handicap = np.where(periods.all(axis=1), 0.0, _ON_SOME_DAYS)
+    penalty = np.where(periods.all(axis=1), 0.0, _PART_TIME_PENALTY)
     screened = []
     for link, effect in zip(links, effects, strict=True):
-        more = np.where(periods, effect, 0.0)
-        costs = 2 * more @ pull + ((more @ stiffness) * more).sum(axis=1) + handicap
-        screened += [(costs[period], link, period, more[period]) for period in np.argsort(costs)[:2].tolist()]
+        extra_m = np.where(periods, effect, 0.0)
+        costs = 2 * extra_m @ gradient + ((extra_m @ hessian) * extra_m).sum(axis=1) + penalty
+        for period in np.argsort(costs)[:2].tolist():
+            screened.append((costs[period], link, period, extra_m[period]))
     best: dict[str, tuple[float, Suspect]] = {}
-    for _, link, period, more in sorted(screened, key=lambda one: one[:2])[:_REFITTED]:
-        gain = estimate.cost - problem.solve(more_drop_m=more).cost - handicap[period]
+    for _, link, period, extra_m in sorted(screened, key=lambda entry: entry[:2])[:_REFITTED]:
+        gain = estimate.cost - problem.solve(extra_drop_m=extra_m).cost - penalty[period]
         name = problem.groups.network.link_ids[link]  # the pieces of a split pipe count once
-        if gain >= _LEAST_GAIN and gain > best.get(name, (0.0,))[0]:
+        if gain >= _MIN_GAIN and gain > best.get(name, (0.0,))[0]:
             is_clear = gain >= max(_CLEAR_GAIN, _CLEAR_SHARE * estimate.cost)
-            best[name] = (
-                gain,
-                Suspect(link, periods[period], np.abs(more) > 0.5, gain / estimate.cost, is_clear),
-            )
-    return [suspect for _, suspect in sorted(best.values(), key=lambda one: -one[0])[:_LISTED]]
+            suspect = Suspect(link, periods[period], np.abs(extra_m) > 0.5, gain / estimate.cost, is_clear)
+            best[name] = gain, suspect
+    return [suspect for _, suspect in sorted(best.values(), key=lambda entry: -entry[0])[:_LISTED]]
 
 
 def _closures(
-    bench: ReplaySolver, problem: Problem, most_gain: Callable[[tuple[int, ...]], float]
+    solver: ReplaySolver, problem: Problem, max_gain: Callable[[tuple[int, ...]], float]
 ) -> tuple[list[int], Floats]:
-    """The links that carry a draw and could matter, and the drop that shutting each would add in each trial."""
+    """Find the links that carry a draw and could matter, and the drop that closing each would add in each case."""
     network = problem.groups.network
-    can_shut = network.own_links & (
-        (network.link_kinds == LinkKind.PIPE) | (network.link_kinds > LinkKind.PUMP)
-    )
+    kinds = network.link_kinds
+    can_close = network.own_links & ((kinds == LinkKind.PIPE) | (kinds > LinkKind.PUMP))
     chosen: set[int] = set()
     for replay in problem.replays:
-        carrying = np.flatnonzero(can_shut & (replay.shares > _CARRIES))
-        chosen.update(carrying[np.argsort(-replay.shares[carrying], kind="stable")[:_PER_TRIAL]].tolist())
+        carrying = np.flatnonzero(can_close & (replay.shares > _CARRIES))
+        by_share = carrying[np.argsort(-replay.shares[carrying], kind="stable")]
+        chosen.update(by_share[:_LINKS_PER_CASE].tolist())
     touches = np.array([replay.shares > _TOUCHES for replay in problem.replays])
-    links = np.array(
-        [
-            link
-            for link in sorted(chosen)
-            if most_gain(tuple(np.flatnonzero(touches[:, link]).tolist())) >= _LEAST_GAIN
-        ],
-        dtype=np.intp,
-    )
-    effects = np.zeros((len(links), len(problem.trials)))
-    for place, (trial, replay) in enumerate(zip(problem.trials, problem.replays, strict=True)):
-        touched = touches[place, links]
-        effects[touched, place] = (
-            bench.closure_drops_m(trial, problem.logs, links[touched].tolist()) - replay.drops_m[-1]
-        )
+    gains = {link: max_gain(tuple(np.flatnonzero(touches[:, link]).tolist())) for link in sorted(chosen)}
+    links = np.array([link for link, gain in gains.items() if gain >= _MIN_GAIN], dtype=np.intp)
+    effects = np.zeros((len(links), len(problem.cases)))
+    for index, (case, replay) in enumerate(zip(problem.cases, problem.replays, strict=True)):
+        touched = touches[index, links]
+        drops_m = solver.closure_drops_m(case, problem.logs, links[touched].tolist())
+        effects[touched, index] = drops_m - replay.drops_m[-1]
     return links.tolist(), np.nan_to_num(effects, nan=_IMPOSSIBLE_M).clip(-_IMPOSSIBLE_M, _IMPOSSIBLE_M)
 
 
 def _periods(problem: Problem) -> Mask:
-    """When a valve may have been shut: always, since a day, on a day, or in one test."""
-    days = np.array([trial.day for trial in problem.trials])
+    """List the sets of cases in which a valve may have been closed: always, since a day, on a day, or in one test."""
+    days = np.array([case.day for case in problem.cases])
     dated = np.unique(days[days > 0])[:, None]
     every = [np.ones((1, len(days)), bool), days >= dated, days == dated, np.eye(len(days), dtype=bool)]
     return np.unique(np.vstack(every), axis=0)

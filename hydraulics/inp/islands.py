@@ -1,4 +1,4 @@
-"""Keep parts that no link joins to a source from making the whole model unsolvable."""
+"""The anchoring of islands: parts that no link joins to a source, which would make the model unsolvable."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ def anchor_islands(text: ModelText) -> ModelText:
     """
     sources = [row.tokens[0] for row in text.section("RESERVOIRS", "TANKS")]
     tokens = list(dict.fromkeys([*sources, *(row.tokens[0] for row in text.section("JUNCTIONS"))]))
-    index = {token: place for place, token in enumerate(tokens)}
+    index = {token: node for node, token in enumerate(tokens)}
     ends = [row.tokens[1:3] for row in text.section(*LINK_SECTIONS)]
     if not sources or not all(len(pair) == 2 and pair[0] in index and pair[1] in index for pair in ends):
         return text  # for EPANET to complain about

@@ -1,4 +1,4 @@
-"""Turn any vendor's model file into rows that mean to EPANET what the file did."""
+"""The normalising of any vendor's model file into rows that mean to EPANET what the file did."""
 
 import difflib
 import re
@@ -28,7 +28,7 @@ _DROPPED_TIME = re.compile(r"(START|END)\S* DATE", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Normalised:
-    """The rows, what was set aside on the way, and the sections ignored although they may matter."""
+    """A normalised model: its rows, notes on what was set aside, and the sections ignored although they may matter."""
 
     text: ModelText
     notes: tuple[str, ...]
@@ -36,11 +36,14 @@ class Normalised:
 
 
 class _Aliases:
+    """The plain ASCII tokens that stand in for ids which EPANET or WNTR cannot take."""
+
     def __init__(self, source: str) -> None:
         self.prefix = next(prefix for n in range(len(source) + 1) if (prefix := f"~{n}~") not in source)
         self.tokens: dict[str, str] = {}
 
     def token(self, word: str) -> str:
+        """Return a word as it is if it is safe, or else its alias."""
         plain = word.isascii() and word.isprintable() and " " not in word and word[:1] not in '["'
         if plain and (len(word) <= _MAX_ID_LENGTH or _NUMBER.fullmatch(word)):
             return word
@@ -48,7 +51,11 @@ class _Aliases:
 
 
 def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Normalised:
-    """Read the decoded text of the model file ``name``."""
+    """Read the decoded text of the model file ``name`` into rows.
+
+    It raises :class:`InputError` for a vendor's section that may change the hydraulics, unless
+    ``ignore_unsupported`` is set.
+    """
     aliases = _Aliases(source)
     rows: list[Row] = []
     vendor_lines: dict[str, int] = {}
@@ -93,10 +100,10 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
                 file=name,
             )
         )
-    ignored = [found for found in vendor_rows if not sections.is_harmless(found)]
+    ignored = [vendor for vendor in vendor_rows if not sections.is_harmless(vendor)]
     if ignored and not ignore_unsupported:
-        raise _refusal(name, {found: vendor_lines[found] for found in ignored})
-    notes = _notes(name, rows, [found for found in vendor_lines if found not in ignored])
+        raise _unsupported_error(name, {vendor: vendor_lines[vendor] for vendor in ignored})
+    notes = _notes(name, rows, [vendor for vendor in vendor_lines if vendor not in ignored])
     if has_long_pattern:
         notes += (
             tr(
@@ -110,10 +117,10 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
 
 
 def _rows(section: str, tokens: tuple[str, ...], line: int) -> list[Row]:
-    """The rows of a line, mended where EPANET would misread it.
+    """Turn a line into rows, corrected where EPANET would misread it.
 
-    It drops the end of a long pattern, and takes a tank without a diameter for a boundless reservoir
-    even if a curve gives its volume.
+    EPANET drops the end of a long pattern, and takes a tank without a diameter for a boundless reservoir even if
+    a curve gives its volume.
     """
     if section == "TANKS" and _has_curve_but_no_diameter(tokens):
         return [Row(section, (*tokens[:5], "1", *tokens[6:]), line)]
@@ -128,12 +135,14 @@ def _has_curve_but_no_diameter(tank: tuple[str, ...]) -> bool:
 
 
 def _drop_last_rule(rows: list[Row]) -> None:
+    """Remove the rows of the rule that was read last, which has turned out to be disabled."""
     while rows and rows[-1].section == "RULES":
         if rows.pop().tokens[0].upper() == "RULE":
             return
 
 
 def _is_dropped(section: str, words: list[str]) -> bool:
+    """Tell whether a line of a kept section must be withheld from EPANET."""
     # EPANET fires a disabled control on a junction's pressure, and 2.2 fires every disabled one.
     if section == "CONTROLS":
         return words[-1].upper() == _DISABLED
@@ -141,7 +150,8 @@ def _is_dropped(section: str, words: list[str]) -> bool:
     return pattern is not None and pattern.match(" ".join(words)) is not None
 
 
-def _refusal(name: str, lines: dict[str, int]) -> InputError:
+def _unsupported_error(name: str, lines: dict[str, int]) -> InputError:
+    """Make the error for vendor sections that may change the hydraulics, given with their line numbers."""
     parts = []
     for section, line in lines.items():
         parts.append(
@@ -164,6 +174,7 @@ def _refusal(name: str, lines: dict[str, int]) -> InputError:
 
 
 def _notes(name: str, rows: list[Row], dropped: list[str]) -> tuple[str, ...]:
+    """Word the notes on sections that were left out, and on lines that are too long for EPANET."""
     notes = []
     if dropped:
         notes.append(

@@ -1,4 +1,4 @@
-"""Change figures in a user's model file, and not a byte else."""
+"""The rewriting of figures in a user's model file, which changes no other byte."""
 
 import re
 from collections.abc import Mapping
@@ -18,7 +18,10 @@ def with_pipes(
     roughness: Mapping[int, float],
     bore_mm: Mapping[int, float] | None = None,
 ) -> bytes:
-    """The figures are by link, in the product's units. The file keeps its encoding, comments and spacing."""
+    """Return the model file with a new roughness, and perhaps a new bore, for some pipes.
+
+    The figures are by link, in the product's units. The file keeps its encoding, comments and spacing.
+    """
     codec = reversible_codec(source)
     parts = re.split(f"({LINE_END.pattern})", source.decode(codec))
     by_token = {network.link_tokens[link]: link for link in roughness}
@@ -33,12 +36,10 @@ def with_pipes(
             f"{roughness[link] / network.roughness_unit:.5g}",
         )
         # EPANET 2.3 has defaults for a row that stops short.
-        line = (
-            " ".join([line[: words[-1].end()], *figures[len(words) - _FIRST_FIGURE :]])
-            + line[words[-1].end() :]
-        )
-        for place in (2, 1) if bore_mm else (2,):
-            for word in words[_FIRST_FIGURE + place :][:1]:
-                line = line[: word.start()] + figures[place] + line[word.end() :]
+        end = words[-1].end()
+        line = " ".join([line[:end], *figures[len(words) - _FIRST_FIGURE :]]) + line[end:]
+        for column in (2, 1) if bore_mm else (2,):
+            for word in words[_FIRST_FIGURE + column :][:1]:
+                line = line[: word.start()] + figures[column] + line[word.end() :]
         parts[2 * (row.line - 1)] = line
     return "".join(parts).encode(codec)

@@ -15,7 +15,7 @@ LINE_MARK = re.compile(r";line (\d+)")
 
 
 class Row(NamedTuple):
-    """One line of data. ``line`` is 0 for a row that is not the user's."""
+    """One line of data in a model file. ``line`` is its number there, or 0 for a row that is not the user's."""
 
     section: str
     tokens: tuple[str, ...]
@@ -24,10 +24,10 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelText:
-    """What EPANET needs of a model file, with every number as the user wrote it.
+    """The rows that EPANET needs of a model file, with every number as the user wrote it.
 
-    An id that EPANET or WNTR cannot take (spaces, letters beyond ASCII, too long) stands in the rows
-    as an alias: ``prefix`` and its place in ``aliased``.
+    An id that EPANET or WNTR cannot take (spaces, letters beyond ASCII, too long) stands in the rows as an alias:
+    ``prefix`` and its index in ``aliased``.
     """
 
     rows: tuple[Row, ...]
@@ -35,14 +35,15 @@ class ModelText:
     aliased: tuple[str, ...]
 
     def section(self, *names: str) -> Iterator[Row]:
+        """Yield the rows of the named sections."""
         return (row for row in self.rows if row.section in names)
 
     def name(self, token: str) -> str:
-        """The id as the user wrote it."""
+        """Return the id that a token stands for, as the user wrote it."""
         return self.aliased[int(token[len(self.prefix) :])] if token.startswith(self.prefix) else token
 
     def with_names(self, message: str) -> str:
-        """A message of EPANET's with every alias turned back into its id."""
+        """Turn every alias in a message of EPANET's back into its id."""
         return re.sub(re.escape(self.prefix) + r"\d+", lambda alias: self.name(alias[0]), message)
 
     def with_aliases(self, names: Iterable[str]) -> tuple[Self, list[str]]:
@@ -53,12 +54,12 @@ class ModelText:
 
     @cached_property
     def for_epanet(self) -> str:
-        """The text to solve."""
+        """The text to solve, which is without the map's sections."""
         return render(row for row in self.rows if row.section not in DRAWING_SECTIONS)
 
 
 def render(rows: Iterable[Row]) -> str:
-    """Rows as the text of a model file."""
+    """Write rows as the text of a model file."""
     lines, section = [], None
     for row in rows:
         if row.section != section:

@@ -1,4 +1,4 @@
-"""Where a fire needs several hydrants: the outages that take their total from them."""
+"""Criticality for fires that need several hydrants: the outages that take the total flow from a group."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,7 +16,10 @@ from .solver import OutageSolver, OutageState
 
 @dataclass(frozen=True)
 class HydrantGroup:
-    """A hydrant, its neighbours, and what each gives at once with all in service. ``aim_lps`` is ample in all."""
+    """A hydrant and its neighbours, with what each gives at once when everything is in service.
+
+    ``total_lps`` is the flow that a fire needs of them. ``aim_lps`` is a total that is ample.
+    """
 
     outlets: tuple[Outlet, ...]
     intact: GroupFlow
@@ -26,19 +29,26 @@ class HydrantGroup:
 
 @dataclass(frozen=True)
 class Shortfalls:
-    """Outages by their place: those that leave less than the aim, and the total that is left."""
+    """The outages that leave a group less than its aim, each by its index and with the total that is left.
+
+    ``unsolved`` are the outages with which EPANET does not converge.
+    """
 
     totals_lps: tuple[tuple[int, float], ...] = ()
-    #: With these the first hydrant does not even give its own share.
+    #: The outages with which the first hydrant does not even give its own share.
     vital: tuple[int, ...] = ()
     unsolved: tuple[int, ...] = ()
     solves: int = 0
-    #: What limits the least of those totals.
+    #: The limit that binds the lowest of the totals.
     limited_by: Limit | None = None
 
 
 class ShortfallFinder:
-    """What leaves the first hydrant dry is left out: that is its own pipe, or fails it alone."""
+    """A worker task that finds the outages under which a group of hydrants falls short.
+
+    An outage that cuts off the first hydrant is left out: it is that hydrant's own pipe, or fails it by itself.
+    With ``exhaustive`` every outage is tried, and not only those that the screen picks.
+    """
 
     def __init__(
         self,
@@ -47,62 +57,62 @@ class ShortfallFinder:
         limits: Limits,
         outages: list[Outage],
         effects: list[Effect],
-        tries_all: bool,
+        exhaustive: bool,
     ) -> None:
-        self._bench = OutageSolver(network, moment, limits, outages)
-        self._screen = None if tries_all else Screen(self._bench, effects)
+        self._solver = OutageSolver(network, moment, limits, outages)
+        self._screen = None if exhaustive else Screen(self._solver, effects)
         self._cutting = defaultdict(set)
-        for place, effect in enumerate(effects):
+        for index, effect in enumerate(effects):
             for node in effect.cut_outlets:
-                self._cutting[node].add(place)
+                self._cutting[node].add(index)
 
-    def __call__(self, team: HydrantGroup) -> Shortfalls:
-        bench, before = self._bench, self._bench.solves
-        first = team.outlets[0]
-        drawing = flows_for_total(team.outlets, team.intact, team.aim_lps)
+    def __call__(self, hydrants: HydrantGroup) -> Shortfalls:
+        solver, before = self._solver, self._solver.solves
+        first = hydrants.outlets[0]
+        flowing = flows_for_total(hydrants.outlets, hydrants.intact, hydrants.aim_lps)
         totals: dict[int, GroupFlow] = {}
         vital, unsolved = list[int](), list[int]()
-        for place in sorted(set(self._suspects(drawing)) - self._cutting[first.node]):
-            shut = bench.shut(place)
-            if not shut.checker:
-                unsolved.append(place)
+        for index in sorted(set(self._candidates(flowing)) - self._cutting[first.node]):
+            state = solver.state_with(index)
+            if not state.checker:
+                unsolved.append(index)
                 continue
-            solve = partial(bench.solve, shut)
-            found: GroupFlow | None = GroupFlow(tuple(drawing.values()), None, None)
-            outlets = list(drawing)
-            if not (is_ample := self._holds(shut, drawing)):
-                outlets = [outlet for outlet in team.outlets if not shut.cut_off[outlet.node]]
-                found = most_with_full_shares(solve, shut.checker, outlets)
-            if found is None:
-                (vital if solve({first.node: first.required_lps}) else unsolved).append(place)
+            solve = partial(solver.solve, state)
+            result: GroupFlow | None = GroupFlow(tuple(flowing.values()), None, None)
+            outlets = list(flowing)
+            if not (is_ample := self._holds(state, flowing)):
+                outlets = [outlet for outlet in hydrants.outlets if not state.cut_off[outlet.node]]
+                result = most_with_full_shares(solve, state.checker, outlets)
+            if result is None:
+                (vital if solve({first.node: first.required_lps}) else unsolved).append(index)
                 continue
-            found = with_duration(solve, bench.duration(shut), outlets, found, team.total_lps)
-            if found is None:
-                unsolved.append(place)
-            elif found.limited_by is Limit.DURATION or (not is_ample and found.total_lps < team.aim_lps):
-                totals[place] = found
-        least = min(totals.values(), key=lambda group: group.total_lps, default=None)
-        return Shortfalls(
-            tuple((place, group.total_lps) for place, group in totals.items()),
-            tuple(vital),
-            tuple(unsolved),
-            bench.solves - before,
-            least.limited_by if least else None,
-        )
+            result = with_duration(solve, solver.duration(state), outlets, result, hydrants.total_lps)
+            if result is None:
+                unsolved.append(index)
+            elif result.limited_by is Limit.DURATION or (
+                not is_ample and result.total_lps < hydrants.aim_lps
+            ):
+                totals[index] = result
+        lowest = min(totals.values(), key=lambda group: group.total_lps, default=None)
+        totals_lps = tuple((index, group.total_lps) for index, group in totals.items())
+        limited_by = lowest.limited_by if lowest else None
+        return Shortfalls(totals_lps, tuple(vital), tuple(unsolved), solver.solves - before, limited_by)
 
-    def _suspects(self, drawing: dict[Outlet, float]) -> Iterator[int]:
-        outlets, flows = list(drawing), list(drawing.values())
-        if self._screen and (drawn := self._bench.solve(None, by_node(outlets, flows))):
-            yield from (place for place, _ in self._screen.suspects(outlets, flows, drawn))
-            yield from (place for outlet in outlets for place in self._cutting[outlet.node])
-            if self._bench.moment.changes_during_fire:
+    def _candidates(self, flowing: dict[Outlet, float]) -> Iterator[int]:
+        """Yield the outages that may harm these flows. That is all of them if the screen cannot be used."""
+        outlets, flows = list(flowing), list(flowing.values())
+        if self._screen and (drawn := self._solver.solve(None, by_node(outlets, flows))):
+            yield from (index for index, _ in self._screen.candidates(outlets, flows, drawn))
+            yield from (index for outlet in outlets for index in self._cutting[outlet.node])
+            if self._solver.moment.changes_during_fire:
                 yield from self._screen.may_shorten(outlets, flows, drawn)
         else:
-            yield from range(len(self._bench.outages))
+            yield from range(len(self._solver.outages))
 
-    def _holds(self, shut: OutageState, drawing: dict[Outlet, float]) -> bool:
-        outlets, flows = list(drawing), list(drawing.values())
-        if not shut.checker or any(shut.cut_off[outlet.node] for outlet in outlets):
+    def _holds(self, state: OutageState, flowing: dict[Outlet, float]) -> bool:
+        """Tell whether these flows keep every limit under an outage."""
+        outlets, flows = list(flowing), list(flowing.values())
+        if not state.checker or any(state.cut_off[outlet.node] for outlet in outlets):
             return False
-        solution = self._bench.solve(shut, by_node(outlets, flows))
-        return solution is not None and not shut.checker.breach(solution, outlets, flows)
+        solution = self._solver.solve(state, by_node(outlets, flows))
+        return solution is not None and not state.checker.breach(solution, outlets, flows)

@@ -15,7 +15,10 @@ from ..network import Network
 
 @dataclass(frozen=True)
 class Outage:
-    """The ``links`` are shut. The ``inside`` nodes lie on the pipe, or in the segment, itself."""
+    """A pipe or a valve segment that is out of service.
+
+    Its ``links`` are shut. The ``inside`` nodes lie on the pipe, or in the segment, itself.
+    """
 
     name: str
     links: tuple[int, ...]
@@ -23,7 +26,7 @@ class Outage:
 
 
 def single_pipes(network: Network) -> list[Outage]:
-    """All pieces of a pipe that is split at its hydrants go out together."""
+    """List an outage for each pipe. All pieces of a pipe that is split at its hydrants go out together."""
     return [
         Outage(name, tuple(links), tuple(network.ends[links[1:], 0].tolist()))
         for name, links in network.pieces_by_pipe().items()
@@ -31,10 +34,10 @@ def single_pipes(network: Network) -> list[Outage]:
 
 
 def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
-    """What must be shut to mend a pipe, from the number of ``valves`` on each link.
+    """List an outage for each segment that must be shut to repair a pipe, from the count of ``valves`` by link.
 
-    Every pump, control valve and tank is taken to have valves of its own. A segment is named after
-    its longest pipe.
+    Every pump, control valve and tank is taken to have valves of its own. A segment is named after its longest
+    pipe.
     """
     counts = np.zeros(len(network.link_ids), int)
     counts[list(valves)] = list(valves.values())
@@ -51,26 +54,26 @@ def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
         if network.is_pipe[touching[label]].any()
     ]
     parts += [([link], []) for link in np.flatnonzero(network.is_pipe & (counts > 1)).tolist()]
-    found, taken = [], defaultdict[str, int](int)
+    outages, name_counts = [], defaultdict[str, int](int)
     for links, nodes in parts:
-        name = network.link_ids[
-            max(links, key=lambda link: (joins[link], network.is_pipe[link], network.length_m[link]))
-        ]
-        taken[name] += 1
-        found.append(
-            Outage(name if taken[name] == 1 else f"{name} ({taken[name]})", tuple(links), tuple(nodes))
-        )
-    return found
+        longest = max(links, key=lambda link: (joins[link], network.is_pipe[link], network.length_m[link]))
+        name = network.link_ids[longest]
+        name_counts[name] += 1
+        unique = name if name_counts[name] == 1 else f"{name} ({name_counts[name]})"
+        outages.append(Outage(unique, tuple(links), tuple(nodes)))
+    return outages
 
 
 class Reach:
-    """Which nodes water can still get to. A link that acts by itself counts as open, and a solve tells the rest."""
+    """The reachability of nodes from the sources, under any outage.
+
+    A link that acts by itself counts as open, and a solve tells the rest.
+    """
 
     def __init__(self, network: Network, moment: Snapshot) -> None:
-        passable = network.own_links & (
-            (moment.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
-        )
-        self._cut_off = lru_cache(1)(network.supply_tree(passable).cut_off)
+        may_be_open = (moment.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
+        self._cut_off = lru_cache(1)(network.supply_tree(network.own_links & may_be_open).cut_off)
 
     def cut_off(self, outage: Outage) -> Mask:
+        """Mark the nodes that water can get to with everything in service, but not with this outage."""
         return self._cut_off(outage.links)

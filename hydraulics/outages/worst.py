@@ -1,4 +1,4 @@
-"""Each hydrant's worst outage, and all those that it cannot do without."""
+"""Criticality for single hydrants: each one's worst outage, and all the outages that make it fail."""
 
 import math
 from collections import defaultdict
@@ -15,24 +15,31 @@ from .solver import OutageSolver, OutageState
 
 @dataclass(frozen=True)
 class Worst:
-    """Outages by their place. With those that are ``vital`` it fails, although it passes with all in service."""
+    """A hydrant's worst outage and the flow that it leaves. Outages are given by their index.
+
+    ``vital`` are the outages with which the hydrant fails, although it passes with everything in service.
+    """
 
     flow_lps: float
     outage: int | None
     is_cut_off: bool
     vital: tuple[int, ...]
-    #: Those with which EPANET does not converge at the required flow.
+    #: The outages with which EPANET does not converge at the required flow.
     unsolved: tuple[int, ...]
     solves: int
     #: What limits the flow under the worst outage, and its node or link.
     limited_by: Limit | None = None
     critical: int | None = None
-    #: The least time that the required flow lasts under any outage that it holds at first.
+    #: The shortest time that the required flow lasts, of the outages under which it holds at first.
     lasts_s: float = math.inf
 
 
 class WorstFinder:
-    """A hydrant's own pipe or segment is left out: it is always dry while that is shut."""
+    """A worker task that finds each hydrant's worst outage.
+
+    A hydrant's own pipe or segment is left out, since it is always dry while that is shut. With ``exhaustive``
+    every outage is tried, and not only those that the screen picks.
+    """
 
     def __init__(
         self,
@@ -41,102 +48,105 @@ class WorstFinder:
         limits: Limits,
         outages: list[Outage],
         effects: list[Effect],
-        tries_all: bool,
+        exhaustive: bool,
     ) -> None:
-        self._bench = OutageSolver(network, moment, limits, outages)
-        self._tries_all = tries_all
-        self._screen = Screen(self._bench, effects)
+        self._solver = OutageSolver(network, moment, limits, outages)
+        self._exhaustive = exhaustive
+        self._screen = Screen(self._solver, effects)
         self._own = defaultdict(set)
         self._cutting = defaultdict(list)
-        for place, (outage, effect) in enumerate(zip(outages, effects, strict=True)):
+        for index, (outage, effect) in enumerate(zip(outages, effects, strict=True)):
             for node in outage.inside:
-                self._own[node].add(place)
+                self._own[node].add(index)
             for node in set(effect.cut_outlets) - set(outage.inside):
-                self._cutting[node].append((len(effect.cut_outlets), place))
+                self._cutting[node].append((len(effect.cut_outlets), index))
 
     def __call__(self, item: tuple[Outlet, float]) -> Worst:
-        """The item is an outlet and what it gives with everything in service."""
-        (outlet, intact_lps), bench, before = item, self._bench, self._bench.solves
-        cutting = [place for _, place in sorted(self._cutting[outlet.node])]
+        """Assess an item: an outlet, and the flow that it gives with everything in service."""
+        (outlet, intact_lps), solver, before = item, self._solver, self._solver.solves
+        cutting = [index for _, index in sorted(self._cutting[outlet.node])]
         passes = intact_lps >= outlet.required_lps - 1e-3
         worst_lps, worst = (0.0, cutting[0]) if cutting else (intact_lps, None)
         binding: tuple[Limit | None, int | None] = (None, None)
         vital, unsolved = list(cutting) if passes else [], []
-        drawn = bench.solve(None, {outlet.node: intact_lps}) if intact_lps and not self._tries_all else None
-        suspects = (
-            self._screen.suspects([outlet], [intact_lps], drawn)
+        drawn = solver.solve(None, {outlet.node: intact_lps}) if intact_lps and not self._exhaustive else None
+        candidates = (
+            self._screen.candidates([outlet], [intact_lps], drawn)
             if drawn
-            else ((place, 0.0) for place in range(len(bench.outages)))
+            else ((index, 0.0) for index in range(len(solver.outages)))
         )
-        for place, least_lps in suspects:
-            # One solve at the flow to beat clears most suspects.
+        for index, min_lps in candidates:
+            # One solve at the flow to beat clears most candidates.
             tried_lps = max(worst_lps, outlet.required_lps if passes else 0.0)
-            if least_lps >= tried_lps or place in self._own[outlet.node] or place in cutting:
+            if min_lps >= tried_lps or index in self._own[outlet.node] or index in cutting:
                 continue
-            shut = bench.shut(place)
-            trials = [self._trial(shut, outlet, tried_lps)]
+            state = solver.state_with(index)
+            trials = [self._trial(state, outlet, tried_lps)]
             if _holds(trials[0]):
                 continue
             if passes:
                 if tried_lps > outlet.required_lps:
-                    trials.append(self._trial(shut, outlet, outlet.required_lps))
+                    trials.append(self._trial(state, outlet, outlet.required_lps))
                 if trials[-1].usage is None:
-                    unsolved.append(place)
+                    unsolved.append(index)
                     continue
-                vital += [] if _holds(trials[-1]) else [place]
+                vital += [] if _holds(trials[-1]) else [index]
             floor_lps = trials[-1].flow_lps if _holds(trials[-1]) else 0.0
-            if shut.checker and worst_lps:
-                bound = self._largest(shut, outlet, trials, floor_lps, worst_lps)
+            if state.checker and worst_lps:
+                bound = self._largest_flow(state, outlet, trials, floor_lps, worst_lps)
                 if bound.flow_lps < worst_lps:
-                    worst_lps, worst, binding = bound.flow_lps, place, shut.checker.binding(bound, [outlet])
-        found = Worst(worst_lps, worst, bool(cutting), tuple(vital), tuple(unsolved), 0, *binding)
-        if passes and outlet.duration_s and bench.moment.changes_during_fire:
-            found = self._with_duration(found, outlet)
-        return replace(found, solves=bench.solves - before)
+                    worst_lps, worst, binding = bound.flow_lps, index, state.checker.binding(bound, [outlet])
+        result = Worst(worst_lps, worst, bool(cutting), tuple(vital), tuple(unsolved), 0, *binding)
+        if passes and outlet.duration_s and solver.moment.changes_during_fire:
+            result = self._with_duration(result, outlet)
+        return replace(result, solves=solver.solves - before)
 
-    def _with_duration(self, found: Worst, outlet: Outlet) -> Worst:
+    def _with_duration(self, result: Worst, outlet: Outlet) -> Worst:
         """Add the outages under which the required flow holds at first, but does not last."""
-        bench, draw = self._bench, ([outlet], [outlet.required_lps])
-        drawn = None if self._tries_all else bench.solve(None, {outlet.node: outlet.required_lps})
-        suspects = self._screen.may_shorten(*draw, drawn) if drawn else range(len(bench.outages))
-        for index in sorted(set(suspects) - {*found.vital, *found.unsolved, *self._own[outlet.node]}):
-            shut = bench.shut(index)
-            start = shut.checker and bench.solve(shut, {outlet.node: outlet.required_lps})
-            lasting = start and bench.duration(shut)(*draw, start, outlet.duration_s)
-            if not lasting or (lasting.lasts_s < outlet.duration_s and not lasting.breach):
-                found = replace(found, unsolved=(*found.unsolved, index))
+        solver, draw = self._solver, ([outlet], [outlet.required_lps])
+        drawn = None if self._exhaustive else solver.solve(None, {outlet.node: outlet.required_lps})
+        candidates = self._screen.may_shorten(*draw, drawn) if drawn else range(len(solver.outages))
+        for index in sorted(set(candidates) - {*result.vital, *result.unsolved, *self._own[outlet.node]}):
+            state = solver.state_with(index)
+            start = state.checker and solver.solve(state, {outlet.node: outlet.required_lps})
+            supply = start and solver.duration(state)(*draw, start, outlet.duration_s)
+            if not supply or (supply.lasts_s < outlet.duration_s and not supply.breach):
+                result = replace(result, unsolved=(*result.unsolved, index))
                 continue
-            found = replace(found, lasts_s=min(found.lasts_s, lasting.lasts_s))
-            if lasting.lasts_s >= outlet.duration_s:
+            result = replace(result, lasts_s=min(result.lasts_s, supply.lasts_s))
+            if supply.lasts_s >= outlet.duration_s:
                 continue
-            found = replace(found, vital=(*found.vital, index))
-            if found.flow_lps:
-                share = bench.duration(shut).bisect_lasting_share(*draw, outlet.duration_s)
+            result = replace(result, vital=(*result.vital, index))
+            if result.flow_lps:
+                share = solver.duration(state).bisect_lasting_share(*draw, outlet.duration_s)
                 flow_lps = outlet.required_lps * share
-                if flow_lps < found.flow_lps:
-                    found = replace(
-                        found,
+                if flow_lps < result.flow_lps:
+                    result = replace(
+                        result,
                         flow_lps=flow_lps,
                         outage=index,
                         limited_by=Limit.DURATION,
-                        critical=lasting.tank,
+                        critical=supply.tank,
                     )
-        return found
+        return result
 
-    def _trial(self, shut: OutageState, outlet: Outlet, flow_lps: float, carry_on: bool = False) -> Trial:
-        solution = shut.checker and self._bench.solve(shut, {outlet.node: flow_lps}, carry_on=carry_on)
-        usage = shut.checker.usage(solution, [outlet], [flow_lps]) if solution and shut.checker else None
+    def _trial(self, state: OutageState, outlet: Outlet, flow_lps: float, carry_on: bool = False) -> Trial:
+        """Solve one flow under an outage."""
+        solution = state.checker and self._solver.solve(state, {outlet.node: flow_lps}, carry_on=carry_on)
+        usage = state.checker.usage(solution, [outlet], [flow_lps]) if solution and state.checker else None
         return Trial(flow_lps, usage)
 
-    def _largest(
-        self, shut: OutageState, outlet: Outlet, trials: list[Trial], floor_lps: float, cap_lps: float
+    def _largest_flow(
+        self, state: OutageState, outlet: Outlet, trials: list[Trial], floor_lps: float, cap_lps: float
     ) -> Bound:
-        if shut.checker and shut.checker.headroom_m(outlet) < 0 and not floor_lps:
+        """Search for the largest flow under an outage, between a floor that holds and a cap."""
+        if state.checker and state.checker.headroom_m(outlet) < 0 and not floor_lps:
             return Bound(0.0, 0)
         return largest_flow(
-            lambda flow: self._trial(shut, outlet, flow, True), trials, slice(None), floor_lps, cap_lps
+            lambda flow: self._trial(state, outlet, flow, True), trials, slice(None), floor_lps, cap_lps
         )
 
 
 def _holds(trial: Trial) -> bool:
+    """Tell whether a trial converged and kept every limit."""
     return trial.usage is not None and bool(trial.usage.max() <= 1)

@@ -1,1 +1,1 @@
-"""Which pipes to replace so that failing hydrants pass."""
+"""The choice of pipes to replace so that failing hydrants pass."""

@@ -11,17 +11,17 @@ from ..headloss import relative_resistance, swamee_jain_terms
 from ..network import Network
 from ..sizes import Sizes
 
-#: For each replaced pipe, the place of its new size.
+#: A set of replacements: for each replaced pipe, the index of its new size.
 Design = dict[int, int]
 
 NEW_ROUGHNESS = {Formula.HAZEN_WILLIAMS: 140.0, Formula.DARCY_WEISBACH: 0.1, Formula.CHEZY_MANNING: 0.011}
 _TYPICAL_LPS = 15.0
 #: A new pipe may be a little narrower than a rough old one, if it still loses clearly less.
-_LEAST_BORE_SHARE, _MOST_FRICTION_SHARE = 0.9, 0.9
+_MIN_BORE_SHARE, _MAX_FRICTION_SHARE = 0.9, 0.9
 
 
 def _friction(formula: Formula, bore_mm: Floats, roughness: Floats | float) -> Floats:
-    """For a metre, in proportion."""
+    """Return figures in proportion to the friction per metre. Darcy-Weisbach's is taken at a typical flow."""
     if formula is not Formula.DARCY_WEISBACH:
         return relative_resistance(formula, bore_mm, roughness)
     reynolds = 4 * _TYPICAL_LPS / np.pi / bore_mm / 1.3e-6
@@ -31,7 +31,11 @@ def _friction(formula: Formula, bore_mm: Floats, roughness: Floats | float) -> F
 
 @dataclass(frozen=True, eq=False)
 class CandidateSizes:
-    """Pipes are counted as the user has them, however they are split at their hydrants."""
+    """The sizes that would improve each pipe of a network, and their prices.
+
+    Pipes are counted as the user has them, however they are split at their hydrants. ``roughness`` is that of a
+    new pipe.
+    """
 
     network: Network
     sizes: Sizes
@@ -39,41 +43,47 @@ class CandidateSizes:
 
     @cached_property
     def pieces(self) -> list[list[int]]:
+        """The links of each pipe."""
         return list(self.network.pieces_by_pipe().values())
 
     @cached_property
     def pipe_of(self) -> Indices:
-        """For each link, or -1."""
-        found = np.full(len(self.network.link_ids), -1)
+        """The pipe of each link, or -1 for a link that is not a pipe."""
+        pipes = np.full(len(self.network.link_ids), -1)
         for pipe, links in enumerate(self.pieces):
-            found[links] = pipe
-        return found
+            pipes[links] = pipe
+        return pipes
 
     @cached_property
     def length_m(self) -> Floats:
+        """The length of each pipe."""
         return np.bincount(self.pipe_of + 1, self.network.length_m)[1:].astype(float)
 
     @cached_property
     def friction(self) -> Floats:
-        """For each pipe and size the share of today's friction, or NaN for a size that is no improvement."""
+        """The share of today's friction for each pipe and size, or NaN for a size that is no improvement."""
         network = self.network
         firsts = [links[0] for links in self.pieces]
         old = _friction(network.formula, network.bore_mm[firsts], network.roughness[firsts])
         share = _friction(network.formula, self.sizes.bore_mm, self.roughness) / old[:, None]
-        is_wide = self.sizes.bore_mm >= _LEAST_BORE_SHARE * network.bore_mm[firsts, None]
-        return np.where(is_wide & (share <= _MOST_FRICTION_SHARE), share, np.nan)
+        is_wide = self.sizes.bore_mm >= _MIN_BORE_SHARE * network.bore_mm[firsts, None]
+        return np.where(is_wide & (share <= _MAX_FRICTION_SHARE), share, np.nan)
 
     @cached_property
-    def _offered(self) -> list[list[int]]:
+    def _sizes_by_pipe(self) -> list[list[int]]:
         return [
-            [size for size, is_on in enumerate(row) if is_on] for row in np.isfinite(self.friction).tolist()
+            [size for size, is_better in enumerate(row) if is_better]
+            for row in np.isfinite(self.friction).tolist()
         ]
 
     def of(self, pipe: int) -> list[int]:
-        return self._offered[pipe]
+        """List the sizes that would improve a pipe, the narrowest first."""
+        return self._sizes_by_pipe[pipe]
 
     def price(self, pipe: int, size: int | None) -> float:
+        """Return the price of replacing a pipe with a size. None leaves the pipe as it is."""
         return 0.0 if size is None else float(self.length_m[pipe] * self.sizes.price[size])
 
     def cost(self, design: Design) -> float:
+        """Return the price of all the replacements in a design."""
         return sum(self.price(*work) for work in design.items())

@@ -1,4 +1,4 @@
-"""The search for a remedy in legs, so that it can tell how far it is and go on after a stop."""
+"""The search for upgrades from checkpoint to checkpoint, so that it can report progress and resume after a stop."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -12,151 +12,179 @@ from .evaluator import FireFlowConstraint, UpgradeEvaluator
 from .search import UpgradeSearch
 from .steps import ByHydrant, Programme, ProgrammePlanner, Steps, Works
 
-#: Nodes times solves after which a leg ends. A count keeps the result the same on any computer.
+#: Nodes times solves between two checkpoints. A count, unlike a time, gives the same result on any computer.
 LEG_EFFORT = 30_000_000
 #: The same for all that one start may spend on improving.
 _IMPROVING_EFFORT = 12_000_000
-_LEAST_IMPROVING_SOLVES = 3000
+_MIN_IMPROVING_SOLVES = 3000
 
 
 class Stage(IntEnum):
+    """The stages of the search, in their order."""
+
     SORT = auto()
-    MEND = auto()
-    TRIM = auto()
-    NARROW = auto()
+    UPGRADE = auto()
+    PRUNE = auto()
+    REPRUNE = auto()
     IMPROVE = auto()
-    AFFORD = auto()
+    FIT_BUDGET = auto()
     ORDER = auto()
     DONE = auto()
 
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """Where a search stands. Needs are places in the list of them."""
+    """The whole state of a search, from which it can resume. Constraints are given by their index.
+
+    ``works`` is the design so far, and ``hopeless`` are the hydrants for which no upgrade was found.
+    """
 
     hardest_first: bool
     stage: Stage = Stage.SORT
     works: Works = ()
     waiting: tuple[int, ...] = ()
-    #: Without the guards.
+    #: The constraints that are met, without the guards.
     met: tuple[int, ...] = ()
     hopeless: tuple[int, ...] = ()
     steps: Steps = ()
     solves: int = 0
-    #: Needs, with pipes seen to carry their water. A leg answers with the new ones alone, to keep the journal small.
+    #: Constraints, with pipes seen to carry their water. An answer has only the new ones, to keep the journal small.
     uses: tuple[tuple[int, tuple[int, ...]], ...] = ()
 
     def after(self, answer: Self) -> Self:
+        """Return the next checkpoint: the search's answer to this one, with the ``uses`` of both."""
         return replace(answer, uses=self.uses + answer.uses)
 
-    def share_done(self, need_count: int) -> float:
-        """Mending the needs counts as half."""
+    def share_done(self, constraint_count: int) -> float:
+        """Estimate the progress, from 0 to 1. Upgrading for the constraints counts as half."""
         if self.stage is Stage.SORT:
             return 0.0
-        later = max(self.stage - Stage.TRIM, 0) / (Stage.DONE - Stage.TRIM)
-        return (1 - len(self.waiting) / need_count + later) / 2
+        later = max(self.stage - Stage.PRUNE, 0) / (Stage.DONE - Stage.PRUNE)
+        return (1 - len(self.waiting) / constraint_count + later) / 2
 
     @property
     def programme(self) -> Programme:
+        """The programme of works of a search that is done."""
         return Programme(self.steps, self.hopeless, self.solves)
 
 
-#: The orders in which the needs are first mended. Each leads to another local optimum.
+#: The orders in which the constraints are first taken. Each leads to another local optimum.
 STARTS = (Checkpoint(hardest_first=True), Checkpoint(hardest_first=False))
 
 
 @dataclass(frozen=True, eq=False)
 class ResumableSearch:
-    """Each leg opens the network anew, so its answer rests on its position alone, and not on who runs it or when."""
+    """A worker task that takes a search from one checkpoint to the next.
+
+    Each call opens the network anew, so its answer rests on the checkpoint alone, and not on who runs it or when.
+    """
 
     candidate_sizes: CandidateSizes
     moments: list[Snapshot]
     limits: Limits
-    needs: list[FireFlowConstraint]
+    constraints: list[FireFlowConstraint]
     budget: float
     effort: int
 
     def __call__(self, start: Checkpoint) -> Checkpoint:
         known: dict[FireFlowConstraint, set[int]] = defaultdict(set)
-        for place, pipes in start.uses:
-            known[self.needs[place]].update(pipes)
-        shop = UpgradeEvaluator(self.candidate_sizes, self.moments, self.limits, known)
-        stages = _Stages(shop, self.needs, self.budget)
-        position = stages.advance(start)
-        while position.stage is not Stage.DONE and shop.solves * stages.node_count < self.effort:
-            position = stages.advance(position)
+        for index, pipes in start.uses:
+            known[self.constraints[index]].update(pipes)
+        evaluator = UpgradeEvaluator(self.candidate_sizes, self.moments, self.limits, known)
+        stages = _StageRunner(evaluator, self.constraints, self.budget)
+        checkpoint = stages.advance(start)
+        while checkpoint.stage is not Stage.DONE and evaluator.solves * stages.node_count < self.effort:
+            checkpoint = stages.advance(checkpoint)
         uses = tuple(
-            (place, tuple(sorted(shop.seen[need] - known.get(need, set()))))
-            for place, need in enumerate(self.needs)
-            if shop.seen.get(need) != known.get(need)
+            (index, tuple(sorted(evaluator.used_pipes[constraint] - known.get(constraint, set()))))
+            for index, constraint in enumerate(self.constraints)
+            if evaluator.used_pipes.get(constraint) != known.get(constraint)
         )
-        return replace(position, solves=start.solves + shop.solves, uses=uses)
+        return replace(checkpoint, solves=start.solves + evaluator.solves, uses=uses)
 
 
-class _Stages:
-    def __init__(self, shop: UpgradeEvaluator, needs: list[FireFlowConstraint], budget: float) -> None:
-        self.node_count = len(shop.candidate_sizes.network.node_ids)
-        self._needs = needs
-        self._guards = [need for need in needs if need.guard]
-        self._search = UpgradeSearch(shop)
+class _StageRunner:
+    """The work of each stage, as a step from one checkpoint to another."""
+
+    def __init__(
+        self, evaluator: UpgradeEvaluator, constraints: list[FireFlowConstraint], budget: float
+    ) -> None:
+        self.node_count = len(evaluator.candidate_sizes.network.node_ids)
+        self._constraints = constraints
+        self._guards = [constraint for constraint in constraints if constraint.guard]
+        self._search = UpgradeSearch(evaluator)
         self._planner = ProgrammePlanner(self._search, self._guards, budget)
 
-    def advance(self, at: Checkpoint) -> Checkpoint:
-        """Mend one need, or go through one of the other stages."""
+    def advance(self, checkpoint: Checkpoint) -> Checkpoint:
+        """Upgrade for one constraint, or go through one of the other stages."""
         moved = {
             Stage.SORT: self._sort,
-            Stage.MEND: self._mend,
-            Stage.TRIM: self._trim,
-            Stage.NARROW: self._narrow,
+            Stage.UPGRADE: self._upgrade,
+            Stage.PRUNE: self._prune,
+            Stage.REPRUNE: self._reprune,
             Stage.IMPROVE: self._improve,
-            Stage.AFFORD: self._afford,
+            Stage.FIT_BUDGET: self._fit_budget,
             Stage.ORDER: self._order,
-        }[at.stage](at)
-        return replace(moved, stage=Stage.MEND if moved.waiting else Stage(max(at.stage + 1, Stage.TRIM)))
+        }[checkpoint.stage](checkpoint)
+        next_stage = Stage(max(checkpoint.stage + 1, Stage.PRUNE))
+        return replace(moved, stage=Stage.UPGRADE if moved.waiting else next_stage)
 
-    def _met(self, at: Checkpoint) -> list[FireFlowConstraint]:
-        return [*self._guards, *(self._needs[place] for place in at.met)]
+    def _met(self, checkpoint: Checkpoint) -> list[FireFlowConstraint]:
+        """List the guards and the constraints that are met."""
+        return [*self._guards, *(self._constraints[index] for index in checkpoint.met)]
 
-    def _by_hydrant(self, at: Checkpoint) -> ByHydrant:
+    def _by_hydrant(self, checkpoint: Checkpoint) -> ByHydrant:
+        """Group the constraints that are met by their hydrant."""
         grouped = ByHydrant()
-        for need in (self._needs[place] for place in at.met):
-            grouped.setdefault(need.hydrant, []).append(need)
+        for constraint in (self._constraints[index] for index in checkpoint.met):
+            grouped.setdefault(constraint.hydrant, []).append(constraint)
         return grouped
 
-    def _sort(self, at: Checkpoint) -> Checkpoint:
+    def _sort(self, checkpoint: Checkpoint) -> Checkpoint:
+        """Queue the constraints by their shortfall, and make the design meet the guards."""
         waiting = sorted(
-            (place for place, need in enumerate(self._needs) if not need.guard),
-            key=lambda place: self._search.shop.shortfall_m({}, self._needs[place]),
-            reverse=at.hardest_first,
+            (index for index, constraint in enumerate(self._constraints) if not constraint.guard),
+            key=lambda index: self._search.evaluator.shortfall_m({}, self._constraints[index]),
+            reverse=checkpoint.hardest_first,
         )
-        design = self._search.repaired(dict(at.works), self._guards) or {}
-        return replace(at, works=tuple(design.items()), waiting=tuple(waiting))
+        design = self._search.upgrade_for_all(dict(checkpoint.works), self._guards) or {}
+        return replace(checkpoint, works=tuple(design.items()), waiting=tuple(waiting))
 
-    def _mend(self, at: Checkpoint) -> Checkpoint:
-        place, at = at.waiting[0], replace(at, waiting=at.waiting[1:])
-        need = self._needs[place]
-        if (design := self._search.extended(dict(at.works), self._met(at), need)) is None:
-            return replace(at, hopeless=tuple(sorted({*at.hopeless, need.hydrant})))
-        return replace(at, works=tuple(design.items()), met=(*at.met, place))
+    def _upgrade(self, checkpoint: Checkpoint) -> Checkpoint:
+        """Extend the design for the next constraint in the queue, or give its hydrant up."""
+        index, checkpoint = checkpoint.waiting[0], replace(checkpoint, waiting=checkpoint.waiting[1:])
+        constraint = self._constraints[index]
+        if (design := self._search.extend(dict(checkpoint.works), self._met(checkpoint), constraint)) is None:
+            return replace(checkpoint, hopeless=tuple(sorted({*checkpoint.hopeless, constraint.hydrant})))
+        return replace(checkpoint, works=tuple(design.items()), met=(*checkpoint.met, index))
 
-    def _trim(self, at: Checkpoint) -> Checkpoint:
-        design = self._search.prune_and_verify(dict(at.works), self._met(at))
-        met = tuple(place for place in at.met if self._needs[place].hydrant not in at.hopeless)
-        return replace(at, works=tuple(design.items()), met=met)
+    def _prune(self, checkpoint: Checkpoint) -> Checkpoint:
+        """Drop the replacements that no constraint needs, and then the constraints of hydrants that were given up."""
+        design = self._search.prune_and_verify(dict(checkpoint.works), self._met(checkpoint))
+        met = tuple(
+            index for index in checkpoint.met if self._constraints[index].hydrant not in checkpoint.hopeless
+        )
+        return replace(checkpoint, works=tuple(design.items()), met=met)
 
-    def _narrow(self, at: Checkpoint) -> Checkpoint:
-        return replace(at, works=tuple(self._planner.needed_of(dict(at.works), self._by_hydrant(at)).items()))
+    def _reprune(self, checkpoint: Checkpoint) -> Checkpoint:
+        """Drop the replacements that only served hydrants that were given up."""
+        design = self._planner.prune_for(dict(checkpoint.works), self._by_hydrant(checkpoint))
+        return replace(checkpoint, works=tuple(design.items()))
 
-    def _improve(self, at: Checkpoint) -> Checkpoint:
-        most_solves = max(_IMPROVING_EFFORT // self.node_count, _LEAST_IMPROVING_SOLVES)
-        design = self._search.improved(dict(at.works), self._met(at), most_solves)
-        return replace(at, works=tuple(design.items()))
+    def _improve(self, checkpoint: Checkpoint) -> Checkpoint:
+        """Look for a cheaper design, within a number of solves."""
+        max_solves = max(_IMPROVING_EFFORT // self.node_count, _MIN_IMPROVING_SOLVES)
+        design = self._search.improve(dict(checkpoint.works), self._met(checkpoint), max_solves)
+        return replace(checkpoint, works=tuple(design.items()))
 
-    def _afford(self, at: Checkpoint) -> Checkpoint:
-        design, taken = self._planner.within_budget(dict(at.works), self._by_hydrant(at))
-        met = tuple(place for place in at.met if self._needs[place].hydrant in taken)
-        return replace(at, works=tuple(design.items()), met=met)
+    def _fit_budget(self, checkpoint: Checkpoint) -> Checkpoint:
+        """Cut the design, and the hydrants that it serves, to the budget."""
+        design, served = self._planner.fit_budget(dict(checkpoint.works), self._by_hydrant(checkpoint))
+        met = tuple(index for index in checkpoint.met if self._constraints[index].hydrant in served)
+        return replace(checkpoint, works=tuple(design.items()), met=met)
 
-    def _order(self, at: Checkpoint) -> Checkpoint:
-        steps = self._planner.in_order(dict(at.works), self._by_hydrant(at))
-        return replace(at, steps=tuple((tuple(works.items()), tuple(mended)) for works, mended in steps))
+    def _order(self, checkpoint: Checkpoint) -> Checkpoint:
+        """Part the design into steps, the best value first."""
+        steps = self._planner.order_steps(dict(checkpoint.works), self._by_hydrant(checkpoint))
+        stored = tuple((tuple(works.items()), tuple(mended)) for works, mended in steps)
+        return replace(checkpoint, steps=stored)

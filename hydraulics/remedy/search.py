@@ -1,4 +1,7 @@
-"""Search for cheap replacements that meet every need. Estimates suggest each move, and a solve decides it."""
+"""The search for cheap replacements that meet every constraint.
+
+Estimates suggest each move, and a solve decides it.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -9,40 +12,55 @@ from .candidates import Design
 from .evaluator import FireFlowConstraint, UpgradeEvaluator
 
 _TRIED_FOR_A_MOVE = 8
-_MOST_MOVES = 120
+_MAX_MOVES = 120
 _REPAIR_ROUNDS = 4
 _SHARED_MOVES = 12
-_LEAST_GAIN_M = 1e-3
+_MIN_GAIN_M = 1e-3
 
 
 class UpgradeSearch:
-    def __init__(self, shop: UpgradeEvaluator) -> None:
-        self.shop, self._offers, self.cost = shop, shop.candidate_sizes, shop.candidate_sizes.cost
+    """A local search over designs. Its methods return new designs, and change none that they are given."""
 
-    def mended(self, design: Design, need: FireFlowConstraint, held: Collection[int] = ()) -> Design | None:
-        """The design with the cheapest additions found that meet one need. The ``held`` pipes stay as they are."""
-        if self.shop.meets(design, need):
+    def __init__(self, evaluator: UpgradeEvaluator) -> None:
+        self.evaluator, self._candidates = evaluator, evaluator.candidate_sizes
+        self.cost, self._price = self._candidates.cost, self._candidates.price
+
+    def upgrade_for(
+        self, design: Design, constraint: FireFlowConstraint, fixed: Collection[int] = ()
+    ) -> Design | None:
+        """Add the cheapest replacements found that meet one constraint, or return None if none do.
+
+        The ``fixed`` pipes stay as they are.
+        """
+        if self.evaluator.meets(design, constraint):
             return design
-        ways = self._step_by_step(design, need, held), *self._along_the_route(design, need, held)
-        return min((self.trimmed(way, [need], design) for way in ways if way), key=self.cost, default=None)
+        greedy = self._upgrade_greedily(design, constraint, fixed)
+        options = filter(None, (greedy, *self._upgrade_route(design, constraint, fixed)))
+        return min(
+            (self.prune(option, [constraint], design) for option in options), key=self.cost, default=None
+        )
 
-    def _step_by_step(self, design: Design, need: FireFlowConstraint, held: Collection[int]) -> Design | None:
-        for _ in range(_MOST_MOVES):
-            found = self.shop.diagnose(design, need)
-            if not found.shortfall_m:
+    def _upgrade_greedily(
+        self, design: Design, constraint: FireFlowConstraint, fixed: Collection[int]
+    ) -> Design | None:
+        """Add the replacement that gains the most for its cost, again and again, until a constraint is met."""
+        for _ in range(_MAX_MOVES):
+            diagnosis = self.evaluator.diagnose(design, constraint)
+            shortfall_m, gains_m = diagnosis.shortfall_m, diagnosis.gains_m
+            if not shortfall_m:
                 return design
-            useful_m = {pipe: np.minimum(gains, found.shortfall_m) for pipe, gains in found.gains_m.items()}
-            moves = sorted(self._moves(design, useful_m, held))
-            # Without a bound on its cost, a hopeless need would have every pipe tried in turn.
-            if not moves or sum(gains.max() for gains in found.gains_m.values()) < found.shortfall_m / 4:
+            useful_m = {pipe: np.minimum(gains, shortfall_m) for pipe, gains in gains_m.items()}
+            moves = sorted(self._moves(design, useful_m, fixed))
+            # Without this bound, a constraint that cannot be met would have every pipe tried in turn.
+            if not moves or sum(gains.max() for gains in gains_m.values()) < shortfall_m / 4:
                 return None
             tried = [design | {pipe: size} for _, pipe, size in moves[:_TRIED_FOR_A_MOVE]]
-            gains = [found.shortfall_m - self.shop.shortfall_m(one, need) for one in tried]
+            gains = [shortfall_m - self.evaluator.shortfall_m(option, constraint) for option in tried]
             worth = [
                 gain
-                / max(self.cost(one) - self.cost(design), 1e-9)
-                * (gain > _LEAST_GAIN_M or gain == found.shortfall_m)
-                for one, gain in zip(tried, gains, strict=True)
+                / max(self.cost(option) - self.cost(design), 1e-9)
+                * (gain > _MIN_GAIN_M or gain == shortfall_m)
+                for option, gain in zip(tried, gains, strict=True)
             ]
             if not max(worth) > 0:
                 return None
@@ -50,153 +68,167 @@ class UpgradeSearch:
         return None
 
     def _moves(
-        self, design: Design, gains: dict[int, np.ndarray], held: Collection[int]
+        self, design: Design, gains: dict[int, np.ndarray], fixed: Collection[int]
     ) -> Iterator[tuple[float, int, int]]:
-        """Each pipe's two best sizes, with their worth turned negative so that the best sorts first."""
-        for pipe in gains.keys() - set(held):
-            now = self._offers.price(pipe, design.get(pipe))
-            sizes = [
-                size
-                for size in self._offers.of(pipe)
-                if size > design.get(pipe, -1) and gains[pipe][size] > 0
-            ]
-            yield from sorted(
-                (-gains[pipe][size] / max(self._offers.price(pipe, size) - now, 1e-9), pipe, size)
-                for size in sizes
-            )[:2]
+        """Yield each pipe's two best sizes, with their gain per cost turned negative so that the best sorts first."""
+        for pipe in gains.keys() - set(fixed):
+            now = self._price(pipe, design.get(pipe))
+            larger = (size for size in self._candidates.of(pipe) if size > design.get(pipe, -1))
+            worth = {size: gains[pipe][size] / max(self._price(pipe, size) - now, 1e-9) for size in larger}
+            yield from sorted((-worth[size], pipe, size) for size in worth if gains[pipe][size] > 0)[:2]
 
-    def _along_the_route(
-        self, design: Design, need: FireFlowConstraint, held: Collection[int]
+    def _upgrade_route(
+        self, design: Design, constraint: FireFlowConstraint, fixed: Collection[int]
     ) -> Iterator[Design]:
-        """A row of thin pipes gains little until all of it is replaced. Last, every pipe that carries the draw."""
-        found = self.shop.diagnose(design, need)
-        sizes = range(len(self._offers.sizes.names))
-        for pipes, size in (*((found.route, size) for size in sizes), (list(found.gains_m), sizes[-1])):
+        """Yield the design with the water's whole route in the smallest size that meets a constraint, if any does.
+
+        A series of thin pipes gains little until all of it is replaced. The last resort is the largest size for
+        every pipe that carries the draw.
+        """
+        diagnosis = self.evaluator.diagnose(design, constraint)
+        sizes = range(len(self._candidates.sizes.names))
+        last_resort = list(diagnosis.gains_m), sizes[-1]
+        for pipes, size in (*((diagnosis.route, size) for size in sizes), last_resort):
             wider = {
                 pipe: size
                 for pipe in pipes
-                if pipe not in held and size > design.get(pipe, -1) and size in self._offers.of(pipe)
+                if pipe not in fixed and size > design.get(pipe, -1) and size in self._candidates.of(pipe)
             }
-            if wider and self.shop.meets(design | wider, need):
+            if wider and self.evaluator.meets(design | wider, constraint):
                 yield design | wider
                 return
 
-    def trimmed(
+    def prune(
         self,
         design: Design,
-        needs: Sequence[FireFlowConstraint],
+        constraints: Sequence[FireFlowConstraint],
         kept: Design | None = None,
         among: Collection[int] | None = None,
     ) -> Design:
-        """Without what the needs can spare, dearest first. What is in ``kept`` stays at least that large."""
-        kept, needs = kept or {}, list(needs)
+        """Drop or narrow the replacements that the constraints can spare, the dearest first.
+
+        What is in ``kept`` stays at least that large. With ``among`` only those pipes are tried.
+        """
+        kept, constraints = kept or {}, list(constraints)
         pipes = [
             pipe for pipe in design if design[pipe] != kept.get(pipe) and (among is None or pipe in among)
         ]
         for removes in (True, False):
-            for pipe in sorted(pipes, key=lambda pipe: (-self._offers.price(pipe, design.get(pipe)), pipe)):
+            for pipe in sorted(pipes, key=lambda pipe: (-self._price(pipe, design.get(pipe)), pipe)):
                 if pipe not in design:
                     continue
-                smaller = [
-                    size for size in self._offers.of(pipe)[::-1] if kept.get(pipe, -1) <= size < design[pipe]
-                ]
+                sizes = self._candidates.of(pipe)[::-1]
+                smaller = [size for size in sizes if kept.get(pipe, -1) <= size < design[pipe]]
                 for size in [kept.get(pipe)] if removes else smaller:
-                    tried = self._with(design, pipe, size)
-                    if (broken := self._first_unmet(tried, needs, pipe)) is not None:
-                        needs.insert(0, needs.pop(broken))  # it is likely to object to the next one too
+                    tried = self._with_size(design, pipe, size)
+                    if (broken := self._first_unmet(tried, constraints, pipe)) is not None:
+                        # It is likely to break at the next pipe too, so it is tried first.
+                        constraints.insert(0, constraints.pop(broken))
                         break
                     design = min(design, tried, key=self.cost)
         return design
 
-    def _with(self, design: Design, pipe: int, size: int | None) -> Design:
+    def _with_size(self, design: Design, pipe: int, size: int | None) -> Design:
+        """Return a design with another size for one pipe. None takes its replacement out."""
         others = {other: own for other, own in design.items() if other != pipe}
         return others if size is None else others | {pipe: size}
 
-    def _first_unmet(self, design: Design, needs: list[FireFlowConstraint], changed: int) -> int | None:
-        concerned = (
-            place
-            for place, need in enumerate(needs)
-            if len(needs) == 1 or need.guard or changed in self.shop.uses(need)
-        )
-        return next((place for place in concerned if not self.shop.meets(design, needs[place])), None)
+    def _first_unmet(self, design: Design, constraints: list[FireFlowConstraint], changed: int) -> int | None:
+        """Find the index of the first constraint that a design breaks, of those that the ``changed`` pipe concerns."""
+        for index, constraint in enumerate(constraints):
+            is_concerned = len(constraints) == 1 or self._affected([constraint], {changed})
+            if is_concerned and not self.evaluator.meets(design, constraint):
+                return index
+        return None
 
-    def repaired(
-        self, design: Design, needs: Sequence[FireFlowConstraint], held: Collection[int] = ()
+    def upgrade_for_all(
+        self, design: Design, constraints: Sequence[FireFlowConstraint], fixed: Collection[int] = ()
     ) -> Design | None:
-        """With whatever it takes to meet all the needs. Mending one can break another, so they are gone through again."""
+        """Add whatever it takes to meet all the constraints, or return None if that fails.
+
+        Meeting one can break another, so they are gone through again.
+        """
         for _ in range(_REPAIR_ROUNDS):
             before: Design | None = design
-            for need in needs:
-                if (mended := self.mended(design, need, held)) is None:
+            for constraint in constraints:
+                if (upgraded := self.upgrade_for(design, constraint, fixed)) is None:
                     return None
-                design = mended
+                design = upgraded
             if design == before:
                 return design
         return None
 
-    def extended(
-        self, design: Design, met: list[FireFlowConstraint], need: FireFlowConstraint
+    def extend(
+        self, design: Design, met: list[FireFlowConstraint], constraint: FireFlowConstraint
     ) -> Design | None:
-        """With what one more need takes, if that can be had without giving up those that are met."""
-        if (mended := self.mended(design, need)) is None:
+        """Add what one more constraint takes, or return None if that would give up one that is met."""
+        if (upgraded := self.upgrade_for(design, constraint)) is None:
             return None
-        touched = self._touched(met, {pipe for pipe, _ in mended.items() ^ design.items()})
-        return self.repaired(mended, [need, *touched])
+        affected = self._affected(met, {pipe for pipe, _ in upgraded.items() ^ design.items()})
+        return self.upgrade_for_all(upgraded, [constraint, *affected])
 
-    def prune_and_verify(self, design: Design, needs: list[FireFlowConstraint]) -> Design:
-        """Trimmed, and checked against every need."""
-        return self._checked(self.trimmed(design, needs), design, needs)
+    def prune_and_verify(self, design: Design, constraints: list[FireFlowConstraint]) -> Design:
+        """Drop the replacements that no hydrant needs, then verify the rest against every constraint."""
+        return self._verify(self.prune(design, constraints), design, constraints)
 
-    def _touched(self, needs: list[FireFlowConstraint], pipes: set[int]) -> list[FireFlowConstraint]:
+    def _affected(self, constraints: list[FireFlowConstraint], pipes: set[int]) -> list[FireFlowConstraint]:
+        """Pick the constraints that a change of these pipes may affect: the guards, and those that use one."""
         return [
-            need for need in needs if pipes and (need.guard or not pipes.isdisjoint(self.shop.uses(need)))
+            constraint
+            for constraint in constraints
+            if pipes and (constraint.guard or not pipes.isdisjoint(self.evaluator.pipes_used_by(constraint)))
         ]
 
-    def _checked(self, design: Design, otherwise: Design, needs: list[FireFlowConstraint]) -> Design:
-        """Trimming asks only the needs that use a pipe. Here all are asked."""
-        repaired = self.repaired(design, needs)
-        return otherwise if repaired is None else repaired
+    def _verify(self, design: Design, fallback: Design, constraints: list[FireFlowConstraint]) -> Design:
+        """Make a design meet every constraint, or else return the fallback.
 
-    def improved(self, design: Design, needs: list[FireFlowConstraint], most_solves: int) -> Design:
-        """Change one pipe, mend what that breaks, trim what it frees, and keep the result if it is cheaper."""
-        first, last_solve, is_better = design, self.shop.solves + most_solves, True
+        Pruning solves only the constraints that use a pipe. Here all are solved.
+        """
+        verified = self.upgrade_for_all(design, constraints)
+        return fallback if verified is None else verified
+
+    def improve(self, design: Design, constraints: list[FireFlowConstraint], max_solves: int) -> Design:
+        """Change one pipe, repair what that breaks, prune what it frees, and keep the result if it is cheaper."""
+        first, last_solve, is_better = design, self.evaluator.solves + max_solves, True
         while is_better:
             is_better = False
-            for pipe, size in self._changes(design, needs):
-                if self.shop.solves > last_solve:
+            for pipe, size in self._changes(design, constraints):
+                if self.evaluator.solves > last_solve:
                     break
-                touched = self._touched(needs, {pipe})
-                if (
-                    size == design.get(pipe)
-                    or (tried := self.repaired(self._with(design, pipe, size), touched, {pipe})) is None
-                ):
+                affected = self._affected(constraints, {pipe})
+                if size == design.get(pipe):
                     continue
-                changed = {one for one, _ in tried.items() ^ design.items()}
-                nearby = {one for need in self._touched(needs, changed) for one in self.shop.uses(need)}
-                tried = self.trimmed(self.trimmed(tried, needs, among=nearby - changed), needs, among=changed)
-                if self.cost(tried) < self.cost(design) - 1e-9 and self._all_met(
-                    tried, self._touched(needs, changed)
-                ):
+                tried = self.upgrade_for_all(self._with_size(design, pipe, size), affected, {pipe})
+                if tried is None:
+                    continue
+                changed = {other for other, _ in tried.items() ^ design.items()}
+                affected = self._affected(constraints, changed)
+                nearby = set[int]().union(*map(self.evaluator.pipes_used_by, affected))
+                for pipes in (nearby - changed, changed):
+                    tried = self.prune(tried, constraints, among=pipes)
+                is_cheaper = self.cost(tried) < self.cost(design) - 1e-9
+                if is_cheaper and self.evaluator.meets_all(tried, self._affected(constraints, changed)):
                     design, is_better = tried, True
-        return min(self._checked(design, first, needs), first, key=self.cost)
+        return min(self._verify(design, first, constraints), first, key=self.cost)
 
-    def _all_met(self, design: Design, needs: list[FireFlowConstraint]) -> bool:
-        return all(self.shop.meets(design, need) for need in needs)
+    def _changes(self, design: Design, constraints: list[FireFlowConstraint]) -> list[tuple[int, int | None]]:
+        """List the changes to try, each as a pipe and its size.
 
-    def _changes(self, design: Design, needs: list[FireFlowConstraint]) -> list[tuple[int, int | None]]:
-        """Pipes that would serve many needs at once, and then each work taken out, a size up and a size down."""
-        shared: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(len(self._offers.sizes.names)))
-        for need in needs:
-            found = self.shop.diagnose({}, need)
-            for pipe, gains in found.gains_m.items() if found.shortfall_m else ():
-                shared[pipe] = shared[pipe] + np.minimum(gains / found.shortfall_m, 1)
+        First come pipes that would serve many constraints at once, and then each replacement taken out, a size up
+        and a size down.
+        """
+        shared: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(len(self._candidates.sizes.names)))
+        for constraint in constraints:
+            diagnosis = self.evaluator.diagnose({}, constraint)
+            for pipe, gains in diagnosis.gains_m.items() if diagnosis.shortfall_m else ():
+                shared[pipe] = shared[pipe] + np.minimum(gains / diagnosis.shortfall_m, 1)
         moves = sorted(self._moves({}, shared, design))[:_SHARED_MOVES]
         changes: list[tuple[int, int | None]] = [(pipe, size) for _, pipe, size in moves]
-        dearest = sorted(design, key=lambda pipe: (-self._offers.price(pipe, design[pipe]), pipe))
+        dearest = sorted(design, key=lambda pipe: (-self._price(pipe, design[pipe]), pipe))
         changes += [(pipe, None) for pipe in dearest]
         return changes + [
             (pipe, design[pipe] + step)
             for step in (1, -1)
             for pipe in dearest
-            if design[pipe] + step in self._offers.of(pipe)
+            if design[pipe] + step in self._candidates.of(pipe)
         ]

@@ -1,6 +1,7 @@
-"""From a design to a programme of works: cut to a budget, and put in order."""
+"""The programme of works: a design that is cut to a budget, and put in order."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 from .candidates import Design
 from .evaluator import FireFlowConstraint
@@ -9,56 +10,59 @@ from .search import UpgradeSearch
 ByHydrant = dict[int, list[FireFlowConstraint]]
 #: Pipes and their sizes.
 Works = tuple[tuple[int, int], ...]
-#: Each step is its works and the hydrants that it mends.
+#: Each step is its works and the hydrants that it makes pass.
 Steps = tuple[tuple[Works, tuple[int, ...]], ...]
 
 
 @dataclass(frozen=True)
 class Programme:
+    """The replacements in the order to build them, as steps that each make some hydrants pass."""
+
     steps: Steps
-    #: The hydrants that no works were found to mend.
+    #: The hydrants that no works were found to make pass.
     hopeless: tuple[int, ...]
     solves: int
 
     @property
     def design(self) -> Design:
+        """The replacements of all the steps together."""
         return {pipe: size for works, _ in self.steps for pipe, size in works}
 
     @property
     def mended(self) -> set[int]:
+        """The hydrants that the steps make pass."""
         return {hydrant for _, hydrants in self.steps for hydrant in hydrants}
 
 
 class ProgrammePlanner:
+    """The planner that cuts a design to a budget and orders it into steps, always keeping the guards."""
+
     def __init__(self, search: UpgradeSearch, guards: list[FireFlowConstraint], budget: float) -> None:
         self._search = search
-        self._shop = search.shop
+        self._evaluator = search.evaluator
         self._cost = search.cost
         self._guards = guards
         self._budget = budget
 
-    def _needs(self, by_hydrant: ByHydrant) -> list[FireFlowConstraint]:
-        return [*self._guards, *(need for needs in by_hydrant.values() for need in needs)]
+    def _constraints(self, by_hydrant: ByHydrant) -> list[FireFlowConstraint]:
+        """List the guards and these hydrants' constraints."""
+        return list(chain(self._guards, *by_hydrant.values()))
 
-    def needed_of(self, design: Design, by_hydrant: ByHydrant) -> Design:
-        """What these hydrants need of a design."""
-        needs = self._needs(by_hydrant)
-        repaired = self._search.repaired(self._search.trimmed(design, needs), needs)
-        return design if repaired is None else min(repaired, design, key=self._cost)
+    def prune_for(self, design: Design, by_hydrant: ByHydrant) -> Design:
+        """Cut a design down to what these hydrants need."""
+        constraints = self._constraints(by_hydrant)
+        verified = self._search.upgrade_for_all(self._search.prune(design, constraints), constraints)
+        return design if verified is None else min(verified, design, key=self._cost)
 
-    def in_order(self, design: Design, by_hydrant: ByHydrant) -> list[tuple[Design, list[int]]]:
-        """Each time the works that mend the most for their cost."""
-        meets, parts = self._shop.meets, {}
-        for hydrant, needs in by_hydrant.items():
-            part = {
-                pipe: size
-                for pipe, size in design.items()
-                if any(pipe in self._shop.uses(need) for need in needs)
-            }
-            part = part if all(meets(part, need) for need in needs) else dict(design)
+    def order_steps(self, design: Design, by_hydrant: ByHydrant) -> list[tuple[Design, list[int]]]:
+        """Part a design into steps, each time taking the works that make the most hydrants pass for their cost."""
+        meets_all, uses_any, parts = self._evaluator.meets_all, self._evaluator.uses_any, {}
+        for hydrant, constraints in by_hydrant.items():
+            part = {pipe: size for pipe, size in design.items() if uses_any(constraints, {pipe})}
+            part = part if meets_all(part, constraints) else dict(design)
             for pipe in sorted(part, key=lambda pipe: (-self._cost({pipe: design[pipe]}), pipe)):
-                without = {one: size for one, size in part.items() if one != pipe}
-                part = without if all(meets(without, need) for need in needs) else part
+                without = {other: size for other, size in part.items() if other != pipe}
+                part = without if meets_all(without, constraints) else part
             parts[hydrant] = part.keys()
         done, steps = Design(), list[tuple[Design, list[int]]]()
         while parts:
@@ -73,12 +77,8 @@ class ProgrammePlanner:
             done |= works
             mended = [
                 hydrant
-                for hydrant, needs in by_hydrant.items()
-                if hydrant in left
-                and (
-                    left[hydrant] <= best
-                    or (left[hydrant] & best and all(meets(done, need) for need in needs))
-                )
+                for hydrant, pipes in left.items()
+                if pipes <= best or (pipes & best and meets_all(done, by_hydrant[hydrant]))
             ]
             steps.append((works, mended))
             parts = {hydrant: pipes for hydrant, pipes in parts.items() if hydrant not in mended}
@@ -88,61 +88,58 @@ class ProgrammePlanner:
             steps.append((works | rest, mended))
         return steps
 
-    def within_budget(self, whole: Design, by_hydrant: ByHydrant) -> tuple[Design, ByHydrant]:
-        """The better of the whole programme's first steps and a fresh start, each filled up to the budget."""
+    def fit_budget(self, whole: Design, by_hydrant: ByHydrant) -> tuple[Design, ByHydrant]:
+        """Cut a design to the budget. Returns it with the hydrants that it still serves.
+
+        It is the better of the whole programme's first steps and a fresh start, each filled up to the budget.
+        """
         if self._cost(whole) <= self._budget:
             return whole, by_hydrant
-        design, taken = Design(), ByHydrant()
-        for works, mended in self.in_order(whole, by_hydrant):
-            more = taken | {hydrant: by_hydrant[hydrant] for hydrant in mended}
-            tried = self._search.repaired(design | works, self._needs(more))
-            if tried is None or self._cost(tried := self.needed_of(tried, more)) > self._budget:
+        design, served = Design(), ByHydrant()
+        for works, mended in self.order_steps(whole, by_hydrant):
+            more = served | {hydrant: by_hydrant[hydrant] for hydrant in mended}
+            tried = self._search.upgrade_for_all(design | works, self._constraints(more))
+            if tried is None or self._cost(tried := self.prune_for(tried, more)) > self._budget:
                 break
-            design, taken = tried, more
-        options = [self._filled_up(design, taken, by_hydrant), self._filled_up({}, {}, by_hydrant)]
+            design, served = tried, more
+        options = [self._fill_budget(design, served, by_hydrant), self._fill_budget({}, {}, by_hydrant)]
         return min(options, key=lambda option: (-len(option[1]), self._cost(option[0])))
 
-    def _filled_up(self, design: Design, taken: ByHydrant, by_hydrant: ByHydrant) -> tuple[Design, ByHydrant]:
-        search = self._search
-        left = {hydrant: needs for hydrant, needs in by_hydrant.items() if hydrant not in taken}
+    def _fill_budget(
+        self, design: Design, served: ByHydrant, by_hydrant: ByHydrant
+    ) -> tuple[Design, ByHydrant]:
+        """Add the works that serve the most further hydrants for their cost, until the budget allows no more."""
+        search, meets_all, uses_any = self._search, self._evaluator.meets_all, self._evaluator.uses_any
+        left = {hydrant: constraints for hydrant, constraints in by_hydrant.items() if hydrant not in served}
         proposals: dict[int, tuple[Design, list[int]]] = {}
         while left:
             for hydrant in sorted(left.keys() - proposals.keys()):
-                mended = search.repaired(design, left[hydrant])
-                added = {} if mended is None else dict(mended.items() - design.items())
+                upgraded = search.upgrade_for_all(design, left[hydrant])
+                added = {} if upgraded is None else dict(upgraded.items() - design.items())
                 concerned = (
-                    one
-                    for one, needs in left.items()
-                    if one == hydrant or any(added.keys() & self._shop.uses(need) for need in needs)
+                    other for other in left if other == hydrant or uses_any(left[other], added.keys())
                 )
-                is_affordable = mended is not None and self._cost(mended) <= self._budget
-                served = [
-                    one
-                    for one in concerned
-                    if is_affordable and all(self._shop.meets(design | added, need) for need in left[one])
+                is_affordable = upgraded is not None and self._cost(upgraded) <= self._budget
+                passing = [
+                    other for other in concerned if is_affordable and meets_all(design | added, left[other])
                 ]
-                proposals[hydrant] = added, served
+                proposals[hydrant] = added, passing
             worth = {
-                one: len(proposals[one][1])
-                / max(self._cost(design | proposals[one][0]) - self._cost(design), 1e-9)
-                for one in left
+                other: len(proposals[other][1])
+                / max(self._cost(design | proposals[other][0]) - self._cost(design), 1e-9)
+                for other in left
             }
             best = max(worth, key=worth.__getitem__)
-            added, mended_too = proposals[best]
-            if not mended_too:
+            added, gained = proposals[best]
+            if not gained:
                 break
-            more = taken | {one: left[one] for one in mended_too if one in left}
-            tried = search.repaired(design | added, self._needs(more))
+            more = served | {other: left[other] for other in gained if other in left}
+            tried = search.upgrade_for_all(design | added, self._constraints(more))
             if tried is None or self._cost(tried) > self._budget:
                 del left[best]
                 continue
-            design = tried
-            taken = more
-            left = {one: needs for one, needs in left.items() if one not in more}
-            # An offer stands until the works come near its hydrant.
-            proposals = {
-                one: proposals[one]
-                for one, needs in left.items()
-                if not any(added.keys() & self._shop.uses(need) for need in needs)
-            }
-        return self.needed_of(design, taken), taken
+            design, served = tried, more
+            left = {other: constraints for other, constraints in left.items() if other not in more}
+            # A proposal stands until the works come near its hydrant.
+            proposals = {other: proposals[other] for other in left if not uses_any(left[other], added.keys())}
+        return self.prune_for(design, served), served

@@ -1,1 +1,1 @@
-"""The pipework inside a building, after L. Jensen, Lund TVIT-7008 (2006)."""
+"""The sprinkler pipework inside a building, after L. Jensen, Lund TVIT-7008 (2006)."""

@@ -1,4 +1,4 @@
-"""Find the worst and the most favourable area of operation by trying every one."""
+"""The search for the most remote and the most favourable area of operation, by trying every one."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,21 +15,24 @@ _FINALISTS = 12
 
 
 def areas_of(layout: Layout) -> list[Indices]:
-    """The area at every position. Heads that do not fill a row sit at each of its corners in turn."""
+    """List the heads of the area of operation at every position.
+
+    Heads that do not fill a row sit at each of the area's corners in turn.
+    """
     (rows, columns), along = layout.heads.shape, layout.along
-    deep, found = math.ceil(layout.in_area / along), {}
-    shape = (np.arange(deep * along) < layout.in_area).reshape(deep, along)
-    for row in range(rows - deep + 1):
+    depth, areas = math.ceil(layout.in_area / along), {}
+    shape = (np.arange(depth * along) < layout.in_area).reshape(depth, along)
+    for row in range(rows - depth + 1):
         for column in range(columns - along + 1):
-            for turned in (shape, shape[::-1], shape[:, ::-1], shape[::-1, ::-1]):
-                heads = layout.heads[row : row + deep, column : column + along][turned]
-                found[heads.tobytes()] = heads
-    return list(found.values())
+            for mirrored in (shape, shape[::-1], shape[:, ::-1], shape[::-1, ::-1]):
+                heads = layout.heads[row : row + depth, column : column + along][mirrored]
+                areas[heads.tobytes()] = heads
+    return list(areas.values())
 
 
 @dataclass(frozen=True, eq=False)
 class AreaSearch:
-    """For each area its demand, what the supply has to spare at it, and its greatest velocity over the limit."""
+    """The demand of every area of operation, with its pressure margin and its greatest velocity ratio."""
 
     flow_lps: Floats
     pressure_m: Floats
@@ -38,20 +41,25 @@ class AreaSearch:
 
     @property
     def worst(self) -> int:
+        """The index of the area with the smallest pressure margin."""
         return int(self.spare_m.argmin())
 
     @property
     def fastest(self) -> int:
+        """The index of the area with the greatest velocity over its limit."""
         return int(self.velocity_ratio.argmax())
 
 
 def spare_m(flows: Flows, supply: Supply | None) -> float:
-    """Without a supply, the area that needs the most pressure has the least."""
+    """Return the supply's pressure margin over a demand.
+
+    Without a supply it is minus the demand's pressure, so the area that needs the most has the least.
+    """
     return (supply.at(flows.total_lps) if supply else 0.0) - flows.source_m
 
 
 def velocity_ratio(system: System, flows: Flows) -> Floats:
-    """Each pipe's velocity over its limit."""
+    """Return each pipe's velocity over its limit."""
     return np.abs(flows.pipe_lps) / system.most_flow_lps
 
 
@@ -61,28 +69,26 @@ def search(
     supply: Supply | None,
     progress: Callable[[int, int], None] | None = None,
 ) -> AreaSearch:
+    """Solve the demand of every area. ``progress`` gets the number done and the number in all."""
     rows = []
     for heads in areas:
         flows = demand(system, heads)
-        rows.append(
-            (flows.total_lps, flows.source_m, spare_m(flows, supply), velocity_ratio(system, flows).max())
-        )
+        ratio = velocity_ratio(system, flows).max()
+        rows.append((flows.total_lps, flows.source_m, spare_m(flows, supply), ratio))
         if progress:
             progress(len(rows), len(areas))
     return AreaSearch(*np.array(rows).T)
 
 
 def most_favourable(
-    system: System, areas: Sequence[Indices], found: AreaSearch, supply: Supply | None
+    system: System, areas: Sequence[Indices], searched: AreaSearch, supply: Supply | None
 ) -> int:
-    """The area that draws the most from the supply, or else at the worst area's pressure.
+    """Find the index of the area that draws the most from the supply, or else at the worst area's pressure.
 
     Flow grows about as the root of the pressure, which picks the few that are solved.
     """
-    supply = supply or Supply.constant(float(found.pressure_m.max()))
+    supply = supply or Supply.constant(float(searched.pressure_m.max()))
     lift_m = np.array([system.lift_m(heads).min() for heads in areas])
-    order = np.argsort((found.pressure_m - lift_m) / found.flow_lps**1.9, kind="stable")
-    return max(
-        order[:_FINALISTS].tolist(),
-        key=lambda area: round(operating(system, areas[area], supply).total_lps, 6),
-    )
+    order = np.argsort((searched.pressure_m - lift_m) / searched.flow_lps**1.9, kind="stable")
+    finalists = order[:_FINALISTS].tolist()
+    return max(finalists, key=lambda area: round(operating(system, areas[area], supply).total_lps, 6))

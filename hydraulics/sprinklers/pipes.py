@@ -1,4 +1,4 @@
-"""Sprinkler pipes: their friction, their sizes and their fittings."""
+"""Sprinkler pipes: their sizes, their velocity limits and their fittings."""
 
 import numpy as np
 
@@ -30,6 +30,9 @@ _BETWEEN_SIZES_MM = np.sqrt(STEEL_BORES_MM[:-1] * STEEL_BORES_MM[1:])
 
 
 def equivalent_m(counts: Floats, bore_mm: Floats, c: Floats) -> Floats:
-    """``counts`` has a column for each of the fittings. A smoother pipe needs more length to lose as much."""
+    """Return the equivalent length of each pipe's fittings.
+
+    ``counts`` has a column for each of :data:`FITTINGS`. A smoother pipe needs more length to lose as much.
+    """
     steel_m = (counts * _LENGTHS_M[np.searchsorted(_BETWEEN_SIZES_MM, bore_mm)]).sum(axis=1)
     return steel_m * (c / STEEL_C) ** TRADE_FLOW_EXPONENT

@@ -15,6 +15,8 @@ from .system import System
 
 @dataclass(frozen=True)
 class Slot:
+    """A slot sprinkler with a given flow. ``width_mm`` is that of the slit, and ``bore_mm`` that of the pipe."""
+
     length_m: float
     width_mm: float
     flow_lps: float
@@ -23,6 +25,7 @@ class Slot:
 
     @property
     def jet_ms(self) -> float:
+        """The velocity through the slot at an even flow."""
         return self.flow_lps / (self.width_mm * self.length_m)
 
     @property
@@ -32,21 +35,21 @@ class Slot:
 
     @property
     def full_friction_m(self) -> float:
-        """If the whole flow ran the whole length."""
+        """The friction if the whole flow ran the whole length."""
         return float(self.length_m * trade_gradient(self.flow_lps, self.bore_mm, self.c))
 
     @property
     def friction_m(self) -> float:
-        """With the flow falling evenly to nothing."""
+        """The friction with the flow falling evenly to nothing."""
         return self.full_friction_m / (TRADE_FLOW_EXPONENT + 1)
 
     @property
     def is_wide_enough(self) -> bool:
-        """Water that runs faster in the pipe than through the slot leaves it aslant."""
+        """Whether the water runs no faster in the pipe than through the slot. If it does, it leaves aslant."""
         return bool(velocity_ms(self.flow_lps, self.bore_mm) <= self.jet_ms * (1 + 1e-9))
 
     def simulate(self, holes: int) -> Flows:
-        """As evenly spaced holes, of which the last just gives its share of the flow."""
+        """Solve the slot as evenly spaced holes, of which the last just gives its share of the flow."""
         nodes, each = np.arange(holes + 1), self.flow_lps / holes
         ends = np.column_stack((nodes[:-1], nodes[1:]))
         system = System(

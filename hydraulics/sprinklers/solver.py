@@ -1,4 +1,4 @@
-"""Flows and pressures in a system with some heads open."""
+"""The flows and pressures in a sprinkler system with some heads open."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,12 +16,15 @@ _STIFF = 1e7
 
 
 class ConvergenceError(Exception):
-    """The flows did not converge."""
+    """The error that a sprinkler system's flows did not converge."""
 
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """``head_lps`` follows the open ``heads``. A pipe's flow is positive from its first node."""
+    """The solved flows and pressures of a system with some heads open.
+
+    ``head_lps`` follows the open ``heads``. A pipe's flow is positive from its first node.
+    """
 
     heads: Indices
     source_m: float
@@ -31,30 +34,37 @@ class Flows:
 
     @property
     def total_lps(self) -> float:
+        """The flow of all the open heads together."""
         return float(self.head_lps.sum())
 
 
 def demand(system: System, heads: Indices) -> Flows:
-    """When the worst of these heads just gets its due."""
+    """Find the flow and pressure at the source at which every open head gets at least its minimum flow."""
     return _solve(system, heads, lambda links: giving(links, system.due_lps[heads]))
 
 
 def operating(system: System, heads: Indices, supply: Supply) -> Flows:
+    """Find the operating point, at which the open heads take what a supply gives at their flow."""
     return _solve(system, heads, lambda links: fed_by(links, supply.at))
 
 
 def under(system: System, heads: Indices, pressure_m: float) -> Flows:
+    """Find the flows at a given pressure at the source."""
     return _solve(system, heads, lambda _: at_pressure(pressure_m))
 
 
 def nominal(system: System, heads: Indices) -> Flows:
-    """As if every head gave exactly its due, with no pressure at the source."""
+    """Find the flows as if every open head gave exactly its minimum flow, with no pressure at the source."""
     return _solve(system, heads, lambda _: at_pressure(0.0), is_nominal=True)
 
 
 def _solve(
-    system: System, heads: Indices, govern: Callable[[Indices], Governor], is_nominal: bool = False
+    system: System, heads: Indices, boundary_for: Callable[[Indices], Governor], is_nominal: bool = False
 ) -> Flows:
+    """Solve a system with each run of pipes between branches and open heads merged into one link.
+
+    ``boundary_for`` makes the boundary condition from the links that stand for the open heads.
+    """
     chains, count = system.chains, len(system.node_ids)
     is_open = np.zeros(count, bool)
     is_open[heads] = True
@@ -70,14 +80,14 @@ def _solve(
     levels = np.append(np.full(len(nodes), np.nan), system.elevation_m[heads])
     levels[is_source] = system.elevation_m[system.source]
     split = len(firsts)
-    due = system.due_lps[heads]
+    min_lps = system.due_lps[heads]
     orifice = BAR.size * (60 / system.k[heads]) ** 2
 
     def law(flows: Floats) -> tuple[Floats, Floats]:
         through, out = flows[:split], flows[split:]
         per_flow = resistance * np.abs(through) ** (TRADE_FLOW_EXPONENT - 1)
         if is_nominal:
-            losses = _STIFF * (out - due)
+            losses = _STIFF * (out - min_lps)
             slopes = np.full(len(out), _STIFF)
         else:
             losses = np.where(out < 0, SHUT, orifice * out) * out
@@ -86,26 +96,25 @@ def _solve(
         return np.concatenate((per_flow * through, losses)), slopes
 
     circuit = Circuit(np.vstack((np.searchsorted(nodes, ends), outlets)), levels, is_source, law)
-    found = balance(
-        circuit, govern(split + np.arange(len(heads))), np.append(np.full(split, due.sum() / 8), due)
-    )
-    if found is None:
+    initial_lps = np.append(np.full(split, min_lps.sum() / 8), min_lps)
+    solution = balance(circuit, boundary_for(split + np.arange(len(heads))), initial_lps)
+    if solution is None:
         raise ConvergenceError
 
-    flows = found.flow_lps[link_of]
+    flows = solution.flow_lps[link_of]
     losses = along * np.abs(flows) ** (TRADE_FLOW_EXPONENT - 1) * flows
     lost = np.cumsum(losses)
     head_m, pipe_lps = np.empty(count), np.empty(len(along))
-    head_m[chains.end] = found.head_m[circuit.ends[link_of, 0]] - (lost - (lost - losses)[firsts][link_of])
-    head_m[nodes] = found.head_m[: len(nodes)]
+    head_m[chains.end] = solution.head_m[circuit.ends[link_of, 0]] - (lost - (lost - losses)[firsts][link_of])
+    head_m[nodes] = solution.head_m[: len(nodes)]
     pipe_lps[chains.pipes] = flows * chains.sign
-    return Flows(
-        heads, found.source_m, np.maximum(found.flow_lps[split:], 0), pipe_lps, head_m - system.elevation_m
-    )
+    head_lps = np.maximum(solution.flow_lps[split:], 0)
+    return Flows(heads, solution.source_m, head_lps, pipe_lps, head_m - system.elevation_m)
 
 
 def demand_curve(system: System, heads: Indices) -> list[tuple[float, float]]:
-    """Flow and pressure at the source, from no flow up to 25 bar more, which no supply reaches."""
+    """Trace flow and pressure at the source, from no flow up to 25 bar more, which no supply reaches."""
     lift_m = float(system.lift_m(heads).min())
     pressures = lift_m + 25 * BAR.size * np.linspace(0, 1, 51)[1:] ** 2
-    return [(0.0, lift_m), *((under(system, heads, at).total_lps, at) for at in pressures.tolist())]
+    points = [(under(system, heads, source_m).total_lps, source_m) for source_m in pressures.tolist()]
+    return [(0.0, lift_m), *points]

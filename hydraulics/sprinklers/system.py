@@ -17,13 +17,17 @@ from . import pipes
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """``k`` is in l/min per √bar, and 0 where there is no head. Pipes of one ``group`` share a size."""
+    """The nodes and pipes of a sprinkler system, as arrays.
+
+    ``k`` is a head's K-factor in l/min per √bar, and 0 at a node without a head. Pipes with the same entry in
+    ``groups`` share a size.
+    """
 
     node_ids: list[str]
     elevation_m: Floats
     k: Floats
     due_lps: Floats
-    #: NaN where it is not known.
+    #: The coordinates of each node, or NaN where they are not known.
     xy: Floats
     source: int
     pipe_ids: list[str]
@@ -31,63 +35,72 @@ class System:
     length_m: Floats
     bore_mm: Floats
     c: Floats
-    #: How many of each kind, and any equivalent length that is given outright.
+    #: Each pipe's count of each kind of fitting, and any equivalent length that is given outright.
     fittings: Floats
     extra_m: Floats
     groups: list[str]
     chains: Chains
 
     def with_bores(self, bore_mm: Floats) -> Self:
+        """Return the same system with other bores."""
         return replace(self, bore_mm=bore_mm)
 
     @cached_property
     def total_length_m(self) -> Floats:
+        """Each pipe's length with the equivalent length of its fittings."""
         return self.length_m + self.extra_m + pipes.equivalent_m(self.fittings, self.bore_mm, self.c)
 
     @cached_property
     def resistance(self) -> Floats:
-        """The loss in m at 1 L/s."""
+        """Each pipe's loss in m at 1 L/s."""
         return self.total_length_m * trade_gradient(1.0, self.bore_mm, self.c)
 
     @cached_property
     def most_velocity_ms(self) -> Floats:
+        """Each pipe's velocity limit, which is lower in one with a valve."""
         has_valve = self.fittings[:, pipes.IS_VALVE].any(axis=1)
         return np.where(has_valve, pipes.MOST_VALVE_VELOCITY_MS, pipes.MOST_VELOCITY_MS)
 
     @cached_property
     def most_flow_lps(self) -> Floats:
+        """The flow at which each pipe reaches its velocity limit."""
         return self.most_velocity_ms / velocity_ms(1.0, self.bore_mm)
 
     def due_pressure_m(self, heads: Indices) -> Floats:
+        """Return the pressure at which each of these heads gives its minimum flow."""
         return BAR.size * (60 * self.due_lps[heads] / self.k[heads]) ** 2
 
     def lift_m(self, heads: Indices) -> Floats:
+        """Return the height of each of these heads above the source."""
         return self.elevation_m[heads] - self.elevation_m[self.source]
 
     @property
     def surface_m2(self) -> float:
+        """The inner surface of all the pipes."""
         return float((np.pi * self.bore_mm / 1000 * self.length_m).sum())
 
     @property
     def volume_l(self) -> float:
+        """The water that the pipes hold."""
         return float((pipe_area_m2(self.bore_mm) * self.length_m).sum() * 1000)
 
 
 @dataclass(frozen=True, eq=False)
 class Supply:
-    """Pressure at the source against flow: straight between its points on the N^1.85 scale."""
+    """A supply curve: pressure at the source against flow, straight between its points on the N^1.85 scale."""
 
     flow_lps: Floats
     pressure_m: Floats
-    #: The largest flow that it speaks for.
+    #: The largest flow at which the curve is known.
     known_lps: float
 
     @classmethod
     def constant(cls, pressure_m: float) -> Self:
+        """Make a supply with the same pressure at any flow."""
         return cls(np.array([0.0, 1.0]), np.full(2, pressure_m), math.inf)
 
     def at(self, flow_lps: float) -> float:
-        """Past the last point it goes on as between the last two."""
+        """Return the pressure at a flow. Past the last point the curve goes on as between the last two."""
         scale, wanted = self.flow_lps**TRADE_FLOW_EXPONENT, flow_lps**TRADE_FLOW_EXPONENT
         slope = (self.pressure_m[-1] - self.pressure_m[-2]) / (scale[-1] - scale[-2])
         return float(np.interp(wanted, scale, self.pressure_m) + slope * max(wanted - scale[-1], 0.0))

@@ -1,4 +1,4 @@
-"""Any lay of hoses, from one or more pumps to its nozzles."""
+"""The flows in any lay of hoses, from one or more pumps to its nozzles."""
 
 import math
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from ..balance import SHUT, Balance, Circuit, at_pressure, balance, giving
 from ..epanet.project import Floats
 from .equipment import Fitting, Hose, Nozzle
 
-_NUDGE_LPS = 1e-4
+_DELTA_LPS = 1e-4
 _CREST_ROUNDS = 50
 
 
@@ -24,15 +24,14 @@ class Part:
     count: int = 1
 
     def loss_m(self, flow_lps: float) -> float:
-        each = flow_lps / self.count
-        return (
-            self.item.loss_m(each, self.length_m) if isinstance(self.item, Hose) else self.item.loss_m(each)
-        )
+        """Return the loss of a flow that the parallel items share equally."""
+        item, each = self.item, flow_lps / self.count
+        return item.loss_m(each, self.length_m) if isinstance(item, Hose) else item.loss_m(each)
 
 
 @dataclass(frozen=True)
 class Jet:
-    """Where water leaves. Without a nozzle the hose's end is open."""
+    """A point where water leaves a lay. Without a nozzle the hose's end is open."""
 
     at: str
     nozzle: Nozzle | None
@@ -41,7 +40,10 @@ class Jet:
 
 @dataclass(frozen=True)
 class Lay:
-    """All ``pumps`` hold the same pressure, and none takes water back. A point without a height is at 0."""
+    """A network of hoses and fittings between named points.
+
+    All ``pumps`` hold the same pressure, and none takes water back. A point without a height is at 0.
+    """
 
     pumps: tuple[str, ...]
     parts: tuple[Part, ...]
@@ -50,13 +52,15 @@ class Lay:
 
     @property
     def points(self) -> list[str]:
-        return list(
-            dict.fromkeys([*self.pumps, *(end for part in self.parts for end in (part.start, part.end))])
-        )
+        """The names of all the points, the pumps first."""
+        ends = (end for part in self.parts for end in (part.start, part.end))
+        return list(dict.fromkeys([*self.pumps, *ends]))
 
 
 @dataclass(frozen=True)
 class Flowing:
+    """A solved lay: the pumps' pressure, each point's pressure, and the flow of each part and each jet."""
+
     pump_m: float
     pressure_m: dict[str, float]
     part_lps: list[float]
@@ -64,31 +68,33 @@ class Flowing:
 
 
 def run_lay(lay: Lay, pump_m: float | None) -> Flowing | None:
-    """At a pump pressure, or else at the least that gives each jet its flow and keeps every hose full."""
+    """Solve a lay at a pump pressure, or return None if that does not converge.
+
+    Without ``pump_m`` the pressure is the lowest that gives each jet its flow and keeps every hose full.
+    """
     circuit, first_jet = _circuit(lay), len(lay.parts)
     wanted = np.array([jet.wanted_lps or 5.0 for jet in lay.jets])
-    first = np.concatenate((np.full(first_jet, wanted.mean()), wanted))
+    initial_lps = np.concatenate((np.full(first_jet, wanted.mean()), wanted))
     heights = np.array([lay.height_m.get(point, 0.0) for point in lay.points])
-    governor = giving(first_jet + np.arange(len(wanted)), wanted) if pump_m is None else at_pressure(pump_m)
-    found: Balance | None = balance(circuit, governor, first)
+    boundary = giving(first_jet + np.arange(len(wanted)), wanted) if pump_m is None else at_pressure(pump_m)
+    solution: Balance | None = balance(circuit, boundary, initial_lps)
     for _ in range(_CREST_ROUNDS if pump_m is None else 0):
-        if found is None or (lack_m := (heights - found.head_m[: len(heights)]).max()) <= 1e-4:
+        if solution is None or (lack_m := (heights - solution.head_m[: len(heights)]).max()) <= 1e-4:
             break
-        found = balance(circuit, at_pressure(found.source_m + 1.5 * lack_m), first)
-    if found is None:
+        solution = balance(circuit, at_pressure(solution.source_m + 1.5 * lack_m), initial_lps)
+    if solution is None:
         return None
-    pressures = (found.head_m[: len(heights)] - heights).tolist()
-    flows = np.where(np.abs(found.flow_lps) < 1e-5, 0.0, found.flow_lps).tolist()
-    return Flowing(
-        found.source_m, dict(zip(lay.points, pressures, strict=True)), flows[:first_jet], flows[first_jet:]
-    )
+    pressures = dict(zip(lay.points, (solution.head_m[: len(heights)] - heights).tolist(), strict=True))
+    flows = np.where(np.abs(solution.flow_lps) < 1e-5, 0.0, solution.flow_lps).tolist()
+    return Flowing(solution.source_m, pressures, flows[:first_jet], flows[first_jet:])
 
 
 def _circuit(lay: Lay) -> Circuit:
-    points = {point: place for place, point in enumerate(lay.points)}
+    """Turn a lay into a circuit whose links are its parts and then its jets."""
+    points = {point: index for index, point in enumerate(lay.points)}
     height = lay.height_m.get
     ends = [(points[part.start], points[part.end]) for part in lay.parts]
-    ends += [(points[jet.at], len(points) + place) for place, jet in enumerate(lay.jets)]
+    ends += [(points[jet.at], len(points) + index) for index, jet in enumerate(lay.jets)]
     levels = [height(point, 0.0) if point in lay.pumps else math.nan for point in points]
     levels += [height(jet.at, 0.0) for jet in lay.jets]
     shares = [part.item.share if isinstance(part.item, Fitting) else 0.0 for part in lay.parts]
@@ -100,24 +106,19 @@ def _circuit(lay: Lay) -> Circuit:
                 return SHUT * flow
             return nozzle.pressure_m(flow) if nozzle else 0.0
         part = lay.parts[link]
-        is_barred = (flow < 0 and (part.start in lay.pumps or shares[link])) or (
-            flow > 0 and part.end in lay.pumps
-        )
+        is_one_way = part.start in lay.pumps or shares[link]
+        is_barred = (flow < 0 and is_one_way) or (flow > 0 and part.end in lay.pumps)
         own = SHUT * flow if is_barred else math.copysign(part.loss_m(abs(flow)), flow)
         return own - shares[link] * height(part.start, 0.0)  # the share is of the pressure, not of the head
 
     def law(flows: Floats) -> tuple[Floats, Floats]:
-        nudges = np.copysign(_NUDGE_LPS, flows)
+        deltas = np.copysign(_DELTA_LPS, flows)
         here, beside = (
             np.array([loss_m(link, flow) for link, flow in enumerate(tried.tolist())])
-            for tried in (flows, flows + nudges)
+            for tried in (flows, flows + deltas)
         )
-        return here, (beside - here) / nudges
+        return here, (beside - here) / deltas
 
-    return Circuit(
-        np.array(ends),
-        np.array(levels),
-        np.arange(len(levels)) < len(lay.pumps),
-        law,
-        1 - np.array([*shares, *[0.0] * len(lay.jets)]),
-    )
+    is_source = np.arange(len(levels)) < len(lay.pumps)
+    keeps = 1 - np.array([*shares, *[0.0] * len(lay.jets)])
+    return Circuit(np.array(ends), np.array(levels), is_source, law, keeps)

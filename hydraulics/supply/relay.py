@@ -1,4 +1,4 @@
-"""Where the pumps of a relay stand."""
+"""The placing of the pumps in a relay."""
 
 from collections.abc import Container
 from dataclasses import dataclass
@@ -19,19 +19,23 @@ class Profile:
 
     @property
     def length_m(self) -> float:
+        """The length of the route."""
         return float(self.distance_m[-1])
 
     def at(self, distance_m: Floats | float) -> Floats:
+        """Return the height of the ground at any distances."""
         return np.asarray(np.interp(distance_m, self.distance_m, self.height_m))
 
     def head_needed_m(self, gradient: float, end_m: float) -> float:
-        """At the start, to clear every crest and arrive with ``end_m``."""
+        """Return the pressure needed at the start, to clear every crest and arrive with ``end_m``."""
         used = self.height_m - self.height_m[0] + gradient * self.distance_m
         return float(max(used.max(), used[-1] + end_m))
 
 
 @dataclass(frozen=True)
 class Pressures:
+    """The pressures of a relay: what each pump gives, what the next needs at its inlet, and what the end needs."""
+
     outlet_m: float
     inlet_m: float
     end_m: float
@@ -39,7 +43,10 @@ class Pressures:
 
 @dataclass(frozen=True)
 class Station:
-    """A pump, and the leg from it to the next. ``inlet_m`` is None for the first."""
+    """A pump of a relay, and the leg of hose from it to the next. ``inlet_m`` is None for the first.
+
+    ``highest_m`` is the highest pressure in the leg, and ``arrives_m`` the pressure at its end.
+    """
 
     distance_m: float
     height_m: float
@@ -51,6 +58,7 @@ class Station:
 
 
 def level_spacing_m(gradient: float, pressures: Pressures) -> float:
+    """Return the distance between pumps on level ground."""
     return (pressures.outlet_m - pressures.inlet_m) / gradient
 
 
@@ -61,52 +69,54 @@ def place_pumps(
     basins: Container[int] = (),
     step_m: float | None = None,
 ) -> list[Station] | None:
-    """The fewest pumps, or None if there is no way. ``gradient`` is the hose's loss in m per m.
+    """Place the fewest pumps along a route, or return None if there is no way.
 
-    The pumps numbered in ``basins`` draw from an open one, which needs no pressure. With ``step_m`` they
-    stand at multiples of it. No point of a leg has less pressure than the pump at its end needs.
+    ``gradient`` is the hose's loss in m per m. The pumps numbered in ``basins`` draw from an open one, which
+    needs no pressure. With ``step_m`` they stand at multiples of it. No point of a leg has less pressure than the
+    pump at its end needs.
     """
     distances = profile.distance_m
 
     def used_m(at: Floats | float) -> Floats:
-        """The head that height and friction have taken since the start."""
+        """Return the head that height and friction have taken since the start."""
         return profile.at(at) + gradient * np.asarray(at)
 
     stations: list[Station] = []
-    here = 0.0
+    start_m = 0.0
     while len(stations) < MOST_PUMPS:
-        ahead = np.concatenate(([here], distances[distances > here]))
-        left_m = pressures.outlet_m + used_m(here) - used_m(ahead)
+        ahead = np.concatenate(([start_m], distances[distances > start_m]))
+        left_m = pressures.outlet_m + used_m(start_m) - used_m(ahead)
         floor_m = 0.0 if len(stations) + 2 in basins else pressures.inlet_m
         is_last = (
             left_m[-1] >= pressures.end_m - 1e-9
             and left_m.min() >= min(pressures.inlet_m, pressures.end_m) - 1e-9
         )
-        there = profile.length_m
+        next_m = profile.length_m
         if not is_last:
             if len(short := np.flatnonzero(left_m < floor_m)):
                 around = [short[0], short[0] - 1]
-                there = float(np.interp(floor_m, left_m[around], ahead[around]))
-            places = np.append(ahead[ahead < there], there)
+                next_m = float(np.interp(floor_m, left_m[around], ahead[around]))
+            positions = np.append(ahead[ahead < next_m], next_m)
             if step_m:
-                couplings = step_m * np.arange(round(here / step_m), there // step_m + 1)
-                places = np.append(couplings, [there] if there == profile.length_m else [])
-            there = float(places[used_m(places).argmax()])  # a pump there lifts the pressure line the most
-            if there <= here + 1e-9:
+                couplings = step_m * np.arange(round(start_m / step_m), next_m // step_m + 1)
+                positions = np.append(couplings, [next_m] if next_m == profile.length_m else [])
+            # A pump there lifts the pressure line the most.
+            next_m = float(positions[used_m(positions).argmax()])
+            if next_m <= start_m + 1e-9:
                 return None
-        arrives_m = float(pressures.outlet_m + used_m(here) - used_m(there))
+        arrives_m = float(pressures.outlet_m + used_m(start_m) - used_m(next_m))
         stations.append(
             Station(
-                here,
-                float(profile.at(here)),
+                start_m,
+                float(profile.at(start_m)),
                 stations[-1].arrives_m if stations else None,
                 bool(stations) and len(stations) + 1 in basins,
-                there - here,
-                float(max(left_m[ahead <= there].max(), arrives_m)),
+                next_m - start_m,
+                float(max(left_m[ahead <= next_m].max(), arrives_m)),
                 arrives_m,
             )
         )
         if is_last:
             return stations
-        here = there
+        start_m = next_m
     return None

@@ -1,4 +1,4 @@
-"""What one hydrant, or several at once, has to give to the hoses."""
+"""The supply curve of one hydrant, or of several at once, as the hoses see it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from ..epanet.project import Floats
 from ..extended_period import Snapshot
 from ..group import most_at_once
 from ..headloss import TRADE_FLOW_EXPONENT
-from ..limits import Limits, Outlet, by_node
+from ..limits import Limits, Outlet, by_node, outlet_pressures_m
 from ..network import Network
 from ..solver import Solver
 
@@ -22,9 +22,10 @@ _GROWTH = 1.06
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Hydrants that give the ``shares`` of any total. Up to ``most_lps`` the network keeps its limits.
+    """The supply curves of hydrants that give the ``shares`` of any total flow.
 
-    ``pressure_m`` has a row for each of ``total_lps`` and a column for each hydrant.
+    Up to a total of ``max_lps`` the network keeps its limits. ``pressure_m`` has a row for each of ``total_lps``
+    and a column for each hydrant.
     """
 
     shares: Floats
@@ -34,28 +35,29 @@ class Source:
 
     @classmethod
     def through(cls, points: Sequence[tuple[float, float]], most_lps: float) -> Self:
-        """One hydrant with a known curve."""
+        """Make the supply of one hydrant from known points of flow and pressure."""
         flows, pressures = np.array(sorted(points)).T
         return cls(np.ones(1), most_lps, flows, pressures[:, None])
 
-    def held_to(self, most_each_lps: Floats) -> Self:
-        drawing = self.shares > 0
-        return replace(
-            self, most_lps=min(self.most_lps, float((most_each_lps[drawing] / self.shares[drawing]).min()))
-        )
+    def held_to(self, max_each_lps: Floats) -> Self:
+        """Lower the maximum total so that no hydrant gives more than its own maximum."""
+        is_flowing = self.shares > 0
+        total_lps = float((max_each_lps[is_flowing] / self.shares[is_flowing]).min())
+        return replace(self, most_lps=min(self.most_lps, total_lps))
 
-    def as_tested(self, tested_lps: Floats, least_m: float) -> Self:
-        """With no hydrant's curve above the one that falls to ``least_m`` at its tested flow, which is NaN if unknown."""
+    def as_tested(self, tested_lps: Floats, min_m: float) -> Self:
+        """Lower each hydrant's curve to the one that falls to ``min_m`` at its tested flow, which is NaN if unknown."""
         static_m = self.pressure_m[0]
         used = np.outer(self.total_lps, self.shares) / np.maximum(tested_lps, 1e-6)
-        tested_m = static_m - (static_m - least_m) * used**TRADE_FLOW_EXPONENT
+        tested_m = static_m - (static_m - min_m) * used**TRADE_FLOW_EXPONENT
         return replace(self, pressure_m=np.fmin(self.pressure_m, tested_m))
 
     def pressures_at(self, total_lps: float) -> Floats:
+        """Return each hydrant's pressure at a total flow."""
         return np.array([np.interp(total_lps, self.total_lps, column) for column in self.pressure_m.T])
 
     def meets(self, needs_m: Sequence[Callable[[float], float]]) -> float:
-        """The largest total on the curve up to which each hydrant has the pressure that its own lay needs."""
+        """Find the largest total on the curve up to which each hydrant has the pressure that its own lay needs."""
         from scipy.optimize import brentq
 
         def spare_m(total: float) -> float:
@@ -71,12 +73,15 @@ class Source:
 
 
 class SourceTracer:
-    """Solves a source's curve from a cold start at every point, until a hydrant has no pressure left."""
+    """A worker task that traces the supply curves of a group of outlets.
+
+    It solves every point from a cold start, until a hydrant has no pressure left.
+    """
 
     def __init__(
         self, network: Network, moment: Snapshot, limits: Limits, need_lps: float, duration_s: int
     ) -> None:
-        """A source is cut to what lasts, if it cannot keep up ``need_lps`` for ``duration_s``."""
+        """Open the network. A supply is cut to what lasts if it cannot keep up ``need_lps`` for ``duration_s``."""
         self._solver = solver = Solver(network, moment)
         self._checker = ConstraintChecker.of(solver, limits)
         self._duration = self._checker and DurationChecker(solver, self._checker)
@@ -86,9 +91,9 @@ class SourceTracer:
         if not self._checker or not self._duration:
             return None
         count, cap_lps = len(outlets), self._checker.limits.max_flow_lps
-        found = most_at_once(self._solver.solve, self._checker, outlets, [0.0] * count, [True] * count)
-        most_lps = found.total_lps if found else 0.0
-        shares = np.array(found.flows_lps) / most_lps if found and most_lps else np.full(count, 1 / count)
+        group = most_at_once(self._solver.solve, self._checker, outlets, [0.0] * count, [True] * count)
+        most_lps = group.total_lps if group else 0.0
+        shares = np.array(group.flows_lps) / most_lps if group and most_lps else np.full(count, 1 / count)
         totals = np.linspace(0, max(most_lps, 1.0), _POINTS + 1).tolist()
         while totals[-1] < cap_lps:
             totals.append(min(totals[-1] * _GROWTH, cap_lps))
@@ -97,9 +102,7 @@ class SourceTracer:
             flows = (shares * total).tolist()
             if (solution := self._solver.solve(by_node(outlets, flows))) is None:
                 break
-            rows.append(
-                [outlet.pressure_m(solution, flow) for outlet, flow in zip(outlets, flows, strict=True)]
-            )
+            rows.append(outlet_pressures_m(solution, outlets, flows))
             if min(rows[-1]) < 0:
                 break
         if not rows:

@@ -40,9 +40,9 @@ def test_flows_match_bisection(name, count, time, system, fastest, tmp_path):
     reference = Reference(path, review.record["settings"]["design_time_s"], tmp_path)
     for hydrant in review.hydrants.itertuples():
         node = hydrant.node_id
-        place = reference.junctions.index(hydrant.node_id)
-        assert hydrant.static_pressure_m == approx(reference.static[place], abs=0.05)
-        residual = reference.solve({node: 20})[0][place]
+        index = reference.junctions.index(hydrant.node_id)
+        assert hydrant.static_pressure_m == approx(reference.static[index], abs=0.05)
+        residual = reference.solve({node: 20})[0][index]
         if residual < -100 or reference.pump_load > 1:
             residual = math.nan
         assert hydrant.residual_pressure_m == approx(residual, abs=0.05, rel=1e-3, nan_ok=True)
@@ -94,7 +94,7 @@ def test_results_do_not_depend_on_order_or_workers(tmp_path):
 def test_random_looped_networks_match_bisection(seed, write, tmp_path):
     dice = random.Random(seed)
     names = [f"N{count}" for count in range(12)]
-    pairs = [("R", "N0"), *((dice.choice(names[:place]), name) for place, name in enumerate(names) if place)]
+    pairs = [("R", "N0"), *((dice.choice(names[:index]), name) for index, name in enumerate(names) if index)]
     pairs += [dice.sample(names, 2) for _ in range(4)]
     path = write(
         inp(

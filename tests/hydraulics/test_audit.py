@@ -120,7 +120,7 @@ def test_a_sustaining_valve_under_its_setting_is_reported(tmp_path, monkeypatch)
 def test_flow_out_of_an_empty_tank_is_reported(tmp_path):
     audit = audit_of(tmp_path, tower())
     assert not faults(audit, 5)
-    audit.least_levels[audit.nodes.index("T")] = 1.5
+    audit.min_levels[audit.nodes.index("T")] = 1.5
     assert ("empty_tank_flow", "T") in faults(audit, 5)
 
 

@@ -1,4 +1,4 @@
-"""Every junction and pipe is watched, and the solved state must be able to exist."""
+"""Every junction and pipe is monitored, and the solved state must be able to exist."""
 
 import math
 import re
@@ -40,8 +40,8 @@ def test_a_main_without_demand_keeps_zero(rate):
 def test_beside_a_source_or_without_a_system_limit_the_vacuum_is_the_bound(rate, distance, options):
     row = rate(over_a_crest(distance), nodes="J", **options).loc["J"]
     assert (row.limited_by, row.critical_id) == ("vacuum", "TOP")
-    most = flow_for(lambda flow: hazen_williams(flow, distance, 80), 12.5)
-    assert row.available_flow_lps == approx(most, rel=0.01)
+    max_lps = flow_for(lambda flow: hazen_williams(flow, distance, 80), 12.5)
+    assert row.available_flow_lps == approx(max_lps, rel=0.01)
 
 
 def test_a_pump_that_lifts_from_a_well_does_not_fail_the_town(rate):
@@ -80,8 +80,8 @@ def with_a_hill(pressure_m, bore=150):
 )
 def test_a_low_consumer_may_not_get_materially_worse_nor_fall_under_zero(rate, before_m, may_fall_m):
     row = rate(with_a_hill(before_m), nodes="J", system_pressure=14).loc["J"]
-    most = flow_for(lambda flow: hazen_williams(flow, 500, 150), may_fall_m)
-    assert (row.critical_id, row.available_flow_lps) == ("HILL", approx(most, rel=0.01, abs=0.06))
+    max_lps = flow_for(lambda flow: hazen_williams(flow, 500, 150), may_fall_m)
+    assert (row.critical_id, row.available_flow_lps) == ("HILL", approx(max_lps, rel=0.01, abs=0.06))
 
 
 def test_a_low_consumer_that_hardly_notices_is_named_beside_the_pass(rate):
@@ -165,9 +165,9 @@ class TestAStateThatCanExist:
             valves=f"V UP J 100 {valve}",
         )
         row = rate(model, nodes="J").loc["J"]
-        most = 7 if valve == "FCV 7" else flow_for(lambda flow: hazen_williams(flow, 500, 100), 4)
+        max_lps = 7 if valve == "FCV 7" else flow_for(lambda flow: hazen_williams(flow, 500, 100), 4)
         assert limit(row) == ("fail", "valve_setting", "valve_setting", "V")
-        assert row.available_flow_lps == approx(most - 0.5, abs=0.06)
+        assert row.available_flow_lps == approx(max_lps - 0.5, abs=0.06)
         assert math.isnan(row.residual_pressure_m)
         assert "Pipe P" not in row.message
 
@@ -203,8 +203,8 @@ class TestAStateThatCanExist:
 
     def test_a_pump_at_an_empty_tank_gives_nothing(self, rate):
         model = single_pipe(tanks="T 0 1 1 4 8 0", pumps="U T J HEAD C", curves="C 30 70")
-        most = flow_for(lambda flow: hazen_williams(flow, 500, 100), 35)
-        assert rate(model).available_flow_lps["J"] == approx(most, rel=0.01)
+        max_lps = flow_for(lambda flow: hazen_williams(flow, 500, 100), 35)
+        assert rate(model).available_flow_lps["J"] == approx(max_lps, rel=0.01)
 
     def test_a_pump_against_a_dead_end_gives_its_shut_off_head(self, rate):
         model = inp(

@@ -1,4 +1,4 @@
-"""The moment at which hydrants are assessed, and the controls that act in it."""
+"""The design state at which hydrants are assessed, and the controls that act in it."""
 
 import math
 

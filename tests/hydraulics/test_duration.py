@@ -195,7 +195,7 @@ def test_the_screen_clears_nothing_that_a_simulation_fails(seed, monkeypatch, tm
         return [finder(outlet).holds_required for outlet in outlets]
 
     screened = holding()
-    monkeypatch.setattr(DurationChecker, "_surely_lasts", lambda *_: False)
+    monkeypatch.setattr(DurationChecker, "_passes_screen", lambda *_: False)
     assert screened == holding()
 
 

@@ -259,18 +259,18 @@ def test_however_a_model_is_spelt_epanet_reads_the_same_network(
     names, encoding, line_end, gap, comment, case
 ):
     source, *junctions = (f'"{name}"' for name in names)
-    rows = [[case("[junctions]")], *([name, str(place), "1"] for place, name in enumerate(junctions))]
+    rows = [[case("[junctions]")], *([name, str(index), "1"] for index, name in enumerate(junctions))]
     rows += [[], [case("[reservoirs]")], [source, "60"], [case("[pipes]")]]
     rows += [
-        [name, source, name, str(100 + place), "100", "120", "0", case("open")]
-        for place, name in enumerate(junctions)
+        [name, source, name, str(100 + index), "100", "120", "0", case("open")]
+        for index, name in enumerate(junctions)
     ]
     rows += [[case("[options]")], [case("units"), case("lps")]]
     data = line_end.join(gap + gap.join(row) + comment for row in rows).encode(encoding)
     network = read_network(normalise(decode(data, "x").text, "x").text, "2.3")
     assert (network.node_ids, network.link_ids) == ([*names[1:], names[0]], names[1:])
     assert list(network.elevation_m) == approx([*range(len(junctions)), 60])
-    assert list(network.length_m) == approx([100 + place for place in range(len(junctions))])
+    assert list(network.length_m) == approx([100 + index for index in range(len(junctions))])
 
 
 @given(st.lists(st.sampled_from(street().splitlines()) | st.text(max_size=20), max_size=25))

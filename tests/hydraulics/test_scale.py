@@ -1,4 +1,4 @@
-"""Folding, resuming, and solving elsewhere."""
+"""Skeletonization, resuming from checkpoints, and solving on a cluster."""
 
 import random
 import socket
@@ -25,7 +25,7 @@ from support.places import model_path, public
 from support.reference import Reference
 
 
-def opened(path):
+def open_network(path):
     with Workers() as workers:
         network = load_model(path, workers).network
     return network, simulate(network, 0, 1.0)[0]
@@ -33,7 +33,7 @@ def opened(path):
 
 @pytest.mark.parametrize("formula", ["H-W", "D-W", "C-M"])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_folded_network_has_the_same_heads_and_flows(seed, formula, write, monkeypatch, tmp_path):
+def test_a_skeleton_has_the_same_heads_and_flows(seed, formula, write, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     dice = random.Random(seed)
     roughness = {"H-W": (90, 140), "D-W": (0.1, 0.1, 2), "C-M": (0.011, 0.015)}[formula]
@@ -52,14 +52,14 @@ def test_a_folded_network_has_the_same_heads_and_flows(seed, formula, write, mon
         status="P151 Closed",
         options=f"Units LPS | Headloss {formula} | Demand Multiplier 1.5",
     )
-    network, moment = opened(write(model))
+    network, moment = open_network(write(model))
     outlets = dice.sample(range(149), 3)
     assert len(skeletonize(network, moment, outlets).nodes) < 90
     whole = Solver(network, moment)
-    folded = SkeletonSolver(whole, outlets)
-    assert folded.is_true
+    skeleton = SkeletonSolver(whole, outlets)
+    assert skeleton.is_faithful
     for node in outlets:
-        ours, theirs = folded.solve({node: 30}), whole.solve({node: 30})
+        ours, theirs = skeleton.solve({node: 30}), whole.solve({node: 30})
         assert ours.head_m == pytest.approx(theirs.head_m, abs=0.06)
         assert ours.flow_lps == pytest.approx(theirs.flow_lps, abs=0.05)
 
@@ -67,20 +67,20 @@ def test_a_folded_network_has_the_same_heads_and_flows(seed, formula, write, mon
 @pytest.mark.parametrize(
     "name", ["Net6", public("L-TOWN"), public("BWSN_Network_2"), public("vitens_benchmark")]
 )
-def test_folding_keeps_the_available_flow(name, monkeypatch, tmp_path):
+def test_skeletonization_keeps_the_available_flow(name, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    network, moment = opened(model_path(name))
+    network, moment = open_network(model_path(name))
     limits = Limits(15, 0, 3, 200)
     nodes = random.Random(1).sample(np.flatnonzero(network.is_junction).tolist(), 30)
-    folded = CapacityFinder(network, moment, limits, skeleton_nodes=nodes)
+    skeleton = CapacityFinder(network, moment, limits, skeleton_nodes=nodes)
     whole = CapacityFinder(network, moment, limits)
     for outlet in (Outlet(node, network.elevation_m[node], 20) for node in nodes):
-        ours, theirs = folded(outlet), whole(outlet)
+        ours, theirs = skeleton(outlet), whole(outlet)
         assert ours.available_flow_lps == pytest.approx(
             theirs.available_flow_lps, rel=0.01, abs=0.1, nan_ok=True
         )
         assert ours.holds_required == theirs.holds_required
-    assert folded.solver.solves < whole.solver.solves / 3
+    assert skeleton.solver.solves < whole.solver.solves / 3
 
 
 def test_a_review_that_folds_agrees_with_the_plain_reference(monkeypatch, tmp_path):

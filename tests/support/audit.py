@@ -53,11 +53,11 @@ _OPEN = 3  # EPANET's link states under this one are closed, and a valve in one 
 
 
 class CannotAudit(Exception):
-    """EPANET 2.3 gives no sound solution of the untouched file to audit against."""
+    """The error that EPANET 2.3 gives no sound solution of the untouched file to audit against."""
 
 
 @dataclass(frozen=True)
-class Finding:
+class AuditFinding:
     """One fault at one node or link, the first time that it shows."""
 
     kind: str
@@ -78,8 +78,8 @@ class Finding:
 
 
 @dataclass
-class State:
-    """The network as solved at one moment of the fire."""
+class SolvedState:
+    """The network as solved at one time step of the fire."""
 
     after_s: int
     converged: bool
@@ -94,7 +94,7 @@ class State:
 
 
 class Audit:
-    """Audits the passes of one model at one design time. `folder` takes EPANET's report."""
+    """The audit of one model's passes at one design time. `folder` takes EPANET's report."""
 
     def __init__(self, path, design_time_s, folder):
         self.path, self.design_time_s, self.folder = Path(path), int(design_time_s), Path(folder)
@@ -107,7 +107,7 @@ class Audit:
             self._read_links(api)
 
     def findings(self, junction, flow_lps, duration_s):
-        """Every fault of a draw at the design time and through the fire, in the order that they show."""
+        """List every fault of a draw at the design time and through the fire, in the order that they show."""
         hydrant, duration_s = self.nodes.index(junction), round(duration_s)
         if duration_s not in self._without_draw:
             self._without_draw[duration_s] = self._run(None, 0.0, duration_s)
@@ -115,12 +115,12 @@ class Audit:
         try:
             states = self._run(hydrant, flow_lps, duration_s)
         except CannotAudit as error:  # it ran without the draw, so the draw is the cause
-            return [Finding("not_converged", junction, 0, str(error))]
+            return [AuditFinding("not_converged", junction, 0, str(error))]
         found = {}
         for state in states:
             before = plain if state.after_s else plain[:1]
             for kind, element, figures in self._faults(state, before, hydrant):
-                found.setdefault((kind, element), Finding(kind, element, state.after_s, figures))
+                found.setdefault((kind, element), AuditFinding(kind, element, state.after_s, figures))
         return list(found.values())
 
     @contextmanager
@@ -145,7 +145,7 @@ class Audit:
         self.junctions, self.tanks = kinds == EN.EN_JUNCTION, np.flatnonzero(kinds == EN.EN_TANK)
         self.junction_ids = [self.nodes[node] for node in np.flatnonzero(self.junctions)]
         self.ground = np.array(api.getnodevalues(EN.EN_ELEVATION)) * self.metres
-        self.least_levels = np.array(api.getnodevalues(EN.EN_MINLEVEL)) * self.metres
+        self.min_levels = np.array(api.getnodevalues(EN.EN_MINLEVEL)) * self.metres
         self.consumers = np.array(
             [kinds[node - 1] == EN.EN_JUNCTION and _takes_water(api, node) for node in numbers]
         )
@@ -177,7 +177,7 @@ class Audit:
         self.floors = np.where(near & ~self.consumers, SUCTION_M, 0.0)
 
     def _run(self, hydrant, flow_lps, duration_s):
-        """The states of a fire, from the first attempt that converges throughout, or else the last."""
+        """Return the states of a fire, from the first attempt that converges throughout, or else the last."""
         for accuracy, step_s in ATTEMPTS:
             states = list(self._simulate(hydrant, flow_lps, duration_s, accuracy, step_s))
             # One warning code hides another, and epanet-plus's getstatistic raises, so the report is read.
@@ -241,7 +241,7 @@ class Audit:
         link_states = np.array(api.getlinkvalues(EN.EN_PUMP_STATE))
         passable = link_states >= _OPEN
         sources = np.flatnonzero(~self.junctions)
-        return State(
+        return SolvedState(
             after_s=after_s,
             converged=bool(np.isfinite(heads).all()),
             heads=heads,
@@ -259,7 +259,7 @@ class Audit:
         return np.isfinite(dijkstra(graph, directed=directed, indices=origins, min_only=True))
 
     def _feeding(self, state, hydrant):
-        """Which nodes and which links the hydrant's water passes. It is followed back to a tank at most."""
+        """Mark the nodes and links that the hydrant's water passes. It is followed back to a tank at most."""
         forward = state.flows > 0
         upper, lower = np.where(forward, self.starts, self.ends), np.where(forward, self.ends, self.starts)
         running = (np.abs(state.flows) > FLOW_TOLERANCE_LPS) & self.junctions[lower]
@@ -315,16 +315,16 @@ class Audit:
         for node in np.flatnonzero(counted & ~state.supplied & (state.demands > 0)):
             yield "closed_link_flow", self.nodes[node], f"takes {state.demands[node]:.2f} L/s while cut off"
         for tank in self.tanks:
-            empty = self.least_levels[tank] + LEVEL_TOLERANCE_M
+            empty = self.min_levels[tank] + LEVEL_TOLERANCE_M
             if state.pressures[tank] > empty:
                 continue
-            if state.pressures[tank] <= self.least_levels[tank] + 1e-9 and (
+            if state.pressures[tank] <= self.min_levels[tank] + 1e-9 and (
                 state.demands[tank] < -FLOW_TOLERANCE_LPS
             ):
                 yield "empty_tank_flow", self.nodes[tank], f"gives {-state.demands[tank]:.2f} L/s"
             lowest = min(plain.pressures[tank] for plain in before)
             if lowest > empty:
-                spare = lowest - self.least_levels[tank]
+                spare = lowest - self.min_levels[tank]
                 yield "tank_runs_dry", self.nodes[tank], f"keeps {spare:.2f} m without the draw"
 
     def _link_faults(self, state):
@@ -333,9 +333,9 @@ class Audit:
             kind, flow, setting = self.kinds[link], state.flows[link], state.settings[link]
             start, end = self.starts[link], self.ends[link]
             if kind == EN.EN_PUMP:
-                most = PAST_CURVE * self.last_flows.get(link, np.inf) * setting
-                if _exceeds(flow, most):
-                    yield "pump_curve", link, f"{flow:.2f} L/s, at most {most:.2f} L/s"
+                max_lps = PAST_CURVE * self.last_flows.get(link, np.inf) * setting
+                if _exceeds(flow, max_lps):
+                    yield "pump_curve", link, f"{flow:.2f} L/s, at most {max_lps:.2f} L/s"
                 continue
             gain = (state.heads[end] - state.heads[start]) * np.sign(flow)
             if gain > HEAD_GAIN_M + PRESSURE_TOLERANCE_M:
@@ -351,13 +351,13 @@ class Audit:
                     yield "valve_setting", link, f"{held:.2f} m at {flow:.2f} L/s, set to {target:.2f} m"
 
 
-def _exceeds(flow, most):
-    return flow > most * (1 + FLOW_TOLERANCE_SHARE) + FLOW_TOLERANCE_LPS
+def _exceeds(flow, max_lps):
+    return flow > max_lps * (1 + FLOW_TOLERANCE_SHARE) + FLOW_TOLERANCE_LPS
 
 
-def _advance(api, most_s):
+def _advance(api, max_s):
     """Takes one time step of at most `most_s`, and returns its length."""
-    api.settimeparam(EN.EN_HYDSTEP, most_s)
+    api.settimeparam(EN.EN_HYDSTEP, max_s)
     step = api.nextH()
     if step <= 0:
         raise CannotAudit("EPANET 2.3 halts before the fire is over")
@@ -379,7 +379,7 @@ def _takes_water(api, node):
 
 
 def passes(review):
-    """The rows of a review that pass, marginal ones included."""
+    """Pick the rows of a review that pass, marginal ones included."""
     return review.hydrants[review.hydrants["status"].isin(["pass", "marginal"])]
 
 

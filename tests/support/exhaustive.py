@@ -15,7 +15,7 @@ HEAD, NEED, LEAST = LOWEST_GROUND + 55, 20, 15
 
 
 def small_network(seed):
-    """Five junctions on seven pipes, or on a tree of five. Node 0 is the reservoir."""
+    """Make a model of five junctions on seven pipes, or on a tree of five. Node 0 is the reservoir."""
     dice = random.Random(seed)
     ends = [(dice.randrange(max(node - 3, 0), node), node) for node in range(1, 6)]
     ends += dice.sample(
@@ -37,7 +37,7 @@ def small_network(seed):
 
 
 def every_choice(nodes, pipes):
-    """The cost of each choice, and which hydrants pass with it."""
+    """Return the cost of each choice of sizes, and which hydrants pass with it."""
     options = [
         [(0, bore, c), *((length * price, new, 140) for new, price in PRICES.to_numpy() if new >= 0.9 * bore)]
         for _, _, length, bore, c in pipes

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 
 def inp(**sections):
-    """A model text in L/s with Hazen-Williams, unless ``options`` says otherwise. ``|`` parts rows."""
+    """Write a model text, in L/s with Hazen-Williams unless ``options`` says otherwise. ``|`` parts rows."""
     sections.setdefault("options", "Units LPS")
     return "".join(
         f"[{name.upper()}]\n" + "".join(row.strip() + "\n" for row in rows.split("|"))
@@ -15,7 +15,7 @@ def inp(**sections):
 
 
 def single_pipe(length=500, bore=100, head=60, **more):
-    """R -P- J, with the ground at 10 m."""
+    """Write the model R -P- J, with the ground at 10 m."""
     sections = {
         "junctions": "J 10 0",
         "reservoirs": f"R {head}",
@@ -26,7 +26,7 @@ def single_pipe(length=500, bore=100, head=60, **more):
 
 
 def street(x=0, y=0, **more):
-    """R -P1- A -P2- B -P3- C along one line, 400 m apart, with the ground rising from 10 m to 18 m."""
+    """Write the model R -P1- A -P2- B -P3- C, on a line 400 m apart, with the ground rising from 10 m to 18 m."""
     sections = {
         "junctions": "A 10 0 | B 14 0 | C 18 0",
         "reservoirs": "R 70",
@@ -55,5 +55,5 @@ def manning(flow_lps, length, bore_mm, n):
 
 
 def flow_for(loss, metres):
-    """The flow at which a loss function reaches so many metres."""
+    """Find the flow at which a loss function reaches so many metres."""
     return brentq(lambda flow: loss(flow) - metres, 1e-3, 1e4)

@@ -15,7 +15,10 @@ LIMITS = Limits(15.0, 0.0, None, 200.0)
 
 
 def every_pipe(path, names, required_lps=20.0, duration_s=10_000):
-    """Each junction's flow by the pipe that is out, and the solves that it took. Those cut off take no water."""
+    """Find each junction's flow with each pipe out, and count the solves.
+
+    Junctions that are cut off take no water.
+    """
     with Workers() as workers:
         network = load_model(path, workers).network
     moment = simulate(network, 0, 1.0)[0]
@@ -34,7 +37,7 @@ def every_pipe(path, names, required_lps=20.0, duration_s=10_000):
             finder._duration = DurationChecker(solver, finder.checker)
             for name in names:
                 node = network.node_index[name]
-                found = finder(Outlet(node, network.elevation_m[node], required_lps, None, duration_s))
-                flows[name][network.link_ids[pipe]] = 0.0 if found.failure else found.available_flow_lps
+                capacity = finder(Outlet(node, network.elevation_m[node], required_lps, None, duration_s))
+                flows[name][network.link_ids[pipe]] = 0.0 if capacity.failure else capacity.available_flow_lps
             solves += solver.solves
     return flows, solves

@@ -22,7 +22,10 @@ def need(found, what):
 
 
 def public_data(name):
-    """A file of the public data. Without HYDRANTFLOW_TEST_DATA the test is left out, in CI too."""
+    """Return the path of a file of the public data.
+
+    Without HYDRANTFLOW_TEST_DATA the test is skipped, in CI too.
+    """
     if not (folder := os.environ.get("HYDRANTFLOW_TEST_DATA")):
         pytest.skip(NO_PUBLIC_DATA)
     if not Path(folder, name).exists():
@@ -31,10 +34,11 @@ def public_data(name):
 
 
 def model_path(name):
-    """One of WNTR's own models, or else a public one."""
+    """Return the path of one of WNTR's own models, or else of a public one."""
     bundled = Path(importlib.util.find_spec("wntr").origin).parent / "library" / "networks" / f"{name}.inp"
     return bundled if bundled.exists() else public_data(f"networks/{name}.inp")
 
 
 def public(*values):
+    """Mark a test's parameters as needing the public networks."""
     return pytest.param(*values, marks=pytest.mark.public_networks)

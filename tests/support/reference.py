@@ -26,6 +26,8 @@ def c_path(path):
 
 
 class Reference:
+    """A model opened in EPANET for plain solves at one design time."""
+
     def __init__(self, path, time_s, folder):
         self.api = api = EpanetAPI(use_project=True, ignore_error_codes=[1, 2, 3, 4, 5, 6])
         api.createproject()
@@ -49,7 +51,7 @@ class Reference:
         self.ground = np.array(api.getnodevalues(EN.EN_ELEVATION)[:count])
         links = range(1, api.getcount(EN.EN_LINKCOUNT) + 1)
         self.pipes = np.array([api.getlinktype(link) <= EN.EN_PIPE for link in links])
-        self.pumps = {link: self._most_flow(link) for link in links if api.getlinktype(link) == EN.EN_PUMP}
+        self.pumps = {link: self._max_flow(link) for link in links if api.getlinktype(link) == EN.EN_PUMP}
         self.under_suction = self._under_suction(count)
         self.static, self.static_velocity = self.solve({}, accuracy=self.accuracy)
         self.consumers = np.array(
@@ -59,7 +61,8 @@ class Reference:
             ]
         )
 
-    def _most_flow(self, pump):
+    def _max_flow(self, pump):
+        """Return the maximum flow that a pump may give, in the model's unit."""
         api = self.api
         if not (curve := api.getheadcurveindex(pump)):
             return np.inf
@@ -68,7 +71,7 @@ class Reference:
         return flow * (2 if count == 1 else 1.25 if head > 0 else 1)
 
     def _under_suction(self, count):
-        """The junctions within 100 m of a source, or of a pump's inlet on its own side."""
+        """Mark the junctions within 100 m of a source, or of a pump's inlet on its own side."""
         api, whole, without_pumps = self.api, nx.MultiGraph(), nx.MultiGraph()
         nodes = range(1, api.getcount(EN.EN_NODECOUNT) + 1)
         for graph in (whole, without_pumps):
@@ -83,7 +86,10 @@ class Reference:
         return np.isin(nodes[:count], list(near))
 
     def solve(self, draws, accuracy=1e-6):
-        """Pressures at the junctions in m, and velocities in the pipes in m/s."""
+        """Solve with draws by junction id.
+
+        Returns the junctions' pressures in m and the pipes' velocities in m/s.
+        """
         api = self.api
         api.setoption(EN.EN_ACCURACY, self.accuracy)
         api.initH(10)
@@ -113,22 +119,24 @@ class Reference:
             api.deletedemand(node, api.getnumdemands(node))
         return (heads - self.ground) * self.metres, velocities * self.metres
 
-    def holds(self, name, flow, least=15.0, system=0.0, fastest=None, accuracy=1e-6):
+    def holds(self, name, flow, min_m=15.0, system=0.0, fastest=None, accuracy=1e-6):
+        """Tell whether a flow at a junction keeps every limit."""
         pressures, velocities = self.solve({name: flow}, accuracy)
         return (
-            pressures[self.junctions.index(name)] >= least
+            pressures[self.junctions.index(name)] >= min_m
             and self.pump_load <= 1
             and (system is None or (pressures >= self.floors(system)).all())
             and (fastest is None or (velocities <= np.maximum(fastest, self.static_velocity + 0.05)).all())
         )
 
     def floors(self, system):
-        """The least pressure of each junction under a draw, by the manual."""
+        """Return the minimum pressure of each junction under a draw, by the manual."""
         limits = np.where(self.consumers, system, np.where(self.under_suction, -8.5, 0.0))
         materially_lower = np.maximum(self.static - 0.5, np.minimum(limits, 0))
         return np.minimum.reduce([limits, materially_lower, self.static - 0.02])
 
     def largest(self, name, **limits):
+        """Find the largest flow that holds at a junction, by bisection."""
         low, high = 0.0, 200.0
         if self.holds(name, high, **limits):
             return high
