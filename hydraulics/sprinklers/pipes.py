@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..epanet.project import Floats
-from ..headloss import TRADE_FLOW_EXPONENT, trade_gradient
+from ..headloss import TRADE_FLOW_EXPONENT, trade_bore_mm, trade_gradient
 from ..velocity import velocity_ms
 
-EXPONENT, gradient, speed_ms = TRADE_FLOW_EXPONENT, trade_gradient, velocity_ms
+EXPONENT, gradient, bore_for, speed_ms = TRADE_FLOW_EXPONENT, trade_gradient, trade_bore_mm, velocity_ms
 STEEL_C = 120.0
 MOST_VELOCITY_MS, MOST_VALVE_VELOCITY_MS = 10.0, 6.0
 
