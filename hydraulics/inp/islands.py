@@ -1,6 +1,4 @@
-"""Keep parts that no link joins to a source from making the whole model unsolvable."""
-
-from __future__ import annotations
+"""The anchoring of islands: parts that no link joins to a source, which would make the model unsolvable."""
 
 from dataclasses import replace
 
@@ -19,12 +17,12 @@ def anchor_islands(text: ModelText) -> ModelText:
     """
     sources = [row.tokens[0] for row in text.section("RESERVOIRS", "TANKS")]
     tokens = list(dict.fromkeys([*sources, *(row.tokens[0] for row in text.section("JUNCTIONS"))]))
-    index = {token: place for place, token in enumerate(tokens)}
+    index = {token: node for node, token in enumerate(tokens)}
     ends = [row.tokens[1:3] for row in text.section(*LINK_SECTIONS)]
     if not sources or not all(len(pair) == 2 and pair[0] in index and pair[1] in index for pair in ends):
         return text  # for EPANET to complain about
     graph = Graph(len(tokens), [(index[start], index[end]) for start, end in ends])
-    islands = graph.groups(~graph.reach(index[source] for source in sources))
+    islands = graph.components(~graph.reach(index[source] for source in sources))
     if not islands:
         return text
     text, (anchor, *ties) = text.with_aliases([ANCHOR_ID] * (len(islands) + 1))
