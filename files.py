@@ -37,7 +37,7 @@ _NORDIC = re.compile(rb"[\xc5\xe5]")
 
 
 @dataclass(frozen=True)
-class Origin:
+class InputOrigin:
     """The name, path and checksum of an input, for messages and for the run's record.
 
     An input that was passed in memory may have only a name.
@@ -49,25 +49,25 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Decoded:
+class DecodedText:
     """The text of a file, with the encoding that was guessed for it.
 
     The guess is None unless another possible encoding would have given a different text.
     """
 
     text: str
-    guessed: str | None = None
+    guessed_encoding: str | None = None
 
     def notes(self, name: str) -> list[str]:
         """Return a note that the encoding of the file ``name`` was guessed, or no note if it was not."""
-        if self.guessed is None:
+        if self.guessed_encoding is None:
             return []
         return [
             tr(
                 "{file} does not say how its letters are stored and was read as {encoding}. "
                 "If names look wrong, set the encoding or save the file as UTF-8.",
                 file=name,
-                encoding=self.guessed,
+                encoding=self.guessed_encoding,
             )
         ]
 
@@ -85,7 +85,7 @@ def check_size(name: str, size: int) -> None:
         )
 
 
-def read_input(path: str | os.PathLike[str]) -> tuple[bytes, Origin]:
+def read_input(path: str | os.PathLike[str]) -> tuple[bytes, InputOrigin]:
     """Read an input file, and return its bytes and its origin.
 
     Raises :class:`InputError` if the file is missing, unreadable or too large.
@@ -105,7 +105,7 @@ def read_input(path: str | os.PathLike[str]) -> tuple[bytes, Origin]:
             )
         ) from error
     name = os.fsencode(path.name).decode("utf-8", "replace")  # a name on Linux need not be text
-    return data, Origin(name, path.resolve(), hashlib.sha256(data).hexdigest())
+    return data, InputOrigin(name, path.resolve(), hashlib.sha256(data).hexdigest())
 
 
 def reversible_codec(data: bytes) -> str:
@@ -116,7 +116,7 @@ def reversible_codec(data: bytes) -> str:
     return _unmarked_utf16(data) or "latin-1"
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+def decode(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
     """Decode the bytes of the file ``name``.
 
     A byte order mark, or the look of UTF-16, decides first. Then UTF-8 is tried, and then ``encoding``.
@@ -127,18 +127,18 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     known = next(marked, None) or _unmarked_utf16(data)
     if known is None:
         try:
-            return Decoded(data.decode("utf-8"))
+            return DecodedText(data.decode("utf-8"))
         except UnicodeDecodeError:
             known = encoding
     if known is None and (repaired := _mostly_utf8(data)):
-        return Decoded(repaired, "UTF-8")
+        return DecodedText(repaired, "UTF-8")
     if known is None:
         is_central = len(_CENTRAL_EUROPEAN.findall(data)) > len(_NORDIC.findall(data))
         texts = {page: data.decode(page, "replace") for page in ("Windows-1252", "Windows-1250")}
         page = "Windows-1250" if is_central else "Windows-1252"
-        return Decoded(texts[page], page if len(set(texts.values())) > 1 else None)
+        return DecodedText(texts[page], page if len(set(texts.values())) > 1 else None)
     try:
-        return Decoded(data.decode(known))
+        return DecodedText(data.decode(known))
     except (UnicodeError, LookupError) as error:
         raise InputError(
             tr(
@@ -171,7 +171,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[str, Any], Origin]:
+def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[str, Any], InputOrigin]:
     """Read a TOML file, and return its table and its origin.
 
     A file whose ``format_version`` is above ``newest_version`` is refused.
@@ -181,7 +181,7 @@ def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[s
     try:
         table = tomllib.loads(re.sub(r"\r\n?", "\n", decode(data, file).text).replace("\xa0", " "))
     except RecursionError as error:
-        raise nested_too_deeply(file) from error
+        raise nesting_error(file) from error
     except ValueError as error:  # also a whole number with thousands of digits
         raise InputError(
             tr(
@@ -211,10 +211,10 @@ def _check_nesting(table: dict[str, Any], file: str) -> None:
         groups = (container.values() if isinstance(container, dict) else container for container in level)
         level = [value for group in groups for value in group if isinstance(value, dict | list)]
     if level:
-        raise nested_too_deeply(file)
+        raise nesting_error(file)
 
 
-def nested_too_deeply(file: str) -> InputError:
+def nesting_error(file: str) -> InputError:
     """Make the error for a file whose lists or tables are nested too deeply."""
     return InputError(
         tr(
@@ -231,10 +231,10 @@ def check_keys(table: dict[str, Any], known: Collection[str], where: str) -> Non
     """
     for key in table:
         if key not in known:
-            raise unknown_key(where, key, known)
+            raise unknown_key_error(where, key, known)
 
 
-def unknown_key(where: str, key: str, known: Collection[str]) -> InputError:
+def unknown_key_error(where: str, key: str, known: Collection[str]) -> InputError:
     """Make the error for an unknown key. It suggests the closest known key, or else lists them all."""
     options = difflib.get_close_matches(key, known, n=1, cutoff=0.8) or known
     return InputError(

@@ -18,11 +18,11 @@ FOOT_M = 0.3048
 _M_PER_KPA = 1 / GRAVITY
 _SECONDS_PER_HOUR = 3600
 #: A solved pressure outside this range means only that the state cannot exist, so it is not shown.
-LEAST_SHOWN_M, MOST_SHOWN_M = -100.0, 1000.0
+MIN_SHOWN_M, MAX_SHOWN_M = -100.0, 1000.0
 #: Up to this value, a sprinkler pressure without a unit may be in bar, which is what that trade writes.
 SPRINKLER_BAR_UP_TO = 9.99
 #: The smallest flow with which a fire is fought or a supply is tested.
-LEAST_FIRE_FLOW_LPS = 1.0
+MIN_FIRE_FLOW_LPS = 1.0
 _MIN_GAUGE_READING_M = 0.5
 _MIN_PIPE_M = 5.0
 
@@ -83,7 +83,7 @@ class Dimension:
         """Parse a quantity that must be zero or more."""
         return 0.0 if self.parse(value, where) == 0 else self.positive(value, where)
 
-    def other_reading(self, value: float | str, *, bar_up_to: float = 0.0) -> float | None:
+    def larger_meaning(self, value: float | str, *, bar_up_to: float = 0.0) -> float | None:
         """Return the larger value that an ambiguous input may mean, in the base unit, or None if it is plain.
 
         A bare pressure above 0 and at most ``bar_up_to`` may be in bar. The point in ``1.200 l/min``, ``1.200
@@ -96,7 +96,7 @@ class Dimension:
         literal = float(match["number"].replace(",", ".")) * self.units[unit]
         if self is PRESSURE and not match["unit"] and 0 < literal <= bar_up_to:
             return literal * self.units["bar"]
-        minimums = {FLOW: LEAST_FIRE_FLOW_LPS, PRESSURE: _MIN_GAUGE_READING_M, LENGTH: _MIN_PIPE_M}
+        minimums = {FLOW: MIN_FIRE_FLOW_LPS, PRESSURE: _MIN_GAUGE_READING_M, LENGTH: _MIN_PIPE_M}
         if literal < minimums.get(self, 0.0) and _THOUSANDS_POINT.fullmatch(match["number"]):
             return 1000 * literal
         return None
@@ -195,10 +195,10 @@ LPM, BAR = DisplayUnit(FLOW, "l/min"), DisplayUnit(PRESSURE, "bar")
 
 def shown_pressure(pressure_m: float) -> float:
     """Return a solved pressure, or NaN if it is too absurd to show."""
-    return pressure_m if LEAST_SHOWN_M <= pressure_m <= MOST_SHOWN_M else math.nan
+    return pressure_m if MIN_SHOWN_M <= pressure_m <= MAX_SHOWN_M else math.nan
 
 
-def time_span(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     """Format a duration in seconds, minutes or hours, rounded down."""
     if seconds < 120:
         return f"{int(seconds)} s"
@@ -207,12 +207,12 @@ def time_span(seconds: float) -> str:
     return f"{int(seconds / _SECONDS_PER_HOUR)} h"
 
 
-def minutes(seconds: float) -> str:
-    """Format a required duration in minutes. Unlike :func:`time_span`, this does not round down."""
+def format_minutes(seconds: float) -> str:
+    """Format a required duration in minutes. Unlike :func:`format_duration`, this does not round down."""
     return f"{number(seconds / 60)} min"
 
 
-def metres(length_m: float) -> str:
+def format_metres(length_m: float) -> str:
     """Format a length in whole metres."""
     return f"{number(length_m, 0)} m"
 

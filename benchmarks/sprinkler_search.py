@@ -8,24 +8,24 @@ from __future__ import annotations
 import sys
 import time
 
-from hydrantflow.hydraulics.sizes import Sizes
-from hydrantflow.hydraulics.sprinklers.areas import areas_of, search
-from hydrantflow.hydraulics.sprinklers.layouts import Floor, lay_out
+from hydrantflow.hydraulics.sizes import PipeSizes
+from hydrantflow.hydraulics.sprinklers.areas import areas_of, search_areas
+from hydrantflow.hydraulics.sprinklers.layouts import ProtectedFloor, lay_out
 from hydrantflow.hydraulics.sprinklers.pipes import STEEL_BORES_MM
-from hydrantflow.hydraulics.sprinklers.sizing import Sizer
-from hydrantflow.standards.connection.hazard import DESIGNS
+from hydrantflow.hydraulics.sprinklers.sizing import PipeSizer
+from hydrantflow.standards.connection.hazard import SPRINKLER_DESIGNS
 
 TARGET = 15
 
 
 def seconds_for_each_area(length_m: float, width_m: float) -> float:
-    layout = lay_out("grid", Floor(length_m, width_m, 6, 0, 120), DESIGNS["OH3"][0])
+    layout = lay_out("grid", ProtectedFloor(length_m, width_m, 6, 0, 120), SPRINKLER_DESIGNS["OH3"][0])
     assert layout
     areas = areas_of(layout)
-    sizes = Sizes([], STEEL_BORES_MM, STEEL_BORES_MM)
-    system = Sizer(layout.system, areas, sizes, None, 1.2).size("rule_of_thumb").system
+    sizes = PipeSizes([], STEEL_BORES_MM, STEEL_BORES_MM)
+    system = PipeSizer(layout.system, areas, sizes, None, 1.2).size("rule_of_thumb").system
     began = time.perf_counter()
-    search(system, areas, None)
+    search_areas(system, areas, None)
     each = (time.perf_counter() - began) / len(areas)
     print(f"{layout.heads.size} heads: {len(areas)} areas, {1000 * each:.2f} ms each")
     return each

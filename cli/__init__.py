@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from .. import __version__, logs
 from ..catalogue import STUDIES
 from ..catalogue.description import GROUPS
-from ..catalogue.wire import ERROR_PREFIX
+from ..catalogue.protocol import ERROR_PREFIX
 from ..errors import InputError
 from ..language import LANGUAGES, tr, use_language
 from . import demo, diagnostics, standards, study

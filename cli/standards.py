@@ -2,9 +2,9 @@
 
 import argparse
 
-from ..catalogue.profiles import shipped_names
+from ..catalogue.profiles import shipped_standards
 from ..language import tr
-from ..standards import listing
+from ..standards import formatting
 from ..standards.loading import load_standard
 from ..standards.standard import Standard, Threshold
 from .terminal import AddCommand, print_json, printable
@@ -26,13 +26,13 @@ def _run(arguments: argparse.Namespace) -> None:
     if arguments.name is not None:
         standard = load_standard(arguments.name)
         if arguments.json:
-            print_json(listing.as_record(standard))
+            print_json(formatting.standard_to_record(standard))
         else:
             print(printable("\n".join(_lines(standard))))
         return
-    shipped = [load_standard(name) for name in shipped_names()]
+    shipped = [load_standard(name) for name in shipped_standards()]
     if arguments.json:
-        print_json({"standards": [listing.as_record(standard) for standard in shipped]})
+        print_json({"standards": [formatting.standard_to_record(standard) for standard in shipped]})
         return
     for standard in shipped:
         print(f"{standard.name:16}{standard.title:20}{', '.join(standard.areas)}")
@@ -45,7 +45,7 @@ def _lines(standard: Standard) -> list[str]:
 
     def rows(thresholds: dict[str, Threshold]) -> list[str]:
         return [
-            f"  {listing.label(key):52}{listing.marked_amount(standard, key, threshold):24}"
+            f"  {formatting.threshold_label(key):52}{formatting.format_marked(standard, key, threshold):24}"
             f"[{sources.setdefault(threshold.source, len(sources) + 1)}]"
             for key, threshold in thresholds.items()
         ]
@@ -53,7 +53,7 @@ def _lines(standard: Standard) -> list[str]:
     lines = [f"{standard.title} ({standard.name})", "", *rows(standard.limits)]
     for name, area in standard.areas.items():
         default = " " + tr("(assumed where no type is given)") if name == standard.default_area else ""
-        lines += ["", f"{name}  {tr(area.description)}{default}", *rows(area.figures)]
+        lines += ["", f"{name}  {tr(area.description)}{default}", *rows(area.thresholds)]
     if standard.connection:
         lines += ["", tr("Sprinkler connections"), *rows(standard.connection)]
         lines += [

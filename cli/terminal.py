@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..catalogue.wire import PROGRESS_LINE
+from ..catalogue.protocol import PROGRESS_LINE
 from ..language import tr
 
 #: A function that adds a command with a name, a title and a description, and returns its parser.

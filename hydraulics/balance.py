@@ -12,12 +12,12 @@ import numpy as np
 from .epanet.project import Floats, Indices, Mask
 
 #: Picks the pressure at the source, from the links' flows at no pressure and their growth per metre of it.
-Governor = Callable[[Floats, Floats], float]
+BoundaryCondition = Callable[[Floats, Floats], float]
 #: Gives each link's headloss in m and the slope of that loss, from the flows in L/s.
-Law = Callable[[Floats], tuple[Floats, Floats]]
+HeadlossLaw = Callable[[Floats], tuple[Floats, Floats]]
 
 #: The slope of a link's headloss against a flow that it does not let through, in m per L/s.
-SHUT = 1e8
+CLOSED_SLOPE = 1e8
 _MIN_SLOPE = 1e-6
 _TOLERANCE_M = 1e-6
 _UNDAMPED_STEPS, _MAX_STEPS = 25, 300
@@ -35,12 +35,12 @@ class Circuit:
     ends: Indices
     fixed_m: Floats
     is_source: Mask
-    law: Law
-    keeps: Floats | None = None
+    law: HeadlossLaw
+    head_share: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Balance:
+class CircuitSolution:
     """The steady state of a circuit: the pressure at its source, each node's head and each link's flow."""
 
     source_m: float
@@ -48,17 +48,17 @@ class Balance:
     flow_lps: Floats
 
 
-def at_pressure(pressure_m: float) -> Governor:
+def fixed_pressure_boundary(pressure_m: float) -> BoundaryCondition:
     """Make the boundary condition that holds the source at a given pressure."""
     return lambda *_: pressure_m
 
 
-def giving(links: Indices, min_lps: Floats) -> Governor:
+def min_flow_boundary(links: Indices, min_lps: Floats) -> BoundaryCondition:
     """Make the boundary condition of the least pressure at which each of these links carries its ``min_lps``."""
     return lambda flows, growth: float(((min_lps - flows[links]) / np.maximum(growth[links], 1e-12)).max())
 
 
-def fed_by(links: Indices, supply_m: Callable[[float], float]) -> Governor:
+def supply_curve_boundary(links: Indices, supply_m: Callable[[float], float]) -> BoundaryCondition:
     """Make the boundary condition that follows a falling supply curve, at the total flow of these links."""
     from scipy.optimize import brentq
 
@@ -77,13 +77,15 @@ def fed_by(links: Indices, supply_m: Callable[[float], float]) -> Governor:
     return source_pressure_m
 
 
-def balance(circuit: Circuit, boundary: Governor, initial_lps: Floats) -> Balance | None:
+def solve_circuit(
+    circuit: Circuit, boundary: BoundaryCondition, initial_lps: Floats
+) -> CircuitSolution | None:
     """Solve a circuit from a first guess of its flows, or return None if that does not converge.
 
     Every node must be joined to a source.
     """
     start, end = circuit.ends.T
-    keeps = np.ones(len(start)) if circuit.keeps is None else circuit.keeps
+    head_share = np.ones(len(start)) if circuit.head_share is None else circuit.head_share
     is_free = np.isnan(circuit.fixed_m)
     count = int(is_free.sum())
     size = count + 1
@@ -93,7 +95,7 @@ def balance(circuit: Circuit, boundary: Governor, initial_lps: Floats) -> Balanc
     columns = np.concatenate((start_row, end_row, start_row, end_row))
     inside = (rows < count) & (columns < count)
     heads: Floats = np.column_stack((np.nan_to_num(circuit.fixed_m), circuit.is_source.astype(float)))
-    fixed_drop = keeps[:, None] * heads[start] - heads[end]
+    fixed_drop = head_share[:, None] * heads[start] - heads[end]
 
     flows = initial_lps
     losses, slopes = circuit.law(flows)
@@ -104,15 +106,15 @@ def balance(circuit: Circuit, boundary: Governor, initial_lps: Floats) -> Balanc
         sides = np.column_stack(
             [np.bincount(end_row, part, size) - np.bincount(start_row, part, size) for part in known.T]
         )
-        entries = np.concatenate((weights * keeps, -weights, -weights * keeps, weights))
+        entries = np.concatenate((weights * head_share, -weights, -weights * head_share, weights))
         heads[is_free] = _solve_linear(rows[inside], columns[inside], entries[inside], sides[:count])
-        drops = keeps[:, None] * heads[start] - heads[end]
+        drops = head_share[:, None] * heads[start] - heads[end]
         at_zero, growth = (offsets + weights[:, None] * drops).T
         source_m = boundary(at_zero, growth)
         new_flows = at_zero + source_m * growth
         losses, slopes = circuit.law(new_flows)
         if np.abs(drops @ (1.0, source_m) - losses).max() < _TOLERANCE_M * max(1.0, abs(source_m) / 100):
-            return Balance(source_m, heads @ (1.0, source_m), new_flows)
+            return CircuitSolution(source_m, heads @ (1.0, source_m), new_flows)
         if not np.isfinite(new_flows).all():
             break
         if step >= _UNDAMPED_STEPS:  # a kink in some law keeps the full steps from converging

@@ -11,10 +11,10 @@ from .constraints import ConstraintChecker
 from .duration import DurationChecker
 from .epanet.codes import LinkKind
 from .extended_period import Snapshot
+from .flow_search import FlowBound, FlowTrial, largest_flow
 from .limits import Limit, Limits, Outlet
 from .network import Network
 from .routes import route_to
-from .search import Bound, Trial, largest_flow
 from .skeletonization import SkeletonSolver
 from .solver import ABSURD_HEAD_M, Solution, Solver
 
@@ -80,7 +80,7 @@ class CapacityFinder:
     def __init__(
         self,
         network: Network,
-        moment: Snapshot,
+        snapshot: Snapshot,
         limits: Limits,
         backend: str | None = None,
         skeleton_nodes: Collection[int] = (),
@@ -89,7 +89,7 @@ class CapacityFinder:
 
         Pass the nodes of all outlets to come as ``skeleton_nodes`` to solve on a skeletonization of the network.
         """
-        self.solver = Solver(network, moment, backend)
+        self.solver = Solver(network, snapshot, backend)
         self._skeleton: SkeletonSolver | None = None
         self._network = network
         self._limits = limits
@@ -168,14 +168,14 @@ class CapacityFinder:
 
         switched: set[int] = set()
 
-        def to_trial(flow_lps: float, solution: Solution | None) -> Trial:
+        def to_trial(flow_lps: float, solution: Solution | None) -> FlowTrial:
             if solution is None:
-                return Trial(flow_lps, None)
+                return FlowTrial(flow_lps, None)
             switched.update(solver.switched(solution))
-            return Trial(flow_lps, checker.usage(solution, [outlet], [flow_lps]))
+            return FlowTrial(flow_lps, checker.usage(solution, [outlet], [flow_lps]))
 
-        def attempt(flow_lps: float) -> Trial:
-            return to_trial(flow_lps, trial_solver.solve({outlet.node: flow_lps}, carry_on=True))
+        def attempt(flow_lps: float) -> FlowTrial:
+            return to_trial(flow_lps, trial_solver.solve({outlet.node: flow_lps}, warm_start=True))
 
         trials = [to_trial(required, at_required)]
         usage = not_none(trials[0].usage, "the use of the limits at the required flow")
@@ -183,7 +183,7 @@ class CapacityFinder:
         outlet_limits = checker.outlet_and_device_slice([outlet])
         if checker.headroom_m(outlet) < 0 and not holds:
             at_rest = checker.usage(base, [outlet], [0.0])
-            available = Bound(0.0, int(at_rest[outlet_limits].argmax()))
+            available = FlowBound(0.0, int(at_rest[outlet_limits].argmax()))
         else:
             available = largest_flow(attempt, trials, _EVERY_LIMIT, required if holds else 0.0, cap)
         floor = max(available.flow_lps, required if usage[outlet_limits].max() <= 1 else 0.0)
@@ -212,7 +212,7 @@ class CapacityFinder:
             bottleneck=bottleneck,
             bottleneck_loss_m=loss,
             switched=tuple(sorted(switched)),
-            beyond_curve=tuple(checker.past_their_curve(at_required).tolist()),
+            beyond_curve=tuple(checker.pumps_beyond_curve(at_required).tolist()),
             tolerated_junction=checker.tolerated_junction(at_required),
             tolerated_pipe=checker.tolerated_pipe(at_required),
         )

@@ -11,7 +11,7 @@ from .graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
-class Chains:
+class PipeChains:
     """A network's pipes, ordered into unbranched runs.
 
     Every pipe is listed once, run after run, with its ``start`` and ``end`` node in the direction of the run.

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 
 from .epanet.project import Floats, Indices, Mask
+from .flow_search import FlowBound
 from .limits import Limit, Limits, Outlet
 from .network import Network
-from .search import Bound
 from .solver import ABSURD_HEAD_M, STILL_LPS, Solution, Solver
 from .suction import may_be_under_suction
 from .velocity import pipe_area_m2, velocity_ms
@@ -25,9 +25,9 @@ SOLVER_ACCURACY_M = 0.02
 #: A draw that changes a pressure or a velocity by less than these does not affect that junction or pipe.
 _UNAFFECTED_M, _UNAFFECTED_MS = 0.01, 0.002
 #: The largest part of a draw that may pass a junction which is under 0 m even without it.
-MOST_SIPHONED_LPS = 0.2
+MAX_SIPHONED_LPS = 0.2
 #: A valve that adds more head than this is at fault.
-MOST_VALVE_GAIN_M = 0.5
+MAX_VALVE_GAIN_M = 0.5
 _MIN_HEADROOM = 1e-6
 _NO_INDICES: Indices = np.array([], dtype=np.intp)
 # A pump or valve at fault spoils the pressures too, so its usage is higher and it is named before them.
@@ -183,9 +183,9 @@ class ConstraintChecker:
 
     def pump_flow_ratios(self, solution: Solution) -> Floats:
         """Return each pump's flow over the maximum that it may give, at the speed that it runs."""
-        return self._at_full_speed_lps(solution) / self.network.most_pump_lps[self.network.pumps]
+        return self._at_full_speed_lps(solution) / self.network.max_pump_lps[self.network.pumps]
 
-    def past_their_curve(self, solution: Solution) -> Indices:
+    def pumps_beyond_curve(self, solution: Solution) -> Indices:
         """Find the pumps that give more than the last flow of their curve."""
         pumps = self.network.pumps
         return pumps[self._at_full_speed_lps(solution) > self.network.curve_end_lps[pumps]]
@@ -208,7 +208,7 @@ class ConstraintChecker:
         links, siphons = self._links_at_siphons
         if len(links):
             # However little a wide main loses, a draw cannot be had over a crest that is under 0 m.
-            passing = np.abs(solution.flow_lps[links] - self.base.flow_lps[links]) / MOST_SIPHONED_LPS
+            passing = np.abs(solution.flow_lps[links] - self.base.flow_lps[links]) / MAX_SIPHONED_LPS
             np.minimum.at(margins_m, siphons, self.junction_headroom_m[siphons] * (1 - passing))
         return margins_m
 
@@ -223,7 +223,7 @@ class ConstraintChecker:
         """Return :meth:`outlet_margin_m` for each outlet at its flow."""
         return [self.outlet_margin_m(solution, *pair) for pair in zip(outlets, flows, strict=True)]
 
-    def least_margin_m(
+    def min_margin_m(
         self, solution: Solution, outlets: Sequence[Outlet], flows_lps: Sequence[float]
     ) -> float:
         """Return the smallest pressure margin of any outlet or junction."""
@@ -235,7 +235,7 @@ class ConstraintChecker:
         return self.outlet_margin_m(self.base, outlet, 0.0)
 
     @property
-    def least_headroom_m(self) -> float:
+    def min_headroom_m(self) -> float:
         """The smallest pressure that any junction has to spare without any draw."""
         return float(self.junction_headroom_m[~self._is_dry].min(initial=np.inf))
 
@@ -255,7 +255,7 @@ class ConstraintChecker:
         return self.pipes[self.velocities_ms(self.intact) > self._max_ms]
 
     @property
-    def already_impossible(self) -> list[tuple[Limit, int]]:
+    def already_faulty(self) -> list[tuple[Limit, int]]:
         """The pumps and valves that are at fault before any draw, each with the limit that it breaks."""
         return [self._device_at(index) for index in self._faulty.tolist()]
 
@@ -335,7 +335,7 @@ class ConstraintChecker:
         is_leak = self.network.has_emitter[node] and not self.network.is_consumer[node]
         return Limit.EMITTER_INFLOW if is_leak else Limit.SYSTEM_PRESSURE, node
 
-    def binding(self, bound: Bound, outlets: Sequence[Outlet]) -> tuple[Limit | None, int | None]:
+    def binding(self, bound: FlowBound, outlets: Sequence[Outlet]) -> tuple[Limit | None, int | None]:
         """Return the limit that ended a search, and its node or link.
 
         The limit is None where larger draws did not converge.
@@ -351,7 +351,7 @@ class ConstraintChecker:
     def _valve_faults(self, solution: Solution) -> tuple[Mask, Mask]:
         """Mark the valves that let through more than their setting allows, and those that add head."""
         is_fed = self.supplied[self.network.ends[self.network.valves]].any(axis=1)
-        gains = valve_gains_m(self.network, solution) > MOST_VALVE_GAIN_M
+        gains = valve_gains_m(self.network, solution) > MAX_VALVE_GAIN_M
         return solution.valves_past_setting & is_fed, gains & is_fed
 
     def _device_at(self, index: int) -> tuple[Limit, int]:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from .epanet.codes import Count, LinkKind, LinkValue, NodeValue, RuleObject, RuleVariable
-from .epanet.project import Project
+from .epanet.codes import LinkKind, LinkValue, NodeValue, ObjectCount, RuleObject, RuleVariable
+from .epanet.project import EpanetProject
 
 _RULE_CLOSES = 2
 _NO_SETTING = -1e10
@@ -26,7 +26,7 @@ class LevelControl:
 
 
 @dataclass(frozen=True)
-class Controlled:
+class ControlledLinks:
     """The links that any control or rule acts on, and those among them that a draw can switch at once."""
 
     links: frozenset[int]
@@ -37,11 +37,11 @@ class Controlled:
     by_tank_level: tuple[LevelControl, ...]
 
 
-def read_controls(project: Project) -> Controlled:
+def read_controls(project: EpanetProject) -> ControlledLinks:
     """Read the controls and rules of an open model, and sort their links by what triggers them."""
     links, by_control, by_rule = set(), set(), set()
     is_timed, by_level = False, []
-    for control in range(1, project.count(Count.CONTROLS) + 1):
+    for control in range(1, project.count(ObjectCount.CONTROLS) + 1):
         kind, link, setting, node, level = project.get("iidid", "getcontrol", control)
         links.add(link - 1)
         if 0 < node <= project.junction_count:
@@ -54,7 +54,7 @@ def read_controls(project: Project) -> Controlled:
                 by_level.append(LevelControl(node - 1, head_m, frozenset({link - 1}), opens))
         else:
             is_timed = True
-    for rule in range(1, project.count(Count.RULES) + 1):
+    for rule in range(1, project.count(ObjectCount.RULES) + 1):
         premises, thens, elses, _ = project.get("iiid", "getrule", rule)
         targets = {
             project.get("iid", getter, rule, action)[0] - 1
@@ -72,24 +72,26 @@ def read_controls(project: Project) -> Controlled:
             # Only the clock and the levels of tanks stand still when a hydrant opens.
             if variable in _DRAW_DEPENDENT or not (is_tank or subject == RuleObject.SYSTEM):
                 by_rule |= targets
-    return Controlled(frozenset(links), frozenset(by_control), frozenset(by_rule), is_timed, tuple(by_level))
+    return ControlledLinks(
+        frozenset(links), frozenset(by_control), frozenset(by_rule), is_timed, tuple(by_level)
+    )
 
 
-def _trigger_head_m(project: Project, tank: int, variable: int, value: float) -> float:
+def _trigger_head_m(project: EpanetProject, tank: int, variable: int, value: float) -> float:
     """Return the head of a tank at which a control acts, or NaN if something other than a level triggers it."""
     if variable == RuleVariable.LEVEL:
         return (project.node_value(tank, NodeValue.ELEVATION) + value) * project.length_m
     return value * project.length_m if variable in (RuleVariable.HEAD, RuleVariable.GRADE) else math.nan
 
 
-def take_out_of_control(project: Project, links: Collection[int]) -> None:
+def take_out_of_control(project: EpanetProject, links: Collection[int]) -> None:
     """Make links closable, and keep every control, rule and pattern from opening them again."""
     if not links:
         return
-    for control in range(project.count(Count.CONTROLS), 0, -1):
+    for control in range(project.count(ObjectCount.CONTROLS), 0, -1):
         if project.get("iidid", "getcontrol", control)[1] - 1 in links:
             project.call("deletecontrol", control)
-    for rule in range(1, project.count(Count.RULES) + 1):
+    for rule in range(1, project.count(ObjectCount.RULES) + 1):
         _, thens, elses, _ = project.get("iiid", "getrule", rule)
         for branch, count in (("thenaction", thens), ("elseaction", elses)):
             for action in range(1, count + 1):

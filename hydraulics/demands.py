@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from .epanet.codes import Count, Option, Time
-from .epanet.project import Floats, Mask, Project
+from .epanet.codes import EpanetOption, ObjectCount, TimeParameter
+from .epanet.project import EpanetProject, Floats, Mask
 
 # A draw is divided by the multiplier so that it comes out unscaled, which zero would not allow.
 _MIN_FACTOR = 1e-9
@@ -17,16 +17,16 @@ _LONGEST_COMMON_CYCLE_S = 14 * 86_400
 class Demands:
     """The base demands and patterns of an open model, as its file has them. A negative demand is a well."""
 
-    def __init__(self, project: Project) -> None:
-        self.step_s = project.time(Time.PATTERN_STEP)
-        self._start_s = project.time(Time.PATTERN_START)
+    def __init__(self, project: EpanetProject) -> None:
+        self.step_s = project.time(TimeParameter.PATTERN_STEP)
+        self._start_s = project.time(TimeParameter.PATTERN_START)
         self._node_count = project.node_count
-        self._multiplier = project.option(Option.DEMAND_MULTIPLIER)
+        self._multiplier = project.option(EpanetOption.DEMAND_MULTIPLIER)
         self._patterns = [[1.0]]
-        for pattern in range(1, project.count(Count.PATTERNS) + 1):
+        for pattern in range(1, project.count(ObjectCount.PATTERNS) + 1):
             periods = range(1, project.get("i", "getpatternlen", pattern) + 1)
             self._patterns.append([project.get("d", "getpatternvalue", pattern, k) for k in periods] or [1.0])
-        default = int(project.option(Option.DEFAULT_PATTERN)) if project.has_bulk_getters else 0
+        default = int(project.option(EpanetOption.DEFAULT_PATTERN)) if project.has_bulk_getters else 0
         rows = [
             (node - 1, k, project.get("i", "getdemandpattern", node, k) or default, base * project.flow_lps)
             for node in range(1, project.junction_count + 1)
@@ -79,7 +79,7 @@ class Demands:
         times = [0, *range(self.step_s - self._start_s % self.step_s, period_s, self.step_s)]
         return {time: round(float(self.at(time, demand_factor).clip(min=min_lps).sum()), 9) for time in times}
 
-    def exempt_wells_from_factor(self, project: Project, demand_factor: float) -> None:
+    def exempt_wells_from_factor(self, project: EpanetProject, demand_factor: float) -> None:
         """Give each well a pattern that undoes the factor, which EPANET's multiplier applies to everything."""
         copies: dict[tuple[int, bool], int] = {}
         for row in np.flatnonzero(self._ever_positive(-self._base_lps)).tolist():
@@ -88,17 +88,17 @@ class Demands:
             if (key := (pattern, base > 0)) not in copies:
                 values = [value / demand_factor if value * base < 0 else value for value in factors]
                 project.call("addpattern", f"~well~{len(copies)}".encode())
-                copies[key] = project.count(Count.PATTERNS)
+                copies[key] = project.count(ObjectCount.PATTERNS)
                 project.call("setpattern", copies[key], (ctypes.c_double * len(values))(*values), len(values))
             node, category = int(self._nodes[row]) + 1, int(self._categories[row])
             project.call("setdemandpattern", node, category, copies[key])
 
 
-def scale_consumption(project: Project, demand_factor: float) -> float:
+def scale_consumption(project: EpanetProject, demand_factor: float) -> float:
     """Multiply what consumers take by a factor. Returns EPANET's demand multiplier as it then is."""
     factor = max(demand_factor, _MIN_FACTOR)
     if factor != 1:
         Demands(project).exempt_wells_from_factor(project, factor)
-    multiplier = max(project.option(Option.DEMAND_MULTIPLIER), _MIN_FACTOR) * factor
-    project.set_option(Option.DEMAND_MULTIPLIER, multiplier)
+    multiplier = max(project.option(EpanetOption.DEMAND_MULTIPLIER), _MIN_FACTOR) * factor
+    project.set_option(EpanetOption.DEMAND_MULTIPLIER, multiplier)
     return multiplier

@@ -18,7 +18,7 @@ from .network import Network
 from .solver import ABSURD_HEAD_M, Solution, Solver
 
 #: A draw is simulated for this many times its duration, to tell whether it lasts with time to spare.
-FOLLOWED_SHARE = 1.1
+SIMULATED_SHARE = 1.1
 _STEP_S = 900
 #: The screen allows for this many times the water that a tank gives, and the drop that the draw causes.
 _VOLUME_SAFETY, _DROP_SAFETY = 2.0, 1.5
@@ -79,15 +79,15 @@ class DurationChecker:
         self._baselines: dict[int, _Baseline] = {}
         network = solver.network
         self._tanks = network.tanks
-        self._stored_m3 = solver.moment.stored_m3[self._tanks]
+        self._stored_m3 = solver.snapshot.stored_m3[self._tanks]
         self._floors_m = solver.tank_floors_m()
-        depth_m = solver.moment.head_m[self._tanks] - self._floors_m
+        depth_m = solver.snapshot.head_m[self._tanks] - self._floors_m
         self._fall_per_m3 = np.maximum(depth_m, 0) / np.maximum(self._stored_m3, 1e-9)
 
     @property
     def is_needed(self) -> bool:
         """Whether anything in the model can make a draw that holds at first fail later."""
-        return self._solver.moment.changes_during_fire
+        return self._solver.snapshot.changes_during_fire
 
     def __call__(
         self, outlets: Sequence[Outlet], flows_lps: Sequence[float], start: Solution, duration_s: int
@@ -96,12 +96,12 @@ class DurationChecker:
         network = self._solver.network
         if not duration_s or not self.is_needed:
             return SupplyDuration()
-        simulated_s = math.ceil(FOLLOWED_SHARE * duration_s)
+        simulated_s = math.ceil(SIMULATED_SHARE * duration_s)
         outflow_lps = network.tank_outflows_lps(start.flow_lps)
         extra_lps = np.maximum(outflow_lps - network.tank_outflows_lps(self._checker.base.flow_lps), 0)
         supplying = np.flatnonzero(extra_lps > _MIN_SHARE * sum(flows_lps))
         main_tank = int(self._tanks[extra_lps.argmax()]) if len(supplying) else None
-        margin_m = max(self._checker.least_margin_m(start, outlets, flows_lps), 0.0)
+        margin_m = max(self._checker.min_margin_m(start, outlets, flows_lps), 0.0)
 
         if not self._passes_screen(outlets, flows_lps, start, extra_lps, simulated_s):
             result = self._simulate_draw(outlets, flows_lps, duration_s, simulated_s)
@@ -204,7 +204,7 @@ class DurationChecker:
 
         With ``to_the_end`` the simulation goes on past that breach, to find the worst shortfall.
         """
-        checker = self._baseline(math.ceil(FOLLOWED_SHARE * duration_s)).checker
+        checker = self._baseline(math.ceil(SIMULATED_SHARE * duration_s)).checker
         result, held_s, held_margin_m = SupplyDuration(), 0, 0.0
         held: Solution | None = None
         had_water_s = np.full(len(self._tanks), -np.inf)
@@ -213,7 +213,7 @@ class DurationChecker:
         ):
             if solution is None:
                 return result if result.breach else SupplyDuration(held_s, converged=False)
-            margin_m = checker.least_margin_m(solution, outlets, flows_lps)
+            margin_m = checker.min_margin_m(solution, outlets, flows_lps)
             is_empty = solution.head_m[self._tanks] - self._floors_m < _EMPTY_M
             had_water_s[~is_empty] = elapsed_s
             if breach := checker.breach(solution, outlets, flows_lps):
@@ -274,8 +274,8 @@ class DurationChecker:
 class LastingFlowFinder:
     """A worker task that finds how much of its required flow each outlet keeps up for its duration."""
 
-    def __init__(self, network: Network, moment: Snapshot, limits: Limits) -> None:
-        solver = Solver(network, moment)
+    def __init__(self, network: Network, snapshot: Snapshot, limits: Limits) -> None:
+        solver = Solver(network, snapshot)
         checker = ConstraintChecker.of(solver, limits)
         self._duration = DurationChecker(solver, checker) if checker else None
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .demands import Demands, scale_consumption
-from .epanet.codes import LinkState, LinkValue, NodeValue, Option, Time
+from .epanet.codes import EpanetOption, LinkState, LinkValue, NodeValue, TimeParameter
 from .epanet.corrected import CorrectedProject
-from .epanet.project import Floats, Indices, Mask, Project
+from .epanet.project import EpanetProject, Floats, Indices, Mask
 from .network import Network
 
 DAY_S = 86_400
 HOUR_S = 3600
 #: The longest period of which every hour is judged.
-MOST_HOURLY_S = 14 * DAY_S
+MAX_HOURLY_S = 14 * DAY_S
 
 _EXTRA_TRIALS = 10
 # In the model's unit of length. No flow moves the level of a tank this wide.
@@ -48,7 +48,7 @@ class Snapshot:
         return self.link_states > LinkState.CLOSED
 
 
-def stored_m3(project: Project, tanks: Indices) -> Floats:
+def stored_m3(project: EpanetProject, tanks: Indices) -> Floats:
     """Return the water that each of these tanks now holds above its minimum level."""
     volumes = [
         project.node_value(tank, NodeValue.TANK_VOLUME) - project.node_value(tank, NodeValue.MIN_VOLUME)
@@ -68,7 +68,7 @@ def hourly_span_s(network: Network) -> int:
     It can be longer than the patterns' cycle, since tanks can go on falling after that.
     """
     own_s = network.duration_s if network.supply_varies else 0
-    return min(max(pattern_period_s(network), own_s), MOST_HOURLY_S)
+    return min(max(pattern_period_s(network), own_s), MAX_HOURLY_S)
 
 
 def simulate(
@@ -111,8 +111,8 @@ def _simulate(
     with CorrectedProject(network.text, network.backend) as project:
         demands = Demands(project)
         scale_consumption(project, demand_factor)
-        if project.option(Option.UNBALANCED) < 0:
-            project.set_option(Option.UNBALANCED, _EXTRA_TRIALS)
+        if project.option(EpanetOption.UNBALANCED) < 0:
+            project.set_option(EpanetOption.UNBALANCED, _EXTRA_TRIALS)
         totals = demands.totals(pattern_period_s(network), demand_factor)
         design_s = max(totals, key=totals.__getitem__) if time_s is None else time_s
         wanted_s = (design_s, min(totals, key=totals.__getitem__), *other_times(demands))
@@ -122,9 +122,9 @@ def _simulate(
             consumption = demands.totals(pattern_period_s(network), demand_factor, with_wells=False)
             if max(consumption.values()) > consumption[design_s]:
                 consumption_peak_s = max(consumption, key=consumption.__getitem__)
-        project.set_time(Time.DURATION, max(stops[-1], network.duration_s))
-        usual_step = project.time(Time.HYDRAULIC_STEP)
-        max_trials = project.option(Option.TRIALS)
+        project.set_time(TimeParameter.DURATION, max(stops[-1], network.duration_s))
+        usual_step = project.time(TimeParameter.HYDRAULIC_STEP)
+        max_trials = project.option(EpanetOption.TRIALS)
 
         project.restart()
         stored = np.full(project.node_count, np.nan)
@@ -134,7 +134,7 @@ def _simulate(
                 project.set_node_value(tank, NodeValue.TANK_DIAMETER, _BOUNDLESS_DIAMETER)
             project.restart()
 
-        moments: dict[int, Snapshot] = {}
+        snapshots: dict[int, Snapshot] = {}
         unbalanced: list[int] = []
         now = 0
         while True:
@@ -143,7 +143,7 @@ def _simulate(
             if now == stops[0]:
                 if network.duration_s:
                     stored[network.tanks] = stored_m3(project, network.tanks)
-                moments[stops.pop(0)] = Snapshot(
+                snapshots[stops.pop(0)] = Snapshot(
                     time_s=now,
                     demand_factor=demand_factor,
                     demand_lps=demands.at(now, demand_factor),
@@ -159,8 +159,8 @@ def _simulate(
                     consumption_peak_s=consumption_peak_s if now == design_s else None,
                 )
                 if not stops:
-                    return [moments[stop] for stop in wanted_s]
+                    return [snapshots[stop] for stop in wanted_s]
             if not converged:
                 unbalanced.append(now)
-            project.set_time(Time.HYDRAULIC_STEP, min(usual_step, stops[0] - now))
+            project.set_time(TimeParameter.HYDRAULIC_STEP, min(usual_step, stops[0] - now))
             now += project.advance()

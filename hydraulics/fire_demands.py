@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..units import LEAST_SHOWN_M
+from ..units import MIN_SHOWN_M
 from .capacity import Capacity, CapacityFinder
 from .constraints import ConstraintChecker
 from .epanet.project import Floats, Indices, Mask
 from .extended_period import Snapshot
-from .group import GroupFlow, most_at_once
+from .group_flow import GroupFlow, max_simultaneous_flow
 from .limits import Limit, Limits, Outlet, by_node, outlet_pressures_m
 from .network import Network
 from .solver import Solution, Solver
@@ -21,7 +21,7 @@ _CURVE_POINTS = 31
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class DrawStep:
     """One time step of a draw that is simulated through time.
 
     The pressures are NaN if the step did not converge, or where no water arrives.
@@ -50,7 +50,7 @@ class DrawOutcome:
     switched: list[int]
     group: GroupFlow | None
     tanks: Indices
-    steps: list[Step]
+    steps: list[DrawStep]
     #: The limit that the draws break the most, and its node or link.
     breach: tuple[Limit, int] | None = None
     #: The junctions that the draws take under their limit, or make materially worse.
@@ -68,7 +68,7 @@ class DrawOutcome:
 
 def apply_draws(
     network: Network,
-    moment: Snapshot,
+    snapshot: Snapshot,
     limits: Limits,
     outlets: Sequence[Outlet],
     wanted_lps: Sequence[float | None],
@@ -81,12 +81,14 @@ def apply_draws(
     An outlet whose ``wanted_lps`` is None gives as much as it can. ``intact`` is the state without draws or
     closures.
     """
-    with Solver(network, moment, closed=closed) as solver:
+    with Solver(network, snapshot, closed=closed) as solver:
         checker = ConstraintChecker.of(solver, limits, intact if closed else None)
         flows = tuple(flow or 0.0 for flow in wanted_lps)
         group = None
         if checker and None in wanted_lps:
-            group = most_at_once(solver.solve, checker, outlets, flows, [flow is None for flow in wanted_lps])
+            group = max_simultaneous_flow(
+                solver.solve, checker, outlets, flows, [flow is None for flow in wanted_lps]
+            )
             flows = group.flows_lps if group else flows
         solution = solver.solve(by_node(outlets, flows))
         if solution is None:
@@ -116,20 +118,20 @@ def _simulate_steps(
     outlets: Sequence[Outlet],
     flows: Sequence[float],
     duration_s: int,
-) -> list[Step]:
+) -> list[DrawStep]:
     """Simulate the draws for a duration, and record the outlets and the tanks at each step."""
     floors_m, steps = solver.tank_floors_m(), []
     step_s = max(_STEP_S, duration_s // _MAX_STEPS)
     for elapsed_s, solution in solver.run_extended_period(by_node(outlets, flows), duration_s, step_s):
         if solution is None:
             unknown = np.full(len(outlets), np.nan), np.full(len(floors_m), np.nan)
-            steps.append(Step(elapsed_s, False, *unknown, None))
+            steps.append(DrawStep(elapsed_s, False, *unknown, None))
             continue
         breach = checker.breach(solution, *_flowing_outlets(outlets, flows))
         pressures = np.array(outlet_pressures_m(solution, outlets, flows))
         if (pressures < 0).any():
             pressures[~solver.supplied(solution)[[outlet.node for outlet in outlets]]] = np.nan
-        steps.append(Step(elapsed_s, True, pressures, solution.head_m[solver.tanks] - floors_m, breach))
+        steps.append(DrawStep(elapsed_s, True, pressures, solution.head_m[solver.tanks] - floors_m, breach))
     return steps
 
 
@@ -145,10 +147,10 @@ class HydrantCurve:
 
 
 def trace_curves(
-    network: Network, moment: Snapshot, limits: Limits, outlets: Sequence[Outlet]
+    network: Network, snapshot: Snapshot, limits: Limits, outlets: Sequence[Outlet]
 ) -> list[HydrantCurve]:
     """Solve pressure against flow at each outlet by itself, out to a little past what it can give."""
-    finder = CapacityFinder(network, moment, limits)
+    finder = CapacityFinder(network, snapshot, limits)
     with finder.solver:
         return [_trace_curve(finder, outlet, limits.max_flow_lps) for outlet in outlets]
 
@@ -161,7 +163,7 @@ def _trace_curve(finder: CapacityFinder, outlet: Outlet, max_flow_lps: float) ->
     marked, points = (outlet.required_lps, capacity.available_flow_lps), []
     for flow in sorted({*np.linspace(0, last_lps, _CURVE_POINTS).tolist(), *marked}):
         solution = finder.solver.solve({outlet.node: flow})
-        if solution is None or (pressure_m := outlet.pressure_m(solution, flow)) < LEAST_SHOWN_M:
+        if solution is None or (pressure_m := outlet.pressure_m(solution, flow)) < MIN_SHOWN_M:
             continue
         breach = finder.checker.breach(solution, [outlet], [flow])
         # Past a pump's curve or a valve's setting the solved pressure is not a real one.

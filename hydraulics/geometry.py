@@ -9,7 +9,7 @@ import numpy as np
 
 from ..scratch import temporary_folder
 from .epanet.project import Floats
-from .inp.text import Row, render
+from .inp.text import InpRow, render
 from .model import Model
 
 
@@ -23,7 +23,7 @@ class NetworkGeometry:
     link_tags: list[str]
 
 
-def read_drawing(model: Model) -> NetworkGeometry:
+def read_geometry(model: Model) -> NetworkGeometry:
     """Load the model's layout in WNTR.
 
     WNTR refuses or misreads many files that EPANET solves, so it is given only the topology that
@@ -36,20 +36,20 @@ def read_drawing(model: Model) -> NetworkGeometry:
     known = {"NODE": set(nodes), "LINK": set(links)}
     coordinates = [row for row in text.section("COORDINATES") if _is_point_of(row, known["NODE"])]
     rows = [
-        Row("OPTIONS", ("UNITS", "LPS")),
-        *(Row("JUNCTIONS", (node, "0")) for node in nodes),
+        InpRow("OPTIONS", ("UNITS", "LPS")),
+        *(InpRow("JUNCTIONS", (node, "0")) for node in nodes),
         *(
-            Row("PIPES", (link, nodes[start], nodes[end], "1", "1", "1", "0", "OPEN"))
+            InpRow("PIPES", (link, nodes[start], nodes[end], "1", "1", "1", "0", "OPEN"))
             for link, (start, end) in zip(links, network.ends.tolist(), strict=True)
         ),
         *coordinates,
         *(
-            Row(row.section, row.tokens[:3])
+            InpRow(row.section, row.tokens[:3])
             for row in text.section("VERTICES")
             if _is_point_of(row, known["LINK"])
         ),
         *(
-            Row(row.section, (row.tokens[0].upper(), *row.tokens[1:]))
+            InpRow(row.section, (row.tokens[0].upper(), *row.tokens[1:]))
             for row in text.section("TAGS")
             if len(row.tokens) > 2 and row.tokens[1] in known.get(row.tokens[0].upper(), ())
         ),
@@ -69,7 +69,7 @@ def read_drawing(model: Model) -> NetworkGeometry:
     )
 
 
-def _is_point_of(row: Row, elements: set[str]) -> bool:
+def _is_point_of(row: InpRow, elements: set[str]) -> bool:
     """Tell whether a row gives finite coordinates for one of these elements."""
     try:
         return row.tokens[0] in elements and math.isfinite(float(row.tokens[1]) + float(row.tokens[2]))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..units import BAR
-from .epanet.codes import Formula
+from .epanet.codes import HeadlossFormula
 
 #: Hazen-Williams as EPANET has it: the exponents of the flow over C, and of the bore.
 EPANET_FLOW_EXPONENT, EPANET_BORE_EXPONENT = 1.852, 4.871
@@ -37,12 +37,12 @@ def trade_bore_mm(flow_lps: Any, gradient: Any, c: Any) -> Any:
     return (trade_gradient(flow_lps, 1.0, c) / gradient) ** (1 / TRADE_BORE_EXPONENT)
 
 
-def relative_resistance(formula: Formula, bore_mm: Any, roughness: Any) -> Any:
+def relative_resistance(formula: HeadlossFormula, bore_mm: Any, roughness: Any) -> Any:
     """Return a figure in proportion to a pipe's resistance per metre, by Hazen-Williams or else Chezy-Manning.
 
     Darcy-Weisbach has no such figure, since its resistance depends on the flow.
     """
-    if formula is Formula.HAZEN_WILLIAMS:
+    if formula is HeadlossFormula.HAZEN_WILLIAMS:
         return roughness**-EPANET_FLOW_EXPONENT * bore_mm**-EPANET_BORE_EXPONENT
     return roughness**MANNING_FLOW_EXPONENT * bore_mm**-MANNING_BORE_EXPONENT
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import InputError
-from ..files import Origin, decode, read_input
+from ..files import InputOrigin, decode, read_input
 from ..language import tr
 from ..scratch import temporary_folder
 from .epanet import library
 from .epanet.project import EpanetError
-from .inp.complaints import complaints, refusal
+from .inp.epanet_errors import cannot_open_error, parse_errors
 from .inp.islands import anchor_islands
 from .inp.normalise import LINE_END, normalise
 from .inp.text import ModelText
@@ -33,7 +33,7 @@ _TIMEOUT_FACTOR = 20  # a day's simulation may take this much longer than one hy
 class Model:
     """A model that EPANET has accepted: its file, its normalised text and its network."""
 
-    origin: Origin
+    origin: InputOrigin
     #: The file as it was read.
     source: bytes
     text: ModelText
@@ -73,7 +73,7 @@ def load_model(
 
 def open_model(
     data: bytes,
-    origin: Origin,
+    origin: InputOrigin,
     workers: Workers,
     encoding: str | None,
     ignore_unsupported: bool,
@@ -89,14 +89,14 @@ def open_model(
         try:
             network = _run(workers, origin.name, text, read_network, text, backend)
         except EpanetError as error:
-            errors_by_backend.append(complaints(error.report, text))
+            errors_by_backend.append(parse_errors(error.report, text))
         else:
             notes = (*notes, *decoded.notes(origin.name), *normalised.notes)
             return Model(origin, data, text, network, notes, normalised.ignored)
     if not errors_by_backend:
         raise InputError(tr("No EPANET library loads on this computer. Install the package epanet-plus."))
     # The version that reports the fewest errors is the one that the file was written for.
-    raise refusal(origin.name, LINE_END.split(decoded.text), min(errors_by_backend, key=len))
+    raise cannot_open_error(origin.name, LINE_END.split(decoded.text), min(errors_by_backend, key=len))
 
 
 def _run(
@@ -124,7 +124,7 @@ def crashed_on(name: str) -> InputError:
     )
 
 
-def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, Origin]:
+def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, InputOrigin]:
     """Have WNTR write its model as a file, and return the bytes and their origin."""
     import wntr
 
@@ -136,4 +136,4 @@ def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, Origin]:
         path = Path(folder, "model.inp")
         wntr.epanet.InpFile().write(str(path), model, units=model.options.hydraulic.inpfile_units)
         data, origin = read_input(path)
-    return data, Origin("WaterNetworkModel", None, origin.sha256)
+    return data, InputOrigin("WaterNetworkModel", None, origin.sha256)

@@ -10,15 +10,23 @@ import numpy as np
 
 from .controls import read_controls
 from .demands import Demands
-from .epanet.codes import Formula, LinkKind, LinkValue, NodeKind, NodeValue, Option, Time
-from .epanet.project import Floats, Indices, Mask, Project
+from .epanet.codes import (
+    EpanetOption,
+    HeadlossFormula,
+    LinkKind,
+    LinkValue,
+    NodeKind,
+    NodeValue,
+    TimeParameter,
+)
+from .epanet.project import EpanetProject, Floats, Indices, Mask
 from .graph import Graph, SpanningTree
 from .inp.islands import ANCHOR_ID
 from .inp.text import ModelText
 from .velocity import pipe_area_m2
 
 #: A pump may give this many times the last flow of its curve, if it still lifts there.
-MOST_PAST_CURVE = 1.25
+MAX_PAST_CURVE = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +40,7 @@ class Network:
     text: str
     backend: str
     epanet_version: str
-    formula: Formula
+    formula: HeadlossFormula
     length_unit_m: float
     bore_unit_mm: float
     roughness_unit: float
@@ -63,7 +71,7 @@ class Network:
     has_constant_power: Mask
     #: The flow at which a pump's curve ends. It is infinite for other links, and for a pump without a curve.
     curve_end_lps: Floats
-    most_pump_lps: Floats
+    max_pump_lps: Floats
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -173,13 +181,13 @@ class Network:
 
 def read_network(text: ModelText, backend: str) -> Network:
     """Open the text in one EPANET and read back what it made of it."""
-    with Project(text.for_epanet, backend) as project:
+    with EpanetProject(text.for_epanet, backend) as project:
         nodes, links = range(1, project.node_count + 1), range(1, project.link_count + 1)
         node_tokens = [project.get("s", "getnodeid", node) for node in nodes]
         link_tokens = [project.get("s", "getlinkid", link) for link in links]
-        formula = Formula(int(project.option(Option.HEADLOSS_FORMULA)))
+        formula = HeadlossFormula(int(project.option(EpanetOption.HEADLOSS_FORMULA)))
         # Darcy-Weisbach roughness is in mm or in thousandths of a foot.
-        roughness_unit = project.length_m if formula is Formula.DARCY_WEISBACH else 1.0
+        roughness_unit = project.length_m if formula is HeadlossFormula.DARCY_WEISBACH else 1.0
         node_kinds = np.array([project.get("i", "getnodetype", node) for node in nodes])
         link_kinds = np.array([project.get("i", "getlinktype", link) for link in links])
         pumps = np.flatnonzero(link_kinds == LinkKind.PUMP)
@@ -201,8 +209,8 @@ def read_network(text: ModelText, backend: str) -> Network:
             length_unit_m=project.length_m,
             bore_unit_mm=project.bore_mm,
             roughness_unit=roughness_unit,
-            duration_s=project.time(Time.DURATION),
-            clock_start_s=project.time(Time.CLOCK_START),
+            duration_s=project.time(TimeParameter.DURATION),
+            clock_start_s=project.time(TimeParameter.CLOCK_START),
             pressure_driven=project.get("iddd", "getdemandmodel")[0] != 0,
             pattern_cycle_s=demands.cycle_s(supply_patterns),
             supply_varies=bool((node_kinds == NodeKind.TANK).any())
@@ -225,11 +233,11 @@ def read_network(text: ModelText, backend: str) -> Network:
             minor_loss=project.link_values(LinkValue.MINOR_LOSS),
             has_constant_power=project.link_values(LinkValue.PUMP_POWER) > 0,
             curve_end_lps=pump_flows[:, 0] * project.flow_lps,
-            most_pump_lps=pump_flows[:, 1] * project.flow_lps,
+            max_pump_lps=pump_flows[:, 1] * project.flow_lps,
         )
 
 
-def _pump_curve(project: Project, text: ModelText, pump: int) -> list[list[float]]:
+def _pump_curve(project: EpanetProject, text: ModelText, pump: int) -> list[list[float]]:
     """Read the flows and heads of a pump's curve, in the model's units. A pump given by its power has none."""
     if curve := project.get("i", "getheadcurveindex", pump + 1):
         points = range(1, project.get("i", "getcurvelen", curve) + 1)
@@ -249,4 +257,4 @@ def _end_and_max_flow(curve: list[list[float]]) -> tuple[float, float]:
         return math.inf, math.inf
     # EPANET draws a curve of one point down to no head at twice its flow.
     flow, head = (2 * curve[0][0], 0.0) if len(curve) == 1 else curve[-1]
-    return flow, flow * (MOST_PAST_CURVE if head > 0 else 1.0)
+    return flow, flow * (MAX_PAST_CURVE if head > 0 else 1.0)

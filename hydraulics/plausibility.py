@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from .constraints import MOST_VALVE_GAIN_M
-from .epanet.codes import Formula, LinkKind
+from .constraints import MAX_VALVE_GAIN_M
+from .epanet.codes import HeadlossFormula, LinkKind
 from .epanet.project import Floats, Mask
 from .network import Network
 from .solver import STILL_LPS, Solution
 
 #: What real pipes have: Hazen-Williams C, Darcy-Weisbach mm and Manning n.
 ROUGHNESS_RANGES = {
-    Formula.HAZEN_WILLIAMS: (10.0, 200.0),
-    Formula.DARCY_WEISBACH: (0.0, 30.0),
-    Formula.CHEZY_MANNING: (0.005, 0.1),
+    HeadlossFormula.HAZEN_WILLIAMS: (10.0, 200.0),
+    HeadlossFormula.DARCY_WEISBACH: (0.0, 30.0),
+    HeadlossFormula.CHEZY_MANNING: (0.005, 0.1),
 }
 BORE_RANGE_MM = (15.0, 3000.0)
 
@@ -40,7 +40,7 @@ def idle_valves_adding_head(network: Network, base: Solution, open_links: Mask) 
     ).tolist():
         start, end = network.ends[valve]
         without = network.supplied(open_links & (np.arange(len(open_links)) != valve))
-        if without[end] and not without[start] and base.head_m[start] > base.head_m[end] + MOST_VALVE_GAIN_M:
+        if without[end] and not without[start] and base.head_m[start] > base.head_m[end] + MAX_VALVE_GAIN_M:
             valves.append(valve)
     return valves
 

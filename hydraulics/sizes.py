@@ -8,7 +8,7 @@ from .epanet.project import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Sizes:
+class PipeSizes:
     """A price list of pipe sizes, by rising bore. ``price`` is for a metre."""
 
     names: list[str]

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..errors import not_none
 from ..units import GRAVITY
-from .chains import Chains
-from .epanet.codes import Formula, LinkKind
+from .chains import PipeChains
+from .epanet.codes import HeadlossFormula, LinkKind
 from .epanet.project import Floats, Indices, Mask
 from .extended_period import Snapshot
 from .headloss import relative_resistance
@@ -42,7 +42,7 @@ class Skeleton:
     """
 
     network: Network
-    moment: Snapshot
+    snapshot: Snapshot
     standing_lps: dict[int, float]
     nodes: Indices
     links: Indices
@@ -52,12 +52,12 @@ class Skeleton:
     sign: Floats
 
 
-def skeletonize(network: Network, moment: Snapshot, outlets: Collection[int]) -> Skeleton:
+def skeletonize(network: Network, snapshot: Snapshot, outlets: Collection[int]) -> Skeleton:
     """Trim a network's dead ends and merge its pipes in series, keeping the nodes of the outlets."""
     lines = _parse_lines(network)
     is_plain, is_fixed = _removable(network, lines, outlets)
     node_count, link_count = len(network.node_ids), len(network.link_ids)
-    load_lps, anchor, is_left = _trim_branches(network, moment, is_fixed)
+    load_lps, anchor, is_left = _trim_branches(network, snapshot, is_fixed)
 
     between = np.tile(np.arange(node_count)[:, None], 2)
     share = np.zeros(node_count)
@@ -74,7 +74,7 @@ def skeletonize(network: Network, moment: Snapshot, outlets: Collection[int]) ->
     is_kept = between[:, 0] == np.arange(node_count)
     node_index = np.cumsum(is_kept) - 1
     link_index = np.cumsum(is_left) - 1
-    moved = moment.demand_lps * ~is_kept
+    moved = snapshot.demand_lps * ~is_kept
     between = node_index[between]
     standing = sum(
         np.bincount(between[:, end], moved * part, int(is_kept.sum()))
@@ -85,7 +85,7 @@ def skeletonize(network: Network, moment: Snapshot, outlets: Collection[int]) ->
     text = _skeleton_text(lines, whole, is_kept, is_left, is_left & (length_m != network.length_m))
     return Skeleton(
         replace(_subset(whole, nodes, links), text=text, ends=node_index[ends[links]]),
-        _subset(moment, nodes, links),
+        _subset(snapshot, nodes, links),
         {node: flow for node, flow in enumerate(np.asarray(standing).tolist()) if flow},
         nodes,
         links,
@@ -132,7 +132,7 @@ def _ids(section: str, words: list[str]) -> list[str]:
     return words if section in ("CONTROLS", "RULES") else words[:1]
 
 
-def _trim_branches(network: Network, moment: Snapshot, is_fixed: Mask) -> tuple[Floats, Indices, Mask]:
+def _trim_branches(network: Network, snapshot: Snapshot, is_fixed: Mask) -> tuple[Floats, Indices, Mask]:
     """Remove the dead ends, from their tips inward.
 
     Returns each node's demand with that of its dead ends, the node where its dead end begins, and a mask of the
@@ -141,7 +141,7 @@ def _trim_branches(network: Network, moment: Snapshot, is_fixed: Mask) -> tuple[
     neighbours = network.graph.neighbours
     fixed = is_fixed.tolist()
     degree = [len(links) for links in neighbours]
-    load = moment.demand_lps.tolist()
+    load = snapshot.demand_lps.tolist()
     is_left = [True] * len(network.link_ids)
     tips = [node for node, count in enumerate(degree) if count == 1 and not fixed[node]]
     trimmed = []
@@ -162,7 +162,7 @@ def _resistance(network: Network, pipes: Indices) -> Floats:
 
     With Darcy-Weisbach only like pipes are merged, so there they are all 1.
     """
-    if network.formula is Formula.DARCY_WEISBACH:
+    if network.formula is HeadlossFormula.DARCY_WEISBACH:
         return np.ones(len(pipes))
     return relative_resistance(network.formula, network.bore_mm[pipes], network.roughness[pipes])
 
@@ -171,12 +171,12 @@ def _series(
     network: Network, plain: Indices, is_fixed: Mask, load_lps: Floats
 ) -> list[tuple[Indices, Indices, Indices]]:
     """Find the series of two or more pipes that can be merged: their pipes, signs along the series, and nodes."""
-    chains = Chains.of(len(is_fixed), network.ends[plain], np.flatnonzero(is_fixed).tolist())
+    chains = PipeChains.of(len(is_fixed), network.ends[plain], np.flatnonzero(is_fixed).tolist())
     pipes = plain[chains.pipes]
     sizes = np.column_stack((network.bore_mm[pipes], network.roughness[pipes]))
     has_minor = network.minor_loss[pipes] > 0
     is_apart = chains.begins_run | has_minor | np.roll(has_minor, 1)
-    if network.formula is Formula.DARCY_WEISBACH:
+    if network.formula is HeadlossFormula.DARCY_WEISBACH:
         is_apart |= (sizes != np.roll(sizes, 1, axis=0)).any(axis=1)
     velocity_heads = _ROUGH_FRICTION * network.length_m[pipes] / (sizes[:, 0] / 1000)
     squares = velocity_heads / (2 * GRAVITY) / (1000 * network.area_m2[pipes]) ** 2
@@ -238,9 +238,9 @@ class SkeletonSolver:
     """A solver that takes draws at the outlets, solves the skeleton, and gives solutions of the whole network."""
 
     def __init__(self, whole: Solver, outlets: Collection[int]) -> None:
-        self._skeleton = skeleton = skeletonize(whole.network, whole.moment, outlets)
+        self._skeleton = skeleton = skeletonize(whole.network, whole.snapshot, outlets)
         self._base = not_none(whole.base, "the solution without a draw")
-        self._solver = Solver(skeleton.network, skeleton.moment, standing_lps=skeleton.standing_lps)
+        self._solver = Solver(skeleton.network, skeleton.snapshot, standing_lps=skeleton.standing_lps)
         self._node_index = {node: index for index, node in enumerate(skeleton.nodes.tolist())}
         base = self._solver.base
         #: Whether its solution without a draw is that of the whole network. If not, it must not be used.
@@ -256,11 +256,11 @@ class SkeletonSolver:
         """The number of solves that have been made on the skeleton."""
         return self._solver.solves
 
-    def solve(self, draws_lps: Mapping[int, float], *, carry_on: bool = False) -> Solution | None:
+    def solve(self, draws_lps: Mapping[int, float], *, warm_start: bool = False) -> Solution | None:
         """Solve as :meth:`Solver.solve` does, by adding the skeleton's changes to the whole network's base."""
         skeleton, base = self._skeleton, self._solver.base
         draws = {self._node_index[node]: flow for node, flow in draws_lps.items()}
-        solution = self._solver.solve(draws, carry_on=carry_on)
+        solution = self._solver.solve(draws, warm_start=warm_start)
         if solution is None or base is None:
             return None
         rise = solution.head_m - base.head_m

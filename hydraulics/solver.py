@@ -9,7 +9,7 @@ import numpy as np
 
 from .controls import read_controls, take_out_of_control
 from .demands import scale_consumption
-from .epanet.codes import LinkKind, LinkState, LinkValue, NodeKind, NodeValue, Option, Time
+from .epanet.codes import EpanetOption, LinkKind, LinkState, LinkValue, NodeKind, NodeValue, TimeParameter
 from .epanet.corrected import CorrectedProject
 from .epanet.project import Floats, Indices, Mask
 from .extended_period import Snapshot, stored_m3
@@ -55,7 +55,7 @@ class Solver:
     def __init__(
         self,
         network: Network,
-        moment: Snapshot,
+        snapshot: Snapshot,
         backend: str | None = None,
         closed: Collection[int] = (),
         standing_lps: Mapping[int, float] | None = None,
@@ -94,36 +94,36 @@ class Solver:
         self._valves = np.searchsorted(self.switchable, network.valves)
         self.tanks = network.tanks
 
-        self._trials = max(project.option(Option.TRIALS), _TRIALS)
-        self._own_head_error = project.option(Option.HEAD_ERROR)
-        self._own_step_s = project.time(Time.HYDRAULIC_STEP)
-        project.set_option(Option.TRIALS, self._trials)
-        project.set_option(Option.UNBALANCED, 0)
-        project.set_option(Option.ACCURACY, min(project.option(Option.ACCURACY), _ACCURACY))
-        self._multiplier = scale_consumption(project, moment.demand_factor)
+        self._trials = max(project.option(EpanetOption.TRIALS), _TRIALS)
+        self._own_head_error = project.option(EpanetOption.HEAD_ERROR)
+        self._own_step_s = project.time(TimeParameter.HYDRAULIC_STEP)
+        project.set_option(EpanetOption.TRIALS, self._trials)
+        project.set_option(EpanetOption.UNBALANCED, 0)
+        project.set_option(EpanetOption.ACCURACY, min(project.option(EpanetOption.ACCURACY), _ACCURACY))
+        self._multiplier = scale_consumption(project, snapshot.demand_factor)
         project.call("setdemandmodel", 0, *project.get("iddd", "getdemandmodel")[1:])
         project.call("addpattern", _DRAW_PATTERN)  # a new pattern is constantly 1
         for node, flow in (standing_lps or {}).items():
             base = flow / project.flow_lps / self._multiplier
             project.call("adddemand", node + 1, base, _DRAW_PATTERN, b"standing")
-        self.move_to(moment)
+        self.move_to(snapshot)
 
-    def move_to(self, moment: Snapshot, also_closed: Collection[int] = ()) -> None:
+    def move_to(self, snapshot: Snapshot, also_closed: Collection[int] = ()) -> None:
         """Freeze the network at another snapshot of the same simulation, and solve :attr:`base` anew.
 
         ``also_closed`` links are shut until the next move, but controls can open them and :meth:`open_links` does
         not know of them.
         """
-        project, self.moment = self._project, moment
+        project, self.snapshot = self._project, snapshot
         self._last: Solution | None = None
         self._set_draws({})
         project.restart()
         states, settings = project.states_and_settings()
-        moved = (states != moment.link_states) | (settings != moment.link_settings)
+        moved = (states != snapshot.link_states) | (settings != snapshot.link_settings)
         links = [link for link in self._controlled if moved[link]]
-        self._overrides = self._overrides_for(links, moment.link_states, moment.link_settings)
+        self._overrides = self._overrides_for(links, snapshot.link_states, snapshot.link_settings)
         self._overrides |= dict.fromkeys((*self._closed, *also_closed), (LinkValue.STATUS, 0.0))
-        self._fixed_settings = moment.link_settings[self.switchable]
+        self._fixed_settings = snapshot.link_settings[self.switchable]
         self._freeze_time()
         #: For each tank, 0 when empty and 1 when full.
         self.tank_fill = np.array([self._set_tank_level(tank) for tank in self.tanks.tolist()])
@@ -135,8 +135,8 @@ class Solver:
 
     def _freeze_time(self) -> None:
         """End the simulation a second after the snapshot, so that no tank or pattern moves."""
-        self._project.set_time(Time.DURATION, self.moment.time_s + 1)
-        self._project.set_time(Time.HYDRAULIC_STEP, 1)
+        self._project.set_time(TimeParameter.DURATION, self.snapshot.time_s + 1)
+        self._project.set_time(TimeParameter.HYDRAULIC_STEP, 1)
         self._last, self._is_time_running = None, False
 
     def set_roughness(self, links: Indices, roughness: Floats) -> None:
@@ -168,7 +168,7 @@ class Solver:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def solve(self, draws_lps: Mapping[int, float], *, carry_on: bool = False) -> Solution | None:
+    def solve(self, draws_lps: Mapping[int, float], *, warm_start: bool = False) -> Solution | None:
         """Solve with these draws, by node, on top of the demands. None means that it did not converge.
 
         With ``warm_start`` the last solve's flows are the first guess, which takes a third of the trials. That
@@ -177,7 +177,7 @@ class Solver:
         """
         self._set_draws(draws_lps)
         last = self._last
-        if carry_on and last and self._is_strict and not self._reactive and not self._is_latched(last):
+        if warm_start and last and self._is_strict and not self._reactive and not self._is_latched(last):
             self._last = self._run_warm()
             if self._last and not self._differences(self._last, last).any():
                 return self._last
@@ -191,23 +191,23 @@ class Solver:
 
         Yields the seconds that have passed and the solution, which is None at a step that does not converge.
         """
-        project, start_s = self._project, self.moment.time_s
+        project, start_s = self._project, self.snapshot.time_s
         solution = self.solve(draws_lps)
-        project.set_time(Time.DURATION, start_s + duration_s)
+        project.set_time(TimeParameter.DURATION, start_s + duration_s)
         self._is_time_running = True
         try:
             yield 0, solution
-            while (left_s := start_s + duration_s - project.time(Time.NOW)) > 0:
+            while (left_s := start_s + duration_s - project.time(TimeParameter.NOW)) > 0:
                 steps_s = (step_s, self._own_step_s, left_s, self._until_a_tank_is_empty_s(solution))
-                project.set_time(Time.HYDRAULIC_STEP, int(min(steps_s)))
+                project.set_time(TimeParameter.HYDRAULIC_STEP, int(min(steps_s)))
                 if not project.advance():
-                    yield project.time(Time.NOW) - start_s, None
+                    yield project.time(TimeParameter.NOW) - start_s, None
                     return
                 solution = None
                 for head_error in self._head_errors():
                     self._allow_head_error(head_error)
                     solution = solution or self._run()
-                yield project.time(Time.NOW) - start_s, solution
+                yield project.time(TimeParameter.NOW) - start_s, solution
         finally:
             self._freeze_time()
 
@@ -246,7 +246,7 @@ class Solver:
 
     def open_links(self, solution: Solution) -> Mask:
         """Mark the links that are open in a solution."""
-        is_open = self.moment.open_links
+        is_open = self.snapshot.open_links
         is_open[self.switchable] = solution.states > LinkState.CLOSED
         # A pump that runs against a dead end holds the pressure there, although EPANET counts it as shut.
         if len(idle := self.network.pumps[solution.states[self._pumps] == LinkState.CANNOT_LIFT]):
@@ -267,7 +267,7 @@ class Solver:
     def _set_tank_level(self, tank: int) -> float:
         """Put a tank at the snapshot's level, and return how full it is, from 0 to 1."""
         project = self._project
-        level = (self.moment.head_m[tank] - self.network.elevation_m[tank]) / project.length_m
+        level = (self.snapshot.head_m[tank] - self.network.elevation_m[tank]) / project.length_m
         low, high = (project.node_value(tank, limit) for limit in (NodeValue.MIN_LEVEL, NodeValue.MAX_LEVEL))
         if high - low < 4 * _AT_LEVEL_LIMIT:
             return 0.0
@@ -312,7 +312,7 @@ class Solver:
         self._draw_nodes = set(draws_lps)
 
     def _allow_head_error(self, head_error: float) -> None:
-        self._project.set_option(Option.HEAD_ERROR, head_error)
+        self._project.set_option(EpanetOption.HEAD_ERROR, head_error)
         self._is_strict = head_error != self._own_head_error
 
     def _head_errors(self) -> list[float]:
@@ -334,7 +334,7 @@ class Solver:
         project, overrides = self._project, self._overrides | self._closures
         for _ in range(_RULE_ROUNDS):
             project.restart()
-            project.set_time(Time.NOW, self.moment.time_s)
+            project.set_time(TimeParameter.NOW, self.snapshot.time_s)
             for link, (which, value) in overrides.items():
                 project.set_link_value(link, which, value)
             solution = self._run()
@@ -359,9 +359,9 @@ class Solver:
         A first guess that does not soon converge is most often switching a valve, and would be thrown away.
         """
         max_trials = max(2 * self._cold_trials // 3, _MIN_WARM_TRIALS)
-        self._project.set_option(Option.TRIALS, max_trials)
+        self._project.set_option(EpanetOption.TRIALS, max_trials)
         solution = self._run(max_trials)
-        self._project.set_option(Option.TRIALS, self._trials)
+        self._project.set_option(EpanetOption.TRIALS, self._trials)
         return solution
 
     def _run(self, max_trials: int | None = None) -> Solution | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from .epanet.codes import NodeKind
 from .epanet.project import Floats
-from .inp.text import ModelText, Row
+from .inp.text import InpRow, ModelText
 from .network import Network
 
 
@@ -51,19 +51,19 @@ def split_pipes(text: ModelText, network: Network, taps: Iterable[Tap]) -> tuple
         on_pipe[network.link_tokens[tap.pipe]].append((tap, junction, piece))
 
     levels = [tap.between_ends(network, network.elevation_m) / network.length_unit_m for tap in ordered]
-    rows = [Row("JUNCTIONS", (token, repr(level))) for token, level in zip(junctions, levels, strict=True)]
+    rows = [InpRow("JUNCTIONS", (token, repr(level))) for token, level in zip(junctions, levels, strict=True)]
     for row in text.rows:
         cuts = on_pipe.get(row.tokens[0]) if row.section in ("PIPES", "LEAKAGE") else None
         if not cuts:
             rows.append(row)
         elif row.section == "LEAKAGE":  # given per length, so each piece has the same figures
-            rows += [row, *(Row(row.section, (piece, *row.tokens[1:])) for *_, piece in cuts)]
+            rows += [row, *(InpRow(row.section, (piece, *row.tokens[1:])) for *_, piece in cuts)]
         else:
             rows += _pieces(row, cuts, network)
     return replace(text, rows=tuple(rows)), dict(zip(ordered, junctions, strict=True))
 
 
-def _pieces(row: Row, cuts: list[tuple[Tap, str, str]], network: Network) -> list[Row]:
+def _pieces(row: InpRow, cuts: list[tuple[Tap, str, str]], network: Network) -> list[InpRow]:
     """Turn a pipe's row into a row for each piece. A cut is a tap, its junction's token and its piece's token."""
     pipe = cuts[0][0].pipe
     length_m = float(network.length_m[pipe])
@@ -81,6 +81,6 @@ def _pieces(row: Row, cuts: list[tuple[Tap, str, str]], network: Network) -> lis
         length = repr((end_m - start_m) / network.length_unit_m)
         minor_loss = f"{network.minor_loss[pipe] * (end_m - start_m) / length_m:.12g}"
         own_status = status if token == row.tokens[0] else ()
-        pieces.append(Row("PIPES", (token, start, end, length, *size, minor_loss, *own_status), row.line))
+        pieces.append(InpRow("PIPES", (token, start, end, length, *size, minor_loss, *own_status), row.line))
         start, start_m = end, end_m
     return pieces

@@ -11,7 +11,7 @@ from .network import Network
 from .solver import Solution, Solver
 
 #: Solutions of one snapshot that differ by more than this at a consumer are different solutions.
-DISPUTE_M = 1.0
+DISTINCT_SOLUTION_M = 1.0
 #: The back end that solved a snapshot, the heads that it found, and the links that it left open.
 _OtherSolution = tuple[str | None, Floats, Mask]
 
@@ -38,12 +38,12 @@ class DesignState:
     ``base`` is None where EPANET does not converge. Heads are NaN at nodes that no water reaches.
     """
 
-    moment: Snapshot
-    least: Snapshot
+    snapshot: Snapshot
+    min_demand: Snapshot
     base: Solution | None
     open_links: Mask
     head_m: Floats
-    least_head_m: Floats
+    min_demand_head_m: Floats
     alternative_solution: AlternativeSolution | None
     #: Tanks with less than a twentieth of their range left.
     low_tanks: Indices
@@ -64,31 +64,33 @@ def design_state(
     network: Network, time_s: int | None, demand_factor: float, hourly: bool = False
 ) -> DesignState:
     """Simulate up to ``time_s``, or else to the peak, and solve that snapshot from a cold start."""
-    moment, least, *hours = (simulate_hourly if hourly else simulate)(network, time_s, demand_factor)
-    return state_at(network, moment, least, tuple(hours))
+    snapshot, min_demand, *hours = (simulate_hourly if hourly else simulate)(network, time_s, demand_factor)
+    return state_at(network, snapshot, min_demand, tuple(hours))
 
 
 def state_at(
-    network: Network, moment: Snapshot, least: Snapshot, hours: tuple[Snapshot, ...] = ()
+    network: Network, snapshot: Snapshot, min_demand: Snapshot, hours: tuple[Snapshot, ...] = ()
 ) -> DesignState:
     """Solve a snapshot from a cold start, and compare the result with its other solutions."""
-    with Solver(network, moment) as solver:
+    with Solver(network, snapshot) as solver:
         base = solver.base
-        open_links = solver.open_links(base) if base else moment.open_links
+        open_links = solver.open_links(base) if base else snapshot.open_links
         low_tanks = solver.tanks[solver.tank_fill < 0.05]
     supplied = network.supplied(open_links) & (base is not None)
     head_m = np.where(supplied, base.head_m if base else np.nan, np.nan)
-    supplied_at_min = network.supplied(least.open_links) & least.converged
-    others = _other_epanets(network, moment) if base else []
+    supplied_at_min = network.supplied(min_demand.open_links) & min_demand.converged
+    others = _other_epanets(network, snapshot) if base else []
     running_without_curve = np.flatnonzero(network.has_constant_power & open_links).tolist()
     return DesignState(
-        moment=moment,
-        least=least,
+        snapshot=snapshot,
+        min_demand=min_demand,
         base=base,
         open_links=open_links,
         head_m=head_m,
-        least_head_m=np.where(supplied_at_min, least.head_m, np.nan),
-        alternative_solution=_find_alternative(network, moment, head_m, open_links, others) if base else None,
+        min_demand_head_m=np.where(supplied_at_min, min_demand.head_m, np.nan),
+        alternative_solution=_find_alternative(network, snapshot, head_m, open_links, others)
+        if base
+        else None,
         low_tanks=low_tanks,
         hours=hours,
         is_compared=bool(others),
@@ -96,12 +98,12 @@ def state_at(
     )
 
 
-def _other_epanets(network: Network, moment: Snapshot) -> list[_OtherSolution]:
+def _other_epanets(network: Network, snapshot: Snapshot) -> list[_OtherSolution]:
     """Solve a snapshot in the other EPANET. The list is empty if that is missing, refuses the file or fails."""
     others: list[_OtherSolution] = []
     for backend in set(library.backends()) - {network.backend}:
         try:
-            solver = Solver(network, moment, backend)
+            solver = Solver(network, snapshot, backend)
         except EpanetError:
             continue  # the file is written for one version, and the state says that it was not compared
         with solver:
@@ -111,15 +113,15 @@ def _other_epanets(network: Network, moment: Snapshot) -> list[_OtherSolution]:
 
 
 def _find_alternative(
-    network: Network, moment: Snapshot, head_m: Floats, open_links: Mask, others: list[_OtherSolution]
+    network: Network, snapshot: Snapshot, head_m: Floats, open_links: Mask, others: list[_OtherSolution]
 ) -> AlternativeSolution | None:
     """Find a solution that differs from ours, among the simulation's own and the other EPANET's."""
-    if moment.converged and not network.pressure_driven:
-        others = [(None, moment.head_m, moment.open_links), *others]
+    if snapshot.converged and not network.pressure_driven:
+        others = [(None, snapshot.head_m, snapshot.open_links), *others]
     for other_backend, other_head_m, other_open in others:
-        difference = np.where(moment.demand_lps > 0, np.nan_to_num(np.abs(other_head_m - head_m)), 0)
-        if difference.max() > DISPUTE_M:
-            consumers = np.flatnonzero(difference > DISPUTE_M)
+        difference = np.where(snapshot.demand_lps > 0, np.nan_to_num(np.abs(other_head_m - head_m)), 0)
+        if difference.max() > DISTINCT_SOLUTION_M:
+            consumers = np.flatnonzero(difference > DISTINCT_SOLUTION_M)
             links = np.flatnonzero(other_open != open_links)
             worst = int(difference.argmax())
             return AlternativeSolution(other_backend, consumers, worst, float(difference.max()), links)
@@ -129,13 +131,13 @@ def _find_alternative(
 def other_hours(network: Network, state: DesignState) -> list[Snapshot]:
     """List the hours that differ from the design snapshot and from each other."""
     if network.supply_varies:  # hours that start alike need not go on alike
-        return [moment for moment in state.hours if moment.time_s != state.moment.time_s]
+        return [snapshot for snapshot in state.hours if snapshot.time_s != state.snapshot.time_s]
 
     def key(hour: Snapshot) -> bytes:
         values = np.concatenate((hour.demand_lps, hour.head_m, hour.link_states, hour.link_settings))
         return values.round(3).tobytes()
 
-    distinct = {key(state.moment): state.moment}
-    for moment in state.hours:
-        distinct.setdefault(key(moment), moment)
+    distinct = {key(state.snapshot): state.snapshot}
+    for snapshot in state.hours:
+        distinct.setdefault(key(snapshot), snapshot)
     return list(distinct.values())[1:]

@@ -16,13 +16,13 @@ import numpy as np
 from ..errors import InputError
 from ..language import N_, number, tr
 from ..scratch import temporary_folder
-from .epanet.codes import LinkValue, NodeValue, Option, Time
+from .epanet.codes import EpanetOption, LinkValue, NodeValue, TimeParameter
 from .epanet.corrected import CorrectedProject
-from .epanet.project import EpanetError, Floats, Project
-from .geometry import read_drawing
+from .epanet.project import EpanetError, EpanetProject, Floats
+from .geometry import read_geometry
 from .inp.islands import anchor_islands
 from .inp.normalise import normalise
-from .inp.text import DRAWING_SECTIONS, ModelText, Row, render
+from .inp.text import DRAWING_SECTIONS, InpRow, ModelText, render
 from .model import Model
 from .network import read_network
 from .workers import Workers
@@ -93,7 +93,7 @@ def _read(model: Model, path: Path) -> WaterNetworkModel:
     rows = [row for row in model.text.rows if row.line and row.section not in DRAWING_SECTIONS]
     # WNTR has no default for the units, and needs them before any other option.
     units = [row for row in model.text.section("OPTIONS") if row.tokens[0].upper() == "UNITS"]
-    text = render([Row("OPTIONS", ("UNITS", "GPM")), *units, *rows])
+    text = render([InpRow("OPTIONS", ("UNITS", "GPM")), *units, *rows])
     path.write_text(model.text.with_names(text), encoding="utf-8")
     loaded = wntr.epanet.InpFile().read(str(path))
     loaded.name = model.origin.name
@@ -112,7 +112,7 @@ def _write(loaded: WaterNetworkModel, path: Path, units: str) -> ModelText:
 
 def _add_geometry(loaded: WaterNetworkModel, model: Model) -> None:
     """Give the elements their coordinates, vertices and tags, of which WNTR's reader refuses stray rows."""
-    network, geometry = model.network, read_drawing(model)
+    network, geometry = model.network, read_geometry(model)
     for index in np.flatnonzero(network.own_nodes):
         node = loaded.get_node(network.node_ids[index])
         node.coordinates = tuple(np.nan_to_num(geometry.node_xy[index]).tolist())
@@ -124,7 +124,7 @@ def _add_geometry(loaded: WaterNetworkModel, model: Model) -> None:
 
 def _saved_rows(text: ModelText, backend: str) -> _RowsByElement:
     """Let EPANET read a model and save it, which spells out every default. Runs in a worker."""
-    with Project(text.for_epanet, backend) as project:
+    with EpanetProject(text.for_epanet, backend) as project:
         project.call("saveinpfile", b"saved.inp")  # a worker's current folder is a temporary one
     saved = normalise(Path("saved.inp").read_text(encoding="latin-1"), "saved.inp").text
     default_pattern = [row.tokens[1] for row in saved.section("OPTIONS") if row.tokens[0] == "PATTERN"]
@@ -171,15 +171,15 @@ def _simulate(text: ModelText, backend: str) -> _HourlyResults:
     """Simulate a model for its own duration, up to two weeks. Runs in a worker."""
     network, heads, flows = read_network(text, backend), [], []
     with CorrectedProject(text.for_epanet, backend) as project:
-        project.set_option(Option.UNBALANCED, _EXTRA_TRIALS)
-        project.set_time(Time.DURATION, min(network.duration_s, _MAX_COMPARED_S))
-        step_s, now_s = project.time(Time.HYDRAULIC_STEP), 0
+        project.set_option(EpanetOption.UNBALANCED, _EXTRA_TRIALS)
+        project.set_time(TimeParameter.DURATION, min(network.duration_s, _MAX_COMPARED_S))
+        step_s, now_s = project.time(TimeParameter.HYDRAULIC_STEP), 0
         project.restart()
         while project.solve() is not None:
             if now_s % _HOUR_S == 0:
                 heads.append(project.node_values(NodeValue.HEAD) * project.length_m)
                 flows.append(project.link_values(LinkValue.FLOW) * project.flow_lps)
-            project.set_time(Time.HYDRAULIC_STEP, min(step_s, _HOUR_S - now_s % _HOUR_S))
+            project.set_time(TimeParameter.HYDRAULIC_STEP, min(step_s, _HOUR_S - now_s % _HOUR_S))
             if not (elapsed_s := project.advance()):
                 return (
                     dict(zip(network.node_ids, np.transpose(heads), strict=True)),

@@ -146,7 +146,7 @@ class Workers:
         self._folder = str(self._cleanup.enter_context(temporary_folder()))
         self._slots: list[WorkerSlot] = [_LocalSlot(self._folder)]
         #: Where :meth:`map` runs, if not on this computer.
-        self.elsewhere: list[WorkerSlot] = []
+        self.remote_slots: list[WorkerSlot] = []
 
     def __enter__(self) -> Self:
         return self
@@ -156,7 +156,7 @@ class Workers:
         self._cleanup.close()
 
     def _stop(self) -> None:
-        for slot in (*self._slots, *self.elsewhere):
+        for slot in (*self._slots, *self.remote_slots):
             slot.stop(for_good=True)
 
     def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
@@ -208,9 +208,9 @@ class Workers:
                     finished(start, answers)
 
         count = min(count, len(items))
-        if not self.elsewhere:
+        if not self.remote_slots:
             self._slots += [_LocalSlot(self._folder) for _ in range(count - len(self._slots))]
-        slots = (self.elsewhere or self._slots)[:count]
+        slots = (self.remote_slots or self._slots)[:count]
         with ThreadPoolExecutor(max(count, 1)) as threads:
             try:
                 for future in as_completed([threads.submit(drain, slot) for slot in slots]):

@@ -46,7 +46,7 @@ class MisalignmentCause(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Aligned:
+class AlignedPoints:
     """A register's positions in the model's coordinates, with notes for the user.
 
     A row without a position has NaN.
@@ -56,7 +56,9 @@ class Aligned:
     notes: tuple[str, ...] = ()
 
 
-def align(xy: Floats, crs: pyproj.CRS | None, name: str, layout: NetworkMap, tolerance_m: float) -> Aligned:
+def align_to_network(
+    xy: Floats, crs: pyproj.CRS | None, name: str, layout: NetworkMap, tolerance_m: float
+) -> AlignedPoints:
     """Reproject the points of the register ``name`` to the model's coordinates, and check that they fit.
 
     X and Y are swapped if only that puts the points on the network. Where too few lie within the tolerance of
@@ -65,18 +67,18 @@ def align(xy: Floats, crs: pyproj.CRS | None, name: str, layout: NetworkMap, tol
     model_xy = _nan_unless_finite(reproject_xy(xy, crs, layout.crs))
     located = np.flatnonzero(~np.isnan(xy[:, 0]))
     if not len(located) or not len(layout.mains):
-        return Aligned(model_xy)
+        return AlignedPoints(model_xy)
     distances = layout.distances_m(model_xy[located])
     share = float(np.mean(distances <= tolerance_m))
     if share >= _ALIGNED_SHARE:
-        return Aligned(model_xy)
+        return AlignedPoints(model_xy)
 
     sample = xy[located[:: max(1, len(located) // _SAMPLE_SIZE)]]
     # Swedish registers call the northing X. Swap only points so far away that they cannot be a near miss.
     is_far = distances.min() > _FAR_M
     if is_far and _fit_score(reproject_xy(sample[:, ::-1], crs, layout.crs), layout, tolerance_m):
         note = tr("In {file} X is the northing, so X and Y were swapped.", file=name)
-        return Aligned(_nan_unless_finite(reproject_xy(xy[:, ::-1], crs, layout.crs)), (note,))
+        return AlignedPoints(_nan_unless_finite(reproject_xy(xy[:, ::-1], crs, layout.crs)), (note,))
 
     summary = ntr(
         "{near} of {count} position in {file} lies within {tolerance} m of a main in {model}.",
@@ -107,7 +109,7 @@ def align(xy: Floats, crs: pyproj.CRS | None, name: str, layout: NetworkMap, tol
     else:
         summary += " " + unexplained
     if only_warn or (share > 0 and not causes):  # perhaps a region's register and the model of one town
-        return Aligned(model_xy, (summary,))
+        return AlignedPoints(model_xy, (summary,))
     raise InputError(summary)
 
 
@@ -141,7 +143,7 @@ def _partial_fit_score(
 
     Return None unless at least ``min_count`` of them lie on the mains.
     """
-    nodes = layout.drawing.node_xy
+    nodes = layout.geometry.node_xy
     low, high = np.nanmin(nodes, axis=0), np.nanmax(nodes, axis=0)
     margin = (high - low).max()
     distances = layout.distances_m(xy[((low - margin <= xy) & (xy <= high + margin)).all(axis=1)])
@@ -167,7 +169,7 @@ def _candidate_causes(
 
     The points are those of ``sample`` followed by those of ``large_sample``.
     """
-    model_centre = np.nanmedian(layout.drawing.node_xy, axis=0)[None]
+    model_centre = np.nanmedian(layout.geometry.node_xy, axis=0)[None]
     centre = np.median(sample, axis=0)[None]
     xy = np.vstack([sample, large_sample])
     for points in (xy, xy[:, ::-1]):

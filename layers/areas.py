@@ -10,7 +10,7 @@ import pyproj
 import shapely
 
 from ..errors import InputError
-from ..files import Origin
+from ..files import InputOrigin
 from ..language import listing, tr
 from ..standards.standard import AreaType, Standard
 from .crs import Shapes, reproject
@@ -18,7 +18,7 @@ from .hydrants import AREA_TYPE, find_area_type_column
 from .network_map import NetworkMap
 from .registers.cells import is_blank
 from .registers.columns import Column
-from .registers.reader import Source, read_register
+from .registers.reader import TableSource, read_register
 from .registers.register import TableSchema
 
 VAGUE_AREA_TYPE = Column("type typ area område zone zon class klass category kategori code kod name namn")
@@ -34,7 +34,7 @@ class AreaSource(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Zoning:
+class AreaPolygons:
     """Polygons in the model's coordinates, with the area type of each."""
 
     shapes: Shapes
@@ -42,22 +42,22 @@ class Zoning:
 
 
 @dataclass(frozen=True, eq=False)
-class Areas(Zoning):
+class AreaLayer(AreaPolygons):
     """Polygons of area types as read from a file, with its origin, how it was read, and notes for the user."""
 
-    origin: Origin
-    read_as: dict[str, Any]
+    origin: InputOrigin
+    read_settings: dict[str, Any]
     notes: tuple[str, ...]
 
 
-def known_area(standard: Standard, spelling: str, where: str) -> AreaType:
+def parse_area_type(standard: Standard, spelling: str, where: str) -> AreaType:
     """Look up the area type that the user means, or raise an error that lists the standard's types."""
     if area := standard.area(spelling):
         return area
-    raise InputError(f"{where}: {unknown_area(standard, spelling)}")
+    raise InputError(f"{where}: {unknown_area_message(standard, spelling)}")
 
 
-def unknown_area(standard: Standard, spelling: str) -> str:
+def unknown_area_message(standard: Standard, spelling: str) -> str:
     """Word the message for an area type that the standard does not have."""
     return tr(
         "“{value}” is not an area type of {standard}. Use one of {types}.",
@@ -68,7 +68,7 @@ def unknown_area(standard: Standard, spelling: str) -> str:
 
 
 def read_areas(
-    source: Source,
+    source: TableSource,
     standard: Standard,
     layout: NetworkMap,
     register_crs: pyproj.CRS | None,
@@ -77,7 +77,7 @@ def read_areas(
     layer: str | None,
     crs: Any,
     encoding: str | None,
-) -> Areas:
+) -> AreaLayer:
     """Read a layer of polygons with area types, and reproject it to the model's coordinates.
 
     A model without a CRS is taken to be in ``register_crs``, that of the hydrants that lie on it. Rows
@@ -105,7 +105,7 @@ def read_areas(
         elif shape is None or shape.is_empty or shapely.get_dimensions(shape) != 2:
             raise InputError(tr("{where} is not a polygon. Draw the area, or remove the row.", where=where))
         else:
-            types.append(known_area(standard, text, where))
+            types.append(parse_area_type(standard, text, where))
             shapes.append(shape)
 
     model_shapes = reproject(np.array(shapes, dtype=object), register.crs, layout.crs or register_crs)
@@ -124,8 +124,8 @@ def read_areas(
         notes.append(
             tr("{file}: rows without an area type were left out: {rows}.", file=name, rows=listing(skipped))
         )
-    read_as = register.read_as(layer, {"area": heading})
-    return Areas(shapely.make_valid(model_shapes), types, register.origin, read_as, tuple(notes))
+    read_settings = register.read_settings(layer, {"area": heading})
+    return AreaLayer(shapely.make_valid(model_shapes), types, register.origin, read_settings, tuple(notes))
 
 
 def _extent(layout: NetworkMap) -> shapely.Geometry:
@@ -138,7 +138,7 @@ def _extent(layout: NetworkMap) -> shapely.Geometry:
 def assign_area_types(
     own_types: Sequence[str],
     shapes: Shapes,
-    areas: Zoning | None,
+    areas: AreaPolygons | None,
     fallback: AreaType | None,
     standard: Standard,
 ) -> list[tuple[AreaType | None, AreaSource]]:

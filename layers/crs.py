@@ -111,7 +111,7 @@ class MetricProjection:
     metres_per_unit: float
 
     @classmethod
-    def on_earth(cls, crs: pyproj.CRS, longitude: float, latitude: float) -> Self:
+    def for_location(cls, crs: pyproj.CRS, longitude: float, latitude: float) -> Self:
         """Choose the projection for data in a known CRS that lie around a longitude and latitude."""
         if crs.is_projected:
             scale = pyproj.Proj(crs).get_factors(longitude, latitude).parallel_scale
@@ -135,7 +135,7 @@ class MetricProjection:
         """Project positions from the model's coordinates to metres."""
         return reproject_xy(xy, self.crs, self.plane) * self.metres_per_unit
 
-    def back(self, shapes_m: Shapes) -> Shapes:
+    def to_model(self, shapes_m: Shapes) -> Shapes:
         """Project shapes from metres back to the model's coordinates."""
         return shapely.transform(
             shapes_m, lambda xy: reproject_xy(xy / self.metres_per_unit, self.plane, self.crs)

@@ -7,7 +7,7 @@ import numpy as np
 from ..hydraulics.splitting import Tap
 from ..language import tr
 from ..units import FOOT_M
-from .hydrants import Hydrants
+from .hydrants import HydrantSet
 from .network_map import NetworkMap
 from .placement import place_on_mains
 
@@ -18,7 +18,7 @@ _FIT_M = 3.0
 _MIN_ROWS_IF_METRIC = 5
 
 
-def with_ground_in_metres(hydrants: Hydrants, layout: NetworkMap, tolerance_m: float) -> Hydrants:
+def with_ground_in_metres(hydrants: HydrantSet, layout: NetworkMap, tolerance_m: float) -> HydrantSet:
     """Return the hydrants with their ground levels converted from feet, if that is what they were in.
 
     Only levels without a stated unit are converted, and only if they fit the model as feet and do so far

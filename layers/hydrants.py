@@ -12,17 +12,17 @@ import pyproj
 import shapely
 
 from ..errors import InputError, not_none
-from ..files import Origin
+from ..files import InputOrigin
 from ..hydraulics.lateral import Lateral
 from ..language import listing, ntr, tr
 from ..standards.reasons import Reason
 from ..standards.standard import Standard
 from ..units import BORE, LENGTH
-from .alignment import align
+from .alignment import align_to_network
 from .network_map import NetworkMap
 from .registers.cells import is_blank
 from .registers.columns import Column
-from .registers.reader import Source, read_register
+from .registers.reader import TableSource, read_register
 from .registers.register import Register, TableSchema
 from .service_status import SERVICE_COLUMNS, describe_status_values, read_service_status
 
@@ -60,7 +60,7 @@ class LateralSpec:
     bore_mm: float | None = None
     loss_coefficient: float | None = None
 
-    def over(self, default: Self) -> Self:
+    def with_defaults(self, default: Self) -> Self:
         """Return this lateral with its unknown values taken from ``default``."""
         return replace(default, **{name: value for name, value in vars(self).items() if value is not None})
 
@@ -111,7 +111,7 @@ class Hydrant:
 
 
 @dataclass(frozen=True, eq=False)
-class Hydrants:
+class HydrantSet:
     """The hydrants of a study, with their positions and where they came from.
 
     Attributes
@@ -130,16 +130,16 @@ class Hydrants:
 
     items: list[Hydrant]
     xy: np.ndarray
-    read_as: dict[str, Any]
+    read_settings: dict[str, Any]
     crs: pyproj.CRS | None = None
-    origin: Origin | None = None
+    origin: InputOrigin | None = None
     notes: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
     are_real: bool = True
     ground_lacks_unit: bool = False
 
 
-def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydrants:
+def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> HydrantSet:
     """Make hydrants of the named junctions, or else of those tagged as hydrants, or else of all junctions."""
     network = layout.network
     assumptions: tuple[str, ...] = ()
@@ -148,7 +148,7 @@ def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydran
         nodes = [_named_junction(layout, name) for name in dict.fromkeys(names)]
     else:
         junctions = np.flatnonzero(network.is_junction).tolist()
-        tags = layout.drawing.node_tags
+        tags = layout.geometry.node_tags
         tagged = [node for node in junctions if _HYDRANT_TAG.search(tags[node])]
         nodes = [node for node in tagged if not _NEGATED_TAG.match(tags[node])]
         if nodes:
@@ -159,8 +159,8 @@ def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydran
         if not nodes:
             assumptions = (tr("The model has no junctions, so there is nothing to assess."),)
     items = [Hydrant(network.node_ids[node], node=network.node_ids[node]) for node in nodes]
-    return Hydrants(
-        items, layout.drawing.node_xy[nodes], {"nodes": names}, assumptions=assumptions, are_real=are_real
+    return HydrantSet(
+        items, layout.geometry.node_xy[nodes], {"nodes": names}, assumptions=assumptions, are_real=are_real
     )
 
 
@@ -190,7 +190,7 @@ def _named_junction(layout: NetworkMap, name: str) -> int:
 
 
 def read_hydrants(
-    source: Source,
+    source: TableSource,
     standard: Standard,
     fields: dict[str, str | None],
     *,
@@ -198,7 +198,7 @@ def read_hydrants(
     crs: Any,
     encoding: str | None,
     in_service: Sequence[str] = (),
-) -> Hydrants:
+) -> HydrantSet:
     """Read a hydrant register. Every row gives a hydrant, and one that cannot be assessed carries its problem.
 
     ``fields`` holds the headings that the user named, under the keys ``id``, ``node``, ``area`` and
@@ -266,12 +266,14 @@ def read_hydrants(
         "Columns read from {file}: {columns}.", file=name, columns=", ".join(dict.fromkeys(columns.values()))
     )
     positions_xy = _without_placeholders(np.array(xy), register)
-    read_as = register.read_as(layer, columns) | {
+    read_settings = register.read_settings(layer, columns) | {
         "status_values": status_values,
         "in_service": list(in_service),
     }
     assumptions = (columns_read, *describe_status_values(name, status_values)) if columns else ()
-    hydrants = Hydrants(items, positions_xy, read_as, register.crs, register.origin, notes, assumptions)
+    hydrants = HydrantSet(
+        items, positions_xy, read_settings, register.crs, register.origin, notes, assumptions
+    )
     return replace(hydrants, ground_lacks_unit=_lacks_unit(register, headings["ground"]))
 
 
@@ -285,10 +287,10 @@ def _lacks_unit(register: Register, heading: str | None) -> bool:
     return not any(cell[-1].isalpha() for cell in register.texts(heading) if not is_blank(cell))
 
 
-def on_the_network(hydrants: Hydrants, layout: NetworkMap, tolerance_m: float) -> Hydrants:
+def align_hydrants(hydrants: HydrantSet, layout: NetworkMap, tolerance_m: float) -> HydrantSet:
     """Return a register's hydrants with their positions in the model's coordinates, checked against the mains."""
     name = not_none(hydrants.origin, "the register's file").name
-    aligned = align(hydrants.xy, hydrants.crs, name, layout, tolerance_m)
+    aligned = align_to_network(hydrants.xy, hydrants.crs, name, layout, tolerance_m)
     return replace(hydrants, xy=aligned.xy, notes=hydrants.notes + aligned.notes)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from ..hydraulics.epanet.codes import LinkKind, NodeKind
 from ..hydraulics.network import Network
 from ..hydraulics.state import DesignState
-from ..units import LEAST_SHOWN_M, MOST_SHOWN_M
+from ..units import MAX_SHOWN_M, MIN_SHOWN_M
 from .network_map import NetworkMap
 
 
@@ -24,18 +24,18 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
     flow_lps = state.base.flow_lps[link_indices] if state.base else np.full(len(link_indices), np.nan)
     flow_lps[np.isnan(head_m[network.ends]).all(axis=1)] = np.nan
     pressure_m = head_m - network.elevation_m
-    head_m[network.is_junction & ((pressure_m < LEAST_SHOWN_M) | (pressure_m > MOST_SHOWN_M))] = np.nan
+    head_m[network.is_junction & ((pressure_m < MIN_SHOWN_M) | (pressure_m > MAX_SHOWN_M))] = np.nan
 
     nodes = gpd.GeoDataFrame(
         {
             "node_id": network.node_ids,
             "kind": [NodeKind(code).name.lower() for code in network.node_kinds],
             "elevation_m": network.elevation_m,
-            "demand_lps": state.moment.demand_lps[node_indices],
+            "demand_lps": state.snapshot.demand_lps[node_indices],
             "head_m": head_m,
             "pressure_m": head_m - network.elevation_m,
-            "stored_m3": state.moment.stored_m3[node_indices],
-            "tag": layout.drawing.node_tags,
+            "stored_m3": state.snapshot.stored_m3[node_indices],
+            "tag": layout.geometry.node_tags,
         },
         geometry=gpd.GeoSeries(layout.points, crs=layout.crs),
     ).round(3)
@@ -51,7 +51,7 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
             "is_open": state.open_links[link_indices],
             "flow_lps": flow_lps,
             "velocity_ms": np.abs(flow_lps) / 1000 / np.where(network.area_m2 > 0, network.area_m2, np.nan),
-            "tag": layout.drawing.link_tags,
+            "tag": layout.geometry.link_tags,
         },
         geometry=gpd.GeoSeries(layout.lines, crs=layout.crs),
     ).round(4)

@@ -10,7 +10,7 @@ import shapely
 
 from ..errors import InputError
 from ..hydraulics.epanet.project import Floats, Indices
-from ..hydraulics.geometry import NetworkGeometry, read_drawing
+from ..hydraulics.geometry import NetworkGeometry, read_geometry
 from ..hydraulics.model import Model
 from ..hydraulics.network import Network
 from ..language import ntr, tr
@@ -46,7 +46,7 @@ class NetworkMap:
 
     name: str
     network: Network
-    drawing: NetworkGeometry
+    geometry: NetworkGeometry
     crs: pyproj.CRS | None
     projection: MetricProjection
     points: Shapes
@@ -90,15 +90,15 @@ def map_network(model: Model, crs: Any) -> NetworkMap:
     """
     name = model.origin.name
     network = model.network
-    drawing = read_drawing(model)
+    geometry = read_geometry(model)
     where = tr("The model's coordinate system")
     model_crs = read_prj_beside(model.origin.path) if crs is None else parse_crs(crs, where)
-    has_xy = ~np.isnan(drawing.node_xy[:, 0])
+    has_xy = ~np.isnan(geometry.node_xy[:, 0])
     lines = np.full(len(network.link_ids), None)
-    xy = drawing.node_xy.tolist()
+    xy = geometry.node_xy.tolist()
     for link in np.flatnonzero(has_xy[network.ends].all(axis=1)).tolist():
         start, end = network.ends[link]
-        lines[link] = shapely.LineString([xy[start], *drawing.vertices[link], xy[end]])
+        lines[link] = shapely.LineString([xy[start], *geometry.vertices[link], xy[end]])
 
     notes = []
     missing = int((~has_xy & network.own_nodes).sum())
@@ -114,9 +114,9 @@ def map_network(model: Model, crs: Any) -> NetworkMap:
             )
         )
     if model_crs is not None and has_xy.any():
-        longitude, latitude = reproject_xy(np.nanmedian(drawing.node_xy, axis=0)[None], model_crs, WGS84)[0]
-        _check_area_of_use(name, model_crs, longitude, latitude, drawing.node_xy[has_xy][0])
-        projection = MetricProjection.on_earth(model_crs, longitude, latitude)
+        longitude, latitude = reproject_xy(np.nanmedian(geometry.node_xy, axis=0)[None], model_crs, WGS84)[0]
+        _check_area_of_use(name, model_crs, longitude, latitude, geometry.node_xy[has_xy][0])
+        projection = MetricProjection.for_location(model_crs, longitude, latitude)
     else:
         drawn_length = np.where(network.is_pipe, np.nan_to_num(shapely.length(lines)), 0)
         projection = MetricProjection.from_lengths(drawn_length, network.length_m)
@@ -127,8 +127,8 @@ def map_network(model: Model, crs: Any) -> NetworkMap:
                     file=name,
                 )
             )
-    points = points_at(drawing.node_xy)
-    return NetworkMap(name, network, drawing, model_crs, projection, points, lines, tuple(notes))
+    points = points_at(geometry.node_xy)
+    return NetworkMap(name, network, geometry, model_crs, projection, points, lines, tuple(notes))
 
 
 def _check_area_of_use(

@@ -40,7 +40,7 @@ EFFECT_SYMBOLOGY = {
     "small_drop": Symbology(N_("Small drop"), "#8fc1e8", "circle"),
     "unaffected": Symbology(N_("Unaffected"), "#ffffff", "circle"),
 }
-DRAW_LOOK = Symbology(N_("Draw"), "#00843d", "square")
+DRAW_SYMBOLOGY = Symbology(N_("Draw"), "#00843d", "square")
 VERDICT_SYMBOLOGY = {
     "refused": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Refused")),
     "not_assessed": STATUS_SYMBOLOGY["not_assessed"],
@@ -89,7 +89,7 @@ METHOD_SYMBOLOGY = {
     "shuttle": Symbology(N_("Shuttle"), "#f26b1d", "square"),
 }
 #: Every status by which a table of results can be ranked.
-LOOKS = {
+ALL_SYMBOLOGY = {
     **STATUS_SYMBOLOGY,
     **SEVERITY_SYMBOLOGY,
     **EFFECT_SYMBOLOGY,

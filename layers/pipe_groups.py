@@ -8,12 +8,12 @@ import numpy as np
 
 from ..catalogue import CALIBRATE
 from ..errors import InputError
-from ..files import Origin
+from ..files import InputOrigin
 from ..language import tr
 from .network_map import NetworkMap
 from .registers.cells import is_blank
 from .registers.columns import Column
-from .registers.reader import Source, read_register
+from .registers.reader import TableSource, read_register
 from .registers.register import TableSchema
 
 _KEYS = ("tag", "material", "age", "size")
@@ -42,11 +42,13 @@ class PipeGroups:
 
     keys: list[str]
     names: dict[str, str]
-    origin: Origin | None
+    origin: InputOrigin | None
     notes: list[str]
 
 
-def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encoding: str | None) -> PipeGroups:
+def group_pipes(
+    layout: NetworkMap, by: str | None, table: TableSource | None, encoding: str | None
+) -> PipeGroups:
     """Sort the pipes into groups by the keys in ``by``, which are separated by commas.
 
     The default is the first of material, age and tag that is known and gives few enough groups, or else the
@@ -56,7 +58,7 @@ def group_pipes(layout: NetworkMap, by: str | None, table: Source | None, encodi
     pipes = {network.link_ids[link]: link for link in np.flatnonzero(network.is_pipe).tolist()}
     values = {
         "size": {name: _size_class(float(network.bore_mm[link])) for name, link in pipes.items()},
-        "tag": {name: tag for name, link in pipes.items() if (tag := layout.drawing.link_tags[link])},
+        "tag": {name: tag for name, link in pipes.items() if (tag := layout.geometry.link_tags[link])},
     }
     origin, notes = None, []
     if table is not None:

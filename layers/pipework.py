@@ -10,17 +10,17 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..files import Origin, unknown_key
-from ..hydraulics.chains import Chains
+from ..files import InputOrigin, unknown_key_error
+from ..hydraulics.chains import PipeChains
 from ..hydraulics.epanet.project import Floats, Indices
 from ..hydraulics.graph import Graph
 from ..hydraulics.sprinklers.pipes import FITTINGS
-from ..hydraulics.sprinklers.system import System
+from ..hydraulics.sprinklers.system import SprinklerSystem
 from ..language import N_, listing, tr
 from ..units import BORE, FLOW, LENGTH, PRESSURE
 from .registers.cells import is_blank
 from .registers.columns import Column, normalise_heading
-from .registers.reader import Source, read_register
+from .registers.reader import TableSource, read_register
 from .registers.register import Register, TableSchema
 from .service_status import NO, YES
 
@@ -69,10 +69,10 @@ class Pipework:
         The origins of the two tables.
     """
 
-    system: System
+    system: SprinklerSystem
     open: Indices
     favourable: Indices
-    inputs: dict[str, Origin | None]
+    inputs: dict[str, InputOrigin | None]
     notes: list[str]
 
 
@@ -119,7 +119,7 @@ def _flags(register: Register, column: Column) -> np.ndarray | None:
     return np.array([word in YES for word in words])
 
 
-def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | None) -> Pipework:
+def read_pipework(nodes: TableSource, pipes: TableSource, source: str, encoding: str | None) -> Pipework:
     """Read and check a sprinkler system. ``source`` is the id of the node where the water enters."""
     points = read_register(nodes, _NODE_SCHEMA, encoding=encoding)
     lines = read_register(pipes, _PIPE_SCHEMA, encoding=encoding)
@@ -160,11 +160,11 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
     if points.geometry and np.isnan(xy).all():
         centres = shapely.centroid(np.array(points.geometry, dtype=object))
         xy = np.column_stack((shapely.get_x(centres), shapely.get_y(centres)))
-    system = System(
+    system = SprinklerSystem(
         node_ids=node_ids,
         elevation_m=np.array(points.require_numbers(_ELEVATION)),
         k=k,
-        due_lps=min_flow_lpm / 60,
+        min_flow_lps=min_flow_lpm / 60,
         xy=xy,
         source=index[source],
         pipe_ids=pipe_ids,
@@ -175,7 +175,7 @@ def read_pipework(nodes: Source, pipes: Source, source: str, encoding: str | Non
         fittings=np.array([counts for counts, _ in fittings]),
         extra_m=np.array([extra for _, extra in fittings]),
         groups=[group or name for group, name in zip(lines.texts(lines.find(_GROUP)), pipe_ids, strict=True)],
-        chains=Chains.of(len(node_ids), ends, [index[source]]),
+        chains=PipeChains.of(len(node_ids), ends, [index[source]]),
     )
     notes = [*points.notes, *lines.notes, *_unread_column_notes(lines)]
     return Pipework(system, heads, favourable, {"nodes": points.origin, "pipes": lines.origin}, notes)
@@ -244,18 +244,20 @@ def _parse_fittings(text: str, where: str) -> tuple[list[float], float]:
         elif (named := _COUNTED_FITTING.fullmatch(part)) and normalise_heading(named[2]) in _FITTING_NAMES:
             counts[_FITTING_NAMES[normalise_heading(named[2])]] += int(named[1] or 1) * int(named[3] or 1)
         else:
-            raise unknown_key(where, part, [*FITTINGS, "2.5 m"])
+            raise unknown_key_error(where, part, [*FITTINGS, "2.5 m"])
     return list(counts.values()), extra_m
 
 
-def fittings_text(system: System, pipe: int) -> str:
+def fittings_text(system: SprinklerSystem, pipe: int) -> str:
     """Write a pipe's fittings in the form that :func:`read_pipework` reads."""
     counted = zip(FITTINGS, system.fittings[pipe].tolist(), strict=True)
     parts = [name if count == 1 else f"{count:g} {name}" for name, count in counted if count]
     return " + ".join([*parts, *([f"{system.extra_m[pipe]:g} m"] if system.extra_m[pipe] else [])])
 
 
-def read_supply(source: Source, encoding: str | None) -> tuple[list[tuple[float, float]], Origin]:
+def read_supply_curve(
+    source: TableSource, encoding: str | None
+) -> tuple[list[tuple[float, float]], InputOrigin]:
     """Read a supply curve, such as a hydrant's ``curve.csv``, as flows in L/s with pressures in m.
 
     The curve ends before the lowest flow that is marked as outside the limits.

@@ -37,7 +37,7 @@ def place_on_mains(
 ) -> list[Placement]:
     """Place each hydrant at the junction that its row names, or one with its id close by, or else the nearest main."""
     network = layout.network
-    xy_m, nodes_m = layout.projection.xy(xy), layout.projection.xy(layout.drawing.node_xy)
+    xy_m, nodes_m = layout.projection.xy(xy), layout.projection.xy(layout.geometry.node_xy)
     junctions = {name: node for name, node in network.node_index.items() if network.is_junction[node]}
     # Where no position can vouch for it, a numeric id is trusted only if the register's ids are the model's.
     ids_are_nodes = sum(hydrant.id in junctions for hydrant in hydrants) >= _MIN_SHARE_OF_IDS * len(hydrants)

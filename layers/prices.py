@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..errors import InputError
-from ..files import Origin
-from ..hydraulics.sizes import Sizes
+from ..files import InputOrigin
+from ..hydraulics.sizes import PipeSizes
 from ..language import tr
 from ..units import BORE
 from .registers.columns import Column
-from .registers.reader import Source, read_register
+from .registers.reader import TableSource, read_register
 from .registers.register import TableSchema
 
 _NAME = Column("name size namn benämning")
@@ -16,7 +16,7 @@ _BORE = Column("bore inner_diameter innerdiameter", BORE)
 _PRICE = Column("price_per_m price cost_per_m cost pris_per_m pris kr_per_m kostnad")
 
 
-def read_prices(source: Source, encoding: str | None) -> tuple[Sizes, Origin]:
+def read_prices(source: TableSource, encoding: str | None) -> tuple[PipeSizes, InputOrigin]:
     """Read a table of pipe sizes with their prices per metre, and sort it by bore.
 
     Where two rows have the same bore, the cheaper counts.
@@ -37,4 +37,4 @@ def read_prices(source: Source, encoding: str | None) -> tuple[Sizes, Origin]:
     cheapest = {bores[index]: index for index in np.argsort(prices)[::-1].tolist()}
     order = [cheapest[bore] for bore in sorted(cheapest)]
     labels = [names[index] or f"{bores[index]:g} mm" for index in order]
-    return Sizes(labels, np.array(bores)[order], np.array(prices)[order]), register.origin
+    return PipeSizes(labels, np.array(bores)[order], np.array(prices)[order]), register.origin

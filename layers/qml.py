@@ -9,7 +9,7 @@ from .palette import OUTLINE
 
 
 @dataclass(frozen=True)
-class Symbol:
+class MapSymbol:
     """One of QGIS's simple symbols. Its ``type`` is ``marker``, ``line`` or ``fill``."""
 
     type: str
@@ -17,7 +17,7 @@ class Symbol:
 
 
 @dataclass(frozen=True)
-class Rule:
+class StyleRule:
     """A legend entry: the symbol for the features that match the QGIS expression ``where``.
 
     Earlier rules are drawn on top. The features are hidden when the map is zoomed out beyond
@@ -25,13 +25,13 @@ class Rule:
     """
 
     label: str
-    symbol: Symbol
+    symbol: MapSymbol
     where: str = ""
     below_scale: int | None = None
 
 
 @dataclass(frozen=True)
-class Style:
+class LayerStyle:
     """A named style of a layer.
 
     Attributes
@@ -43,7 +43,7 @@ class Style:
     """
 
     name: str
-    rules: Sequence[Rule]
+    rules: Sequence[StyleRule]
     label: str | None = None
     label_scale: int = 4000
     tip: Sequence[tuple[str, str]] = ()
@@ -54,11 +54,13 @@ def _rgba(colour: str, alpha: int = 255) -> str:
     return ",".join(str(part) for part in (*bytes.fromhex(colour[1:]), alpha))
 
 
-def marker(shape: str, colour: str, size_mm: float, outline: str = OUTLINE, hollow: bool = False) -> Symbol:
+def marker(
+    shape: str, colour: str, size_mm: float, outline: str = OUTLINE, hollow: bool = False
+) -> MapSymbol:
     """Make a point symbol, sized so that all shapes appear about equally large."""
     # These shapes fill less of their box than a circle does, or more.
     size_mm *= {"triangle": 1.3, "diamond": 1.3, "square": 0.9}.get(shape, 1)
-    return Symbol(
+    return MapSymbol(
         "marker",
         {
             "name": shape,
@@ -70,16 +72,16 @@ def marker(shape: str, colour: str, size_mm: float, outline: str = OUTLINE, holl
     )
 
 
-def line(colour: str, width_mm: float, dashed: bool = False) -> Symbol:
+def line(colour: str, width_mm: float, dashed: bool = False) -> MapSymbol:
     """Make a line symbol."""
     properties = {"line_color": _rgba(colour), "line_width": str(width_mm), "joinstyle": "round"}
-    return Symbol("line", properties | ({"line_style": "dot"} if dashed else {"capstyle": "round"}))
+    return MapSymbol("line", properties | ({"line_style": "dot"} if dashed else {"capstyle": "round"}))
 
 
-def fill(colour: str, solid: bool = False) -> Symbol:
+def fill(colour: str, solid: bool = False) -> MapSymbol:
     """Make a polygon symbol, which is translucent unless it is ``solid``."""
     inside = _rgba(colour, 255 if solid else 150)
-    return Symbol("fill", {"color": inside, "outline_color": _rgba(colour), "outline_width": "0.3"})
+    return MapSymbol("fill", {"color": inside, "outline_color": _rgba(colour), "outline_width": "0.3"})
 
 
 def literal(text: str) -> str:
@@ -87,7 +89,7 @@ def literal(text: str) -> str:
     return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
-def to_qml(style: Style, columns: Iterable[str]) -> str:
+def to_qml(style: LayerStyle, columns: Iterable[str]) -> str:
     """Write a style as QML for QGIS 3.22 and later, with an alias for each of the layer's columns."""
     columns = list(columns)
     root = Element(
@@ -106,7 +108,7 @@ def to_qml(style: Style, columns: Iterable[str]) -> str:
     return tostring(root, encoding="unicode")
 
 
-def _add_renderer(root: Element, rules: Sequence[Rule]) -> None:
+def _add_renderer(root: Element, rules: Sequence[StyleRule]) -> None:
     """Add a rule-based renderer that draws earlier rules on top."""
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
     rule_list = SubElement(renderer, "rules", key="root")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..catalogue.wire import RECORD_FILE
+from ..catalogue.protocol import RECORD_FILE
 from ..errors import InputError
 from ..language import tr
 from ..scratch import LOCK_FILE, abandoned_folders, is_open_elsewhere, locked_folder, remove_folder
@@ -97,7 +97,7 @@ def _record_last(files: Iterable[Path]) -> list[Path]:
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
+def staging_folder(folder: Path) -> Iterator[Path]:
     """Yield a staging folder, whose files replace those of the same names in ``folder`` once all are written.
 
     If the block fails, the earlier results stay as they were.

@@ -7,7 +7,7 @@ from itertools import cycle, pairwise
 from ..language import number, tr
 from ..standards.capacity_test import NFPA_CLASS_MIN_GPM
 from ..standards.standard import Standard
-from ..standards.verdict import MARGIN
+from ..standards.verdict import PASS_MARGIN
 from ..units import FLOW, DisplayUnit
 from . import fields
 from .palette import (
@@ -21,7 +21,7 @@ from .palette import (
     STATUS_SYMBOLOGY,
     Symbology,
 )
-from .qml import Rule, Style, Symbol, fill, line, literal, marker
+from .qml import LayerStyle, MapSymbol, StyleRule, fill, line, literal, marker
 
 _HYDRANT_MM = 2.6
 _JUNCTION_SCALE = 5000
@@ -29,7 +29,7 @@ _JUNCTION_SCALE = 5000
 
 def status_meanings(standard: Standard) -> dict[str, str]:
     """Explain what each status means under a standard, for legends."""
-    share = number(100 * (1 + MARGIN))
+    share = number(100 * (1 + PASS_MARGIN))
     return {
         "fail": tr(
             "too little at {pressure}", pressure=standard.pressure(standard.limits["min_pressure"].value)
@@ -40,16 +40,16 @@ def status_meanings(standard: Standard) -> dict[str, str]:
     }
 
 
-def hydrant_styles(standard: Standard) -> list[Style]:
+def hydrant_styles(standard: Standard) -> list[LayerStyle]:
     """Make the styles of reviewed hydrants: by status, available flow, static pressure and NFPA class."""
     tip = _hydrant_tip(standard)
 
-    def style(name: str, rules: list[Rule]) -> Style:
-        return Style(name, rules, label="hydrant_id", tip=tip)
+    def style(name: str, rules: list[StyleRule]) -> LayerStyle:
+        return LayerStyle(name, rules, label="hydrant_id", tip=tip)
 
     meanings = status_meanings(standard)
     by_status = [
-        Rule(
+        StyleRule(
             f"{tr(symbology.label)}: {meanings[status]}",
             _status_marker(symbology),
             f"\"status\" = '{status}'",
@@ -61,7 +61,7 @@ def hydrant_styles(standard: Standard) -> list[Style]:
     if max_m is not None:
         label = tr("Static pressure over {pressure}", pressure=standard.pressure(max_m))
         by_status.append(
-            Rule(label, marker("circle", HIGHLIGHT, 4.4, HIGHLIGHT, hollow=True), '"over_max_pressure"')
+            StyleRule(label, marker("circle", HIGHLIGHT, 4.4, HIGHLIGHT, hollow=True), '"over_max_pressure"')
         )
 
     required = {flow for area in standard.areas.values() for flow in (area.required_lps, area.total_lps)}
@@ -87,7 +87,7 @@ def hydrant_styles(standard: Standard) -> list[Style]:
     ]
 
 
-def _status_marker(symbology: Symbology, size_mm: float = _HYDRANT_MM) -> Symbol:
+def _status_marker(symbology: Symbology, size_mm: float = _HYDRANT_MM) -> MapSymbol:
     """Make the marker of a status, in its shape and colour."""
     return marker(symbology.shape, symbology.colour, size_mm)
 
@@ -98,7 +98,7 @@ def _interval_rules(
     format_value: Callable[[float], str],
     colours: Sequence[str],
     names: Sequence[str] = (),
-) -> list[Rule]:
+) -> list[StyleRule]:
     """Make a rule for each interval of a column, below, between and above the breaks.
 
     A hydrant that was not assessed is shown as such, whatever values it has.
@@ -115,10 +115,10 @@ def _interval_rules(
             label = f"{format_value(low).split()[0]}–{format_value(high)}"
         prefix = names[index] if names else ""
         rules.append(
-            Rule(prefix + label, marker("circle", colours[index], _HYDRANT_MM), " AND ".join(conditions))
+            StyleRule(prefix + label, marker("circle", colours[index], _HYDRANT_MM), " AND ".join(conditions))
         )
     symbology = STATUS_SYMBOLOGY["not_assessed"]
-    return [*rules, Rule(tr(symbology.label), _status_marker(symbology), f"NOT ({assessed})")]
+    return [*rules, StyleRule(tr(symbology.label), _status_marker(symbology), f"NOT ({assessed})")]
 
 
 def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
@@ -146,33 +146,33 @@ def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
 
 def category_styles(
     symbologies: Mapping[str, Symbology], column: str, id_column: str, size_mm: float = _HYDRANT_MM
-) -> list[Style]:
+) -> list[LayerStyle]:
     """Style a layer of points by the category in ``column``, with each point labelled by its id.
 
     The layer must have a column ``message``, which the map tip shows.
     """
-    (style,) = ruled_styles(
+    (style,) = rule_based_styles(
         symbologies, lambda symbology: _status_marker(symbology, size_mm), id_column, column
     )
     return [replace(style, label=id_column)]
 
 
-def ruled_styles(
+def rule_based_styles(
     symbologies: Mapping[str, Symbology],
-    symbol: Callable[[Symbology], Symbol],
+    symbol: Callable[[Symbology], MapSymbol],
     id_column: str,
     column: str = "status",
-) -> list[Style]:
+) -> list[LayerStyle]:
     """Style a layer of any geometry by the category in ``column``, without labels.
 
     ``symbol`` makes the symbol of each category. The map tip shows the id and the column ``message``.
     """
     rules = [
-        Rule(tr(symbology.label), symbol(symbology), f"\"{column}\" = '{key}'")
+        StyleRule(tr(symbology.label), symbol(symbology), f"\"{column}\" = '{key}'")
         for key, symbology in symbologies.items()
     ]
     tip = [(fields.alias(name), f'"{name}"') for name in (id_column, "message")]
-    return [Style(tr(fields.LABELS[column]), rules, tip=tip)]
+    return [LayerStyle(tr(fields.LABELS[column]), rules, tip=tip)]
 
 
 def lighten(colour: str) -> str:
@@ -180,21 +180,21 @@ def lighten(colour: str) -> str:
     return "#" + bytes(191 + part // 4 for part in bytes.fromhex(colour[1:])).hex()
 
 
-def point_styles(symbology: Symbology, id_column: str) -> list[Style]:
+def point_styles(symbology: Symbology, id_column: str) -> list[LayerStyle]:
     """Style a few points that must stand out, with large markers and labels."""
     label = tr(symbology.label)
-    return [Style(label, [Rule(label, _status_marker(symbology, 4.4))], id_column, 100_000)]
+    return [LayerStyle(label, [StyleRule(label, _status_marker(symbology, 4.4))], id_column, 100_000)]
 
 
-def network_styles(marked: Sequence[tuple[str, str, str]] = ()) -> dict[str, list[Style]]:
+def network_styles(marked: Sequence[tuple[str, str, str]] = ()) -> dict[str, list[LayerStyle]]:
     """Make a style for each layer of a network, by the layer's name.
 
     Each item of ``marked`` highlights some pipes. It holds a label, a colour and the column that is true for
     them.
     """
-    pipes = [Rule(tr("Closed"), line("#000000", 0.5, dashed=True), 'NOT "is_open"')]
+    pipes = [StyleRule(tr("Closed"), line("#000000", 0.5, dashed=True), 'NOT "is_open"')]
     pipes += [
-        Rule(label, line(colour, 0.6 + 0.7 * index), f'"{column}"')
+        StyleRule(label, line(colour, 0.6 + 0.7 * index), f'"{column}"')
         for index, (label, colour, column) in enumerate(marked)
     ]
     low = 0.0
@@ -202,21 +202,28 @@ def network_styles(marked: Sequence[tuple[str, str, str]] = ()) -> dict[str, lis
         bounded = high != float("inf")
         label = (f"{low:g}–{high:g} mm" if low else f"< {high:g} mm") if bounded else f"≥ {low:g} mm"
         where = f'"bore_mm" >= {low}' + (f' AND "bore_mm" < {high}' if bounded else "")
-        pipes.append(Rule(label, line(PIPE, width), where))
+        pipes.append(StyleRule(label, line(PIPE, width), where))
         low = high
     tanks = [
-        Rule(tr("Tank"), marker("hexagon", FACILITY, 4, "#ffffff"), "\"kind\" = 'tank'"),
-        Rule(tr("Source"), marker("pentagon", FACILITY, 4, "#ffffff"), "\"kind\" = 'reservoir'"),
+        StyleRule(tr("Tank"), marker("hexagon", FACILITY, 4, "#ffffff"), "\"kind\" = 'tank'"),
+        StyleRule(tr("Source"), marker("pentagon", FACILITY, 4, "#ffffff"), "\"kind\" = 'reservoir'"),
     ]
-    junctions = [Rule(tr("Junction"), marker("circle", PIPE, 1, PIPE), below_scale=_JUNCTION_SCALE)]
+    junctions = [StyleRule(tr("Junction"), marker("circle", PIPE, 1, PIPE), below_scale=_JUNCTION_SCALE)]
     name = tr("Network")
     return {
-        "pipes": [Style(name, pipes)],
-        "junctions": [Style(name, junctions, "node_id", 1000)],
-        "tanks": [Style(name, tanks, "node_id", 50_000)],
-        "pumps": [Style(name, [Rule(tr("Pump"), marker("star", FACILITY, 4, "#ffffff"))], "link_id")],
+        "pipes": [LayerStyle(name, pipes)],
+        "junctions": [LayerStyle(name, junctions, "node_id", 1000)],
+        "tanks": [LayerStyle(name, tanks, "node_id", 50_000)],
+        "pumps": [
+            LayerStyle(name, [StyleRule(tr("Pump"), marker("star", FACILITY, 4, "#ffffff"))], "link_id")
+        ],
         "valves": [
-            Style(name, [Rule(tr("Valve"), marker("cross_fill", FACILITY, 2.6, "#ffffff"))], "link_id", 2000)
+            LayerStyle(
+                name,
+                [StyleRule(tr("Valve"), marker("cross_fill", FACILITY, 2.6, "#ffffff"))],
+                "link_id",
+                2000,
+            )
         ],
     }
 
@@ -226,13 +233,13 @@ def area_colours(standard: Standard) -> dict[str, str]:
     return dict(zip(standard.areas, cycle(AREA_FILLS), strict=False))
 
 
-def area_styles(standard: Standard, present: set[str]) -> list[Style]:
+def area_styles(standard: Standard, present: set[str]) -> list[LayerStyle]:
     """Style polygons by area type.
 
     The legend has the types that are ``present``, each with its required flow.
     """
     rules = [
-        Rule(
+        StyleRule(
             f"{name}: {standard.flow(standard.areas[name].required_lps)}",
             fill(colour),
             f'"area_type" = {literal(name)}',
@@ -240,4 +247,4 @@ def area_styles(standard: Standard, present: set[str]) -> list[Style]:
         for name, colour in area_colours(standard).items()
         if name in present
     ]
-    return [Style(tr("Area type"), rules)]
+    return [LayerStyle(tr("Area type"), rules)]

@@ -7,20 +7,20 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..files import Origin
+from ..files import InputOrigin
 from ..hydraulics.network import Network
 from ..language import ntr, tr
-from .alignment import align
+from .alignment import align_to_network
 from .network_map import NetworkMap
 from .registers.columns import Column
-from .registers.reader import Source, read_register
+from .registers.reader import TableSource, read_register
 from .registers.register import TableSchema
 
 _ID = Column("valve_id ventil_id id littera beteckning name namn")
 
 
 @dataclass(frozen=True)
-class Valves:
+class ShutoffValves:
     """The shut-off valves on the links of the network that is solved.
 
     Attributes
@@ -31,15 +31,15 @@ class Valves:
         How many valves each of those links has.
     """
 
-    origin: Origin
+    origin: InputOrigin
     on_link: dict[int, str]
     notes: tuple[str, ...]
     counts: dict[int, int]
 
 
 def read_valves(
-    source: Source, layout: NetworkMap, solved: Network, tolerance_m: float, encoding: str | None
-) -> Valves:
+    source: TableSource, layout: NetworkMap, solved: Network, tolerance_m: float, encoding: str | None
+) -> ShutoffValves:
     """Read a register of shut-off valves, and snap each to the nearest main within the tolerance.
 
     Where ``solved`` has split that main, the valve goes on the piece that it is beside.
@@ -50,7 +50,7 @@ def read_valves(
     xy, rows = shapely.get_coordinates(centroids, return_index=True)
     if not len(xy) or not len(layout.mains):
         raise InputError(tr("The valves in {file} and the model's pipes both need coordinates.", file=name))
-    aligned = align(xy, register.crs, name, layout, tolerance_m)
+    aligned = align_to_network(xy, register.crs, name, layout, tolerance_m)
     usable = ~np.isnan(aligned.xy[:, 0])
     points = shapely.points(layout.projection.xy(aligned.xy[usable]))
     snapped, mains = layout.mains_m.query_nearest(points, tolerance_m, all_matches=False)
@@ -81,4 +81,4 @@ def read_valves(
                 file=name,
             )
         )
-    return Valves(register.origin, on_link, tuple(notes), counts)
+    return ShutoffValves(register.origin, on_link, tuple(notes), counts)

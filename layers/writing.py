@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 
-from .qml import Style, to_qml
+from .qml import LayerStyle, to_qml
 
 _GEOMETRY_TYPES = {
     **dict.fromkeys(("pipes", "gaps", "routes", "works"), "LineString"),
@@ -25,7 +25,7 @@ _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 
 def write_geopackage(
-    path: Path, frames: Mapping[str, gpd.GeoDataFrame], styles: Mapping[str, Sequence[Style]]
+    path: Path, frames: Mapping[str, gpd.GeoDataFrame], styles: Mapping[str, Sequence[LayerStyle]]
 ) -> None:
     """Write each frame as a layer of a GeoPackage, with its styles in the table where QGIS looks for them."""
     rows = []

@@ -21,7 +21,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ..catalogue.wire import made_by
+from ..catalogue.protocol import software_credit
 from ..language import tr, use_language
 from . import compat
 from .results import LoadedResult, is_result
@@ -55,7 +55,7 @@ def make_layout(loaded: LoadedResult) -> QgsPrintLayout:
         top = _block(layout, "thresholds", tr("Thresholds"), thresholds, left, top, _SIDEBAR)
         _add_legend(layout, loaded, sheet_map, left, top)
         subject = loaded.result.subject
-        footer = f"{made_by(record)} · {record['created'][:10]} · {subject['name']} SHA-256 {subject['sha256'][:16]}"
+        footer = f"{software_credit(record)} · {record['created'][:10]} · {subject['name']} SHA-256 {subject['sha256'][:16]}"
         _label(layout, "footer", footer, (_MARGIN, _HEIGHT - _MARGIN, text_width, 5), 7)
     project.layoutManager().addLayout(layout)
     return layout

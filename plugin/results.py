@@ -21,7 +21,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..catalogue import CURVE, STUDIES, Study
-from ..catalogue.wire import RECORD_FILE
+from ..catalogue.protocol import RECORD_FILE
 from ..language import tr, use_language
 from ..layers.fields import LAYER_LABELS
 from ..scratch import is_open_elsewhere

@@ -44,7 +44,7 @@ class Bullets:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """A table of texts, with a header row unless ``header`` is empty.
 
     ``widths`` are the columns' shares of the page. The rows whose index is in ``marked`` are highlighted,
@@ -72,10 +72,10 @@ class Signature:
     captions: list[str]
 
 
-Block = Title | Banner | Heading | Bullets | Table | Picture | Signature
+Block = Title | Banner | Heading | Bullets | ReportTable | Picture | Signature
 
 
-def notes_of(record: dict[str, Any]) -> Iterator[Block]:
+def note_blocks(record: dict[str, Any]) -> Iterator[Block]:
     """Yield the sections that list the warnings and the assumptions in a run's record, if it has any."""
     for heading, key in ((tr("Warnings"), "warnings"), (tr("Assumptions"), "assumptions")):
         if record[key]:

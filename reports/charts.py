@@ -24,7 +24,7 @@ _MIN_LABEL_SPACING = 24
 
 
 @dataclass(frozen=True)
-class Series:
+class ChartSeries:
     """A line in a chart, or with a ``shape`` a set of markers. One without a label is not in the legend."""
 
     label: str
@@ -59,7 +59,9 @@ def round_ticks(top: float, max_steps: int) -> list[float]:
     return list(MaxNLocator(max_steps, steps=(1, 2, 5, 10)).tick_values(0, top if top > 0 else 1))
 
 
-def up_to(curve: Sequence[tuple[float, float]], flow: float, pressure: float) -> list[tuple[float, float]]:
+def truncate_curve(
+    curve: Sequence[tuple[float, float]], flow: float, pressure: float
+) -> list[tuple[float, float]]:
     """Cut a rising curve off where it first reaches a flow or a pressure."""
     flows, pressures = np.array(curve).T
     last = min(flow, float(np.interp(pressure, pressures, flows)))
@@ -67,7 +69,7 @@ def up_to(curve: Sequence[tuple[float, float]], flow: float, pressure: float) ->
 
 
 def flow_chart(
-    series: Sequence[Series],
+    series: Sequence[ChartSeries],
     flow: DisplayUnit,
     pressure: DisplayUnit,
     *,

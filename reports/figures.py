@@ -22,7 +22,7 @@ from reportlab.lib.units import inch
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from ..layers.palette import OUTLINE
-from .charts import FONT, PAGE_WIDTH, Series, load_fonts
+from .charts import FONT, PAGE_WIDTH, ChartSeries, load_fonts
 
 _FONT_SIZE, _LEGEND_ROW = 8, 12
 _INK = HexColor(OUTLINE)
@@ -87,7 +87,7 @@ class _DrawingRenderer(RendererBase):
             self._drawing.add(shape)
 
 
-def line_style(series: Series, radius: float = 4.0) -> dict[str, Any]:
+def line_style(series: ChartSeries, radius: float = 4.0) -> dict[str, Any]:
     """Give the arguments with which Matplotlib's ``plot`` draws a series. ``radius`` is in points."""
     if series.shape is None:
         return {"color": series.colour, "ls": "--" if series.dashed else "-"}
@@ -97,7 +97,7 @@ def line_style(series: Series, radius: float = 4.0) -> dict[str, Any]:
 
 @contextmanager
 def axes_with_legend(
-    width: float, height: float, series: Sequence[Series], margins: tuple[float, float, float, float]
+    width: float, height: float, series: Sequence[ChartSeries], margins: tuple[float, float, float, float]
 ) -> Iterator[tuple[Axes, shapes.Drawing]]:
     """Give axes to draw on, and the drawing that holds the finished figure once the block has ended.
 

@@ -12,10 +12,10 @@ from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 
-from ..catalogue.wire import made_by
+from ..catalogue.protocol import software_credit
 from ..language import current
 from ..layers.palette import OUTLINE
-from .blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
+from .blocks import Banner, Block, Bullets, Heading, Picture, ReportTable, Signature, Title
 from .charts import BOLD, FONT, PAGE_WIDTH, load_fonts, to_svg
 
 _MARGIN = (A4[0] - PAGE_WIDTH) / 2 - 6  # a frame has six points of padding
@@ -24,8 +24,8 @@ _GREY = "#555e66"
 
 def write_reports(folder: Path, blocks: Sequence[Block], record: dict[str, Any]) -> None:
     """Write the blocks as ``report.html`` and ``report.pdf``, with a footer from the run's record."""
-    _write_html(folder / "report.html", blocks, made_by(record))
-    _write_pdf(folder / "report.pdf", blocks, made_by(record))
+    _write_html(folder / "report.html", blocks, software_credit(record))
+    _write_pdf(folder / "report.pdf", blocks, software_credit(record))
 
 
 def _write_html(path: Path, blocks: Sequence[Block], footer: str) -> None:
@@ -105,7 +105,7 @@ def _flowables(block: Block) -> Iterator[Any]:
             yield from (_paragraph(line, 7.5, leftIndent=6) for line in lines)
         case Bullets(lines):
             yield from (_paragraph(line, bullet="•", leftIndent=10) for line in lines)
-        case Table():
+        case ReportTable():
             yield _table(block)
         case Picture(drawing):
             yield drawing
@@ -120,7 +120,7 @@ def _flowables(block: Block) -> Iterator[Any]:
             yield platypus.Table([cells], widths, style=lines_above)
 
 
-def _table(block: Table) -> Any:
+def _table(block: ReportTable) -> Any:
     """Make a ReportLab table whose header is repeated on each page."""
     header_rows = 1 if block.header else 0
     cells = [[_paragraph(cell, 7.5, BOLD) for cell in block.header]] * header_rows

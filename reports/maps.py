@@ -11,7 +11,7 @@ from ..hydraulics.epanet.project import Floats
 from ..language import number, tr
 from ..layers import palette
 from ..layers.network_map import NetworkMap
-from .charts import PAGE_WIDTH, Series, round_ticks
+from .charts import PAGE_WIDTH, ChartSeries, round_ticks
 
 #: How far from its centre a site map reaches to show the highlighted pipes.
 _MAX_PIPE_REACH_M = 450.0
@@ -24,18 +24,18 @@ class MapSheet:
     Marks lie over lines, and otherwise what is added later lies on top.
     """
 
-    def __init__(self, centre: Floats, reach_m: float, legend: Sequence[Series], height: float) -> None:
+    def __init__(self, centre: Floats, reach_m: float, legend: Sequence[ChartSeries], height: float) -> None:
         """Start an empty map that reaches ``reach_m`` from its centre to its top edge."""
         self._centre, self._reach_m, self._legend, self._height = centre, reach_m, legend, height
         self.scale = height / 2 / reach_m
         half_size = np.array((PAGE_WIDTH, height)) / 2 / self.scale
         self.window = shapely.box(*(centre - half_size), *(centre + half_size))
         self._lines: list[tuple[Floats, str, float]] = []
-        self._marks: list[tuple[Series, Floats, float]] = []
+        self._marks: list[tuple[ChartSeries, Floats, float]] = []
         self._labels: list[tuple[float, float, str]] = []
 
     @classmethod
-    def around(cls, xy: Floats, min_reach_m: float, legend: Sequence[Series], height: float) -> Self:
+    def around(cls, xy: Floats, min_reach_m: float, legend: Sequence[ChartSeries], height: float) -> Self:
         """Start a map that shows all these points, with a margin."""
         half_width, half_height = 1.18 * np.ptp(xy, axis=0) / 2
         reach_m = max(min_reach_m, half_height, half_width * height / PAGE_WIDTH)
@@ -49,7 +49,7 @@ class MapSheet:
         for part in shapely.get_parts(line):
             self._lines.append((self._on_paper(shapely.get_coordinates(part)), colour, width))
 
-    def marks(self, symbol: Series, xy: Floats, radius: float = 4.0) -> None:
+    def marks(self, symbol: ChartSeries, xy: Floats, radius: float = 4.0) -> None:
         """Add a marker in the shape and colour of ``symbol`` at each point."""
         self._marks.append((symbol, self._on_paper(xy), radius))
 
@@ -81,7 +81,7 @@ class MapSheet:
 
 
 def site_map(
-    layout: NetworkMap, marks: Sequence[Series], pipes: dict[int, str], height: float = 230
+    layout: NetworkMap, marks: Sequence[ChartSeries], pipes: dict[int, str], height: float = 230
 ) -> Drawing:
     """Draw the mains around some marks, which are in the model's coordinates. The first is at the centre.
 

@@ -12,7 +12,7 @@ import pandas as pd
 from ..hydraulics.epanet import library
 from ..hydraulics.extended_period import simulate
 from ..hydraulics.inp.normalise import normalise
-from ..hydraulics.inp.text import Row
+from ..hydraulics.inp.text import InpRow
 from ..hydraulics.network import Network, read_network
 from ..hydraulics.solver import Solver
 from ..units import FLOW, PRESSURE
@@ -31,7 +31,7 @@ def true_network(model: Path, factor_of: Callable[[float], float], shut: Collect
     Each pipe's roughness is multiplied by ``factor_of(bore)``. ``shut`` holds the ids of the pipes to close.
     """
 
-    def altered(row: Row) -> Row:
+    def altered(row: InpRow) -> InpRow:
         name, start, end, length, bore, roughness, *rest = row.tokens
         rest = ["0", "Closed"] if name in shut else rest
         roughness = repr(float(roughness) * factor_of(float(bore)))

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from babel.messages import Catalog, extract, pofile
 
-from hydrantflow.catalogue.profiles import shipped_names
+from hydrantflow.catalogue.profiles import shipped_standards
 from hydrantflow.standards.loading import load_standard
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -52,12 +52,12 @@ def messages_in_source() -> Iterator[str | tuple[str, ...]]:
         yield from (
             found[1] for found in extract.extract_from_file("jinja2.ext:babel_extract", path, {"tr": (1,)})
         )
-    for standard in (load_standard(name) for name in shipped_names() if name.startswith("vav")):
+    for standard in (load_standard(name) for name in shipped_standards() if name.startswith("vav")):
         yield from (area.description for area in standard.areas.values())
         for group in (
             standard.limits,
             standard.connection,
-            *(area.figures for area in standard.areas.values()),
+            *(area.thresholds for area in standard.areas.values()),
         ):
             yield from (threshold.source for threshold in group.values())
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from .. import units
-from ..catalogue.profiles import PROFILES, shipped_names
+from ..catalogue.profiles import PROFILE_FOLDER, shipped_standards
 from ..errors import InputError
-from ..files import Origin, check_keys, read_toml, unknown_key
+from ..files import InputOrigin, check_keys, read_toml, unknown_key_error
 from ..language import N_, tr
-from .entries import as_table
-from .standard import AreaType, Standard, Threshold, area_key
+from .standard import AreaType, Standard, Threshold, name_key
+from .toml_table import as_table
 
 FORMAT_VERSION = 1
 
@@ -74,15 +74,15 @@ def load_standard(name_or_file: str | os.PathLike[str]) -> Standard:
 
 def _find_profile(name: str, folder: Path, where: str) -> Path:
     """Find a shipped profile by its name, or else a file by its path from ``folder``."""
-    if name.strip().lower() in shipped_names():
-        return PROFILES / f"{name.strip().lower()}.toml"
+    if name.strip().lower() in shipped_standards():
+        return PROFILE_FOLDER / f"{name.strip().lower()}.toml"
     if not (folder / name).is_file():
         raise InputError(
             tr(
                 "{where}: “{name}” is neither a file nor one of {names}.",
                 where=where,
                 name=name,
-                names=", ".join(shipped_names()),
+                names=", ".join(shipped_standards()),
             )
         )
     return folder / name
@@ -105,7 +105,7 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
     return _build(table, parent, origin, path.stem)
 
 
-def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name: str) -> Standard:
+def _build(table: dict[str, Any], parent: Standard | None, origin: InputOrigin, name: str) -> Standard:
     """Build a standard from a profile's table on top of its parent, and refuse one that is incomplete."""
     file = origin.name
     inherited_limits = parent.limits if parent else {"system_pressure": _DEFAULT_SYSTEM_PRESSURE}
@@ -113,13 +113,13 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
     if "min_pressure" not in limits:
         raise _missing_key(file, "limits", "min_pressure")
 
-    areas = {area_key(key): area for key, area in parent.areas.items()} if parent else {}
+    areas = {name_key(key): area for key, area in parent.areas.items()} if parent else {}
     for key, area_table in as_table(table.get("areas", {}), f"{file}, [areas]").items():
         own_table = dict(as_table(area_table, f"{file}, [areas.{key}]"))
-        inherited = areas.get(area_key(key), AreaType(key, "", {}))
+        inherited = areas.get(name_key(key), AreaType(key, "", {}))
         description = str(own_table.pop("description", inherited.description))
         # A duration that was derived from another reservoir no longer holds.
-        kept = dict(inherited.figures)
+        kept = dict(inherited.thresholds)
         if "reservoir" in own_table:
             kept.pop("duration", None)
         thresholds = _parse_section(own_table, AREA_THRESHOLDS, kept, file, f"areas.{key}")
@@ -127,13 +127,13 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
             raise _missing_key(file, f"areas.{key}", "hydrant_flow")
         if "alternative_flow" in thresholds and "alternative_reach" not in thresholds:
             raise _missing_key(file, f"areas.{key}", "alternative_reach")
-        areas[area_key(key)] = AreaType(inherited.name, description, thresholds)
+        areas[name_key(key)] = AreaType(inherited.name, description, thresholds)
     if not areas:
         raise _missing_key(file, "areas.NAME", "hydrant_flow")
     strictest = max(areas.values(), key=lambda area: area.strictness)
     default = str(table.get("default_area", parent.default_area if parent else strictest.name))
-    if area_key(default) not in areas:
-        raise unknown_key(f"{file}, default_area", default, [area.name for area in areas.values()])
+    if name_key(default) not in areas:
+        raise unknown_key_error(f"{file}, default_area", default, [area.name for area in areas.values()])
 
     own_table = dict(as_table(table.get("connection", {}), f"{file}, [connection]"))
     section = "connection.max_flow_by_bore"
@@ -162,7 +162,7 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: Origin, name:
         ),
         limits=limits,
         areas={area.name: area for area in areas.values()},
-        default_area=areas[area_key(default)].name,
+        default_area=areas[name_key(default)].name,
         connection=connection,
         flow_by_bore=flow_by_bore or (parent.flow_by_bore if parent else {}),
     )
@@ -207,7 +207,7 @@ def parse_threshold(
     else:
         amount = (dimension.positive if key in _ABOVE_ZERO else dimension.not_negative)(value, where)
     is_minimum = key in _BAR_UP_TO or key in AREA_THRESHOLDS
-    if is_minimum and (stricter := dimension.other_reading(value, bar_up_to=_BAR_UP_TO.get(key, 0.0))):
+    if is_minimum and (stricter := dimension.larger_meaning(value, bar_up_to=_BAR_UP_TO.get(key, 0.0))):
         return Threshold(stricter, source, doubtful_text=str(value))
     return Threshold(amount, source)
 
@@ -216,7 +216,7 @@ def _display_unit(dimension: units.Dimension, spelling: object, file: str) -> un
     """Parse the unit in which a profile wants a dimension shown."""
     unit = dimension.unit(str(spelling))
     if unit is None:
-        raise unknown_key(f"{file}, [units]", str(spelling), dimension.units)
+        raise unknown_key_error(f"{file}, [units]", str(spelling), dimension.units)
     return units.DisplayUnit(dimension, unit)
 
 

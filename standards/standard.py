@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..files import Origin
+from ..files import InputOrigin
 from ..language import N_
 from ..units import DisplayUnit
 
@@ -33,17 +33,17 @@ class AreaType:
 
     name: str
     description: str
-    figures: dict[str, Threshold]
+    thresholds: dict[str, Threshold]
 
     @property
     def required_lps(self) -> float:
         """The flow required from one hydrant."""
-        return self.figures["hydrant_flow"].value
+        return self.thresholds["hydrant_flow"].value
 
     @property
     def total_lps(self) -> float:
         """The flow required from all hydrants at a fire, which by default is that from one."""
-        return self.figures.get("total_flow", self.figures["hydrant_flow"]).value
+        return self.thresholds.get("total_flow", self.thresholds["hydrant_flow"]).value
 
     @property
     def duration(self) -> Threshold:
@@ -52,9 +52,9 @@ class AreaType:
         It is the profile's own value, or else as long as the required reservoir would last, or else two
         hours.
         """
-        if "duration" in self.figures:
-            return self.figures["duration"]
-        if reservoir := self.figures.get("reservoir"):
+        if "duration" in self.thresholds:
+            return self.thresholds["duration"]
+        if reservoir := self.thresholds.get("reservoir"):
             minutes = 1000 * reservoir.value / max(self.total_lps, self.required_lps) / 60
             return Threshold(minutes, N_("The stored water over the total flow for a fire"), True)
         return Threshold(_USUAL_DURATION_MIN, N_("HydrantFlow's own figure"), True)
@@ -70,9 +70,9 @@ class AreaType:
 
         It is None where the standard does not let tankers serve the area.
         """
-        if "alternative_flow" not in self.figures:
+        if "alternative_flow" not in self.thresholds:
             return None
-        return self.figures["alternative_flow"].value, self.figures["alternative_reach"].value
+        return self.thresholds["alternative_flow"].value, self.thresholds["alternative_reach"].value
 
     @property
     def strictness(self) -> tuple[float, float, str]:
@@ -100,7 +100,7 @@ class Standard:
 
     name: str
     title: str
-    origin: Origin
+    origin: InputOrigin
     flow: DisplayUnit
     pressure: DisplayUnit
     limits: dict[str, Threshold]
@@ -114,18 +114,18 @@ class Standard:
         return self.limits[key].value if key in self.limits else None
 
     @property
-    def doubtful_figures(self) -> dict[str, Threshold]:
+    def doubtful_thresholds(self) -> dict[str, Threshold]:
         """The thresholds whose text could mean two things, by their key."""
-        groups = (self.limits, self.connection, *(area.figures for area in self.areas.values()))
+        groups = (self.limits, self.connection, *(area.thresholds for area in self.areas.values()))
         return {
             key: threshold for group in groups for key, threshold in group.items() if threshold.doubtful_text
         }
 
     def area(self, spelling: str) -> AreaType | None:
         """Find the area type of this name, whatever its letter case and spacing, or return None."""
-        return next((area for area in self.areas.values() if area_key(area.name) == area_key(spelling)), None)
+        return next((area for area in self.areas.values() if name_key(area.name) == name_key(spelling)), None)
 
 
-def area_key(spelling: str) -> str:
+def name_key(spelling: str) -> str:
     """Reduce a name to lower case without spaces and hyphens, for comparing."""
     return "".join(spelling.split()).replace("-", "").casefold()

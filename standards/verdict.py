@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from enum import StrEnum, auto
 
 from ..hydraulics.capacity import Capacity
-from ..hydraulics.group import GroupFlow
+from ..hydraulics.group_flow import GroupFlow
 from ..hydraulics.limits import Limit
 from .reasons import Reason
 
 #: A pass with less than this share of the required flow to spare is marginal.
-MARGIN = 0.10
+PASS_MARGIN = 0.10
 
 
 class Status(StrEnum):
@@ -25,7 +25,7 @@ class Status(StrEnum):
 PASSING = (Status.PASS, Status.MARGINAL)
 
 
-def judge(capacity: Capacity, required_lps: float, duration_s: int = 0) -> Status:
+def judge_capacity(capacity: Capacity, required_lps: float, duration_s: int = 0) -> Status:
     """Judge one hydrant's capacity against the required flow and duration.
 
     A pass needs a solve at the required flow that keeps every limit, an available flow that covers the
@@ -39,7 +39,7 @@ def judge(capacity: Capacity, required_lps: float, duration_s: int = 0) -> Statu
     return worst_of((by_flow, judge_duration_margin(capacity.lasts_s, duration_s)))
 
 
-def judge_total(group: GroupFlow, total_lps: float, duration_s: int = 0) -> Status:
+def judge_group(group: GroupFlow, total_lps: float, duration_s: int = 0) -> Status:
     """Judge hydrants that draw at once against the total flow and the duration of a fire."""
     by_flow = _judge_searched_flow(group.total_lps, total_lps, group.limited_by)
     return worst_of((by_flow, judge_duration_margin(group.lasts_s, duration_s)))
@@ -50,7 +50,7 @@ def judge_duration_margin(lasts_s: float, duration_s: int) -> Status:
 
     This never fails a hydrant, since water that does not last has already failed it by its flow.
     """
-    return Status.MARGINAL if lasts_s < (1 + MARGIN) * duration_s - 1e-6 else Status.PASS
+    return Status.MARGINAL if lasts_s < (1 + PASS_MARGIN) * duration_s - 1e-6 else Status.PASS
 
 
 def reason_for(status: Status, limited_by: Limit | None) -> str:
@@ -60,7 +60,7 @@ def reason_for(status: Status, limited_by: Limit | None) -> str:
     return (limited_by or Reason.NOT_CONVERGED).value
 
 
-def reason_for_total(status: Status, limited_by: Limit | None) -> str:
+def reason_for_group(status: Status, limited_by: Limit | None) -> str:
     """Return the reason code for a verdict on hydrants that draw at once."""
     if status is Status.FAIL and limited_by is not Limit.DURATION:
         return Reason.TOTAL_FLOW.value
@@ -71,7 +71,7 @@ def judge_flow(flow_lps: float, required_lps: float) -> Status:
     """Judge a flow against the required one: fail below it, marginal within the margin, and pass above."""
     if flow_lps < required_lps:
         return Status.FAIL
-    return Status.PASS if flow_lps >= (1 + MARGIN) * required_lps - 1e-9 else Status.MARGINAL
+    return Status.PASS if flow_lps >= (1 + PASS_MARGIN) * required_lps - 1e-9 else Status.MARGINAL
 
 
 def worst_of(statuses: Iterable[Status]) -> Status:

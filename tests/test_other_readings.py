@@ -20,7 +20,7 @@ from hydrantflow.units import FLOW, LENGTH, PRESSURE
     ],
 )
 def test_the_larger_reading_is_given(kind, value, meant):
-    assert kind.other_reading(value, bar_up_to=12) == approx(meant, abs=1e-4)
+    assert kind.larger_meaning(value, bar_up_to=12) == approx(meant, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -32,8 +32,8 @@ def test_the_larger_reading_is_given(kind, value, meant):
     ],
 )
 def test_a_plain_value_has_no_other_reading(kind, values):
-    assert [kind.other_reading(value, bar_up_to=12) for value in values] == [None] * len(values)
+    assert [kind.larger_meaning(value, bar_up_to=12) for value in values] == [None] * len(values)
 
 
 def test_a_bare_pressure_is_metres_unless_the_caller_doubts_it():
-    assert PRESSURE.other_reading(2.5) is None
+    assert PRESSURE.larger_meaning(2.5) is None

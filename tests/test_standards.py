@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from hydrantflow import InputError
-from hydrantflow.catalogue.profiles import shipped_names
+from hydrantflow.catalogue.profiles import shipped_standards
 from hydrantflow.standards.loading import load_standard
 from hydrantflow.units import BORE, FLOW, PRESSURE, DisplayUnit, parse_time
 
@@ -32,12 +32,12 @@ def test_shipped_thresholds(name, min_m, system_m, max_ms, flows):
     assert {key: area.required_lps for key, area in standard.areas.items()} == approx(flows, abs=0.001)
 
 
-@pytest.mark.parametrize("name", shipped_names())
+@pytest.mark.parametrize("name", shipped_standards())
 def test_every_shipped_threshold_names_a_source_of_its_own(name):
     standard = load_standard(name)
     thresholds = [
         *standard.limits.values(),
-        *(threshold for area in standard.areas.values() for threshold in area.figures.values()),
+        *(threshold for area in standard.areas.values() for threshold in area.thresholds.values()),
     ]
     assert [
         threshold for threshold in thresholds if threshold.source.endswith(".toml") or not threshold.source

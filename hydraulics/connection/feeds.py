@@ -19,7 +19,7 @@ class Feed:
 
 
 @dataclass(frozen=True)
-class Feeds:
+class ConnectionFeeds:
     """The ways in which a connection is fed.
 
     ``alternatives`` are two or more feeds, or none. ``stem`` is the single line between them and the connection.
@@ -31,7 +31,7 @@ class Feeds:
     single_upstream: tuple[int, ...] = ()
 
 
-def find_feeds(network: Network, moment: Snapshot, node: int, has_valve: Mask | None) -> Feeds:
+def find_feeds(network: Network, snapshot: Snapshot, node: int, has_valve: Mask | None) -> ConnectionFeeds:
     """Go upstream from a node to the first point that is fed in more than one way.
 
     Only links with a valve can be shut, and every pump and control valve has one. With ``has_valve`` as None
@@ -39,8 +39,8 @@ def find_feeds(network: Network, moment: Snapshot, node: int, has_valve: Mask | 
     """
     kinds = network.link_kinds
     # A check valve or a regulating valve that is closed now opens for a draw.
-    is_regulating = (kinds > LinkKind.PUMP) & (moment.link_settings != 0)
-    usable = (moment.link_states != LinkState.CLOSED) | (kinds == LinkKind.CHECK_VALVE_PIPE) | is_regulating
+    is_regulating = (kinds > LinkKind.PUMP) & (snapshot.link_settings != 0)
+    usable = (snapshot.link_states != LinkState.CLOSED) | (kinds == LinkKind.CHECK_VALVE_PIPE) | is_regulating
     shuttable = np.ones(len(kinds), bool) if has_valve is None else has_valve | (kinds > LinkKind.PIPE)
     one_way = network.is_one_way
 
@@ -49,7 +49,7 @@ def find_feeds(network: Network, moment: Snapshot, node: int, has_valve: Mask | 
     while True:
         inside |= network.graph.reach([node], usable & ~shuttable)
         if not network.is_junction[inside].all():
-            return Feeds((), tuple(stem))
+            return ConnectionFeeds((), tuple(stem))
         outside = usable & ~inside[network.ends].any(axis=1)
         reached = network.graph.reach(network.sources, outside, outside & ~one_way)
         feeds = sorted(
@@ -63,6 +63,6 @@ def find_feeds(network: Network, moment: Snapshot, node: int, has_valve: Mask | 
         )
         if len(feeds) != 1:
             single = network.supply_tree(usable).bridges_to(node) if feeds else []
-            return Feeds(tuple(feeds), tuple(stem), tuple(single))
+            return ConnectionFeeds(tuple(feeds), tuple(stem), tuple(single))
         stem.append(feeds[0].link)
         node = feeds[0].far

@@ -11,7 +11,7 @@ from ..velocity import velocity_ms
 
 
 @dataclass(frozen=True)
-class Service:
+class ServiceLine:
     """The service line of a sprinkler connection: its pipe, strainer and backflow preventer.
 
     The losses of the two devices are as their data sheets give them at ``rated_lps``.
@@ -37,7 +37,7 @@ class Service:
         return max(parts, self.measured_m * max(share, share**2)) + self.valve_height_m
 
 
-def least_closing_time_s(
+def min_closing_time_s(
     network: Network,
     before: Solution,
     during: Solution,

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 
-class Count(IntEnum):
+class ObjectCount(IntEnum):
     """A kind of object that the toolkit counts. ``TANKS`` includes the reservoirs."""
 
     NODES = 0
@@ -81,7 +81,7 @@ class LinkState(IntEnum):
     SHORT_OF_PRESSURE = 7
 
 
-class Time(IntEnum):
+class TimeParameter(IntEnum):
     """A time parameter of a simulation, in seconds."""
 
     DURATION = 0
@@ -93,7 +93,7 @@ class Time(IntEnum):
     NOW = 11
 
 
-class Option(IntEnum):
+class EpanetOption(IntEnum):
     """An analysis option of a model."""
 
     TRIALS = 0
@@ -105,7 +105,7 @@ class Option(IntEnum):
     DEFAULT_PATTERN = 23  # 2.3 only; 2.2 writes it into each demand
 
 
-class Formula(IntEnum):
+class HeadlossFormula(IntEnum):
     """A model's headloss formula."""
 
     HAZEN_WILLIAMS = 0

@@ -4,15 +4,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .codes import LinkKind, LinkState, LinkValue, NodeKind, NodeValue, Option
-from .project import Project
+from .codes import EpanetOption, LinkKind, LinkState, LinkValue, NodeKind, NodeValue
+from .project import EpanetProject
 
 _UNDER_ZERO = -1e-4
 #: EPANET's own tolerance for a full or empty tank, in feet, which also serves in metres.
 _AT_LEVEL_LIMIT = 0.0005
 
 
-class CorrectedProject(Project):
+class CorrectedProject(EpanetProject):
     """A project in which no emitter feeds the network and no pump draws from an empty tank.
 
     EPANET lets water flow in through an emitter under negative pressure, and version 2.3 never
@@ -39,7 +39,7 @@ class CorrectedProject(Project):
         self._reopen()
         while True:
             trials = super().solve()
-            converged = trials is not None and trials <= self.option(Option.TRIALS)
+            converged = trials is not None and trials <= self.option(EpanetOption.TRIALS)
             if not (self._shut_feeding_emitters() if converged else self._stop_dry_pumps()):
                 return trials
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from ...units import FOOT_M
 from . import library
-from .codes import Count, LinkKind, LinkValue, NodeValue, Option, Time
+from .codes import EpanetOption, LinkKind, LinkValue, NodeValue, ObjectCount, TimeParameter
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -50,7 +50,7 @@ class EpanetError(Exception):
         self.report = report
 
 
-class Project:
+class EpanetProject:
     """A model that is open in EPANET, with its hydraulic solver.
 
     Nodes and links are counted from 0, except in :meth:`call` and :meth:`get`, which pass their arguments on as
@@ -69,9 +69,9 @@ class Project:
 
         self.version = library.version(lib)
         self.has_bulk_getters = hasattr(lib, "EN_getnodevalues")
-        self.node_count = self.count(Count.NODES)
-        self.link_count = self.count(Count.LINKS)
-        self.junction_count = self.node_count - self.count(Count.TANKS)
+        self.node_count = self.count(ObjectCount.NODES)
+        self.link_count = self.count(ObjectCount.LINKS)
+        self.junction_count = self.node_count - self.count(ObjectCount.TANKS)
         flow_unit = self.get("i", "getflowunits")
         self.flow_lps = _PER_CFS[_LPS] / _PER_CFS[flow_unit]
         self.length_m = 1.0 if flow_unit >= _LPS else FOOT_M
@@ -152,23 +152,23 @@ class Project:
         values = [cell.value.decode() if isinstance(cell.value, bytes) else cell.value for cell in cells]
         return values[0] if len(values) == 1 else values
 
-    def count(self, what: Count) -> int:
+    def count(self, what: ObjectCount) -> int:
         """Return the number of objects of a kind."""
         return self.get("i", "getcount", what)
 
-    def option(self, which: Option) -> float:
+    def option(self, which: EpanetOption) -> float:
         """Read an analysis option."""
         return self.get("d", "getoption", which)
 
-    def set_option(self, which: Option, value: float) -> None:
+    def set_option(self, which: EpanetOption, value: float) -> None:
         """Set an analysis option."""
         self.call("setoption", which, float(value))
 
-    def time(self, which: Time) -> int:
+    def time(self, which: TimeParameter) -> int:
         """Read a time parameter, in seconds."""
         return self.get("l", "gettimeparam", which)
 
-    def set_time(self, which: Time, seconds: int) -> None:
+    def set_time(self, which: TimeParameter, seconds: int) -> None:
         """Set a time parameter."""
         self.call("settimeparam", which, ctypes.c_long(seconds))
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..epanet.project import Floats
 from ..extended_period import simulate
-from .fitting import Problem, fit
-from .replay import Replay, ReplayCase, ReplaySolver
+from .fitting import LinearisedFit, fit_roughness
+from .replay import ReplayCase, ReplaySolution, ReplaySolver
 from .roughness import RoughnessGroups
-from .suspects import Suspect, find_suspects
+from .suspects import SuspectedClosure, find_suspects
 
 _CROSS_VALIDATION_FOLDS = 20
 _NO_CHANGE = 0.02  # of a group's spread
@@ -32,35 +32,35 @@ class ReplayedDrops:
 
 
 @dataclass(frozen=True, eq=False)
-class Calibrated:
+class RoughnessCalibration:
     """The result of a calibration: the fitted roughness factors and service losses, with their deviations.
 
-    ``logs`` has the logarithm of each group's factor. ``outcomes`` and ``cut_off`` are by index among the cases,
+    ``log_factors`` has the logarithm of each group's factor. ``outcomes`` and ``cut_off`` are by index among the cases,
     and the suspects' masks follow ``outcomes``. ``converged`` tells whether the fit did.
     """
 
     outcomes: dict[int, ReplayedDrops]
     cut_off: list[int]
-    logs: Floats
+    log_factors: Floats
     log_deviations: Floats
     losses_m: Floats
     loss_deviations_m: Floats
     service_flows_lps: Floats
-    suspects: list[Suspect]
-    settled: bool
+    suspects: list[SuspectedClosure]
+    converged: bool
 
 
 def calibrate_groups(
     groups: RoughnessGroups, all_cases: Sequence[ReplayCase], demand_factor: float
-) -> Calibrated | None:
+) -> RoughnessCalibration | None:
     """Fit the roughness of pipe groups to capacity tests, or return None if no test can be replayed.
 
     Tank levels and link states are those of the unfitted model.
     """
     times = sorted({case.time_s for case in all_cases})
-    moments = dict(zip(times, simulate(groups.network, times[0], demand_factor, times)[2:], strict=True))
+    snapshots = dict(zip(times, simulate(groups.network, times[0], demand_factor, times)[2:], strict=True))
     original = np.zeros(len(groups.members))
-    with ReplaySolver(groups, moments) as solver:
+    with ReplaySolver(groups, snapshots) as solver:
         cut_off = [index for index, case in enumerate(all_cases) if solver.is_cut_off(case)]
         before = {
             index: replay
@@ -70,19 +70,21 @@ def calibrate_groups(
         if not before:
             return None
         cases = [all_cases[index] for index in before]
-        problem, converged = fit(solver, cases, original, list(before.values()))
+        problem, converged = fit_roughness(solver, cases, original, list(before.values()))
         suspects = find_suspects(solver, problem, problem.solve())
         if suspects and suspects[0].is_clear:
             # Otherwise the valve would be smeared over the roughness of whole groups.
             pairs = zip(problem.cases, suspects[0].during, strict=True)
             cases = [replace(case, suspect=suspects[0].link) if closed else case for case, closed in pairs]
-            if replays := _replay_all(solver, cases, problem.logs):
-                problem, converged = fit(solver, cases, problem.logs, replays)
+            if replays := _replay_all(solver, cases, problem.log_factors):
+                problem, converged = fit_roughness(solver, cases, problem.log_factors, replays)
         estimate = problem.solve()
-        logs = np.where(np.abs(estimate.logs) < _NO_CHANGE * groups.spread, 0.0, estimate.logs)
-        after = _replay_all(solver, problem.cases, logs)
+        log_factors = np.where(
+            np.abs(estimate.log_factors) < _NO_CHANGE * groups.spread, 0.0, estimate.log_factors
+        )
+        after = _replay_all(solver, problem.cases, log_factors)
         if after is None:
-            logs = problem.logs
+            log_factors = problem.log_factors
             after = list(problem.replays)
             converged = False
         left_out = _cross_validate(solver, problem)
@@ -90,11 +92,11 @@ def calibrate_groups(
     for (index, old), case, new, unseen in zip(before.items(), problem.cases, after, left_out, strict=True):
         service_m = problem.service_drops_m(case, estimate.losses_m)
         outcomes[index] = ReplayedDrops(float(new.heads_m[0]), old.drops_m, new.drops_m, service_m, unseen)
-    log_deviations, loss_deviations_m = np.split(problem.deviations(estimate), [len(logs)])
-    return Calibrated(
+    log_deviations, loss_deviations_m = np.split(problem.deviations(estimate), [len(log_factors)])
+    return RoughnessCalibration(
         outcomes,
         cut_off,
-        logs,
+        log_factors,
         log_deviations,
         estimate.losses_m,
         loss_deviations_m,
@@ -104,13 +106,15 @@ def calibrate_groups(
     )
 
 
-def _replay_all(solver: ReplaySolver, cases: Sequence[ReplayCase], logs: Floats) -> list[Replay] | None:
+def _replay_all(
+    solver: ReplaySolver, cases: Sequence[ReplayCase], log_factors: Floats
+) -> list[ReplaySolution] | None:
     """Replay every case, or return None if any does not converge."""
-    replays = [replay for case in cases if (replay := solver.replay(case, logs))]
+    replays = [replay for case in cases if (replay := solver.replay(case, log_factors))]
     return replays if len(replays) == len(cases) else None
 
 
-def _cross_validate(solver: ReplaySolver, problem: Problem) -> list[Floats | None]:
+def _cross_validate(solver: ReplaySolver, problem: LinearisedFit) -> list[Floats | None]:
     """Predict each case's drops in EPANET, after a fit without it and without any suspect that it helped to find."""
     count = len(problem.cases)
     drops: list[Floats | None] = [None] * count
@@ -119,6 +123,6 @@ def _cross_validate(solver: ReplaySolver, problem: Problem) -> list[Floats | Non
         estimate = problem.solve(without=indices)
         for index in indices:
             case = replace(problem.cases[index], suspect=None)
-            if replay := solver.replay(case, estimate.logs):
+            if replay := solver.replay(case, estimate.log_factors):
                 drops[index] = replay.drops_m + problem.service_drops_m(case, estimate.losses_m)
     return drops

@@ -18,7 +18,7 @@ from ..velocity import velocity_head_m
 
 FRICTION_EXPONENT = TRADE_FLOW_EXPONENT
 #: The number of different flows that a fit needs, zero among them.
-LEAST_FLOWS = 4
+MIN_DISTINCT_FLOWS = 4
 NFPA_RESIDUAL_M = 20 * PRESSURE.units["psi"]
 #: An outlet of 4 inches or more is a pumper outlet, which does not run full.
 _PUMPER_OUTLET_MM = 100.0
@@ -26,7 +26,7 @@ _PUMPER_OUTLET_MM = 100.0
 _PUMPER_COEFFICIENTS = {2: 0.97, 3: 0.92, 4: 0.89, 5: 0.86, 6: 0.84, 7: 0.83}
 
 
-class Reading(NamedTuple):
+class FlowReading(NamedTuple):
     """One reading of a capacity test: a flow and the residual pressure at it."""
 
     flow_lps: float
@@ -34,36 +34,38 @@ class Reading(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fit:
+class CurveFit:
     """A fitted curve: pressure as a function of flow, and its coefficients by name."""
 
     pressure_m: Callable[[float], float]
     coefficients: dict[str, float]
 
 
-def static_of(readings: Sequence[Reading]) -> float | None:
+def mean_static_m(readings: Sequence[FlowReading]) -> float | None:
     """Return the static pressure, as the mean of the readings without flow. None if there is none."""
     still = [pressure for flow, pressure in readings if flow == 0]
     return fmean(still) if still else None
 
 
-def fixed_static(readings: Sequence[Reading], exponent: float = TRADE_FLOW_EXPONENT) -> Fit:
+def fixed_static(readings: Sequence[FlowReading], exponent: float = TRADE_FLOW_EXPONENT) -> CurveFit:
     """Fit h = h₀ - A·Qⁿ through the static pressure and the mean of the flowing readings."""
     static = fmean(pressure for flow, pressure in readings if flow == 0)
     flowing = [reading for reading in readings if reading.flow_lps > 0]
     drop = static - fmean(pressure for _, pressure in flowing)
     a = drop / fmean(flow**exponent for flow, _ in flowing)
-    return Fit(lambda flow: static - a * flow**exponent, {"static_m": static, "a": a, "exponent": exponent})
+    return CurveFit(
+        lambda flow: static - a * flow**exponent, {"static_m": static, "a": a, "exponent": exponent}
+    )
 
 
-def polynomial(readings: Sequence[Reading], degree: int) -> Fit:
+def fit_polynomial(readings: Sequence[FlowReading], degree: int) -> CurveFit:
     """Fit a polynomial by least squares through all readings, the static one among them."""
     flows, pressures = np.array(readings).T
     curve = Polynomial.fit(flows, pressures, degree).convert()
-    return Fit(lambda flow: float(curve(flow)), {f"c{n}": float(c) for n, c in enumerate(curve.coef)})
+    return CurveFit(lambda flow: float(curve(flow)), {f"c{n}": float(c) for n, c in enumerate(curve.coef)})
 
 
-def valve(readings: Sequence[Reading], bore_mm: float) -> Fit | None:
+def fit_valve(readings: Sequence[FlowReading], bore_mm: float) -> CurveFit | None:
     """Fit the test valve's opening as a·Qᵇ of the pipe's area. None without two flows under pressure."""
     usable = [reading for reading in readings if min(reading) > 0]
     if len({flow for flow, _ in usable}) < 2:
@@ -75,27 +77,29 @@ def valve(readings: Sequence[Reading], bore_mm: float) -> Fit | None:
         log_opening = min(log_a + b * math.log(flow_lps), 0.0)  # a valve opens no wider than its pipe
         return math.expm1(-log_opening) ** 2 * velocity_head_m(flow_lps, bore_mm)
 
-    return Fit(pressure_m, {"a": math.exp(log_a), "b": b, "bore_mm": bore_mm})
+    return CurveFit(pressure_m, {"a": math.exp(log_a), "b": b, "bore_mm": bore_mm})
 
 
-def fit_all(readings: Sequence[Reading], exponent: float | None, bore_mm: float | None) -> dict[str, Fit]:
+def fit_all(
+    readings: Sequence[FlowReading], exponent: float | None, bore_mm: float | None
+) -> dict[str, CurveFit]:
     """Fit every model that the data allows, and return them by name."""
     fits = {
         "fixed_static": fixed_static(readings),
         "fixed_static_chosen": fixed_static(readings, exponent) if exponent else None,
-        "linear": polynomial(readings, 1),
-        "quadratic": polynomial(readings, 2),
-        "valve": valve(readings, bore_mm) if bore_mm else None,
+        "linear": fit_polynomial(readings, 1),
+        "quadratic": fit_polynomial(readings, 2),
+        "valve": fit_valve(readings, bore_mm) if bore_mm else None,
     }
     return {name: fit for name, fit in fits.items() if fit}
 
 
-def lowest_by_flow(readings: Sequence[Reading]) -> list[Reading]:
+def lowest_by_flow(readings: Sequence[FlowReading]) -> list[FlowReading]:
     """Sort readings by flow, keeping the lowest pressure where a flow was read more than once."""
-    return [Reading(*pair) for pair in sorted(dict(sorted(readings, reverse=True)).items())]
+    return [FlowReading(*pair) for pair in sorted(dict(sorted(readings, reverse=True)).items())]
 
 
-def least_between(readings: Sequence[Reading], flow_lps: float) -> float:
+def safe_pressure_m(readings: Sequence[FlowReading], flow_lps: float) -> float:
     """Interpolate the pressure at a flow within the readings, on the safe side.
 
     A supply curve that bulges upward lies over the chord between two readings. One that sags lies over the
@@ -129,7 +133,7 @@ def pitot_flow_lps(pitot_m: float, outlet_mm: float, coefficient: float) -> floa
     return 29.84 * coefficient * inches**2 * math.sqrt(psi) * FLOW.units["gpm"]
 
 
-def rated_flow_lps(static_m: float, residual: Reading) -> float:
+def rated_flow_lps(static_m: float, residual: FlowReading) -> float:
     """Return NFPA 291's rated flow, which is that at a residual pressure of 20 psi."""
     spare = max(static_m - NFPA_RESIDUAL_M, 0.0)
     return residual.flow_lps * (spare / (static_m - residual.pressure_m)) ** TRADE_HEADLOSS_EXPONENT

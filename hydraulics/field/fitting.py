@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ..epanet.project import Floats
-from .replay import Replay, ReplayCase, ReplaySolver
+from .replay import ReplayCase, ReplaySolution, ReplaySolver
 from .roughness import RoughnessGroups
 
 #: The error expected of a reading: the gauge's, and a share of the drop for the flow meter's.
@@ -39,28 +39,28 @@ def service_flows_lps(cases: Sequence[ReplayCase]) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class FitEstimate:
     """The fitted unknowns: the logarithms of the roughness factors, and the services' losses.
 
     ``cost`` is the sum of the squared errors and of the squared penalties for leaving the original values.
     """
 
-    logs: Floats
+    log_factors: Floats
     losses_m: Floats
     cost: float
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class LinearisedFit:
     """The fit as a least-squares problem, with EPANET's answers made linear in the groups' resistance.
 
-    They are linearised around ``logs``. ``slopes`` has a row for each case and a column for each group.
+    They are linearised around ``log_factors``. ``slopes`` has a row for each case and a column for each group.
     """
 
     groups: RoughnessGroups
     cases: Sequence[ReplayCase]
-    logs: Floats
-    replays: Sequence[Replay]
+    log_factors: Floats
+    replays: Sequence[ReplaySolution]
     slopes: Floats
 
     @cached_property
@@ -92,7 +92,7 @@ class Problem:
 
     @cached_property
     def _misfit(self) -> Floats:
-        """The weighted error of each reading at ``logs``, without any service loss."""
+        """The weighted error of each reading at ``log_factors``, without any service loss."""
         pairs = zip(self.cases, self.replays, strict=True)
         return self.weighted([case.pressures_m + replay.drops_m for case, replay in pairs])
 
@@ -112,28 +112,30 @@ class Problem:
     @cached_property
     def spreads(self) -> Floats:
         """The standard deviation of each unknown before any test."""
-        return np.repeat((self.groups.spread, _SERVICE_SPREAD_M), (len(self.logs), len(self.service_flows)))
+        return np.repeat(
+            (self.groups.spread, _SERVICE_SPREAD_M), (len(self.log_factors), len(self.service_flows))
+        )
 
     def residuals(self, unknowns: Floats) -> Floats:
         """Return the readings' weighted errors, and then the penalties for leaving the original values."""
-        logs, losses_m = np.split(unknowns, [len(self.logs)])
-        change = self.groups.resistance(logs) - self.groups.resistance(self.logs)
+        log_factors, losses_m = np.split(unknowns, [len(self.log_factors)])
+        change = self.groups.resistance(log_factors) - self.groups.resistance(self.log_factors)
         errors = self._misfit + self._by_group @ change + self._by_service @ losses_m
         return np.r_[errors, unknowns / self.spreads]
 
     def jacobian(self, unknowns: Floats) -> Floats:
         """Return the slopes of :meth:`residuals` against the unknowns."""
-        logs = unknowns[: len(self.logs)]
+        log_factors = unknowns[: len(self.log_factors)]
         resistance = self.groups.resistance
-        rate = (resistance(logs + 1e-5) - resistance(logs - 1e-5)) / 2e-5
+        rate = (resistance(log_factors + 1e-5) - resistance(log_factors - 1e-5)) / 2e-5
         return np.vstack([np.hstack([self._by_group * rate, self._by_service]), np.diag(1 / self.spreads)])
 
-    def solve(self, without: Collection[int] = (), extra_drop_m: Floats | None = None) -> Estimate:
+    def solve(self, without: Collection[int] = (), extra_drop_m: Floats | None = None) -> FitEstimate:
         """Find the unknowns that fit best.
 
         ``without`` are cases to leave out. ``extra_drop_m`` is added at each case's last reading.
         """
-        count = len(self.logs)
+        count = len(self.log_factors)
         services = np.zeros(len(self.service_flows))
         kept = np.r_[~np.isin(self.case_of, list(without)), np.ones(len(self.spreads), bool)]
         shift = np.zeros(len(kept))
@@ -141,7 +143,7 @@ class Problem:
             shift[: len(self.case_of)] = self.shapes * extra_drop_m[self.case_of]
         low, high = self.groups.bounds
         # SciPy's first step is as long as the start is far from zero, so that must not be next to nothing.
-        start_logs = np.clip(self.logs + 0.1 * self.groups.spread * self.groups.rougher, low, high)
+        start_logs = np.clip(self.log_factors + 0.1 * self.groups.spread * self.groups.rougher, low, high)
         result = least_squares(
             lambda unknowns: (self.residuals(unknowns) + shift)[kept],
             np.r_[start_logs, services + 1],
@@ -149,35 +151,35 @@ class Problem:
             bounds=(np.r_[low, services], np.r_[high, services + _MAX_SERVICE_LOSS_M]),
             x_scale=self.spreads,
         )
-        return Estimate(result.x[:count], result.x[count:], 2 * float(result.cost))
+        return FitEstimate(result.x[:count], result.x[count:], 2 * float(result.cost))
 
-    def deviations(self, estimate: Estimate) -> Floats:
+    def deviations(self, estimate: FitEstimate) -> Floats:
         """Return the standard deviation of each unknown after the fit."""
-        jacobian = self.jacobian(np.r_[estimate.logs, estimate.losses_m])
+        jacobian = self.jacobian(np.r_[estimate.log_factors, estimate.losses_m])
         return np.sqrt(np.diag(np.linalg.inv(jacobian.T @ jacobian)))
 
 
-def fit(
-    solver: ReplaySolver, cases: Sequence[ReplayCase], logs: Floats, replays: Sequence[Replay]
-) -> tuple[Problem, bool]:
-    """Fit by turns of replaying and solving, starting from the replays at ``logs``.
+def fit_roughness(
+    solver: ReplaySolver, cases: Sequence[ReplayCase], log_factors: Floats, replays: Sequence[ReplaySolution]
+) -> tuple[LinearisedFit, bool]:
+    """Fit by turns of replaying and solving, starting from the replays at ``log_factors``.
 
     Returns the problem linearised around the best fit, and whether the rounds converged.
     """
     groups = solver.groups
-    linearised_at = np.full(len(logs), np.inf)
+    linearised_at = np.full(len(log_factors), np.inf)
     slopes = np.empty(0)
     for attempt in range(_ROUNDS):
-        if np.abs(logs - linearised_at).max() > _NEW_SLOPES * groups.spread:
+        if np.abs(log_factors - linearised_at).max() > _NEW_SLOPES * groups.spread:
             pairs = zip(cases, replays, strict=True)
-            linearised_at = logs
-            slopes = np.array([solver.slopes(case, logs, replay) for case, replay in pairs])
-        problem = Problem(groups, cases, logs, replays, slopes)
-        step = problem.solve().logs - logs
+            linearised_at = log_factors
+            slopes = np.array([solver.slopes(case, log_factors, replay) for case, replay in pairs])
+        problem = LinearisedFit(groups, cases, log_factors, replays, slopes)
+        step = problem.solve().log_factors - log_factors
         if np.abs(step).max() < _CONVERGED_STEP * groups.spread:
             return problem, True
-        logs = logs + (step if attempt < _ROUNDS / 2 else step / 2)  # halved, in case it swings
-        replays = [replay for case in cases if (replay := solver.replay(case, logs))]
+        log_factors = log_factors + (step if attempt < _ROUNDS / 2 else step / 2)  # halved, in case it swings
+        replays = [replay for case in cases if (replay := solver.replay(case, log_factors))]
         if len(replays) < len(cases):
             break
     return problem, False

@@ -36,7 +36,7 @@ class ReplayCase:
 
 
 @dataclass(frozen=True, eq=False)
-class Replay:
+class ReplaySolution:
     """The model's answer to a test: the head at each reading, and each link's share of the last draw."""
 
     heads_m: Floats
@@ -56,9 +56,9 @@ class Replay:
 class ReplaySolver:
     """A network held open for replaying tests, with a solver for each set of closed links."""
 
-    def __init__(self, groups: RoughnessGroups, moments: Mapping[int, Snapshot]) -> None:
+    def __init__(self, groups: RoughnessGroups, snapshots: Mapping[int, Snapshot]) -> None:
         self.groups = groups
-        self._moments = moments
+        self._snapshots = snapshots
         self._solvers: dict[tuple[int, ...], tuple[Solver, Floats]] = {}
 
     def __enter__(self) -> Self:
@@ -68,65 +68,65 @@ class ReplaySolver:
         for solver, _logs in self._solvers.values():
             solver.close()
 
-    def replay(self, case: ReplayCase, logs: Floats) -> Replay | None:
+    def replay(self, case: ReplayCase, log_factors: Floats) -> ReplaySolution | None:
         """Solve each reading of a case at these roughness factors. None if a reading does not converge."""
-        solver = self._solver_for(case, logs)
-        solutions = [solver.solve({case.node: flow}, carry_on=True) for flow in case.flows_lps.tolist()]
+        solver = self._solver_for(case, log_factors)
+        solutions = [solver.solve({case.node: flow}, warm_start=True) for flow in case.flows_lps.tolist()]
         solved = [solution for solution in solutions if solution]
         if len(solved) < len(solutions):
             return None
         shares = np.abs(solved[-1].flow_lps - solved[0].flow_lps) / case.flows_lps[-1]
-        return Replay(np.array([solution.head_m[case.node] for solution in solved]), shares)
+        return ReplaySolution(np.array([solution.head_m[case.node] for solution in solved]), shares)
 
     def is_cut_off(self, case: ReplayCase) -> bool:
         """Tell whether no water reaches a case's node."""
         solver = self._solver_for(case, np.zeros(len(self.groups.members)))
         return solver.base is not None and not solver.supplied(solver.base)[case.node]
 
-    def slopes(self, case: ReplayCase, logs: Floats, replay: Replay) -> Floats:
+    def slopes(self, case: ReplayCase, log_factors: Floats, replay: ReplaySolution) -> Floats:
         """Find how the drop at the last reading grows with each group's resistance, by finite differences."""
-        groups, solver = self.groups, self._solver_for(case, logs)
-        stepped = logs + _STEP * groups.spread * groups.rougher
+        groups, solver = self.groups, self._solver_for(case, log_factors)
+        stepped = log_factors + _STEP * groups.spread * groups.rougher
         active = [
             group for group, links in enumerate(groups.members) if replay.shares[links].max() > _IDLE_SHARE
         ]
-        growth = np.zeros(len(logs))
+        growth = np.zeros(len(log_factors))
         for reading, sign in ((0, 1), (-1, -1)):
             draw = {case.node: float(case.flows_lps[reading])}
             for group in active:
                 self._set_roughness(solver, group, stepped[group])
-                solution = solver.solve(draw, carry_on=True)
+                solution = solver.solve(draw, warm_start=True)
                 head_m = solution.head_m[case.node] if solution else np.nan
                 growth[group] += sign * (head_m - replay.heads_m[reading])
-                self._set_roughness(solver, group, logs[group])
-        return np.nan_to_num(growth) / (groups.resistance(stepped) - groups.resistance(logs))
+                self._set_roughness(solver, group, log_factors[group])
+        return np.nan_to_num(growth) / (groups.resistance(stepped) - groups.resistance(log_factors))
 
-    def closure_drops_m(self, case: ReplayCase, logs: Floats, links: list[int]) -> Floats:
+    def closure_drops_m(self, case: ReplayCase, log_factors: Floats, links: list[int]) -> Floats:
         """Find the drop at the last reading with each of some links shut in turn.
 
         NaN where that has no solution.
         """
-        solver, drops = self._solver_for(case, logs), []
+        solver, drops = self._solver_for(case, log_factors), []
         for link in links:
-            solver.move_to(solver.moment, also_closed=(link,))
+            solver.move_to(solver.snapshot, also_closed=(link,))
             static = solver.base
-            drawn = solver.solve({case.node: float(case.flows_lps[-1])}, carry_on=True)
+            drawn = solver.solve({case.node: float(case.flows_lps[-1])}, warm_start=True)
             drops.append(static.head_m[case.node] - drawn.head_m[case.node] if static and drawn else np.nan)
         return np.array(drops)
 
-    def _solver_for(self, case: ReplayCase, logs: Floats) -> Solver:
+    def _solver_for(self, case: ReplayCase, log_factors: Floats) -> Solver:
         """Return a solver at a case's time, with its links closed and these roughness factors."""
-        moment = self._moments[case.time_s]
+        snapshot = self._snapshots[case.time_s]
         if case.closed not in self._solvers:
             if len(self._solvers) == _MAX_OPEN_SOLVERS:
                 self._solvers.popitem()[1][0].close()
-            solver = Solver(self.groups.network, moment, closed=case.closed)
-            self._solvers[case.closed] = solver, np.zeros(len(logs))
+            solver = Solver(self.groups.network, snapshot, closed=case.closed)
+            self._solvers[case.closed] = solver, np.zeros(len(log_factors))
         solver, present = self._solvers[case.closed]
-        for group in np.flatnonzero(present != logs).tolist():
-            self._set_roughness(solver, group, logs[group])
-        present[:] = logs
-        solver.move_to(moment, also_closed=() if case.suspect is None else (case.suspect,))
+        for group in np.flatnonzero(present != log_factors).tolist():
+            self._set_roughness(solver, group, log_factors[group])
+        present[:] = log_factors
+        solver.move_to(snapshot, also_closed=() if case.suspect is None else (case.suspect,))
         return solver
 
     def _set_roughness(self, solver: Solver, group: int, log: float) -> None:

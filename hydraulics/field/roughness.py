@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..epanet.codes import Formula
+from ..epanet.codes import HeadlossFormula
 from ..epanet.project import Floats, Indices
 from ..headloss import EPANET_FLOW_EXPONENT, MANNING_FLOW_EXPONENT, swamee_jain_terms
 from ..network import Network
 
 #: The minimum and the maximum factor, and the standard deviation of its logarithm before any test.
 _RANGES = {
-    Formula.HAZEN_WILLIAMS: (0.35, 1.2, 0.25),
-    Formula.DARCY_WEISBACH: (0.2, 100.0, 1.5),
-    Formula.CHEZY_MANNING: (0.8, 3.0, 0.25),
+    HeadlossFormula.HAZEN_WILLIAMS: (0.35, 1.2, 0.25),
+    HeadlossFormula.DARCY_WEISBACH: (0.2, 100.0, 1.5),
+    HeadlossFormula.CHEZY_MANNING: (0.8, 3.0, 0.25),
 }
 _SMOOTHEST_C = 150
 _MAX_RELATIVE_ROUGHNESS = 0.25  # of the bore
@@ -36,7 +36,7 @@ class RoughnessGroups:
     @property
     def rougher(self) -> float:
         """The sign of a change in the logarithm that adds resistance."""
-        return -1.0 if self.network.formula is Formula.HAZEN_WILLIAMS else 1.0
+        return -1.0 if self.network.formula is HeadlossFormula.HAZEN_WILLIAMS else 1.0
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -45,8 +45,8 @@ class RoughnessGroups:
         min_factor, max_factor, _ = _RANGES[network.formula]
         with np.errstate(divide="ignore", invalid="ignore"):
             room = {
-                Formula.HAZEN_WILLIAMS: _SMOOTHEST_C / network.roughness,
-                Formula.DARCY_WEISBACH: _MAX_RELATIVE_ROUGHNESS * network.bore_mm / network.roughness,
+                HeadlossFormula.HAZEN_WILLIAMS: _SMOOTHEST_C / network.roughness,
+                HeadlossFormula.DARCY_WEISBACH: _MAX_RELATIVE_ROUGHNESS * network.bore_mm / network.roughness,
             }.get(network.formula, np.full(len(network.roughness), max_factor))
         highs = np.clip([room[links].min() for links in self.members], 1, max_factor)
         return np.full(len(highs), np.log(min_factor)), np.log(highs)
@@ -56,13 +56,13 @@ class RoughnessGroups:
         length_m = self.network.length_m
         return np.array([np.average(values[links], weights=length_m[links]) for links in self.members])
 
-    def resistance(self, logs: Floats) -> Floats:
+    def resistance(self, log_factors: Floats) -> Floats:
         """Return each group's friction over its original friction. A drop in pressure is nearly linear in these."""
-        if self.network.formula is Formula.DARCY_WEISBACH:
+        if self.network.formula is HeadlossFormula.DARCY_WEISBACH:
             rough, viscous = self._swamee_jain_terms
-            return (np.log(rough + viscous) / np.log(rough * np.exp(logs) + viscous)) ** 2
-        is_hazen_williams = self.network.formula is Formula.HAZEN_WILLIAMS
-        return np.exp((-EPANET_FLOW_EXPONENT if is_hazen_williams else MANNING_FLOW_EXPONENT) * logs)
+            return (np.log(rough + viscous) / np.log(rough * np.exp(log_factors) + viscous)) ** 2
+        is_hazen_williams = self.network.formula is HeadlossFormula.HAZEN_WILLIAMS
+        return np.exp((-EPANET_FLOW_EXPONENT if is_hazen_williams else MANNING_FLOW_EXPONENT) * log_factors)
 
     @cached_property
     def _swamee_jain_terms(self) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from scipy.optimize import nnls
 
 from ..epanet.codes import LinkKind
 from ..epanet.project import Floats, Mask
-from .fitting import Estimate, Problem
+from .fitting import FitEstimate, LinearisedFit
 from .replay import ReplaySolver
 
 #: A suspect must lower the cost by this much. Noise alone now and then gives the first, but not the second.
@@ -24,7 +24,7 @@ _PART_TIME_PENALTY = 4.0  # added to the cost of a valve that was shut in only s
 
 
 @dataclass(frozen=True, eq=False)
-class Suspect:
+class SuspectedClosure:
     """A link that may have been closed during the tests.
 
     ``during`` marks the cases in which it would have been closed, and ``affected`` those whose drop that changes.
@@ -38,9 +38,11 @@ class Suspect:
     is_clear: bool
 
 
-def find_suspects(solver: ReplaySolver, problem: Problem, estimate: Estimate) -> list[Suspect]:
+def find_suspects(
+    solver: ReplaySolver, problem: LinearisedFit, estimate: FitEstimate
+) -> list[SuspectedClosure]:
     """List the suspected closures, the best first. There are none where the fit leaves too little to explain."""
-    unknowns = np.r_[estimate.logs, estimate.losses_m]
+    unknowns = np.r_[estimate.log_factors, estimate.losses_m]
     # Keep the part that a refit would not absorb, of one more metre of drop in each case.
     basis, _ = np.linalg.qr(problem.jacobian(unknowns))
     errors = problem.residuals(unknowns)
@@ -63,19 +65,21 @@ def find_suspects(solver: ReplaySolver, problem: Problem, estimate: Estimate) ->
         costs = 2 * extra_m @ gradient + ((extra_m @ hessian) * extra_m).sum(axis=1) + penalty
         for period in np.argsort(costs)[:2].tolist():
             screened.append((costs[period], link, period, extra_m[period]))
-    best: dict[str, tuple[float, Suspect]] = {}
+    best: dict[str, tuple[float, SuspectedClosure]] = {}
     for _, link, period, extra_m in sorted(screened, key=lambda entry: entry[:2])[:_REFITTED]:
         gain = estimate.cost - problem.solve(extra_drop_m=extra_m).cost - penalty[period]
         name = problem.groups.network.link_ids[link]  # the pieces of a split pipe count once
         if gain >= _MIN_GAIN and gain > best.get(name, (0.0,))[0]:
             is_clear = gain >= max(_CLEAR_GAIN, _CLEAR_SHARE * estimate.cost)
-            suspect = Suspect(link, periods[period], np.abs(extra_m) > 0.5, gain / estimate.cost, is_clear)
+            suspect = SuspectedClosure(
+                link, periods[period], np.abs(extra_m) > 0.5, gain / estimate.cost, is_clear
+            )
             best[name] = gain, suspect
     return [suspect for _, suspect in sorted(best.values(), key=lambda entry: -entry[0])[:_LISTED]]
 
 
 def _closures(
-    solver: ReplaySolver, problem: Problem, max_gain: Callable[[tuple[int, ...]], float]
+    solver: ReplaySolver, problem: LinearisedFit, max_gain: Callable[[tuple[int, ...]], float]
 ) -> tuple[list[int], Floats]:
     """Find the links that carry a draw and could matter, and the drop that closing each would add in each case."""
     network = problem.groups.network
@@ -92,12 +96,12 @@ def _closures(
     effects = np.zeros((len(links), len(problem.cases)))
     for index, (case, replay) in enumerate(zip(problem.cases, problem.replays, strict=True)):
         touched = touches[index, links]
-        drops_m = solver.closure_drops_m(case, problem.logs, links[touched].tolist())
+        drops_m = solver.closure_drops_m(case, problem.log_factors, links[touched].tolist())
         effects[touched, index] = drops_m - replay.drops_m[-1]
     return links.tolist(), np.nan_to_num(effects, nan=_IMPOSSIBLE_M).clip(-_IMPOSSIBLE_M, _IMPOSSIBLE_M)
 
 
-def _periods(problem: Problem) -> Mask:
+def _periods(problem: LinearisedFit) -> Mask:
     """List the sets of cases in which a valve may have been closed: always, since a day, on a day, or in one test."""
     days = np.array([case.day for case in problem.cases])
     dated = np.unique(days[days > 0])[:, None]

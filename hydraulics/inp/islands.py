@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..graph import Graph
-from .text import LINK_SECTIONS, ModelText, Row
+from .text import LINK_SECTIONS, InpRow, ModelText
 
 # So far below any ground that no draw from an island can ever keep its pressure.
 _ANCHOR_HEAD = "-5000"
@@ -26,8 +26,8 @@ def anchor_islands(text: ModelText) -> ModelText:
     if not islands:
         return text
     text, (anchor, *ties) = text.with_aliases([ANCHOR_ID] * (len(islands) + 1))
-    rows = [Row("RESERVOIRS", (anchor, _ANCHOR_HEAD))]
+    rows = [InpRow("RESERVOIRS", (anchor, _ANCHOR_HEAD))]
     # A roughness of 1 is valid in all three headloss formulas.
     for tie, island in zip(ties, islands, strict=True):
-        rows.append(Row("PIPES", (tie, anchor, tokens[island[0]], "1", "100", "1")))
+        rows.append(InpRow("PIPES", (tie, anchor, tokens[island[0]], "1", "100", "1")))
     return replace(text, rows=(*text.rows, *rows))

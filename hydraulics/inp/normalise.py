@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ...errors import InputError
 from ...language import listing, tr
 from . import sections
-from .text import NODE_SECTIONS, ModelText, Row
+from .text import NODE_SECTIONS, InpRow, ModelText
 
 MAX_NODES = 1_000_000
 
@@ -27,7 +27,7 @@ _DROPPED_TIME = re.compile(r"(START|END)\S* DATE", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Normalised:
+class NormalisedModel:
     """A normalised model: its rows, notes on what was set aside, and the sections ignored although they may matter."""
 
     text: ModelText
@@ -50,14 +50,14 @@ class _Aliases:
         return self.tokens.setdefault(word, f"{self.prefix}{len(self.tokens)}")
 
 
-def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Normalised:
+def normalise(source: str, name: str, ignore_unsupported: bool = False) -> NormalisedModel:
     """Read the decoded text of the model file ``name`` into rows.
 
     It raises :class:`InputError` for a vendor's section that may change the hydraulics, unless
     ``ignore_unsupported`` is set.
     """
     aliases = _Aliases(source)
-    rows: list[Row] = []
+    rows: list[InpRow] = []
     vendor_lines: dict[str, int] = {}
     vendor_rows: Counter[str] = Counter()
     section, nodes, has_long_pattern = "", 0, False
@@ -113,28 +113,30 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
                 count=_MAX_TOKENS,
             ),
         )
-    return Normalised(ModelText(tuple(rows), aliases.prefix, tuple(aliases.tokens)), notes, tuple(ignored))
+    return NormalisedModel(
+        ModelText(tuple(rows), aliases.prefix, tuple(aliases.tokens)), notes, tuple(ignored)
+    )
 
 
-def _rows(section: str, tokens: tuple[str, ...], line: int) -> list[Row]:
+def _rows(section: str, tokens: tuple[str, ...], line: int) -> list[InpRow]:
     """Turn a line into rows, corrected where EPANET would misread it.
 
     EPANET drops the end of a long pattern, and takes a tank without a diameter for a boundless reservoir even if
     a curve gives its volume.
     """
     if section == "TANKS" and _has_curve_but_no_diameter(tokens):
-        return [Row(section, (*tokens[:5], "1", *tokens[6:]), line)]
+        return [InpRow(section, (*tokens[:5], "1", *tokens[6:]), line)]
     if section != "PATTERNS" or len(tokens) <= _PATTERN_ROW:
-        return [Row(section, tokens, line)]
+        return [InpRow(section, tokens, line)]
     starts = range(1, len(tokens), _PATTERN_ROW)
-    return [Row(section, (tokens[0], *tokens[start : start + _PATTERN_ROW]), line) for start in starts]
+    return [InpRow(section, (tokens[0], *tokens[start : start + _PATTERN_ROW]), line) for start in starts]
 
 
 def _has_curve_but_no_diameter(tank: tuple[str, ...]) -> bool:
     return len(tank) > 7 and tank[7] != "*" and bool(_NUMBER.fullmatch(tank[5])) and float(tank[5]) == 0
 
 
-def _drop_last_rule(rows: list[Row]) -> None:
+def _drop_last_rule(rows: list[InpRow]) -> None:
     """Remove the rows of the rule that was read last, which has turned out to be disabled."""
     while rows and rows[-1].section == "RULES":
         if rows.pop().tokens[0].upper() == "RULE":
@@ -173,7 +175,7 @@ def _unsupported_error(name: str, lines: dict[str, int]) -> InputError:
     return InputError(" ".join([*parts, remedy]))
 
 
-def _notes(name: str, rows: list[Row], dropped: list[str]) -> tuple[str, ...]:
+def _notes(name: str, rows: list[InpRow], dropped: list[str]) -> tuple[str, ...]:
     """Word the notes on sections that were left out, and on lines that are too long for EPANET."""
     notes = []
     if dropped:

@@ -11,7 +11,7 @@ from .text import ModelText
 _FIRST_FIGURE = 3  # in a row of [PIPES]: then come length, bore and roughness
 
 
-def with_pipes(
+def rewrite_pipes(
     source: bytes,
     text: ModelText,
     network: Network,

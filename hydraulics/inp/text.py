@@ -14,7 +14,7 @@ LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
 LINE_MARK = re.compile(r";line (\d+)")
 
 
-class Row(NamedTuple):
+class InpRow(NamedTuple):
     """One line of data in a model file. ``line`` is its number there, or 0 for a row that is not the user's."""
 
     section: str
@@ -30,11 +30,11 @@ class ModelText:
     ``prefix`` and its index in ``aliased``.
     """
 
-    rows: tuple[Row, ...]
+    rows: tuple[InpRow, ...]
     prefix: str
     aliased: tuple[str, ...]
 
-    def section(self, *names: str) -> Iterator[Row]:
+    def section(self, *names: str) -> Iterator[InpRow]:
         """Yield the rows of the named sections."""
         return (row for row in self.rows if row.section in names)
 
@@ -58,7 +58,7 @@ class ModelText:
         return render(row for row in self.rows if row.section not in DRAWING_SECTIONS)
 
 
-def render(rows: Iterable[Row]) -> str:
+def render(rows: Iterable[InpRow]) -> str:
     """Write rows as the text of a model file."""
     lines, section = [], None
     for row in rows:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..extended_period import Snapshot
-from ..group import GroupFlow, flows_for_total, most_with_full_shares, with_duration
+from ..group_flow import GroupFlow, flows_for_total, max_group_flow, with_duration
 from ..limits import Limit, Limits, Outlet, by_node
 from ..network import Network
-from .screen import Effect, Screen
+from .screen import OutageEffect, OutageScreen
 from .segments import Outage
 from .solver import OutageSolver, OutageState
 
@@ -28,7 +28,7 @@ class HydrantGroup:
 
 
 @dataclass(frozen=True)
-class Shortfalls:
+class GroupShortfalls:
     """The outages that leave a group less than its aim, each by its index and with the total that is left.
 
     ``unsolved`` are the outages with which EPANET does not converge.
@@ -53,20 +53,20 @@ class ShortfallFinder:
     def __init__(
         self,
         network: Network,
-        moment: Snapshot,
+        snapshot: Snapshot,
         limits: Limits,
         outages: list[Outage],
-        effects: list[Effect],
+        effects: list[OutageEffect],
         exhaustive: bool,
     ) -> None:
-        self._solver = OutageSolver(network, moment, limits, outages)
-        self._screen = None if exhaustive else Screen(self._solver, effects)
+        self._solver = OutageSolver(network, snapshot, limits, outages)
+        self._screen = None if exhaustive else OutageScreen(self._solver, effects)
         self._cutting = defaultdict(set)
         for index, effect in enumerate(effects):
             for node in effect.cut_outlets:
                 self._cutting[node].add(index)
 
-    def __call__(self, hydrants: HydrantGroup) -> Shortfalls:
+    def __call__(self, hydrants: HydrantGroup) -> GroupShortfalls:
         solver, before = self._solver, self._solver.solves
         first = hydrants.outlets[0]
         flowing = flows_for_total(hydrants.outlets, hydrants.intact, hydrants.aim_lps)
@@ -82,7 +82,7 @@ class ShortfallFinder:
             outlets = list(flowing)
             if not (is_ample := self._holds(state, flowing)):
                 outlets = [outlet for outlet in hydrants.outlets if not state.cut_off[outlet.node]]
-                result = most_with_full_shares(solve, state.checker, outlets)
+                result = max_group_flow(solve, state.checker, outlets)
             if result is None:
                 (vital if solve({first.node: first.required_lps}) else unsolved).append(index)
                 continue
@@ -96,7 +96,7 @@ class ShortfallFinder:
         lowest = min(totals.values(), key=lambda group: group.total_lps, default=None)
         totals_lps = tuple((index, group.total_lps) for index, group in totals.items())
         limited_by = lowest.limited_by if lowest else None
-        return Shortfalls(totals_lps, tuple(vital), tuple(unsolved), solver.solves - before, limited_by)
+        return GroupShortfalls(totals_lps, tuple(vital), tuple(unsolved), solver.solves - before, limited_by)
 
     def _candidates(self, flowing: dict[Outlet, float]) -> Iterator[int]:
         """Yield the outages that may harm these flows. That is all of them if the screen cannot be used."""
@@ -104,7 +104,7 @@ class ShortfallFinder:
         if self._screen and (drawn := self._solver.solve(None, by_node(outlets, flows))):
             yield from (index for index, _ in self._screen.candidates(outlets, flows, drawn))
             yield from (index for outlet in outlets for index in self._cutting[outlet.node])
-            if self._solver.moment.changes_during_fire:
+            if self._solver.snapshot.changes_during_fire:
                 yield from self._screen.may_shorten(outlets, flows, drawn)
         else:
             yield from range(len(self._solver.outages))

@@ -29,7 +29,7 @@ _NEAR_SHARE = 1.5
 
 
 @dataclass(frozen=True)
-class Effect:
+class OutageEffect:
     """The effect of one outage on the network without a draw.
 
     ``strain`` is the greatest share of any limit's headroom that it uses, and ``drop_m`` the greatest fall in
@@ -50,13 +50,13 @@ class Effect:
     solves: int = 0
 
 
-class EffectFinder:
+class OutageEffectFinder:
     """A worker task that solves an outage, given by its index, without a draw."""
 
     def __init__(
-        self, network: Network, moment: Snapshot, limits: Limits, outages: list[Outage], outlets: list[int]
+        self, network: Network, snapshot: Snapshot, limits: Limits, outages: list[Outage], outlets: list[int]
     ) -> None:
-        self._solver = OutageSolver(network, moment, limits, outages)
+        self._solver = OutageSolver(network, snapshot, limits, outages)
         self._outlets = np.array(outlets, dtype=np.intp)
 
     @cached_property
@@ -64,10 +64,10 @@ class EffectFinder:
         solver = self._solver.solver
         return solver.supplied(not_none(solver.base, "the solution without a draw"))
 
-    def __call__(self, index: int) -> Effect:
+    def __call__(self, index: int) -> OutageEffect:
         solver, network, before = self._solver, self._solver.network, self._solver.solves
         outage = solver.outages[index]
-        demand = solver.moment.demand_lps
+        demand = solver.snapshot.demand_lps
         intact = solver.solver.base
         cut_off = solver.reachability.cut_off(outage)
         cut_outlets = tuple(self._outlets[cut_off[self._outlets]].tolist())
@@ -76,19 +76,19 @@ class EffectFinder:
         ends = network.ends[[*outage.links, *np.flatnonzero(cut_off[network.ends].any(axis=1))]].ravel()
         rim = np.unique(ends[~cut_off[ends]])
         if len(rim) <= 1 and (demand[cut_off] >= 0).all():
-            return Effect(True, True, *cut_off_fields)
+            return OutageEffect(True, True, *cut_off_fields)
         state = solver.state_with(index)
         if state.base is None or intact is None or solver.checker is None:
-            return Effect(False, False, *cut_off_fields, solves=solver.solves - before)
+            return OutageEffect(False, False, *cut_off_fields, solves=solver.solves - before)
         head_m = np.where(cut_off, intact.head_m, state.base.head_m)
         usage = solver.checker.usage(replace(state.base, head_m=head_m), [], [])
         min_m = network.elevation_m + (solver.limits.system_pressure_m or 0.0)
         detour_m = math.inf
         if len(rim) == 2 and network.is_junction[rim].all():
             high, low = rim[np.argsort(-intact.head_m[rim], kind="stable")].tolist()
-            if probed := solver.solve(state, {high: -_PROBE_LPS, low: _PROBE_LPS}, carry_on=True):
+            if probed := solver.solve(state, {high: -_PROBE_LPS, low: _PROBE_LPS}, warm_start=True):
                 detour_m = abs(float(probed.head_m[high] - probed.head_m[low]))
-        return Effect(
+        return OutageEffect(
             True,
             False,
             *cut_off_fields,
@@ -103,10 +103,10 @@ class EffectFinder:
         )
 
 
-class Screen:
+class OutageScreen:
     """The screen that picks, from the outages' effects without a draw, those that may harm a given draw."""
 
-    def __init__(self, solver: OutageSolver, effects: list[Effect]) -> None:
+    def __init__(self, solver: OutageSolver, effects: list[OutageEffect]) -> None:
         self._solver = solver
         self._links = np.array([link for outage in solver.outages for link in outage.links])
         self._firsts = np.cumsum([0, *(len(outage.links) for outage in solver.outages)])[:-1]
@@ -156,7 +156,7 @@ class Screen:
         probe = before + _PROBE_LPS
         scaled_m = _SAFETY * self._detour_m * np.maximum(during / probe, 1e-9)
         rise_m = scaled_m * (np.maximum(during, probe) + 2 * flow_lps) / probe
-        carried = np.inf if self._has_flow_limits else rise_m / min(headroom_m, checker.least_headroom_m)
+        carried = np.inf if self._has_flow_limits else rise_m / min(headroom_m, checker.min_headroom_m)
         strain = np.where(change >= CARRIED_SHARE * flow_lps, np.maximum(strain, carried), strain)
         min_lps = np.where(self._is_unknown, 0.0, flow_lps * np.maximum(1 - strain, 0) / max(used, 1e-9))
         detour_usage = np.minimum(np.minimum(self._detour_m, 1e6) * (during / probe) ** 2 / headroom_m, 10)

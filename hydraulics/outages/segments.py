@@ -64,14 +64,14 @@ def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
     return outages
 
 
-class Reach:
+class OutageReachability:
     """The reachability of nodes from the sources, under any outage.
 
     A link that acts by itself counts as open, and a solve tells the rest.
     """
 
-    def __init__(self, network: Network, moment: Snapshot) -> None:
-        may_be_open = (moment.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
+    def __init__(self, network: Network, snapshot: Snapshot) -> None:
+        may_be_open = (snapshot.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
         self._cut_off = lru_cache(1)(network.supply_tree(network.own_links & may_be_open).cut_off)
 
     def cut_off(self, outage: Outage) -> Mask:

@@ -14,7 +14,7 @@ from ..extended_period import Snapshot
 from ..limits import Limits
 from ..network import Network
 from ..solver import Solution, Solver
-from .segments import Outage, Reach
+from .segments import Outage, OutageReachability
 
 _NODES_KEPT = 2_500_000  # over all the states that are kept, which then take about 200 MB
 
@@ -37,20 +37,20 @@ class OutageSolver:
     ``state_with(index)`` gives an outage's state, and keeps the latest ones.
     """
 
-    def __init__(self, network: Network, moment: Snapshot, limits: Limits, outages: list[Outage]) -> None:
-        self.network, self.moment, self.limits, self.outages = network, moment, limits, outages
-        self.solver = Solver(network, moment)
-        self.reachability = Reach(network, moment)
+    def __init__(self, network: Network, snapshot: Snapshot, limits: Limits, outages: list[Outage]) -> None:
+        self.network, self.snapshot, self.limits, self.outages = network, snapshot, limits, outages
+        self.solver = Solver(network, snapshot)
+        self.reachability = OutageReachability(network, snapshot)
         self.checker = ConstraintChecker.of(self.solver, limits)
         self.solves = 0
         self.state_with = lru_cache(max(_NODES_KEPT // len(network.node_ids), 8))(self._solve_state)
         self._durations = lru_cache(self.state_with.cache_parameters()["maxsize"])(self._new_duration)
-        self._forced_closed_solver = lru_cache(4)(lambda links: Solver(network, moment, closed=links))
+        self._forced_closed_solver = lru_cache(4)(lambda links: Solver(network, snapshot, closed=links))
         self._current: Outage | None = None
 
     def _solve_state(self, index: int) -> OutageState:
         """Solve an outage without a draw, and make its constraint check."""
-        outage, demand = self.outages[index], self.moment.demand_lps
+        outage, demand = self.outages[index], self.snapshot.demand_lps
         cut_off = self.reachability.cut_off(outage)
         # EPANET would have a pump or valve with nothing behind it suck water through the shut pipe.
         at_cut_off = cut_off[self.network.ends].any(axis=1)
@@ -65,12 +65,12 @@ class OutageSolver:
         return replace(state, base=base, checker=self.checker.under_outage(base, open_links, cut_off))
 
     def solve(
-        self, state: OutageState | None, draws_lps: Mapping[int, float], *, carry_on: bool = False
+        self, state: OutageState | None, draws_lps: Mapping[int, float], *, warm_start: bool = False
     ) -> Solution | None:
         """Solve draws under an outage, or with everything in service if ``state`` is None."""
         self.solves += 1
         draws = {**(state.relief_lps if state else {}), **draws_lps}
-        return self._solver_with(state).solve(draws, carry_on=carry_on)
+        return self._solver_with(state).solve(draws, warm_start=warm_start)
 
     def duration(self, state: OutageState) -> DurationChecker:
         """Return the check of how long a draw lasts with an outage. It is valid until another outage is solved."""

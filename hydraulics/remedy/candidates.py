@@ -5,24 +5,28 @@ from functools import cached_property
 
 import numpy as np
 
-from ..epanet.codes import Formula
+from ..epanet.codes import HeadlossFormula
 from ..epanet.project import Floats, Indices
 from ..headloss import relative_resistance, swamee_jain_terms
 from ..network import Network
-from ..sizes import Sizes
+from ..sizes import PipeSizes
 
 #: A set of replacements: for each replaced pipe, the index of its new size.
 Design = dict[int, int]
 
-NEW_ROUGHNESS = {Formula.HAZEN_WILLIAMS: 140.0, Formula.DARCY_WEISBACH: 0.1, Formula.CHEZY_MANNING: 0.011}
+NEW_ROUGHNESS = {
+    HeadlossFormula.HAZEN_WILLIAMS: 140.0,
+    HeadlossFormula.DARCY_WEISBACH: 0.1,
+    HeadlossFormula.CHEZY_MANNING: 0.011,
+}
 _TYPICAL_LPS = 15.0
 #: A new pipe may be a little narrower than a rough old one, if it still loses clearly less.
 _MIN_BORE_SHARE, _MAX_FRICTION_SHARE = 0.9, 0.9
 
 
-def _friction(formula: Formula, bore_mm: Floats, roughness: Floats | float) -> Floats:
+def _friction(formula: HeadlossFormula, bore_mm: Floats, roughness: Floats | float) -> Floats:
     """Return figures in proportion to the friction per metre. Darcy-Weisbach's is taken at a typical flow."""
-    if formula is not Formula.DARCY_WEISBACH:
+    if formula is not HeadlossFormula.DARCY_WEISBACH:
         return relative_resistance(formula, bore_mm, roughness)
     reynolds = 4 * _TYPICAL_LPS / np.pi / bore_mm / 1.3e-6
     rough, viscous = swamee_jain_terms(roughness / bore_mm, reynolds)
@@ -38,7 +42,7 @@ class CandidateSizes:
     """
 
     network: Network
-    sizes: Sizes
+    sizes: PipeSizes
     roughness: float
 
     @cached_property

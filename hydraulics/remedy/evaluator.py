@@ -54,9 +54,9 @@ class Diagnosis:
 class _UpgradeSolver:
     """A solver for one snapshot of the network, with the replacements that were last built into it."""
 
-    def __init__(self, candidates: CandidateSizes, moment: Snapshot, limits: Limits) -> None:
+    def __init__(self, candidates: CandidateSizes, snapshot: Snapshot, limits: Limits) -> None:
         network = candidates.network
-        self.solver = Solver(network, moment)
+        self.solver = Solver(network, snapshot)
         self._candidates = candidates
         self._built = Design()
         self.bore_mm = network.bore_mm.copy()
@@ -94,7 +94,7 @@ class _UpgradeSolver:
         # Only the same draw is a safe first guess. The final review solves from a cold start in any case.
         checker, is_same = self._checker, constraint == self._last_constraint
         outlets, flows_lps = constraint.outlets, constraint.flows_lps
-        solution = self.solver.solve(by_node(outlets, flows_lps), carry_on=is_same) if checker else None
+        solution = self.solver.solve(by_node(outlets, flows_lps), warm_start=is_same) if checker else None
         self._last_constraint = constraint
         if solution is None or checker is None:
             return math.inf, None
@@ -115,13 +115,13 @@ class UpgradeEvaluator:
     def __init__(
         self,
         candidates: CandidateSizes,
-        moments: list[Snapshot],
+        snapshots: list[Snapshot],
         limits: Limits,
         used_pipes: dict[FireFlowConstraint, set[int]],
     ) -> None:
         """Open a solver for each snapshot. ``used_pipes`` is what is known already of :meth:`pipes_used_by`."""
         self.candidate_sizes = candidates
-        self._solvers = [_UpgradeSolver(candidates, moment, limits) for moment in moments]
+        self._solvers = [_UpgradeSolver(candidates, snapshot, limits) for snapshot in snapshots]
         self._shortfalls_m: dict[tuple[frozenset[tuple[int, int]], FireFlowConstraint], float] = {}
         self.used_pipes = {constraint: set(pipes) for constraint, pipes in used_pipes.items()}
 

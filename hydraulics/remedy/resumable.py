@@ -9,17 +9,17 @@ from ..extended_period import Snapshot
 from ..limits import Limits
 from .candidates import CandidateSizes
 from .evaluator import FireFlowConstraint, UpgradeEvaluator
+from .programme import ByHydrant, ProgrammePlanner, ProgrammeSteps, UpgradeProgramme, Works
 from .search import UpgradeSearch
-from .steps import ByHydrant, Programme, ProgrammePlanner, Steps, Works
 
 #: Nodes times solves between two checkpoints. A count, unlike a time, gives the same result on any computer.
-LEG_EFFORT = 30_000_000
+CHECKPOINT_EFFORT = 30_000_000
 #: The same for all that one start may spend on improving.
 _IMPROVING_EFFORT = 12_000_000
 _MIN_IMPROVING_SOLVES = 3000
 
 
-class Stage(IntEnum):
+class SearchStage(IntEnum):
     """The stages of the search, in their order."""
 
     SORT = auto()
@@ -40,13 +40,13 @@ class Checkpoint:
     """
 
     hardest_first: bool
-    stage: Stage = Stage.SORT
+    stage: SearchStage = SearchStage.SORT
     works: Works = ()
     waiting: tuple[int, ...] = ()
     #: The constraints that are met, without the guards.
     met: tuple[int, ...] = ()
     hopeless: tuple[int, ...] = ()
-    steps: Steps = ()
+    steps: ProgrammeSteps = ()
     solves: int = 0
     #: Constraints, with pipes seen to carry their water. An answer has only the new ones, to keep the journal small.
     uses: tuple[tuple[int, tuple[int, ...]], ...] = ()
@@ -57,15 +57,15 @@ class Checkpoint:
 
     def share_done(self, constraint_count: int) -> float:
         """Estimate the progress, from 0 to 1. Upgrading for the constraints counts as half."""
-        if self.stage is Stage.SORT:
+        if self.stage is SearchStage.SORT:
             return 0.0
-        later = max(self.stage - Stage.PRUNE, 0) / (Stage.DONE - Stage.PRUNE)
+        later = max(self.stage - SearchStage.PRUNE, 0) / (SearchStage.DONE - SearchStage.PRUNE)
         return (1 - len(self.waiting) / constraint_count + later) / 2
 
     @property
-    def programme(self) -> Programme:
+    def programme(self) -> UpgradeProgramme:
         """The programme of works of a search that is done."""
-        return Programme(self.steps, self.hopeless, self.solves)
+        return UpgradeProgramme(self.steps, self.hopeless, self.solves)
 
 
 #: The orders in which the constraints are first taken. Each leads to another local optimum.
@@ -80,7 +80,7 @@ class ResumableSearch:
     """
 
     candidate_sizes: CandidateSizes
-    moments: list[Snapshot]
+    snapshots: list[Snapshot]
     limits: Limits
     constraints: list[FireFlowConstraint]
     budget: float
@@ -90,10 +90,10 @@ class ResumableSearch:
         known: dict[FireFlowConstraint, set[int]] = defaultdict(set)
         for index, pipes in start.uses:
             known[self.constraints[index]].update(pipes)
-        evaluator = UpgradeEvaluator(self.candidate_sizes, self.moments, self.limits, known)
+        evaluator = UpgradeEvaluator(self.candidate_sizes, self.snapshots, self.limits, known)
         stages = _StageRunner(evaluator, self.constraints, self.budget)
         checkpoint = stages.advance(start)
-        while checkpoint.stage is not Stage.DONE and evaluator.solves * stages.node_count < self.effort:
+        while checkpoint.stage is not SearchStage.DONE and evaluator.solves * stages.node_count < self.effort:
             checkpoint = stages.advance(checkpoint)
         uses = tuple(
             (index, tuple(sorted(evaluator.used_pipes[constraint] - known.get(constraint, set()))))
@@ -118,16 +118,16 @@ class _StageRunner:
     def advance(self, checkpoint: Checkpoint) -> Checkpoint:
         """Upgrade for one constraint, or go through one of the other stages."""
         moved = {
-            Stage.SORT: self._sort,
-            Stage.UPGRADE: self._upgrade,
-            Stage.PRUNE: self._prune,
-            Stage.REPRUNE: self._reprune,
-            Stage.IMPROVE: self._improve,
-            Stage.FIT_BUDGET: self._fit_budget,
-            Stage.ORDER: self._order,
+            SearchStage.SORT: self._sort,
+            SearchStage.UPGRADE: self._upgrade,
+            SearchStage.PRUNE: self._prune,
+            SearchStage.REPRUNE: self._reprune,
+            SearchStage.IMPROVE: self._improve,
+            SearchStage.FIT_BUDGET: self._fit_budget,
+            SearchStage.ORDER: self._order,
         }[checkpoint.stage](checkpoint)
-        next_stage = Stage(max(checkpoint.stage + 1, Stage.PRUNE))
-        return replace(moved, stage=Stage.UPGRADE if moved.waiting else next_stage)
+        next_stage = SearchStage(max(checkpoint.stage + 1, SearchStage.PRUNE))
+        return replace(moved, stage=SearchStage.UPGRADE if moved.waiting else next_stage)
 
     def _met(self, checkpoint: Checkpoint) -> list[FireFlowConstraint]:
         """List the guards and the constraints that are met."""

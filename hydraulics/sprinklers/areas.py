@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..epanet.project import Floats, Indices
-from .layouts import Layout
-from .solver import Flows, demand, operating
-from .system import Supply, System
+from .layouts import SprinklerLayout
+from .solver import SprinklerFlows, solve_demand, solve_operating_point
+from .system import SprinklerSystem, SupplyCurve
 
 _FINALISTS = 12
 
 
-def areas_of(layout: Layout) -> list[Indices]:
+def areas_of(layout: SprinklerLayout) -> list[Indices]:
     """List the heads of the area of operation at every position.
 
     Heads that do not fill a row sit at each of the area's corners in turn.
@@ -50,7 +50,7 @@ class AreaSearch:
         return int(self.velocity_ratio.argmax())
 
 
-def spare_m(flows: Flows, supply: Supply | None) -> float:
+def spare_m(flows: SprinklerFlows, supply: SupplyCurve | None) -> float:
     """Return the supply's pressure margin over a demand.
 
     Without a supply it is minus the demand's pressure, so the area that needs the most has the least.
@@ -58,21 +58,21 @@ def spare_m(flows: Flows, supply: Supply | None) -> float:
     return (supply.at(flows.total_lps) if supply else 0.0) - flows.source_m
 
 
-def velocity_ratio(system: System, flows: Flows) -> Floats:
+def velocity_ratio(system: SprinklerSystem, flows: SprinklerFlows) -> Floats:
     """Return each pipe's velocity over its limit."""
-    return np.abs(flows.pipe_lps) / system.most_flow_lps
+    return np.abs(flows.pipe_lps) / system.max_flow_lps
 
 
-def search(
-    system: System,
+def search_areas(
+    system: SprinklerSystem,
     areas: Sequence[Indices],
-    supply: Supply | None,
+    supply: SupplyCurve | None,
     progress: Callable[[int, int], None] | None = None,
 ) -> AreaSearch:
     """Solve the demand of every area. ``progress`` gets the number done and the number in all."""
     rows = []
     for heads in areas:
-        flows = demand(system, heads)
+        flows = solve_demand(system, heads)
         ratio = velocity_ratio(system, flows).max()
         rows.append((flows.total_lps, flows.source_m, spare_m(flows, supply), ratio))
         if progress:
@@ -81,14 +81,16 @@ def search(
 
 
 def most_favourable(
-    system: System, areas: Sequence[Indices], searched: AreaSearch, supply: Supply | None
+    system: SprinklerSystem, areas: Sequence[Indices], searched: AreaSearch, supply: SupplyCurve | None
 ) -> int:
     """Find the index of the area that draws the most from the supply, or else at the worst area's pressure.
 
     Flow grows about as the root of the pressure, which picks the few that are solved.
     """
-    supply = supply or Supply.constant(float(searched.pressure_m.max()))
+    supply = supply or SupplyCurve.constant(float(searched.pressure_m.max()))
     lift_m = np.array([system.lift_m(heads).min() for heads in areas])
     order = np.argsort((searched.pressure_m - lift_m) / searched.flow_lps**1.9, kind="stable")
     finalists = order[:_FINALISTS].tolist()
-    return max(finalists, key=lambda area: round(operating(system, areas[area], supply).total_lps, 6))
+    return max(
+        finalists, key=lambda area: round(solve_operating_point(system, areas[area], supply).total_lps, 6)
+    )

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from ..epanet.project import Floats, Indices, Mask
-from ..sizes import Sizes
-from .system import System
+from ..sizes import PipeSizes
+from .system import SprinklerSystem
 
 TRICKLE_LPS = 1e-3
 
@@ -14,13 +14,13 @@ TRICKLE_LPS = 1e-3
 class SizeGroups:
     """A system's pipes in groups that share a size. A group that is not ``in_use`` keeps its bores."""
 
-    def __init__(self, system: System, sizes: Sizes) -> None:
+    def __init__(self, system: SprinklerSystem, sizes: PipeSizes) -> None:
         self.system, self.sizes = system, sizes
         self.of_pipe: Indices = np.unique(system.groups, return_inverse=True)[1]
         self.count, self.last = int(self.of_pipe.max()) + 1, len(sizes.bore_mm) - 1
         self.in_use: Mask = np.ones(self.count, bool)
 
-    def built(self, chosen: Indices) -> System:
+    def built(self, chosen: Indices) -> SprinklerSystem:
         """Return the system with the chosen sizes."""
         bore_mm = self.sizes.bore_mm[chosen[self.of_pipe]]
         return self.system.with_bores(np.where(self.in_use[self.of_pipe], bore_mm, self.system.bore_mm))

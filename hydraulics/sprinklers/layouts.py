@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..chains import Chains
+from ..chains import PipeChains
 from ..epanet.project import Indices
 from . import pipes
-from .system import System
+from .system import SprinklerSystem
 
 KINDS = ("tree", "loop", "grid")
 SOURCE = "valve"
@@ -21,7 +21,7 @@ _MIN_AREA_ASPECT = 1.2
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignCriteria:
     """The design criteria of a hazard class.
 
     ``density`` is in mm/min over the area of operation ``area_m2``. ``per_head_m2`` and ``spacing_m`` are maxima,
@@ -37,7 +37,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Floor:
+class ProtectedFloor:
     """A rectangular floor to be protected, with its ceiling height and the Hazen-Williams C of its pipes."""
 
     length_m: float
@@ -49,14 +49,14 @@ class Floor:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SprinklerLayout:
     """A generated system, with the arrangement of its heads.
 
     ``heads`` has a row for each range pipe. An area of operation has ``in_area`` heads, ``along`` to a row.
     """
 
     kind: str
-    system: System
+    system: SprinklerSystem
     heads: Indices
     spacing_m: float
     per_head_m2: float
@@ -64,12 +64,12 @@ class Layout:
     along: int
 
 
-def head_count(floor: Floor, design: Design) -> float:
+def head_count(floor: ProtectedFloor, design: DesignCriteria) -> float:
     """Estimate the number of heads before anything is built. It is a little under the true count."""
     return floor.length_m * floor.width_m / design.per_head_m2
 
 
-def lay_out(kind: str, floor: Floor, design: Design) -> Layout | None:
+def lay_out(kind: str, floor: ProtectedFloor, design: DesignCriteria) -> SprinklerLayout | None:
     """Lay out a system of one of :data:`KINDS`, or return None if the floor is too small for that kind.
 
     A grid's pipes follow the long side and a tree's the short, which takes the least pipe.
@@ -83,7 +83,7 @@ def lay_out(kind: str, floor: Floor, design: Design) -> Layout | None:
     us = (np.arange(columns) + 0.5) * along_m / columns
     vs = (np.arange(rows) + 0.5) * across_m / rows
     per_head_m2 = along_m * across_m / rows / columns
-    due_lps = max(design.density * per_head_m2, design.k * math.sqrt(design.least_bar)) / 60
+    min_flow_lps = max(design.density * per_head_m2, design.k * math.sqrt(design.least_bar)) / 60
 
     builder = _LayoutBuilder(floor)
     names = [
@@ -91,12 +91,12 @@ def lay_out(kind: str, floor: Floor, design: Design) -> Layout | None:
         for row, v in enumerate(vs.tolist(), 1)
     ]
     {"tree": _tree, "loop": _loop, "grid": _grid}[kind](builder, names, along_m / columns)
-    system = builder.system(rows * columns, design.k, due_lps, turned=along_m != floor.length_m)
+    system = builder.system(rows * columns, design.k, min_flow_lps, turned=along_m != floor.length_m)
     in_area = min(math.ceil(design.area_m2 / per_head_m2 - 1e-9), rows * columns)
     wanted = math.ceil(_MIN_AREA_ASPECT * math.sqrt(design.area_m2) * columns / along_m - 1e-9)
     along = min(max(wanted, math.ceil(in_area / rows)), columns, in_area)
     heads = np.arange(rows * columns).reshape(rows, columns)
-    return Layout(kind, system, heads, along_m / columns, per_head_m2, in_area, along)
+    return SprinklerLayout(kind, system, heads, along_m / columns, per_head_m2, in_area, along)
 
 
 class _LayoutBuilder:
@@ -105,7 +105,7 @@ class _LayoutBuilder:
     Nodes lie at u along the range pipes and v across them. The heads come first.
     """
 
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: ProtectedFloor) -> None:
         self._floor = floor
         self.positions: dict[str, tuple[float, float]] = {}
         self._pipes: list[tuple[str, str, float, str, tuple[str, ...]]] = []
@@ -137,17 +137,17 @@ class _LayoutBuilder:
             for number, (start, end) in enumerate(pairwise([tee, *side])):
                 self.pipe(start, end, f"range {len(side) - number}", *([] if number else ["tee"]))
 
-    def system(self, head_count: int, k: float, due_lps: float, turned: bool) -> System:
+    def system(self, head_count: int, k: float, min_flow_lps: float, turned: bool) -> SprinklerSystem:
         """Make the system, with one bore throughout. ``turned`` swaps u and v in its coordinates."""
         index = {name: number for number, name in enumerate(self.positions)}
         is_head = np.arange(len(index)) < head_count
         count = len(self._pipes)
         ends = np.array([(index[start], index[end]) for start, end, *_ in self._pipes])
-        return System(
+        return SprinklerSystem(
             node_ids=list(index),
             elevation_m=np.where(np.arange(len(index)) == index[SOURCE], 0.0, self._floor.height_m),
             k=np.where(is_head, k, 0.0),
-            due_lps=np.where(is_head, due_lps, 0.0),
+            min_flow_lps=np.where(is_head, min_flow_lps, 0.0),
             xy=np.array(list(self.positions.values()))[:, :: -1 if turned else 1],
             source=index[SOURCE],
             pipe_ids=[f"P{number + 1}" for number in range(count)],
@@ -160,7 +160,7 @@ class _LayoutBuilder:
             ),
             extra_m=np.zeros(count),
             groups=[pipe[3] for pipe in self._pipes],
-            chains=Chains.of(len(index), ends, [index[SOURCE]]),
+            chains=PipeChains.of(len(index), ends, [index[SOURCE]]),
         )
 
 
@@ -214,7 +214,7 @@ def _grid(builder: _LayoutBuilder, names: list[list[str]], spacing_m: float) -> 
             builder.pipe(start, end, "grid", *(["tee"] if start == first or end == last else []))
 
 
-def components(system: System) -> dict[str, int]:
+def count_fittings(system: SprinklerSystem) -> dict[str, int]:
     """Count the fittings of a layout at ceiling level, by how many pipes and heads meet in each."""
     meeting = np.bincount(system.ends.ravel()) + (system.k > 0)
     meeting[[system.source, system.node_ids.index("top")]] = 0

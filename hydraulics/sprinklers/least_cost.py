@@ -10,8 +10,8 @@ from ..epanet.project import Floats, Indices
 from ..headloss import TRADE_BORE_EXPONENT, TRADE_FLOW_EXPONENT, trade_gradient
 from .areas import spare_m, velocity_ratio
 from .groups import TRICKLE_LPS, SizeGroups
-from .solver import Flows, demand, nominal
-from .system import Supply
+from .solver import SprinklerFlows, solve_demand, solve_nominal
+from .system import SupplyCurve
 
 _SWAPPED_GROUPS = 6
 
@@ -36,7 +36,7 @@ class SizeSwapSearch:
     """
 
     groups: SizeGroups
-    supply: Supply
+    supply: SupplyCurve
     critical: list[Indices]
 
     def continuous_optimum(self, chosen: Indices, loss_m: float) -> Indices:
@@ -46,7 +46,7 @@ class SizeSwapSearch:
         flow.
         """
         groups, system = self.groups, self.groups.built(chosen)
-        flows = nominal(system, self.critical[0])
+        flows = solve_nominal(system, self.critical[0])
         used = np.abs(flows.pipe_lps)
         greatest = groups.greatest(used)
         of_greatest = used / np.maximum(greatest[groups.of_pipe], TRICKLE_LPS)
@@ -83,20 +83,20 @@ class SizeSwapSearch:
     def _price(self, chosen: Indices) -> float:
         return float(self.groups.cost(chosen).sum())
 
-    def _breach(self, chosen: Indices) -> Flows | None:
+    def _breach(self, chosen: Indices) -> SprinklerFlows | None:
         """Return the flows of the first critical area that does not hold, or None if all do."""
         system = self.groups.built(chosen)
         for heads in self.critical:
-            flows = demand(system, heads)
+            flows = solve_demand(system, heads)
             if self._is_short(flows) or velocity_ratio(system, flows).max() > 1:
                 return flows
         return None
 
-    def _is_short(self, flows: Flows) -> bool:
+    def _is_short(self, flows: SprinklerFlows) -> bool:
         """Tell whether the supply lacks the pressure for a demand, or is not known at its flow."""
         return spare_m(flows, self.supply) < 0 or flows.total_lps > self.supply.known_lps
 
-    def _pressure_per_cost(self, chosen: Indices, flows: Flows, step: int) -> Floats:
+    def _pressure_per_cost(self, chosen: Indices, flows: SprinklerFlows, step: int) -> Floats:
         """Estimate for each group how much a step in size changes the demand's pressure, over its change in cost."""
         groups = self.groups
         other = np.clip(chosen + step, 0, self.groups.last)
@@ -129,7 +129,9 @@ class SizeSwapSearch:
         is_stuck = np.arange(self.groups.count) == fixed
         while True:
             system = self.groups.built(chosen)
-            by_area = [self._pressure_per_cost(chosen, demand(system, heads), -1) for heads in self.critical]
+            by_area = [
+                self._pressure_per_cost(chosen, solve_demand(system, heads), -1) for heads in self.critical
+            ]
             worth = np.max(by_area, axis=0)
             for group in np.argsort(worth)[: int((~np.isnan(worth)).sum())].tolist():
                 if not is_stuck[group] and self.holds(tried := self.groups.moved(chosen, group, -1)):

@@ -8,7 +8,7 @@ from ..velocity import velocity_ms
 
 EXPONENT, gradient, bore_for, speed_ms = TRADE_FLOW_EXPONENT, trade_gradient, trade_bore_mm, velocity_ms
 STEEL_C = 120.0
-MOST_VELOCITY_MS, MOST_VALVE_VELOCITY_MS = 10.0, 6.0
+MAX_VELOCITY_MS, MAX_VALVE_VELOCITY_MS = 10.0, 6.0
 
 #: The bores of steel pipe, DN25 to DN250.
 STEEL_BORES_MM = np.array([27.2, 35.9, 41.8, 53.0, 70.3, 82.5, 107.1, 125.0, 159.3, 206.5, 260.4])

@@ -10,14 +10,14 @@ from ...errors import not_none
 from ..epanet.project import Floats, Indices
 from ..graph import Graph
 from ..headloss import trade_bore_mm
-from ..sizes import Sizes
+from ..sizes import PipeSizes
 from ..velocity import velocity_ms
 from . import pipes
-from .areas import AreaSearch, search
+from .areas import AreaSearch, search_areas
 from .groups import TRICKLE_LPS, SizeGroups
 from .least_cost import SizeSwapSearch
-from .solver import nominal
-from .system import Supply, System
+from .solver import solve_nominal
+from .system import SprinklerSystem, SupplyCurve
 
 METHODS = ("rule_of_thumb", "mean_gradient", "limited_spread", "least_cost")
 _SAMPLED_AREAS = 150
@@ -26,11 +26,11 @@ _MAX_ROUNDS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Sized:
+class SizedSystem:
     """A system with its chosen sizes, and the search of all its areas with them."""
 
-    system: System
-    found: AreaSearch
+    system: SprinklerSystem
+    area_search: AreaSearch
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +43,15 @@ class _NominalFlows:
     total_lps: float
 
 
-class Sizer:
+class PipeSizer:
     """The sizing of one system's pipes, by any of :data:`METHODS`."""
 
     def __init__(
         self,
-        system: System,
+        system: SprinklerSystem,
         areas: Sequence[Indices],
-        sizes: Sizes,
-        supply: Supply | None,
+        sizes: PipeSizes,
+        supply: SupplyCurve | None,
         spread: float,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
@@ -72,7 +72,7 @@ class Sizer:
             if (earlier == chosen).all():
                 break
 
-    def size(self, method: str) -> Sized:
+    def size(self, method: str) -> SizedSystem:
         """Choose the sizes by a method, and solve every area with them. All but ``rule_of_thumb`` need a supply."""
         if method == "least_cost":
             return self._least_cost()
@@ -83,10 +83,10 @@ class Sizer:
         }
         return self._verify(methods[method]())
 
-    def _verify(self, chosen: Indices) -> Sized:
+    def _verify(self, chosen: Indices) -> SizedSystem:
         """Build the chosen sizes, and solve every area."""
         system = self._groups.built(chosen)
-        return Sized(system, search(system, self._areas, self._supply, self._progress))
+        return SizedSystem(system, search_areas(system, self._areas, self._supply, self._progress))
 
     def _sample_areas(self, areas: Sequence[Indices]) -> list[Indices]:
         """Pick every area along the walls, where the flows are the most one-sided, and a share of the others."""
@@ -99,14 +99,14 @@ class Sizer:
         at_a_wall[:: len(areas) // _SAMPLED_AREAS + 1] = True
         return [areas[area] for area in np.flatnonzero(at_a_wall).tolist()]
 
-    def _nominal_flows(self, system: System) -> _NominalFlows:
+    def _nominal_flows(self, system: SprinklerSystem) -> _NominalFlows:
         """Find each pipe's greatest flow in the sampled areas, with every open head at its minimum flow."""
         divided = np.zeros(len(system.pipe_ids))
         whole = np.zeros(len(system.pipe_ids))
         total = 0.0
         for heads in self._sample:
-            flows = np.abs(nominal(system, heads).pipe_lps)
-            area_lps = float(system.due_lps[heads].sum())
+            flows = np.abs(solve_nominal(system, heads).pipe_lps)
+            area_lps = float(system.min_flow_lps[heads].sum())
             is_whole = flows > 0.999 * area_lps
             divided = np.maximum(divided, flows * ~is_whole)
             whole = np.maximum(whole, flows * is_whole)
@@ -119,7 +119,7 @@ class Sizer:
 
     def _rule_of_thumb(self) -> Indices:
         """Choose two sizes over the smallest that keep the maximum velocity."""
-        return np.minimum(self._sizes_for_velocity(pipes.MOST_VELOCITY_MS) + 2, self._groups.last)
+        return np.minimum(self._sizes_for_velocity(pipes.MAX_VELOCITY_MS) + 2, self._groups.last)
 
     @cached_property
     def _distance_m(self) -> Floats:
@@ -131,7 +131,7 @@ class Sizer:
     def _for_friction_m(self, heads: Indices) -> Floats:
         """Return the pressure that the supply leaves for friction on the way to each head."""
         supply = not_none(self._supply, "the supply")
-        needed_m = self._system.lift_m(heads) + self._system.due_pressure_m(heads)
+        needed_m = self._system.lift_m(heads) + self._system.required_pressure_m(heads)
         return np.maximum(supply.at(self._nominal.total_lps) - needed_m, 1e-9)
 
     @cached_property
@@ -146,7 +146,7 @@ class Sizer:
         flows, c = self._nominal, self._system.c
         divided_mm = trade_bore_mm(flows.divided_lps, inside, c)
         sizes = self._groups.at_least(np.maximum(divided_mm, trade_bore_mm(flows.whole_lps, outside, c)))
-        return np.maximum(sizes, self._sizes_for_velocity(self._system.most_velocity_ms))
+        return np.maximum(sizes, self._sizes_for_velocity(self._system.max_velocity_ms))
 
     def _mean_gradient(self) -> Indices:
         """Choose sizes that give every pipe the mean gradient."""
@@ -161,31 +161,31 @@ class Sizer:
         heads = next(heads for heads in self._sample if worst in heads)
         best = int(heads[distance_m[heads].argmin()])
         pair = np.array([worst])
-        spread_m = (self._spread**2 - 1) * system.due_pressure_m(pair)[0]
+        spread_m = (self._spread**2 - 1) * system.required_pressure_m(pair)[0]
         allowed_m = spread_m + system.elevation_m[best] - system.elevation_m[worst]
         inside = min(max(allowed_m, 1e-9) / max(distance_m[worst] - distance_m[best], 1e-9), mean)
-        pipe_lps = nominal(self._groups.built(self._rule_of_thumb()), heads).pipe_lps
-        is_whole = np.abs(pipe_lps) > 0.999 * system.due_lps[heads].sum()
+        pipe_lps = solve_nominal(self._groups.built(self._rule_of_thumb()), heads).pipe_lps
+        is_whole = np.abs(pipe_lps) > 0.999 * system.min_flow_lps[heads].sum()
         shared_m = float(distance_m[system.ends[is_whole]].max(initial=0))
         left_m = self._for_friction_m(pair)[0] - inside * (distance_m[worst] - shared_m)
         return self._by_gradients(inside, max(left_m / max(shared_m, 1e-9), 1e-12))
 
-    def _least_cost(self) -> Sized:
+    def _least_cost(self) -> SizedSystem:
         """Search for the cheapest sizes that hold.
 
         Only the areas that have proved critical are solved on the way. A full search then finds any other.
         """
         supply = not_none(self._supply, "the supply")
         chosen = self._mean_gradient()
-        first = search(self._groups.built(chosen), self._sample, supply)
+        first = search_areas(self._groups.built(chosen), self._sample, supply)
         swaps = SizeSwapSearch(self._groups, supply, [self._sample[first.worst], self._sample[first.fastest]])
         for _ in range(_MAX_ROUNDS):
             ideal = swaps.continuous_optimum(chosen, float(self._for_friction_m(swaps.critical[0]).min()))
-            starts = chosen, np.maximum(ideal, self._sizes_for_velocity(self._system.most_velocity_ms))
+            starts = chosen, np.maximum(ideal, self._sizes_for_velocity(self._system.max_velocity_ms))
             ends = map(swaps.improve, starts)
             chosen = min(ends, key=lambda end: (not swaps.holds(end), self._groups.cost(end).sum()))
             sized, held = self._verify(chosen), swaps.holds(chosen)
-            swaps.critical += [self._areas[sized.found.worst], self._areas[sized.found.fastest]]
+            swaps.critical += [self._areas[sized.area_search.worst], self._areas[sized.area_search.fastest]]
             if not held or swaps.holds(chosen):
                 break
         return sized

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...units import BAR, GRAVITY
-from ..chains import Chains
+from ..chains import PipeChains
 from ..headloss import TRADE_FLOW_EXPONENT, trade_gradient
 from ..velocity import velocity_ms
 from . import pipes
-from .solver import Flows, demand
-from .system import System
+from .solver import SprinklerFlows, solve_demand
+from .system import SprinklerSystem
 
 
 @dataclass(frozen=True)
-class Slot:
+class SlotSprinkler:
     """A slot sprinkler with a given flow. ``width_mm`` is that of the slit, and ``bore_mm`` that of the pipe."""
 
     length_m: float
@@ -48,15 +48,15 @@ class Slot:
         """Whether the water runs no faster in the pipe than through the slot. If it does, it leaves aslant."""
         return bool(velocity_ms(self.flow_lps, self.bore_mm) <= self.jet_ms * (1 + 1e-9))
 
-    def simulate(self, holes: int) -> Flows:
+    def simulate(self, holes: int) -> SprinklerFlows:
         """Solve the slot as evenly spaced holes, of which the last just gives its share of the flow."""
         nodes, each = np.arange(holes + 1), self.flow_lps / holes
         ends = np.column_stack((nodes[:-1], nodes[1:]))
-        system = System(
+        system = SprinklerSystem(
             node_ids=list(map(str, nodes)),
             elevation_m=np.zeros(holes + 1),
             k=np.full(holes + 1, 60 * each / np.sqrt(self.slot_m / BAR.size)),
-            due_lps=np.full(holes + 1, each),
+            min_flow_lps=np.full(holes + 1, each),
             xy=np.zeros((holes + 1, 2)),
             source=0,
             pipe_ids=list(map(str, nodes[1:])),
@@ -67,6 +67,6 @@ class Slot:
             fittings=np.zeros((holes, len(pipes.FITTINGS))),
             extra_m=np.zeros(holes),
             groups=[""] * holes,
-            chains=Chains.of(holes + 1, ends, [0]),
+            chains=PipeChains.of(holes + 1, ends, [0]),
         )
-        return demand(system, nodes[1:])
+        return solve_demand(system, nodes[1:])

@@ -6,10 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...units import BAR
-from ..balance import SHUT, Circuit, Governor, at_pressure, balance, fed_by, giving
+from ..balance import (
+    CLOSED_SLOPE,
+    BoundaryCondition,
+    Circuit,
+    fixed_pressure_boundary,
+    min_flow_boundary,
+    solve_circuit,
+    supply_curve_boundary,
+)
 from ..epanet.project import Floats, Indices
 from ..headloss import TRADE_FLOW_EXPONENT
-from .system import Supply, System
+from .system import SprinklerSystem, SupplyCurve
 
 #: The slope of a head that is made to give a set flow, in m per L/s.
 _STIFF = 1e7
@@ -20,7 +28,7 @@ class ConvergenceError(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Flows:
+class SprinklerFlows:
     """The solved flows and pressures of a system with some heads open.
 
     ``head_lps`` follows the open ``heads``. A pipe's flow is positive from its first node.
@@ -38,29 +46,32 @@ class Flows:
         return float(self.head_lps.sum())
 
 
-def demand(system: System, heads: Indices) -> Flows:
+def solve_demand(system: SprinklerSystem, heads: Indices) -> SprinklerFlows:
     """Find the flow and pressure at the source at which every open head gets at least its minimum flow."""
-    return _solve(system, heads, lambda links: giving(links, system.due_lps[heads]))
+    return _solve(system, heads, lambda links: min_flow_boundary(links, system.min_flow_lps[heads]))
 
 
-def operating(system: System, heads: Indices, supply: Supply) -> Flows:
+def solve_operating_point(system: SprinklerSystem, heads: Indices, supply: SupplyCurve) -> SprinklerFlows:
     """Find the operating point, at which the open heads take what a supply gives at their flow."""
-    return _solve(system, heads, lambda links: fed_by(links, supply.at))
+    return _solve(system, heads, lambda links: supply_curve_boundary(links, supply.at))
 
 
-def under(system: System, heads: Indices, pressure_m: float) -> Flows:
+def solve_at_pressure(system: SprinklerSystem, heads: Indices, pressure_m: float) -> SprinklerFlows:
     """Find the flows at a given pressure at the source."""
-    return _solve(system, heads, lambda _: at_pressure(pressure_m))
+    return _solve(system, heads, lambda _: fixed_pressure_boundary(pressure_m))
 
 
-def nominal(system: System, heads: Indices) -> Flows:
+def solve_nominal(system: SprinklerSystem, heads: Indices) -> SprinklerFlows:
     """Find the flows as if every open head gave exactly its minimum flow, with no pressure at the source."""
-    return _solve(system, heads, lambda _: at_pressure(0.0), is_nominal=True)
+    return _solve(system, heads, lambda _: fixed_pressure_boundary(0.0), is_nominal=True)
 
 
 def _solve(
-    system: System, heads: Indices, boundary_for: Callable[[Indices], Governor], is_nominal: bool = False
-) -> Flows:
+    system: SprinklerSystem,
+    heads: Indices,
+    boundary_for: Callable[[Indices], BoundaryCondition],
+    is_nominal: bool = False,
+) -> SprinklerFlows:
     """Solve a system with each run of pipes between branches and open heads merged into one link.
 
     ``boundary_for`` makes the boundary condition from the links that stand for the open heads.
@@ -80,7 +91,7 @@ def _solve(
     levels = np.append(np.full(len(nodes), np.nan), system.elevation_m[heads])
     levels[is_source] = system.elevation_m[system.source]
     split = len(firsts)
-    min_lps = system.due_lps[heads]
+    min_lps = system.min_flow_lps[heads]
     orifice = BAR.size * (60 / system.k[heads]) ** 2
 
     def law(flows: Floats) -> tuple[Floats, Floats]:
@@ -90,14 +101,14 @@ def _solve(
             losses = _STIFF * (out - min_lps)
             slopes = np.full(len(out), _STIFF)
         else:
-            losses = np.where(out < 0, SHUT, orifice * out) * out
-            slopes = np.where(out < 0, SHUT, 2 * orifice * out)
+            losses = np.where(out < 0, CLOSED_SLOPE, orifice * out) * out
+            slopes = np.where(out < 0, CLOSED_SLOPE, 2 * orifice * out)
         slopes = np.concatenate((TRADE_FLOW_EXPONENT * per_flow, slopes))
         return np.concatenate((per_flow * through, losses)), slopes
 
     circuit = Circuit(np.vstack((np.searchsorted(nodes, ends), outlets)), levels, is_source, law)
     initial_lps = np.append(np.full(split, min_lps.sum() / 8), min_lps)
-    solution = balance(circuit, boundary_for(split + np.arange(len(heads))), initial_lps)
+    solution = solve_circuit(circuit, boundary_for(split + np.arange(len(heads))), initial_lps)
     if solution is None:
         raise ConvergenceError
 
@@ -109,12 +120,14 @@ def _solve(
     head_m[nodes] = solution.head_m[: len(nodes)]
     pipe_lps[chains.pipes] = flows * chains.sign
     head_lps = np.maximum(solution.flow_lps[split:], 0)
-    return Flows(heads, solution.source_m, head_lps, pipe_lps, head_m - system.elevation_m)
+    return SprinklerFlows(heads, solution.source_m, head_lps, pipe_lps, head_m - system.elevation_m)
 
 
-def demand_curve(system: System, heads: Indices) -> list[tuple[float, float]]:
+def demand_curve(system: SprinklerSystem, heads: Indices) -> list[tuple[float, float]]:
     """Trace flow and pressure at the source, from no flow up to 25 bar more, which no supply reaches."""
     lift_m = float(system.lift_m(heads).min())
     pressures = lift_m + 25 * BAR.size * np.linspace(0, 1, 51)[1:] ** 2
-    points = [(under(system, heads, source_m).total_lps, source_m) for source_m in pressures.tolist()]
+    points = [
+        (solve_at_pressure(system, heads, source_m).total_lps, source_m) for source_m in pressures.tolist()
+    ]
     return [(0.0, lift_m), *points]

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ...units import BAR
-from ..chains import Chains
+from ..chains import PipeChains
 from ..epanet.project import Floats, Indices
 from ..headloss import TRADE_FLOW_EXPONENT, trade_gradient
 from ..velocity import pipe_area_m2, velocity_ms
@@ -16,7 +16,7 @@ from . import pipes
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class SprinklerSystem:
     """The nodes and pipes of a sprinkler system, as arrays.
 
     ``k`` is a head's K-factor in l/min per √bar, and 0 at a node without a head. Pipes with the same entry in
@@ -26,7 +26,7 @@ class System:
     node_ids: list[str]
     elevation_m: Floats
     k: Floats
-    due_lps: Floats
+    min_flow_lps: Floats
     #: The coordinates of each node, or NaN where they are not known.
     xy: Floats
     source: int
@@ -39,7 +39,7 @@ class System:
     fittings: Floats
     extra_m: Floats
     groups: list[str]
-    chains: Chains
+    chains: PipeChains
 
     def with_bores(self, bore_mm: Floats) -> Self:
         """Return the same system with other bores."""
@@ -56,19 +56,19 @@ class System:
         return self.total_length_m * trade_gradient(1.0, self.bore_mm, self.c)
 
     @cached_property
-    def most_velocity_ms(self) -> Floats:
+    def max_velocity_ms(self) -> Floats:
         """Each pipe's velocity limit, which is lower in one with a valve."""
         has_valve = self.fittings[:, pipes.IS_VALVE].any(axis=1)
-        return np.where(has_valve, pipes.MOST_VALVE_VELOCITY_MS, pipes.MOST_VELOCITY_MS)
+        return np.where(has_valve, pipes.MAX_VALVE_VELOCITY_MS, pipes.MAX_VELOCITY_MS)
 
     @cached_property
-    def most_flow_lps(self) -> Floats:
+    def max_flow_lps(self) -> Floats:
         """The flow at which each pipe reaches its velocity limit."""
-        return self.most_velocity_ms / velocity_ms(1.0, self.bore_mm)
+        return self.max_velocity_ms / velocity_ms(1.0, self.bore_mm)
 
-    def due_pressure_m(self, heads: Indices) -> Floats:
+    def required_pressure_m(self, heads: Indices) -> Floats:
         """Return the pressure at which each of these heads gives its minimum flow."""
-        return BAR.size * (60 * self.due_lps[heads] / self.k[heads]) ** 2
+        return BAR.size * (60 * self.min_flow_lps[heads] / self.k[heads]) ** 2
 
     def lift_m(self, heads: Indices) -> Floats:
         """Return the height of each of these heads above the source."""
@@ -86,7 +86,7 @@ class System:
 
 
 @dataclass(frozen=True, eq=False)
-class Supply:
+class SupplyCurve:
     """A supply curve: pressure at the source against flow, straight between its points on the N^1.85 scale."""
 
     flow_lps: Floats

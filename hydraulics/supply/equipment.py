@@ -32,7 +32,7 @@ class Hose:
     table: tuple[tuple[float, float], ...] = ()
     #: Above this flow the table is not to be trusted.
     doubtful_lps: float = math.inf
-    most_pressure_m: float = math.inf
+    max_pressure_m: float = math.inf
     wave_ms: float = 100.0
 
     def loss_m(self, flow_lps: float, length_m: float, celsius: float = 10.0) -> float:

@@ -5,7 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..balance import SHUT, Balance, Circuit, at_pressure, balance, giving
+from ..balance import (
+    CLOSED_SLOPE,
+    Circuit,
+    CircuitSolution,
+    fixed_pressure_boundary,
+    min_flow_boundary,
+    solve_circuit,
+)
 from ..epanet.project import Floats
 from .equipment import Fitting, Hose, Nozzle
 
@@ -14,7 +21,7 @@ _CREST_ROUNDS = 50
 
 
 @dataclass(frozen=True)
-class Part:
+class LayPart:
     """A hose or a fitting between two points, ``count`` of them side by side."""
 
     start: str
@@ -39,14 +46,14 @@ class Jet:
 
 
 @dataclass(frozen=True)
-class Lay:
+class HoseLay:
     """A network of hoses and fittings between named points.
 
     All ``pumps`` hold the same pressure, and none takes water back. A point without a height is at 0.
     """
 
     pumps: tuple[str, ...]
-    parts: tuple[Part, ...]
+    parts: tuple[LayPart, ...]
     jets: tuple[Jet, ...]
     height_m: dict[str, float] = field(default_factory=dict)
 
@@ -58,7 +65,7 @@ class Lay:
 
 
 @dataclass(frozen=True)
-class Flowing:
+class LaySolution:
     """A solved lay: the pumps' pressure, each point's pressure, and the flow of each part and each jet."""
 
     pump_m: float
@@ -67,7 +74,7 @@ class Flowing:
     jet_lps: list[float]
 
 
-def run_lay(lay: Lay, pump_m: float | None) -> Flowing | None:
+def run_lay(lay: HoseLay, pump_m: float | None) -> LaySolution | None:
     """Solve a lay at a pump pressure, or return None if that does not converge.
 
     Without ``pump_m`` the pressure is the lowest that gives each jet its flow and keeps every hose full.
@@ -76,20 +83,26 @@ def run_lay(lay: Lay, pump_m: float | None) -> Flowing | None:
     wanted = np.array([jet.wanted_lps or 5.0 for jet in lay.jets])
     initial_lps = np.concatenate((np.full(first_jet, wanted.mean()), wanted))
     heights = np.array([lay.height_m.get(point, 0.0) for point in lay.points])
-    boundary = giving(first_jet + np.arange(len(wanted)), wanted) if pump_m is None else at_pressure(pump_m)
-    solution: Balance | None = balance(circuit, boundary, initial_lps)
+    boundary = (
+        min_flow_boundary(first_jet + np.arange(len(wanted)), wanted)
+        if pump_m is None
+        else fixed_pressure_boundary(pump_m)
+    )
+    solution: CircuitSolution | None = solve_circuit(circuit, boundary, initial_lps)
     for _ in range(_CREST_ROUNDS if pump_m is None else 0):
         if solution is None or (lack_m := (heights - solution.head_m[: len(heights)]).max()) <= 1e-4:
             break
-        solution = balance(circuit, at_pressure(solution.source_m + 1.5 * lack_m), initial_lps)
+        solution = solve_circuit(
+            circuit, fixed_pressure_boundary(solution.source_m + 1.5 * lack_m), initial_lps
+        )
     if solution is None:
         return None
     pressures = dict(zip(lay.points, (solution.head_m[: len(heights)] - heights).tolist(), strict=True))
     flows = np.where(np.abs(solution.flow_lps) < 1e-5, 0.0, solution.flow_lps).tolist()
-    return Flowing(solution.source_m, pressures, flows[:first_jet], flows[first_jet:])
+    return LaySolution(solution.source_m, pressures, flows[:first_jet], flows[first_jet:])
 
 
-def _circuit(lay: Lay) -> Circuit:
+def _circuit(lay: HoseLay) -> Circuit:
     """Turn a lay into a circuit whose links are its parts and then its jets."""
     points = {point: index for index, point in enumerate(lay.points)}
     height = lay.height_m.get
@@ -103,12 +116,12 @@ def _circuit(lay: Lay) -> Circuit:
         if link >= len(lay.parts):
             nozzle = lay.jets[link - len(lay.parts)].nozzle
             if flow < 0:
-                return SHUT * flow
+                return CLOSED_SLOPE * flow
             return nozzle.pressure_m(flow) if nozzle else 0.0
         part = lay.parts[link]
         is_one_way = part.start in lay.pumps or shares[link]
         is_barred = (flow < 0 and is_one_way) or (flow > 0 and part.end in lay.pumps)
-        own = SHUT * flow if is_barred else math.copysign(part.loss_m(abs(flow)), flow)
+        own = CLOSED_SLOPE * flow if is_barred else math.copysign(part.loss_m(abs(flow)), flow)
         return own - shares[link] * height(part.start, 0.0)  # the share is of the pressure, not of the head
 
     def law(flows: Floats) -> tuple[Floats, Floats]:
@@ -120,5 +133,5 @@ def _circuit(lay: Lay) -> Circuit:
         return here, (beside - here) / deltas
 
     is_source = np.arange(len(levels)) < len(lay.pumps)
-    keeps = 1 - np.array([*shares, *[0.0] * len(lay.jets)])
-    return Circuit(np.array(ends), np.array(levels), is_source, law, keeps)
+    head_share = 1 - np.array([*shares, *[0.0] * len(lay.jets)])
+    return Circuit(np.array(ends), np.array(levels), is_source, law, head_share)

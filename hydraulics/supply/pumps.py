@@ -13,11 +13,11 @@ from .equipment import Fitting, Hose
 from .water import air_pressure_m, vapour_pressure_m
 
 #: No fire pump sustains more suction than this, at sea level and 20 °C.
-MOST_SUCTION_M = 8.5
+MAX_SUCTION_M = 8.5
 
 
 @dataclass(frozen=True)
-class Duty:
+class DutyPoint:
     """A duty point of a pump, which was measured or which a class asks for, at a suction lift."""
 
     flow_lps: float
@@ -30,7 +30,7 @@ class PumpClass:
     """A class of fire pump, with the duty points that it asks for. The first is the nominal one."""
 
     name: str
-    duties: tuple[Duty, ...]
+    duties: tuple[DutyPoint, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class PumpCurve:
     pressure_m: Floats
 
     @classmethod
-    def through(cls, duties: Iterable[Duty]) -> Self:
+    def through(cls, duties: Iterable[DutyPoint]) -> Self:
         """Make the curve through duty points. A reading above one at a lower flow is brought down to it."""
         falling = sorted(duties, key=lambda duty: -duty.pressure_m)
         lowest = {duty.flow_lps: duty.pressure_m for duty in falling}
@@ -87,7 +87,7 @@ def power_share(speed_share: float) -> float:
     return speed_share**3
 
 
-def meets(measured: list[Duty], required: Duty) -> bool | None:
+def meets_duty(measured: list[DutyPoint], required: DutyPoint) -> bool | None:
     """Tell whether a pump's test shows that it meets a duty point. None means that the test does not tell.
 
     A test at a lower lift than required cannot pass the pump, and one at a higher lift cannot fail it.
@@ -112,8 +112,8 @@ def suction_loss_m(hose: Hose, length_m: float, strainer: Fitting, flow_lps: flo
     return hose.loss_m(flow_lps, length_m, celsius) + entry_m
 
 
-def most_suction_m(celsius: float, altitude_m: float, npsh_m: float | None) -> float:
+def max_suction_m(celsius: float, altitude_m: float, npsh_m: float | None) -> float:
     """Return the lift and losses together at which a pump begins to cavitate."""
-    min_npsh_m = air_pressure_m(0) - vapour_pressure_m(20) - MOST_SUCTION_M
+    min_npsh_m = air_pressure_m(0) - vapour_pressure_m(20) - MAX_SUCTION_M
     needed_m = max(min_npsh_m, -math.inf if npsh_m is None else npsh_m)
     return air_pressure_m(altitude_m) - vapour_pressure_m(celsius) - needed_m

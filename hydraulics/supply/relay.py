@@ -7,11 +7,11 @@ import numpy as np
 
 from ..epanet.project import Floats
 
-MOST_PUMPS = 500
+MAX_PUMPS = 500
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class GroundProfile:
     """The ground along a route, straight between its points. The distances rise from 0."""
 
     distance_m: Floats
@@ -33,7 +33,7 @@ class Profile:
 
 
 @dataclass(frozen=True)
-class Pressures:
+class RelayPressures:
     """The pressures of a relay: what each pump gives, what the next needs at its inlet, and what the end needs."""
 
     outlet_m: float
@@ -42,7 +42,7 @@ class Pressures:
 
 
 @dataclass(frozen=True)
-class Station:
+class RelayStation:
     """A pump of a relay, and the leg of hose from it to the next. ``inlet_m`` is None for the first.
 
     ``highest_m`` is the highest pressure in the leg, and ``arrives_m`` the pressure at its end.
@@ -57,18 +57,18 @@ class Station:
     arrives_m: float
 
 
-def level_spacing_m(gradient: float, pressures: Pressures) -> float:
+def level_spacing_m(gradient: float, pressures: RelayPressures) -> float:
     """Return the distance between pumps on level ground."""
     return (pressures.outlet_m - pressures.inlet_m) / gradient
 
 
 def place_pumps(
-    profile: Profile,
+    profile: GroundProfile,
     gradient: float,
-    pressures: Pressures,
+    pressures: RelayPressures,
     basins: Container[int] = (),
     step_m: float | None = None,
-) -> list[Station] | None:
+) -> list[RelayStation] | None:
     """Place the fewest pumps along a route, or return None if there is no way.
 
     ``gradient`` is the hose's loss in m per m. The pumps numbered in ``basins`` draw from an open one, which
@@ -81,9 +81,9 @@ def place_pumps(
         """Return the head that height and friction have taken since the start."""
         return profile.at(at) + gradient * np.asarray(at)
 
-    stations: list[Station] = []
+    stations: list[RelayStation] = []
     start_m = 0.0
-    while len(stations) < MOST_PUMPS:
+    while len(stations) < MAX_PUMPS:
         ahead = np.concatenate(([start_m], distances[distances > start_m]))
         left_m = pressures.outlet_m + used_m(start_m) - used_m(ahead)
         floor_m = 0.0 if len(stations) + 2 in basins else pressures.inlet_m
@@ -106,7 +106,7 @@ def place_pumps(
                 return None
         arrives_m = float(pressures.outlet_m + used_m(start_m) - used_m(next_m))
         stations.append(
-            Station(
+            RelayStation(
                 start_m,
                 float(profile.at(start_m)),
                 stations[-1].arrives_m if stations else None,

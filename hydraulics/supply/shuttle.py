@@ -5,9 +5,9 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-MOST_TANKERS = 40
+MAX_TANKERS = 40
 #: A demand in steps, each as the time in s until which it lasts and its flow in L/s.
-Steps = tuple[tuple[float, float], ...]
+DemandSteps = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,12 @@ class Tanker:
     volume_m3: float
     speed_ms: float
     discharge_lps: float
-    most_fill_lps: float
+    max_fill_lps: float
     handling_s: float
 
 
 @dataclass(frozen=True)
-class Shuttle:
+class TankerShuttle:
     """A shuttle of like tankers over a distance, from a hydrant that gives ``hydrant_lps``.
 
     One tanker is filled at a time, and one empties at a time into a basin that holds one load.
@@ -36,7 +36,7 @@ class Shuttle:
     @property
     def fill_lps(self) -> float:
         """The flow at which a tanker is filled."""
-        return min(self.hydrant_lps, self.tanker.most_fill_lps)
+        return min(self.hydrant_lps, self.tanker.max_fill_lps)
 
     @property
     def load_l(self) -> float:
@@ -73,7 +73,7 @@ class Shuttle:
             return None
         return max(math.ceil(flow_lps * self.cycle_s / self.load_l - 1e-9), 1)
 
-    def runs_dry_s(self, tankers: int, steps: Steps) -> float | None:
+    def runs_dry_s(self, tankers: int, steps: DemandSteps) -> float | None:
         """Find when the water first fails under a demand, or None if it never does. All arrive full at 0."""
 
         def when_used(litres: float) -> float:
@@ -101,7 +101,7 @@ class Shuttle:
             heapq.heappush(arrivals, hydrant_free_s + self.drive_s)
         return None
 
-    def tankers_for_steps(self, steps: Steps) -> int | None:
+    def tankers_for_steps(self, steps: DemandSteps) -> int | None:
         """Count the fewest tankers that meet a demand in steps. None if the maximum number is not enough."""
-        counts = range(1, MOST_TANKERS + 1)
+        counts = range(1, MAX_TANKERS + 1)
         return next((count for count in counts if self.runs_dry_s(count, steps) is None), None)

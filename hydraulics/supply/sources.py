@@ -10,7 +10,7 @@ from ..constraints import ConstraintChecker
 from ..duration import DurationChecker
 from ..epanet.project import Floats
 from ..extended_period import Snapshot
-from ..group import most_at_once
+from ..group_flow import max_simultaneous_flow
 from ..headloss import TRADE_FLOW_EXPONENT
 from ..limits import Limits, Outlet, by_node, outlet_pressures_m
 from ..network import Network
@@ -21,7 +21,7 @@ _GROWTH = 1.06
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class HydrantSupply:
     """The supply curves of hydrants that give the ``shares`` of any total flow.
 
     Up to a total of ``max_lps`` the network keeps its limits. ``pressure_m`` has a row for each of ``total_lps``
@@ -29,21 +29,21 @@ class Source:
     """
 
     shares: Floats
-    most_lps: float
+    max_lps: float
     total_lps: Floats
     pressure_m: Floats
 
     @classmethod
-    def through(cls, points: Sequence[tuple[float, float]], most_lps: float) -> Self:
+    def through(cls, points: Sequence[tuple[float, float]], max_lps: float) -> Self:
         """Make the supply of one hydrant from known points of flow and pressure."""
         flows, pressures = np.array(sorted(points)).T
-        return cls(np.ones(1), most_lps, flows, pressures[:, None])
+        return cls(np.ones(1), max_lps, flows, pressures[:, None])
 
-    def held_to(self, max_each_lps: Floats) -> Self:
+    def capped_at(self, max_each_lps: Floats) -> Self:
         """Lower the maximum total so that no hydrant gives more than its own maximum."""
         is_flowing = self.shares > 0
         total_lps = float((max_each_lps[is_flowing] / self.shares[is_flowing]).min())
-        return replace(self, most_lps=min(self.most_lps, total_lps))
+        return replace(self, max_lps=min(self.max_lps, total_lps))
 
     def as_tested(self, tested_lps: Floats, min_m: float) -> Self:
         """Lower each hydrant's curve to the one that falls to ``min_m`` at its tested flow, which is NaN if unknown."""
@@ -72,29 +72,31 @@ class Source:
         return last or 0.0
 
 
-class SourceTracer:
+class HydrantSupplyTracer:
     """A worker task that traces the supply curves of a group of outlets.
 
     It solves every point from a cold start, until a hydrant has no pressure left.
     """
 
     def __init__(
-        self, network: Network, moment: Snapshot, limits: Limits, need_lps: float, duration_s: int
+        self, network: Network, snapshot: Snapshot, limits: Limits, need_lps: float, duration_s: int
     ) -> None:
         """Open the network. A supply is cut to what lasts if it cannot keep up ``need_lps`` for ``duration_s``."""
-        self._solver = solver = Solver(network, moment)
+        self._solver = solver = Solver(network, snapshot)
         self._checker = ConstraintChecker.of(solver, limits)
         self._duration = self._checker and DurationChecker(solver, self._checker)
         self._need_lps, self._duration_s = need_lps, duration_s
 
-    def __call__(self, outlets: tuple[Outlet, ...]) -> Source | None:
+    def __call__(self, outlets: tuple[Outlet, ...]) -> HydrantSupply | None:
         if not self._checker or not self._duration:
             return None
         count, cap_lps = len(outlets), self._checker.limits.max_flow_lps
-        group = most_at_once(self._solver.solve, self._checker, outlets, [0.0] * count, [True] * count)
-        most_lps = group.total_lps if group else 0.0
-        shares = np.array(group.flows_lps) / most_lps if group and most_lps else np.full(count, 1 / count)
-        totals = np.linspace(0, max(most_lps, 1.0), _POINTS + 1).tolist()
+        group = max_simultaneous_flow(
+            self._solver.solve, self._checker, outlets, [0.0] * count, [True] * count
+        )
+        max_lps = group.total_lps if group else 0.0
+        shares = np.array(group.flows_lps) / max_lps if group and max_lps else np.full(count, 1 / count)
+        totals = np.linspace(0, max(max_lps, 1.0), _POINTS + 1).tolist()
         while totals[-1] < cap_lps:
             totals.append(min(totals[-1] * _GROWTH, cap_lps))
         rows: list[list[float]] = []
@@ -107,10 +109,10 @@ class SourceTracer:
                 break
         if not rows:
             return None
-        most_lps = min(most_lps, totals[len(rows) - 1])
-        drawn_lps = min(most_lps, self._need_lps)
+        max_lps = min(max_lps, totals[len(rows) - 1])
+        drawn_lps = min(max_lps, self._need_lps)
         used = [outlet for outlet, share in zip(outlets, shares, strict=True) if share]
         flows = (shares[shares > 0] * drawn_lps).tolist()
         if drawn_lps and (share := self._duration.solve_lasting_share(used, flows, self._duration_s)) < 1:
-            most_lps = share * drawn_lps
-        return Source(shares, most_lps, np.array(totals[: len(rows)]), np.array(rows))
+            max_lps = share * drawn_lps
+        return HydrantSupply(shares, max_lps, np.array(totals[: len(rows)]), np.array(rows))

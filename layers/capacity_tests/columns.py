@@ -68,7 +68,7 @@ class TableOptions:
     units: Mapping[Dimension, str] = field(default_factory=dict)
 
     @property
-    def wanted(self) -> TableSchema:
+    def schema(self) -> TableSchema:
         """What a layer or sheet must hold to be taken for the table of tests."""
         return replace(_WANTED, headings=tuple(self.headings.values()))
 
@@ -120,16 +120,16 @@ def unit_size(register: Register, heading: str, column: Column, options: TableOp
 
     600 l/min taken for L/s would pass anything, so no unit is ever guessed.
     """
-    if (kind := column.kind) is None:
+    if (dimension := column.dimension) is None:
         return 1.0
     stated = register.unit_size(heading, column)
-    given = kind.units[options.units[kind]] if kind in options.units else None
+    given = dimension.units[options.units[dimension]] if dimension in options.units else None
     where = {"file": register.origin.name, "column": heading}
     if stated and given and stated != given:
         register.notes.append(
             tr(
                 "{file}: the column “{column}” states its own unit, so {option} was not applied to it.",
-                option=_UNIT_OPTIONS[kind].flag,
+                option=_UNIT_OPTIONS[dimension].flag,
                 **where,
             )
         )
@@ -139,9 +139,9 @@ def unit_size(register: Register, heading: str, column: Column, options: TableOp
         return 1.0  # each cell has its own unit
     complaint = tr(
         "{file}: the column “{column}” does not say its unit. End the heading with one of: {units}.",
-        units=", ".join(kind.units),
+        units=", ".join(dimension.units),
         **where,
     )
-    if kind in _UNIT_OPTIONS:
-        complaint += " " + tr("Or give the unit with {option}.", option=_UNIT_OPTIONS[kind].flag)
+    if dimension in _UNIT_OPTIONS:
+        complaint += " " + tr("Or give the unit with {option}.", option=_UNIT_OPTIONS[dimension].flag)
     raise InputError(complaint)

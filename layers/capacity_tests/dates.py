@@ -48,7 +48,7 @@ _PLACEHOLDERS = {(day, day) for day in (date(1900, 1, 1), _UNIX_DAY_ZERO)}
 
 
 @dataclass(frozen=True)
-class Dated:
+class ParsedDate:
     """The periods that a date's text can mean: none if it is unreadable, and several if it is ambiguous."""
 
     spans: frozenset[Span] = frozenset()
@@ -68,7 +68,7 @@ class Dated:
         return (min(first for first, _ in past), max(last for _, last in past)) if past else None
 
 
-def read_dates(texts: Iterable[str]) -> dict[str, Dated]:
+def read_dates(texts: Iterable[str]) -> dict[str, ParsedDate]:
     """Parse a column of dates, and return each by its text.
 
     The order of day and month is the one that fits every date of the column that is written in the same
@@ -84,7 +84,7 @@ def read_dates(texts: Iterable[str]) -> dict[str, Dated]:
         fitting = orders.get(style, set()) if style else set()
         if style == "." and "dmy" in fitting:  # nobody who writes the month first uses points by habit
             fitting = {"dmy"}
-        dates[text] = Dated(frozenset(meanings[order] for order in fitting or meanings if meanings))
+        dates[text] = ParsedDate(frozenset(meanings[order] for order in fitting or meanings if meanings))
     return dates
 
 

@@ -8,15 +8,15 @@ from typing import Any
 
 from shapely import Point
 
-from ...hydraulics.field.curves import Reading, pitot_flow_lps, pumper_coefficient
+from ...hydraulics.field.curves import FlowReading, pitot_flow_lps, pumper_coefficient
 from ...language import number, tr
 from ..registers.cells import is_blank
 from ..registers.columns import normalise_heading
-from ..registers.reader import Source, read_register
+from ..registers.reader import TableSource, read_register
 from ..registers.register import Register
 from ..service_status import NO
 from .columns import CIRCUMSTANCES, MEASURED, TableOptions, find_headings, unit_size
-from .dates import Dated, read_dates, without_time
+from .dates import ParsedDate, read_dates, without_time
 
 _MIN_COEFFICIENT = 0.7  # the lowest of NFPA 291's three, and so the one that gives the least flow
 _PER_TEST_QUANTITIES = ("static", "bore", "design_flow", "design_pressure", "gauge_level")
@@ -64,20 +64,20 @@ class CapacityTest:
 
     id: str
     rows: list[int]
-    about: dict[str, str]
-    readings: list[Reading]
-    one_row: bool
-    figures: Numbers
+    circumstances: dict[str, str]
+    readings: list[FlowReading]
+    is_single_point: bool
+    quantities: Numbers
     point: Point | None
     problems: list[str]
     assumptions: list[str]
     has_own_id: bool
-    parsed_date: Dated = field(default_factory=Dated)
+    parsed_date: ParsedDate = field(default_factory=ParsedDate)
 
     @property
     def has_pump(self) -> bool:
         """Whether a booster pump ran during the test."""
-        return normalise_heading(self.about["pump"]) not in _NO_PUMP
+        return normalise_heading(self.circumstances["pump"]) not in _NO_PUMP
 
     @property
     def day(self) -> date | None:
@@ -97,7 +97,7 @@ class CapacityTest:
 
 
 def read_tests(
-    source: Source, options: TableOptions | None = None, **read_options: Any
+    source: TableSource, options: TableOptions | None = None, **read_options: Any
 ) -> tuple[list[CapacityTest], Register]:
     """Read a table of tests, and return them with the register that they came from.
 
@@ -105,7 +105,7 @@ def read_tests(
     ``read_options`` go to :func:`read_register`.
     """
     options = options or TableOptions()
-    register = read_register(source, options.wanted, **read_options)
+    register = read_register(source, options.schema, **read_options)
     headings = find_headings(register, options)
     measured = {name: heading for name, heading in headings.items() if name in MEASURED}
     register.quantity_headings = register.quantity_headings - set(headings.values()) | set(measured.values())
@@ -124,11 +124,13 @@ def read_tests(
                 )
     _mark_totals(register)
     tests = [
-        _build_test(register, headings, name, dict(zip(CIRCUMSTANCES, about, strict=True)), indices, numbers)
-        for (name, *about), indices in _group_rows(register, headings, numbers).items()
+        _build_test(
+            register, headings, name, dict(zip(CIRCUMSTANCES, circumstances, strict=True)), indices, numbers
+        )
+        for (name, *circumstances), indices in _group_rows(register, headings, numbers).items()
     ]
-    dates = read_dates(test.about["date"] for test in tests)
-    return [replace(test, parsed_date=dates[test.about["date"]]) for test in tests], register
+    dates = read_dates(test.circumstances["date"] for test in tests)
+    return [replace(test, parsed_date=dates[test.circumstances["date"]]) for test in tests], register
 
 
 def _mark_totals(register: Register) -> None:
@@ -161,26 +163,27 @@ def _group_rows(
     columns = {name: register.texts(headings.get(name)) for name in CIRCUMSTANCES}
     groups: dict[tuple[str, ...], list[int]] = {}
     name = PurePath(register.origin.name).stem
-    about = dict.fromkeys(columns, "")
+    circumstances = dict.fromkeys(columns, "")
     for index, row in enumerate(register.rows):
         stated = {key: "" if is_blank(cells[index]) else cells[index] for key, cells in columns.items()}
         if "pressure" not in headings:
-            name, about = ids[index] or tr("row {row}", row=row), stated
+            name, circumstances = ids[index] or tr("row {row}", row=row), stated
         elif not groups or ids[index] not in ("", name):
-            name, about = ids[index] or name, stated
-        elif _starts_new_test(stated, about, is_static=numbers[index].get("flow") == 0):
+            name, circumstances = ids[index] or name, stated
+        elif _starts_new_test(stated, circumstances, is_static=numbers[index].get("flow") == 0):
             # Another test under the same id. It inherits the location and the date, but not the valve case.
-            about = stated | {
-                key: stated[key] or about[key] for key in ("site", "date", "hydrant_id", "node_id", "gauge")
+            circumstances = stated | {
+                key: stated[key] or circumstances[key]
+                for key in ("site", "date", "hydrant_id", "node_id", "gauge")
             }
-        groups.setdefault((name, *about.values()), []).append(index)
+        groups.setdefault((name, *circumstances.values()), []).append(index)
     return groups
 
 
-def _starts_new_test(stated: dict[str, str], about: dict[str, str], *, is_static: bool) -> bool:
+def _starts_new_test(stated: dict[str, str], circumstances: dict[str, str], *, is_static: bool) -> bool:
     """Tell whether a row's circumstances are those of another test. The time of day may change during one."""
-    changed = {key for key in stated if stated[key] not in ("", about[key])} - {"time"}
-    if not is_static and without_time(stated["date"]) == without_time(about["date"]):
+    changed = {key for key in stated if stated[key] not in ("", circumstances[key])} - {"time"}
+    if not is_static and without_time(stated["date"]) == without_time(circumstances["date"]):
         changed.discard("date")
     return bool(changed)
 
@@ -201,14 +204,14 @@ def _build_test(
     register: Register,
     headings: dict[str, str],
     name: str,
-    about: dict[str, str],
+    circumstances: dict[str, str],
     indices: list[int],
     numbers: list[Numbers],
 ) -> CapacityTest:
     """Build a test from the rows at ``indices``, with a problem for whatever is missing or contradictory."""
     problems = [register.problems[index] for index in indices if index in register.problems]
     assumptions: list[str] = []
-    readings, figures = [], {}
+    readings, quantities = [], {}
     for index in indices:
         row = numbers[index]
         flow, pressure = row.get("flow"), row.get("pressure", row.get("residual"))
@@ -216,7 +219,7 @@ def _build_test(
             flow = pitot_flow_lps(row["pitot"], row["outlet"], row.get("coefficient", _MIN_COEFFICIENT))
             assumptions += [text for text in _pitot_assumptions(row) if text not in assumptions]
         if flow is not None and pressure is not None:
-            readings.append(Reading(flow, pressure))
+            readings.append(FlowReading(flow, pressure))
         elif index not in register.problems:
             problems.append(
                 tr(
@@ -227,9 +230,9 @@ def _build_test(
     for key in _PER_TEST_QUANTITIES:
         values = sorted({numbers[index][key] for index in indices if key in numbers[index]})
         if key == "static":
-            readings[:0] = [Reading(0.0, value) for value in values]
+            readings[:0] = [FlowReading(0.0, value) for value in values]
         elif len(values) == 1:
-            figures[key] = values[0]
+            quantities[key] = values[0]
         elif values:
             problems.append(
                 tr(
@@ -242,9 +245,18 @@ def _build_test(
     point = next((shape.centroid for shape in shapes if shape is not None and not shape.is_empty), None)
     rows = [register.rows[index] for index in indices]
     has_static = "pressure" not in headings or "static" in numbers[indices[0]]
-    one_row = has_static and len({flow for flow, _ in readings if flow}) <= 1
+    is_single_point = has_static and len({flow for flow, _ in readings if flow}) <= 1
     id_heading = headings.get("test_id")
     has_own_id = "pressure" in headings or bool(id_heading and register.cells[id_heading][indices[0]])
     return CapacityTest(
-        name, rows, about, readings, one_row, figures, point, problems, assumptions, has_own_id
+        name,
+        rows,
+        circumstances,
+        readings,
+        is_single_point,
+        quantities,
+        point,
+        problems,
+        assumptions,
+        has_own_id,
     )

@@ -59,13 +59,13 @@ class Column:
     """
 
     headings: str
-    kind: Dimension | None = None
+    dimension: Dimension | None = None
     is_ratio: bool = False
 
     @cached_property
     def _spellings(self) -> dict[str, tuple[int, float | None]]:
         """The rank and the unit of each spelling of a heading, whole or cut short as in a Shapefile."""
-        units = {"": None, **_unit_sizes(self.kind)}
+        units = {"": None, **_unit_sizes(self.dimension)}
         spellings: dict[str, tuple[int, float | None]] = {}
         for rank, heading in enumerate(self.headings.split()):
             for name in (heading, heading[:_SHAPEFILE_NAME_LENGTH]):
@@ -85,7 +85,7 @@ class Column:
     def unit_size(self, heading: str) -> float | None:
         """Return the size of the unit that a heading ends in, or None if it states none."""
         spelling = self._spellings.get(normalise_heading(heading))
-        return spelling[1] if spelling else unit_ending(heading, self.kind)
+        return spelling[1] if spelling else unit_ending(heading, self.dimension)
 
 
 EASTING = Column("easting east e öst östlig e_koord e_koordinat")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from ...errors import InputError
-from ...files import Origin, check_size, read_input
+from ...files import InputOrigin, check_size, read_input
 from ...language import tr
 
 GEODATABASE = ".gdb"
@@ -53,14 +53,14 @@ def parts_of(path: Path, name: str) -> dict[str, Path]:
     return parts
 
 
-def origin_of(path: Path) -> Origin:
+def origin_of(path: Path) -> InputOrigin:
     """Check the size of a dataset, and take the checksum of all its files."""
     if path.suffix.lower() == GEODATABASE and path.is_dir():
         if not (path / _GEODATABASE_CATALOGUE).is_file():
             raise InputError(
                 tr("{file} is not a whole file geodatabase. Copy all of its folder.", file=path.name)
             )
-        origin = Origin(path.name, path.resolve())
+        origin = InputOrigin(path.name, path.resolve())
         files = sorted(file for file in path.iterdir() if _GEODATABASE_FILE.fullmatch(file.name))
     else:
         origin = read_input(path)[1]

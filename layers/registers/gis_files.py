@@ -17,7 +17,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...errors import InputError
-from ...files import Origin, check_size, decode, nested_too_deeply
+from ...files import InputOrigin, check_size, decode, nesting_error
 from ...language import tr
 from ...scratch import temporary_folder
 from ..crs import WGS84, parse_crs
@@ -30,7 +30,7 @@ from .register import Register, TableSchema, check_row_count, choose_layer
 _MAPINFO_CODE_PAGE = re.compile(rb'charset\s+"?(?!Neutral)\w', re.IGNORECASE)
 
 
-def from_frame(frame: pd.DataFrame, origin: Origin) -> Register:
+def from_frame(frame: pd.DataFrame, origin: InputOrigin) -> Register:
     """Convert a DataFrame or a GeoDataFrame to a register. A named index counts as a column."""
     check_row_count(origin.name, len(frame))
     if frame.index.name is not None and frame.index.name not in frame.columns:
@@ -53,7 +53,7 @@ def from_frame(frame: pd.DataFrame, origin: Origin) -> Register:
 
 
 def read_layer(
-    path: Path, origin: Origin, schema: TableSchema, layer: str | None, encoding: str | None
+    path: Path, origin: InputOrigin, schema: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read one layer of a GeoPackage, a file geodatabase, a Shapefile, a MapInfo table or a GML file."""
     parts = datasets.parts_of(path, origin.name)
@@ -163,7 +163,7 @@ def _decode_frame(frame: pd.DataFrame, name: str, encoding: str | None) -> tuple
 
 
 def read_zip(
-    data: bytes, origin: Origin, schema: TableSchema, layer: str | None, encoding: str | None
+    data: bytes, origin: InputOrigin, schema: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read a dataset in a zip, at any depth. A KMZ file is such a zip."""
     try:
@@ -205,7 +205,7 @@ def read_zip(
     return register
 
 
-def read_geojson(data: bytes, origin: Origin, encoding: str | None) -> Register:
+def read_geojson(data: bytes, origin: InputOrigin, encoding: str | None) -> Register:
     """Read a GeoJSON file.
 
     It is parsed as plain JSON, because GDAL would turn ids that look like dates or numbers into those.
@@ -228,7 +228,7 @@ def read_geojson(data: bytes, origin: Origin, encoding: str | None) -> Register:
             )
         ) from error
     except RecursionError as error:
-        raise nested_too_deeply(origin.name) from error
+        raise nesting_error(origin.name) from error
     except (AttributeError, KeyError, TypeError) as error:
         raise InputError(
             tr("{file} holds no GeoJSON features. Export it again from your GIS.", file=origin.name)

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element  # nosec B405 # Only the type. xml_fil
 import shapely
 
 from ...errors import InputError
-from ...files import Origin
+from ...files import InputOrigin
 from ...language import tr
 from ..crs import WGS84
 from .cells import StoredNumber, as_text
@@ -31,7 +31,7 @@ _MULTIPLE = {
 
 
 def read_kml(
-    data: bytes, origin: Origin, schema: TableSchema, layer: str | None, encoding: str | None
+    data: bytes, origin: InputOrigin, schema: TableSchema, layer: str | None, encoding: str | None
 ) -> Register:
     """Read the placemarks of one folder, with those of the folders in it."""
     decoded = decode_xml(data, origin.name, encoding)

@@ -8,17 +8,17 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ...errors import InputError
-from ...files import Origin, read_input
+from ...files import InputOrigin, read_input
 from ...language import tr
 from ..crs import parse_crs
 from . import datasets, gis_files, kml, tables
 from .register import Register, TableSchema
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def read_register(
-    source: Source,
+    source: TableSource,
     schema: TableSchema,
     *,
     layer: str | None = None,
@@ -33,7 +33,7 @@ def read_register(
     """
     if isinstance(source, pd.DataFrame):
         checksum = hashlib.sha256(source.to_csv().encode("utf-8", "replace")).hexdigest()
-        register = gis_files.from_frame(source, Origin(type(source).__name__, None, checksum))
+        register = gis_files.from_frame(source, InputOrigin(type(source).__name__, None, checksum))
     else:
         register = _read_file(Path(source), schema, layer, encoding)
     if not register.rows:

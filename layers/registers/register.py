@@ -8,7 +8,7 @@ import pyproj
 from shapely import Geometry
 
 from ...errors import InputError
-from ...files import Origin
+from ...files import InputOrigin
 from ...language import listing, tr
 from ...units import FLOW, LENGTH, PRESSURE
 from ..crs import crs_name
@@ -51,7 +51,7 @@ class TableSchema:
     def holds_numbers(self, heading: str) -> bool:
         """Tell whether a heading is that of a quantity, and so not of ids, dates or free text."""
         if fitting := [column for column in self.columns if column.rank(heading) is not None]:
-            return any(column.kind or column.is_ratio for column in fitting)
+            return any(column.dimension or column.is_ratio for column in fitting)
         return any(column.rank(heading) is not None for column in COORDINATES) or any(
             unit_ending(heading, dimension) for dimension in (LENGTH, FLOW, PRESSURE)
         )
@@ -77,7 +77,7 @@ class Register:
         What a row of units under the header says, by heading.
     """
 
-    origin: Origin
+    origin: InputOrigin
     rows: list[int]
     cells: dict[str, list[str]]
     geometry: list[Geometry | None] | None = None
@@ -115,7 +115,7 @@ class Register:
         """Return the ``file`` and the ``row`` that a message about the row at this index names."""
         return {"file": self.origin.name, "row": self.rows[index]}
 
-    def read_as(self, layer: str | None, columns: dict[str, str]) -> dict[str, Any]:
+    def read_settings(self, layer: str | None, columns: dict[str, str]) -> dict[str, Any]:
         """Describe how the register was read, for the record of a run."""
         return {"layer": layer, "crs": self.crs and crs_name(self.crs), "columns": columns}
 
@@ -125,7 +125,7 @@ class Register:
 
     def unit_size(self, heading: str, column: Column) -> float | None:
         """Return the size of the unit that a column's heading or the row under it states, or None."""
-        return column.unit_size(heading) or unit_ending(self.units.get(heading, ""), column.kind)
+        return column.unit_size(heading) or unit_ending(self.units.get(heading, ""), column.dimension)
 
     def numbers(self, heading: str | None, column: Column, unit_size: float = 1.0) -> list[float | None]:
         """Read a column's numbers, with None for an empty cell.
@@ -139,7 +139,7 @@ class Register:
         others = (cell for other in self.quantity_headings for cell in self.cells[other])
         signs = decimal_signs(others) if any(map(may_be_thousands, texts)) else frozenset()
         size = self.unit_size(heading, column) or unit_size
-        values = parse_numbers(texts, self.decimal_sign, column.kind, size, signs)
+        values = parse_numbers(texts, self.decimal_sign, column.dimension, size, signs)
         for index, value in enumerate(values):
             if value is None:
                 self.problems.setdefault(index, self._unreadable_message(heading, index))

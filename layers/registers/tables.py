@@ -12,7 +12,7 @@ from typing import Any
 import shapely
 
 from ...errors import InputError
-from ...files import Origin, check_size, decode
+from ...files import InputOrigin, check_size, decode
 from ...language import tr
 from ..crs import WGS84
 from . import columns
@@ -28,7 +28,7 @@ _LINES_BEFORE_HEADER = 30
 _LABEL = re.compile(r"[(\[]\D+[)\]]|[yåmd]{1,4}(?:[-/.][yåmd]{1,4}){2}", re.IGNORECASE)
 
 
-def read_csv(data: bytes, origin: Origin, schema: TableSchema, encoding: str | None) -> Register:
+def read_csv(data: bytes, origin: InputOrigin, schema: TableSchema, encoding: str | None) -> Register:
     """Read a text table, with the delimiter that gives the most recognised headings."""
     decoded = decode(data, origin.name, encoding)
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))  # WKT polygons are long
@@ -74,7 +74,7 @@ def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
         ) from error
 
 
-def read_workbook(data: bytes, origin: Origin, schema: TableSchema, sheet: str | None) -> Register:
+def read_workbook(data: bytes, origin: InputOrigin, schema: TableSchema, sheet: str | None) -> Register:
     """Read one sheet of an .xlsx workbook, with the values that Excel last computed."""
     import openpyxl
 
@@ -133,7 +133,9 @@ def _header_index(lines: Lines, schema: TableSchema) -> int:
     return [fit[0] for fit in fits].index(known) if known else fits.index(max(fits))
 
 
-def _build_register(lines: Lines, origin: Origin, schema: TableSchema, decimal_sign: str | None) -> Register:
+def _build_register(
+    lines: Lines, origin: InputOrigin, schema: TableSchema, decimal_sign: str | None
+) -> Register:
     """Build a register from a table's lines, leaving out titles, repeated headers and a row of units."""
     if not lines:
         return Register(origin, [], {})
@@ -182,7 +184,7 @@ def _holds_units(cells: list[str]) -> bool:
 
 def _with_unit(heading: str, unit: str, schema: TableSchema) -> str:
     """Append a unit from the row under the header to a quantity's heading, if the schema still knows it."""
-    measured = any(column.kind and column.rank(heading) is not None for column in schema.columns)
+    measured = any(column.dimension and column.rank(heading) is not None for column in schema.columns)
     joined = f"{heading} {unit}"
     return joined.strip() if measured and schema.count_recognised([joined]) else heading
 

@@ -5,18 +5,18 @@ from xml.etree import ElementTree  # nosec B405 # See parse_xml.
 from xml.parsers import expat
 
 from ...errors import InputError
-from ...files import Decoded, decode
+from ...files import DecodedText, decode
 from ...language import tr
 
 _CODE_PAGE = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
 
 
-def decode_xml(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+def decode_xml(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
     """Decode XML as any text is, with the code page that it declares, and drop that declaration."""
     declared = _CODE_PAGE.match(data)
     decoded = decode(data, name, encoding or (declared[1].decode() if declared else None))
-    return Decoded(_DECLARATION.sub("", decoded.text), decoded.guessed)
+    return DecodedText(_DECLARATION.sub("", decoded.text), decoded.guessed_encoding)
 
 
 def parse_xml(text: str, name: str) -> ElementTree.Element:

@@ -47,7 +47,7 @@ class DistanceModel:
         sources[targets], distances[targets] = chosen[hits], nearest
         return sources, distances
 
-    def to(self, target: int) -> Floats:
+    def distances_to(self, target: int) -> Floats:
         """Measure the distance from every source to one target."""
         return np.nan_to_num(shapely.distance(self.sources, self.targets[target]), nan=np.inf)
 
@@ -56,7 +56,7 @@ class DistanceModel:
         return shapely.shortest_line(self.sources[source], self.targets[target])
 
 
-class Roads:
+class RoadNetwork:
     """A road network of straight segments, built from centre lines.
 
     Lines join where they share a vertex, and where one ends within a metre of another. With
@@ -114,7 +114,7 @@ class RoadDistanceModel(DistanceModel):
         The roads cut at every foot, as pairs of node indices.
     """
 
-    def __init__(self, roads: Roads, sources: Shapes, targets: Shapes) -> None:
+    def __init__(self, roads: RoadNetwork, sources: Shapes, targets: Shapes) -> None:
         """Snap the sources and the targets to the roads, and build the graph."""
         super().__init__(sources, targets)
         tips, touched = roads.loose_ends
@@ -183,7 +183,7 @@ class RoadDistanceModel(DistanceModel):
         sources, targets, distances = np.array(pairs).reshape(-1, 3).T
         return sources.astype(np.intp), targets.astype(np.intp), distances
 
-    def spread(self, chosen: Indices) -> tuple[Indices, Floats]:
+    def nearest_by_node(self, chosen: Indices) -> tuple[Indices, Floats]:
         """Find the nearest chosen source of each node of the graph, or -1, and the distance to it."""
         if not len(chosen):
             return np.full(len(self.xy), -1), np.full(len(self.xy), np.inf)
@@ -195,10 +195,10 @@ class RoadDistanceModel(DistanceModel):
     def nearest(self, chosen: Indices) -> tuple[Indices, Floats]:
         """Find each target's nearest chosen source by road, or -1 if it has none, and the distance to it."""
         targets = slice(self._first_target, self._first_target + len(self.targets))
-        sources, distances = self.spread(chosen)
+        sources, distances = self.nearest_by_node(chosen)
         return sources[targets], distances[targets] + self._access_m
 
-    def to(self, target: int) -> Floats:
+    def distances_to(self, target: int) -> Floats:
         """Measure the distance by road from every source to one target."""
         distances = dijkstra(self._graph.T, indices=self._first_target + target)
         return distances[self._first_source :] + self._access_m[target]
@@ -213,6 +213,6 @@ class RoadDistanceModel(DistanceModel):
         return shapely.LineString([ends[0], *self.xy[nodes[::-1]], ends[1]])
 
 
-def ways_between(roads: Roads | None, sources: Shapes, targets: Shapes) -> DistanceModel:
+def make_distance_model(roads: RoadNetwork | None, sources: Shapes, targets: Shapes) -> DistanceModel:
     """Make a model of distances along the roads, or of straight lines if there are no roads."""
     return DistanceModel(sources, targets) if roads is None else RoadDistanceModel(roads, sources, targets)

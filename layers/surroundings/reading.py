@@ -9,7 +9,7 @@ import pyproj
 import shapely
 
 from ...errors import InputError
-from ...files import Origin
+from ...files import InputOrigin
 from ...language import listing, ntr, tr
 from ...standards.standard import Standard
 from ..areas import VAGUE_AREA_TYPE
@@ -17,16 +17,16 @@ from ..crs import MetricProjection, Shapes, reproject
 from ..hydrants import AREA_TYPE, find_area_type_column
 from ..registers.cells import is_blank
 from ..registers.columns import Column
-from ..registers.reader import Source, read_register
+from ..registers.reader import TableSource, read_register
 from ..registers.register import Register, TableSchema
-from .distances import Roads
+from .distances import RoadNetwork
 
 _ID = Column("building_id byggnad_id byggnadsid id address adress objektidentitet osm_id name namn fid")
 _NEAR_M = 5000
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class NetworkExtent:
     """Where a network lies: its CRS, its projection to metres, and its bounding box in metres."""
 
     crs: pyproj.CRS | None
@@ -75,18 +75,18 @@ class Buildings:
         How the register was read, for the record of the run.
     """
 
-    origin: Origin
+    origin: InputOrigin
     ids: list[str]
     area_types: list[str]
     shapes: Shapes
     problems: dict[int, str]
-    read_as: dict[str, Any]
+    read_settings: dict[str, Any]
     notes: list[str]
 
 
 def read_buildings(
-    source: Source,
-    extent: Frame,
+    source: TableSource,
+    extent: NetworkExtent,
     standard: Standard,
     id_field: str | None,
     area_field: str | None,
@@ -125,7 +125,7 @@ def read_buildings(
         ["" if is_blank(text) else text for text in register.texts(headings["area"])],
         shapes,
         problems,
-        register.read_as(
+        register.read_settings(
             read_options["layer"], {role: heading for role, heading in headings.items() if heading}
         ),
         notes,
@@ -133,8 +133,8 @@ def read_buildings(
 
 
 def read_roads(
-    source: Source, extent: Frame, join_crossings: bool, **read_options: Any
-) -> tuple[Roads, Origin, list[str]]:
+    source: TableSource, extent: NetworkExtent, join_crossings: bool, **read_options: Any
+) -> tuple[RoadNetwork, InputOrigin, list[str]]:
     """Read centre lines into a road network in metres, and return it with its origin and notes for the user.
 
     ``read_options`` go to :func:`read_register`.
@@ -150,7 +150,7 @@ def read_roads(
         notes.append(
             tr("{file}: rows that are not lines were left out: {rows}.", file=name, rows=listing(skipped))
         )
-    roads = Roads(extent.projection.shapes(shapes[is_line]), join_crossings)
+    roads = RoadNetwork(extent.projection.shapes(shapes[is_line]), join_crossings)
     if bridges := roads.count_bridges():
         notes.append(
             ntr(

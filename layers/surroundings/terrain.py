@@ -12,14 +12,14 @@ import pyproj
 import shapely
 
 from ...errors import InputError
-from ...files import Origin
+from ...files import InputOrigin
 from ...hydraulics.epanet.project import Floats
-from ...hydraulics.supply.relay import Profile
+from ...hydraulics.supply.relay import GroundProfile
 from ...language import tr
-from ...units import LENGTH, metres
+from ...units import LENGTH, format_metres
 from ..crs import WGS84, MetricProjection, reproject_xy
 from ..registers.columns import Column
-from ..registers.reader import Source, read_register
+from ..registers.reader import TableSource, read_register
 from ..registers.register import Register, TableSchema
 
 # The driver is always named, since other formats can point GDAL to further files or to a server.
@@ -49,14 +49,14 @@ class Terrain:
             raise InputError(tr("{file}: there is no such file. Check the path.", file=path))
         with self._path.open("rb") as stream:
             checksum = hashlib.file_digest(stream, "sha256").hexdigest()
-            self.origin = Origin(self._path.name, self._path, checksum)
+            self.origin = InputOrigin(self._path.name, self._path, checksum)
 
-    def profile(self, line_m: shapely.LineString, projection: MetricProjection) -> Profile:
+    def profile(self, line_m: shapely.LineString, projection: MetricProjection) -> GroundProfile:
         """Sample the ground along a line in metres, and refuse a line that leaves the terrain model's data."""
         import rasterio
 
         distances, xy_m = stations_along(line_m)
-        xy = shapely.get_coordinates(projection.back(shapely.points(xy_m)))
+        xy = shapely.get_coordinates(projection.to_model(shapely.points(xy_m)))
         try:
             with (
                 warnings.catch_warnings(action="ignore"),
@@ -86,14 +86,14 @@ class Terrain:
                     "{file} has no height {distance} along the route. Check that it covers the route, and the "
                     "coordinate systems of both.",
                     file=self.origin.name,
-                    distance=metres(distances[unknown[0]]),
+                    distance=format_metres(distances[unknown[0]]),
                 )
             )
-        return Profile(distances, heights)
+        return GroundProfile(distances, heights)
 
 
 @dataclass(frozen=True, eq=False)
-class Route:
+class HoseRoute:
     """The route of a hose, from the water to the fire.
 
     Attributes
@@ -104,14 +104,14 @@ class Route:
         The ground along it, or None for a line without heights of its own.
     """
 
-    origin: Origin
+    origin: InputOrigin
     projection: MetricProjection
     line_m: shapely.LineString | None
-    profile: Profile | None
+    profile: GroundProfile | None
     notes: list[str]
 
 
-def read_route(source: Source, **read_options: Any) -> Route:
+def read_route(source: TableSource, **read_options: Any) -> HoseRoute:
     """Read a route from one unbroken line, or from a table of distances and heights.
 
     ``read_options`` go to :func:`read_register`.
@@ -122,7 +122,7 @@ def read_route(source: Source, **read_options: Any) -> Route:
     shapes = [shape for shape in register.geometry or () if shape]
     projection = MetricProjection(None, None, 1.0)
     if not shapes:
-        return Route(register.origin, projection, None, _profile_from_table(register), register.notes)
+        return HoseRoute(register.origin, projection, None, _profile_from_table(register), register.notes)
     lines = shapely.get_parts(shapes)
     are_lines = (shapely.get_dimensions(lines) == 1).all()
     line = shapely.line_merge(shapely.multilinestrings(lines), directed=True) if are_lines else None
@@ -134,17 +134,17 @@ def read_route(source: Source, **read_options: Any) -> Route:
     notes = list(register.notes)
     if register.crs:
         longitude, latitude = reproject_xy(xyz[:1, :2], register.crs, WGS84)[0]
-        projection = MetricProjection.on_earth(register.crs, longitude, latitude)
+        projection = MetricProjection.for_location(register.crs, longitude, latitude)
     else:
         notes.append(tr("{file} has no coordinate system, and is taken to be in metres.", file=name))
     xy_m = projection.xy(xyz[:, :2])
     distances = np.concatenate(([0], np.cumsum(np.hypot(*np.diff(xy_m, axis=0).T))))
     has_heights = np.isfinite(xyz[:, 2]).all() and xyz[:, 2].any()
-    profile = Profile(distances, xyz[:, 2]) if has_heights else None
-    return Route(register.origin, projection, shapely.LineString(xy_m), profile, notes)
+    profile = GroundProfile(distances, xyz[:, 2]) if has_heights else None
+    return HoseRoute(register.origin, projection, shapely.LineString(xy_m), profile, notes)
 
 
-def _profile_from_table(register: Register) -> Profile:
+def _profile_from_table(register: Register) -> GroundProfile:
     """Read a ground profile from a table of heights at rising distances, counted from its first row."""
     columns = [register.numbers(register.find(column), column) for column in (_DISTANCE, _HEIGHT)]
     if register.problems:
@@ -159,4 +159,4 @@ def _profile_from_table(register: Register) -> Profile:
                 **register.locate(int(is_wrong.argmax())),
             )
         )
-    return Profile(distances - distances[0], heights)
+    return GroundProfile(distances - distances[0], heights)

@@ -12,7 +12,7 @@ from dataclasses import asdict, dataclass, field, replace
 from enum import Enum, auto
 from pathlib import Path
 
-from ...catalogue.wire import ERROR_PREFIX, PROGRESS_PATTERN
+from ...catalogue.protocol import ERROR_PREFIX, PROGRESS_PATTERN
 from ...language import tr
 from ...logs import error_codes
 from . import folders, process

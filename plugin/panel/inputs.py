@@ -25,7 +25,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...catalogue import Parameter, Type
-from ...catalogue.profiles import DEFAULT_STANDARD, shipped_names
+from ...catalogue.profiles import DEFAULT_STANDARD, shipped_standards
 from ...language import tr
 from .. import compat, results
 from ..processing.parameters import MODEL_FILES, STANDARD_FILE
@@ -126,7 +126,7 @@ class StandardInput(ParameterInput):
     def __init__(self, name: str) -> None:
         self._list = QComboBox()
         super().__init__(name, self._list)
-        for shipped in shipped_names():
+        for shipped in shipped_standards():
             self._list.addItem(shipped, shipped)
         self._list.addItem(tr("Your own file…"), None)
         self._chosen = DEFAULT_STANDARD
@@ -142,18 +142,18 @@ class StandardInput(ParameterInput):
         self.changed.emit()
 
     def text(self) -> str:
-        is_shipped = self._chosen in shipped_names()
+        is_shipped = self._chosen in shipped_standards()
         return self._chosen if is_shipped else QgsProject.instance().writePath(self._chosen)
 
     def set_text(self, text: str) -> None:
-        is_file = text and text not in shipped_names()
+        is_file = text and text not in shipped_standards()
         self._chosen = QgsProject.instance().readPath(text) if is_file else text or DEFAULT_STANDARD
         if self._list.findData(self._chosen) < 0:
             self._list.insertItem(self._list.count() - 1, Path(self._chosen).name, self._chosen)
         self._list.setCurrentIndex(self._list.findData(self._chosen))
 
     def values(self) -> dict[str, Any]:
-        return {self.name if self._chosen in shipped_names() else STANDARD_FILE: self._chosen}
+        return {self.name if self._chosen in shipped_standards() else STANDARD_FILE: self._chosen}
 
 
 class LayerInput(ParameterInput):

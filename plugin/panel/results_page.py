@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...language import N_, tr
-from ...layers.palette import LOOKS
+from ...layers.palette import ALL_SYMBOLOGY
 from ..print_layout import make_layout
 from ..results import LoadedResult
 from .highlighter import MapHighlighter
@@ -109,7 +109,7 @@ class ResultsPage(QWidget):
         if layer is None:
             return
         for index, (status, count) in enumerate(result.record["counts"].items()):
-            self.counts[status] = box = QCheckBox(f"{tr(LOOKS[status].label)}: {count}")
+            self.counts[status] = box = QCheckBox(f"{tr(ALL_SYMBOLOGY[status].label)}: {count}")
             box.setIcon(status_icon(status))
             box.setChecked(True)
             box.toggled.connect(self._filter)

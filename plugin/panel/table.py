@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPixmap, QPolygonF
 
 from ...language import tr
 from ...layers import fields
-from ...layers.palette import LOOKS, OUTLINE
+from ...layers.palette import ALL_SYMBOLOGY, OUTLINE
 from ...units import FLOW, LENGTH, PRESSURE, DisplayUnit
 from .. import compat
 from ..results import ResultFolder
@@ -27,7 +27,7 @@ _CORNERS = {
 
 def status_icon(status: str) -> QIcon:
     """Draw the icon of a status, in the shape and the colour that it has on the map."""
-    symbology, picture = LOOKS[status], QPixmap(32, 32)
+    symbology, picture = ALL_SYMBOLOGY[status], QPixmap(32, 32)
     picture.fill(Qt.GlobalColor.transparent)
     painter = QPainter(picture)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -56,7 +56,7 @@ class ResultTableModel(QAbstractTableModel):
         self._flow = DisplayUnit(FLOW, units["flow"])
         self._pressure = DisplayUnit(PRESSURE, units["pressure"])
         self._ranks = {status: rank for rank, status in enumerate(result.record["counts"])}
-        self._icons = {status: status_icon(status) for status in LOOKS}
+        self._icons = {status: status_icon(status) for status in ALL_SYMBOLOGY}
         names = layer.fields().names()
         self._all_rows: list[Row] = [
             {
@@ -139,7 +139,7 @@ class ResultTableModel(QAbstractTableModel):
         if value is None:
             return ""
         if name == self._status:
-            return tr(LOOKS[value].label)
+            return tr(ALL_SYMBOLOGY[value].label)
         if name == "available_flow_lps":
             return self._flow.against(value, row["required_flow_lps"]).split()[0]
         if display := self._display_unit(name):

@@ -24,7 +24,7 @@ from qgis.core import (
 
 from ...catalogue import Parameter, Study, Type
 from ...catalogue.parameters import XY_CRS
-from ...catalogue.profiles import DEFAULT_STANDARD, shipped_names
+from ...catalogue.profiles import DEFAULT_STANDARD, shipped_standards
 from ...language import tr
 from .. import compat
 from ..engine.process import EngineError
@@ -68,7 +68,7 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
         Type.POLYGONS: lambda: features(compat.POLYGONS),
         Type.FIELD: lambda: QgsProcessingParameterField(name, label, None, parent, optional=True),
         Type.CRS: lambda: QgsProcessingParameterCrs(name, label, optional=True),
-        Type.STANDARD: lambda: enum_parameter(name, label, shipped_names(), DEFAULT_STANDARD),
+        Type.STANDARD: lambda: enum_parameter(name, label, shipped_standards(), DEFAULT_STANDARD),
         Type.FILE: lambda: QgsProcessingParameterFile(name, label, extension="toml", optional=True),
         Type.LIST: lambda: QgsProcessingParameterString(name, label, optional=True),
         Type.POINT: lambda: QgsProcessingParameterPoint(name, label, optional=optional),

@@ -2,6 +2,6 @@
 
 from .basemap import Basemap, parse_basemap
 from .page import write_map
-from .view import Overlay, Spot, View
+from .view import MapOverlay, MapPoint, MapView
 
-__all__ = ["Basemap", "Overlay", "Spot", "View", "parse_basemap", "write_map"]
+__all__ = ["Basemap", "MapOverlay", "MapPoint", "MapView", "parse_basemap", "write_map"]

@@ -14,7 +14,7 @@ from ...layers.crs import WGS84, reproject_xy
 from ...layers.styles import area_colours
 from ...standards.standard import Standard
 from .basemap import address_rule
-from .view import Overlay, Spot, View
+from .view import MapOverlay, MapPoint, MapView
 
 _SCHEMATIC_SIZE = 1000
 
@@ -53,12 +53,12 @@ class _LeafletPlotter:
         return [path[0] if path else None for path in self.paths(frame.geometry)]
 
 
-def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: View, standard: Standard) -> dict[str, Any]:
+def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: MapView, standard: Standard) -> dict[str, Any]:
     """Gather everything that ``map.js`` draws and says, ready to be written as JSON."""
     pipes, junctions = layers["pipes"], layers["junctions"]
-    plotter = _LeafletPlotter(layers, view.places)
+    plotter = _LeafletPlotter(layers, view.locations)
     # Only what a popup can point at is looked up by id.
-    popup_ids = {name for spot in view.spots for name in (spot.node, spot.pipe)}
+    popup_ids = {name for point in view.points for name in (point.node, point.pipe)}
     critical_nodes = junctions[junctions["node_id"].isin(popup_ids)]
     pipe_paths = plotter.paths(pipes.geometry)
     size_class = np.searchsorted([bore for bore, _ in palette.PIPE_WIDTHS], pipes["bore_mm"], side="right")
@@ -69,11 +69,11 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: View, standard: St
     return {
         "schematic": pipes.crs is None,
         "looks": {
-            status: symbol._asdict() | {"label": tr(symbol.label)} for status, symbol in view.looks.items()
+            status: symbol._asdict() | {"label": tr(symbol.label)} for status, symbol in view.symbols.items()
         },
         "colours": {"outline": palette.OUTLINE, "pipe": palette.PIPE, "highlight": palette.HIGHLIGHT},
         "captions": view.captions,
-        "spots": list(map(_point_data, view.spots, plotter.points(view.places))),
+        "spots": list(map(_point_data, view.points, plotter.points(view.locations))),
         "closedPipes": paths_where(~pipes["is_open"]),
         "markedPipes": [
             {"colour": colour, "paths": paths_where(pipes[column])} for _, colour, column in view.marked_pipes
@@ -107,14 +107,18 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: View, standard: St
     }
 
 
-def _point_data(spot: Spot, position: list[float] | None) -> dict[str, Any]:
+def _point_data(point: MapPoint, position: list[float] | None) -> dict[str, Any]:
     """Give a point under the keys that ``map.js`` reads."""
-    listed = {"id": spot.id, "status": spot.status, "rank": spot.rank, "brief": spot.brief}
-    popup = {"message": spot.message, "figures": spot.figures}
-    return listed | popup | {"high": spot.high, "node": spot.node, "pipe": spot.pipe, "at": position}
+    listed = {"id": point.id, "status": point.status, "rank": point.rank, "brief": point.list_text}
+    popup = {"message": point.message, "figures": point.figures}
+    return (
+        listed
+        | popup
+        | {"high": point.over_max_pressure, "node": point.node, "pipe": point.pipe, "at": position}
+    )
 
 
-def _overlay_data(overlay: Overlay, plotter: _LeafletPlotter) -> dict[str, Any]:
+def _overlay_data(overlay: MapOverlay, plotter: _LeafletPlotter) -> dict[str, Any]:
     """Give an overlay under the keys that ``map.js`` reads, with each part of a line as a path of its own."""
     paths = plotter.paths(
         shapely.get_parts(overlay.shapes.array) if overlay.names is None else overlay.shapes

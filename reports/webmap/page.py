@@ -19,7 +19,7 @@ from ...layers.styles import area_colours
 from ...standards.standard import Standard
 from .basemap import Basemap
 from .content import map_content
-from .view import View
+from .view import MapView
 
 _HERE = Path(__file__).parent
 
@@ -46,7 +46,7 @@ class _OfflineMap(folium.Map):
 def write_map(
     path: Path,
     layers: Mapping[str, gpd.GeoDataFrame],
-    view: View,
+    view: MapView,
     record: Mapping[str, Any],
     standard: Standard,
     basemap: Basemap | None,
@@ -62,22 +62,22 @@ def write_map(
     )
     page: Any = leaflet_map.get_root()
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(_HERE), autoescape=True)
-    counts = Counter(spot.status for spot in view.spots)
+    counts = Counter(point.status for point in view.points)
     values = {
         "tr": tr,
         "record": record,
         "view": view,
-        "symbols": view.looks,
+        "symbols": view.symbols,
         "counts": counts,
         # The legend shows these tallies, so the panel leaves them out of the summary.
-        "tally_lines": {f"{tr(symbol.label)}: {counts[status]}" for status, symbol in view.looks.items()},
+        "tally_lines": {f"{tr(symbol.label)}: {counts[status]}" for status, symbol in view.symbols.items()},
         "marked": [
             (label, colour, int(layers["pipes"][column].sum())) for label, colour, column in view.marked_pipes
         ],
         "area_colours": area_colours(standard) if "areas" in layers else {},
         "highlight": HIGHLIGHT,
         "closed": int((~layers["pipes"]["is_open"]).sum()),
-        "over_max": sum(spot.high for spot in view.spots),
+        "over_max": sum(point.over_max_pressure for point in view.points),
         "schematic": content["schematic"],
     }
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)

@@ -6,11 +6,11 @@ from enum import StrEnum
 from typing import Self
 
 from ...hydraulics.connection.feeds import Feed
-from ...hydraulics.connection.service import Service
+from ...hydraulics.connection.service import ServiceLine
 from ...hydraulics.limits import Outlet
 
 
-class CaseName(StrEnum):
+class LoadCaseName(StrEnum):
     """The type of a load case: a capacity test, a fire, the overload, or a fire in the most favourable area."""
 
     TEST = "test"
@@ -39,10 +39,10 @@ class Criterion(StrEnum):
     @property
     def is_upper_limit(self) -> bool:
         """Whether its limit is a maximum, and not a minimum."""
-        return self.is_of_link or self is Criterion.FLOW
+        return self.applies_to_link or self is Criterion.FLOW
 
     @property
-    def is_of_link(self) -> bool:
+    def applies_to_link(self) -> bool:
         """Whether it is checked in a pipe, pump or valve."""
         return self in (
             Criterion.VELOCITY,
@@ -58,7 +58,7 @@ BEFORE_THE_DRAW, PHYSICAL, HAZARD_CLASS = "before_the_draw", "physical", "hazard
 
 
 @dataclass(frozen=True)
-class Request:
+class ConnectionRequest:
     """An application for a sprinkler connection, placed on the network.
 
     Flows are in L/s, and pressures in m.
@@ -97,10 +97,10 @@ class Request:
     tap_m: float
     other_lps: float
     booster_m: float
-    service: Service | None
+    service: ServiceLine | None
     area_lps: float | None
     minutes: int
-    most_lps: float | None
+    flow_cap_lps: float | None
     favourable: tuple[tuple[float, float], ...] = ()
 
     @property
@@ -117,13 +117,13 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Load:
+class LoadCase:
     """What one load case draws: the sprinkler flow at the connection, and the allowance at a hydrant.
 
     ``valve_m`` is the pressure that the sprinklers need at their valve, or None if the case sets none.
     """
 
-    name: CaseName
+    name: LoadCaseName
     flow_lps: float
     allowance_lps: float
     valve_m: float | None
@@ -131,11 +131,11 @@ class Load:
     @property
     def is_fire(self) -> bool:
         """Whether the case is a fire, and not a test or the overload."""
-        return self.name in (CaseName.FIRE, CaseName.FAVOURABLE)
+        return self.name in (LoadCaseName.FIRE, LoadCaseName.FAVOURABLE)
 
 
 @dataclass(frozen=True)
-class Check:
+class CriterionCheck:
     """One criterion in one load case: its value, set against its limit.
 
     Attributes
@@ -150,8 +150,8 @@ class Check:
     criterion: Criterion
     value: float
     limit: float
-    figure: str | None
-    place: int | None = None
+    threshold_key: str | None
+    element: int | None = None
 
     @property
     def margin(self) -> float:
@@ -189,13 +189,13 @@ class LoadCaseResult:
         The index, among the request's hydrants, of the one at which the allowance does the most harm.
     """
 
-    load: Load
+    load: LoadCase
     closed: Feed | None
-    checks: tuple[Check, ...] = ()
+    checks: tuple[CriterionCheck, ...] = ()
     pressure_m: float = math.nan
     max_velocity_ms: float = math.nan
-    consumers_apart: tuple[int, ...] = ()
-    pipes_apart: tuple[int, ...] = ()
+    consumers_already_low: tuple[int, ...] = ()
+    pipes_already_fast: tuple[int, ...] = ()
     hydrant: int = 0
 
     @property
@@ -209,7 +209,7 @@ class LoadCaseResult:
         return min((check.margin for check in self.checks), default=-math.inf)
 
 
-def allowance_lps(request: Request, thresholds: dict[str, float], flow_lps: float) -> float:
+def allowance_lps(request: ConnectionRequest, thresholds: dict[str, float], flow_lps: float) -> float:
     """Return the municipal allowance beside a sprinkler flow: a bounded share of it, or the area's fire flow."""
     share = min(
         max(thresholds["allowance_share"] * flow_lps, thresholds["allowance_least"]),
@@ -218,7 +218,7 @@ def allowance_lps(request: Request, thresholds: dict[str, float], flow_lps: floa
     return share if request.area_lps is None else request.area_lps
 
 
-def load_cases(request: Request, thresholds: dict[str, float]) -> list[Load]:
+def load_cases(request: ConnectionRequest, thresholds: dict[str, float]) -> list[LoadCase]:
     """List a request's load cases.
 
     They are the test, a fire at each point of the demand, the overload, and a fire in the most favourable
@@ -226,12 +226,16 @@ def load_cases(request: Request, thresholds: dict[str, float]) -> list[Load]:
     """
     reached = [pressure for flow, pressure in request.demands if request.test_lps <= flow * (1 + 1e-9)]
     return [
-        Load(CaseName.TEST, request.test_lps, 0.0, reached[-1] if reached else None),
+        LoadCase(LoadCaseName.TEST, request.test_lps, 0.0, reached[-1] if reached else None),
         *(
-            Load(CaseName.FIRE, flow, allowance_lps(request, thresholds, flow), pressure)
+            LoadCase(LoadCaseName.FIRE, flow, allowance_lps(request, thresholds, flow), pressure)
             for flow, pressure in request.demands
         ),
-        Load(CaseName.OVERLOAD, thresholds["overload_share"] * request.flow_lps, 0.0, None),
-        *[Load(CaseName.FAVOURABLE, math.nan, allowance_lps(request, thresholds, request.flow_lps), None)]
+        LoadCase(LoadCaseName.OVERLOAD, thresholds["overload_share"] * request.flow_lps, 0.0, None),
+        *[
+            LoadCase(
+                LoadCaseName.FAVOURABLE, math.nan, allowance_lps(request, thresholds, request.flow_lps), None
+            )
+        ]
         * bool(request.favourable),
     ]

@@ -10,15 +10,23 @@ from typing import Self
 
 import numpy as np
 
-from ...hydraulics.connection.feeds import Feeds, find_feeds
-from ...hydraulics.connection.service import least_closing_time_s
+from ...hydraulics.connection.feeds import ConnectionFeeds, find_feeds
+from ...hydraulics.connection.service import min_closing_time_s
 from ...hydraulics.epanet.project import Mask
 from ...hydraulics.extended_period import DAY_S, HOUR_S, Snapshot
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
-from ...units import LEAST_SHOWN_M
+from ...units import MIN_SHOWN_M
 from .case_solver import LoadCaseSolver
-from .cases import BEFORE_THE_DRAW, CaseName, Load, LoadCaseResult, Request, allowance_lps, load_cases
+from .cases import (
+    BEFORE_THE_DRAW,
+    ConnectionRequest,
+    LoadCase,
+    LoadCaseName,
+    LoadCaseResult,
+    allowance_lps,
+    load_cases,
+)
 
 _SEARCH_CAP_LPS = 500.0
 _CURVE_POINTS = 13
@@ -35,7 +43,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
-class Tank:
+class SprinklerTank:
     """The tank that could supply the sprinklers of a refused application.
 
     ``inflow_lps`` is what the mains can give during a fire, and ``refill_lps`` what they can give afterwards.
@@ -47,7 +55,7 @@ class Tank:
 
 
 @dataclass(frozen=True)
-class Decision:
+class ConnectionDecision:
     """The verdict on one application, with its load cases and its conditions.
 
     Attributes
@@ -70,14 +78,14 @@ class Decision:
     """
 
     verdict: Verdict
-    feeds: Feeds
+    feeds: ConnectionFeeds
     cases: list[LoadCaseResult]
     max_flow_lps: float = math.nan
     booster_m: float | None = None
     test_cap_lps: float | None = None
     best_hour_s: int | None = None
     passes_at_best_hour: bool = False
-    tank: Tank | None = None
+    tank: SprinklerTank | None = None
     closing_time_s: float | None = None
     supply: list[list[tuple[float, float]]] = field(default_factory=list)
     boosted_cases: list[LoadCaseResult] = field(default_factory=list)
@@ -87,7 +95,7 @@ class Decision:
         return replace(self, verdict=Verdict.REFUSED, booster_m=None, closing_time_s=None)
 
 
-class Decider:
+class ConnectionAssessor:
     """A callable that decides one request after another on the same network.
 
     ``thresholds`` are the profile's values for connections, with ``least_pressure`` for any consumer.
@@ -103,9 +111,9 @@ class Decider:
         self._has_valve = has_valve
         self._solvers: list[LoadCaseSolver] = []
 
-    def __call__(self, request: Request) -> Decision:
+    def __call__(self, request: ConnectionRequest) -> ConnectionDecision:
         """Decide a request, with all valves open and with each of its feeds shut in turn."""
-        snapshot = self._state.moment
+        snapshot = self._state.snapshot
         feeds = find_feeds(self._network, snapshot, request.main.node, self._has_valve)
         with ExitStack() as stack:
             self._solvers = [all_open := LoadCaseSolver(self._network, snapshot, self._thresholds)]
@@ -117,16 +125,16 @@ class Decider:
                 stack.enter_context(case_solver.solver)
             return self._decide(request, feeds)
 
-    def _run(self, request: Request, loads: list[Load]) -> list[LoadCaseResult]:
+    def _run(self, request: ConnectionRequest, loads: list[LoadCase]) -> list[LoadCaseResult]:
         """Run each load case with all valves open and with each feed shut."""
         return [case_solver.run(request, load) for load in loads for case_solver in self._solvers]
 
-    def _decide(self, request: Request, feeds: Feeds) -> Decision:
+    def _decide(self, request: ConnectionRequest, feeds: ConnectionFeeds) -> ConnectionDecision:
         """Run the load cases, and try a booster, a cap on the test flow and another hour for what fails."""
         cases = self._run(request, load_cases(request, self._thresholds))
         if not all(case.checks for case in cases):
-            return Decision(Verdict.NOT_ASSESSED, feeds, cases)
-        decision = Decision(
+            return ConnectionDecision(Verdict.NOT_ASSESSED, feeds, cases)
+        decision = ConnectionDecision(
             Verdict.APPROVED,
             feeds,
             cases,
@@ -137,16 +145,18 @@ class Decider:
         # The first round boosts the start of a fire. Only once that holds is the shortfall at its end known.
         for _ in range(_BOOSTER_ROUNDS):
             failed = (check for case in cases for check in case.checks if not check.passed)
-            if not (shortfalls_m := [check.limit - check.value for check in failed if check.figure is None]):
+            if not (
+                shortfalls_m := [check.limit - check.value for check in failed if check.threshold_key is None]
+            ):
                 break
             added_m = math.ceil(10 * max(shortfalls_m)) / 10 + 0.1
             decision = replace(decision, booster_m=(decision.booster_m or 0.0) + added_m)
             request = replace(request, booster_m=request.booster_m + added_m)
             cases = self._run(request, load_cases(request, self._thresholds))
         if not all(case.checks for case in cases):
-            return Decision(Verdict.NOT_ASSESSED, feeds, cases)
+            return ConnectionDecision(Verdict.NOT_ASSESSED, feeds, cases)
         failing = {case.load.name for case in cases if not case.passed}
-        if failing - {CaseName.TEST}:
+        if failing - {LoadCaseName.TEST}:
             return self._refuse_with_tank(
                 replace(decision, boosted_cases=cases if decision.booster_m else []), request
             )
@@ -154,7 +164,7 @@ class Decider:
         test = load_cases(request, self._thresholds)[0]
         if failing:
             cap = self._bisect_flow(
-                lambda flow: [(request, Load(CaseName.TEST, flow, 0.0, None))], test.flow_lps
+                lambda flow: [(request, LoadCase(LoadCaseName.TEST, flow, 0.0, None))], test.flow_lps
             )
             decision = replace(decision, test_cap_lps=cap)
         best_hour_s, passes_then = self._best_hour(request, test)
@@ -164,7 +174,9 @@ class Decider:
         has_conditions = decision.booster_m or failing
         return replace(decision, verdict=Verdict.WITH_CONDITIONS) if has_conditions else decision
 
-    def _refuse_with_tank(self, decision: Decision, request: Request) -> Decision:
+    def _refuse_with_tank(
+        self, decision: ConnectionDecision, request: ConnectionRequest
+    ) -> ConnectionDecision:
         """Refuse a request, and size a tank that would take the sprinklers off the main.
 
         The tank's inlet needs no pressure beyond the minimum.
@@ -172,20 +184,20 @@ class Decider:
         allowance = allowance_lps(request, self._thresholds, request.flow_lps)
         filling = replace(request, booster_m=0.0)
         inflow = self._bisect_flow(
-            lambda flow: [(filling, Load(CaseName.FIRE, flow, allowance, 0.0))], request.flow_lps
+            lambda flow: [(filling, LoadCase(LoadCaseName.FIRE, flow, allowance, 0.0))], request.flow_lps
         )
         refill = self._bisect_flow(
-            lambda flow: [(filling, Load(CaseName.TEST, flow, 0.0, 0.0))], request.flow_lps
+            lambda flow: [(filling, LoadCase(LoadCaseName.TEST, flow, 0.0, 0.0))], request.flow_lps
         )
         inflow = min(inflow, refill)  # the inlet is tested too
         volume_m3 = math.ceil((request.flow_lps - inflow) * request.minutes * 60 / 1000)
-        tank = Tank(inflow, refill, volume_m3) if refill else None
+        tank = SprinklerTank(inflow, refill, volume_m3) if refill else None
         return replace(decision.refused(), tank=tank)
 
-    def _largest_flow(self, request: Request, approved: bool) -> float:
+    def _largest_flow(self, request: ConnectionRequest, approved: bool) -> float:
         """Find the largest sprinkler flow that passes every case: above the request's if approved, else below."""
 
-        def trials(flow: float) -> list[tuple[Request, Load]]:
+        def trials(flow: float) -> list[tuple[ConnectionRequest, LoadCase]]:
             scaled = request.with_flow(flow)
             return [
                 (scaled, load)
@@ -197,40 +209,43 @@ class Decider:
         return self._bisect_flow(trials, request.flow_lps)
 
     def _bisect_flow(
-        self, trials: Callable[[float], list[tuple[Request, Load]]], high: float, low: float = 0.0
+        self,
+        trials: Callable[[float], list[tuple[ConnectionRequest, LoadCase]]],
+        high: float,
+        low: float = 0.0,
     ) -> float:
         """Find the largest flow up to ``high`` at which all trials pass with any feed shut.
 
         The bisection stops within 0.05 L/s or 0.5 %.
         """
 
-        def passes(flow: float, *, carry_on: bool = True) -> bool:
+        def passes(flow: float, *, warm_start: bool = True) -> bool:
             return all(
-                case_solver.run(*trial, carry_on=carry_on).passed
+                case_solver.run(*trial, warm_start=warm_start).passed
                 for trial in trials(flow)
                 for case_solver in self._solvers
             )
 
         floor = low
-        if passes(high, carry_on=False):
+        if passes(high, warm_start=False):
             return high
         while high - low > max(0.05, 0.005 * low):
             middle = math.sqrt(low * high) if low else high / 2
             low, high = (middle, high) if passes(middle) else (low, middle)
         low = max(math.floor(100 * low) / 100, floor)
-        return low if low == floor or passes(low, carry_on=False) else floor
+        return low if low == floor or passes(low, warm_start=False) else floor
 
-    def _closing_time_s(self, request: Request) -> float | None:
+    def _closing_time_s(self, request: ConnectionRequest) -> float | None:
         """Find the shortest closing time of the test valve, at its greatest flow and whichever feed is shut.
 
         Return None if one of those states cannot be solved.
         """
         flow_lps = max(request.test_lps, self._thresholds["overload_share"] * request.flow_lps)
-        load = Load(CaseName.TEST, flow_lps, 0.0, None)
+        load = LoadCase(LoadCaseName.TEST, flow_lps, 0.0, None)
         pipe = request.service.pipe if request.service else None
         surge_m = self._thresholds["max_surge"]
         times = [
-            least_closing_time_s(
+            min_closing_time_s(
                 self._network, case_solver.solver.base, during, request.main.node, pipe, flow_lps, surge_m
             )
             for case_solver in self._solvers
@@ -239,10 +254,10 @@ class Decider:
         return max(math.ceil(max(times)), 1) if len(times) == len(self._solvers) else None
 
     def _supply_curves(
-        self, request: Request, cases: list[LoadCaseResult]
+        self, request: ConnectionRequest, cases: list[LoadCaseResult]
     ) -> list[list[tuple[float, float]]]:
         """Trace the pressure at the valve against the flow in a fire: all open, and with the worst feed shut."""
-        fires = [case for case in cases if case.load.name is CaseName.FIRE][-len(self._solvers) :]
+        fires = [case for case in cases if case.load.name is LoadCaseName.FIRE][-len(self._solvers) :]
         worst = min(range(len(fires)), key=lambda index: (index == 0, fires[index].pressure_m))
         max_lps = 1.15 * max(case.load.flow_lps for case in cases)
         request, curves = replace(request, hydrants=(request.hydrants[fires[worst].hydrant],)), []
@@ -250,16 +265,16 @@ class Decider:
             points = []
             for flow in (max_lps * np.linspace(0, 1, _CURVE_POINTS) ** (1 / 1.85)).tolist():
                 load = replace(fires[0].load, flow_lps=flow)
-                solution = case_solver.solve(request, load, carry_on=True)
+                solution = case_solver.solve(request, load, warm_start=True)
                 if (
                     solution
-                    and (valve_m := case_solver.valve_pressure_m(request, load, solution)) >= LEAST_SHOWN_M
+                    and (valve_m := case_solver.valve_pressure_m(request, load, solution)) >= MIN_SHOWN_M
                 ):
                     points.append((flow, valve_m))
             curves.append(points)
         return curves if all(curves) else []
 
-    def _best_hour(self, request: Request, test: Load) -> tuple[int | None, bool]:
+    def _best_hour(self, request: ConnectionRequest, test: LoadCase) -> tuple[int | None, bool]:
         """Find the hour with the most to spare for the test, and whether the test passes then.
 
         This moves the solvers to other snapshots, so call it last.
@@ -270,10 +285,10 @@ class Decider:
 
         def rank(snapshot: Snapshot) -> tuple[bool, int, float]:
             all_open.move_to(snapshot)
-            case = all_open.run(request, test, carry_on=True)
+            case = all_open.run(request, test, warm_start=True)
             # What is past a limit before the draw has the same small margin at any hour, so it cannot tell them apart.
-            margins = (check.margin for check in case.checks if check.figure != BEFORE_THE_DRAW)
-            return case.passed, -len(case.pipes_apart), round(min(margins, default=-math.inf), 3)
+            margins = (check.margin for check in case.checks if check.threshold_key != BEFORE_THE_DRAW)
+            return case.passed, -len(case.pipes_already_fast), round(min(margins, default=-math.inf), 3)
 
         # An hour of the clock is as good as it is on its worst day.
         ranks = {hour: min(map(rank, snapshots)) for hour, snapshots in by_clock.items()}
@@ -282,7 +297,7 @@ class Decider:
         best = max(ranks, key=ranks.__getitem__)
         return best * HOUR_S, all(self._passes_at(snapshot, request, test) for snapshot in by_clock[best])
 
-    def _passes_at(self, snapshot: Snapshot, request: Request, test: Load) -> bool:
+    def _passes_at(self, snapshot: Snapshot, request: ConnectionRequest, test: LoadCase) -> bool:
         """Tell whether the test passes at a snapshot, with all valves open and with each feed shut."""
         all_open, *shut = self._solvers
         all_open.move_to(snapshot)

@@ -5,7 +5,7 @@ The values are EN 12845's, second-hand.
 
 from dataclasses import dataclass, replace
 
-from ...hydraulics.sprinklers.layouts import Design
+from ...hydraulics.sprinklers.layouts import DesignCriteria
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,14 @@ HAZARD_CLASSES = {
     "residential": HazardClass(30, adds_area_flow=True),
 }
 #: For an application that names no class.
-ORDINARY = HazardClass(60)
+DEFAULT_HAZARD_CLASS = HazardClass(60)
 
 # The greatest spacings, and the dry areas of high hazard, are assumed.
-_OH = Design(5, 72, 12, 4.0, 0.35, 80)
-_HH = Design(7.5, 260, 9, 3.7, 0.50, 80)
+_OH = DesignCriteria(5, 72, 12, 4.0, 0.35, 80)
+_HH = DesignCriteria(7.5, 260, 9, 3.7, 0.50, 80)
 #: Each class's design when wet, and its area in m² when dry.
-DESIGNS = {
-    "LH": (Design(2.25, 84, 21, 4.6, 0.70, 57), None),
+SPRINKLER_DESIGNS = {
+    "LH": (DesignCriteria(2.25, 84, 21, 4.6, 0.70, 57), None),
     "OH1": (_OH, 90),
     "OH2": (replace(_OH, area_m2=144), 180),
     "OH3": (replace(_OH, area_m2=216), 270),

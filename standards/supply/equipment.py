@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...errors import InputError
-from ...files import Origin, check_keys, read_toml, unknown_key
+from ...files import InputOrigin, check_keys, read_toml, unknown_key_error
 from ...hydraulics.supply.equipment import Fitting, Hose, Nozzle
-from ...hydraulics.supply.pumps import Duty, PumpClass
+from ...hydraulics.supply.pumps import DutyPoint, PumpClass
 from ...hydraulics.supply.shuttle import Tanker
 from ...language import tr
 from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, VELOCITY, VOLUME
-from ..entries import TomlTable, as_table
-from ..standard import area_key
+from ..standard import name_key
+from ..toml_table import TomlTable, as_table
 
 FORMAT_VERSION = 1
 _NOZZLE_PRESSURE_M = 60.0
@@ -30,7 +30,7 @@ class Equipment:
     ``origin`` is the brigade's own file, if there is one.
     """
 
-    origin: Origin | None
+    origin: InputOrigin | None
     hoses: dict[str, Hose]
     fittings: dict[str, Fitting]
     nozzles: dict[str, Nozzle]
@@ -38,15 +38,15 @@ class Equipment:
     tankers: dict[str, Tanker]
 
 
-def find(items: dict[str, Item], name: object) -> Item | None:
+def find_item(items: dict[str, Item], name: object) -> Item | None:
     """Find an item by its name, whatever the letter case, spaces and hyphens, or return None."""
-    return next((item for key, item in items.items() if area_key(key) == area_key(str(name))), None)
+    return next((item for key, item in items.items() if name_key(key) == name_key(str(name))), None)
 
 
-def pick(items: dict[str, Item], name: object, where: str) -> Item:
+def pick_item(items: dict[str, Item], name: object, where: str) -> Item:
     """Find an item by its name, or raise an error that lists the names."""
-    if (item := find(items, name)) is None:
-        raise unknown_key(where, str(name), items)
+    if (item := find_item(items, name)) is None:
+        raise unknown_key_error(where, str(name), items)
     return item
 
 
@@ -59,7 +59,7 @@ def load_equipment(own_file: str | os.PathLike[str] | None) -> Equipment:
         check_keys(table, ("format_version", *readers), origin.name)
         for section, read in readers.items():
             for name, entry in as_table(table.get(section, {}), f"{origin.name}, [{section}]").items():
-                item_key = next((key for key in sections[section] if area_key(key) == area_key(name)), name)
+                item_key = next((key for key in sections[section] if name_key(key) == name_key(name)), name)
                 sections[section][item_key] = read(name, entry, f"{origin.name}, {section}.{name}")
     return Equipment(None if own_file is None else origin, **sections)
 
@@ -119,7 +119,7 @@ def _pump(name: str, table: Any, where: str) -> PumpClass:
     """Parse a class of pump from its duty points: flow, pressure and suction lift."""
     entry = TomlTable(table, where, ("duties",))
     rows = entry.rows("duties", FLOW.positive, PRESSURE.positive, LENGTH.not_negative)
-    return PumpClass(name, tuple(Duty(*row) for row in rows))
+    return PumpClass(name, tuple(DutyPoint(*row) for row in rows))
 
 
 def _tanker(name: str, table: Any, where: str) -> Tanker:

@@ -10,13 +10,13 @@ from pathlib import Path
 import networkx as nx
 
 from ...errors import InputError
-from ...files import Origin, read_toml, unknown_key
+from ...files import InputOrigin, read_toml, unknown_key_error
 from ...hydraulics.supply.equipment import Fitting, Hose
-from ...hydraulics.supply.lays import Jet, Lay, Part
+from ...hydraulics.supply.lays import HoseLay, Jet, LayPart
 from ...language import listing, tr
 from ...units import FLOW, LENGTH, RATIO
-from ..entries import TomlTable, as_table
-from .equipment import Equipment, find, pick
+from ..toml_table import TomlTable, as_table
+from .equipment import Equipment, find_item, pick_item
 
 FORMAT_VERSION = 1
 _SHIPPED = Path(__file__).with_name("lays")
@@ -24,12 +24,12 @@ _MAX_PARTS = 500
 _HOSE_WORD = re.compile(r"(?:([1-9]\d?)[x×])?(.+)=(.+)")
 
 
-def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tuple[Lay, str, Origin]:
+def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tuple[HoseLay, str, InputOrigin]:
     """Read the shipped lay of this name or the lay in this file, and return it with its title and origin."""
     shipped = {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
-    path = find(shipped, name_or_file) or Path(name_or_file)
+    path = find_item(shipped, name_or_file) or Path(name_or_file)
     if not path.suffix and not path.exists():
-        raise unknown_key(tr("Lay"), str(name_or_file), shipped)
+        raise unknown_key_error(tr("Lay"), str(name_or_file), shipped)
     table, origin = read_toml(path, FORMAT_VERSION)
     file = origin.name
     top = TomlTable(table, file, ("format_version", "title", "pumps", "lines", "nozzles", "heights"))
@@ -37,46 +37,48 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
         point: LENGTH.parse(height, f"{file}, heights.{point}")
         for point, height in as_table(table.get("heights", {}), f"{file}, heights").items()
     }
-    parts: list[Part] = []
+    parts: list[LayPart] = []
     inner_heights = {}
     for number, row in enumerate(top.as_list("lines"), start=1):
         line = TomlTable(
             row, f"{file}, lines {number}", ("from", "to", "hose", "length", "count", "fittings")
         )
         start = str(line["from"])
-        hose = pick(equipment.hoses, line["hose"], line.where)
+        hose = pick_item(equipment.hoses, line["hose"], line.where)
         count = max(round(line.number("count", RATIO.positive, 1)), 1)
         for name in line.as_list("fittings"):
             after = f"{line['to']}: {name} [{len(parts) + 1}]"
-            fitting = _with_bore_of(pick(equipment.fittings, name, line.where), hose)
-            parts.append(Part(start, after, fitting, count=count))
+            fitting = _with_bore_of(pick_item(equipment.fittings, name, line.where), hose)
+            parts.append(LayPart(start, after, fitting, count=count))
             start, inner_heights[after] = after, heights.get(str(line["from"]), 0.0)
-        parts.append(Part(start, str(line["to"]), hose, line.number("length", LENGTH.positive), count))
+        parts.append(LayPart(start, str(line["to"]), hose, line.number("length", LENGTH.positive), count))
     jets = []
     for number, row in enumerate(top.as_list("nozzles"), start=1):
         jet = TomlTable(row, f"{file}, nozzles {number}", ("at", "nozzle", "flow"))
-        nozzle = pick(equipment.nozzles, jet["nozzle"], jet.where) if "nozzle" in jet else None
+        nozzle = pick_item(equipment.nozzles, jet["nozzle"], jet.where) if "nozzle" in jet else None
         jets.append(Jet(str(jet["at"]), nozzle, jet.optional("flow", FLOW.positive)))
     pumps = tuple(dict.fromkeys(map(str, top.as_list("pumps")))) or ("pump",)
-    lay = Lay(pumps, tuple(parts), tuple(jets), heights | inner_heights)
+    lay = HoseLay(pumps, tuple(parts), tuple(jets), heights | inner_heights)
     _check_lay(lay, file)
     return lay, str(table.get("title", path.stem)), origin
 
 
-def single_line(words: Sequence[str], rise_m: float, equipment: Equipment, where: str) -> Lay:
+def parse_single_line(words: Sequence[str], rise_m: float, equipment: Equipment, where: str) -> HoseLay:
     """Build a lay of one line from words: hoses as ``[Nx]NAME=LENGTH``, fittings, and last any nozzle.
 
     The line rises by ``rise_m`` evenly along its hoses.
     """
-    nozzle = find(equipment.nozzles, words[-1]) if words else None
+    nozzle = find_item(equipment.nozzles, words[-1]) if words else None
     parts = []
     for index, word in enumerate(words[: -1 if nozzle else None]):
         ends = str(index) if index else tr("pump"), str(index + 1)
         if hose := _HOSE_WORD.fullmatch(word):
             length_m = LENGTH.positive(hose[3], where)
-            parts.append(Part(*ends, pick(equipment.hoses, hose[2], where), length_m, int(hose[1] or 1)))
-        elif fitting := find(equipment.fittings, word):
-            parts.append(Part(*ends, fitting))
+            parts.append(
+                LayPart(*ends, pick_item(equipment.hoses, hose[2], where), length_m, int(hose[1] or 1))
+            )
+        elif fitting := find_item(equipment.fittings, word):
+            parts.append(LayPart(*ends, fitting))
         else:
             raise InputError(
                 tr(
@@ -100,7 +102,7 @@ def single_line(words: Sequence[str], rise_m: float, equipment: Equipment, where
             parts[index] = replace(part, item=_with_bore_of(part.item, beside))
         along_m += part.length_m
         heights[part.end] = rise_m * along_m / total_m
-    return Lay((parts[0].start,), tuple(parts), (Jet(parts[-1].end, nozzle, None),), heights)
+    return HoseLay((parts[0].start,), tuple(parts), (Jet(parts[-1].end, nozzle, None),), heights)
 
 
 def _with_bore_of(fitting: Fitting, hose: Hose) -> Fitting:
@@ -108,7 +110,7 @@ def _with_bore_of(fitting: Fitting, hose: Hose) -> Fitting:
     return replace(fitting, bore_mm=hose.bore_mm) if math.isinf(fitting.bore_mm) else fitting
 
 
-def _check_lay(lay: Lay, file: str) -> None:
+def _check_lay(lay: HoseLay, file: str) -> None:
     """Refuse a lay that is empty or too large, names an unknown point, or has a point that no pump feeds."""
     if not lay.parts or not lay.jets:
         raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=file))

@@ -8,7 +8,7 @@ from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import not_none
 from ...layers.capacity_tests.reading import read_tests
 from ...layers.pipe_groups import group_pipes
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.analysis.snapping import snap_hydrants
 from ..common.argument_types import FilePath, NetworkSource, Quantity
 from ..common.docstrings import documented
@@ -26,11 +26,11 @@ from .output.remarks import nothing_replayed_error
 @documented(CALIBRATE)
 def calibrate(
     network: NetworkSource,
-    tests: Source,
+    tests: TableSource,
     *,
     group_by: str | None = None,
-    pipes: Source | None = None,
-    hydrants: Source | None = None,
+    pipes: TableSource | None = None,
+    hydrants: TableSource | None = None,
     standard: FilePath = DEFAULT_STANDARD,
     crs: Any = None,
     time: str | float = "peak",

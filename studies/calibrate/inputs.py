@@ -9,9 +9,9 @@ import shapely
 from ...errors import InputError
 from ...hydraulics.epanet.project import Floats
 from ...language import tr
-from ...layers.alignment import align
+from ...layers.alignment import align_to_network
 from ...layers.capacity_tests.reading import CapacityTest
-from ...layers.hydrants import Hydrant, Hydrants, hydrants_at_nodes
+from ...layers.hydrants import Hydrant, HydrantSet, hydrants_at_nodes
 from ...layers.registers.register import Register
 from ..common.choosing import choose_hydrants
 from ..common.inputs import StudyInputs
@@ -19,13 +19,13 @@ from ..common.inputs import StudyInputs
 
 def locate_tests(
     inputs: StudyInputs, tests: Sequence[CapacityTest], register: Register
-) -> tuple[Hydrants, Sequence[str]]:
+) -> tuple[HydrantSet, Sequence[str]]:
     """Find a hydrant to stand for each test. Returns them, and notes on the tests' coordinates."""
     xy, points = np.full((len(tests), 2), np.nan), np.array([test.point for test in tests], object)
     coordinates, indices = shapely.get_coordinates(points, return_index=True)
     xy[indices] = coordinates
     layout, tolerance_m = inputs.scenario.layout, inputs.options.snap_tolerance_m
-    aligned = align(xy, register.crs, register.origin.name, layout, tolerance_m)
+    aligned = align_to_network(xy, register.crs, register.origin.name, layout, tolerance_m)
     located = [_locate(inputs, test, point) for test, point in zip(tests, aligned.xy, strict=True)]
     hydrants, positions = zip(*located, strict=True)
     return replace(inputs.hydrants, items=list(hydrants), xy=np.array(positions)), aligned.notes
@@ -37,11 +37,11 @@ def _locate(inputs: StudyInputs, test: CapacityTest, xy: Floats) -> tuple[Hydran
     A test that cannot be located gets a hydrant with a problem, so that the other tests can still be used.
     """
     try:
-        if node_id := test.about["node_id"]:
+        if node_id := test.circumstances["node_id"]:
             chosen = hydrants_at_nodes(inputs.scenario.layout, [node_id])
-        elif not np.isnan(xy).any() and not (test.about["hydrant_id"] and inputs.hydrants.origin):
+        elif not np.isnan(xy).any() and not (test.circumstances["hydrant_id"] and inputs.hydrants.origin):
             return Hydrant(test.id), xy
-        elif name := test.about["hydrant_id"] or test.about["site"]:
+        elif name := test.circumstances["hydrant_id"] or test.circumstances["site"]:
             chosen = choose_hydrants(inputs, [name], None)
         else:
             raise InputError(tr("The test has no place. Give it a node_id, a hydrant_id or coordinates."))

@@ -13,7 +13,7 @@ from ...hydraulics.epanet.project import Floats
 from ...hydraulics.limits import Outlet
 from ...language import N_, tr
 from ...layers.crs import parse_crs, reproject_xy
-from ...layers.hydrants import Hydrant, Hydrants, hydrants_at_nodes
+from ...layers.hydrants import Hydrant, HydrantSet, hydrants_at_nodes
 from .analysis.snapping import SnappedNetwork, nearest_hydrants
 from .inputs import StudyInputs
 from .output.sites import describe_problem
@@ -28,7 +28,7 @@ def to_model_coordinates(inputs: StudyInputs, xy: Floats, crs: Any) -> Floats:
     )
 
 
-def choose_hydrants(inputs: StudyInputs, names: Sequence[str], xy_crs: Any) -> Hydrants:
+def choose_hydrants(inputs: StudyInputs, names: Sequence[str], xy_crs: Any) -> HydrantSet:
     """Find the hydrant that each name stands for.
 
     A name is a hydrant's id, or else a junction's, or else X,Y: the hydrant nearby, or a point on the main.

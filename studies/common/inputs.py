@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from ...catalogue import REVIEW
-from ...files import Origin
+from ...files import InputOrigin
 from ...hydraulics.limits import Limits
-from ...layers.areas import Areas, known_area, read_areas
+from ...layers.areas import AreaLayer, parse_area_type, read_areas
 from ...layers.ground_levels import with_ground_in_metres
-from ...layers.hydrants import Hydrants, hydrants_at_nodes, on_the_network, read_hydrants
-from ...standards.listing import doubts_in_words
+from ...layers.hydrants import HydrantSet, align_hydrants, hydrants_at_nodes, read_hydrants
+from ...standards.formatting import doubtful_threshold_notes
 from ...standards.standard import AreaType
 from .analysis.journal import Journal
 from .option_groups import HydrantOptions
@@ -23,8 +23,8 @@ class StudyInputs:
 
     scenario: Scenario
     options: HydrantOptions
-    hydrants: Hydrants
-    areas: Areas | None = None
+    hydrants: HydrantSet
+    areas: AreaLayer | None = None
     #: The area type that the user gave for hydrants without one.
     default_area: AreaType | None = None
     journal: Journal = field(default_factory=lambda: Journal(None))
@@ -41,7 +41,7 @@ class StudyInputs:
         )
 
     @property
-    def origins(self) -> dict[str, Origin | None]:
+    def origins(self) -> dict[str, InputOrigin | None]:
         """The files that were read, for ``run.json``."""
         return {"hydrants": self.hydrants.origin, "areas": self.areas.origin if self.areas else None}
 
@@ -49,7 +49,7 @@ class StudyInputs:
     def warnings(self) -> list[str]:
         """What the readers of the standard, the register and the areas found doubtful."""
         about_areas = self.areas.notes if self.areas else ()
-        return [*doubts_in_words(self.scenario.standard), *self.hydrants.notes, *about_areas]
+        return [*doubtful_threshold_notes(self.scenario.standard), *self.hydrants.notes, *about_areas]
 
     def recorded_settings(self) -> dict[str, Any]:
         """Return the settings for ``run.json``, from which a later study can repeat these inputs."""
@@ -59,8 +59,8 @@ class StudyInputs:
             "lateral": asdict(self.options.default_lateral),
             "workers": self.scenario.options.workers,
             "area_type": self.default_area and self.default_area.name,
-            "hydrants": self.hydrants.read_as,
-            "areas": self.areas.read_as if self.areas else None,
+            "hydrants": self.hydrants.read_settings,
+            "areas": self.areas.read_settings if self.areas else None,
             "resumed_answers": self.journal.recalled,
         }
 
@@ -70,7 +70,7 @@ def read_inputs(scenario: Scenario, options: HydrantOptions, out: Path | None) -
     standard, layout = scenario.standard, scenario.layout
     default_area, areas = None, None
     if options.area_type is not None:
-        default_area = known_area(standard, options.area_type, REVIEW["area_type"].in_errors)
+        default_area = parse_area_type(standard, options.area_type, REVIEW["area_type"].in_errors)
     if register := options.hydrants:
         headings = {
             "id": options.id_field,
@@ -81,7 +81,7 @@ def read_inputs(scenario: Scenario, options: HydrantOptions, out: Path | None) -
         hydrants = read_hydrants(
             register.source, standard, headings, in_service=options.in_service, **register.reader_arguments
         )
-        hydrants = on_the_network(hydrants, layout, options.snap_tolerance_m)
+        hydrants = align_hydrants(hydrants, layout, options.snap_tolerance_m)
         hydrants = with_ground_in_metres(hydrants, layout, options.snap_tolerance_m)
     else:
         hydrants = hydrants_at_nodes(layout, options.nodes)

@@ -20,7 +20,7 @@ from typing import Annotated, Any, TypedDict, TypeVar, get_args, get_origin, get
 from ...catalogue import REVIEW, STUDIES, Parameter, Study, Type
 from ...errors import InputError
 from ...language import tr
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ...units import parse_point
 from .argument_types import Progress
 
@@ -58,7 +58,7 @@ class ReaderArguments(TypedDict):
 class LayerSource:
     """A file or a table of features, and how to read it."""
 
-    source: Source
+    source: TableSource
     reader_arguments: ReaderArguments
 
 

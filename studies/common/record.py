@@ -7,12 +7,12 @@ from typing import Any
 
 from ... import __version__
 from ...catalogue import Study
-from ...catalogue.wire import RECORD_FILE
+from ...catalogue.protocol import RECORD_FILE
 from ...errors import InputError
-from ...files import Origin, decode, read_input
+from ...files import InputOrigin, decode, read_input
 from ...language import N_, current, tr
 from ...layers.crs import crs_name
-from ...standards.listing import as_record
+from ...standards.formatting import standard_to_record
 from ...standards.standard import Standard
 from .analysis.steady_state import SolvedNetwork
 
@@ -23,7 +23,7 @@ def run_record(
     study: Study,
     standard: Standard | None,
     *,
-    inputs: dict[str, Origin | None],
+    inputs: dict[str, InputOrigin | None],
     settings: dict[str, Any],
     summary: list[str],
     assumptions: list[str],
@@ -47,7 +47,7 @@ def run_record(
             if origin
         },
         "settings": settings,
-        "standard": standard and as_record(standard),
+        "standard": standard and standard_to_record(standard),
     }
 
 
@@ -55,7 +55,7 @@ def model_run_record(
     study: Study,
     solved: SolvedNetwork,
     *,
-    inputs: dict[str, Origin | None],
+    inputs: dict[str, InputOrigin | None],
     settings: dict[str, Any],
     **sentences: list[str],
 ) -> dict[str, Any]:
@@ -64,8 +64,8 @@ def model_run_record(
     of_the_model = {
         "crs": scenario.layout.crs and crs_name(scenario.layout.crs),
         "time": options.time,
-        "design_time_s": solved.state.moment.time_s,
-        "least_demand_time_s": solved.state.least.time_s,
+        "design_time_s": solved.state.snapshot.time_s,
+        "least_demand_time_s": solved.state.min_demand.time_s,
         "demand_factor": options.demand_factor,
         "encoding": options.encoding,
         "ignored_sections": list(scenario.model.ignored),
@@ -77,7 +77,7 @@ def model_run_record(
     )
 
 
-def read_record(folder: Path) -> tuple[dict[str, Any], Origin]:
+def read_record(folder: Path) -> tuple[dict[str, Any], InputOrigin]:
     """Read the ``run.json`` of a result folder. The origin that is returned with it is named after the folder."""
     folder = folder.parent if folder.is_file() else folder
     data, file = read_input(folder / RECORD_FILE)
@@ -89,7 +89,7 @@ def read_record(folder: Path) -> tuple[dict[str, Any], Origin]:
     if is_newer:
         text = N_("{file} has format version {version}. Upgrade HydrantFlow to read it.")
         raise InputError(tr(text, file=folder, version=record["format_version"]))
-    return record, Origin(folder.resolve().name, file.path, file.sha256)
+    return record, InputOrigin(folder.resolve().name, file.path, file.sha256)
 
 
 def damaged_results(folder: Path, error: Exception) -> InputError:

@@ -11,14 +11,14 @@ import geopandas as gpd
 import pandas as pd
 
 from ...catalogue import STUDIES, Study
-from ...catalogue.wire import RECORD_FILE
+from ...catalogue.protocol import RECORD_FILE
 from ...errors import InputError, not_none
 from ...language import tr, use_language
 from ...layers import result_folder, writing
-from ...layers.qml import Style
+from ...layers.qml import LayerStyle
 from ...reports.blocks import Block
 from ...reports.formats import write_reports
-from ...reports.webmap import Basemap, View, write_map
+from ...reports.webmap import Basemap, MapView, write_map
 from ...standards.standard import Standard
 from .argument_types import FilePath
 
@@ -41,12 +41,12 @@ class Result:
     record: dict[str, Any]
     _: KW_ONLY
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    _styles: dict[str, list[Style]] = field(default_factory=dict)
+    _styles: dict[str, list[LayerStyle]] = field(default_factory=dict)
     #: The content of any further files, such as charts, by their names.
     _files: dict[str, bytes] = field(default_factory=dict)
     _report: Sequence[Block] = ()
     #: What builds the web map's content when it is written, and the standard whose units it is shown in.
-    _map_view: Callable[[], View] | None = None
+    _map_view: Callable[[], MapView] | None = None
     _standard: Standard | None = None
     _basemap: Basemap | None = None
 
@@ -73,7 +73,7 @@ class Result:
             self._check_destination(
                 Path(folder), (source["path"] for source in self.record["inputs"].values())
             )
-            with result_folder.staged(Path(folder)) as stage:
+            with result_folder.staging_folder(Path(folder)) as stage:
                 self._write_files(stage)
 
     def _write_files(self, folder: Path) -> None:

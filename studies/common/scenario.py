@@ -58,6 +58,6 @@ def open_scenario(options: ModelOptions) -> Iterator[Scenario]:
             )
         if options.scheduler is not None:
             slots = cluster_slots(options.scheduler, options.workers, model.network.backend)
-            workers.elsewhere = stack.enter_context(slots)
+            workers.remote_slots = stack.enter_context(slots)
         layout = map_network(model, options.crs)
         yield Scenario(options, model, layout, options.standard_with_overrides(), workers)

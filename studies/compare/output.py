@@ -11,8 +11,8 @@ from ...layers.fields import LABELS
 from ...layers.palette import CHANGE_SYMBOLOGY, STATUS_SYMBOLOGY
 from ...layers.styles import category_styles, network_styles
 from ...layers.writing import records
-from ...reports.webmap import Spot, View
-from ...standards.listing import thresholds
+from ...reports.webmap import MapPoint, MapView
+from ...standards.formatting import legend_thresholds
 from ...standards.standard import Standard
 from ..common.analysis.worst_case import Row
 from ..common.record import run_record
@@ -63,7 +63,10 @@ def build_result(before: StoredReview, after: StoredReview, changes: ReviewChang
         warnings=list(_warnings(changes)),
         epanet_version=after.record["epanet_version"],
     )
-    record |= {"counts": counts, "thresholds": thresholds(standard, {row["area_type"] for row in after.rows})}
+    record |= {
+        "counts": counts,
+        "thresholds": legend_thresholds(standard, {row["area_type"] for row in after.rows}),
+    }
     return ComparisonResult(
         {"hydrants": hydrants, **after.network_layers},
         record,
@@ -108,7 +111,7 @@ def _warnings(changes: ReviewChanges) -> Iterator[str]:
         )
 
 
-def _view(hydrants: gpd.GeoDataFrame, standard: Standard) -> View:
+def _view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
     """Describe the hydrants' changes for the web map, where the largest comes first."""
 
     units = {"flow_change_lps": standard.flow, "static_pressure_change_m": standard.pressure}
@@ -117,11 +120,11 @@ def _view(hydrants: gpd.GeoDataFrame, standard: Standard) -> View:
         return None if (value := row[column]) is None else "+" * (value > 0) + units[column](value)
 
     spots = [
-        Spot(
+        MapPoint(
             id=row["hydrant_id"],
             status=row["change"],
             rank=-abs(row["flow_change_lps"] or 0),
-            brief=signed(row, "flow_change_lps") or "",
+            list_text=signed(row, "flow_change_lps") or "",
             message=row["message"],
             figures=[signed(row, column) for column in units],
         )
@@ -129,4 +132,4 @@ def _view(hydrants: gpd.GeoDataFrame, standard: Standard) -> View:
     ]
     title, meanings = tr(COMPARE.title), dict.fromkeys(CHANGE_SYMBOLOGY, "")
     captions = [tr(LABELS[column]) for column in units]
-    return View(title, CHANGE_SYMBOLOGY, meanings, captions, spots, hydrants.geometry, with_summary=True)
+    return MapView(title, CHANGE_SYMBOLOGY, meanings, captions, spots, hydrants.geometry, with_summary=True)

@@ -8,7 +8,7 @@ from ...catalogue.parameters import SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import InputError
 from ...language import N_, tr
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, NetworkSource, Progress, Quantity
 from ..common.docstrings import documented
 from ..common.inputs import read_inputs
@@ -53,8 +53,8 @@ def connection(
     measured_flow: Quantity | None = None,
     valve_height: Quantity | None = None,
     application: FilePath | None = None,
-    applications: Source | None = None,
-    valves: Source | None = None,
+    applications: TableSource | None = None,
+    valves: TableSource | None = None,
     xy_crs: Any = None,
     standard: FilePath = DEFAULT_STANDARD,
     crs: Any = None,
@@ -62,7 +62,7 @@ def connection(
     demand_factor: Quantity = 1.0,
     encoding: str | None = None,
     ignore_unsupported: bool = False,
-    hydrants: Source | None = None,
+    hydrants: TableSource | None = None,
     id_field: str | None = None,
     node_field: str | None = None,
     ground_field: str | None = None,
@@ -73,7 +73,7 @@ def connection(
     system_pressure: Quantity | None = None,
     max_velocity: Quantity | None = None,
     area_field: str | None = None,
-    areas: Source | None = None,
+    areas: TableSource | None = None,
     areas_field: str | None = None,
     areas_layer: str | None = None,
     areas_crs: Any = None,

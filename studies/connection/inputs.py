@@ -8,15 +8,15 @@ import numpy as np
 import shapely
 
 from ...catalogue import CONNECTION
-from ...catalogue.wire import RECORD_FILE
+from ...catalogue.protocol import RECORD_FILE
 from ...errors import InputError
-from ...files import Origin, check_keys, read_toml
+from ...files import InputOrigin, check_keys, read_toml
 from ...language import N_, tr
-from ...layers.alignment import align
+from ...layers.alignment import align_to_network
 from ...layers.hydrants import AREA_TYPE, hydrants_at_nodes
 from ...layers.registers.cells import is_blank
 from ...layers.registers.columns import Column, normalise_heading
-from ...layers.registers.reader import Source, read_register
+from ...layers.registers.reader import TableSource, read_register
 from ...layers.registers.register import Register, TableSchema
 from ...layers.service_status import NO, YES
 from ...units import BAR, PRESSURE
@@ -72,7 +72,7 @@ class ApplicationBatch:
 
     applications: list[Application]
     #: The files that were read, by their roles in ``run.json``.
-    origins: dict[str, Origin | None]
+    origins: dict[str, InputOrigin | None]
     #: What the reader of a layer noted.
     notes: tuple[str, ...] = ()
 
@@ -115,7 +115,9 @@ def _read_single(
     return ApplicationBatch([application], {"applications": origin, "system": system_origin})
 
 
-def _read_layer(inputs: StudyInputs, source: Source, arguments: _Fields, storey_m: float) -> ApplicationBatch:
+def _read_layer(
+    inputs: StudyInputs, source: TableSource, arguments: _Fields, storey_m: float
+) -> ApplicationBatch:
     """Read an application from each row. A row that cannot be read gets a ``read_error``, and the rest go on."""
     defaults, system_origin = _with_system(arguments)
     defaults = {name: value for name, value in defaults.items() if name not in ("property", "node", "xy")}
@@ -128,7 +130,9 @@ def _read_layer(inputs: StudyInputs, source: Source, arguments: _Fields, storey_
     centroids = shapely.centroid(np.array(register.geometry or [], dtype=object))
     coordinates, indices = shapely.get_coordinates(centroids, return_index=True)
     xy[indices] = coordinates
-    aligned = align(xy, register.crs, file, inputs.scenario.layout, inputs.options.snap_tolerance_m)
+    aligned = align_to_network(
+        xy, register.crs, file, inputs.scenario.layout, inputs.options.snap_tolerance_m
+    )
     cells["xy"] = [None if np.isnan(x) else (x, y) for x, y in aligned.xy.tolist()]
 
     def read_row(index: int, row: int) -> Application:
@@ -173,7 +177,7 @@ def _read_column(register: Register, name: str, heading: str | None) -> list[Any
     ]
 
 
-def _with_system(fields: _Fields) -> tuple[_Fields, Origin | None]:
+def _with_system(fields: _Fields) -> tuple[_Fields, InputOrigin | None]:
     """Replace the field ``system``, if there is one, with the demand of the system that it names."""
     if "system" not in fields:
         return fields, None
@@ -181,7 +185,7 @@ def _with_system(fields: _Fields) -> tuple[_Fields, Origin | None]:
     return fields | {"system": system}, origin
 
 
-def _read_system(source: SystemSource) -> tuple[SystemDemand, Origin | None]:
+def _read_system(source: SystemSource) -> tuple[SystemDemand, InputOrigin | None]:
     """Read the demand from the result of a sprinkler study, or from its folder."""
     record, origin = (
         (source.record, None) if isinstance(source, SprinklerSystemResult) else read_record(Path(source))

@@ -8,7 +8,7 @@ from ...catalogue import CONNECTION
 from ...errors import InputError
 from ...language import N_, tr
 from ...standards.connection.hazard import HAZARD_CLASSES
-from ...standards.standard import area_key
+from ...standards.standard import name_key
 from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, SPRINKLER_BAR_UP_TO, DisplayUnit, parse_point
 from .analysis.application import NUMBER_PARAMETERS, Application, StatedNumbers, SystemDemand
 
@@ -32,7 +32,7 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
     application, stricter, doubts = _parse(fields, where, storey_m), {}, []
     for name, bar_up_to in _MAY_BE_MISREAD.items():
         dimension = CONNECTION[name].dimension
-        if dimension and (larger := dimension.other_reading(fields.get(name, ""), bar_up_to=bar_up_to)):
+        if dimension and (larger := dimension.larger_meaning(fields.get(name, ""), bar_up_to=bar_up_to)):
             stricter[name] = larger
             unit = {PRESSURE: BAR, FLOW: LPM}.get(dimension, DisplayUnit(LENGTH, "m"))
             doubts.append(tr(_DOUBT, where=where(name), value=fields[name], other=unit(larger)))
@@ -60,8 +60,8 @@ def _parse(fields: Mapping[str, Any], where: Callable[[str], str], storey_m: flo
         raise error("node", tr("Give a junction or a position."))
     hazard_name = None
     if "hazard_class" in fields:
-        spelling = area_key(str(fields["hazard_class"])).replace("boende", "residential")
-        hazard_name = next((name for name in HAZARD_CLASSES if area_key(name) == spelling), None)
+        spelling = name_key(str(fields["hazard_class"])).replace("boende", "residential")
+        hazard_name = next((name for name in HAZARD_CLASSES if name_key(name) == spelling), None)
         if hazard_name is None:
             raise error("hazard_class", tr("Use one of {names}.", names=", ".join(HAZARD_CLASSES)))
     system: SystemDemand | None = fields.get("system")

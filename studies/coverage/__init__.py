@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...catalogue import COVERAGE
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, Progress, Quantity
 from ..common.docstrings import documented
 from ..common.runner import run_study
@@ -17,8 +17,8 @@ from .output import CoverageResult, build_result
 @documented(COVERAGE)
 def coverage(
     review: ReviewSource,
-    buildings: Source,
-    roads: Source | None = None,
+    buildings: TableSource,
+    roads: TableSource | None = None,
     *,
     area_type: str | None = None,
     reach: Quantity | None = None,

@@ -7,7 +7,7 @@ from functools import cache
 from ...catalogue import COVERAGE
 from ...errors import InputError
 from ...language import N_, tr
-from ...layers.areas import assign_area_types, known_area
+from ...layers.areas import assign_area_types, parse_area_type
 from ...layers.surroundings.reading import read_buildings
 from ..review.stored import open_review
 from .analysis.problem import CoverageProblem
@@ -23,7 +23,7 @@ def open_problem(options: CoverageOptions) -> Iterator[CoverageProblem]:
         text = N_("{standard} gives no greatest distance from hydrant to building. Set one (--reach).")
         raise InputError(tr(text, standard=standard.title))
     if options.area_type is not None:
-        default_area = known_area(standard, options.area_type, COVERAGE["area_type"].in_errors)
+        default_area = parse_area_type(standard, options.area_type, COVERAGE["area_type"].in_errors)
     file, fields = options.buildings, (options.buildings_id_field, options.buildings_area_field)
     buildings = read_buildings(file.source, review.frame, standard, *fields, **file.reader_arguments)
     roads, roads_origin, road_warnings = review.read_roads(options.roads, options.join_crossings)

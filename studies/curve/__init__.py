@@ -6,7 +6,7 @@ from typing import Any
 from ...catalogue import CURVE
 from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.analysis.snapping import snap_hydrants
 from ..common.argument_types import FilePath, NetworkSource, Quantity
 from ..common.choosing import choose_hydrants, required_outlets
@@ -31,7 +31,7 @@ def curve(
     demand_factor: Quantity = 1.0,
     encoding: str | None = None,
     ignore_unsupported: bool = False,
-    hydrants: Source | None = None,
+    hydrants: TableSource | None = None,
     id_field: str | None = None,
     node_field: str | None = None,
     ground_field: str | None = None,
@@ -47,7 +47,7 @@ def curve(
     lateral_bore: Quantity | None = None,
     lateral_k: Quantity | None = None,
     area_field: str | None = None,
-    areas: Source | None = None,
+    areas: TableSource | None = None,
     areas_field: str | None = None,
     areas_layer: str | None = None,
     areas_crs: Any = None,

@@ -23,8 +23,8 @@ class CurveAnalysis:
 
 def analyse_curves(snapped: SnappedNetwork, outlets: list[Outlet], limits: Limits) -> CurveAnalysis:
     """Solve each outlet by itself over a range of flows, and rate it by its own capacity."""
-    workers, moment = snapped.scenario.workers, snapped.state.moment
-    curves = snapped.model.run(workers, trace_curves, snapped.network, moment, limits, outlets)
+    workers, snapshot = snapped.scenario.workers, snapped.state.snapshot
+    curves = snapped.model.run(workers, trace_curves, snapped.network, snapshot, limits, outlets)
     traced = list(zip(snapped.sites, curves, strict=True))
     ratings = [rate_site(snapped, site, curve.capacity, None) for site, curve in traced]
     rows = [

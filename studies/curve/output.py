@@ -13,7 +13,7 @@ from ...language import tr
 from ...layers import palette, styles
 from ...layers.crs import points_at
 from ...layers.writing import records
-from ...reports.charts import Series, flow_chart, to_svg
+from ...reports.charts import ChartSeries, flow_chart, to_svg
 from ...standards.standard import Standard
 from ..common.inputs import StudyInputs
 from ..common.output.state_notes import StateNotes
@@ -76,23 +76,23 @@ def build_result(inputs: StudyInputs, xy: Floats, analysis: CurveAnalysis) -> Cu
         record,
         tables={"curve": analysis.points},
         _files={"curve.svg": to_svg(chart).encode()},
-        _styles={"hydrants": styles.point_styles(palette.DRAW_LOOK, "hydrant_id")},
+        _styles={"hydrants": styles.point_styles(palette.DRAW_SYMBOLOGY, "hydrant_id")},
     )
 
 
-def _chart_series(analysis: CurveAnalysis, standard: Standard) -> Iterator[Series]:
+def _chart_series(analysis: CurveAnalysis, standard: Standard) -> Iterator[ChartSeries]:
     """Give the line of the least pressure, each curve with its available flow, and the required flows."""
     sites, min_m = analysis.snapped.sites, standard.limits["min_pressure"].value
     last_lps = max((flow for curve in analysis.curves for flow, *_ in curve.points), default=1.0)
     grey, marker = palette.STATUS_SYMBOLOGY["not_assessed"].colour, palette.STATUS_SYMBOLOGY["marginal"]
-    yield Series("", grey, [(0, min_m), (last_lps, min_m)], dashed=True)
+    yield ChartSeries("", grey, [(0, min_m), (last_lps, min_m)], dashed=True)
     for site, curve, colour in zip(sites, analysis.curves, cycle(_LINE_COLOURS), strict=False):
-        yield Series(site.hydrant.id, colour, [point[:2] for point in curve.points])
+        yield ChartSeries(site.hydrant.id, colour, [point[:2] for point in curve.points])
         available_lps = curve.capacity.available_flow_lps
         if site.area and (ends := [point[:2] for point in curve.points if point[0] == available_lps]):
             flow = standard.flow.against(available_lps, site.area.required_lps)
-            yield Series(f"{tr('Available flow')}: {flow}", colour, ends, "circle")
+            yield ChartSeries(f"{tr('Available flow')}: {flow}", colour, ends, "circle")
     for required_lps in sorted({site.area.required_lps for site in sites if site.area}):
         flow, pressure = standard.flow(required_lps), standard.pressure(min_m)
         label = tr("Required: {flow} at {pressure}", flow=flow, pressure=pressure)
-        yield Series(label, marker.colour, [(required_lps, min_m)], marker.shape)
+        yield ChartSeries(label, marker.colour, [(required_lps, min_m)], marker.shape)

@@ -8,7 +8,7 @@ from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import InputError
 from ...language import N_, tr
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.analysis.snapping import snap_hydrants
 from ..common.argument_types import FilePath, NetworkSource, Quantity
 from ..common.choosing import choose_hydrants, required_outlets
@@ -35,7 +35,7 @@ def draw(
     demand_factor: Quantity = 1.0,
     encoding: str | None = None,
     ignore_unsupported: bool = False,
-    hydrants: Source | None = None,
+    hydrants: TableSource | None = None,
     id_field: str | None = None,
     node_field: str | None = None,
     ground_field: str | None = None,

@@ -6,7 +6,7 @@ from ...catalogue import FLOWTEST
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import not_none
 from ...layers.capacity_tests.reading import read_tests
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, Quantity
 from ..common.docstrings import documented
 from ..common.runner import run_study
@@ -18,7 +18,7 @@ from .output import FlowTestResult, build_result
 
 @documented(FLOWTEST)
 def flowtest(
-    tests: Source,
+    tests: TableSource,
     at_flow: Quantity | None = None,
     at_pressure: Quantity | None = None,
     *,

@@ -18,7 +18,7 @@ from .analysis import DesignPoint
 def _parse_ambiguous(value: Quantity, parameter: Parameter) -> tuple[float, float | None]:
     """Read a quantity, together with the larger value that the user may have meant by it."""
     dimension = not_none(parameter.dimension, "the design point's dimension")
-    return parameter.parse_number(value), dimension.other_reading(value, bar_up_to=SPRINKLER_BAR_UP_TO)
+    return parameter.parse_number(value), dimension.larger_meaning(value, bar_up_to=SPRINKLER_BAR_UP_TO)
 
 
 @dataclass(frozen=True, eq=False)

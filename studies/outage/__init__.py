@@ -7,7 +7,7 @@ from typing import Any
 from ...catalogue import OUTAGE
 from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ...layers.valves import read_valves
 from ..common.argument_types import FilePath, NetworkSource, Progress, Quantity
 from ..common.docstrings import documented
@@ -23,12 +23,12 @@ from .output import OutageResult, build_result
 @documented(OUTAGE)
 def outage(
     network: NetworkSource,
-    hydrants: Source | None = None,
+    hydrants: TableSource | None = None,
     *,
-    valves: Source | None = None,
+    valves: TableSource | None = None,
     every_pipe: bool = False,
     nodes: str | Iterable[str] | None = None,
-    areas: Source | None = None,
+    areas: TableSource | None = None,
     area_type: str | None = None,
     standard: FilePath = DEFAULT_STANDARD,
     crs: Any = None,

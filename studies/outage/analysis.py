@@ -5,14 +5,14 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import partial
 
-from ...hydraulics.outages.hydrant_groups import HydrantGroup, ShortfallFinder, Shortfalls
-from ...hydraulics.outages.screen import Effect, EffectFinder
+from ...hydraulics.outages.criticality import WorstOutage, WorstOutageFinder
+from ...hydraulics.outages.hydrant_groups import GroupShortfalls, HydrantGroup, ShortfallFinder
+from ...hydraulics.outages.screen import OutageEffect, OutageEffectFinder
 from ...hydraulics.outages.segments import Outage, single_pipes, valve_segments
-from ...hydraulics.outages.worst import Worst, WorstFinder
-from ...layers.valves import Valves
+from ...layers.valves import ShutoffValves
 from ...standards import verdict
 from ...standards.reasons import Reason
-from ...standards.verdict import MARGIN, Status
+from ...standards.verdict import PASS_MARGIN, Status
 from ..common.analysis.names import link_names
 from ..common.analysis.snapping import SnappedNetwork
 from ..common.analysis.solving import solve_each
@@ -34,7 +34,7 @@ class OutageRating(SiteRating):
     #: Its rating with every pipe in service.
     intact: HydrantRating
     #: None for a site that is not assessed even when intact, or on which EPANET crashed.
-    worst: Worst | None = None
+    worst: WorstOutage | None = None
     #: The outage that leaves its group the smallest total, and that total in L/s, if it is not ample.
     min_total: tuple[int, float] | None = None
     #: The outages that it depends on: with any one of them it fails.
@@ -59,12 +59,12 @@ class _HourOfOutages:
     """What the outages do at one time. ``ratings`` are indexed like the sites, and ``effects`` like the outages."""
 
     ratings: list[OutageRating]
-    effects: list[Effect]
+    effects: list[OutageEffect]
     solves: int
 
 
 def analyse_outages(
-    inputs: StudyInputs, options: OutageOptions, valves: Valves | None, intact: Assessment
+    inputs: StudyInputs, options: OutageOptions, valves: ShutoffValves | None, intact: Assessment
 ) -> OutageAnalysis:
     """Solve the outages at each time of ``intact``, which is the review with every pipe in service."""
     snapped = intact.snapped
@@ -87,51 +87,54 @@ def _solve_hour(
         for index, rating in enumerate(hour.ratings)
         if rating.site.outlet and rating.row["status"] != Status.NOT_ASSESSED
     }
-    effects = [Effect(False)] * len(outages)
-    worst: dict[int, Worst | None] = {
-        index: Worst(flow_lps, None, False, (), (), 0) for index, (_, flow_lps) in draws.items()
+    effects = [OutageEffect(False)] * len(outages)
+    worst: dict[int, WorstOutage | None] = {
+        index: WorstOutage(flow_lps, None, False, (), (), 0) for index, (_, flow_lps) in draws.items()
     }
-    shortfalls: dict[int, Shortfalls | None] = {}
+    shortfalls: dict[int, GroupShortfalls | None] = {}
     if draws and outages:
-        problem = snapped.network, snapped.state.moment, inputs.limits, outages
+        problem = snapped.network, snapped.state.snapshot, inputs.limits, outages
         nodes = sorted({site.outlet.node for site in snapped.all_sites if site.outlet})
-        task = partial(EffectFinder, *problem, nodes)
-        solved = solve_each(inputs, task, range(len(outages)), progress, journal_as=Effect)
-        effects = [effect or Effect(False) for effect in solved]
+        task = partial(OutageEffectFinder, *problem, nodes)
+        solved = solve_each(inputs, task, range(len(outages)), progress, journal_as=OutageEffect)
+        effects = [effect or OutageEffect(False) for effect in solved]
         effort = max(_EFFORT, len(outages) if options.every_pipe else 0)
         solve = partial(solve_each, inputs, progress=progress, effort=effort)
 
-        alone = partial(WorstFinder, *problem, effects, options.every_pipe)
-        worst = dict(zip(draws, solve(alone, list(draws.values()), journal_as=Worst), strict=True))
+        alone = partial(WorstOutageFinder, *problem, effects, options.every_pipe)
+        worst = dict(zip(draws, solve(alone, list(draws.values()), journal_as=WorstOutage), strict=True))
 
         groups = _groups_at_risk(hour, worst)
         together = partial(ShortfallFinder, *problem, effects, options.every_pipe)
-        totals = solve(together, list(groups.values()), journal_as=Shortfalls)
+        totals = solve(together, list(groups.values()), journal_as=GroupShortfalls)
         shortfalls = dict(zip(groups, totals, strict=True))
 
     ratings = [
-        _rate_site(intact, outages, worst.get(index), shortfalls.get(index, Shortfalls()))
+        _rate_site(intact, outages, worst.get(index), shortfalls.get(index, GroupShortfalls()))
         for index, intact in enumerate(hour.ratings)
     ]
     solves = sum(answer.solves for answer in (*effects, *worst.values(), *shortfalls.values()) if answer)
     return _HourOfOutages(ratings, effects, solves)
 
 
-def _groups_at_risk(hour: HourAssessment, worst: dict[int, Worst | None]) -> dict[int, HydrantGroup]:
+def _groups_at_risk(hour: HourAssessment, worst: dict[int, WorstOutage | None]) -> dict[int, HydrantGroup]:
     """Select the groups of the sites that pass with their neighbours, but may not give the total alone."""
     groups = {}
     for index, group in hour.groups.items():
         intact, alone = hour.ratings[index], worst.get(index)
         if (area := intact.site.area) and alone and group.flow and intact.row["status"] != Status.FAIL:
-            aim_lps = (1 + MARGIN) * area.total_lps
+            aim_lps = (1 + PASS_MARGIN) * area.total_lps
             # By itself the hydrant has been followed through a fire only at its own share of the total.
-            if alone.flow_lps < aim_lps or hour.snapped.state.moment.changes_during_fire:
+            if alone.flow_lps < aim_lps or hour.snapped.state.snapshot.changes_during_fire:
                 groups[index] = HydrantGroup(group.outlets, group.flow, area.total_lps, aim_lps)
     return groups
 
 
 def _rate_site(
-    intact: HydrantRating, outages: list[Outage], worst: Worst | None, shortfalls: Shortfalls | None
+    intact: HydrantRating,
+    outages: list[Outage],
+    worst: WorstOutage | None,
+    shortfalls: GroupShortfalls | None,
 ) -> OutageRating:
     """Give a site the worst of its verdicts: intact, alone in its worst outage, and with its group.
 
@@ -153,7 +156,7 @@ def _rate_site(
     verdicts = [(Status(row["status"]), row["reason"]), (alone, reason)]
     if min_total := min(shortfalls.totals_lps, key=lambda total: total[1], default=None):
         together = verdict.judge_flow(min_total[1], area.total_lps)
-        verdicts.append((together, verdict.reason_for_total(together, shortfalls.limited_by)))
+        verdicts.append((together, verdict.reason_for_group(together, shortfalls.limited_by)))
     if unsolved := tuple(dict.fromkeys([*worst.unsolved, *shortfalls.unsolved])):
         verdicts.append((Status.NOT_ASSESSED, Reason.NOT_CONVERGED.value))
     under_total = [index for index, total_lps in shortfalls.totals_lps if total_lps < area.total_lps]

@@ -9,18 +9,18 @@ import shapely
 
 from ...catalogue import OUTAGE
 from ...hydraulics.limits import Limit
+from ...hydraulics.outages.criticality import WorstOutage
 from ...hydraulics.outages.screen import CARRIED_SHARE
 from ...hydraulics.outages.segments import Outage
-from ...hydraulics.outages.worst import Worst
 from ...language import N_, listing, ntr, number, tr
 from ...layers.fields import LABELS
 from ...layers.network_map import NetworkMap
 from ...layers.palette import HIGHLIGHT, STATUS_SYMBOLOGY
-from ...layers.qml import Rule, Style, line
+from ...layers.qml import LayerStyle, StyleRule, line
 from ...layers.styles import category_styles, network_styles, status_meanings
-from ...layers.valves import Valves
+from ...layers.valves import ShutoffValves
 from ...layers.writing import records
-from ...reports.webmap import Overlay, Spot, View
+from ...reports.webmap import MapOverlay, MapPoint, MapView
 from ...standards.standard import Standard
 from ...standards.verdict import Status
 from ..common.analysis.worst_case import Row
@@ -81,7 +81,7 @@ class OutageResult(Result):
 
 
 def build_result(
-    inputs: StudyInputs, options: OutageOptions, valves: Valves | None, analysis: OutageAnalysis
+    inputs: StudyInputs, options: OutageOptions, valves: ShutoffValves | None, analysis: OutageAnalysis
 ) -> OutageResult:
     """Put an analysis of outages into layers, with their styles and the record of the run."""
     scenario = inputs.scenario
@@ -142,7 +142,7 @@ def _summary(table: pd.DataFrame, criticality: list[Row], model: str) -> Iterato
         yield tr("Most hydrants depend on: {outages}.", outages=listing(names, 5))
 
 
-def _assumptions(valves: Valves | None, every_pipe: bool) -> Iterator[str]:
+def _assumptions(valves: ShutoffValves | None, every_pipe: bool) -> Iterator[str]:
     if valves:
         yield tr(
             "An outage is a segment between the valves of {file}. Pumps, control valves and tanks have their own.",
@@ -183,7 +183,7 @@ def _describe_site(outages: list[Outage], rating: OutageRating) -> str:
     return " ".join([*sentences, tr("With all in service:"), describe_rating(rating.intact)])
 
 
-def _describe_worst_outage(rating: OutageRating, worst: Worst) -> str:
+def _describe_worst_outage(rating: OutageRating, worst: WorstOutage) -> str:
     unit, required_lps = rating.snapped.scenario.standard.flow, rating.row["required_flow_lps"]
     flow, name = unit.against(rating.row["worst_flow_lps"], required_lps), rating.row["worst_outage_id"]
     if worst.outage is None:
@@ -198,24 +198,24 @@ def _describe_worst_outage(rating: OutageRating, worst: Worst) -> str:
     return f"{sentence} {tr('Limit: {limit}.', limit=label)}"
 
 
-def _criticality_style() -> Style:
+def _criticality_style() -> LayerStyle:
     """Style the outages by how many hydrants depend on them."""
     rules = []
     for counts, colour, width in _CLASSES:
         condition = f'"dependent_hydrants" >= {counts.start} AND "dependent_hydrants" < {counts.stop}'
-        rules.append(Rule(_class_label(counts), line(colour, width), condition))
-    return Style(tr(LABELS["dependent_hydrants"]), rules)
+        rules.append(StyleRule(_class_label(counts), line(colour, width), condition))
+    return LayerStyle(tr(LABELS["dependent_hydrants"]), rules)
 
 
-def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
+def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
     """Describe the hydrants and the critical outages for the web map."""
     flows = ("worst_flow_lps", "available_flow_lps", "required_flow_lps")
     spots = [
-        Spot(
+        MapPoint(
             id=row["hydrant_id"],
             status=row["status"],
             rank=round((row["worst_flow_lps"] or 0) / (row["required_flow_lps"] or 1), 3),
-            brief=row["worst_outage_id"] or "",
+            list_text=row["worst_outage_id"] or "",
             message=row["message"],
             figures=[
                 None if row[name] is None else standard.flow.against(row[name], row["required_flow_lps"])
@@ -227,12 +227,12 @@ def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
     ]
     lines, dependents = layers["outages"].geometry, layers["outages"]["dependent_hydrants"]
     overlays = [
-        Overlay(
+        MapOverlay(
             _class_label(counts), colour, lines[dependents.between(counts[0], counts[-1])], size=4 * width
         )
         for counts, colour, width in _CLASSES
     ]
-    return View(
+    return MapView(
         tr("Hydrants with their worst outage"),
         STATUS_SYMBOLOGY,
         status_meanings(standard),

@@ -7,7 +7,7 @@ from typing import Any
 from ...catalogue import REMEDY
 from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, NetworkSource, Progress, Quantity
 from ..common.docstrings import documented
 from ..common.inputs import read_inputs
@@ -22,15 +22,15 @@ from .output import RemedyResult, build_result
 @documented(REMEDY)
 def remedy(
     network: NetworkSource,
-    hydrants: Source | None = None,
+    hydrants: TableSource | None = None,
     *,
     budget: Quantity | None = None,
-    prices: Source | None = None,
+    prices: TableSource | None = None,
     spare: Quantity | None = None,
     roughness: Quantity | None = None,
     min_bore: Quantity | None = None,
     nodes: str | Iterable[str] | None = None,
-    areas: Source | None = None,
+    areas: TableSource | None = None,
     area_type: str | None = None,
     standard: FilePath = DEFAULT_STANDARD,
     crs: Any = None,

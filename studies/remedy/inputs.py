@@ -7,10 +7,10 @@ import numpy as np
 
 from ...catalogue import REMEDY
 from ...catalogue.description import Bounds
-from ...files import Origin
-from ...hydraulics.epanet.codes import Formula
+from ...files import InputOrigin
+from ...hydraulics.epanet.codes import HeadlossFormula
 from ...hydraulics.remedy.candidates import NEW_ROUGHNESS
-from ...hydraulics.sizes import Sizes
+from ...hydraulics.sizes import PipeSizes
 from ...layers.prices import read_prices
 from ..common.scenario import Scenario
 from .options import RemedyOptions
@@ -20,9 +20,9 @@ _PE_BORES_MM = {63: 55.4, 90: 79.2, 110: 96.8, 160: 141.0, 200: 176.2, 225: 198.
 #: The least bore of a new main where the standard gives none. It is that of PE 110 in SDR 11.
 _MIN_BORE_MM = 90.0
 _ROUGHNESS_BOUNDS = {
-    Formula.HAZEN_WILLIAMS: Bounds(60, 160),
-    Formula.DARCY_WEISBACH: Bounds(0.001, 5),
-    Formula.CHEZY_MANNING: Bounds(0.005, 0.03),
+    HeadlossFormula.HAZEN_WILLIAMS: Bounds(60, 160),
+    HeadlossFormula.DARCY_WEISBACH: Bounds(0.001, 5),
+    HeadlossFormula.CHEZY_MANNING: Bounds(0.005, 0.03),
 }
 
 
@@ -30,8 +30,8 @@ _ROUGHNESS_BOUNDS = {
 class UpgradeBasis:
     """What may be built, and for how much. Without a ``price_list`` the costs are relative."""
 
-    sizes: Sizes
-    price_list: Origin | None
+    sizes: PipeSizes
+    price_list: InputOrigin | None
     #: It is infinite where the user set none.
     budget: float
     #: The share of its required flow that a mended hydrant must give on top of that flow.
@@ -48,15 +48,15 @@ def read_upgrade_basis(scenario: Scenario, options: RemedyOptions) -> UpgradeBas
         min_bore_mm = scenario.standard.limit("min_main_bore") or _MIN_BORE_MM
     # Of a list with only thin sizes the widest is used, and the result warns of it.
     usable = np.flatnonzero(sizes.bore_mm >= min_bore_mm).tolist() or [len(sizes.names) - 1]
-    sizes = Sizes([sizes.names[size] for size in usable], sizes.bore_mm[usable], sizes.price[usable])
+    sizes = PipeSizes([sizes.names[size] for size in usable], sizes.bore_mm[usable], sizes.price[usable])
     roughness = NEW_ROUGHNESS[formula] if options.roughness is None else options.roughness
     roughness = replace(REMEDY["roughness"], bounds=_ROUGHNESS_BOUNDS[formula]).parse_number(roughness)
     budget = math.inf if options.budget is None else options.budget
     return UpgradeBasis(sizes, origin, budget, options.spare, roughness, min_bore_mm)
 
 
-def _relative_sizes() -> Sizes:
+def _relative_sizes() -> PipeSizes:
     """Price the PE sizes so that a metre of PE 110 costs 1, of which the trench takes 0.7 whatever the pipe."""
     outer_mm, bores_mm = np.array(list(_PE_BORES_MM.items())).T
     prices = (0.7 + 0.3 * (outer_mm / 110) ** 1.5).round(2)
-    return Sizes([f"PE{size}" for size in _PE_BORES_MM], bores_mm, prices)
+    return PipeSizes([f"PE{size}" for size in _PE_BORES_MM], bores_mm, prices)

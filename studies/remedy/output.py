@@ -11,9 +11,9 @@ from ...language import N_, listing, ntr, number, tr
 from ...layers import styles
 from ...layers.fields import LABELS
 from ...layers.palette import HIGHLIGHT, OUTCOME_SYMBOLOGY, STATUS_SYMBOLOGY
-from ...layers.qml import Rule, Style, line
+from ...layers.qml import LayerStyle, StyleRule, line
 from ...layers.writing import records
-from ...reports.webmap import Overlay, Spot, View
+from ...reports.webmap import MapOverlay, MapPoint, MapView
 from ...standards.standard import Standard
 from ..common.analysis.worst_case import Row
 from ..common.inputs import StudyInputs
@@ -140,17 +140,17 @@ def _layers(inputs: StudyInputs, analysis: RemedyAnalysis) -> dict[str, gpd.GeoD
     return layers
 
 
-def _styles(standard: Standard) -> dict[str, list[Style]]:
+def _styles(standard: Standard) -> dict[str, list[LayerStyle]]:
     by_outcome = styles.category_styles(OUTCOME_SYMBOLOGY, "outcome", "hydrant_id")
     title = tr("Pipes to replace")
     return {
         "hydrants": [*by_outcome, *styles.hydrant_styles(standard)],
-        "works": [Style(title, [Rule(title, line(HIGHLIGHT, 1.4))], "size", 10_000)],
+        "works": [LayerStyle(title, [StyleRule(title, line(HIGHLIGHT, 1.4))], "size", 10_000)],
         **styles.network_styles(),
     }
 
 
-def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
+def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
     """Describe the hydrants and the works for the web map. A mended hydrant points to its step's first pipe."""
 
     def flow(row: Row, column: str) -> str | None:
@@ -159,18 +159,18 @@ def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
     flows = ("flow_before_lps", "available_flow_lps", "required_flow_lps")
     first_pipes = layers["works"].drop_duplicates("step").set_index("step")["link_id"]
     spots = [
-        Spot(
+        MapPoint(
             id=row["hydrant_id"],
             status=row["outcome"],
             rank=row["step"] or 0,
-            brief=f"{tr(LABELS['step'])} {row['step']}" if row["step"] else "",
+            list_text=f"{tr(LABELS['step'])} {row['step']}" if row["step"] else "",
             message=row["message"],
             figures=[tr(STATUS_SYMBOLOGY[row["status"]].label), *(flow(row, name) for name in flows)],
             pipe=first_pipes.get(row["step"]),
         )
         for row in records(layers["hydrants"])
     ]
-    return View(
+    return MapView(
         tr("Hydrants after the works"),
         OUTCOME_SYMBOLOGY,
         dict.fromkeys(OUTCOME_SYMBOLOGY, ""),
@@ -178,7 +178,7 @@ def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> View:
         spots,
         layers["hydrants"].geometry,
         with_summary=True,
-        overlays=[Overlay(tr("Pipes to replace"), HIGHLIGHT, layers["works"].geometry, size=6)],
+        overlays=[MapOverlay(tr("Pipes to replace"), HIGHLIGHT, layers["works"].geometry, size=6)],
     )
 
 

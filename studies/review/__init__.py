@@ -8,7 +8,7 @@ from ...catalogue import REVIEW
 from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...layers.capacity_tests.reading import read_tests
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, NetworkSource, Progress, Quantity
 from ..common.docstrings import documented
 from ..common.inputs import read_inputs
@@ -23,10 +23,10 @@ from .output import ReviewResult, build_result
 @documented(REVIEW)
 def review(
     network: NetworkSource,
-    hydrants: Source | None = None,
+    hydrants: TableSource | None = None,
     *,
     nodes: str | Iterable[str] | None = None,
-    areas: Source | None = None,
+    areas: TableSource | None = None,
     area_type: str | None = None,
     standard: FilePath = DEFAULT_STANDARD,
     crs: Any = None,
@@ -50,7 +50,7 @@ def review(
     areas_field: str | None = None,
     areas_layer: str | None = None,
     areas_crs: Any = None,
-    tests: Source | None = None,
+    tests: TableSource | None = None,
     flow_field: str | None = None,
     pressure_field: str | None = None,
     static_field: str | None = None,

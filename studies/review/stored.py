@@ -16,18 +16,18 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...catalogue import REVIEW
 from ...catalogue.parameters import NETWORK_LAYERS
-from ...catalogue.wire import RECORD_FILE
+from ...catalogue.protocol import RECORD_FILE
 from ...errors import InputError
-from ...files import Origin, read_input
+from ...files import InputOrigin, read_input
 from ...hydraulics.epanet.project import Floats
 from ...language import tr
-from ...layers.areas import Zoning
+from ...layers.areas import AreaPolygons
 from ...layers.crs import WGS84, MetricProjection, Shapes, parse_crs, reproject_xy
-from ...layers.hydrants import Hydrant, Hydrants, LateralSpec
-from ...layers.surroundings.distances import Roads
-from ...layers.surroundings.reading import Frame, read_roads
+from ...layers.hydrants import Hydrant, HydrantSet, LateralSpec
+from ...layers.surroundings.distances import RoadNetwork
+from ...layers.surroundings.reading import NetworkExtent, read_roads
 from ...layers.writing import records
-from ...standards.listing import from_record
+from ...standards.formatting import standard_from_record
 from ...standards.standard import AreaType, Standard
 from ...units import format_time
 from ..common.argument_types import FilePath
@@ -52,7 +52,7 @@ _LATER_COLUMNS = ("reason", "required_duration_min", "lasts_min")
 class StoredReview:
     """The record, layers and standard of a finished review."""
 
-    origin: Origin
+    origin: InputOrigin
     record: dict[str, Any]
     layers: dict[str, gpd.GeoDataFrame]
     standard: Standard
@@ -113,7 +113,7 @@ class StoredReview:
         return self.layers["pipes"].crs
 
     @cached_property
-    def frame(self) -> Frame:
+    def frame(self) -> NetworkExtent:
         """The CRS, the projection to metres and the extent that other layers are read into."""
         pipes, settings = self.layers["pipes"], self.record["settings"]
         shapes = np.concatenate([self.layers[name].geometry.array for name in ("pipes", "hydrants")])
@@ -125,7 +125,7 @@ class StoredReview:
                 )
             )
         if self.crs:
-            projection = MetricProjection.on_earth(
+            projection = MetricProjection.for_location(
                 self.crs, *reproject_xy(np.median(xy, axis=0)[None], self.crs, WGS84)[0]
             )
         else:
@@ -135,18 +135,18 @@ class StoredReview:
         # A model without a CRS shares that of the register that lay on it.
         borrowed = (settings["hydrants"].get("crs") or "").partition(" ")[0]
         crs = self.crs or (parse_crs(borrowed, RECORD_FILE) if ":" in borrowed else None)
-        return Frame(crs, projection, shapely.multipoints(projection.xy(xy)).envelope)
+        return NetworkExtent(crs, projection, shapely.multipoints(projection.xy(xy)).envelope)
 
     def in_metres(self, layer: str) -> Shapes:
         """Return the geometries of a layer, projected to metres."""
         return self.frame.projection.shapes(np.array(self.layers[layer].geometry.array, dtype=object))
 
     @property
-    def zoning(self) -> Zoning | None:
+    def zoning(self) -> AreaPolygons | None:
         """The review's areas with their types, if it had any."""
         if (areas := self.layers.get("areas")) is None:
             return None
-        return Zoning(
+        return AreaPolygons(
             np.array(areas.geometry.array), [self.standard.areas[name] for name in areas["area_type"]]
         )
 
@@ -170,12 +170,12 @@ class StoredReview:
         return lines
 
     @property
-    def origins(self) -> dict[str, Origin | None]:
+    def origins(self) -> dict[str, InputOrigin | None]:
         """The review and its model, for the record of the study at hand."""
         model = self.record["inputs"]["network"]
         return {
             "review": self.origin,
-            "network": Origin(model["name"], model["path"] and Path(model["path"]), model["sha256"]),
+            "network": InputOrigin(model["name"], model["path"] and Path(model["path"]), model["sha256"]),
         }
 
     @property
@@ -189,7 +189,7 @@ class StoredReview:
 
     def read_roads(
         self, roads: LayerSource | None, join_crossings: bool
-    ) -> tuple[Roads | None, Origin | None, list[str]]:
+    ) -> tuple[RoadNetwork | None, InputOrigin | None, list[str]]:
         """Read a road layer into the review's coordinates. Returns the roads, their origin and any warnings."""
         if roads is None:
             return None, None, []
@@ -209,7 +209,7 @@ class StoredReview:
             )
         return indices[0]
 
-    def hydrants(self, indices: Sequence[int], inputs: StudyInputs) -> Hydrants:
+    def hydrants(self, indices: Sequence[int], inputs: StudyInputs) -> HydrantSet:
         """Rebuild some of the hydrants, so that the reopened model puts them where the review had them."""
         junctions = inputs.scenario.model.network.node_index
         items = [
@@ -226,7 +226,7 @@ class StoredReview:
             for row in (self.rows[index] for index in indices)
         ]
         points = self.layers["hydrants"].geometry.array[list(indices)]
-        return Hydrants(items, np.column_stack((shapely.get_x(points), shapely.get_y(points))), {})
+        return HydrantSet(items, np.column_stack((shapely.get_x(points), shapely.get_y(points))), {})
 
     def find_model(self, moved: FilePath | None) -> Path | None:
         """Find the very file that was reviewed: where the user says, where it was, or beside the results."""
@@ -272,17 +272,17 @@ class StoredReview:
         }
         with open_scenario(parse_options(ModelOptions, REVIEW, arguments)) as scenario:
             options = parse_options(HydrantOptions, REVIEW, arguments)
-            yield StudyInputs(scenario, options, Hydrants([], np.empty((0, 2)), {}))
+            yield StudyInputs(scenario, options, HydrantSet([], np.empty((0, 2)), {}))
 
 
 def open_review(source: ReviewSource) -> StoredReview:
     """Open a review from its result folder, or take it from a result in memory."""
     if isinstance(source, ReviewResult):
-        origin = Origin(
+        origin = InputOrigin(
             source.record["inputs"]["network"]["name"], None, source.record["inputs"]["network"]["sha256"]
         )
         return StoredReview(
-            origin, source.record, source.layers, from_record(source.record["standard"], origin)
+            origin, source.record, source.layers, standard_from_record(source.record["standard"], origin)
         )
     folder = Path(source).parent if Path(source).is_file() else Path(source)
     if not (folder / RECORD_FILE).is_file() or not (folder / REVIEW.geopackage).is_file():
@@ -297,7 +297,7 @@ def open_review(source: ReviewSource) -> StoredReview:
         layers = _read_layers(folder / REVIEW.geopackage, has_crs=record["settings"]["crs"] is not None)
         if missing := {*COLUMNS, "stored_m3"} - {*_LATER_COLUMNS, *layers["hydrants"], *layers["tanks"]}:
             raise KeyError(min(missing))
-        standard = from_record(record["standard"], Origin(record["standard"]["name"]))
+        standard = standard_from_record(record["standard"], InputOrigin(record["standard"]["name"]))
     except (ValueError, LookupError, TypeError, AttributeError, DataSourceError, DataLayerError) as error:
         raise damaged_results(folder, error) from error
     return StoredReview(origin, record, layers, standard)

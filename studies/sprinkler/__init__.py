@@ -8,7 +8,7 @@ from ...catalogue import CALC, COMPARE_KINDS, LAYOUT, SIZE, SLOT
 from ...errors import InputError
 from ...hydraulics.sprinklers.solver import ConvergenceError
 from ...language import tr
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, Progress, Quantity
 from ..common.docstrings import documented
 from ..common.options import required
@@ -25,8 +25,8 @@ from .output.system import CalculationResult, LayoutResult, layout_result, syste
 
 @documented(CALC)
 def sprinkler_calc(
-    nodes: Source,
-    pipes: Source,
+    nodes: TableSource,
+    pipes: TableSource,
     source: str,
     *,
     supply: Iterable[str] | Quantity | os.PathLike[str] | None = None,
@@ -59,7 +59,7 @@ def sprinkler_layout(
     margin: Quantity | None = None,
     spread: Quantity | None = None,
     cost: str | None = None,
-    prices: Source | None = None,
+    prices: TableSource | None = None,
     encoding: str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
@@ -76,8 +76,8 @@ def sprinkler_layout(
 def sprinkler_size(
     supply: Iterable[str] | Quantity | os.PathLike[str],
     *,
-    nodes: Source | None = None,
-    pipes: Source | None = None,
+    nodes: TableSource | None = None,
+    pipes: TableSource | None = None,
     source: str | None = None,
     hazard_class: str | None = None,
     length: Quantity | None = None,
@@ -92,7 +92,7 @@ def sprinkler_size(
     margin: Quantity | None = None,
     spread: Quantity | None = None,
     cost: str | None = None,
-    prices: Source | None = None,
+    prices: TableSource | None = None,
     encoding: str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
@@ -122,7 +122,7 @@ def sprinkler_compare(
     margin: Quantity | None = None,
     spread: Quantity | None = None,
     cost: str | None = None,
-    prices: Source | None = None,
+    prices: TableSource | None = None,
     encoding: str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,

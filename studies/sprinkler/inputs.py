@@ -8,16 +8,22 @@ import numpy as np
 
 from ...catalogue import SIZE
 from ...errors import InputError
-from ...files import Origin
-from ...hydraulics.sizes import Sizes
-from ...hydraulics.sprinklers.layouts import Design, Floor, Layout, head_count, lay_out
+from ...files import InputOrigin
+from ...hydraulics.sizes import PipeSizes
+from ...hydraulics.sprinklers.layouts import (
+    DesignCriteria,
+    ProtectedFloor,
+    SprinklerLayout,
+    head_count,
+    lay_out,
+)
 from ...hydraulics.sprinklers.pipes import STEEL_BORES_MM
-from ...hydraulics.sprinklers.system import Supply
+from ...hydraulics.sprinklers.system import SupplyCurve
 from ...language import N_, tr
-from ...layers.pipework import Pipework, read_pipework, read_supply
+from ...layers.pipework import Pipework, read_pipework, read_supply_curve
 from ...layers.prices import read_prices
-from ...standards.connection.hazard import DESIGNS, HAZARD_CLASSES
-from ...standards.supply.equipment import pick
+from ...standards.connection.hazard import HAZARD_CLASSES, SPRINKLER_DESIGNS
+from ...standards.supply.equipment import pick_item
 from ...units import FLOW, PRESSURE
 from ..common.options import required
 from .options import SprinklerOptions
@@ -31,14 +37,14 @@ class SprinklerInputs:
     """A study's options with the supply, the pipe sizes and the hazard class that they name."""
 
     options: SprinklerOptions
-    supply: Supply | None
-    sizes: Sizes
+    supply: SupplyCurve | None
+    sizes: PipeSizes
     hazard_name: str | None
-    supply_origin: Origin | None
-    prices_origin: Origin | None
+    supply_origin: InputOrigin | None
+    prices_origin: InputOrigin | None
 
     @property
-    def origins(self) -> dict[str, Origin | None]:
+    def origins(self) -> dict[str, InputOrigin | None]:
         """The files that were read, for ``run.json``."""
         return {"supply": self.supply_origin, "prices": self.prices_origin}
 
@@ -57,15 +63,15 @@ def read_own_pipework(options: SprinklerOptions) -> Pipework:
     return read_pipework(nodes.source, pipes.source, source, options.encoding)
 
 
-def read_floor(options: SprinklerOptions) -> tuple[Floor, Design]:
+def read_floor(options: SprinklerOptions) -> tuple[ProtectedFloor, DesignCriteria]:
     """Return the floor, and the design figures of its hazard class."""
-    design, dry_m2 = pick(DESIGNS, options.hazard_class or "", SIZE["hazard_class"].in_errors)
+    design, dry_m2 = pick_item(SPRINKLER_DESIGNS, options.hazard_class or "", SIZE["hazard_class"].in_errors)
     if options.floor.dry:
         if dry_m2 is None:
             text = N_("{name} has no dry form. Choose the next class up.")
             raise InputError(tr(text, name=_hazard_name(options)))
         design = replace(design, area_m2=dry_m2)
-    floor = Floor(
+    floor = ProtectedFloor(
         required(options.floor.length_m, SIZE["length"]),
         required(options.floor.width_m, SIZE["width"]),
         required(options.floor.height_m, SIZE["height"]),
@@ -79,7 +85,7 @@ def read_floor(options: SprinklerOptions) -> tuple[Floor, Design]:
     return floor, replace(design, k=options.floor.k_factor or design.k)
 
 
-def lay_out_floor(kind: str, floor: Floor, design: Design) -> Layout:
+def lay_out_floor(kind: str, floor: ProtectedFloor, design: DesignCriteria) -> SprinklerLayout:
     """Lay out the kind of system that the user chose, or raise an error if it does not fit the floor."""
     if (layout := lay_out(kind, floor, design)) is None:
         raise InputError(f"{describe_too_narrow(kind)} {tr('Choose a tree.')}")
@@ -95,22 +101,26 @@ def _hazard_name(options: SprinklerOptions) -> str | None:
     """Return the hazard class as the standard spells it."""
     if options.hazard_class is None:
         return None
-    return pick({name: name for name in HAZARD_CLASSES}, options.hazard_class, SIZE["hazard_class"].in_errors)
+    return pick_item(
+        {name: name for name in HAZARD_CLASSES}, options.hazard_class, SIZE["hazard_class"].in_errors
+    )
 
 
-def _read_supply(texts: tuple[str, ...], encoding: str | None) -> tuple[Supply | None, Origin | None]:
+def _read_supply(
+    texts: tuple[str, ...], encoding: str | None
+) -> tuple[SupplyCurve | None, InputOrigin | None]:
     """Read a supply that is given as one pressure, as points of a curve, or as the name of a table."""
     where, origin = SIZE["supply"].in_errors, None
     if not texts:
         return None, None
     if len(texts) == 1 and Path(texts[0]).suffix.lower() in (".csv", ".txt", ".xlsx"):
-        rows, origin = read_supply(texts[0], encoding)
+        rows, origin = read_supply_curve(texts[0], encoding)
         # A pump that starts can lift a curve again. The lower pressure is the one to count on.
         points = [
             (flow, min(pressure for row_flow, pressure in rows if row_flow <= flow)) for flow in dict(rows)
         ]
     elif len(texts) == 1 and "=" not in texts[0]:
-        return Supply.constant(PRESSURE.positive(texts[0], where)), None
+        return SupplyCurve.constant(PRESSURE.positive(texts[0], where)), None
     else:
         parts = [text.partition("=") for text in texts]
         points = [
@@ -124,13 +134,13 @@ def _read_supply(texts: tuple[str, ...], encoding: str | None) -> tuple[Supply |
             tr("{where} needs two points or more, with the pressure falling as the flow grows.", where=where)
         )
     flows, pressures = np.array(points).T
-    return Supply(flows, pressures, float(flows[-1])), origin
+    return SupplyCurve(flows, pressures, float(flows[-1])), origin
 
 
-def _read_sizes(options: SprinklerOptions) -> tuple[Sizes, Origin | None]:
+def _read_sizes(options: SprinklerOptions) -> tuple[PipeSizes, InputOrigin | None]:
     """Read the user's price list, or else price each steel size by its surface or its volume per metre."""
     if options.sizing.prices:
         return read_prices(options.sizing.prices.source, options.encoding)
     bores = STEEL_BORES_MM
     prices = np.pi * bores / 1000 if options.sizing.cost == "surface" else np.pi * bores**2 / 4000
-    return Sizes([f"{bore:g}" for bore in bores], bores, prices), None
+    return PipeSizes([f"{bore:g}" for bore in bores], bores, prices), None

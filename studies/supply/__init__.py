@@ -7,9 +7,9 @@ from typing import Any
 from ...catalogue import HOSE, INTAKE, PLAN, PUMP, RELAY, SHUTTLE
 from ...errors import InputError
 from ...language import N_, tr
-from ...layers.registers.reader import Source
+from ...layers.registers.reader import TableSource
 from ...layers.surroundings.terrain import Terrain
-from ...standards.supply.equipment import pick
+from ...standards.supply.equipment import pick_item
 from ..common.argument_types import FilePath, Quantity
 from ..common.docstrings import documented
 from ..common.options import required
@@ -39,7 +39,7 @@ def supply_plan(
     *,
     xy_crs: Any = None,
     fire_flow: Quantity | None = None,
-    roads: Source | None = None,
+    roads: TableSource | None = None,
     roads_layer: str | None = None,
     roads_crs: Any = None,
     join_crossings: bool = False,
@@ -62,7 +62,7 @@ def supply_plan(
 def _plan(options: PlanOptions) -> PlanResult:
     equipment, review = options.inventory, open_review(options.review)
     intake, tanker = choose_intake(options.intake, equipment), choose_tanker(options.tanker, equipment)
-    pump = pick(equipment.pumps, options.pump_class, PLAN["pump_class"].in_errors)
+    pump = pick_item(equipment.pumps, options.pump_class, PLAN["pump_class"].in_errors)
     chosen = PlanEquipment(intake, pump, options.inlet_pressure_m, tanker)
     return plan_result(options, plan_supply(options, review, locate_fire(options, review), chosen))
 
@@ -151,11 +151,11 @@ def _pump(options: PumpOptions) -> PumpResult:
     if options.points:
         performance = PumpPerformance(options.points, options)
         if options.pump_class is not None:
-            pump_class = pick(equipment.pumps, options.pump_class, PUMP["pump_class"].in_errors)
+            pump_class = pick_item(equipment.pumps, options.pump_class, PUMP["pump_class"].in_errors)
             class_check = PumpClassCheck(options.points, pump_class)
     if options.lift_m is not None:
         flow_lps = required(options.flow_lps, PUMP["flow"])
-        hose = pick(equipment.hoses, options.suction_hose, PUMP["suction_hose"].in_errors)
+        hose = pick_item(equipment.hoses, options.suction_hose, PUMP["suction_hose"].in_errors)
         suction = SuctionCheck(options.lift_m, flow_lps, hose, options)
     return pump_result(options, performance, class_check, suction)
 
@@ -167,7 +167,7 @@ def supply_relay(
     length: Quantity | None = None,
     *,
     rise: Quantity | None = None,
-    route: Source | None = None,
+    route: TableSource | None = None,
     route_layer: str | None = None,
     route_crs: Any = None,
     terrain: FilePath | None = None,
@@ -186,7 +186,7 @@ def supply_relay(
 
 
 def _relay(options: RelayOptions) -> RelayResult:
-    hose = pick(options.inventory.hoses, options.hose, RELAY["hose"].in_errors)
+    hose = pick_item(options.inventory.hoses, options.hose, RELAY["hose"].in_errors)
     terrain = None if options.terrain is None else Terrain(options.terrain)
     profile, route, is_even_slope = read_ground(options, terrain)
     return relay_result(options, route, terrain, is_even_slope, RelayAnalysis(options, hose, profile))

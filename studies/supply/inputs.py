@@ -7,17 +7,17 @@ import shapely
 
 from ...catalogue import HOSE, INTAKE, PLAN, RELAY, SHUTTLE
 from ...errors import InputError, not_none
-from ...files import Origin, unknown_key
-from ...hydraulics.supply.lays import Jet, Lay
-from ...hydraulics.supply.relay import Profile
+from ...files import InputOrigin, unknown_key_error
+from ...hydraulics.supply.lays import HoseLay, Jet
+from ...hydraulics.supply.relay import GroundProfile
 from ...hydraulics.supply.shuttle import Tanker
-from ...hydraulics.supply.sources import Source
+from ...hydraulics.supply.sources import HydrantSupply
 from ...language import N_, tr
 from ...layers.areas import assign_area_types
 from ...layers.crs import parse_crs, reproject_xy
-from ...layers.surroundings.terrain import Route, Terrain, read_route
-from ...standards.supply.equipment import Equipment, find, pick
-from ...standards.supply.lay_files import read_lay, single_line
+from ...layers.surroundings.terrain import HoseRoute, Terrain, read_route
+from ...standards.supply.equipment import Equipment, find_item, pick_item
+from ...standards.supply.lay_files import parse_single_line, read_lay
 from ...standards.verdict import Status
 from ...units import VOLUME
 from ..common.options import either_error, required
@@ -36,13 +36,13 @@ class SupplyHydrant:
     """The reviewed hydrant that a study draws from, with its curve and the warnings about it."""
 
     review: StoredReview
-    curve: Source
+    curve: HydrantSupply
     warnings: list[str]
 
 
 def choose_intake(options: IntakeLayOptions, equipment: Equipment) -> IntakeLay:
     """Put together the standpipe and the hose between a hydrant and an engine."""
-    hose = pick(equipment.hoses, options.hose, INTAKE["hose"].in_errors)
+    hose = pick_item(equipment.hoses, options.hose, INTAKE["hose"].in_errors)
     if options.friction is not None:
         hose = replace(hose, k=None, table=(), friction=options.friction)
     static_m = options.lift_m + options.end_pressure_m
@@ -52,12 +52,12 @@ def choose_intake(options: IntakeLayOptions, equipment: Equipment) -> IntakeLay:
 def choose_tanker(name: str, equipment: Equipment) -> Tanker:
     """Find a tanker by its name. If the name is a volume, return the standard tanker with that volume."""
     where = SHUTTLE["tanker"].in_errors
-    if tanker := find(equipment.tankers, name):
+    if tanker := find_item(equipment.tankers, name):
         return tanker
     try:
         return replace(equipment.tankers["standard"], volume_m3=VOLUME.positive(name, where))
     except InputError:
-        raise unknown_key(where, name, [*equipment.tankers, "8m3"]) from None
+        raise unknown_key_error(where, name, [*equipment.tankers, "8m3"]) from None
 
 
 def choose_hydrant(options: HydrantSupplyOptions) -> SupplyHydrant | None:
@@ -76,7 +76,7 @@ def choose_hydrant(options: HydrantSupplyOptions) -> SupplyHydrant | None:
     return SupplyHydrant(review, curves[index,], warnings + ([verdict] if status == Status.FAIL else []))
 
 
-def choose_lay(options: HoseOptions) -> tuple[Lay, str, Origin | None]:
+def choose_lay(options: HoseOptions) -> tuple[HoseLay, str, InputOrigin | None]:
     """Read a lay or a single line, and set the flow that is wanted at each nozzle.
 
     Returns the lay, its title, and its file if it has one.
@@ -89,7 +89,10 @@ def choose_lay(options: HoseOptions) -> tuple[Lay, str, Origin | None]:
     equipment, origin = options.inventory, None
     if options.lay is None:
         words = " ".join(options.line).split()
-        lay, title = single_line(words, options.rise_m, equipment, HOSE["line"].in_errors), " ".join(words)
+        lay, title = (
+            parse_single_line(words, options.rise_m, equipment, HOSE["line"].in_errors),
+            " ".join(words),
+        )
     else:
         lay, title, origin = read_lay(options.lay, equipment)
     jets = tuple(replace(jet, wanted_lps=wanted_lps(jet)) for jet in lay.jets)
@@ -98,7 +101,9 @@ def choose_lay(options: HoseOptions) -> tuple[Lay, str, Origin | None]:
     return replace(lay, jets=jets), title, origin
 
 
-def read_ground(options: RelayOptions, terrain: Terrain | None) -> tuple[Profile, Route | None, bool]:
+def read_ground(
+    options: RelayOptions, terrain: Terrain | None
+) -> tuple[GroundProfile, HoseRoute | None, bool]:
     """Find the ground along a relay. Returns its profile, any route, and whether an even slope is assumed."""
     route = read_route(options.route.source, **options.route.reader_arguments) if options.route else None
     line_m = route.line_m if route else None
@@ -111,7 +116,7 @@ def read_ground(options: RelayOptions, terrain: Terrain | None) -> tuple[Profile
             raise either_error(RELAY["rise"], RELAY["route"])
         return route.profile, route, False
     length_m = line_m.length if line_m else required(options.length_m, RELAY["length"])
-    return Profile(np.array([0, length_m]), np.array([0, options.rise_m or 0.0])), route, True
+    return GroundProfile(np.array([0, length_m]), np.array([0, options.rise_m or 0.0])), route, True
 
 
 def locate_fire(options: PlanOptions, review: StoredReview) -> FireSite:

@@ -8,8 +8,8 @@ from typing import Annotated, Any, TypeAlias
 
 from ...catalogue import PUMP, RELAY, Parameter
 from ...errors import InputError
-from ...hydraulics.supply.pumps import Duty
-from ...hydraulics.supply.relay import MOST_PUMPS, Pressures
+from ...hydraulics.supply.pumps import DutyPoint
+from ...hydraulics.supply.relay import MAX_PUMPS, RelayPressures
 from ...language import N_, tr
 from ...standards.supply.equipment import Equipment, load_equipment
 from ...units import FLOW, LENGTH, PRESSURE
@@ -20,7 +20,7 @@ from ..review.stored import ReviewSource
 _TEST_POINT = re.compile(r"([^=@]+)=([^=@]+)(?:@([^=@]+))?")
 
 
-def _parse_test_points(value: object, parameter: Parameter) -> list[Duty]:
+def _parse_test_points(value: object, parameter: Parameter) -> list[DutyPoint]:
     """Read a pump's test points, each written as FLOW=PRESSURE or FLOW=PRESSURE@LIFT."""
     duties, where = [], parameter.in_errors
     for point in split_list(value):
@@ -28,7 +28,7 @@ def _parse_test_points(value: object, parameter: Parameter) -> list[Duty]:
             text = N_("{where}: “{value}” is not a flow and a pressure, such as 1200l/min=10bar.")
             raise InputError(tr(text, where=where, value=point))
         flow_lps, pressure_m = FLOW.not_negative(parts[1], where), PRESSURE.not_negative(parts[2], where)
-        duties.append(Duty(flow_lps, pressure_m, LENGTH.parse(parts[3] or 0, where)))
+        duties.append(DutyPoint(flow_lps, pressure_m, LENGTH.parse(parts[3] or 0, where)))
     return duties
 
 
@@ -36,7 +36,7 @@ def _parse_basins(value: object, parameter: Parameter) -> Container[int]:
     """Read the numbers of the pumps that draw from a basin."""
     words = " ".join(split_list(value)).lower().replace(",", " ").split()
     if words == ["all"]:
-        return range(MOST_PUMPS + 2)
+        return range(MAX_PUMPS + 2)
     if not all(word.isdecimal() for word in words):
         raise InputError(tr("{where} must be the numbers of pumps, or all.", where=parameter.in_errors))
     return set(map(int, words))
@@ -45,12 +45,12 @@ def _parse_basins(value: object, parameter: Parameter) -> Container[int]:
 def _parse_fire_flow(value: Quantity, parameter: Parameter) -> float:
     """Read a fire's flow. Where the text can be read in two ways, the larger flow counts."""
     flow_lps = parameter.parse_number(value)
-    return FLOW.other_reading(value) or flow_lps
+    return FLOW.larger_meaning(value) or flow_lps
 
 
 #: The name of an item in the equipment. An empty one stands for the default.
 _ItemName: TypeAlias = Annotated[str, lambda value, parameter: str(value or parameter.default)]
-_TestPoints: TypeAlias = Annotated[list[Duty] | None, _parse_test_points]
+_TestPoints: TypeAlias = Annotated[list[DutyPoint] | None, _parse_test_points]
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,10 +153,10 @@ class RelayOptions(SupplyOptions):
             raise InputError(tr(text, where=RELAY["outlet_pressure"].in_errors))
 
     @property
-    def pressures(self) -> Pressures:
+    def pressures(self) -> RelayPressures:
         """The pressures at a pump's outlet, at its inlet and at the end of the hose."""
         end_m = self.inlet_pressure_m if self.end_pressure_m is None else self.end_pressure_m
-        return Pressures(self.outlet_pressure_m, self.inlet_pressure_m, end_m)
+        return RelayPressures(self.outlet_pressure_m, self.inlet_pressure_m, end_m)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import tempfile
 import pytest
 
 import hydrantflow
-from hydrantflow.layers.result_folder import clear_staging_folders, staged
+from hydrantflow.layers.result_folder import clear_staging_folders, staging_folder
 from hydrantflow.scratch import temporary_folder
 
 from support.models import street
@@ -64,7 +64,7 @@ def test_the_next_run_clears_the_staging_folder_of_0_1_0_and_nothing_of_the_user
 
 
 def test_the_staging_folder_of_a_run_that_is_still_writing_is_left_alone(command, write, tmp_path):
-    with staged(tmp_path / "out") as stage:
+    with staging_folder(tmp_path / "out") as stage:
         (stage / "slow.csv").write_text("whole")
         assert command("load-network", write(street()), "--out", "out").returncode == 0
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
@@ -89,6 +89,6 @@ def test_a_killed_runs_temporary_folder_is_cleared_and_no_other(tmp_path, monkey
 def test_results_are_staged_with_the_rights_of_a_plain_folder(tmp_path):
     """On Windows any other mode gives an access list for the owner only, which the files would keep."""
     (tmp_path / "plain").mkdir()
-    with staged(tmp_path / "out") as stage:
+    with staging_folder(tmp_path / "out") as stage:
         modes = {stat.S_IMODE(path.stat().st_mode) for path in (stage, stage.parent, tmp_path / "plain")}
     assert len(modes) == 1

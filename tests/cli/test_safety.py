@@ -14,7 +14,7 @@ import pytest
 
 import hydrantflow
 from hydrantflow.hydraulics.capacity import CapacityFinder
-from hydrantflow.layers.result_folder import JOURNAL_FILE, staged
+from hydrantflow.layers.result_folder import JOURNAL_FILE, staging_folder
 from hydrantflow.studies.common.analysis import solving
 from hydrantflow.studies.review import analysis
 
@@ -126,7 +126,7 @@ def test_a_file_that_is_opened_during_the_run_rolls_the_others_back(write, tmp_p
     hydrantflow.review(write(street()), out=tmp_path / "out")
     before = contents(tmp_path / "out")
     refused = pytest.raises(hydrantflow.InputError, match="as they were")
-    with ExitStack() as files, refused, staged(tmp_path / "out") as stage:
+    with ExitStack() as files, refused, staging_folder(tmp_path / "out") as stage:
         for name in before:
             (stage / name).write_text("new")
         files.enter_context((tmp_path / "out" / "hydrants.csv").open("rb"))

@@ -39,7 +39,7 @@ def houses(*xy):
 def test_the_vav_duration_is_the_reservoir_over_the_total_flow(write):
     for name in ("vav-p38", "vav-p83"):
         for area in load_standard(name).areas.values():
-            assert area.duration_s == approx(1000 * area.figures["reservoir"].value / area.total_lps)
+            assert area.duration_s == approx(1000 * area.thresholds["reservoir"].value / area.total_lps)
     own = 'extends = "vav-p83"\n[areas.A1]\nreservoir = "36 m3"\n[areas.A2]\nduration = "3 h"\n[areas.X]\nhydrant_flow = 5'
     areas = load_standard(write(own, "own.toml")).areas
     assert [areas[name].duration_s for name in ("A1", "A2", "X")] == [3600, 10_800, 7200]

@@ -52,10 +52,10 @@ def test_a_skeleton_has_the_same_heads_and_flows(seed, formula, write, monkeypat
         status="P151 Closed",
         options=f"Units LPS | Headloss {formula} | Demand Multiplier 1.5",
     )
-    network, moment = open_network(write(model))
+    network, snapshot = open_network(write(model))
     outlets = dice.sample(range(149), 3)
-    assert len(skeletonize(network, moment, outlets).nodes) < 90
-    whole = Solver(network, moment)
+    assert len(skeletonize(network, snapshot, outlets).nodes) < 90
+    whole = Solver(network, snapshot)
     skeleton = SkeletonSolver(whole, outlets)
     assert skeleton.is_faithful
     for node in outlets:
@@ -69,11 +69,11 @@ def test_a_skeleton_has_the_same_heads_and_flows(seed, formula, write, monkeypat
 )
 def test_skeletonization_keeps_the_available_flow(name, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    network, moment = open_network(model_path(name))
+    network, snapshot = open_network(model_path(name))
     limits = Limits(15, 0, 3, 200)
     nodes = random.Random(1).sample(np.flatnonzero(network.is_junction).tolist(), 30)
-    skeleton = CapacityFinder(network, moment, limits, skeleton_nodes=nodes)
-    whole = CapacityFinder(network, moment, limits)
+    skeleton = CapacityFinder(network, snapshot, limits, skeleton_nodes=nodes)
+    whole = CapacityFinder(network, snapshot, limits)
     for outlet in (Outlet(node, network.elevation_m[node], 20) for node in nodes):
         ours, theirs = skeleton(outlet), whole(outlet)
         assert ours.available_flow_lps == pytest.approx(

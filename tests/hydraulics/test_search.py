@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from hydrantflow.hydraulics.search import Trial, largest_flow
+from hydrantflow.hydraulics.flow_search import FlowTrial, largest_flow
 
 
 def search(usage, required=20.0):
     def attempt(flow):
         found = usage(flow)
-        return Trial(flow, None if found is None else np.array(found))
+        return FlowTrial(flow, None if found is None else np.array(found))
 
     trials = [attempt(required)]
     floor = required if trials[0].usage.max() <= 1 else 0.0

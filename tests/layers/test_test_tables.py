@@ -41,13 +41,13 @@ def read_dated(*texts):
 )
 def test_usual_headings(write, header):
     (test,), _ = read_tests(write(f"{header}\n041,8/25/2020,80,60,500\n", "t.csv"))
-    assert (test.about["hydrant_id"], test.day) == ("041", date(2020, 8, 25))
+    assert (test.circumstances["hydrant_id"], test.day) == ("041", date(2020, 8, 25))
     assert test.readings == [approx((0, 80 * PSI_M)), approx((500 * GPM_LPS, 60 * PSI_M))]
 
 
 def test_a_vague_heading_is_not_the_hydrant_where_the_test_has_a_place(write):
     (test,), _ = read_tests(write("name,node,static_m,residual_m,flow_lps\nKim,B,50,30,9\n", "t.csv"))
-    assert test.about["hydrant_id"] == ""
+    assert test.circumstances["hydrant_id"] == ""
 
 
 def test_options_name_the_columns_and_units_in_every_study(write, command):
@@ -154,7 +154,7 @@ def test_the_clock_may_run_during_a_test(write):
 
 def test_an_id_is_the_same_however_its_letters_are_stored(write):
     text = "hydrant,static_m,residual_m,flow_lps\nA\u0308ng\xa02\x00,50,30,9\n"
-    assert read_tests(write(text, "t.csv"))[0][0].about["hydrant_id"] == "Äng 2"
+    assert read_tests(write(text, "t.csv"))[0][0].circumstances["hydrant_id"] == "Äng 2"
 
 
 def test_rows_of_units_and_of_totals_are_no_tests(write):

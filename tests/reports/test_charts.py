@@ -13,7 +13,7 @@ import shapely
 from reportlab.graphics import renderPDF
 
 from hydrantflow.language import use_language
-from hydrantflow.reports.charts import Series, flow_chart, to_svg
+from hydrantflow.reports.charts import ChartSeries, flow_chart, to_svg
 from hydrantflow.reports.maps import MapSheet
 from hydrantflow.units import BAR, LPM
 
@@ -24,7 +24,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 def chart(points, label="Supply", shape=None, **options):
     """A chart of one red series, whose points are in l/min and bar."""
     points = [(flow * LPM.size, pressure * BAR.size) for flow, pressure in points]
-    return flow_chart([Series(label, RED, points, shape)], LPM, BAR, **options)
+    return flow_chart([ChartSeries(label, RED, points, shape)], LPM, BAR, **options)
 
 
 def elements(drawing, tag):
@@ -97,11 +97,11 @@ import sys
 from hydrantflow.reports import charts, formats, maps
 from hydrantflow.units import BAR, LPM
 assert "matplotlib" not in sys.modules
-print(charts.to_svg(charts.flow_chart([charts.{Series.__name__}("A", "#ff0000", [(0, 5), (9, 1)])], LPM, BAR)))
+print(charts.to_svg(charts.flow_chart([charts.{ChartSeries.__name__}("A", "#ff0000", [(0, 5), (9, 1)])], LPM, BAR)))
 assert "matplotlib.pyplot" not in sys.modules
 """
     done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True)
-    assert done.stdout == to_svg(flow_chart([Series("A", RED, [(0, 5), (9, 1)])], LPM, BAR)) + "\n"
+    assert done.stdout == to_svg(flow_chart([ChartSeries("A", RED, [(0, 5), (9, 1)])], LPM, BAR)) + "\n"
 
 
 def test_a_map_is_to_scale_and_cuts_its_lines_at_the_frame():

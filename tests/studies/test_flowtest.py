@@ -12,8 +12,8 @@ from pytest import approx
 
 import hydrantflow
 from hydrantflow import InputError
-from hydrantflow.hydraulics.field.curves import Reading, fit_all, least_between
-from hydrantflow.standards.capacity_test import band_of, judge
+from hydrantflow.hydraulics.field.curves import FlowReading, fit_all, safe_pressure_m
+from hydrantflow.standards.capacity_test import accuracy_band, judge_point
 
 BAR_M, PSI_M, GPM_LPS = 10.19716, 0.703070, 0.0630902
 REDUCED = [(0, 50), (10, 48), (20, 42), (30, 33)]
@@ -86,10 +86,10 @@ def test_a_pass_is_true_and_within_the_readings(exponent, drop, flow, required):
     def truth(flow):
         return 50 - drop * (flow / 40) ** exponent
 
-    readings = [Reading(q, truth(q)) for q in (0, 10, 25, 40)]
-    if judge("design", readings, fit_all(readings, None, None), flow, required).status == "pass":
+    readings = [FlowReading(q, truth(q)) for q in (0, 10, 25, 40)]
+    if judge_point("design", readings, fit_all(readings, None, None), flow, required).status == "pass":
         assert flow <= 40 + 1e-6 and truth(flow) >= required - 1e-6
-    assert flow > 40 or least_between(readings, flow) <= truth(flow) + 1e-9
+    assert flow > 40 or safe_pressure_m(readings, flow) <= truth(flow) + 1e-9
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_backtests_predict_the_last_reading_and_are_counted_over_all_tests():
     good = {row["withheld"]: row["good"] for row in result.record["backtest"] if row["model"] == "quadratic"}
     assert good == {1: 2, 2: 1, 3: 1}
     ratios = (0.79, 0.8, 0.9, 1.1, 1.2, 1.21)
-    assert list(map(band_of, ratios)) == ["far_under", "under", "good", "good", "over", "far_over"]
+    assert list(map(accuracy_band, ratios)) == ["far_under", "under", "good", "good", "over", "far_over"]
 
 
 def test_a_grown_loss_is_flagged_for_as_long_as_it_lasts():

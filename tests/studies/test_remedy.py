@@ -48,7 +48,7 @@ def test_a_search_in_legs_goes_on_after_a_stop_and_finds_the_same(budget_share, 
     budget = budget_share and budget_share * costs[passes.all(axis=1)].min()
     given = {"network": write(text), "prices": PRICES, "area_type": "A2", "budget": budget}
     in_one_leg = hf.remedy(**given)
-    monkeypatch.setattr(planning, "LEG_EFFORT", 0)
+    monkeypatch.setattr(planning, "CHECKPOINT_EFFORT", 0)
     monkeypatch.setattr(journal, "LONG_RUN_S", 0)
     shares = []
     whole = hf.remedy(**given, workers=2, progress=lambda done, total: total == 100 and shares.append(done))

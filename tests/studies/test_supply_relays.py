@@ -7,7 +7,7 @@ import rasterio
 import shapely
 
 import hydrantflow as hf
-from hydrantflow.hydraulics.supply.relay import Pressures, Profile, place_pumps
+from hydrantflow.hydraulics.supply.relay import GroundProfile, RelayPressures, place_pumps
 
 from support.supply import BAR
 
@@ -52,11 +52,11 @@ def test_the_pumps_are_as_few_as_any_choice_of_couplings_allows(seed):
     while not any(least(start, 100) >= 15 and 80 + used[start] - used[100] >= 50 for start in reached):
         reached = {end for start in reached for end in range(start, 101) if least(start, end) >= 15}
         count += 1
-    stations = place_pumps(Profile(distances, heights), 0.08, Pressures(80, 15, 50), step_m=20)
+    stations = place_pumps(GroundProfile(distances, heights), 0.08, RelayPressures(80, 15, 50), step_m=20)
     at = [round(station.distance_m / 20) for station in stations]
     assert len(stations) == count
     assert all(least(start, end) >= 15 for start, end in zip(at, [*at[1:], 100], strict=True))
-    assert len(place_pumps(Profile(distances, heights), 0.08, Pressures(80, 15, 50))) <= count
+    assert len(place_pumps(GroundProfile(distances, heights), 0.08, RelayPressures(80, 15, 50))) <= count
 
 
 def test_a_crest_midway_from_a_line_a_table_and_a_raster(tmp_path, write):

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 import hydrantflow as hf
-from hydrantflow.hydraulics.supply.shuttle import Shuttle, Tanker
+from hydrantflow.hydraulics.supply.shuttle import Tanker, TankerShuttle
 from hydrantflow.standards.supply import DEMAND_STEPS
 
 from support.supply import lpm
@@ -69,6 +69,6 @@ def second_by_second(shuttle, count):
 def test_the_water_lasts_as_long_as_in_a_slow_simulation(seed):
     dice = random.Random(seed)
     tanker = Tanker("", dice.choice((3, 6, 10)), 11, 33, 33, 60)
-    shuttle = Shuttle(tanker, dice.uniform(500, 6000), dice.uniform(8, 25))
+    shuttle = TankerShuttle(tanker, dice.uniform(500, 6000), dice.uniform(8, 25))
     count = dice.randint(1, 3)
     assert shuttle.runs_dry_s(count, DEMAND_STEPS) == approx(second_by_second(shuttle, count), abs=15)

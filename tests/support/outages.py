@@ -7,7 +7,7 @@ from hydrantflow.hydraulics.duration import DurationChecker
 from hydrantflow.hydraulics.extended_period import simulate
 from hydrantflow.hydraulics.limits import Limits, Outlet
 from hydrantflow.hydraulics.model import load_model
-from hydrantflow.hydraulics.outages.segments import Outage, Reach
+from hydrantflow.hydraulics.outages.segments import Outage, OutageReachability
 from hydrantflow.hydraulics.solver import Solver
 from hydrantflow.hydraulics.workers import Workers
 
@@ -21,16 +21,16 @@ def every_pipe(path, names, required_lps=20.0, duration_s=10_000):
     """
     with Workers() as workers:
         network = load_model(path, workers).network
-    moment = simulate(network, 0, 1.0)[0]
+    snapshot = simulate(network, 0, 1.0)[0]
     flows = {name: {} for name in names}
     solves = 0
-    finder = CapacityFinder(network, moment, LIMITS)
-    intact, reach = finder.checker, Reach(network, moment)
+    finder = CapacityFinder(network, snapshot, LIMITS)
+    intact, reach = finder.checker, OutageReachability(network, snapshot)
     for pipe in np.flatnonzero(network.is_pipe).tolist():
         cut_off = reach.cut_off(Outage("", (pipe,), ()))
         dry = [pump for pump in network.pumps.tolist() if cut_off[network.ends[pump, 0]]]
-        relief = {node: -moment.demand_lps[node] for node in np.flatnonzero(cut_off).tolist()}
-        with Solver(network, moment, closed=[pipe, *dry], standing_lps=relief) as solver:
+        relief = {node: -snapshot.demand_lps[node] for node in np.flatnonzero(cut_off).tolist()}
+        with Solver(network, snapshot, closed=[pipe, *dry], standing_lps=relief) as solver:
             open_links = solver.open_links(solver.base)
             finder.solver = solver
             finder.checker = intact.under_outage(solver.base, open_links, cut_off)

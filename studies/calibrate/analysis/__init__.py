@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....hydraulics.epanet.project import Floats
-from ....hydraulics.field.calibration import Calibrated, ReplayedDrops, calibrate_groups
+from ....hydraulics.field.calibration import ReplayedDrops, RoughnessCalibration, calibrate_groups
 from ....hydraulics.field.fitting import error_m
 from ....hydraulics.field.replay import ReplayCase
 from ....hydraulics.field.roughness import RoughnessGroups
@@ -76,7 +76,7 @@ class CalibrationAnalysis:
     #: The names of the ``groups``, in their order.
     group_names: list[str]
     groups: RoughnessGroups
-    fit: Calibrated
+    fit: RoughnessCalibration
 
     @cached_property
     def replayed(self) -> list[ReplayedTest]:
@@ -118,7 +118,7 @@ class CalibrationAnalysis:
     @cached_property
     def pipe_factors(self) -> dict[str, float]:
         """The factor that each pipe's roughness is multiplied by, by the pipe's id."""
-        factors = dict(zip(self.group_names, np.exp(self.fit.logs).tolist(), strict=True))
+        factors = dict(zip(self.group_names, np.exp(self.fit.log_factors).tolist(), strict=True))
         return {pipe_id: factors[group] for pipe_id, group in self.grouping.names.items()}
 
     @property
@@ -137,7 +137,7 @@ class CalibrationAnalysis:
         rows = []
         for placed, replay in zip(self.placed, self.replays, strict=True):
             test, node = placed.test, placed.site.node
-            row = {"test_id": test.id, "site": test.about["site"], "date": test.about["date"]}
+            row = {"test_id": test.id, "site": test.circumstances["site"], "date": test.circumstances["date"]}
             row["node_id"] = "" if node is None else self.snapped.network.node_ids[node]
             rows.append(row | (replay.row if replay else {"status": "not_assessed"}))
         numbers = ["flow_lps", *_DROP_COLUMNS, "static_error_m"]
@@ -155,7 +155,7 @@ class CalibrationAnalysis:
     @cached_property
     def group_table(self) -> pd.DataFrame:
         """One row for each group of pipes, with its roughness and the likely range of that."""
-        groups, logs, network = self.groups, self.fit.logs, self.groups.network
+        groups, log_factors, network = self.groups, self.fit.log_factors, self.groups.network
         deviations, (low, high) = self.fit.log_deviations, groups.bounds
         original = groups.mean(network.roughness)
         return pd.DataFrame(
@@ -164,12 +164,12 @@ class CalibrationAnalysis:
                 "pipes": [len({network.link_ids[link] for link in links}) for links in groups.members],
                 "length_m": [round(network.length_m[links].sum(), 1) for links in groups.members],
                 "original_roughness": original,
-                "roughness": original * np.exp(logs),
-                "least_roughness": original * np.exp(np.maximum(logs - 2 * deviations, low)),
-                "most_roughness": original * np.exp(np.minimum(logs + 2 * deviations, high)),
-                "factor": np.exp(logs),
+                "roughness": original * np.exp(log_factors),
+                "least_roughness": original * np.exp(np.maximum(log_factors - 2 * deviations, low)),
+                "most_roughness": original * np.exp(np.minimum(log_factors + 2 * deviations, high)),
+                "factor": np.exp(log_factors),
                 "determined": deviations < _DETERMINED_SHARE * groups.spread,
-                "at_bound": (logs != 0) & (np.minimum(logs - low, high - logs) < 1e-3),
+                "at_bound": (log_factors != 0) & (np.minimum(log_factors - low, high - log_factors) < 1e-3),
             }
         ).round(5)
 
@@ -180,9 +180,11 @@ class CalibrationAnalysis:
         for placed, case in ((test.placed, test.case) for test in self.replayed):
             if (service := case.service) is not None:
                 node_id = self.snapped.network.node_ids[case.node]
-                level_m = placed.test.figures.get("gauge_level")
+                level_m = placed.test.quantities.get("gauge_level")
                 rows[service] = (
-                    placed.test.about["site"] or placed.test.about["hydrant_id"] or placed.test.id,
+                    placed.test.circumstances["site"]
+                    or placed.test.circumstances["hydrant_id"]
+                    or placed.test.id,
                     *((node_id, np.nan, np.nan) if node_id in original_nodes else (None, *placed.xy)),
                     round(self.fit.losses_m[service], 3),
                     round(self.fit.service_flows_lps[service], 3),

@@ -9,12 +9,12 @@ import numpy as np
 
 from ....hydraulics.epanet.project import Floats
 from ....hydraulics.extended_period import DAY_S
-from ....hydraulics.field.curves import static_of
+from ....hydraulics.field.curves import mean_static_m
 from ....hydraulics.field.replay import ReplayCase
 from ....hydraulics.network import Network
 from ....layers.capacity_tests.reading import CapacityTest
 from ....layers.registers.columns import normalise_heading
-from ....standards.capacity_test import GRAVE_FAULTS, faults_of
+from ....standards.capacity_test import FATAL_FAULTS, find_faults
 from ...common.analysis.sites import Site
 from ...common.analysis.snapping import SnappedNetwork
 
@@ -57,7 +57,7 @@ class PlacedTest:
     @property
     def gauge_level_m(self) -> float:
         """The level of the gauge, which is the ground's unless the test gives its own."""
-        return self.test.figures.get("gauge_level", self.site.ground_m)
+        return self.test.quantities.get("gauge_level", self.site.ground_m)
 
 
 def place_tests(
@@ -79,14 +79,18 @@ def blocking_faults(test: CapacityTest) -> list[str]:
 
     A small drop is not among them. It rules out a curve, but still shows that the mains are good.
     """
-    return [fault for fault in faults_of(test.readings, one_row=True) if fault in {*GRAVE_FAULTS, "too_few"}]
+    return [
+        fault
+        for fault in find_faults(test.readings, is_single_point=True)
+        if fault in {*FATAL_FAULTS, "too_few"}
+    ]
 
 
 def _build_case(
     snapped: SnappedNetwork, test: CapacityTest, site: Site, services: dict[tuple[str, int], int]
 ) -> ReplayCase:
     """Build a test's case. ``services`` numbers the service pipes by site and node, and gains any new one."""
-    static_m, gauge = static_of(test.readings), normalise_heading(test.about["gauge"])
+    static_m, gauge = mean_static_m(test.readings), normalise_heading(test.circumstances["gauge"])
     if test.problems or blocking_faults(test) or static_m is None:
         raise _ReplayObstacleError(ReplayObstacle.BAD_READINGS)
     if test.has_pump:
@@ -94,12 +98,12 @@ def _build_case(
     if site.problem or site.node is None:
         raise _ReplayObstacleError(ReplayObstacle.SITE_PROBLEM)
     if gauge and gauge not in _IS_BEHIND_SERVICE:
-        raise _ReplayObstacleError(ReplayObstacle.UNKNOWN_GAUGE, test.about["gauge"])
-    time_s = _model_time_s(snapped, test.about["time"])
-    closed = _closed_links(snapped.network, test.about["closed"], site.node)
+        raise _ReplayObstacleError(ReplayObstacle.UNKNOWN_GAUGE, test.circumstances["gauge"])
+    time_s = _model_time_s(snapped, test.circumstances["time"])
+    closed = _closed_links(snapped.network, test.circumstances["closed"], site.node)
     service = None
-    if _IS_BEHIND_SERVICE.get(gauge, not test.one_row):
-        service = services.setdefault((test.about["site"].casefold(), site.node), len(services))
+    if _IS_BEHIND_SERVICE.get(gauge, not test.is_single_point):
+        service = services.setdefault((test.circumstances["site"].casefold(), site.node), len(services))
     flowing = sorted(reading for reading in test.readings if reading.flow_lps)
     flows_lps, pressures_m = np.array([(0.0, static_m), *flowing]).T
     day = test.day.toordinal() if test.day else 0
@@ -109,7 +113,7 @@ def _build_case(
 def _model_time_s(snapped: SnappedNetwork, text: str) -> int:
     """Convert a time on the clock to seconds since the model's start. No time means the design time."""
     if not text:
-        return snapped.state.moment.time_s
+        return snapped.state.snapshot.time_s
     if not (clock := _CLOCK.fullmatch(text)):
         raise _ReplayObstacleError(ReplayObstacle.INVALID_TIME, text)
     return (3600 * int(clock[1]) + 60 * int(clock[2] or 0) - snapped.network.clock_start_s) % DAY_S

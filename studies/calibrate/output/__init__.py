@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ....catalogue import CALIBRATE
-from ....files import Origin
-from ....hydraulics.inp.rewrite import with_pipes
+from ....files import InputOrigin
+from ....hydraulics.inp.rewrite import rewrite_pipes
 from ....language import listing, tr
 from ....layers import palette, styles
 from ....layers.crs import points_at
@@ -73,7 +73,7 @@ class CalibrationResult(Result):
 
 
 def build_result(
-    inputs: StudyInputs, calibration: CalibrationAnalysis, tests_origin: Origin, notes: Sequence[str]
+    inputs: StudyInputs, calibration: CalibrationAnalysis, tests_origin: InputOrigin, notes: Sequence[str]
 ) -> CalibrationResult:
     """Put a calibration into tables and layers, and write its model. ``notes`` are those of the file readers."""
     scenario, snapped, grouping = inputs.scenario, calibration.snapped, calibration.grouping
@@ -104,7 +104,9 @@ def build_result(
         **{name: records(tables[name]) for name in ("groups", "services", "suspects")},
     }
     files = {
-        "calibrated.inp": with_pipes(model.source, model.text, model.network, calibration.changed_roughness)
+        "calibrated.inp": rewrite_pipes(
+            model.source, model.text, model.network, calibration.changed_roughness
+        )
     }
     if tests.crs and (wkt := tests.crs.to_wkt()):
         files["calibrated.prj"] = wkt.encode()

@@ -87,7 +87,7 @@ def warnings(calibration: CalibrationAnalysis) -> Iterator[str]:
             "the first as shut, but the new model has it open and is too optimistic until it is.",
             links=likeliest,
         )
-    if not calibration.fit.settled:
+    if not calibration.fit.converged:
         yield tr("The fit did not settle, perhaps because a pump or valve switches. Do not rely on it.")
     if calibration.is_no_better:
         yield tr(
@@ -118,14 +118,14 @@ def assumptions(calibration: CalibrationAnalysis) -> Iterator[str]:
         error=f"{number(GAUGE_ERROR_M)} {tr('m')}",
         share=number(100 * DROP_ERROR),
     )
-    if any(not test.about["gauge"] for test, _ in replayed):
+    if any(not test.circumstances["gauge"] for test, _ in replayed):
         yield tr(
             "Without a column gauge, a one-row test is taken as measured on the main, and any other behind a service."
         )
-    if untimed := [test.id for test, _ in replayed if not test.about["time"]]:
+    if untimed := [test.id for test, _ in replayed if not test.circumstances["time"]]:
         text = N_("Replayed at {time} from the model's start, for want of a time: {names}.")
-        yield tr(text, time=format_time(calibration.snapped.state.moment.time_s), names=listing(untimed))
-    if unshut := [test.id for test, case in replayed if test.about["valve_case"] and not case.closed]:
+        yield tr(text, time=format_time(calibration.snapped.state.snapshot.time_s), names=listing(untimed))
+    if unshut := [test.id for test, case in replayed if test.circumstances["valve_case"] and not case.closed]:
         text = N_("Replayed with all valves as in the model, since the column closed names none: {names}.")
         yield tr(text, names=listing(unshut))
     uses = Counter(case.service for _, case in replayed)

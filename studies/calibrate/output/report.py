@@ -7,8 +7,8 @@ import pandas as pd
 
 from ....language import number, tr
 from ....layers import palette
-from ....reports.blocks import Block, Bullets, Heading, Picture, Table, Title, notes_of
-from ....reports.charts import Series, flow_chart
+from ....reports.blocks import Block, Bullets, Heading, Picture, ReportTable, Title, note_blocks
+from ....reports.charts import ChartSeries, flow_chart
 from ....standards.standard import Standard
 from ..analysis import ReplayedTest
 
@@ -23,7 +23,7 @@ def report_blocks(
     headline, *lines = record["summary"]
     yield Title(tr("Calibration"), f"{headline} · {record['created'][:10]}")
     yield Bullets(lines)
-    yield from notes_of(record)
+    yield from note_blocks(record)
     yield from _fitted_values(tables, standard)
     yield Title(tr("Measured against modelled"), tr("Each curve starts from the measured static pressure."))
     for replay, row in zip(replays, tables["tests"].to_dict("records"), strict=True):
@@ -35,7 +35,7 @@ def report_blocks(
         yield Bullets([row["message"]], small=True)
 
 
-def _chart_series(replay: ReplayedTest) -> Iterator[Series]:
+def _chart_series(replay: ReplayedTest) -> Iterator[ChartSeries]:
     """Give the curves of the original and the fitted model, and then the readings."""
     case, drops = replay.case, replay.drops
     curves = [
@@ -48,8 +48,8 @@ def _chart_series(replay: ReplayedTest) -> Iterator[Series]:
         )
     for label, colour, drops_m, dashed in curves:
         pressures_m = (case.pressures_m[0] - drops_m).clip(0)
-        yield Series(label, colour, list(zip(case.flows_lps, pressures_m, strict=True)), dashed=dashed)
-    yield Series(tr("Readings"), palette.OUTLINE, replay.placed.test.readings, "circle")
+        yield ChartSeries(label, colour, list(zip(case.flows_lps, pressures_m, strict=True)), dashed=dashed)
+    yield ChartSeries(tr("Readings"), palette.OUTLINE, replay.placed.test.readings, "circle")
 
 
 def _fitted_values(tables: Mapping[str, pd.DataFrame], standard: Standard) -> Iterator[Block]:
@@ -62,7 +62,7 @@ def _fitted_values(tables: Mapping[str, pd.DataFrame], standard: Standard) -> It
         likely = likely if row["determined"] else tr("not determined")
         rows.append([row["group"], str(row["pipes"]), *roughness, likely])
     yield Heading(tr("Roughness"))
-    yield Table(header, rows, [0.28, 0.12, 0.2, 0.18, 0.22])
+    yield ReportTable(header, rows, [0.28, 0.12, 0.2, 0.18, 0.22])
     if rows := [
         [
             row["property"],
@@ -72,11 +72,11 @@ def _fitted_values(tables: Mapping[str, pd.DataFrame], standard: Standard) -> It
         for row in tables["services"].to_dict("records")
     ]:
         yield Heading(tr("Services"))
-        yield Table([tr("Site"), tr("Loss"), tr("Flow")], rows, [0.4, 0.3, 0.3])
+        yield ReportTable([tr("Site"), tr("Loss"), tr("Flow")], rows, [0.4, 0.3, 0.3])
     if rows := [
         [row["link_id"], f"{number(100 * row['explained_share'], 0)} %", row["tests"]]
         for row in tables["suspects"].to_dict("records")
     ]:
         header = [tr("Link"), tr("Share of the misfit explained"), tr("Tests affected")]
         yield Heading(tr("Suspected of being shut"))
-        yield Table(header, rows, [0.2, 0.3, 0.5])
+        yield ReportTable(header, rows, [0.2, 0.3, 0.5])

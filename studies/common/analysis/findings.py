@@ -73,8 +73,8 @@ def find_simulation_faults(solved: SolvedNetwork) -> Iterator[Finding]:
         (Fault.UNCERTAIN, True, state.is_uncertain),
         (Fault.NOT_COMPARED, False, could_differ and not state.is_uncertain),
         (Fault.IGNORED_SECTION, True, scenario.model.ignored),
-        (Fault.UNBALANCED, True, state.moment.unbalanced_s),
-        (Fault.OTHER_PEAK, False, state.moment.consumption_peak_s is not None and not scenario.every_hour),
+        (Fault.UNBALANCED, True, state.snapshot.unbalanced_s),
+        (Fault.OTHER_PEAK, False, state.snapshot.consumption_peak_s is not None and not scenario.every_hour),
         (Fault.EMPTY_TANK, False, len(state.low_tanks)),
     ):
         if applies:
@@ -96,7 +96,7 @@ def find_element_faults(solved: SolvedNetwork) -> list[Finding]:
 def _faults_in_the_state(solved: SolvedNetwork) -> Iterator[Finding]:
     network, state = solved.scenario.model.network, solved.state
     same_nodes = solved.network.indices_of(network.node_tokens)
-    consuming = state.moment.demand_lps[same_nodes] > 0
+    consuming = state.snapshot.demand_lps[same_nodes] > 0
     joined = network.supplied()
     pressure = state.head_m[same_nodes] - network.elevation_m
     cut_off = network.is_junction & (np.isnan(pressure) if state.base else ~joined)
@@ -115,7 +115,7 @@ def _faults_in_pumps_and_valves(solved: SolvedNetwork) -> Iterator[Finding]:
         return
     checker = ConstraintChecker(network, Limits(0.0, None, None, 0.0), base, state.open_links)
     idle = plausibility.idle_valves_adding_head(network, base, state.open_links)
-    for limit, link in (*checker.already_impossible, *((Limit.VALVE_HEAD_GAIN, link) for link in idle)):
+    for limit, link in (*checker.already_faulty, *((Limit.VALVE_HEAD_GAIN, link) for link in idle)):
         own_link = solved.scenario.model.network.link_ids.index(network.link_ids[link])
         value = (
             base.flow_lps[link]

@@ -24,6 +24,6 @@ def find_other_times(solved: SolvedNetwork, sites: Iterable[Site]) -> list[int |
         return [None] * len(outlets)
     workers, effort = solved.scenario.workers, 2 + len(placed) // 100
     times = solved.model.run(
-        workers, workable_times, solved.network, solved.state.moment, placed, effort=effort
+        workers, workable_times, solved.network, solved.state.snapshot, placed, effort=effort
     )
     return [times.get(outlet) if outlet else None for outlet in outlets]

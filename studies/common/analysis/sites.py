@@ -104,7 +104,7 @@ class SiteBuilder:
         site = Site(hydrant, placement, area, source, node)
         if node is not None:
             site = self._with_ground(replace(site, modelled_ground_m=float(self.tapped.elevation_m[node])))
-        lateral = hydrant.lateral.over(self.default_lateral)
+        lateral = hydrant.lateral.with_defaults(self.default_lateral)
         if (pipe := placement.pipe) is not None:
             site = replace(
                 site, main=self.original.link_ids[pipe], main_bore_mm=float(self.original.bore_mm[pipe])
@@ -178,5 +178,5 @@ class SiteBuilder:
 
     @cached_property
     def _closed_tokens(self) -> set[str]:
-        closed = self.state.moment.link_states == LinkState.CLOSED
+        closed = self.state.snapshot.link_states == LinkState.CLOSED
         return {token for token, is_closed in zip(self.tapped.link_tokens, closed, strict=True) if is_closed}

@@ -14,7 +14,7 @@ from ....hydraulics.splitting import Tap, split_pipes
 from ....hydraulics.state import other_hours, state_at
 from ....layers.areas import assign_area_types
 from ....layers.crs import points_at
-from ....layers.hydrants import Hydrants
+from ....layers.hydrants import HydrantSet
 from ....layers.placement import Placement, place_on_mains
 from ..inputs import StudyInputs
 from ..scenario import Scenario
@@ -67,12 +67,12 @@ class SnappedNetwork(SolvedNetwork):
         return replace(self, sites=[thinnest(indices) for indices in self.sites_of], alternatives=[])
 
 
-def snap_hydrants(inputs: StudyInputs, hydrants: Hydrants, *, hourly: bool = False) -> SnappedNetwork:
+def snap_hydrants(inputs: StudyInputs, hydrants: HydrantSet, *, hourly: bool = False) -> SnappedNetwork:
     """Snap hydrants to the mains, and find the design state. With ``hourly`` it keeps the other hours too."""
     return next(_snap(inputs, hydrants, hourly))
 
 
-def snap_for_each_hour(inputs: StudyInputs, hydrants: Hydrants) -> list[SnappedNetwork]:
+def snap_for_each_hour(inputs: StudyInputs, hydrants: HydrantSet) -> list[SnappedNetwork]:
     """Snap hydrants to the mains, and solve each time that is to be judged, the design time first."""
     return list(_snap(inputs, hydrants, inputs.scenario.every_hour))
 
@@ -85,7 +85,7 @@ def nearest_hydrants(inputs: StudyInputs, xy: Floats) -> tuple[Indices, Floats]:
     return order, distances[order]
 
 
-def _snap(inputs: StudyInputs, hydrants: Hydrants, hourly: bool) -> Iterator[SnappedNetwork]:
+def _snap(inputs: StudyInputs, hydrants: HydrantSet, hourly: bool) -> Iterator[SnappedNetwork]:
     scenario, items, count = inputs.scenario, hydrants.items, len(hydrants.items)
     nearest = place_on_mains(items, hydrants.xy, scenario.layout, inputs.options.snap_tolerance_m)
     own_types = [hydrant.area_type for hydrant in items]
@@ -101,7 +101,7 @@ def _snap(inputs: StudyInputs, hydrants: Hydrants, hourly: bool) -> Iterator[Sna
     tapped, nodes = _tap_mains(scenario, [placement for _, placement in placements])
     first = solve_design_state(scenario, tapped, hourly=hourly).state
     others = (
-        tapped.run(scenario.workers, state_at, tapped.network, hour, first.least)
+        tapped.run(scenario.workers, state_at, tapped.network, hour, first.min_demand)
         for hour in other_hours(tapped.network, first)
     )
     for state in chain([first], others):

@@ -41,7 +41,7 @@ def solve_each(
             progress(len(answers), len(items))
 
     workers, node_count = scenario.workers, len(scenario.model.network.node_ids)
-    count = len(workers.elsewhere) or scenario.options.workers
+    count = len(workers.remote_slots) or scenario.options.workers
     try:
         workers.map(
             make_task,

@@ -124,4 +124,4 @@ def _worst_hour(cases: Sequence[WorstCase[Rating]], flow_column: str) -> WorstCa
             row[column] = min(case.row[column] for case in cases if case.row.get(column) is not None)
     if row["status"] == Status.NOT_ASSESSED and len({outcome(case) for case in cases}) == 1:
         return replace(worst, row=row)  # no hour is worse than another
-    return replace(worst, row=row, worst_time_s=worst.rating.snapped.state.moment.time_s)
+    return replace(worst, row=row, worst_time_s=worst.rating.snapped.state.snapshot.time_s)

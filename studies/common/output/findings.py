@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-from ....hydraulics.epanet.codes import Formula
+from ....hydraulics.epanet.codes import HeadlossFormula
 from ....hydraulics.epanet.project import Mask
 from ....language import N_, listing, number, tr
 from ....layers.fields import DEVICE_LIMITS, FINDING_LABELS
-from ....units import LEAST_SHOWN_M
+from ....units import MIN_SHOWN_M
 from ..analysis.findings import Fault, Finding, find_element_faults
 from .state_notes import StateNotes
 
 _FORMULA_NAMES = {
-    Formula.HAZEN_WILLIAMS: "Hazen-Williams",
-    Formula.DARCY_WEISBACH: "Darcy-Weisbach",
-    Formula.CHEZY_MANNING: "Chezy-Manning",
+    HeadlossFormula.HAZEN_WILLIAMS: "Hazen-Williams",
+    HeadlossFormula.DARCY_WEISBACH: "Darcy-Weisbach",
+    HeadlossFormula.CHEZY_MANNING: "Chezy-Manning",
 }
 _REMEDIES = {
     Fault.CUT_OFF: N_("Add the missing pipe, or open the link that should feed this part."),
@@ -45,7 +45,7 @@ class FindingWording(StateNotes):
             case Fault.CUT_OFF:
                 return tr("No link joins it to a tank or source.")
             case Fault.NEGATIVE_PRESSURE:
-                shown = standard.pressure.above_zero if value < LEAST_SHOWN_M else standard.pressure
+                shown = standard.pressure.above_zero if value < MIN_SHOWN_M else standard.pressure
                 return tr("Its pressure is {pressure} before any draw.", pressure=shown(value))
             case Fault.NO_DEMAND:
                 return tr("Nobody uses any water in the model, which flatters every hydrant.")

@@ -4,7 +4,7 @@ from ....hydraulics.constraints import VACUUM_M
 from ....hydraulics.limits import Limit
 from ....language import N_, tr
 from ....layers.fields import LIMIT_LABELS
-from ....standards.listing import amount
+from ....standards.formatting import format_threshold
 from ..analysis.steady_state import SolvedNetwork
 
 _WITHOUT_FIGURES = {
@@ -32,7 +32,7 @@ class LimitWording:
 
     def threshold(self, key: str) -> str:
         """Format a limit of the standard in its readers' unit."""
-        return amount(self.standard, key, self.standard.limits[key])
+        return format_threshold(self.standard, key, self.standard.limits[key])
 
     def what_stops_more(self, limit: Limit | None, critical: int | None) -> str:
         """Say which limit ended a search, at the node or link ``critical``."""

@@ -1,7 +1,7 @@
 """A hydrant's site in sentences: why it cannot be assessed, and what is doubtful about it."""
 
 from ....language import N_, listing, number, tr
-from ....layers.areas import unknown_area
+from ....layers.areas import unknown_area_message
 from ....standards.standard import Standard
 from ....units import format_time
 from ..analysis.sites import GroundCaveat, Site, SiteProblem
@@ -25,7 +25,7 @@ def describe_problem(site: Site, standard: Standard) -> str:
         )
         return tr(text, pipe=site.main)
     if site.problem is SiteProblem.UNKNOWN_AREA_TYPE:
-        return unknown_area(standard, site.hydrant.area_type)
+        return unknown_area_message(standard, site.hydrant.area_type)
     if site.problem is SiteProblem.INVALID_LATERAL:
         return tr("Its lateral needs a bore above zero, and no negative length or loss coefficient.")
     return site.hydrant.problem or site.placement.problem or ""

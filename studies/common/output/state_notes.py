@@ -74,12 +74,12 @@ class StateNotes:
                 sections = ", ".join(f"[{section}]" for section in self.solved.scenario.model.ignored)
                 return tr("The model's {sections} was ignored and may change the result.", sections=sections)
             case Fault.UNBALANCED:
-                times = listing([format_time(time_s) for time_s in state.moment.unbalanced_s], 3)
+                times = listing([format_time(time_s) for time_s in state.snapshot.unbalanced_s], 3)
                 return tr(
                     "The simulation did not converge at {times}, so tank levels may be off.", times=times
                 )
             case Fault.OTHER_PEAK:
-                time = format_time(state.moment.consumption_peak_s or 0)
+                time = format_time(state.snapshot.consumption_peak_s or 0)
                 return tr(
                     "The consumers take more at {time}, when wells also give more. Try that time too.",
                     time=time,
@@ -92,8 +92,11 @@ class StateNotes:
         return list(find_simulation_faults(self.solved))
 
     def _assumptions(self) -> Iterator[str]:
-        scenario, network, moment = self.solved.scenario, self.solved.network, self.solved.state.moment
-        time, demand = describe_time(network, moment.time_s), scenario.standard.flow(moment.demand_lps.sum())
+        scenario, network, snapshot = self.solved.scenario, self.solved.network, self.solved.state.snapshot
+        time, demand = (
+            describe_time(network, snapshot.time_s),
+            scenario.standard.flow(snapshot.demand_lps.sum()),
+        )
         if scenario.every_hour:
             yield ntr(
                 "Each hydrant is judged in the first {count} hour. The map shows the network at {time}.",
@@ -117,16 +120,16 @@ class StateNotes:
             )
         if (factor := scenario.options.demand_factor) != 1:
             yield tr("What the consumers take is multiplied by {factor}.", factor=number(factor, 3))
-        if moment.time_s and not network.duration_s:
+        if snapshot.time_s and not network.duration_s:
             if len(network.tanks):
                 yield tr("The model has no duration, so its tanks keep their starting levels.")
-        elif moment.time_s > network.duration_s:
+        elif snapshot.time_s > network.duration_s:
             end = format_time(network.duration_s)
             yield tr(
                 "The model ends at {end} and was run on to get there. Time 0 gives its own starting state.",
                 end=end,
             )
-        if network.pattern_cycle_s and not moment.changes_during_fire:
+        if network.pattern_cycle_s and not snapshot.changes_during_fire:
             yield tr(
                 "The demand of that time is held through a fire. The peak and the worst hour follow it on."
             )

@@ -8,9 +8,9 @@ from enum import StrEnum, auto
 
 from ....catalogue import CONNECTION, Parameter
 from ....errors import not_none
-from ....hydraulics.connection.service import Service
+from ....hydraulics.connection.service import ServiceLine
 from ....hydraulics.lateral import Lateral
-from ....standards.connection.hazard import HAZARD_CLASSES, ORDINARY, HazardClass
+from ....standards.connection.hazard import DEFAULT_HAZARD_CLASS, HAZARD_CLASSES, HazardClass
 from ....standards.reasons import Reason
 from ....units import FLOW, PRESSURE
 
@@ -104,7 +104,7 @@ class Application:
     @property
     def hazard(self) -> HazardClass:
         """The hazard class, which is ordinary hazard if none is named."""
-        return HAZARD_CLASSES[self.hazard_name] if self.hazard_name else ORDINARY
+        return HAZARD_CLASSES[self.hazard_name] if self.hazard_name else DEFAULT_HAZARD_CLASS
 
     @property
     def demands(self) -> DemandCurve:
@@ -167,7 +167,7 @@ class Application:
         return self.stated.service_c or float(not_none(CONNECTION["service_c"].default, "service_c"))
 
     @property
-    def service(self) -> Service | None:
+    def service(self) -> ServiceLine | None:
         """What lies between the main and the sprinkler valve, or None if no part of it is described."""
         stated, pipe = self.stated, None
         of_the_pipe = (stated.service_length_m, stated.service_bore_mm, stated.service_k)
@@ -180,7 +180,7 @@ class Application:
             pipe = Lateral(length_m, bore_mm, loss_coefficient, self.service_c)
         valve_height_m, measured_lps = stated.valve_height_m or 0.0, stated.measured_flow_lps or 1.0
         rated_lps = self.demands[-1][0]
-        return Service(pipe, strainer_m, backflow_m, rated_lps, valve_height_m, measured_m, measured_lps)
+        return ServiceLine(pipe, strainer_m, backflow_m, rated_lps, valve_height_m, measured_m, measured_lps)
 
     @property
     def fault(self) -> ApplicationFault | None:

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from ....hydraulics.epanet.project import Floats
-from ....standards.connection.cases import PHYSICAL, CaseName, Request
-from ....standards.connection.decision import Decision, Verdict
+from ....standards.connection.cases import PHYSICAL, ConnectionRequest, LoadCaseName
+from ....standards.connection.decision import ConnectionDecision, Verdict
 from ....standards.reasons import Reason
 from ...common.analysis.sites import Site
 from .application import Application
@@ -32,8 +32,8 @@ class ApplicationCase:
     xy: Floats
     #: The hydrants of the request, in its order. None stands for the connection itself.
     hydrants: tuple[NearbyHydrant | None, ...] = ()
-    request: Request | None = None
-    decision: Decision | None = None
+    request: ConnectionRequest | None = None
+    decision: ConnectionDecision | None = None
     #: Why it gets no verdict, even if it has a decision.
     withheld_for: Reason | None = None
     #: The site on a stronger main or on higher ground that would give another verdict.
@@ -44,7 +44,7 @@ class ApplicationCase:
     excessive_distance_m: float | None = None
 
     @property
-    def valid_decision(self) -> Decision | None:
+    def valid_decision(self) -> ConnectionDecision | None:
         """The decision, unless the verdict is withheld."""
         return None if self.withheld_for else self.decision
 
@@ -63,7 +63,11 @@ class ApplicationCase:
         # What no condition can mend comes first, and a pump or valve before the pressures that it spoils.
         _, check = min(
             failures,
-            key=lambda pair: (pair[0].load.name is CaseName.TEST, pair[1].figure != PHYSICAL, pair[1].margin),
+            key=lambda pair: (
+                pair[0].load.name is LoadCaseName.TEST,
+                pair[1].threshold_key != PHYSICAL,
+                pair[1].margin,
+            ),
         )
         return check.criterion.value
 

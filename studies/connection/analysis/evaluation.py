@@ -8,9 +8,9 @@ import numpy as np
 
 from ....hydraulics.epanet.project import Floats
 from ....layers.hydrants import Hydrant
-from ....layers.valves import Valves, read_valves
-from ....standards.connection.cases import Request
-from ....standards.connection.decision import Decider, Decision, Verdict
+from ....layers.valves import ShutoffValves, read_valves
+from ....standards.connection.cases import ConnectionRequest
+from ....standards.connection.decision import ConnectionAssessor, ConnectionDecision, Verdict
 from ....standards.reasons import Reason
 from ....standards.standard import Standard
 from ...common.analysis.other_times import TIME_DEPENDENT_REASONS, find_other_times
@@ -34,7 +34,7 @@ class Evaluation:
     """The decided applications, in their order, with the network and the valves that they were decided on."""
 
     snapped: SnappedNetwork
-    valves: Valves | None
+    valves: ShutoffValves | None
     #: The standard's limits for connections by their keys, with ``least_pressure`` for any consumer.
     limits: dict[str, float]
     cases: list[ApplicationCase]
@@ -53,7 +53,7 @@ def evaluate_applications(
     limits = {key: threshold.value for key, threshold in standard.connection.items()}
     limits["least_pressure"] = standard.limit("system_pressure") or 0.0
     requests = {case: case.request for cases in variants for case in cases if case.request}
-    task = partial(Decider, snapped.network, snapped.state, limits, has_valve)
+    task = partial(ConnectionAssessor, snapped.network, snapped.state, limits, has_valve)
     decisions = solve_each(inputs, task, list(requests.values()), options.progress, effort=_EFFORT)
     decided = {
         case: _with_decision(snapped, case, decision)
@@ -110,7 +110,7 @@ def _place_applications(
 def _position(inputs: StudyInputs, application: Application) -> Floats:
     """Return an application's own position, or else that of its junction, or else NaN."""
     node = inputs.scenario.model.network.node_index.get(application.node)
-    at_node = (np.nan, np.nan) if node is None else inputs.scenario.layout.drawing.node_xy[node]
+    at_node = (np.nan, np.nan) if node is None else inputs.scenario.layout.geometry.node_xy[node]
     return np.array(application.xy or at_node)
 
 
@@ -174,7 +174,7 @@ def _with_request(
     if not _has_water(snapped, site):
         return replace(case, withheld_for=Reason.CUT_OFF)
     hydrants = _allowance_hydrants(snapped, site.outlet.node, working)
-    request = Request(
+    request = ConnectionRequest(
         main=site.outlet,
         hydrants=tuple((hydrant and hydrant.site.outlet) or site.outlet for hydrant in hydrants),
         demands=application.demands,
@@ -185,7 +185,7 @@ def _with_request(
         service=application.service,
         area_lps=site.area.total_lps if application.hazard.adds_area_flow else None,
         minutes=application.hazard.minutes,
-        most_lps=_flow_cap_lps(snapped, site.outlet.node),
+        flow_cap_lps=_flow_cap_lps(snapped, site.outlet.node),
         favourable=(system.favourable_curve or system.curve) if system else (),
     )
     nearest, spacing_m = hydrants[0], snapped.scenario.standard.limit("hydrant_spacing") or math.inf
@@ -194,7 +194,7 @@ def _with_request(
 
 
 def _with_decision(
-    snapped: SnappedNetwork, case: ApplicationCase, decision: Decision | None
+    snapped: SnappedNetwork, case: ApplicationCase, decision: ConnectionDecision | None
 ) -> ApplicationCase:
     """Give a case its decision, which is None after a crash, and withhold a verdict that cannot be trusted."""
     if decision is None:

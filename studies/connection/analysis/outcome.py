@@ -8,11 +8,11 @@ from typing import Any
 
 from ....hydraulics.connection.feeds import Feed
 from ....hydraulics.network import Network
-from ....standards.connection.cases import CaseName, Check, LoadCaseResult
-from ....standards.connection.decision import Decision
+from ....standards.connection.cases import CriterionCheck, LoadCaseName, LoadCaseResult
+from ....standards.connection.decision import ConnectionDecision
 from ...common.analysis.names import link_names, node_names
 
-CheckedCase = tuple[LoadCaseResult, Check]
+CheckedCase = tuple[LoadCaseResult, CriterionCheck]
 
 
 class ConditionKind(StrEnum):
@@ -35,7 +35,7 @@ class ConnectionCondition:
     values: dict[str, Any]
 
 
-def conditions_of(decision: Decision) -> Iterator[ConnectionCondition]:
+def conditions_of(decision: ConnectionDecision) -> Iterator[ConnectionCondition]:
     """List the conditions that a decision sets."""
     if decision.booster_m:
         yield ConnectionCondition(ConditionKind.BOOSTER, True, {"head_m": round(decision.booster_m, 1)})
@@ -51,15 +51,19 @@ def conditions_of(decision: Decision) -> Iterator[ConnectionCondition]:
         yield ConnectionCondition(ConditionKind.TANK, True, dict(vars(decision.tank)))
 
 
-def margin_m(decision: Decision) -> float:
+def margin_m(decision: ConnectionDecision) -> float:
     """Return the pressure to spare at the sprinkler valve in a fire, with the worst feed shut."""
-    checks = (check for case in decision.cases if case.load.name is CaseName.FIRE for check in case.checks)
-    return min((check.value - check.limit for check in checks if check.figure is None), default=math.nan)
+    checks = (
+        check for case in decision.cases if case.load.name is LoadCaseName.FIRE for check in case.checks
+    )
+    return min(
+        (check.value - check.limit for check in checks if check.threshold_key is None), default=math.nan
+    )
 
 
-def favourable_lps(decision: Decision) -> float:
+def favourable_lps(decision: ConnectionDecision) -> float:
     """Return the largest flow that the most favourable area draws, or NaN without a calculated system."""
-    flows_lps = (case.load.flow_lps for case in decision.cases if case.load.name is CaseName.FAVOURABLE)
+    flows_lps = (case.load.flow_lps for case in decision.cases if case.load.name is LoadCaseName.FAVOURABLE)
     return max(flows_lps, default=math.nan)
 
 
@@ -68,7 +72,7 @@ def failed_checks(cases: list[LoadCaseResult]) -> list[CheckedCase]:
     return [(case, check) for case in cases for check in case.checks if not check.passed]
 
 
-def worst_failures(decision: Decision) -> Iterator[CheckedCase]:
+def worst_failures(decision: ConnectionDecision) -> Iterator[CheckedCase]:
     """Find the worst failure of each criterion that fails.
 
     A criterion that fails only once a booster has mended the others is included, since it is the reason
@@ -83,24 +87,26 @@ def worst_failures(decision: Decision) -> Iterator[CheckedCase]:
         )
 
 
-def worst_checks(decision: Decision) -> list[CheckedCase]:
+def worst_checks(decision: ConnectionDecision) -> list[CheckedCase]:
     """Find each criterion of each load as it is with the worst feed shut, whether it fails or not."""
     worst: dict[object, CheckedCase] = {}
     # The most favourable area draws another flow with each feed shut. It is listed once, with the first flow.
-    favourable = next((case.load for case in decision.cases if case.load.name is CaseName.FAVOURABLE), None)
+    favourable = next(
+        (case.load for case in decision.cases if case.load.name is LoadCaseName.FAVOURABLE), None
+    )
     for case in decision.cases:
         case = replace(case, load=favourable) if favourable and case.load.name is favourable.name else case
         for check in case.checks:
-            key = (case.load, check.criterion, check.figure)
+            key = (case.load, check.criterion, check.threshold_key)
             if key not in worst or check.margin < worst[key][1].margin - 1e-6:
                 worst[key] = (case, check)
     return list(worst.values())
 
 
-def past_limits_before(network: Network, decision: Decision) -> dict[str, list[str]]:
+def past_limits_before(network: Network, decision: ConnectionDecision) -> dict[str, list[str]]:
     """Name the consumers and the pipes that broke a limit before the draw, in any load case."""
-    consumers = sorted({node for case in decision.cases for node in case.consumers_apart})
-    pipes = sorted({pipe for case in decision.cases for pipe in case.pipes_apart})
+    consumers = sorted({node for case in decision.cases for node in case.consumers_already_low})
+    pipes = sorted({pipe for case in decision.cases for pipe in case.pipes_already_fast})
     return {"consumers": node_names(network, consumers), "pipes": link_names(network, pipes)}
 
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ....standards.connection.cases import LoadCaseResult
-from ....units import LEAST_SHOWN_M
+from ....units import MIN_SHOWN_M
 from ..analysis.application import Application
 from ..analysis.application_case import ApplicationCase
 from ..analysis.outcome import conditions_of, far_node_id, favourable_lps, margin_m, past_limits_before
@@ -99,4 +99,4 @@ def _load_case_record(wording: DecisionWording, load_case: LoadCaseResult) -> di
 
 def _rounded(value: float) -> float | None:
     """Round a number for the record. An absurd pressure is left empty."""
-    return None if math.isnan(value) or value < LEAST_SHOWN_M else round(value, 3)
+    return None if math.isnan(value) or value < MIN_SHOWN_M else round(value, 3)

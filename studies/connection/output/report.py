@@ -6,11 +6,11 @@ from typing import Any
 
 from ....language import listing, number, tr
 from ....layers import palette
-from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title
-from ....reports.charts import Series, flow_chart, up_to
+from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, ReportTable, Signature, Title
+from ....reports.charts import ChartSeries, flow_chart, truncate_curve
 from ....reports.maps import site_map
-from ....standards.connection.cases import Criterion, Load, Request
-from ....standards.connection.decision import Decision
+from ....standards.connection.cases import ConnectionRequest, Criterion, LoadCase
+from ....standards.connection.decision import ConnectionDecision
 from ....units import BORE, FLOW, LENGTH, PRESSURE, RATIO, DisplayUnit
 from ..analysis.application_case import ApplicationCase
 from ..analysis.outcome import conditions_of, failed_checks, past_limits_before, worst_checks
@@ -52,7 +52,7 @@ def decision_report(
         yield from (Heading(tr("Cases")), _load_case_table(wording, decision))
     yield from (Heading(tr("Assumptions")), Bullets(assumptions))
     inputs = [[source["name"], source["sha256"]] for source in record["inputs"].values()]
-    yield from (Heading(tr("Inputs")), Table([tr("File"), "SHA-256"], inputs, [0.3, 0.7]))
+    yield from (Heading(tr("Inputs")), ReportTable([tr("File"), "SHA-256"], inputs, [0.3, 0.7]))
     yield Signature([tr("Place and date"), tr("Signature"), tr("Name in block letters")])
 
 
@@ -60,12 +60,12 @@ def _outcome(passed: bool) -> str:
     return tr("Holds") if passed else tr("Fails")
 
 
-def _draw(wording: DecisionWording, load: Load) -> str:
+def _draw(wording: DecisionWording, load: LoadCase) -> str:
     """Format the sprinkler flow of a load, plus any municipal allowance."""
     return " + ".join(wording.standard.flow(flow) for flow in (load.flow_lps, load.allowance_lps) if flow > 0)
 
 
-def _criteria(wording: DecisionWording, decision: Decision) -> Iterator[Block]:
+def _criteria(wording: DecisionWording, decision: ConnectionDecision) -> Iterator[Block]:
     """Tabulate each criterion of each load at its worst, with the sources of the limits as footnotes."""
     footnotes: dict[str, int] = {}
     rows: list[list[str]] = []
@@ -80,11 +80,11 @@ def _criteria(wording: DecisionWording, decision: Decision) -> Iterator[Block]:
         rows.append([wording.criterion(check), f"{limit} [{mark}]", value, closure, _outcome(check.passed)])
     header = [tr("Criterion"), tr("Limit [source]"), tr("Value"), tr("Worst with"), ""]
     yield Heading(tr("Criteria"))
-    yield Table(header, rows, [0.34, 0.18, 0.13, 0.25, 0.10], frozenset(failing))
+    yield ReportTable(header, rows, [0.34, 0.18, 0.13, 0.25, 0.10], frozenset(failing))
     yield Bullets([f"[{mark}] {source}" for source, mark in footnotes.items()], small=True)
 
 
-def _before_the_draw(wording: DecisionWording, decision: Decision) -> Iterator[Block]:
+def _before_the_draw(wording: DecisionWording, decision: ConnectionDecision) -> Iterator[Block]:
     """List the consumers and pipes that were past a limit before the draw, if there are any."""
     captions = {"consumers": tr("Junctions with too little pressure"), "pipes": tr("Pipes that run too fast")}
     by_kind = past_limits_before(wording.network, decision).items()
@@ -93,7 +93,9 @@ def _before_the_draw(wording: DecisionWording, decision: Decision) -> Iterator[B
         yield Bullets(lines)
 
 
-def _chart(wording: DecisionWording, case: ApplicationCase, decision: Decision, request: Request) -> Picture:
+def _chart(
+    wording: DecisionWording, case: ApplicationCase, decision: ConnectionDecision, request: ConnectionRequest
+) -> Picture:
     """Chart the supply in a fire against the demand and the overload."""
     limits, standard = wording.evaluation.limits, wording.standard
     labels = (
@@ -101,12 +103,12 @@ def _chart(wording: DecisionWording, case: ApplicationCase, decision: Decision, 
         tr("The same, with the worst feed shut"),
     )
     series = [
-        Series(label, _BLUE, points, dashed=bool(index))
+        ChartSeries(label, _BLUE, points, dashed=bool(index))
         for index, (label, points) in enumerate(zip(labels, decision.supply, strict=False))
     ]
     demand = [(flow, max(pressure - request.booster_m, 0.0)) for flow, pressure in request.demands]
     label = tr("Demand, less the booster's head") if request.booster_m else tr("Sprinkler demand")
-    series.append(Series(label, _RED, demand, "triangle"))
+    series.append(ChartSeries(label, _RED, demand, "triangle"))
     if system := case.application.system:
         last_lps = decision.supply[0][-1][0]
         top_m = 1.15 * max(decision.supply[0][0][1], demand[0][1])
@@ -114,35 +116,39 @@ def _chart(wording: DecisionWording, case: ApplicationCase, decision: Decision, 
         for label, curve in curves.items():
             if curve:
                 lowered = [(flow, pressure - request.booster_m) for flow, pressure in curve]
-                visible = up_to(lowered, last_lps, top_m)
-                series.append(Series(label, _RED, visible, dashed=curve is not system.curve))
+                visible = truncate_curve(lowered, last_lps, top_m)
+                series.append(ChartSeries(label, _RED, visible, dashed=curve is not system.curve))
     overload = [(limits["overload_share"] * request.flow_lps, limits["overload_pressure"])]
-    series.append(Series(tr("Overload"), palette.STATUS_SYMBOLOGY["marginal"].colour, overload, "diamond"))
+    series.append(
+        ChartSeries(tr("Overload"), palette.STATUS_SYMBOLOGY["marginal"].colour, overload, "diamond")
+    )
     return Picture(
         flow_chart(series, standard.flow, standard.pressure, exponent=1.85), tr("Supply against demand")
     )
 
 
-def _map(wording: DecisionWording, case: ApplicationCase, decision: Decision) -> Picture:
+def _map(wording: DecisionWording, case: ApplicationCase, decision: ConnectionDecision) -> Picture:
     """Map the connection, its hydrant, its feeds and the mains that run too fast."""
-    marks = [Series(tr("Connection"), palette.DRAW_LOOK.colour, [tuple(case.xy)], "square")]
+    marks = [ChartSeries(tr("Connection"), palette.DRAW_SYMBOLOGY.colour, [tuple(case.xy)], "square")]
     if worst := case.worst_hydrant:
-        marks.append(Series(f"{tr('Hydrant')} {worst.site.hydrant.id}", _BLUE, [tuple(worst.xy)], "circle"))
+        marks.append(
+            ChartSeries(f"{tr('Hydrant')} {worst.site.hydrant.id}", _BLUE, [tuple(worst.xy)], "circle")
+        )
     feeds = [*decision.feeds.stem, *(feed.link for feed in decision.feeds.alternatives)]
     fast = [
-        check.place for _, check in failed_checks(decision.cases) if check.criterion is Criterion.VELOCITY
+        check.element for _, check in failed_checks(decision.cases) if check.criterion is Criterion.VELOCITY
     ]
     unsplit_ids, colours = wording.scenario.model.network.link_ids, dict[int, str]()
     for label, colour, links in (
         (tr("Feeds"), palette.HIGHLIGHT, feeds),
         (tr("Too fast"), palette.TOO_FAST, [link for link in fast if link is not None]),
     ):
-        marks += [Series(label, colour, ())] if links else []
+        marks += [ChartSeries(label, colour, ())] if links else []
         colours |= {unsplit_ids.index(wording.network.link_ids[link]): colour for link in links}
     return Picture(site_map(wording.scenario.layout, marks, colours), tr("Map"))
 
 
-def _application_table(wording: DecisionWording, case: ApplicationCase) -> Table:
+def _application_table(wording: DecisionWording, case: ApplicationCase) -> ReportTable:
     """Tabulate what the application states, two fields to a row."""
     application, flow, pressure = case.application, wording.standard.flow, wording.standard.pressure
     units = {FLOW: flow, PRESSURE: pressure, LENGTH: DisplayUnit(LENGTH, "m"), BORE: DisplayUnit(BORE, "mm")}
@@ -160,10 +166,12 @@ def _application_table(wording: DecisionWording, case: ApplicationCase) -> Table
         unit = units.get(parameter.dimension or RATIO)
         cells += [tr(parameter.label), unit(value) if unit else number(value)]
     cells += [""] * (len(cells) % 4)
-    return Table([], [cells[start : start + 4] for start in range(0, len(cells), 4)], [0.3, 0.2, 0.3, 0.2])
+    return ReportTable(
+        [], [cells[start : start + 4] for start in range(0, len(cells), 4)], [0.3, 0.2, 0.3, 0.2]
+    )
 
 
-def _load_case_table(wording: DecisionWording, decision: Decision) -> Table:
+def _load_case_table(wording: DecisionWording, decision: ConnectionDecision) -> ReportTable:
     """Tabulate every load case. One without checks did not converge."""
     rows = [
         [
@@ -178,4 +186,4 @@ def _load_case_table(wording: DecisionWording, decision: Decision) -> Table:
     ]
     header = [tr("Case"), tr("Valves"), tr("Draw"), tr("At the connection"), tr("Velocity"), ""]
     failing = frozenset(index for index, case in enumerate(decision.cases) if not case.passed)
-    return Table(header, rows, [0.15, 0.22, 0.21, 0.20, 0.12, 0.10], failing)
+    return ReportTable(header, rows, [0.15, 0.22, 0.21, 0.20, 0.12, 0.10], failing)

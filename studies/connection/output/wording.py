@@ -7,10 +7,17 @@ from ....hydraulics.connection.feeds import Feed
 from ....hydraulics.extended_period import DAY_S
 from ....language import N_, number, tr
 from ....layers.fields import CRITERION_LABELS
-from ....standards.connection.cases import BEFORE_THE_DRAW, HAZARD_CLASS, PHYSICAL, CaseName, Check, Criterion
+from ....standards.connection.cases import (
+    BEFORE_THE_DRAW,
+    HAZARD_CLASS,
+    PHYSICAL,
+    Criterion,
+    CriterionCheck,
+    LoadCaseName,
+)
 from ....standards.reasons import Reason
 from ....standards.standard import Threshold
-from ....units import BAR, LEAST_SHOWN_M, VELOCITY, DisplayUnit, format_time, minutes, time_span
+from ....units import BAR, MIN_SHOWN_M, VELOCITY, DisplayUnit, format_duration, format_minutes, format_time
 from ...common.output.sites import describe_ground_doubt, describe_other_time, describe_problem
 from ...common.output.state_notes import StateNotes
 from ...sprinkler.output.sentences import TOO_FAST, UNDER_VACUUM
@@ -27,10 +34,10 @@ from ..analysis.outcome import (
 )
 
 CASE_LABELS = {
-    CaseName.TEST: N_("Capacity test"),
-    CaseName.FIRE: N_("Fire"),
-    CaseName.OVERLOAD: N_("Overload"),
-    CaseName.FAVOURABLE: N_("Fire in the most favourable area"),
+    LoadCaseName.TEST: N_("Capacity test"),
+    LoadCaseName.FIRE: N_("Fire"),
+    LoadCaseName.OVERLOAD: N_("Overload"),
+    LoadCaseName.FAVOURABLE: N_("Fire in the most favourable area"),
 }
 _CRITERION_LABELS = {
     **CRITERION_LABELS,
@@ -88,40 +95,42 @@ class DecisionWording:
         """Name the junction at which an application connects, if it was placed."""
         return None if case.site.node is None else self.network.node_ids[case.site.node]
 
-    def element_id(self, check: Check) -> str | None:
+    def element_id(self, check: CriterionCheck) -> str | None:
         """Name the node or the link that a check is about, if there is one."""
-        ids = self.network.link_ids if check.criterion.is_of_link else self.network.node_ids
-        return None if check.place is None else ids[check.place]
+        ids = self.network.link_ids if check.criterion.applies_to_link else self.network.node_ids
+        return None if check.element is None else ids[check.element]
 
-    def criterion(self, check: Check) -> str:
+    def criterion(self, check: CriterionCheck) -> str:
         """Name a check's criterion, with its node or link."""
         label = tr(_CRITERION_LABELS[check.criterion])
-        return label if check.place is None else f"{label} ({self.element_id(check)})"
+        return label if check.element is None else f"{label} ({self.element_id(check)})"
 
-    def limit_and_value(self, check: Check) -> tuple[str, str]:
+    def limit_and_value(self, check: CriterionCheck) -> tuple[str, str]:
         """Format a check's limit and its value. The value is rounded so that it stays on its side of the limit."""
         if check.criterion in _VALVE_FAULTS:  # The solved flow through such a valve is not a real one.
             return "–", "–"
         if check.criterion is Criterion.DURATION:
             lasts_s = 60 * check.value
-            return f"≥ {minutes(60 * check.limit)}", ("> " if lasts_s >= DAY_S else "") + time_span(lasts_s)
+            return f"≥ {format_minutes(60 * check.limit)}", (
+                "> " if lasts_s >= DAY_S else ""
+            ) + format_duration(lasts_s)
         if check.criterion.is_upper_limit:
             unit = (
                 DisplayUnit(VELOCITY, "m/s") if check.criterion is Criterion.VELOCITY else self.standard.flow
             )
             return f"≤ {unit(check.limit)}", unit.against(-check.value, -check.limit).lstrip("-")
         unit = self.standard.pressure
-        is_shown = check.value >= (LEAST_SHOWN_M if check.limit < 0 else 0)
+        is_shown = check.value >= (MIN_SHOWN_M if check.limit < 0 else 0)
         return f"≥ {unit(check.limit)}", unit.against(check.value, check.limit) if is_shown else "< 0"
 
-    def source(self, check: Check) -> str:
+    def source(self, check: CriterionCheck) -> str:
         """Say where a check's limit comes from."""
-        if check.figure in _OWN_SOURCES:
-            return tr(_OWN_SOURCES[check.figure])
+        if check.threshold_key in _OWN_SOURCES:
+            return tr(_OWN_SOURCES[check.threshold_key])
         floor = self.standard.limits.get("system_pressure") or Threshold(0.0, tr("HydrantFlow's own figure"))
         cap = next(iter(self.standard.flow_by_bore.values()), floor)
         thresholds = {**self.standard.connection, "least_pressure": floor, "max_flow_by_bore": cap}
-        return tr(thresholds[check.figure].source) if check.figure else tr("The application")
+        return tr(thresholds[check.threshold_key].source) if check.threshold_key else tr("The application")
 
     def closure(self, feed: Feed | None) -> str:
         """Say which feed is shut in a load case, and by which valve if that is known."""
@@ -154,9 +163,7 @@ class DecisionWording:
                 valves=self.closure(load_case.closed),
             )
         if case.application.system:
-            margin = (
-                pressure.against(spare_m, 0) if (spare_m := margin_m(decision)) >= LEAST_SHOWN_M else "< 0"
-            )
+            margin = pressure.against(spare_m, 0) if (spare_m := margin_m(decision)) >= MIN_SHOWN_M else "< 0"
             yield tr("At the system's demand the supply has a margin of {margin}.", margin=margin)
             yield tr(
                 "Its most favourable area draws {flow} from the main.", flow=flow(favourable_lps(decision))

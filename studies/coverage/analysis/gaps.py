@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ....layers.crs import Shapes
-from ....layers.surroundings.distances import RoadDistanceModel, Roads
+from ....layers.surroundings.distances import RoadDistanceModel, RoadNetwork
 from ....standards.verdict import PASSING
 from .problem import CoverageProblem
 
@@ -22,14 +22,14 @@ def find_spacing_gaps(problem: CoverageProblem) -> Shapes:
     mains = review.in_metres("pipes")
     if not len(mains := mains[shapely.length(mains) > 0]):
         return nothing
-    network = Roads(mains)
+    network = RoadNetwork(mains)
     passing = review.in_metres("hydrants")[[row["status"] in PASSING for row in review.rows]]
     hydrants, nearest = network.tree.query_nearest(passing, all_matches=False)
     taps = shapely.get_point(shapely.shortest_line(network.segments[nearest], passing[hydrants]), 0)
     graph = RoadDistanceModel(network, taps, nothing)
 
     # How far the nearest hydrant's half of the spacing reaches into each piece of main, from either end.
-    served_m = np.maximum(spacing_m / 2 - graph.spread(np.arange(len(taps)))[1], 0)[graph.pieces]
+    served_m = np.maximum(spacing_m / 2 - graph.nearest_by_node(np.arange(len(taps)))[1], 0)[graph.pieces]
     start, end = graph.xy[graph.pieces[:, 0]], graph.xy[graph.pieces[:, 1]]
     length_m = np.hypot(*(end - start).T)
     is_gap = length_m - served_m.sum(axis=1) > 1e-6

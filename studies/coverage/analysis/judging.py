@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache, partial
 
-from ....hydraulics.group import GroupFinder, GroupFlow
+from ....hydraulics.group_flow import GroupFinder, GroupFlow
 from ....hydraulics.limits import Limit, Outlet
 from ....standards.reasons import Reason
 from ....standards.standard import AreaType
@@ -164,7 +164,7 @@ class _BuildingJudge:
                 _group_demand([outlets[member] for member in hydrants], review.standard.areas[area_name])
                 for hydrants, area_name in solvable
             ]
-            task = partial(GroupFinder, snapped.network, snapped.state.moment, inputs.limits)
+            task = partial(GroupFinder, snapped.network, snapped.state.snapshot, inputs.limits)
             answers = solve_each(inputs, task, demands, problem.progress, effort=GROUP_EFFORT)
             flows = dict(zip(solvable, answers, strict=True))
             for group in groups:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ....files import Origin
+from ....files import InputOrigin
 from ....hydraulics.epanet.project import Indices
 from ....layers.areas import AreaSource
 from ....layers.crs import Shapes
-from ....layers.surroundings.distances import DistanceModel, Roads, ways_between
+from ....layers.surroundings.distances import DistanceModel, RoadNetwork, make_distance_model
 from ....layers.surroundings.reading import Buildings
 from ....standards.standard import AreaType
 from ...common.argument_types import Progress
@@ -30,13 +30,13 @@ class CoverageProblem:
     #: Each building's area type, which is None for one that cannot be judged.
     areas: list[AreaType | None]
     area_sources: list[AreaSource]
-    roads: Roads | None
+    roads: RoadNetwork | None
     reach_m: float
     #: Opens the reviewed model, once. It returns None if the model is missing.
     open_model: Callable[[], StudyInputs | None]
     progress: Progress | None
     #: The files that were read and their readers' warnings, which pass through to the record.
-    origins: dict[str, Origin | None]
+    origins: dict[str, InputOrigin | None]
     warnings: list[str]
 
     @cached_property
@@ -47,7 +47,7 @@ class CoverageProblem:
     @cached_property
     def distances(self) -> DistanceModel:
         """The distances from hydrants to buildings, along the roads if there are any."""
-        return ways_between(self.roads, self.review.in_metres("hydrants"), self.shapes_m)
+        return make_distance_model(self.roads, self.review.in_metres("hydrants"), self.shapes_m)
 
     @cached_property
     def in_reach(self) -> list[list[HydrantDistance]]:

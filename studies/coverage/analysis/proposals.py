@@ -11,8 +11,8 @@ import pandas as pd
 import shapely
 
 from ....layers.crs import Shapes
-from ....layers.hydrants import Hydrant, Hydrants
-from ....layers.surroundings.distances import ways_between
+from ....layers.hydrants import Hydrant, HydrantSet
+from ....layers.surroundings.distances import make_distance_model
 from ....layers.writing import records
 from ....standards.standard import AreaType
 from ....standards.verdict import PASSING
@@ -58,7 +58,7 @@ def propose_hydrants(problem: CoverageProblem, verdicts: list[BuildingVerdict]) 
     if (inputs := problem.open_model()) is None:
         return replace(nothing, candidates=None)
 
-    points = problem.review.frame.projection.back(points_m)
+    points = problem.review.frame.projection.to_model(points_m)
     solver = _CandidateSolver(problem, inputs, min(areas, key=lambda area: area.strictness), points)
     needs = _required_flows(problem, points_m, problem.shapes_m[buildings], areas)
     # A candidate is taken to be good until it has been chosen and solved, which spares most of the solves.
@@ -98,8 +98,10 @@ class _CandidateSolver:
     def __init__(
         self, problem: CoverageProblem, inputs: StudyInputs, laxest: AreaType, points: Shapes
     ) -> None:
-        figures = {"hydrant_flow": laxest.figures["hydrant_flow"], "duration": laxest.duration}
-        standard = replace(inputs.scenario.standard, areas={laxest.name: replace(laxest, figures=figures)})
+        thresholds = {"hydrant_flow": laxest.thresholds["hydrant_flow"], "duration": laxest.duration}
+        standard = replace(
+            inputs.scenario.standard, areas={laxest.name: replace(laxest, thresholds=thresholds)}
+        )
         self._inputs = replace(inputs, scenario=replace(inputs.scenario, standard=standard))
         self._hydrant = Hydrant("", area_type=laxest.name)
         self._points, self._progress = points, problem.progress
@@ -109,7 +111,7 @@ class _CandidateSolver:
     def solve(self, candidates: Iterable[int]) -> None:
         """Review those of the candidates that are not yet solved, and hold each to the flow that lasts."""
         if new := sorted(set(candidates) - self.rows.keys()):
-            hydrants = Hydrants([self._hydrant] * len(new), shapely.get_coordinates(self._points[new]), {})
+            hydrants = HydrantSet([self._hydrant] * len(new), shapely.get_coordinates(self._points[new]), {})
             assessment = assess(replace(self._inputs, hydrants=hydrants), self._progress)
             columns = ["node_id", "status", "available_flow_lps", "ground_doubt_m"]
             table = pd.DataFrame(assessment.rows, columns=columns)
@@ -135,7 +137,7 @@ def _required_flows(
     problem: CoverageProblem, points_m: Shapes, buildings_m: Shapes, areas: list[AreaType]
 ) -> list[dict[int, float]]:
     """Find for each building the candidates that are near enough, each with the flow that it would have to give."""
-    distances = ways_between(problem.roads, points_m, buildings_m)
+    distances = make_distance_model(problem.roads, points_m, buildings_m)
     needs = [dict[int, float]() for _ in areas]
     for flow_lps, reach_m in {rule for area in areas for rule in _coverage_rules(problem, area)}:
         applies = [(flow_lps, reach_m) in _coverage_rules(problem, area) for area in areas]

@@ -73,7 +73,7 @@ def judge_zones(problem: CoverageProblem) -> list[ZoneStorage]:
     levels_m = dict(zip(layers["junctions"]["node_id"], layers["junctions"]["elevation_m"], strict=True))
     min_pressure_m = problem.review.standard.limits["min_pressure"].value
     for building, main in mains.query_nearest(problem.shapes_m, all_matches=False).T.tolist():
-        if (area := problem.areas[building]) and "reservoir" in area.figures:
+        if (area := problem.areas[building]) and "reservoir" in area.thresholds:
             ground_m = _ground_m(pipes[main], mains.geometries[main], problem.shapes_m[building], levels_m)
             needs[zone_of[pipes[main]["to_node"]]].append((area, ground_m + min_pressure_m))
     zones = []
@@ -110,7 +110,7 @@ def _zone_storage(
     tanks in the zone and upstream of it.
     """
     heads_m = np.array([head_m for _, head_m in needs])
-    required_m3 = np.array([area.figures["reservoir"].value for area, _ in needs])
+    required_m3 = np.array([area.thresholds["reservoir"].value for area, _ in needs])
     stored_m3, upstream_m3 = _stored_above(own, heads_m), _stored_above(above, heads_m)
     # A building above every tank is no measure of the storage for the rest, and is uncovered in any case.
     is_served = stored_m3 + upstream_m3 > 0

@@ -14,8 +14,8 @@ from ....catalogue import COVERAGE
 from ....language import N_, ntr, number, tr
 from ....layers.areas import AreaSource
 from ....layers.palette import COVER_SYMBOLOGY, STATUS_SYMBOLOGY
-from ....standards.listing import label, marked_amount
-from ....units import metres
+from ....standards.formatting import format_marked, threshold_label
+from ....units import format_metres
 from ...common.record import run_record
 from ...common.result import Result, table_of
 from ...review.analysis.groups import MAX_NEIGHBOURS
@@ -81,12 +81,12 @@ def build_result(options: CoverageOptions, analysis: CoverageAnalysis) -> Covera
     layers = _layers(analysis, has_outlines)
     tally = Counter(verdict.status for verdict in analysis.verdicts)
     counts = {status: tally[Coverage(status)] for status in COVER_SYMBOLOGY}
-    crs, read_as = review.record["settings"]["crs"], problem.buildings.read_as
+    crs, read_settings = review.record["settings"]["crs"], problem.buildings.read_settings
     record = run_record(
         COVERAGE,
         standard,
         inputs=problem.origins,
-        settings=options.as_entered | {"crs": crs, "reach_m": problem.reach_m, "buildings": read_as},
+        settings=options.as_entered | {"crs": crs, "reach_m": problem.reach_m, "buildings": read_settings},
         summary=list(_summary(analysis, counts, layers)),
         assumptions=[*_assumptions(analysis), *review.notes, *review.record["assumptions"]],
         warnings=[*problem.warnings, *review.warnings],
@@ -121,7 +121,7 @@ def _layers(analysis: CoverageAnalysis, has_outlines: bool) -> dict[str, gpd.Geo
         "buildings": layer(buildings, shapes if has_outlines else shapely.centroid(shapes)),
         "hydrants": hydrants,
         "new_hydrants": layer(new_hydrants, analysis.proposals.points),
-        "gaps": layer(gaps, review.frame.projection.back(analysis.gaps_m)),
+        "gaps": layer(gaps, review.frame.projection.to_model(analysis.gaps_m)),
         "zones": layer(zones, [zone.pipes for zone in analysis.zones]),
         **review.network_layers,
     }
@@ -211,17 +211,20 @@ def _thresholds(problem: CoverageProblem) -> Iterator[tuple[str, str]]:
     """Yield the label and the value of each threshold that the buildings were judged by, for the legend."""
     standard, used = problem.review.standard, {area.name for area in problem.areas if area}
     for area in (area for name, area in standard.areas.items() if name in used):
-        key = "total_flow" if "total_flow" in area.figures else "hydrant_flow"
-        yield f"{area.name} {tr(area.description)}".strip(), marked_amount(standard, key, area.figures[key])
+        key = "total_flow" if "total_flow" in area.thresholds else "hydrant_flow"
+        yield (
+            f"{area.name} {tr(area.description)}".strip(),
+            format_marked(standard, key, area.thresholds[key]),
+        )
         if area.alternative:
             fill_lps, reach_m = area.alternative
-            yield f"{area.name} {tr('by tankers')}", f"{standard.flow(fill_lps)}, {metres(reach_m)}"
+            yield f"{area.name} {tr('by tankers')}", f"{standard.flow(fill_lps)}, {format_metres(reach_m)}"
     if (reach := standard.limits.get("reach")) and reach.value == problem.reach_m:
-        yield label("reach"), marked_amount(standard, "reach", reach)
+        yield threshold_label("reach"), format_marked(standard, "reach", reach)
     else:
-        yield label("reach"), metres(problem.reach_m)
+        yield threshold_label("reach"), format_metres(problem.reach_m)
     if spacing := standard.limits.get("hydrant_spacing"):
-        yield label("hydrant_spacing"), marked_amount(standard, "hydrant_spacing", spacing)
+        yield threshold_label("hydrant_spacing"), format_marked(standard, "hydrant_spacing", spacing)
 
 
 def _assumptions(analysis: CoverageAnalysis) -> Iterator[str]:
@@ -235,7 +238,7 @@ def _assumptions(analysis: CoverageAnalysis) -> Iterator[str]:
             "Distances are straight lines to a building's nearest wall. A hose needs more: give roads (--roads)."
         )
     if (reach := standard.limits.get("reach")) and reach.assumed and reach.value == problem.reach_m:
-        yield f"{tr(reach.source)}: {label('reach')} {metres(problem.reach_m)}."
+        yield f"{tr(reach.source)}: {threshold_label('reach')} {format_metres(problem.reach_m)}."
     if count := problem.area_sources.count(AreaSource.ASSUMED):
         yield ntr(
             "{count} building has no area type, and is assumed to be {area}.",

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from ....hydraulics.limits import Limit
 from ....language import N_, listing, number, tr
-from ....layers.areas import AreaSource, unknown_area
+from ....layers.areas import AreaSource, unknown_area_message
 from ....standards.reasons import Reason
 from ....standards.verdict import Status
-from ....units import metres
+from ....units import format_metres
 from ...review.output.flow_tests import total_in_doubt
 from ..analysis.judging import BuildingVerdict, Coverage
 from ..analysis.problem import CoverageProblem, HydrantDistance, fire_flow_lps
@@ -19,7 +19,9 @@ def describe_building(problem: CoverageProblem, building: int, verdict: Building
     """Say how a building is covered, or why it is not."""
     standard, buildings = problem.review.standard, problem.buildings
     if (area := problem.areas[building]) is None:
-        yield buildings.problems.get(building) or unknown_area(standard, buildings.area_types[building])
+        yield buildings.problems.get(building) or unknown_area_message(
+            standard, buildings.area_types[building]
+        )
         return
     if verdict.reason is Reason.DURATION_UNKNOWN:
         yield tr(
@@ -31,7 +33,7 @@ def describe_building(problem: CoverageProblem, building: int, verdict: Building
         yield _about(problem, text, (verdict.hydrants[0], verdict.distance_m), verdict.required_lps(area))
     yield from _describe_hydrants(problem, verdict.without_tankers or verdict, fire_flow_lps(area))
     if verdict.status is Coverage.UNCOVERED and area.alternative:
-        needed, reach = standard.flow(area.alternative[0]), metres(area.alternative[1])
+        needed, reach = standard.flow(area.alternative[0]), format_metres(area.alternative[1])
         yield tr("Tankers find no hydrant of {needed} within {reach}.", needed=needed, reach=reach)
     if problem.area_sources[building] is AreaSource.ASSUMED:
         yield tr("Area type {area} is assumed.", area=area.name)
@@ -54,7 +56,7 @@ def _describe_hydrants(
         text = N_("{hydrant}, {distance} away, gives {flow} of the {needed} needed.")
         yield _about(problem, text, (verdict.hydrants[0], verdict.distance_m), required_lps)
     elif verdict.best_in_reach is None:
-        yield tr("No hydrant is within {reach}.", reach=metres(problem.reach_m))
+        yield tr("No hydrant is within {reach}.", reach=format_metres(problem.reach_m))
     elif verdict.reason is Reason.HYDRANT_NOT_ASSESSED:
         text = N_("{hydrant}, {distance} away, is not assessed and does not count.")
         yield _about(problem, text, verdict.best_in_reach, required_lps)
@@ -73,7 +75,7 @@ def _describe_hydrants(
 def _about(problem: CoverageProblem, text: str, nearby: HydrantDistance, required_lps: float) -> str:
     """Translate a sentence about one hydrant, and fill in its id, its distance, its flow and the flow needed."""
     (hydrant, distance_m), unit = nearby, problem.review.standard.flow
-    name, distance = problem.review.rows[hydrant]["hydrant_id"], metres(math.ceil(distance_m - 1e-6))
+    name, distance = problem.review.rows[hydrant]["hydrant_id"], format_metres(math.ceil(distance_m - 1e-6))
     flow = unit.against(problem.capacities_lps[hydrant], required_lps)
     return tr(text, hydrant=name, distance=distance, flow=flow, needed=unit(required_lps))
 

@@ -167,5 +167,7 @@ def analyse_draws(
     network, state = snapped.network, snapped.state
     closed = [link for link, link_id in enumerate(network.link_ids) if link_id in options.close]
     draws = (outlets, options.flows_lps, closed, options.duration, state.base)
-    outcome = snapped.model.run(snapped.scenario.workers, apply_draws, network, state.moment, limits, *draws)
+    outcome = snapped.model.run(
+        snapped.scenario.workers, apply_draws, network, state.snapshot, limits, *draws
+    )
     return DrawAnalysis(options, snapped, outlets, limits, outcome)

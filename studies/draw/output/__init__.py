@@ -13,10 +13,10 @@ from ....language import number, tr
 from ....layers import styles
 from ....layers.crs import points_at
 from ....layers.fields import LABELS
-from ....layers.palette import DRAW_LOOK, EFFECT_SYMBOLOGY, HIGHLIGHT, STATUS_SYMBOLOGY, TOO_FAST
+from ....layers.palette import DRAW_SYMBOLOGY, EFFECT_SYMBOLOGY, HIGHLIGHT, STATUS_SYMBOLOGY, TOO_FAST
 from ....layers.writing import records
-from ....reports.webmap import Spot, View
-from ....standards.listing import DRAW_LIMITS, thresholds
+from ....reports.webmap import MapPoint, MapView
+from ....standards.formatting import DRAW_LIMITS, legend_thresholds
 from ....standards.standard import Standard
 from ...common.inputs import StudyInputs
 from ...common.output.findings import FindingWording
@@ -97,7 +97,7 @@ def build_result(inputs: StudyInputs, xy: Floats, analysis: DrawAnalysis) -> Dra
         "breach": analysis.breach,
         "over_time": analysis.over_time,
         "counts": {effect: counts[effect] for effect in symbology},
-        "thresholds": thresholds(standard, set(), DRAW_LIMITS),
+        "thresholds": legend_thresholds(standard, set(), DRAW_LIMITS),
     }
 
     marked_pipes = [(tr("Reversed"), HIGHLIGHT, "reversed")]
@@ -109,7 +109,7 @@ def build_result(inputs: StudyInputs, xy: Floats, analysis: DrawAnalysis) -> Dra
         tables={"nodes": layers["nodes"], "links": link_table(layers), "timeline": analysis.timeline},
         _styles={
             **styles.network_styles(marked_pipes),
-            "draws": styles.point_styles(DRAW_LOOK, "draw_id"),
+            "draws": styles.point_styles(DRAW_SYMBOLOGY, "draw_id"),
             "nodes": styles.category_styles(symbology, "effect", "node_id", 1.8),
         },
         _map_view=partial(_map_view, layers, standard, record["summary"][0], marked_pipes[::-1]),
@@ -119,25 +119,25 @@ def build_result(inputs: StudyInputs, xy: Floats, analysis: DrawAnalysis) -> Dra
 
 def _map_view(
     layers: dict[str, gpd.GeoDataFrame], standard: Standard, title: str, marked: list[tuple[str, str, str]]
-) -> View:
+) -> MapView:
     """Show the draws, the junctions that they affect, and the ``marked`` pipes."""
     effects = {effect: symbol for effect, symbol in EFFECT_SYMBOLOGY.items() if effect != "unaffected"}
     draws, nodes = layers["draws"], layers["nodes"][layers["nodes"]["effect"].isin(effects)]
     points = [
-        Spot(row.draw_id, "draw", 0, standard.flow(row.flow_lps), row.message, [])
+        MapPoint(row.draw_id, "draw", 0, standard.flow(row.flow_lps), row.message, [])
         for row in draws.itertuples()
     ]
     for row in records(nodes):
         drop_m = row["pressure_drop_m"]
         drop = "" if drop_m is None else f"−{standard.pressure(drop_m)}"
         points.append(
-            Spot(row["node_id"], row["effect"], -(drop_m or 0), drop, row["message"], [drop or None])
+            MapPoint(row["node_id"], row["effect"], -(drop_m or 0), drop, row["message"], [drop or None])
         )
     meanings = {
         "too_low": tr("under the least pressure"),
         "large_drop": f"≥ {standard.pressure(LARGE_DROP_M)}",
         "small_drop": f"≥ {standard.pressure(SMALL_DROP_M)}",
     }
-    symbology, captions = {"draw": DRAW_LOOK, **effects}, [tr(LABELS["pressure_drop_m"])]
+    symbology, captions = {"draw": DRAW_SYMBOLOGY, **effects}, [tr(LABELS["pressure_drop_m"])]
     locations = gpd.GeoSeries([*draws.geometry, *nodes.geometry], crs=draws.crs)
-    return View(title, symbology, meanings, captions, points, locations, marked, with_summary=True)
+    return MapView(title, symbology, meanings, captions, points, locations, marked, with_summary=True)

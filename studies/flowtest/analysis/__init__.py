@@ -3,10 +3,17 @@
 from dataclasses import dataclass, field, replace
 
 from ....hydraulics.field import curves
-from ....hydraulics.field.curves import Fit, Reading
+from ....hydraulics.field.curves import CurveFit, FlowReading
 from ....layers.capacity_tests.reading import CapacityTest
-from ....standards.capacity_test import GRAVE_FAULTS, NFPA_CLASS_MIN_GPM, STATUSES, Judged, faults_of, judge
-from ....units import FLOW, LEAST_FIRE_FLOW_LPS
+from ....standards.capacity_test import (
+    FATAL_FAULTS,
+    NFPA_CLASS_MIN_GPM,
+    TEST_STATUSES,
+    PointVerdict,
+    find_faults,
+    judge_point,
+)
+from ....units import FLOW, MIN_FIRE_FLOW_LPS
 from .backtests import Backtest, backtest
 
 _SENSITIVITY_EXPONENTS = (1.2, 2.6)
@@ -46,29 +53,29 @@ class FlowTestAnalysis:
     required_m: float | None
     faults: list[str]
     #: The fitted curves, by the name of the model.
-    fits: dict[str, Fit]
+    fits: dict[str, CurveFit]
     backtests: list[Backtest]
     #: The verdicts on the design point and the overload point. It is empty if there is no verdict.
-    points: list[Judged] = field(default_factory=list)
+    points: list[PointVerdict] = field(default_factory=list)
     #: Why a verdict was withheld: ``tiny_flow``, ``other_flow`` or ``other_pressure``, each with its value.
     doubts: dict[str, float] = field(default_factory=dict)
 
     @property
     def status(self) -> str:
         """The worst status of the points."""
-        return min((point.status for point in self.points), key=STATUSES.index, default="not_assessed")
+        return min((point.status for point in self.points), key=TEST_STATUSES.index, default="not_assessed")
 
     @property
     def kind(self) -> str | None:
-        """The kind of test: ``one_row``, ``reduced`` if it stops short of a point, or ``full``."""
-        if self.test.one_row:
+        """The kind of test: ``is_single_point``, ``reduced`` if it stops short of a point, or ``full``."""
+        if self.test.is_single_point:
             return "one_row"
         if self.reach is None:
             return None
         return "reduced" if max([self.reach, *(point.reach for point in self.points)]) > 1 else "full"
 
     @property
-    def last(self) -> Reading | None:
+    def last(self) -> FlowReading | None:
         """The reading at the highest flow, or None if no water flowed."""
         flowing = [point for point in curves.lowest_by_flow(self.test.readings) if point.flow_lps > 0]
         return flowing[-1] if flowing else None
@@ -76,12 +83,12 @@ class FlowTestAnalysis:
     @property
     def static_m(self) -> float | None:
         """The pressure at zero flow, if it was read."""
-        return curves.static_of(self.test.readings)
+        return curves.mean_static_m(self.test.readings)
 
     @property
     def is_believed(self) -> bool:
         """Whether the readings can be trusted, even if they allow no curve."""
-        return self.last is not None and GRAVE_FAULTS.isdisjoint(self.faults)
+        return self.last is not None and FATAL_FAULTS.isdisjoint(self.faults)
 
     @property
     def reach(self) -> float | None:
@@ -118,7 +125,7 @@ class FlowTestAnalysis:
     @property
     def rated_flow_lps(self) -> float | None:
         """The flow at 20 psi by NFPA 291, for a sound test of one static and one residual pressure."""
-        if self.test.one_row and self.fits and self.static_m is not None and self.last:
+        if self.test.is_single_point and self.fits and self.static_m is not None and self.last:
             return curves.rated_flow_lps(self.static_m, self.last)
         return None
 
@@ -132,12 +139,14 @@ class FlowTestAnalysis:
 
 def analyse_test(test: CapacityTest, design: DesignPoint) -> FlowTestAnalysis:
     """Fit the curves that a test's readings allow, and judge it at the design point and the overload point."""
-    flow_lps = design.flow_lps or test.figures.get("design_flow")
-    required_m = test.figures.get("design_pressure") if design.pressure_m is None else design.pressure_m
-    bore_mm = design.bore_mm or test.figures.get("bore")
-    faults = ["unreadable"] if test.problems else faults_of(test.readings, one_row=test.one_row)
-    fits: dict[str, Fit] = {}
-    if not faults and test.one_row:
+    flow_lps = design.flow_lps or test.quantities.get("design_flow")
+    required_m = test.quantities.get("design_pressure") if design.pressure_m is None else design.pressure_m
+    bore_mm = design.bore_mm or test.quantities.get("bore")
+    faults = (
+        ["unreadable"] if test.problems else find_faults(test.readings, is_single_point=test.is_single_point)
+    )
+    fits: dict[str, CurveFit] = {}
+    if not faults and test.is_single_point:
         fits = {"fixed_static": curves.fixed_static(test.readings)}  # NFPA 291's own curve
     elif not faults:
         fits = curves.fit_all(test.readings, design.exponent, bore_mm)
@@ -151,11 +160,11 @@ def analyse_test(test: CapacityTest, design: DesignPoint) -> FlowTestAnalysis:
 
 def _judge_points(
     analysis: FlowTestAnalysis, design: DesignPoint, flow_lps: float, required_m: float
-) -> list[Judged]:
+) -> list[PointVerdict]:
     readings, fits = analysis.test.readings, analysis.fits
     return [
-        judge("design", readings, fits, flow_lps, required_m),
-        judge("overload", readings, fits, flow_lps * design.overload_share, design.overload_pressure_m),
+        judge_point("design", readings, fits, flow_lps, required_m),
+        judge_point("overload", readings, fits, flow_lps * design.overload_share, design.overload_pressure_m),
     ]
 
 
@@ -164,13 +173,15 @@ def _withhold_doubtful(
 ) -> None:
     """Withhold each point's verdict unless it is as good for every meaning that the design point can have."""
     doubts, max_flow_lps = design.ambiguities, design.other_flow_lps or flow_lps
-    if is_tiny := max_flow_lps < LEAST_FIRE_FLOW_LPS:
+    if is_tiny := max_flow_lps < MIN_FIRE_FLOW_LPS:
         doubts["tiny_flow"] = flow_lps
     if not doubts:
         return
     harder = _judge_points(analysis, design, max_flow_lps, design.other_pressure_m or required_m)
     for index, (point, other) in enumerate(zip(analysis.points, harder, strict=True)):
-        rank = STATUSES.index(point.status)
-        if rank > STATUSES.index("not_assessed") and (is_tiny or STATUSES.index(other.status) < rank):
+        rank = TEST_STATUSES.index(point.status)
+        if rank > TEST_STATUSES.index("not_assessed") and (
+            is_tiny or TEST_STATUSES.index(other.status) < rank
+        ):
             analysis.points[index] = replace(point, status="not_assessed", pressure_m=None)
             analysis.doubts.update(doubts)

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from ....hydraulics.field.curves import LEAST_FLOWS, Reading, fit_all, lowest_by_flow
-from ....standards.capacity_test import BANDS, PUBLISHED_HIT_RATES, band_of
+from ....hydraulics.field.curves import MIN_DISTINCT_FLOWS, FlowReading, fit_all, lowest_by_flow
+from ....standards.capacity_test import ACCURACY_BANDS, PUBLISHED_HIT_RATES, accuracy_band
 
 _MODELS = ("fixed_static", "fixed_static_chosen", "linear", "quadratic", "valve")
 
@@ -21,17 +21,19 @@ class Backtest(NamedTuple):
     band: str
 
 
-def backtest(readings: list[Reading], exponent: float | None, bore_mm: float | None) -> Iterator[Backtest]:
+def backtest(
+    readings: list[FlowReading], exponent: float | None, bore_mm: float | None
+) -> Iterator[Backtest]:
     """Predict the last reading from fewer and fewer of the others."""
     points = lowest_by_flow(readings)
     flow_lps, measured_m = points[-1]
     for withheld in PUBLISHED_HIT_RATES:
-        if measured_m > 0 and len(points) - withheld >= LEAST_FLOWS:
+        if measured_m > 0 and len(points) - withheld >= MIN_DISTINCT_FLOWS:
             kept = [reading for reading in readings if reading.flow_lps < points[-withheld].flow_lps]
             for name, fit in fit_all(kept, exponent, bore_mm).items():
                 predicted_m = fit.pressure_m(flow_lps)
                 ratio = predicted_m / measured_m
-                yield Backtest(name, withheld, measured_m, predicted_m, ratio, band_of(ratio))
+                yield Backtest(name, withheld, measured_m, predicted_m, ratio, accuracy_band(ratio))
 
 
 def tally_backtests(backtests: Iterable[Backtest]) -> list[dict[str, Any]]:
@@ -41,5 +43,7 @@ def tally_backtests(backtests: Iterable[Backtest]) -> list[dict[str, Any]]:
         {"model": model, "withheld": withheld, "tests": total, "good_share": bands["good"] / total, **bands}
         for model in _MODELS
         for withheld in PUBLISHED_HIT_RATES
-        if (total := sum((bands := {band: counts[model, withheld, band] for band in BANDS}).values()))
+        if (
+            total := sum((bands := {band: counts[model, withheld, band] for band in ACCURACY_BANDS}).values())
+        )
     ]

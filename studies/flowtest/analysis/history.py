@@ -47,8 +47,10 @@ def find_loss_changes(analyses: Sequence[FlowTestAnalysis]) -> dict[CapacityTest
     series, changes = defaultdict(list), {}
     for test in (analysis.test for analysis in analyses if analysis.is_believed):
         if _site_name(test) and test.day:
-            pump = normalise_heading(test.about["pump"]) if test.has_pump else ""
-            setup = (normalise_heading(test.about[name]) for name in ("valve_case", "closed", "gauge"))
+            pump = normalise_heading(test.circumstances["pump"]) if test.has_pump else ""
+            setup = (
+                normalise_heading(test.circumstances[name]) for name in ("valve_case", "closed", "gauge")
+            )
             series[(_site_name(test).casefold(), pump, *setup)].append((test.day, test))
     for tests in series.values():
         for day, test in tests:
@@ -61,11 +63,11 @@ def find_loss_changes(analyses: Sequence[FlowTestAnalysis]) -> dict[CapacityTest
 
 def has_unusable_date(test: CapacityTest) -> bool:
     """Tell whether a test of a named site has a date that gives no day, which keeps it out of the comparison."""
-    return bool(_site_name(test) and test.about["date"] and not test.day)
+    return bool(_site_name(test) and test.circumstances["date"] and not test.day)
 
 
 def _site_name(test: CapacityTest) -> str:
-    return test.about["site"] or test.about["hydrant_id"] or test.about["node_id"]
+    return test.circumstances["site"] or test.circumstances["hydrant_id"] or test.circumstances["node_id"]
 
 
 def _compare(earlier: CapacityTest, later: CapacityTest) -> LossChange:

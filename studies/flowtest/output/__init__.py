@@ -117,7 +117,7 @@ def _test_record(analysis: FlowTestAnalysis, change: LossChange | None, standard
         "test_id": test.id,
         "status": analysis.status,
         "kind": analysis.kind,
-        **{name: text or None for name, text in test.about.items()},
+        **{name: text or None for name, text in test.circumstances.items()},
         "message": " ".join(wording.describe_test(analysis, change, standard)),
         "faults": analysis.faults,
         "doubts": list(analysis.doubts),
@@ -142,7 +142,8 @@ def _test_record(analysis: FlowTestAnalysis, change: LossChange | None, standard
         "nfpa_class": analysis.nfpa_class,
         "suggests_shut_valve": bool(change and change.suggests_shut_valve),
         "change": change
-        and vars(change) | {"earlier": change.earlier.id, "earlier_date": change.earlier.about["date"]},
+        and vars(change)
+        | {"earlier": change.earlier.id, "earlier_date": change.earlier.circumstances["date"]},
     }
 
 

@@ -9,8 +9,8 @@ from ....hydraulics.field.curves import lowest_by_flow
 from ....language import ntr, number, tr
 from ....layers import palette
 from ....layers.capacity_tests.reading import CapacityTest
-from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title, notes_of
-from ....reports.charts import Series, flow_chart
+from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, ReportTable, Title, note_blocks
+from ....reports.charts import ChartSeries, flow_chart
 from ....standards.standard import Standard
 from ..analysis import FlowTestAnalysis
 from ..analysis.history import LossChange
@@ -32,7 +32,7 @@ def report_blocks(
         for analysis in analyses
     ]
     bad = frozenset(row for row, analysis in enumerate(analyses) if analysis.status in ("fail", "unlikely"))
-    yield Table([tr("Test"), tr("Circumstances"), tr("Status")], rows, [0.25, 0.55, 0.2], bad)
+    yield ReportTable([tr("Test"), tr("Circumstances"), tr("Status")], rows, [0.25, 0.55, 0.2], bad)
     if record["backtest"]:
         yield Heading(tr("The last reading as predicted, in per cent of the measured"))
         header = [tr("Model"), tr("Readings withheld"), *BAND_LABELS.values()]
@@ -40,18 +40,24 @@ def report_blocks(
             [tr(MODEL_LABELS[row["model"]]), *(str(row[key]) for key in ("withheld", *BAND_LABELS))]
             for row in record["backtest"]
         ]
-        yield Table(header, rows, [0.28, 0.12, *[0.12] * len(BAND_LABELS)])
+        yield ReportTable(header, rows, [0.28, 0.12, *[0.12] * len(BAND_LABELS)])
         yield Bullets([tr("Each figure is a number of tests."), describe_hit_rates()], small=True)
-    yield from notes_of(record)
+    yield from note_blocks(record)
     for analysis in analyses:
         yield from _test_page(analysis, changes.get(analysis.test), standard)
 
 
 def _caption(test: CapacityTest) -> str:
     """Join a test's site, hydrant, date, valves and pump into one line."""
-    about = test.about
-    pump = about["pump"] and f"{tr('Pump')}: {about['pump']}"
-    parts = (about["site"], about["hydrant_id"], about["date"], about["valve_case"], pump)
+    circumstances = test.circumstances
+    pump = circumstances["pump"] and f"{tr('Pump')}: {circumstances['pump']}"
+    parts = (
+        circumstances["site"],
+        circumstances["hydrant_id"],
+        circumstances["date"],
+        circumstances["valve_case"],
+        pump,
+    )
     return " · ".join(filter(None, parts))
 
 
@@ -66,7 +72,7 @@ def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, standard: 
     yield Picture(chart, tr("Pressure against flow in {model}", model=analysis.test.id))
     yield Heading(tr("Readings"))
     rows = [[standard.flow(flow), standard.pressure(pressure)] for flow, pressure in readings]
-    yield Table([tr("Flow"), tr("Pressure")], rows, [0.5, 0.5])
+    yield ReportTable([tr("Flow"), tr("Pressure")], rows, [0.5, 0.5])
     if analysis.fits and (analysis.flow_lps or analysis.backtests):
         yield Heading(tr("Models"))
         yield _model_table(analysis, standard)
@@ -74,7 +80,7 @@ def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, standard: 
         yield Bullets([describe_hit_rates()], small=True)
 
 
-def _model_table(analysis: FlowTestAnalysis, standard: Standard) -> Table:
+def _model_table(analysis: FlowTestAnalysis, standard: Standard) -> ReportTable:
     """Tabulate each model's pressure at the design flow, and its predictions of the last reading."""
     header = [tr("Model")]
     rows = {name: [tr(MODEL_LABELS[name])] for name in analysis.fits}
@@ -87,10 +93,10 @@ def _model_table(analysis: FlowTestAnalysis, standard: Standard) -> Table:
         header.append(ntr("Last reading, {count} withheld", "Last reading, {count} withheld", withheld))
         for name, row in rows.items():
             row.append(ratios.get((name, withheld), ""))
-    return Table(header, list(rows.values()), [0.3, *[0.7 / (len(header) - 1)] * (len(header) - 1)])
+    return ReportTable(header, list(rows.values()), [0.3, *[0.7 / (len(header) - 1)] * (len(header) - 1)])
 
 
-def _chart_series(analysis: FlowTestAnalysis, change: LossChange | None) -> Iterator[Series]:
+def _chart_series(analysis: FlowTestAnalysis, change: LossChange | None) -> Iterator[ChartSeries]:
     """Give each curve, dashed beyond the last reading, and then the readings and the judged points."""
     readings = analysis.test.readings
     last = max(flow for flow, _ in readings)
@@ -104,11 +110,11 @@ def _chart_series(analysis: FlowTestAnalysis, change: LossChange | None) -> Iter
         for text, start, stop in ((label, first, last), ("", last, end)):
             points = [(flow, fit.pressure_m(flow)) for flow in np.linspace(start, stop, 40).tolist()]
             if stop > start and len(shown := [point for point in points if 0 <= point[1] <= top]) > 1:
-                yield Series(text, _COLOURS[name], shown, dashed=not text)
+                yield ChartSeries(text, _COLOURS[name], shown, dashed=not text)
     if change:
         earlier, grey = change.earlier, palette.STATUS_SYMBOLOGY["not_assessed"].colour
-        yield Series(earlier.about["date"], grey, lowest_by_flow(earlier.readings), "square")
-    yield Series(tr("Readings"), palette.OUTLINE, readings, "circle")
+        yield ChartSeries(earlier.circumstances["date"], grey, lowest_by_flow(earlier.readings), "square")
+    yield ChartSeries(tr("Readings"), palette.OUTLINE, readings, "circle")
     for point, shape in zip(analysis.points, ("diamond", "triangle"), strict=False):
         colour = palette.STATUS_SYMBOLOGY["marginal"].colour
-        yield Series(tr(POINT_LABELS[point.name]), colour, [(point.flow_lps, point.required_m)], shape)
+        yield ChartSeries(tr(POINT_LABELS[point.name]), colour, [(point.flow_lps, point.required_m)], shape)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from ....hydraulics.field.curves import NFPA_RESIDUAL_M
 from ....language import N_, number, tr
 from ....layers.palette import TEST_SYMBOLOGY
-from ....standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH, PUBLISHED_HIT_RATES, Judged
+from ....standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH, PUBLISHED_HIT_RATES, PointVerdict
 from ....standards.standard import Standard
 from ....units import BAR, LPM
 from ..analysis import DesignPoint, FlowTestAnalysis
@@ -128,7 +128,7 @@ def describe_test(analysis: FlowTestAnalysis, change: LossChange | None, standar
     yield from analysis.test.assumptions
 
 
-def _describe_point(point: Judged, standard: Standard) -> str:
+def _describe_point(point: PointVerdict, standard: Standard) -> str:
     values = {
         "name": tr(POINT_LABELS[point.name]),
         "flow": standard.flow(point.flow_lps),
@@ -151,6 +151,6 @@ def _describe_change(change: LossChange, standard: Standard) -> str:
         flow=standard.flow(change.flow_lps),
         loss=standard.pressure(change.loss_m),
         earlier=standard.pressure(change.earlier_loss_m),
-        date=change.earlier.about["date"],
+        date=change.earlier.circumstances["date"],
     )
     return f"{text} {tr('A valve may be shut or partly shut.')}" if change.suggests_shut_valve else text

@@ -77,7 +77,7 @@ def _water_times_h(scenario: Scenario) -> tuple[Floats, Floats]:
 def _find_ageing(snapped: SnappedNetwork, before_h: Floats, after_h: Floats) -> _Ageing | None:
     """Compare the ages at the consumers at which both are known. The answer is None if there are none."""
     same_nodes = snapped.network.indices_of(snapped.scenario.model.network.node_tokens)
-    demand_lps = snapped.state.moment.demand_lps[same_nodes]
+    demand_lps = snapped.state.snapshot.demand_lps[same_nodes]
     if not len(nodes := np.flatnonzero((demand_lps > 0) & np.isfinite(before_h + after_h))):
         return None
     before, after = (np.average(ages[nodes], weights=demand_lps[nodes]) for ages in (before_h, after_h))

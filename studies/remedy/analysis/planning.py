@@ -6,14 +6,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ....errors import not_none
-from ....files import Origin
+from ....files import InputOrigin
 from ....hydraulics.extended_period import Snapshot
-from ....hydraulics.inp.rewrite import with_pipes
+from ....hydraulics.inp.rewrite import rewrite_pipes
 from ....hydraulics.model import crashed_on, open_model
 from ....hydraulics.remedy.candidates import CandidateSizes, Design
 from ....hydraulics.remedy.evaluator import FireFlowConstraint
-from ....hydraulics.remedy.resumable import LEG_EFFORT, STARTS, Checkpoint, ResumableSearch, Stage
-from ....hydraulics.remedy.steps import Programme
+from ....hydraulics.remedy.programme import UpgradeProgramme
+from ....hydraulics.remedy.resumable import (
+    CHECKPOINT_EFFORT,
+    STARTS,
+    Checkpoint,
+    ResumableSearch,
+    SearchStage,
+)
 from ....standards.verdict import PASSING, Status
 from ...common.analysis.solving import solve_each
 from ...common.analysis.worst_case import severity_key
@@ -36,7 +42,7 @@ class ReviewedUpgrade:
     """
 
     candidates: CandidateSizes
-    programme: Programme
+    programme: UpgradeProgramme
     before: Assessment
     inputs: StudyInputs
     after: Assessment
@@ -65,9 +71,9 @@ def plan_upgrade(inputs: StudyInputs, basis: UpgradeBasis, progress: Progress | 
     before = assess(inputs, progress)
     candidates = CandidateSizes(before.snapped.network, basis.sizes, basis.roughness)
     planner, solves = _UpgradePlanner(inputs, basis, candidates), before.solves
-    latest = best = ReviewedUpgrade(candidates, Programme((), (), 0), before, inputs, before)
+    latest = best = ReviewedUpgrade(candidates, UpgradeProgramme((), (), 0), before, inputs, before)
 
-    def reviewed(programme: Programme) -> ReviewedUpgrade:
+    def reviewed(programme: UpgradeProgramme) -> ReviewedUpgrade:
         nonlocal solves
         upgraded = _with_new_pipes(inputs, candidates, programme.design) if programme.design else inputs
         after = assess(upgraded, progress) if programme.design else before
@@ -104,8 +110,8 @@ def _with_new_pipes(inputs: StudyInputs, candidates: CandidateSizes, design: Des
         for pipe, size in design.items()
     }
     roughness = dict.fromkeys(bores_mm, candidates.roughness)
-    data = with_pipes(model.source, model.text, model.network, roughness, bores_mm)
-    origin = Origin(UPGRADED_FILE, None, hashlib.sha256(data).hexdigest())
+    data = rewrite_pipes(model.source, model.text, model.network, roughness, bores_mm)
+    origin = InputOrigin(UPGRADED_FILE, None, hashlib.sha256(data).hexdigest())
     upgraded = open_model(data, origin, scenario.workers, scenario.options.encoding, bool(model.ignored))
     layout = replace(scenario.layout, network=upgraded.network)
     return replace(inputs, scenario=replace(scenario, model=upgraded, layout=layout))
@@ -134,20 +140,20 @@ class _UpgradePlanner:
                     self._constraints += [draw for draw in draws if draw not in self._constraints]
         return len(self._constraints) > count
 
-    def search(self, design: Design, progress: Progress | None) -> list[Programme]:
+    def search(self, design: Design, progress: Progress | None) -> list[UpgradeProgramme]:
         """Search on from a design, in each of the starting ways. One that crashes the solver is dropped."""
         problem = self._candidates, self._snapshots, self._inputs.limits, self._constraints
-        task = partial(ResumableSearch, *problem, self._basis.budget, LEG_EFFORT)
+        task = partial(ResumableSearch, *problem, self._basis.budget, CHECKPOINT_EFFORT)
         running = [replace(start, works=tuple(sorted(design.items()))) for start in STARTS]
-        programmes: list[Programme] = []
+        programmes: list[UpgradeProgramme] = []
         while running:
             if progress:
                 starts_left = sum(1 - point.share_done(len(self._constraints)) for point in running)
                 progress(int(100 * (1 - starts_left / len(STARTS))), 100)
             answers = solve_each(self._inputs, task, running, None, effort=_EFFORT, journal_as=Checkpoint)
             reached = [point.after(answer) for point, answer in zip(running, answers, strict=True) if answer]
-            programmes += [point.programme for point in reached if point.stage is Stage.DONE]
-            running = [point for point in reached if point.stage is not Stage.DONE]
+            programmes += [point.programme for point in reached if point.stage is SearchStage.DONE]
+            running = [point for point in reached if point.stage is not SearchStage.DONE]
         if not programmes:
             raise crashed_on(self._inputs.scenario.model.origin.name)
         if progress:
@@ -158,7 +164,7 @@ class _UpgradePlanner:
         """Yield a site's own draw, and that of its group. A guard only keeps a pass, so it needs nothing spare."""
         site, hydrant = hour.snapped.all_sites[index], hour.snapped.hydrant_of[index]
         outlet, area = not_none(site.outlet, "the outlet"), not_none(site.area, "the area type")
-        if (snapshot := hour.snapped.state.moment) not in self._snapshots:
+        if (snapshot := hour.snapped.state.snapshot) not in self._snapshots:
             self._snapshots.append(snapshot)
         draw = partial(FireFlowConstraint, hydrant, self._snapshots.index(snapshot))
         factor, capacity = 1 if is_guard else 1 + self._basis.spare, hour.capacities[outlet]

@@ -77,7 +77,7 @@ def _assess_hour(inputs: StudyInputs, snapped: SnappedNetwork, progress: Progres
     is_large = len(snapped.network.node_ids) >= _SKELETON_NODES and len(outlets) >= _SKELETON_OUTLETS
     kept_nodes = sorted({outlet.node for outlet in outlets}) if is_large else []
     task = partial(
-        CapacityFinder, snapped.network, snapped.state.moment, inputs.limits, skeleton_nodes=kept_nodes
+        CapacityFinder, snapped.network, snapped.state.snapshot, inputs.limits, skeleton_nodes=kept_nodes
     )
     answers = solve_each(inputs, task, outlets, progress, journal_as=Capacity)
     capacities = {

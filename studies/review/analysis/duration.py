@@ -49,7 +49,7 @@ def flows_that_last(
             if site.outlet
             for flow_lps, duration_s in demands.get(hydrant, ())
         ]
-        task = partial(LastingFlowFinder, snapped.network, snapped.state.moment, inputs.limits)
+        task = partial(LastingFlowFinder, snapped.network, snapped.state.snapshot, inputs.limits)
         flows = solve_each(inputs, task, [outlet for _, outlet in trials], progress, effort=_EFFORT)
         for (hydrant, outlet), flow_lps in zip(trials, flows, strict=True):
             if flow_lps is None or flow_lps < outlet.required_lps:

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from ....hydraulics.field.curves import Reading, fixed_static, lowest_by_flow
+from ....hydraulics.field.curves import FlowReading, fixed_static, lowest_by_flow
 from ....layers.capacity_tests.reading import CapacityTest
 from ....layers.crs import reproject_xy
 from ....layers.registers.columns import normalise_heading
@@ -44,8 +44,10 @@ class Evidence:
     def supersedes(self, other: Self) -> bool:
         """Tell whether this test is sound, and later than the other however the two dates are read."""
         later, earlier = self.test.date_range, other.test.date_range
-        valves = normalise_heading(self.test.about["valve_case"])
-        is_comparable = valves in _AS_USUAL or valves == normalise_heading(other.test.about["valve_case"])
+        valves = normalise_heading(self.test.circumstances["valve_case"])
+        is_comparable = valves in _AS_USUAL or valves == normalise_heading(
+            other.test.circumstances["valve_case"]
+        )
         is_sound = self.is_conclusive and self.is_representative and is_comparable
         return bool(is_sound and later and earlier and later[0] > earlier[1])
 
@@ -57,7 +59,9 @@ def weigh_test(test: CapacityTest, required_lps: float, min_pressure_m: float) -
     """
     analysis = analyse_test(test, DesignPoint(required_lps, min_pressure_m))
     is_representative = (
-        _names_a_location(test) and not test.has_pump and normalise_heading(test.about["closed"]) in _AS_USUAL
+        _names_a_location(test)
+        and not test.has_pump
+        and normalise_heading(test.circumstances["closed"]) in _AS_USUAL
     )
     if not analysis.is_believed:
         flow_lps = 0.0 if test.problems else _vouched_lps(test.readings, min_pressure_m)
@@ -74,10 +78,12 @@ def weigh_test(test: CapacityTest, required_lps: float, min_pressure_m: float) -
 
 
 def _names_a_location(test: CapacityTest) -> bool:
-    return test.point is not None or any(test.about[key] for key in _LOCATION_COLUMNS) or test.has_own_id
+    return (
+        test.point is not None or any(test.circumstances[key] for key in _LOCATION_COLUMNS) or test.has_own_id
+    )
 
 
-def _vouched_lps(readings: Sequence[Reading], min_pressure_m: float) -> float:
+def _vouched_lps(readings: Sequence[FlowReading], min_pressure_m: float) -> float:
     """Return the largest flow read before any reading falls under the least pressure."""
     flow_lps = 0.0
     for reading in lowest_by_flow(readings):
@@ -113,7 +119,7 @@ def tests_by_hydrant(
             by_node[hydrant["node_id"]].append(row)
 
     def rows_of(test: CapacityTest) -> list[int]:
-        hydrant_id, node_id, site = (test.about[key] for key in _LOCATION_COLUMNS)
+        hydrant_id, node_id, site = (test.circumstances[key] for key in _LOCATION_COLUMNS)
         names = [name for name in (hydrant_id, node_id, site) if name]
         for name in names or [test.id]:
             if rows := by_id.get(name) or by_node.get(name) or by_loose_id.get(_loose_id(name)):
@@ -130,7 +136,10 @@ def tests_by_hydrant(
     for test in tests:
         # A row that names nothing may stand under a merged cell, and so belong to the hydrant above it.
         rows = rows_of(test) if _names_a_location(test) else rows
-        closed = {test.about["closed"], *(name.strip() for name in re.split(r"[;,+]", test.about["closed"]))}
+        closed = {
+            test.circumstances["closed"],
+            *(name.strip() for name in re.split(r"[;,+]", test.circumstances["closed"])),
+        }
         for row in rows if links.isdisjoint(closed - _AS_USUAL) else ():
             by_hydrant[row].append(test)
     return by_hydrant

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ....files import Origin
+from ....files import InputOrigin
 from ....layers.capacity_tests.reading import CapacityTest
 from ....layers.registers.register import Register
 from ....standards.reasons import Reason
@@ -31,7 +31,7 @@ class TestedHydrant:
 class FlowTestComparison:
     """What the flow tests change in a review. Hydrants are given by their index."""
 
-    origin: Origin
+    origin: InputOrigin
     #: For every hydrant, the columns that the tests add to its row or replace in it.
     changes: list[Row]
     tested: dict[int, TestedHydrant]
@@ -75,7 +75,7 @@ def _test_columns(evidence: Evidence) -> Row:
     last = evidence.analysis.last
     return {
         "test_id": evidence.test.id,
-        "date": evidence.test.about["date"] or None,
+        "date": evidence.test.circumstances["date"] or None,
         "test_flow_lps": last and round(last.flow_lps, 3),
         "test_pressure_m": last and round(last.pressure_m, 3),
         "tested_flow_lps": evidence.flow_lps,

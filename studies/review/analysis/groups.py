@@ -6,7 +6,7 @@ from functools import partial
 import shapely
 
 from ....hydraulics.capacity import Capacity
-from ....hydraulics.group import GroupFinder, GroupFlow
+from ....hydraulics.group_flow import GroupFinder, GroupFlow
 from ....hydraulics.limits import Outlet
 from ....layers.crs import points_at
 from ....standards.standard import Standard
@@ -91,7 +91,7 @@ def find_groups(
         tuple(replace(working[member], required_lps=working[group[0]].required_lps) for member in group)
         for group in groups
     ]
-    task = partial(GroupFinder, snapped.network, snapped.state.moment, inputs.limits)
+    task = partial(GroupFinder, snapped.network, snapped.state.snapshot, inputs.limits)
     demands = list(zip(outlets, totals_lps.values(), strict=True))
     flows = solve_each(inputs, task, demands, progress, effort=GROUP_EFFORT, journal_as=GroupFlow)
     return {

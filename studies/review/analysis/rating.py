@@ -9,7 +9,7 @@ from ....hydraulics.capacity import Capacity, FailureReason
 from ....hydraulics.network import Network
 from ....standards.reasons import Reason
 from ....standards.standard import AreaType
-from ....standards.verdict import Status, judge, judge_total, reason_for, reason_for_total, worst_of
+from ....standards.verdict import Status, judge_capacity, judge_group, reason_for, reason_for_group, worst_of
 from ....units import shown_pressure
 from ...common.analysis.names import link_names
 from ...common.analysis.sites import Site
@@ -53,7 +53,7 @@ def rate_site(
 def _judge(
     rating: HydrantRating, capacity: Capacity, group: FireGroup | None, area: AreaType
 ) -> tuple[HydrantRating, Status, str]:
-    status = judge(capacity, area.required_lps, area.duration_s)
+    status = judge_capacity(capacity, area.required_lps, area.duration_s)
     reason, rating = reason_for(status, capacity.limited_by), replace(rating, own_status=status)
     if group and status is not Status.NOT_ASSESSED:
         together, group_reason = _judge_group(group, area)
@@ -62,9 +62,13 @@ def _judge(
             status, reason, rating = together, group_reason, replace(rating, is_decided_by_group=True)
     # A limit that was read in the stricter of two units must not be what fails a hydrant.
     fails_either_way = (
-        not capacity.residual_pressure_m >= 0 and not area.figures["hydrant_flow"].doubtful_text
+        not capacity.residual_pressure_m >= 0 and not area.thresholds["hydrant_flow"].doubtful_text
     )
-    if rating.snapped.scenario.standard.doubtful_figures and status is Status.FAIL and not fails_either_way:
+    if (
+        rating.snapped.scenario.standard.doubtful_thresholds
+        and status is Status.FAIL
+        and not fails_either_way
+    ):
         return rating, Status.NOT_ASSESSED, Reason.DOUBTFUL_UNIT.value
     return rating, status, reason
 
@@ -72,8 +76,8 @@ def _judge(
 def _judge_group(group: FireGroup, area: AreaType) -> tuple[Status, str]:
     if group.flow is None:
         return Status.NOT_ASSESSED, Reason.NOT_CONVERGED.value
-    status = judge_total(group.flow, area.total_lps, area.duration_s)
-    return status, reason_for_total(status, group.flow.limited_by)
+    status = judge_group(group.flow, area.total_lps, area.duration_s)
+    return status, reason_for_group(status, group.flow.limited_by)
 
 
 def _figures_before_any_draw(snapped: SnappedNetwork, site: Site) -> Row:
@@ -90,7 +94,7 @@ def _figures_before_any_draw(snapped: SnappedNetwork, site: Site) -> Row:
         return row
     static_m = shown_pressure(float(snapped.state.head_m[site.node]) - site.ground_m)
     highest_m = float(
-        np.fmax(shown_pressure(snapped.state.least_head_m[site.node] - site.ground_m), static_m)
+        np.fmax(shown_pressure(snapped.state.min_demand_head_m[site.node] - site.ground_m), static_m)
     )
     limit_m = snapped.scenario.standard.limit("max_static_pressure")
     if lateral := site.outlet and site.outlet.lateral:

@@ -9,13 +9,13 @@ import geopandas as gpd
 import pandas as pd
 
 from ....catalogue import REVIEW, Study
-from ....files import Origin
+from ....files import InputOrigin
 from ....language import tr
 from ....layers import styles
 from ....layers.crs import points_at
 from ....layers.network_frames import network_frames
 from ....layers.palette import HIGHLIGHT
-from ....standards.listing import thresholds
+from ....standards.formatting import legend_thresholds
 from ....standards.verdict import Status
 from ...common.analysis.findings import Fault, find_element_faults
 from ...common.analysis.snapping import SnappedNetwork
@@ -132,7 +132,7 @@ def build_result(
     record |= {
         "counts": remarks.count_statuses(table),
         "solves": assessment.solves,
-        "changes_during_fire": assessment.snapped.state.moment.changes_during_fire,
+        "changes_during_fire": assessment.snapped.state.snapshot.changes_during_fire,
     }
     return ReviewResult(
         layers,
@@ -170,7 +170,7 @@ def hydrant_study_record(
     table: pd.DataFrame,
     *,
     summary: list[str],
-    origins: dict[str, Origin | None],
+    origins: dict[str, InputOrigin | None],
     settings: dict[str, Any],
     assumptions: Sequence[str] = (),
     warnings: Sequence[str] = (),
@@ -205,6 +205,6 @@ def hydrant_study_record(
     )
     # The last key is public, although nothing is left out: these may not get materially worse.
     return record | {
-        "thresholds": thresholds(standard, set(table["area_type"])),
+        "thresholds": legend_thresholds(standard, set(table["area_type"])),
         "left_out_of_limits": past_limits,
     }

@@ -9,25 +9,25 @@ from ....layers.fields import JUNCTION_LIMITS, LABELS
 from ....layers.palette import STATUS_SYMBOLOGY
 from ....layers.styles import status_meanings
 from ....layers.writing import records
-from ....reports.webmap import Spot, View
+from ....reports.webmap import MapPoint, MapView
 from ....standards.standard import Standard
-from ....units import time_span
+from ....units import format_duration
 from ...common.analysis.worst_case import Row
 from ...common.output.limits import limit_label
 
 
-def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> View:
+def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
     """Describe the hydrants of a review for the web map."""
     formatters = _formatters(standard)
     spots = [
-        Spot(
+        MapPoint(
             id=row["hydrant_id"],
             status=row["status"],
             rank=round((row["available_flow_lps"] or 0) / (row["required_flow_lps"] or 1), 3),
-            brief=_flow_summary(row, standard),
+            list_text=_flow_summary(row, standard),
             message=row["message"],
             figures=[None if row[column] is None else show(row) for column, show in formatters.items()],
-            high=bool(row["over_max_pressure"]),
+            over_max_pressure=bool(row["over_max_pressure"]),
             node=row["critical_id"] if row["limited_by"] in JUNCTION_LIMITS else None,
             pipe=row["critical_id"] if row["limited_by"] == "velocity" else row["bottleneck_pipe_id"],
         )
@@ -35,7 +35,7 @@ def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> View:
     ]
     subtitle = tr("Hydrants against {standard}", standard=standard.title)
     captions = [tr(LABELS[column]) for column in formatters]
-    return View(subtitle, STATUS_SYMBOLOGY, status_meanings(standard), captions, spots, hydrants.geometry)
+    return MapView(subtitle, STATUS_SYMBOLOGY, status_meanings(standard), captions, spots, hydrants.geometry)
 
 
 def _flow_against_required(row: Row, column: str, standard: Standard) -> str:
@@ -66,7 +66,7 @@ def _formatters(standard: Standard) -> dict[str, Callable[[Row], str]]:
             row["group_flow_lps"], standard.areas[row["area_type"]].total_lps
         ),
         "limited_by": limit,
-        "lasts_min": lambda row: time_span(60 * row["lasts_min"]),
+        "lasts_min": lambda row: format_duration(60 * row["lasts_min"]),
         "hydrant_flow_lps": lambda row: _flow_against_required(row, "hydrant_flow_lps", standard),
         "static_pressure_m": lambda row: pressure(row["static_pressure_m"]),
         "residual_pressure_m": lambda row: pressure.above_zero(row["residual_pressure_m"]),

@@ -9,11 +9,11 @@ from ....hydraulics.constraints import IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS
 from ....hydraulics.limits import Limit
 from ....language import N_, listing, number, tr
 from ....layers.areas import AreaSource
-from ....standards.listing import doubts_in_words
+from ....standards.formatting import doubtful_threshold_notes
 from ....standards.reasons import Reason
 from ....standards.standard import AreaType
-from ....standards.verdict import MARGIN, Status, judge_flow
-from ....units import minutes, time_span
+from ....standards.verdict import PASS_MARGIN, Status, judge_flow
+from ....units import format_duration, format_minutes
 from ...common.analysis.names import link_names
 from ...common.analysis.sites import Site
 from ...common.analysis.worst_case import Row
@@ -63,7 +63,9 @@ class _RatingWording(LimitWording):
         else:
             own = self._own_flow(rating.own_status, capacity, site.area, row)
             together = list(self._with_neighbours(rating.group, site.area)) if rating.group else []
-            sentences = doubts_in_words(self.standard) if row["reason"] == Reason.DOUBTFUL_UNIT else []
+            sentences = (
+                doubtful_threshold_notes(self.standard) if row["reason"] == Reason.DOUBTFUL_UNIT else []
+            )
             sentences += together + own if rating.is_decided_by_group else own + together
             sentences += self._caveats(site, capacity, site.area)
         if row.get("over_max_pressure"):
@@ -113,7 +115,7 @@ class _RatingWording(LimitWording):
     def _how_long(self, capacity: Capacity, area: AreaType) -> list[str]:
         if not math.isfinite(capacity.lasts_s):
             return []
-        times = {"time": time_span(capacity.lasts_s), "duration": minutes(area.duration_s)}
+        times = {"time": format_duration(capacity.lasts_s), "duration": format_minutes(area.duration_s)}
         if capacity.lasts_s >= area.duration_s:
             return [tr("The water lasts about {time}, where {duration} is required.", **times)]
         if capacity.is_tank_empty:
@@ -139,8 +141,8 @@ class _RatingWording(LimitWording):
             )
         else:
             yield tr("No neighbour adds to its {flow}, where a fire needs {total} in all.", **flows)
-        if group.flow.lasts_s < (1 + MARGIN) * area.duration_s - 1:
-            times = {"time": time_span(group.flow.lasts_s), "duration": minutes(area.duration_s)}
+        if group.flow.lasts_s < (1 + PASS_MARGIN) * area.duration_s - 1:
+            times = {"time": format_duration(group.flow.lasts_s), "duration": format_minutes(area.duration_s)}
             yield tr("That total lasts {time}, where {duration} is required.", **times)
 
     def _caveats(self, site: Site, capacity: Capacity, area: AreaType) -> Iterator[str]:

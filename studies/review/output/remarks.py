@@ -10,7 +10,7 @@ from ....hydraulics.lateral import LATERAL_C
 from ....language import N_, listing, ntr, number, tr
 from ....layers.areas import AreaSource
 from ....layers.palette import STATUS_SYMBOLOGY
-from ....standards.listing import REVIEW_LIMITS, amount, label
+from ....standards.formatting import REVIEW_LIMITS, format_threshold, threshold_label
 from ....standards.standard import Standard
 from ...common.analysis.snapping import SnappedNetwork
 from ...common.inputs import StudyInputs
@@ -85,14 +85,16 @@ def _assumed_thresholds(standard: Standard, snapped: SnappedNetwork) -> list[str
     """List the thresholds in use that the standard itself does not give, in one sentence for each source."""
     used = {site.area.name for site in snapped.sites if site.area}
     areas = [(name, area) for name, area in standard.areas.items() if name in used]
-    thresholds = [(label(key), key, standard.limits[key]) for key in REVIEW_LIMITS if key in standard.limits]
-    thresholds += [(name, "hydrant_flow", area.figures["hydrant_flow"]) for name, area in areas]
-    if snapped.state.moment.changes_during_fire:
+    thresholds = [
+        (threshold_label(key), key, standard.limits[key]) for key in REVIEW_LIMITS if key in standard.limits
+    ]
+    thresholds += [(name, "hydrant_flow", area.thresholds["hydrant_flow"]) for name, area in areas]
+    if snapped.state.snapshot.changes_during_fire:
         thresholds += [(name, "duration", area.duration) for name, area in areas]
     by_source = defaultdict(list)
     for caption, key, threshold in thresholds:
         if threshold.assumed:
-            by_source[threshold.source].append(f"{caption} {amount(standard, key, threshold)}")
+            by_source[threshold.source].append(f"{caption} {format_threshold(standard, key, threshold)}")
     return [f"{tr(source)}: {'; '.join(items)}." for source, items in by_source.items()]
 
 
@@ -108,7 +110,7 @@ def past_limits(ids: dict[str, list[str]], standard: Standard) -> Iterator[str]:
     if ids["pipes"]:
         yield tr(
             "Pipes over {limit} before any draw: {ids}. A draw may speed them up by {rise} m/s at most.",
-            limit=amount(standard, "max_velocity", standard.limits["max_velocity"]),
+            limit=format_threshold(standard, "max_velocity", standard.limits["max_velocity"]),
             ids=listing(ids["pipes"]),
             rise=number(IMMATERIAL_RISE_MS, 2),
         )

@@ -9,9 +9,15 @@ import numpy as np
 from ....hydraulics.epanet.project import Indices
 from ....hydraulics.sprinklers import pipes, spread
 from ....hydraulics.sprinklers.areas import spare_m, velocity_ratio
-from ....hydraulics.sprinklers.layouts import Layout
-from ....hydraulics.sprinklers.solver import Flows, demand, demand_curve, nominal, operating
-from ....hydraulics.sprinklers.system import Supply, System
+from ....hydraulics.sprinklers.layouts import SprinklerLayout
+from ....hydraulics.sprinklers.solver import (
+    SprinklerFlows,
+    demand_curve,
+    solve_demand,
+    solve_nominal,
+    solve_operating_point,
+)
+from ....hydraulics.sprinklers.system import SprinklerSystem, SupplyCurve
 from ....layers.pipework import Pipework
 from ....standards.verdict import Status
 from ....units import PRESSURE
@@ -36,20 +42,20 @@ class SystemCalculation:
     fastest.
     """
 
-    system: System
-    supply: Supply | None
+    system: SprinklerSystem
+    supply: SupplyCurve | None
     worst: Indices
     favourable: Indices | None
     fastest: Indices
     areas_tried: int = 1
-    layout: Layout | None = None
+    layout: SprinklerLayout | None = None
     #: The largest demand of the areas that were tried, which need not be that of the worst area.
     max_demand_lps: float = 0.0
 
     @cached_property
-    def flows(self) -> Flows:
+    def flows(self) -> SprinklerFlows:
         """The flows and pressures at the demand of the worst area."""
-        return demand(self.system, self.worst)
+        return solve_demand(self.system, self.worst)
 
     @cached_property
     def margin_m(self) -> float | None:
@@ -61,13 +67,13 @@ class SystemCalculation:
         """The pipes that run too fast at the demand of the worst area, or at that of the fastest."""
         system = self.system
         ratios = np.maximum(
-            velocity_ratio(system, self.flows), velocity_ratio(system, demand(system, self.fastest))
+            velocity_ratio(system, self.flows), velocity_ratio(system, solve_demand(system, self.fastest))
         )
         return [
             {
                 "pipe": system.pipe_ids[pipe],
-                "velocity_ms": round(float(ratios[pipe] * system.most_velocity_ms[pipe]), 2),
-                "limit_ms": float(system.most_velocity_ms[pipe]),
+                "velocity_ms": round(float(ratios[pipe] * system.max_velocity_ms[pipe]), 2),
+                "limit_ms": float(system.max_velocity_ms[pipe]),
             }
             for pipe in np.flatnonzero(ratios > 1).tolist()
         ]
@@ -101,11 +107,11 @@ class SystemCalculation:
         return Status.PASS if is_known else Status.NOT_ASSESSED
 
     @cached_property
-    def operating_points(self) -> dict[str, Flows]:
+    def operating_points(self) -> dict[str, SprinklerFlows]:
         """The flows at which the supply meets the worst area and the most favourable, by their keys in the record."""
         areas = {"operating_point": self.worst, "favourable_point": self.favourable}
         return {
-            name: operating(self.system, heads, self.supply)
+            name: solve_operating_point(self.system, heads, self.supply)
             for name, heads in areas.items()
             if self.supply and heads is not None
         }
@@ -123,9 +129,9 @@ class SystemCalculation:
         Each flow is counted as a share of that head's minimum flow.
         """
         system, heads = self.system, self.worst
-        shares = self.flows.head_lps / system.due_lps[heads]
-        even_flows = nominal(system, heads)
-        losses = float(system.due_pressure_m(heads).mean()), float(np.ptp(even_flows.pressure_m[heads]))
+        shares = self.flows.head_lps / system.min_flow_lps[heads]
+        even_flows = solve_nominal(system, heads)
+        losses = float(system.required_pressure_m(heads).mean()), float(np.ptp(even_flows.pressure_m[heads]))
         ratios = {
             "solved": shares.min() / shares.max(),
             "upper_estimate": spread.upper_ratio(*losses),
@@ -135,7 +141,7 @@ class SystemCalculation:
         if self.layout and self.layout.kind == "grid":
             pipe, along = system.groups.index("grid"), self.layout.along
             gradient = pipes.gradient(
-                along / 2 * system.due_lps[heads[0]], system.bore_mm[pipe], system.c[pipe]
+                along / 2 * system.min_flow_lps[heads[0]], system.bore_mm[pipe], system.c[pipe]
             )
             ratios["grid_pipe_estimate"] = spread.lower_ratio(
                 losses[0], self.layout.spacing_m * spread.grid_factor(along) * gradient
@@ -151,7 +157,9 @@ class SystemCalculation:
             **in_trade_units(flows.total_lps, flows.source_m),
             "status": self.status.value,
             "margin_bar": None if self.margin_m is None else in_bar(self.margin_m),
-            "worst_head": system.node_ids[self.worst[(flows.head_lps / system.due_lps[self.worst]).argmin()]],
+            "worst_head": system.node_ids[
+                self.worst[(flows.head_lps / system.min_flow_lps[self.worst]).argmin()]
+            ],
             "flow_spread": self.flow_spread,
             "velocity_breaches": self.velocity_breaches,
             "under_vacuum": self.under_vacuum,
@@ -168,7 +176,7 @@ class SystemCalculation:
         }
 
 
-def calculate_pipework(pipework: Pipework, supply: Supply | None) -> SystemCalculation:
+def calculate_pipework(pipework: Pipework, supply: SupplyCurve | None) -> SystemCalculation:
     """Calculate the user's own pipework, with the areas of operation that its table of nodes marks."""
     favourable = pipework.favourable if len(pipework.favourable) else None
     fastest = pipework.open if favourable is None else favourable

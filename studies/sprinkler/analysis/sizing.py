@@ -5,8 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ....hydraulics.sprinklers.areas import areas_of, most_favourable
-from ....hydraulics.sprinklers.layouts import KINDS, Design, Floor, Layout, components, lay_out
-from ....hydraulics.sprinklers.sizing import METHODS, Sizer
+from ....hydraulics.sprinklers.layouts import (
+    KINDS,
+    DesignCriteria,
+    ProtectedFloor,
+    SprinklerLayout,
+    count_fittings,
+    lay_out,
+)
+from ....hydraulics.sprinklers.sizing import METHODS, PipeSizer
 from ....layers.pipework import Pipework
 from ....standards.verdict import Status
 from ..inputs import SprinklerInputs
@@ -32,23 +39,25 @@ def layout_method(inputs: SprinklerInputs) -> str:
 
 
 def size_pipes(
-    inputs: SprinklerInputs, unsized: Layout | Pipework, methods: Sequence[str]
+    inputs: SprinklerInputs, unsized: SprinklerLayout | Pipework, methods: Sequence[str]
 ) -> dict[str, SystemCalculation]:
     """Size a system by each method, and calculate the results.
 
     The sizes leave the margin unused, but the results are judged against the whole supply.
     """
-    if isinstance(unsized, Layout):
+    if isinstance(unsized, SprinklerLayout):
         layout, areas = unsized, areas_of(unsized)
     else:
         layout, areas = None, [heads for heads in (unsized.open, unsized.favourable) if len(heads)]
     supply, options = inputs.supply, inputs.options.sizing
     usable_supply = supply and replace(supply, pressure_m=supply.pressure_m - options.margin_m)
-    sizer = Sizer(unsized.system, areas, inputs.sizes, usable_supply, options.spread, inputs.options.progress)
+    sizer = PipeSizer(
+        unsized.system, areas, inputs.sizes, usable_supply, options.spread, inputs.options.progress
+    )
     calculations = {}
     for method in methods:
         sized = sizer.size(method)
-        system, search = sized.system, sized.found
+        system, search = sized.system, sized.area_search
         has_choice = layout or len(areas) > 1
         favourable = areas[most_favourable(system, areas, search, supply)] if has_choice else None
         worst, fastest, max_lps = areas[search.worst], areas[search.fastest], float(search.flow_lps.max())
@@ -58,7 +67,7 @@ def size_pipes(
     return calculations
 
 
-def compare_methods(inputs: SprinklerInputs, unsized: Layout | Pipework) -> DesignComparison:
+def compare_methods(inputs: SprinklerInputs, unsized: SprinklerLayout | Pipework) -> DesignComparison:
     """Size a system by every method, and choose the user's method or else the best.
 
     The best is the cheapest that passes. If none passes, it is the one that is the least short of pressure.
@@ -73,7 +82,7 @@ def compare_methods(inputs: SprinklerInputs, unsized: Layout | Pipework) -> Desi
     return DesignComparison(calculations, rows, inputs.options.sizing.method or min(calculations, key=rank))
 
 
-def compare_kinds(inputs: SprinklerInputs, floor: Floor, design: Design) -> DesignComparison:
+def compare_kinds(inputs: SprinklerInputs, floor: ProtectedFloor, design: DesignCriteria) -> DesignComparison:
     """Lay out and size each kind of system that fits the floor, and find the cheapest that passes."""
     method = inputs.options.sizing.method or "least_cost"
     calculations = {
@@ -88,7 +97,7 @@ def compare_kinds(inputs: SprinklerInputs, floor: Floor, design: Design) -> Desi
             "favourable_flow_lpm": round(60 * calculation.operating_points["favourable_point"].total_lps, 2),
             "pipe_length_m": round(float(calculation.system.length_m.sum()), 2),
             "heads": int((calculation.system.k > 0).sum()),
-            **components(calculation.system),
+            **count_fittings(calculation.system),
         }
         for kind, calculation in calculations.items()
     ]

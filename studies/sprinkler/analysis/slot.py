@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ....hydraulics.sprinklers import pipes, spread
-from ....hydraulics.sprinklers.slot import Slot
-from ....hydraulics.sprinklers.solver import Flows
+from ....hydraulics.sprinklers.slot import SlotSprinkler
+from ....hydraulics.sprinklers.solver import SprinklerFlows
 from ....standards.verdict import Status
 from ..options import SlotOptions
 
@@ -13,8 +13,8 @@ from ..options import SlotOptions
 class SlotCalculation:
     """A slot in its pipe, with the simulated flow along it and its verdict."""
 
-    slot: Slot
-    flows: Flows
+    slot: SlotSprinkler
+    flows: SprinklerFlows
     status: Status
     #: The smallest flow along the slot over the greatest, both as solved and as estimated.
     flow_spread: dict[str, float]
@@ -27,7 +27,7 @@ def size_slot(options: SlotOptions) -> SlotCalculation:
     """
     bores_mm = pipes.STEEL_BORES_MM.tolist() if options.bore_mm is None else [options.bore_mm]
     slots = [
-        Slot(options.length_m, options.slot_width_mm, options.flow_lps, bore_mm, options.c)
+        SlotSprinkler(options.length_m, options.slot_width_mm, options.flow_lps, bore_mm, options.c)
         for bore_mm in bores_mm
     ]
     for slot in [slot for slot in slots if slot.is_wide_enough] or slots[-1:]:

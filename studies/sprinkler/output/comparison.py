@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 
 from ....catalogue import COMPARE_KINDS, SIZE
-from ....hydraulics.sprinklers.layouts import Design, Floor
+from ....hydraulics.sprinklers.layouts import DesignCriteria, ProtectedFloor
 from ....language import N_, number, tr
 from ....layers.palette import STATUS_SYMBOLOGY
 from ....layers.pipework import Pipework
-from ....reports.blocks import Block, Heading, Picture, Table, Title, notes_of
+from ....reports.blocks import Block, Heading, Picture, ReportTable, Title, note_blocks
 from ...common.record import run_record
 from ...common.result import Result
 from ..analysis.sizing import DesignComparison
@@ -59,7 +59,7 @@ def sizing_result(
     inputs: SprinklerInputs,
     comparison: DesignComparison,
     *,
-    design: Design | None = None,
+    design: DesignCriteria | None = None,
     pipework: Pipework | None = None,
 ) -> SizingResult:
     """Put the comparison of the sizing methods into a result, for a floor's ``design`` or for ``pipework``."""
@@ -79,7 +79,7 @@ def sizing_result(
 
 
 def comparison_result(
-    inputs: SprinklerInputs, comparison: DesignComparison, floor: Floor, design: Design
+    inputs: SprinklerInputs, comparison: DesignComparison, floor: ProtectedFloor, design: DesignCriteria
 ) -> LayoutComparison:
     """Put the comparison of the kinds of layout into a result."""
     labels, rows = [tr(KIND_LABELS[kind]) for kind in comparison.calculations], comparison.rows
@@ -106,7 +106,7 @@ def comparison_result(
         _metrics_table(inputs, labels, rows),
         Heading(tr("Components")),
         _components_table(labels, rows),
-        *notes_of(record),
+        *note_blocks(record),
     ]
     for label, calculation in zip(labels, comparison.calculations.values(), strict=True):
         report += [Heading(label), Picture(plan_drawing(calculation), label)]
@@ -135,17 +135,17 @@ def _describe_design(label: str, row: dict[str, Any]) -> str:
     return f"{label}: {tr(text, **_cells(row))}"
 
 
-def _metrics_table(inputs: SprinklerInputs, labels: list[str], rows: list[dict[str, Any]]) -> Table:
+def _metrics_table(inputs: SprinklerInputs, labels: list[str], rows: list[dict[str, Any]]) -> ReportTable:
     """Tabulate the designs, and mark those that do not pass."""
     cost_unit = "" if inputs.prices_origin else {"surface": "m²", "volume": "l"}[inputs.options.sizing.cost]
     margin, cost = f"{tr('Margin')}, bar", f"{tr('Cost')} {cost_unit}"
     header = ["", tr("Status"), "l/min", "bar", margin, tr("Flow ratio"), "m²", "l", cost]
     cells = [[label, *_cells(row).values()] for label, row in zip(labels, rows, strict=True)]
     failing = frozenset(index for index, row in enumerate(rows) if row["status"] != "pass")
-    return Table(header, cells, [0.19, 0.14, 0.08, 0.08, 0.14, 0.11, 0.08, 0.08, 0.1], failing)
+    return ReportTable(header, cells, [0.19, 0.14, 0.08, 0.08, 0.14, 0.11, 0.08, 0.08, 0.1], failing)
 
 
-def _components_table(labels: list[str], rows: list[dict[str, Any]]) -> Table:
+def _components_table(labels: list[str], rows: list[dict[str, Any]]) -> ReportTable:
     headings = {
         "pipe_length_m": f"{tr('Length')}, m",
         "heads": tr("Heads"),
@@ -157,4 +157,4 @@ def _components_table(labels: list[str], rows: list[dict[str, Any]]) -> Table:
     cells = [
         [label, *(number(row[name], 0) for name in headings)] for label, row in zip(labels, rows, strict=True)
     ]
-    return Table(["", *headings.values()], cells, [0.19, *[0.12] * 5, 0.21])
+    return ReportTable(["", *headings.values()], cells, [0.19, *[0.12] * 5, 0.21])

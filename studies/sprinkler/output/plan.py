@@ -8,10 +8,10 @@ import shapely
 from reportlab.graphics.shapes import Drawing
 
 from ....hydraulics.epanet.project import Floats
-from ....hydraulics.sprinklers.system import System
+from ....hydraulics.sprinklers.system import SprinklerSystem
 from ....language import number, tr
-from ....layers.palette import DRAW_LOOK, RAMP, STATUS_SYMBOLOGY
-from ....reports.charts import Series
+from ....layers.palette import DRAW_SYMBOLOGY, RAMP, STATUS_SYMBOLOGY
+from ....reports.charts import ChartSeries
 from ....reports.maps import MapSheet
 from ....units import BAR
 from ..analysis.calculation import SystemCalculation
@@ -35,16 +35,16 @@ def plan_drawing(calculation: SystemCalculation) -> Drawing:
     breaks = np.geomspace(max(bar[flowing].min(), 0.05), max(bar[flowing].max(), 0.05) * 1.001, len(RAMP) + 1)
     classes = np.clip(np.searchsorted(breaks, bar, side="right") - 1, 0, len(RAMP) - 1)
     marks = {
-        "worst": Series(tr("Open heads"), STATUS_SYMBOLOGY["fail"].colour, (), "circle"),
-        "favourable": Series(tr("The most favourable area"), "#ffffff", (), "diamond"),
-        "source": Series(tr("Source"), DRAW_LOOK.colour, (), "square"),
+        "worst": ChartSeries(tr("Open heads"), STATUS_SYMBOLOGY["fail"].colour, (), "circle"),
+        "favourable": ChartSeries(tr("The most favourable area"), "#ffffff", (), "diamond"),
+        "source": ChartSeries(tr("Source"), DRAW_SYMBOLOGY.colour, (), "square"),
     }
     legend = [
-        Series(f"{number(low, 2)}–{number(high, 2)} bar", colour, ())
+        ChartSeries(f"{number(low, 2)}–{number(high, 2)} bar", colour, ())
         for (low, high), colour in zip(pairwise(breaks), RAMP, strict=True)
     ]
     legend += [
-        Series(tr("No flow"), _NO_FLOW_COLOUR, ()),
+        ChartSeries(tr("No flow"), _NO_FLOW_COLOUR, ()),
         *(mark for name, mark in marks.items() if name != "favourable" or calculation.favourable is not None),
     ]
     page = MapSheet.around(xy, 1.0, legend, 250)
@@ -56,7 +56,7 @@ def plan_drawing(calculation: SystemCalculation) -> Drawing:
             width,
         )
     radius = float(np.clip(0.6 * page.scale, 1, 3.5))
-    page.marks(Series("", _NO_FLOW_COLOUR, (), "circle"), xy[system.k > 0], radius / 2.5)
+    page.marks(ChartSeries("", _NO_FLOW_COLOUR, (), "circle"), xy[system.k > 0], radius / 2.5)
     page.marks(
         marks["favourable"], xy[[] if calculation.favourable is None else calculation.favourable], radius
     )
@@ -68,7 +68,7 @@ def plan_drawing(calculation: SystemCalculation) -> Drawing:
     return page.finish(to_scale=has_coordinates)
 
 
-def _schematic(system: System) -> Floats:
+def _schematic(system: SprinklerSystem) -> Floats:
     """Make up positions for nodes that have no coordinates."""
     graph = nx.Graph(system.ends.tolist())
     positions = nx.bfs_layout(graph, system.source)

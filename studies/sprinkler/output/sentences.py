@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ....hydraulics.sprinklers.layouts import Design
+from ....hydraulics.sprinklers.layouts import DesignCriteria
 from ....language import N_, listing, ntr, number, tr
 from ....units import BAR, LPM
 from ..analysis.calculation import SystemCalculation
@@ -71,7 +71,7 @@ def describe_method(method: str) -> str:
     return tr("The pipes are sized by: {method}.", method=tr(METHOD_LABELS[method]))
 
 
-def floor_assumptions(design: Design) -> Iterator[str]:
+def floor_assumptions(design: DesignCriteria) -> Iterator[str]:
     """Say what a system that is laid out on a floor rests on."""
     yield tr(
         "The class is EN 12845's, second-hand: {density} mm/min over {area_m2} m², at most {per_head_m2} m² a head, "

@@ -8,10 +8,20 @@ from reportlab.graphics.shapes import Drawing
 
 from ....hydraulics.sprinklers import pipes
 from ....language import number, tr
-from ....layers.palette import DRAW_LOOK, STATUS_SYMBOLOGY
+from ....layers.palette import DRAW_SYMBOLOGY, STATUS_SYMBOLOGY
 from ....layers.pipework import fittings_text
-from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, Signature, Table, Title, notes_of
-from ....reports.charts import Series, flow_chart, up_to
+from ....reports.blocks import (
+    Banner,
+    Block,
+    Bullets,
+    Heading,
+    Picture,
+    ReportTable,
+    Signature,
+    Title,
+    note_blocks,
+)
+from ....reports.charts import ChartSeries, flow_chart, truncate_curve
 from ....units import BAR, LPM
 from ..analysis.calculation import SystemCalculation
 from .sentences import summarise
@@ -38,7 +48,7 @@ def calculation_sheet(
         "Pe the rise, and Pt the pressure at the upstream end."
     )
     yield Bullets([key], small=True)
-    yield from notes_of(record)
+    yield from note_blocks(record)
     yield Signature([tr("Place and date"), tr("Signature"), tr("Name in block letters")])
 
 
@@ -50,15 +60,15 @@ def _graph(calculation: SystemCalculation) -> Picture:
     top_m = 1.3 * max(flows.source_m, calculation.supply.at(0) if calculation.supply else 0)
     labels = {"demand_curve": tr("The worst area"), "favourable_curve": tr("The most favourable area")}
     series = [
-        Series(labels[name], red, up_to(curve, last_lps, top_m), dashed=name != "demand_curve")
+        ChartSeries(labels[name], red, truncate_curve(curve, last_lps, top_m), dashed=name != "demand_curve")
         for name, curve in calculation.demand_curves.items()
     ]
     if supply := calculation.supply:
         known = np.linspace(0, min(supply.known_lps, last_lps), 30).tolist()
-        series.append(Series(tr("Supply"), blue, [(flow, supply.at(flow)) for flow in known]))
+        series.append(ChartSeries(tr("Supply"), blue, [(flow, supply.at(flow)) for flow in known]))
         crossings = [(point.total_lps, point.source_m) for point in points]
-        series.append(Series(tr("Operating point"), DRAW_LOOK.colour, crossings, "circle"))
-    series.append(Series(tr("Sprinkler demand"), red, [(flows.total_lps, flows.source_m)], "triangle"))
+        series.append(ChartSeries(tr("Operating point"), DRAW_SYMBOLOGY.colour, crossings, "circle"))
+    series.append(ChartSeries(tr("Sprinkler demand"), red, [(flows.total_lps, flows.source_m)], "triangle"))
     return Picture(
         flow_chart(series, LPM, BAR, exponent=pipes.EXPONENT, height=180), tr("Supply against demand")
     )
@@ -68,7 +78,7 @@ def _bar(pressure_m: float) -> str:
     return number(pressure_m / BAR.size, 3)
 
 
-def _head_table(calculation: SystemCalculation) -> Table:
+def _head_table(calculation: SystemCalculation) -> ReportTable:
     """Tabulate the open heads, the one with the smallest flow first."""
     system, flows = calculation.system, calculation.flows
     rows = [
@@ -77,7 +87,7 @@ def _head_table(calculation: SystemCalculation) -> Table:
             number(system.elevation_m[head], 2),
             number(system.k[head]),
             _bar(flows.pressure_m[head]),
-            number(60 * system.due_lps[head]),
+            number(60 * system.min_flow_lps[head]),
             number(60 * flow),
         ]
         for head, flow in sorted(
@@ -92,7 +102,7 @@ def _head_table(calculation: SystemCalculation) -> Table:
         f"{tr('Required flow')}, l/min",
         f"{tr('Flow')}, l/min",
     ]
-    return Table(header, rows, [0.16, 0.14, 0.12, 0.18, 0.24, 0.16])
+    return ReportTable(header, rows, [0.16, 0.14, 0.12, 0.18, 0.24, 0.16])
 
 
 def _stretches(calculation: SystemCalculation) -> Iterator[tuple[int, int, list[int]]]:
@@ -114,7 +124,7 @@ def _stretches(calculation: SystemCalculation) -> Iterator[tuple[int, int, list[
             yield *(ends if flow > 0 else (ends[1], ends[0])), chains.pipes[part].tolist()
 
 
-def _pipe_table(calculation: SystemCalculation) -> Table:
+def _pipe_table(calculation: SystemCalculation) -> ReportTable:
     """Tabulate the stretches from the remotest head back to the source, and mark those that run too fast."""
     system, flows = calculation.system, calculation.flows
     discharge_lps = dict(zip(flows.heads.tolist(), flows.head_lps.tolist(), strict=True))
@@ -148,4 +158,4 @@ def _pipe_table(calculation: SystemCalculation) -> Table:
     result_columns = ["L m", "L+Le m", "bar/m", "Pf bar", "Pe bar", "Pt bar", "v m/s"]
     header = [tr("Stretch"), "q l/min", "Q l/min", "d mm / C", tr("Fittings"), *result_columns]
     widths = [0.17, 0.065, 0.075, 0.11, 0.115, 0.065, 0.07, 0.075, 0.065, 0.065, 0.07, 0.055]
-    return Table(header, rows, widths, frozenset(marked))
+    return ReportTable(header, rows, widths, frozenset(marked))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....catalogue import CALC, LAYOUT
 from ....hydraulics.sprinklers import pipes
-from ....hydraulics.sprinklers.layouts import Design
+from ....hydraulics.sprinklers.layouts import DesignCriteria
 from ....layers.pipework import Pipework, fittings_text
 from ....reports.blocks import Block
 from ....reports.charts import to_svg
@@ -100,7 +100,7 @@ def system_result(
 
 
 def layout_result(
-    inputs: SprinklerInputs, calculation: SystemCalculation, design: Design, method: str
+    inputs: SprinklerInputs, calculation: SystemCalculation, design: DesignCriteria, method: str
 ) -> LayoutResult:
     """Put the calculation of a sized layout into a result."""
     assumptions, summary = floor_assumptions(design), [describe_method(method)]
@@ -118,7 +118,7 @@ def _node_table(calculation: SystemCalculation) -> pd.DataFrame:
             "id": system.node_ids,
             "elevation_m": system.elevation_m,
             "k_factor": np.where(system.k > 0, system.k, np.nan),
-            "min_flow_lpm": np.where(system.k > 0, 60 * system.due_lps, np.nan),
+            "min_flow_lpm": np.where(system.k > 0, 60 * system.min_flow_lps, np.nan),
             "open": np.isin(indices, calculation.worst),
             "favourable": np.isin(indices, [] if favourable is None else favourable),
             "x_m": system.xy[:, 0],

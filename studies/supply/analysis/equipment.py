@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ....hydraulics.supply.equipment import Fitting, Hose
-from ....hydraulics.supply.sources import Source
+from ....hydraulics.supply.sources import HydrantSupply
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,9 @@ class IntakeLay:
         hose_loss_m = self.hose.loss_m(flow_lps / self.lines, self.length_m)
         return self.static_m + self.standpipe.loss_m(flow_lps) + hose_loss_m
 
-    def usable_flow_lps(self, curve: Source) -> float:
+    def usable_flow_lps(self, curve: HydrantSupply) -> float:
         """Find the total that hydrants give within the network's limits, each through a lay like this."""
-        return min(curve.meets([self.required_pressure_m] * len(curve.shares)), curve.most_lps)
+        return min(curve.meets([self.required_pressure_m] * len(curve.shares)), curve.max_lps)
 
 
 @dataclass(frozen=True)
@@ -53,4 +53,4 @@ class HoseLoad:
     @property
     def is_over_pressure(self) -> bool:
         """Whether the pressure is above what the hose is made for."""
-        return self.pressure_m > self.hose.most_pressure_m
+        return self.pressure_m > self.hose.max_pressure_m

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....hydraulics.supply.equipment import Fitting, Hose, reaction_n
-from ....hydraulics.supply.lays import Flowing, Jet, Lay, run_lay
+from ....hydraulics.supply.lays import HoseLay, Jet, LaySolution, run_lay
 from ....hydraulics.supply.water import velocity_ms
 from .equipment import HoseLoad
 
@@ -16,8 +16,8 @@ _TOLERANCE_M = 0.01
 class LayAnalysis:
     """A solved hose lay, with its figures and its faults."""
 
-    lay: Lay
-    solution: Flowing
+    lay: HoseLay
+    solution: LaySolution
 
     @property
     def works(self) -> bool:
@@ -82,7 +82,7 @@ class LayAnalysis:
             }
 
 
-def analyse_lay(lay: Lay, pump_pressure_m: float | None) -> LayAnalysis | None:
+def analyse_lay(lay: HoseLay, pump_pressure_m: float | None) -> LayAnalysis | None:
     """Solve a lay at a pump pressure, or else for its wanted flows. Returns None if it does not converge."""
     solution = run_lay(lay, pump_pressure_m)
     return None if solution is None else LayAnalysis(lay, solution)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ....hydraulics.supply.sources import Source, SourceTracer
+from ....hydraulics.supply.sources import HydrantSupply, HydrantSupplyTracer
 from ....units import format_time
 from ...common.analysis.snapping import snap_for_each_hour
 from ...common.analysis.solving import solve_each
@@ -22,7 +22,7 @@ _CURVE_EFFORT = 20
 
 def trace_curves(
     review: StoredReview, moved_model: FilePath | None, groups: list[Group], demand: FireDemand = (0.0, 0)
-) -> tuple[dict[Group, Source], bool]:
+) -> tuple[dict[Group, HydrantSupply], bool]:
     """Trace the curve of each group. Returns those that could be solved, and whether the model is missing.
 
     Without the model only single hydrants get a curve, through the review's three points. A curve that
@@ -36,15 +36,17 @@ def trace_curves(
         return _limit_to_review(review, curves), True
     members = sorted({member for group in groups for member in group})
     worst_times = {review.rows[member].get("worst_time") for member in members}
-    weakest = dict[Group, Source]()
+    weakest = dict[Group, HydrantSupply]()
     with review.reopen(model) as inputs:
         for snapped in snap_for_each_hour(inputs, review.hydrants(members, inputs)):
-            if inputs.scenario.every_hour and format_time(snapped.state.moment.time_s) not in worst_times:
+            if inputs.scenario.every_hour and format_time(snapped.state.snapshot.time_s) not in worst_times:
                 continue
             sites = zip(members, snapped.sites, strict=True)
             outlets = {member: site.outlet for member, site in sites if site.outlet}
             groups = [group for group in groups if set(group) <= outlets.keys()]
-            task = partial(SourceTracer, snapped.network, snapped.state.moment, inputs.limits, *demand)
+            task = partial(
+                HydrantSupplyTracer, snapped.network, snapped.state.snapshot, inputs.limits, *demand
+            )
             items = [tuple(outlets[member] for member in group) for group in groups]
             traced = solve_each(inputs, task, items, None, effort=_CURVE_EFFORT)
             weakest = {
@@ -56,27 +58,27 @@ def trace_curves(
     return _limit_to_review(review, weakest), False
 
 
-def _strength(curve: Source) -> tuple[float, float]:
+def _strength(curve: HydrantSupply) -> tuple[float, float]:
     """Return the sort key that puts the weakest curve first: by usable flow, then by the pressure at that flow."""
-    return curve.most_lps, curve.pressures_at(curve.most_lps).min()
+    return curve.max_lps, curve.pressures_at(curve.max_lps).min()
 
 
-def _limit_to_review(review: StoredReview, curves: dict[Group, Source]) -> dict[Group, Source]:
+def _limit_to_review(review: StoredReview, curves: dict[Group, HydrantSupply]) -> dict[Group, HydrantSupply]:
     """Cut the model's curves to what the review and its flow tests allow."""
     min_pressure_m, limited = review.standard.limits["min_pressure"].value, {}
     for group, curve in curves.items():
         if len(group) > 1:
-            curve = replace(curve, most_lps=curve.most_lps * review.measured_to_model_ratio(group))
+            curve = replace(curve, max_lps=curve.max_lps * review.measured_to_model_ratio(group))
         tested_lps = np.array([review.rows[member].get("tested_flow_lps") for member in group], dtype=float)
-        limited[group] = curve.held_to(review.usable_lps[list(group)]).as_tested(tested_lps, min_pressure_m)
+        limited[group] = curve.capped_at(review.usable_lps[list(group)]).as_tested(tested_lps, min_pressure_m)
     return limited
 
 
-def _curve_from_review(review: StoredReview, hydrant: int) -> Source:
+def _curve_from_review(review: StoredReview, hydrant: int) -> HydrantSupply:
     """Draw a hydrant's curve through its static pressure, its residual pressure and its flow at the minimum."""
     row = review.rows[hydrant]
     pressures_m = {row["hydrant_flow_lps"]: review.standard.limits["min_pressure"].value}
     if row["residual_pressure_m"] is not None:
         pressures_m[row["required_flow_lps"]] = row["residual_pressure_m"]
     pressures_m[0.0] = row["static_pressure_m"] or 0.0
-    return Source.through(list(pressures_m.items()), float(review.usable_lps[hydrant]))
+    return HydrantSupply.through(list(pressures_m.items()), float(review.usable_lps[hydrant]))

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ....files import Origin
+from ....files import InputOrigin
 from ....hydraulics.epanet.project import Floats
-from ....hydraulics.supply.relay import Profile
+from ....hydraulics.supply.relay import GroundProfile
 from ....layers.areas import AreaSource
-from ....layers.surroundings.distances import Roads, ways_between
+from ....layers.surroundings.distances import RoadNetwork, make_distance_model
 from ....layers.surroundings.terrain import Terrain, stations_along
 from ....standards.reasons import Reason
 from ....standards.standard import AreaType
@@ -39,8 +39,8 @@ class FireSite:
     area: AreaType
     area_source: AreaSource
     terrain: Terrain | None
-    roads: Roads | None
-    roads_origin: Origin | None
+    roads: RoadNetwork | None
+    roads_origin: InputOrigin | None
     road_warnings: list[str]
 
 
@@ -113,8 +113,8 @@ def plan_supply(
 ) -> SupplyPlan:
     """Trace the curves of the hydrants near a fire, find their routes, and choose each method's best scheme."""
     required_lps = options.fire_flow_lps or max(site.area.total_lps, site.area.required_lps)
-    distance_model = ways_between(site.roads, review.in_metres("hydrants"), np.array([site.point_m]))
-    distances_m = distance_model.to(0)
+    distance_model = make_distance_model(site.roads, review.in_metres("hydrants"), np.array([site.point_m]))
+    distances_m = distance_model.distances_to(0)
     groups = _candidate_groups(review, distances_m, required_lps)
     demand = required_lps, site.area.duration_s
     curves, lacks_model = trace_curves(review, options.network, groups, demand) if groups else ({}, False)
@@ -145,7 +145,7 @@ def _candidate_groups(review: StoredReview, distances_m: Floats, required_lps: f
 
 def _ground_profiles(
     review: StoredReview, site: FireSite, routes_m: dict[int, shapely.LineString]
-) -> tuple[dict[int, Profile], float | None]:
+) -> tuple[dict[int, GroundProfile], float | None]:
     """Find the ground along each route, and how far the fire is from a known height if that is too far.
 
     Without a terrain model, the heights of the junctions and hydrants are interpolated by inverse distance.
@@ -164,6 +164,8 @@ def _ground_profiles(
         along_m, xy = stations_along(route)
         distances, nearest = tree.query(xy, list(range(1, min(_KNOWN_HEIGHTS, len(levels)) + 1)))
         weights = 1 / np.maximum(distances, 0.01) ** 2
-        profiles[hydrant] = Profile(along_m, (levels[nearest] * weights).sum(axis=1) / weights.sum(axis=1))
+        profiles[hydrant] = GroundProfile(
+            along_m, (levels[nearest] * weights).sum(axis=1) / weights.sum(axis=1)
+        )
     gap_m = float(tree.query(site.point_m.coords[0])[0])
     return profiles, gap_m if gap_m > _MAX_DISTANCE_TO_HEIGHT_M else None

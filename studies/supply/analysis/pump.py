@@ -2,7 +2,7 @@
 
 from ....hydraulics.supply import pumps
 from ....hydraulics.supply.equipment import Hose
-from ....hydraulics.supply.pumps import Duty, PumpClass, PumpCurve
+from ....hydraulics.supply.pumps import DutyPoint, PumpClass, PumpCurve
 from ....standards.verdict import Status, worst_of
 from ..options import PumpOptions
 
@@ -14,7 +14,7 @@ _SPARE_HOSE_M = 2.0
 class PumpPerformance:
     """A tested pump's curve at the user's speed, coupled with that of any second pump."""
 
-    def __init__(self, measured: list[Duty], options: PumpOptions) -> None:
+    def __init__(self, measured: list[DutyPoint], options: PumpOptions) -> None:
         #: The ratios are to the speed and the power in the test.
         self.speed_ratio = options.speed or 1.0
         self.power_ratio = pumps.power_share(self.speed_ratio)
@@ -31,9 +31,9 @@ class PumpPerformance:
 class PumpClassCheck:
     """A pump test's verdict on each duty point of a class, and the worst of those."""
 
-    def __init__(self, measured: list[Duty], pump_class: PumpClass) -> None:
+    def __init__(self, measured: list[DutyPoint], pump_class: PumpClass) -> None:
         self.name = pump_class.name
-        self.duties = [(duty, _STATUSES[pumps.meets(measured, duty)]) for duty in pump_class.duties]
+        self.duties = [(duty, _STATUSES[pumps.meets_duty(measured, duty)]) for duty in pump_class.duties]
         self.status = worst_of([status for _, status in self.duties])
 
 
@@ -45,13 +45,13 @@ class SuctionCheck:
         self.lift_m, self.flow_lps, self.hose = lift_m, flow_lps, hose
         self.length_m = options.suction_length_m or abs(lift_m) + _SPARE_HOSE_M
         self.loss_m = pumps.suction_loss_m(hose, self.length_m, strainer, flow_lps, celsius)
-        self.max_lift_m = pumps.most_suction_m(celsius, options.altitude_m, options.npsh_m) - self.loss_m
+        self.max_lift_m = pumps.max_suction_m(celsius, options.altitude_m, options.npsh_m) - self.loss_m
         # Without this pump's NPSH the limit is that of the best of pumps, so only a failure is certain.
         at_best = Status.PASS if options.npsh_m else Status.NOT_ASSESSED
         self.status = Status.FAIL if lift_m > self.max_lift_m else at_best
 
 
-def _tested_curve(measured: list[Duty]) -> PumpCurve:
+def _tested_curve(measured: list[DutyPoint]) -> PumpCurve:
     """Draw a pump's curve through the readings at the lowest lift."""
     lowest_m = min(duty.lift_m for duty in measured)
     return PumpCurve.through(duty for duty in measured if duty.lift_m == lowest_m)

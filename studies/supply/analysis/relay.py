@@ -1,7 +1,7 @@
 """The places of the pumps in a relay."""
 
 from ....hydraulics.supply.equipment import Hose
-from ....hydraulics.supply.relay import Profile, level_spacing_m, place_pumps
+from ....hydraulics.supply.relay import GroundProfile, level_spacing_m, place_pumps
 from ..options import RelayOptions
 from .equipment import HoseLoad
 
@@ -9,7 +9,7 @@ from .equipment import HoseLoad
 class RelayAnalysis:
     """The fewest pumps along a ground profile. It has no ``stations`` if no number of pumps brings the flow."""
 
-    def __init__(self, options: RelayOptions, hose: Hose, profile: Profile) -> None:
+    def __init__(self, options: RelayOptions, hose: Hose, profile: GroundProfile) -> None:
         line_lps, pressures = options.flow_lps / options.lines, options.pressures
         step_m = hose.length_m if options.whole_lengths else None
         self.profile = profile

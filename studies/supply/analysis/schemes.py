@@ -7,9 +7,9 @@ from functools import partial
 
 from ....hydraulics.supply.equipment import Hose
 from ....hydraulics.supply.pumps import PumpClass
-from ....hydraulics.supply.relay import Pressures, Profile, Station, place_pumps
-from ....hydraulics.supply.shuttle import Shuttle, Tanker
-from ....hydraulics.supply.sources import Source
+from ....hydraulics.supply.relay import GroundProfile, RelayPressures, RelayStation, place_pumps
+from ....hydraulics.supply.shuttle import Tanker, TankerShuttle
+from ....hydraulics.supply.sources import HydrantSupply
 from .equipment import IntakeLay
 from .hydrant_curves import Group
 
@@ -42,7 +42,7 @@ class HydrantBranch:
     length_m: float
     lines: int = 0
     relays: int = 1
-    stations: tuple[Station, ...] = ()
+    stations: tuple[RelayStation, ...] = ()
 
     @property
     def total_lines(self) -> int:
@@ -88,8 +88,8 @@ class SchemeSearch:
     """The search for each method's best scheme. ``profiles`` are the ground from each hydrant to the fire."""
 
     required_lps: float
-    curves: dict[Group, Source]
-    profiles: dict[int, Profile]
+    curves: dict[Group, HydrantSupply]
+    profiles: dict[int, GroundProfile]
     equipment: PlanEquipment
 
     def best_by_method(self) -> dict[str, SupplyScheme | None]:
@@ -109,7 +109,7 @@ class SchemeSearch:
         length_m = sum(branch.length_m for branch in scheme.branches)
         return shortfall, scheme.tankers, hose_m + _HOSE_PER_PUMP_M * scheme.pumps, length_m
 
-    def _direct(self, group: Group, curve: Source) -> Iterator[SupplyScheme]:
+    def _direct(self, group: Group, curve: HydrantSupply) -> Iterator[SupplyScheme]:
         """Yield the lays in which the hydrants' own pressure drives the water to an engine at the fire."""
         intake, hose = self.equipment.intake, self.equipment.intake.hose
 
@@ -123,15 +123,15 @@ class SchemeSearch:
             total_lps = curve.meets([partial(required_pressure_m, hydrant, lines) for hydrant in group])
             branches = (
                 HydrantBranch(hydrant, flow_lps, self.profiles[hydrant].length_m, lines)
-                for hydrant, flow_lps in _split_flow(group, curve, min(total_lps, curve.most_lps))
+                for hydrant, flow_lps in _split_flow(group, curve, min(total_lps, curve.max_lps))
             )
             yield SupplyScheme(tuple(branches))
 
-    def _relay(self, group: Group, curve: Source) -> Iterator[SupplyScheme]:
+    def _relay(self, group: Group, curve: HydrantSupply) -> Iterator[SupplyScheme]:
         """Yield the relays that begin with a pump at each hydrant."""
         intake, inlet_m = self.equipment.intake, self.equipment.pump_inlet_m
         hose, nominal = intake.hose, self.equipment.pump.duties[0]
-        pressures = Pressures(min(nominal.pressure_m, hose.most_pressure_m), inlet_m, inlet_m)
+        pressures = RelayPressures(min(nominal.pressure_m, hose.max_pressure_m), inlet_m, inlet_m)
         flows = _split_flow(group, curve, min(intake.usable_flow_lps(curve), self.required_lps))
         for lines in _LINE_COUNTS:
             branches = []
@@ -142,16 +142,16 @@ class SchemeSearch:
                     branches += [HydrantBranch(hydrant, flow_lps, profile.length_m, lines, relays, stations)]
             yield SupplyScheme(tuple(branches))
 
-    def _shuttle(self, group: Group, curve: Source) -> Iterator[SupplyScheme]:
+    def _shuttle(self, group: Group, curve: HydrantSupply) -> Iterator[SupplyScheme]:
         """Yield the shuttle that fills at a single hydrant."""
         if len(group) == 1 and (fill_lps := self.equipment.intake.usable_flow_lps(curve)):
-            shuttle = Shuttle(self.equipment.tanker, self.profiles[group[0]].length_m, fill_lps)
+            shuttle = TankerShuttle(self.equipment.tanker, self.profiles[group[0]].length_m, fill_lps)
             tankers = shuttle.tankers_for(min(self.required_lps, shuttle.sustained_lps(math.inf))) or 1
             branch = HydrantBranch(group[0], shuttle.sustained_lps(tankers), shuttle.distance_m)
             yield SupplyScheme((branch,), tankers, shuttle.cycle_s)
 
 
-def _split_flow(group: Group, curve: Source, total_lps: float) -> list[tuple[int, float]]:
+def _split_flow(group: Group, curve: HydrantSupply, total_lps: float) -> list[tuple[int, float]]:
     """Divide a total among the hydrants of a group, leaving out those that give nothing."""
     shares = zip(group, curve.shares.tolist(), strict=True)
     return [(hydrant, share * total_lps) for hydrant, share in shares if share]

@@ -1,6 +1,6 @@
 """The tankers that a shuttle needs, and the flow that they sustain."""
 
-from ....hydraulics.supply.shuttle import Shuttle, Tanker
+from ....hydraulics.supply.shuttle import Tanker, TankerShuttle
 from ....standards.supply import DEMAND_STEPS
 from ..options import ShuttleOptions
 
@@ -10,7 +10,7 @@ class ShuttleAnalysis:
 
     def __init__(self, options: ShuttleOptions, tanker: Tanker, fill_lps: float) -> None:
         steady_lps = options.flow_lps
-        self.shuttle = shuttle = Shuttle(tanker, options.distance_m, fill_lps)
+        self.shuttle = shuttle = TankerShuttle(tanker, options.distance_m, fill_lps)
         self.steps = steps = () if steady_lps else DEMAND_STEPS[: -1 if options.detached else None]
         #: None if no number of tankers meets the demand.
         self.needed = shuttle.tankers_for(steady_lps) if steady_lps else shuttle.tankers_for_steps(steps)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....catalogue import HOSE
-from ....files import Origin
+from ....files import InputOrigin
 from ....language import N_, listing, number, tr
 from ....units import BAR, LPM
 from ...common.result import Result
@@ -25,7 +25,9 @@ class HoseResult(Result):
     _other_files = ("nozzles.csv", "parts.csv")
 
 
-def hose_result(options: HoseOptions, title: str, origin: Origin | None, analysis: LayAnalysis) -> HoseResult:
+def hose_result(
+    options: HoseOptions, title: str, origin: InputOrigin | None, analysis: LayAnalysis
+) -> HoseResult:
     """Put a solved lay into tables and sentences. ``origin`` is the lay's file, which a single line lacks."""
     nozzles, parts = list(analysis.nozzle_rows()), list(analysis.part_rows())
     pump_m, (flow_lps, volume_l, surge_m) = analysis.solution.pump_m, analysis.totals

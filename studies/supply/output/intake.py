@@ -4,8 +4,8 @@ import numpy as np
 
 from ....catalogue import INTAKE
 from ....language import N_, tr
-from ....layers.palette import DRAW_LOOK, STATUS_SYMBOLOGY
-from ....reports.charts import Series, flow_chart, to_svg
+from ....layers.palette import DRAW_SYMBOLOGY, STATUS_SYMBOLOGY
+from ....reports.charts import ChartSeries, flow_chart, to_svg
 from ....units import BAR, LPM
 from ...common.result import Result
 from ..analysis.intake import IntakeAnalysis
@@ -59,8 +59,8 @@ def _chart(intake: IntakeAnalysis, label: str) -> str:
     flows = np.linspace(0, min(1.25 * max(intake.flow_lps, 5.0), intake.curve.total_lps[-1]), 40).tolist()
     lay_curve = [(flow, intake.lay.required_pressure_m(flow)) for flow in flows]
     series = [
-        Series(tr("Hydrant"), STATUS_SYMBOLOGY["pass"].colour, [on_curve(flow) for flow in flows]),
-        Series(tr("Standpipe and hose"), STATUS_SYMBOLOGY["fail"].colour, lay_curve),
-        Series(label, DRAW_LOOK.colour, [on_curve(intake.usable_flow_lps)], "circle"),
+        ChartSeries(tr("Hydrant"), STATUS_SYMBOLOGY["pass"].colour, [on_curve(flow) for flow in flows]),
+        ChartSeries(tr("Standpipe and hose"), STATUS_SYMBOLOGY["fail"].colour, lay_curve),
+        ChartSeries(label, DRAW_SYMBOLOGY.colour, [on_curve(intake.usable_flow_lps)], "circle"),
     ]
     return to_svg(flow_chart(series, LPM, BAR, width=300, height=230))

@@ -11,9 +11,9 @@ from ....language import N_, ntr, number, tr
 from ....layers import styles
 from ....layers.areas import AreaSource
 from ....layers.palette import METHOD_SYMBOLOGY, STATUS_SYMBOLOGY
-from ....layers.qml import Rule, Style, line, marker
+from ....layers.qml import LayerStyle, StyleRule, line, marker
 from ....standards.verdict import Status
-from ....units import LPM, metres, minutes
+from ....units import LPM, format_metres, format_minutes
 from ...common.result import Result, table_of
 from ..analysis.plan import SupplyPlan
 from ..analysis.schemes import TOLERANCE_LPS, laid_length_m
@@ -86,7 +86,7 @@ def _layers(
     review = plan.review
 
     def layer(rows: list[dict[str, Any]], columns: dict[str, str], shapes_m: list[Any]) -> gpd.GeoDataFrame:
-        shapes = review.frame.projection.back(np.array(shapes_m, dtype=object))
+        shapes = review.frame.projection.to_model(np.array(shapes_m, dtype=object))
         return gpd.GeoDataFrame(table_of(rows, columns), geometry=gpd.GeoSeries(shapes, crs=review.crs))
 
     routes, routes_m, stations, pumps_m = [], [], [], []
@@ -125,7 +125,7 @@ def _describe_method(plan: SupplyPlan, row: dict[str, Any]) -> Iterator[str]:
         if lines := branch.total_lines:
             if len(scheme.branches) > 1:
                 yield f"{plan.review.rows[branch.hydrant]['hydrant_id']}, {LPM(branch.flow_lps)}:"
-            length = metres(laid_length_m(hose, branch.length_m))
+            length = format_metres(laid_length_m(hose, branch.length_m))
             yield tr("{lines} × {length} of hose {hose}.", lines=lines, length=length, hose=hose.name)
         if branch.stations:
             yield ntr(
@@ -139,7 +139,7 @@ def _describe_method(plan: SupplyPlan, row: dict[str, Any]) -> Iterator[str]:
             "{count} tanker over {distance}, with a cycle of {cycle} min.",
             "{count} tankers over {distance}, with a cycle of {cycle} min.",
             scheme.tankers,
-            distance=metres(scheme.branches[0].length_m),
+            distance=format_metres(scheme.branches[0].length_m),
             cycle=number(scheme.cycle_s / 60),
         )
 
@@ -156,7 +156,7 @@ def _assumptions(options: PlanOptions, plan: SupplyPlan) -> Iterator[str]:
     yield tr(
         "Relay pumps are of class {name}. Only the nearest hydrants were tried. The water must last {time}.",
         name=plan.equipment.pump.name,
-        time=minutes(site.area.duration_s),
+        time=format_minutes(site.area.duration_s),
     )
     yield describe_tanker(plan.equipment.tanker)
     yield from plan.review.notes
@@ -169,22 +169,26 @@ def _warnings(plan: SupplyPlan) -> Iterator[str]:
     yield from plan.site.road_warnings
     if plan.height_gap_m:
         text = N_("The nearest known height is {distance} from the fire. Give a terrain model (--terrain).")
-        yield tr(text, distance=metres(plan.height_gap_m))
+        yield tr(text, distance=format_metres(plan.height_gap_m))
     if not plan.site.roads:
         yield tr("The routes are straight lines, and real ones are longer. Give roads (--roads).")
     yield from plan.review.warnings
 
 
-def _styles() -> dict[str, list[Style]]:
+def _styles() -> dict[str, list[LayerStyle]]:
     fire, pump = tr(FIRE_SYMBOLOGY.label), tr("Pump")
     routes = [
-        Rule(tr(symbology.label), line(symbology.colour, ROUTE_WIDTHS[method]), f"\"method\" = '{method}'")
+        StyleRule(
+            tr(symbology.label), line(symbology.colour, ROUTE_WIDTHS[method]), f"\"method\" = '{method}'"
+        )
         for method, symbology in METHOD_SYMBOLOGY.items()
     ]
     return {
-        "options": [Style(fire, [Rule(fire, marker("star", FIRE_SYMBOLOGY.colour, 7))])],
-        "stations": [Style(pump, [Rule(pump, marker("diamond", METHOD_SYMBOLOGY["relay"].colour, 4))])],
+        "options": [LayerStyle(fire, [StyleRule(fire, marker("star", FIRE_SYMBOLOGY.colour, 7))])],
+        "stations": [
+            LayerStyle(pump, [StyleRule(pump, marker("diamond", METHOD_SYMBOLOGY["relay"].colour, 4))])
+        ],
         "hydrants": styles.category_styles(STATUS_SYMBOLOGY, "status", "hydrant_id"),
-        "routes": [Style(tr("Method"), routes)],
+        "routes": [LayerStyle(tr("Method"), routes)],
         **styles.network_styles(),
     }

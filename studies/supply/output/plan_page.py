@@ -9,11 +9,11 @@ import shapely
 
 from ....language import N_, tr
 from ....layers.palette import FACILITY, METHOD_SYMBOLOGY, STATUS_SYMBOLOGY, Symbology
-from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, Table, Title
-from ....reports.charts import Series
+from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, ReportTable, Title
+from ....reports.charts import ChartSeries
 from ....reports.maps import MapSheet
 from ....standards.verdict import Status
-from ....units import LPM, metres
+from ....units import LPM, format_metres
 from ..analysis.plan import SupplyPlan
 
 FIRE_SYMBOLOGY = Symbology(N_("Fire"), "#d7191c", "triangle")
@@ -24,10 +24,12 @@ _MAX_WARNINGS = 5
 def plan_map(plan: SupplyPlan, listed: list[int], pumps_m: list[Any]) -> Picture:
     """Draw the fire, the ``listed`` hydrants, the routes and the pumps, over the roads or else the mains."""
     review, site = plan.review, plan.site
-    fire_mark = Series(tr(FIRE_SYMBOLOGY.label), FIRE_SYMBOLOGY.colour, (), FIRE_SYMBOLOGY.shape)
-    pump_mark = Series(tr("Pump"), METHOD_SYMBOLOGY["relay"].colour, (), "diamond")
-    hydrant_mark = Series(tr("Hydrant"), FACILITY, (), "circle")
-    methods = [Series(tr(symbology.label), symbology.colour, ()) for symbology in METHOD_SYMBOLOGY.values()]
+    fire_mark = ChartSeries(tr(FIRE_SYMBOLOGY.label), FIRE_SYMBOLOGY.colour, (), FIRE_SYMBOLOGY.shape)
+    pump_mark = ChartSeries(tr("Pump"), METHOD_SYMBOLOGY["relay"].colour, (), "diamond")
+    hydrant_mark = ChartSeries(tr("Hydrant"), FACILITY, (), "circle")
+    methods = [
+        ChartSeries(tr(symbology.label), symbology.colour, ()) for symbology in METHOD_SYMBOLOGY.values()
+    ]
     points = review.in_metres("hydrants")[listed]
     routes = [(method, plan.routes_m[branch.hydrant]) for method, branch in plan.branches]
     shown_xy = shapely.get_coordinates([site.point_m, *points, *(route for _, route in routes)])
@@ -59,15 +61,17 @@ def plan_page(
         for row in rows
     ]
     failing = frozenset(index for index, row in enumerate(rows) if row["status"] != Status.PASS)
-    yield from (Heading(tr("Method")), Table([], cells, [0.16, 0.14, 0.7], failing))
+    yield from (Heading(tr("Method")), ReportTable([], cells, [0.16, 0.14, 0.7], failing))
     yield from (Heading(tr("Map")), picture)
     hydrants = [
-        [hydrant.hydrant_id, metres(hydrant.distance_m), LPM(hydrant.available_flow_lps)]
+        [hydrant.hydrant_id, format_metres(hydrant.distance_m), LPM(hydrant.available_flow_lps)]
         for hydrant in layers["hydrants"].itertuples()
     ]
     side_by_side = zip_longest(hydrants[::2], hydrants[1::2], fillvalue=[""] * 3)
     if pairs := [left + right for left, right in side_by_side]:
-        yield Table([tr("Hydrant"), tr("Distance"), tr("Available flow")] * 2, pairs, [0.16, 0.14, 0.2] * 2)
+        yield ReportTable(
+            [tr("Hydrant"), tr("Distance"), tr("Available flow")] * 2, pairs, [0.16, 0.14, 0.2] * 2
+        )
     warnings = record["warnings"]
     if len(warnings) > _MAX_WARNINGS:
         warnings = [*warnings[:_MAX_WARNINGS], tr("The other warnings are in run.json.")]

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ....catalogue import PUMP
-from ....hydraulics.supply.pumps import Duty
+from ....hydraulics.supply.pumps import DutyPoint
 from ....language import N_, number, tr
-from ....layers.palette import DRAW_LOOK, STATUS_SYMBOLOGY
-from ....reports.charts import Series, flow_chart, to_svg
+from ....layers.palette import DRAW_SYMBOLOGY, STATUS_SYMBOLOGY
+from ....reports.charts import ChartSeries, flow_chart, to_svg
 from ....standards.verdict import Status
 from ....units import BAR, LPM
 from ...common.result import Result
@@ -45,7 +45,7 @@ def pump_result(
     suction: SuctionCheck | None,
 ) -> PumpResult:
     """Put the parts of the analysis that the user asked for into sentences, a table and a chart."""
-    summary, assumptions, series, figures = [tr(PUMP.title)], [], list[Series](), dict[str, Any]()
+    summary, assumptions, series, figures = [tr(PUMP.title)], [], list[ChartSeries](), dict[str, Any]()
     if performance:
         summary += _describe_curve(performance, options.flow_lps)
         text = N_("The curve runs straight between the readings at the lowest lift, and not beyond the last.")
@@ -57,7 +57,7 @@ def pump_result(
         title = f"{tr('Pump class')} {class_check.name}"
         summary += _describe_class(title, class_check)
         points = _points(duty for duty, _ in class_check.duties)
-        series.append(Series(title, STATUS_SYMBOLOGY["marginal"].colour, points, "diamond"))
+        series.append(ChartSeries(title, STATUS_SYMBOLOGY["marginal"].colour, points, "diamond"))
         duties = [vars(duty) | {"status": status.value} for duty, status in class_check.duties]
         figures |= {"class_status": class_check.status.value, "class_duties": duties}
     if suction:
@@ -108,14 +108,16 @@ def _suction_assumption(suction: SuctionCheck, options: PumpOptions) -> str:
     )
 
 
-def _curve_series(performance: PumpPerformance, options: PumpOptions) -> Iterator[Series]:
+def _curve_series(performance: PumpPerformance, options: PumpOptions) -> Iterator[ChartSeries]:
     """Yield what the chart shows of the pump: its curve, its test points, and its point at the user's flow."""
     colour, flow_lps = STATUS_SYMBOLOGY["pass"].colour, options.flow_lps
-    yield Series(tr("Pump"), colour, performance.points)
-    yield Series(tr("Test points"), colour, _points(options.points or ()), "circle")
+    yield ChartSeries(tr("Pump"), colour, performance.points)
+    yield ChartSeries(tr("Test points"), colour, _points(options.points or ()), "circle")
     if flow_lps and performance.pressure_m is not None:
-        yield Series(LPM(flow_lps), DRAW_LOOK.colour, [(flow_lps, performance.pressure_m)], "square")
+        yield ChartSeries(
+            LPM(flow_lps), DRAW_SYMBOLOGY.colour, [(flow_lps, performance.pressure_m)], "square"
+        )
 
 
-def _points(duties: Iterable[Duty]) -> list[tuple[float, float]]:
+def _points(duties: Iterable[DutyPoint]) -> list[tuple[float, float]]:
     return [(duty.flow_lps, duty.pressure_m) for duty in duties]

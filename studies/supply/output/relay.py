@@ -9,15 +9,15 @@ import pandas as pd
 import shapely
 
 from ....catalogue import RELAY
-from ....hydraulics.supply.relay import Station
+from ....hydraulics.supply.relay import RelayStation
 from ....language import N_, ntr, number, tr
 from ....layers import styles
 from ....layers.crs import MetricProjection, crs_name
 from ....layers.palette import METHOD_SYMBOLOGY, OUTLINE
-from ....layers.qml import Rule, Style, line
-from ....layers.surroundings.terrain import Route, Terrain
-from ....reports.charts import Series, flow_chart, to_svg
-from ....units import BAR, LENGTH, LPM, DisplayUnit, metres
+from ....layers.qml import LayerStyle, StyleRule, line
+from ....layers.surroundings.terrain import HoseRoute, Terrain
+from ....reports.charts import ChartSeries, flow_chart, to_svg
+from ....units import BAR, LENGTH, LPM, DisplayUnit, format_metres
 from ...common.result import Result, table_of
 from ..analysis.relay import RelayAnalysis
 from ..options import RelayOptions
@@ -49,7 +49,7 @@ class RelayResult(Result):
 
 def relay_result(
     options: RelayOptions,
-    route: Route | None,
+    route: HoseRoute | None,
     terrain: Terrain | None,
     is_even_slope: bool,
     relay: RelayAnalysis,
@@ -80,12 +80,12 @@ def relay_result(
         _files={"chart.svg": _chart(relay, options.outlet_pressure_m).encode()},
         _styles={
             "stations": styles.point_styles(_SYMBOLOGY, "station"),
-            "routes": [Style(label, [Rule(label, line(_SYMBOLOGY.colour, 0.8))])],
+            "routes": [LayerStyle(label, [StyleRule(label, line(_SYMBOLOGY.colour, 0.8))])],
         },
     )
 
 
-def station_rows(stations: Iterable[Station]) -> Iterator[dict[str, Any]]:
+def station_rows(stations: Iterable[RelayStation]) -> Iterator[dict[str, Any]]:
     """Yield a row with the ``STATION_COLUMNS`` for each pump of a relay."""
     for ordinal, station in enumerate(stations, start=1):
         yield {
@@ -101,7 +101,7 @@ def station_rows(stations: Iterable[Station]) -> Iterator[dict[str, Any]]:
 
 def _summary(options: RelayOptions, relay: RelayAnalysis) -> Iterator[str]:
     stations, hose = relay.stations, f"{options.lines} × {relay.load.hose.name}"
-    words = {"flow": LPM(options.flow_lps), "length": metres(relay.profile.length_m), "hose": hose}
+    words = {"flow": LPM(options.flow_lps), "length": format_metres(relay.profile.length_m), "hose": hose}
     if stations:
         yield ntr(
             "{count} pump brings {flow} through {length} of hose {hose}",
@@ -112,9 +112,12 @@ def _summary(options: RelayOptions, relay: RelayAnalysis) -> Iterator[str]:
     else:
         text = N_("No relay brings {flow} through {length} of hose {hose}. Take a wider hose, or more lines.")
         yield tr(text, **words)
-    yield tr("On level ground the pumps can stand {spacing} apart.", spacing=metres(int(relay.max_spacing_m)))
+    yield tr(
+        "On level ground the pumps can stand {spacing} apart.",
+        spacing=format_metres(int(relay.max_spacing_m)),
+    )
     for ordinal, station in enumerate(stations, start=1):
-        distance, height = metres(int(station.distance_m)), number(station.height_m)
+        distance, height = format_metres(int(station.distance_m)), number(station.height_m)
         text = N_("Pump {number} at {distance}, height {height} m")
         ending = f", {tr('from a basin')}." if station.has_basin else "."
         yield tr(text, number=ordinal, distance=distance, height=height) + ending
@@ -130,7 +133,7 @@ def _summary(options: RelayOptions, relay: RelayAnalysis) -> Iterator[str]:
 def _assumptions(options: RelayOptions, is_even_slope: bool) -> Iterator[str]:
     if is_even_slope:
         text = N_("The ground rises evenly by {rise}. A crest on the way can need more pumps.")
-        yield tr(text, rise=metres(options.rise_m or 0.0))
+        yield tr(text, rise=format_metres(options.rise_m or 0.0))
     text = N_("Every pump gives {outlet} at this flow, and needs {inlet} unless it draws from a basin.")
     yield tr(text, outlet=BAR(options.outlet_pressure_m), inlet=BAR(options.inlet_pressure_m))
     if not options.whole_lengths:
@@ -138,16 +141,16 @@ def _assumptions(options: RelayOptions, is_even_slope: bool) -> Iterator[str]:
 
 
 def _layers(
-    table: pd.DataFrame, route: Route | None, projection: MetricProjection
+    table: pd.DataFrame, route: HoseRoute | None, projection: MetricProjection
 ) -> dict[str, gpd.GeoDataFrame]:
     """Make the layers of the pumps and the route. They are empty unless the route is a line."""
     lines_m = [route.line_m] if route and route.line_m else []
     stations = table if lines_m else table[:0]
     points = shapely.line_interpolate_point(lines_m or None, stations["distance_m"].to_numpy())
     routes = pd.DataFrame({"length_m": shapely.length(lines_m).round(1)})
-    lines = projection.back(np.array(lines_m, dtype=object))
+    lines = projection.to_model(np.array(lines_m, dtype=object))
     return {
-        "stations": gpd.GeoDataFrame(stations, geometry=projection.back(points), crs=projection.crs),
+        "stations": gpd.GeoDataFrame(stations, geometry=projection.to_model(points), crs=projection.crs),
         "routes": gpd.GeoDataFrame(routes, geometry=lines, crs=projection.crs),
     }
 
@@ -163,8 +166,8 @@ def _chart(relay: RelayAnalysis, outlet_m: float) -> str:
         pressure_line.append((end_m, float(profile.at(end_m)) + station.arrives_m - lowest_m))
     ground = list(zip(profile.distance_m, profile.height_m - lowest_m, strict=True))
     series = [
-        Series(tr("Ground"), OUTLINE, ground),
-        Series(tr("Pressure line"), _SYMBOLOGY.colour, pressure_line),
-        Series(tr("Pumps"), _SYMBOLOGY.colour, pumps, _SYMBOLOGY.shape),
+        ChartSeries(tr("Ground"), OUTLINE, ground),
+        ChartSeries(tr("Pressure line"), _SYMBOLOGY.colour, pressure_line),
+        ChartSeries(tr("Pumps"), _SYMBOLOGY.colour, pumps, _SYMBOLOGY.shape),
     ]
     return to_svg(flow_chart(series, unit, unit, titles=(tr("Distance"), tr("Above the lowest point"))))

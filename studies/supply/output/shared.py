@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ....catalogue import Study
-from ....files import Origin
+from ....files import InputOrigin
 from ....hydraulics.supply.shuttle import Tanker
 from ....language import N_, number, tr
-from ....units import BAR, LPM, metres
+from ....units import BAR, LPM, format_metres
 from ...common.record import run_record
 from ...review.stored import StoredReview
 from ..analysis.equipment import HoseLoad, IntakeLay
@@ -18,7 +18,7 @@ def supply_record(
     study: Study,
     options: SupplyOptions,
     review: StoredReview | None,
-    origins: dict[str, Origin | None],
+    origins: dict[str, InputOrigin | None],
     **sentences: Any,
 ) -> dict[str, Any]:
     """Make the record of a supply study. ``origins`` are its other files, and ``sentences`` go to ``run_record``."""
@@ -49,13 +49,13 @@ def _load_warnings(load: HoseLoad) -> Iterator[str]:
         yield tr(text, hose=hose.name, flow=LPM(hose.table[-1][0]))
     if load.is_over_pressure:
         text = N_("Hose {hose} would see {pressure}, over its {limit}.")
-        yield tr(text, hose=hose.name, pressure=BAR(load.pressure_m), limit=BAR(hose.most_pressure_m))
+        yield tr(text, hose=hose.name, pressure=BAR(load.pressure_m), limit=BAR(hose.max_pressure_m))
 
 
 def describe_intake(lay: IntakeLay) -> str:
     """Say what is assumed to lie between the hydrant and the engine."""
     text = N_("The intake is a standpipe and {lines} × {length} of hose {hose}, against a {static} m head.")
-    length, static = metres(lay.length_m), number(lay.static_m)
+    length, static = format_metres(lay.length_m), number(lay.static_m)
     return tr(text, lines=lay.lines, length=length, hose=lay.hose.name, static=static)
 
 
@@ -66,7 +66,7 @@ def describe_tanker(tanker: Tanker) -> str:
         "basin that holds one load, and needs {minutes} min more at each end.",
         volume=number(tanker.volume_m3),
         speed=number(3.6 * tanker.speed_ms),
-        fill=LPM(tanker.most_fill_lps),
+        fill=LPM(tanker.max_fill_lps),
         discharge=LPM(tanker.discharge_lps),
         minutes=number(tanker.handling_s / 60),
     )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....catalogue import SHUTTLE
 from ....language import N_, ntr, number, tr
-from ....units import LPM, metres
+from ....units import LPM, format_metres
 from ...common.result import Result
 from ..analysis.equipment import IntakeLay
 from ..analysis.shuttle import ShuttleAnalysis
@@ -60,7 +60,7 @@ def _summary(analysis: ShuttleAnalysis, steady_lps: float | None) -> Iterator[st
             "{count} tanker is needed at {distance}",
             "{count} tankers are needed at {distance}",
             count,
-            distance=metres(shuttle.distance_m),
+            distance=format_metres(shuttle.distance_m),
         )
     else:
         text = N_("No number of tankers will do: filling and emptying allow {flow} at most.")

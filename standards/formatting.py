@@ -3,7 +3,7 @@
 from typing import Any
 
 from .. import units
-from ..files import Origin
+from ..files import InputOrigin
 from ..language import tr
 from .loading import AREA_THRESHOLDS, CONNECTION, LIMITS
 from .standard import AreaType, Standard, Threshold
@@ -24,12 +24,12 @@ DRAW_LIMITS = ("min_pressure", "system_pressure", "max_velocity")
 REVIEW_LIMITS = (*DRAW_LIMITS, "max_static_pressure")
 
 
-def label(key: str) -> str:
+def threshold_label(key: str) -> str:
     """Return the translated label of the threshold with this key."""
     return tr(_DEFINITIONS[key][1])
 
 
-def amount(standard: Standard, key: str, threshold: Threshold) -> str:
+def format_threshold(standard: Standard, key: str, threshold: Threshold) -> str:
     """Format a threshold in the units that the standard's readers use."""
     dimension = _DEFINITIONS[key][0]
     display = {
@@ -40,13 +40,13 @@ def amount(standard: Standard, key: str, threshold: Threshold) -> str:
     return (display or units.DisplayUnit(dimension, next(iter(dimension.units))))(threshold.value)
 
 
-def marked_amount(standard: Standard, key: str, threshold: Threshold) -> str:
+def format_marked(standard: Standard, key: str, threshold: Threshold) -> str:
     """Format a threshold in the standard's units, and mark it if it is assumed."""
-    text = amount(standard, key, threshold)
+    text = format_threshold(standard, key, threshold)
     return tr("{value} (assumed)", value=text) if threshold.assumed else text
 
 
-def thresholds(
+def legend_thresholds(
     standard: Standard, area_types: set[str], keys: tuple[str, ...] = REVIEW_LIMITS
 ) -> list[tuple[str, str]]:
     """List the caption and the value of each threshold that a study applied, for a legend.
@@ -56,26 +56,28 @@ def thresholds(
     rows = [
         (
             f"{name} {tr(area.description)}".strip(),
-            marked_amount(standard, "hydrant_flow", area.figures["hydrant_flow"]),
+            format_marked(standard, "hydrant_flow", area.thresholds["hydrant_flow"]),
         )
         for name, area in standard.areas.items()
         if name in area_types
     ]
     limits = [key for key in keys if key in standard.limits]
-    return rows + [(label(key), marked_amount(standard, key, standard.limits[key])) for key in limits]
+    return rows + [
+        (threshold_label(key), format_marked(standard, key, standard.limits[key])) for key in limits
+    ]
 
 
-def doubts_in_words(standard: Standard) -> list[str]:
+def doubtful_threshold_notes(standard: Standard) -> list[str]:
     """Word a warning for each threshold whose text could mean two things."""
     return [
         tr(
             "{figure}: “{text}” is too small to be meant as it stands, and was read as {value}. "
             "Write it with its unit and no thousands separator.",
-            figure=label(key),
+            figure=threshold_label(key),
             text=threshold.doubtful_text,
-            value=amount(standard, key, threshold),
+            value=format_threshold(standard, key, threshold),
         )
-        for key, threshold in standard.doubtful_figures.items()
+        for key, threshold in standard.doubtful_thresholds.items()
     ]
 
 
@@ -84,7 +86,7 @@ def _threshold_record(threshold: Threshold) -> dict[str, Any]:
     return {name: value for name, value in vars(threshold).items() if value is not None}
 
 
-def as_record(standard: Standard) -> dict[str, Any]:
+def standard_to_record(standard: Standard) -> dict[str, Any]:
     """Convert a standard to plain values for JSON, in the product's own units."""
 
     def group_record(group: dict[str, Threshold]) -> dict[str, Any]:
@@ -104,13 +106,13 @@ def as_record(standard: Standard) -> dict[str, Any]:
             f"{bore:g}": _threshold_record(threshold) for bore, threshold in standard.flow_by_bore.items()
         },
         "areas": {
-            name: {"description": area.description, **group_record(area.figures)}
+            name: {"description": area.description, **group_record(area.thresholds)}
             for name, area in standard.areas.items()
         },
     }
 
 
-def from_record(record: dict[str, Any], origin: Origin) -> Standard:
+def standard_from_record(record: dict[str, Any], origin: InputOrigin) -> Standard:
     """Rebuild the standard that a run applied from its record, with any limit that the user replaced."""
 
     def parse_group(group: dict[str, Any]) -> dict[str, Threshold]:

@@ -5,16 +5,16 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from ..extended_period import Snapshot
+from ..flow_search import FlowBound, FlowTrial, largest_flow
 from ..limits import Limit, Limits, Outlet
 from ..network import Network
-from ..search import Bound, Trial, largest_flow
-from .screen import Effect, Screen
+from .screen import OutageEffect, OutageScreen
 from .segments import Outage
 from .solver import OutageSolver, OutageState
 
 
 @dataclass(frozen=True)
-class Worst:
+class WorstOutage:
     """A hydrant's worst outage and the flow that it leaves. Outages are given by their index.
 
     ``vital`` are the outages with which the hydrant fails, although it passes with everything in service.
@@ -34,7 +34,7 @@ class Worst:
     lasts_s: float = math.inf
 
 
-class WorstFinder:
+class WorstOutageFinder:
     """A worker task that finds each hydrant's worst outage.
 
     A hydrant's own pipe or segment is left out, since it is always dry while that is shut. With ``exhaustive``
@@ -44,15 +44,15 @@ class WorstFinder:
     def __init__(
         self,
         network: Network,
-        moment: Snapshot,
+        snapshot: Snapshot,
         limits: Limits,
         outages: list[Outage],
-        effects: list[Effect],
+        effects: list[OutageEffect],
         exhaustive: bool,
     ) -> None:
-        self._solver = OutageSolver(network, moment, limits, outages)
+        self._solver = OutageSolver(network, snapshot, limits, outages)
         self._exhaustive = exhaustive
-        self._screen = Screen(self._solver, effects)
+        self._screen = OutageScreen(self._solver, effects)
         self._own = defaultdict(set)
         self._cutting = defaultdict(list)
         for index, (outage, effect) in enumerate(zip(outages, effects, strict=True)):
@@ -61,7 +61,7 @@ class WorstFinder:
             for node in set(effect.cut_outlets) - set(outage.inside):
                 self._cutting[node].append((len(effect.cut_outlets), index))
 
-    def __call__(self, item: tuple[Outlet, float]) -> Worst:
+    def __call__(self, item: tuple[Outlet, float]) -> WorstOutage:
         """Assess an item: an outlet, and the flow that it gives with everything in service."""
         (outlet, intact_lps), solver, before = item, self._solver, self._solver.solves
         cutting = [index for _, index in sorted(self._cutting[outlet.node])]
@@ -96,12 +96,12 @@ class WorstFinder:
                 bound = self._largest_flow(state, outlet, trials, floor_lps, worst_lps)
                 if bound.flow_lps < worst_lps:
                     worst_lps, worst, binding = bound.flow_lps, index, state.checker.binding(bound, [outlet])
-        result = Worst(worst_lps, worst, bool(cutting), tuple(vital), tuple(unsolved), 0, *binding)
-        if passes and outlet.duration_s and solver.moment.changes_during_fire:
+        result = WorstOutage(worst_lps, worst, bool(cutting), tuple(vital), tuple(unsolved), 0, *binding)
+        if passes and outlet.duration_s and solver.snapshot.changes_during_fire:
             result = self._with_duration(result, outlet)
         return replace(result, solves=solver.solves - before)
 
-    def _with_duration(self, result: Worst, outlet: Outlet) -> Worst:
+    def _with_duration(self, result: WorstOutage, outlet: Outlet) -> WorstOutage:
         """Add the outages under which the required flow holds at first, but does not last."""
         solver, draw = self._solver, ([outlet], [outlet.required_lps])
         drawn = None if self._exhaustive else solver.solve(None, {outlet.node: outlet.required_lps})
@@ -130,23 +130,25 @@ class WorstFinder:
                     )
         return result
 
-    def _trial(self, state: OutageState, outlet: Outlet, flow_lps: float, carry_on: bool = False) -> Trial:
+    def _trial(
+        self, state: OutageState, outlet: Outlet, flow_lps: float, warm_start: bool = False
+    ) -> FlowTrial:
         """Solve one flow under an outage."""
-        solution = state.checker and self._solver.solve(state, {outlet.node: flow_lps}, carry_on=carry_on)
+        solution = state.checker and self._solver.solve(state, {outlet.node: flow_lps}, warm_start=warm_start)
         usage = state.checker.usage(solution, [outlet], [flow_lps]) if solution and state.checker else None
-        return Trial(flow_lps, usage)
+        return FlowTrial(flow_lps, usage)
 
     def _largest_flow(
-        self, state: OutageState, outlet: Outlet, trials: list[Trial], floor_lps: float, cap_lps: float
-    ) -> Bound:
+        self, state: OutageState, outlet: Outlet, trials: list[FlowTrial], floor_lps: float, cap_lps: float
+    ) -> FlowBound:
         """Search for the largest flow under an outage, between a floor that holds and a cap."""
         if state.checker and state.checker.headroom_m(outlet) < 0 and not floor_lps:
-            return Bound(0.0, 0)
+            return FlowBound(0.0, 0)
         return largest_flow(
             lambda flow: self._trial(state, outlet, flow, True), trials, slice(None), floor_lps, cap_lps
         )
 
 
-def _holds(trial: Trial) -> bool:
+def _holds(trial: FlowTrial) -> bool:
     """Tell whether a trial converged and kept every limit."""
     return trial.usage is not None and bool(trial.usage.max() <= 1)

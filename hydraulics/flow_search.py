@@ -16,7 +16,7 @@ _GUIDED_TRIALS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class FlowTrial:
     """One flow that was tried, with the share of each limit's headroom that it uses.
 
     A ``usage`` above 1 is a breach. It is None for a solve that did not converge, which counts as a breach of
@@ -28,7 +28,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Bound:
+class FlowBound:
     """The result of a search: a flow at which a solve kept the limits, and what stops a larger one.
 
     ``limit`` is an index into a trial's ``usage``. It is None at the cap, and where solves stop converging.
@@ -40,8 +40,12 @@ class Bound:
 
 
 def largest_flow(
-    attempt: Callable[[float], Trial], trials: list[Trial], monitored: slice, floor_lps: float, cap_lps: float
-) -> Bound:
+    attempt: Callable[[float], FlowTrial],
+    trials: list[FlowTrial],
+    monitored: slice,
+    floor_lps: float,
+    cap_lps: float,
+) -> FlowBound:
     """Search upward from a flow that is known to hold, adding each new solve to ``trials``.
 
     Only the ``monitored`` part of the usage counts. Each limit's usage is fitted as a power of the flow through
@@ -56,18 +60,18 @@ def largest_flow(
         holding = (trial.flow_lps for trial in trials if worst[trial] <= 1 and trial.flow_lps <= high)
         low = max([floor_lps, *holding])
         if low >= cap_lps:
-            return Bound(cap_lps, None)
+            return FlowBound(cap_lps, None)
         tolerance = max(_RELATIVE_TOLERANCE * low, _ABSOLUTE_TOLERANCE_LPS)
         if breach and high - low <= tolerance:
             if breach.usage is None:
-                return Bound(low, None, unconverged_above=True)
-            return Bound(low, int(breach.usage[monitored].argmax()))
+                return FlowBound(low, None, unconverged_above=True)
+            return FlowBound(low, int(breach.usage[monitored].argmax()))
 
         solved = [trial for trial in trials if trial.usage is not None]
         nearest = sorted(solved, key=lambda trial: abs(math.log(max(worst[trial], 1e-9))))[:2]
         root, limit = _predict(nearest, monitored)
         if nearest and nearest[0].flow_lps == low and low <= root <= min(low + tolerance, high):
-            return Bound(low, limit)
+            return FlowBound(low, limit)
         flow = root - 0.4 * max(_RELATIVE_TOLERANCE * min(root, high), _ABSOLUTE_TOLERANCE_LPS)
         if count >= _GUIDED_TRIALS or not low < flow < high:
             flow = (low + high) / 2 if breach else cap_lps
@@ -75,7 +79,7 @@ def largest_flow(
     raise AssertionError("bisection narrows any bracket in fewer steps")
 
 
-def _predict(nearest: list[Trial], monitored: slice) -> tuple[float, int | None]:
+def _predict(nearest: list[FlowTrial], monitored: slice) -> tuple[float, int | None]:
     """Estimate the flow at which the first limit is reached, and which limit that is."""
     usages = [trial.usage[monitored] for trial in nearest if trial.usage is not None]
     if not usages or (top := usages[0].max()) <= 1e-9:

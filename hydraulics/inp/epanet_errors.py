@@ -14,7 +14,7 @@ _SUBJECT = re.compile(r"\b(tank|node|pump|valve|link|curve|pattern)\b(?: with ID
 _SECTIONS = {"tank": NODE_SECTIONS, "node": NODE_SECTIONS, "curve": ("CURVES",), "pattern": ("PATTERNS",)}
 
 
-def complaints(report: str, text: ModelText) -> list[tuple[int | None, str]]:
+def parse_errors(report: str, text: ModelText) -> list[tuple[int | None, str]]:
     """List each error in EPANET's report, with the user's line number where it has one."""
     lines = [line.strip() for line in report.splitlines()]
     errors: dict[tuple[int | None, str], bool] = {}
@@ -44,7 +44,7 @@ def _locate(message: str, echo: str, text: ModelText) -> int | None:
     return next((row.line for row in text.section(*where) if row.tokens[0] == subject[2]), None)
 
 
-def refusal(name: str, source_lines: list[str], errors: list[tuple[int | None, str]]) -> InputError:
+def cannot_open_error(name: str, source_lines: list[str], errors: list[tuple[int | None, str]]) -> InputError:
     """Make the error for a model that no EPANET opens, quoting the lines at fault."""
     parts = [tr("EPANET cannot open {file}.", file=name)]
     for line, message in errors[:_MAX_SHOWN]:

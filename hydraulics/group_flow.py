@@ -12,9 +12,9 @@ from .constraints import ConstraintChecker
 from .duration import DurationChecker
 from .epanet.project import Floats, Mask
 from .extended_period import Snapshot
+from .flow_search import FlowBound, FlowTrial, largest_flow
 from .limits import Limit, Limits, Outlet, by_node
 from .network import Network
-from .search import Bound, Trial, largest_flow
 from .solver import Solution, Solver
 
 _ROUNDS = 14
@@ -22,10 +22,10 @@ _MIN_GAIN = 0.008  # of the total
 _NEAR_A_LIMIT = 0.3
 
 
-class Solve(Protocol):
+class SolveFunction(Protocol):
     """A function that solves a network under draws, as :meth:`Solver.solve` does."""
 
-    def __call__(self, draws_lps: Mapping[int, float], *, carry_on: bool = False) -> Solution | None: ...
+    def __call__(self, draws_lps: Mapping[int, float], *, warm_start: bool = False) -> Solution | None: ...
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class GroupFlow:
         return sum(self.flows_lps)
 
 
-def most_at_once(
-    solve: Solve,
+def max_simultaneous_flow(
+    solve: SolveFunction,
     checker: ConstraintChecker,
     outlets: Sequence[Outlet],
     min_lps: Sequence[float],
@@ -79,8 +79,8 @@ def most_at_once(
     return best
 
 
-def most_with_full_shares(
-    solve: Solve, checker: ConstraintChecker, outlets: Sequence[Outlet]
+def max_group_flow(
+    solve: SolveFunction, checker: ConstraintChecker, outlets: Sequence[Outlet]
 ) -> GroupFlow | None:
     """Maximise the total flow of the first outlet together with any of the others.
 
@@ -118,7 +118,11 @@ def flows_for_total(outlets: Sequence[Outlet], group: GroupFlow, total_lps: floa
 
 
 def with_duration(
-    solve: Solve, duration: DurationChecker, outlets: Sequence[Outlet], group: GroupFlow, total_lps: float
+    solve: SolveFunction,
+    duration: DurationChecker,
+    outlets: Sequence[Outlet],
+    group: GroupFlow,
+    total_lps: float,
 ) -> GroupFlow | None:
     """Check that a group keeps up a fire's total flow, and cut its flows to what lasts if it does not.
 
@@ -150,42 +154,47 @@ class _GroupSearch:
     """
 
     def __init__(
-        self, solve: Solve, checker: ConstraintChecker, outlets: list[Outlet], minimum: Floats, free: Mask
+        self,
+        solve: SolveFunction,
+        checker: ConstraintChecker,
+        outlets: list[Outlet],
+        minimum: Floats,
+        free: Mask,
     ) -> None:
         self._solve, self._checker, self._outlets = solve, checker, outlets
         self._minimum, self._free = minimum, free
         self._cap = float(minimum[~free].sum() + max(checker.limits.max_flow_lps, minimum[free].sum()))
 
-    def _usage(self, flows: Floats, *, carry_on: bool = True) -> Floats | None:
+    def _usage(self, flows: Floats, *, warm_start: bool = True) -> Floats | None:
         """Solve these flows and return the usage of each limit, or None if that does not converge."""
-        solution = self._solve(by_node(self._outlets, flows.tolist()), carry_on=carry_on)
+        solution = self._solve(by_node(self._outlets, flows.tolist()), warm_start=warm_start)
         return None if solution is None else self._checker.usage(solution, self._outlets, flows.tolist())
 
     def _holds(self, flows: Floats) -> bool:
         """Tell whether a solve from a cold start keeps every limit."""
-        usage = self._usage(flows, carry_on=False)
+        usage = self._usage(flows, warm_start=False)
         return usage is not None and bool(usage.max() <= 1)
 
-    def _search_line(self, toward: Floats, *, carry_on: bool = True) -> tuple[Floats, Bound]:
+    def _search_line(self, toward: Floats, *, warm_start: bool = True) -> tuple[Floats, FlowBound]:
         """Find the largest flows that hold on the straight line from the minimum flows through ``toward``."""
         floor, step = float(self._minimum.sum()), toward - self._minimum
 
         def flows(total: float) -> Floats:
             return self._minimum + step * (total - floor) / step.sum()
 
-        def attempt(total: float) -> Trial:
-            return Trial(total, self._usage(flows(total), carry_on=carry_on))
+        def attempt(total: float) -> FlowTrial:
+            return FlowTrial(total, self._usage(flows(total), warm_start=warm_start))
 
         first = attempt(min(float(toward.sum()), self._cap))
         bound = largest_flow(attempt, [first], slice(None), floor, self._cap)
         return flows(bound.flow_lps), bound
 
-    def run(self) -> tuple[Floats, Bound] | None:
+    def run(self) -> tuple[Floats, FlowBound] | None:
         """Return the best flows and what bounds them, or None if the minimum flows break a limit."""
         if not self._holds(self._minimum):
             return None
         if not self._free.any() or self._minimum.sum() >= self._cap:
-            return self._minimum, Bound(float(self._minimum.sum()), None)
+            return self._minimum, FlowBound(float(self._minimum.sum()), None)
         flows, bound = self._search_line(self._minimum + 10.0 * self._free)
         radius = max(float(flows[self._free].sum()) / 2, 2.0)
         for _ in range(_ROUNDS if self._free.sum() > 1 else 0):
@@ -196,7 +205,7 @@ class _GroupSearch:
                 flows, bound = tried, tried_bound
             else:
                 radius /= 3
-        return (flows, bound) if self._holds(flows) else self._search_line(flows, carry_on=False)
+        return (flows, bound) if self._holds(flows) else self._search_line(flows, warm_start=False)
 
     def _best_step(self, flows: Floats, radius: float) -> Floats | None:
         """Find the change within ``radius`` that adds the most flow by the local slopes.
@@ -224,8 +233,8 @@ class _GroupSearch:
 class GroupFinder:
     """A worker task that finds what a hydrant and its neighbours give at once, and whether a fire's total lasts."""
 
-    def __init__(self, network: Network, moment: Snapshot, limits: Limits) -> None:
-        self._solver = Solver(network, moment)
+    def __init__(self, network: Network, snapshot: Snapshot, limits: Limits) -> None:
+        self._solver = Solver(network, snapshot)
         self._checker = ConstraintChecker.of(self._solver, limits)
         self._duration = self._checker and DurationChecker(self._solver, self._checker)
 
@@ -234,5 +243,5 @@ class GroupFinder:
         (outlets, total_lps), solve = item, self._solver.solve
         if not self._checker or not self._duration:
             return None
-        result = most_with_full_shares(solve, self._checker, outlets)
+        result = max_group_flow(solve, self._checker, outlets)
         return result and with_duration(solve, self._duration, outlets, result, total_lps)

@@ -11,14 +11,14 @@ ByHydrant = dict[int, list[FireFlowConstraint]]
 #: Pipes and their sizes.
 Works = tuple[tuple[int, int], ...]
 #: Each step is its works and the hydrants that it makes pass.
-Steps = tuple[tuple[Works, tuple[int, ...]], ...]
+ProgrammeSteps = tuple[tuple[Works, tuple[int, ...]], ...]
 
 
 @dataclass(frozen=True)
-class Programme:
+class UpgradeProgramme:
     """The replacements in the order to build them, as steps that each make some hydrants pass."""
 
-    steps: Steps
+    steps: ProgrammeSteps
     #: The hydrants that no works were found to make pass.
     hopeless: tuple[int, ...]
     solves: int

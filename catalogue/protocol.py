@@ -11,7 +11,7 @@ PROGRESS_LINE = "progress {done}/{total}"
 PROGRESS_PATTERN = re.compile(r"progress (\d+)/(\d+)")
 
 
-def made_by(record: dict[str, Any]) -> str:
+def software_credit(record: dict[str, Any]) -> str:
     """Name the programs and versions that made a result, for the foot of a page."""
     product = f"HydrantFlow {record['hydrantflow_version']}"
     return f"{product} · EPANET {record['epanet_version']}" if record["epanet_version"] else product

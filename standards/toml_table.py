@@ -8,7 +8,7 @@ from ..files import check_keys
 from ..language import tr
 
 #: A function that turns a value into a number, and takes the value's location for its errors.
-Parse = Callable[[Any, str], float]
+NumberParser = Callable[[Any, str], float]
 
 
 def as_table(value: Any, where: str) -> dict[str, Any]:
@@ -37,11 +37,11 @@ class TomlTable:
             raise InputError(tr("{where} is missing. Give it.", where=f"{self.where}, {key}"))
         return self.table[key]
 
-    def optional(self, key: str, parse: Parse) -> float | None:
+    def optional(self, key: str, parse: NumberParser) -> float | None:
         """Parse a key's number, or return None if the key is missing."""
         return parse(self[key], f"{self.where}, {key}") if key in self else None
 
-    def number(self, key: str, parse: Parse, default: float | None = None) -> float:
+    def number(self, key: str, parse: NumberParser, default: float | None = None) -> float:
         """Parse a key's number. Without a default the key is required."""
         return parse(self[key], f"{self.where}, {key}") if key in self or default is None else default
 
@@ -50,7 +50,7 @@ class TomlTable:
         value = self.table.get(key, [])
         return value if isinstance(value, list) else [value]
 
-    def rows(self, key: str, *parsers: Parse) -> list[tuple[float, ...]]:
+    def rows(self, key: str, *parsers: NumberParser) -> list[tuple[float, ...]]:
         """Parse a list of one or more rows of numbers, with a parser for each column."""
         where, rows = f"{self.where}, {key}", self[key]
         is_list = isinstance(rows, list) and rows
