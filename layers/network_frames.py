@@ -6,6 +6,7 @@ import numpy as np
 from ..hydraulics.epanet.codes import LinkKind, NodeKind
 from ..hydraulics.network import Network
 from ..hydraulics.state import DesignState
+from ..hydraulics.velocity import velocity_ms
 from ..units import MAX_SHOWN_M, MIN_SHOWN_M
 from .network_map import NetworkMap
 
@@ -50,7 +51,7 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
             "roughness": network.roughness,
             "is_open": state.open_links[link_indices],
             "flow_lps": flow_lps,
-            "velocity_ms": np.abs(flow_lps) / 1000 / np.where(network.area_m2 > 0, network.area_m2, np.nan),
+            "velocity_ms": velocity_ms(flow_lps, np.where(network.bore_mm > 0, network.bore_mm, np.nan)),
             "tag": layout.geometry.link_tags,
         },
         geometry=gpd.GeoSeries(layout.lines, crs=layout.crs),

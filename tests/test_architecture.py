@@ -29,7 +29,7 @@ MAY_IMPORT = {
 WORDING = (
     "language",
     "reports",
-    "standards.listing",
+    "standards.formatting",
     "layers.fields",
     "layers.palette",
     "layers.qml",
@@ -115,7 +115,8 @@ def test_an_analysis_imports_no_wording_and_writes_no_sentence(path):
     names, _ = imported_names(path)
     assert [name for name in names if name.startswith(WORDING) or "output" in name.split(".")] == []
     assert names.isdisjoint(
-        f"units.{name}" for name in ("DisplayUnit", "BAR", "LPM", "metres", "minutes", "time_span")
+        f"units.{name}"
+        for name in ("DisplayUnit", "BAR", "LPM", "format_metres", "format_minutes", "format_duration")
     )
     docstrings = {node.value for node in nodes(path) if isinstance(node, ast.Expr)}
     texts = [node.value for node in nodes(path) if isinstance(node, ast.Constant) and node not in docstrings]

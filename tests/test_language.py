@@ -1,5 +1,6 @@
 """The Swedish is complete, and fits the English."""
 
+import ast
 import gettext
 import io
 import re
@@ -41,6 +42,20 @@ def test_the_swedish_keeps_every_placeholder_and_flag():
         for english, swedish in zip(forms(message.id), forms(message.string), strict=True)
         if fixed_parts(english) != fixed_parts(swedish)
     ] == []
+
+
+def test_every_text_is_given_its_placeholders():
+    unfilled = []
+    for path in (path for path in ROOT.glob("[a-z]*/**/*.py") if path.relative_to(ROOT).parts[0] != "tests"):
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("tr", "ntr"):
+                given = {keyword.arg for keyword in call.keywords} | (
+                    {"count"} if call.func.id == "ntr" else set()
+                )
+                for text in (one.value for one in call.args[:2] if isinstance(one, ast.Constant)):
+                    needed = {name for _, name, _, _ in Formatter().parse(text) if name}
+                    unfilled += [] if None in given or needed <= given else [text]
+    assert unfilled == []
 
 
 def test_the_po_file_is_read_as_gettext_reads_it_once_compiled():

@@ -69,12 +69,12 @@ def test_a_default_in_a_signature_is_the_catalogues(study):
 
 def test_options_are_typed_frozen_and_in_the_products_units():
     arguments = dict.fromkeys(inspect.signature(hf.review).parameters)
-    arguments |= {"network": "a.inp", "max_flow": "1200 l/min", "time": "7:30", "max_velocity": "off"}
+    arguments |= {"network": "a.inp", "max_flow": "1200 l/min", "time": "7:30", "system_pressure": "off"}
     options = parse_options(ReviewOptions, REVIEW, arguments)
     assert (options.hydrants.max_flow_lps, options.hydrants.snap_tolerance_m) == (pytest.approx(20), 30)
     assert options.model.time == 27_000
-    assert "max_velocity" in options.model.standard.limits
-    assert "max_velocity" not in options.model.standard_with_overrides().limits
+    assert "system_pressure" in options.model.standard.limits
+    assert "system_pressure" not in options.model.standard_with_overrides().limits
     with pytest.raises(FrozenInstanceError):
         options.hydrants.max_flow_lps = 5
 

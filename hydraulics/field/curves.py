@@ -16,7 +16,6 @@ from ...units import BORE, FLOW, PRESSURE
 from ..headloss import TRADE_FLOW_EXPONENT, TRADE_HEADLOSS_EXPONENT
 from ..velocity import velocity_head_m
 
-FRICTION_EXPONENT = TRADE_FLOW_EXPONENT
 #: The number of different flows that a fit needs, zero among them.
 MIN_DISTINCT_FLOWS = 4
 NFPA_RESIDUAL_M = 20 * PRESSURE.units["psi"]

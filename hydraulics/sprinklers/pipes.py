@@ -3,10 +3,8 @@
 import numpy as np
 
 from ..epanet.project import Floats
-from ..headloss import TRADE_FLOW_EXPONENT, trade_bore_mm, trade_gradient
-from ..velocity import velocity_ms
+from ..headloss import TRADE_FLOW_EXPONENT
 
-EXPONENT, gradient, bore_for, speed_ms = TRADE_FLOW_EXPONENT, trade_gradient, trade_bore_mm, velocity_ms
 STEEL_C = 120.0
 MAX_VELOCITY_MS, MAX_VALVE_VELOCITY_MS = 10.0, 6.0
 

@@ -3,7 +3,6 @@
 import math
 
 from ...units import GRAVITY
-from ..velocity import velocity_ms as velocity_ms
 
 
 def viscosity_m2s(celsius: float) -> float:

@@ -14,6 +14,7 @@ from ...hydraulics.extended_period import DAY_S, Snapshot
 from ...hydraulics.limits import Limit, Limits, by_node
 from ...hydraulics.network import Network
 from ...hydraulics.solver import Solution, Solver
+from ...hydraulics.velocity import velocity_ms
 from ...units import MIN_SHOWN_M
 from .cases import (
     BEFORE_THE_DRAW,
@@ -114,7 +115,7 @@ class LoadCaseSolver:
         ]
         if load.is_fire and all(check.passed for check in checks):
             checks = self._add_duration_check(request, load, solution, checks)
-        velocities = np.abs(solution.flow_lps[network.is_pipe]) / 1000 / network.area_m2[network.is_pipe]
+        velocities = velocity_ms(solution.flow_lps[network.is_pipe], network.bore_mm[network.is_pipe])
         return LoadCaseResult(
             load,
             self._closed,

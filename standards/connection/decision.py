@@ -14,6 +14,7 @@ from ...hydraulics.connection.feeds import ConnectionFeeds, find_feeds
 from ...hydraulics.connection.service import min_closing_time_s
 from ...hydraulics.epanet.project import Mask
 from ...hydraulics.extended_period import DAY_S, HOUR_S, Snapshot
+from ...hydraulics.headloss import TRADE_FLOW_EXPONENT
 from ...hydraulics.network import Network
 from ...hydraulics.state import DesignState
 from ...units import MIN_SHOWN_M
@@ -263,7 +264,7 @@ class ConnectionAssessor:
         request, curves = replace(request, hydrants=(request.hydrants[fires[worst].hydrant],)), []
         for case_solver in (self._solvers[index] for index in sorted({0, worst})):
             points = []
-            for flow in (max_lps * np.linspace(0, 1, _CURVE_POINTS) ** (1 / 1.85)).tolist():
+            for flow in (max_lps * np.linspace(0, 1, _CURVE_POINTS) ** (1 / TRADE_FLOW_EXPONENT)).tolist():
                 load = replace(fires[0].load, flow_lps=flow)
                 solution = case_solver.solve(request, load, warm_start=True)
                 if (

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import networkx as nx
-
 from ...errors import InputError
 from ...files import InputOrigin, read_toml, unknown_key_error
+from ...hydraulics.graph import Graph
 from ...hydraulics.supply.equipment import Fitting, Hose
 from ...hydraulics.supply.lays import HoseLay, Jet, LayPart
 from ...language import listing, tr
@@ -116,14 +115,16 @@ def _check_lay(lay: HoseLay, file: str) -> None:
         raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=file))
     if len(lay.parts) > _MAX_PARTS:
         raise InputError(tr("{file} has over {count} parts. Split the lay.", file=file, count=_MAX_PARTS))
-    joined = nx.Graph((part.start, part.end) for part in lay.parts)
+    joined = {point for part in lay.parts for point in (part.start, part.end)}
     for point in (*lay.pumps, *(jet.at for jet in lay.jets), *lay.height_m):
         if point not in joined:
             raise InputError(
                 tr("{file}: no line starts or ends at “{point}”. Check its spelling.", file=file, point=point)
             )
-    fed = {point for pump in lay.pumps for point in nx.node_connected_component(joined, pump)}
-    if unfed := [point for point in lay.points if point not in fed]:
+    index = {point: number for number, point in enumerate(lay.points)}
+    graph = Graph(len(index), [(index[part.start], index[part.end]) for part in lay.parts])
+    is_fed = graph.reach(index[pump] for pump in lay.pumps)
+    if unfed := [point for point in lay.points if not is_fed[index[point]]]:
         raise InputError(
             tr("{file}: no line joins {points} to a pump. Add one.", file=file, points=listing(unfed))
         )

@@ -27,8 +27,9 @@ def convert():
 @pytest.mark.parametrize(
     "path", [TOWN["network"], LIBRARY / "Net1.inp", LIBRARY / "Net3.inp"], ids=["town", "Net1", "Net3"]
 )
-def test_wntrs_own_simulator_finds_the_pressures_of_load_network(convert, path, tmp_path, monkeypatch):
-    layers, model = hf.load_network(path, time="2:00").layers, convert(path)
+def test_wntrs_own_simulator_finds_the_pressures_of_load_network(path, tmp_path, monkeypatch):
+    result = hf.load_network(path, time="2:00")
+    layers, model = result.layers, result.to_wntr()
     junctions = layers["junctions"].set_index("node_id")
     assert model.junction_name_list == list(junctions.index)
     assert model.pipe_name_list == list(layers["pipes"]["link_id"])

@@ -10,11 +10,13 @@ from scipy.optimize import brentq
 
 import hydrantflow as hf
 from hydrantflow.catalogue import SIZE
+from hydrantflow.hydraulics.headloss import trade_bore_mm, trade_gradient
 from hydrantflow.hydraulics.sprinklers import pipes as sizes
 from hydrantflow.hydraulics.sprinklers import spread
 from hydrantflow.hydraulics.sprinklers.layouts import KINDS
 from hydrantflow.hydraulics.sprinklers.least_cost import least_cost_bores
 from hydrantflow.hydraulics.sprinklers.sizing import METHODS
+from hydrantflow.hydraulics.velocity import velocity_ms
 
 from support.sprinklers import BAR, frames, loss, one_head
 
@@ -26,9 +28,9 @@ def test_the_catalogue_offers_every_method_and_kind():
 
 
 def test_the_rule_of_thumbs_table():
-    flows = 10 / sizes.speed_ms(1 / 60, sizes.STEEL_BORES_MM[:7])
+    flows = 10 / velocity_ms(1 / 60, sizes.STEEL_BORES_MM[:7])
     assert list(flows) == approx([348.6, 607.3, 823.4, 1323.7, 2328.9, 3207.4, 5405.3], abs=0.06)
-    assert list(sizes.speed_ms(flows / 60, sizes.STEEL_BORES_MM[2:9])) == approx(
+    assert list(velocity_ms(flows / 60, sizes.STEEL_BORES_MM[2:9])) == approx(
         [4.23, 4.59, 3.54, 4.13, 4.31, 4.36, 4.52], abs=0.006
     )
 
@@ -80,7 +82,7 @@ def test_the_limited_spread_has_one_gradient_inside_the_area_and_another_outside
 def test_jensens_least_cost(power, count, length, flow, first, second, cost):
     counts, lengths = np.array([1, count]), np.array([1, length])
     bores = least_cost_bores(
-        counts, lengths, np.array([1, flow]), power, lengths.sum() * sizes.gradient(1, 1, 120), 120
+        counts, lengths, np.array([1, flow]), power, lengths.sum() * trade_gradient(1, 1, 120), 120
     )
     assert bores[1] / bores[0] == approx(second / first, abs=2e-4)
     if cost:
@@ -119,7 +121,7 @@ def test_the_least_cost_is_near_that_of_trying_every_size(seed):
 
 
 def test_a_halved_run_and_a_loop_shrink_the_bores():
-    assert sizes.bore_for(10, 0.2, 120) / sizes.bore_for(10, 0.1, 120) == approx(0.8673, abs=1e-4)
+    assert trade_bore_mm(10, 0.2, 120) / trade_bore_mm(10, 0.1, 120) == approx(0.8673, abs=1e-4)
 
     def needs(bore, ways):
         nodes, pipes = frames([("S", 0, None, None), ("H", 0, 80, 300)], [("S", "H", 90, bore)] * ways)

@@ -2,6 +2,7 @@
 
 from ....hydraulics.constraints import VACUUM_M
 from ....hydraulics.limits import Limit
+from ....hydraulics.velocity import velocity_ms
 from ....language import N_, tr
 from ....layers.fields import LIMIT_LABELS
 from ....standards.formatting import format_threshold
@@ -47,8 +48,10 @@ class LimitWording:
         return self._describe_junction(limit, critical)
 
     def _describe_pipe(self, pipe: int) -> str:
-        flow_lps = abs(self.state.base.flow_lps[pipe]) if self.state.base else 0.0
-        is_fast = flow_lps > 1000 * self.standard.limits["max_velocity"].value * self.network.area_m2[pipe]
+        flow_lps = self.state.base.flow_lps[pipe] if self.state.base else 0.0
+        is_fast = (
+            velocity_ms(flow_lps, self.network.bore_mm[pipe]) > self.standard.limits["max_velocity"].value
+        )
         text = (
             N_("Pipe {place} is over {limit} before any draw, and more would make that worse.")
             if is_fast

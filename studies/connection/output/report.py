@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from ....hydraulics.headloss import TRADE_FLOW_EXPONENT
 from ....language import listing, number, tr
 from ....layers import palette
 from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, ReportTable, Signature, Title
@@ -123,7 +124,8 @@ def _chart(
         ChartSeries(tr("Overload"), palette.STATUS_SYMBOLOGY["marginal"].colour, overload, "diamond")
     )
     return Picture(
-        flow_chart(series, standard.flow, standard.pressure, exponent=1.85), tr("Supply against demand")
+        flow_chart(series, standard.flow, standard.pressure, exponent=TRADE_FLOW_EXPONENT),
+        tr("Supply against demand"),
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ....hydraulics.constraints import IMMATERIAL_RISE_MS
 from ....hydraulics.fire_demands import DrawOutcome
+from ....hydraulics.velocity import velocity_ms
 from ....layers.network_frames import network_frames
 from ....standards.standard import Standard
 from ...common.analysis.snapping import SnappedNetwork
@@ -74,7 +75,9 @@ def _with_flags(pipes: gpd.GeoDataFrame, snapped: SnappedNetwork, outcome: DrawO
     is_pipe = network.is_pipe
     is_wet = outcome.supplied[network.ends[is_pipe]].all(axis=1)
     flow = np.where(is_wet, solution.flow_lps[is_pipe], 0.0)
-    before, after = (flows / 1000 / network.area_m2[is_pipe] for flows in (base.flow_lps[is_pipe], flow))
+    before, after = (
+        np.sign(q) * velocity_ms(q, network.bore_mm[is_pipe]) for q in (base.flow_lps[is_pipe], flow)
+    )
     max_ms = np.inf if limit_ms is None else limit_ms
     pieces = pd.DataFrame(
         {

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....hydraulics.field.curves import FRICTION_EXPONENT, lowest_by_flow
+from ....hydraulics.field.curves import lowest_by_flow
+from ....hydraulics.headloss import TRADE_FLOW_EXPONENT
 from ....layers.capacity_tests.reading import CapacityTest
 from ....layers.registers.columns import normalise_heading
 from . import FlowTestAnalysis
@@ -74,7 +75,7 @@ def _compare(earlier: CapacityTest, later: CapacityTest) -> LossChange:
     curves = [np.array(lowest_by_flow(test.readings)).T for test in (earlier, later)]
     flow_lps = float(min(flows[-1] for flows, _ in curves))
     earlier_loss_m, loss_m = (
-        float(pressures[0] - np.interp(flow_lps**FRICTION_EXPONENT, flows**FRICTION_EXPONENT, pressures))
+        float(pressures[0] - np.interp(flow_lps**TRADE_FLOW_EXPONENT, flows**TRADE_FLOW_EXPONENT, pressures))
         for flows, pressures in curves
     )
     earlier_static_m, static_m = (pressures[0] for _, pressures in curves)

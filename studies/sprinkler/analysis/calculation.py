@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ....hydraulics.epanet.project import Indices
-from ....hydraulics.sprinklers import pipes, spread
+from ....hydraulics.headloss import trade_gradient
+from ....hydraulics.sprinklers import spread
 from ....hydraulics.sprinklers.areas import spare_m, velocity_ratio
 from ....hydraulics.sprinklers.layouts import SprinklerLayout
 from ....hydraulics.sprinklers.solver import (
@@ -140,7 +141,7 @@ class SystemCalculation:
         }
         if self.layout and self.layout.kind == "grid":
             pipe, along = system.groups.index("grid"), self.layout.along
-            gradient = pipes.gradient(
+            gradient = trade_gradient(
                 along / 2 * system.min_flow_lps[heads[0]], system.bore_mm[pipe], system.c[pipe]
             )
             ratios["grid_pipe_estimate"] = spread.lower_ratio(

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from reportlab.graphics.shapes import Drawing
 
-from ....hydraulics.sprinklers import pipes
+from ....hydraulics.headloss import TRADE_FLOW_EXPONENT, trade_gradient
+from ....hydraulics.velocity import velocity_ms
 from ....language import number, tr
 from ....layers.palette import DRAW_SYMBOLOGY, STATUS_SYMBOLOGY
 from ....layers.pipework import fittings_text
@@ -70,7 +71,7 @@ def _graph(calculation: SystemCalculation) -> Picture:
         series.append(ChartSeries(tr("Operating point"), DRAW_SYMBOLOGY.colour, crossings, "circle"))
     series.append(ChartSeries(tr("Sprinkler demand"), red, [(flows.total_lps, flows.source_m)], "triangle"))
     return Picture(
-        flow_chart(series, LPM, BAR, exponent=pipes.EXPONENT, height=180), tr("Supply against demand")
+        flow_chart(series, LPM, BAR, exponent=TRADE_FLOW_EXPONENT, height=180), tr("Supply against demand")
     )
 
 
@@ -137,7 +138,7 @@ def _pipe_table(calculation: SystemCalculation) -> ReportTable:
     ):
         flow, bore, c = abs(flows.pipe_lps[members[0]]), system.bore_mm[members[0]], system.c[members[0]]
         length_m, total_m = system.length_m[members].sum(), system.total_length_m[members].sum()
-        gradient = pipes.gradient(flow, bore, c)
+        gradient = trade_gradient(flow, bore, c)
         marked |= {len(rows)} if any(system.pipe_ids[pipe] in fast for pipe in members) else set()
         rows.append(
             [
@@ -152,7 +153,7 @@ def _pipe_table(calculation: SystemCalculation) -> ReportTable:
                 _bar(gradient * total_m),
                 _bar(system.elevation_m[downstream] - system.elevation_m[upstream]),
                 _bar(flows.pressure_m[upstream]),
-                number(pipes.speed_ms(flow, bore)),
+                number(velocity_ms(flow, bore)),
             ]
         )
     result_columns = ["L m", "L+Le m", "bar/m", "Pf bar", "Pe bar", "Pt bar", "v m/s"]

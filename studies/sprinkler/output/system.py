@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ....catalogue import CALC, LAYOUT
-from ....hydraulics.sprinklers import pipes
+from ....hydraulics.headloss import TRADE_FLOW_EXPONENT
 from ....hydraulics.sprinklers.layouts import DesignCriteria
+from ....hydraulics.velocity import velocity_ms
 from ....layers.pipework import Pipework, fittings_text
 from ....reports.blocks import Block
 from ....reports.charts import to_svg
@@ -144,7 +145,7 @@ def _pipe_table(calculation: SystemCalculation) -> pd.DataFrame:
             "group": system.groups,
             "equivalent_length_m": system.total_length_m - system.length_m,
             "flow_lpm": 60 * flow_lps,
-            "velocity_ms": pipes.speed_ms(flow_lps, system.bore_mm),
-            "loss_bar": system.resistance * np.abs(flow_lps) ** pipes.EXPONENT / BAR.size,
+            "velocity_ms": velocity_ms(flow_lps, system.bore_mm),
+            "loss_bar": system.resistance * np.abs(flow_lps) ** TRADE_FLOW_EXPONENT / BAR.size,
         }
     ).round(5)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....hydraulics.supply.equipment import Fitting, Hose, reaction_n
 from ....hydraulics.supply.lays import HoseLay, Jet, LaySolution, run_lay
-from ....hydraulics.supply.water import velocity_ms
+from ....hydraulics.velocity import velocity_ms
 from .equipment import HoseLoad
 
 _TOLERANCE_M = 0.01
