@@ -1,12 +1,13 @@
-"""The standards that are shipped."""
+"""The names and the folder of the standards that come with HydrantFlow."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
 DEFAULT_STANDARD = "vav-p83"
-PROFILES = Path(__file__).parent.parent / "standards" / "profiles"
+PROFILE_FOLDER = Path(__file__).parent.parent / "standards" / "profiles"
 
 
-def shipped_names() -> list[str]:
-    return sorted(path.stem for path in PROFILES.glob("*.toml"))
+def shipped_standards() -> list[str]:
+    """List the names of the standards that come with HydrantFlow, in alphabetical order."""
+    return sorted(path.stem for path in PROFILE_FOLDER.glob("*.toml"))

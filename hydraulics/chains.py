@@ -1,9 +1,8 @@
-"""Runs of pipes without a branch, each of which can be solved as one link."""
-
-from __future__ import annotations
+"""Runs of pipes in series, without a branch, each of which can be solved as one link."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -12,8 +11,12 @@ from .graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
-class Chains:
-    """Every pipe once, run after run, with its nodes in the order of the run. ``sign`` is -1 for one that is turned."""
+class PipeChains:
+    """A network's pipes, ordered into unbranched runs.
+
+    Every pipe is listed once, run after run, with its ``start`` and ``end`` node in the direction of the run.
+    ``sign`` is -1 for a pipe that points against that direction.
+    """
 
     pipes: Indices
     sign: Indices
@@ -22,8 +25,11 @@ class Chains:
     begins_run: Mask
 
     @classmethod
-    def of(cls, node_count: int, ends: Indices, stops: Sequence[int]) -> Chains:
-        """Runs end at branches and at ``stops``, and lead away from the first. Every pipe must be joined to a stop."""
+    def of(cls, node_count: int, ends: Indices, stops: Sequence[int]) -> Self:
+        """Order pipes into runs, which end at branches and at ``stops`` and lead away from the first stop.
+
+        Every pipe must be joined to a stop.
+        """
         neighbours = Graph(node_count, ends.tolist()).neighbours
         walked, forks, seen = set(), list(stops), set(stops)
         is_fork = [len(links) != 2 or node in seen for node, links in enumerate(neighbours)]

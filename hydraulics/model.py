@@ -1,4 +1,4 @@
-"""Load a user's model: decode it, normalise it and open it in the first EPANET that takes it."""
+"""The loading of a user's model, which is decoded, normalised and opened in the first EPANET that takes it."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import InputError
-from ..files import Origin, decode, read_input
+from ..files import InputOrigin, decode, read_input
 from ..language import tr
 from ..scratch import temporary_folder
 from .epanet import library
 from .epanet.project import EpanetError
-from .inp.complaints import complaints, refusal
+from .inp.epanet_errors import cannot_open_error, parse_errors
 from .inp.islands import anchor_islands
 from .inp.normalise import LINE_END, normalise
 from .inp.text import ModelText
@@ -26,14 +26,14 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 
-_STEPS_OF_PATIENCE = 20  # a day's simulation may take this much longer than one hydrant
+_TIMEOUT_FACTOR = 20  # a day's simulation may take this much longer than one hydrant
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A model that EPANET has accepted."""
+    """A model that EPANET has accepted: its file, its normalised text and its network."""
 
-    origin: Origin
+    origin: InputOrigin
     #: The file as it was read.
     source: bytes
     text: ModelText
@@ -43,7 +43,7 @@ class Model:
     ignored: tuple[str, ...]
 
     def with_text(self, text: ModelText, workers: Workers) -> Model:
-        """The same model after an edit of ours."""
+        """Return the same model with an edited text, such as one with split pipes."""
         if text is self.text:
             return self
         return replace(self, text=text, network=self.run(workers, read_network, text, self.network.backend))
@@ -51,7 +51,7 @@ class Model:
     def run(
         self, workers: Workers, function: Callable[..., Result], *arguments: Any, effort: int = 1
     ) -> Result:
-        """Run a step on the whole model in a worker. ``effort`` is how many ordinary steps it is worth."""
+        """Run a function on the whole model in a worker. ``effort`` multiplies the time that it is allowed."""
         return _run(workers, self.origin.name, self.text, function, *arguments, effort=effort)
 
 
@@ -73,29 +73,30 @@ def load_model(
 
 def open_model(
     data: bytes,
-    origin: Origin,
+    origin: InputOrigin,
     workers: Workers,
     encoding: str | None,
     ignore_unsupported: bool,
     notes: Sequence[str] = (),
 ) -> Model:
+    """Open the bytes of a model file, or raise :class:`InputError` with EPANET's complaint."""
     decoded = decode(data, origin.name, encoding)
     normalised = normalise(decoded.text, origin.name, ignore_unsupported)
     text = anchor_islands(normalised.text)
 
-    objections = []
+    errors_by_backend = []
     for backend in library.backends():
         try:
             network = _run(workers, origin.name, text, read_network, text, backend)
         except EpanetError as error:
-            objections.append(complaints(error.report, text))
+            errors_by_backend.append(parse_errors(error.report, text))
         else:
             notes = (*notes, *decoded.notes(origin.name), *normalised.notes)
             return Model(origin, data, text, network, notes, normalised.ignored)
-    if not objections:
+    if not errors_by_backend:
         raise InputError(tr("No EPANET library loads on this computer. Install the package epanet-plus."))
-    # The version with the least to object to is the one that the file was written for.
-    raise refusal(origin.name, LINE_END.split(decoded.text), min(objections, key=len))
+    # The version that reports the fewest errors is the one that the file was written for.
+    raise cannot_open_error(origin.name, LINE_END.split(decoded.text), min(errors_by_backend, key=len))
 
 
 def _run(
@@ -106,14 +107,15 @@ def _run(
     *arguments: Any,
     effort: int = 1,
 ) -> Result:
+    """Call a function in a worker, and turn a crash or a hang into an error that names the file."""
     try:
-        return workers.call(effort * _STEPS_OF_PATIENCE * timeout_for(len(text.rows)), function, *arguments)
+        return workers.call(effort * _TIMEOUT_FACTOR * timeout_for(len(text.rows)), function, *arguments)
     except SolverLost as error:
         raise crashed_on(name) from error
 
 
 def crashed_on(name: str) -> InputError:
-    """The error for a model that EPANET cannot even prepare."""
+    """Make the error for a model that EPANET cannot even prepare."""
     return InputError(
         tr(
             "EPANET crashed or hung on {file}. Open the model in EPANET, see that it runs, and save it anew.",
@@ -122,7 +124,8 @@ def crashed_on(name: str) -> InputError:
     )
 
 
-def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, Origin]:
+def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, InputOrigin]:
+    """Have WNTR write its model as a file, and return the bytes and their origin."""
     import wntr
 
     if not isinstance(model, wntr.network.WaterNetworkModel):
@@ -133,4 +136,4 @@ def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, Origin]:
         path = Path(folder, "model.inp")
         wntr.epanet.InpFile().write(str(path), model, units=model.options.hydraulic.inpfile_units)
         data, origin = read_input(path)
-    return data, Origin("WaterNetworkModel", None, origin.sha256)
+    return data, InputOrigin("WaterNetworkModel", None, origin.sha256)

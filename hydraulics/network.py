@@ -1,8 +1,7 @@
-"""A network as EPANET understands it."""
-
-from __future__ import annotations
+"""A network as EPANET understands it, read into arrays in the product's units."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,27 +10,37 @@ import numpy as np
 
 from .controls import read_controls
 from .demands import Demands
-from .epanet.codes import Formula, LinkKind, LinkValue, NodeKind, NodeValue, Option, Time
-from .epanet.project import Floats, Indices, Mask, Project
-from .graph import Graph
+from .epanet.codes import (
+    EpanetOption,
+    HeadlossFormula,
+    LinkKind,
+    LinkValue,
+    NodeKind,
+    NodeValue,
+    TimeParameter,
+)
+from .epanet.project import EpanetProject, Floats, Indices, Mask
+from .graph import Graph, SpanningTree
 from .inp.islands import ANCHOR_ID
 from .inp.text import ModelText
+from .velocity import pipe_area_m2
 
 #: A pump may give this many times the last flow of its curve, if it still lifts there.
-MOST_PAST_CURVE = 1.25
+MAX_PAST_CURVE = 1.25
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Nodes and links in EPANET's order: junctions first. Ids are the user's, tokens are the text's.
+    """The nodes and links of a model in EPANET's order, with junctions first.
 
-    The pieces of a split pipe all carry that pipe's id.
+    Ids are the user's, and tokens are what stands for them in the text that EPANET reads. The pieces of a split
+    pipe all carry that pipe's id. ``ends`` has each link's start and end node.
     """
 
     text: str
     backend: str
     epanet_version: str
-    formula: Formula
+    formula: HeadlossFormula
     length_unit_m: float
     bore_unit_mm: float
     roughness_unit: float
@@ -62,58 +71,72 @@ class Network:
     has_constant_power: Mask
     #: The flow at which a pump's curve ends. It is infinite for other links, and for a pump without a curve.
     curve_end_lps: Floats
-    most_pump_lps: Floats
+    max_pump_lps: Floats
 
     @cached_property
     def node_index(self) -> dict[str, int]:
+        """The index of each node, by the user's id."""
         return {name: node for node, name in enumerate(self.node_ids) if name != ANCHOR_ID}
 
     @cached_property
     def own_nodes(self) -> Mask:
-        """All nodes but the anchor of the islands."""
+        """A mask of the user's nodes, which are all but the anchor of the islands."""
         return np.array([name != ANCHOR_ID for name in self.node_ids])
 
     @cached_property
     def own_links(self) -> Mask:
+        """A mask of the user's links, which are all but those that tie islands to the anchor."""
         return self.own_nodes[self.ends[:, 0]]  # the anchor is where its pipes start
 
     @cached_property
     def is_junction(self) -> Mask:
+        """A mask of the junctions, taps included."""
         return self.node_kinds == NodeKind.JUNCTION
 
     @cached_property
     def is_pipe(self) -> Mask:
+        """A mask of the user's pipes, with or without a check valve."""
         return (self.link_kinds <= LinkKind.PIPE) & self.own_links
 
     @cached_property
     def is_source(self) -> Mask:
-        """The tanks and reservoirs of the user's model."""
+        """A mask of the tanks and reservoirs of the user's model."""
         return ~self.is_junction & self.own_nodes
 
     @cached_property
+    def sources(self) -> list[int]:
+        """The node indices of :attr:`is_source`."""
+        return np.flatnonzero(self.is_source).tolist()
+
+    @cached_property
     def tanks(self) -> Indices:
+        """The node indices of the tanks."""
         return np.flatnonzero(self.node_kinds == NodeKind.TANK)
 
     @cached_property
     def pumps(self) -> Indices:
+        """The link indices of the pumps."""
         return np.flatnonzero(self.link_kinds == LinkKind.PUMP)
 
     @cached_property
     def valves(self) -> Indices:
+        """The link indices of the control valves."""
         return np.flatnonzero(self.link_kinds > LinkKind.PUMP)
 
     @cached_property
     def is_one_way(self) -> Mask:
-        return np.isin(
-            self.link_kinds, (LinkKind.CHECK_VALVE_PIPE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV)
-        )
+        """A mask of the links that let water through only from their start to their end."""
+        kinds = LinkKind.CHECK_VALVE_PIPE, LinkKind.PUMP, LinkKind.PRV, LinkKind.PSV
+        return np.isin(self.link_kinds, kinds)
 
     @cached_property
     def area_m2(self) -> Floats:
-        return np.pi * (self.bore_mm / 2000) ** 2
+        """The cross-section of each link."""
+        return pipe_area_m2(self.bore_mm)
 
     @cached_property
     def graph(self) -> Graph:
+        """The adjacency of the nodes, for reachability."""
         return Graph(len(self.node_ids), self.ends.tolist())
 
     @cached_property
@@ -121,58 +144,63 @@ class Network:
         return {token: node for node, token in enumerate(self.node_tokens)}
 
     def indices_of(self, tokens: Iterable[str]) -> Indices:
-        """Where nodes stand in this network's lists. Splitting pipes moves them, but keeps their tokens."""
+        """Return the indices of nodes by their tokens. Splitting pipes changes the indices, but not the tokens."""
         return np.array([self._node_by_token[token] for token in tokens], dtype=np.intp)
 
     def supplied(self, passable: Mask | None = None) -> Mask:
-        """The nodes that passable links join to a tank or reservoir."""
-        return self.graph.reach(np.flatnonzero(self.is_source).tolist(), passable)
+        """Mark the nodes that passable links join to a tank or reservoir, whichever way the links point."""
+        return self.graph.reach(self.sources, passable)
 
     def downstream_of(self, node: int, passable: Mask) -> Mask:
-        """The nodes that water from a node can flow to, without passing through a tank or reservoir."""
-        found, seen = [node], {node}
-        for near in found:
-            for link, far, direction in self.graph.neighbours[near] if self.is_junction[near] else ():
-                if far not in seen and passable[link] and (direction < 0 or not self.is_one_way[link]):
-                    seen.add(far)
-                    found.append(far)
-        return np.isin(np.arange(len(self.node_ids)), found)
+        """Mark the nodes that water from a node can flow to, without passing through a tank or reservoir."""
+        from_start, from_end = passable & self.is_junction[self.ends].T
+        return self.graph.reach([node], from_start, from_end & ~self.is_one_way)
+
+    def supply_tree(self, passable: Mask) -> SpanningTree:
+        """Span the nodes that water can flow to from a source, through one-way links only in their direction."""
+        return SpanningTree(self.graph, self.sources, passable, passable & ~self.is_one_way)
+
+    def pieces_by_pipe(self) -> dict[str, list[int]]:
+        """Return the links of each pipe by its id. A pipe that is split at its hydrants has several."""
+        pieces = defaultdict(list)
+        for link in np.flatnonzero(self.is_pipe).tolist():
+            pieces[self.link_ids[link]].append(link)
+        return pieces
 
     def tank_outflows_lps(self, flow_lps: Floats) -> Floats:
-        """The net flow out of each of :attr:`tanks`, from the flows in the links."""
+        """Return the net flow out of each of :attr:`tanks`, from the flows in the links."""
         links, tanks, signs = self._at_tanks
         return np.bincount(tanks, signs * flow_lps[links], len(self.tanks)).astype(float)
 
     @cached_property
     def _at_tanks(self) -> tuple[Indices, Indices, Indices]:
+        """The links at tanks, each with its tank's index among the tanks and the sign of an outflow."""
         links, sides = np.nonzero(self.node_kinds[self.ends] == NodeKind.TANK)
         return links, np.searchsorted(self.tanks, self.ends[links, sides]), 1 - 2 * sides
 
 
 def read_network(text: ModelText, backend: str) -> Network:
     """Open the text in one EPANET and read back what it made of it."""
-    with Project(text.for_epanet, backend) as project:
+    with EpanetProject(text.for_epanet, backend) as project:
         nodes, links = range(1, project.node_count + 1), range(1, project.link_count + 1)
         node_tokens = [project.get("s", "getnodeid", node) for node in nodes]
         link_tokens = [project.get("s", "getlinkid", link) for link in links]
-        formula = Formula(int(project.option(Option.HEADLOSS_FORMULA)))
+        formula = HeadlossFormula(int(project.option(EpanetOption.HEADLOSS_FORMULA)))
         # Darcy-Weisbach roughness is in mm or in thousandths of a foot.
-        roughness_unit = project.length_m if formula is Formula.DARCY_WEISBACH else 1.0
+        roughness_unit = project.length_m if formula is HeadlossFormula.DARCY_WEISBACH else 1.0
         node_kinds = np.array([project.get("i", "getnodetype", node) for node in nodes])
         link_kinds = np.array([project.get("i", "getlinktype", link) for link in links])
         pumps = np.flatnonzero(link_kinds == LinkKind.PUMP)
         pump_flows = np.full((len(links), 2), math.inf)
         for pump in pumps.tolist():
-            pump_flows[pump] = _end_and_most_flow(_pump_curve(project, text, pump))
+            pump_flows[pump] = _end_and_max_flow(_pump_curve(project, text, pump))
         demands = Demands(project)
+        levels = project.node_values(NodeValue.PATTERN, np.flatnonzero(node_kinds == NodeKind.RESERVOIR))
         supply_patterns = {
-            int(pattern)
-            for pattern in (
-                *project.node_values(NodeValue.PATTERN, np.flatnonzero(node_kinds == NodeKind.RESERVOIR)),
-                *project.link_values(LinkValue.PATTERN, pumps),
-            )
+            int(pattern) for pattern in (*levels, *project.link_values(LinkValue.PATTERN, pumps))
         }
         taps = {row.tokens[0] for row in text.section("JUNCTIONS") if not row.line}
+        ends = np.array([project.get("ii", "getlinknodes", link) for link in links], np.intp).reshape(-1, 2)
         return Network(
             text=text.for_epanet,
             backend=backend,
@@ -181,8 +209,8 @@ def read_network(text: ModelText, backend: str) -> Network:
             length_unit_m=project.length_m,
             bore_unit_mm=project.bore_mm,
             roughness_unit=roughness_unit,
-            duration_s=project.time(Time.DURATION),
-            clock_start_s=project.time(Time.CLOCK_START),
+            duration_s=project.time(TimeParameter.DURATION),
+            clock_start_s=project.time(TimeParameter.CLOCK_START),
             pressure_driven=project.get("iddd", "getdemandmodel")[0] != 0,
             pattern_cycle_s=demands.cycle_s(supply_patterns),
             supply_varies=bool((node_kinds == NodeKind.TANK).any())
@@ -198,20 +226,19 @@ def read_network(text: ModelText, backend: str) -> Network:
             link_tokens=link_tokens,
             link_ids=[text.name(token) for token in link_tokens],
             link_kinds=link_kinds,
-            ends=np.array([project.get("ii", "getlinknodes", link) for link in links], np.intp).reshape(-1, 2)
-            - 1,
+            ends=ends - 1,
             length_m=project.link_values(LinkValue.LENGTH) * project.length_m,
             bore_mm=project.link_values(LinkValue.DIAMETER) * project.bore_mm,
             roughness=project.link_values(LinkValue.ROUGHNESS) * roughness_unit,
             minor_loss=project.link_values(LinkValue.MINOR_LOSS),
             has_constant_power=project.link_values(LinkValue.PUMP_POWER) > 0,
             curve_end_lps=pump_flows[:, 0] * project.flow_lps,
-            most_pump_lps=pump_flows[:, 1] * project.flow_lps,
+            max_pump_lps=pump_flows[:, 1] * project.flow_lps,
         )
 
 
-def _pump_curve(project: Project, text: ModelText, pump: int) -> list[list[float]]:
-    """The flows and heads of a pump's curve, in the model's units. A pump given by its power has none."""
+def _pump_curve(project: EpanetProject, text: ModelText, pump: int) -> list[list[float]]:
+    """Read the flows and heads of a pump's curve, in the model's units. A pump given by its power has none."""
     if curve := project.get("i", "getheadcurveindex", pump + 1):
         points = range(1, project.get("i", "getcurvelen", curve) + 1)
         return [project.get("dd", "getcurvevalue", curve, point) for point in points]
@@ -224,10 +251,10 @@ def _pump_curve(project: Project, text: ModelText, pump: int) -> list[list[float
     return [[float(flow), float(head)] for head, flow in pairs]
 
 
-def _end_and_most_flow(curve: list[list[float]]) -> tuple[float, float]:
-    """Where a pump's curve ends, and the most that the pump may give."""
+def _end_and_max_flow(curve: list[list[float]]) -> tuple[float, float]:
+    """Return the flow at which a pump's curve ends, and the maximum flow that the pump may give."""
     if not curve:
         return math.inf, math.inf
     # EPANET draws a curve of one point down to no head at twice its flow.
     flow, head = (2 * curve[0][0], 0.0) if len(curve) == 1 else curve[-1]
-    return flow, flow * (MOST_PAST_CURVE if head > 0 else 1.0)
+    return flow, flow * (MAX_PAST_CURVE if head > 0 else 1.0)

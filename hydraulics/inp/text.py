@@ -1,12 +1,10 @@
 """A model file as rows of ASCII tokens that remember the user's line numbers and ids."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 DRAWING_SECTIONS = ("COORDINATES", "VERTICES", "TAGS")
 NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
@@ -16,8 +14,8 @@ LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
 LINE_MARK = re.compile(r";line (\d+)")
 
 
-class Row(NamedTuple):
-    """One line of data. ``line`` is 0 for a row that is not the user's."""
+class InpRow(NamedTuple):
+    """One line of data in a model file. ``line`` is its number there, or 0 for a row that is not the user's."""
 
     section: str
     tokens: tuple[str, ...]
@@ -26,28 +24,29 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelText:
-    """What EPANET needs of a model file, with every number as the user wrote it.
+    """The rows that EPANET needs of a model file, with every number as the user wrote it.
 
-    An id that EPANET or WNTR cannot take (spaces, letters beyond ASCII, too long) stands in the rows
-    as an alias: ``prefix`` and its place in ``aliased``.
+    An id that EPANET or WNTR cannot take (spaces, letters beyond ASCII, too long) stands in the rows as an alias:
+    ``prefix`` and its index in ``aliased``.
     """
 
-    rows: tuple[Row, ...]
+    rows: tuple[InpRow, ...]
     prefix: str
     aliased: tuple[str, ...]
 
-    def section(self, *names: str) -> Iterator[Row]:
+    def section(self, *names: str) -> Iterator[InpRow]:
+        """Yield the rows of the named sections."""
         return (row for row in self.rows if row.section in names)
 
     def name(self, token: str) -> str:
-        """The id as the user wrote it."""
+        """Return the id that a token stands for, as the user wrote it."""
         return self.aliased[int(token[len(self.prefix) :])] if token.startswith(self.prefix) else token
 
     def with_names(self, message: str) -> str:
-        """A message of EPANET's with every alias turned back into its id."""
+        """Turn every alias in a message of EPANET's back into its id."""
         return re.sub(re.escape(self.prefix) + r"\d+", lambda alias: self.name(alias[0]), message)
 
-    def with_aliases(self, names: Iterable[str]) -> tuple[ModelText, list[str]]:
+    def with_aliases(self, names: Iterable[str]) -> tuple[Self, list[str]]:
         """Reserve a token, which no user's id can collide with, for each new element."""
         aliased = (*self.aliased, *names)
         tokens = [f"{self.prefix}{index}" for index in range(len(self.aliased), len(aliased))]
@@ -55,12 +54,12 @@ class ModelText:
 
     @cached_property
     def for_epanet(self) -> str:
-        """The text to solve."""
+        """The text to solve, which is without the map's sections."""
         return render(row for row in self.rows if row.section not in DRAWING_SECTIONS)
 
 
-def render(rows: Iterable[Row]) -> str:
-    """Rows as the text of a model file."""
+def render(rows: Iterable[InpRow]) -> str:
+    """Write rows as the text of a model file."""
     lines, section = [], None
     for row in rows:
         if row.section != section:

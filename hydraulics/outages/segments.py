@@ -1,7 +1,5 @@
 """The parts of a network that can be out of service, and what each cuts off."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,13 +10,15 @@ import numpy as np
 from ..epanet.codes import LinkKind, LinkState
 from ..epanet.project import Mask
 from ..extended_period import Snapshot
-from ..graph import Graph
 from ..network import Network
 
 
 @dataclass(frozen=True)
 class Outage:
-    """The ``links`` are shut. The ``inside`` nodes lie on the pipe, or in the segment, itself."""
+    """A pipe or a valve segment that is out of service.
+
+    Its ``links`` are shut. The ``inside`` nodes lie on the pipe, or in the segment, itself.
+    """
 
     name: str
     links: tuple[int, ...]
@@ -26,26 +26,23 @@ class Outage:
 
 
 def single_pipes(network: Network) -> list[Outage]:
-    """All pieces of a pipe that is split at its hydrants go out together."""
-    pieces = defaultdict(list)
-    for link in np.flatnonzero(network.is_pipe).tolist():
-        pieces[network.link_ids[link]].append(link)
+    """List an outage for each pipe. All pieces of a pipe that is split at its hydrants go out together."""
     return [
         Outage(name, tuple(links), tuple(network.ends[links[1:], 0].tolist()))
-        for name, links in pieces.items()
+        for name, links in network.pieces_by_pipe().items()
     ]
 
 
 def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
-    """What must be shut to mend a pipe, from the number of ``valves`` on each link.
+    """List an outage for each segment that must be shut to repair a pipe, from the count of ``valves`` by link.
 
-    Every pump, control valve and tank is taken to have valves of its own. A segment is named after
-    its longest pipe.
+    Every pump, control valve and tank is taken to have valves of its own. A segment is named after its longest
+    pipe.
     """
     counts = np.zeros(len(network.link_ids), int)
     counts[list(valves)] = list(valves.values())
     joins = network.is_pipe & (counts == 0) & network.is_junction[network.ends].all(axis=1)
-    segments = Graph(len(network.node_ids), network.ends[joins].tolist()).groups(network.is_junction)
+    segments = network.graph.components(network.is_junction, joins)
     labels = {node: label for label, nodes in enumerate(segments) for node in nodes}
     touching = defaultdict(list)
     for link in np.flatnonzero(network.own_links).tolist():
@@ -57,50 +54,26 @@ def valve_segments(network: Network, valves: Mapping[int, int]) -> list[Outage]:
         if network.is_pipe[touching[label]].any()
     ]
     parts += [([link], []) for link in np.flatnonzero(network.is_pipe & (counts > 1)).tolist()]
-    found, taken = [], defaultdict[str, int](int)
+    outages, name_counts = [], defaultdict[str, int](int)
     for links, nodes in parts:
-        name = network.link_ids[
-            max(links, key=lambda link: (joins[link], network.is_pipe[link], network.length_m[link]))
-        ]
-        taken[name] += 1
-        found.append(
-            Outage(name if taken[name] == 1 else f"{name} ({taken[name]})", tuple(links), tuple(nodes))
-        )
-    return found
+        longest = max(links, key=lambda link: (joins[link], network.is_pipe[link], network.length_m[link]))
+        name = network.link_ids[longest]
+        name_counts[name] += 1
+        unique = name if name_counts[name] == 1 else f"{name} ({name_counts[name]})"
+        outages.append(Outage(unique, tuple(links), tuple(nodes)))
+    return outages
 
 
-class Reach:
-    """Which nodes water can still get to. A link that acts by itself counts as open, and a solve tells the rest."""
+class OutageReachability:
+    """The reachability of nodes from the sources, under any outage.
 
-    def __init__(self, network: Network, moment: Snapshot) -> None:
-        from scipy.sparse import csr_array
+    A link that acts by itself counts as open, and a solve tells the rest.
+    """
 
-        passable = network.own_links & (
-            (moment.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
-        )
-        forward, backward = np.flatnonzero(passable), np.flatnonzero(passable & ~network.is_one_way)
-        sources = np.flatnonzero(network.is_source)
-        self._spring = spring = len(network.node_ids)
-        feeds = np.column_stack((np.full(len(sources), spring), sources))
-        ways = np.vstack((network.ends[forward], network.ends[backward, ::-1], feeds)).astype(np.int32)
-        order = np.argsort(ways[:, 0], kind="stable")
-        firsts = np.searchsorted(ways[order, 0], np.arange(spring + 2)).astype(np.int32)
-        self._links = np.concatenate((forward, backward, np.full(len(sources), -1)))[order]
-        self._ends = ways[order, 1]
-        self._graph = csr_array(
-            (np.ones(len(ways)), self._ends.copy(), firsts), shape=(spring + 1, spring + 1)
-        )
-        self._fed = self._fed_without(())
-        self.cut_off = lru_cache(1)(self._cut_off)
+    def __init__(self, network: Network, snapshot: Snapshot) -> None:
+        may_be_open = (snapshot.link_states != LinkState.CLOSED) | (network.link_kinds != LinkKind.PIPE)
+        self._cut_off = lru_cache(1)(network.supply_tree(network.own_links & may_be_open).cut_off)
 
-    def _fed_without(self, links: tuple[int, ...]) -> Mask:
-        """A shut link is made to lead back to the spring, which spares building a graph for each outage."""
-        from scipy.sparse.csgraph import breadth_first_order
-
-        self._graph.indices[:] = np.where(np.isin(self._links, links), self._spring, self._ends)
-        fed = np.zeros(self._spring + 1, bool)
-        fed[breadth_first_order(self._graph, self._spring, return_predecessors=False)] = True
-        return fed[:-1]
-
-    def _cut_off(self, outage: Outage) -> Mask:
-        return self._fed & ~self._fed_without(outage.links)
+    def cut_off(self, outage: Outage) -> Mask:
+        """Mark the nodes that water can get to with everything in service, but not with this outage."""
+        return self._cut_off(outage.links)

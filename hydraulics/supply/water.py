@@ -1,6 +1,4 @@
-"""Water and air at a temperature and an altitude."""
-
-from __future__ import annotations
+"""The properties of water and air at a temperature and an altitude."""
 
 import math
 
@@ -8,23 +6,15 @@ from ...units import GRAVITY
 
 
 def viscosity_m2s(celsius: float) -> float:
-    """Kinematic, by Poiseuille's formula."""
+    """Return the kinematic viscosity of water, by Poiseuille's formula."""
     return 1.78e-6 / (1 + 0.0337 * celsius + 0.000221 * celsius**2)
 
 
 def vapour_pressure_m(celsius: float) -> float:
-    """By Buck's formula."""
+    """Return the vapour pressure of water as a head, by Buck's formula."""
     return 0.61121 * math.exp((18.678 - celsius / 234.5) * celsius / (257.14 + celsius)) / GRAVITY
 
 
 def air_pressure_m(altitude_m: float) -> float:
-    """In the standard atmosphere."""
+    """Return the air pressure of the standard atmosphere as a head of water."""
     return 101.325 * (1 - 2.25577e-5 * altitude_m) ** 5.25588 / GRAVITY
-
-
-def velocity_ms(flow_lps: float, bore_mm: float) -> float:
-    return flow_lps / 1000 / (math.pi * (bore_mm / 2000) ** 2)
-
-
-def velocity_head_m(flow_lps: float, bore_mm: float) -> float:
-    return velocity_ms(flow_lps, bore_mm) ** 2 / (2 * GRAVITY)

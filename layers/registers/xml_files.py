@@ -1,28 +1,26 @@
-"""XML as text and as a tree, following no link in it."""
-
-from __future__ import annotations
+"""Decoding and parsing of XML, without following any link in it."""
 
 import re
 from xml.etree import ElementTree  # nosec B405 # See parse_xml.
 from xml.parsers import expat
 
 from ...errors import InputError
-from ...files import Decoded, decode
+from ...files import DecodedText, decode
 from ...language import tr
 
 _CODE_PAGE = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
 
 
-def decode_xml(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+def decode_xml(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
     """Decode XML as any text is, with the code page that it declares, and drop that declaration."""
     declared = _CODE_PAGE.match(data)
     decoded = decode(data, name, encoding or (declared[1].decode() if declared else None))
-    return Decoded(_DECLARATION.sub("", decoded.text), decoded.guessed)
+    return DecodedText(_DECLARATION.sub("", decoded.text), decoded.guessed_encoding)
 
 
 def parse_xml(text: str, name: str) -> ElementTree.Element:
-    """Parse XML into a tree."""
+    """Parse XML into a tree, and refuse it if it is not valid. ``name`` is the file's, for the error."""
     try:
         return ElementTree.fromstring(text)  # nosec B314 # Expat fetches no entity, and limits their growth.
     except ElementTree.ParseError as error:

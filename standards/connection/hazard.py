@@ -1,17 +1,27 @@
-"""The demand and the design of a sprinkler system by its hazard class. The figures are EN 12845's, second-hand."""
+"""The demand and the design of a sprinkler system by its hazard class.
 
-from __future__ import annotations
+The values are EN 12845's, second-hand.
+"""
 
 from dataclasses import dataclass, replace
 
-from ...hydraulics.sprinklers.layouts import Design
+from ...hydraulics.sprinklers.layouts import DesignCriteria
 
 
 @dataclass(frozen=True)
 class HazardClass:
-    """``demands`` are the pre-calculated points of a wet system, in l/min and bar before any lift.
+    """What a sprinkler system of one hazard class demands of its water supply.
 
-    The municipal allowance is a share of the sprinkler flow, or else the area's whole fire flow.
+    Attributes
+    ----------
+    minutes
+        How long the supply must last.
+    demands
+        The pre-calculated points of a wet system, in l/min and bar before any lift.
+    when_dry
+        The class whose demands apply to a dry system.
+    adds_area_flow
+        Whether the municipal allowance is the area's whole fire flow, and not a share of the sprinkler flow.
     """
 
     minutes: int
@@ -31,14 +41,14 @@ HAZARD_CLASSES = {
     "residential": HazardClass(30, adds_area_flow=True),
 }
 #: For an application that names no class.
-ORDINARY = HazardClass(60)
+DEFAULT_HAZARD_CLASS = HazardClass(60)
 
 # The greatest spacings, and the dry areas of high hazard, are assumed.
-_OH = Design(5, 72, 12, 4.0, 0.35, 80)
-_HH = Design(7.5, 260, 9, 3.7, 0.50, 80)
+_OH = DesignCriteria(5, 72, 12, 4.0, 0.35, 80)
+_HH = DesignCriteria(7.5, 260, 9, 3.7, 0.50, 80)
 #: Each class's design when wet, and its area in m² when dry.
-DESIGNS = {
-    "LH": (Design(2.25, 84, 21, 4.6, 0.70, 57), None),
+SPRINKLER_DESIGNS = {
+    "LH": (DesignCriteria(2.25, 84, 21, 4.6, 0.70, 57), None),
     "OH1": (_OH, 90),
     "OH2": (replace(_OH, area_m2=144), 180),
     "OH3": (replace(_OH, area_m2=216), 270),

@@ -25,7 +25,7 @@ NAMED = {
 UNITS = {"flow_unit": "l/min", "pressure_unit": "bar"}
 
 
-def dated(*texts):
+def read_dated(*texts):
     return read_tests(pd.DataFrame({"date": texts, "static_m": 50, "residual_m": 30, "flow_lps": 9}))[0]
 
 
@@ -41,21 +41,21 @@ def dated(*texts):
 )
 def test_usual_headings(write, header):
     (test,), _ = read_tests(write(f"{header}\n041,8/25/2020,80,60,500\n", "t.csv"))
-    assert (test.about["hydrant_id"], test.day) == ("041", date(2020, 8, 25))
+    assert (test.circumstances["hydrant_id"], test.day) == ("041", date(2020, 8, 25))
     assert test.readings == [approx((0, 80 * PSI_M)), approx((500 * GPM_LPS, 60 * PSI_M))]
 
 
 def test_a_vague_heading_is_not_the_hydrant_where_the_test_has_a_place(write):
     (test,), _ = read_tests(write("name,node,static_m,residual_m,flow_lps\nKim,B,50,30,9\n", "t.csv"))
-    assert test.about["hydrant_id"] == ""
+    assert test.circumstances["hydrant_id"] == ""
 
 
 def test_options_name_the_columns_and_units_in_every_study(write, command):
     tests, model = write(FRENCH, "t.csv"), write(street())
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in (NAMED | UNITS).items()]
     (test,) = command("flowtest", tests, *flags, "--json").json()["tests"]
-    figures = [test[name] for name in ("static_pressure_m", "last_pressure_m", "last_flow_lps")]
-    assert (figures, test["date"]) == (approx([5.5 * BAR_M, 0.5 * BAR_M, 5]), "14/6/2021")
+    values = [test[name] for name in ("static_pressure_m", "last_pressure_m", "last_flow_lps")]
+    assert (values, test["date"]) == (approx([5.5 * BAR_M, 0.5 * BAR_M, 5]), "14/6/2021")
     (hydrant,) = hydrantflow.review(model, nodes="B", tests=tests, **NAMED, **UNITS).hydrants.itertuples()
     assert (hydrant.status, hydrant.test_flow_lps) == ("not_assessed", 5)
     calibration = hydrantflow.calibrate(model, tests, **NAMED, **UNITS)
@@ -107,7 +107,7 @@ def test_named_columns_settle_a_thousands_separator(write):
     ],
 )
 def test_ways_to_write_a_day(text):
-    (test,) = dated(text)
+    (test,) = read_dated(text)
     assert (test.day, test.date_range) == (date(2021, 6, 14), (date(2021, 6, 14),) * 2)
 
 
@@ -135,14 +135,14 @@ MARCH, SEPTEMBER = date(2019, 3, 9), date(2019, 9, 3)
     ],
 )
 def test_the_column_settles_the_order_or_the_range_holds_every_reading(texts, day, span):
-    test = dated(*texts)[0]
+    test = read_dated(*texts)[0]
     assert (test.day, test.date_range) == (day, span)
 
 
 def test_a_date_that_cannot_be_true_has_no_range():
     soon = str(date.today() + timedelta(2))
     texts = ["", "spring", "31/2/2020", "2015 - 2020", "2011/12", "Jun-21", "14/6", "0", "1900-01-01", soon]
-    assert [test.date_range for test in dated(*texts)] == [None] * len(texts)
+    assert [test.date_range for test in read_dated(*texts)] == [None] * len(texts)
 
 
 def test_the_clock_may_run_during_a_test(write):
@@ -154,7 +154,7 @@ def test_the_clock_may_run_during_a_test(write):
 
 def test_an_id_is_the_same_however_its_letters_are_stored(write):
     text = "hydrant,static_m,residual_m,flow_lps\nA\u0308ng\xa02\x00,50,30,9\n"
-    assert read_tests(write(text, "t.csv"))[0][0].about["hydrant_id"] == "Äng 2"
+    assert read_tests(write(text, "t.csv"))[0][0].circumstances["hydrant_id"] == "Äng 2"
 
 
 def test_rows_of_units_and_of_totals_are_no_tests(write):
@@ -162,3 +162,10 @@ def test_rows_of_units_and_of_totals_are_no_tests(write):
     tests = hydrantflow.flowtest(write(text, "t.csv"), 12, 15).tests
     assert [test["status"] for test in tests] == ["fail", "fail", "not_assessed"]
     assert "row of totals" in tests[2]["message"]
+
+
+def test_only_a_test_that_is_named_after_its_row_lacks_an_id_of_its_own(write):
+    by_test = write("test,static_m,residual_m,flow_lps\nT,50,30,9\n,50,30,9\n", "t.csv")
+    assert [(test.id, test.has_own_id) for test in read_tests(by_test)[0]] == [("T", True), ("row 3", False)]
+    by_reading = write("flow_lps,pressure_m\n0,50\n9,30\n", "site.csv")
+    assert [(test.id, test.has_own_id) for test in read_tests(by_reading)[0]] == [("site", True)]

@@ -2,9 +2,10 @@
 
 from ....hydraulics.constraints import VACUUM_M
 from ....hydraulics.limits import Limit
+from ....hydraulics.velocity import velocity_ms
 from ....language import N_, tr
 from ....layers.fields import LIMIT_LABELS
-from ....standards.listing import amount
+from ....standards.formatting import format_threshold
 from ..analysis.steady_state import SolvedNetwork
 
 _WITHOUT_FIGURES = {
@@ -32,7 +33,7 @@ class LimitWording:
 
     def threshold(self, key: str) -> str:
         """Format a limit of the standard in its readers' unit."""
-        return amount(self.standard, key, self.standard.limits[key])
+        return format_threshold(self.standard, key, self.standard.limits[key])
 
     def what_stops_more(self, limit: Limit | None, critical: int | None) -> str:
         """Say which limit ended a search, at the node or link ``critical``."""
@@ -47,8 +48,10 @@ class LimitWording:
         return self._describe_junction(limit, critical)
 
     def _describe_pipe(self, pipe: int) -> str:
-        flow_lps = abs(self.state.base.flow_lps[pipe]) if self.state.base else 0.0
-        is_fast = flow_lps > 1000 * self.standard.limits["max_velocity"].value * self.network.area_m2[pipe]
+        flow_lps = self.state.base.flow_lps[pipe] if self.state.base else 0.0
+        is_fast = (
+            velocity_ms(flow_lps, self.network.bore_mm[pipe]) > self.standard.limits["max_velocity"].value
+        )
         text = (
             N_("Pipe {place} is over {limit} before any draw, and more would make that worse.")
             if is_fast
