@@ -20,6 +20,7 @@ root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/*.rst"]
 exclude_patterns = [".*", "build"]
 myst_heading_anchors = 3
+smartquotes = False  # it would turn the two hyphens of a flag into a dash
 
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"

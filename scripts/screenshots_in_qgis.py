@@ -17,8 +17,8 @@ def wait_for(panel: Any) -> None:
     QTest.qWait(500)
     while panel.runner.is_running or utils.iface.mapCanvas().isDrawing():
         QTest.qWait(200)
-    if panel.complaint.text():
-        raise RuntimeError(panel.complaint.text())
+    if panel.error_label.text():
+        raise RuntimeError(panel.error_label.text())
     utils.iface.messageBar().clearWidgets()
     QTest.qWait(1000)
 
@@ -44,7 +44,7 @@ def capture() -> None:
     table = panel.page.view.model()
     ids = [table.index(row, 0).data() for row in range(table.rowCount())]
     panel.page.view.selectRow(ids.index(os.environ["SCREENSHOT_HYDRANT"]))
-    hydrant = panel.page.spotlight.marks[-1].asGeometry().centroid().asPoint()
+    hydrant = panel.page.highlighter.marks[-1].asGeometry().centroid().asPoint()
     canvas.zoomScale(6500)
     wait_for(panel)
     window.grab().save("qgis.png")
