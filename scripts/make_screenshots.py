@@ -85,7 +85,7 @@ def main() -> None:
         capture_web_maps(folder, chromium)
         for path in sorted(folder.glob("*.png")):
             with Image.open(path) as picture:  # 256 colours make the file a third of the size
-                small = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2)
+                small = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
             small.save(IMAGES / path.name, optimize=True)
             print(IMAGES / path.name)
 
