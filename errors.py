@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TypeVar
 
+from .language import tr
+
 Value = TypeVar("Value")
 
 
@@ -12,6 +14,11 @@ class InputError(ValueError):
 
     The message names the file, the place in it and how to correct it.
     """
+
+
+def input_error(text: str, /, **values: object) -> InputError:
+    """Make an :class:`InputError` from a text, which is translated and filled in as by ``tr``."""
+    return InputError(tr(text, **values))
 
 
 def not_none(value: Value | None, what: str) -> Value:

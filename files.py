@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
+from .errors import InputError, input_error
 from .language import tr
 
 MAX_FILE_BYTES = 500 * 1024**2
@@ -75,13 +75,11 @@ class DecodedText:
 def check_size(name: str, size: int) -> None:
     """Refuse an input whose ``size`` in bytes is far beyond real use, before any of it is read."""
     if size > MAX_FILE_BYTES:
-        raise InputError(
-            tr(
-                "{file} holds {size} MB, over the limit of {limit} MB. Cut it to the area under study.",
-                file=name,
-                size=size // 1024**2,
-                limit=MAX_FILE_BYTES // 1024**2,
-            )
+        raise input_error(
+            "{file} holds {size} MB, over the limit of {limit} MB. Cut it to the area under study.",
+            file=name,
+            size=size // 1024**2,
+            limit=MAX_FILE_BYTES // 1024**2,
         )
 
 
@@ -93,16 +91,14 @@ def read_input(path: str | os.PathLike[str]) -> tuple[bytes, InputOrigin]:
     path = Path(path)
     try:
         if not path.is_file():
-            raise InputError(tr("{file}: there is no such file. Check the path.", file=path))
+            raise input_error("{file}: there is no such file. Check the path.", file=path)
         check_size(path.name, path.stat().st_size)
         data = path.read_bytes()
     except OSError as error:
-        raise InputError(
-            tr(
-                "{file} cannot be read: {reason}. Close it in other programs and check your rights.",
-                file=path,
-                reason=error.strerror,
-            )
+        raise input_error(
+            "{file} cannot be read: {reason}. Close it in other programs and check your rights.",
+            file=path,
+            reason=error.strerror,
         ) from error
     name = os.fsencode(path.name).decode("utf-8", "replace")  # a name on Linux need not be text
     return data, InputOrigin(name, path.resolve(), hashlib.sha256(data).hexdigest())
@@ -140,12 +136,10 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> DecodedText:
     try:
         return DecodedText(data.decode(known))
     except (UnicodeError, LookupError) as error:
-        raise InputError(
-            tr(
-                "{file} cannot be read as {encoding}. Check the encoding's name, or save the file as UTF-8.",
-                file=name,
-                encoding=known,
-            )
+        raise input_error(
+            "{file} cannot be read as {encoding}. Check the encoding's name, or save the file as UTF-8.",
+            file=name,
+            encoding=known,
         ) from error
 
 
@@ -183,23 +177,17 @@ def read_toml(path: str | os.PathLike[str], newest_version: int) -> tuple[dict[s
     except RecursionError as error:
         raise nesting_error(file) from error
     except ValueError as error:  # also a whole number with thousands of digits
-        raise InputError(
-            tr(
-                "{file} is not valid TOML: {reason}. A value with a unit or a decimal comma needs "
-                'straight quotes: "2,5 bar".',
-                file=file,
-                reason=error,
-            )
+        raise input_error(
+            "{file} is not valid TOML: {reason}. A value with a unit or a decimal comma needs "
+            'straight quotes: "2,5 bar".',
+            file=file,
+            reason=error,
         ) from error
     _check_nesting(table, file)
     version = table.get("format_version", 1)
     if str(version) not in map(str, range(1, newest_version + 1)):
-        raise InputError(
-            tr(
-                "{file} has format version {version}. Upgrade HydrantFlow to read it.",
-                file=file,
-                version=version,
-            )
+        raise input_error(
+            "{file} has format version {version}. Upgrade HydrantFlow to read it.", file=file, version=version
         )
     return table, origin
 
@@ -216,11 +204,9 @@ def _check_nesting(table: dict[str, Any], file: str) -> None:
 
 def nesting_error(file: str) -> InputError:
     """Make the error for a file whose lists or tables are nested too deeply."""
-    return InputError(
-        tr(
-            "{file} is nested too deeply to be read. Check that it is the right file, and remove the extra levels.",
-            file=file,
-        )
+    return input_error(
+        "{file} is nested too deeply to be read. Check that it is the right file, and remove the extra levels.",
+        file=file,
     )
 
 
@@ -237,6 +223,6 @@ def check_keys(table: dict[str, Any], known: Collection[str], where: str) -> Non
 def unknown_key_error(where: str, key: str, known: Collection[str]) -> InputError:
     """Make the error for an unknown key. It suggests the closest known key, or else lists them all."""
     options = difflib.get_close_matches(key, known, n=1, cutoff=0.8) or known
-    return InputError(
-        tr("{where}: “{key}” is not known. Use {options}.", where=where, key=key, options=", ".join(options))
+    return input_error(
+        "{where}: “{key}” is not known. Use {options}.", where=where, key=key, options=", ".join(options)
     )

@@ -10,7 +10,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from .errors import InputError
+from .errors import input_error
 from .language import N_, number, tr
 
 GRAVITY = 9.80665
@@ -51,24 +51,20 @@ class Dimension:
         match = _QUANTITY.fullmatch(str(value).strip())
         unit = self.unit(match["unit"] or next(iter(self.units))) if match else None
         if match and unit and _THOUSANDS_OR_DECIMALS.fullmatch(match["number"]):
-            raise InputError(
-                tr(
-                    "{where}: in “{value}” the comma could mark thousands or decimals. "
-                    "Write the number without it, or with a decimal point.",
-                    where=where,
-                    value=value,
-                )
+            raise input_error(
+                "{where}: in “{value}” the comma could mark thousands or decimals. "
+                "Write the number without it, or with a decimal point.",
+                where=where,
+                value=value,
             )
         amount = float(match["number"].replace(",", ".")) if match else math.nan
         if unit is None or not math.isfinite(amount):
-            raise InputError(
-                tr(
-                    "{where}: “{value}” is not {kind}. Give a number, alone or with one of: {units}.",
-                    where=where,
-                    value=value,
-                    kind=tr(self.name),
-                    units=", ".join(self.units),
-                )
+            raise input_error(
+                "{where}: “{value}” is not {kind}. Give a number, alone or with one of: {units}.",
+                where=where,
+                value=value,
+                kind=tr(self.name),
+                units=", ".join(self.units),
             )
         return amount * self.units[unit]
 
@@ -76,7 +72,7 @@ class Dimension:
         """Parse a quantity that must be above zero."""
         amount = self.parse(value, where)
         if amount <= 0:
-            raise InputError(tr("{where}: “{value}” must be above zero.", where=where, value=value))
+            raise input_error("{where}: “{value}” must be above zero.", where=where, value=value)
         return amount
 
     def not_negative(self, value: float | str, where: str) -> float:
@@ -220,7 +216,7 @@ def format_metres(length_m: float) -> str:
 def parse_point(value: object, where: str) -> tuple[float, float]:
     """Parse a pair of coordinates, X and Y. ``where`` names the setting in an error."""
     if not isinstance(value, (list, tuple)) or len(value) != 2:
-        raise InputError(tr("{where} must be two numbers, X and Y.", where=where))
+        raise input_error("{where} must be two numbers, X and Y.", where=where)
     return RATIO.parse(value[0], where), RATIO.parse(value[1], where)
 
 
@@ -233,12 +229,10 @@ def parse_time(value: float | str, where: str) -> int | None:
         return int(clock[1]) * _SECONDS_PER_HOUR + int(clock[2]) * 60 + int(clock[3] or 0)
     if re.fullmatch(r"\d{1,6}(\.\d+)?", text):
         return round(float(text) * _SECONDS_PER_HOUR)
-    raise InputError(
-        tr(
-            "{where}: “{value}” is not a time. Give “peak”, or H:MM since the model's start.",
-            where=where,
-            value=value,
-        )
+    raise input_error(
+        "{where}: “{value}” is not a time. Give “peak”, or H:MM since the model's start.",
+        where=where,
+        value=value,
     )
 
 

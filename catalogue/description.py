@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from ..errors import InputError
+from ..errors import input_error
 from ..language import N_, number, tr
 from ..units import RATIO, Dimension, DisplayUnit
 
@@ -126,7 +126,7 @@ class Parameter:
             amount = (dimension.not_negative if bounds == NOT_NEGATIVE else dimension.parse)(value, where)
         if not bounds.low <= amount <= bounds.high:
             low, high = f"{bounds.low:g}", f"{bounds.high:g}"
-            raise InputError(tr("{where} must be from {low} to {high}.", where=where, low=low, high=high))
+            raise input_error("{where} must be from {low} to {high}.", where=where, low=low, high=high)
         return amount
 
     @property

@@ -13,7 +13,7 @@ from .. import __version__, logs
 from ..catalogue import STUDIES
 from ..catalogue.description import GROUPS
 from ..catalogue.protocol import ERROR_PREFIX
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..language import LANGUAGES, tr, use_language
 from . import demo, diagnostics, standards, study
 from .terminal import printable
@@ -29,7 +29,7 @@ class _Parser(argparse.ArgumentParser):
     """An argument parser that raises :class:`InputError` instead of printing its usage and exiting."""
 
     def error(self, message: str) -> NoReturn:
-        raise InputError(tr("{problem}. See “{command} --help”.", problem=message, command=self.prog))
+        raise input_error("{problem}. See “{command} --help”.", problem=message, command=self.prog)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -8,8 +8,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from .. import __version__
-from ..errors import InputError
-from ..language import tr
+from ..errors import InputError, input_error
 from .epanet import library
 from .workers import SolverLost, WorkerSlot, is_crash
 
@@ -57,14 +56,12 @@ class _ClusterSlot:
 
 def _cluster_error(name: str, error: BaseException) -> InputError:
     """Make the error for a cluster that cannot run the jobs."""
-    return InputError(
-        tr(
-            "The cluster at {address} cannot be used ({reason}). Check that it runs, and that its scheduler and "
-            "workers have HydrantFlow {version} with the same EPANET.",
-            address=name,
-            reason=f"{type(error).__name__}: {error}"[:200].rstrip(": "),
-            version=__version__,
-        )
+    return input_error(
+        "The cluster at {address} cannot be used ({reason}). Check that it runs, and that its scheduler and "
+        "workers have HydrantFlow {version} with the same EPANET.",
+        address=name,
+        reason=f"{type(error).__name__}: {error}"[:200].rstrip(": "),
+        version=__version__,
     )
 
 
@@ -84,9 +81,7 @@ def cluster_slots(scheduler: str | Executor, count: int | None, backend: str) ->
             try:
                 import distributed
             except ImportError:
-                raise InputError(
-                    tr('--scheduler needs Dask. Install it with: pip install ".[dask]"')
-                ) from None
+                raise input_error('--scheduler needs Dask. Install it with: pip install ".[dask]"') from None
             try:
                 # A client given a bad address prints a traceback as it is collected.
                 distributed.comm.get_address_host(scheduler)

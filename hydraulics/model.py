@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..files import InputOrigin, decode, read_input
 from ..language import tr
 from ..scratch import temporary_folder
@@ -94,7 +94,7 @@ def open_model(
             notes = (*notes, *decoded.notes(origin.name), *normalised.notes)
             return Model(origin, data, text, network, notes, normalised.ignored)
     if not errors_by_backend:
-        raise InputError(tr("No EPANET library loads on this computer. Install the package epanet-plus."))
+        raise input_error("No EPANET library loads on this computer. Install the package epanet-plus.")
     # The version that reports the fewest errors is the one that the file was written for.
     raise cannot_open_error(origin.name, LINE_END.split(decoded.text), min(errors_by_backend, key=len))
 
@@ -116,11 +116,9 @@ def _run(
 
 def crashed_on(name: str) -> InputError:
     """Make the error for a model that EPANET cannot even prepare."""
-    return InputError(
-        tr(
-            "EPANET crashed or hung on {file}. Open the model in EPANET, see that it runs, and save it anew.",
-            file=name,
-        )
+    return input_error(
+        "EPANET crashed or hung on {file}. Open the model in EPANET, see that it runs, and save it anew.",
+        file=name,
     )
 
 
@@ -129,8 +127,8 @@ def _written_by_wntr(model: WaterNetworkModel) -> tuple[bytes, InputOrigin]:
     import wntr
 
     if not isinstance(model, wntr.network.WaterNetworkModel):
-        raise InputError(
-            tr("The network must be a path or a WaterNetworkModel, not {kind}.", kind=type(model).__name__)
+        raise input_error(
+            "The network must be a path or a WaterNetworkModel, not {kind}.", kind=type(model).__name__
         )
     with temporary_folder() as folder:
         path = Path(folder, "model.inp")

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..language import N_, number, tr
 from ..scratch import temporary_folder
 from .epanet.codes import EpanetOption, LinkValue, NodeValue, TimeParameter
@@ -214,12 +214,10 @@ def _describe_error(error: BaseException) -> str:
 
 def _refusal(model: Model, reason: str) -> InputError:
     """Make the error that names the file, the reason and the remedy."""
-    return InputError(
-        tr(
-            "{file} cannot be given as a faithful WNTR model. {reason} HydrantFlow's own results are not affected. "
-            "Rewrite that part of the file and try again. WNTR is safest with EPANET 2.2's elements, "
-            "pressures in m or psi, times as h:mm, and every time step stated.",
-            file=model.origin.name,
-            reason=reason,
-        )
+    return input_error(
+        "{file} cannot be given as a faithful WNTR model. {reason} HydrantFlow's own results are not affected. "
+        "Rewrite that part of the file and try again. WNTR is safest with EPANET 2.2's elements, "
+        "pressures in m or psi, times as h:mm, and every time step stated.",
+        file=model.origin.name,
+        reason=reason,
     )

@@ -9,7 +9,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..files import InputOrigin
 from ..language import listing, tr
 from ..standards.standard import AreaType, Standard
@@ -89,12 +89,10 @@ def read_areas(
     name = register.origin.name
     heading = register.find(AREA_TYPE, field) or find_area_type_column(register, VAGUE_AREA_TYPE, standard)
     if heading is None:
-        raise InputError(
-            tr(
-                "{file} has no column of area types among {columns}. Call it area_type, or name it (--areas-field).",
-                file=name,
-                columns=listing(list(register.cells), 20),
-            )
+        raise input_error(
+            "{file} has no column of area types among {columns}. Call it area_type, or name it (--areas-field).",
+            file=name,
+            columns=listing(list(register.cells), 20),
         )
     shapes, types, skipped = [], [], []
     for index, (row, text) in enumerate(zip(register.rows, register.texts(heading), strict=True)):
@@ -103,7 +101,7 @@ def read_areas(
         if is_blank(text):
             skipped.append(str(row))
         elif shape is None or shape.is_empty or shapely.get_dimensions(shape) != 2:
-            raise InputError(tr("{where} is not a polygon. Draw the area, or remove the row.", where=where))
+            raise input_error("{where} is not a polygon. Draw the area, or remove the row.", where=where)
         else:
             types.append(parse_area_type(standard, text, where))
             shapes.append(shape)
@@ -111,13 +109,11 @@ def read_areas(
     model_shapes = reproject(np.array(shapes, dtype=object), register.crs, layout.crs or register_crs)
     finite = np.isfinite(shapely.get_coordinates(model_shapes)).all()
     if not finite or not shapely.intersects(shapely.envelope(model_shapes), _extent(layout)).any():
-        raise InputError(
-            tr(
-                "No area in {file} lies on the network of {model}. Check the coordinate systems of both "
-                "(--areas-crs, --crs), and that the easting comes first.",
-                file=name,
-                model=layout.name,
-            )
+        raise input_error(
+            "No area in {file} lies on the network of {model}. Check the coordinate systems of both "
+            "(--areas-crs, --crs), and that the easting comes first.",
+            file=name,
+            model=layout.name,
         )
     notes = list(register.notes)
     if skipped:

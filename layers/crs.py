@@ -11,10 +11,9 @@ import pyproj
 import shapely
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..errors import input_error
 from ..files import decode, read_input
 from ..hydraulics.epanet.project import Floats
-from ..language import tr
 
 Shapes = NDArray[np.object_]
 
@@ -30,12 +29,10 @@ def parse_crs(value: Any, where: str) -> pyproj.CRS:
         crs = pyproj.CRS.from_user_input(int(value) if isinstance(value, str) and value.isdigit() else value)
         if crs.is_projected or crs.is_geographic:
             return _as_registered(crs.to_2d())
-    raise InputError(
-        tr(
-            "{where}: “{value}” is not a coordinate system. Give a code such as EPSG:3006.",
-            where=where,
-            value=str(value)[:60],
-        )
+    raise input_error(
+        "{where}: “{value}” is not a coordinate system. Give a code such as EPSG:3006.",
+        where=where,
+        value=str(value)[:60],
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError, not_none
+from ..errors import input_error, not_none
 from ..files import InputOrigin
 from ..hydraulics.lateral import Lateral
 from ..language import listing, ntr, tr
@@ -170,21 +170,15 @@ def _named_junction(layout: NetworkMap, name: str) -> int:
     if name not in index:
         similar = [node_id for node_id in index if node_id.casefold() == name.casefold()]
         similar = similar or difflib.get_close_matches(name, index)
-        raise InputError(
-            tr(
-                "{file} has no node “{node}”. Give ids from the model, such as {examples}.",
-                file=layout.name,
-                node=name,
-                examples=", ".join(similar or list(index)[:3]),
-            )
+        raise input_error(
+            "{file} has no node “{node}”. Give ids from the model, such as {examples}.",
+            file=layout.name,
+            node=name,
+            examples=", ".join(similar or list(index)[:3]),
         )
     if not layout.network.is_junction[index[name]]:
-        raise InputError(
-            tr(
-                "In {file}, “{node}” is a tank or reservoir. Draw from a junction.",
-                file=layout.name,
-                node=name,
-            )
+        raise input_error(
+            "In {file}, “{node}” is a tank or reservoir. Draw from a junction.", file=layout.name, node=name
         )
     return index[name]
 
@@ -212,12 +206,10 @@ def read_hydrants(
     headings["id"] = headings["id"] or headings["node"]
     headings["area"] = headings["area"] or find_area_type_column(register, _VAGUE_AREA_TYPE, standard)
     if register.geometry is None and headings["id"] is None:
-        raise InputError(
-            tr(
-                "{file} has neither positions nor node ids. Its columns are {columns}. Add X and Y, or a column node_id.",
-                file=name,
-                columns=listing(list(register.cells), 20),
-            )
+        raise input_error(
+            "{file} has neither positions nor node ids. Its columns are {columns}. Add X and Y, or a column node_id.",
+            file=name,
+            columns=listing(list(register.cells), 20),
         )
 
     ids, nodes, pipes, areas = (register.texts(headings[role]) for role in ("id", "node", "pipe", "area"))

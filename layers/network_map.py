@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError
+from ..errors import input_error
 from ..hydraulics.epanet.project import Floats, Indices
 from ..hydraulics.geometry import NetworkGeometry, read_geometry
 from ..hydraulics.model import Model
@@ -141,12 +141,10 @@ def _check_area_of_use(
     south, north = max(south - _MARGIN_DEGREES, -90), min(north + _MARGIN_DEGREES, 90)
     if west - _MARGIN_DEGREES <= longitude <= east + _MARGIN_DEGREES and south <= latitude <= north:
         return
-    raise InputError(
-        tr(
-            "The coordinates in {file}, such as {example}, lie outside {crs}. Check the coordinate system "
-            "and that the easting comes first, or leave the coordinate system out for a schematic map.",
-            file=name,
-            example=f"{example[0]:.10g} {example[1]:.10g}",
-            crs=crs_name(crs),
-        )
+    raise input_error(
+        "The coordinates in {file}, such as {example}, lie outside {crs}. Check the coordinate system "
+        "and that the easting comes first, or leave the coordinate system out for a schematic map.",
+        file=name,
+        example=f"{example[0]:.10g} {example[1]:.10g}",
+        crs=crs_name(crs),
     )

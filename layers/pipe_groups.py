@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..catalogue import CALIBRATE
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..files import InputOrigin
 from ..language import tr
 from .network_map import NetworkMap
@@ -76,24 +76,18 @@ def group_pipes(
         raise InputError(f"{where}: {tr('Use one of {names}.', names=', '.join(_KEYS))}")
     for key in keys:
         if not values.get(key):
-            raise InputError(
-                tr(
-                    "{where}: no pipe has a known {key}. Tags come from the model. Material and age come from "
-                    "a table (--pipes) with the columns pipe_id, material and year.",
-                    where=where,
-                    key=key,
-                )
+            raise input_error(
+                "{where}: no pipe has a known {key}. Tags come from the model. Material and age come from "
+                "a table (--pipes) with the columns pipe_id, material and year.",
+                where=where,
+                key=key,
             )
     if origin and not (values["material"] or values["age"]):
         notes.append(tr("{file} gives no material or year for any pipe of the model.", file=origin.name))
     names = {name: ", ".join(values[key].get(name, tr("unknown")) for key in keys) for name in pipes}
     if len(set(names.values())) > _MAX_GROUPS:
-        raise InputError(
-            tr(
-                "{where}: that gives over {limit} groups. Choose a coarser one.",
-                where=where,
-                limit=_MAX_GROUPS,
-            )
+        raise input_error(
+            "{where}: that gives over {limit} groups. Choose a coarser one.", where=where, limit=_MAX_GROUPS
         )
     return PipeGroups(keys, names, origin, notes)
 

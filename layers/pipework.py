@@ -9,7 +9,7 @@ from unicodedata import normalize
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..files import InputOrigin, unknown_key_error
 from ..hydraulics.chains import PipeChains
 from ..hydraulics.epanet.project import Floats, Indices
@@ -126,12 +126,10 @@ def read_pipework(nodes: TableSource, pipes: TableSource, source: str, encoding:
     node_ids, pipe_ids = _ids(points), _ids(lines)
     index = {name: node for node, name in enumerate(node_ids)}
     if (source := normalize("NFC", source)) not in index:
-        raise InputError(
-            tr(
-                "{file} has no node “{node}” to be the source. Check --source.",
-                file=points.origin.name,
-                node=source,
-            )
+        raise input_error(
+            "{file} has no node “{node}” to be the source. Check --source.",
+            file=points.origin.name,
+            node=source,
         )
     k, min_flow_lpm = _sprinkler_heads(points, index[source])
     heads, favourable = _operating_areas(points, k)
@@ -144,12 +142,10 @@ def read_pipework(nodes: TableSource, pipes: TableSource, source: str, encoding:
     is_fed = Graph(len(node_ids), ends.tolist()).reach([index[source]])
     if not is_fed.all():
         order = np.argsort(k == 0, kind="stable")
-        raise InputError(
-            tr(
-                "{file}: no pipe joins {nodes} to the source. Add the pipe, or remove them.",
-                file=lines.origin.name,
-                nodes=listing([node_ids[node] for node in order if not is_fed[node]]),
-            )
+        raise input_error(
+            "{file}: no pipe joins {nodes} to the source. Add the pipe, or remove them.",
+            file=lines.origin.name,
+            nodes=listing([node_ids[node] for node in order if not is_fed[node]]),
         )
     texts = lines.texts(lines.find(_FITTINGS))
     parsed = {
@@ -213,8 +209,8 @@ def _operating_areas(points: Register, k: Floats) -> tuple[Indices, Indices]:
     if marked is not None:  # a head that is not marked either way must not drop out of the demand
         marked |= (k > 0) & np.array([not text for text in points.texts(points.find(_OPEN))])
     if not len(heads := np.flatnonzero(k > 0 if marked is None else marked)):
-        raise InputError(
-            tr("{file} has no open head. Give k_factor and min_flow_lpm for each.", file=points.origin.name)
+        raise input_error(
+            "{file} has no open head. Give k_factor and min_flow_lpm for each.", file=points.origin.name
         )
     return heads, np.flatnonzero([] if favourable is None else favourable)
 
@@ -266,12 +262,10 @@ def read_supply_curve(
     register = read_register(source, schema, encoding=encoding)
     for column in (_FLOW, _PRESSURE):
         if not column.states_unit(heading := register.require_heading(column)):
-            raise InputError(
-                tr(
-                    "{file}: end the heading {column} in its unit, as in flow_lpm or pressure_bar.",
-                    file=register.origin.name,
-                    column=heading,
-                )
+            raise input_error(
+                "{file}: end the heading {column} in its unit, as in flow_lpm or pressure_bar.",
+                file=register.origin.name,
+                column=heading,
             )
     points = list(zip(register.require_numbers(_FLOW), register.require_numbers(_PRESSURE), strict=True))
     if (within := _flags(register, _WITHIN_LIMITS)) is not None:

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import input_error
 from ..files import InputOrigin
 from ..hydraulics.sizes import PipeSizes
-from ..language import tr
 from ..units import BORE
 from .registers.columns import Column
 from .registers.reader import TableSource, read_register
@@ -27,11 +26,9 @@ def read_prices(source: TableSource, encoding: str | None) -> tuple[PipeSizes, I
     bores, prices = register.require_numbers(_BORE), register.require_numbers(_PRICE)
     for index, (bore, price) in enumerate(zip(bores, prices, strict=True)):
         if not (10 <= bore <= 5000 and price > 0):
-            raise InputError(
-                tr(
-                    "{file}, row {row}: a size needs a bore in mm and a price above zero.",
-                    **register.locate(index),
-                )
+            raise input_error(
+                "{file}, row {row}: a size needs a bore in mm and a price above zero.",
+                **register.locate(index),
             )
     names = register.texts(register.find(_NAME))
     cheapest = {bores[index]: index for index in np.argsort(prices)[::-1].tolist()}

@@ -11,8 +11,7 @@ from pathlib import Path
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..catalogue.protocol import RECORD_FILE
-from ..errors import InputError
-from ..language import tr
+from ..errors import input_error
 from ..scratch import LOCK_FILE, abandoned_folders, is_open_elsewhere, locked_folder, remove_folder
 
 #: The checkpoint that a stopped run leaves in its folder, and that a finished run removes.
@@ -31,43 +30,37 @@ def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]
     """
     nearest = next(path for path in (folder, *folder.resolve().parents) if path.exists())
     if not nearest.is_dir():
-        raise InputError(tr("{path} is a file. Give a folder for the results.", path=nearest))
+        raise input_error("{path} is a file. Give a folder for the results.", path=nearest)
     try:
         (probe := nearest / f"{_STAGING_PREFIX}{uuid.uuid4().hex}").mkdir()
         probe.rmdir()
     except OSError as error:
-        raise InputError(
-            tr(
-                "{folder} cannot be written to ({reason}). Check your rights and the free disk space, or choose "
-                "another folder for the results.",
-                folder=nearest,
-                reason=error.strerror,
-            )
+        raise input_error(
+            "{folder} cannot be written to ({reason}). Check your rights and the free disk space, or choose "
+            "another folder for the results.",
+            folder=nearest,
+            reason=error.strerror,
         ) from error
     existing = [path for path in inputs if path.exists()]
     for path in existing:
         is_geodatabase = path.is_dir() and path.suffix.lower() == ".gdb"
         if is_geodatabase and folder.resolve().is_relative_to(path.resolve()):
-            raise InputError(tr("{path} is an input. Choose a folder outside it for the results.", path=path))
+            raise input_error("{path} is an input. Choose a folder outside it for the results.", path=path)
     for target in (folder / name for name in names):
         if target.is_dir():
-            raise InputError(
-                tr("{path} is a folder. Move it, or choose another folder for the results.", path=target)
+            raise input_error(
+                "{path} is a folder. Move it, or choose another folder for the results.", path=target
             )
         if target.exists() and any(target.samefile(path) for path in existing):
-            raise InputError(
-                tr(
-                    "{path} is an input and would be overwritten. Choose another folder for the results.",
-                    path=target,
-                )
+            raise input_error(
+                "{path} is an input and would be overwritten. Choose another folder for the results.",
+                path=target,
             )
         if is_open_elsewhere(target):
-            raise InputError(
-                tr(
-                    "{path} is open in another program, or you may not replace it. Close it, or choose another "
-                    "folder for the results. Earlier results are as they were.",
-                    path=target,
-                )
+            raise input_error(
+                "{path} is open in another program, or you may not replace it. Close it, or choose another "
+                "folder for the results. Earlier results are as they were.",
+                path=target,
             )
 
 
@@ -113,13 +106,11 @@ def staging_folder(folder: Path) -> Iterator[Path]:
                 with suppress(OSError):
                     (folder / JOURNAL_FILE).unlink()
     except (OSError, DataSourceError, DataLayerError) as error:
-        raise InputError(
-            tr(
-                "The results could not be written to {folder}: {reason}. Free some disk space, close the old "
-                "results in other programs, or choose another folder. Earlier results are as they were.",
-                folder=folder,
-                reason=getattr(error, "strerror", None) or str(error).rpartition(": ")[2],
-            )
+        raise input_error(
+            "The results could not be written to {folder}: {reason}. Free some disk space, close the old "
+            "results in other programs, or choose another folder. Earlier results are as they were.",
+            folder=folder,
+            reason=getattr(error, "strerror", None) or str(error).rpartition(": ")[2],
         ) from error
     finally:
         if stage:

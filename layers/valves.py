@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..errors import input_error
 from ..files import InputOrigin
 from ..hydraulics.network import Network
 from ..language import ntr, tr
@@ -49,7 +49,7 @@ def read_valves(
     centroids = shapely.centroid(np.array(register.geometry or [], dtype=object))
     xy, rows = shapely.get_coordinates(centroids, return_index=True)
     if not len(xy) or not len(layout.mains):
-        raise InputError(tr("The valves in {file} and the model's pipes both need coordinates.", file=name))
+        raise input_error("The valves in {file} and the model's pipes both need coordinates.", file=name)
     aligned = align_to_network(xy, register.crs, name, layout, tolerance_m)
     usable = ~np.isnan(aligned.xy[:, 0])
     points = shapely.points(layout.projection.xy(aligned.xy[usable]))

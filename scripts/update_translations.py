@@ -29,7 +29,7 @@ _FOLDERS = (
     "studies",
 )
 #: The functions that take texts, and how many each takes.
-_TEXT_COUNTS = {"tr": 1, "N_": 1, "ntr": 2}
+_TEXT_COUNTS = {"tr": 1, "N_": 1, "input_error": 1, "ntr": 2}
 
 
 def _messages_in_module(path: Path) -> Iterator[str | tuple[str, ...]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import units
 from ..catalogue.profiles import PROFILE_FOLDER, shipped_standards
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..files import InputOrigin, check_keys, read_toml, unknown_key_error
 from ..language import N_, tr
 from .standard import AreaType, Standard, Threshold, name_key
@@ -77,13 +77,11 @@ def _find_profile(name: str, folder: Path, where: str) -> Path:
     if name.strip().lower() in shipped_standards():
         return PROFILE_FOLDER / f"{name.strip().lower()}.toml"
     if not (folder / name).is_file():
-        raise InputError(
-            tr(
-                "{where}: “{name}” is neither a file nor one of {names}.",
-                where=where,
-                name=name,
-                names=", ".join(shipped_standards()),
-            )
+        raise input_error(
+            "{where}: “{name}” is neither a file nor one of {names}.",
+            where=where,
+            name=name,
+            names=", ".join(shipped_standards()),
         )
     return folder / name
 
@@ -96,7 +94,7 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
     table, origin = read_toml(path, FORMAT_VERSION)
     file = origin.name
     if path.resolve() in extending:
-        raise InputError(tr("{file} extends itself. Remove one “extends” line.", file=file))
+        raise input_error("{file} extends itself. Remove one “extends” line.", file=file)
     check_keys(table, _TOP_KEYS, file)
     parent = None
     if "extends" in table:
@@ -222,11 +220,9 @@ def _display_unit(dimension: units.Dimension, spelling: object, file: str) -> un
 
 def _missing_key(file: str, section: str, key: str) -> InputError:
     """Make the error for a required key that a profile lacks."""
-    return InputError(
-        tr(
-            "{file}: [{section}] needs “{key}”. Add it, or extend a profile that has it.",
-            file=file,
-            section=section,
-            key=key,
-        )
+    return input_error(
+        "{file}: [{section}] needs “{key}”. Add it, or extend a profile that has it.",
+        file=file,
+        section=section,
+        key=key,
     )

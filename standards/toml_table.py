@@ -3,9 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from ..errors import InputError
+from ..errors import input_error
 from ..files import check_keys
-from ..language import tr
 
 #: A function that turns a value into a number, and takes the value's location for its errors.
 NumberParser = Callable[[Any, str], float]
@@ -14,7 +13,7 @@ NumberParser = Callable[[Any, str], float]
 def as_table(value: Any, where: str) -> dict[str, Any]:
     """Return a TOML value that is a table, and refuse any other."""
     if not isinstance(value, dict):
-        raise InputError(tr("{where} must be a table of keys and values.", where=where))
+        raise input_error("{where} must be a table of keys and values.", where=where)
     return value
 
 
@@ -34,7 +33,7 @@ class TomlTable:
 
     def __getitem__(self, key: str) -> Any:
         if key not in self:
-            raise InputError(tr("{where} is missing. Give it.", where=f"{self.where}, {key}"))
+            raise input_error("{where} is missing. Give it.", where=f"{self.where}, {key}")
         return self.table[key]
 
     def optional(self, key: str, parse: NumberParser) -> float | None:
@@ -55,18 +54,12 @@ class TomlTable:
         where, rows = f"{self.where}, {key}", self[key]
         is_list = isinstance(rows, list) and rows
         if not is_list or not all(isinstance(row, list) and len(row) == len(parsers) for row in rows):
-            raise InputError(
-                tr(
-                    "{where} must be a list of rows with {count} values each.",
-                    where=where,
-                    count=len(parsers),
-                )
+            raise input_error(
+                "{where} must be a list of rows with {count} values each.", where=where, count=len(parsers)
             )
         return [tuple(parse(cell, where) for parse, cell in zip(parsers, row, strict=True)) for row in rows]
 
     def require_one_of(self, *keys: str) -> None:
         """Refuse a table that does not have exactly one of the keys."""
         if sum(key in self for key in keys) != 1:
-            raise InputError(
-                tr("{where} needs exactly one of {keys}.", where=self.where, keys=", ".join(keys))
-            )
+            raise input_error("{where} needs exactly one of {keys}.", where=self.where, keys=", ".join(keys))

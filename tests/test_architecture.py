@@ -113,6 +113,7 @@ def test_every_study_has_an_analysis_and_an_output_of_its_own():
 @pytest.mark.parametrize("path", ANALYSES, ids=lambda path: path.relative_to(ROOT / "studies").as_posix())
 def test_an_analysis_imports_no_wording_and_writes_no_sentence(path):
     names, _ = imported_names(path)
+    assert "errors.input_error" not in names
     assert [name for name in names if name.startswith(WORDING) or "output" in name.split(".")] == []
     assert names.isdisjoint(
         f"units.{name}"

@@ -48,7 +48,7 @@ def test_every_text_is_given_its_placeholders():
     unfilled = []
     for path in (path for path in ROOT.glob("[a-z]*/**/*.py") if path.relative_to(ROOT).parts[0] != "tests"):
         for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("tr", "ntr"):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("tr", "ntr", "input_error"):
                 given = {keyword.arg for keyword in call.keywords} | (
                     {"count"} if call.func.id == "ntr" else set()
                 )

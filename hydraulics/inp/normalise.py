@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...language import listing, tr
 from . import sections
 from .text import NODE_SECTIONS, InpRow, ModelText
@@ -83,22 +83,18 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
                 rows += _rows(section, tuple(map(aliases.token, words)), number)
             nodes += section in NODE_SECTIONS
             if nodes > MAX_NODES:
-                raise InputError(
-                    tr(
-                        "{file} has over {limit} nodes, which is the limit. Cut it to the area under study.",
-                        file=name,
-                        limit=MAX_NODES,
-                    )
+                raise input_error(
+                    "{file} has over {limit} nodes, which is the limit. Cut it to the area under study.",
+                    file=name,
+                    limit=MAX_NODES,
                 )
         elif section in vendor_lines:
             vendor_rows[section] += 1
     if not nodes:
-        raise InputError(
-            tr(
-                "{file} has no [JUNCTIONS] or other nodes, so it is not an EPANET model. "
-                "Export the network as an .inp file.",
-                file=name,
-            )
+        raise input_error(
+            "{file} has no [JUNCTIONS] or other nodes, so it is not an EPANET model. "
+            "Export the network as an .inp file.",
+            file=name,
         )
     ignored = [vendor for vendor in vendor_rows if not sections.is_harmless(vendor)]
     if ignored and not ignore_unsupported:

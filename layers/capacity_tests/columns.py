@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ...catalogue.capacity_tests import TEST_UNITS
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...language import listing, tr
 from ...units import BORE, FLOW, LENGTH, PRESSURE, Dimension
 from ..registers.cells import is_blank
@@ -92,14 +92,12 @@ def find_headings(register: Register, options: TableOptions) -> dict[str, str]:
         if empty and "static" in headings and headings.keys().isdisjoint({role, *others}):
             headings[role] = empty[0]
     if not (headings.keys() & {"flow", "pitot"} and headings.keys() & {"pressure", "residual"}):
-        raise InputError(
-            tr(
-                "{file} needs a flow and a pressure column, such as flow_lpm and pressure_bar. It has: {columns}. "
-                "Name them with --flow-field and --pressure-field, or with --flow-field, --static-field and "
-                "--residual-field, and give their units with --flow-unit and --pressure-unit.",
-                file=register.origin.name,
-                columns=listing(list(register.cells), 20),
-            )
+        raise input_error(
+            "{file} needs a flow and a pressure column, such as flow_lpm and pressure_bar. It has: {columns}. "
+            "Name them with --flow-field and --pressure-field, or with --flow-field, --static-field and "
+            "--residual-field, and give their units with --flow-unit and --pressure-unit.",
+            file=register.origin.name,
+            columns=listing(list(register.cells), 20),
         )
     has_place = register.geometry or headings.keys() & {"hydrant_id", "node_id", "site"}
     if not has_place and "pressure" not in headings and (guess := rest.find(_PERHAPS_HYDRANT)):

@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, check_size, read_input
-from ...language import tr
 
 GEODATABASE = ".gdb"
 #: By the main file's suffix, the files that may lie beside it. The order is that of preference in a zip.
@@ -43,12 +42,10 @@ def parts_of(path: Path, name: str) -> dict[str, Path]:
     if main_suffix == ".tab" and parts.keys().isdisjoint(required):
         required = ()  # a table without geometry
     if missing := [suffix for suffix in required if suffix not in parts]:
-        raise InputError(
-            tr(
-                "{file} lacks its {parts} file. Keep all the files of the layer together.",
-                file=name,
-                parts=", ".join(missing),
-            )
+        raise input_error(
+            "{file} lacks its {parts} file. Keep all the files of the layer together.",
+            file=name,
+            parts=", ".join(missing),
         )
     return parts
 
@@ -57,8 +54,8 @@ def origin_of(path: Path) -> InputOrigin:
     """Check the size of a dataset, and take the checksum of all its files."""
     if path.suffix.lower() == GEODATABASE and path.is_dir():
         if not (path / _GEODATABASE_CATALOGUE).is_file():
-            raise InputError(
-                tr("{file} is not a whole file geodatabase. Copy all of its folder.", file=path.name)
+            raise input_error(
+                "{file} is not a whole file geodatabase. Copy all of its folder.", file=path.name
             )
         origin = InputOrigin(path.name, path.resolve())
         files = sorted(file for file in path.iterdir() if _GEODATABASE_FILE.fullmatch(file.name))
@@ -81,8 +78,8 @@ def read_first_bytes(path: Path, name: str) -> bytes:
     with path.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)
     if not head.startswith(b"SQLite format 3\0") and _EXTERNAL_LINK.search(head):
-        raise InputError(
-            tr("{file} only points to data elsewhere. Export the layer itself from your GIS.", file=name)
+        raise input_error(
+            "{file} only points to data elsewhere. Export the layer itself from your GIS.", file=name
         )
     return head
 

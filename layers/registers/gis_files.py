@@ -16,7 +16,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, check_size, decode, nesting_error
 from ...language import tr
 from ...scratch import temporary_folder
@@ -94,12 +94,10 @@ def read_layer(
             if info["driver"] == "GPKG":
                 _restore_stray_texts(frame, source, chosen, info)
     except (DataSourceError, DataLayerError, UnicodeError) as error:
-        raise InputError(
-            tr(
-                "{file} cannot be read as a layer ({reason}). Export it again from your GIS.",
-                file=origin.name,
-                reason=error,
-            )
+        raise input_error(
+            "{file} cannot be read as a layer ({reason}). Export it again from your GIS.",
+            file=origin.name,
+            reason=error,
         ) from error
     # A database's primary key can be the register's own id.
     frame = frame.rename_axis(info.get("fid_column") or None)
@@ -174,7 +172,7 @@ def read_zip(
             if "__MACOSX" not in name
         }
         if not (main_files := datasets.datasets_among(members)):
-            raise InputError(tr("{file} holds no GIS layer. Zip one, or unpack it.", file=origin.name))
+            raise input_error("{file} holds no GIS layer. Zip one, or unpack it.", file=origin.name)
         check_size(origin.name, sum(member.file_size for member in archive.infolist()))
         # Exports often have a copy in another format beside the Shapefile or GeoPackage.
         fitting = [name for name, main in main_files.items() if main.suffix.lower() in (".shp", ".gpkg")]
@@ -197,8 +195,8 @@ def read_zip(
             else:
                 register = read_layer(path, origin, schema, inner_layer, encoding)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, KeyError) as error:
-        raise InputError(
-            tr("{file} is not a readable zip. Unpack it and give the layer.", file=origin.name)
+        raise input_error(
+            "{file} is not a readable zip. Unpack it and give the layer.", file=origin.name
         ) from error
     if len(main_files) > 1 and layer is None:
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
@@ -219,19 +217,17 @@ def read_geojson(data: bytes, origin: InputOrigin, encoding: str | None) -> Regi
         register = from_frame(pd.DataFrame(properties, dtype=object), origin)
         register.geometry = [_shape(feature.get("geometry")) for feature in features]
     except json.JSONDecodeError as error:
-        raise InputError(
-            tr(
-                "{file}, line {line}: this is not valid JSON ({reason}). Export it again from your GIS.",
-                file=origin.name,
-                line=error.lineno,
-                reason=error.msg,
-            )
+        raise input_error(
+            "{file}, line {line}: this is not valid JSON ({reason}). Export it again from your GIS.",
+            file=origin.name,
+            line=error.lineno,
+            reason=error.msg,
         ) from error
     except RecursionError as error:
         raise nesting_error(origin.name) from error
     except (AttributeError, KeyError, TypeError) as error:
-        raise InputError(
-            tr("{file} holds no GeoJSON features. Export it again from your GIS.", file=origin.name)
+        raise input_error(
+            "{file} holds no GeoJSON features. Export it again from your GIS.", file=origin.name
         ) from error
     register.notes += decoded.notes(origin.name)
     if declared:

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element  # nosec B405 # Only the type. xml_fil
 
 import shapely
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin
 from ...language import tr
 from ..crs import WGS84
@@ -40,11 +40,9 @@ def read_kml(
         element.tag = element.tag.rpartition("}")[2]
     folders, fitting = _folders(root, origin.name, schema)
     if not folders:
-        raise InputError(
-            tr(
-                "{file} holds no placemarks, and links are not followed. Export the layer itself.",
-                file=origin.name,
-            )
+        raise input_error(
+            "{file} holds no placemarks, and links are not followed. Export the layer itself.",
+            file=origin.name,
         )
     chosen = choose_layer(origin.name, list(folders), fitting, schema, layer)
     placemarks = list(

@@ -7,9 +7,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, read_input
-from ...language import tr
 from ..crs import parse_crs
 from . import datasets, gis_files, kml, tables
 from .register import Register, TableSchema
@@ -37,9 +36,7 @@ def read_register(
     else:
         register = _read_file(Path(source), schema, layer, encoding)
     if not register.rows:
-        raise InputError(
-            tr("{file} has no rows. Check the file, or the selection.", file=register.origin.name)
-        )
+        raise input_error("{file} has no rows. Check the file, or the selection.", file=register.origin.name)
     register.quantity_headings = set(filter(schema.holds_numbers, register.cells))
     if register.geometry is None or all(shape is None for shape in register.geometry):
         register.geometry = None
@@ -65,10 +62,8 @@ def _read_file(path: Path, schema: TableSchema, layer: str | None, encoding: str
             return kml.read_kml(data, origin, schema, layer, encoding)
         case ".zip" | ".kmz":
             return gis_files.read_zip(data, origin, schema, layer, encoding)
-    raise InputError(
-        tr(
-            "{file} is not a kind of file that can be read. Save it as GeoPackage, Shapefile, GeoJSON, "
-            "file geodatabase, KML, GML, MapInfo, CSV or xlsx.",
-            file=origin.name,
-        )
+    raise input_error(
+        "{file} is not a kind of file that can be read. Save it as GeoPackage, Shapefile, GeoJSON, "
+        "file geodatabase, KML, GML, MapInfo, CSV or xlsx.",
+        file=origin.name,
     )

@@ -7,7 +7,7 @@ from typing import Any
 import pyproj
 from shapely import Geometry
 
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import InputOrigin
 from ...language import listing, tr
 from ...units import FLOW, LENGTH, PRESSURE
@@ -102,13 +102,11 @@ class Register:
         for heading in self.cells:
             if normalise_heading(heading) == normalise_heading(named):
                 return heading
-        raise InputError(
-            tr(
-                "{file} has no column “{column}”. Choose one of: {columns}.",
-                file=self.origin.name,
-                column=named,
-                columns=listing(list(self.cells), 20),
-            )
+        raise input_error(
+            "{file} has no column “{column}”. Choose one of: {columns}.",
+            file=self.origin.name,
+            column=named,
+            columns=listing(list(self.cells), 20),
         )
 
     def locate(self, index: int) -> dict[str, Any]:
@@ -162,13 +160,11 @@ class Register:
     def require_heading(self, column: Column) -> str:
         """Find a column's heading, and refuse a register that lacks the column."""
         if (heading := self.find(column)) is None:
-            raise InputError(
-                tr(
-                    "{file} needs a column {column} with values. Its columns are {columns}.",
-                    file=self.origin.name,
-                    column=column.headings.split()[0],
-                    columns=listing(list(self.cells), 20),
-                )
+            raise input_error(
+                "{file} needs a column {column} with values. Its columns are {columns}.",
+                file=self.origin.name,
+                column=column.headings.split()[0],
+                columns=listing(list(self.cells), 20),
             )
         return heading
 
@@ -183,19 +179,17 @@ class Register:
             raise InputError(self.problems[min(self.problems)])
         if None in values:
             where = tr("{file}, row {row}", **self.locate(values.index(None)))
-            raise InputError(tr("{where} is missing. Give it.", where=f"{where}, {heading}"))
+            raise input_error("{where} is missing. Give it.", where=f"{where}, {heading}")
         return [value for value in values if value is not None]
 
 
 def check_row_count(name: str, count: int) -> None:
     """Refuse a register that has more rows than the limit."""
     if count > MAX_ROWS:
-        raise InputError(
-            tr(
-                "{file} has over {limit} rows, which is the limit. Cut it to the area under study.",
-                file=name,
-                limit=MAX_ROWS,
-            )
+        raise input_error(
+            "{file} has over {limit} rows, which is the limit. Cut it to the area under study.",
+            file=name,
+            limit=MAX_ROWS,
         )
 
 
@@ -219,11 +213,9 @@ def choose_layer(
                 layer for layer in candidates if any(word in normalise_heading(layer) for word in words)
             ]
     if len(candidates) != 1:
-        raise InputError(
-            tr(
-                "{file} holds {layers}. Name the layer or sheet to use, with an option such as --hydrants-layer.",
-                file=name,
-                layers=listing(layers, 20),
-            )
+        raise input_error(
+            "{file} holds {layers}. Name the layer or sheet to use, with an option such as --hydrants-layer.",
+            file=name,
+            layers=listing(layers, 20),
         )
     return candidates[0]

@@ -11,7 +11,7 @@ from typing import Any
 
 import shapely
 
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import InputOrigin, check_size, decode
 from ...language import tr
 from ..crs import WGS84
@@ -69,8 +69,8 @@ def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
         ):
             pass
     except csv.Error as error:
-        raise InputError(
-            tr("{file}, row {row}: a quotation mark is never closed. Close or remove it.", file=name, row=row)
+        raise input_error(
+            "{file}, row {row}: a quotation mark is never closed. Close or remove it.", file=name, row=row
         ) from error
 
 
@@ -88,8 +88,8 @@ def read_workbook(data: bytes, origin: InputOrigin, schema: TableSchema, sheet: 
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML readers through
-        raise InputError(
-            tr("{file} is not a readable workbook. Open it in Excel and save it as .xlsx.", file=origin.name)
+        raise input_error(
+            "{file} is not a readable workbook. Open it in Excel and save it as .xlsx.", file=origin.name
         ) from error
     fitting = [
         title
@@ -154,13 +154,11 @@ def _build_register(
     for index, heading in enumerate(header):
         values = [row[index] if index < len(row) else "" for _, row in body]
         if heading and cells.setdefault(heading, values) != values and _count_recognised([heading], schema):
-            raise InputError(
-                tr(
-                    "{file}, row {row}: two columns are called “{column}”. Rename one.",
-                    file=origin.name,
-                    row=header_line,
-                    column=heading,
-                )
+            raise input_error(
+                "{file}, row {row}: two columns are called “{column}”. Rename one.",
+                file=origin.name,
+                row=header_line,
+                column=heading,
             )
     register = Register(origin, [line for line, _ in body], cells, decimal_sign=decimal_sign)
     register.units = dict(zip(header, units, strict=False))

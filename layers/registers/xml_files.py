@@ -4,9 +4,8 @@ import re
 from xml.etree import ElementTree  # nosec B405 # See parse_xml.
 from xml.parsers import expat
 
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import DecodedText, decode
-from ...language import tr
 
 _CODE_PAGE = re.compile(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
@@ -36,6 +35,6 @@ def check_xml(text: str, name: str) -> None:
 
 
 def _invalid(name: str, error: Exception) -> InputError:
-    return InputError(
-        tr("{file} is not valid XML ({reason}). Export it again from your GIS.", file=name, reason=error)
+    return input_error(
+        "{file} is not valid XML ({reason}). Export it again from your GIS.", file=name, reason=error
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin
 from ...language import listing, ntr, tr
 from ...standards.standard import Standard
@@ -49,13 +49,11 @@ class NetworkExtent:
             boxes_m = shapely.envelope(self.projection.shapes(model_shapes))
             if shapely.dwithin(boxes_m, self.extent_m, _NEAR_M).any():
                 return model_shapes, [*register.notes, *notes]
-        raise InputError(
-            tr(
-                "Nothing in {file} lies near the reviewed network. Check that it has positions, and its "
-                "coordinate system ({flag}).",
-                file=name,
-                flag=flag,
-            )
+        raise input_error(
+            "Nothing in {file} lies near the reviewed network. Check that it has positions, and its "
+            "coordinate system ({flag}).",
+            file=name,
+            flag=flag,
         )
 
 
@@ -145,7 +143,7 @@ def read_roads(
     shapes, notes = extent.import_shapes(register, "--roads-crs")
     is_line = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)
     if not is_line.any():
-        raise InputError(tr("{file} holds no lines. Give the roads as centre lines.", file=name))
+        raise input_error("{file} holds no lines. Give the roads as centre lines.", file=name)
     if skipped := [str(register.rows[index]) for index in np.flatnonzero(~is_line)]:
         notes.append(
             tr("{file}: rows that are not lines were left out: {rows}.", file=name, rows=listing(skipped))

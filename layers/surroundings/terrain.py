@@ -11,7 +11,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import InputOrigin
 from ...hydraulics.epanet.project import Floats
 from ...hydraulics.supply.relay import GroundProfile
@@ -46,7 +46,7 @@ class Terrain:
         """Check that the file exists, and take its checksum for the record of the run."""
         self._path = Path(path).absolute()
         if not self._path.is_file():
-            raise InputError(tr("{file}: there is no such file. Check the path.", file=path))
+            raise input_error("{file}: there is no such file. Check the path.", file=path)
         with self._path.open("rb") as stream:
             checksum = hashlib.file_digest(stream, "sha256").hexdigest()
             self.origin = InputOrigin(self._path.name, self._path, checksum)
@@ -74,20 +74,16 @@ class Terrain:
                 column, row = ~raster.transform * tuple(xy.T)
                 heights[(column < 0) | (row < 0) | (column >= raster.width) | (row >= raster.height)] = np.nan
         except rasterio.errors.RasterioError as error:
-            raise InputError(
-                tr(
-                    "{file} cannot be read as a terrain model. Save it as GeoTIFF or ASCII grid.",
-                    file=self.origin.name,
-                )
+            raise input_error(
+                "{file} cannot be read as a terrain model. Save it as GeoTIFF or ASCII grid.",
+                file=self.origin.name,
             ) from error
         if len(unknown := np.flatnonzero(~((heights > _MIN_HEIGHT_M) & (heights < _MAX_HEIGHT_M)))):
-            raise InputError(
-                tr(
-                    "{file} has no height {distance} along the route. Check that it covers the route, and the "
-                    "coordinate systems of both.",
-                    file=self.origin.name,
-                    distance=format_metres(distances[unknown[0]]),
-                )
+            raise input_error(
+                "{file} has no height {distance} along the route. Check that it covers the route, and the "
+                "coordinate systems of both.",
+                file=self.origin.name,
+                distance=format_metres(distances[unknown[0]]),
             )
         return GroundProfile(distances, heights)
 
@@ -127,9 +123,7 @@ def read_route(source: TableSource, **read_options: Any) -> HoseRoute:
     are_lines = (shapely.get_dimensions(lines) == 1).all()
     line = shapely.line_merge(shapely.multilinestrings(lines), directed=True) if are_lines else None
     if line is None or line.geom_type != "LineString":
-        raise InputError(
-            tr("{file} must hold one unbroken line, drawn from the water to the fire.", file=name)
-        )
+        raise input_error("{file} must hold one unbroken line, drawn from the water to the fire.", file=name)
     xyz = shapely.get_coordinates(line, include_z=True)
     notes = list(register.notes)
     if register.crs:
@@ -152,11 +146,9 @@ def _profile_from_table(register: Register) -> GroundProfile:
     distances, heights = np.array(columns, dtype=float)
     is_wrong = np.isnan(distances + heights) | (np.diff(distances, prepend=-np.inf) <= 0)
     if is_wrong.any() or len(distances) < 2:
-        raise InputError(
-            tr(
-                "{file}, row {row}: a route needs a line, or two rows or more with distance_m and height_m, "
-                "the distances rising.",
-                **register.locate(int(is_wrong.argmax())),
-            )
+        raise input_error(
+            "{file}, row {row}: a route needs a line, or two rows or more with distance_m and height_m, "
+            "the distances rising.",
+            **register.locate(int(is_wrong.argmax())),
         )
     return GroundProfile(distances - distances[0], heights)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...language import tr
 
 _TILE_PLACEHOLDERS = (r"\{z\}", r"\{x\}", r"\{-?y\}")
@@ -27,8 +27,8 @@ def parse_basemap(address: str | None, credit: str | None, where: str) -> Basema
     """
     if not (address := str(address or "").strip()):
         if credit:
-            raise InputError(
-                tr("A credit is given for the basemap, but no {where}. Give that too.", where=where)
+            raise input_error(
+                "A credit is given for the basemap, but no {where}. Give that too.", where=where
             )
         return None
     # QGIS stores an address with its braces percent-encoded.
@@ -40,11 +40,9 @@ def parse_basemap(address: str | None, credit: str | None, where: str) -> Basema
     except ValueError:
         is_web_address = False
     if is_web_address and parts.username is not None:
-        raise InputError(
-            tr(
-                "{where}: leave the login out of the address. Everyone who gets the map could read it.",
-                where=where,
-            )
+        raise input_error(
+            "{where}: leave the login out of the address. Everyone who gets the map could read it.",
+            where=where,
         )
     is_xyz = all(re.search(pattern, address) for pattern in _TILE_PLACEHOLDERS)
     has_unknown_placeholder = bool(re.search(r"[{}]", re.sub(r"\{([zxsr]|-?y)\}", "", address)))

@@ -7,12 +7,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, check_keys, read_toml, unknown_key_error
 from ...hydraulics.supply.equipment import Fitting, Hose, Nozzle
 from ...hydraulics.supply.pumps import DutyPoint, PumpClass
 from ...hydraulics.supply.shuttle import Tanker
-from ...language import tr
 from ...units import BORE, FLOW, LENGTH, PRESSURE, RATIO, VELOCITY, VOLUME
 from ..standard import name_key
 from ..toml_table import TomlTable, as_table
@@ -72,7 +71,7 @@ def _hose(name: str, table: Any, where: str) -> Hose:
     has_table = "loss_per_100_m" in entry
     rows = sorted(entry.rows("loss_per_100_m", FLOW.positive, PRESSURE.positive)) if has_table else []
     if any(after[0] == before[0] or after[1] < before[1] for before, after in pairwise(rows)):
-        raise InputError(tr("{where}: the loss must grow with the flow. Correct the table.", where=where))
+        raise input_error("{where}: the loss must grow with the flow. Correct the table.", where=where)
     return Hose(
         name,
         entry.number("bore", BORE.positive),
@@ -92,7 +91,7 @@ def _fitting(name: str, table: Any, where: str) -> Fitting:
     entry = TomlTable(table, where, ("k", "zeta", "bore", "loss", "share"))
     entry.require_one_of("k", "zeta", "loss", "share")
     if (share := entry.number("share", RATIO.positive, 0.0)) >= 1:
-        raise InputError(tr('{where}: a share must be under 1. Write it as 0.3 or "30 %".', where=where))
+        raise input_error('{where}: a share must be under 1. Write it as 0.3 or "30 %".', where=where)
     return Fitting(
         name,
         entry.number("k", RATIO.not_negative, 0.0),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, read_toml, unknown_key_error
 from ...hydraulics.graph import Graph
 from ...hydraulics.supply.equipment import Fitting, Hose
@@ -79,19 +79,17 @@ def parse_single_line(words: Sequence[str], rise_m: float, equipment: Equipment,
         elif fitting := find_item(equipment.fittings, word):
             parts.append(LayPart(*ends, fitting))
         else:
-            raise InputError(
-                tr(
-                    "{where}: “{word}” is not a hose with its length, such as 38=40, nor one of {fittings}, nor last "
-                    "one of {nozzles}.",
-                    where=where,
-                    word=word,
-                    fittings=", ".join(equipment.fittings),
-                    nozzles=", ".join(equipment.nozzles),
-                )
+            raise input_error(
+                "{where}: “{word}” is not a hose with its length, such as 38=40, nor one of {fittings}, nor last "
+                "one of {nozzles}.",
+                where=where,
+                word=word,
+                fittings=", ".join(equipment.fittings),
+                nozzles=", ".join(equipment.nozzles),
             )
     hoses = [(index, part.item) for index, part in enumerate(parts) if isinstance(part.item, Hose)]
     if not hoses:
-        raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=where))
+        raise input_error("{where} needs at least one hose and one nozzle or open end.", where=where)
     heights = {}
     along_m = 0.0
     total_m = sum(part.length_m for part in parts)
@@ -112,19 +110,19 @@ def _with_bore_of(fitting: Fitting, hose: Hose) -> Fitting:
 def _check_lay(lay: HoseLay, file: str) -> None:
     """Refuse a lay that is empty or too large, names an unknown point, or has a point that no pump feeds."""
     if not lay.parts or not lay.jets:
-        raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=file))
+        raise input_error("{where} needs at least one hose and one nozzle or open end.", where=file)
     if len(lay.parts) > _MAX_PARTS:
-        raise InputError(tr("{file} has over {count} parts. Split the lay.", file=file, count=_MAX_PARTS))
+        raise input_error("{file} has over {count} parts. Split the lay.", file=file, count=_MAX_PARTS)
     joined = {point for part in lay.parts for point in (part.start, part.end)}
     for point in (*lay.pumps, *(jet.at for jet in lay.jets), *lay.height_m):
         if point not in joined:
-            raise InputError(
-                tr("{file}: no line starts or ends at “{point}”. Check its spelling.", file=file, point=point)
+            raise input_error(
+                "{file}: no line starts or ends at “{point}”. Check its spelling.", file=file, point=point
             )
     index = {point: number for number, point in enumerate(lay.points)}
     graph = Graph(len(index), [(index[part.start], index[part.end]) for part in lay.parts])
     is_fed = graph.reach(index[pump] for pump in lay.pumps)
     if unfed := [point for point in lay.points if not is_fed[index[point]]]:
-        raise InputError(
-            tr("{file}: no line joins {points} to a pump. Add one.", file=file, points=listing(unfed))
+        raise input_error(
+            "{file}: no line joins {points} to a pump. Add one.", file=file, points=listing(unfed)
         )

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...hydraulics.epanet.project import Floats
-from ...language import tr
 from ...layers.alignment import align_to_network
 from ...layers.capacity_tests.reading import CapacityTest
 from ...layers.hydrants import Hydrant, HydrantSet, hydrants_at_nodes
@@ -44,7 +43,7 @@ def _locate(inputs: StudyInputs, test: CapacityTest, xy: Floats) -> tuple[Hydran
         elif name := test.circumstances["hydrant_id"] or test.circumstances["site"]:
             chosen = choose_hydrants(inputs, [name], None)
         else:
-            raise InputError(tr("The test has no place. Give it a node_id, a hydrant_id or coordinates."))
+            raise input_error("The test has no place. Give it a node_id, a hydrant_id or coordinates.")
     except InputError as error:
         return Hydrant(test.id, problem=str(error)), np.full(2, np.nan)
     return chosen.items[0], chosen.xy[0]

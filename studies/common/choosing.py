@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...catalogue.parameters import XY_CRS
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...hydraulics.epanet.project import Floats
 from ...hydraulics.limits import Outlet
-from ...language import N_, tr
 from ...layers.crs import parse_crs, reproject_xy
 from ...layers.hydrants import Hydrant, HydrantSet, hydrants_at_nodes
 from .analysis.snapping import SnappedNetwork, nearest_hydrants
@@ -38,8 +37,8 @@ def choose_hydrants(inputs: StudyInputs, names: Sequence[str], xy_crs: Any) -> H
     def look_up(name: str) -> tuple[Hydrant, Floats]:
         rows = [index for index, hydrant in enumerate(register.items) if hydrant.id == name]
         if len(rows) > 1:
-            raise InputError(
-                tr("Several hydrants are called “{name}”. Give its position as X,Y instead.", name=name)
+            raise input_error(
+                "Several hydrants are called “{name}”. Give its position as X,Y instead.", name=name
             )
         if rows:
             return register.items[rows[0]], register.xy[rows[0]]
@@ -50,8 +49,11 @@ def choose_hydrants(inputs: StudyInputs, names: Sequence[str], xy_crs: Any) -> H
                 return register.items[order[0]], register.xy[order[0]]
             return Hydrant(name), xy
         if register.origin and name not in node_index:
-            text = N_("“{name}” is no hydrant in {file} and no junction of the model. Check the id.")
-            raise InputError(tr(text, name=name, file=register.origin.name))
+            raise input_error(
+                "“{name}” is no hydrant in {file} and no junction of the model. Check the id.",
+                name=name,
+                file=register.origin.name,
+            )
         junction = hydrants_at_nodes(inputs.scenario.layout, [name])
         return junction.items[0], junction.xy[0]
 

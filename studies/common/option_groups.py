@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from ...catalogue import Parameter
 from ...catalogue.capacity_tests import TEST_UNITS
 from ...catalogue.parameters import TIME_OR_WORST
-from ...errors import InputError, not_none
+from ...errors import InputError, input_error, not_none
 from ...language import tr
 from ...layers.capacity_tests.columns import TableOptions
 from ...layers.hydrants import LateralSpec
@@ -40,7 +40,7 @@ def _parse_limit(value: float | str, parameter: Parameter) -> Threshold | str:
 def _parse_nodes(nodes: str | Iterable[object], parameter: Parameter) -> list[str]:
     parts = nodes.split(",") if isinstance(nodes, str) else nodes
     if not (names := [name for node in parts if (name := str(node).strip())]):
-        raise InputError(tr("{where} is empty. Name at least one.", where=parameter.in_errors))
+        raise input_error("{where} is empty. Name at least one.", where=parameter.in_errors)
     return names
 
 
@@ -121,9 +121,7 @@ class HydrantOptions(Options):
 
     def __post_init__(self) -> None:
         if self.hydrants and self.nodes:
-            raise InputError(
-                tr("Give either a hydrant register (--hydrants) or junctions (--nodes), not both.")
-            )
+            raise input_error("Give either a hydrant register (--hydrants) or junctions (--nodes), not both.")
 
     @property
     def default_lateral(self) -> LateralSpec:

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Annotated, Any, TypedDict, TypeVar, get_args, get_origin, get_type_hints
 
 from ...catalogue import REVIEW, STUDIES, Parameter, Study, Type
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...language import tr
 from ...layers.registers.reader import TableSource
 from ...units import parse_point
@@ -85,13 +85,13 @@ def check_presence(study: Study, arguments: Arguments) -> None:
 
 def either_error(one: Parameter, other: Parameter) -> InputError:
     """Make the error that asks for exactly one of two parameters."""
-    return InputError(tr("Give either {one} or {other}.", one=one.in_errors, other=other.in_errors))
+    return input_error("Give either {one} or {other}.", one=one.in_errors, other=other.in_errors)
 
 
 def required(value: Value | None, parameter: Parameter) -> Value:
     """Return an option that the other options make necessary, or raise an error that asks for it."""
     if value is None:
-        raise InputError(tr("{where} is missing. Give it.", where=parameter.in_errors))
+        raise input_error("{where} is missing. Give it.", where=parameter.in_errors)
     return value
 
 

@@ -8,9 +8,9 @@ from typing import Any
 from ... import __version__
 from ...catalogue import Study
 from ...catalogue.protocol import RECORD_FILE
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import InputOrigin, decode, read_input
-from ...language import N_, current, tr
+from ...language import current
 from ...layers.crs import crs_name
 from ...standards.formatting import standard_to_record
 from ...standards.standard import Standard
@@ -87,12 +87,18 @@ def read_record(folder: Path) -> tuple[dict[str, Any], InputOrigin]:
     except (ValueError, LookupError, TypeError, RecursionError) as error:
         raise damaged_results(folder, error) from error
     if is_newer:
-        text = N_("{file} has format version {version}. Upgrade HydrantFlow to read it.")
-        raise InputError(tr(text, file=folder, version=record["format_version"]))
+        raise input_error(
+            "{file} has format version {version}. Upgrade HydrantFlow to read it.",
+            file=folder,
+            version=record["format_version"],
+        )
     return record, InputOrigin(folder.resolve().name, file.path, file.sha256)
 
 
 def damaged_results(folder: Path, error: Exception) -> InputError:
     """Make the error for a result folder that cannot be read."""
-    text = N_("The results in {folder} are damaged ({reason}). Run that study again.")
-    return InputError(tr(text, folder=folder, reason=str(error)[:120]))
+    return input_error(
+        "The results in {folder} are damaged ({reason}). Run that study again.",
+        folder=folder,
+        reason=str(error)[:120],
+    )

@@ -12,8 +12,8 @@ import pandas as pd
 
 from ...catalogue import STUDIES, Study
 from ...catalogue.protocol import RECORD_FILE
-from ...errors import InputError, not_none
-from ...language import tr, use_language
+from ...errors import input_error, not_none
+from ...language import use_language
 from ...layers import result_folder, writing
 from ...layers.qml import LayerStyle
 from ...reports.blocks import Block
@@ -110,12 +110,10 @@ class Result:
         result_folder.check_destination(folder, cls._file_names(), paths)
         for other in STUDIES:  # they would lose their run.json
             if other is not cls._study and _holds_results_of(folder, other):
-                raise InputError(
-                    tr(
-                        "{folder} holds the results of “{study}”. Choose another folder.",
-                        folder=folder,
-                        study=other.command,
-                    )
+                raise input_error(
+                    "{folder} holds the results of “{study}”. Choose another folder.",
+                    folder=folder,
+                    study=other.command,
                 )
 
 

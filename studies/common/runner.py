@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ...catalogue.parameters import BASEMAP
-from ...errors import InputError
-from ...language import LANGUAGES, current, tr, use_language
+from ...errors import input_error
+from ...language import LANGUAGES, current, use_language
 from ...reports.webmap import parse_basemap
 from .option_groups import MapOptions
 from .options import Arguments, StudyOptions, check_presence, parse_options
@@ -28,7 +28,7 @@ def run_study(
     """
     study, language = result_class._study, arguments["lang"]
     if language is not None and language not in LANGUAGES:
-        raise InputError(tr("“{value}” is not a language. Use en or sv.", value=language))
+        raise input_error("“{value}” is not a language. Use en or sv.", value=language)
     with use_language(language or current()):
         check_presence(study, arguments)
         map_options = parse_options(MapOptions, study, arguments)

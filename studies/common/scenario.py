@@ -5,12 +5,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from ...catalogue.parameters import TIME_OR_WORST
-from ...errors import InputError
+from ...errors import input_error
 from ...hydraulics.cluster import cluster_slots
 from ...hydraulics.extended_period import pattern_period_s
 from ...hydraulics.model import Model, load_model
 from ...hydraulics.workers import Workers
-from ...language import tr
 from ...layers.network_map import NetworkMap, map_network
 from ...standards.standard import Standard
 from ...units import format_time
@@ -47,14 +46,12 @@ def open_scenario(options: ModelOptions) -> Iterator[Scenario]:
         )
         last_s = max(model.network.duration_s, pattern_period_s(model.network))
         if isinstance(options.time, int) and options.time > last_s:
-            raise InputError(
-                tr(
-                    "{where}: {time} is after the end of {file}. Give a time up to {last}.",
-                    where=TIME_OR_WORST.in_errors,
-                    time=format_time(options.time),
-                    file=model.origin.name,
-                    last=format_time(last_s),
-                )
+            raise input_error(
+                "{where}: {time} is after the end of {file}. Give a time up to {last}.",
+                where=TIME_OR_WORST.in_errors,
+                time=format_time(options.time),
+                file=model.origin.name,
+                last=format_time(last_s),
             )
         if options.scheduler is not None:
             slots = cluster_slots(options.scheduler, options.workers, model.network.backend)

@@ -6,8 +6,10 @@ from typing import Any
 from ...catalogue import CONNECTION
 from ...catalogue.parameters import SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...errors import InputError
-from ...language import N_, tr
+from ...errors import InputError as InputError
+from ...errors import input_error
+from ...language import N_
+from ...language import tr as tr
 from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, NetworkSource, Progress, Quantity
 from ..common.docstrings import documented
@@ -95,7 +97,7 @@ def connection(
 def _connection(options: ConnectionOptions) -> ConnectionResult:
     with open_scenario(options.model) as scenario:
         if not scenario.standard.connection:
-            raise InputError(tr(_NO_CRITERIA, standard=scenario.standard.title))
+            raise input_error(_NO_CRITERIA, standard=scenario.standard.title)
         inputs = read_inputs(scenario, options.hydrants, options.out)
         batch = read_applications(inputs, options)
         return build_result(inputs, batch, evaluate_applications(inputs, batch.applications, options))

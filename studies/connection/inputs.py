@@ -9,9 +9,9 @@ import shapely
 
 from ...catalogue import CONNECTION
 from ...catalogue.protocol import RECORD_FILE
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import InputOrigin, check_keys, read_toml
-from ...language import N_, tr
+from ...language import tr
 from ...layers.alignment import align_to_network
 from ...layers.hydrants import AREA_TYPE, hydrants_at_nodes
 from ...layers.registers.cells import is_blank
@@ -96,7 +96,7 @@ def _read_single(
     if origin:
         check_keys(table, ("format_version", "xy_crs", "area_type", *vars(options.fields)), origin.name)
     if options.fields.node is not None and options.fields.xy is not None:
-        raise InputError(tr("Give either a junction (--node) or a position (--xy), not both."))
+        raise input_error("Give either a junction (--node) or a position (--xy), not both.")
     if options.fields.node is not None or options.fields.xy is not None:
         table = {key: value for key, value in table.items() if key not in ("node", "xy", "xy_crs")}
 
@@ -203,7 +203,7 @@ def _read_system(source: SystemSource) -> tuple[SystemDemand, InputOrigin | None
         hazard, height_m = record["hazard_class"], record.get("highest_head_m")
         return SystemDemand(*point(record), curve, favourable, hazard, fast_pipes, vacuum, height_m), origin
     except (LookupError, TypeError):
-        text = N_(
-            "{file} is not that of a sprinkler system. Give the folder that “hydrantflow sprinkler” wrote."
-        )
-        raise InputError(tr(text, file=Path(str(source), RECORD_FILE))) from None
+        raise input_error(
+            "{file} is not that of a sprinkler system. Give the folder that “hydrantflow sprinkler” wrote.",
+            file=Path(str(source), RECORD_FILE),
+        ) from None

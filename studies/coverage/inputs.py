@@ -5,8 +5,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from ...catalogue import COVERAGE
-from ...errors import InputError
-from ...language import N_, tr
+from ...errors import input_error
 from ...layers.areas import assign_area_types, parse_area_type
 from ...layers.surroundings.reading import read_buildings
 from ..review.stored import open_review
@@ -20,8 +19,10 @@ def open_problem(options: CoverageOptions) -> Iterator[CoverageProblem]:
     review = open_review(options.review)
     standard, model, default_area = review.standard, review.find_model(options.network), review.area_elsewhere
     if (reach_m := options.reach_m or standard.limit("reach")) is None:
-        text = N_("{standard} gives no greatest distance from hydrant to building. Set one (--reach).")
-        raise InputError(tr(text, standard=standard.title))
+        raise input_error(
+            "{standard} gives no greatest distance from hydrant to building. Set one (--reach).",
+            standard=standard.title,
+        )
     if options.area_type is not None:
         default_area = parse_area_type(standard, options.area_type, COVERAGE["area_type"].in_errors)
     file, fields = options.buildings, (options.buildings_id_field, options.buildings_area_field)

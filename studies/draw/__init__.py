@@ -6,8 +6,10 @@ from typing import Any
 from ...catalogue import DRAW
 from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...errors import InputError
-from ...language import N_, tr
+from ...errors import InputError as InputError
+from ...errors import input_error
+from ...language import N_ as N_
+from ...language import tr as tr
 from ...layers.registers.reader import TableSource
 from ..common.analysis.snapping import snap_hydrants
 from ..common.argument_types import FilePath, NetworkSource, Quantity
@@ -67,8 +69,11 @@ def draw(
 def _draw(options: DrawOptions) -> DrawResult:
     with open_scenario(options.model) as scenario:
         if unknown := [name for name in options.close if name not in scenario.model.network.link_ids]:
-            text = N_("{file} has no link “{link}”. Give the id of a pipe, pump or valve.")
-            raise InputError(tr(text, file=scenario.model.origin.name, link=unknown[0]))
+            raise input_error(
+                "{file} has no link “{link}”. Give the id of a pipe, pump or valve.",
+                file=scenario.model.origin.name,
+                link=unknown[0],
+            )
         inputs = read_inputs(scenario, options.hydrants, options.out)
         chosen = choose_hydrants(inputs, options.names, options.xy_crs)
         snapped = snap_hydrants(inputs, chosen).on_thinnest_mains()

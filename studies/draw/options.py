@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
 from ...catalogue import DRAW, Parameter
-from ...errors import InputError
-from ...language import N_, tr
+from ...errors import input_error
 from ...units import FLOW, format_time, parse_time
 from ..common.argument_types import Quantity
 from ..common.option_groups import HydrantOptions, ModelStudyOptions
@@ -28,8 +27,9 @@ def _parse_draws(at: _Locations, parameter: Parameter) -> list[tuple[str, float 
     for name, flow in _split_locations(at, parameter):
         where = f"{parameter.in_errors}, {name}"
         if flow is None:
-            text = N_("{where} needs a flow, as in {place}=20 or {place}=max.")
-            raise InputError(tr(text, where=where, place=name))
+            raise input_error(
+                "{where} needs a flow, as in {place}=20 or {place}=max.", where=where, place=name
+            )
         draws.append((name, None if str(flow).lower() == "max" else FLOW.not_negative(flow, where)))
     return draws
 
@@ -37,8 +37,12 @@ def _parse_draws(at: _Locations, parameter: Parameter) -> list[tuple[str, float 
 def _parse_duration(value: float | str, parameter: Parameter) -> int:
     duration_s, max_s = parse_time(value, parameter.in_errors), round(3600 * parameter.bounds.high)
     if not duration_s or duration_s > max_s:
-        text = N_("{where} must be from {low} to {high}.")
-        raise InputError(tr(text, where=parameter.in_errors, low="0:01", high=format_time(max_s)))
+        raise input_error(
+            "{where} must be from {low} to {high}.",
+            where=parameter.in_errors,
+            low="0:01",
+            high=format_time(max_s),
+        )
     return duration_s
 
 
@@ -52,7 +56,7 @@ class ChosenOutletOptions(ModelStudyOptions):
 
     def __post_init__(self) -> None:
         if not self.at:
-            raise InputError(tr("{where} is empty. Name at least one.", where=DRAW["at"].in_errors))
+            raise input_error("{where} is empty. Name at least one.", where=DRAW["at"].in_errors)
 
     @property
     def names(self) -> list[str]:

@@ -17,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ...catalogue import REVIEW
 from ...catalogue.parameters import NETWORK_LAYERS
 from ...catalogue.protocol import RECORD_FILE
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, read_input
 from ...hydraulics.epanet.project import Floats
 from ...language import tr
@@ -118,11 +118,8 @@ class StoredReview:
         pipes, settings = self.layers["pipes"], self.record["settings"]
         shapes = np.concatenate([self.layers[name].geometry.array for name in ("pipes", "hydrants")])
         if not len(xy := shapely.get_coordinates(shapes)):
-            raise InputError(
-                tr(
-                    "The review in {folder} has no coordinates. Add them to the model.",
-                    folder=self.origin.name,
-                )
+            raise input_error(
+                "The review in {folder} has no coordinates. Add them to the model.", folder=self.origin.name
             )
         if self.crs:
             projection = MetricProjection.for_location(
@@ -199,13 +196,11 @@ class StoredReview:
         """Find the one hydrant with this id."""
         indices = [index for index, row in enumerate(self.rows) if row["hydrant_id"] == str(hydrant_id)]
         if len(indices) != 1:
-            raise InputError(
-                tr(
-                    "The review in {folder} has {count} hydrants called “{name}”. Give the id of one.",
-                    folder=self.origin.name,
-                    count=len(indices),
-                    name=hydrant_id,
-                )
+            raise input_error(
+                "The review in {folder} has {count} hydrants called “{name}”. Give the id of one.",
+                folder=self.origin.name,
+                count=len(indices),
+                name=hydrant_id,
             )
         return indices[0]
 
@@ -233,11 +228,9 @@ class StoredReview:
         known = self.record["inputs"]["network"]
         if moved is not None:
             if read_input(moved)[1].sha256 != known["sha256"]:
-                raise InputError(
-                    tr(
-                        "{file} is not the model that was reviewed. Give that one, or run the review again.",
-                        file=moved,
-                    )
+                raise input_error(
+                    "{file} is not the model that was reviewed. Give that one, or run the review again.",
+                    file=moved,
                 )
             return Path(moved)
         paths = [Path(known["path"])] if known["path"] else []
@@ -286,11 +279,9 @@ def open_review(source: ReviewSource) -> StoredReview:
         )
     folder = Path(source).parent if Path(source).is_file() else Path(source)
     if not (folder / RECORD_FILE).is_file() or not (folder / REVIEW.geopackage).is_file():
-        raise InputError(
-            tr(
-                "{folder} does not hold a review. Give the folder that “hydrantflow review --out” wrote.",
-                folder=folder,
-            )
+        raise input_error(
+            "{folder} does not hold a review. Give the folder that “hydrantflow review --out” wrote.",
+            folder=folder,
         )
     record, origin = read_record(folder)
     try:

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ...catalogue import CALC, COMPARE_KINDS, LAYOUT, SIZE, SLOT
-from ...errors import InputError
+from ...errors import InputError as InputError
+from ...errors import input_error
 from ...hydraulics.sprinklers.solver import ConvergenceError
-from ...language import tr
+from ...language import tr as tr
 from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, Progress, Quantity
 from ..common.docstrings import documented
@@ -155,8 +156,8 @@ def _convergence_as_input_error() -> Iterator[None]:
     try:
         yield
     except ConvergenceError:
-        raise InputError(
-            tr("The flows in the pipework do not settle. Check its bores, lengths and K-factors.")
+        raise input_error(
+            "The flows in the pipework do not settle. Check its bores, lengths and K-factors."
         ) from None
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...catalogue import SIZE
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import InputOrigin
 from ...hydraulics.sizes import PipeSizes
 from ...hydraulics.sprinklers.layouts import (
@@ -68,8 +68,7 @@ def read_floor(options: SprinklerOptions) -> tuple[ProtectedFloor, DesignCriteri
     design, dry_m2 = pick_item(SPRINKLER_DESIGNS, options.hazard_class or "", SIZE["hazard_class"].in_errors)
     if options.floor.dry:
         if dry_m2 is None:
-            text = N_("{name} has no dry form. Choose the next class up.")
-            raise InputError(tr(text, name=_hazard_name(options)))
+            raise input_error("{name} has no dry form. Choose the next class up.", name=_hazard_name(options))
         design = replace(design, area_m2=dry_m2)
     floor = ProtectedFloor(
         required(options.floor.length_m, SIZE["length"]),
@@ -79,8 +78,8 @@ def read_floor(options: SprinklerOptions) -> tuple[ProtectedFloor, DesignCriteri
         options.floor.c,
     )
     if head_count(floor, design) > _MAX_HEADS:
-        raise InputError(
-            tr("The floor needs over {count} heads. Divide it between several valves.", count=_MAX_HEADS)
+        raise input_error(
+            "The floor needs over {count} heads. Divide it between several valves.", count=_MAX_HEADS
         )
     return floor, replace(design, k=options.floor.k_factor or design.k)
 
@@ -130,8 +129,8 @@ def _read_supply(
     if len(points) < 2 or any(
         after[0] == before[0] or after[1] > before[1] for before, after in pairwise(points)
     ):
-        raise InputError(
-            tr("{where} needs two points or more, with the pressure falling as the flow grows.", where=where)
+        raise input_error(
+            "{where} needs two points or more, with the pressure falling as the flow grows.", where=where
         )
     flows, pressures = np.array(points).T
     return SupplyCurve(flows, pressures, float(flows[-1])), origin

@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from ...catalogue import HOSE, INTAKE, PLAN, PUMP, RELAY, SHUTTLE
-from ...errors import InputError
-from ...language import N_, tr
+from ...errors import InputError as InputError
+from ...errors import input_error
+from ...language import N_ as N_
+from ...language import tr as tr
 from ...layers.registers.reader import TableSource
 from ...layers.surroundings.terrain import Terrain
 from ...standards.supply.equipment import pick_item
@@ -86,8 +88,9 @@ def supply_hose(
 def _hose(options: HoseOptions) -> HoseResult:
     lay, title, origin = choose_lay(options)
     if (analysis := analyse_lay(lay, options.pump_pressure_m)) is None:
-        text = N_("The flows in {lay} do not settle. Check that water can reach every nozzle.")
-        raise InputError(tr(text, lay=title))
+        raise input_error(
+            "The flows in {lay} do not settle. Check that water can reach every nozzle.", lay=title
+        )
     return hose_result(options, title, origin, analysis)
 
 
@@ -223,6 +226,7 @@ def _shuttle(options: ShuttleOptions) -> ShuttleResult:
     tanker = replace(tanker, speed_ms=options.speed_ms or SHUTTLE["speed"].parse_number(tanker.speed_ms))
     intake, hydrant = choose_intake(options.intake, options.inventory), choose_hydrant(options)
     if not (fill_lps := intake.usable_flow_lps(hydrant.curve) if hydrant else options.fill_flow_lps):
-        text = N_("{hydrant} gives no water within the limits. Choose another hydrant.")
-        raise InputError(tr(text, hydrant=options.at))
+        raise input_error(
+            "{hydrant} gives no water within the limits. Choose another hydrant.", hydrant=options.at
+        )
     return shuttle_result(options, hydrant, intake, ShuttleAnalysis(options, tanker, fill_lps))

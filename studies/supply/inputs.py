@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 
 from ...catalogue import HOSE, INTAKE, PLAN, RELAY, SHUTTLE
-from ...errors import InputError, not_none
+from ...errors import InputError, input_error, not_none
 from ...files import InputOrigin, unknown_key_error
 from ...hydraulics.supply.lays import HoseLay, Jet
 from ...hydraulics.supply.relay import GroundProfile
 from ...hydraulics.supply.shuttle import Tanker
 from ...hydraulics.supply.sources import HydrantSupply
-from ...language import N_, tr
+from ...language import tr
 from ...layers.areas import assign_area_types
 from ...layers.crs import parse_crs, reproject_xy
 from ...layers.surroundings.terrain import HoseRoute, Terrain, read_route
@@ -109,7 +109,7 @@ def read_ground(
     line_m = route.line_m if route else None
     if terrain:
         if not route or not line_m:
-            raise InputError(tr("A terrain model needs a route that is a line (--route)."))
+            raise input_error("A terrain model needs a route that is a line (--route).")
         return terrain.profile(line_m, route.projection), route, False
     if route and route.profile:
         if options.rise_m is not None:
@@ -125,10 +125,10 @@ def locate_fire(options: PlanOptions, review: StoredReview) -> FireSite:
     xy = reproject_xy(np.array([options.xy]), crs, review.frame.crs)
     xy_m = review.frame.projection.xy(xy)
     if not np.isfinite(xy_m).all() or shapely.Point(xy_m[0]).distance(review.frame.extent_m) > _MAX_AWAY_M:
-        text = N_(
-            "{where} is far from the network. Give the easting first, and check its coordinate system (--xy-crs)."
+        raise input_error(
+            "{where} is far from the network. Give the easting first, and check its coordinate system (--xy-crs).",
+            where=PLAN["xy"].in_errors,
         )
-        raise InputError(tr(text, where=PLAN["xy"].in_errors))
     points = np.array([shapely.Point(xy[0])])
     ((area, source),) = assign_area_types([""], points, review.zoning, review.area_elsewhere, review.standard)
     point_m = review.frame.projection.shapes(points)[0]

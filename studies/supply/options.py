@@ -7,10 +7,9 @@ from functools import cached_property
 from typing import Annotated, Any, TypeAlias
 
 from ...catalogue import PUMP, RELAY, Parameter
-from ...errors import InputError
+from ...errors import input_error
 from ...hydraulics.supply.pumps import DutyPoint
 from ...hydraulics.supply.relay import MAX_PUMPS, RelayPressures
-from ...language import N_, tr
 from ...standards.supply.equipment import Equipment, load_equipment
 from ...units import FLOW, LENGTH, PRESSURE
 from ..common.argument_types import FilePath, Quantity
@@ -25,8 +24,11 @@ def _parse_test_points(value: object, parameter: Parameter) -> list[DutyPoint]:
     duties, where = [], parameter.in_errors
     for point in split_list(value):
         if not (parts := _TEST_POINT.fullmatch(point)):
-            text = N_("{where}: “{value}” is not a flow and a pressure, such as 1200l/min=10bar.")
-            raise InputError(tr(text, where=where, value=point))
+            raise input_error(
+                "{where}: “{value}” is not a flow and a pressure, such as 1200l/min=10bar.",
+                where=where,
+                value=point,
+            )
         flow_lps, pressure_m = FLOW.not_negative(parts[1], where), PRESSURE.not_negative(parts[2], where)
         duties.append(DutyPoint(flow_lps, pressure_m, LENGTH.parse(parts[3] or 0, where)))
     return duties
@@ -38,7 +40,7 @@ def _parse_basins(value: object, parameter: Parameter) -> Container[int]:
     if words == ["all"]:
         return range(MAX_PUMPS + 2)
     if not all(word.isdecimal() for word in words):
-        raise InputError(tr("{where} must be the numbers of pumps, or all.", where=parameter.in_errors))
+        raise input_error("{where} must be the numbers of pumps, or all.", where=parameter.in_errors)
     return set(map(int, words))
 
 
@@ -147,10 +149,10 @@ class RelayOptions(SupplyOptions):
 
     def __post_init__(self) -> None:
         if self.inlet_pressure_m >= self.outlet_pressure_m or self.pressures.end_m > self.outlet_pressure_m:
-            text = N_(
-                "{where} must be above the inlet pressure, and no less than that at the end. A bare number is in m."
+            raise input_error(
+                "{where} must be above the inlet pressure, and no less than that at the end. A bare number is in m.",
+                where=RELAY["outlet_pressure"].in_errors,
             )
-            raise InputError(tr(text, where=RELAY["outlet_pressure"].in_errors))
 
     @property
     def pressures(self) -> RelayPressures:

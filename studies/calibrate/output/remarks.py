@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ....errors import InputError
+from ....errors import InputError, input_error
 from ....hydraulics.field.fitting import DROP_ERROR, GAUGE_ERROR_M
 from ....language import N_, listing, ntr, number, tr
 from ....standards.standard import Standard
@@ -41,8 +41,9 @@ def messages(calibration: CalibrationAnalysis) -> list[str]:
 def nothing_replayed_error(snapped: SnappedNetwork, first: PlacedTest, file: str) -> InputError:
     """Make the error for a table in which no test can be replayed, with the first test as an example."""
     reason = StateNotes(snapped).doubt or _describe_obstacle(first, snapped.scenario)
-    text = N_("No test in {file} can be replayed. {test}: {reason}")
-    return InputError(tr(text, file=file, test=first.test.id, reason=reason))
+    return input_error(
+        "No test in {file} can be replayed. {test}: {reason}", file=file, test=first.test.id, reason=reason
+    )
 
 
 def summary(calibration: CalibrationAnalysis) -> Iterator[str]:
