@@ -75,7 +75,6 @@ def _as_layer(findings: list[Finding], wording: FindingWording) -> gpd.GeoDataFr
         element_id, message = finding.element_id(layout.network), wording.with_remedy(finding)
         rows.append((element_id, finding.severity, finding.fault.value, element, message))
         points.append(point)
-    table = pd.DataFrame(
-        rows, columns=["element_id", "severity", "finding", "element", "message"], dtype=object
-    )
+    columns = ["element_id", "severity", "finding", "element", "message"]
+    table = pd.DataFrame(rows, columns=columns, dtype=object)
     return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(points, crs=layout.crs))

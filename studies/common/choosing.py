@@ -22,9 +22,8 @@ _POINT = re.compile(r"(-?\d+(?:\.\d+)?) *, *(-?\d+(?:\.\d+)?)")
 
 def to_model_coordinates(inputs: StudyInputs, xy: Floats, crs: Any) -> Floats:
     """Transform points from ``crs`` to the model's coordinates. With no ``crs`` they are in those already."""
-    return reproject_xy(
-        xy, None if crs is None else parse_crs(crs, XY_CRS.in_errors), inputs.scenario.layout.crs
-    )
+    source_crs = None if crs is None else parse_crs(crs, XY_CRS.in_errors)
+    return reproject_xy(xy, source_crs, inputs.scenario.layout.crs)
 
 
 def choose_hydrants(inputs: StudyInputs, names: Sequence[str], xy_crs: Any) -> HydrantSet:

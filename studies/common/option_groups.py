@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from ...catalogue import Parameter
 from ...catalogue.capacity_tests import TEST_UNITS
 from ...catalogue.parameters import TIME_OR_WORST
-from ...errors import InputError, input_error, not_none
+from ...errors import input_error, not_none
 from ...language import tr
 from ...layers.capacity_tests.columns import TableOptions
 from ...layers.hydrants import LateralSpec
@@ -16,7 +16,7 @@ from ...standards.loading import load_standard, parse_threshold
 from ...standards.standard import Standard, Threshold
 from ...units import FLOW, PRESSURE, parse_time
 from .argument_types import FilePath, NetworkSource
-from .options import AS_ENTERED, LayerSource, Options, StudyOptions
+from .options import AS_ENTERED, LayerSource, Options, StudyOptions, choice_error
 
 
 def _parse_standard(value: Standard | FilePath, _: Parameter) -> Standard:
@@ -47,9 +47,7 @@ def _parse_nodes(nodes: str | Iterable[object], parameter: Parameter) -> list[st
 def _parse_unit(spelling: object, parameter: Parameter) -> str:
     dimension = FLOW if parameter is TEST_UNITS["flow"] else PRESSURE
     if (unit := dimension.unit(str(spelling))) is None:
-        raise InputError(
-            f"{parameter.in_errors}: " + tr("Use one of {names}.", names=", ".join(dimension.units))
-        )
+        raise choice_error(parameter, dimension.units)
     return unit
 
 

@@ -88,6 +88,11 @@ def either_error(one: Parameter, other: Parameter) -> InputError:
     return input_error("Give either {one} or {other}.", one=one.in_errors, other=other.in_errors)
 
 
+def choice_error(parameter: Parameter, choices: Iterable[str]) -> InputError:
+    """Make the error that lists the values which a parameter can have."""
+    return InputError(f"{parameter.in_errors}: " + tr("Use one of {names}.", names=", ".join(choices)))
+
+
 def required(value: Value | None, parameter: Parameter) -> Value:
     """Return an option that the other options make necessary, or raise an error that asks for it."""
     if value is None:
@@ -113,9 +118,8 @@ def _parse_field(name: str, hint: Any, study: Study, arguments: Arguments) -> An
         return value
     if LayerSource in (hint, *get_args(hint)):
         layer, crs, encoding = map(arguments.get, (f"{name}_layer", f"{name}_crs", "encoding"))
-        return (
-            None if value is None else LayerSource(value, {"layer": layer, "crs": crs, "encoding": encoding})
-        )
+        reader_arguments = ReaderArguments(layer=layer, crs=crs, encoding=encoding)
+        return None if value is None else LayerSource(value, reader_arguments)
     if get_origin(hint) is Annotated and hint.__metadata__ == (AS_ENTERED,):
         return value
     parameter = _find_parameter(name, study)
@@ -153,8 +157,7 @@ def _parse_value(value: Any, parameter: Parameter) -> Any:
     if not parameter.choices:
         return str(value) if parameter.type is Type.TEXT else value
     if (choice := str(value).strip().lower().replace("-", "_")) not in parameter.choices:
-        remedy = tr("Use one of {names}.", names=", ".join(parameter.choices))
-        raise InputError(f"{parameter.in_errors}: {remedy}")
+        raise choice_error(parameter, parameter.choices)
     return choice
 
 
@@ -166,5 +169,5 @@ def _as_entered(study: Study, arguments: Arguments) -> dict[str, Any]:
             return os.fspath(value)
         return value if isinstance(value, bool | int) else str(value)
 
-    names = [one.name for one in study.parameters if not one.is_file and one.type is not Type.FOLDER]
+    names = [item.name for item in study.parameters if not item.is_file and item.type is not Type.FOLDER]
     return {name: for_json(arguments[name]) for name in names if arguments[name] is not None}

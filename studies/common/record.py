@@ -61,7 +61,7 @@ def model_run_record(
 ) -> dict[str, Any]:
     """Make the record of a study of a model. ``sentences`` are the summary, the assumptions and the warnings."""
     scenario, options = solved.scenario, solved.scenario.options
-    of_the_model = {
+    model_settings = {
         "crs": scenario.layout.crs and crs_name(scenario.layout.crs),
         "time": options.time,
         "design_time_s": solved.state.snapshot.time_s,
@@ -71,7 +71,7 @@ def model_run_record(
         "ignored_sections": list(scenario.model.ignored),
     }
     inputs = {"network": scenario.model.origin, **inputs}
-    version, settings = scenario.model.network.epanet_version, of_the_model | settings
+    version, settings = scenario.model.network.epanet_version, model_settings | settings
     return run_record(
         study, scenario.standard, inputs=inputs, settings=settings, epanet_version=version, **sentences
     )

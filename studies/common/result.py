@@ -70,9 +70,8 @@ class Result:
     def write(self, folder: FilePath) -> None:
         """Write the result folder. If that fails, the results already in it stay as they were."""
         with use_language(self.record["language"]):
-            self._check_destination(
-                Path(folder), (source["path"] for source in self.record["inputs"].values())
-            )
+            input_paths = (source["path"] for source in self.record["inputs"].values())
+            self._check_destination(Path(folder), input_paths)
             with result_folder.staging_folder(Path(folder)) as stage:
                 self._write_files(stage)
 
@@ -88,10 +87,8 @@ class Result:
             write_reports(folder, self._report, self.record)
         if self._map_view:
             standard = not_none(self._standard, "the map's standard")
-            layers = {
-                "junctions": self.layers.get("nodes"),
-                **self.layers,
-            }  # a draw calls its junctions nodes
+            # A draw calls its layer of junctions "nodes".
+            layers = {"junctions": self.layers.get("nodes"), **self.layers}
             write_map(folder / "map.html", layers, self._map_view(), self.record, standard, self._basemap)
 
     def _as_json(self) -> dict[str, Any]:

@@ -63,16 +63,13 @@ def build_result(before: StoredReview, after: StoredReview, changes: ReviewChang
         warnings=list(_warnings(changes)),
         epanet_version=after.record["epanet_version"],
     )
-    record |= {
-        "counts": counts,
-        "thresholds": legend_thresholds(standard, {row["area_type"] for row in after.rows}),
-    }
+    thresholds = legend_thresholds(standard, {row["area_type"] for row in after.rows})
     return ComparisonResult(
         {"hydrants": hydrants, **after.network_layers},
-        record,
+        record | {"counts": counts, "thresholds": thresholds},
         tables={"hydrants": hydrants},
         _styles={"hydrants": category_styles(CHANGE_SYMBOLOGY, "change", "hydrant_id"), **network_styles()},
-        _map_view=partial(_view, hydrants, standard),
+        _map_view=partial(_map_view, hydrants, standard),
         _standard=standard,
     )
 
@@ -111,15 +108,14 @@ def _warnings(changes: ReviewChanges) -> Iterator[str]:
         )
 
 
-def _view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
+def _map_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
     """Describe the hydrants' changes for the web map, where the largest comes first."""
-
     units = {"flow_change_lps": standard.flow, "static_pressure_change_m": standard.pressure}
 
     def signed(row: Row, column: str) -> str | None:
         return None if (value := row[column]) is None else "+" * (value > 0) + units[column](value)
 
-    spots = [
+    points = [
         MapPoint(
             id=row["hydrant_id"],
             status=row["change"],
@@ -132,4 +128,4 @@ def _view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
     ]
     title, meanings = tr(COMPARE.title), dict.fromkeys(CHANGE_SYMBOLOGY, "")
     captions = [tr(LABELS[column]) for column in units]
-    return MapView(title, CHANGE_SYMBOLOGY, meanings, captions, spots, hydrants.geometry, with_summary=True)
+    return MapView(title, CHANGE_SYMBOLOGY, meanings, captions, points, hydrants.geometry, with_summary=True)

@@ -6,10 +6,7 @@ from typing import Any
 from ...catalogue import DRAW
 from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...errors import InputError as InputError
 from ...errors import input_error
-from ...language import N_ as N_
-from ...language import tr as tr
 from ...layers.registers.reader import TableSource
 from ..common.analysis.snapping import snap_hydrants
 from ..common.argument_types import FilePath, NetworkSource, Quantity

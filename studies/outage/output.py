@@ -30,7 +30,7 @@ from ..common.output.worst_case import worded_row
 from ..common.result import Result, table_of
 from ..review.output import hydrant_layers, hydrant_study_record
 from ..review.output.messages import describe_rating
-from ..review.output.remarks import count_statuses
+from ..review.output.remarks import count_statuses, status_lines
 from .analysis import OutageAnalysis, OutageRating
 from .options import OutageOptions
 
@@ -106,7 +106,7 @@ def build_result(
         record | {"counts": count_statuses(table), "solves": analysis.solves},
         tables={name: layers[name] for name in ("hydrants", "outages")},
         _styles={"hydrants": hydrant_styles, "outages": [_criticality_style()], **network_styles()},
-        _map_view=partial(_view, layers, scenario.standard),
+        _map_view=partial(_map_view, layers, scenario.standard),
         _standard=scenario.standard,
     )
 
@@ -130,8 +130,7 @@ def _summary(table: pd.DataFrame, criticality: list[Row], model: str) -> Iterato
         len(table),
         model=model,
     )
-    for status, count in count_statuses(table).items():
-        yield f"{tr(STATUS_SYMBOLOGY[status].label)}: {count}"
+    yield from status_lines(table)
     yield ntr(
         "{count} hydrant fails even with every pipe in service.",
         "{count} hydrants fail even with every pipe in service.",
@@ -207,10 +206,10 @@ def _criticality_style() -> LayerStyle:
     return LayerStyle(tr(LABELS["dependent_hydrants"]), rules)
 
 
-def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
+def _map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
     """Describe the hydrants and the critical outages for the web map."""
     flows = ("worst_flow_lps", "available_flow_lps", "required_flow_lps")
-    spots = [
+    points = [
         MapPoint(
             id=row["hydrant_id"],
             status=row["status"],
@@ -237,7 +236,7 @@ def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
         STATUS_SYMBOLOGY,
         status_meanings(standard),
         [tr(LABELS[name]) for name in flows],
-        spots,
+        points,
         layers["hydrants"].geometry,
         with_summary=True,
         overlays=overlays,

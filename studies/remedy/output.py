@@ -119,7 +119,7 @@ def build_result(inputs: StudyInputs, basis: UpgradeBasis, analysis: RemedyAnaly
         tables={"steps": steps, "works": layers["works"], "hydrants": table},
         _files=files,
         _styles=_styles(standard),
-        _map_view=partial(_view, layers, standard),
+        _map_view=partial(_map_view, layers, standard),
         _standard=standard,
     )
 
@@ -150,7 +150,7 @@ def _styles(standard: Standard) -> dict[str, list[LayerStyle]]:
     }
 
 
-def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
+def _map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
     """Describe the hydrants and the works for the web map. A mended hydrant points to its step's first pipe."""
 
     def flow(row: Row, column: str) -> str | None:
@@ -158,7 +158,7 @@ def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
 
     flows = ("flow_before_lps", "available_flow_lps", "required_flow_lps")
     first_pipes = layers["works"].drop_duplicates("step").set_index("step")["link_id"]
-    spots = [
+    points = [
         MapPoint(
             id=row["hydrant_id"],
             status=row["outcome"],
@@ -175,7 +175,7 @@ def _view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
         OUTCOME_SYMBOLOGY,
         dict.fromkeys(OUTCOME_SYMBOLOGY, ""),
         [tr(LABELS[name]) for name in ("status", *flows)],
-        spots,
+        points,
         layers["hydrants"].geometry,
         with_summary=True,
         overlays=[MapOverlay(tr("Pipes to replace"), HIGHLIGHT, layers["works"].geometry, size=6)],
@@ -197,7 +197,6 @@ def _describe_outcome(outcome: Row, before: Row, standard: Standard) -> str:
 
 def _summary(basis: UpgradeBasis, analysis: RemedyAnalysis, counts: dict[str, int]) -> Iterator[str]:
     """Write a heading, the count of each outcome, the first steps, and what the works do to the water's age."""
-
     model = analysis.upgrade.before.snapped.scenario.model
 
     def money(cost: float) -> str:

@@ -82,6 +82,5 @@ def _review(options: ReviewOptions) -> ReviewResult:
         file = options.flow_tests.tests
         tests = read_tests(file.source, options.flow_tests.columns, **file.reader_arguments) if file else None
         assessment = assess(inputs, options.progress)
-        return build_result(
-            inputs, assessment, compare_with_tests(inputs, assessment, *tests) if tests else None
-        )
+        comparison = compare_with_tests(inputs, assessment, *tests) if tests else None
+        return build_result(inputs, assessment, comparison)

@@ -122,13 +122,11 @@ class StoredReview:
                 "The review in {folder} has no coordinates. Add them to the model.", folder=self.origin.name
             )
         if self.crs:
-            projection = MetricProjection.for_location(
-                self.crs, *reproject_xy(np.median(xy, axis=0)[None], self.crs, WGS84)[0]
-            )
+            centre = reproject_xy(np.median(xy, axis=0)[None], self.crs, WGS84)[0]
+            projection = MetricProjection.for_location(self.crs, *centre)
         else:
-            projection = MetricProjection.from_lengths(
-                np.nan_to_num(shapely.length(pipes.geometry.array)), pipes["length_m"].to_numpy()
-            )
+            drawn_lengths = np.nan_to_num(shapely.length(pipes.geometry.array))
+            projection = MetricProjection.from_lengths(drawn_lengths, pipes["length_m"].to_numpy())
         # A model without a CRS shares that of the register that lay on it.
         borrowed = (settings["hydrants"].get("crs") or "").partition(" ")[0]
         crs = self.crs or (parse_crs(borrowed, RECORD_FILE) if ":" in borrowed else None)
@@ -143,9 +141,8 @@ class StoredReview:
         """The review's areas with their types, if it had any."""
         if (areas := self.layers.get("areas")) is None:
             return None
-        return AreaPolygons(
-            np.array(areas.geometry.array), [self.standard.areas[name] for name in areas["area_type"]]
-        )
+        types = [self.standard.areas[name] for name in areas["area_type"]]
+        return AreaPolygons(np.array(areas.geometry.array), types)
 
     @property
     def area_elsewhere(self) -> AreaType | None:
@@ -225,24 +222,19 @@ class StoredReview:
 
     def find_model(self, moved: FilePath | None) -> Path | None:
         """Find the very file that was reviewed: where the user says, where it was, or beside the results."""
-        known = self.record["inputs"]["network"]
+        model = self.record["inputs"]["network"]
         if moved is not None:
-            if read_input(moved)[1].sha256 != known["sha256"]:
+            if read_input(moved)[1].sha256 != model["sha256"]:
                 raise input_error(
                     "{file} is not the model that was reviewed. Give that one, or run the review again.",
                     file=moved,
                 )
             return Path(moved)
-        paths = [Path(known["path"])] if known["path"] else []
-        paths += (
-            [folder / Path(known["name"]).name for folder in list(self.origin.path.parents)[:2]]
-            if self.origin.path
-            else []
-        )
-        return next(
-            (path for path in paths if path.is_file() and read_input(path)[1].sha256 == known["sha256"]),
-            None,
-        )
+        paths = [Path(model["path"])] if model["path"] else []
+        if self.origin.path:
+            paths += [folder / Path(model["name"]).name for folder in self.origin.path.parents[:2]]
+        matches = (path for path in paths if path.is_file() and read_input(path)[1].sha256 == model["sha256"])
+        return next(matches, None)
 
     @contextmanager
     def reopen(self, model: Path, workers: int | None = None) -> Iterator[StudyInputs]:
@@ -271,12 +263,10 @@ class StoredReview:
 def open_review(source: ReviewSource) -> StoredReview:
     """Open a review from its result folder, or take it from a result in memory."""
     if isinstance(source, ReviewResult):
-        origin = InputOrigin(
-            source.record["inputs"]["network"]["name"], None, source.record["inputs"]["network"]["sha256"]
-        )
-        return StoredReview(
-            origin, source.record, source.layers, standard_from_record(source.record["standard"], origin)
-        )
+        model = source.record["inputs"]["network"]
+        origin = InputOrigin(model["name"], None, model["sha256"])
+        standard = standard_from_record(source.record["standard"], origin)
+        return StoredReview(origin, source.record, source.layers, standard)
     folder = Path(source).parent if Path(source).is_file() else Path(source)
     if not (folder / RECORD_FILE).is_file() or not (folder / REVIEW.geopackage).is_file():
         raise input_error(
@@ -296,14 +286,10 @@ def open_review(source: ReviewSource) -> StoredReview:
 
 def _read_layers(path: Path, *, has_crs: bool) -> dict[str, gpd.GeoDataFrame]:
     with warnings.catch_warnings(action="ignore"):
-        names = [
-            "hydrants",
-            *NETWORK_LAYERS,
-            *(["areas"] if "areas" in pyogrio.list_layers(path)[:, 0] else []),
-        ]
+        names = ["hydrants", *NETWORK_LAYERS]
+        if "areas" in pyogrio.list_layers(path)[:, 0]:
+            names.append("areas")
         layers = {name: pyogrio.read_dataframe(path, layer=name) for name in names}
-    return (
-        layers
-        if has_crs
-        else {name: frame.set_crs(None, allow_override=True) for name, frame in layers.items()}
-    )
+    if has_crs:
+        return layers
+    return {name: frame.set_crs(None, allow_override=True) for name, frame in layers.items()}

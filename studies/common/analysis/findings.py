@@ -14,6 +14,7 @@ from ....hydraulics.network import Network
 from ....layers.network_map import NetworkMap
 from .steady_state import SolvedNetwork
 
+#: A pipe's length is doubtful if it differs from that on the map by more than this factor and this slack.
 _LENGTH_FACTOR, _LENGTH_SLACK_M = 2.0, 25.0
 
 
@@ -117,11 +118,8 @@ def _faults_in_pumps_and_valves(solved: SolvedNetwork) -> Iterator[Finding]:
     idle = plausibility.idle_valves_adding_head(network, base, state.open_links)
     for limit, link in (*checker.already_faulty, *((Limit.VALVE_HEAD_GAIN, link) for link in idle)):
         own_link = solved.scenario.model.network.link_ids.index(network.link_ids[link])
-        value = (
-            base.flow_lps[link]
-            if limit is Limit.PUMP_CURVE
-            else float(np.ptp(base.head_m[network.ends[link]]))
-        )
+        head_difference_m = float(np.ptp(base.head_m[network.ends[link]]))
+        value = base.flow_lps[link] if limit is Limit.PUMP_CURVE else head_difference_m
         yield Finding(Fault(limit), True, link=own_link, value=value, reference=network.curve_end_lps[link])
 
 
@@ -132,9 +130,8 @@ def _faults_in_the_data(network: Network) -> Iterator[Finding]:
     shortfall_m = plausibility.elevation_shortfall_m(network)
     for node in np.flatnonzero(shortfall_m).tolist():
         level_m = network.elevation_m[node]
-        yield Finding(
-            Fault.MISSING_ELEVATION, True, node, value=level_m, reference=level_m + shortfall_m[node]
-        )
+        around_m = level_m + shortfall_m[node]
+        yield Finding(Fault.MISSING_ELEVATION, True, node, value=level_m, reference=around_m)
     for link in np.flatnonzero(plausibility.odd_roughness(network)).tolist():
         yield Finding(Fault.ROUGHNESS, True, link=link, value=network.roughness[link])
     for link in np.flatnonzero(plausibility.odd_bores(network)).tolist():

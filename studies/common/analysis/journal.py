@@ -32,7 +32,7 @@ def fingerprint(*parts: Any) -> str:
         if isinstance(part, partial):
             add((part.func.__qualname__, part.args, sorted(part.keywords.items())))
         elif is_dataclass(part):
-            add([getattr(part, one.name) for one in fields(part)])
+            add([getattr(part, field.name) for field in fields(part)])
         elif isinstance(part, np.ndarray):
             digest.update(repr(part.shape).encode() + part.tobytes())
         elif isinstance(part, list | tuple) and not all(isinstance(item, str | int | float) for item in part):
@@ -66,10 +66,9 @@ class Journal:
 
     def recall(self, job: str, answer_class: type[Answer]) -> dict[int, Answer]:
         """Return the answers that a stopped run left for a job, by their item's index."""
+        stored = self._stored.pop(job, {})
         try:
-            answers = {
-                index: _from_json(answer_class, answer) for index, answer in self._stored.pop(job, {}).items()
-            }
+            answers = {index: _from_json(answer_class, answer) for index, answer in stored.items()}
         except (ValueError, TypeError, LookupError):
             return {}
         self.recalled += len(answers)
@@ -79,9 +78,8 @@ class Journal:
         """Add a batch of answers. A crash is left out, so that the next run tries again, and a full disk is ignored."""
         if self._path is None:
             return
-        self._unwritten.append(
-            json.dumps([job, [(index, asdict(one)) for index, one in answers if one]]) + "\n"
-        )
+        batch = [(index, asdict(answer)) for index, answer in answers if answer]
+        self._unwritten.append(json.dumps([job, batch]) + "\n")
         if time.monotonic() - self._began >= LONG_RUN_S:
             with suppress(OSError):
                 self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -93,12 +91,12 @@ class Journal:
 @cache
 def _enum_fields(answer_class: type) -> dict[str, type[Enum] | None]:
     """Map each field of a class of answers to its enum, if it holds one."""
-    return {
-        name: next(
-            (one for one in (hint, *get_args(hint)) if isinstance(one, type) and issubclass(one, Enum)), None
-        )
-        for name, hint in get_type_hints(answer_class).items()
-    }
+
+    def enum_in(hint: Any) -> type[Enum] | None:
+        classes = (part for part in (hint, *get_args(hint)) if isinstance(part, type))
+        return next((part for part in classes if issubclass(part, Enum)), None)
+
+    return {name: enum_in(hint) for name, hint in get_type_hints(answer_class).items()}
 
 
 def _from_json(answer_class: Any, answer: dict[str, Any]) -> Any:
@@ -107,9 +105,8 @@ def _from_json(answer_class: Any, answer: dict[str, Any]) -> Any:
     def frozen(value: Any) -> Any:
         return tuple(map(frozen, value)) if isinstance(value, list) else value
 
-    return answer_class(
-        **{
-            name: enum(answer[name]) if enum and answer[name] else frozen(answer[name])
-            for name, enum in _enum_fields(answer_class).items()
-        }
-    )
+    values = {
+        name: enum(answer[name]) if enum and answer[name] else frozen(answer[name])
+        for name, enum in _enum_fields(answer_class).items()
+    }
+    return answer_class(**values)

@@ -23,7 +23,6 @@ def find_other_times(solved: SolvedNetwork, sites: Iterable[Site]) -> list[int |
     if not (placed := [outlet for outlet in outlets if outlet]):
         return [None] * len(outlets)
     workers, effort = solved.scenario.workers, 2 + len(placed) // 100
-    times = solved.model.run(
-        workers, workable_times, solved.network, solved.state.snapshot, placed, effort=effort
-    )
+    network, snapshot = solved.network, solved.state.snapshot
+    times = solved.model.run(workers, workable_times, network, snapshot, placed, effort=effort)
     return [times.get(outlet) if outlet else None for outlet in outlets]

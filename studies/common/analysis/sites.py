@@ -21,6 +21,7 @@ from ....standards.standard import AreaType
 
 #: A register's ground level that is within this of the model's is believed.
 _GROUND_TOLERANCE_M = 5.0
+#: A level at or under this is a register's code for no data, such as -99 or -9999.
 _NO_DATA_BELOW_M = -98
 _MIN_GROUND_DOUBT_M = 0.1
 
@@ -106,9 +107,8 @@ class SiteBuilder:
             site = self._with_ground(replace(site, modelled_ground_m=float(self.tapped.elevation_m[node])))
         lateral = hydrant.lateral.with_defaults(self.default_lateral)
         if (pipe := placement.pipe) is not None:
-            site = replace(
-                site, main=self.original.link_ids[pipe], main_bore_mm=float(self.original.bore_mm[pipe])
-            )
+            bore_mm = float(self.original.bore_mm[pipe])
+            site = replace(site, main=self.original.link_ids[pipe], main_bore_mm=bore_mm)
         elif node is not None:
             site = replace(site, main=self.tapped.node_ids[node])
         for applies, problem, reason in (
@@ -135,15 +135,13 @@ class SiteBuilder:
             if registered_m != 0 and registered_m > _NO_DATA_BELOW_M:
                 doubt_m = self._lowest_modelled_m(site.placement, modelled_m) - registered_m
                 doubt_m = doubt_m if doubt_m > _GROUND_TOLERANCE_M else 0.0
-                return replace(
-                    from_register, ground_doubt_m=doubt_m, ground_caveats=(GroundCaveat.DIFFERS_FROM_MODEL,)
-                )
+                caveats = (GroundCaveat.DIFFERS_FROM_MODEL,)
+                return replace(from_register, ground_doubt_m=doubt_m, ground_caveats=caveats)
             # Registers write 0 or -9999 for a level that nobody measured, which would flatter the pressure.
             site = replace(site, ground_caveats=(GroundCaveat.TAKEN_AS_MISSING,))
         if not isinstance(at, Tap):
-            return replace(
-                site, ground_m=modelled_m, ground_source="node", ground_doubt_m=float(self._shortfall_m[at])
-            )
+            doubt_m = float(self._shortfall_m[at])
+            return replace(site, ground_m=modelled_m, ground_source="node", ground_doubt_m=doubt_m)
         doubt_m = at.between_ends(self.original, self._shortfall_m)
         site = replace(site, ground_m=modelled_m, ground_source="interpolated", ground_doubt_m=doubt_m)
         if not self.original.is_junction[self.original.ends[at.pipe]].all():

@@ -55,14 +55,12 @@ class SnappedNetwork(SolvedNetwork):
         """Keep one site for each hydrant, on the thinnest of its mains. This is for studies without a verdict."""
 
         def thinnest(indices: list[int]) -> Site:
-            sites = [
-                self.all_sites[index] for index in indices if not self.all_sites[index].is_on_highest_ground
-            ]
+            possible = (self.all_sites[index] for index in indices)
+            sites = [site for site in possible if not site.is_on_highest_ground]
             site = min(sites, key=lambda site: (site.outlet is None, site.main_bore_mm))
             wider = tuple(other.main or "" for other in sites if other.main_bore_mm > site.main_bore_mm)
-            return replace(
-                site, wider_mains=wider, ground_doubt_m=0.0, untried_ground_doubt_m=site.ground_doubt_m
-            )
+            doubt_m = site.ground_doubt_m
+            return replace(site, wider_mains=wider, ground_doubt_m=0.0, untried_ground_doubt_m=doubt_m)
 
         return replace(self, sites=[thinnest(indices) for indices in self.sites_of], alternatives=[])
 

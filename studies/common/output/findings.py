@@ -62,12 +62,8 @@ class FindingWording(StateNotes):
                 levels = {"level": number(value), "around": number(reference)}
                 return tr("Its elevation is {level} m, among junctions at {around} m.", **levels)
             case Fault.ROUGHNESS:
-                formula = _FORMULA_NAMES[self.solved.network.formula]
-                return tr(
-                    "Its roughness of {value} does not fit {formula}.",
-                    value=number(value, 4),
-                    formula=formula,
-                )
+                values = {"value": number(value, 4), "formula": _FORMULA_NAMES[self.solved.network.formula]}
+                return tr("Its roughness of {value} does not fit {formula}.", **values)
             case Fault.BORE:
                 return tr("Its bore is {value} mm.", value=number(value, 3))
             case Fault.CONSTANT_POWER:
@@ -86,15 +82,13 @@ class FindingWording(StateNotes):
         """Give one sentence for all the findings of each fault."""
         sentences, network = [], self.solved.scenario.model.network
         for fault, group in groupby(findings, key=lambda finding: finding.fault):
-            members = list(group)
-            sentences += [
-                self.describe(finding) for finding in members if finding.element_id(network) is None
-            ]
-            if ids := [name for finding in members if (name := finding.element_id(network)) is not None]:
-                detail = f"{self.describe(members[0])} " if fault in DEVICE_LIMITS and len(ids) == 1 else ""
-                sentences.append(
-                    f"{tr(FINDING_LABELS[fault])}: {listing(ids)}. {detail}{tr(_REMEDIES[fault])}"
-                )
+            members = [(finding, finding.element_id(network)) for finding in group]
+            sentences += [self.describe(finding) for finding, name in members if name is None]
+            if ids := [name for _, name in members if name is not None]:
+                first, _ = members[0]
+                detail = f"{self.describe(first)} " if fault in DEVICE_LIMITS and len(ids) == 1 else ""
+                label, remedy = tr(FINDING_LABELS[fault]), tr(_REMEDIES[fault])
+                sentences.append(f"{label}: {listing(ids)}. {detail}{remedy}")
         return sentences
 
     @property

@@ -49,14 +49,10 @@ class LimitWording:
 
     def _describe_pipe(self, pipe: int) -> str:
         flow_lps = self.state.base.flow_lps[pipe] if self.state.base else 0.0
-        is_fast = (
-            velocity_ms(flow_lps, self.network.bore_mm[pipe]) > self.standard.limits["max_velocity"].value
-        )
-        text = (
-            N_("Pipe {place} is over {limit} before any draw, and more would make that worse.")
-            if is_fast
-            else N_("More would take pipe {place} over {limit}.")
-        )
+        if velocity_ms(flow_lps, self.network.bore_mm[pipe]) > self.standard.limits["max_velocity"].value:
+            text = N_("Pipe {place} is over {limit} before any draw, and more would make that worse.")
+        else:
+            text = N_("More would take pipe {place} over {limit}.")
         return tr(text, place=self.network.link_ids[pipe], limit=self.threshold("max_velocity"))
 
     def _describe_junction(self, limit: Limit, node: int) -> str:

@@ -79,11 +79,8 @@ class StateNotes:
                     "The simulation did not converge at {times}, so tank levels may be off.", times=times
                 )
             case Fault.OTHER_PEAK:
-                time = format_time(state.snapshot.consumption_peak_s or 0)
-                return tr(
-                    "The consumers take more at {time}, when wells also give more. Try that time too.",
-                    time=time,
-                )
+                text = N_("The consumers take more at {time}, when wells also give more. Try that time too.")
+                return tr(text, time=format_time(state.snapshot.consumption_peak_s or 0))
         tanks = listing(node_names(network, state.low_tanks))
         return tr("Tanks that are empty or nearly so, and cannot sustain a draw: {tanks}.", tanks=tanks)
 
@@ -93,10 +90,8 @@ class StateNotes:
 
     def _assumptions(self) -> Iterator[str]:
         scenario, network, snapshot = self.solved.scenario, self.solved.network, self.solved.state.snapshot
-        time, demand = (
-            describe_time(network, snapshot.time_s),
-            scenario.standard.flow(snapshot.demand_lps.sum()),
-        )
+        time = describe_time(network, snapshot.time_s)
+        demand = scenario.standard.flow(snapshot.demand_lps.sum())
         if scenario.every_hour:
             yield ntr(
                 "Each hydrant is judged in the first {count} hour. The map shows the network at {time}.",
@@ -107,28 +102,21 @@ class StateNotes:
             if hourly_span_s(network) < pattern_period_s(network):
                 yield tr("Of the later hours of its patterns, only the peak is judged.")
         elif scenario.time_s is None:
-            yield tr(
-                "The network is as simulated at {time}, when its net demand peaks at {demand}.",
-                time=time,
-                demand=demand,
-            )
+            text = N_("The network is as simulated at {time}, when its net demand peaks at {demand}.")
+            yield tr(text, time=time, demand=demand)
         else:
-            yield tr(
-                "The network is as simulated at {time}, with a net demand of {demand}.",
-                time=time,
-                demand=demand,
-            )
+            text = N_("The network is as simulated at {time}, with a net demand of {demand}.")
+            yield tr(text, time=time, demand=demand)
         if (factor := scenario.options.demand_factor) != 1:
             yield tr("What the consumers take is multiplied by {factor}.", factor=number(factor, 3))
         if snapshot.time_s and not network.duration_s:
             if len(network.tanks):
                 yield tr("The model has no duration, so its tanks keep their starting levels.")
         elif snapshot.time_s > network.duration_s:
-            end = format_time(network.duration_s)
-            yield tr(
-                "The model ends at {end} and was run on to get there. Time 0 gives its own starting state.",
-                end=end,
+            text = N_(
+                "The model ends at {end} and was run on to get there. Time 0 gives its own starting state."
             )
+            yield tr(text, end=format_time(network.duration_s))
         if network.pattern_cycle_s and not snapshot.changes_during_fire:
             yield tr(
                 "The demand of that time is held through a fire. The peak and the worst hour follow it on."
@@ -159,6 +147,5 @@ def describe_time(network: Network, time_s: int) -> str:
     clock_s = (network.clock_start_s + time_s) % DAY_S
     if clock_s == time_s:
         return format_time(time_s)
-    return tr(
-        "{time} after the start ({clock} on the clock)", time=format_time(time_s), clock=format_time(clock_s)
-    )
+    times = {"time": format_time(time_s), "clock": format_time(clock_s)}
+    return tr("{time} after the start ({clock} on the clock)", **times)

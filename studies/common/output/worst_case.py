@@ -24,14 +24,12 @@ def worded_row(case: WorstCase[Rating], describe_rating: Callable[[Rating], str]
             )
             sentences.insert(0, tr(text, **mains))
         else:
-            sentences.append(
-                tr("It is judged on main {weak}, although the stronger {strong} is about as near.", **mains)
-            )
+            text = N_("It is judged on main {weak}, although the stronger {strong} is about as near.")
+            sentences.append(tr(text, **mains))
     if (time_s := case.worst_time_s) is not None:
         row["worst_time"] = format_time(time_s)
-        sentences.append(
-            tr("Its worst hour is {time}.", time=describe_time(case.rating.snapped.network, time_s))
-        )
+        time = describe_time(case.rating.snapped.network, time_s)
+        sentences.append(tr("Its worst hour is {time}.", time=time))
     if case.other_time_s is not None:
         sentences.append(describe_other_time(case.other_time_s))
     return row | {"message": " ".join(sentences)}

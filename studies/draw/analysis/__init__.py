@@ -164,10 +164,8 @@ def analyse_draws(
     snapped: SnappedNetwork, outlets: list[Outlet], limits: Limits, options: DrawOptions
 ) -> DrawAnalysis:
     """Close the chosen links, draw at all the outlets together, and follow that through any duration."""
-    network, state = snapped.network, snapped.state
+    network, state, workers = snapped.network, snapped.state, snapped.scenario.workers
     closed = [link for link, link_id in enumerate(network.link_ids) if link_id in options.close]
     draws = (outlets, options.flows_lps, closed, options.duration, state.base)
-    outcome = snapped.model.run(
-        snapped.scenario.workers, apply_draws, network, state.snapshot, limits, *draws
-    )
+    outcome = snapped.model.run(workers, apply_draws, network, state.snapshot, limits, *draws)
     return DrawAnalysis(options, snapped, outlets, limits, outcome)

@@ -75,28 +75,25 @@ def _with_flags(pipes: gpd.GeoDataFrame, snapped: SnappedNetwork, outcome: DrawO
     is_pipe = network.is_pipe
     is_wet = outcome.supplied[network.ends[is_pipe]].all(axis=1)
     flow = np.where(is_wet, solution.flow_lps[is_pipe], 0.0)
-    before, after = (
-        np.sign(q) * velocity_ms(q, network.bore_mm[is_pipe]) for q in (base.flow_lps[is_pipe], flow)
-    )
+    flow_before, bore_mm = base.flow_lps[is_pipe], network.bore_mm[is_pipe]
+    before, after = (np.sign(q) * velocity_ms(q, bore_mm) for q in (flow_before, flow))
     max_ms = np.inf if limit_ms is None else limit_ms
+    is_reversed = (before * after < 0) & (np.abs(after) >= _STIRRING_MS) & (np.abs(before) >= _STANDING_MS)
     pieces = pd.DataFrame(
         {
             "flow_lps": flow.round(4),
-            "flow_before_lps": base.flow_lps[is_pipe].round(4),
+            "flow_before_lps": flow_before.round(4),
             "velocity_ms": np.abs(after).round(4),
             "too_fast": np.abs(after) > np.maximum(max_ms, np.abs(before) + IMMATERIAL_RISE_MS),
-            "reversed": (before * after < 0)
-            & (np.abs(after) >= _STIRRING_MS)
-            & (np.abs(before) >= _STANDING_MS),
+            "reversed": is_reversed,
         },
         index=np.array(network.link_ids, dtype=object)[is_pipe],
     )
     whole = pieces.sort_values("velocity_ms", kind="stable").groupby(level=0).last()
     whole[["too_fast", "reversed"]] = pieces[["too_fast", "reversed"]].groupby(level=0).any()
     whole["may_discolour"] = whole["too_fast"] | whole["reversed"]
-    return pipes.assign(
-        **{column: values.to_numpy() for column, values in whole.loc[pipes["link_id"]].items()}
-    )
+    by_pipe = whole.loc[pipes["link_id"]]
+    return pipes.assign(**{column: values.to_numpy() for column, values in by_pipe.items()})
 
 
 def link_table(layers: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
@@ -104,8 +101,6 @@ def link_table(layers: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
     columns = ["link_id", "kind", "flow_lps", "velocity_ms", "flow_before_lps", "is_open"]
     flags = ["too_fast", "reversed", "may_discolour"]
     parts = [layers["pipes"], layers["pumps"].assign(kind="pump"), layers["valves"]]
-    table = pd.concat(
-        [pd.DataFrame(part).reindex(columns=columns + flags) for part in parts if len(part)],
-        ignore_index=True,
-    )
+    frames = [pd.DataFrame(part).reindex(columns=columns + flags) for part in parts if len(part)]
+    table = pd.concat(frames, ignore_index=True)
     return table.assign(**{flag: table[flag].eq(True) for flag in flags})

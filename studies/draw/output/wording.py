@@ -117,19 +117,19 @@ def _effects(analysis: DrawAnalysis, nodes: gpd.GeoDataFrame, pipes: gpd.GeoData
         yield tr("Consumer {node} loses the most: {drop}.", node=worst["node_id"], drop=drop)
 
 
-def _over_time(course: dict[str, Any], duration: str, *, has_tanks: bool) -> Iterator[str]:
+def _over_time(over_time: dict[str, Any], duration: str, *, has_tanks: bool) -> Iterator[str]:
     """Say when tanks run dry and a limit is broken, or that the draws last."""
-    for tank, elapsed_s in course["tanks_empty_after_s"].items():
+    for tank, elapsed_s in over_time["tanks_empty_after_s"].items():
         yield tr("Tank {tank} is empty after {time}.", tank=tank, time=format_time(elapsed_s // 60 * 60))
-    if breach := course["first_breach"]:
+    if breach := over_time["first_breach"]:
         limit = limit_label(breach["limit"], breach["critical_id"])
         time = format_time(breach["elapsed_s"] // 60 * 60)
         yield tr("A limit is first broken after {time}: {limit}.", time=time, limit=limit)
-    if course["not_converged_s"]:
-        time = format_time(course["not_converged_s"][0])
+    if over_time["not_converged_s"]:
+        time = format_time(over_time["not_converged_s"][0])
         yield tr("From {time} EPANET does not always converge, so the rest is uncertain.", time=time)
         return
-    if has_tanks and not course["tanks_empty_after_s"]:
+    if has_tanks and not over_time["tanks_empty_after_s"]:
         yield tr("No tank runs dry in {time}.", time=duration)
     if not breach:
         yield tr("Every limit holds for {time}.", time=duration)

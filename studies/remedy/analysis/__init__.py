@@ -39,7 +39,6 @@ class RemedyAnalysis:
     """The best upgrade, with the rows of its tables. Each pair holds the figures before and after it."""
 
     upgrade: ReviewedUpgrade
-
     #: A row for each pipe to replace. Its ``link`` is the index in the user's network.
     works: list[Row]
     steps: list[Row]

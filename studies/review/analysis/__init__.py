@@ -67,18 +67,16 @@ def assess(inputs: StudyInputs, progress: Progress | None) -> Assessment:
         _assess_hour(inputs, snapped, progress_of_part(progress, part, len(networks)))
         for part, snapped in enumerate(networks)
     ]
-    return Assessment(
-        hours, find_worst_cases(networks, [hour.ratings for hour in hours], "available_flow_lps")
-    )
+    cases = find_worst_cases(networks, [hour.ratings for hour in hours], "available_flow_lps")
+    return Assessment(hours, cases)
 
 
 def _assess_hour(inputs: StudyInputs, snapped: SnappedNetwork, progress: Progress | None) -> HourAssessment:
     outlets = list(dict.fromkeys(site.outlet for site in snapped.all_sites if site.outlet))
     is_large = len(snapped.network.node_ids) >= _SKELETON_NODES and len(outlets) >= _SKELETON_OUTLETS
     kept_nodes = sorted({outlet.node for outlet in outlets}) if is_large else []
-    task = partial(
-        CapacityFinder, snapped.network, snapped.state.snapshot, inputs.limits, skeleton_nodes=kept_nodes
-    )
+    problem = snapped.network, snapped.state.snapshot, inputs.limits
+    task = partial(CapacityFinder, *problem, skeleton_nodes=kept_nodes)
     answers = solve_each(inputs, task, outlets, progress, journal_as=Capacity)
     capacities = {
         outlet: answer or Capacity(FailureReason.CRASHED)

@@ -20,7 +20,9 @@ from ...common.inputs import StudyInputs
 #: A flow in L/s, and the seconds for which it must last.
 FireDemand = tuple[float, int]
 
+#: How many single hydrants take as long to solve as one search for a lasting flow.
 _EFFORT = 5
+#: A stored duration is rounded to a tenth of a minute.
 _ROUNDING_S = 6
 
 

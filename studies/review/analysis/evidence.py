@@ -20,6 +20,7 @@ from ...common.inputs import StudyInputs
 from ...flowtest.analysis import DesignPoint, FlowTestAnalysis, analyse_test
 
 _LOCATION_COLUMNS = ("hydrant_id", "node_id", "site")
+#: What a test's row may say, in English or Swedish, when no valve was shut.
 _AS_USUAL = {"", "inga", "ingen", "open", "allopen", "normal", "normalt", "normaldrift", "allaoppna", *NO}
 
 
@@ -45,9 +46,8 @@ class Evidence:
         """Tell whether this test is sound, and later than the other however the two dates are read."""
         later, earlier = self.test.date_range, other.test.date_range
         valves = normalise_heading(self.test.circumstances["valve_case"])
-        is_comparable = valves in _AS_USUAL or valves == normalise_heading(
-            other.test.circumstances["valve_case"]
-        )
+        other_valves = normalise_heading(other.test.circumstances["valve_case"])
+        is_comparable = valves in _AS_USUAL or valves == other_valves
         is_sound = self.is_conclusive and self.is_representative and is_comparable
         return bool(is_sound and later and earlier and later[0] > earlier[1])
 
@@ -58,11 +58,8 @@ def weigh_test(test: CapacityTest, required_lps: float, min_pressure_m: float) -
     A test that is dry or untidy counts against a pass, unless every reading in it is good enough.
     """
     analysis = analyse_test(test, DesignPoint(required_lps, min_pressure_m))
-    is_representative = (
-        _names_a_location(test)
-        and not test.has_pump
-        and normalise_heading(test.circumstances["closed"]) in _AS_USUAL
-    )
+    is_as_usual = not test.has_pump and normalise_heading(test.circumstances["closed"]) in _AS_USUAL
+    is_representative = _names_a_location(test) and is_as_usual
     if not analysis.is_believed:
         flow_lps = 0.0 if test.problems else _vouched_lps(test.readings, min_pressure_m)
         return Evidence(analysis, flow_lps, flow_lps < required_lps, False, is_representative)
@@ -78,9 +75,8 @@ def weigh_test(test: CapacityTest, required_lps: float, min_pressure_m: float) -
 
 
 def _names_a_location(test: CapacityTest) -> bool:
-    return (
-        test.point is not None or any(test.circumstances[key] for key in _LOCATION_COLUMNS) or test.has_own_id
-    )
+    has_name = any(test.circumstances[key] for key in _LOCATION_COLUMNS) or test.has_own_id
+    return test.point is not None or has_name
 
 
 def _vouched_lps(readings: Sequence[FlowReading], min_pressure_m: float) -> float:
@@ -95,16 +91,13 @@ def _vouched_lps(readings: Sequence[FlowReading], min_pressure_m: float) -> floa
 
 def deciding_evidence(evidence: Sequence[Evidence]) -> Evidence | None:
     """Pick the least favourable of a hydrant's tests that no other supersedes."""
-    current = [
-        one
-        for one in evidence
-        if (one.is_against or one.is_representative) and not any(other.supersedes(one) for other in evidence)
-    ]
-    return min(
-        current,
-        key=lambda one: (not one.is_against, np.inf if one.flow_lps is None else one.flow_lps),
-        default=None,
-    )
+
+    def weakest_first(item: Evidence) -> tuple[bool, float]:
+        return not item.is_against, np.inf if item.flow_lps is None else item.flow_lps
+
+    relevant = [item for item in evidence if item.is_against or item.is_representative]
+    current = [item for item in relevant if not any(other.supersedes(item) for other in evidence)]
+    return min(current, key=weakest_first, default=None)
 
 
 def tests_by_hydrant(
@@ -126,20 +119,16 @@ def tests_by_hydrant(
                 return rows
         if hydrant_id or node_id or test.point is None:
             return []
-        order, distances = nearest_hydrants(
-            inputs,
-            reproject_xy(np.array(test.point.coords)[:, :2], register.crs, inputs.scenario.layout.crs)[0],
-        )
+        xy = reproject_xy(np.array(test.point.coords)[:, :2], register.crs, inputs.scenario.layout.crs)[0]
+        order, distances = nearest_hydrants(inputs, xy)
         return order[:1].tolist() if len(order) and distances[0] <= inputs.options.snap_tolerance_m else []
 
     by_hydrant, links, rows = defaultdict(list), set(inputs.scenario.model.network.link_ids), list[int]()
     for test in tests:
         # A row that names nothing may stand under a merged cell, and so belong to the hydrant above it.
         rows = rows_of(test) if _names_a_location(test) else rows
-        closed = {
-            test.circumstances["closed"],
-            *(name.strip() for name in re.split(r"[;,+]", test.circumstances["closed"])),
-        }
+        entry = test.circumstances["closed"]
+        closed = {entry, *(name.strip() for name in re.split(r"[;,+]", entry))}
         for row in rows if links.isdisjoint(closed - _AS_USUAL) else ():
             by_hydrant[row].append(test)
     return by_hydrant

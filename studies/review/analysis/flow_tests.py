@@ -51,7 +51,7 @@ def compare_with_tests(
         if (required_lps := rows[index]["required_flow_lps"]) is None:
             continue
         evidence = [weigh_test(test, required_lps, inputs.limits.min_pressure_m) for test in own_tests]
-        used.update(one.test for one in evidence if one.is_against or one.is_representative)
+        used.update(item.test for item in evidence if item.is_against or item.is_representative)
         if deciding := deciding_evidence(evidence):
             withholds_pass = deciding.is_against and rows[index]["status"] in PASSING
             tested[index] = TestedHydrant(deciding, len(evidence), withholds_pass)
@@ -60,9 +60,8 @@ def compare_with_tests(
     doubtful = _doubtful_totals(rows, assessment.drawing_together, standard)
     for index in doubtful:
         changes[index] |= _WITHHELD
-    return FlowTestComparison(
-        register.origin, changes, tested, doubtful, [one for one in tests if one not in used]
-    )
+    unused = [test for test in tests if test not in used]
+    return FlowTestComparison(register.origin, changes, tested, doubtful, unused)
 
 
 def measured_to_model_ratio(row: Mapping[str, Any]) -> float:

@@ -18,6 +18,7 @@ from ...common.inputs import StudyInputs
 MAX_NEIGHBOURS = 3
 #: How many single hydrants take as long to solve as one group.
 GROUP_EFFORT = 10
+#: The distance between hydrants where the standard gives none.
 _USUAL_SPACING_M = 150.0
 
 
@@ -66,14 +67,15 @@ def find_groups(
     points = points_at(inputs.scenario.layout.projection.xy(inputs.hydrants.xy))
     tree = shapely.STRtree(points)
 
+    def strength(index: int) -> tuple[float, float]:
+        return capacities[working[index]].available_flow_lps, -working[index].ground_m
+
     def weakest_site(hydrant: int) -> int | None:
         """Find a neighbour's weakest site, since it helps only as far as all its possible sites would."""
         indices = snapped.sites_of[hydrant]
         if not working.keys() >= set(indices):
             return None
-        return min(
-            indices, key=lambda one: (capacities[working[one]].available_flow_lps, -working[one].ground_m)
-        )
+        return min(indices, key=strength)
 
     def members(index: int) -> list[int]:
         """List a site and the nearest neighbours that can give its share, at most one from each junction."""

@@ -61,14 +61,9 @@ def _judge(
         if worst_of((status, together)) is not status:
             status, reason, rating = together, group_reason, replace(rating, is_decided_by_group=True)
     # A limit that was read in the stricter of two units must not be what fails a hydrant.
-    fails_either_way = (
-        not capacity.residual_pressure_m >= 0 and not area.thresholds["hydrant_flow"].doubtful_text
-    )
-    if (
-        rating.snapped.scenario.standard.doubtful_thresholds
-        and status is Status.FAIL
-        and not fails_either_way
-    ):
+    is_flow_doubtful = bool(area.thresholds["hydrant_flow"].doubtful_text)
+    may_be_misjudged = capacity.residual_pressure_m >= 0 or is_flow_doubtful
+    if status is Status.FAIL and may_be_misjudged and rating.snapped.scenario.standard.doubtful_thresholds:
         return rating, Status.NOT_ASSESSED, Reason.DOUBTFUL_UNIT.value
     return rating, status, reason
 
@@ -93,9 +88,8 @@ def _figures_before_any_draw(snapped: SnappedNetwork, site: Site) -> Row:
     if site.node is None:
         return row
     static_m = shown_pressure(float(snapped.state.head_m[site.node]) - site.ground_m)
-    highest_m = float(
-        np.fmax(shown_pressure(snapped.state.min_demand_head_m[site.node] - site.ground_m), static_m)
-    )
+    at_min_demand_m = shown_pressure(snapped.state.min_demand_head_m[site.node] - site.ground_m)
+    highest_m = float(np.fmax(at_min_demand_m, static_m))
     limit_m = snapped.scenario.standard.limit("max_static_pressure")
     if lateral := site.outlet and site.outlet.lateral:
         row |= {
@@ -123,9 +117,8 @@ def _figures_of_the_draw(network: Network, capacity: Capacity, area: AreaType) -
     limit, bottleneck = capacity.limited_by, capacity.bottleneck
     residual_m = shown_pressure(capacity.residual_pressure_m)
     # Where a pump or valve decides, no pipe is to blame.
-    if bottleneck is not None and (
-        not network.is_pipe[bottleneck] or (limit and limit.is_pump_or_valve and not capacity.holds_required)
-    ):
+    fails_by_device = limit and limit.is_pump_or_valve and not capacity.holds_required
+    if bottleneck is not None and (fails_by_device or not network.is_pipe[bottleneck]):
         bottleneck = None
     has_loss = bottleneck is not None and not math.isnan(residual_m)
     return {

@@ -102,11 +102,9 @@ def build_result(
     """Put an assessment into layers, with their styles and the record of the run."""
     scenario, standard = inputs.scenario, inputs.scenario.standard
     rows, columns = worded_rows(assessment), hydrant_columns(inputs)
-    table = (
-        table_of(with_tests(rows, tests, standard), columns | TEST_COLUMNS)
-        if tests
-        else table_of(rows, columns)
-    )
+    if tests:
+        rows, columns = with_tests(rows, tests, standard), columns | TEST_COLUMNS
+    table = table_of(rows, columns)
     layers = hydrant_layers(inputs, assessment.snapped, table)
     failing = Counter(table.loc[table["status"] == Status.FAIL, "bottleneck_pipe_id"])
     layers["pipes"]["failing_hydrants"] = [failing[pipe] for pipe in layers["pipes"]["link_id"]]
@@ -176,11 +174,8 @@ def hydrant_study_record(
     warnings: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Make the record of a study that judges every hydrant. The keyword arguments are what the study adds."""
-    standard, network, wording = (
-        inputs.scenario.standard,
-        inputs.scenario.model.network,
-        FindingWording(snapped),
-    )
+    standard, network = inputs.scenario.standard, inputs.scenario.model.network
+    wording = FindingWording(snapped)
     past_limits = already_past_limits(snapped, inputs.limits)
     listed = set(past_limits["consumers"])
     serious = [
@@ -189,11 +184,8 @@ def hydrant_study_record(
         if finding.serious
         and not (finding.fault is Fault.NEGATIVE_PRESSURE and finding.element_id(network) in listed)
     ]
-    about_the_model = [
-        *wording.summarise(serious),
-        *wording.warnings,
-        *remarks.past_limits(past_limits, standard),
-    ]
+    about_the_model = [*wording.summarise(serious), *wording.warnings]
+    about_the_model += remarks.past_limits(past_limits, standard)
     record = model_run_record(
         study,
         snapped,
@@ -203,7 +195,7 @@ def hydrant_study_record(
         assumptions=[*assumptions, *wording.assumptions, *remarks.assumptions(inputs, snapped)],
         warnings=[*about_the_model, *inputs.warnings, *warnings],
     )
-    # The last key is public, although nothing is left out: these may not get materially worse.
+    # "left_out_of_limits" is a public key, but a misnomer: a draw may not make these materially worse.
     return record | {
         "thresholds": legend_thresholds(standard, set(table["area_type"])),
         "left_out_of_limits": past_limits,

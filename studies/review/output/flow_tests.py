@@ -66,10 +66,8 @@ def _describe_test(evidence: Evidence, standard: Standard) -> list[str]:
         return [measured, *fault_sentences(evidence.analysis)]
     if evidence.flow_lps is None:
         return [measured]
-    flow = standard.flow(evidence.flow_lps)
     if evidence.flow_lps > last.flow_lps:
-        return [
-            measured,
-            tr("Drawn on beyond its readings it gives {flow} at the least pressure.", flow=flow),
-        ]
-    return [measured, tr("Its curve gives {flow} at the least pressure.", flow=flow)]
+        text = N_("Drawn on beyond its readings it gives {flow} at the least pressure.")
+    else:
+        text = N_("Its curve gives {flow} at the least pressure.")
+    return [measured, tr(text, flow=standard.flow(evidence.flow_lps))]

@@ -19,7 +19,7 @@ from ...common.output.limits import limit_label
 def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
     """Describe the hydrants of a review for the web map."""
     formatters = _formatters(standard)
-    spots = [
+    points = [
         MapPoint(
             id=row["hydrant_id"],
             status=row["status"],
@@ -35,7 +35,7 @@ def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
     ]
     subtitle = tr("Hydrants against {standard}", standard=standard.title)
     captions = [tr(LABELS[column]) for column in formatters]
-    return MapView(subtitle, STATUS_SYMBOLOGY, status_meanings(standard), captions, spots, hydrants.geometry)
+    return MapView(subtitle, STATUS_SYMBOLOGY, status_meanings(standard), captions, points, hydrants.geometry)
 
 
 def _flow_against_required(row: Row, column: str, standard: Standard) -> str:
@@ -55,24 +55,25 @@ def _formatters(standard: Standard) -> dict[str, Callable[[Row], str]]:
     flow, pressure = standard.flow, standard.pressure
 
     def limit(row: Row) -> str:
-        return limit_label(
-            row["limited_by"], None if row["limited_by"] == "hydrant_pressure" else row["critical_id"]
-        )
+        element_id = None if row["limited_by"] == "hydrant_pressure" else row["critical_id"]
+        return limit_label(row["limited_by"], element_id)
+
+    def group_flow(row: Row) -> str:
+        return flow.against(row["group_flow_lps"], standard.areas[row["area_type"]].total_lps)
+
+    def bottleneck(row: Row) -> str:
+        pipe_id, loss_m = row["bottleneck_pipe_id"], row["bottleneck_loss_m"]
+        return pipe_id if loss_m is None else f"{pipe_id} ({pressure(loss_m)})"
 
     return {
         "available_flow_lps": lambda row: _flow_against_required(row, "available_flow_lps", standard),
         "required_flow_lps": lambda row: f"{flow(row['required_flow_lps'])} ({row['area_type']})",
-        "group_flow_lps": lambda row: flow.against(
-            row["group_flow_lps"], standard.areas[row["area_type"]].total_lps
-        ),
+        "group_flow_lps": group_flow,
         "limited_by": limit,
         "lasts_min": lambda row: format_duration(60 * row["lasts_min"]),
         "hydrant_flow_lps": lambda row: _flow_against_required(row, "hydrant_flow_lps", standard),
         "static_pressure_m": lambda row: pressure(row["static_pressure_m"]),
         "residual_pressure_m": lambda row: pressure.above_zero(row["residual_pressure_m"]),
-        "bottleneck_pipe_id": lambda row: (
-            row["bottleneck_pipe_id"]
-            + ("" if row["bottleneck_loss_m"] is None else f" ({pressure(row['bottleneck_loss_m'])})")
-        ),
+        "bottleneck_pipe_id": bottleneck,
         "snap_distance_m": lambda row: f"{number(row['snap_distance_m'])} m",
     }

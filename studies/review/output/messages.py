@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 
 from ....hydraulics.capacity import Capacity, FailureReason
 from ....hydraulics.constraints import IMMATERIAL_DROP_M, IMMATERIAL_RISE_MS
@@ -48,24 +47,20 @@ def describe_rating(rating: HydrantRating) -> str:
 class _RatingWording(LimitWording):
     """Words what the solves of one design state showed for a site."""
 
-    @cached_property
-    def _notes(self) -> StateNotes:
-        return StateNotes(self.solved)
-
     def message(self, rating: HydrantRating) -> str:
+        """Say why the site was not assessed or what it gives, and then what is doubtful about it."""
         site, capacity, row = rating.site, rating.capacity, rating.row
         if capacity is None or site.area is None:
             sentences = [describe_problem(site, self.standard)]
         elif self.solved.doubt:
-            sentences = [self._notes.doubt]
+            sentences = [StateNotes(self.solved).doubt]
         elif capacity.failure:
             sentences = [tr(_FAILURES[capacity.failure])]
         else:
             own = self._own_flow(rating.own_status, capacity, site.area, row)
             together = list(self._with_neighbours(rating.group, site.area)) if rating.group else []
-            sentences = (
-                doubtful_threshold_notes(self.standard) if row["reason"] == Reason.DOUBTFUL_UNIT else []
-            )
+            is_unit_doubtful = row["reason"] == Reason.DOUBTFUL_UNIT
+            sentences = doubtful_threshold_notes(self.standard) if is_unit_doubtful else []
             sentences += together + own if rating.is_decided_by_group else own + together
             sentences += self._caveats(site, capacity, site.area)
         if row.get("over_max_pressure"):
@@ -81,12 +76,8 @@ class _RatingWording(LimitWording):
             "required": self.standard.flow(area.required_lps),
         }
         if status is Status.NOT_ASSESSED:
-            return [
-                tr(
-                    "The search stops at {flow}, under the {required} required. Raise the largest flow.",
-                    **flows,
-                )
-            ]
+            text = N_("The search stops at {flow}, under the {required} required. Raise the largest flow.")
+            return [tr(text, **flows)]
         if capacity.limited_by is Limit.DURATION:
             lasting = tr("For the whole time it gives only {flow} of the {required} required.", **flows)
             return [*self._how_long(capacity, area), lasting]
@@ -95,15 +86,10 @@ class _RatingWording(LimitWording):
             text = N_("Even without a draw the pressure is only {pressure}, under the least of {limit}.")
             pressure = self.standard.pressure.against(row["static_pressure_m"], min_pressure_m)
             return [tr(text, pressure=pressure, limit=self.threshold("min_pressure"))]
-        by_flow = (
-            Status.FAIL
-            if status is Status.FAIL
-            else judge_flow(capacity.available_flow_lps, area.required_lps)
-        )
-        sentences = [
-            tr(_OPENINGS[by_flow], **flows),
-            self.what_stops_more(capacity.limited_by, capacity.critical),
-        ]
+        by_flow = judge_flow(capacity.available_flow_lps, area.required_lps)
+        by_flow = Status.FAIL if status is Status.FAIL else by_flow
+        stopped_by = self.what_stops_more(capacity.limited_by, capacity.critical)
+        sentences = [tr(_OPENINGS[by_flow], **flows), stopped_by]
         if by_flow is not Status.PASS and (link := capacity.bottleneck) is not None:
             link_id = self.network.link_ids[link]
             if row["bottleneck_pipe_id"] is not None:
@@ -160,12 +146,8 @@ class _RatingWording(LimitWording):
             )
             limit, rise = self.threshold("max_velocity"), number(IMMATERIAL_RISE_MS, 2)
             yield tr(text, place=self.network.link_ids[pipe], limit=limit, rise=rise)
-        lateral = site.outlet and site.outlet.lateral
-        if (
-            not capacity.holds_required
-            and lateral
-            and lateral.loss_m(area.required_lps) > capacity.bottleneck_loss_m
-        ):
+        lateral = site.outlet.lateral if site.outlet and not capacity.holds_required else None
+        if lateral and lateral.loss_m(area.required_lps) > capacity.bottleneck_loss_m:
             yield tr("Its own lateral loses more head than any main. Check its bore and length.")
         if capacity.switched:
             links = listing(link_names(self.network, capacity.switched), 4)
@@ -175,6 +157,6 @@ class _RatingWording(LimitWording):
         if capacity.beyond_curve and capacity.holds_required:
             pumps = listing(link_names(self.network, capacity.beyond_curve), 4)
             yield tr("At the required flow pump {pumps} runs beyond its curve.", pumps=pumps)
-        yield from self._notes.caveats
+        yield from StateNotes(self.solved).caveats
         if site.ground_doubt_m:
             yield describe_ground_doubt(site)

@@ -23,6 +23,11 @@ def count_statuses(table: pd.DataFrame) -> dict[str, int]:
     return {status: counts[status] for status in STATUS_SYMBOLOGY}
 
 
+def status_lines(table: pd.DataFrame) -> list[str]:
+    """Write a line with the count of each status."""
+    return [f"{tr(STATUS_SYMBOLOGY[name].label)}: {count}" for name, count in count_statuses(table).items()]
+
+
 def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
     """Write a heading, and a line with the count of each status."""
     heading = ntr(
@@ -32,9 +37,7 @@ def summary(table: pd.DataFrame, model: str, standard: Standard) -> list[str]:
         model=model,
         standard=standard.title,
     )
-    lines = [
-        f"{tr(STATUS_SYMBOLOGY[status].label)}: {count}" for status, count in count_statuses(table).items()
-    ]
+    lines = status_lines(table)
     if over := int(table["over_max_pressure"].sum()):
         limit = standard.pressure(standard.limits["max_static_pressure"].value)
         lines.append(f"{tr('Static pressure over {pressure}', pressure=limit)}: {over}")
@@ -85,9 +88,8 @@ def _assumed_thresholds(standard: Standard, snapped: SnappedNetwork) -> list[str
     """List the thresholds in use that the standard itself does not give, in one sentence for each source."""
     used = {site.area.name for site in snapped.sites if site.area}
     areas = [(name, area) for name, area in standard.areas.items() if name in used]
-    thresholds = [
-        (threshold_label(key), key, standard.limits[key]) for key in REVIEW_LIMITS if key in standard.limits
-    ]
+    keys = [key for key in REVIEW_LIMITS if key in standard.limits]
+    thresholds = [(threshold_label(key), key, standard.limits[key]) for key in keys]
     thresholds += [(name, "hydrant_flow", area.thresholds["hydrant_flow"]) for name, area in areas]
     if snapped.state.snapshot.changes_during_fire:
         thresholds += [(name, "duration", area.duration) for name, area in areas]
