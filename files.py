@@ -151,9 +151,7 @@ def _mostly_utf8(data: bytes) -> str | None:
     text = data.decode("utf-8", "surrogateescape")
     if 2 * len(_UNDECODED_BYTE.findall(text)) >= len(re.findall(r"[^\x00-\x7f]", text)):
         return None
-    return _UNDECODED_BYTE.sub(
-        lambda match: bytes([ord(match[0]) - 0xDC00]).decode("cp1252", "replace"), text
-    )
+    return _UNDECODED_BYTE.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -135,9 +135,8 @@ def _explain(error: BaseException) -> tuple[str, int]:
     if isinstance(error, InputError):
         return str(error), _EXIT_BAD_INPUT
     if isinstance(error, OSError):
-        return tr(
-            "{reason}. Check the free disk space and your rights, and run again.", reason=error
-        ), _EXIT_BAD_INPUT
+        message = tr("{reason}. Check the free disk space and your rights, and run again.", reason=error)
+        return message, _EXIT_BAD_INPUT
     fault = f"{type(error).__name__}: {error}"
     return tr(
         "HydrantFlow failed ({fault}). Report it with the output of “hydrantflow diagnostics”, or in QGIS "

@@ -29,9 +29,8 @@ def define(add: AddCommand) -> argparse.ArgumentParser:
 def _run(arguments: argparse.Namespace) -> None:
     review = run_study(REVIEW, dict(TOWN), arguments.out)
     folder = Path(arguments.out, "coverage")
-    coverage = run_study(
-        COVERAGE, {"review": arguments.out, "buildings": BUILDINGS, "roads": STREETS}, str(folder)
-    )
+    options = {"review": arguments.out, "buildings": BUILDINGS, "roads": STREETS}
+    coverage = run_study(COVERAGE, options, str(folder))
     print_result(review, arguments.out, arguments.json)
     if not arguments.json:
         print()

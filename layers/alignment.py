@@ -89,7 +89,6 @@ def align_to_network(
         tolerance=number(tolerance_m),
         model=layout.name,
     )
-    unexplained = tr("Check that both cover the same town, and check their coordinate systems.")
     only_warn = share > _MISSING_SHARE or not (is_far or len(located) >= _MIN_POINTS_TO_REFUSE)
     causes: list[MisalignmentCause] = []
     partial_causes: list[MisalignmentCause] = []
@@ -107,7 +106,7 @@ def align_to_network(
         covered = tr("The model may cover only a part of the register, and the positions there should fit.")
         summary += f" {covered} {_describe_causes(partial_causes)}"
     else:
-        summary += " " + unexplained
+        summary += " " + tr("Check that both cover the same town, and check their coordinate systems.")
     if only_warn or (share > 0 and not causes):  # perhaps a region's register and the model of one town
         return AlignedPoints(model_xy, (summary,))
     raise InputError(summary)

@@ -144,20 +144,17 @@ def assign_area_types(
     (the user's setting) and the standard's default. A type in the row that the standard does not know gives
     None, because a laxer default must not stand in for it.
     """
-    polygon_types: dict[int, AreaType] = {}
+    polygon_types: dict[int, list[AreaType]] = {}
     if areas is not None:
         for polygon, index in shapely.STRtree(shapes).query(areas.shapes, "intersects").T.tolist():
-            area_type = areas.types[polygon]
-            polygon_types[index] = max(
-                polygon_types.get(index, area_type), area_type, key=lambda area: area.strictness
-            )
+            polygon_types.setdefault(index, []).append(areas.types[polygon])
     by_spelling = {spelling: standard.area(spelling) for spelling in set(own_types)}
 
     def assign(index: int, own_type: str) -> tuple[AreaType | None, AreaSource]:
         if own_type:
             return by_spelling[own_type], AreaSource.ATTRIBUTE
         if index in polygon_types:
-            return polygon_types[index], AreaSource.POLYGON
+            return max(polygon_types[index], key=lambda area: area.strictness), AreaSource.POLYGON
         if fallback:
             return fallback, AreaSource.SETTING
         return standard.areas[standard.default_area], AreaSource.ASSUMED

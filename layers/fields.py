@@ -267,18 +267,10 @@ def unit_of(column: str) -> str | None:
     """Return the unit that a column's name ends in, as it is shown to people, or None if it has none."""
     if is_pressure(column):
         return tr("m")
-    units = {
-        "m": "m",
-        "lps": tr("L/s"),
-        "lpm": "l/min",
-        "bar": "bar",
-        "mm": "mm",
-        "ms": "m/s",
-        "m3": "m³",
-        "h": "h",
-        "min": "min",
-    }
-    return units.get(column.rpartition("_")[2])
+    suffix = column.rpartition("_")[2]
+    if suffix in ("m", "mm", "bar", "h", "min"):
+        return suffix
+    return {"lps": tr("L/s"), "lpm": "l/min", "ms": "m/s", "m3": "m³"}.get(suffix)
 
 
 def alias(column: str) -> str:

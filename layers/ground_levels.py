@@ -30,22 +30,18 @@ def with_ground_in_metres(hydrants: HydrantSet, layout: NetworkMap, tolerance_m:
     rows = [index for index, hydrant in enumerate(hydrants.items) if (hydrant.ground_m or 0) > 0]
     rows = rows[:: len(rows) // _MAX_COMPARED + 1]
     sample = [hydrants.items[index] for index in rows]
-    pairs = [
-        (
-            hydrant.ground_m,
-            at.between_ends(network, network.elevation_m) if isinstance(at, Tap) else network.elevation_m[at],
-        )
-        for hydrant, placement in zip(
-            sample, place_on_mains(sample, hydrants.xy[rows], layout, tolerance_m), strict=True
-        )
-        if (at := placement.at) is not None
-    ]
+    placements = place_on_mains(sample, hydrants.xy[rows], layout, tolerance_m)
+    pairs = []
+    for hydrant, placement in zip(sample, placements, strict=True):
+        if isinstance(placement.at, Tap):
+            pairs.append((hydrant.ground_m, placement.at.between_ends(network, network.elevation_m)))
+        elif placement.at is not None:
+            pairs.append((hydrant.ground_m, network.elevation_m[placement.at]))
     if len(pairs) < (1 if network.length_unit_m == FOOT_M else _MIN_ROWS_IF_METRIC):
         return hydrants
     levels, modelled_m = np.array(pairs).T
-    error_as_metres_m, error_as_feet_m = (
-        np.median(np.abs(levels * unit_m - modelled_m)) for unit_m in (1.0, FOOT_M)
-    )
+    error_as_metres_m = np.median(np.abs(levels - modelled_m))
+    error_as_feet_m = np.median(np.abs(levels * FOOT_M - modelled_m))
     if error_as_feet_m > min(_FIT_M, error_as_metres_m / 3):
         return hydrants
     items = [

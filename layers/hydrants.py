@@ -159,9 +159,8 @@ def hydrants_at_nodes(layout: NetworkMap, names: Sequence[str] | None) -> Hydran
         if not nodes:
             assumptions = (tr("The model has no junctions, so there is nothing to assess."),)
     items = [Hydrant(network.node_ids[node], node=network.node_ids[node]) for node in nodes]
-    return HydrantSet(
-        items, layout.geometry.node_xy[nodes], {"nodes": names}, assumptions=assumptions, are_real=are_real
-    )
+    xy = layout.geometry.node_xy[nodes]
+    return HydrantSet(items, xy, {"nodes": names}, assumptions=assumptions, are_real=are_real)
 
 
 def _named_junction(layout: NetworkMap, name: str) -> int:
@@ -221,9 +220,9 @@ def read_hydrants(
     id_counts = Counter(filter(None, ids))
     # Where a few rows share an id, any may be the true one, so a problem with one's status holds for all.
     problem_by_id = {
-        name: status
-        for name, status in zip(ids, statuses, strict=True)
-        if status.problem and 0 < id_counts[name] <= _MAX_ROWS_PER_ID and headings["id"] != headings["node"]
+        row_id: status
+        for row_id, status in zip(ids, statuses, strict=True)
+        if status.problem and 0 < id_counts[row_id] <= _MAX_ROWS_PER_ID and headings["id"] != headings["node"]
     }
     items, xy = [], []
     for index, row in enumerate(register.rows):
@@ -235,6 +234,7 @@ def read_hydrants(
             caveats += (tr("Its id stands on {count} rows of the register.", count=id_counts[ids[index]]),)
         if len(positions) > 1:
             caveats += (tr("Its row holds {count} points, each assessed by itself.", count=len(positions)),)
+        is_status_problem = status.problem and index not in register.problems
         hydrant = Hydrant(
             id=ids[index] or tr("row {row}", row=row),
             row=row,
@@ -244,9 +244,7 @@ def read_hydrants(
             lateral=LateralSpec(lengths[index], bores[index], ks[index]),
             problem=register.problems.get(index) or status.problem or shape_problem,
             caveats=caveats,
-            reason=status.reason
-            if status.problem and index not in register.problems
-            else Reason.INVALID_INPUT,
+            reason=status.reason if is_status_problem else Reason.INVALID_INPUT,
             pipe=pipes[index],
             may_name_junction=register.geometry is None or _SERIAL_ID.rank(headings["id"] or "") is None,
         )
@@ -309,9 +307,8 @@ def _without_placeholders(xy: np.ndarray, register: Register) -> np.ndarray:
     It is kept in a register without a CRS whose coordinates are small, as that may be drawn around the
     origin.
     """
-    at_origin = (xy == 0).all(axis=1)
     if register.crs is not None or (np.abs(xy) > 50_000).any():
-        xy[at_origin] = np.nan
+        xy[(xy == 0).all(axis=1)] = np.nan
     return xy
 
 

@@ -58,16 +58,14 @@ def network_frames(layout: NetworkMap, solved: Network, state: DesignState) -> d
     ).round(4)
 
     # Pumps and valves are often drawn without length, so they are shown as points.
-    devices = links.drop(columns=["length_m", "roughness"]).set_geometry(
-        gpd.GeoSeries(layout.midpoints, crs=layout.crs)
-    )
+    midpoints = gpd.GeoSeries(layout.midpoints, crs=layout.crs)
+    devices = links.drop(columns=["length_m", "roughness"]).set_geometry(midpoints)
+    pumps = devices[network.link_kinds == LinkKind.PUMP]
     frames = {
         "pipes": links[network.is_pipe],
         "junctions": nodes[network.is_junction].drop(columns=["kind", "stored_m3"]),
         "tanks": nodes[network.is_source].drop(columns=["demand_lps", "pressure_m"]),
-        "pumps": devices[network.link_kinds == LinkKind.PUMP].drop(
-            columns=["kind", "bore_mm", "velocity_ms"]
-        ),
+        "pumps": pumps.drop(columns=["kind", "bore_mm", "velocity_ms"]),
         "valves": devices[network.link_kinds > LinkKind.PUMP],
     }
     return {name: frame.reset_index(drop=True) for name, frame in frames.items()}

@@ -27,7 +27,7 @@ class Placement:
     distance_m: float = math.nan
     problem: str | None = None
     caveats: tuple[str, ...] = ()
-    #: The main that it was snapped to, and its places on other mains that are about as near.
+    #: The main that it was snapped to, and its placements on other mains that are about as near.
     pipe: int | None = None
     alternatives: tuple["Placement", ...] = ()
 
@@ -58,22 +58,18 @@ def place_on_mains(
         unknown = (tr("The model has no junction “{node}”.", node=hydrant.node),) if hydrant.node else ()
         if hydrant.id in junctions and hydrant.may_name_junction:
             namesake = at_junction(hydrant.id)
+            may_be_chance = hydrant.id.isdigit() and not ids_are_nodes
             if namesake.distance_m <= tolerance_m:
                 # A number may equal a junction's by chance, so the main that it stands on is tried too.
-                is_chance = hydrant.id.isdigit() and not ids_are_nodes
-                snapped = _snap(point, layout, tolerance_m, hydrant.pipe) if is_chance else namesake
+                snapped = _snap(point, layout, tolerance_m, hydrant.pipe) if may_be_chance else namesake
                 others = () if snapped.at in (None, namesake.at) else (snapped, *snapped.alternatives)
                 return replace(namesake, caveats=unknown, alternatives=others)
-            if (
-                math.isnan(namesake.distance_m)
-                and not unknown
-                and (ids_are_nodes or not hydrant.id.isdigit())
-            ):
+            if math.isnan(namesake.distance_m) and not unknown and not may_be_chance:
                 return replace(namesake, caveats=(tr("It is matched to the model by its id alone."),))
-        found = _snap(point, layout, tolerance_m, hydrant.pipe)
-        if found.problem:
-            return replace(found, problem=" ".join((*unknown, found.problem)))
-        return replace(found, caveats=unknown)
+        snapped = _snap(point, layout, tolerance_m, hydrant.pipe)
+        if snapped.problem:
+            return replace(snapped, problem=" ".join((*unknown, snapped.problem)))
+        return replace(snapped, caveats=unknown)
 
     return [place_one(hydrant, point) for hydrant, point in zip(hydrants, xy_m, strict=True)]
 
@@ -83,9 +79,8 @@ def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str)
     if not np.isfinite(xy_m).all():
         return Placement(None, problem=tr("It has no position, and names no junction of the model."))
     if not len(layout.mains):
-        return Placement(
-            None, problem=tr("The model has no coordinates, and the row names no junction of it.")
-        )
+        problem = tr("The model has no coordinates, and the row names no junction of it.")
+        return Placement(None, problem=problem)
     network = layout.network
     tree = layout.mains_m
     point = shapely.Point(xy_m)
@@ -99,18 +94,16 @@ def _snap(xy_m: Floats, layout: NetworkMap, tolerance_m: float, named_pipe: str)
         return Placement(None, distance, problem)
     about_as_near = tree.query(point, "dwithin", distance + min(distance + _SLACK_M, _MAX_FARTHER_M))
     in_reach = tree.query(point, "dwithin", tolerance_m) if named_pipe else ()
-    named = [
-        found for found in {*about_as_near, *in_reach} if network.link_ids[layout.mains[found]] == named_pipe
-    ]
-    placements = [_on_main(point, int(found), layout) for found in named or about_as_near]
+    candidates = {*about_as_near, *in_reach}
+    named = [main for main in candidates if network.link_ids[layout.mains[main]] == named_pipe]
+    placements = [_on_main(point, int(main), layout) for main in named or about_as_near]
     # Of mains that are equally near, the thinnest comes first.
-    placements.sort(
-        key=lambda one: (max(one.distance_m, distance + _TIE_M), network.bore_mm[one.pipe], one.pipe)
-    )
+    tied_m = distance + _TIE_M
+    placements.sort(key=lambda main: (max(main.distance_m, tied_m), network.bore_mm[main.pipe], main.pipe))
     nearest = placements[0]
     # The junctions at the ends of its own main are no other main.
     taken = {nearest.at, *network.ends[nearest.pipe].tolist()}
-    others = {one.at: one for one in reversed(placements) if one.at not in taken}
+    others = {placement.at: placement for placement in reversed(placements) if placement.at not in taken}
     return replace(nearest, alternatives=tuple(reversed(others.values())))
 
 
@@ -125,6 +118,5 @@ def _on_main(point: shapely.Point, main: int, layout: NetworkMap) -> Placement:
     if min(along_m, length_m - along_m) <= _AT_JUNCTION_M and network.is_junction[end]:
         return Placement(end, distance, pipe=pipe)
     margin_m = min(_AT_JUNCTION_M, length_m / 2)
-    return Placement(
-        Tap(pipe, min(max(round(along_m, 1), margin_m), length_m - margin_m)), distance, pipe=pipe
-    )
+    tap = Tap(pipe, min(max(round(along_m, 1), margin_m), length_m - margin_m))
+    return Placement(tap, distance, pipe=pipe)

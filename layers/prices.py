@@ -20,9 +20,8 @@ def read_prices(source: TableSource, encoding: str | None) -> tuple[PipeSizes, I
 
     Where two rows have the same bore, the cheaper counts.
     """
-    register = read_register(
-        source, TableSchema("", ("price", "pris"), (_NAME, _BORE, _PRICE)), encoding=encoding
-    )
+    schema = TableSchema("", ("price", "pris"), (_NAME, _BORE, _PRICE))
+    register = read_register(source, schema, encoding=encoding)
     bores, prices = register.require_numbers(_BORE), register.require_numbers(_PRICE)
     for index, (bore, price) in enumerate(zip(bores, prices, strict=True)):
         if not (10 <= bore <= 5000 and price > 0):

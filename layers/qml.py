@@ -60,16 +60,14 @@ def marker(
     """Make a point symbol, sized so that all shapes appear about equally large."""
     # These shapes fill less of their box than a circle does, or more.
     size_mm *= {"triangle": 1.3, "diamond": 1.3, "square": 0.9}.get(shape, 1)
-    return MapSymbol(
-        "marker",
-        {
-            "name": shape,
-            "color": _rgba(colour, 0 if hollow else 255),
-            "size": f"{size_mm:.2f}",
-            "outline_color": _rgba(outline),
-            "outline_width": "0.4" if hollow else "0.15",
-        },
-    )
+    properties = {
+        "name": shape,
+        "color": _rgba(colour, 0 if hollow else 255),
+        "size": f"{size_mm:.2f}",
+        "outline_color": _rgba(outline),
+        "outline_width": "0.4" if hollow else "0.15",
+    }
+    return MapSymbol("marker", properties)
 
 
 def line(colour: str, width_mm: float, dashed: bool = False) -> MapSymbol:
@@ -120,11 +118,8 @@ def _add_renderer(root: Element, rules: Sequence[StyleRule]) -> None:
         if rule.below_scale:
             entry.set("scalemaxdenom", str(rule.below_scale))
         symbol = SubElement(symbols, "symbol", name=str(index), type=rule.symbol.type, alpha="1")
-        attributes = {
-            "class": "Simple" + rule.symbol.type.title(),
-            "pass": str(len(rules) - index),
-            "enabled": "1",
-        }
+        layer_class = "Simple" + rule.symbol.type.title()
+        attributes = {"class": layer_class, "pass": str(len(rules) - index), "enabled": "1"}
         options = SubElement(SubElement(symbol, "layer", attributes), "Option", type="Map")
         for name, value in rule.symbol.properties.items():
             SubElement(options, "Option", name=name, value=value, type="QString")
@@ -137,14 +132,8 @@ def _add_labels(root: Element, column: str, scale: int) -> None:
         settings, "text-style", fieldName=column, fontSize="8", textColor=_rgba(OUTLINE), allowHtml="0"
     )
     text.attrib |= {"fontFamily": "Arial", "fontWeight": "50", "textOpacity": "1", "multilineHeight": "1"}
-    SubElement(
-        text,
-        "text-buffer",
-        bufferDraw="1",
-        bufferSize="0.8",
-        bufferColor="255,255,255,255",
-        bufferOpacity="1",
-    )
+    white = _rgba("#ffffff")
+    SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor=white, bufferOpacity="1")
     SubElement(settings, "placement", placement="0", dist="2", distUnits="MM", priority="5")
     SubElement(settings, "rendering", scaleVisibility="1", scaleMin="0", scaleMax=str(scale), drawLabels="1")
 

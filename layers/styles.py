@@ -30,10 +30,9 @@ _JUNCTION_SCALE = 5000
 def status_meanings(standard: Standard) -> dict[str, str]:
     """Explain what each status means under a standard, for legends."""
     share = number(100 * (1 + PASS_MARGIN))
+    min_pressure = standard.pressure(standard.limits["min_pressure"].value)
     return {
-        "fail": tr(
-            "too little at {pressure}", pressure=standard.pressure(standard.limits["min_pressure"].value)
-        ),
+        "fail": tr("too little at {pressure}", pressure=min_pressure),
         "not_assessed": tr("see its reason"),
         "marginal": tr("100–{share} % of need", share=share),
         "pass": tr("≥ {share} % of need", share=share),
@@ -48,21 +47,16 @@ def hydrant_styles(standard: Standard) -> list[LayerStyle]:
         return LayerStyle(name, rules, label="hydrant_id", tip=tip)
 
     meanings = status_meanings(standard)
-    by_status = [
-        StyleRule(
-            f"{tr(symbology.label)}: {meanings[status]}",
-            _status_marker(symbology),
-            f"\"status\" = '{status}'",
-        )
-        for status, symbology in STATUS_SYMBOLOGY.items()
-    ]
+    by_status = []
+    for status, symbology in STATUS_SYMBOLOGY.items():
+        label = f"{tr(symbology.label)}: {meanings[status]}"
+        by_status.append(StyleRule(label, _status_marker(symbology), f"\"status\" = '{status}'"))
     min_m = standard.limits["min_pressure"].value
     max_m = standard.limit("max_static_pressure")
     if max_m is not None:
         label = tr("Static pressure over {pressure}", pressure=standard.pressure(max_m))
-        by_status.append(
-            StyleRule(label, marker("circle", HIGHLIGHT, 4.4, HIGHLIGHT, hollow=True), '"over_max_pressure"')
-        )
+        ring = marker("circle", HIGHLIGHT, 4.4, HIGHLIGHT, hollow=True)
+        by_status.append(StyleRule(label, ring, '"over_max_pressure"'))
 
     required = {flow for area in standard.areas.values() for flow in (area.required_lps, area.total_lps)}
     flows = sorted(required)[:4]
@@ -76,13 +70,12 @@ def hydrant_styles(standard: Standard) -> list[LayerStyle]:
     gpm = DisplayUnit(FLOW, "gpm")
     names, colours = [f"{name}: " for name in NFPA_COLOURS], list(NFPA_COLOURS.values())
     breaks = [min_gpm * gpm.size for min_gpm in NFPA_CLASS_MIN_GPM.values() if min_gpm]
+    by_pressure = _interval_rules("static_pressure_m", pressures, standard.pressure, RAMP)
     nfpa = _interval_rules("available_flow_lps", breaks, gpm, colours, names)
     return [
         style(tr("Status"), by_status),
         style(tr("Available flow"), _interval_rules("available_flow_lps", flows, standard.flow, RAMP)),
-        style(
-            tr("Static pressure"), _interval_rules("static_pressure_m", pressures, standard.pressure, RAMP)
-        ),
+        style(tr("Static pressure"), by_pressure),
         style(tr("NFPA 291 colours, at {pressure}", pressure=standard.pressure(min_m)), nfpa),
     ]
 
@@ -114,9 +107,8 @@ def _interval_rules(
         else:
             label = f"{format_value(low).split()[0]}–{format_value(high)}"
         prefix = names[index] if names else ""
-        rules.append(
-            StyleRule(prefix + label, marker("circle", colours[index], _HYDRANT_MM), " AND ".join(conditions))
-        )
+        symbol = marker("circle", colours[index], _HYDRANT_MM)
+        rules.append(StyleRule(prefix + label, symbol, " AND ".join(conditions)))
     symbology = STATUS_SYMBOLOGY["not_assessed"]
     return [*rules, StyleRule(tr(symbology.label), _status_marker(symbology), f"NOT ({assessed})")]
 
@@ -209,22 +201,15 @@ def network_styles(marked: Sequence[tuple[str, str, str]] = ()) -> dict[str, lis
         StyleRule(tr("Source"), marker("pentagon", FACILITY, 4, "#ffffff"), "\"kind\" = 'reservoir'"),
     ]
     junctions = [StyleRule(tr("Junction"), marker("circle", PIPE, 1, PIPE), below_scale=_JUNCTION_SCALE)]
+    pumps = [StyleRule(tr("Pump"), marker("star", FACILITY, 4, "#ffffff"))]
+    valves = [StyleRule(tr("Valve"), marker("cross_fill", FACILITY, 2.6, "#ffffff"))]
     name = tr("Network")
     return {
         "pipes": [LayerStyle(name, pipes)],
         "junctions": [LayerStyle(name, junctions, "node_id", 1000)],
         "tanks": [LayerStyle(name, tanks, "node_id", 50_000)],
-        "pumps": [
-            LayerStyle(name, [StyleRule(tr("Pump"), marker("star", FACILITY, 4, "#ffffff"))], "link_id")
-        ],
-        "valves": [
-            LayerStyle(
-                name,
-                [StyleRule(tr("Valve"), marker("cross_fill", FACILITY, 2.6, "#ffffff"))],
-                "link_id",
-                2000,
-            )
-        ],
+        "pumps": [LayerStyle(name, pumps, "link_id")],
+        "valves": [LayerStyle(name, valves, "link_id", 2000)],
     }
 
 
@@ -238,13 +223,9 @@ def area_styles(standard: Standard, present: set[str]) -> list[LayerStyle]:
 
     The legend has the types that are ``present``, each with its required flow.
     """
-    rules = [
-        StyleRule(
-            f"{name}: {standard.flow(standard.areas[name].required_lps)}",
-            fill(colour),
-            f'"area_type" = {literal(name)}',
-        )
-        for name, colour in area_colours(standard).items()
-        if name in present
-    ]
+    rules = []
+    for name, colour in area_colours(standard).items():
+        if name in present:
+            label = f"{name}: {standard.flow(standard.areas[name].required_lps)}"
+            rules.append(StyleRule(label, fill(colour), f'"area_type" = {literal(name)}'))
     return [LayerStyle(tr("Area type"), rules)]

@@ -54,9 +54,8 @@ def read_valves(
     usable = ~np.isnan(aligned.xy[:, 0])
     points = shapely.points(layout.projection.xy(aligned.xy[usable]))
     snapped, mains = layout.mains_m.query_nearest(points, tolerance_m, all_matches=False)
-    shares = np.nan_to_num(
-        shapely.line_locate_point(layout.mains_m.geometries[mains], points[snapped], normalized=True)
-    )
+    lines = layout.mains_m.geometries[mains]
+    shares = np.nan_to_num(shapely.line_locate_point(lines, points[snapped], normalized=True))
 
     pieces = defaultdict(list)  # in order along each pipe
     for link, pipe_id in enumerate(solved.link_ids):

@@ -95,8 +95,5 @@ def _plain_table(frame: pd.DataFrame) -> pd.DataFrame:
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
     """Write indented JSON in UTF-8. NaN is refused, since JSON has no such value."""
-    path.write_text(
-        json.dumps(content, ensure_ascii=False, indent=2, allow_nan=False) + "\n",
-        encoding="utf-8",
-        errors="backslashreplace",
-    )
+    text = json.dumps(content, ensure_ascii=False, indent=2, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")

@@ -41,9 +41,8 @@ def load_fonts() -> None:
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("No module named 'matplotlib'")
     for name in (FONT, BOLD):
-        pdfmetrics.registerFont(
-            TTFont(name, str(Path(spec.origin).parent / f"mpl-data/fonts/ttf/{name}.ttf"))
-        )
+        path = Path(spec.origin).parent / f"mpl-data/fonts/ttf/{name}.ttf"
+        pdfmetrics.registerFont(TTFont(name, str(path)))
 
 
 def to_svg(drawing: Drawing) -> str:

@@ -32,12 +32,9 @@ def threshold_label(key: str) -> str:
 def format_threshold(standard: Standard, key: str, threshold: Threshold) -> str:
     """Format a threshold in the units that the standard's readers use."""
     dimension = _DEFINITIONS[key][0]
-    display = {
-        units.FLOW: standard.flow,
-        units.PRESSURE: standard.pressure,
-        units.RATIO: units.DisplayUnit(dimension, "%"),
-    }.get(dimension)
-    return (display or units.DisplayUnit(dimension, next(iter(dimension.units))))(threshold.value)
+    own_units = {units.FLOW: standard.flow, units.PRESSURE: standard.pressure}
+    unit = "%" if dimension is units.RATIO else next(iter(dimension.units))
+    return own_units.get(dimension, units.DisplayUnit(dimension, unit))(threshold.value)
 
 
 def format_marked(standard: Standard, key: str, threshold: Threshold) -> str:
@@ -54,17 +51,12 @@ def legend_thresholds(
     These are the required flows of ``area_types``, and those of the limits in ``keys`` that the standard has.
     """
     rows = [
-        (
-            f"{name} {tr(area.description)}".strip(),
-            format_marked(standard, "hydrant_flow", area.thresholds["hydrant_flow"]),
-        )
+        (f"{name} {tr(area.description)}".strip(), "hydrant_flow", area.thresholds["hydrant_flow"])
         for name, area in standard.areas.items()
         if name in area_types
     ]
-    limits = [key for key in keys if key in standard.limits]
-    return rows + [
-        (threshold_label(key), format_marked(standard, key, standard.limits[key])) for key in limits
-    ]
+    rows += [(threshold_label(key), key, standard.limits[key]) for key in keys if key in standard.limits]
+    return [(caption, format_marked(standard, key, threshold)) for caption, key, threshold in rows]
 
 
 def doubtful_threshold_notes(standard: Standard) -> list[str]:

@@ -141,23 +141,22 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: InputOrigin, 
         units.BORE.not_negative(bore, f"{file}, [{section}]"): threshold
         for bore, threshold in cap_thresholds.items()
     }
-    connection = _parse_section(
-        own_table, CONNECTION, parent.connection if parent else {}, file, "connection"
-    )
+    inherited_connection = parent.connection if parent else {}
+    connection = _parse_section(own_table, CONNECTION, inherited_connection, file, "connection")
     for key in CONNECTION if connection else ():
         if key not in connection and key != "max_velocity":
             raise _missing_key(file, "connection", key)
 
     unit_table = as_table(table.get("units", {}), f"{file}, [units]")
     check_keys(unit_table, ("flow", "pressure"), f"{file}, [units]")
+    flow_unit = unit_table.get("flow", parent.flow.unit if parent else "L/s")
+    pressure_unit = unit_table.get("pressure", parent.pressure.unit if parent else "m")
     return Standard(
         name=name,
         title=str(table.get("title", name)),
         origin=origin,
-        flow=_display_unit(units.FLOW, unit_table.get("flow", parent.flow.unit if parent else "L/s"), file),
-        pressure=_display_unit(
-            units.PRESSURE, unit_table.get("pressure", parent.pressure.unit if parent else "m"), file
-        ),
+        flow=_display_unit(units.FLOW, flow_unit, file),
+        pressure=_display_unit(units.PRESSURE, pressure_unit, file),
         limits=limits,
         areas={area.name: area for area in areas.values()},
         default_area=areas[name_key(default)].name,
@@ -185,9 +184,8 @@ def _parse_section(
         check_keys(entry, ("value", "source", "assumed"), where)
         if "value" not in entry:
             raise _missing_key(file, f"{section}.{key}", "value")
-        threshold = parse_threshold(
-            key, definitions[key][0], entry["value"], where, str(entry.get("source", file))
-        )
+        source = str(entry.get("source", file))
+        threshold = parse_threshold(key, definitions[key][0], entry["value"], where, source)
         thresholds[key] = replace(threshold, assumed=bool(entry.get("assumed", False)))
     return thresholds
 

@@ -1,4 +1,4 @@
-"""The columns of a table of tests."""
+"""The columns of a table of capacity tests: their headings, and the units of the measured ones."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -33,7 +33,7 @@ CIRCUMSTANCES = {
     "gauge": Column("gauge gauge_at mätpunkt"),
     "closed": Column("closed closed_links closed_pipes closed_valves shut stängda stängda_ledningar"),
 }
-#: What a register calls its hydrants, and a table of tests may call anything.
+#: Headings that mean the hydrant's id in a hydrant register, but may mean anything in a table of tests.
 _PERHAPS_HYDRANT = Column("id nummer nr name namn ref unit_id feature_id")
 MEASURED = {
     "flow": Column("flow flöde test_flow provflöde uttag q flow_rate measured_flow observed_flow", FLOW),
@@ -56,13 +56,15 @@ MEASURED = {
     "gauge_level": Column("gauge_level gauge_elevation manometernivå mätarnivå", LENGTH),
 }
 _COLUMNS = {"test_id": TEST_ID, **CIRCUMSTANCES, **MEASURED}
-_WANTED = TableSchema("Point", ("test", "prov"), tuple(_COLUMNS.values()))
 _UNIT_OPTIONS = {FLOW: TEST_UNITS["flow"], PRESSURE: TEST_UNITS["pressure"]}
 
 
 @dataclass(frozen=True)
 class TableOptions:
-    """What the user says of a table: ``headings`` by their content, and ``units`` for columns that state none."""
+    """The user's options for reading a table of tests.
+
+    ``headings`` names columns by their role, such as ``flow``. ``units`` are for columns that state none.
+    """
 
     headings: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[Dimension, str] = field(default_factory=dict)
@@ -70,19 +72,21 @@ class TableOptions:
     @property
     def schema(self) -> TableSchema:
         """What a layer or sheet must hold to be taken for the table of tests."""
-        return replace(_WANTED, headings=tuple(self.headings.values()))
+        return TableSchema("Point", ("test", "prov"), tuple(_COLUMNS.values()), tuple(self.headings.values()))
 
 
 def find_headings(register: Register, options: TableOptions) -> dict[str, str]:
-    """Find the heading of each column that the table has. One that the user named holds nothing else."""
+    """Find the heading of each column that the table has, by its role.
+
+    A column that the user named for one role is not considered for any other.
+    """
     named = {
         role: heading
         for role, name in options.headings.items()
         if (heading := register.find(_COLUMNS[role], name))
     }
-    rest = replace(
-        register, cells={key: cells for key, cells in register.cells.items() if key not in named.values()}
-    )
+    unnamed = {heading: cells for heading, cells in register.cells.items() if heading not in named.values()}
+    rest = replace(register, cells=unnamed)
     headings = {role: found for role, column in _COLUMNS.items() if (found := rest.find(column))} | named
     if "residual" in named and "pressure" not in named:
         headings.pop("pressure", None)
@@ -99,8 +103,8 @@ def find_headings(register: Register, options: TableOptions) -> dict[str, str]:
             file=register.origin.name,
             columns=listing(list(register.cells), 20),
         )
-    has_place = register.geometry or headings.keys() & {"hydrant_id", "node_id", "site"}
-    if not has_place and "pressure" not in headings and (guess := rest.find(_PERHAPS_HYDRANT)):
+    has_location = register.geometry or headings.keys() & {"hydrant_id", "node_id", "site"}
+    if not has_location and "pressure" not in headings and (guess := rest.find(_PERHAPS_HYDRANT)):
         headings["hydrant_id"] = guess
         register.notes.append(
             tr(
@@ -121,9 +125,9 @@ def unit_size(register: Register, heading: str, column: Column, options: TableOp
     if (dimension := column.dimension) is None:
         return 1.0
     stated = register.unit_size(heading, column)
-    given = dimension.units[options.units[dimension]] if dimension in options.units else None
+    from_option = dimension.units[options.units[dimension]] if dimension in options.units else None
     where = {"file": register.origin.name, "column": heading}
-    if stated and given and stated != given:
+    if stated and from_option and stated != from_option:
         register.notes.append(
             tr(
                 "{file}: the column “{column}” states its own unit, so {option} was not applied to it.",
@@ -131,7 +135,7 @@ def unit_size(register: Register, heading: str, column: Column, options: TableOp
                 **where,
             )
         )
-    if size := stated or given:
+    if size := stated or from_option:
         return size
     if all(is_blank(cell) or cell[-1].isalpha() for cell in register.texts(heading)):
         return 1.0  # each cell has its own unit

@@ -135,10 +135,8 @@ def _interpretations(text: str) -> tuple[str, dict[str, Span]]:
 
 def _spans(numbers: list[str], orders: tuple[str, ...]) -> dict[str, Span]:
     """Return the period that the numbers mean in each of the orders that gives a real date."""
-    spans = {
-        order: _span(dict(zip(order, numbers, strict=True))) for order in orders if len(order) == len(numbers)
-    }
-    return {order: span for order, span in spans.items() if span}
+    fitting = [order for order in orders if len(order) == len(numbers)]
+    return {order: span for order in fitting if (span := _span(dict(zip(order, numbers, strict=True))))}
 
 
 def _span(parts: dict[str, str]) -> Span | None:

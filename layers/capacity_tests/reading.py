@@ -38,6 +38,7 @@ _TOTALS = {
 _NO_PUMP = {"", "off", "av", "utan", "utanpump", "ingen", "without", *NO}
 
 Numbers = dict[str, float]
+_TestKey = tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,12 +124,8 @@ def read_tests(
                     column=heading,
                 )
     _mark_totals(register)
-    tests = [
-        _build_test(
-            register, headings, name, dict(zip(CIRCUMSTANCES, circumstances, strict=True)), indices, numbers
-        )
-        for (name, *circumstances), indices in _group_rows(register, headings, numbers).items()
-    ]
+    groups = _group_rows(register, headings, numbers)
+    tests = [_build_test(register, headings, key, indices, numbers) for key, indices in groups.items()]
     dates = read_dates(test.circumstances["date"] for test in tests)
     return [replace(test, parsed_date=dates[test.circumstances["date"]]) for test in tests], register
 
@@ -154,14 +151,14 @@ def _is_possible(name: str, value: float) -> bool:
 
 def _group_rows(
     register: Register, headings: dict[str, str], numbers: list[Numbers]
-) -> dict[tuple[str, ...], list[int]]:
+) -> dict[_TestKey, list[int]]:
     """Group the row indices by test, keyed by the test's name and circumstances.
 
     In a table of readings, a row without an id continues the test above it, as under a merged cell.
     """
     ids = register.texts(headings.get("test_id"))
     columns = {name: register.texts(headings.get(name)) for name in CIRCUMSTANCES}
-    groups: dict[tuple[str, ...], list[int]] = {}
+    groups: dict[_TestKey, list[int]] = {}
     name = PurePath(register.origin.name).stem
     circumstances = dict.fromkeys(columns, "")
     for index, row in enumerate(register.rows):
@@ -201,14 +198,12 @@ def _pitot_assumptions(row: Numbers) -> Iterator[str]:
 
 
 def _build_test(
-    register: Register,
-    headings: dict[str, str],
-    name: str,
-    circumstances: dict[str, str],
-    indices: list[int],
-    numbers: list[Numbers],
+    register: Register, headings: dict[str, str], key: _TestKey, indices: list[int], numbers: list[Numbers]
 ) -> CapacityTest:
-    """Build a test from the rows at ``indices``, with a problem for whatever is missing or contradictory."""
+    """Build a test from the rows at ``indices``, with a problem for whatever is missing or contradictory.
+
+    ``key`` is the test's name followed by its circumstances, as :func:`_group_rows` gives them.
+    """
     problems = [register.problems[index] for index in indices if index in register.problems]
     assumptions: list[str] = []
     readings, quantities = [], {}
@@ -227,31 +222,30 @@ def _build_test(
                     **register.locate(index),
                 )
             )
-    for key in _PER_TEST_QUANTITIES:
-        values = sorted({numbers[index][key] for index in indices if key in numbers[index]})
-        if key == "static":
+    for quantity in _PER_TEST_QUANTITIES:
+        values = sorted({numbers[index][quantity] for index in indices if quantity in numbers[index]})
+        if quantity == "static":
             readings[:0] = [FlowReading(0.0, value) for value in values]
         elif len(values) == 1:
-            quantities[key] = values[0]
+            quantities[quantity] = values[0]
         elif values:
             problems.append(
                 tr(
                     "{file}: this test has several values under {column}. Keep one.",
                     file=register.origin.name,
-                    column=headings[key],
+                    column=headings[quantity],
                 )
             )
     shapes = [register.geometry[index] for index in indices] if register.geometry else []
     point = next((shape.centroid for shape in shapes if shape is not None and not shape.is_empty), None)
-    rows = [register.rows[index] for index in indices]
     has_static = "pressure" not in headings or "static" in numbers[indices[0]]
     is_single_point = has_static and len({flow for flow, _ in readings if flow}) <= 1
     id_heading = headings.get("test_id")
     has_own_id = "pressure" in headings or bool(id_heading and register.cells[id_heading][indices[0]])
     return CapacityTest(
-        name,
-        rows,
-        circumstances,
+        key[0],
+        [register.rows[index] for index in indices],
+        dict(zip(CIRCUMSTANCES, key[1:], strict=True)),
         readings,
         is_single_point,
         quantities,

@@ -104,9 +104,8 @@ def may_be_thousands(text: str) -> bool:
 
 def _match_number(text: str) -> re.Match[str] | None:
     """Split a cell into its sign, its digits and its unit, or return None if it is no number."""
-    return _NUMBER_AND_UNIT.fullmatch(
-        _GROUPING.sub("", normalize("NFKC", text)).replace("−", "-").replace("–", "-")
-    )
+    ungrouped = _GROUPING.sub("", normalize("NFKC", text))
+    return _NUMBER_AND_UNIT.fullmatch(ungrouped.replace("−", "-").replace("–", "-"))
 
 
 def _parse_number(

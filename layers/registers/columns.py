@@ -39,9 +39,8 @@ def unit_ending(heading: str, dimension: Dimension | None) -> float | None:
     """Return the size of the unit that any heading's last words spell, as in ``Durchfluss (l/min)``."""
     words = [normalise_heading(word) for word in re.findall(r"[^\W_]+", heading)]
     endings = ("".join(words[start:]) for start in range(len(words)))
-    return next(
-        (_unit_sizes(dimension)[ending] for ending in endings if ending in _unit_sizes(dimension)), None
-    )
+    sizes = _unit_sizes(dimension)
+    return next((sizes[ending] for ending in endings if ending in sizes), None)
 
 
 @dataclass(frozen=True)
@@ -95,5 +94,6 @@ Y = Column("y y_coord y_coordinate y_koord y_koordinat point_y")
 LONGITUDE = Column("longitude longitud lon long lng")
 LATITUDE = Column("latitude latitud lat")
 WKT = Column("wkt geometry geom wkt_geom geometri")
-COORDINATES = (EASTING, NORTHING, X, Y, LONGITUDE, LATITUDE)
+COORDINATE_PAIRS = ((EASTING, NORTHING), (X, Y), (LONGITUDE, LATITUDE))
+COORDINATES = tuple(column for pair in COORDINATE_PAIRS for column in pair)
 POSITION_COLUMNS = (*COORDINATES, WKT)

@@ -35,9 +35,8 @@ def parts_of(path: Path, name: str) -> dict[str, Path]:
     """Find a dataset's files, by their suffixes. Refuse a dataset that lacks a required file."""
     main_suffix = path.suffix.lower()
     beside = {part.suffix.lower(): part for part in path.parent.iterdir() if part.stem == path.stem}
-    parts = {main_suffix: path} | {
-        suffix: beside[suffix] for suffix in COMPANIONS[main_suffix] if suffix in beside
-    }
+    companions = {suffix: beside[suffix] for suffix in COMPANIONS[main_suffix] if suffix in beside}
+    parts = {main_suffix: path} | companions
     required = _REQUIRED.get(main_suffix, ())
     if main_suffix == ".tab" and parts.keys().isdisjoint(required):
         required = ()  # a table without geometry
@@ -108,10 +107,8 @@ def unpacked_name(member: PurePosixPath, main_file: PurePosixPath) -> str | None
     if main_suffix == GEODATABASE:
         is_part = _GEODATABASE_FILE.fullmatch(member.name) and _geodatabase_of(member) == main_file
         return f"layer{main_suffix}/{member.name.lower()}" if is_part else None
-    is_part = suffix in (main_suffix, *COMPANIONS[main_suffix]) and member.with_suffix(
-        ""
-    ) == main_file.with_suffix("")
-    return f"layer{suffix}" if is_part else None
+    is_part = suffix in (main_suffix, *COMPANIONS[main_suffix])
+    return f"layer{suffix}" if is_part and member.with_suffix("") == main_file.with_suffix("") else None
 
 
 def _geodatabase_of(member: PurePosixPath) -> PurePosixPath:

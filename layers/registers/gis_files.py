@@ -42,13 +42,10 @@ def from_frame(frame: pd.DataFrame, origin: InputOrigin) -> Register:
     register = Register(origin, list(range(1, len(frame) + 1)), cells)
     if active is not None:
         register.geometry = list(frame.geometry)
+        crs = frame.crs
         # GeoPackage has two stand-ins for "not known".
-        if (
-            frame.crs is not None
-            and not frame.crs.is_engineering
-            and "undefined" not in frame.crs.name.lower()
-        ):
-            register.crs = frame.crs
+        if crs is not None and not crs.is_engineering and "undefined" not in crs.name.lower():
+            register.crs = crs
     return register
 
 
@@ -69,18 +66,11 @@ def read_layer(
             warnings.catch_warnings(action="ignore"),
             gml.private_copy(path, origin.name, encoding) if ".gml" in parts else nullcontext(path) as source,
         ):
-            layers = {
-                str(name): str(geometry)
-                for name, geometry in pyogrio.list_layers(source)
-                if name != "layer_styles"
-            }
+            listed = pyogrio.list_layers(source)
+            layers = {str(name): str(geometry) for name, geometry in listed if name != "layer_styles"}
             if not layers:
                 return Register(origin, [], {})
-            fitting = [
-                name
-                for name, geometry in layers.items()
-                if schema.geometry in geometry or geometry == "Unknown"
-            ]
+            fitting = [name for name, kind in layers.items() if schema.geometry in kind or kind == "Unknown"]
             chosen = choose_layer(origin.name, list(layers), fitting, schema, layer)
             info = pyogrio.read_info(source, layer=chosen)
             check_row_count(origin.name, info["features"])
@@ -166,11 +156,8 @@ def read_zip(
     """Read a dataset in a zip, at any depth. A KMZ file is such a zip."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        members = {
-            PurePosixPath(name.replace("\\", "/")): name
-            for name in archive.namelist()
-            if "__MACOSX" not in name
-        }
+        names = [name for name in archive.namelist() if "__MACOSX" not in name]
+        members = {PurePosixPath(name.replace("\\", "/")): name for name in names}
         if not (main_files := datasets.datasets_among(members)):
             raise input_error("{file} holds no GIS layer. Zip one, or unpack it.", file=origin.name)
         check_size(origin.name, sum(member.file_size for member in archive.infolist()))
@@ -179,9 +166,8 @@ def read_zip(
         layer_names_dataset = len(main_files) > 1 and (
             len(fitting) != 1 or normalise_heading(layer or "") in map(normalise_heading, main_files)
         )
-        chosen = choose_layer(
-            origin.name, list(main_files), fitting, schema, layer if layer_names_dataset else None
-        )
+        dataset_name = layer if layer_names_dataset else None
+        chosen = choose_layer(origin.name, list(main_files), fitting, schema, dataset_name)
         suffix = main_files[chosen].suffix.lower()
         inner_layer = None if layer_names_dataset or suffix in (".shp", ".tab", ".mif") else layer
         with temporary_folder() as folder:

@@ -22,8 +22,8 @@ _TWO_CELLS = re.compile(r"<t[dh]\b[^<>]*>([^<]*)</t[dh]>\s*<td\b[^<>]*>([^<]*)</
 _TEXT_STYLE = re.compile(r"</?(?:b|i|em|strong|font|span)\b[^<>]*>", re.IGNORECASE)
 _LINE_END = re.compile(r"<br\s*/?>|\n", re.IGNORECASE)
 _LABELLED = re.compile(r"([^:=<>]{1,40})[:=]([^<>]*)")
-_SHAPES = ("Point", "LineString", "Polygon")
-_MULTIPLE = {
+#: KML's shapes in order of dimension, each with the type that holds several of them.
+_SHAPES = {
     "Point": shapely.MultiPoint,
     "LineString": shapely.MultiLineString,
     "Polygon": shapely.MultiPolygon,
@@ -45,9 +45,8 @@ def read_kml(
             file=origin.name,
         )
     chosen = choose_layer(origin.name, list(folders), fitting, schema, layer)
-    placemarks = list(
-        dict.fromkeys(placemark for folder in folders[chosen] for placemark in folder.iter("Placemark"))
-    )
+    in_folders = (placemark for folder in folders[chosen] for placemark in folder.iter("Placemark"))
+    placemarks = list(dict.fromkeys(in_folders))
     check_row_count(origin.name, len(placemarks))
     decimals = {
         column.get("name") for column in root.iter("SimpleField") if column.get("type") in ("double", "float")
@@ -58,13 +57,8 @@ def read_kml(
     ]
     headings = dict.fromkeys(heading for row in rows for heading in row)
     cells = {heading: [row.get(heading, "") for row in rows] for heading in headings}
-    register = Register(
-        origin,
-        list(range(1, len(rows) + 1)),
-        cells,
-        [_geometry(placemark) for placemark in placemarks],
-        WGS84,
-    )
+    geometry = [_geometry(placemark) for placemark in placemarks]
+    register = Register(origin, list(range(1, len(rows) + 1)), cells, geometry, WGS84)
     register.notes += decoded.notes(origin.name)
     if layer is None and len(placemarks) < len(list(root.iter("Placemark"))):
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
@@ -84,13 +78,8 @@ def _folders(root: Element, file: str, schema: TableSchema) -> tuple[dict[str, l
             continue
         name = as_text(folder.findtext("name")) or file
         folders.setdefault(name, []).append(folder)
-        shapes = (
-            part.tag
-            for placemark in folder.findall("Placemark")
-            for part in placemark.iter()
-            if part.tag in _SHAPES
-        )
-        if folder not in inner and any(schema.geometry in shape for shape in shapes):
+        tags = {part.tag for placemark in folder.findall("Placemark") for part in placemark.iter()}
+        if folder not in inner and any(schema.geometry in shape for shape in _SHAPES if shape in tags):
             fitting[name] = None
             inner.update(folder.iter())
     return folders, list(fitting) or [file]
@@ -118,7 +107,7 @@ def _geometry(placemark: Element) -> shapely.Geometry | None:
     for tag in reversed(_SHAPES):
         try:
             if shapes := [_shape(part) for part in placemark.iter(tag)]:
-                return shapes[0] if len(shapes) == 1 else _MULTIPLE[tag](shapes)
+                return shapes[0] if len(shapes) == 1 else _SHAPES[tag](shapes)
         except (shapely.errors.ShapelyError, ValueError, IndexError):
             return None
     return None

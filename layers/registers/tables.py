@@ -34,8 +34,7 @@ def read_csv(data: bytes, origin: InputOrigin, schema: TableSchema, encoding: st
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))  # WKT polygons are long
 
     def score(delimiter: str) -> tuple[int, int]:
-        head = list(islice(_csv_lines(decoded.text, delimiter), _LINES_BEFORE_HEADER))
-        header = head[_header_index(head, schema)][1] if head else []
+        header = _header(list(islice(_csv_lines(decoded.text, delimiter), _LINES_BEFORE_HEADER)), schema)
         return _count_recognised(header, schema), len(header)
 
     delimiter = max(_DELIMITERS, key=score)
@@ -43,10 +42,9 @@ def read_csv(data: bytes, origin: InputOrigin, schema: TableSchema, encoding: st
     register = _build_register(lines, origin, schema, None if delimiter == "," else ",")
     register.notes += decoded.notes(origin.name)
     # A quotation mark that is never closed swallows the rows after it.
-    if multiline_rows := [
-        line for line, cells in lines if any("\n" in cell and delimiter in cell for cell in cells)
-    ]:
-        _refuse_open_quote(decoded.text, delimiter, origin.name, multiline_rows[0])
+    multiline = [row for row, cells in lines if any("\n" in cell and delimiter in cell for cell in cells)]
+    if multiline:
+        _refuse_open_quote(decoded.text, delimiter, origin.name, multiline[0])
     return register
 
 
@@ -64,10 +62,8 @@ def _csv_lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
     """Raise an error that points to ``row`` if the table's quoting is broken."""
     try:
-        for _ in csv.reader(
-            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True
-        ):
-            pass
+        stream = io.StringIO(text, newline=None)
+        list(csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error as error:
         raise input_error(
             "{file}, row {row}: a quotation mark is never closed. Close or remove it.", file=name, row=row
@@ -79,9 +75,8 @@ def read_workbook(data: bytes, origin: InputOrigin, schema: TableSchema, sheet: 
     import openpyxl
 
     try:
-        check_size(
-            origin.name, sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        )
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        check_size(origin.name, sum(member.file_size for member in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = {worksheet.title: _sheet_lines(worksheet) for worksheet in book.worksheets}
@@ -91,11 +86,7 @@ def read_workbook(data: bytes, origin: InputOrigin, schema: TableSchema, sheet: 
         raise input_error(
             "{file} is not a readable workbook. Open it in Excel and save it as .xlsx.", file=origin.name
         ) from error
-    fitting = [
-        title
-        for title, lines in sheets.items()
-        if lines and _count_recognised(lines[_header_index(lines, schema)][1], schema)
-    ]
+    fitting = [title for title, lines in sheets.items() if _count_recognised(_header(lines, schema), schema)]
     chosen = choose_layer(origin.name, list(sheets), fitting, schema, sheet)
     return _build_register(sheets[chosen], origin, schema, ",")
 
@@ -131,6 +122,11 @@ def _header_index(lines: Lines, schema: TableSchema) -> int:
     fits = [(_count_recognised(cells, schema), sum(map(bool, cells))) for _, cells in head]
     known = max(fit[0] for fit in fits)
     return [fit[0] for fit in fits].index(known) if known else fits.index(max(fits))
+
+
+def _header(lines: Lines, schema: TableSchema) -> list[str]:
+    """Return the cells of a table's header, or none if the table is empty."""
+    return lines[_header_index(lines, schema)][1] if lines else []
 
 
 def _build_register(
@@ -195,11 +191,7 @@ def add_positions(register: Register) -> None:
         if any(shape is not None for shape in shapes):
             register.geometry = shapes
             return
-    for pair in (
-        (columns.EASTING, columns.NORTHING),
-        (columns.X, columns.Y),
-        (columns.LONGITUDE, columns.LATITUDE),
-    ):
+    for pair in columns.COORDINATE_PAIRS:
         if all(register.find(column) for column in pair):
             xs, ys = (register.numbers(register.find(column), column) for column in pair)
             register.geometry = [

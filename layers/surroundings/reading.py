@@ -110,24 +110,15 @@ def read_buildings(
         problems.setdefault(index, tr("It is neither an outline nor one point. Give it a position."))
         shapes[index] = None
     shapes[is_point] = shapely.centroid(shapes[is_point])
-    ids = [
-        text or tr("row {row}", row=row)
-        for text, row in zip(register.texts(headings["id"]), register.rows, strict=True)
-    ]
+    id_texts = register.texts(headings["id"])
+    ids = [text or tr("row {row}", row=row) for text, row in zip(id_texts, register.rows, strict=True)]
     if repeated := [key for key, count in Counter(ids).items() if count > 1]:
         name = register.origin.name
         notes.append(tr("Ids that stand on several rows of {file}: {ids}.", file=name, ids=listing(repeated)))
-    return Buildings(
-        register.origin,
-        ids,
-        ["" if is_blank(text) else text for text in register.texts(headings["area"])],
-        shapes,
-        problems,
-        register.read_settings(
-            read_options["layer"], {role: heading for role, heading in headings.items() if heading}
-        ),
-        notes,
-    )
+    area_types = ["" if is_blank(text) else text for text in register.texts(headings["area"])]
+    columns = {role: heading for role, heading in headings.items() if heading}
+    read_settings = register.read_settings(read_options["layer"], columns)
+    return Buildings(register.origin, ids, area_types, shapes, problems, read_settings, notes)
 
 
 def read_roads(

@@ -62,14 +62,10 @@ class Terrain:
                 warnings.catch_warnings(action="ignore"),
                 rasterio.open(self._path, driver=_DRIVERS.get(self._path.suffix.lower(), "GTiff")) as raster,
             ):
-                xy = np.nan_to_num(
-                    reproject_xy(xy, projection.crs, raster.crs and pyproj.CRS(raster.crs.to_wkt()).to_2d()),
-                    posinf=1e9,
-                )
-                cells = [
-                    float(np.ma.filled(cell.astype(float), np.nan)[0])
-                    for cell in raster.sample(xy.tolist(), 1, masked=True)
-                ]
+                raster_crs = raster.crs and pyproj.CRS(raster.crs.to_wkt()).to_2d()
+                xy = np.nan_to_num(reproject_xy(xy, projection.crs, raster_crs), posinf=1e9)
+                samples = raster.sample(xy.tolist(), 1, masked=True)
+                cells = [float(np.ma.filled(cell.astype(float), np.nan)[0]) for cell in samples]
                 heights = np.array(cells) * raster.scales[0] + raster.offsets[0]
                 column, row = ~raster.transform * tuple(xy.T)
                 heights[(column < 0) | (row < 0) | (column >= raster.width) | (row >= raster.height)] = np.nan

@@ -27,9 +27,8 @@ class _LeafletPlotter:
 
     def __init__(self, layers: Mapping[str, gpd.GeoDataFrame], locations: gpd.GeoSeries) -> None:
         self._crs = layers["pipes"].crs
-        xy = np.vstack(
-            [shapely.get_coordinates(layers[name].geometry.array) for name in ("junctions", "tanks")]
-        )
+        nodes = [layers[name].geometry.array for name in ("junctions", "tanks")]
+        xy = np.vstack([shapely.get_coordinates(points) for points in nodes])
         if not len(xy):
             xy = shapely.get_coordinates(locations.array)
         self._corner = xy.min(axis=0) if len(xy) else np.zeros(2)
@@ -111,18 +110,14 @@ def _point_data(point: MapPoint, position: list[float] | None) -> dict[str, Any]
     """Give a point under the keys that ``map.js`` reads."""
     listed = {"id": point.id, "status": point.status, "rank": point.rank, "brief": point.list_text}
     popup = {"message": point.message, "figures": point.figures}
-    return (
-        listed
-        | popup
-        | {"high": point.over_max_pressure, "node": point.node, "pipe": point.pipe, "at": position}
-    )
+    on_map = {"high": point.over_max_pressure, "node": point.node, "pipe": point.pipe, "at": position}
+    return listed | popup | on_map
 
 
 def _overlay_data(overlay: MapOverlay, plotter: _LeafletPlotter) -> dict[str, Any]:
     """Give an overlay under the keys that ``map.js`` reads, with each part of a line as a path of its own."""
-    paths = plotter.paths(
-        shapely.get_parts(overlay.shapes.array) if overlay.names is None else overlay.shapes
-    )
+    shapes = shapely.get_parts(overlay.shapes.array) if overlay.names is None else overlay.shapes
+    paths = plotter.paths(shapes)
     return {"colour": overlay.colour, "size": overlay.size, "names": overlay.names, "paths": paths}
 
 

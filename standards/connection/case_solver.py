@@ -187,9 +187,8 @@ class LoadCaseSolver:
                 # A draw over a crest that is under 0 m breaks the limit itself, however little it lowers it.
                 if margins_m[index] < 0 <= pressures_m[index] - floor_m:
                     floor_m, source = min(float(limit_m), 0.0), PHYSICAL
-                yield CriterionCheck(
-                    criterion, float(pressures_m[index]), floor_m, source, int(checker.junctions[index])
-                )
+                junction = int(checker.junctions[index])
+                yield CriterionCheck(criterion, float(pressures_m[index]), floor_m, source, junction)
 
     def _check_pipes(self, checker: ConstraintChecker, solution: Solution) -> Iterator[CriterionCheck]:
         """Check the fastest pipe, and the one with the least to spare if that is another."""

@@ -44,12 +44,8 @@ class Criterion(StrEnum):
     @property
     def applies_to_link(self) -> bool:
         """Whether it is checked in a pipe, pump or valve."""
-        return self in (
-            Criterion.VELOCITY,
-            Criterion.PUMP_CURVE,
-            Criterion.VALVE_SETTING,
-            Criterion.VALVE_HEAD_GAIN,
-        )
+        at_devices = (Criterion.PUMP_CURVE, Criterion.VALVE_SETTING, Criterion.VALVE_HEAD_GAIN)
+        return self is Criterion.VELOCITY or self in at_devices
 
 
 #: A check's ``threshold_key`` for a limit that no profile sets: that of an element which is at or past its
@@ -141,8 +137,8 @@ class CriterionCheck:
     Attributes
     ----------
     threshold_key
-        The key of the profile's threshold, or one of the three constants above. It is None for the pressure
-        that the applicant's own system needs.
+        The key of the profile's threshold, or ``BEFORE_THE_DRAW``, ``PHYSICAL`` or ``HAZARD_CLASS``. It is
+        None for the pressure that the applicant's own system needs.
     element
         The index of the node or link that was checked, or None at the connection and its hydrant.
     """
@@ -211,11 +207,9 @@ class LoadCaseResult:
 
 def allowance_lps(request: ConnectionRequest, thresholds: dict[str, float], flow_lps: float) -> float:
     """Return the municipal allowance beside a sprinkler flow: a bounded share of it, or the area's fire flow."""
-    share = min(
-        max(thresholds["allowance_share"] * flow_lps, thresholds["allowance_least"]),
-        thresholds["allowance_most"],
-    )
-    return share if request.area_lps is None else request.area_lps
+    share_lps = thresholds["allowance_share"] * flow_lps
+    bounded_lps = min(max(share_lps, thresholds["allowance_least"]), thresholds["allowance_most"])
+    return bounded_lps if request.area_lps is None else request.area_lps
 
 
 def load_cases(request: ConnectionRequest, thresholds: dict[str, float]) -> list[LoadCase]:
@@ -225,17 +219,11 @@ def load_cases(request: ConnectionRequest, thresholds: dict[str, float]) -> list
     area if the request has one. The flow of the last is NaN until it is solved.
     """
     reached = [pressure for flow, pressure in request.demands if request.test_lps <= flow * (1 + 1e-9)]
-    return [
-        LoadCase(LoadCaseName.TEST, request.test_lps, 0.0, reached[-1] if reached else None),
-        *(
-            LoadCase(LoadCaseName.FIRE, flow, allowance_lps(request, thresholds, flow), pressure)
-            for flow, pressure in request.demands
-        ),
-        LoadCase(LoadCaseName.OVERLOAD, thresholds["overload_share"] * request.flow_lps, 0.0, None),
-        *[
-            LoadCase(
-                LoadCaseName.FAVOURABLE, math.nan, allowance_lps(request, thresholds, request.flow_lps), None
-            )
-        ]
-        * bool(request.favourable),
-    ]
+    loads = [LoadCase(LoadCaseName.TEST, request.test_lps, 0.0, reached[-1] if reached else None)]
+    for flow, pressure in request.demands:
+        loads.append(LoadCase(LoadCaseName.FIRE, flow, allowance_lps(request, thresholds, flow), pressure))
+    loads.append(LoadCase(LoadCaseName.OVERLOAD, thresholds["overload_share"] * request.flow_lps, 0.0, None))
+    if request.favourable:
+        allowance = allowance_lps(request, thresholds, request.flow_lps)
+        loads.append(LoadCase(LoadCaseName.FAVOURABLE, math.nan, allowance, None))
+    return loads

@@ -146,9 +146,8 @@ class ConnectionAssessor:
         # The first round boosts the start of a fire. Only once that holds is the shortfall at its end known.
         for _ in range(_BOOSTER_ROUNDS):
             failed = (check for case in cases for check in case.checks if not check.passed)
-            if not (
-                shortfalls_m := [check.limit - check.value for check in failed if check.threshold_key is None]
-            ):
+            shortfalls_m = [check.limit - check.value for check in failed if check.threshold_key is None]
+            if not shortfalls_m:
                 break
             added_m = math.ceil(10 * max(shortfalls_m)) / 10 + 0.1
             decision = replace(decision, booster_m=(decision.booster_m or 0.0) + added_m)
@@ -158,16 +157,12 @@ class ConnectionAssessor:
             return ConnectionDecision(Verdict.NOT_ASSESSED, feeds, cases)
         failing = {case.load.name for case in cases if not case.passed}
         if failing - {LoadCaseName.TEST}:
-            return self._refuse_with_tank(
-                replace(decision, boosted_cases=cases if decision.booster_m else []), request
-            )
+            boosted_cases = cases if decision.booster_m else []
+            return self._refuse_with_tank(replace(decision, boosted_cases=boosted_cases), request)
 
         test = load_cases(request, self._thresholds)[0]
         if failing:
-            cap = self._bisect_flow(
-                lambda flow: [(request, LoadCase(LoadCaseName.TEST, flow, 0.0, None))], test.flow_lps
-            )
-            decision = replace(decision, test_cap_lps=cap)
+            decision = replace(decision, test_cap_lps=self._capped_flow(request, replace(test, valve_m=None)))
         best_hour_s, passes_then = self._best_hour(request, test)
         decision = replace(decision, best_hour_s=best_hour_s, passes_at_best_hour=passes_then)
         if failing and not decision.test_cap_lps and not decision.passes_at_best_hour:
@@ -184,26 +179,24 @@ class ConnectionAssessor:
         """
         allowance = allowance_lps(request, self._thresholds, request.flow_lps)
         filling = replace(request, booster_m=0.0)
-        inflow = self._bisect_flow(
-            lambda flow: [(filling, LoadCase(LoadCaseName.FIRE, flow, allowance, 0.0))], request.flow_lps
-        )
-        refill = self._bisect_flow(
-            lambda flow: [(filling, LoadCase(LoadCaseName.TEST, flow, 0.0, 0.0))], request.flow_lps
-        )
+        inflow = self._capped_flow(filling, LoadCase(LoadCaseName.FIRE, request.flow_lps, allowance, 0.0))
+        refill = self._capped_flow(filling, LoadCase(LoadCaseName.TEST, request.flow_lps, 0.0, 0.0))
         inflow = min(inflow, refill)  # the inlet is tested too
         volume_m3 = math.ceil((request.flow_lps - inflow) * request.minutes * 60 / 1000)
         tank = SprinklerTank(inflow, refill, volume_m3) if refill else None
         return replace(decision.refused(), tank=tank)
+
+    def _capped_flow(self, request: ConnectionRequest, load: LoadCase) -> float:
+        """Find the largest flow, up to a load case's own, at which that case passes."""
+        return self._bisect_flow(lambda flow: [(request, replace(load, flow_lps=flow))], load.flow_lps)
 
     def _largest_flow(self, request: ConnectionRequest, approved: bool) -> float:
         """Find the largest sprinkler flow that passes every case: above the request's if approved, else below."""
 
         def trials(flow: float) -> list[tuple[ConnectionRequest, LoadCase]]:
             scaled = request.with_flow(flow)
-            return [
-                (scaled, load)
-                for load in sorted(load_cases(scaled, self._thresholds), key=lambda load: -load.allowance_lps)
-            ]
+            loads = sorted(load_cases(scaled, self._thresholds), key=lambda load: -load.allowance_lps)
+            return [(scaled, load) for load in loads]
 
         if approved:
             return self._bisect_flow(trials, max(_SEARCH_CAP_LPS, request.flow_lps), request.flow_lps)
@@ -266,13 +259,9 @@ class ConnectionAssessor:
             points = []
             for flow in (max_lps * np.linspace(0, 1, _CURVE_POINTS) ** (1 / TRADE_FLOW_EXPONENT)).tolist():
                 load = replace(fires[0].load, flow_lps=flow)
-                solution = case_solver.solve(request, load, warm_start=True)
-                if (
-                    solution
-                    and (valve_m := case_solver.valve_pressure_m(request, load, solution)) >= MIN_SHOWN_M
-                ):
-                    points.append((flow, valve_m))
-            curves.append(points)
+                if solution := case_solver.solve(request, load, warm_start=True):
+                    points.append((flow, case_solver.valve_pressure_m(request, load, solution)))
+            curves.append([(flow, valve_m) for flow, valve_m in points if valve_m >= MIN_SHOWN_M])
         return curves if all(curves) else []
 
     def _best_hour(self, request: ConnectionRequest, test: LoadCase) -> tuple[int | None, bool]:

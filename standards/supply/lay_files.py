@@ -39,9 +39,8 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
     parts: list[LayPart] = []
     inner_heights = {}
     for number, row in enumerate(top.as_list("lines"), start=1):
-        line = TomlTable(
-            row, f"{file}, lines {number}", ("from", "to", "hose", "length", "count", "fittings")
-        )
+        keys = ("from", "to", "hose", "length", "count", "fittings")
+        line = TomlTable(row, f"{file}, lines {number}", keys)
         start = str(line["from"])
         hose = pick_item(equipment.hoses, line["hose"], line.where)
         count = max(round(line.number("count", RATIO.positive, 1)), 1)
@@ -71,11 +70,10 @@ def parse_single_line(words: Sequence[str], rise_m: float, equipment: Equipment,
     parts = []
     for index, word in enumerate(words[: -1 if nozzle else None]):
         ends = str(index) if index else tr("pump"), str(index + 1)
-        if hose := _HOSE_WORD.fullmatch(word):
-            length_m = LENGTH.positive(hose[3], where)
-            parts.append(
-                LayPart(*ends, pick_item(equipment.hoses, hose[2], where), length_m, int(hose[1] or 1))
-            )
+        if match := _HOSE_WORD.fullmatch(word):
+            length_m = LENGTH.positive(match[3], where)
+            hose = pick_item(equipment.hoses, match[2], where)
+            parts.append(LayPart(*ends, hose, length_m, int(match[1] or 1)))
         elif fitting := find_item(equipment.fittings, word):
             parts.append(LayPart(*ends, fitting))
         else:
