@@ -163,5 +163,5 @@ class FlowTestOptions(Options):
 class MapOptions(Options):
     """The utility's own basemap for the web map."""
 
-    basemap: str | None
-    basemap_credit: str | None
+    basemap: Annotated[str | None, AS_ENTERED]
+    basemap_credit: Annotated[str | None, AS_ENTERED]
