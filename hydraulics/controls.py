@@ -1,7 +1,7 @@
 """The model's controls and rules: which links they act on, and how to take links out of their reach."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from .epanet.codes import LinkKind, LinkValue, NodeValue, ObjectCount, RuleObject, RuleVariable
@@ -55,12 +55,8 @@ def read_controls(project: EpanetProject) -> ControlledLinks:
         else:
             is_timed = True
     for rule in range(1, project.count(ObjectCount.RULES) + 1):
-        premises, thens, elses, _ = project.get("iiid", "getrule", rule)
-        targets = {
-            project.get("iid", getter, rule, action)[0] - 1
-            for getter, count in (("getthenaction", thens), ("getelseaction", elses))
-            for action in range(1, count + 1)
-        }
+        premises = project.get("iiid", "getrule", rule)[0]
+        targets = {link for *_, link in _rule_actions(project, rule)}
         links |= targets
         for premise in range(1, premises + 1):
             _, subject, index, variable, _, _, value = project.get("iiiiiid", "getpremise", rule, premise)
@@ -75,6 +71,14 @@ def read_controls(project: EpanetProject) -> ControlledLinks:
     return ControlledLinks(
         frozenset(links), frozenset(by_control), frozenset(by_rule), is_timed, tuple(by_level)
     )
+
+
+def _rule_actions(project: EpanetProject, rule: int) -> Iterator[tuple[str, int, int]]:
+    """Yield each action of a rule: the toolkit's name for its branch, its number there, and its link's index."""
+    _, thens, elses, _ = project.get("iiid", "getrule", rule)
+    for branch, count in (("thenaction", thens), ("elseaction", elses)):
+        for action in range(1, count + 1):
+            yield branch, action, project.get("iid", "get" + branch, rule, action)[0] - 1
 
 
 def _trigger_head_m(project: EpanetProject, tank: int, variable: int, value: float) -> float:
@@ -92,11 +96,9 @@ def take_out_of_control(project: EpanetProject, links: Collection[int]) -> None:
         if project.get("iidid", "getcontrol", control)[1] - 1 in links:
             project.call("deletecontrol", control)
     for rule in range(1, project.count(ObjectCount.RULES) + 1):
-        _, thens, elses, _ = project.get("iiid", "getrule", rule)
-        for branch, count in (("thenaction", thens), ("elseaction", elses)):
-            for action in range(1, count + 1):
-                if (target := project.get("iid", "get" + branch, rule, action)[0]) - 1 in links:
-                    project.call("set" + branch, rule, action, target, _RULE_CLOSES, _NO_SETTING)
+        for branch, action, link in _rule_actions(project, rule):
+            if link in links:
+                project.call("set" + branch, rule, action, link + 1, _RULE_CLOSES, _NO_SETTING)
     for link in links:
         kind = project.link_kind(link)
         if kind == LinkKind.PUMP:

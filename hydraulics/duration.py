@@ -6,6 +6,7 @@ A screen by volume clears most draws. The rest get an extended-period simulation
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class DurationChecker:
 
         ``standing_lps`` is drawn in every solve. An outage uses it to cancel the demands that are cut off.
         """
-        self._solver, self._checker, self._standing_lps = solver, checker, standing_lps or {}
+        self.solver, self.checker, self._standing_lps = solver, checker, standing_lps or {}
         self._baselines: dict[int, _Baseline] = {}
         network = solver.network
         self._tanks = network.tanks
@@ -84,24 +85,31 @@ class DurationChecker:
         depth_m = solver.snapshot.head_m[self._tanks] - self._floors_m
         self._fall_per_m3 = np.maximum(depth_m, 0) / np.maximum(self._stored_m3, 1e-9)
 
+    @classmethod
+    def open(cls, network: Network, snapshot: Snapshot, limits: Limits) -> Self | None:
+        """Make the check with a solver of its own. None if the snapshot does not converge without a draw."""
+        solver = Solver(network, snapshot)
+        checker = ConstraintChecker.of(solver, limits)
+        return cls(solver, checker) if checker else None
+
     @property
     def is_needed(self) -> bool:
         """Whether anything in the model can make a draw that holds at first fail later."""
-        return self._solver.snapshot.changes_during_fire
+        return self.solver.snapshot.changes_during_fire
 
     def __call__(
         self, outlets: Sequence[Outlet], flows_lps: Sequence[float], start: Solution, duration_s: int
     ) -> SupplyDuration:
         """Find how long a draw lasts. ``start`` is its solution at the design time, which must keep every limit."""
-        network = self._solver.network
+        network = self.solver.network
         if not duration_s or not self.is_needed:
             return SupplyDuration()
         simulated_s = math.ceil(SIMULATED_SHARE * duration_s)
         outflow_lps = network.tank_outflows_lps(start.flow_lps)
-        extra_lps = np.maximum(outflow_lps - network.tank_outflows_lps(self._checker.base.flow_lps), 0)
+        extra_lps = np.maximum(outflow_lps - network.tank_outflows_lps(self.checker.base.flow_lps), 0)
         supplying = np.flatnonzero(extra_lps > _MIN_SHARE * sum(flows_lps))
         main_tank = int(self._tanks[extra_lps.argmax()]) if len(supplying) else None
-        margin_m = max(self._checker.min_margin_m(start, outlets, flows_lps), 0.0)
+        margin_m = max(self.checker.min_margin_m(start, outlets, flows_lps), 0.0)
 
         if not self._passes_screen(outlets, flows_lps, start, extra_lps, simulated_s):
             result = self._simulate_draw(outlets, flows_lps, duration_s, simulated_s)
@@ -120,7 +128,7 @@ class DurationChecker:
         """Solve a draw, and return 1 if it lasts, or else the share of it that is shown to last."""
         if not duration_s or not self.is_needed:
             return 1.0
-        start = self._solver.solve(self._draws(outlets, flows_lps))
+        start = self.solver.solve(self._draws(outlets, flows_lps))
         if start and self(outlets, flows_lps, start, duration_s).lasts_s >= duration_s:
             return 1.0
         return self.bisect_lasting_share(outlets, flows_lps, duration_s)
@@ -152,7 +160,7 @@ class DurationChecker:
 
         Its effect at the start, enlarged for safety, is added to the worst that happens without it.
         """
-        baseline, base, solver = self._baseline(simulated_s), self._checker.base, self._solver
+        baseline, base, solver = self._baseline(simulated_s), self.checker.base, self.solver
         min_lps = _MIN_SHARE * sum(flows_lps)
         change_lps = start.flow_lps - base.flow_lps
         used_m3 = _VOLUME_SAFETY * extra_lps * simulated_s / 1000
@@ -188,8 +196,8 @@ class DurationChecker:
     def _may_trip_a_control(self, baseline: _Baseline, fall_m: Floats) -> bool:
         """Tell whether tanks that fall this much further may reach a control that is idle without the draw."""
         tanks, heads_m = baseline.idle_control_tanks, baseline.idle_control_heads_m
-        below_m = baseline.lowest_tank_head_m[tanks] - heads_m
-        return bool(((fall_m[tanks] > _EMPTY_M) & ~(below_m < -_EMPTY_M) & ~(below_m > fall_m[tanks])).any())
+        above_m = baseline.lowest_tank_head_m[tanks] - heads_m
+        return bool(((fall_m[tanks] > _EMPTY_M) & ~(above_m < -_EMPTY_M) & ~(above_m > fall_m[tanks])).any())
 
     def _simulate_draw(
         self,
@@ -208,9 +216,8 @@ class DurationChecker:
         result, held_s, held_margin_m = SupplyDuration(), 0, 0.0
         held: Solution | None = None
         had_water_s = np.full(len(self._tanks), -np.inf)
-        for elapsed_s, solution in self._solver.run_extended_period(
-            self._draws(outlets, flows_lps), simulated_s, _STEP_S
-        ):
+        solver, draws_lps = self.solver, self._draws(outlets, flows_lps)
+        for elapsed_s, solution in solver.run_extended_period(draws_lps, simulated_s, _STEP_S):
             if solution is None:
                 return result if result.breach else SupplyDuration(held_s, converged=False)
             margin_m = checker.min_margin_m(solution, outlets, flows_lps)
@@ -220,9 +227,7 @@ class DurationChecker:
                 emptied = self._tanks[is_empty & (had_water_s >= held_s - _JUST_EMPTIED_S)]
                 if not result.breach:
                     # Only tank levels change between steps, so only then can the time be interpolated.
-                    is_smooth = (
-                        len(self._tanks) and not len(emptied) and not self._solver.switched(solution, held)
-                    )
+                    is_smooth = len(self._tanks) and not len(emptied) and not solver.switched(solution, held)
                     is_gradual = is_smooth and held_margin_m > 0 > margin_m > -ABSURD_HEAD_M
                     share = held_margin_m / (held_margin_m - margin_m) if is_gradual else 1.0
                     result = SupplyDuration(held_s + share * (elapsed_s - held_s), breach=breach)
@@ -242,7 +247,7 @@ class DurationChecker:
 
     def _simulate_baseline(self, simulated_s: int) -> _Baseline:
         """Simulate without a draw, and keep the lowest heads, the greatest flows and every switch and fault."""
-        solver, checker, base = self._solver, self._checker, self._checker.base
+        solver, checker, base = self.solver, self.checker, self.checker.base
         head_m, flow_lps, stored_m3 = base.head_m, base.flow_lps, self._stored_m3
         faults, switching, converged = checker.device_faults(base), set[int](), True
         for _, solution in solver.run_extended_period(self._standing_lps, simulated_s, _STEP_S):
@@ -275,9 +280,7 @@ class LastingFlowFinder:
     """A worker task that finds how much of its required flow each outlet keeps up for its duration."""
 
     def __init__(self, network: Network, snapshot: Snapshot, limits: Limits) -> None:
-        solver = Solver(network, snapshot)
-        checker = ConstraintChecker.of(solver, limits)
-        self._duration = DurationChecker(solver, checker) if checker else None
+        self._duration = DurationChecker.open(network, snapshot, limits)
 
     def __call__(self, outlet: Outlet) -> float:
         if self._duration is None:

@@ -1,6 +1,6 @@
 """The extended-period simulation of a model without any draw, and the snapshots that are kept from it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,40 +71,31 @@ def hourly_span_s(network: Network) -> int:
     return min(max(pattern_period_s(network), own_s), MAX_HOURLY_S)
 
 
+def _hourly_peaks_s(demands: Demands, span_s: int, demand_factor: float) -> list[int]:
+    """Find the time of the greatest net demand within each hour of a period."""
+    totals = demands.totals(span_s, demand_factor)
+    by_hour = {start: [start] for start in range(0, span_s, HOUR_S)}
+    for time in totals:
+        by_hour[time - time % HOUR_S].append(time)
+    for start in by_hour.keys() - totals.keys():
+        totals[start] = round(float(demands.at(start, demand_factor).sum()), 9)
+    return [max(times, key=totals.__getitem__) for times in by_hour.values()]
+
+
 def simulate(
-    network: Network, time_s: int | None, demand_factor: float, also_s: Sequence[int] = ()
-) -> list[Snapshot]:
-    """Simulate the model, and return snapshots at the design time, at the minimum demand and at ``also_s``.
-
-    The design time is ``time_s``, or the peak of the net demand if that is None.
-    """
-    return _simulate(network, time_s, demand_factor, lambda _: also_s)
-
-
-def simulate_hourly(network: Network, time_s: int | None, demand_factor: float) -> list[Snapshot]:
-    """Do as :func:`simulate`, and add each hour of :func:`hourly_span_s` at its greatest net demand."""
-
-    def hours(demands: Demands) -> list[int]:
-        span_s = hourly_span_s(network)
-        totals = demands.totals(span_s, demand_factor)
-        by_hour = {start: [start] for start in range(0, span_s, HOUR_S)}
-        for time in totals:
-            by_hour[time - time % HOUR_S].append(time)
-        for start in by_hour.keys() - totals.keys():
-            totals[start] = round(float(demands.at(start, demand_factor).sum()), 9)
-        return [max(times, key=totals.__getitem__) for times in by_hour.values()]
-
-    return _simulate(network, time_s, demand_factor, hours)
-
-
-def _simulate(
     network: Network,
     time_s: int | None,
     demand_factor: float,
-    other_times: Callable[[Demands], Sequence[int]],
+    also_s: Sequence[int] = (),
+    *,
+    hourly: bool = False,
 ) -> list[Snapshot]:
-    """Run the model with its own options, so that levels and states are the ones its author sees.
+    """Simulate the model, and return snapshots at the design time, at the minimum demand and at ``also_s``.
 
+    The design time is ``time_s``, or the peak of the net demand if that is None. ``hourly`` adds each hour of
+    :func:`hourly_span_s` at its greatest net demand.
+
+    The model runs with its own options, so that levels and states are the ones its author sees.
     It runs on past its own duration where that is needed, and past a step that does not converge.
     A steady-state model says nothing of how its tanks are refilled, so they keep their levels.
     """
@@ -115,7 +106,8 @@ def _simulate(
             project.set_option(EpanetOption.UNBALANCED, _EXTRA_TRIALS)
         totals = demands.totals(pattern_period_s(network), demand_factor)
         design_s = max(totals, key=totals.__getitem__) if time_s is None else time_s
-        wanted_s = (design_s, min(totals, key=totals.__getitem__), *other_times(demands))
+        hours_s = _hourly_peaks_s(demands, hourly_span_s(network), demand_factor) if hourly else []
+        wanted_s = (design_s, min(totals, key=totals.__getitem__), *also_s, *hours_s)
         stops = sorted(set(wanted_s))
         consumption_peak_s = None
         if time_s is None and demands.has_wells:

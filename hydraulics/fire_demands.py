@@ -86,9 +86,8 @@ def apply_draws(
         flows = tuple(flow or 0.0 for flow in wanted_lps)
         group = None
         if checker and None in wanted_lps:
-            group = max_simultaneous_flow(
-                solver.solve, checker, outlets, flows, [flow is None for flow in wanted_lps]
-            )
+            is_free = [flow is None for flow in wanted_lps]
+            group = max_simultaneous_flow(solver.solve, checker, outlets, flows, is_free)
             flows = group.flows_lps if group else flows
         solution = solver.solve(by_node(outlets, flows))
         if solution is None:

@@ -35,25 +35,14 @@ def read_geometry(model: Model) -> NetworkGeometry:
     nodes, links = network.node_tokens, network.link_tokens
     known = {"NODE": set(nodes), "LINK": set(links)}
     coordinates = [row for row in text.section("COORDINATES") if _is_point_of(row, known["NODE"])]
-    rows = [
-        InpRow("OPTIONS", ("UNITS", "LPS")),
-        *(InpRow("JUNCTIONS", (node, "0")) for node in nodes),
-        *(
-            InpRow("PIPES", (link, nodes[start], nodes[end], "1", "1", "1", "0", "OPEN"))
-            for link, (start, end) in zip(links, network.ends.tolist(), strict=True)
-        ),
-        *coordinates,
-        *(
-            InpRow(row.section, row.tokens[:3])
-            for row in text.section("VERTICES")
-            if _is_point_of(row, known["LINK"])
-        ),
-        *(
-            InpRow(row.section, (row.tokens[0].upper(), *row.tokens[1:]))
-            for row in text.section("TAGS")
-            if len(row.tokens) > 2 and row.tokens[1] in known.get(row.tokens[0].upper(), ())
-        ),
-    ]
+    vertices = [row for row in text.section("VERTICES") if _is_point_of(row, known["LINK"])]
+    rows = [InpRow("OPTIONS", ("UNITS", "LPS")), *(InpRow("JUNCTIONS", (node, "0")) for node in nodes)]
+    for link, (start, end) in zip(links, network.ends.tolist(), strict=True):
+        rows.append(InpRow("PIPES", (link, nodes[start], nodes[end], "1", "1", "1", "0", "OPEN")))
+    rows += [*coordinates, *(InpRow(row.section, row.tokens[:3]) for row in vertices)]
+    for row in text.section("TAGS"):
+        if len(row.tokens) > 2 and row.tokens[1] in known.get(row.tokens[0].upper(), ()):
+            rows.append(InpRow(row.section, (row.tokens[0].upper(), *row.tokens[1:])))
     with temporary_folder() as folder, warnings.catch_warnings(action="ignore"):
         path = Path(folder, "layout.inp")
         path.write_text(render(rows), encoding="ascii")

@@ -109,12 +109,8 @@ class SpanningTree:
 
         Only the nodes below those links in the tree can lose their path, so only they are searched again.
         """
-        graph, neighbours, inlets, closed = (
-            self._graph,
-            self._graph.neighbours,
-            self._inlets.copy(),
-            set(links),
-        )
+        graph, neighbours = self._graph, self._graph.neighbours
+        inlets, closed = self._inlets.copy(), set(links)
         below = [node for link in closed for node in graph.ends[link] if inlets[node] == link]
         for node in below:
             inlets[node] = None

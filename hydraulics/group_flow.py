@@ -15,7 +15,7 @@ from .extended_period import Snapshot
 from .flow_search import FlowBound, FlowTrial, largest_flow
 from .limits import Limit, Limits, Outlet, by_node
 from .network import Network
-from .solver import Solution, Solver
+from .solver import Solution
 
 _ROUNDS = 14
 _MIN_GAIN = 0.008  # of the total
@@ -101,7 +101,7 @@ def max_group_flow(
             flows[members], bound = result
             if best is None or flows.sum() > best.total_lps:
                 best = GroupFlow(tuple(flows.tolist()), *checker.binding(bound, used))
-            # Fewer can give more only if one of these is held open at its least flow.
+            # Fewer can give more only if one of these is held open at its required flow.
             if bound.limit is None or (flows[members[1:]] > 1.05 * required[members[1:]]).all():
                 exhausted.append(set(others))
     return best
@@ -234,14 +234,12 @@ class GroupFinder:
     """A worker task that finds what a hydrant and its neighbours give at once, and whether a fire's total lasts."""
 
     def __init__(self, network: Network, snapshot: Snapshot, limits: Limits) -> None:
-        self._solver = Solver(network, snapshot)
-        self._checker = ConstraintChecker.of(self._solver, limits)
-        self._duration = self._checker and DurationChecker(self._solver, self._checker)
+        self._duration = DurationChecker.open(network, snapshot, limits)
 
     def __call__(self, item: tuple[tuple[Outlet, ...], float]) -> GroupFlow | None:
         """Assess an item: the outlets, with the hydrant's own first, and the total flow that a fire needs."""
-        (outlets, total_lps), solve = item, self._solver.solve
-        if not self._checker or not self._duration:
+        if (duration := self._duration) is None:
             return None
-        result = max_group_flow(solve, self._checker, outlets)
-        return result and with_duration(solve, self._duration, outlets, result, total_lps)
+        outlets, total_lps = item
+        group = max_group_flow(duration.solver.solve, duration.checker, outlets)
+        return group and with_duration(duration.solver.solve, duration, outlets, group, total_lps)

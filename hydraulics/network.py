@@ -195,10 +195,10 @@ def read_network(text: ModelText, backend: str) -> Network:
         for pump in pumps.tolist():
             pump_flows[pump] = _end_and_max_flow(_pump_curve(project, text, pump))
         demands = Demands(project)
-        levels = project.node_values(NodeValue.PATTERN, np.flatnonzero(node_kinds == NodeKind.RESERVOIR))
-        supply_patterns = {
-            int(pattern) for pattern in (*levels, *project.link_values(LinkValue.PATTERN, pumps))
-        }
+        reservoirs = np.flatnonzero(node_kinds == NodeKind.RESERVOIR)
+        head_patterns = project.node_values(NodeValue.PATTERN, reservoirs)
+        speed_patterns = project.link_values(LinkValue.PATTERN, pumps)
+        supply_patterns = {int(pattern) for pattern in (*head_patterns, *speed_patterns)}
         taps = {row.tokens[0] for row in text.section("JUNCTIONS") if not row.line}
         ends = np.array([project.get("ii", "getlinknodes", link) for link in links], np.intp).reshape(-1, 2)
         return Network(

@@ -17,7 +17,7 @@ ROUGHNESS_RANGES = {
 BORE_RANGE_MM = (15.0, 3000.0)
 
 _NO_DATA_BELOW_M = -500
-_STEP_M = 10.0
+_MIN_SHORTFALL_M = 10.0
 
 
 def odd_roughness(network: Network) -> Mask:
@@ -35,9 +35,8 @@ def odd_bores(network: Network) -> Mask:
 def idle_valves_adding_head(network: Network, base: Solution, open_links: Mask) -> list[int]:
     """Find the pressure-breaking valves without flow that lift the head on the side that only they feed."""
     valves = []
-    for valve in np.flatnonzero(
-        (network.link_kinds == LinkKind.PBV) & (np.abs(base.flow_lps) <= STILL_LPS)
-    ).tolist():
+    is_idle = (network.link_kinds == LinkKind.PBV) & (np.abs(base.flow_lps) <= STILL_LPS)
+    for valve in np.flatnonzero(is_idle).tolist():
         start, end = network.ends[valve]
         without = network.supplied(open_links & (np.arange(len(open_links)) != valve))
         if without[end] and not without[start] and base.head_m[start] > base.head_m[end] + MAX_VALVE_GAIN_M:
@@ -63,4 +62,4 @@ def elevation_shortfall_m(network: Network) -> Floats:
         ]
         level = min(around) if around else np.median(elevation[known]) if known.any() else 0.0
         shortfall[group] = level - elevation[group]
-    return np.where(shortfall > _STEP_M, shortfall, 0.0)
+    return np.where(shortfall > _MIN_SHORTFALL_M, shortfall, 0.0)

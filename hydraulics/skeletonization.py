@@ -113,7 +113,7 @@ def _removable(
         word
         for section, words, _ in lines
         if section not in (*_REWRITTEN, *_WITHOUT_ELEMENTS, "")
-        for word in _ids(section, words)
+        for word in (words if section in ("CONTROLS", "RULES") else words[:1])  # those that may be an id
     }
     closed_pipes = {
         words[0]
@@ -125,11 +125,6 @@ def _removable(
     is_fixed = ~network.is_junction | np.array([token in named for token in network.node_tokens])
     is_fixed[[*outlets, *network.ends[~is_plain].ravel()]] = True
     return is_plain, is_fixed
-
-
-def _ids(section: str, words: list[str]) -> list[str]:
-    """Pick the words of a line that may be the id of a node or link."""
-    return words if section in ("CONTROLS", "RULES") else words[:1]
 
 
 def _trim_branches(network: Network, snapshot: Snapshot, is_fixed: Mask) -> tuple[Floats, Indices, Mask]:
@@ -202,12 +197,8 @@ def _skeleton_text(
     links = {network.link_tokens[link]: link for link in np.flatnonzero(is_left).tolist()}
     kept = []
     for section, words, line in lines:
-        if (
-            words
-            and section in _REWRITTEN
-            and words[0] not in (links if section == "PIPES" else nodes)
-            and words[0].upper() != "MULTIPLY"
-        ):
+        is_element = words and section in _REWRITTEN and words[0].upper() != "MULTIPLY"
+        if is_element and words[0] not in (links if section == "PIPES" else nodes):
             continue
         if words and section == "PIPES" and is_merged[link := links[words[0]]]:
             start, end = (network.node_tokens[node] for node in network.ends[link])

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class Solution:
     valves_past_setting: Mask
 
 
-class Solver:
+class Solver(AbstractContextManager["Solver"]):
     """A network held open in EPANET and frozen at a snapshot, for steady-state solves under draws.
 
     It is demand-driven, with its tank levels and its links as they were at that time.
@@ -80,9 +80,9 @@ class Solver:
         self.level_controls = [
             control for control in controlled.by_tank_level if control.tank in network.tanks
         ]
-        self._by_rule = np.array(sorted(controlled.by_reactive_rule), dtype=np.intp)
-        self._reactive = bool(controlled.by_reactive_rule)
-        self._settings_react = self._reactive or bool(controlled.by_pressure_control)
+        self._by_rule = sorted(controlled.by_reactive_rule)
+        self._rules_react = bool(controlled.by_reactive_rule)
+        self._settings_react = self._rules_react or bool(controlled.by_pressure_control)
         at_tank = (network.node_kinds[network.ends] == NodeKind.TANK).any(axis=1)
         switchable = (network.link_kinds != LinkKind.PIPE) | at_tank
         switchable[self._controlled + self._closed] = True
@@ -162,9 +162,6 @@ class Solver:
         """Release the EPANET project."""
         self._project.close()
 
-    def __enter__(self) -> Self:
-        return self
-
     def __exit__(self, *_: object) -> None:
         self.close()
 
@@ -177,11 +174,11 @@ class Solver:
         """
         self._set_draws(draws_lps)
         last = self._last
-        if warm_start and last and self._is_strict and not self._reactive and not self._is_latched(last):
+        if warm_start and last and self._is_strict and not self._rules_react and not self._is_latched(last):
             self._last = self._run_warm()
             if self._last and not self._differences(self._last, last).any():
                 return self._last
-        self._last = self._solve_cold(with_rules=self._reactive)
+        self._last = self._solve_cold(with_rules=self._rules_react)
         return self._last
 
     def run_extended_period(
@@ -351,7 +348,7 @@ class Solver:
 
     def _rule_overrides(self) -> dict[int, tuple[LinkValue, float]]:
         """Return the present state of the links that rules can switch in answer to a draw."""
-        return self._overrides_for(self._by_rule.tolist(), *self._project.states_and_settings())
+        return self._overrides_for(self._by_rule, *self._project.states_and_settings())
 
     def _run_warm(self) -> Solution | None:
         """Solve from the last flows, with few trials allowed.

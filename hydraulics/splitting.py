@@ -67,20 +67,17 @@ def _pieces(row: InpRow, cuts: list[tuple[Tap, str, str]], network: Network) -> 
     """Turn a pipe's row into a row for each piece. A cut is a tap, its junction's token and its piece's token."""
     pipe = cuts[0][0].pipe
     length_m = float(network.length_m[pipe])
-    size = (
-        f"{network.bore_mm[pipe] / network.bore_unit_mm:.12g}",
-        f"{network.roughness[pipe] / network.roughness_unit:.12g}",
-    )
+    bore = f"{network.bore_mm[pipe] / network.bore_unit_mm:.12g}"
+    roughness = f"{network.roughness[pipe] / network.roughness_unit:.12g}"
     status = tuple(token for token in row.tokens[6:8] if token.isalpha())
-    stops = [
-        *((tap.along_m, junction, piece) for tap, junction, piece in cuts),
-        (length_m, row.tokens[2], row.tokens[0]),
-    ]
+    stops = [(tap.along_m, junction, piece) for tap, junction, piece in cuts]
+    stops.append((length_m, row.tokens[2], row.tokens[0]))
     pieces, start, start_m = [], row.tokens[1], 0.0
     for end_m, end, token in stops:
         length = repr((end_m - start_m) / network.length_unit_m)
         minor_loss = f"{network.minor_loss[pipe] * (end_m - start_m) / length_m:.12g}"
         own_status = status if token == row.tokens[0] else ()
-        pieces.append(InpRow("PIPES", (token, start, end, length, *size, minor_loss, *own_status), row.line))
+        tokens = (token, start, end, length, bore, roughness, minor_loss, *own_status)
+        pieces.append(InpRow("PIPES", tokens, row.line))
         start, start_m = end, end_m
     return pieces

@@ -6,7 +6,7 @@ import numpy as np
 
 from .epanet import library
 from .epanet.project import EpanetError, Floats, Indices, Mask
-from .extended_period import Snapshot, simulate, simulate_hourly
+from .extended_period import Snapshot, simulate
 from .network import Network
 from .solver import Solution, Solver
 
@@ -64,7 +64,7 @@ def design_state(
     network: Network, time_s: int | None, demand_factor: float, hourly: bool = False
 ) -> DesignState:
     """Simulate up to ``time_s``, or else to the peak, and solve that snapshot from a cold start."""
-    snapshot, min_demand, *hours = (simulate_hourly if hourly else simulate)(network, time_s, demand_factor)
+    snapshot, min_demand, *hours = simulate(network, time_s, demand_factor, hourly=hourly)
     return state_at(network, snapshot, min_demand, tuple(hours))
 
 
@@ -80,6 +80,7 @@ def state_at(
     head_m = np.where(supplied, base.head_m if base else np.nan, np.nan)
     supplied_at_min = network.supplied(min_demand.open_links) & min_demand.converged
     others = _other_epanets(network, snapshot) if base else []
+    alternative = _find_alternative(network, snapshot, head_m, open_links, others) if base else None
     running_without_curve = np.flatnonzero(network.has_constant_power & open_links).tolist()
     return DesignState(
         snapshot=snapshot,
@@ -88,9 +89,7 @@ def state_at(
         open_links=open_links,
         head_m=head_m,
         min_demand_head_m=np.where(supplied_at_min, min_demand.head_m, np.nan),
-        alternative_solution=_find_alternative(network, snapshot, head_m, open_links, others)
-        if base
-        else None,
+        alternative_solution=alternative,
         low_tanks=low_tanks,
         hours=hours,
         is_compared=bool(others),

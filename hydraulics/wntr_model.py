@@ -19,6 +19,7 @@ from ..scratch import temporary_folder
 from .epanet.codes import EpanetOption, LinkValue, NodeValue, TimeParameter
 from .epanet.corrected import CorrectedProject
 from .epanet.project import EpanetError, EpanetProject, Floats
+from .extended_period import HOUR_S, MAX_HOURLY_S
 from .geometry import read_geometry
 from .inp.islands import anchor_islands
 from .inp.normalise import normalise
@@ -35,8 +36,6 @@ _RowsByElement = dict[tuple[str, str], list[list[str]]]
 #: The head in m at each node and the flow in L/s in each link, by id, at every whole hour.
 _HourlyResults = tuple[dict[str, Floats], dict[str, Floats]]
 
-_HOUR_S = 3600
-_MAX_COMPARED_S = 14 * 24 * _HOUR_S
 _EXTRA_TRIALS = 10
 _UNSOLVABLE = 110  # EPANET's error code
 #: How far a head in m, or a flow in L/s, may differ.
@@ -172,14 +171,14 @@ def _simulate(text: ModelText, backend: str) -> _HourlyResults:
     network, heads, flows = read_network(text, backend), [], []
     with CorrectedProject(text.for_epanet, backend) as project:
         project.set_option(EpanetOption.UNBALANCED, _EXTRA_TRIALS)
-        project.set_time(TimeParameter.DURATION, min(network.duration_s, _MAX_COMPARED_S))
+        project.set_time(TimeParameter.DURATION, min(network.duration_s, MAX_HOURLY_S))
         step_s, now_s = project.time(TimeParameter.HYDRAULIC_STEP), 0
         project.restart()
         while project.solve() is not None:
-            if now_s % _HOUR_S == 0:
+            if now_s % HOUR_S == 0:
                 heads.append(project.node_values(NodeValue.HEAD) * project.length_m)
                 flows.append(project.link_values(LinkValue.FLOW) * project.flow_lps)
-            project.set_time(TimeParameter.HYDRAULIC_STEP, min(step_s, _HOUR_S - now_s % _HOUR_S))
+            project.set_time(TimeParameter.HYDRAULIC_STEP, min(step_s, HOUR_S - now_s % HOUR_S))
             if not (elapsed_s := project.advance()):
                 return (
                     dict(zip(network.node_ids, np.transpose(heads), strict=True)),

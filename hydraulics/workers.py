@@ -11,9 +11,9 @@ import time
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from typing import Any, Protocol, Self, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import loky
 import psutil
@@ -138,7 +138,7 @@ class _LocalSlot:
                 self._executor = None
 
 
-class Workers:
+class Workers(AbstractContextManager["Workers"]):
     """Worker processes and their temporary folder, for the length of a ``with`` block."""
 
     def __init__(self) -> None:
@@ -147,9 +147,6 @@ class Workers:
         self._slots: list[WorkerSlot] = [_LocalSlot(self._folder)]
         #: Where :meth:`map` runs, if not on this computer.
         self.remote_slots: list[WorkerSlot] = []
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._stop()
@@ -182,11 +179,8 @@ class Workers:
         def run(slot: WorkerSlot, batch: Sequence[Item]) -> Sequence[Result | None]:
             """Run a batch. If the worker is lost, run its items one by one to find the cause."""
             try:
-                return (
-                    slot.call(timeout_s, _run_batch, key, None, batch)
-                    or slot.call(2 * timeout_s, _run_batch, key, make_task, batch)
-                    or []
-                )
+                answers = slot.call(timeout_s, _run_batch, key, None, batch)
+                return answers or slot.call(2 * timeout_s, _run_batch, key, make_task, batch) or []
             except SolverLost:
                 return [None] if len(batch) == 1 else [run(slot, [item])[0] for item in batch]
 

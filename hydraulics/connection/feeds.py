@@ -52,15 +52,13 @@ def find_feeds(network: Network, snapshot: Snapshot, node: int, has_valve: Mask 
             return ConnectionFeeds((), tuple(stem))
         outside = usable & ~inside[network.ends].any(axis=1)
         reached = network.graph.reach(network.sources, outside, outside & ~one_way)
-        feeds = sorted(
-            (
-                Feed(link, far)
-                for near in np.flatnonzero(inside).tolist()
-                for link, far, direction in network.graph.neighbours[near]
-                if usable[link] and reached[far] and (direction > 0 or not one_way[link])
-            ),
-            key=lambda feed: (network.link_ids[feed.link], network.node_ids[feed.far]),
-        )
+        feeds = [
+            Feed(link, far)
+            for near in np.flatnonzero(inside).tolist()
+            for link, far, direction in network.graph.neighbours[near]
+            if usable[link] and reached[far] and (direction > 0 or not one_way[link])
+        ]
+        feeds.sort(key=lambda feed: (network.link_ids[feed.link], network.node_ids[feed.far]))
         if len(feeds) != 1:
             single = network.supply_tree(usable).bridges_to(node) if feeds else []
             return ConnectionFeeds(tuple(feeds), tuple(stem), tuple(single))

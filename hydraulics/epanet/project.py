@@ -9,9 +9,9 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,7 +50,7 @@ class EpanetError(Exception):
         self.report = report
 
 
-class EpanetProject:
+class EpanetProject(AbstractContextManager["EpanetProject"]):
     """A model that is open in EPANET, with its hydraulic solver.
 
     Nodes and links are counted from 0, except in :meth:`call` and :meth:`get`, which pass their arguments on as
@@ -129,9 +129,6 @@ class EpanetProject:
         """Free EPANET's memory and remove the temporary files."""
         self._release()
         self._folder.cleanup()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

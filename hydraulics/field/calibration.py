@@ -8,7 +8,7 @@ import numpy as np
 from ..epanet.project import Floats
 from ..extended_period import simulate
 from .fitting import LinearisedFit, fit_roughness
-from .replay import ReplayCase, ReplaySolution, ReplaySolver
+from .replay import ReplayCase, ReplaySolver
 from .roughness import RoughnessGroups
 from .suspects import SuspectedClosure, find_suspects
 
@@ -76,13 +76,12 @@ def calibrate_groups(
             # Otherwise the valve would be smeared over the roughness of whole groups.
             pairs = zip(problem.cases, suspects[0].during, strict=True)
             cases = [replace(case, suspect=suspects[0].link) if closed else case for case, closed in pairs]
-            if replays := _replay_all(solver, cases, problem.log_factors):
+            if replays := solver.replay_all(cases, problem.log_factors):
                 problem, converged = fit_roughness(solver, cases, problem.log_factors, replays)
         estimate = problem.solve()
-        log_factors = np.where(
-            np.abs(estimate.log_factors) < _NO_CHANGE * groups.spread, 0.0, estimate.log_factors
-        )
-        after = _replay_all(solver, problem.cases, log_factors)
+        is_negligible = np.abs(estimate.log_factors) < _NO_CHANGE * groups.spread
+        log_factors = np.where(is_negligible, 0.0, estimate.log_factors)
+        after = solver.replay_all(problem.cases, log_factors)
         if after is None:
             log_factors = problem.log_factors
             after = list(problem.replays)
@@ -104,14 +103,6 @@ def calibrate_groups(
         suspects,
         converged,
     )
-
-
-def _replay_all(
-    solver: ReplaySolver, cases: Sequence[ReplayCase], log_factors: Floats
-) -> list[ReplaySolution] | None:
-    """Replay every case, or return None if any does not converge."""
-    replays = [replay for case in cases if (replay := solver.replay(case, log_factors))]
-    return replays if len(replays) == len(cases) else None
 
 
 def _cross_validate(solver: ReplaySolver, problem: LinearisedFit) -> list[Floats | None]:

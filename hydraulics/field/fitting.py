@@ -21,21 +21,12 @@ _SERVICE_SPREAD_M = 30.0
 _MAX_SERVICE_LOSS_M = 200.0
 _ROUNDS = 8
 _CONVERGED_STEP = 0.05  # of a group's spread
-_NEW_SLOPES = 0.5
+_RELINEARISE_STEP = 0.5  # of a group's spread
 
 
 def error_m(case: ReplayCase) -> Floats:
     """Return the error that is expected of each reading of a test."""
     return np.hypot(GAUGE_ERROR_M, DROP_ERROR * (case.pressures_m[0] - case.pressures_m))
-
-
-def service_flows_lps(cases: Sequence[ReplayCase]) -> Floats:
-    """Return the highest flow that was tested through each service."""
-    flows = np.zeros(max((case.service + 1 for case in cases if case.service is not None), default=0))
-    for case in cases:
-        if case.service is not None:
-            flows[case.service] = max(flows[case.service], case.flows_lps[-1])
-    return flows
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +57,12 @@ class LinearisedFit:
     @cached_property
     def service_flows(self) -> Floats:
         """The highest flow that was tested through each service."""
-        return service_flows_lps(self.cases)
+        count = max((case.service + 1 for case in self.cases if case.service is not None), default=0)
+        flows = np.zeros(count)
+        for case in self.cases:
+            if case.service is not None:
+                flows[case.service] = max(flows[case.service], case.flows_lps[-1])
+        return flows
 
     @cached_property
     def case_of(self) -> np.ndarray:
@@ -112,9 +108,8 @@ class LinearisedFit:
     @cached_property
     def spreads(self) -> Floats:
         """The standard deviation of each unknown before any test."""
-        return np.repeat(
-            (self.groups.spread, _SERVICE_SPREAD_M), (len(self.log_factors), len(self.service_flows))
-        )
+        counts = len(self.log_factors), len(self.service_flows)
+        return np.repeat((self.groups.spread, _SERVICE_SPREAD_M), counts)
 
     def residuals(self, unknowns: Floats) -> Floats:
         """Return the readings' weighted errors, and then the penalties for leaving the original values."""
@@ -170,7 +165,7 @@ def fit_roughness(
     linearised_at = np.full(len(log_factors), np.inf)
     slopes = np.empty(0)
     for attempt in range(_ROUNDS):
-        if np.abs(log_factors - linearised_at).max() > _NEW_SLOPES * groups.spread:
+        if np.abs(log_factors - linearised_at).max() > _RELINEARISE_STEP * groups.spread:
             pairs = zip(cases, replays, strict=True)
             linearised_at = log_factors
             slopes = np.array([solver.slopes(case, log_factors, replay) for case, replay in pairs])
@@ -179,7 +174,7 @@ def fit_roughness(
         if np.abs(step).max() < _CONVERGED_STEP * groups.spread:
             return problem, True
         log_factors = log_factors + (step if attempt < _ROUNDS / 2 else step / 2)  # halved, in case it swings
-        replays = [replay for case in cases if (replay := solver.replay(case, log_factors))]
-        if len(replays) < len(cases):
+        if (replayed := solver.replay_all(cases, log_factors)) is None:
             break
+        replays = replayed
     return problem, False

@@ -1,8 +1,8 @@
 """The replay of capacity tests in EPANET, under any roughness of the pipe groups."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class ReplaySolution:
         return self.drops_m / self.drops_m[-1] if self.drops_m[-1] > 1e-3 else np.zeros(len(self.heads_m))
 
 
-class ReplaySolver:
+class ReplaySolver(AbstractContextManager["ReplaySolver"]):
     """A network held open for replaying tests, with a solver for each set of closed links."""
 
     def __init__(self, groups: RoughnessGroups, snapshots: Mapping[int, Snapshot]) -> None:
@@ -61,11 +61,8 @@ class ReplaySolver:
         self._snapshots = snapshots
         self._solvers: dict[tuple[int, ...], tuple[Solver, Floats]] = {}
 
-    def __enter__(self) -> Self:
-        return self
-
     def __exit__(self, *_: object) -> None:
-        for solver, _logs in self._solvers.values():
+        for solver, _log_factors in self._solvers.values():
             solver.close()
 
     def replay(self, case: ReplayCase, log_factors: Floats) -> ReplaySolution | None:
@@ -77,6 +74,11 @@ class ReplaySolver:
             return None
         shares = np.abs(solved[-1].flow_lps - solved[0].flow_lps) / case.flows_lps[-1]
         return ReplaySolution(np.array([solution.head_m[case.node] for solution in solved]), shares)
+
+    def replay_all(self, cases: Sequence[ReplayCase], log_factors: Floats) -> list[ReplaySolution] | None:
+        """Replay every case, or return None if any does not converge."""
+        replays = [replay for case in cases if (replay := self.replay(case, log_factors))]
+        return replays if len(replays) == len(cases) else None
 
     def is_cut_off(self, case: ReplayCase) -> bool:
         """Tell whether no water reaches a case's node."""
@@ -129,6 +131,6 @@ class ReplaySolver:
         solver.move_to(snapshot, also_closed=() if case.suspect is None else (case.suspect,))
         return solver
 
-    def _set_roughness(self, solver: Solver, group: int, log: float) -> None:
+    def _set_roughness(self, solver: Solver, group: int, log_factor: float) -> None:
         links = self.groups.members[group]
-        solver.set_roughness(links, self.groups.network.roughness[links] * np.exp(log))
+        solver.set_roughness(links, self.groups.network.roughness[links] * np.exp(log_factor))

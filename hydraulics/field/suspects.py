@@ -18,7 +18,7 @@ _MIN_GAIN, _CLEAR_GAIN = 9.0, 20.0
 _CLEAR_SHARE = 0.25
 _CARRIES, _TOUCHES = 0.1, 0.02  # shares of a draw
 _LINKS_PER_CASE = 40
-_REFITTED, _LISTED = 48, 10
+_MAX_REFITTED, _MAX_LISTED = 48, 10
 _IMPOSSIBLE_M = 1e4
 _PART_TIME_PENALTY = 4.0  # added to the cost of a valve that was shut in only some of the tests
 
@@ -66,16 +66,17 @@ def find_suspects(
         for period in np.argsort(costs)[:2].tolist():
             screened.append((costs[period], link, period, extra_m[period]))
     best: dict[str, tuple[float, SuspectedClosure]] = {}
-    for _, link, period, extra_m in sorted(screened, key=lambda entry: entry[:2])[:_REFITTED]:
+    for _, link, period, extra_m in sorted(screened, key=lambda entry: entry[:2])[:_MAX_REFITTED]:
         gain = estimate.cost - problem.solve(extra_drop_m=extra_m).cost - penalty[period]
         name = problem.groups.network.link_ids[link]  # the pieces of a split pipe count once
         if gain >= _MIN_GAIN and gain > best.get(name, (0.0,))[0]:
             is_clear = gain >= max(_CLEAR_GAIN, _CLEAR_SHARE * estimate.cost)
-            suspect = SuspectedClosure(
-                link, periods[period], np.abs(extra_m) > 0.5, gain / estimate.cost, is_clear
+            affected = np.abs(extra_m) > 0.5
+            best[name] = (
+                gain,
+                SuspectedClosure(link, periods[period], affected, gain / estimate.cost, is_clear),
             )
-            best[name] = gain, suspect
-    return [suspect for _, suspect in sorted(best.values(), key=lambda entry: -entry[0])[:_LISTED]]
+    return [suspect for _, suspect in sorted(best.values(), key=lambda entry: -entry[0])[:_MAX_LISTED]]
 
 
 def _closures(

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...errors import InputError, input_error
@@ -99,19 +100,9 @@ def normalise(source: str, name: str, ignore_unsupported: bool = False) -> Norma
     ignored = [vendor for vendor in vendor_rows if not sections.is_harmless(vendor)]
     if ignored and not ignore_unsupported:
         raise _unsupported_error(name, {vendor: vendor_lines[vendor] for vendor in ignored})
-    notes = _notes(name, rows, [vendor for vendor in vendor_lines if vendor not in ignored])
-    if has_long_pattern:
-        notes += (
-            tr(
-                "{file} has a pattern with over {count} items on a line. All are used here, "
-                "but EPANET's own program reads only that many. Split the line.",
-                file=name,
-                count=_MAX_TOKENS,
-            ),
-        )
-    return NormalisedModel(
-        ModelText(tuple(rows), aliases.prefix, tuple(aliases.tokens)), notes, tuple(ignored)
-    )
+    dropped = [vendor for vendor in vendor_lines if vendor not in ignored]
+    text = ModelText(tuple(rows), aliases.prefix, tuple(aliases.tokens))
+    return NormalisedModel(text, tuple(_notes(name, rows, dropped, has_long_pattern)), tuple(ignored))
 
 
 def _rows(section: str, tokens: tuple[str, ...], line: int) -> list[InpRow]:
@@ -171,25 +162,26 @@ def _unsupported_error(name: str, lines: dict[str, int]) -> InputError:
     return InputError(" ".join([*parts, remedy]))
 
 
-def _notes(name: str, rows: list[InpRow], dropped: list[str]) -> tuple[str, ...]:
+def _notes(name: str, rows: list[InpRow], dropped: list[str], has_long_pattern: bool) -> Iterator[str]:
     """Word the notes on sections that were left out, and on lines that are too long for EPANET."""
-    notes = []
     if dropped:
-        notes.append(
-            tr(
-                "{file}: left out {sections}, as empty or without bearing on the results.",
-                file=name,
-                sections=listing([f"[{section}]" for section in dropped]),
-            )
+        yield tr(
+            "{file}: left out {sections}, as empty or without bearing on the results.",
+            file=name,
+            sections=listing([f"[{section}]" for section in dropped]),
         )
     if overlong := [str(row.line) for row in rows if len(row.tokens) > _MAX_TOKENS]:
-        notes.append(
-            tr(
-                "{file}, line {lines}: EPANET reads only the first {count} items of a line. "
-                "Split the line if the rest should count.",
-                file=name,
-                lines=listing(overlong),
-                count=_MAX_TOKENS,
-            )
+        yield tr(
+            "{file}, line {lines}: EPANET reads only the first {count} items of a line. "
+            "Split the line if the rest should count.",
+            file=name,
+            lines=listing(overlong),
+            count=_MAX_TOKENS,
         )
-    return tuple(notes)
+    if has_long_pattern:
+        yield tr(
+            "{file} has a pattern with over {count} items on a line. All are used here, "
+            "but EPANET's own program reads only that many. Split the line.",
+            file=name,
+            count=_MAX_TOKENS,
+        )

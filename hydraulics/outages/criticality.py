@@ -1,16 +1,12 @@
 """Criticality for single hydrants: each one's worst outage, and all the outages that make it fail."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from ..extended_period import Snapshot
 from ..flow_search import FlowBound, FlowTrial, largest_flow
-from ..limits import Limit, Limits, Outlet
-from ..network import Network
-from .screen import OutageEffect, OutageScreen
-from .segments import Outage
-from .solver import OutageSolver, OutageState
+from ..limits import Limit, Outlet
+from .screen import ScreenedOutageTask
+from .solver import OutageState
 
 
 @dataclass(frozen=True)
@@ -34,47 +30,25 @@ class WorstOutage:
     lasts_s: float = math.inf
 
 
-class WorstOutageFinder:
+class WorstOutageFinder(ScreenedOutageTask):
     """A worker task that finds each hydrant's worst outage.
 
-    A hydrant's own pipe or segment is left out, since it is always dry while that is shut. With ``exhaustive``
-    every outage is tried, and not only those that the screen picks.
+    A hydrant's own pipe or segment is left out, since it is always dry while that is shut.
     """
-
-    def __init__(
-        self,
-        network: Network,
-        snapshot: Snapshot,
-        limits: Limits,
-        outages: list[Outage],
-        effects: list[OutageEffect],
-        exhaustive: bool,
-    ) -> None:
-        self._solver = OutageSolver(network, snapshot, limits, outages)
-        self._exhaustive = exhaustive
-        self._screen = OutageScreen(self._solver, effects)
-        self._own = defaultdict(set)
-        self._cutting = defaultdict(list)
-        for index, (outage, effect) in enumerate(zip(outages, effects, strict=True)):
-            for node in outage.inside:
-                self._own[node].add(index)
-            for node in set(effect.cut_outlets) - set(outage.inside):
-                self._cutting[node].append((len(effect.cut_outlets), index))
 
     def __call__(self, item: tuple[Outlet, float]) -> WorstOutage:
         """Assess an item: an outlet, and the flow that it gives with everything in service."""
         (outlet, intact_lps), solver, before = item, self._solver, self._solver.solves
-        cutting = [index for _, index in sorted(self._cutting[outlet.node])]
+        cutting = list(self._cutting[outlet.node] - self._own[outlet.node])
+        cutting.sort(key=lambda index: (len(self._effects[index].cut_outlets), index))
         passes = intact_lps >= outlet.required_lps - 1e-3
         worst_lps, worst = (0.0, cutting[0]) if cutting else (intact_lps, None)
         binding: tuple[Limit | None, int | None] = (None, None)
         vital, unsolved = list(cutting) if passes else [], []
-        drawn = solver.solve(None, {outlet.node: intact_lps}) if intact_lps and not self._exhaustive else None
-        candidates = (
-            self._screen.candidates([outlet], [intact_lps], drawn)
-            if drawn
-            else ((index, 0.0) for index in range(len(solver.outages)))
-        )
+        if self._screen and intact_lps and (drawn := solver.solve(None, {outlet.node: intact_lps})):
+            candidates = self._screen.candidates([outlet], [intact_lps], drawn)
+        else:
+            candidates = ((index, 0.0) for index in range(len(solver.outages)))
         for index, min_lps in candidates:
             # One solve at the flow to beat clears most candidates.
             tried_lps = max(worst_lps, outlet.required_lps if passes else 0.0)
@@ -103,9 +77,9 @@ class WorstOutageFinder:
 
     def _with_duration(self, result: WorstOutage, outlet: Outlet) -> WorstOutage:
         """Add the outages under which the required flow holds at first, but does not last."""
-        solver, draw = self._solver, ([outlet], [outlet.required_lps])
-        drawn = None if self._exhaustive else solver.solve(None, {outlet.node: outlet.required_lps})
-        candidates = self._screen.may_shorten(*draw, drawn) if drawn else range(len(solver.outages))
+        solver, screen, draw = self._solver, self._screen, ([outlet], [outlet.required_lps])
+        drawn = solver.solve(None, {outlet.node: outlet.required_lps}) if screen else None
+        candidates = screen.may_shorten(*draw, drawn) if screen and drawn else range(len(solver.outages))
         for index in sorted(set(candidates) - {*result.vital, *result.unsolved, *self._own[outlet.node]}):
             state = solver.state_with(index)
             start = state.checker and solver.solve(state, {outlet.node: outlet.required_lps})
@@ -117,17 +91,13 @@ class WorstOutageFinder:
             if supply.lasts_s >= outlet.duration_s:
                 continue
             result = replace(result, vital=(*result.vital, index))
-            if result.flow_lps:
-                share = solver.duration(state).bisect_lasting_share(*draw, outlet.duration_s)
-                flow_lps = outlet.required_lps * share
-                if flow_lps < result.flow_lps:
-                    result = replace(
-                        result,
-                        flow_lps=flow_lps,
-                        outage=index,
-                        limited_by=Limit.DURATION,
-                        critical=supply.tank,
-                    )
+            if not result.flow_lps:
+                continue
+            share = solver.duration(state).bisect_lasting_share(*draw, outlet.duration_s)
+            if (flow_lps := outlet.required_lps * share) < result.flow_lps:
+                result = replace(
+                    result, flow_lps=flow_lps, outage=index, limited_by=Limit.DURATION, critical=supply.tank
+                )
         return result
 
     def _trial(

@@ -1,17 +1,13 @@
 """Criticality for fires that need several hydrants: the outages that take the total flow from a group."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from ..extended_period import Snapshot
 from ..group_flow import GroupFlow, flows_for_total, max_group_flow, with_duration
-from ..limits import Limit, Limits, Outlet, by_node
-from ..network import Network
-from .screen import OutageEffect, OutageScreen
-from .segments import Outage
-from .solver import OutageSolver, OutageState
+from ..limits import Limit, Outlet, by_node
+from .screen import ScreenedOutageTask
+from .solver import OutageState
 
 
 @dataclass(frozen=True)
@@ -43,28 +39,11 @@ class GroupShortfalls:
     limited_by: Limit | None = None
 
 
-class ShortfallFinder:
+class ShortfallFinder(ScreenedOutageTask):
     """A worker task that finds the outages under which a group of hydrants falls short.
 
     An outage that cuts off the first hydrant is left out: it is that hydrant's own pipe, or fails it by itself.
-    With ``exhaustive`` every outage is tried, and not only those that the screen picks.
     """
-
-    def __init__(
-        self,
-        network: Network,
-        snapshot: Snapshot,
-        limits: Limits,
-        outages: list[Outage],
-        effects: list[OutageEffect],
-        exhaustive: bool,
-    ) -> None:
-        self._solver = OutageSolver(network, snapshot, limits, outages)
-        self._screen = None if exhaustive else OutageScreen(self._solver, effects)
-        self._cutting = defaultdict(set)
-        for index, effect in enumerate(effects):
-            for node in effect.cut_outlets:
-                self._cutting[node].add(index)
 
     def __call__(self, hydrants: HydrantGroup) -> GroupShortfalls:
         solver, before = self._solver, self._solver.solves

@@ -1,6 +1,7 @@
 """The screening of outages: each is solved once without a draw, which tells the ones to try a hydrant with."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -88,6 +89,7 @@ class OutageEffectFinder:
             high, low = rim[np.argsort(-intact.head_m[rim], kind="stable")].tolist()
             if probed := solver.solve(state, {high: -_PROBE_LPS, low: _PROBE_LPS}, warm_start=True):
                 detour_m = abs(float(probed.head_m[high] - probed.head_m[low]))
+        extra_outflows_lps = network.tank_outflows_lps(state.base.flow_lps - intact.flow_lps)
         return OutageEffect(
             True,
             False,
@@ -96,9 +98,7 @@ class OutageEffectFinder:
             strain=float(min(usage.max(initial=0), 1)),
             drop_m=float(np.maximum(intact.head_m - head_m, 0)[self._supplied].max()),
             detour_m=detour_m,
-            tank_loss_lps=float(
-                network.tank_outflows_lps(state.base.flow_lps - intact.flow_lps).max(initial=0)
-            ),
+            tank_loss_lps=float(extra_outflows_lps.max(initial=0)),
             solves=solver.solves - before,
         )
 
@@ -182,3 +182,31 @@ class OutageScreen:
             | ((strain > CARRIED_SHARE) & (_NEAR_SHARE * used + _SAFETY * strain > 1))
         )
         return np.flatnonzero(self._is_live & in_doubt).tolist()
+
+
+class ScreenedOutageTask:
+    """The base of the worker tasks that try hydrants under outages.
+
+    With ``exhaustive`` there is no screen, and every outage is tried.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        snapshot: Snapshot,
+        limits: Limits,
+        outages: list[Outage],
+        effects: list[OutageEffect],
+        exhaustive: bool,
+    ) -> None:
+        self._solver = OutageSolver(network, snapshot, limits, outages)
+        self._screen = None if exhaustive else OutageScreen(self._solver, effects)
+        self._effects = effects
+        #: By node: the outages that it lies inside, and those that cut its outlet off.
+        self._own = defaultdict(set)
+        self._cutting = defaultdict(set)
+        for index, (outage, effect) in enumerate(zip(outages, effects, strict=True)):
+            for node in outage.inside:
+                self._own[node].add(index)
+            for node in effect.cut_outlets:
+                self._cutting[node].add(index)

@@ -75,10 +75,7 @@ class CandidateSizes:
 
     @cached_property
     def _sizes_by_pipe(self) -> list[list[int]]:
-        return [
-            [size for size, is_better in enumerate(row) if is_better]
-            for row in np.isfinite(self.friction).tolist()
-        ]
+        return [np.flatnonzero(is_better).tolist() for is_better in np.isfinite(self.friction)]
 
     def of(self, pipe: int) -> list[int]:
         """List the sizes that would improve a pipe, the narrowest first."""

@@ -36,9 +36,8 @@ class UpgradeSearch:
             return design
         greedy = self._upgrade_greedily(design, constraint, fixed)
         options = filter(None, (greedy, *self._upgrade_route(design, constraint, fixed)))
-        return min(
-            (self.prune(option, [constraint], design) for option in options), key=self.cost, default=None
-        )
+        pruned = (self.prune(option, [constraint], design) for option in options)
+        return min(pruned, key=self.cost, default=None)
 
     def _upgrade_greedily(
         self, design: Design, constraint: FireFlowConstraint, fixed: Collection[int]

@@ -143,6 +143,7 @@ class _LayoutBuilder:
         is_head = np.arange(len(index)) < head_count
         count = len(self._pipes)
         ends = np.array([(index[start], index[end]) for start, end, *_ in self._pipes])
+        *_, lengths_m, groups, fittings = zip(*self._pipes, strict=True)
         return SprinklerSystem(
             node_ids=list(index),
             elevation_m=np.where(np.arange(len(index)) == index[SOURCE], 0.0, self._floor.height_m),
@@ -152,24 +153,20 @@ class _LayoutBuilder:
             source=index[SOURCE],
             pipe_ids=[f"P{number + 1}" for number in range(count)],
             ends=ends,
-            length_m=np.array([pipe[2] for pipe in self._pipes]),
+            length_m=np.array(lengths_m),
             bore_mm=np.full(count, _FIRST_BORE_MM),
             c=np.full(count, self._floor.c),
-            fittings=np.array(
-                [[pipe[4].count(name) for name in pipes.FITTINGS] for pipe in self._pipes], dtype=float
-            ),
+            fittings=np.array([[own.count(name) for name in pipes.FITTINGS] for own in fittings], float),
             extra_m=np.zeros(count),
-            groups=[pipe[3] for pipe in self._pipes],
+            groups=list(groups),
             chains=PipeChains.of(len(index), ends, [index[SOURCE]]),
         )
 
 
 def _tees(builder: _LayoutBuilder, letter: str, u: float, names: list[list[str]]) -> list[str]:
     """Add a node at ``u`` on each row of heads, and return their names."""
-    return [
-        builder.node(f"{letter}{row}", u, builder.positions[heads[0]][1])
-        for row, heads in enumerate(names, 1)
-    ]
+    vs = [builder.positions[heads[0]][1] for heads in names]
+    return [builder.node(f"{letter}{row}", u, v) for row, v in enumerate(vs, 1)]
 
 
 def _tree(builder: _LayoutBuilder, names: list[list[str]], spacing_m: float) -> None:

@@ -116,9 +116,8 @@ class SizeSwapSearch:
             ratios = self.groups.greatest(velocity_ratio(self.groups.built(chosen), flows))
             too_fast = (ratios > 1) & (worth > 0)
             wanted = too_fast if too_fast.any() else (worth > 0) & self._is_short(flows)
-            steps = (
-                self.groups.moved(chosen, group, 1) for group in np.argsort(-worth).tolist() if wanted[group]
-            )
+            best_first = np.argsort(-worth).tolist()
+            steps = (self.groups.moved(chosen, group, 1) for group in best_first if wanted[group])
             if (larger := next((step for step in steps if self._price(step) < budget), None)) is None:
                 break
             chosen = larger
@@ -129,10 +128,8 @@ class SizeSwapSearch:
         is_stuck = np.arange(self.groups.count) == fixed
         while True:
             system = self.groups.built(chosen)
-            by_area = [
-                self._pressure_per_cost(chosen, solve_demand(system, heads), -1) for heads in self.critical
-            ]
-            worth = np.max(by_area, axis=0)
+            by_area = (solve_demand(system, heads) for heads in self.critical)
+            worth = np.max([self._pressure_per_cost(chosen, flows, -1) for flows in by_area], axis=0)
             for group in np.argsort(worth)[: int((~np.isnan(worth)).sum())].tolist():
                 if not is_stuck[group] and self.holds(tried := self.groups.moved(chosen, group, -1)):
                     chosen = tried

@@ -128,17 +128,17 @@ class PipeSizer:
         graph = Graph(len(system.node_ids), system.ends.tolist())
         return graph.distances_m([system.source], np.maximum(system.total_length_m, 1e-9))
 
-    def _for_friction_m(self, heads: Indices) -> Floats:
+    def _friction_allowance_m(self, heads: Indices) -> Floats:
         """Return the pressure that the supply leaves for friction on the way to each head."""
         supply = not_none(self._supply, "the supply")
         needed_m = self._system.lift_m(heads) + self._system.required_pressure_m(heads)
         return np.maximum(supply.at(self._nominal.total_lps) - needed_m, 1e-9)
 
     @cached_property
-    def _mean(self) -> tuple[float, int]:
+    def _allowed_gradient(self) -> tuple[float, int]:
         """The mean friction gradient that the supply allows, and the head that sets it."""
         heads = np.unique(np.concatenate(self._sample))
-        gradients = self._for_friction_m(heads) / self._distance_m[heads]
+        gradients = self._friction_allowance_m(heads) / self._distance_m[heads]
         return float(gradients.min()), int(heads[gradients.argmin()])
 
     def _by_gradients(self, inside: float, outside: float) -> Indices:
@@ -150,24 +150,24 @@ class PipeSizer:
 
     def _mean_gradient(self) -> Indices:
         """Choose sizes that give every pipe the mean gradient."""
-        return self._by_gradients(self._mean[0], self._mean[0])
+        return self._by_gradients(self._allowed_gradient[0], self._allowed_gradient[0])
 
     def _limited_spread(self) -> Indices:
         """Choose sizes that keep the heads' flows within the spread.
 
         One gradient holds from where the remotest area's flow divides, and the way there gets what is left.
         """
-        system, distance_m, (mean, worst) = self._system, self._distance_m, self._mean
+        system, distance_m, (mean, worst) = self._system, self._distance_m, self._allowed_gradient
         heads = next(heads for heads in self._sample if worst in heads)
         best = int(heads[distance_m[heads].argmin()])
-        pair = np.array([worst])
-        spread_m = (self._spread**2 - 1) * system.required_pressure_m(pair)[0]
+        worst_only = np.array([worst])
+        spread_m = (self._spread**2 - 1) * system.required_pressure_m(worst_only)[0]
         allowed_m = spread_m + system.elevation_m[best] - system.elevation_m[worst]
         inside = min(max(allowed_m, 1e-9) / max(distance_m[worst] - distance_m[best], 1e-9), mean)
         pipe_lps = solve_nominal(self._groups.built(self._rule_of_thumb()), heads).pipe_lps
         is_whole = np.abs(pipe_lps) > 0.999 * system.min_flow_lps[heads].sum()
         shared_m = float(distance_m[system.ends[is_whole]].max(initial=0))
-        left_m = self._for_friction_m(pair)[0] - inside * (distance_m[worst] - shared_m)
+        left_m = self._friction_allowance_m(worst_only)[0] - inside * (distance_m[worst] - shared_m)
         return self._by_gradients(inside, max(left_m / max(shared_m, 1e-9), 1e-12))
 
     def _least_cost(self) -> SizedSystem:
@@ -180,7 +180,8 @@ class PipeSizer:
         first = search_areas(self._groups.built(chosen), self._sample, supply)
         swaps = SizeSwapSearch(self._groups, supply, [self._sample[first.worst], self._sample[first.fastest]])
         for _ in range(_MAX_ROUNDS):
-            ideal = swaps.continuous_optimum(chosen, float(self._for_friction_m(swaps.critical[0]).min()))
+            loss_m = float(self._friction_allowance_m(swaps.critical[0]).min())
+            ideal = swaps.continuous_optimum(chosen, loss_m)
             starts = chosen, np.maximum(ideal, self._sizes_for_velocity(self._system.max_velocity_ms))
             ends = map(swaps.improve, starts)
             chosen = min(ends, key=lambda end: (not swaps.holds(end), self._groups.cost(end).sum()))

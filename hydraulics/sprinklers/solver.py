@@ -1,6 +1,5 @@
 """The flows and pressures in a sprinkler system with some heads open."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,34 +47,33 @@ class SprinklerFlows:
 
 def solve_demand(system: SprinklerSystem, heads: Indices) -> SprinklerFlows:
     """Find the flow and pressure at the source at which every open head gets at least its minimum flow."""
-    return _solve(system, heads, lambda links: min_flow_boundary(links, system.min_flow_lps[heads]))
+    return _solve(system, heads, min_flow_boundary(_head_links(heads), system.min_flow_lps[heads]))
 
 
 def solve_operating_point(system: SprinklerSystem, heads: Indices, supply: SupplyCurve) -> SprinklerFlows:
     """Find the operating point, at which the open heads take what a supply gives at their flow."""
-    return _solve(system, heads, lambda links: supply_curve_boundary(links, supply.at))
+    return _solve(system, heads, supply_curve_boundary(_head_links(heads), supply.at))
 
 
 def solve_at_pressure(system: SprinklerSystem, heads: Indices, pressure_m: float) -> SprinklerFlows:
     """Find the flows at a given pressure at the source."""
-    return _solve(system, heads, lambda _: fixed_pressure_boundary(pressure_m))
+    return _solve(system, heads, fixed_pressure_boundary(pressure_m))
 
 
 def solve_nominal(system: SprinklerSystem, heads: Indices) -> SprinklerFlows:
     """Find the flows as if every open head gave exactly its minimum flow, with no pressure at the source."""
-    return _solve(system, heads, lambda _: fixed_pressure_boundary(0.0), is_nominal=True)
+    return _solve(system, heads, fixed_pressure_boundary(0.0), is_nominal=True)
+
+
+def _head_links(heads: Indices) -> Indices:
+    """Index the links that stand for the open heads, which are the last of the circuit."""
+    return np.arange(-len(heads), 0)
 
 
 def _solve(
-    system: SprinklerSystem,
-    heads: Indices,
-    boundary_for: Callable[[Indices], BoundaryCondition],
-    is_nominal: bool = False,
+    system: SprinklerSystem, heads: Indices, boundary: BoundaryCondition, is_nominal: bool = False
 ) -> SprinklerFlows:
-    """Solve a system with each run of pipes between branches and open heads merged into one link.
-
-    ``boundary_for`` makes the boundary condition from the links that stand for the open heads.
-    """
+    """Solve a system with each run of pipes between branches and open heads merged into one link."""
     chains, count = system.chains, len(system.node_ids)
     is_open = np.zeros(count, bool)
     is_open[heads] = True
@@ -108,7 +106,7 @@ def _solve(
 
     circuit = Circuit(np.vstack((np.searchsorted(nodes, ends), outlets)), levels, is_source, law)
     initial_lps = np.append(np.full(split, min_lps.sum() / 8), min_lps)
-    solution = solve_circuit(circuit, boundary_for(split + np.arange(len(heads))), initial_lps)
+    solution = solve_circuit(circuit, boundary, initial_lps)
     if solution is None:
         raise ConvergenceError
 
@@ -126,8 +124,6 @@ def _solve(
 def demand_curve(system: SprinklerSystem, heads: Indices) -> list[tuple[float, float]]:
     """Trace flow and pressure at the source, from no flow up to 25 bar more, which no supply reaches."""
     lift_m = float(system.lift_m(heads).min())
-    pressures = lift_m + 25 * BAR.size * np.linspace(0, 1, 51)[1:] ** 2
-    points = [
-        (solve_at_pressure(system, heads, source_m).total_lps, source_m) for source_m in pressures.tolist()
-    ]
-    return [(0.0, lift_m), *points]
+    pressures_m = (lift_m + 25 * BAR.size * np.linspace(0, 1, 51)[1:] ** 2).tolist()
+    flows_lps = [solve_at_pressure(system, heads, source_m).total_lps for source_m in pressures_m]
+    return [(0.0, lift_m), *zip(flows_lps, pressures_m, strict=True)]

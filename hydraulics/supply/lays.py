@@ -5,14 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..balance import (
-    CLOSED_SLOPE,
-    Circuit,
-    CircuitSolution,
-    fixed_pressure_boundary,
-    min_flow_boundary,
-    solve_circuit,
-)
+from ..balance import CLOSED_SLOPE, Circuit, fixed_pressure_boundary, min_flow_boundary, solve_circuit
 from ..epanet.project import Floats
 from .equipment import Fitting, Hose, Nozzle
 
@@ -83,18 +76,14 @@ def run_lay(lay: HoseLay, pump_m: float | None) -> LaySolution | None:
     wanted = np.array([jet.wanted_lps or 5.0 for jet in lay.jets])
     initial_lps = np.concatenate((np.full(first_jet, wanted.mean()), wanted))
     heights = np.array([lay.height_m.get(point, 0.0) for point in lay.points])
-    boundary = (
-        min_flow_boundary(first_jet + np.arange(len(wanted)), wanted)
-        if pump_m is None
-        else fixed_pressure_boundary(pump_m)
-    )
-    solution: CircuitSolution | None = solve_circuit(circuit, boundary, initial_lps)
+    jet_links = first_jet + np.arange(len(wanted))
+    boundary = min_flow_boundary(jet_links, wanted) if pump_m is None else fixed_pressure_boundary(pump_m)
+    solution = solve_circuit(circuit, boundary, initial_lps)
     for _ in range(_CREST_ROUNDS if pump_m is None else 0):
         if solution is None or (lack_m := (heights - solution.head_m[: len(heights)]).max()) <= 1e-4:
             break
-        solution = solve_circuit(
-            circuit, fixed_pressure_boundary(solution.source_m + 1.5 * lack_m), initial_lps
-        )
+        boundary = fixed_pressure_boundary(solution.source_m + 1.5 * lack_m)
+        solution = solve_circuit(circuit, boundary, initial_lps)
     if solution is None:
         return None
     pressures = dict(zip(lay.points, (solution.head_m[: len(heights)] - heights).tolist(), strict=True))

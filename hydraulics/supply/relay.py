@@ -87,10 +87,8 @@ def place_pumps(
         ahead = np.concatenate(([start_m], distances[distances > start_m]))
         left_m = pressures.outlet_m + used_m(start_m) - used_m(ahead)
         floor_m = 0.0 if len(stations) + 2 in basins else pressures.inlet_m
-        is_last = (
-            left_m[-1] >= pressures.end_m - 1e-9
-            and left_m.min() >= min(pressures.inlet_m, pressures.end_m) - 1e-9
-        )
+        clears_crests = left_m.min() >= min(pressures.inlet_m, pressures.end_m) - 1e-9
+        is_last = clears_crests and left_m[-1] >= pressures.end_m - 1e-9
         next_m = profile.length_m
         if not is_last:
             if len(short := np.flatnonzero(left_m < floor_m)):
@@ -105,17 +103,11 @@ def place_pumps(
             if next_m <= start_m + 1e-9:
                 return None
         arrives_m = float(pressures.outlet_m + used_m(start_m) - used_m(next_m))
-        stations.append(
-            RelayStation(
-                start_m,
-                float(profile.at(start_m)),
-                stations[-1].arrives_m if stations else None,
-                bool(stations) and len(stations) + 1 in basins,
-                next_m - start_m,
-                float(max(left_m[ahead <= next_m].max(), arrives_m)),
-                arrives_m,
-            )
-        )
+        highest_m = float(max(left_m[ahead <= next_m].max(), arrives_m))
+        height_m, leg_m = float(profile.at(start_m)), next_m - start_m
+        inlet_m = stations[-1].arrives_m if stations else None
+        has_basin = bool(stations) and len(stations) + 1 in basins
+        stations.append(RelayStation(start_m, height_m, inlet_m, has_basin, leg_m, highest_m, arrives_m))
         if is_last:
             return stations
         start_m = next_m

@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 
-from ..constraints import ConstraintChecker
 from ..duration import DurationChecker
 from ..epanet.project import Floats
 from ..extended_period import Snapshot
@@ -14,7 +13,6 @@ from ..group_flow import max_simultaneous_flow
 from ..headloss import TRADE_FLOW_EXPONENT
 from ..limits import Limits, Outlet, by_node, outlet_pressures_m
 from ..network import Network
-from ..solver import Solver
 
 _POINTS = 20
 _GROWTH = 1.06
@@ -82,18 +80,15 @@ class HydrantSupplyTracer:
         self, network: Network, snapshot: Snapshot, limits: Limits, need_lps: float, duration_s: int
     ) -> None:
         """Open the network. A supply is cut to what lasts if it cannot keep up ``need_lps`` for ``duration_s``."""
-        self._solver = solver = Solver(network, snapshot)
-        self._checker = ConstraintChecker.of(solver, limits)
-        self._duration = self._checker and DurationChecker(solver, self._checker)
+        self._duration = DurationChecker.open(network, snapshot, limits)
         self._need_lps, self._duration_s = need_lps, duration_s
 
     def __call__(self, outlets: tuple[Outlet, ...]) -> HydrantSupply | None:
-        if not self._checker or not self._duration:
+        if self._duration is None:
             return None
-        count, cap_lps = len(outlets), self._checker.limits.max_flow_lps
-        group = max_simultaneous_flow(
-            self._solver.solve, self._checker, outlets, [0.0] * count, [True] * count
-        )
+        solve, checker = self._duration.solver.solve, self._duration.checker
+        count, cap_lps = len(outlets), checker.limits.max_flow_lps
+        group = max_simultaneous_flow(solve, checker, outlets, [0.0] * count, [True] * count)
         max_lps = group.total_lps if group else 0.0
         shares = np.array(group.flows_lps) / max_lps if group and max_lps else np.full(count, 1 / count)
         totals = np.linspace(0, max(max_lps, 1.0), _POINTS + 1).tolist()
@@ -102,7 +97,7 @@ class HydrantSupplyTracer:
         rows: list[list[float]] = []
         for total in totals:
             flows = (shares * total).tolist()
-            if (solution := self._solver.solve(by_node(outlets, flows))) is None:
+            if (solution := solve(by_node(outlets, flows))) is None:
                 break
             rows.append(outlet_pressures_m(solution, outlets, flows))
             if min(rows[-1]) < 0:
