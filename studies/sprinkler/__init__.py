@@ -5,10 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ...catalogue import CALC, COMPARE_KINDS, LAYOUT, SIZE, SLOT
-from ...errors import InputError as InputError
 from ...errors import input_error
 from ...hydraulics.sprinklers.solver import ConvergenceError
-from ...language import tr as tr
 from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, Progress, Quantity
 from ..common.docstrings import documented
@@ -178,6 +176,7 @@ def _layout(options: SprinklerOptions) -> LayoutResult:
 
 @_convergence_as_input_error()
 def _size(options: SprinklerOptions) -> SizingResult:
+    required(options.supply or None, SIZE["supply"])  # An empty text or list is no supply either.
     if options.nodes:
         inputs, pipework = read_sprinkler_inputs(options), read_own_pipework(options)
         return sizing_result(inputs, compare_methods(inputs, pipework), pipework=pipework)
@@ -188,6 +187,7 @@ def _size(options: SprinklerOptions) -> SizingResult:
 
 @_convergence_as_input_error()
 def _compare(options: SprinklerOptions) -> LayoutComparison:
+    required(options.supply or None, COMPARE_KINDS["supply"])
     floor, design = read_floor(options)
     inputs = read_sprinkler_inputs(options)
     return comparison_result(inputs, compare_kinds(inputs, floor, design), floor, design)

@@ -166,3 +166,10 @@ def test_a_slot_gets_the_least_pipe_that_is_wide_and_even_enough():
         125,
         159.3,
     ]
+
+
+@pytest.mark.parametrize("study", [hf.sprinkler_size, hf.sprinkler_compare])
+@pytest.mark.parametrize("supply", [None, "", " ; ", []])
+def test_an_empty_supply_is_a_missing_one(study, supply):
+    with pytest.raises(hf.InputError, match=r"Supply \(--supply\) is missing"):
+        study(supply=supply, hazard_class="OH1", length=12, width=9, height=3)
