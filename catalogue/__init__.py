@@ -17,20 +17,8 @@ from .supply import COVERAGE, HOSE, INTAKE, PLAN, PUMP, RELAY, SHUTTLE
 #: The studies that the panel's form offers. The others are run from the Processing toolbox.
 PANEL_STUDIES = (REVIEW, REMEDY, OUTAGE, COVERAGE, PLAN, DRAW, CURVE, CONNECTION, LAYOUT, CHECK, LOAD_NETWORK)
 STUDIES = (
-    *(
-        CHECK,
-        LOAD_NETWORK,
-        REVIEW,
-        REMEDY,
-        OUTAGE,
-        COMPARE,
-        COVERAGE,
-        DRAW,
-        CURVE,
-        CONNECTION,
-        FLOWTEST,
-        CALIBRATE,
-    ),
+    *(CHECK, LOAD_NETWORK, REVIEW, REMEDY, OUTAGE, COMPARE, COVERAGE, DRAW, CURVE),
+    *(CONNECTION, FLOWTEST, CALIBRATE),
     *(PLAN, HOSE, INTAKE, PUMP, RELAY, SHUTTLE),
     *(CALC, LAYOUT, SIZE, COMPARE_KINDS, SLOT),
 )

@@ -50,9 +50,8 @@ def file_parameters(parent: str, layer_label: str, crs_label: str) -> tuple[Para
     )
 
 
-BASEMAP = Parameter(
+BASEMAP = option(
     "basemap",
-    Type.TEXT,
     N_("Basemap"),
     N_(
         "Your own XYZ address, or a WMS address with layers=NAME, for the web map. "
@@ -64,9 +63,8 @@ BASEMAP = Parameter(
 #: The parameters of every study that writes a web map.
 MAP_PARAMETERS = (
     BASEMAP,
-    Parameter(
+    option(
         "basemap_credit",
-        Type.TEXT,
         N_("Credit for the basemap"),
         N_("What its owner wants the map to say."),
         "TEXT",
@@ -117,9 +115,8 @@ MODEL_PARAMETERS = (
             default=1.0,
         ),
     ),
-    Parameter(
+    option(
         "encoding",
-        Type.TEXT,
         N_("Encoding"),
         N_("The code page of text files that are not Unicode, such as cp1250. By default it is detected."),
         "NAME",
@@ -175,9 +172,8 @@ HYDRANT_PARAMETERS = (
     ),
     column("areas_field", N_("Column with the area's type"), "areas", advanced=False),
     *file_parameters("areas", N_("Layer of the areas"), N_("The areas' coordinate system")),
-    Parameter(
+    option(
         "area_type",
-        Type.TEXT,
         N_("Area type elsewhere"),
         N_("Such as A1, for hydrants with no type of their own or from an area. Otherwise one is assumed."),
         "TYPE",
@@ -253,11 +249,7 @@ PRICES = Parameter(
     advanced=True,
 )
 VALVES = Parameter(
-    "valves",
-    Type.POINTS,
-    N_("Valves"),
-    N_("Shut-off valves. Without them any pipe can be shut."),
-    "FILE",
+    "valves", Type.POINTS, N_("Valves"), N_("Shut-off valves. Without them any pipe can be shut."), "FILE"
 )
 
 

@@ -3,17 +3,9 @@
 from __future__ import annotations
 
 from ..language import N_
-from .capacity_tests import (
-    REVIEW_TESTS,
-    TEST_TABLE_PARAMETERS,
-)
+from .capacity_tests import REVIEW_TESTS, TEST_TABLE_PARAMETERS
 from .description import Study
-from .parameters import (
-    MAP_PARAMETERS,
-    MODEL_PARAMETERS,
-    NETWORK_LAYERS,
-    REVIEW_PARAMETERS,
-)
+from .parameters import MAP_PARAMETERS, MODEL_PARAMETERS, NETWORK_LAYERS, REVIEW_PARAMETERS
 
 REVIEW = Study(
     name="review",

@@ -6,10 +6,8 @@ from typing import Any
 from ...catalogue import CONNECTION
 from ...catalogue.parameters import SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
-from ...errors import InputError as InputError
 from ...errors import input_error
 from ...language import N_
-from ...language import tr as tr
 from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, NetworkSource, Progress, Quantity
 from ..common.docstrings import documented

@@ -90,9 +90,8 @@ def _read_single(
     inputs: StudyInputs, options: ConnectionOptions, arguments: _Fields, storey_m: float
 ) -> ApplicationBatch:
     """Read one application from the arguments and any TOML file. A fault in it is an error."""
-    table, origin = (
-        ({}, None) if options.application is None else read_toml(options.application, FORMAT_VERSION)
-    )
+    file = options.application
+    table, origin = ({}, None) if file is None else read_toml(file, FORMAT_VERSION)
     if origin:
         check_keys(table, ("format_version", "xy_crs", "area_type", *vars(options.fields)), origin.name)
     if options.fields.node is not None and options.fields.xy is not None:
@@ -130,9 +129,8 @@ def _read_layer(
     centroids = shapely.centroid(np.array(register.geometry or [], dtype=object))
     coordinates, indices = shapely.get_coordinates(centroids, return_index=True)
     xy[indices] = coordinates
-    aligned = align_to_network(
-        xy, register.crs, file, inputs.scenario.layout, inputs.options.snap_tolerance_m
-    )
+    layout, tolerance_m = inputs.scenario.layout, inputs.options.snap_tolerance_m
+    aligned = align_to_network(xy, register.crs, file, layout, tolerance_m)
     cells["xy"] = [None if np.isnan(x) else (x, y) for x, y in aligned.xy.tolist()]
 
     def read_row(index: int, row: int) -> Application:
@@ -149,15 +147,10 @@ def _read_layer(
             return Application(fields["property"], xy=fields.get("xy"), read_error=str(error))
 
     columns = ", ".join(filter(None, headings.values()))
-    return ApplicationBatch(
-        [read_row(index, row) for index, row in enumerate(register.rows)],
-        {"applications": register.origin, "system": system_origin},
-        (
-            *register.notes,
-            *aligned.notes,
-            tr("Columns read from {file}: {columns}.", file=file, columns=columns),
-        ),
-    )
+    columns_note = tr("Columns read from {file}: {columns}.", file=file, columns=columns)
+    applications = [read_row(index, row) for index, row in enumerate(register.rows)]
+    origins = {"applications": register.origin, "system": system_origin}
+    return ApplicationBatch(applications, origins, (*register.notes, *aligned.notes, columns_note))
 
 
 def _read_column(register: Register, name: str, heading: str | None) -> list[Any]:
@@ -195,9 +188,8 @@ def _read_system(source: SystemSource) -> tuple[SystemDemand, InputOrigin | None
         return entry["flow_lpm"] / 60, entry["pressure_bar"] * BAR.size
 
     try:
-        curve, favourable = (
-            record[name] and tuple(map(point, record[name])) for name in ("demand_curve", "favourable_curve")
-        )
+        curves = record["demand_curve"], record["favourable_curve"]
+        curve, favourable = (entries and tuple(map(point, entries)) for entries in curves)
         fast_pipes = tuple(str(breach["pipe"]) for breach in record["velocity_breaches"])
         vacuum = tuple(map(str, record["under_vacuum"]))
         hazard, height_m = record["hazard_class"], record.get("highest_head_m")

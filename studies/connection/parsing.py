@@ -38,9 +38,8 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
             doubts.append(tr(_DOUBT, where=where(name), value=fields[name], other=unit(larger)))
     if not stricter:
         return application
-    return replace(
-        application, stricter=_parse({**fields, **stricter}, where, storey_m), doubts=tuple(doubts)
-    )
+    stricter_form = _parse({**fields, **stricter}, where, storey_m)
+    return replace(application, stricter=stricter_form, doubts=tuple(doubts))
 
 
 def _parse(fields: Mapping[str, Any], where: Callable[[str], str], storey_m: float) -> Application:

@@ -100,9 +100,8 @@ def _hazard_name(options: SprinklerOptions) -> str | None:
     """Return the hazard class as the standard spells it."""
     if options.hazard_class is None:
         return None
-    return pick_item(
-        {name: name for name in HAZARD_CLASSES}, options.hazard_class, SIZE["hazard_class"].in_errors
-    )
+    names = {name: name for name in HAZARD_CLASSES}
+    return pick_item(names, options.hazard_class, SIZE["hazard_class"].in_errors)
 
 
 def _read_supply(
@@ -115,9 +114,7 @@ def _read_supply(
     if len(texts) == 1 and Path(texts[0]).suffix.lower() in (".csv", ".txt", ".xlsx"):
         rows, origin = read_supply_curve(texts[0], encoding)
         # A pump that starts can lift a curve again. The lower pressure is the one to count on.
-        points = [
-            (flow, min(pressure for row_flow, pressure in rows if row_flow <= flow)) for flow in dict(rows)
-        ]
+        points = [(flow, min(row_m for row_lps, row_m in rows if row_lps <= flow)) for flow in dict(rows)]
     elif len(texts) == 1 and "=" not in texts[0]:
         return SupplyCurve.constant(PRESSURE.positive(texts[0], where)), None
     else:
@@ -126,9 +123,8 @@ def _read_supply(
             (FLOW.not_negative(flow, where), PRESSURE.parse(pressure, where)) for flow, _, pressure in parts
         ]
     points.sort()
-    if len(points) < 2 or any(
-        after[0] == before[0] or after[1] > before[1] for before, after in pairwise(points)
-    ):
+    is_disordered = any(after[0] == before[0] or after[1] > before[1] for before, after in pairwise(points))
+    if len(points) < 2 or is_disordered:
         raise input_error(
             "{where} needs two points or more, with the pressure falling as the flow grows.", where=where
         )

@@ -5,10 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...catalogue import HOSE, INTAKE, PLAN, PUMP, RELAY, SHUTTLE
-from ...errors import InputError as InputError
 from ...errors import input_error
-from ...language import N_ as N_
-from ...language import tr as tr
 from ...layers.registers.reader import TableSource
 from ...layers.surroundings.terrain import Terrain
 from ...standards.supply.equipment import pick_item

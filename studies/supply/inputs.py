@@ -89,10 +89,8 @@ def choose_lay(options: HoseOptions) -> tuple[HoseLay, str, InputOrigin | None]:
     equipment, origin = options.inventory, None
     if options.lay is None:
         words = " ".join(options.line).split()
-        lay, title = (
-            parse_single_line(words, options.rise_m, equipment, HOSE["line"].in_errors),
-            " ".join(words),
-        )
+        lay = parse_single_line(words, options.rise_m, equipment, HOSE["line"].in_errors)
+        title = " ".join(words)
     else:
         lay, title, origin = read_lay(options.lay, equipment)
     jets = tuple(replace(jet, wanted_lps=wanted_lps(jet)) for jet in lay.jets)

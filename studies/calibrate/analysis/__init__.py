@@ -89,9 +89,8 @@ class CalibrationAnalysis:
 
         That of the original model is over the same tests as that of the fits which left a test out.
         """
-        left_out = [
-            (test, drops_m) for test in self.replayed if (drops_m := test.drops.left_out_m) is not None
-        ]
+        predictions = ((test, test.drops.left_out_m) for test in self.replayed)
+        left_out = [(test, drops_m) for test, drops_m in predictions if drops_m is not None]
         return {
             "fitted_m": _rms(test.misfit_m for test in self.replayed),
             "original_m": _rms(test.measured_m - test.drops.before_m for test, _ in left_out),
@@ -180,11 +179,9 @@ class CalibrationAnalysis:
         for placed, case in ((test.placed, test.case) for test in self.replayed):
             if (service := case.service) is not None:
                 node_id = self.snapped.network.node_ids[case.node]
-                level_m = placed.test.quantities.get("gauge_level")
+                level_m, circumstances = placed.test.quantities.get("gauge_level"), placed.test.circumstances
                 rows[service] = (
-                    placed.test.circumstances["site"]
-                    or placed.test.circumstances["hydrant_id"]
-                    or placed.test.id,
+                    circumstances["site"] or circumstances["hydrant_id"] or placed.test.id,
                     *((node_id, np.nan, np.nan) if node_id in original_nodes else (None, *placed.xy)),
                     round(self.fit.losses_m[service], 3),
                     round(self.fit.service_flows_lps[service], 3),

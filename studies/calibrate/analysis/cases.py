@@ -79,11 +79,8 @@ def blocking_faults(test: CapacityTest) -> list[str]:
 
     A small drop is not among them. It rules out a curve, but still shows that the mains are good.
     """
-    return [
-        fault
-        for fault in find_faults(test.readings, is_single_point=True)
-        if fault in {*FATAL_FAULTS, "too_few"}
-    ]
+    faults = find_faults(test.readings, is_single_point=True)
+    return [fault for fault in faults if fault in {*FATAL_FAULTS, "too_few"}]
 
 
 def _build_case(

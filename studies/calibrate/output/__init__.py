@@ -103,21 +103,17 @@ def build_result(
         "errors": calibration.errors,
         **{name: records(tables[name]) for name in ("groups", "services", "suspects")},
     }
-    files = {
-        "calibrated.inp": rewrite_pipes(
-            model.source, model.text, model.network, calibration.changed_roughness
-        )
-    }
+    calibrated = rewrite_pipes(model.source, model.text, model.network, calibration.changed_roughness)
+    files = {"calibrated.inp": calibrated}
     if tests.crs and (wkt := tests.crs.to_wkt()):
         files["calibrated.prj"] = wkt.encode()
+    report = partial(report_blocks, calibration.replays, tables, scenario.standard, record)
     return CalibrationResult(
         layers,
         record,
         tables=tables,
         _files=files,
-        _report=DeferredReport(
-            partial(report_blocks, calibration.replays, tables, scenario.standard, record)
-        ),
+        _report=DeferredReport(report),
         _styles={
             "tests": styles.category_styles(palette.AGREEMENT_SYMBOLOGY, "status", "test_id", 3.6),
             **styles.network_styles([(tr("Suspected of being shut"), palette.HIGHLIGHT, "suspect_rank")]),

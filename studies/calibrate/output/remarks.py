@@ -65,10 +65,8 @@ def summary(calibration: CalibrationAnalysis) -> Iterator[str]:
             before=scenario.standard.pressure(errors["original_m"]),
         )
     for row in groups[groups["determined"]].to_dict("records"):
-        before, after = number(row["original_roughness"], 3), number(row["roughness"], 3)
-        yield tr(
-            "{group}: roughness from {before} to {after}.", group=row["group"], before=before, after=after
-        )
+        group, before, after = row["group"], number(row["original_roughness"], 3), number(row["roughness"], 3)
+        yield tr("{group}: roughness from {before} to {after}.", group=group, before=before, after=after)
     if undetermined := list(groups["group"][~groups["determined"]]):
         yield tr("The tests cannot determine: {groups}.", groups=listing(undetermined))
 

@@ -43,9 +43,8 @@ def _chart_series(replay: ReplayedTest) -> Iterator[ChartSeries]:
         (tr("Fitted mains"), palette.STATUS_SYMBOLOGY["pass"].colour, drops.mains_m, False),
     ]
     if case.service is not None:
-        curves.append(
-            (tr("Fitted mains and service"), palette.TOO_FAST, drops.mains_m + drops.service_m, False)
-        )
+        total_m = drops.mains_m + drops.service_m
+        curves.append((tr("Fitted mains and service"), palette.TOO_FAST, total_m, False))
     for label, colour, drops_m, dashed in curves:
         pressures_m = (case.pressures_m[0] - drops_m).clip(0)
         yield ChartSeries(label, colour, list(zip(case.flows_lps, pressures_m, strict=True)), dashed=dashed)

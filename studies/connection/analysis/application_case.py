@@ -9,7 +9,7 @@ from ....standards.connection.decision import ConnectionDecision, Verdict
 from ....standards.reasons import Reason
 from ...common.analysis.sites import Site
 from .application import Application
-from .outcome import failed_checks
+from .outcome import CheckedCase, failed_checks
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,15 +60,7 @@ class ApplicationCase:
             return (self.withheld_for or Reason.INVALID_INPUT).value
         if not (failures := failed_checks(decision.boosted_cases or decision.cases)):
             return Reason.MEETS_REQUIREMENT.value
-        # What no condition can mend comes first, and a pump or valve before the pressures that it spoils.
-        _, check = min(
-            failures,
-            key=lambda pair: (
-                pair[0].load.name is LoadCaseName.TEST,
-                pair[1].threshold_key != PHYSICAL,
-                pair[1].margin,
-            ),
-        )
+        _, check = min(failures, key=_failure_key)
         return check.criterion.value
 
     @property
@@ -89,11 +81,8 @@ def reconcile(cases: list[ApplicationCase]) -> ApplicationCase:
     as_written = cases[0]
     if as_written.verdict is Verdict.NOT_ASSESSED:
         return as_written
-    on_mains = [
-        case
-        for case in cases
-        if case.application is as_written.application and not case.site.is_on_highest_ground
-    ]
+    in_written_units = (case for case in cases if case.application is as_written.application)
+    on_mains = [case for case in in_written_units if not case.site.is_on_highest_ground]
     worst, best = min(on_mains, key=_severity_key), max(on_mains, key=_severity_key)
     if worst.verdict is not best.verdict:
         return replace(worst, withheld_for=Reason.AMBIGUOUS_MAIN, conflicting_site=best.site)
@@ -107,6 +96,12 @@ def reconcile(cases: list[ApplicationCase]) -> ApplicationCase:
             return replace(worst, withheld_for=Reason.DOUBTFUL_UNIT)
     max_flow_lps = min(case.decision.max_flow_lps for case in cases if case.decision)
     return replace(worst, decision=replace(worst.decision, max_flow_lps=max_flow_lps))
+
+
+def _failure_key(failure: CheckedCase) -> tuple[bool, bool, float]:
+    """Sort first what no condition can mend, and a pump or valve before the pressures that it spoils."""
+    load_case, check = failure
+    return load_case.load.name is LoadCaseName.TEST, check.threshold_key != PHYSICAL, check.margin
 
 
 def _severity_key(case: ApplicationCase) -> tuple[int, float, float, float]:

@@ -55,10 +55,8 @@ def evaluate_applications(
     requests = {case: case.request for cases in variants for case in cases if case.request}
     task = partial(ConnectionAssessor, snapped.network, snapped.state, limits, has_valve)
     decisions = solve_each(inputs, task, list(requests.values()), options.progress, effort=_EFFORT)
-    decided = {
-        case: _with_decision(snapped, case, decision)
-        for case, decision in zip(requests, decisions, strict=True)
-    }
+    pairs = zip(requests, decisions, strict=True)
+    decided = {case: _with_decision(snapped, case, decision) for case, decision in pairs}
     cases = [reconcile([decided.get(case, case) for case in cases]) for cases in variants]
     withheld = [case for case in cases if case.withheld_for in TIME_DEPENDENT_REASONS]
     times_s = dict(zip(withheld, find_other_times(snapped, (case.site for case in withheld)), strict=True))

@@ -53,18 +53,19 @@ def conditions_of(decision: ConnectionDecision) -> Iterator[ConnectionCondition]
 
 def margin_m(decision: ConnectionDecision) -> float:
     """Return the pressure to spare at the sprinkler valve in a fire, with the worst feed shut."""
-    checks = (
-        check for case in decision.cases if case.load.name is LoadCaseName.FIRE for check in case.checks
-    )
-    return min(
-        (check.value - check.limit for check in checks if check.threshold_key is None), default=math.nan
-    )
+    checks = (check for case in _cases_named(decision, LoadCaseName.FIRE) for check in case.checks)
+    margins_m = (check.value - check.limit for check in checks if check.threshold_key is None)
+    return min(margins_m, default=math.nan)
 
 
 def favourable_lps(decision: ConnectionDecision) -> float:
     """Return the largest flow that the most favourable area draws, or NaN without a calculated system."""
-    flows_lps = (case.load.flow_lps for case in decision.cases if case.load.name is LoadCaseName.FAVOURABLE)
+    flows_lps = (case.load.flow_lps for case in _cases_named(decision, LoadCaseName.FAVOURABLE))
     return max(flows_lps, default=math.nan)
+
+
+def _cases_named(decision: ConnectionDecision, name: LoadCaseName) -> list[LoadCaseResult]:
+    return [case for case in decision.cases if case.load.name is name]
 
 
 def failed_checks(cases: list[LoadCaseResult]) -> list[CheckedCase]:
@@ -82,18 +83,15 @@ def worst_failures(decision: ConnectionDecision) -> Iterator[CheckedCase]:
     unboosted = {check.criterion for _, check in failures}
     failures += [pair for pair in failed_checks(decision.boosted_cases) if pair[1].criterion not in unboosted]
     for criterion in dict.fromkeys(check.criterion for _, check in failures):
-        yield min(
-            (pair for pair in failures if pair[1].criterion is criterion), key=lambda pair: pair[1].margin
-        )
+        of_criterion = (pair for pair in failures if pair[1].criterion is criterion)
+        yield min(of_criterion, key=lambda pair: pair[1].margin)
 
 
 def worst_checks(decision: ConnectionDecision) -> list[CheckedCase]:
     """Find each criterion of each load as it is with the worst feed shut, whether it fails or not."""
     worst: dict[object, CheckedCase] = {}
     # The most favourable area draws another flow with each feed shut. It is listed once, with the first flow.
-    favourable = next(
-        (case.load for case in decision.cases if case.load.name is LoadCaseName.FAVOURABLE), None
-    )
+    favourable = next((case.load for case in _cases_named(decision, LoadCaseName.FAVOURABLE)), None)
     for case in decision.cases:
         case = replace(case, load=favourable) if favourable and case.load.name is favourable.name else case
         for check in case.checks:

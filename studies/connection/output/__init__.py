@@ -14,6 +14,7 @@ from ....layers import styles
 from ....layers.crs import points_at
 from ....layers.network_frames import network_frames
 from ....layers.palette import VERDICT_SYMBOLOGY
+from ....reports.blocks import Block
 from ...common.inputs import StudyInputs
 from ...common.output.findings import FindingWording
 from ...common.record import model_run_record
@@ -110,17 +111,15 @@ def build_result(inputs: StudyInputs, batch: ApplicationBatch, evaluation: Evalu
     load_cases = [
         case | {"application_id": row["application_id"]} for row in decisions for case in row["cases"]
     ]
-    reports = (
-        decision_report(
-            wording, case, record, own_warnings[case] + warnings, assumptions + own_assumptions[case]
-        )
-        for case in cases
-    )
+    report: list[Block] = []
+    for case in cases:
+        sentences = own_warnings[case] + warnings, assumptions + own_assumptions[case]
+        report += decision_report(wording, case, record, *sentences)
     return ConnectionResult(
         {"applications": layer, **network_frames(layout, snapped.network, snapped.state)},
         record,
         tables={"applications": layer, "cases": pd.DataFrame(load_cases, columns=_LOAD_CASE_COLUMNS)},
-        _report=[block for report in reports for block in report],
+        _report=report,
         _styles={
             "applications": styles.category_styles(VERDICT_SYMBOLOGY, "verdict", "application_id", 4.4),
             **styles.network_styles(),
@@ -150,7 +149,6 @@ def _summary(decisions: list[dict[str, Any]], model: str) -> list[str]:
     ]
     if len(decisions) == 1:
         return [*verdicts, *_sentences(decisions[0])]
-    headline = ntr(
-        "{count} application in {model}", "{count} applications in {model}", len(decisions), model=model
-    )
+    count = len(decisions)
+    headline = ntr("{count} application in {model}", "{count} applications in {model}", count, model=model)
     return [headline, *verdicts]

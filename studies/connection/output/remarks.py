@@ -80,9 +80,8 @@ def case_assumptions(evaluation: Evaluation, case: ApplicationCase) -> Iterator[
         if stated.highest_head_m is None and stated.storeys is None and stated.highest_tap_m is None:
             yield tr("The highest sprinkler head is taken to be one storey above the valve.")
     if stated.highest_tap_m is None:
-        yield tr(
-            "The highest tap is taken to be {height} m above the ground.", height=number(application.tap_m)
-        )
+        height = number(application.tap_m)
+        yield tr("The highest tap is taken to be {height} m above the ground.", height=height)
     yield tr("Neighbours' pressures are at ground level, since the heights of their taps are not known.")
     if site.ground_source != "register":
         yield tr("The ground level, {level} m, is taken from the model.", level=number(site.ground_m))

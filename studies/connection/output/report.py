@@ -18,6 +18,7 @@ from ..analysis.outcome import conditions_of, failed_checks, past_limits_before,
 from .wording import CASE_LABELS, DecisionWording, case_name
 
 _BLUE, _RED = palette.STATUS_SYMBOLOGY["pass"].colour, palette.STATUS_SYMBOLOGY["fail"].colour
+_MARGINAL = palette.STATUS_SYMBOLOGY["marginal"].colour
 
 
 def decision_report(
@@ -120,26 +121,20 @@ def _chart(
                 visible = truncate_curve(lowered, last_lps, top_m)
                 series.append(ChartSeries(label, _RED, visible, dashed=curve is not system.curve))
     overload = [(limits["overload_share"] * request.flow_lps, limits["overload_pressure"])]
-    series.append(
-        ChartSeries(tr("Overload"), palette.STATUS_SYMBOLOGY["marginal"].colour, overload, "diamond")
-    )
-    return Picture(
-        flow_chart(series, standard.flow, standard.pressure, exponent=TRADE_FLOW_EXPONENT),
-        tr("Supply against demand"),
-    )
+    series.append(ChartSeries(tr("Overload"), _MARGINAL, overload, "diamond"))
+    chart = flow_chart(series, standard.flow, standard.pressure, exponent=TRADE_FLOW_EXPONENT)
+    return Picture(chart, tr("Supply against demand"))
 
 
 def _map(wording: DecisionWording, case: ApplicationCase, decision: ConnectionDecision) -> Picture:
     """Map the connection, its hydrant, its feeds and the mains that run too fast."""
     marks = [ChartSeries(tr("Connection"), palette.DRAW_SYMBOLOGY.colour, [tuple(case.xy)], "square")]
     if worst := case.worst_hydrant:
-        marks.append(
-            ChartSeries(f"{tr('Hydrant')} {worst.site.hydrant.id}", _BLUE, [tuple(worst.xy)], "circle")
-        )
+        label = f"{tr('Hydrant')} {worst.site.hydrant.id}"
+        marks.append(ChartSeries(label, _BLUE, [tuple(worst.xy)], "circle"))
     feeds = [*decision.feeds.stem, *(feed.link for feed in decision.feeds.alternatives)]
-    fast = [
-        check.element for _, check in failed_checks(decision.cases) if check.criterion is Criterion.VELOCITY
-    ]
+    failures = failed_checks(decision.cases)
+    fast = [check.element for _, check in failures if check.criterion is Criterion.VELOCITY]
     unsplit_ids, colours = wording.scenario.model.network.link_ids, dict[int, str]()
     for label, colour, links in (
         (tr("Feeds"), palette.HIGHLIGHT, feeds),
@@ -168,9 +163,8 @@ def _application_table(wording: DecisionWording, case: ApplicationCase) -> Repor
         unit = units.get(parameter.dimension or RATIO)
         cells += [tr(parameter.label), unit(value) if unit else number(value)]
     cells += [""] * (len(cells) % 4)
-    return ReportTable(
-        [], [cells[start : start + 4] for start in range(0, len(cells), 4)], [0.3, 0.2, 0.3, 0.2]
-    )
+    rows = [cells[start : start + 4] for start in range(0, len(cells), 4)]
+    return ReportTable([], rows, [0.3, 0.2, 0.3, 0.2])
 
 
 def _load_case_table(wording: DecisionWording, decision: ConnectionDecision) -> ReportTable:

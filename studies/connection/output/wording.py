@@ -85,7 +85,7 @@ def describe_fault(application: Application) -> str | None:
 
 
 class DecisionWording:
-    """Words the decisions of one evaluation, in the ids of its network and the units of its standard."""
+    """The wording of one evaluation's decisions, in the ids of its network and the units of its standard."""
 
     def __init__(self, evaluation: Evaluation) -> None:
         self.evaluation, self.network = evaluation, evaluation.snapped.network
@@ -111,13 +111,11 @@ class DecisionWording:
             return "–", "–"
         if check.criterion is Criterion.DURATION:
             lasts_s = 60 * check.value
-            return f"≥ {format_minutes(60 * check.limit)}", (
-                "> " if lasts_s >= DAY_S else ""
-            ) + format_duration(lasts_s)
+            sign = "> " if lasts_s >= DAY_S else ""
+            return f"≥ {format_minutes(60 * check.limit)}", sign + format_duration(lasts_s)
         if check.criterion.is_upper_limit:
-            unit = (
-                DisplayUnit(VELOCITY, "m/s") if check.criterion is Criterion.VELOCITY else self.standard.flow
-            )
+            is_velocity = check.criterion is Criterion.VELOCITY
+            unit = DisplayUnit(VELOCITY, "m/s") if is_velocity else self.standard.flow
             return f"≤ {unit(check.limit)}", unit.against(-check.value, -check.limit).lstrip("-")
         unit = self.standard.pressure
         is_shown = check.value >= (MIN_SHOWN_M if check.limit < 0 else 0)
@@ -165,9 +163,8 @@ class DecisionWording:
         if case.application.system:
             margin = pressure.against(spare_m, 0) if (spare_m := margin_m(decision)) >= MIN_SHOWN_M else "< 0"
             yield tr("At the system's demand the supply has a margin of {margin}.", margin=margin)
-            yield tr(
-                "Its most favourable area draws {flow} from the main.", flow=flow(favourable_lps(decision))
-            )
+            drawn = flow(favourable_lps(decision))
+            yield tr("Its most favourable area draws {flow} from the main.", flow=drawn)
         if decision.max_flow_lps:
             text = N_("The largest sprinkler flow that would be approved without conditions is {flow}.")
             yield tr(text, flow=flow.against(decision.max_flow_lps, case.application.demands[-1][0]))
@@ -196,9 +193,8 @@ class DecisionWording:
             case Reason.CRASHED:
                 return tr("EPANET crashed or hung on this application.")
             case Reason.NOT_CONVERGED | Reason.UNCERTAIN_MODEL:
-                return StateNotes(self.evaluation.snapped).doubt or tr(
-                    "EPANET does not converge in every case."
-                )
+                doubt = StateNotes(self.evaluation.snapped).doubt
+                return doubt or tr("EPANET does not converge in every case.")
         if fault := describe_fault(application):
             return " ".join((fault, *application.doubts))
         return describe_problem(case.site, self.standard)

@@ -99,9 +99,8 @@ class _CandidateSolver:
         self, problem: CoverageProblem, inputs: StudyInputs, laxest: AreaType, points: Shapes
     ) -> None:
         thresholds = {"hydrant_flow": laxest.thresholds["hydrant_flow"], "duration": laxest.duration}
-        standard = replace(
-            inputs.scenario.standard, areas={laxest.name: replace(laxest, thresholds=thresholds)}
-        )
+        areas = {laxest.name: replace(laxest, thresholds=thresholds)}
+        standard = replace(inputs.scenario.standard, areas=areas)
         self._inputs = replace(inputs, scenario=replace(inputs.scenario, standard=standard))
         self._hydrant = Hydrant("", area_type=laxest.name)
         self._points, self._progress = points, problem.progress

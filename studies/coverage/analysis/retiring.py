@@ -35,9 +35,8 @@ def find_retirable(problem: CoverageProblem, verdicts: list[BuildingVerdict]) ->
         kept_fillers = np.intersect1d(problem.hydrants_giving(flow_lps), list(kept)).astype(np.intp)
         distances_m = problem.distances.nearest(kept_fillers)[1]
         # For each building that no kept hydrant serves, the hydrants at which its tankers could fill.
-        fillers = {
-            index: set(verdicts[index].hydrants) for index in buildings if distances_m[index] > reach_m
-        }
+        unserved = (building for building in buildings if distances_m[building] > reach_m)
+        fillers = {building: set(verdicts[building].hydrants) for building in unserved}
         in_use = np.array(sorted({hydrant for own in fillers.values() for hydrant in own}), dtype=np.intp)
         pairs = (column.tolist() for column in problem.distances.within(in_use, reach_m)[:2])
         for hydrant, building in zip(*pairs, strict=True):

@@ -54,9 +54,8 @@ def judge_zones(problem: CoverageProblem) -> list[ZoneStorage]:
     open_links = [link for link in (*pipes, *records(layers["valves"])) if link["is_open"]]
     graph, downhill = nx.Graph(), nx.DiGraph()
     graph.add_nodes_from([*layers["junctions"]["node_id"], *layers["tanks"]["node_id"]])
-    graph.add_edges_from(
-        (link["from_node"], link["to_node"]) for link in open_links if link["kind"] not in _ONE_WAY_KINDS
-    )
+    two_way = (link for link in open_links if link["kind"] not in _ONE_WAY_KINDS)
+    graph.add_edges_from((link["from_node"], link["to_node"]) for link in two_way)
     components = sorted(nx.connected_components(graph), key=lambda nodes: (-len(nodes), min(nodes)))
     zone_of = {node: zone for zone, nodes in enumerate(components) for node in nodes}
     downhill.add_nodes_from(range(len(components)))

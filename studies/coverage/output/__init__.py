@@ -212,10 +212,8 @@ def _thresholds(problem: CoverageProblem) -> Iterator[tuple[str, str]]:
     standard, used = problem.review.standard, {area.name for area in problem.areas if area}
     for area in (area for name, area in standard.areas.items() if name in used):
         key = "total_flow" if "total_flow" in area.thresholds else "hydrant_flow"
-        yield (
-            f"{area.name} {tr(area.description)}".strip(),
-            format_marked(standard, key, area.thresholds[key]),
-        )
+        label = f"{area.name} {tr(area.description)}".strip()
+        yield label, format_marked(standard, key, area.thresholds[key])
         if area.alternative:
             fill_lps, reach_m = area.alternative
             yield f"{area.name} {tr('by tankers')}", f"{standard.flow(fill_lps)}, {format_metres(reach_m)}"

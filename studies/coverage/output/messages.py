@@ -19,9 +19,8 @@ def describe_building(problem: CoverageProblem, building: int, verdict: Building
     """Say how a building is covered, or why it is not."""
     standard, buildings = problem.review.standard, problem.buildings
     if (area := problem.areas[building]) is None:
-        yield buildings.problems.get(building) or unknown_area_message(
-            standard, buildings.area_types[building]
-        )
+        area_type = buildings.area_types[building]
+        yield buildings.problems.get(building) or unknown_area_message(standard, area_type)
         return
     if verdict.reason is Reason.DURATION_UNKNOWN:
         yield tr(

@@ -8,14 +8,7 @@ import shapely
 from ....language import tr
 from ....layers import palette, styles
 from ....layers.fields import LABELS, LAYER_LABELS
-from ....layers.palette import (
-    COVER_SYMBOLOGY,
-    DRAW_SYMBOLOGY,
-    HIGHLIGHT,
-    OUTLINE,
-    STATUS_SYMBOLOGY,
-    Symbology,
-)
+from ....layers.palette import COVER_SYMBOLOGY, DRAW_SYMBOLOGY, HIGHLIGHT, STATUS_SYMBOLOGY, Symbology
 from ....layers.qml import LayerStyle, MapSymbol, StyleRule, fill, line, marker
 from ....layers.writing import records
 from ....reports.webmap import MapOverlay, MapPoint, MapView
@@ -35,7 +28,7 @@ def layer_styles(has_outlines: bool) -> dict[str, list[LayerStyle]]:
     def zone_symbol(symbology: Symbology) -> MapSymbol:
         return line(styles.lighten(symbology.colour), 0.2 if symbology is STATUS_SYMBOLOGY["pass"] else 3.0)
 
-    new = tr(LAYER_LABELS["new_hydrants"])
+    new, gaps = tr(LAYER_LABELS["new_hydrants"]), tr(LAYER_LABELS["gaps"])
     (hydrants,) = styles.category_styles(STATUS_SYMBOLOGY, "status", "hydrant_id", 1.4)
     proposed = StyleRule(new, marker(DRAW_SYMBOLOGY.shape, DRAW_SYMBOLOGY.colour, 2.8))
     ring = marker("circle", HIGHLIGHT, 3.0, HIGHLIGHT, hollow=True)
@@ -45,11 +38,7 @@ def layer_styles(has_outlines: bool) -> dict[str, list[LayerStyle]]:
         "buildings": styles.rule_based_styles(COVER_SYMBOLOGY, building_symbol, "building_id"),
         "hydrants": [LayerStyle(hydrants.name, [*hydrants.rules, retired], hydrants.label)],
         "new_hydrants": [LayerStyle(new, [proposed], "new_hydrant_id", 10_000)],
-        "gaps": [
-            LayerStyle(
-                tr(LAYER_LABELS["gaps"]), [StyleRule(tr(LAYER_LABELS["gaps"]), line(_GAP_COLOUR, 0.6))]
-            )
-        ],
+        "gaps": [LayerStyle(gaps, [StyleRule(gaps, line(_GAP_COLOUR, 0.6))])],
         "zones": styles.rule_based_styles(zone_statuses, zone_symbol, "zone_id"),
         **styles.network_styles(),
     }
@@ -59,7 +48,7 @@ def map_view(layers: Mapping[str, gpd.GeoDataFrame], standard: Standard) -> MapV
     """Build the web map's content: the buildings by their coverage, with the other layers as overlays."""
     buildings, hydrants = layers["buildings"], layers["hydrants"]
     new, zones = layers["new_hydrants"], layers["zones"]
-    spots = [
+    points = [
         MapPoint(
             id=row["building_id"],
             status=row["status"],
@@ -78,15 +67,12 @@ def map_view(layers: Mapping[str, gpd.GeoDataFrame], standard: Standard) -> MapV
     }
     short, retired = zones[zones["status"] == "fail"], hydrants[hydrants["can_be_retired"]]
     pale_red, new_ids = styles.lighten(STATUS_SYMBOLOGY["fail"].colour), new["new_hydrant_id"].tolist()
+    all_ids, retired_ids = hydrants["hydrant_id"].tolist(), retired["hydrant_id"].tolist()
     overlays = [
         MapOverlay(tr("Zones with too little stored water"), pale_red, short.geometry, size=14),
         MapOverlay(tr(LAYER_LABELS["gaps"]), _GAP_COLOUR, layers["gaps"].geometry, size=3),
-        MapOverlay(
-            tr(LAYER_LABELS["hydrants"]), OUTLINE, hydrants.geometry, hydrants["hydrant_id"].tolist(), 2
-        ),
-        MapOverlay(
-            tr(LABELS["can_be_retired"]), HIGHLIGHT, retired.geometry, retired["hydrant_id"].tolist(), 4
-        ),
+        MapOverlay(tr(LAYER_LABELS["hydrants"]), palette.OUTLINE, hydrants.geometry, all_ids, 2),
+        MapOverlay(tr(LABELS["can_be_retired"]), HIGHLIGHT, retired.geometry, retired_ids, 4),
         MapOverlay(tr(LAYER_LABELS["new_hydrants"]), DRAW_SYMBOLOGY.colour, new.geometry, new_ids, 7),
     ]
     return MapView(
@@ -94,7 +80,7 @@ def map_view(layers: Mapping[str, gpd.GeoDataFrame], standard: Standard) -> MapV
         COVER_SYMBOLOGY,
         meanings,
         [tr(LABELS["area_type"]), tr(LABELS["new_hydrant_id"])],
-        spots,
+        points,
         gpd.GeoSeries(shapely.centroid(buildings.geometry.array)),
         with_summary=True,
         overlays=overlays,

@@ -67,7 +67,7 @@ class FlowTestAnalysis:
 
     @property
     def kind(self) -> str | None:
-        """The kind of test: ``is_single_point``, ``reduced`` if it stops short of a point, or ``full``."""
+        """The kind of test: ``one_row``, ``reduced`` if it stops short of a point, or ``full``."""
         if self.test.is_single_point:
             return "one_row"
         if self.reach is None:
@@ -180,8 +180,7 @@ def _withhold_doubtful(
     harder = _judge_points(analysis, design, max_flow_lps, design.other_pressure_m or required_m)
     for index, (point, other) in enumerate(zip(analysis.points, harder, strict=True)):
         rank = TEST_STATUSES.index(point.status)
-        if rank > TEST_STATUSES.index("not_assessed") and (
-            is_tiny or TEST_STATUSES.index(other.status) < rank
-        ):
+        is_in_doubt = is_tiny or TEST_STATUSES.index(other.status) < rank
+        if rank > TEST_STATUSES.index("not_assessed") and is_in_doubt:
             analysis.points[index] = replace(point, status="not_assessed", pressure_m=None)
             analysis.doubts.update(doubts)

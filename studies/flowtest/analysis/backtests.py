@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 from ....hydraulics.field.curves import MIN_DISTINCT_FLOWS, FlowReading, fit_all, lowest_by_flow
@@ -39,11 +40,10 @@ def backtest(
 def tally_backtests(backtests: Iterable[Backtest]) -> list[dict[str, Any]]:
     """Count the tests in each band of accuracy, by model and by the number of readings withheld."""
     counts = Counter((row.model, row.withheld, row.band) for row in backtests)
-    return [
-        {"model": model, "withheld": withheld, "tests": total, "good_share": bands["good"] / total, **bands}
-        for model in _MODELS
-        for withheld in PUBLISHED_HIT_RATES
-        if (
-            total := sum((bands := {band: counts[model, withheld, band] for band in ACCURACY_BANDS}).values())
-        )
-    ]
+    rows = []
+    for model, withheld in product(_MODELS, PUBLISHED_HIT_RATES):
+        bands = {band: counts[model, withheld, band] for band in ACCURACY_BANDS}
+        if total := sum(bands.values()):
+            share = bands["good"] / total
+            rows.append({"model": model, "withheld": withheld, "tests": total, "good_share": share, **bands})
+    return rows

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -49,16 +50,12 @@ def find_loss_changes(analyses: Sequence[FlowTestAnalysis]) -> dict[CapacityTest
     for test in (analysis.test for analysis in analyses if analysis.is_believed):
         if _site_name(test) and test.day:
             pump = normalise_heading(test.circumstances["pump"]) if test.has_pump else ""
-            setup = (
-                normalise_heading(test.circumstances[name]) for name in ("valve_case", "closed", "gauge")
-            )
-            series[(_site_name(test).casefold(), pump, *setup)].append((test.day, test))
+            setup = (test.circumstances[name] for name in ("valve_case", "closed", "gauge"))
+            series[_site_name(test).casefold(), pump, *map(normalise_heading, setup)].append((test.day, test))
     for tests in series.values():
         for day, test in tests:
             if candidates := [_compare(earlier, test) for earlier_day, earlier in tests if earlier_day < day]:
-                changes[test] = max(
-                    candidates, key=lambda change: (change.suggests_shut_valve, change.growth_m)
-                )
+                changes[test] = max(candidates, key=attrgetter("suggests_shut_valve", "growth_m"))
     return changes
 
 

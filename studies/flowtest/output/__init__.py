@@ -70,11 +70,10 @@ def build_result(
     tests = [_test_record(analysis, changes.get(analysis.test), standard) for analysis in analyses]
     counts = {status: sum(test["status"] == status for test in tests) for status in TEST_SYMBOLOGY}
     name, crs = register.origin.name, register.crs and crs_name(register.crs)
+    tally = (f"{tr(TEST_SYMBOLOGY[status].label)}: {count}" for status, count in counts.items() if count)
     summary = [
         ntr("{count} capacity test in {file}", "{count} capacity tests in {file}", len(tests), file=name),
-        ", ".join(
-            f"{tr(TEST_SYMBOLOGY[status].label)}: {count}" for status, count in counts.items() if count
-        ),
+        ", ".join(tally),
         *(f"{test['test_id']}: {test['message']}" for test in tests[:_MAX_TESTS_IN_SUMMARY]),
     ]
     if any(analysis.is_extrapolated for analysis in analyses):
@@ -113,6 +112,9 @@ def build_result(
 def _test_record(analysis: FlowTestAnalysis, change: LossChange | None, standard: Standard) -> dict[str, Any]:
     """Describe one test for ``run.json``."""
     test, last, predictions_m = analysis.test, analysis.last, analysis.predictions_m
+    earlier = (
+        {"earlier": change.earlier.id, "earlier_date": change.earlier.circumstances["date"]} if change else {}
+    )
     return {
         "test_id": test.id,
         "status": analysis.status,
@@ -141,9 +143,7 @@ def _test_record(analysis: FlowTestAnalysis, change: LossChange | None, standard
         "rated_flow_lps": analysis.rated_flow_lps,
         "nfpa_class": analysis.nfpa_class,
         "suggests_shut_valve": bool(change and change.suggests_shut_valve),
-        "change": change
-        and vars(change)
-        | {"earlier": change.earlier.id, "earlier_date": change.earlier.circumstances["date"]},
+        "change": change and vars(change) | earlier,
     }
 
 

@@ -51,14 +51,8 @@ def _caption(test: CapacityTest) -> str:
     """Join a test's site, hydrant, date, valves and pump into one line."""
     circumstances = test.circumstances
     pump = circumstances["pump"] and f"{tr('Pump')}: {circumstances['pump']}"
-    parts = (
-        circumstances["site"],
-        circumstances["hydrant_id"],
-        circumstances["date"],
-        circumstances["valve_case"],
-        pump,
-    )
-    return " · ".join(filter(None, parts))
+    parts = [circumstances[name] for name in ("site", "hydrant_id", "date", "valve_case")]
+    return " · ".join(filter(None, [*parts, pump]))
 
 
 def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, standard: Standard) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....hydraulics.epanet.project import Indices
+from ....hydraulics.epanet.project import Floats, Indices
 from ....hydraulics.headloss import trade_gradient
 from ....hydraulics.sprinklers import spread
 from ....hydraulics.sprinklers.areas import spare_m, velocity_ratio
@@ -66,10 +66,9 @@ class SystemCalculation:
     @cached_property
     def velocity_breaches(self) -> list[dict[str, Any]]:
         """The pipes that run too fast at the demand of the worst area, or at that of the fastest."""
-        system = self.system
-        ratios = np.maximum(
-            velocity_ratio(system, self.flows), velocity_ratio(system, solve_demand(system, self.fastest))
-        )
+        system, flows = self.system, self.flows
+        fastest_flows = solve_demand(system, self.fastest)
+        ratios = np.maximum(velocity_ratio(system, flows), velocity_ratio(system, fastest_flows))
         return [
             {
                 "pipe": system.pipe_ids[pipe],
@@ -123,6 +122,11 @@ class SystemCalculation:
         areas = {"demand_curve": self.worst, "favourable_curve": self.favourable}
         return {name: demand_curve(self.system, heads) for name, heads in areas.items() if heads is not None}
 
+    @property
+    def _head_shares(self) -> Floats:
+        """The flow of each head in the worst area, as a share of its minimum flow."""
+        return self.flows.head_lps / self.system.min_flow_lps[self.worst]
+
     @cached_property
     def flow_spread(self) -> dict[str, float]:
         """The smallest flow of a head over the greatest, both as solved and as estimated.
@@ -130,23 +134,20 @@ class SystemCalculation:
         Each flow is counted as a share of that head's minimum flow.
         """
         system, heads = self.system, self.worst
-        shares = self.flows.head_lps / system.min_flow_lps[heads]
         even_flows = solve_nominal(system, heads)
         losses = float(system.required_pressure_m(heads).mean()), float(np.ptp(even_flows.pressure_m[heads]))
         ratios = {
-            "solved": shares.min() / shares.max(),
+            "solved": self._head_shares.min() / self._head_shares.max(),
             "upper_estimate": spread.upper_ratio(*losses),
             "lower_estimate": spread.lower_ratio(*losses),
             "rough_lower_estimate": spread.rough_lower_ratio(*losses),
         }
         if self.layout and self.layout.kind == "grid":
             pipe, along = system.groups.index("grid"), self.layout.along
-            gradient = trade_gradient(
-                along / 2 * system.min_flow_lps[heads[0]], system.bore_mm[pipe], system.c[pipe]
-            )
-            ratios["grid_pipe_estimate"] = spread.lower_ratio(
-                losses[0], self.layout.spacing_m * spread.grid_factor(along) * gradient
-            )
+            flow_lps = along / 2 * system.min_flow_lps[heads[0]]
+            gradient = trade_gradient(flow_lps, system.bore_mm[pipe], system.c[pipe])
+            friction_m = self.layout.spacing_m * spread.grid_factor(along) * gradient
+            ratios["grid_pipe_estimate"] = spread.lower_ratio(losses[0], friction_m)
         return {name: round(float(value), 4) for name, value in ratios.items()}
 
     def figures(self) -> dict[str, Any]:
@@ -158,9 +159,7 @@ class SystemCalculation:
             **in_trade_units(flows.total_lps, flows.source_m),
             "status": self.status.value,
             "margin_bar": None if self.margin_m is None else in_bar(self.margin_m),
-            "worst_head": system.node_ids[
-                self.worst[(flows.head_lps / system.min_flow_lps[self.worst]).argmin()]
-            ],
+            "worst_head": system.node_ids[self.worst[self._head_shares.argmin()]],
             "flow_spread": self.flow_spread,
             "velocity_breaches": self.velocity_breaches,
             "under_vacuum": self.under_vacuum,

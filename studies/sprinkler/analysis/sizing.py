@@ -51,9 +51,8 @@ def size_pipes(
         layout, areas = None, [heads for heads in (unsized.open, unsized.favourable) if len(heads)]
     supply, options = inputs.supply, inputs.options.sizing
     usable_supply = supply and replace(supply, pressure_m=supply.pressure_m - options.margin_m)
-    sizer = PipeSizer(
-        unsized.system, areas, inputs.sizes, usable_supply, options.spread, inputs.options.progress
-    )
+    progress = inputs.options.progress
+    sizer = PipeSizer(unsized.system, areas, inputs.sizes, usable_supply, options.spread, progress)
     calculations = {}
     for method in methods:
         sized = sizer.size(method)

@@ -87,17 +87,14 @@ def comparison_result(
         headline = tr("The cheapest that holds: {kind}", kind=tr(KIND_LABELS[cheapest]))
     else:
         headline = tr("None of them holds on this supply")
+    assumptions = [*floor_assumptions(design), describe_method(comparison.method), _cost_assumption(inputs)]
     record = run_record(
         COMPARE_KINDS,
         None,
         inputs=inputs.origins,
         settings=inputs.options.as_entered,
         summary=[headline, *map(_describe_design, labels, rows)],
-        assumptions=[
-            *floor_assumptions(design),
-            describe_method(comparison.method),
-            _cost_assumption(inputs),
-        ],
+        assumptions=assumptions,
         warnings=[describe_too_narrow(kind) for kind in comparison.too_narrow_for],
     )
     floor_size = f"{number(floor.length_m)} × {number(floor.width_m)} m"

@@ -26,7 +26,7 @@ def plan_drawing(calculation: SystemCalculation) -> Drawing:
 
     Pipes without flow are grey, and the width of a pipe follows its bore.
     """
-    system, flows = calculation.system, calculation.flows
+    system, flows, favourable = calculation.system, calculation.flows, calculation.favourable
     has_coordinates = not np.isnan(system.xy).any() and bool(np.ptp(system.xy, axis=0).any())
     xy = system.xy if has_coordinates else _schematic(system)
     flowing = np.abs(flows.pipe_lps) > 1e-3
@@ -34,34 +34,25 @@ def plan_drawing(calculation: SystemCalculation) -> Drawing:
     # The classes have equal ratios. With equal steps the riser would take most colours, and the heads get one.
     breaks = np.geomspace(max(bar[flowing].min(), 0.05), max(bar[flowing].max(), 0.05) * 1.001, len(RAMP) + 1)
     classes = np.clip(np.searchsorted(breaks, bar, side="right") - 1, 0, len(RAMP) - 1)
-    marks = {
-        "worst": ChartSeries(tr("Open heads"), STATUS_SYMBOLOGY["fail"].colour, (), "circle"),
-        "favourable": ChartSeries(tr("The most favourable area"), "#ffffff", (), "diamond"),
-        "source": ChartSeries(tr("Source"), DRAW_SYMBOLOGY.colour, (), "square"),
-    }
+    worst_mark = ChartSeries(tr("Open heads"), STATUS_SYMBOLOGY["fail"].colour, (), "circle")
+    favourable_mark = ChartSeries(tr("The most favourable area"), "#ffffff", (), "diamond")
+    source_mark = ChartSeries(tr("Source"), DRAW_SYMBOLOGY.colour, (), "square")
     legend = [
         ChartSeries(f"{number(low, 2)}–{number(high, 2)} bar", colour, ())
         for (low, high), colour in zip(pairwise(breaks), RAMP, strict=True)
     ]
-    legend += [
-        ChartSeries(tr("No flow"), _NO_FLOW_COLOUR, ()),
-        *(mark for name, mark in marks.items() if name != "favourable" or calculation.favourable is not None),
-    ]
+    legend += [ChartSeries(tr("No flow"), _NO_FLOW_COLOUR, ()), worst_mark]
+    legend += [source_mark] if favourable is None else [favourable_mark, source_mark]
     page = MapSheet.around(xy, 1.0, legend, 250)
     for pipe in np.argsort(flowing, kind="stable").tolist():
         width = float(np.clip(system.bore_mm[pipe] / 24 * min(page.scale / 5, 1), 0.4, 6))
-        page.line(
-            shapely.LineString(xy[system.ends[pipe]]),
-            RAMP[classes[pipe]] if flowing[pipe] else _NO_FLOW_COLOUR,
-            width,
-        )
+        colour = RAMP[classes[pipe]] if flowing[pipe] else _NO_FLOW_COLOUR
+        page.line(shapely.LineString(xy[system.ends[pipe]]), colour, width)
     radius = float(np.clip(0.6 * page.scale, 1, 3.5))
     page.marks(ChartSeries("", _NO_FLOW_COLOUR, (), "circle"), xy[system.k > 0], radius / 2.5)
-    page.marks(
-        marks["favourable"], xy[[] if calculation.favourable is None else calculation.favourable], radius
-    )
-    page.marks(marks["worst"], xy[calculation.worst], radius)
-    page.marks(marks["source"], xy[[system.source]])
+    page.marks(favourable_mark, xy[[] if favourable is None else favourable], radius)
+    page.marks(worst_mark, xy[calculation.worst], radius)
+    page.marks(source_mark, xy[[system.source]])
     labelled = range(len(xy)) if len(xy) <= _MAX_LABELS else [system.source]
     for node in {tuple(xy[node]): node for node in reversed(labelled)}.values():
         page.label(xy[node], system.node_ids[node])

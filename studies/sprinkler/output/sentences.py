@@ -28,9 +28,8 @@ def summarise(calculation: SystemCalculation) -> Iterator[str]:
     if supply is None or calculation.margin_m is None:
         yield tr("No supply is given, so the demand is not judged.")
     elif calculation.shortfall_m > 0:
-        yield tr(
-            "The supply is {pressure} short.", pressure=BAR(max(calculation.shortfall_m, 0.01 * BAR.size))
-        )
+        shortfall_m = max(calculation.shortfall_m, 0.01 * BAR.size)  # so that it is never shown as zero
+        yield tr("The supply is {pressure} short.", pressure=BAR(shortfall_m))
     elif calculation.outruns_supply:
         text = N_("The supply is known only up to {flow}, so the demand is not judged.")
         yield tr(text, flow=LPM(supply.known_lps))

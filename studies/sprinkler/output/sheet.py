@@ -70,9 +70,8 @@ def _graph(calculation: SystemCalculation) -> Picture:
         crossings = [(point.total_lps, point.source_m) for point in points]
         series.append(ChartSeries(tr("Operating point"), DRAW_SYMBOLOGY.colour, crossings, "circle"))
     series.append(ChartSeries(tr("Sprinkler demand"), red, [(flows.total_lps, flows.source_m)], "triangle"))
-    return Picture(
-        flow_chart(series, LPM, BAR, exponent=TRADE_FLOW_EXPONENT, height=180), tr("Supply against demand")
-    )
+    chart = flow_chart(series, LPM, BAR, exponent=TRADE_FLOW_EXPONENT, height=180)
+    return Picture(chart, tr("Supply against demand"))
 
 
 def _bar(pressure_m: float) -> str:
@@ -82,6 +81,7 @@ def _bar(pressure_m: float) -> str:
 def _head_table(calculation: SystemCalculation) -> ReportTable:
     """Tabulate the open heads, the one with the smallest flow first."""
     system, flows = calculation.system, calculation.flows
+    discharges = zip(flows.heads.tolist(), flows.head_lps.tolist(), strict=True)
     rows = [
         [
             system.node_ids[head],
@@ -91,9 +91,7 @@ def _head_table(calculation: SystemCalculation) -> ReportTable:
             number(60 * system.min_flow_lps[head]),
             number(60 * flow),
         ]
-        for head, flow in sorted(
-            zip(flows.heads.tolist(), flows.head_lps.tolist(), strict=True), key=lambda pair: pair[1]
-        )
+        for head, flow in sorted(discharges, key=lambda pair: pair[1])
     ]
     header = [
         tr("Node"),
@@ -109,7 +107,7 @@ def _head_table(calculation: SystemCalculation) -> ReportTable:
 def _stretches(calculation: SystemCalculation) -> Iterator[tuple[int, int, list[int]]]:
     """Group the pipes that follow one another with the same flow and size into stretches.
 
-    Each stretch is discharge_lps as its upstream node, its downstream node and its pipes.
+    Each stretch is given as its upstream node, its downstream node and its pipes.
     """
     system, chains = calculation.system, calculation.system.chains
     sizes = np.column_stack((system.bore_mm, system.c))[chains.pipes]
@@ -131,15 +129,14 @@ def _pipe_table(calculation: SystemCalculation) -> ReportTable:
     discharge_lps = dict(zip(flows.heads.tolist(), flows.head_lps.tolist(), strict=True))
     head_m = flows.pressure_m + system.elevation_m
     fast = {breach["pipe"] for breach in calculation.velocity_breaches}
-    marked = set()
-    rows = list[list[str]]()
-    for upstream, downstream, members in sorted(
-        _stretches(calculation), key=lambda stretch: head_m[stretch[1]]
-    ):
+    stretches = sorted(_stretches(calculation), key=lambda stretch: head_m[stretch[1]])
+    rows, marked = [], set()
+    for index, (upstream, downstream, members) in enumerate(stretches):
         flow, bore, c = abs(flows.pipe_lps[members[0]]), system.bore_mm[members[0]], system.c[members[0]]
         length_m, total_m = system.length_m[members].sum(), system.total_length_m[members].sum()
         gradient = trade_gradient(flow, bore, c)
-        marked |= {len(rows)} if any(system.pipe_ids[pipe] in fast for pipe in members) else set()
+        if any(system.pipe_ids[pipe] in fast for pipe in members):
+            marked.add(index)
         rows.append(
             [
                 f"{system.node_ids[downstream]} ← {system.node_ids[upstream]}",

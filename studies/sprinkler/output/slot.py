@@ -72,7 +72,6 @@ def slot_result(options: SlotOptions, calculation: SlotCalculation) -> SlotResul
         "flow_spread": {name: round(value, 4) for name, value in calculation.flow_spread.items()},
         **kpa,
     }
-    table = pd.DataFrame(
-        {"distance_m": np.arange(1, holes + 1) * slot.length_m / holes, "flow_lpm": 60 * flows.head_lps}
-    )
+    distances_m = np.arange(1, holes + 1) * slot.length_m / holes
+    table = pd.DataFrame({"distance_m": distances_m, "flow_lpm": 60 * flows.head_lps})
     return SlotResult({}, record, tables={"holes": table.round(4)})

@@ -22,18 +22,13 @@ from .plan import plan_drawing
 from .sentences import calculation_assumptions, describe_method, floor_assumptions, summarise
 from .sheet import calculation_sheet
 
+_TABLE_FILES = ("heads.csv", "nodes.csv", "pipes.csv")
+
 
 class SprinklerSystemResult(Result):
     """A calculated sprinkler system, which :func:`connection` takes as its ``system``."""
 
-    _other_files: ClassVar[tuple[str, ...]] = (
-        "report.pdf",
-        "report.html",
-        "plan.svg",
-        "heads.csv",
-        "nodes.csv",
-        "pipes.csv",
-    )
+    _other_files: ClassVar[tuple[str, ...]] = ("report.pdf", "report.html", "plan.svg", *_TABLE_FILES)
 
 
 class CalculationResult(SprinklerSystemResult):

@@ -39,14 +39,13 @@ def trace_curves(
     weakest = dict[Group, HydrantSupply]()
     with review.reopen(model) as inputs:
         for snapped in snap_for_each_hour(inputs, review.hydrants(members, inputs)):
-            if inputs.scenario.every_hour and format_time(snapped.state.snapshot.time_s) not in worst_times:
+            snapshot = snapped.state.snapshot
+            if inputs.scenario.every_hour and format_time(snapshot.time_s) not in worst_times:
                 continue
             sites = zip(members, snapped.sites, strict=True)
             outlets = {member: site.outlet for member, site in sites if site.outlet}
             groups = [group for group in groups if set(group) <= outlets.keys()]
-            task = partial(
-                HydrantSupplyTracer, snapped.network, snapped.state.snapshot, inputs.limits, *demand
-            )
+            task = partial(HydrantSupplyTracer, snapped.network, snapshot, inputs.limits, *demand)
             items = [tuple(outlets[member] for member in group) for group in groups]
             traced = solve_each(inputs, task, items, None, effort=_CURVE_EFFORT)
             weakest = {

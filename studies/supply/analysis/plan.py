@@ -93,12 +93,8 @@ class SupplyPlan:
         # The flow is rounded down, but so that it stays on its side of the required flow.
         row["flow_lps"], branches = int(1000 * scheme.flow_lps) / 1000, scheme.branches
         if scheme.meets(self.required_lps):
-            flow_lps = max(row["flow_lps"], row["required_flow_lps"])
-            row |= {
-                "status": Status.PASS.value,
-                "reason": Reason.MEETS_REQUIREMENT.value,
-                "flow_lps": flow_lps,
-            }
+            row["flow_lps"] = max(row["flow_lps"], row["required_flow_lps"])
+            row |= {"status": Status.PASS.value, "reason": Reason.MEETS_REQUIREMENT.value}
         return row | {
             "hydrant_id": ", ".join(self.review.rows[branch.hydrant]["hydrant_id"] for branch in branches),
             "distance_m": round(max(branch.length_m for branch in branches), 1),
@@ -164,8 +160,7 @@ def _ground_profiles(
         along_m, xy = stations_along(route)
         distances, nearest = tree.query(xy, list(range(1, min(_KNOWN_HEIGHTS, len(levels)) + 1)))
         weights = 1 / np.maximum(distances, 0.01) ** 2
-        profiles[hydrant] = GroundProfile(
-            along_m, (levels[nearest] * weights).sum(axis=1) / weights.sum(axis=1)
-        )
+        heights_m = (levels[nearest] * weights).sum(axis=1) / weights.sum(axis=1)
+        profiles[hydrant] = GroundProfile(along_m, heights_m)
     gap_m = float(tree.query(site.point_m.coords[0])[0])
     return profiles, gap_m if gap_m > _MAX_DISTANCE_TO_HEIGHT_M else None

@@ -177,17 +177,15 @@ def _warnings(plan: SupplyPlan) -> Iterator[str]:
 
 def _styles() -> dict[str, list[LayerStyle]]:
     fire, pump = tr(FIRE_SYMBOLOGY.label), tr("Pump")
-    routes = [
-        StyleRule(
-            tr(symbology.label), line(symbology.colour, ROUTE_WIDTHS[method]), f"\"method\" = '{method}'"
-        )
-        for method, symbology in METHOD_SYMBOLOGY.items()
-    ]
+    fire_marker = marker("star", FIRE_SYMBOLOGY.colour, 7)
+    pump_marker = marker("diamond", METHOD_SYMBOLOGY["relay"].colour, 4)
+    routes = []
+    for method, symbology in METHOD_SYMBOLOGY.items():
+        symbol = line(symbology.colour, ROUTE_WIDTHS[method])
+        routes.append(StyleRule(tr(symbology.label), symbol, f"\"method\" = '{method}'"))
     return {
-        "options": [LayerStyle(fire, [StyleRule(fire, marker("star", FIRE_SYMBOLOGY.colour, 7))])],
-        "stations": [
-            LayerStyle(pump, [StyleRule(pump, marker("diamond", METHOD_SYMBOLOGY["relay"].colour, 4))])
-        ],
+        "options": [LayerStyle(fire, [StyleRule(fire, fire_marker)])],
+        "stations": [LayerStyle(pump, [StyleRule(pump, pump_marker)])],
         "hydrants": styles.category_styles(STATUS_SYMBOLOGY, "status", "hydrant_id"),
         "routes": [LayerStyle(tr("Method"), routes)],
         **styles.network_styles(),

@@ -27,9 +27,7 @@ def plan_map(plan: SupplyPlan, listed: list[int], pumps_m: list[Any]) -> Picture
     fire_mark = ChartSeries(tr(FIRE_SYMBOLOGY.label), FIRE_SYMBOLOGY.colour, (), FIRE_SYMBOLOGY.shape)
     pump_mark = ChartSeries(tr("Pump"), METHOD_SYMBOLOGY["relay"].colour, (), "diamond")
     hydrant_mark = ChartSeries(tr("Hydrant"), FACILITY, (), "circle")
-    methods = [
-        ChartSeries(tr(symbology.label), symbology.colour, ()) for symbology in METHOD_SYMBOLOGY.values()
-    ]
+    methods = [ChartSeries(tr(method.label), method.colour, ()) for method in METHOD_SYMBOLOGY.values()]
     points = review.in_metres("hydrants")[listed]
     routes = [(method, plan.routes_m[branch.hydrant]) for method, branch in plan.branches]
     shown_xy = shapely.get_coordinates([site.point_m, *points, *(route for _, route in routes)])
@@ -69,9 +67,8 @@ def plan_page(
     ]
     side_by_side = zip_longest(hydrants[::2], hydrants[1::2], fillvalue=[""] * 3)
     if pairs := [left + right for left, right in side_by_side]:
-        yield ReportTable(
-            [tr("Hydrant"), tr("Distance"), tr("Available flow")] * 2, pairs, [0.16, 0.14, 0.2] * 2
-        )
+        header = [tr("Hydrant"), tr("Distance"), tr("Available flow")]
+        yield ReportTable(header * 2, pairs, [0.16, 0.14, 0.2] * 2)
     warnings = record["warnings"]
     if len(warnings) > _MAX_WARNINGS:
         warnings = [*warnings[:_MAX_WARNINGS], tr("The other warnings are in run.json.")]

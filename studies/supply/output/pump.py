@@ -114,9 +114,8 @@ def _curve_series(performance: PumpPerformance, options: PumpOptions) -> Iterato
     yield ChartSeries(tr("Pump"), colour, performance.points)
     yield ChartSeries(tr("Test points"), colour, _points(options.points or ()), "circle")
     if flow_lps and performance.pressure_m is not None:
-        yield ChartSeries(
-            LPM(flow_lps), DRAW_SYMBOLOGY.colour, [(flow_lps, performance.pressure_m)], "square"
-        )
+        point = flow_lps, performance.pressure_m
+        yield ChartSeries(LPM(flow_lps), DRAW_SYMBOLOGY.colour, [point], "square")
 
 
 def _points(duties: Iterable[DutyPoint]) -> list[tuple[float, float]]:

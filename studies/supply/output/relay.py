@@ -112,10 +112,8 @@ def _summary(options: RelayOptions, relay: RelayAnalysis) -> Iterator[str]:
     else:
         text = N_("No relay brings {flow} through {length} of hose {hose}. Take a wider hose, or more lines.")
         yield tr(text, **words)
-    yield tr(
-        "On level ground the pumps can stand {spacing} apart.",
-        spacing=format_metres(int(relay.max_spacing_m)),
-    )
+    spacing = format_metres(int(relay.max_spacing_m))
+    yield tr("On level ground the pumps can stand {spacing} apart.", spacing=spacing)
     for ordinal, station in enumerate(stations, start=1):
         distance, height = format_metres(int(station.distance_m)), number(station.height_m)
         text = N_("Pump {number} at {distance}, height {height} m")
