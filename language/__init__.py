@@ -73,9 +73,9 @@ def number(value: float, decimals: int = 1) -> str:
     return text.replace(".", ",") if current() == "sv" else text
 
 
-def listing(items: Sequence[str], most: int = 8) -> str:
-    """Join the first ``most`` items with commas, and say how many more there are."""
-    shown = ", ".join(items[:most])
-    if len(items) <= most:
+def listing(items: Sequence[str], max_items: int = 8) -> str:
+    """Join the first ``max_items`` items with commas, and say how many more there are."""
+    shown = ", ".join(items[:max_items])
+    if len(items) <= max_items:
         return shown
-    return tr("{items} and {count} more", items=shown, count=len(items) - most)
+    return tr("{items} and {count} more", items=shown, count=len(items) - max_items)

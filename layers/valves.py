@@ -32,7 +32,7 @@ class ShutoffValves:
     """
 
     origin: InputOrigin
-    on_link: dict[int, str]
+    id_by_link: dict[int, str]
     notes: tuple[str, ...]
     counts: dict[int, int]
 
@@ -61,14 +61,14 @@ def read_valves(
     for link, pipe_id in enumerate(solved.link_ids):
         pieces[pipe_id].append(link)
     ids = register.texts(register.find(_ID))
-    on_link = {}
+    id_by_link = {}
     counts = Counter[int]()
     indices = rows[usable][snapped].tolist()
     for index, main, share in zip(indices, mains.tolist(), shares.tolist(), strict=True):
         links = pieces[layout.network.link_ids[layout.mains[main]]]
         ends_m = np.cumsum(solved.length_m[links])
         link = links[int(np.searchsorted(ends_m, share * ends_m[-1]))]
-        on_link[link] = ids[index] or tr("row {row}", row=register.rows[index])
+        id_by_link[link] = ids[index] or tr("row {row}", row=register.rows[index])
         counts[link] += 1
     notes = [*register.notes, *aligned.notes]
     if unsnapped := len(register.rows) - len(snapped):
@@ -80,4 +80,4 @@ def read_valves(
                 file=name,
             )
         )
-    return ShutoffValves(register.origin, on_link, tuple(notes), counts)
+    return ShutoffValves(register.origin, id_by_link, tuple(notes), counts)

@@ -17,7 +17,7 @@ from .options import CoverageOptions
 def open_problem(options: CoverageOptions) -> Iterator[CoverageProblem]:
     """Read the inputs. The model is opened when it is first needed, and stays open to the end of the block."""
     review = open_review(options.review)
-    standard, model, default_area = review.standard, review.find_model(options.network), review.area_elsewhere
+    standard, model, default_area = review.standard, review.find_model(options.network), review.default_area
     if (reach_m := options.reach_m or standard.limit("reach")) is None:
         raise input_error(
             "{standard} gives no greatest distance from hydrant to building. Set one (--reach).",
@@ -26,7 +26,7 @@ def open_problem(options: CoverageOptions) -> Iterator[CoverageProblem]:
     if options.area_type is not None:
         default_area = parse_area_type(standard, options.area_type, COVERAGE["area_type"].in_errors)
     file, fields = options.buildings, (options.buildings_id_field, options.buildings_area_field)
-    buildings = read_buildings(file.source, review.frame, standard, *fields, **file.reader_arguments)
+    buildings = read_buildings(file.source, review.extent, standard, *fields, **file.reader_arguments)
     roads, roads_origin, road_warnings = review.read_roads(options.roads, options.join_crossings)
     types = assign_area_types(buildings.area_types, buildings.shapes, review.zoning, default_area, standard)
     with ExitStack() as stack:

@@ -113,7 +113,7 @@ class StoredReview:
         return self.layers["pipes"].crs
 
     @cached_property
-    def frame(self) -> NetworkExtent:
+    def extent(self) -> NetworkExtent:
         """The CRS, the projection to metres and the extent that other layers are read into."""
         pipes, settings = self.layers["pipes"], self.record["settings"]
         shapes = np.concatenate([self.layers[name].geometry.array for name in ("pipes", "hydrants")])
@@ -134,7 +134,7 @@ class StoredReview:
 
     def in_metres(self, layer: str) -> Shapes:
         """Return the geometries of a layer, projected to metres."""
-        return self.frame.projection.shapes(np.array(self.layers[layer].geometry.array, dtype=object))
+        return self.extent.projection.shapes(np.array(self.layers[layer].geometry.array, dtype=object))
 
     @property
     def zoning(self) -> AreaPolygons | None:
@@ -145,7 +145,7 @@ class StoredReview:
         return AreaPolygons(np.array(areas.geometry.array), types)
 
     @property
-    def area_elsewhere(self) -> AreaType | None:
+    def default_area(self) -> AreaType | None:
         """The area type that the user gave for hydrants without one."""
         return self.standard.areas.get(self.record["settings"]["area_type"])
 
@@ -159,7 +159,7 @@ class StoredReview:
         """What a study that builds on the review must say of it."""
         name, day = self.record["inputs"]["network"]["name"], self.record["created"][:10]
         lines = [tr("The hydrants are as the review of {model} found them on {date}.", model=name, date=day)]
-        if self.crs is None and (scale := self.frame.projection.metres_per_unit) != 1:
+        if self.crs is None and (scale := self.extent.projection.metres_per_unit) != 1:
             lines.append(tr("By the pipes' lengths, one unit on the map is {scale} m.", scale=f"{scale:.3g}"))
         return lines
 
@@ -187,7 +187,7 @@ class StoredReview:
         """Read a road layer into the review's coordinates. Returns the roads, their origin and any warnings."""
         if roads is None:
             return None, None, []
-        return read_roads(roads.source, self.frame, join_crossings, **roads.reader_arguments)
+        return read_roads(roads.source, self.extent, join_crossings, **roads.reader_arguments)
 
     def index_of(self, hydrant_id: object) -> int:
         """Find the one hydrant with this id."""

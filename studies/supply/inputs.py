@@ -120,16 +120,16 @@ def read_ground(
 def locate_fire(options: PlanOptions, review: StoredReview) -> FireSite:
     """Place the fire on the review's map, find its area type, and read the roads and the terrain around it."""
     crs = None if options.xy_crs is None else parse_crs(options.xy_crs, PLAN["xy_crs"].in_errors)
-    xy = reproject_xy(np.array([options.xy]), crs, review.frame.crs)
-    xy_m = review.frame.projection.xy(xy)
-    if not np.isfinite(xy_m).all() or shapely.Point(xy_m[0]).distance(review.frame.extent_m) > _MAX_AWAY_M:
+    xy = reproject_xy(np.array([options.xy]), crs, review.extent.crs)
+    xy_m = review.extent.projection.xy(xy)
+    if not np.isfinite(xy_m).all() or shapely.Point(xy_m[0]).distance(review.extent.extent_m) > _MAX_AWAY_M:
         raise input_error(
             "{where} is far from the network. Give the easting first, and check its coordinate system (--xy-crs).",
             where=PLAN["xy"].in_errors,
         )
     points = np.array([shapely.Point(xy[0])])
-    ((area, source),) = assign_area_types([""], points, review.zoning, review.area_elsewhere, review.standard)
-    point_m = review.frame.projection.shapes(points)[0]
+    ((area, source),) = assign_area_types([""], points, review.zoning, review.default_area, review.standard)
+    point_m = review.extent.projection.shapes(points)[0]
     terrain = None if options.terrain is None else Terrain(options.terrain)
     roads = review.read_roads(options.roads, options.join_crossings)
     return FireSite(point_m, not_none(area, "the fire's area type"), source, terrain, *roads)

@@ -49,7 +49,7 @@ def evaluate_applications(
     if options.valves:
         tolerance_m, encoding = inputs.options.snap_tolerance_m, scenario.options.encoding
         valves = read_valves(options.valves.source, scenario.layout, snapped.network, tolerance_m, encoding)
-        has_valve = np.isin(np.arange(len(snapped.network.link_ids)), list(valves.on_link))
+        has_valve = np.isin(np.arange(len(snapped.network.link_ids)), list(valves.id_by_link))
     limits = {key: threshold.value for key, threshold in standard.connection.items()}
     limits["least_pressure"] = standard.limit("system_pressure") or 0.0
     requests = {case: case.request for cases in variants for case in cases if case.request}

@@ -77,7 +77,7 @@ def _load_case_record(wording: DecisionWording, load_case: LoadCaseResult) -> di
         "name": load_case.load.name,
         "closed_link": feed and network.link_ids[feed.link],
         "closed_toward": feed and far_node_id(network, feed),
-        "closed_valve": valves.on_link.get(feed.link) if valves and feed else None,
+        "closed_valve": valves.id_by_link.get(feed.link) if valves and feed else None,
         "flow_lps": _rounded(load_case.load.flow_lps),
         "allowance_lps": _rounded(load_case.load.allowance_lps),
         "pressure_m": _rounded(load_case.pressure_m),

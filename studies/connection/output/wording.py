@@ -135,8 +135,8 @@ class DecisionWording:
         if feed is None:
             return tr("All open")
         link, valves = self.network.link_ids[feed.link], self.evaluation.valves
-        if valves and feed.link in valves.on_link:
-            return tr("{valve} on {link} shut", valve=valves.on_link[feed.link], link=link)
+        if valves and feed.link in valves.id_by_link:
+            return tr("{valve} on {link} shut", valve=valves.id_by_link[feed.link], link=link)
         return tr("{link} shut toward {node}", link=link, node=far_node_id(self.network, feed))
 
     def reasons(self, case: ApplicationCase) -> Iterator[str]:

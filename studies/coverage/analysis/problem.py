@@ -42,7 +42,7 @@ class CoverageProblem:
     @cached_property
     def shapes_m(self) -> Shapes:
         """The buildings' outlines or points, in metres."""
-        return self.review.frame.projection.shapes(self.buildings.shapes)
+        return self.review.extent.projection.shapes(self.buildings.shapes)
 
     @cached_property
     def distances(self) -> DistanceModel:

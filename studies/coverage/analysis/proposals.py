@@ -58,7 +58,7 @@ def propose_hydrants(problem: CoverageProblem, verdicts: list[BuildingVerdict]) 
     if (inputs := problem.open_model()) is None:
         return replace(nothing, candidates=None)
 
-    points = problem.review.frame.projection.to_model(points_m)
+    points = problem.review.extent.projection.to_model(points_m)
     solver = _CandidateSolver(problem, inputs, min(areas, key=lambda area: area.strictness), points)
     needs = _required_flows(problem, points_m, problem.shapes_m[buildings], areas)
     # A candidate is taken to be good until it has been chosen and solved, which spares most of the solves.

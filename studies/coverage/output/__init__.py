@@ -121,7 +121,7 @@ def _layers(analysis: CoverageAnalysis, has_outlines: bool) -> dict[str, gpd.Geo
         "buildings": layer(buildings, shapes if has_outlines else shapely.centroid(shapes)),
         "hydrants": hydrants,
         "new_hydrants": layer(new_hydrants, analysis.proposals.points),
-        "gaps": layer(gaps, review.frame.projection.to_model(analysis.gaps_m)),
+        "gaps": layer(gaps, review.extent.projection.to_model(analysis.gaps_m)),
         "zones": layer(zones, [zone.pipes for zone in analysis.zones]),
         **review.network_layers,
     }

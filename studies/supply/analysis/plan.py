@@ -147,7 +147,7 @@ def _ground_profiles(
     Without a terrain model, the heights of the junctions and hydrants are interpolated by inverse distance.
     """
     if site.terrain:
-        projection = review.frame.projection
+        projection = review.extent.projection
         return {hydrant: site.terrain.profile(route, projection) for hydrant, route in routes_m.items()}, None
     columns = {"junctions": "elevation_m", "hydrants": "ground_level_m"}
     points = np.concatenate([review.in_metres(layer) for layer in columns])

@@ -86,7 +86,7 @@ def _layers(
     review = plan.review
 
     def layer(rows: list[dict[str, Any]], columns: dict[str, str], shapes_m: list[Any]) -> gpd.GeoDataFrame:
-        shapes = review.frame.projection.to_model(np.array(shapes_m, dtype=object))
+        shapes = review.extent.projection.to_model(np.array(shapes_m, dtype=object))
         return gpd.GeoDataFrame(table_of(rows, columns), geometry=gpd.GeoSeries(shapes, crs=review.crs))
 
     routes, routes_m, stations, pumps_m = [], [], [], []
