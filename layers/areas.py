@@ -9,7 +9,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..files import InputOrigin
 from ..language import listing, tr
 from ..standards.standard import AreaType, Standard
@@ -89,12 +89,10 @@ def read_areas(
     name = register.origin.name
     heading = register.find(AREA_TYPE, field) or find_area_type_column(register, VAGUE_AREA_TYPE, standard)
     if heading is None:
-        raise InputError(
-            tr(
-                "{file} has no column of area types among {columns}. Call it area_type, or name it (--areas-field).",
-                file=name,
-                columns=listing(list(register.cells), 20),
-            )
+        raise input_error(
+            "{file} has no column of area types among {columns}. Call it area_type, or name it (--areas-field).",
+            file=name,
+            columns=listing(list(register.cells), 20),
         )
     shapes, types, skipped = [], [], []
     for index, (row, text) in enumerate(zip(register.rows, register.texts(heading), strict=True)):
@@ -103,7 +101,7 @@ def read_areas(
         if is_blank(text):
             skipped.append(str(row))
         elif shape is None or shape.is_empty or shapely.get_dimensions(shape) != 2:
-            raise InputError(tr("{where} is not a polygon. Draw the area, or remove the row.", where=where))
+            raise input_error("{where} is not a polygon. Draw the area, or remove the row.", where=where)
         else:
             types.append(parse_area_type(standard, text, where))
             shapes.append(shape)
@@ -111,13 +109,11 @@ def read_areas(
     model_shapes = reproject(np.array(shapes, dtype=object), register.crs, layout.crs or register_crs)
     finite = np.isfinite(shapely.get_coordinates(model_shapes)).all()
     if not finite or not shapely.intersects(shapely.envelope(model_shapes), _extent(layout)).any():
-        raise InputError(
-            tr(
-                "No area in {file} lies on the network of {model}. Check the coordinate systems of both "
-                "(--areas-crs, --crs), and that the easting comes first.",
-                file=name,
-                model=layout.name,
-            )
+        raise input_error(
+            "No area in {file} lies on the network of {model}. Check the coordinate systems of both "
+            "(--areas-crs, --crs), and that the easting comes first.",
+            file=name,
+            model=layout.name,
         )
     notes = list(register.notes)
     if skipped:
@@ -148,20 +144,17 @@ def assign_area_types(
     (the user's setting) and the standard's default. A type in the row that the standard does not know gives
     None, because a laxer default must not stand in for it.
     """
-    polygon_types: dict[int, AreaType] = {}
+    polygon_types: dict[int, list[AreaType]] = {}
     if areas is not None:
         for polygon, index in shapely.STRtree(shapes).query(areas.shapes, "intersects").T.tolist():
-            area_type = areas.types[polygon]
-            polygon_types[index] = max(
-                polygon_types.get(index, area_type), area_type, key=lambda area: area.strictness
-            )
+            polygon_types.setdefault(index, []).append(areas.types[polygon])
     by_spelling = {spelling: standard.area(spelling) for spelling in set(own_types)}
 
     def assign(index: int, own_type: str) -> tuple[AreaType | None, AreaSource]:
         if own_type:
             return by_spelling[own_type], AreaSource.ATTRIBUTE
         if index in polygon_types:
-            return polygon_types[index], AreaSource.POLYGON
+            return max(polygon_types[index], key=lambda area: area.strictness), AreaSource.POLYGON
         if fallback:
             return fallback, AreaSource.SETTING
         return standard.areas[standard.default_area], AreaSource.ASSUMED

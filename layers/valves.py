@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..errors import input_error
 from ..files import InputOrigin
 from ..hydraulics.network import Network
 from ..language import ntr, tr
@@ -32,7 +32,7 @@ class ShutoffValves:
     """
 
     origin: InputOrigin
-    on_link: dict[int, str]
+    id_by_link: dict[int, str]
     notes: tuple[str, ...]
     counts: dict[int, int]
 
@@ -49,27 +49,26 @@ def read_valves(
     centroids = shapely.centroid(np.array(register.geometry or [], dtype=object))
     xy, rows = shapely.get_coordinates(centroids, return_index=True)
     if not len(xy) or not len(layout.mains):
-        raise InputError(tr("The valves in {file} and the model's pipes both need coordinates.", file=name))
+        raise input_error("The valves in {file} and the model's pipes both need coordinates.", file=name)
     aligned = align_to_network(xy, register.crs, name, layout, tolerance_m)
     usable = ~np.isnan(aligned.xy[:, 0])
     points = shapely.points(layout.projection.xy(aligned.xy[usable]))
     snapped, mains = layout.mains_m.query_nearest(points, tolerance_m, all_matches=False)
-    shares = np.nan_to_num(
-        shapely.line_locate_point(layout.mains_m.geometries[mains], points[snapped], normalized=True)
-    )
+    lines = layout.mains_m.geometries[mains]
+    shares = np.nan_to_num(shapely.line_locate_point(lines, points[snapped], normalized=True))
 
     pieces = defaultdict(list)  # in order along each pipe
     for link, pipe_id in enumerate(solved.link_ids):
         pieces[pipe_id].append(link)
     ids = register.texts(register.find(_ID))
-    on_link = {}
+    id_by_link = {}
     counts = Counter[int]()
     indices = rows[usable][snapped].tolist()
     for index, main, share in zip(indices, mains.tolist(), shares.tolist(), strict=True):
         links = pieces[layout.network.link_ids[layout.mains[main]]]
         ends_m = np.cumsum(solved.length_m[links])
         link = links[int(np.searchsorted(ends_m, share * ends_m[-1]))]
-        on_link[link] = ids[index] or tr("row {row}", row=register.rows[index])
+        id_by_link[link] = ids[index] or tr("row {row}", row=register.rows[index])
         counts[link] += 1
     notes = [*register.notes, *aligned.notes]
     if unsnapped := len(register.rows) - len(snapped):
@@ -81,4 +80,4 @@ def read_valves(
                 file=name,
             )
         )
-    return ShutoffValves(register.origin, on_link, tuple(notes), counts)
+    return ShutoffValves(register.origin, id_by_link, tuple(notes), counts)

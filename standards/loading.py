@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import units
 from ..catalogue.profiles import PROFILE_FOLDER, shipped_standards
-from ..errors import InputError
+from ..errors import InputError, input_error
 from ..files import InputOrigin, check_keys, read_toml, unknown_key_error
 from ..language import N_, tr
 from .standard import AreaType, Standard, Threshold, name_key
@@ -77,13 +77,11 @@ def _find_profile(name: str, folder: Path, where: str) -> Path:
     if name.strip().lower() in shipped_standards():
         return PROFILE_FOLDER / f"{name.strip().lower()}.toml"
     if not (folder / name).is_file():
-        raise InputError(
-            tr(
-                "{where}: “{name}” is neither a file nor one of {names}.",
-                where=where,
-                name=name,
-                names=", ".join(shipped_standards()),
-            )
+        raise input_error(
+            "{where}: “{name}” is neither a file nor one of {names}.",
+            where=where,
+            name=name,
+            names=", ".join(shipped_standards()),
         )
     return folder / name
 
@@ -96,7 +94,7 @@ def _load(path: Path, extending: tuple[Path, ...]) -> Standard:
     table, origin = read_toml(path, FORMAT_VERSION)
     file = origin.name
     if path.resolve() in extending:
-        raise InputError(tr("{file} extends itself. Remove one “extends” line.", file=file))
+        raise input_error("{file} extends itself. Remove one “extends” line.", file=file)
     check_keys(table, _TOP_KEYS, file)
     parent = None
     if "extends" in table:
@@ -143,23 +141,22 @@ def _build(table: dict[str, Any], parent: Standard | None, origin: InputOrigin, 
         units.BORE.not_negative(bore, f"{file}, [{section}]"): threshold
         for bore, threshold in cap_thresholds.items()
     }
-    connection = _parse_section(
-        own_table, CONNECTION, parent.connection if parent else {}, file, "connection"
-    )
+    inherited_connection = parent.connection if parent else {}
+    connection = _parse_section(own_table, CONNECTION, inherited_connection, file, "connection")
     for key in CONNECTION if connection else ():
         if key not in connection and key != "max_velocity":
             raise _missing_key(file, "connection", key)
 
     unit_table = as_table(table.get("units", {}), f"{file}, [units]")
     check_keys(unit_table, ("flow", "pressure"), f"{file}, [units]")
+    flow_unit = unit_table.get("flow", parent.flow.unit if parent else "L/s")
+    pressure_unit = unit_table.get("pressure", parent.pressure.unit if parent else "m")
     return Standard(
         name=name,
         title=str(table.get("title", name)),
         origin=origin,
-        flow=_display_unit(units.FLOW, unit_table.get("flow", parent.flow.unit if parent else "L/s"), file),
-        pressure=_display_unit(
-            units.PRESSURE, unit_table.get("pressure", parent.pressure.unit if parent else "m"), file
-        ),
+        flow=_display_unit(units.FLOW, flow_unit, file),
+        pressure=_display_unit(units.PRESSURE, pressure_unit, file),
         limits=limits,
         areas={area.name: area for area in areas.values()},
         default_area=areas[name_key(default)].name,
@@ -187,9 +184,8 @@ def _parse_section(
         check_keys(entry, ("value", "source", "assumed"), where)
         if "value" not in entry:
             raise _missing_key(file, f"{section}.{key}", "value")
-        threshold = parse_threshold(
-            key, definitions[key][0], entry["value"], where, str(entry.get("source", file))
-        )
+        source = str(entry.get("source", file))
+        threshold = parse_threshold(key, definitions[key][0], entry["value"], where, source)
         thresholds[key] = replace(threshold, assumed=bool(entry.get("assumed", False)))
     return thresholds
 
@@ -222,11 +218,9 @@ def _display_unit(dimension: units.Dimension, spelling: object, file: str) -> un
 
 def _missing_key(file: str, section: str, key: str) -> InputError:
     """Make the error for a required key that a profile lacks."""
-    return InputError(
-        tr(
-            "{file}: [{section}] needs “{key}”. Add it, or extend a profile that has it.",
-            file=file,
-            section=section,
-            key=key,
-        )
+    return input_error(
+        "{file}: [{section}] needs “{key}”. Add it, or extend a profile that has it.",
+        file=file,
+        section=section,
+        key=key,
     )

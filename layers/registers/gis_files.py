@@ -16,7 +16,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, check_size, decode, nesting_error
 from ...language import tr
 from ...scratch import temporary_folder
@@ -42,13 +42,10 @@ def from_frame(frame: pd.DataFrame, origin: InputOrigin) -> Register:
     register = Register(origin, list(range(1, len(frame) + 1)), cells)
     if active is not None:
         register.geometry = list(frame.geometry)
+        crs = frame.crs
         # GeoPackage has two stand-ins for "not known".
-        if (
-            frame.crs is not None
-            and not frame.crs.is_engineering
-            and "undefined" not in frame.crs.name.lower()
-        ):
-            register.crs = frame.crs
+        if crs is not None and not crs.is_engineering and "undefined" not in crs.name.lower():
+            register.crs = crs
     return register
 
 
@@ -69,18 +66,11 @@ def read_layer(
             warnings.catch_warnings(action="ignore"),
             gml.private_copy(path, origin.name, encoding) if ".gml" in parts else nullcontext(path) as source,
         ):
-            layers = {
-                str(name): str(geometry)
-                for name, geometry in pyogrio.list_layers(source)
-                if name != "layer_styles"
-            }
+            listed = pyogrio.list_layers(source)
+            layers = {str(name): str(geometry) for name, geometry in listed if name != "layer_styles"}
             if not layers:
                 return Register(origin, [], {})
-            fitting = [
-                name
-                for name, geometry in layers.items()
-                if schema.geometry in geometry or geometry == "Unknown"
-            ]
+            fitting = [name for name, kind in layers.items() if schema.geometry in kind or kind == "Unknown"]
             chosen = choose_layer(origin.name, list(layers), fitting, schema, layer)
             info = pyogrio.read_info(source, layer=chosen)
             check_row_count(origin.name, info["features"])
@@ -94,12 +84,10 @@ def read_layer(
             if info["driver"] == "GPKG":
                 _restore_stray_texts(frame, source, chosen, info)
     except (DataSourceError, DataLayerError, UnicodeError) as error:
-        raise InputError(
-            tr(
-                "{file} cannot be read as a layer ({reason}). Export it again from your GIS.",
-                file=origin.name,
-                reason=error,
-            )
+        raise input_error(
+            "{file} cannot be read as a layer ({reason}). Export it again from your GIS.",
+            file=origin.name,
+            reason=error,
         ) from error
     # A database's primary key can be the register's own id.
     frame = frame.rename_axis(info.get("fid_column") or None)
@@ -168,22 +156,18 @@ def read_zip(
     """Read a dataset in a zip, at any depth. A KMZ file is such a zip."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        members = {
-            PurePosixPath(name.replace("\\", "/")): name
-            for name in archive.namelist()
-            if "__MACOSX" not in name
-        }
+        names = [name for name in archive.namelist() if "__MACOSX" not in name]
+        members = {PurePosixPath(name.replace("\\", "/")): name for name in names}
         if not (main_files := datasets.datasets_among(members)):
-            raise InputError(tr("{file} holds no GIS layer. Zip one, or unpack it.", file=origin.name))
+            raise input_error("{file} holds no GIS layer. Zip one, or unpack it.", file=origin.name)
         check_size(origin.name, sum(member.file_size for member in archive.infolist()))
         # Exports often have a copy in another format beside the Shapefile or GeoPackage.
         fitting = [name for name, main in main_files.items() if main.suffix.lower() in (".shp", ".gpkg")]
         layer_names_dataset = len(main_files) > 1 and (
             len(fitting) != 1 or normalise_heading(layer or "") in map(normalise_heading, main_files)
         )
-        chosen = choose_layer(
-            origin.name, list(main_files), fitting, schema, layer if layer_names_dataset else None
-        )
+        dataset_name = layer if layer_names_dataset else None
+        chosen = choose_layer(origin.name, list(main_files), fitting, schema, dataset_name)
         suffix = main_files[chosen].suffix.lower()
         inner_layer = None if layer_names_dataset or suffix in (".shp", ".tab", ".mif") else layer
         with temporary_folder() as folder:
@@ -197,8 +181,8 @@ def read_zip(
             else:
                 register = read_layer(path, origin, schema, inner_layer, encoding)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, KeyError) as error:
-        raise InputError(
-            tr("{file} is not a readable zip. Unpack it and give the layer.", file=origin.name)
+        raise input_error(
+            "{file} is not a readable zip. Unpack it and give the layer.", file=origin.name
         ) from error
     if len(main_files) > 1 and layer is None:
         register.notes.append(tr("{file}: the layer {layer} was used.", file=origin.name, layer=chosen))
@@ -219,19 +203,17 @@ def read_geojson(data: bytes, origin: InputOrigin, encoding: str | None) -> Regi
         register = from_frame(pd.DataFrame(properties, dtype=object), origin)
         register.geometry = [_shape(feature.get("geometry")) for feature in features]
     except json.JSONDecodeError as error:
-        raise InputError(
-            tr(
-                "{file}, line {line}: this is not valid JSON ({reason}). Export it again from your GIS.",
-                file=origin.name,
-                line=error.lineno,
-                reason=error.msg,
-            )
+        raise input_error(
+            "{file}, line {line}: this is not valid JSON ({reason}). Export it again from your GIS.",
+            file=origin.name,
+            line=error.lineno,
+            reason=error.msg,
         ) from error
     except RecursionError as error:
         raise nesting_error(origin.name) from error
     except (AttributeError, KeyError, TypeError) as error:
-        raise InputError(
-            tr("{file} holds no GeoJSON features. Export it again from your GIS.", file=origin.name)
+        raise input_error(
+            "{file} holds no GeoJSON features. Export it again from your GIS.", file=origin.name
         ) from error
     register.notes += decoded.notes(origin.name)
     if declared:

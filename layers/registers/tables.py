@@ -11,7 +11,7 @@ from typing import Any
 
 import shapely
 
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import InputOrigin, check_size, decode
 from ...language import tr
 from ..crs import WGS84
@@ -34,8 +34,7 @@ def read_csv(data: bytes, origin: InputOrigin, schema: TableSchema, encoding: st
     csv.field_size_limit(max(csv.field_size_limit(), min(len(data), 2**31 - 1)))  # WKT polygons are long
 
     def score(delimiter: str) -> tuple[int, int]:
-        head = list(islice(_csv_lines(decoded.text, delimiter), _LINES_BEFORE_HEADER))
-        header = head[_header_index(head, schema)][1] if head else []
+        header = _header(list(islice(_csv_lines(decoded.text, delimiter), _LINES_BEFORE_HEADER)), schema)
         return _count_recognised(header, schema), len(header)
 
     delimiter = max(_DELIMITERS, key=score)
@@ -43,10 +42,9 @@ def read_csv(data: bytes, origin: InputOrigin, schema: TableSchema, encoding: st
     register = _build_register(lines, origin, schema, None if delimiter == "," else ",")
     register.notes += decoded.notes(origin.name)
     # A quotation mark that is never closed swallows the rows after it.
-    if multiline_rows := [
-        line for line, cells in lines if any("\n" in cell and delimiter in cell for cell in cells)
-    ]:
-        _refuse_open_quote(decoded.text, delimiter, origin.name, multiline_rows[0])
+    multiline = [row for row, cells in lines if any("\n" in cell and delimiter in cell for cell in cells)]
+    if multiline:
+        _refuse_open_quote(decoded.text, delimiter, origin.name, multiline[0])
     return register
 
 
@@ -64,13 +62,11 @@ def _csv_lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def _refuse_open_quote(text: str, delimiter: str, name: str, row: int) -> None:
     """Raise an error that points to ``row`` if the table's quoting is broken."""
     try:
-        for _ in csv.reader(
-            io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True
-        ):
-            pass
+        stream = io.StringIO(text, newline=None)
+        list(csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error as error:
-        raise InputError(
-            tr("{file}, row {row}: a quotation mark is never closed. Close or remove it.", file=name, row=row)
+        raise input_error(
+            "{file}, row {row}: a quotation mark is never closed. Close or remove it.", file=name, row=row
         ) from error
 
 
@@ -79,23 +75,18 @@ def read_workbook(data: bytes, origin: InputOrigin, schema: TableSchema, sheet: 
     import openpyxl
 
     try:
-        check_size(
-            origin.name, sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        )
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        check_size(origin.name, sum(member.file_size for member in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = {worksheet.title: _sheet_lines(worksheet) for worksheet in book.worksheets}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML readers through
-        raise InputError(
-            tr("{file} is not a readable workbook. Open it in Excel and save it as .xlsx.", file=origin.name)
+        raise input_error(
+            "{file} is not a readable workbook. Open it in Excel and save it as .xlsx.", file=origin.name
         ) from error
-    fitting = [
-        title
-        for title, lines in sheets.items()
-        if lines and _count_recognised(lines[_header_index(lines, schema)][1], schema)
-    ]
+    fitting = [title for title, lines in sheets.items() if _count_recognised(_header(lines, schema), schema)]
     chosen = choose_layer(origin.name, list(sheets), fitting, schema, sheet)
     return _build_register(sheets[chosen], origin, schema, ",")
 
@@ -133,6 +124,11 @@ def _header_index(lines: Lines, schema: TableSchema) -> int:
     return [fit[0] for fit in fits].index(known) if known else fits.index(max(fits))
 
 
+def _header(lines: Lines, schema: TableSchema) -> list[str]:
+    """Return the cells of a table's header, or none if the table is empty."""
+    return lines[_header_index(lines, schema)][1] if lines else []
+
+
 def _build_register(
     lines: Lines, origin: InputOrigin, schema: TableSchema, decimal_sign: str | None
 ) -> Register:
@@ -154,13 +150,11 @@ def _build_register(
     for index, heading in enumerate(header):
         values = [row[index] if index < len(row) else "" for _, row in body]
         if heading and cells.setdefault(heading, values) != values and _count_recognised([heading], schema):
-            raise InputError(
-                tr(
-                    "{file}, row {row}: two columns are called “{column}”. Rename one.",
-                    file=origin.name,
-                    row=header_line,
-                    column=heading,
-                )
+            raise input_error(
+                "{file}, row {row}: two columns are called “{column}”. Rename one.",
+                file=origin.name,
+                row=header_line,
+                column=heading,
             )
     register = Register(origin, [line for line, _ in body], cells, decimal_sign=decimal_sign)
     register.units = dict(zip(header, units, strict=False))
@@ -197,11 +191,7 @@ def add_positions(register: Register) -> None:
         if any(shape is not None for shape in shapes):
             register.geometry = shapes
             return
-    for pair in (
-        (columns.EASTING, columns.NORTHING),
-        (columns.X, columns.Y),
-        (columns.LONGITUDE, columns.LATITUDE),
-    ):
+    for pair in columns.COORDINATE_PAIRS:
         if all(register.find(column) for column in pair):
             xs, ys = (register.numbers(register.find(column), column) for column in pair)
             register.geometry = [

@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin
 from ...language import listing, ntr, tr
 from ...standards.standard import Standard
@@ -49,13 +49,11 @@ class NetworkExtent:
             boxes_m = shapely.envelope(self.projection.shapes(model_shapes))
             if shapely.dwithin(boxes_m, self.extent_m, _NEAR_M).any():
                 return model_shapes, [*register.notes, *notes]
-        raise InputError(
-            tr(
-                "Nothing in {file} lies near the reviewed network. Check that it has positions, and its "
-                "coordinate system ({flag}).",
-                file=name,
-                flag=flag,
-            )
+        raise input_error(
+            "Nothing in {file} lies near the reviewed network. Check that it has positions, and its "
+            "coordinate system ({flag}).",
+            file=name,
+            flag=flag,
         )
 
 
@@ -112,24 +110,15 @@ def read_buildings(
         problems.setdefault(index, tr("It is neither an outline nor one point. Give it a position."))
         shapes[index] = None
     shapes[is_point] = shapely.centroid(shapes[is_point])
-    ids = [
-        text or tr("row {row}", row=row)
-        for text, row in zip(register.texts(headings["id"]), register.rows, strict=True)
-    ]
+    id_texts = register.texts(headings["id"])
+    ids = [text or tr("row {row}", row=row) for text, row in zip(id_texts, register.rows, strict=True)]
     if repeated := [key for key, count in Counter(ids).items() if count > 1]:
         name = register.origin.name
         notes.append(tr("Ids that stand on several rows of {file}: {ids}.", file=name, ids=listing(repeated)))
-    return Buildings(
-        register.origin,
-        ids,
-        ["" if is_blank(text) else text for text in register.texts(headings["area"])],
-        shapes,
-        problems,
-        register.read_settings(
-            read_options["layer"], {role: heading for role, heading in headings.items() if heading}
-        ),
-        notes,
-    )
+    area_types = ["" if is_blank(text) else text for text in register.texts(headings["area"])]
+    columns = {role: heading for role, heading in headings.items() if heading}
+    read_settings = register.read_settings(read_options["layer"], columns)
+    return Buildings(register.origin, ids, area_types, shapes, problems, read_settings, notes)
 
 
 def read_roads(
@@ -145,7 +134,7 @@ def read_roads(
     shapes, notes = extent.import_shapes(register, "--roads-crs")
     is_line = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)
     if not is_line.any():
-        raise InputError(tr("{file} holds no lines. Give the roads as centre lines.", file=name))
+        raise input_error("{file} holds no lines. Give the roads as centre lines.", file=name)
     if skipped := [str(register.rows[index]) for index in np.flatnonzero(~is_line)]:
         notes.append(
             tr("{file}: rows that are not lines were left out: {rows}.", file=name, rows=listing(skipped))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, read_toml, unknown_key_error
 from ...hydraulics.graph import Graph
 from ...hydraulics.supply.equipment import Fitting, Hose
@@ -39,9 +39,8 @@ def read_lay(name_or_file: str | os.PathLike[str], equipment: Equipment) -> tupl
     parts: list[LayPart] = []
     inner_heights = {}
     for number, row in enumerate(top.as_list("lines"), start=1):
-        line = TomlTable(
-            row, f"{file}, lines {number}", ("from", "to", "hose", "length", "count", "fittings")
-        )
+        keys = ("from", "to", "hose", "length", "count", "fittings")
+        line = TomlTable(row, f"{file}, lines {number}", keys)
         start = str(line["from"])
         hose = pick_item(equipment.hoses, line["hose"], line.where)
         count = max(round(line.number("count", RATIO.positive, 1)), 1)
@@ -71,27 +70,24 @@ def parse_single_line(words: Sequence[str], rise_m: float, equipment: Equipment,
     parts = []
     for index, word in enumerate(words[: -1 if nozzle else None]):
         ends = str(index) if index else tr("pump"), str(index + 1)
-        if hose := _HOSE_WORD.fullmatch(word):
-            length_m = LENGTH.positive(hose[3], where)
-            parts.append(
-                LayPart(*ends, pick_item(equipment.hoses, hose[2], where), length_m, int(hose[1] or 1))
-            )
+        if match := _HOSE_WORD.fullmatch(word):
+            length_m = LENGTH.positive(match[3], where)
+            hose = pick_item(equipment.hoses, match[2], where)
+            parts.append(LayPart(*ends, hose, length_m, int(match[1] or 1)))
         elif fitting := find_item(equipment.fittings, word):
             parts.append(LayPart(*ends, fitting))
         else:
-            raise InputError(
-                tr(
-                    "{where}: “{word}” is not a hose with its length, such as 38=40, nor one of {fittings}, nor last "
-                    "one of {nozzles}.",
-                    where=where,
-                    word=word,
-                    fittings=", ".join(equipment.fittings),
-                    nozzles=", ".join(equipment.nozzles),
-                )
+            raise input_error(
+                "{where}: “{word}” is not a hose with its length, such as 38=40, nor one of {fittings}, nor last "
+                "one of {nozzles}.",
+                where=where,
+                word=word,
+                fittings=", ".join(equipment.fittings),
+                nozzles=", ".join(equipment.nozzles),
             )
     hoses = [(index, part.item) for index, part in enumerate(parts) if isinstance(part.item, Hose)]
     if not hoses:
-        raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=where))
+        raise input_error("{where} needs at least one hose and one nozzle or open end.", where=where)
     heights = {}
     along_m = 0.0
     total_m = sum(part.length_m for part in parts)
@@ -112,19 +108,19 @@ def _with_bore_of(fitting: Fitting, hose: Hose) -> Fitting:
 def _check_lay(lay: HoseLay, file: str) -> None:
     """Refuse a lay that is empty or too large, names an unknown point, or has a point that no pump feeds."""
     if not lay.parts or not lay.jets:
-        raise InputError(tr("{where} needs at least one hose and one nozzle or open end.", where=file))
+        raise input_error("{where} needs at least one hose and one nozzle or open end.", where=file)
     if len(lay.parts) > _MAX_PARTS:
-        raise InputError(tr("{file} has over {count} parts. Split the lay.", file=file, count=_MAX_PARTS))
+        raise input_error("{file} has over {count} parts. Split the lay.", file=file, count=_MAX_PARTS)
     joined = {point for part in lay.parts for point in (part.start, part.end)}
     for point in (*lay.pumps, *(jet.at for jet in lay.jets), *lay.height_m):
         if point not in joined:
-            raise InputError(
-                tr("{file}: no line starts or ends at “{point}”. Check its spelling.", file=file, point=point)
+            raise input_error(
+                "{file}: no line starts or ends at “{point}”. Check its spelling.", file=file, point=point
             )
     index = {point: number for number, point in enumerate(lay.points)}
     graph = Graph(len(index), [(index[part.start], index[part.end]) for part in lay.parts])
     is_fed = graph.reach(index[pump] for pump in lay.pumps)
     if unfed := [point for point in lay.points if not is_fed[index[point]]]:
-        raise InputError(
-            tr("{file}: no line joins {points} to a pump. Add one.", file=file, points=listing(unfed))
+        raise input_error(
+            "{file}: no line joins {points} to a pump. Add one.", file=file, points=listing(unfed)
         )

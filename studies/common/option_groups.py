@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from ...catalogue import Parameter
 from ...catalogue.capacity_tests import TEST_UNITS
 from ...catalogue.parameters import TIME_OR_WORST
-from ...errors import InputError, not_none
+from ...errors import input_error, not_none
 from ...language import tr
 from ...layers.capacity_tests.columns import TableOptions
 from ...layers.hydrants import LateralSpec
@@ -16,7 +16,7 @@ from ...standards.loading import load_standard, parse_threshold
 from ...standards.standard import Standard, Threshold
 from ...units import FLOW, PRESSURE, parse_time
 from .argument_types import FilePath, NetworkSource
-from .options import AS_ENTERED, LayerSource, Options, StudyOptions
+from .options import AS_ENTERED, LayerSource, Options, StudyOptions, choice_error
 
 
 def _parse_standard(value: Standard | FilePath, _: Parameter) -> Standard:
@@ -40,16 +40,14 @@ def _parse_limit(value: float | str, parameter: Parameter) -> Threshold | str:
 def _parse_nodes(nodes: str | Iterable[object], parameter: Parameter) -> list[str]:
     parts = nodes.split(",") if isinstance(nodes, str) else nodes
     if not (names := [name for node in parts if (name := str(node).strip())]):
-        raise InputError(tr("{where} is empty. Name at least one.", where=parameter.in_errors))
+        raise input_error("{where} is empty. Name at least one.", where=parameter.in_errors)
     return names
 
 
 def _parse_unit(spelling: object, parameter: Parameter) -> str:
     dimension = FLOW if parameter is TEST_UNITS["flow"] else PRESSURE
     if (unit := dimension.unit(str(spelling))) is None:
-        raise InputError(
-            f"{parameter.in_errors}: " + tr("Use one of {names}.", names=", ".join(dimension.units))
-        )
+        raise choice_error(parameter, dimension.units)
     return unit
 
 
@@ -121,9 +119,7 @@ class HydrantOptions(Options):
 
     def __post_init__(self) -> None:
         if self.hydrants and self.nodes:
-            raise InputError(
-                tr("Give either a hydrant register (--hydrants) or junctions (--nodes), not both.")
-            )
+            raise input_error("Give either a hydrant register (--hydrants) or junctions (--nodes), not both.")
 
     @property
     def default_lateral(self) -> LateralSpec:
@@ -167,5 +163,5 @@ class FlowTestOptions(Options):
 class MapOptions(Options):
     """The utility's own basemap for the web map."""
 
-    basemap: str | None
-    basemap_credit: str | None
+    basemap: Annotated[str | None, AS_ENTERED]
+    basemap_credit: Annotated[str | None, AS_ENTERED]

@@ -12,8 +12,8 @@ import pandas as pd
 
 from ...catalogue import STUDIES, Study
 from ...catalogue.protocol import RECORD_FILE
-from ...errors import InputError, not_none
-from ...language import tr, use_language
+from ...errors import input_error, not_none
+from ...language import use_language
 from ...layers import result_folder, writing
 from ...layers.qml import LayerStyle
 from ...reports.blocks import Block
@@ -70,9 +70,8 @@ class Result:
     def write(self, folder: FilePath) -> None:
         """Write the result folder. If that fails, the results already in it stay as they were."""
         with use_language(self.record["language"]):
-            self._check_destination(
-                Path(folder), (source["path"] for source in self.record["inputs"].values())
-            )
+            input_paths = (source["path"] for source in self.record["inputs"].values())
+            self._check_destination(Path(folder), input_paths)
             with result_folder.staging_folder(Path(folder)) as stage:
                 self._write_files(stage)
 
@@ -88,10 +87,8 @@ class Result:
             write_reports(folder, self._report, self.record)
         if self._map_view:
             standard = not_none(self._standard, "the map's standard")
-            layers = {
-                "junctions": self.layers.get("nodes"),
-                **self.layers,
-            }  # a draw calls its junctions nodes
+            # A draw calls its layer of junctions "nodes".
+            layers = {"junctions": self.layers.get("nodes"), **self.layers}
             write_map(folder / "map.html", layers, self._map_view(), self.record, standard, self._basemap)
 
     def _as_json(self) -> dict[str, Any]:
@@ -110,12 +107,10 @@ class Result:
         result_folder.check_destination(folder, cls._file_names(), paths)
         for other in STUDIES:  # they would lose their run.json
             if other is not cls._study and _holds_results_of(folder, other):
-                raise InputError(
-                    tr(
-                        "{folder} holds the results of “{study}”. Choose another folder.",
-                        folder=folder,
-                        study=other.command,
-                    )
+                raise input_error(
+                    "{folder} holds the results of “{study}”. Choose another folder.",
+                    folder=folder,
+                    study=other.command,
                 )
 
 

@@ -17,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ...catalogue import REVIEW
 from ...catalogue.parameters import NETWORK_LAYERS
 from ...catalogue.protocol import RECORD_FILE
-from ...errors import InputError
+from ...errors import input_error
 from ...files import InputOrigin, read_input
 from ...hydraulics.epanet.project import Floats
 from ...language import tr
@@ -113,25 +113,20 @@ class StoredReview:
         return self.layers["pipes"].crs
 
     @cached_property
-    def frame(self) -> NetworkExtent:
+    def extent(self) -> NetworkExtent:
         """The CRS, the projection to metres and the extent that other layers are read into."""
         pipes, settings = self.layers["pipes"], self.record["settings"]
         shapes = np.concatenate([self.layers[name].geometry.array for name in ("pipes", "hydrants")])
         if not len(xy := shapely.get_coordinates(shapes)):
-            raise InputError(
-                tr(
-                    "The review in {folder} has no coordinates. Add them to the model.",
-                    folder=self.origin.name,
-                )
+            raise input_error(
+                "The review in {folder} has no coordinates. Add them to the model.", folder=self.origin.name
             )
         if self.crs:
-            projection = MetricProjection.for_location(
-                self.crs, *reproject_xy(np.median(xy, axis=0)[None], self.crs, WGS84)[0]
-            )
+            centre = reproject_xy(np.median(xy, axis=0)[None], self.crs, WGS84)[0]
+            projection = MetricProjection.for_location(self.crs, *centre)
         else:
-            projection = MetricProjection.from_lengths(
-                np.nan_to_num(shapely.length(pipes.geometry.array)), pipes["length_m"].to_numpy()
-            )
+            drawn_lengths = np.nan_to_num(shapely.length(pipes.geometry.array))
+            projection = MetricProjection.from_lengths(drawn_lengths, pipes["length_m"].to_numpy())
         # A model without a CRS shares that of the register that lay on it.
         borrowed = (settings["hydrants"].get("crs") or "").partition(" ")[0]
         crs = self.crs or (parse_crs(borrowed, RECORD_FILE) if ":" in borrowed else None)
@@ -139,19 +134,18 @@ class StoredReview:
 
     def in_metres(self, layer: str) -> Shapes:
         """Return the geometries of a layer, projected to metres."""
-        return self.frame.projection.shapes(np.array(self.layers[layer].geometry.array, dtype=object))
+        return self.extent.projection.shapes(np.array(self.layers[layer].geometry.array, dtype=object))
 
     @property
     def zoning(self) -> AreaPolygons | None:
         """The review's areas with their types, if it had any."""
         if (areas := self.layers.get("areas")) is None:
             return None
-        return AreaPolygons(
-            np.array(areas.geometry.array), [self.standard.areas[name] for name in areas["area_type"]]
-        )
+        types = [self.standard.areas[name] for name in areas["area_type"]]
+        return AreaPolygons(np.array(areas.geometry.array), types)
 
     @property
-    def area_elsewhere(self) -> AreaType | None:
+    def default_area(self) -> AreaType | None:
         """The area type that the user gave for hydrants without one."""
         return self.standard.areas.get(self.record["settings"]["area_type"])
 
@@ -165,7 +159,7 @@ class StoredReview:
         """What a study that builds on the review must say of it."""
         name, day = self.record["inputs"]["network"]["name"], self.record["created"][:10]
         lines = [tr("The hydrants are as the review of {model} found them on {date}.", model=name, date=day)]
-        if self.crs is None and (scale := self.frame.projection.metres_per_unit) != 1:
+        if self.crs is None and (scale := self.extent.projection.metres_per_unit) != 1:
             lines.append(tr("By the pipes' lengths, one unit on the map is {scale} m.", scale=f"{scale:.3g}"))
         return lines
 
@@ -193,19 +187,17 @@ class StoredReview:
         """Read a road layer into the review's coordinates. Returns the roads, their origin and any warnings."""
         if roads is None:
             return None, None, []
-        return read_roads(roads.source, self.frame, join_crossings, **roads.reader_arguments)
+        return read_roads(roads.source, self.extent, join_crossings, **roads.reader_arguments)
 
     def index_of(self, hydrant_id: object) -> int:
         """Find the one hydrant with this id."""
         indices = [index for index, row in enumerate(self.rows) if row["hydrant_id"] == str(hydrant_id)]
         if len(indices) != 1:
-            raise InputError(
-                tr(
-                    "The review in {folder} has {count} hydrants called “{name}”. Give the id of one.",
-                    folder=self.origin.name,
-                    count=len(indices),
-                    name=hydrant_id,
-                )
+            raise input_error(
+                "The review in {folder} has {count} hydrants called “{name}”. Give the id of one.",
+                folder=self.origin.name,
+                count=len(indices),
+                name=hydrant_id,
             )
         return indices[0]
 
@@ -230,26 +222,19 @@ class StoredReview:
 
     def find_model(self, moved: FilePath | None) -> Path | None:
         """Find the very file that was reviewed: where the user says, where it was, or beside the results."""
-        known = self.record["inputs"]["network"]
+        model = self.record["inputs"]["network"]
         if moved is not None:
-            if read_input(moved)[1].sha256 != known["sha256"]:
-                raise InputError(
-                    tr(
-                        "{file} is not the model that was reviewed. Give that one, or run the review again.",
-                        file=moved,
-                    )
+            if read_input(moved)[1].sha256 != model["sha256"]:
+                raise input_error(
+                    "{file} is not the model that was reviewed. Give that one, or run the review again.",
+                    file=moved,
                 )
             return Path(moved)
-        paths = [Path(known["path"])] if known["path"] else []
-        paths += (
-            [folder / Path(known["name"]).name for folder in list(self.origin.path.parents)[:2]]
-            if self.origin.path
-            else []
-        )
-        return next(
-            (path for path in paths if path.is_file() and read_input(path)[1].sha256 == known["sha256"]),
-            None,
-        )
+        paths = [Path(model["path"])] if model["path"] else []
+        if self.origin.path:
+            paths += [folder / Path(model["name"]).name for folder in self.origin.path.parents[:2]]
+        matches = (path for path in paths if path.is_file() and read_input(path)[1].sha256 == model["sha256"])
+        return next(matches, None)
 
     @contextmanager
     def reopen(self, model: Path, workers: int | None = None) -> Iterator[StudyInputs]:
@@ -278,19 +263,15 @@ class StoredReview:
 def open_review(source: ReviewSource) -> StoredReview:
     """Open a review from its result folder, or take it from a result in memory."""
     if isinstance(source, ReviewResult):
-        origin = InputOrigin(
-            source.record["inputs"]["network"]["name"], None, source.record["inputs"]["network"]["sha256"]
-        )
-        return StoredReview(
-            origin, source.record, source.layers, standard_from_record(source.record["standard"], origin)
-        )
+        model = source.record["inputs"]["network"]
+        origin = InputOrigin(model["name"], None, model["sha256"])
+        standard = standard_from_record(source.record["standard"], origin)
+        return StoredReview(origin, source.record, source.layers, standard)
     folder = Path(source).parent if Path(source).is_file() else Path(source)
     if not (folder / RECORD_FILE).is_file() or not (folder / REVIEW.geopackage).is_file():
-        raise InputError(
-            tr(
-                "{folder} does not hold a review. Give the folder that “hydrantflow review --out” wrote.",
-                folder=folder,
-            )
+        raise input_error(
+            "{folder} does not hold a review. Give the folder that “hydrantflow review --out” wrote.",
+            folder=folder,
         )
     record, origin = read_record(folder)
     try:
@@ -305,14 +286,10 @@ def open_review(source: ReviewSource) -> StoredReview:
 
 def _read_layers(path: Path, *, has_crs: bool) -> dict[str, gpd.GeoDataFrame]:
     with warnings.catch_warnings(action="ignore"):
-        names = [
-            "hydrants",
-            *NETWORK_LAYERS,
-            *(["areas"] if "areas" in pyogrio.list_layers(path)[:, 0] else []),
-        ]
+        names = ["hydrants", *NETWORK_LAYERS]
+        if "areas" in pyogrio.list_layers(path)[:, 0]:
+            names.append("areas")
         layers = {name: pyogrio.read_dataframe(path, layer=name) for name in names}
-    return (
-        layers
-        if has_crs
-        else {name: frame.set_crs(None, allow_override=True) for name, frame in layers.items()}
-    )
+    if has_crs:
+        return layers
+    return {name: frame.set_crs(None, allow_override=True) for name, frame in layers.items()}

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...catalogue import SIZE
-from ...errors import InputError
+from ...errors import InputError, input_error
 from ...files import InputOrigin
 from ...hydraulics.sizes import PipeSizes
 from ...hydraulics.sprinklers.layouts import (
@@ -68,8 +68,7 @@ def read_floor(options: SprinklerOptions) -> tuple[ProtectedFloor, DesignCriteri
     design, dry_m2 = pick_item(SPRINKLER_DESIGNS, options.hazard_class or "", SIZE["hazard_class"].in_errors)
     if options.floor.dry:
         if dry_m2 is None:
-            text = N_("{name} has no dry form. Choose the next class up.")
-            raise InputError(tr(text, name=_hazard_name(options)))
+            raise input_error("{name} has no dry form. Choose the next class up.", name=_hazard_name(options))
         design = replace(design, area_m2=dry_m2)
     floor = ProtectedFloor(
         required(options.floor.length_m, SIZE["length"]),
@@ -79,8 +78,8 @@ def read_floor(options: SprinklerOptions) -> tuple[ProtectedFloor, DesignCriteri
         options.floor.c,
     )
     if head_count(floor, design) > _MAX_HEADS:
-        raise InputError(
-            tr("The floor needs over {count} heads. Divide it between several valves.", count=_MAX_HEADS)
+        raise input_error(
+            "The floor needs over {count} heads. Divide it between several valves.", count=_MAX_HEADS
         )
     return floor, replace(design, k=options.floor.k_factor or design.k)
 
@@ -101,9 +100,8 @@ def _hazard_name(options: SprinklerOptions) -> str | None:
     """Return the hazard class as the standard spells it."""
     if options.hazard_class is None:
         return None
-    return pick_item(
-        {name: name for name in HAZARD_CLASSES}, options.hazard_class, SIZE["hazard_class"].in_errors
-    )
+    names = {name: name for name in HAZARD_CLASSES}
+    return pick_item(names, options.hazard_class, SIZE["hazard_class"].in_errors)
 
 
 def _read_supply(
@@ -116,9 +114,7 @@ def _read_supply(
     if len(texts) == 1 and Path(texts[0]).suffix.lower() in (".csv", ".txt", ".xlsx"):
         rows, origin = read_supply_curve(texts[0], encoding)
         # A pump that starts can lift a curve again. The lower pressure is the one to count on.
-        points = [
-            (flow, min(pressure for row_flow, pressure in rows if row_flow <= flow)) for flow in dict(rows)
-        ]
+        points = [(flow, min(row_m for row_lps, row_m in rows if row_lps <= flow)) for flow in dict(rows)]
     elif len(texts) == 1 and "=" not in texts[0]:
         return SupplyCurve.constant(PRESSURE.positive(texts[0], where)), None
     else:
@@ -127,11 +123,10 @@ def _read_supply(
             (FLOW.not_negative(flow, where), PRESSURE.parse(pressure, where)) for flow, _, pressure in parts
         ]
     points.sort()
-    if len(points) < 2 or any(
-        after[0] == before[0] or after[1] > before[1] for before, after in pairwise(points)
-    ):
-        raise InputError(
-            tr("{where} needs two points or more, with the pressure falling as the flow grows.", where=where)
+    is_disordered = any(after[0] == before[0] or after[1] > before[1] for before, after in pairwise(points))
+    if len(points) < 2 or is_disordered:
+        raise input_error(
+            "{where} needs two points or more, with the pressure falling as the flow grows.", where=where
         )
     flows, pressures = np.array(points).T
     return SupplyCurve(flows, pressures, float(flows[-1])), origin

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 
 from ...catalogue import HOSE, INTAKE, PLAN, RELAY, SHUTTLE
-from ...errors import InputError, not_none
+from ...errors import InputError, input_error, not_none
 from ...files import InputOrigin, unknown_key_error
 from ...hydraulics.supply.lays import HoseLay, Jet
 from ...hydraulics.supply.relay import GroundProfile
 from ...hydraulics.supply.shuttle import Tanker
 from ...hydraulics.supply.sources import HydrantSupply
-from ...language import N_, tr
+from ...language import tr
 from ...layers.areas import assign_area_types
 from ...layers.crs import parse_crs, reproject_xy
 from ...layers.surroundings.terrain import HoseRoute, Terrain, read_route
@@ -89,10 +89,8 @@ def choose_lay(options: HoseOptions) -> tuple[HoseLay, str, InputOrigin | None]:
     equipment, origin = options.inventory, None
     if options.lay is None:
         words = " ".join(options.line).split()
-        lay, title = (
-            parse_single_line(words, options.rise_m, equipment, HOSE["line"].in_errors),
-            " ".join(words),
-        )
+        lay = parse_single_line(words, options.rise_m, equipment, HOSE["line"].in_errors)
+        title = " ".join(words)
     else:
         lay, title, origin = read_lay(options.lay, equipment)
     jets = tuple(replace(jet, wanted_lps=wanted_lps(jet)) for jet in lay.jets)
@@ -109,7 +107,7 @@ def read_ground(
     line_m = route.line_m if route else None
     if terrain:
         if not route or not line_m:
-            raise InputError(tr("A terrain model needs a route that is a line (--route)."))
+            raise input_error("A terrain model needs a route that is a line (--route).")
         return terrain.profile(line_m, route.projection), route, False
     if route and route.profile:
         if options.rise_m is not None:
@@ -122,16 +120,16 @@ def read_ground(
 def locate_fire(options: PlanOptions, review: StoredReview) -> FireSite:
     """Place the fire on the review's map, find its area type, and read the roads and the terrain around it."""
     crs = None if options.xy_crs is None else parse_crs(options.xy_crs, PLAN["xy_crs"].in_errors)
-    xy = reproject_xy(np.array([options.xy]), crs, review.frame.crs)
-    xy_m = review.frame.projection.xy(xy)
-    if not np.isfinite(xy_m).all() or shapely.Point(xy_m[0]).distance(review.frame.extent_m) > _MAX_AWAY_M:
-        text = N_(
-            "{where} is far from the network. Give the easting first, and check its coordinate system (--xy-crs)."
+    xy = reproject_xy(np.array([options.xy]), crs, review.extent.crs)
+    xy_m = review.extent.projection.xy(xy)
+    if not np.isfinite(xy_m).all() or shapely.Point(xy_m[0]).distance(review.extent.extent_m) > _MAX_AWAY_M:
+        raise input_error(
+            "{where} is far from the network. Give the easting first, and check its coordinate system (--xy-crs).",
+            where=PLAN["xy"].in_errors,
         )
-        raise InputError(tr(text, where=PLAN["xy"].in_errors))
     points = np.array([shapely.Point(xy[0])])
-    ((area, source),) = assign_area_types([""], points, review.zoning, review.area_elsewhere, review.standard)
-    point_m = review.frame.projection.shapes(points)[0]
+    ((area, source),) = assign_area_types([""], points, review.zoning, review.default_area, review.standard)
+    point_m = review.extent.projection.shapes(points)[0]
     terrain = None if options.terrain is None else Terrain(options.terrain)
     roads = review.read_roads(options.roads, options.join_crossings)
     return FireSite(point_m, not_none(area, "the fire's area type"), source, terrain, *roads)

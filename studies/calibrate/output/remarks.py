@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ....errors import InputError
+from ....errors import InputError, input_error
 from ....hydraulics.field.fitting import DROP_ERROR, GAUGE_ERROR_M
 from ....language import N_, listing, ntr, number, tr
 from ....standards.standard import Standard
@@ -41,8 +41,9 @@ def messages(calibration: CalibrationAnalysis) -> list[str]:
 def nothing_replayed_error(snapped: SnappedNetwork, first: PlacedTest, file: str) -> InputError:
     """Make the error for a table in which no test can be replayed, with the first test as an example."""
     reason = StateNotes(snapped).doubt or _describe_obstacle(first, snapped.scenario)
-    text = N_("No test in {file} can be replayed. {test}: {reason}")
-    return InputError(tr(text, file=file, test=first.test.id, reason=reason))
+    return input_error(
+        "No test in {file} can be replayed. {test}: {reason}", file=file, test=first.test.id, reason=reason
+    )
 
 
 def summary(calibration: CalibrationAnalysis) -> Iterator[str]:
@@ -64,10 +65,8 @@ def summary(calibration: CalibrationAnalysis) -> Iterator[str]:
             before=scenario.standard.pressure(errors["original_m"]),
         )
     for row in groups[groups["determined"]].to_dict("records"):
-        before, after = number(row["original_roughness"], 3), number(row["roughness"], 3)
-        yield tr(
-            "{group}: roughness from {before} to {after}.", group=row["group"], before=before, after=after
-        )
+        group, before, after = row["group"], number(row["original_roughness"], 3), number(row["roughness"], 3)
+        yield tr("{group}: roughness from {before} to {after}.", group=group, before=before, after=after)
     if undetermined := list(groups["group"][~groups["determined"]]):
         yield tr("The tests cannot determine: {groups}.", groups=listing(undetermined))
 

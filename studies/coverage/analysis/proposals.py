@@ -58,7 +58,7 @@ def propose_hydrants(problem: CoverageProblem, verdicts: list[BuildingVerdict]) 
     if (inputs := problem.open_model()) is None:
         return replace(nothing, candidates=None)
 
-    points = problem.review.frame.projection.to_model(points_m)
+    points = problem.review.extent.projection.to_model(points_m)
     solver = _CandidateSolver(problem, inputs, min(areas, key=lambda area: area.strictness), points)
     needs = _required_flows(problem, points_m, problem.shapes_m[buildings], areas)
     # A candidate is taken to be good until it has been chosen and solved, which spares most of the solves.
@@ -99,9 +99,8 @@ class _CandidateSolver:
         self, problem: CoverageProblem, inputs: StudyInputs, laxest: AreaType, points: Shapes
     ) -> None:
         thresholds = {"hydrant_flow": laxest.thresholds["hydrant_flow"], "duration": laxest.duration}
-        standard = replace(
-            inputs.scenario.standard, areas={laxest.name: replace(laxest, thresholds=thresholds)}
-        )
+        areas = {laxest.name: replace(laxest, thresholds=thresholds)}
+        standard = replace(inputs.scenario.standard, areas=areas)
         self._inputs = replace(inputs, scenario=replace(inputs.scenario, standard=standard))
         self._hydrant = Hydrant("", area_type=laxest.name)
         self._points, self._progress = points, problem.progress
