@@ -6,7 +6,7 @@ from pathlib import Path
 from ..catalogue import COVERAGE, REVIEW
 from ..language import tr
 from ..sample_networks import BUILDINGS, STREETS, TOWN
-from .study import print_result, run_study
+from .study import call_study, print_result
 from .terminal import AddCommand, print_list, print_summary
 
 
@@ -27,10 +27,10 @@ def define(add: AddCommand) -> argparse.ArgumentParser:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    review = run_study(REVIEW, dict(TOWN), arguments.out)
+    review = call_study(REVIEW, dict(TOWN), arguments.out)
     folder = Path(arguments.out, "coverage")
     options = {"review": arguments.out, "buildings": BUILDINGS, "roads": STREETS}
-    coverage = run_study(COVERAGE, options, str(folder))
+    coverage = call_study(COVERAGE, options, str(folder))
     print_result(review, arguments.out, arguments.json)
     if not arguments.json:
         print()

@@ -49,10 +49,10 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
 def _run(study: Study, arguments: argparse.Namespace) -> None:
     options = {parameter.name: getattr(arguments, parameter.name) for parameter in study.parameters}
     options = {name: value for name, value in options.items() if value is not None or study[name].required}
-    print_result(run_study(study, options, arguments.out), arguments.out, arguments.json)
+    print_result(call_study(study, options, arguments.out), arguments.out, arguments.json)
 
 
-def run_study(study: Study, options: dict[str, Any], out: str | None) -> Any:
+def call_study(study: Study, options: dict[str, Any], out: str | None) -> Any:
     """Call a study's public function with a progress bar, and return its result."""
     with progress_bar() as progress:
         function = getattr(importlib.import_module("..", __package__), study.name)

@@ -1,7 +1,7 @@
 /* The choice of basemap. No server is asked for anything until the reader picks one. */
 function offerBasemaps(map, own, words) {
   "use strict";
-  const LOOK = { maxZoom: 21, opacity: 0.55 };
+  const TILE_OPTIONS = { maxZoom: 21, opacity: 0.55 };
   const WMTS_PARTS = { tilematrix: "z", tilecol: "x", tilerow: "y" };
   // Leaflet takes names and credits as HTML.
   const asHtml = (text) => Object.assign(document.createElement("span"), { textContent: text }).innerHTML;
@@ -17,7 +17,7 @@ function offerBasemaps(map, own, words) {
       return null;
     }
     if (!/^https?:$/.test(url.protocol) || url.username || /[{}]/.test(address.replace(/{([zxsr]|-?y)}/g, ""))) return null;
-    const options = { ...LOOK, attribution: asHtml(credit || url.hostname) };
+    const options = { ...TILE_OPTIONS, attribution: asHtml(credit || url.hostname) };
     if ([/{z}/, /{x}/, /{-?y}/].every((part) => part.test(address))) return L.tileLayer(address, { ...options, maxNativeZoom: 18 });
     const wms = { format: "image/png" };
     for (const [key, value] of [...url.searchParams]) {
@@ -51,7 +51,7 @@ function offerBasemaps(map, own, words) {
   // OpenStreetMap's terms ask for a Referer, which a page that is opened as a file cannot send.
   if (location.protocol.startsWith("http")) {
     const attribution = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-    const options = { ...LOOK, attribution, maxNativeZoom: 19, referrerPolicy: "origin" };
+    const options = { ...TILE_OPTIONS, attribution, maxNativeZoom: 19, referrerPolicy: "origin" };
     offer(L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", options), "OpenStreetMap");
   }
 

@@ -67,12 +67,12 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: MapView, standard:
 
     return {
         "schematic": pipes.crs is None,
-        "looks": {
+        "symbology": {
             status: symbol._asdict() | {"label": tr(symbol.label)} for status, symbol in view.symbols.items()
         },
         "colours": {"outline": palette.OUTLINE, "pipe": palette.PIPE, "highlight": palette.HIGHLIGHT},
         "captions": view.captions,
-        "spots": list(map(_point_data, view.points, plotter.points(view.locations))),
+        "features": list(map(_point_data, view.points, plotter.points(view.locations))),
         "closedPipes": paths_where(~pipes["is_open"]),
         "markedPipes": [
             {"colour": colour, "paths": paths_where(pipes[column])} for _, colour, column in view.marked_pipes
@@ -108,7 +108,7 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: MapView, standard:
 
 def _point_data(point: MapPoint, position: list[float] | None) -> dict[str, Any]:
     """Give a point under the keys that ``map.js`` reads."""
-    listed = {"id": point.id, "status": point.status, "rank": point.rank, "brief": point.list_text}
+    listed = {"id": point.id, "status": point.status, "rank": point.rank, "listText": point.list_text}
     popup = {"message": point.message, "figures": point.figures}
     on_map = {"high": point.over_max_pressure, "node": point.node, "pipe": point.pipe, "at": position}
     return listed | popup | on_map

@@ -2,8 +2,8 @@
 function showResults(map) {
   "use strict";
   const content = JSON.parse(document.getElementById("content").textContent);
-  const { looks, colours, words } = content;
-  const worstFirst = Object.keys(looks);
+  const { symbology, colours, words } = content;
+  const worstFirst = Object.keys(symbology);
   const MAX_LISTED = 200;
   const CORNERS = {
     triangle: [[0, -1.35], [1.25, 0.9], [-1.25, 0.9]],
@@ -18,7 +18,7 @@ function showResults(map) {
   }
 
   function drawSymbol(pen, x, y, radius, status, high) {
-    const look = looks[status];
+    const symbol = symbology[status];
     if (high) {
       pen.beginPath();
       pen.arc(x, y, radius * 1.75, 0, 2 * Math.PI);
@@ -27,13 +27,13 @@ function showResults(map) {
       pen.stroke();
     }
     pen.beginPath();
-    if (look.shape in CORNERS) {
-      CORNERS[look.shape].forEach(([dx, dy]) => pen.lineTo(x + dx * radius, y + dy * radius));
+    if (symbol.shape in CORNERS) {
+      CORNERS[symbol.shape].forEach(([dx, dy]) => pen.lineTo(x + dx * radius, y + dy * radius));
       pen.closePath();
     } else {
       pen.arc(x, y, radius * 0.9, 0, 2 * Math.PI);
     }
-    pen.fillStyle = look.colour;
+    pen.fillStyle = symbol.colour;
     pen.fill();
     pen.lineWidth = radius / 7;
     pen.strokeStyle = colours.outline;
@@ -47,24 +47,24 @@ function showResults(map) {
     return canvas;
   }
 
-  function card(spot) {
-    const rows = spot.figures.flatMap((value, index) =>
+  function card(feature) {
+    const rows = feature.figures.flatMap((value, index) =>
       value === null ? [] : [element("tr", {}, element("th", {}, content.captions[index]), element("td", {}, value))]);
     return element("div", { className: "card" },
-      element("h2", {}, icon(spot.status), `${spot.id}: ${looks[spot.status].label}`),
-      element("p", {}, spot.message),
+      element("h2", {}, icon(feature.status), `${feature.id}: ${symbology[feature.status].label}`),
+      element("p", {}, feature.message),
       element("table", {}, ...rows));
   }
 
   const renderer = L.canvas({ padding: 0.2 });
   const passive = { renderer, interactive: false };
 
-  const spots = content.spots.slice().sort((a, b) =>
+  const features = content.features.slice().sort((a, b) =>
     worstFirst.indexOf(a.status) - worstFirst.indexOf(b.status) || a.rank - b.rank);
-  const placed = spots.filter((spot) => spot.at);
+  const placed = features.filter((feature) => feature.at);
   const network = content.pipes.flatMap((size) => size.paths.flat());
-  // A spot that is far from the network must not shrink the town to a dot.
-  const extent = network.length ? network : placed.map((spot) => spot.at);
+  // A feature that is far from the network must not shrink the town to a dot.
+  const extent = network.length ? network : placed.map((feature) => feature.at);
   L.setOptions(map, content.schematic ? { minZoom: -4, maxZoom: 12 } : { minZoom: 2, maxZoom: 21 });
   if (extent.length) map.fitBounds(L.latLngBounds(extent), { padding: [50, 30], maxZoom: content.schematic ? 3 : 18, animate: false });
   if (!content.schematic) {
@@ -76,8 +76,8 @@ function showResults(map) {
   const radiusAtHome = Math.min(6, Math.max(2, 90 / Math.sqrt(placed.length || 1)));
   const symbolRadius = () => Math.min(8, Math.max(2, radiusAtHome * 1.35 ** (map.getZoom() - homeZoom)));
 
-  // All spots are one layer on one canvas, stamped from a few sprites, which keeps ten thousand smooth.
-  const SpotLayer = L.Path.extend({
+  // All features are one layer on one canvas, stamped from a few sprites, which keeps ten thousand smooth.
+  const FeatureLayer = L.Path.extend({
     initialize() {
       L.setOptions(this, { ...passive, stroke: false });
       this.statuses = new Set(worstFirst);
@@ -85,7 +85,7 @@ function showResults(map) {
     _project() {
       this.radius = symbolRadius();
       this.sprites = {};
-      this.projected = placed.map((spot) => ({ spot, point: map.latLngToLayerPoint(spot.at) }));
+      this.projected = placed.map((feature) => ({ feature, point: map.latLngToLayerPoint(feature.at) }));
     },
     _update() {
       this._pxBounds = renderer._bounds;
@@ -97,9 +97,9 @@ function showResults(map) {
       renderer._ctx.globalAlpha = 1;
       // The worst come first in the list, and are drawn last so that they lie on top.
       for (let index = this.projected.length - 1; index >= 0; index--) {
-        const { spot, point } = this.projected[index];
-        if (this.statuses.has(spot.status) && renderer._bounds.contains(point)) {
-          renderer._ctx.drawImage(this.sprite(spot, half), point.x - half, point.y - half, 2 * half, 2 * half);
+        const { feature, point } = this.projected[index];
+        if (this.statuses.has(feature.status) && renderer._bounds.contains(point)) {
+          renderer._ctx.drawImage(this.sprite(feature, half), point.x - half, point.y - half, 2 * half, 2 * half);
         }
       }
     },
@@ -116,9 +116,9 @@ function showResults(map) {
     nearest(to) {
       let found = null;
       let minDistance = this.radius + 5;
-      for (const { spot, point } of this.projected) {
+      for (const { feature, point } of this.projected) {
         const distance = point.distanceTo(to);
-        if (distance < minDistance && this.statuses.has(spot.status)) [found, minDistance] = [spot, distance];
+        if (distance < minDistance && this.statuses.has(feature.status)) [found, minDistance] = [feature, distance];
       }
       return found;
     },
@@ -151,17 +151,17 @@ function showResults(map) {
   const highlight = L.layerGroup().addTo(map);
   map.on("popupclose", () => highlight.clearLayers());
 
-  function open(spot) {
-    L.popup({ minWidth: 320, maxWidth: 360, offset: [0, 0] }).setLatLng(spot.at).setContent(card(spot)).openOn(map);
+  function open(feature) {
+    L.popup({ minWidth: 320, maxWidth: 360, offset: [0, 0] }).setLatLng(feature.at).setContent(card(feature)).openOn(map);
     const mark = { ...passive, color: colours.highlight };
-    const pipe = namedPipes.get(spot.pipe);
-    const node = namedNodes.get(spot.node);
+    const pipe = namedPipes.get(feature.pipe);
+    const node = namedNodes.get(feature.node);
     if (pipe) L.polyline(pipe, { ...mark, weight: 9, opacity: 0.45 }).addTo(highlight);
     if (node) L.circleMarker(node, { ...mark, radius: 11, weight: 3, dashArray: "4 4" }).addTo(highlight);
   }
 
   overlays.forEach((layer, index) => content.overlays[index].names || layer.addTo(map));
-  const symbols = new SpotLayer().addTo(map);
+  const symbols = new FeatureLayer().addTo(map);
   overlays.forEach((layer) => layer.addTo(map));
   document.querySelectorAll("#overlays input").forEach((box) => box.addEventListener("change", () => {
     const layer = overlays[box.value];
@@ -177,26 +177,26 @@ function showResults(map) {
   const boxes = [...document.querySelectorAll("#filters input")];
   const shown = () => new Set(boxes.filter((box) => box.checked).map((box) => box.value));
 
-  function choose(spot, item) {
-    if (spot.at) {
-      map.setView(spot.at, Math.max(map.getZoom(), content.schematic ? homeZoom + 1 : 16), { animate: false });
-      open(spot);
+  function choose(feature, item) {
+    if (feature.at) {
+      map.setView(feature.at, Math.max(map.getZoom(), content.schematic ? homeZoom + 1 : 16), { animate: false });
+      open(feature);
     } else if (!item.querySelector(".card")) {
-      item.append(card(spot));
+      item.append(card(feature));
     }
   }
 
   function list() {
     const wanted = search.value.trim().toLowerCase();
     const statuses = shown();
-    const exact = (spot) => spot.id.toLowerCase() === wanted;
-    const found = spots
-      .filter((spot) => statuses.has(spot.status) && spot.id.toLowerCase().includes(wanted))
+    const exact = (feature) => feature.id.toLowerCase() === wanted;
+    const found = features
+      .filter((feature) => statuses.has(feature.status) && feature.id.toLowerCase().includes(wanted))
       .sort((a, b) => exact(b) - exact(a));
-    matches.replaceChildren(...found.slice(0, MAX_LISTED).map((spot) => {
+    matches.replaceChildren(...found.slice(0, MAX_LISTED).map((feature) => {
       const item = element("li");
-      item.append(element("button", { onclick: () => choose(spot, item) },
-        icon(spot.status), spot.id, element("span", { className: "count" }, spot.brief)));
+      item.append(element("button", { onclick: () => choose(feature, item) },
+        icon(feature.status), feature.id, element("span", { className: "count" }, feature.listText)));
       return item;
     }));
     if (!found.length || found.length > MAX_LISTED) matches.append(element("li", {}, found.length ? words.more : words.noMatch));

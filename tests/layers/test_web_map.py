@@ -20,7 +20,7 @@ COUNT_PIXELS = """(colour) => {
 }"""
 SCREEN_POSITION = """(id) => {
   const map = Object.values(window).find((value) => value instanceof L.Map);
-  const hydrant = JSON.parse(document.getElementById('content').textContent).spots.find((one) => one.id === id);
+  const hydrant = JSON.parse(document.getElementById('content').textContent).features.find((one) => one.id === id);
   const point = map.latLngToContainerPoint(hydrant.at), box = map.getContainer().getBoundingClientRect();
   return [box.left + point.x, box.top + point.y];
 }"""
