@@ -29,6 +29,9 @@ def normalise_heading(text: str) -> str:
 def _unit_sizes(dimension: Dimension | None) -> dict[str, float]:
     """Map each normalised spelling of a dimension's units to its size in the product's own unit."""
     units = {normalise_heading(unit): size for unit, size in dimension.units.items()} if dimension else {}
+    units.pop(
+        "", None
+    )  # a sign such as % has no spelling, and a heading without a unit must not get its size
     units |= {spelling: units[unit] for spelling, unit in _SUFFIXES.items() if unit in units}
     if "m" in units:
         units |= {"moh": 1.0, "rh2000": 1.0}  # metres above the sea, in Swedish registers

@@ -10,6 +10,7 @@ from pytest import approx
 import hydrantflow
 from hydrantflow import InputError
 from hydrantflow.sample_networks import APPLICATIONS, TOWN
+from hydrantflow.studies.connection.analysis.application import NUMBER_PARAMETERS
 
 from support.models import hazen_williams, inp, single_pipe, velocity
 from support.places import model_path
@@ -382,6 +383,30 @@ def test_a_layer_gives_a_decision_for_every_row(write, tmp_path):
     ]
     assert "row 5: “mycket”" in result.applications.message[3]
     assert len(pd.read_csv(tmp_path / "o" / "cases.csv")) == 9
+
+
+def test_twelve_storeys_in_a_layer_are_not_taken_for_twelve_per_cent(write):
+    # The static pressure is 50 m, and the highest tap of 12 storeys needs 35 + 25 m.
+    layer = write("node;hazard_class;storeys\nJ;OH1;12\nJ;OH1;1\n", "a.csv")
+    result = hydrantflow.connection(write(single_pipe(bore=300)), applications=layer)
+    assert list(result.applications.verdict) == ["refused", "approved"]
+
+
+def test_every_number_means_the_same_as_an_argument_in_a_file_and_in_a_layer(write):
+    numbers = {
+        **{"flow": 8, "pressure": 21, "test_flow": 9, "other_flow": 1.5, "booster": 4, "ground_level": 11},
+        **{"storeys": 3, "highest_head": 8, "highest_tap": 7, "valve_height": 2},
+        **{"service_length": 20, "service_bore": 80, "service_c": 90, "service_k": 12},
+        **{"strainer_loss": 2, "backflow_loss": 3, "measured_loss": 2.5, "measured_flow": 10},
+    }
+    assert numbers.keys() == {parameter.name for parameter in NUMBER_PARAMETERS}
+    model, fields = write(single_pipe(bore=200)), {"property": "Eken", "node": "J"} | numbers
+    toml = write("".join(f"{name} = {value!r}\n" for name, value in fields.items()), "a.toml")
+    (expected,) = hydrantflow.connection(model, **fields).decisions
+    assert expected["cases"]
+    for source in ({"application": toml}, {"applications": pd.DataFrame([fields])}):
+        (decision,) = hydrantflow.connection(model, **source).decisions
+        assert (decision["verdict"], decision["cases"]) == (expected["verdict"], expected["cases"])
 
 
 @pytest.mark.parametrize(("name", "node"), [("Net3", "121"), ("Net3", "255"), ("Net6", "JUNCTION-900")])
