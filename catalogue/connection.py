@@ -21,7 +21,10 @@ from .parameters import (
 # The help texts of the fields, which are listed below.
 _XY = N_("Where the service leaves the main, instead of a junction. The nearest main is used.")
 _FLOW = N_("The flow that the sprinklers need, such as 900l/min.")
-_PRESSURE = N_("The pressure that is needed at the sprinkler valve, such as 2.5bar.")
+_PRESSURE = N_(
+    "The pressure that is needed at the sprinkler valve, such as 2.5bar. Give its unit: a bare number "
+    "under 10 must also hold as bar."
+)
 _CLASS = N_("LH, OH1 to OH4, HHP1 to HHP3 or residential. LH and OH can stand in for flow and pressure.")
 _SYSTEM = N_("The result folder of a sprinkler calculation, instead of flow and pressure.")
 _STOREYS = N_("The number of storeys, which gives the height of the highest tap and sprinkler head.")

@@ -70,13 +70,13 @@ class DurationChecker:
     """The check of how long draws last: a screen by volume, then an extended-period simulation if in doubt."""
 
     def __init__(
-        self, solver: Solver, checker: ConstraintChecker, standing_lps: dict[int, float] | None = None
+        self, solver: Solver, checker: ConstraintChecker, moved_demand_lps: dict[int, float] | None = None
     ) -> None:
         """Read the tanks at the solver's snapshot.
 
-        ``standing_lps`` is drawn in every solve. An outage uses it to cancel the demands that are cut off.
+        ``moved_demand_lps`` is drawn in every solve. An outage uses it to cancel the demands that are cut off.
         """
-        self.solver, self.checker, self._standing_lps = solver, checker, standing_lps or {}
+        self.solver, self.checker, self._standing_lps = solver, checker, moved_demand_lps or {}
         self._baselines: dict[int, _Baseline] = {}
         network = solver.network
         self._tanks = network.tanks

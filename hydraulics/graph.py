@@ -60,7 +60,7 @@ class Graph:
         return is_reached
 
     def components(self, members: Mask, passable: Mask | None = None) -> list[list[int]]:
-        """Part the member nodes into connected components. No path leads through another node."""
+        """Divide the member nodes into connected components. No path leads through another node."""
         inlets = [None if is_member else _SEED for is_member in members.tolist()]
         directions = self._directions(passable, None)
         # Each walk fills in the inlets of its component, so no later walk starts there.

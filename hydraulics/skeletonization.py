@@ -38,12 +38,12 @@ class Skeleton:
 
     The other fields map a solution back. A node's head changes as that of ``between`` two kept nodes, at
     ``share`` of the way. A link's flow changes as that of the kept link that it ``follows``, times its ``sign``,
-    which is 0 in a dead end. ``standing_lps`` has the demands that were moved to kept nodes.
+    which is 0 in a dead end. ``moved_demand_lps`` has the demands that were moved to kept nodes.
     """
 
     network: Network
     snapshot: Snapshot
-    standing_lps: dict[int, float]
+    moved_demand_lps: dict[int, float]
     nodes: Indices
     links: Indices
     between: Indices
@@ -76,7 +76,7 @@ def skeletonize(network: Network, snapshot: Snapshot, outlets: Collection[int]) 
     link_index = np.cumsum(is_left) - 1
     moved = snapshot.demand_lps * ~is_kept
     between = node_index[between]
-    standing = sum(
+    moved_to_node = sum(
         np.bincount(between[:, end], moved * part, int(is_kept.sum()))
         for end, part in enumerate((1 - share, share))
     )
@@ -86,7 +86,7 @@ def skeletonize(network: Network, snapshot: Snapshot, outlets: Collection[int]) 
     return Skeleton(
         replace(_subset(whole, nodes, links), text=text, ends=node_index[ends[links]]),
         _subset(snapshot, nodes, links),
-        {node: flow for node, flow in enumerate(np.asarray(standing).tolist()) if flow},
+        {node: flow for node, flow in enumerate(np.asarray(moved_to_node).tolist()) if flow},
         nodes,
         links,
         between,
@@ -231,7 +231,7 @@ class SkeletonSolver:
     def __init__(self, whole: Solver, outlets: Collection[int]) -> None:
         self._skeleton = skeleton = skeletonize(whole.network, whole.snapshot, outlets)
         self._base = not_none(whole.base, "the solution without a draw")
-        self._solver = Solver(skeleton.network, skeleton.snapshot, standing_lps=skeleton.standing_lps)
+        self._solver = Solver(skeleton.network, skeleton.snapshot, moved_demand_lps=skeleton.moved_demand_lps)
         self._node_index = {node: index for index, node in enumerate(skeleton.nodes.tolist())}
         base = self._solver.base
         #: Whether its solution without a draw is that of the whole network. If not, it must not be used.

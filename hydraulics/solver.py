@@ -58,11 +58,11 @@ class Solver(AbstractContextManager["Solver"]):
         snapshot: Snapshot,
         backend: str | None = None,
         closed: Collection[int] = (),
-        standing_lps: Mapping[int, float] | None = None,
+        moved_demand_lps: Mapping[int, float] | None = None,
     ) -> None:
         """Open the network and solve the snapshot without a draw.
 
-        The ``closed`` links stay shut whatever the model's controls say. ``standing_lps`` adds to the demands.
+        The ``closed`` links stay shut whatever the model's controls say. ``moved_demand_lps`` adds to the demands.
         """
         self.network = network
         self.solves = 0
@@ -103,7 +103,7 @@ class Solver(AbstractContextManager["Solver"]):
         self._multiplier = scale_consumption(project, snapshot.demand_factor)
         project.call("setdemandmodel", 0, *project.get("iddd", "getdemandmodel")[1:])
         project.call("addpattern", _DRAW_PATTERN)  # a new pattern is constantly 1
-        for node, flow in (standing_lps or {}).items():
+        for node, flow in (moved_demand_lps or {}).items():
             base = flow / project.flow_lps / self._multiplier
             project.call("adddemand", node + 1, base, _DRAW_PATTERN, b"standing")
         self.move_to(snapshot)

@@ -64,6 +64,8 @@ def to_wntr(model: Model) -> WaterNetworkModel:
         def run(step: Callable[[ModelText, str], Any], text: ModelText) -> Any:
             return model.run(workers, step, text, network.backend)
 
+        if model.ignored:  # a study of the copy could not warn of it
+            raise _refusal(model, tr("WNTR has no section [{section}].", section=next(iter(model.ignored))))
         if name := next(filter(_WHITESPACE.search, [*network.node_ids, *network.link_ids]), None):
             raise _refusal(model, tr("WNTR allows no space in an id, and “{id}” has one.", id=name))
         try:
@@ -114,7 +116,8 @@ def _add_geometry(loaded: WaterNetworkModel, model: Model) -> None:
     network, geometry = model.network, read_geometry(model)
     for index in np.flatnonzero(network.own_nodes):
         node = loaded.get_node(network.node_ids[index])
-        node.coordinates = tuple(np.nan_to_num(geometry.node_xy[index]).tolist())
+        # Missing ones stay NaN. At WNTR's default of 0, 0 such nodes would count as each other's neighbours.
+        node.coordinates = tuple(geometry.node_xy[index].tolist())
         node.tag = geometry.node_tags[index] or None
     for index in np.flatnonzero(network.own_links):
         link = loaded.get_link(network.link_ids[index])
@@ -202,7 +205,9 @@ def _describe_error(error: BaseException) -> str:
     from wntr.epanet.exceptions import ENKeyError
 
     error = error.__cause__ or error
-    detail = re.sub(r",? at line.*", "", str(error), flags=re.DOTALL)  # a line of our file, not of the user's
+    detail = re.sub(
+        r" \(%s\)|,? at line.*", "", str(error), flags=re.DOTALL
+    )  # a line of our file, not of the user's
     # Most of its errors name no row, but the function that reads a section has it in a variable.
     rows = [frame.f_locals.get("line") for frame, _ in traceback.walk_tb(error.__traceback__)]
     row = next((row for row in reversed(rows) if isinstance(row, str) and row != "[END]"), None)

@@ -26,14 +26,14 @@ _MIN_SHARE = 0.02
 class FireFlowConstraint:
     """The flows that a hydrant, alone or with neighbours, must give at one snapshot.
 
-    A ``guard`` protects a hydrant that passed before, and may never be given up.
+    One that ``is_protected`` belongs to a hydrant that passed before, and may never be given up.
     """
 
     hydrant: int
     snapshot_index: int
     outlets: tuple[Outlet, ...]
     flows_lps: tuple[float, ...]
-    guard: bool = False
+    is_protected: bool = False
     #: The pressure that must be left to spare, since the tanks fall during the fire.
     reserve_m: float = 0.0
 
@@ -98,7 +98,7 @@ class _UpgradeSolver:
         self._last_constraint = constraint
         if solution is None or checker is None:
             return math.inf, None
-        spare_m = constraint.reserve_m + (0.0 if constraint.guard else _SPARE_M)
+        spare_m = constraint.reserve_m + (0.0 if constraint.is_protected else _SPARE_M)
         own_m = [margin_m - spare_m for margin_m in checker.outlet_margins_m(solution, outlets, flows_lps)]
         # A junction with little to lose even without a draw cannot have all that to spare.
         junction_spare_m = np.minimum(spare_m, checker.junction_headroom_m / 2)

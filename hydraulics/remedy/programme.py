@@ -35,18 +35,18 @@ class UpgradeProgramme:
 
 
 class ProgrammePlanner:
-    """The planner that cuts a design to a budget and orders it into steps, always keeping the guards."""
+    """The planner that cuts a design to a budget and orders it into steps, so that no hydrant that passed is lost."""
 
-    def __init__(self, search: UpgradeSearch, guards: list[FireFlowConstraint], budget: float) -> None:
+    def __init__(self, search: UpgradeSearch, protected: list[FireFlowConstraint], budget: float) -> None:
         self._search = search
         self._evaluator = search.evaluator
         self._cost = search.cost
-        self._guards = guards
+        self._protected = protected
         self._budget = budget
 
     def _constraints(self, by_hydrant: ByHydrant) -> list[FireFlowConstraint]:
-        """List the guards and these hydrants' constraints."""
-        return list(chain(self._guards, *by_hydrant.values()))
+        """List the protected constraints and these hydrants' constraints."""
+        return list(chain(self._protected, *by_hydrant.values()))
 
     def prune_for(self, design: Design, by_hydrant: ByHydrant) -> Design:
         """Cut a design down to what these hydrants need."""
@@ -55,7 +55,7 @@ class ProgrammePlanner:
         return design if verified is None else min(verified, design, key=self._cost)
 
     def order_steps(self, design: Design, by_hydrant: ByHydrant) -> list[tuple[Design, list[int]]]:
-        """Part a design into steps, each time taking the works that make the most hydrants pass for their cost."""
+        """Divide a design into steps, each time taking the works that make the most hydrants pass for their cost."""
         meets_all, uses_any, parts = self._evaluator.meets_all, self._evaluator.uses_any, {}
         for hydrant, constraints in by_hydrant.items():
             part = {pipe: size for pipe, size in design.items() if uses_any(constraints, {pipe})}
@@ -82,7 +82,7 @@ class ProgrammePlanner:
             ]
             steps.append((works, mended))
             parts = {hydrant: pipes for hydrant, pipes in parts.items() if hydrant not in mended}
-        # What is left is for the guards, or for all together.
+        # What is left is for the protected constraints, or for all together.
         if rest := {pipe: size for pipe, size in design.items() if pipe not in done}:
             works, mended = steps.pop() if steps else ({}, [])
             steps.append((works | rest, mended))

@@ -43,7 +43,7 @@ class Checkpoint:
     stage: SearchStage = SearchStage.SORT
     works: Works = ()
     waiting: tuple[int, ...] = ()
-    #: The constraints that are met, without the guards.
+    #: The constraints that are met, without the protected constraints.
     met: tuple[int, ...] = ()
     hopeless: tuple[int, ...] = ()
     steps: ProgrammeSteps = ()
@@ -111,9 +111,9 @@ class _StageRunner:
     ) -> None:
         self.node_count = len(evaluator.candidate_sizes.network.node_ids)
         self._constraints = constraints
-        self._guards = [constraint for constraint in constraints if constraint.guard]
+        self._protected = [constraint for constraint in constraints if constraint.is_protected]
         self._search = UpgradeSearch(evaluator)
-        self._planner = ProgrammePlanner(self._search, self._guards, budget)
+        self._planner = ProgrammePlanner(self._search, self._protected, budget)
 
     def advance(self, checkpoint: Checkpoint) -> Checkpoint:
         """Upgrade for one constraint, or go through one of the other stages."""
@@ -130,8 +130,8 @@ class _StageRunner:
         return replace(moved, stage=SearchStage.UPGRADE if moved.waiting else next_stage)
 
     def _met(self, checkpoint: Checkpoint) -> list[FireFlowConstraint]:
-        """List the guards and the constraints that are met."""
-        return [*self._guards, *(self._constraints[index] for index in checkpoint.met)]
+        """List the protected constraints and the constraints that are met."""
+        return [*self._protected, *(self._constraints[index] for index in checkpoint.met)]
 
     def _by_hydrant(self, checkpoint: Checkpoint) -> ByHydrant:
         """Group the constraints that are met by their hydrant."""
@@ -141,13 +141,13 @@ class _StageRunner:
         return grouped
 
     def _sort(self, checkpoint: Checkpoint) -> Checkpoint:
-        """Queue the constraints by their shortfall, and make the design meet the guards."""
+        """Queue the constraints by their shortfall, and make the design meet the protected constraints."""
         waiting = sorted(
-            (index for index, constraint in enumerate(self._constraints) if not constraint.guard),
+            (index for index, constraint in enumerate(self._constraints) if not constraint.is_protected),
             key=lambda index: self._search.evaluator.shortfall_m({}, self._constraints[index]),
             reverse=checkpoint.hardest_first,
         )
-        design = self._search.upgrade_for_all(dict(checkpoint.works), self._guards) or {}
+        design = self._search.upgrade_for_all(dict(checkpoint.works), self._protected) or {}
         return replace(checkpoint, works=tuple(design.items()), waiting=tuple(waiting))
 
     def _upgrade(self, checkpoint: Checkpoint) -> Checkpoint:
@@ -184,7 +184,7 @@ class _StageRunner:
         return replace(checkpoint, works=tuple(design.items()), met=met)
 
     def _order(self, checkpoint: Checkpoint) -> Checkpoint:
-        """Part the design into steps, the best value first."""
+        """Divide the design into steps, the best value first."""
         steps = self._planner.order_steps(dict(checkpoint.works), self._by_hydrant(checkpoint))
         stored = tuple((tuple(works.items()), tuple(mended)) for works, mended in steps)
         return replace(checkpoint, steps=stored)

@@ -171,11 +171,12 @@ class UpgradeSearch:
         return self._verify(self.prune(design, constraints), design, constraints)
 
     def _affected(self, constraints: list[FireFlowConstraint], pipes: set[int]) -> list[FireFlowConstraint]:
-        """Pick the constraints that a change of these pipes may affect: the guards, and those that use one."""
+        """Pick the constraints that a change of these pipes may affect: the protected ones, and those that use one."""
         return [
             constraint
             for constraint in constraints
-            if pipes and (constraint.guard or not pipes.isdisjoint(self.evaluator.pipes_used_by(constraint)))
+            if pipes
+            and (constraint.is_protected or not pipes.isdisjoint(self.evaluator.pipes_used_by(constraint)))
         ]
 
     def _verify(self, design: Design, fallback: Design, constraints: list[FireFlowConstraint]) -> Design:

@@ -42,7 +42,7 @@ def _describe(parameter: Parameter) -> str:
         return f"{text} It is required."
     if parameter.default is not None or "default" in text:
         return text
-    return f"{text} The default is {'False' if parameter.type is Type.SWITCH else 'none'}."
+    return f"{text} By default it is {'False' if parameter.type is Type.SWITCH else 'not given'}."
 
 
 def _indented(text: str) -> str:

@@ -124,7 +124,7 @@ def _parse_field(name: str, hint: Any, study: Study, arguments: Arguments) -> An
         return value
     parameter = _find_parameter(name, study)
     value = arguments.get(parameter.name)
-    if value is None or (parameter.choices and value == ""):
+    if value is None or (parameter.choices and parameter.default is None and not value):
         value = parameter.default
     if get_origin(hint) is Annotated:
         return None if value is None else hint.__metadata__[0](value, parameter)

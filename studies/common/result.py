@@ -71,7 +71,9 @@ class Result:
         """Write the result folder. If that fails, the results already in it stay as they were."""
         with use_language(self.record["language"]):
             input_paths = (source["path"] for source in self.record["inputs"].values())
-            self._check_destination(Path(folder), input_paths)
+            self._check_destination(
+                Path(folder), input_paths, *self._files, *map("{}.csv".format, self.tables)
+            )
             with result_folder.staging_folder(Path(folder)) as stage:
                 self._write_files(stage)
 
@@ -100,11 +102,11 @@ class Result:
         return (*cls._other_files, *filter(None, [cls._study.geopackage]), RECORD_FILE)
 
     @classmethod
-    def _check_destination(cls, folder: Path, inputs: Iterable[Any]) -> None:
+    def _check_destination(cls, folder: Path, inputs: Iterable[Any], *further_files: str) -> None:
         """Refuse a folder in which writing would replace an input, or the results of another study."""
         paths = [Path(source) for source in inputs if isinstance(source, str | os.PathLike)]
         result_folder.clear_staging_folders(folder)  # first, as it can bring back earlier results
-        result_folder.check_destination(folder, cls._file_names(), paths)
+        result_folder.check_destination(folder, (*cls._file_names(), *further_files), paths)
         for other in STUDIES:  # they would lose their run.json
             if other is not cls._study and _holds_results_of(folder, other):
                 raise input_error(

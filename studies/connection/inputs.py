@@ -79,7 +79,7 @@ class ApplicationBatch:
 
 def read_applications(inputs: StudyInputs, options: ConnectionOptions) -> ApplicationBatch:
     """Read the applications. Arguments replace the fields of a TOML file, and fill the empty cells of a layer."""
-    arguments = {name: value for name, value in vars(options.fields).items() if value is not None}
+    arguments = {name: value for name, value in vars(options.field_arguments).items() if value is not None}
     storey_m = inputs.scenario.standard.connection["storey_height"].value
     if options.applications:
         return _read_layer(inputs, options.applications.source, arguments, storey_m)
@@ -93,10 +93,12 @@ def _read_single(
     file = options.application
     table, origin = ({}, None) if file is None else read_toml(file, FORMAT_VERSION)
     if origin:
-        check_keys(table, ("format_version", "xy_crs", "area_type", *vars(options.fields)), origin.name)
-    if options.fields.node is not None and options.fields.xy is not None:
+        check_keys(
+            table, ("format_version", "xy_crs", "area_type", *vars(options.field_arguments)), origin.name
+        )
+    if options.field_arguments.node is not None and options.field_arguments.xy is not None:
         raise input_error("Give either a junction (--node) or a position (--xy), not both.")
-    if options.fields.node is not None or options.fields.xy is not None:
+    if options.field_arguments.node is not None or options.field_arguments.xy is not None:
         table = {key: value for key, value in table.items() if key not in ("node", "xy", "xy_crs")}
 
     def where(name: str) -> str:

@@ -52,7 +52,8 @@ class ConnectionOptions(ModelStudyOptions):
     """What ``connection`` is given."""
 
     hydrants: HydrantOptions
-    fields: ApplicationOptions
+    field_arguments: ApplicationOptions
+    #: The TOML file of one application, and the layer of many.
     application: FilePath | None
     applications: LayerSource | None
     valves: LayerSource | None

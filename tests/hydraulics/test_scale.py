@@ -83,9 +83,9 @@ def test_skeletonization_keeps_the_available_flow(name, monkeypatch, tmp_path):
     assert skeleton.solver.solves < whole.solver.solves / 3
 
 
-def test_a_review_that_folds_agrees_with_the_plain_reference(monkeypatch, tmp_path):
-    monkeypatch.setattr(analysis, "_FOLD_NODES", 0)
-    monkeypatch.setattr(analysis, "_FOLD_OUTLETS", 0)
+def test_a_review_on_a_skeleton_agrees_with_the_plain_reference(monkeypatch, tmp_path):
+    monkeypatch.setattr(analysis, "_SKELETON_NODES", 0)
+    monkeypatch.setattr(analysis, "_SKELETON_OUTLETS", 0)
     reference = Reference(model_path("ky4"), 0, tmp_path)
     names = random.Random(2).sample(reference.junctions, 12)
     found = hf.review(model_path("ky4"), nodes=names, time=0).hydrants.available_flow_lps

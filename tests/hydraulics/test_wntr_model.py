@@ -64,6 +64,29 @@ def test_ids_beyond_ascii_stay_with_their_geometry_and_nothing_is_written(
     assert [path.name for path in tmp_path.iterdir()] == ["model.inp"]
 
 
+def test_junctions_without_coordinates_do_not_become_neighbours(write):
+    # Each gives its own 20 L/s, but not the 40 L/s of a fire, so they could pass only together.
+    pipes = "P1 R A 10 300 120 | P2 A B 200 100 120 | P3 A C 200 100 120"
+    path = write(
+        inp(
+            junctions="A 10 0 | B 10 0 | C 10 0",
+            reservoirs="R 60",
+            pipes=pipes,
+            coordinates="R 900 900 | A 910 900",
+        )
+    )
+    from_file, from_copy = (
+        hf.review(model, nodes="B,C", area_type="B4") for model in (path, hf.load_network(path).to_wntr())
+    )
+    assert list(from_copy.hydrants.status) == list(from_file.hydrants.status) == ["fail", "fail"]
+
+
+def test_a_section_that_was_ignored_is_not_dropped_silently(write):
+    loaded = hf.load_network(write(single_pipe(vsd_pumps="U 1")), ignore_unsupported=True)
+    with pytest.raises(hf.InputError, match=r"no section \[VSD_PUMPS\]"):
+        loaded.to_wntr()
+
+
 def test_a_model_given_as_wntrs_comes_back_as_a_copy(convert):
     original = wntr.network.WaterNetworkModel(str(LIBRARY / "Net1.inp"))
     original.get_link("10").diameter = 0.4

@@ -30,7 +30,7 @@ def every_pipe(path, names, required_lps=20.0, duration_s=10_000):
         cut_off = reach.cut_off(Outage("", (pipe,), ()))
         dry = [pump for pump in network.pumps.tolist() if cut_off[network.ends[pump, 0]]]
         relief = {node: -snapshot.demand_lps[node] for node in np.flatnonzero(cut_off).tolist()}
-        with Solver(network, snapshot, closed=[pipe, *dry], standing_lps=relief) as solver:
+        with Solver(network, snapshot, closed=[pipe, *dry], moved_demand_lps=relief) as solver:
             open_links = solver.open_links(solver.base)
             finder.solver = solver
             finder.checker = intact.under_outage(solver.base, open_links, cut_off)

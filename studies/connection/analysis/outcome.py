@@ -27,10 +27,10 @@ class ConditionKind(StrEnum):
 
 @dataclass(frozen=True)
 class ConnectionCondition:
-    """A condition of a connection. Without one that ``decides`` it may not be made, and the others are advice."""
+    """A condition of a connection. One that ``is_binding`` must be met, and the others are advice."""
 
     kind: ConditionKind
-    decides: bool
+    is_binding: bool
     #: Its numbers, by their keys in the results.
     values: dict[str, Any]
 

@@ -60,7 +60,7 @@ def decision_record(wording: DecisionWording, case: ApplicationCase) -> dict[str
         "conditions": [
             {
                 "kind": item.kind.value,
-                "decides": item.decides,
+                "decides": item.is_binding,
                 **item.values,
                 "message": wording.condition(item),
             }

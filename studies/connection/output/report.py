@@ -37,8 +37,8 @@ def decision_report(
     yield Banner(tr(symbology.label), symbology.colour, list(wording.reasons(case)))
     conditions = list(conditions_of(case.valid_decision)) if case.valid_decision else []
     for heading, lines in (
-        (tr("Conditions"), [wording.condition(item) for item in conditions if item.decides]),
-        (tr("When testing"), [wording.condition(item) for item in conditions if not item.decides]),
+        (tr("Conditions"), [wording.condition(item) for item in conditions if item.is_binding]),
+        (tr("When testing"), [wording.condition(item) for item in conditions if not item.is_binding]),
         (tr("Warnings"), warnings),
     ):
         if lines:

@@ -211,7 +211,7 @@ class DecisionWording:
                 return tr(text, flow=flow.against(values["flow_lps"], math.inf))
             case ConditionKind.TEST_HOUR:
                 clock = format_time((self.network.clock_start_s + values["time_s"]) % DAY_S)
-                if not condition.decides:
+                if not condition.is_binding:
                     return tr("The network has the most to spare for a test at {clock}.", clock=clock)
                 text = N_(
                     "The full test may be made only at {clock}, when the network has the most to spare."

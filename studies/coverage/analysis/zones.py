@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import shapely
 
 from ....hydraulics.epanet.project import Floats
+from ....hydraulics.graph import Graph
 from ....layers.writing import records
 from ....standards.reasons import Reason
 from ....standards.standard import AreaType
@@ -48,20 +48,19 @@ class ZoneStorage:
 
 
 def judge_zones(problem: CoverageProblem) -> list[ZoneStorage]:
-    """Judge each zone whose buildings need a reservoir. Pumps, regulating valves and shut links part the zones."""
+    """Judge each zone whose buildings need a reservoir. Pumps, regulating valves and shut links bound the zones."""
     layers = problem.review.layers
     pipes = records(layers["pipes"])
     open_links = [link for link in (*pipes, *records(layers["valves"])) if link["is_open"]]
-    graph, downhill = nx.Graph(), nx.DiGraph()
-    graph.add_nodes_from([*layers["junctions"]["node_id"], *layers["tanks"]["node_id"]])
-    two_way = (link for link in open_links if link["kind"] not in _ONE_WAY_KINDS)
-    graph.add_edges_from((link["from_node"], link["to_node"]) for link in two_way)
-    components = sorted(nx.connected_components(graph), key=lambda nodes: (-len(nodes), min(nodes)))
-    zone_of = {node: zone for zone, nodes in enumerate(components) for node in nodes}
-    downhill.add_nodes_from(range(len(components)))
-    for link in open_links:
-        if link["kind"] in _ONE_WAY_KINDS:
-            downhill.add_edge(zone_of[link["from_node"]], zone_of[link["to_node"]])
+    node_ids = [*layers["junctions"]["node_id"], *layers["tanks"]["node_id"]]
+    node_index = {node: index for index, node in enumerate(node_ids)}
+    graph = Graph(
+        len(node_ids), [(node_index[link["from_node"]], node_index[link["to_node"]]) for link in open_links]
+    )
+    is_two_way = np.array([link["kind"] not in _ONE_WAY_KINDS for link in open_links], bool)
+    components = graph.components(np.ones(len(node_ids), bool), is_two_way)
+    components.sort(key=lambda nodes: (-len(nodes), min(node_ids[node] for node in nodes)))
+    zone_of = {node_ids[node]: zone for zone, nodes in enumerate(components) for node in nodes}
 
     tanks, lines, needs = (defaultdict[int, list[Any]](list) for _ in range(3))
     for tank in records(layers["tanks"]):
@@ -77,7 +76,10 @@ def judge_zones(problem: CoverageProblem) -> list[ZoneStorage]:
             needs[zone_of[pipes[main]["to_node"]]].append((area, ground_m + min_pressure_m))
     zones = []
     for zone in sorted(needs):
-        upstream = [tank for above in nx.ancestors(downhill, zone) for tank in tanks[above]]
+        # Against the flow, a pump or a regulating valve is followed only from its end to its start.
+        feeds_zone = graph.reach(components[zone], is_two_way, np.ones_like(is_two_way))
+        above = {zone_of[node_ids[node]] for node in np.flatnonzero(feeds_zone)} - {zone}
+        upstream = [tank for other in sorted(above) for tank in tanks[other]]
         zones.append(_zone_storage(lines[zone], needs[zone], tanks[zone], upstream))
     return zones
 

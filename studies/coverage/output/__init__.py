@@ -191,15 +191,15 @@ def _summary(
     count = len(analysis.retirable)
     yield ntr("{count} hydrant could be retired.", "{count} hydrants could be retired together.", count)
     if counts[Coverage.UNCOVERED] and proposals.candidates is not None:
-        yield ntr(
-            "{count} new hydrant would cover {covered} of the uncovered buildings. "
-            "No place on the mains will do for the other {left}.",
-            "{count} new hydrants would cover {covered} of the uncovered buildings. "
-            "No place on the mains will do for the other {left}.",
+        line = ntr(
+            "{count} new hydrant would cover {covered} of the uncovered buildings.",
+            "{count} new hydrants would cover {covered} of the uncovered buildings.",
             len(proposals.rows),
             covered=len(proposals.new_hydrant_of),
-            left=counts[Coverage.UNCOVERED] - len(proposals.new_hydrant_of),
         )
+        if left := counts[Coverage.UNCOVERED] - len(proposals.new_hydrant_of):
+            line += " " + tr("No place on the mains will do for the other {left}.", left=left)
+        yield line
     if standard.limit("hydrant_spacing") is not None:
         length = number(layers["gaps"]["length_m"].sum() / 1000, 2)
         yield tr("The gaps in the hydrants' spacing add up to {length} km of mains.", length=length)

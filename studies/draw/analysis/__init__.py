@@ -118,7 +118,7 @@ class DrawAnalysis:
         }
 
     def _reason(self, pressure_m: float) -> Reason | Limit:
-        """Give the code of a draw's row. The draws are made together, so a broken limit is that of them all."""
+        """Give the code of a draw's row. The draws are made together, so a broken limit counts for all."""
         outcome = self.outcome
         if outcome.solution is None:
             return Reason.NOT_CONVERGED

@@ -161,7 +161,7 @@ class _UpgradePlanner:
         return programmes
 
     def _draws(self, hour: HourAssessment, index: int, is_guard: bool) -> Iterator[FireFlowConstraint]:
-        """Yield a site's own draw, and that of its group. A guard only keeps a pass, so it needs nothing spare."""
+        """Yield a site's own draw, and that of its group. A protected one needs nothing spare."""
         site, hydrant = hour.snapped.all_sites[index], hour.snapped.hydrant_of[index]
         outlet, area = not_none(site.outlet, "the outlet"), not_none(site.area, "the area type")
         if (snapshot := hour.snapped.state.snapshot) not in self._snapshots:
