@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from ...layers.crs import reproject
-from ...standards.verdict import PASSING
+from ...standards.verdict import PASSING, Status
 from ..common.analysis.worst_case import Row
 from ..review.stored import StoredReview
 
 #: A review finds a flow to within these, so a smaller change is none.
 _TOLERANCE_SHARE, _TOLERANCE_LPS = 0.01, 0.1
 #: The statuses that are verdicts, from the worst up.
-_RANKS = {"fail": 0, "marginal": 1, "pass": 2}
+_RANKS = {Status.FAIL: 0, Status.MARGINAL: 1, Status.PASS: 2}
 _SETTINGS = (
     "time",
     "demand_factor",

@@ -19,11 +19,11 @@ NAMES = ("hydrants.csv", "map.html", "run.json", "zones.csv")
 DYING = f"""
 import os, shutil, sys
 from pathlib import Path
-from hydrantflow.layers.result_folder import staged
+from hydrantflow.layers.result_folder import staging_folder
 
 moves, rename = iter(range(99)), Path.rename
 Path.rename = lambda path, target: os._exit(9) if next(moves) == int(sys.argv[2]) else rename(path, target)
-with staged(Path(sys.argv[1])) as stage:
+with staging_folder(Path(sys.argv[1])) as stage:
     for name in {NAMES}:
         (stage / name).write_text("new")
     shutil.rmtree = lambda *_, **__: os._exit(9)  # if it gets through every move
