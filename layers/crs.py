@@ -82,6 +82,14 @@ def reproject(shapes: Shapes, source: pyproj.CRS | None, target: pyproj.CRS | No
     return shapely.transform(shapes, lambda xy: reproject_xy(xy, source, target))
 
 
+def coordinates_of(points: Shapes) -> Floats:
+    """Return the X and Y of each point, with NaN for one that is missing or empty."""
+    xy = np.full((len(points), 2), np.nan)
+    coordinates, indices = shapely.get_coordinates(points, return_index=True)
+    xy[indices] = coordinates
+    return xy
+
+
 def points_at(xy: Floats) -> Shapes:
     """Make a point for each position, or None where the position is NaN."""
     points = np.array(shapely.points(np.nan_to_num(xy)), dtype=object)

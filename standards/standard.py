@@ -46,6 +46,11 @@ class AreaType:
         return self.thresholds.get("total_flow", self.thresholds["hydrant_flow"]).value
 
     @property
+    def fire_flow_lps(self) -> float:
+        """The whole flow that a fire needs, from one hydrant or several."""
+        return max(self.total_lps, self.required_lps)
+
+    @property
     def duration(self) -> Threshold:
         """The duration of a fire in minutes.
 

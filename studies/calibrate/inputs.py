@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from ...errors import InputError, input_error
 from ...hydraulics.epanet.project import Floats
 from ...layers.alignment import align_to_network
 from ...layers.capacity_tests.reading import CapacityTest
+from ...layers.crs import coordinates_of
 from ...layers.hydrants import Hydrant, HydrantSet, hydrants_at_nodes
 from ...layers.registers.register import Register
 from ..common.choosing import choose_hydrants
@@ -20,9 +20,7 @@ def locate_tests(
     inputs: StudyInputs, tests: Sequence[CapacityTest], register: Register
 ) -> tuple[HydrantSet, Sequence[str]]:
     """Find a hydrant to stand for each test. Returns them, and notes on the tests' coordinates."""
-    xy, points = np.full((len(tests), 2), np.nan), np.array([test.point for test in tests], object)
-    coordinates, indices = shapely.get_coordinates(points, return_index=True)
-    xy[indices] = coordinates
+    xy = coordinates_of(np.array([test.point for test in tests], object))
     layout, tolerance_m = inputs.scenario.layout, inputs.options.snap_tolerance_m
     aligned = align_to_network(xy, register.crs, register.origin.name, layout, tolerance_m)
     located = [_locate(inputs, test, point) for test, point in zip(tests, aligned.xy, strict=True)]

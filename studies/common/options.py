@@ -93,6 +93,11 @@ def choice_error(parameter: Parameter, choices: Iterable[str]) -> InputError:
     return InputError(f"{parameter.in_errors}: " + tr("Use one of {names}.", names=", ".join(choices)))
 
 
+def parameter_name(field: str) -> str:
+    """Return a field's name without its unit: ``max_flow`` for ``max_flow_lps``."""
+    return _UNIT_SUFFIX.sub("", field)
+
+
 def required(value: Value | None, parameter: Parameter) -> Value:
     """Return an option that the other options make necessary, or raise an error that asks for it."""
     if value is None:
@@ -136,7 +141,7 @@ def _find_parameter(field: str, study: Study) -> Parameter:
     related = [other for other in STUDIES if study.group and other.group == study.group]
     for candidate in (study, *related, REVIEW):
         for parameter in candidate.parameters:
-            if parameter.name in (field, _UNIT_SUFFIX.sub("", field)):
+            if parameter.name in (field, parameter_name(field)):
                 return parameter
     raise LookupError(f"the catalogue has no parameter for the option {field} of {study.name}")
 
@@ -145,7 +150,8 @@ def _parse_value(value: Any, parameter: Parameter) -> Any:
     if parameter.type is Type.SWITCH:
         return bool(value)
     if parameter.type is Type.LIST:
-        return () if value is None else split_list(value)
+        items = () if value is None else split_list(value)
+        return required(items or None, parameter) if parameter.required else items
     if value is None:
         return None
     if parameter.type is Type.COUNT:

@@ -89,9 +89,12 @@ class Result:
             write_reports(folder, self._report, self.record)
         if self._map_view:
             standard = not_none(self._standard, "the map's standard")
-            # A draw calls its layer of junctions "nodes".
-            layers = {"junctions": self.layers.get("nodes"), **self.layers}
+            layers = self._map_layers()
             write_map(folder / "map.html", layers, self._map_view(), self.record, standard, self._basemap)
+
+    def _map_layers(self) -> dict[str, gpd.GeoDataFrame]:
+        """Return the layers that the web map draws the network from."""
+        return self.layers
 
     def _as_json(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""

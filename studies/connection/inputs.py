@@ -13,6 +13,7 @@ from ...errors import InputError, input_error
 from ...files import InputOrigin, check_keys, read_toml
 from ...language import tr
 from ...layers.alignment import align_to_network
+from ...layers.crs import coordinates_of
 from ...layers.hydrants import AREA_TYPE, hydrants_at_nodes
 from ...layers.registers.cells import is_blank
 from ...layers.registers.columns import Column, normalise_heading
@@ -127,10 +128,8 @@ def _read_layer(
     file = register.origin.name
     headings = {name: register.find(column) for name, column in _COLUMNS.items()}
     cells = {name: _read_column(register, name, heading) for name, heading in headings.items()}
-    xy = np.full((len(register.rows), 2), np.nan)
-    centroids = shapely.centroid(np.array(register.geometry or [], dtype=object))
-    coordinates, indices = shapely.get_coordinates(centroids, return_index=True)
-    xy[indices] = coordinates
+    shapes = np.array(register.geometry or [None] * len(register.rows), dtype=object)
+    xy = coordinates_of(shapely.centroid(shapes))
     layout, tolerance_m = inputs.scenario.layout, inputs.options.snap_tolerance_m
     aligned = align_to_network(xy, register.crs, file, layout, tolerance_m)
     cells["xy"] = [None if np.isnan(x) else (x, y) for x, y in aligned.xy.tolist()]

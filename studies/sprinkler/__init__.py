@@ -176,7 +176,6 @@ def _layout(options: SprinklerOptions) -> LayoutResult:
 
 @_convergence_as_input_error()
 def _size(options: SprinklerOptions) -> SizingResult:
-    required(options.supply or None, SIZE["supply"])  # An empty text or list is no supply either.
     if options.nodes:
         inputs, pipework = read_sprinkler_inputs(options), read_own_pipework(options)
         return sizing_result(inputs, compare_methods(inputs, pipework), pipework=pipework)
@@ -187,7 +186,6 @@ def _size(options: SprinklerOptions) -> SizingResult:
 
 @_convergence_as_input_error()
 def _compare(options: SprinklerOptions) -> LayoutComparison:
-    required(options.supply or None, COMPARE_KINDS["supply"])
     floor, design = read_floor(options)
     inputs = read_sprinkler_inputs(options)
     return comparison_result(inputs, compare_kinds(inputs, floor, design), floor, design)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import astuple, dataclass, fields
 from enum import StrEnum, auto
 
@@ -13,6 +12,7 @@ from ....hydraulics.lateral import Lateral
 from ....standards.connection.hazard import DEFAULT_HAZARD_CLASS, HAZARD_CLASSES, HazardClass
 from ....standards.reasons import Reason
 from ....units import FLOW, PRESSURE
+from ...common.options import parameter_name
 
 #: Pairs of a flow in L/s and the pressure at the sprinkler valve in m.
 DemandCurve = tuple[tuple[float, float], ...]
@@ -62,7 +62,7 @@ class StatedNumbers:
 
 
 #: The catalogue's parameter for each field of :class:`StatedNumbers`, in the same order.
-NUMBER_PARAMETERS = [CONNECTION[re.sub(r"_(lps|m|mm)$", "", field.name)] for field in fields(StatedNumbers)]
+NUMBER_PARAMETERS = [CONNECTION[parameter_name(field.name)] for field in fields(StatedNumbers)]
 
 
 @dataclass(frozen=True)

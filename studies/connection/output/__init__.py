@@ -14,7 +14,7 @@ from ....layers import styles
 from ....layers.crs import points_at
 from ....layers.network_frames import network_frames
 from ....layers.palette import VERDICT_SYMBOLOGY
-from ....reports.blocks import Block
+from ....reports.blocks import Block, DeferredReport
 from ...common.inputs import StudyInputs
 from ...common.output.findings import FindingWording
 from ...common.record import model_run_record
@@ -111,15 +111,17 @@ def build_result(inputs: StudyInputs, batch: ApplicationBatch, evaluation: Evalu
     load_cases = [
         case | {"application_id": row["application_id"]} for row in decisions for case in row["cases"]
     ]
-    report: list[Block] = []
-    for case in cases:
-        sentences = own_warnings[case] + warnings, assumptions + own_assumptions[case]
-        report += decision_report(wording, case, record, *sentences)
+
+    def report() -> Iterator[Block]:
+        for case in cases:
+            sentences = own_warnings[case] + warnings, assumptions + own_assumptions[case]
+            yield from decision_report(wording, case, record, *sentences)
+
     return ConnectionResult(
         {"applications": layer, **network_frames(layout, snapped.network, snapped.state)},
         record,
         tables={"applications": layer, "cases": pd.DataFrame(load_cases, columns=_LOAD_CASE_COLUMNS)},
-        _report=report,
+        _report=DeferredReport(report),
         _styles={
             "applications": styles.category_styles(VERDICT_SYMBOLOGY, "verdict", "application_id", 4.4),
             **styles.network_styles(),

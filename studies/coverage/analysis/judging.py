@@ -14,7 +14,7 @@ from ...common.analysis.snapping import snap_for_each_hour
 from ...common.analysis.solving import solve_each
 from ...review.analysis.groups import GROUP_EFFORT, MAX_NEIGHBOURS
 from ...review.stored import ROUNDING_LPS
-from .problem import CoverageProblem, HydrantDistance, fire_flow_lps
+from .problem import CoverageProblem, HydrantDistance
 
 #: Hydrants, nearest first, and the name of the area type that they draw for.
 _Group = tuple[tuple[int, ...], str]
@@ -52,7 +52,7 @@ class BuildingVerdict:
     def required_lps(self, area: AreaType) -> float:
         """Return the flow that the building needs by the system that it was judged for."""
         is_by_tanker = self.status is Coverage.ALTERNATIVE
-        return area.alternative[0] if area.alternative and is_by_tanker else fire_flow_lps(area)
+        return area.alternative[0] if area.alternative and is_by_tanker else area.fire_flow_lps
 
 
 def judge_buildings(problem: CoverageProblem) -> list[BuildingVerdict]:
@@ -82,7 +82,7 @@ class _BuildingJudge:
 
     def _by_hydrants(self, building: int, area: AreaType) -> BuildingVerdict:
         """Judge a building by the conventional system: one hydrant within reach, or else several at once."""
-        required_lps, review = fire_flow_lps(area), self._problem.review
+        required_lps, review = area.fire_flow_lps, self._problem.review
         covered = partial(BuildingVerdict, Coverage.CONVENTIONAL, Reason.MEETS_REQUIREMENT)
         if sufficient := self._in_reach_giving(building, required_lps):
             nearest, distance_m = sufficient[0]

@@ -68,8 +68,3 @@ class CoverageProblem:
     def hydrants_giving(self, flow_lps: float) -> Indices:
         """Find the hydrants that give at least this flow."""
         return np.flatnonzero(self.review.usable_lps >= flow_lps - ROUNDING_LPS)
-
-
-def fire_flow_lps(area: AreaType) -> float:
-    """Return the whole flow that a building of an area type needs, from one hydrant or several."""
-    return max(area.total_lps, area.required_lps)

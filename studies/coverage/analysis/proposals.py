@@ -22,7 +22,7 @@ from ...review.analysis.duration import flows_that_last
 from ...review.stored import ROUNDING_LPS
 from .duration import fire_demands
 from .judging import BuildingVerdict, Coverage
-from .problem import CoverageProblem, fire_flow_lps
+from .problem import CoverageProblem
 from .set_cover import min_hitting_set
 
 #: From this round of choosing on, all the remaining candidates are solved and not only the chosen ones.
@@ -149,7 +149,7 @@ def _required_flows(
 
 def _coverage_rules(problem: CoverageProblem, area: AreaType) -> list[tuple[float, float]]:
     """List the ways in which one hydrant can cover a building of an area type, each as a flow and a reach."""
-    return [(fire_flow_lps(area), problem.reach_m), *filter(None, [area.alternative])]
+    return [(area.fire_flow_lps, problem.reach_m), *filter(None, [area.alternative])]
 
 
 def _candidate_points(problem: CoverageProblem, buildings_m: Shapes, areas: list[AreaType]) -> Shapes:

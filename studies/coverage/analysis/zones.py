@@ -76,7 +76,7 @@ def judge_zones(problem: CoverageProblem) -> list[ZoneStorage]:
             needs[zone_of[pipes[main]["to_node"]]].append((area, ground_m + min_pressure_m))
     zones = []
     for zone in sorted(needs):
-        # Against the flow, a pump or a regulating valve is followed only from its end to its start.
+        # Against the flow, a regulating or check valve is followed only from its end to its start.
         feeds_zone = graph.reach(components[zone], is_two_way, np.ones_like(is_two_way))
         above = {zone_of[node_ids[node]] for node in np.flatnonzero(feeds_zone)} - {zone}
         upstream = [tank for other in sorted(above) for tank in tanks[other]]

@@ -11,7 +11,7 @@ from ....standards.verdict import Status
 from ....units import format_metres
 from ...review.output.flow_tests import total_in_doubt
 from ..analysis.judging import BuildingVerdict, Coverage
-from ..analysis.problem import CoverageProblem, HydrantDistance, fire_flow_lps
+from ..analysis.problem import CoverageProblem, HydrantDistance
 from ..analysis.zones import ZoneStorage
 
 
@@ -30,7 +30,7 @@ def describe_building(problem: CoverageProblem, building: int, verdict: Building
     if verdict.status is Coverage.ALTERNATIVE:
         text = N_("Tankers can fill at {hydrant}, {distance} away, which gives {flow}.")
         yield _about(problem, text, (verdict.hydrants[0], verdict.distance_m), verdict.required_lps(area))
-    yield from _describe_hydrants(problem, verdict.without_tankers or verdict, fire_flow_lps(area))
+    yield from _describe_hydrants(problem, verdict.without_tankers or verdict, area.fire_flow_lps)
     if verdict.status is Coverage.UNCOVERED and area.alternative:
         needed, reach = standard.flow(area.alternative[0]), format_metres(area.alternative[1])
         yield tr("Tankers find no hydrant of {needed} within {reach}.", needed=needed, reach=reach)

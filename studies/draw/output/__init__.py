@@ -60,6 +60,9 @@ class DrawResult(Result):
         """The outlets' pressures and the tanks' levels at each time step. It is empty without a duration."""
         return self.tables["timeline"]
 
+    def _map_layers(self) -> dict[str, gpd.GeoDataFrame]:
+        return self.layers | {"junctions": self.nodes}
+
     def _as_json(self) -> dict[str, Any]:
         tables = {"nodes": self.nodes, "draws": self.draws, "links": self.links}
         return self.record | {name: records(table) for name, table in tables.items()}

@@ -160,15 +160,15 @@ class _UpgradePlanner:
             progress(100, 100)
         return programmes
 
-    def _draws(self, hour: HourAssessment, index: int, is_guard: bool) -> Iterator[FireFlowConstraint]:
+    def _draws(self, hour: HourAssessment, index: int, is_protected: bool) -> Iterator[FireFlowConstraint]:
         """Yield a site's own draw, and that of its group. A protected one needs nothing spare."""
         site, hydrant = hour.snapped.all_sites[index], hour.snapped.hydrant_of[index]
         outlet, area = not_none(site.outlet, "the outlet"), not_none(site.area, "the area type")
         if (snapshot := hour.snapped.state.snapshot) not in self._snapshots:
             self._snapshots.append(snapshot)
         draw = partial(FireFlowConstraint, hydrant, self._snapshots.index(snapshot))
-        factor, capacity = 1 if is_guard else 1 + self._basis.spare, hour.capacities[outlet]
-        yield draw((outlet,), (factor * area.required_lps,), is_guard, capacity.pressure_fall_m)
+        factor, capacity = 1 if is_protected else 1 + self._basis.spare, hour.capacities[outlet]
+        yield draw((outlet,), (factor * area.required_lps,), is_protected, capacity.pressure_fall_m)
         if (group := hour.groups.get(index)) and group.flow:
             # The shares that gave the most are kept, with a little over, since the review's own search stops just short.
             total_lps = 1.015 * factor * area.total_lps
@@ -177,4 +177,4 @@ class _UpgradePlanner:
                 for member, flow_lps in zip(group.outlets, group.flow.flows_lps, strict=True)
                 if flow_lps
             }
-            yield draw(tuple(flows_lps), tuple(flows_lps.values()), is_guard, group.flow.pressure_fall_m)
+            yield draw(tuple(flows_lps), tuple(flows_lps.values()), is_protected, group.flow.pressure_fall_m)

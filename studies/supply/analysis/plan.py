@@ -108,7 +108,7 @@ def plan_supply(
     options: PlanOptions, review: StoredReview, site: FireSite, equipment: PlanEquipment
 ) -> SupplyPlan:
     """Trace the curves of the hydrants near a fire, find their routes, and choose each method's best scheme."""
-    required_lps = options.fire_flow_lps or max(site.area.total_lps, site.area.required_lps)
+    required_lps = options.fire_flow_lps or site.area.fire_flow_lps
     distance_model = make_distance_model(site.roads, review.in_metres("hydrants"), np.array([site.point_m]))
     distances_m = distance_model.distances_to(0)
     groups = _candidate_groups(review, distances_m, required_lps)
