@@ -6,8 +6,10 @@ import hashlib
 import os
 import re
 import tomllib
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +74,19 @@ class DecodedText:
         ]
 
 
+_known_as: ContextVar[Mapping[Path, InputOrigin] | None] = ContextVar("known as", default=None)
+
+
+@contextmanager
+def inputs_known_as(origins: Mapping[Path, InputOrigin]) -> Iterator[None]:
+    """Give some files another name and path inside a ``with`` block, such as those of the layers in QGIS."""
+    token = _known_as.set(origins)
+    try:
+        yield
+    finally:
+        _known_as.reset(token)
+
+
 def check_size(name: str, size: int) -> None:
     """Refuse an input whose ``size`` in bytes is far beyond real use, before any of it is read."""
     if size > MAX_FILE_BYTES:
@@ -101,7 +116,8 @@ def read_input(path: str | os.PathLike[str]) -> tuple[bytes, InputOrigin]:
             reason=error.strerror,
         ) from error
     name = os.fsencode(path.name).decode("utf-8", "replace")  # a name on Linux need not be text
-    return data, InputOrigin(name, path.resolve(), hashlib.sha256(data).hexdigest())
+    origin = (_known_as.get() or {}).get(path) or InputOrigin(name, path.resolve())
+    return data, replace(origin, sha256=hashlib.sha256(data).hexdigest())
 
 
 def reversible_codec(data: bytes) -> str:

@@ -43,6 +43,12 @@ class Dimension:
         key = _SPELLINGS.get(key, key)
         return next((unit for unit in self.units if unit.lower().replace("³", "3") == key), None)
 
+    def split(self, text: str) -> tuple[str, str | None]:
+        """Split a quantity into its number as written and its unit. A text without a known unit is left whole."""
+        match = _QUANTITY.fullmatch(text.strip())
+        unit = self.unit(match["unit"]) if match and match["unit"] else None
+        return (match["number"], unit) if match and unit else (text.strip(), None)
+
     def parse(self, value: float | str, where: str) -> float:
         """Convert a value such as ``20``, ``1200l/min`` or ``2,5 bar`` to the base unit.
 

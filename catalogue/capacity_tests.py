@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from ..language import N_
-from ..units import BORE, FLOW, PRESSURE, RATIO
+from ..units import BORE, FLOW, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO
+from .choices import ChoiceList
 from .description import NOT_NEGATIVE, Bounds, Parameter, Study, Type
 from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, column, file_parameters, option, quantity, shared
 
+_FROM_TABLE = N_("From the table")
 #: The parameters that give the unit of a table's flows and pressures.
 TEST_UNITS = {
     "flow": option(
@@ -15,6 +17,8 @@ TEST_UNITS = {
         N_("L/s, l/min, m³/h or gpm, for columns whose heading states none."),
         "UNIT",
         advanced=True,
+        picked_from=ChoiceList.FLOW_UNITS,
+        when_empty=_FROM_TABLE,
     ),
     "pressure": option(
         "pressure_unit",
@@ -22,6 +26,8 @@ TEST_UNITS = {
         N_("m, bar, kPa, MPa, psi or ft, for columns whose heading states none."),
         "UNIT",
         advanced=True,
+        picked_from=ChoiceList.PRESSURE_UNITS,
+        when_empty=_FROM_TABLE,
     ),
 }
 #: The parameters that say how to read a table of tests.
@@ -73,6 +79,7 @@ FLOWTEST = Study(
             N_("The required flow, such as 1200l/min. By default the test's column design_flow."),
             FLOW,
             Bounds(0.001, 10_000),
+            when_empty=_FROM_TABLE,
         ),
         quantity(
             "at_pressure",
@@ -80,6 +87,8 @@ FLOWTEST = Study(
             N_("The required pressure, such as 2.5bar. By default the test's column design_pressure."),
             PRESSURE,
             NOT_NEGATIVE,
+            when_empty=_FROM_TABLE,
+            bar_up_to=SPRINKLER_BAR_UP_TO,
         ),
         quantity(
             "exponent",
@@ -95,6 +104,7 @@ FLOWTEST = Study(
             N_("The valve model is fitted only where this is known. By default the test's column bore."),
             BORE,
             Bounds(10, 2000),
+            when_empty=_FROM_TABLE,
             advanced=True,
         ),
         *shared("standard", "encoding"),
@@ -103,6 +113,7 @@ FLOWTEST = Study(
     layers=("tests",),
     table="tests",
     table_columns=("test_id", "status", "design_flow_lps", "last_flow_lps"),
+    in_trade_units=True,
 )
 
 CALIBRATE = Study(
@@ -124,6 +135,7 @@ CALIBRATE = Study(
                 "commas. By default the first that is usable of material, age, tag and size."
             ),
             "KEY",
+            when_empty=N_("The first that is usable"),
         ),
         Parameter(
             "pipes",

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..language import N_
-from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO
+from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO
+from .choices import ChoiceList
 from .description import ABOVE_ZERO, ANY_NUMBER, NOT_NEGATIVE, Parameter, Study, Type
 from .parameters import (
     MODEL_PARAMETERS,
@@ -21,10 +22,7 @@ from .parameters import (
 # The help texts of the fields, which are listed below.
 _XY = N_("Where the service leaves the main, instead of a junction. The nearest main is used.")
 _FLOW = N_("The flow that the sprinklers need, such as 900l/min.")
-_PRESSURE = N_(
-    "The pressure that is needed at the sprinkler valve, such as 2.5bar. Give its unit: a bare number "
-    "under 10 must also hold as bar."
-)
+_PRESSURE = N_("The pressure that is needed at the sprinkler valve, such as 2.5bar.")
 _CLASS = N_("LH, OH1 to OH4, HHP1 to HHP3 or residential. LH and OH can stand in for flow and pressure.")
 _SYSTEM = N_("The result folder of a sprinkler calculation, instead of flow and pressure.")
 _STOREYS = N_("The number of storeys, which gives the height of the highest tap and sprinkler head.")
@@ -49,27 +47,49 @@ APPLICATION_PARAMETERS = (
     option("node", N_("Junction"), N_("The junction where the service leaves the main."), "ID"),
     Parameter("xy", Type.POINT, N_("Position"), _XY),
     quantity("flow", N_("Sprinkler flow"), _FLOW, FLOW, ABOVE_ZERO),
-    quantity("pressure", N_("Sprinkler pressure"), _PRESSURE, PRESSURE, NOT_NEGATIVE),
-    option("hazard_class", N_("Hazard class"), _CLASS, "CLASS"),
+    quantity(
+        "pressure", N_("Sprinkler pressure"), _PRESSURE, PRESSURE, NOT_NEGATIVE, bar_up_to=SPRINKLER_BAR_UP_TO
+    ),
+    option("hazard_class", N_("Hazard class"), _CLASS, "CLASS", picked_from=ChoiceList.HAZARD_CLASSES),
     Parameter("system", Type.FOLDER, N_("Sprinkler system"), _SYSTEM, "DIR"),
     quantity("storeys", N_("Storeys"), _STOREYS, RATIO, ABOVE_ZERO),
     *advanced(
         Parameter("dry", Type.SWITCH, N_("Dry system"), _DRY),
         quantity("highest_head", N_("Height of the highest sprinkler head"), _HEAD, LENGTH, NOT_NEGATIVE),
-        quantity("highest_tap", N_("Height of the highest tap"), _TAP, LENGTH, NOT_NEGATIVE),
-        quantity("test_flow", N_("Test flow"), _TEST, FLOW, ABOVE_ZERO),
+        quantity(
+            "highest_tap",
+            N_("Height of the highest tap"),
+            _TAP,
+            LENGTH,
+            NOT_NEGATIVE,
+            when_empty=N_("By the storeys"),
+        ),
+        quantity("test_flow", N_("Test flow"), _TEST, FLOW, ABOVE_ZERO, when_empty=N_("Sprinkler flow")),
         quantity("other_flow", N_("Other draws"), _OTHER, FLOW, NOT_NEGATIVE),
         quantity("booster", N_("Booster pump"), _BOOSTER, PRESSURE, NOT_NEGATIVE),
-        quantity("ground_level", N_("Ground level"), _GROUND, LENGTH, ANY_NUMBER),
+        quantity(
+            "ground_level", N_("Ground level"), _GROUND, LENGTH, ANY_NUMBER, when_empty=N_("The model's own")
+        ),
         quantity("service_length", N_("Length of the service"), _LENGTH, LENGTH, NOT_NEGATIVE),
         quantity("service_bore", N_("Bore of the service"), _BORE, BORE, ABOVE_ZERO),
         quantity("service_c", N_("Hazen-Williams C of the service"), _C, RATIO, ABOVE_ZERO, default=120.0),
         quantity("service_k", N_("Fittings of the service"), _FITTINGS, RATIO, NOT_NEGATIVE),
-        quantity("strainer_loss", N_("Loss in the strainer"), _DEVICE, PRESSURE, NOT_NEGATIVE),
-        quantity("backflow_loss", N_("Loss in the backflow preventer"), _DEVICE, PRESSURE, NOT_NEGATIVE),
-        quantity("measured_loss", N_("Measured loss in the service"), _LOSS, PRESSURE, NOT_NEGATIVE),
+        quantity("strainer_loss", N_("Loss in the strainer"), _DEVICE, PRESSURE, NOT_NEGATIVE, bar_up_to=0.5),
+        quantity(
+            "backflow_loss",
+            N_("Loss in the backflow preventer"),
+            _DEVICE,
+            PRESSURE,
+            NOT_NEGATIVE,
+            bar_up_to=1.5,
+        ),
+        quantity(
+            "measured_loss", N_("Measured loss in the service"), _LOSS, PRESSURE, NOT_NEGATIVE, bar_up_to=1.5
+        ),
         quantity("measured_flow", N_("Flow of the measured loss"), _LOSS_FLOW, FLOW, ABOVE_ZERO),
-        quantity("valve_height", N_("Height of the sprinkler valve"), _VALVE, LENGTH, ANY_NUMBER),
+        quantity(
+            "valve_height", N_("Height of the sprinkler valve"), _VALVE, LENGTH, ANY_NUMBER, when_empty="0"
+        ),
     ),
 )
 
@@ -108,6 +128,12 @@ CONNECTION = Study(
     layers=("applications", *NETWORK_LAYERS),
     table="applications",
     table_columns=("application_id", "verdict", "flow_lps", "max_flow_lps"),
+    in_trade_units=True,
+    needs_any=(
+        ("xy", "node", "application", "applications"),
+        ("flow", "hazard_class", "system", "application", "applications"),
+        ("pressure", "hazard_class", "system", "application", "applications"),
+    ),
     clicked="xy",
     not_both=(("application", "applications"),),
 )

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ..errors import input_error
-from ..language import N_, number, tr
+from ..language import N_, has_flags, number, tr
 from ..units import RATIO, Dimension, DisplayUnit
+from .choices import ChoiceList
 
 #: The commands that have subcommands, with their titles.
 GROUPS = {
@@ -77,6 +78,14 @@ class Parameter:
     choices: tuple[str, ...] = ()
     #: The value that is used when none is given, as a user would give it.
     default: float | str | None = None
+    #: What a form shows in the empty field, where the default is no single value.
+    when_empty: str = ""
+    #: The list that a form offers, besides any ``choices``.
+    picked_from: ChoiceList | None = None
+    #: A bare pressure up to this is too low to be meant in metres, and may be in bar.
+    bar_up_to: float = 0.0
+    #: Whether ``off`` can be given instead of a number.
+    may_be_off: bool = False
 
     @property
     def flag(self) -> str:
@@ -96,8 +105,8 @@ class Parameter:
 
     @property
     def in_errors(self) -> str:
-        """The parameter's name in an error, which users of QGIS and of the command line both recognise."""
-        return tr(self.label) if self.is_positional else f"{tr(self.label)} ({self.flag})"
+        """The parameter's name in an error: its label, and its flag for a user of the command line."""
+        return f"{tr(self.label)} ({self.flag})" if has_flags() and not self.is_positional else tr(self.label)
 
     @property
     def explanation(self) -> str:
@@ -107,12 +116,24 @@ class Parameter:
             sentences.append(tr("Use one of {names}.", names=", ".join(self.choices)))
         if self._unit:
             sentences.append(tr("A bare number is in {unit}.", unit=self._unit))
+        if self.bar_up_to:
+            text = N_("Give its unit, since a bare number up to {value} may be meant as bar.")
+            sentences.append(tr(text, value=number(self.bar_up_to, 2)))
+        return " ".join([*sentences, *self._bounds_and_default()])
+
+    @property
+    def explanation_in_form(self) -> str:
+        """The help text with the bounds and the default, for a form that shows the units and the choices."""
+        return " ".join([tr(self.help) if self.help else "", *self._bounds_and_default()]).strip()
+
+    def _bounds_and_default(self) -> list[str]:
+        sentences = []
         if math.isfinite(self.bounds.high):
             low, high = self._shown(self.bounds.low), self._shown(self.bounds.high)
             sentences.append(tr("It can be from {low} to {high}.", low=low, high=high))
         if self.default is not None:
             sentences.append(tr("The default is {value}.", value=self._shown(self.default)))
-        return " ".join(sentences)
+        return sentences
 
     def parse_number(self, value: float | str, where: str = "") -> float:
         """Read a number with or without its unit, and check it against the bounds.
@@ -156,6 +177,13 @@ class Study:
     layers: tuple[str, ...] = ()
     table: str = ""
     table_columns: tuple[str, ...] = ()
+    #: A second layer that the panel lists, and shows first.
+    detail_table: str = ""
+    detail_columns: tuple[str, ...] = ()
+    #: Whether its users count in l/min and bar, whatever the standard's units are.
+    in_trade_units: bool = False
+    #: Groups of parameters. A form asks for at least one of each group before it runs the study.
+    needs_any: tuple[tuple[str, ...], ...] = ()
     #: The parameter that a click on the map sets.
     clicked: str | None = None
     #: A picture that the panel shows.

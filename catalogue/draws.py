@@ -36,6 +36,7 @@ DRAW = Study(
             N_("How long to keep drawing while the tanks drain, in hours or as H:MM."),
             "H:MM",
             bounds=Bounds(0, 168, excludes_low=True),
+            when_empty=N_("The first moment only"),
         ),
         XY_CRS,
         *hydrant_parameters(without=("area", "nodes", "workers")),
@@ -45,6 +46,9 @@ DRAW = Study(
     layers=("draws", "nodes", "tanks", "pumps", "valves", "pipes"),
     table="nodes",
     table_columns=("node_id", "effect", "pressure_m", "pressure_drop_m"),
+    detail_table="draws",
+    detail_columns=("draw_id", "status", "flow_lps", "pressure_m"),
+    needs_any=(("at",),),
     clicked="at",
 )
 
@@ -56,6 +60,7 @@ CURVE = Study(
     parameters=(*MODEL_PARAMETERS, _AT, XY_CRS, *hydrant_parameters(without=("nodes", "workers"))),
     geopackage="curve.gpkg",
     layers=("hydrants",),
+    needs_any=(("at",),),
     clicked="at",
     chart="curve.svg",
 )

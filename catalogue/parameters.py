@@ -7,6 +7,7 @@ from typing import Any
 
 from ..language import N_
 from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO, VELOCITY, Dimension
+from .choices import ChoiceList
 from .description import ABOVE_ZERO, ANY_NUMBER, NOT_NEGATIVE, Bounds, Parameter, Type
 from .profiles import DEFAULT_STANDARD
 
@@ -121,6 +122,7 @@ MODEL_PARAMETERS = (
         N_("The code page of text files that are not Unicode, such as cp1250. By default it is detected."),
         "NAME",
         advanced=True,
+        when_empty=N_("Detected"),
     ),
     Parameter(
         "ignore_unsupported",
@@ -142,6 +144,7 @@ HYDRANT_PARAMETERS = (
         N_("Hydrants"),
         N_("The hydrant register. Without one, the junctions tagged as hydrants are used, or else all."),
         "FILE",
+        when_empty=N_("The model's own"),
     ),
     column("id_field", N_("Column with the hydrant's id"), "hydrants", advanced=False),
     column("area_field", N_("Column with the hydrant's area type"), "hydrants", advanced=False),
@@ -177,6 +180,7 @@ HYDRANT_PARAMETERS = (
         N_("Area type elsewhere"),
         N_("Such as A1, for hydrants with no type of their own or from an area. Otherwise one is assumed."),
         "TYPE",
+        picked_from=ChoiceList.AREA_TYPES,
     ),
     *advanced(
         quantity(
@@ -185,9 +189,25 @@ HYDRANT_PARAMETERS = (
             N_("Replaces the standard's, such as 1.5bar."),
             PRESSURE,
             NOT_NEGATIVE,
+            bar_up_to=4.0,
         ),
-        quantity("system_pressure", N_("Least pressure at any consumer"), _OR_OFF, PRESSURE, ANY_NUMBER),
-        quantity("max_velocity", N_("Greatest velocity in the mains"), _OR_OFF, VELOCITY, ABOVE_ZERO),
+        quantity(
+            "system_pressure",
+            N_("Least pressure at any consumer"),
+            _OR_OFF,
+            PRESSURE,
+            ANY_NUMBER,
+            bar_up_to=3.0,
+            may_be_off=True,
+        ),
+        quantity(
+            "max_velocity",
+            N_("Greatest velocity in the mains"),
+            _OR_OFF,
+            VELOCITY,
+            ABOVE_ZERO,
+            may_be_off=True,
+        ),
         quantity("max_flow", N_("The largest flow searched"), "", FLOW, ABOVE_ZERO, default=MAX_FLOW_LPS),
         quantity(
             "snap_tolerance",
@@ -209,6 +229,7 @@ HYDRANT_PARAMETERS = (
         "N",
         advanced=True,
         bounds=Bounds(1, 256),
+        when_empty=N_("As many as pay off"),
     ),
 )
 XY_CRS = Parameter(
@@ -247,6 +268,7 @@ PRICES = Parameter(
     N_("A table of the sizes to choose from, with bore_mm and price_per_m."),
     "FILE",
     advanced=True,
+    when_empty=N_("Relative costs"),
 )
 VALVES = Parameter(
     "valves", Type.POINTS, N_("Valves"), N_("Shut-off valves. Without them any pipe can be shut."), "FILE"

@@ -24,6 +24,7 @@ REMEDY = Study(
             RATIO,
             NOT_NEGATIVE,
             metavar="COST",
+            when_empty=N_("No limit"),
         ),
         PRICES,
         quantity(
@@ -43,6 +44,7 @@ REMEDY = Study(
             RATIO,
             ANY_NUMBER,  # what is plausible depends on the formula, so the study checks that
             metavar="VALUE",
+            when_empty=N_("C 140, 0.1 mm or n 0.011"),
             advanced=True,
         ),
         quantity(
@@ -51,6 +53,7 @@ REMEDY = Study(
             N_("Thinner sizes are not proposed. By default it is the standard's, or else 90 mm."),
             BORE,
             NOT_NEGATIVE,
+            when_empty=N_("The standard's, or 90 mm"),
             advanced=True,
         ),
         *MAP_PARAMETERS,
@@ -58,7 +61,16 @@ REMEDY = Study(
     geopackage="remedy.gpkg",
     layers=("hydrants", "works", *NETWORK_LAYERS),
     table="hydrants",
-    table_columns=("hydrant_id", "outcome", "flow_before_lps", "available_flow_lps", "step"),
+    table_columns=(
+        "hydrant_id",
+        "outcome",
+        "flow_before_lps",
+        "available_flow_lps",
+        "group_flow_lps",
+        "step",
+    ),
+    detail_table="works",
+    detail_columns=("link_id", "step", "size", "bore_before_mm", "bore_mm", "length_m", "cost"),
 )
 
 OUTAGE = Study(
@@ -84,7 +96,7 @@ OUTAGE = Study(
     geopackage="outage.gpkg",
     layers=("hydrants", "outages", *NETWORK_LAYERS),
     table="hydrants",
-    table_columns=("hydrant_id", "status", "worst_flow_lps", "required_flow_lps", "worst_outage_id"),
+    table_columns=("hydrant_id", "status", "worst_flow_lps", "group_flow_lps", "worst_outage_id"),
 )
 
 _REVIEW_FOLDER = N_("The result folder of a review.")

@@ -19,7 +19,7 @@ REVIEW = Study(
     geopackage="review.gpkg",
     layers=("hydrants", *NETWORK_LAYERS, "areas"),
     table="hydrants",
-    table_columns=("hydrant_id", "status", "available_flow_lps", "required_flow_lps", "limited_by"),
+    table_columns=("hydrant_id", "status", "available_flow_lps", "group_flow_lps", "reason"),
 )
 
 LOAD_NETWORK = Study(

@@ -6,11 +6,16 @@ from dataclasses import replace
 
 from ..language import N_
 from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO
+from .choices import ChoiceList
 from .description import ABOVE_ZERO, NOT_NEGATIVE, Bounds, Parameter, Study, Type
 from .parameters import PRICES, advanced, option, quantity, shared
 
 _CLASS = option(
-    "hazard_class", N_("Hazard class"), N_("The class in EN 12845: LH, OH1 to OH4, or HHP1 to HHP3."), "CLASS"
+    "hazard_class",
+    N_("Hazard class"),
+    N_("The class in EN 12845: LH, OH1 to OH4, or HHP1 to HHP3."),
+    "CLASS",
+    picked_from=ChoiceList.HAZARD_CLASSES,
 )
 _C_HELP = N_("The roughness coefficient of the pipes.")
 _C = quantity("c", N_("Hazen-Williams C"), _C_HELP, RATIO, Bounds(40, 160), default=120.0, advanced=True)
@@ -37,7 +42,15 @@ _K_HELP = N_("The K-factor of the heads, in l/min per √bar. By default it is t
 _FLOOR_SETTINGS = advanced(
     Parameter("dry", Type.SWITCH, N_("Dry system"), N_("A dry-pipe system has a larger area of operation.")),
     quantity("feed_length", N_("Length of the feed"), _FEED_HELP, LENGTH, Bounds(0, 5000), default=0.0),
-    quantity("k_factor", N_("K-factor"), _K_HELP, RATIO, Bounds(20, 600), metavar="K"),
+    quantity(
+        "k_factor",
+        N_("K-factor"),
+        _K_HELP,
+        RATIO,
+        Bounds(20, 600),
+        metavar="K",
+        when_empty=N_("By the hazard class"),
+    ),
     _C,
 )
 _KIND_HELP = N_("How the pipes are laid out.")
@@ -48,7 +61,7 @@ _MARGIN_HELP = N_("The pressure of the supply that the sizes leave unused.")
 _SPREAD_HELP = N_("The flow of the strongest head over that of the weakest, which limited_spread aims for.")
 _COST_HELP = N_("What the cost of the pipes is counted in, where no prices are given.")
 _SIZING = advanced(
-    option("method", N_("Method"), _METHOD_HELP, "NAME", choices=_METHODS),
+    option("method", N_("Method"), _METHOD_HELP, "NAME", choices=_METHODS, when_empty=N_("The best")),
     quantity("margin", N_("Margin"), _MARGIN_HELP, PRESSURE, NOT_NEGATIVE, default=0.0),
     quantity("spread", N_("Flow spread"), _SPREAD_HELP, RATIO, Bounds(1.01, 3), default=1.2),
     option("cost", N_("Cost"), _COST_HELP, "BY", choices=("surface", "volume"), default="surface"),
@@ -83,6 +96,7 @@ LAYOUT = Study(
         "its worst and its most favourable area of operation."
     ),
     parameters=(*_required(*_FLOOR), _KIND, _SUPPLY, *_FLOOR_SETTINGS, *_SIZING),
+    in_trade_units=True,
     chart="plan.svg",
     not_both=_COST_OR_PRICES,
 )

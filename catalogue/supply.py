@@ -7,6 +7,7 @@ from functools import partial
 
 from ..language import N_
 from ..units import FLOW, LENGTH, PRESSURE, RATIO, VELOCITY
+from .choices import ChoiceList
 from .description import ABOVE_ZERO, ANY_NUMBER, NOT_NEGATIVE, Bounds, Parameter, Study, Type
 from .parameters import (
     MAP_PARAMETERS,
@@ -45,6 +46,7 @@ _ROADS = (
         N_("Roads"),
         N_("Road lines to measure distances along. Without them, distances are straight lines."),
         "FILE",
+        when_empty=N_("Straight lines"),
     ),
     *file_parameters("roads", N_("Layer of the roads"), N_("The roads' coordinate system")),
     Parameter(
@@ -66,13 +68,21 @@ _EQUIPMENT = Parameter(
 _TERRAIN = Parameter(
     "terrain", Type.RASTER, N_("Terrain"), N_("Ground levels in m, as GeoTIFF or ASCII grid."), "FILE"
 )
-_HOSE = option("hose", N_("Hose"), N_("The kind of hose, such as 63, 76-lined or W75."), "NAME", default="76")
+_HOSE = option(
+    "hose",
+    N_("Hose"),
+    N_("The kind of hose, such as 63, 76-lined or W75."),
+    "NAME",
+    default="76",
+    picked_from=ChoiceList.HOSES,
+)
 _TANKER = option(
     "tanker",
     N_("Tanker"),
     N_("A tanker in the equipment, or a volume. The standard one holds 10 m³."),
     "NAME|M3",
     default="standard",
+    picked_from=ChoiceList.TANKERS,
 )
 _HYDRANT = option("at", N_("Hydrant"), N_("The hydrant's id in the review."), "ID")
 _LINES = _count("lines", Type.COUNT, N_("Lines"), N_("Hoses side by side."), default=1)
@@ -101,6 +111,7 @@ COVERAGE = Study(
             N_("Area type elsewhere"),
             N_("The area type of buildings that get none from their own row or the review's areas."),
             "TYPE",
+            picked_from=ChoiceList.AREA_TYPES,
         ),
         _length(
             "reach",
@@ -357,12 +368,23 @@ PLAN = Study(
         _REVIEW,
         Parameter("xy", Type.POINT, N_("Position"), N_("Where the fire is."), required=True),
         XY_CRS,
-        _flow("fire_flow", N_("Flow"), N_("What the fire needs. By default its area type's flow.")),
+        _flow(
+            "fire_flow",
+            N_("Flow"),
+            N_("What the fire needs. By default its area type's flow."),
+            when_empty=N_("By the area type"),
+        ),
         *_ROADS,
         _TERRAIN,
         _HOSE,
         option(
-            "pump_class", N_("Pump class"), N_("The relay pumps' class."), "NAME", default="II", advanced=True
+            "pump_class",
+            N_("Pump class"),
+            N_("The relay pumps' class."),
+            "NAME",
+            default="II",
+            advanced=True,
+            picked_from=ChoiceList.PUMPS,
         ),
         _TANKER,
         _MOVED_MODEL,
@@ -372,5 +394,6 @@ PLAN = Study(
     layers=("options", "stations", "hydrants", "routes", *NETWORK_LAYERS),
     table="options",
     table_columns=("method", "status", "flow_lps", "hydrant_id"),
+    in_trade_units=True,
     clicked="xy",
 )

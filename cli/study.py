@@ -3,7 +3,7 @@
 import argparse
 import importlib
 import inspect
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -42,22 +42,35 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
         else:
             convert = int if parameter.type is Type.COUNT else str
             group.add_argument(parameter.flag, metavar=parameter.metavar, type=convert, help=text)
-    command.set_defaults(run=partial(_run, study))
+    command.set_defaults(run=_run, study=study)
     return command
 
 
-def _run(study: Study, arguments: argparse.Namespace) -> None:
+def _run(arguments: argparse.Namespace) -> None:
+    result = call_study(arguments.study, given_options(arguments), arguments.out)
+    print_result(result, arguments.out, arguments.json)
+
+
+def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Pick the arguments for a study's public function out of its parsed command."""
+    study = arguments.study
     options = {parameter.name: getattr(arguments, parameter.name) for parameter in study.parameters}
-    options = {name: value for name, value in options.items() if value is not None or study[name].required}
-    print_result(call_study(study, options, arguments.out), arguments.out, arguments.json)
+    return {name: value for name, value in options.items() if value is not None or study[name].required}
 
 
 def call_study(study: Study, options: dict[str, Any], out: str | None) -> Any:
     """Call a study's public function with a progress bar, and return its result."""
     with progress_bar() as progress:
-        function = getattr(importlib.import_module("..", __package__), study.name)
-        reports_progress = "progress" in inspect.signature(function).parameters
-        return function(**options, out=out, **({"progress": progress} if reports_progress else {}))
+        return call_with_progress(study, options, out, progress)
+
+
+def call_with_progress(
+    study: Study, options: dict[str, Any], out: str | None, progress: Callable[[int, int], None]
+) -> Any:
+    """Call a study's public function, which reports to ``progress`` if it can, and return its result."""
+    function = getattr(importlib.import_module("..", __package__), study.name)
+    reports_progress = "progress" in inspect.signature(function).parameters
+    return function(**options, out=out, **({"progress": progress} if reports_progress else {}))
 
 
 def print_result(result: Any, out: str | None, as_json: bool) -> None:

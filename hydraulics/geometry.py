@@ -11,6 +11,7 @@ from ..scratch import temporary_folder
 from .epanet.project import Floats
 from .inp.text import InpRow, render
 from .model import Model
+from .study_cache import cached
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,11 @@ def read_geometry(model: Model) -> NetworkGeometry:
     WNTR refuses or misreads many files that EPANET solves, so it is given only the topology that
     EPANET found, with those of the user's map rows that refer to it.
     """
+    sources = ("geometry", model.source, model.network.text, model.network.backend, model.text.aliased)
+    return cached(sources, lambda: _read_in_wntr(model))
+
+
+def _read_in_wntr(model: Model) -> NetworkGeometry:
     import wntr
 
     network, text = model.network, model.text

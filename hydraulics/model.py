@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import InputError, input_error
 from ..files import InputOrigin, decode, read_input
-from ..language import tr
+from ..language import current, tr
 from ..scratch import temporary_folder
 from .epanet import library
 from .epanet.project import EpanetError
@@ -19,6 +20,7 @@ from .inp.islands import anchor_islands
 from .inp.normalise import LINE_END, normalise
 from .inp.text import ModelText
 from .network import Network, read_network
+from .study_cache import cached
 from .workers import SolverLost, Workers, timeout_for
 
 if TYPE_CHECKING:
@@ -46,7 +48,11 @@ class Model:
         """Return the same model with an edited text, such as one with split pipes."""
         if text is self.text:
             return self
-        return replace(self, text=text, network=self.run(workers, read_network, text, self.network.backend))
+        backend = self.network.backend
+        sources = ("network", text.for_epanet, text.prefix, text.aliased, backend)
+        return replace(
+            self, text=text, network=cached(sources, partial(self.run, workers, read_network, text, backend))
+        )
 
     def run(
         self, workers: Workers, function: Callable[..., Result], *arguments: Any, effort: int = 1
@@ -68,7 +74,8 @@ def load_model(
     else:
         data, origin = _written_by_wntr(source)
         notes = [tr("The model was solved as WNTR writes it, which can differ from the file that WNTR read.")]
-    return open_model(data, origin, workers, encoding, ignore_unsupported, notes)
+    sources = ("model", data, origin, encoding, ignore_unsupported, current())
+    return cached(sources, partial(open_model, data, origin, workers, encoding, ignore_unsupported, notes))
 
 
 def open_model(

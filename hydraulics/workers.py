@@ -147,12 +147,15 @@ class Workers(AbstractContextManager["Workers"]):
         self._slots: list[WorkerSlot] = [_LocalSlot(self._folder)]
         #: Where :meth:`map` runs, if not on this computer.
         self.remote_slots: list[WorkerSlot] = []
+        #: Whether they have been ended for good, as after an error.
+        self.is_stopped = False
 
     def __exit__(self, *_: object) -> None:
         self._stop()
         self._cleanup.close()
 
     def _stop(self) -> None:
+        self.is_stopped = True
         for slot in (*self._slots, *self.remote_slots):
             slot.stop(for_good=True)
 

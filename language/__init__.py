@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import gettext
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -15,6 +16,8 @@ LANGUAGES = ("en", "sv")
 
 _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 _default = "en"
+_field_labels: ContextVar[Mapping[str, str] | None] = ContextVar("field labels", default=None)
+_FLAG = re.compile(r"--[a-z]+(?:-[a-z]+)*")
 
 
 @cache
@@ -47,6 +50,30 @@ def use_language(language: str) -> Iterator[None]:
         _chosen.reset(token)
 
 
+@contextmanager
+def use_field_labels(labels: Mapping[str, str]) -> Iterator[None]:
+    """Name options by their fields inside a ``with`` block. ``labels`` gives each flag's untranslated label."""
+    token = _field_labels.set(labels)
+    try:
+        yield
+    finally:
+        _field_labels.reset(token)
+
+
+def has_flags() -> bool:
+    """Tell whether the user gives options as flags, and not in the fields of a form."""
+    return _field_labels.get() is None
+
+
+def name_options(text: str) -> str:
+    """Replace the flags in a text of our own with the labels of their fields, for a user who has a form."""
+    if (labels := _field_labels.get()) is None:
+        return text
+    return _FLAG.sub(
+        lambda flag: tr("“{label}”", label=tr(labels[flag[0]])) if flag[0] in labels else flag[0], text
+    )
+
+
 def N_(text: str) -> str:
     """Mark a text for translation without translating it. Pass it to :func:`tr` when it is shown."""
     return text
@@ -54,13 +81,14 @@ def N_(text: str) -> str:
 
 def tr(text: str, /, **values: object) -> str:
     """Translate a text and fill in its ``{placeholders}``."""
-    translated = translations(current()).gettext(text)
+    translated = name_options(translations(current()).gettext(text))
     return translated.format(**values) if values else translated
 
 
 def ntr(singular: str, plural: str, count: int, /, **values: object) -> str:
     """Translate the form of a text that fits a count, and fill in ``{count}`` and its other placeholders."""
-    return translations(current()).ngettext(singular, plural, int(count)).format(count=count, **values)
+    translated = name_options(translations(current()).ngettext(singular, plural, int(count)))
+    return translated.format(count=count, **values)
 
 
 def number(value: float, decimals: int = 1) -> str:

@@ -36,6 +36,7 @@ def parse_crs(value: Any, where: str) -> pyproj.CRS:
     )
 
 
+@lru_cache(maxsize=64)
 def _as_registered(crs: pyproj.CRS) -> pyproj.CRS:
     """Return the EPSG definition of a CRS, if it has one.
 
@@ -56,6 +57,7 @@ def read_prj_beside(model: Path | None) -> pyproj.CRS | None:
     return parse_crs(decode(data, origin.name).text.strip(), origin.name)
 
 
+@lru_cache(maxsize=64)
 def crs_name(crs: pyproj.CRS) -> str:
     """Name a CRS for people, as in ``EPSG:3006 (SWEREF99 TM)``."""
     code = crs.to_authority()

@@ -15,6 +15,7 @@ LABELS = {
     "area_type": N_("Area type"),
     "area_source": N_("Area type from"),
     "required_flow_lps": N_("Required flow"),
+    "required_total_lps": N_("Required total"),
     "available_flow_lps": N_("Available flow"),
     "hydrant_flow_lps": N_("Flow by own pressure"),
     "static_pressure_m": N_("Static pressure"),
@@ -274,6 +275,11 @@ def unit_of(column: str) -> str | None:
 
 
 def alias(column: str) -> str:
-    """Return a column's translated label with its unit, as in ``Available flow (L/s)``."""
-    label, unit = tr(LABELS.get(column, column)), unit_of(column)
+    """Return a column's translated label with its unit, as in ``Available flow (L/s)``.
+
+    A register's own column keeps its name.
+    """
+    if column not in LABELS:
+        return column
+    label, unit = tr(LABELS[column]), unit_of(column)
     return f"{label} ({unit})" if unit else label

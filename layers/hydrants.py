@@ -20,6 +20,7 @@ from ..standards.standard import Standard
 from ..units import BORE, LENGTH
 from .alignment import align_to_network
 from .network_map import NetworkMap
+from .own_columns import OwnCells, read_own_cells
 from .registers.cells import is_blank
 from .registers.columns import Column
 from .registers.reader import TableSource, read_register
@@ -95,6 +96,8 @@ class Hydrant:
         The id of the main that it stands on, which decides where several are about equally near.
     may_name_junction
         Whether it may be placed at a junction that has the same id.
+    own_cells
+        What its row holds in the register's own columns, such as the address.
     """
 
     id: str
@@ -108,6 +111,7 @@ class Hydrant:
     reason: Reason = Reason.INVALID_INPUT
     pipe: str = ""
     may_name_junction: bool = True
+    own_cells: OwnCells = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,6 +228,7 @@ def read_hydrants(
         for row_id, status in zip(ids, statuses, strict=True)
         if status.problem and 0 < id_counts[row_id] <= _MAX_ROWS_PER_ID and headings["id"] != headings["node"]
     }
+    own_cells = read_own_cells(register, [headings[role] for role in _COLUMNS if role != "pipe"])
     items, xy = [], []
     for index, row in enumerate(register.rows):
         if not (status := statuses[index]).problem:
@@ -247,6 +252,7 @@ def read_hydrants(
             reason=status.reason if is_status_problem else Reason.INVALID_INPUT,
             pipe=pipes[index],
             may_name_junction=register.geometry is None or _SERIAL_ID.rank(headings["id"] or "") is None,
+            own_cells=own_cells[index],
         )
         items += [hydrant] * len(positions)
         xy += positions

@@ -41,6 +41,14 @@ EFFECT_SYMBOLOGY = {
     "unaffected": Symbology(N_("Unaffected"), "#ffffff", "circle"),
 }
 DRAW_SYMBOLOGY = Symbology(N_("Draw"), "#00843d", "square")
+DRAW_STATUS_SYMBOLOGY = {
+    "breaks_limit": Symbology(N_("Draw that breaks a limit"), "#7f0000", "square"),
+    "draw_not_assessed": STATUS_SYMBOLOGY["not_assessed"]._replace(label=N_("Draw that is not assessed")),
+    "has_side_effects": Symbology(N_("Draw with side effects"), "#f58518", "square"),
+    "within_limits": DRAW_SYMBOLOGY._replace(label=N_("Draw within the limits")),
+}
+#: For a place that has no verdict, and so must not be drawn like a pass.
+PLACE_SYMBOLOGY = Symbology(N_("Hydrant"), "#ffffff", "circle")
 VERDICT_SYMBOLOGY = {
     "refused": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Refused")),
     "not_assessed": STATUS_SYMBOLOGY["not_assessed"],
@@ -93,6 +101,7 @@ ALL_SYMBOLOGY = {
     **STATUS_SYMBOLOGY,
     **SEVERITY_SYMBOLOGY,
     **EFFECT_SYMBOLOGY,
+    **DRAW_STATUS_SYMBOLOGY,
     **VERDICT_SYMBOLOGY,
     **TEST_SYMBOLOGY,
     **AGREEMENT_SYMBOLOGY,

@@ -39,7 +39,8 @@ class LayerStyle:
     label
         The column that is written beside each feature, at scales closer than 1:``label_scale``.
     tip
-        A caption and a QGIS expression for each line of the map tip. By default it shows every column.
+        A caption and a QGIS expression for each line of the map tip. By default it shows every column
+        but the register's own.
     """
 
     name: str
@@ -101,7 +102,7 @@ def to_qml(style: LayerStyle, columns: Iterable[str]) -> str:
     for column in columns:
         SubElement(aliases, "alias", field=column, name=fields.alias(column))
     SubElement(root, "previewExpression").text = f'"{columns[0]}"'
-    tip = style.tip or [(fields.alias(column), f'"{column}"') for column in columns]
+    tip = style.tip or [(fields.alias(name), f'"{name}"') for name in columns if name in fields.LABELS]
     SubElement(root, "mapTip", enabled="1").text = _map_tip(tip)
     return tostring(root, encoding="unicode")
 

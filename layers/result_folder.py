@@ -10,12 +10,9 @@ from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..catalogue.protocol import RECORD_FILE
+from ..catalogue.protocol import JOURNAL_FILE, RECORD_FILE
 from ..errors import input_error
 from ..scratch import LOCK_FILE, abandoned_folders, is_open_elsewhere, locked_folder, remove_folder
-
-#: The checkpoint that a stopped run leaves in its folder, and that a finished run removes.
-JOURNAL_FILE = "unfinished.jsonl"
 
 _STAGING_PREFIX = ".hydrantflow-"
 _SQLITE_COMPANIONS = ("-wal", "-shm", "-journal")

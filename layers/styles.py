@@ -1,6 +1,6 @@
 """The QGIS styles of the result layers. The first style of a layer is its default."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import cycle, pairwise
 
@@ -27,30 +27,53 @@ _HYDRANT_MM = 2.6
 _JUNCTION_SCALE = 5000
 
 
-def status_meanings(standard: Standard) -> dict[str, str]:
-    """Explain what each status means under a standard, for legends."""
+def status_meanings(standard: Standard, area_types: Iterable[str] = ()) -> dict[str, str]:
+    """Explain what each status means under a standard, for legends, with any total of these area types."""
     share = number(100 * (1 + PASS_MARGIN))
     min_pressure = standard.pressure(standard.limits["min_pressure"].value)
+    too_little = tr("too little at {pressure}", pressure=min_pressure)
     return {
-        "fail": tr("too little at {pressure}", pressure=min_pressure),
+        "fail": ", ".join(
+            [too_little, *(tr("or {cause}", cause=text) for text in _totals(standard, area_types))]
+        ),
         "not_assessed": tr("see its reason"),
         "marginal": tr("100–{share} % of need", share=share),
         "pass": tr("≥ {share} % of need", share=share),
     }
 
 
-def hydrant_styles(standard: Standard) -> list[LayerStyle]:
+def _totals(standard: Standard, area_types: Iterable[str]) -> list[str]:
+    """Word the failure to give the total of these area types. The list is empty if none of them has one."""
+    areas = [standard.areas[name] for name in set(area_types) & standard.areas.keys()]
+    totals_lps = sorted({area.total_lps for area in areas if area.needs_several_hydrants})
+    totals = " / ".join(map(standard.flow, totals_lps))
+    return [tr("under {total} in all with its neighbours", total=totals)] if totals else []
+
+
+def status_rules(standard: Standard, area_types: Iterable[str], flow_column: str) -> list[StyleRule]:
+    """Make a rule for each status, and one more for hydrants that give their own flow but not a fire's total."""
+    meanings, rules = status_meanings(standard), []
+    for status, symbology in STATUS_SYMBOLOGY.items():
+        label, symbol, where = tr(symbology.label), _status_marker(symbology), f"\"status\" = '{status}'"
+        rule = StyleRule(f"{label}: {meanings[status]}", symbol, where)
+        if status != "fail" or not (totals := _totals(standard, area_types)):
+            rules.append(rule)
+            continue
+        is_short = f'"{flow_column}" >= "required_flow_lps" AND "group_flow_lps" < "required_total_lps"'
+        upside_down = replace(symbol, properties=symbol.properties | {"angle": "180"})
+        rules.append(replace(rule, where=f"{where} AND NOT coalesce({is_short}, false)"))
+        rules.append(StyleRule(f"{label}: {totals[0]}", upside_down, f"{where} AND {is_short}"))
+    return rules
+
+
+def hydrant_styles(standard: Standard, area_types: Iterable[str]) -> list[LayerStyle]:
     """Make the styles of reviewed hydrants: by status, available flow, static pressure and NFPA class."""
     tip = _hydrant_tip(standard)
 
     def style(name: str, rules: list[StyleRule]) -> LayerStyle:
         return LayerStyle(name, rules, label="hydrant_id", tip=tip)
 
-    meanings = status_meanings(standard)
-    by_status = []
-    for status, symbology in STATUS_SYMBOLOGY.items():
-        label = f"{tr(symbology.label)}: {meanings[status]}"
-        by_status.append(StyleRule(label, _status_marker(symbology), f"\"status\" = '{status}'"))
+    by_status = status_rules(standard, area_types, "available_flow_lps")
     min_m = standard.limits["min_pressure"].value
     max_m = standard.limit("max_static_pressure")
     if max_m is not None:
@@ -122,6 +145,8 @@ def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
         expression = f"format_number({value}, {display.decimals}) || ' ' || {literal(display.label)}"
         return tr(fields.LABELS[column]), expression
 
+    caption, group_flow = quantity_line("group_flow_lps", standard.flow)
+    total = quantity_line("required_total_lps", standard.flow)[1]
     statuses = " ".join(
         f"WHEN \"status\" = '{key}' THEN {literal(tr(symbology.label))}"
         for key, symbology in STATUS_SYMBOLOGY.items()
@@ -131,6 +156,7 @@ def _hydrant_tip(standard: Standard) -> list[tuple[str, str]]:
         (fields.alias("status"), f"CASE {statuses} END"),
         quantity_line("available_flow_lps", standard.flow),
         quantity_line("required_flow_lps", standard.flow),
+        (caption, f"coalesce({group_flow} || ' / ' || {total}, '–')"),
         quantity_line("static_pressure_m", standard.pressure),
         (fields.alias("message"), '"message"'),
     ]
@@ -221,11 +247,14 @@ def area_colours(standard: Standard) -> dict[str, str]:
 def area_styles(standard: Standard, present: set[str]) -> list[LayerStyle]:
     """Style polygons by area type.
 
-    The legend has the types that are ``present``, each with its required flow.
+    The legend has the types that are ``present``, each with its required flow and any larger total.
     """
     rules = []
     for name, colour in area_colours(standard).items():
         if name in present:
-            label = f"{name}: {standard.flow(standard.areas[name].required_lps)}"
+            area = standard.areas[name]
+            label = f"{name}: {standard.flow(area.required_lps)}"
+            if area.needs_several_hydrants:
+                label += ", " + tr("{total} in all", total=standard.flow(area.total_lps))
             rules.append(StyleRule(label, fill(colour), f'"area_type" = {literal(name)}'))
     return [LayerStyle(tr("Area type"), rules)]

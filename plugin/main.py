@@ -13,6 +13,7 @@ from ..language import set_default, tr
 from . import ICON
 from .compat import QAction
 from .diagnostics import CopyDiagnosticsTask
+from .engine import profile
 from .panel.dock import HydrantFlowPanel
 from .processing.provider import PROVIDER_ID, HydrantFlowProvider
 
@@ -62,7 +63,7 @@ class HydrantFlowPlugin:
             self._iface.addPluginToMenu(_MENU, action)
 
     def unload(self) -> None:
-        """End any run, and remove everything that the plugin has added to QGIS."""
+        """End any run and the engine, and remove everything that the plugin has added to QGIS."""
         if self._iface is not None and self.panel is not None:
             self.panel.shut_down()
             self._iface.removeToolBarIcon(self._actions[0])
@@ -77,6 +78,7 @@ class HydrantFlowPlugin:
         self._provider = None
         if self._diagnostics is not None and not sip.isdeleted(self._diagnostics):
             self._diagnostics.cancel()
+        profile.resident.shut_down()
         logs.stop_logging()
 
     def _copy_diagnostics(self) -> None:

@@ -1,17 +1,15 @@
-"""Results in QGIS: reading a result folder, and adding it to the project as a group of styled layers."""
+"""Results in a QGIS project, each as a group of styled layers."""
 
 from __future__ import annotations
 
-import json
-import sqlite3
-from contextlib import closing
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsDataProvider,
     QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProject,
@@ -20,65 +18,16 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..catalogue import CURVE, STUDIES, Study
+from ..catalogue import CURVE, STUDIES
 from ..catalogue.protocol import RECORD_FILE
 from ..language import tr, use_language
 from ..layers.fields import LAYER_LABELS
 from ..scratch import is_open_elsewhere
+from .result_folder import READ_ERRORS, ResultFolder
 
 #: Custom properties: a layer's name in its GeoPackage, and the key by which a later run replaces a group.
 _LAYER_NAME, _GROUP_KEY = "hydrantflow/layer", "hydrantflow/slot"
 _RESULT_SUFFIXES = (".gpkg", ".csv", ".pdf", ".html", ".json", ".svg", ".png", ".inp", ".prj", ".toml")
-
-
-@dataclass(frozen=True, eq=False)
-class ResultFolder:
-    """The files that one run of a study has written.
-
-    ``record`` is the content of run.json. ``feature_counts`` gives the number of features in each layer of
-    the GeoPackage, and ``styles`` each layer's named styles as QML, with the default first.
-    """
-
-    folder: Path
-    study: Study
-    record: dict[str, Any]
-    feature_counts: dict[str, int]
-    styles: dict[str, dict[str, str]]
-
-    @classmethod
-    def read(cls, folder: Path) -> ResultFolder:
-        """Read the record, and the feature counts and styles of the GeoPackage if the study has one."""
-        record = json.loads((folder / RECORD_FILE).read_text(encoding="utf-8"))
-        study = {study.name: study for study in STUDIES}[record["study"]]
-        styles: dict[str, dict[str, str]] = {}
-        if not study.geopackage:
-            return cls(folder, study, record, {}, styles)
-        (folder / study.geopackage).stat()  # fail here if it is missing, or SQLite would create it
-        with closing(sqlite3.connect(folder / study.geopackage)) as database:
-            counts = dict(database.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents"))
-            query = (
-                "SELECT f_table_name, styleName, styleQML FROM layer_styles ORDER BY useAsDefault DESC, id"
-            )
-            for layer, name, qml in database.execute(query):
-                styles.setdefault(layer, {})[name] = qml
-        feature_counts = {name: counts[name] for name in study.layers if name in counts}
-        return cls(folder, study, record, feature_counts, styles)
-
-    @property
-    def title(self) -> str:
-        """The study's title and the name of its subject, in the language of the result."""
-        with use_language(self.record["language"]):
-            return f"{tr(self.study.title)}: {self.subject['name']}"
-
-    @property
-    def subject(self) -> dict[str, str]:
-        """The name and checksum of the model, or else of the first input."""
-        inputs = self.record["inputs"]
-        return inputs.get("network") or next(iter(inputs.values()), {"name": self.folder.name, "sha256": ""})
-
-    def uri(self, layer: str) -> str:
-        """Return the data source by which QGIS opens a layer of the GeoPackage."""
-        return f"{self.folder / self.study.geopackage}|layername={layer}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +70,7 @@ class _ResultDispatcher(QObject):
     def _add(self, result: ResultFolder, project: QgsProject, group_key: str) -> None:
         # A curve gets no group, since its one hydrant would only hide the review that it was clicked in.
         if any(result.feature_counts.values()) and result.study is not CURVE:
-            self.added.emit(_add_group(result, project, group_key))
+            self.added.emit(show_group(result, project) or _add_group(result, project, group_key))
         if result.study.chart or not result.study.layers:
             self.chart_ready.emit(result)
 
@@ -132,25 +81,33 @@ dispatcher = _ResultDispatcher()
 def add_from_any_thread(result: ResultFolder, project: QgsProject, group_key: str) -> None:
     """Add a result to a project, in place of any earlier one with the same ``group_key``.
 
-    The earlier result's files are kept.
+    The earlier result's files are kept. A result that is in the project already is only made the visible one.
     """
     dispatcher.requested.emit(result, project, group_key)
 
 
+def show_group(result: ResultFolder, project: QgsProject) -> LoadedResult | None:
+    """Make a result that is in the project the only visible one. Returns None unless it is there whole."""
+    for own in _groups(project):
+        layers = _layers_of(own)
+        if layers and folder_of(layers[0]) == result.folder:
+            layer_ids = {layer.customProperty(_LAYER_NAME): layer.id() for layer in layers}
+            if any(count and name not in layer_ids for name, count in result.feature_counts.items()):
+                return None
+            for group in _groups(project):
+                group.setItemVisibilityChecked(group is own)
+                group.setExpanded(group is own)
+            return LoadedResult(result, project, layer_ids)
+    return None
+
+
 def _add_group(result: ResultFolder, project: QgsProject, group_key: str) -> LoadedResult:
     """Add a result's layers as the top group, and hide the earlier results that it does not replace."""
-    root = project.layerTreeRoot()
+    remove_groups(project, lambda key: key == group_key)
     for earlier in _groups(project):
-        if earlier.customProperty(_GROUP_KEY) == group_key:
-            project.removeMapLayers(
-                [node.layerId() for node in earlier.findLayers() if is_result(node.layer())]
-            )
-        if earlier.children():
-            earlier.setItemVisibilityChecked(False)
-            earlier.setExpanded(False)
-        else:
-            root.removeChildNode(earlier)
-    group = root.insertGroup(0, result.title)
+        earlier.setItemVisibilityChecked(False)
+        earlier.setExpanded(False)
+    group = project.layerTreeRoot().insertGroup(0, result.title)
     group.setCustomProperty(_GROUP_KEY, group_key)
     layer_ids = {}
     for name, count in result.feature_counts.items():
@@ -159,11 +116,22 @@ def _add_group(result: ResultFolder, project: QgsProject, group_key: str) -> Loa
             layer = _styled_layer(result, name)
             project.addMapLayer(layer, False)
             node = group.addLayer(layer)
-            node.setExpanded(is_main or name in ("pipes", "areas"))
+            node.setExpanded(is_main or name in ("pipes", "areas", "draws"))
             if is_main:
                 node.setCustomProperty("showFeatureCount", True)
             layer_ids[name] = layer.id()
     return LoadedResult(result, project, layer_ids)
+
+
+def remove_groups(project: QgsProject, has_key: Callable[[str], bool]) -> None:
+    """Remove the results whose group has such a key. Their files, and the user's own layers in them, are kept."""
+    for group in _groups(project):
+        if has_key(group.customProperty(_GROUP_KEY)):
+            project.removeMapLayers(
+                [node.layerId() for node in group.findLayers() if is_result(node.layer())]
+            )
+        if not group.children():
+            project.layerTreeRoot().removeChildNode(group)
 
 
 def _styled_layer(result: ResultFolder, name: str) -> QgsVectorLayer:
@@ -203,20 +171,50 @@ def _file_of(layer: QgsMapLayer) -> Path:
     return Path(layer.source().partition("|")[0])
 
 
+def folder_of(layer: QgsMapLayer) -> Path:
+    """Return the result folder that a layer is read from."""
+    return _file_of(layer).parent
+
+
+def _layers_of(group: QgsLayerTreeGroup) -> list[QgsVectorLayer]:
+    """List a group's layers of results whose files are there."""
+    return [node.layer() for node in group.findLayers() if is_result(node.layer()) and node.layer().isValid()]
+
+
+def result_of(layer: QgsMapLayer, project: QgsProject) -> LoadedResult | None:
+    """Find the result that a layer belongs to, or None if its files can no longer be read."""
+    layers = [
+        other
+        for other in project.mapLayers().values()
+        if is_result(other) and other.isValid() and _file_of(other) == _file_of(layer)
+    ]
+    layer_ids = {other.customProperty(_LAYER_NAME): other.id() for other in (*layers, layer)}
+    try:
+        result = ResultFolder.read(folder_of(layer))
+    except READ_ERRORS:
+        return None
+    return LoadedResult(
+        result, project, {name: layer_ids[name] for name in result.study.layers if name in layer_ids}
+    )
+
+
 def topmost_result(project: QgsProject) -> LoadedResult | None:
-    """Find the first result in the layer tree whose files can still be read."""
-    for group in _groups(project):
-        layers = [
-            node.layer() for node in group.findLayers() if is_result(node.layer()) and node.layer().isValid()
-        ]
-        try:
-            result = ResultFolder.read(_file_of(layers[0]).parent)
-        except (IndexError, OSError, ValueError, KeyError, RecursionError, sqlite3.Error):
-            continue
-        return LoadedResult(
-            result, project, {layer.customProperty(_LAYER_NAME): layer.id() for layer in layers}
-        )
-    return None
+    """Find the first visible result in the layer tree whose files can still be read, or else a hidden one."""
+    groups = sorted(_groups(project), key=lambda group: not group.isVisible())
+    loaded = (result_of(layers[0], project) for layers in map(_layers_of, groups) if layers)
+    return next(filter(None, loaded), None)
+
+
+def move_layers(project: QgsProject, old_folder: Path, new_folder: Path) -> None:
+    """Make every layer that is read from one result folder read from its copy, with its style as it is."""
+    for layer in project.mapLayers().values():
+        if isinstance(layer, QgsVectorLayer) and folder_of(layer) == old_folder:
+            _, separator, options = layer.source().partition("|")
+            crs, is_read_only = layer.crs(), layer.readOnly()
+            source = f"{new_folder / _file_of(layer).name}{separator}{options}"
+            layer.setDataSource(source, layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions())
+            layer.setCrs(crs)
+            layer.setReadOnly(is_read_only)
 
 
 def is_in_use(folder: Path, project: QgsProject | None) -> bool:

@@ -17,8 +17,8 @@ def wait_for(panel: Any) -> None:
     QTest.qWait(500)
     while panel.runner.is_running or utils.iface.mapCanvas().isDrawing():
         QTest.qWait(200)
-    if panel.error_label.text():
-        raise RuntimeError(panel.error_label.text())
+    if panel.settings_page.error_label.text():
+        raise RuntimeError(panel.settings_page.error_label.text())
     utils.iface.messageBar().clearWidgets()
     QTest.qWait(1000)
 
@@ -34,7 +34,7 @@ def capture() -> None:
     window.findChild(QDockWidget, "Browser").hide()
     window.resize(1400, 860)
     panel.setUserVisible(True)
-    panel.sample_button.click()
+    panel.settings_page.sample_button.click()
     wait_for(panel)
     window.resizeDocks(
         [window.findChild(QDockWidget, "Layers"), panel], [270, 460], Qt.Orientation.Horizontal
@@ -52,7 +52,7 @@ def capture() -> None:
     window.resize(1400, 760)
     wait_for(panel)
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(CURVE))
-    panel.click_button.click()
+    panel.settings_page.click_button.click()
     pixel = canvas.getCoordinateTransform().transform(hydrant).toQPointF().toPoint()
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel)
     wait_for(panel)

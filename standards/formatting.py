@@ -50,11 +50,14 @@ def legend_thresholds(
 
     These are the required flows of ``area_types``, and those of the limits in ``keys`` that the standard has.
     """
-    rows = [
-        (f"{name} {tr(area.description)}".strip(), "hydrant_flow", area.thresholds["hydrant_flow"])
-        for name, area in standard.areas.items()
-        if name in area_types
-    ]
+    rows = []
+    for name, area in standard.areas.items():
+        if name in area_types:
+            caption = f"{name} {tr(area.description)}".strip()
+            rows.append((caption, "hydrant_flow", area.thresholds["hydrant_flow"]))
+            if area.needs_several_hydrants:
+                caption = tr("{area} in all, from several hydrants", area=name)
+                rows.append((caption, "total_flow", area.thresholds["total_flow"]))
     rows += [(threshold_label(key), key, standard.limits[key]) for key in keys if key in standard.limits]
     return [(caption, format_marked(standard, key, threshold)) for caption, key, threshold in rows]
 

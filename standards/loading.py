@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import units
+from ..catalogue import REVIEW
 from ..catalogue.profiles import PROFILE_FOLDER, shipped_standards
 from ..errors import InputError, input_error
 from ..files import InputOrigin, check_keys, read_toml, unknown_key_error
@@ -57,8 +58,7 @@ _ABOVE_ZERO = (
 )
 #: A bare pressure up to this is too low to be meant in metres, and may be in bar.
 _BAR_UP_TO = {
-    "min_pressure": 4.0,
-    "system_pressure": 3.0,
+    **{name: REVIEW[name].bar_up_to for name in ("min_pressure", "system_pressure")},
     "tap_pressure": 4.0,
     "hydrant_pressure": 4.0,
     "overload_pressure": 1.5,

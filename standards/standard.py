@@ -46,6 +46,11 @@ class AreaType:
         return self.thresholds.get("total_flow", self.thresholds["hydrant_flow"]).value
 
     @property
+    def needs_several_hydrants(self) -> bool:
+        """Whether a fire needs a total that is more than the flow required from one hydrant."""
+        return self.total_lps > self.required_lps
+
+    @property
     def fire_flow_lps(self) -> float:
         """The whole flow that a fire needs, from one hydrant or several."""
         return max(self.total_lps, self.required_lps)

@@ -23,7 +23,7 @@ from pathlib import Path
 import pytest
 
 import hydrantflow
-from hydrantflow.cli import _parser
+from hydrantflow.cli.parser import build_parser
 
 from support.places import ROOT
 
@@ -46,7 +46,7 @@ def read(page):
 def run_shell_line(line):
     match shlex.split(line, comments=True):
         case ["hydrantflow", *words]:
-            arguments = _parser().parse_args(words)
+            arguments = build_parser().parse_args(words)
             if OWN_FILES.isdisjoint(words):
                 arguments.run(arguments)
         case ["cp", "-r", source, target]:
@@ -118,7 +118,7 @@ def commands_and_flags(parser):
 
 
 def test_the_commands_flags_and_functions_in_the_running_text_exist():
-    known = {*commands_and_flags(_parser()), *(f"hydrantflow.{name}" for name in hydrantflow.__all__)}
+    known = {*commands_and_flags(build_parser()), *(f"hydrantflow.{name}" for name in hydrantflow.__all__)}
     for page in USER_PAGES:
         for code in re.findall(r"`([^`]+)`", BLOCK.sub(r"\1", read(page))):
             names = re.findall(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ...catalogue.capacity_tests import TEST_UNITS
 from ...errors import InputError, input_error
-from ...language import listing, tr
+from ...language import listing, name_options, tr
 from ...units import BORE, FLOW, LENGTH, PRESSURE, Dimension
 from ..registers.cells import is_blank
 from ..registers.columns import Column
@@ -131,7 +131,7 @@ def unit_size(register: Register, heading: str, column: Column, options: TableOp
         register.notes.append(
             tr(
                 "{file}: the column “{column}” states its own unit, so {option} was not applied to it.",
-                option=_UNIT_OPTIONS[dimension].flag,
+                option=name_options(_UNIT_OPTIONS[dimension].flag),
                 **where,
             )
         )
@@ -145,5 +145,7 @@ def unit_size(register: Register, heading: str, column: Column, options: TableOp
         **where,
     )
     if dimension in _UNIT_OPTIONS:
-        complaint += " " + tr("Or give the unit with {option}.", option=_UNIT_OPTIONS[dimension].flag)
+        complaint += " " + tr(
+            "Or give the unit with {option}.", option=name_options(_UNIT_OPTIONS[dimension].flag)
+        )
     raise InputError(complaint)

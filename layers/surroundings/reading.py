@@ -10,7 +10,7 @@ import shapely
 
 from ...errors import input_error
 from ...files import InputOrigin
-from ...language import listing, ntr, tr
+from ...language import listing, name_options, ntr, tr
 from ...standards.standard import Standard
 from ..areas import VAGUE_AREA_TYPE
 from ..crs import MetricProjection, Shapes, reproject
@@ -53,7 +53,7 @@ class NetworkExtent:
             "Nothing in {file} lies near the reviewed network. Check that it has positions, and its "
             "coordinate system ({flag}).",
             file=name,
-            flag=flag,
+            flag=name_options(flag),
         )
 
 

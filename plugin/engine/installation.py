@@ -10,6 +10,7 @@ import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from enum import Enum, auto
+from functools import lru_cache
 from pathlib import Path
 
 from ...catalogue.protocol import ERROR_PREFIX, PROGRESS_PATTERN
@@ -43,6 +44,10 @@ class RunListener:
     log: Callable[[str], None]
     progress: Callable[[float], None]
     is_cancelled: Callable[[], bool]
+
+    def report_work(self, done: int, total: int) -> None:
+        """Report how much of a study's work is done, with room left for reading and writing."""
+        self.progress(5 + 90 * done / total)
 
 
 @dataclass(frozen=True)
@@ -167,26 +172,38 @@ class Installation:
 
         def on_line(line: str) -> None:
             if progress := PROGRESS_PATTERN.fullmatch(line):
-                listener.progress(5 + 90 * int(progress[1]) / int(progress[2]))
+                listener.report_work(int(progress[1]), int(progress[2]))
             else:
                 lines.append(line)
 
-        if (record := self.read_record()) is None:
-            raise EngineError(tr("Nothing was run, as the engine is not set up."))
+        record = self.required_record()
         command = (record.python, "-m", "hydrantflow", *arguments)
         if (code := process.run(command, on_line, listener.is_cancelled, self.variables(record))) == 0:
             return lines
+        raise self.failure(record, code, lines)
+
+    def required_record(self) -> EngineRecord:
+        """Read ``ready.json``, or raise :class:`EngineError` if the engine has not been set up."""
+        if (record := self.read_record()) is None:
+            raise EngineError(tr("Nothing was run, as the engine is not set up."))
+        return record
+
+    def failure(self, record: EngineRecord, code: int, lines: Sequence[str]) -> EngineError:
+        """Make the error for an engine that ended with this code and output, and note any missing package."""
         output = "\n".join(lines)
         _, has_message, message = f"\n{output}".partition("\n" + ERROR_PREFIX)
         if "ModuleNotFoundError" in output or "ImportError" in output:
             _log.error("A package is missing from the engine.")
             self.write_record(replace(record, is_damaged=True))
-            raise EngineError(tr("A package is missing from the engine. Run again to repair it."))
+            return EngineError(tr("A package is missing from the engine. Run again to repair it."))
         if has_message:
-            raise EngineError(message)
+            return EngineError(message)
         _log.error("The engine stopped with the code %#x: %s", code, error_codes(output))
-        stopped = tr("The engine stopped unexpectedly. Repair it under Plugins > HydrantFlow > Engine.")
-        raise EngineError("\n".join([stopped, *lines[-QUOTED_LINES:]]))
+        stopped = tr(
+            "The engine stopped unexpectedly. Run again, and if it stops again, repair it under "
+            "Plugins > HydrantFlow > Engine."
+        )
+        return EngineError("\n".join([stopped, *lines[-QUOTED_LINES:]]))
 
 
 def _source_files() -> list[Path]:
@@ -200,4 +217,11 @@ def _source_files() -> list[Path]:
 
 def fingerprint() -> str:
     """Return the source's checksum. Any change of it counts as an upgrade, whatever the version says."""
-    return hashlib.sha256(b"".join(path.read_bytes() for path in _source_files())).hexdigest()
+    stats = ((path, path.stat()) for path in _source_files())
+    return _checksum(tuple((path, stat.st_size, stat.st_mtime_ns) for path, stat in stats))
+
+
+@lru_cache(maxsize=1)
+def _checksum(files: tuple[tuple[Path, int, int], ...]) -> str:
+    """Read some files for their checksum, unless their sizes and times are as they were the last time."""
+    return hashlib.sha256(b"".join(path.read_bytes() for path, *_ in files)).hexdigest()

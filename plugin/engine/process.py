@@ -9,9 +9,9 @@ import subprocess  # nosec B404 # The engine is a process of its own. No shell i
 import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from ...scratch import temporary_folder
 
@@ -31,7 +31,7 @@ _DROPPED_PREFIXES = (
 _DROPPED_NAMES = ("VIRTUAL_ENV", "PIP_TARGET", "PIP_PREFIX", "PIP_USER")
 _CREATE_NO_WINDOW = 0x08000000
 _EXIT_NOT_STARTED = 127
-_POLL_S = 0.1
+POLL_S = 0.1
 _GRACE_S = 3
 
 
@@ -65,6 +65,32 @@ def start_options(platform: str) -> dict[str, Any]:
     return {"creationflags": _CREATE_NO_WINDOW} if platform == "win32" else {"start_new_session": True}
 
 
+def start(
+    command: Sequence[str | Path],
+    scratch: Path,
+    variables: Mapping[str, str] | None,
+    *,
+    stdin: int,
+    stderr: int,
+) -> subprocess.Popen[str]:
+    """Start a program, with its output in a pipe. Raises ``OSError`` if it cannot be started.
+
+    Its scratch files go in the folder ``scratch``, so that they can be removed even if it is killed.
+    """
+    temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch))
+    return subprocess.Popen(  # nosec B603 # The arguments are a list, and no shell reads them.
+        [str(part) for part in command],
+        stdin=stdin,
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        cwd=scratch,
+        env={**clean_environment(os.environ), **temporary, **(variables or {})},
+        encoding="utf-8",
+        errors="replace",
+        **start_options(sys.platform),
+    )
+
+
 def run(
     command: Sequence[str | Path],
     on_line: Callable[[str], None],
@@ -76,21 +102,9 @@ def run(
     A program that cannot be started gives the system's reason as its only line. Once ``is_cancelled`` returns
     true, the program is ended and :class:`RunCancelled` is raised.
     """
-    # The program's scratch files go in a folder of ours, which is removed even if it is killed.
     with temporary_folder() as scratch:
-        temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch))
         try:
-            process = subprocess.Popen(  # nosec B603 # The arguments are a list, and no shell reads them.
-                [str(part) for part in command],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                cwd=scratch,
-                env={**clean_environment(os.environ), **temporary, **(variables or {})},
-                encoding="utf-8",
-                errors="replace",
-                **start_options(sys.platform),
-            )
+            process = start(command, scratch, variables, stdin=subprocess.DEVNULL, stderr=subprocess.STDOUT)
         except OSError as error:
             on_line(f"{type(error).__name__}: {error}")
             return _EXIT_NOT_STARTED
@@ -98,7 +112,7 @@ def run(
             try:
                 _relay_output(process, on_line, is_cancelled)
             except BaseException:
-                _terminate(process)
+                terminate(process)
                 raise
             return process.wait()
 
@@ -111,23 +125,34 @@ def _relay_output(
     A thread does the reading, so that a silent program can be cancelled too.
     """
     lines: queue.Queue[str | None] = queue.Queue()
+    read_in_background(process.stdout, lines.put)
+    while (line := next_line(lines, is_cancelled)) is not None:
+        on_line(line)
+
+
+def read_in_background(stream: IO[str] | None, on_line: Callable[[str | None], object]) -> threading.Thread:
+    """Start a thread that passes each line of a stream to ``on_line``, and then None."""
 
     def read() -> None:
-        for line in process.stdout or ():
-            lines.put(line.rstrip())
-        lines.put(None)
+        with suppress(OSError, ValueError), stream or nullcontext():
+            for line in stream or ():
+                on_line(line.rstrip())
+        on_line(None)
 
-    threading.Thread(target=read, daemon=True).start()
+    thread = threading.Thread(target=read, daemon=True)
+    thread.start()
+    return thread
+
+
+def next_line(lines: queue.Queue[str | None], is_cancelled: Callable[[], bool]) -> str | None:
+    """Wait for a program's next line, which is None at the end. Raises :class:`RunCancelled` on a cancel."""
     while not is_cancelled():
         with suppress(queue.Empty):
-            line = lines.get(timeout=_POLL_S)
-            if line is None:
-                return
-            on_line(line)
+            return lines.get(timeout=POLL_S)
     raise RunCancelled
 
 
-def _terminate(process: subprocess.Popen[str]) -> None:
+def terminate(process: subprocess.Popen[str]) -> None:
     """End a program and every process that it has started."""
     if sys.platform == "win32":
         taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")

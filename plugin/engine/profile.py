@@ -1,4 +1,4 @@
-"""The engine of the current QGIS profile: its installation, the saved set-up options and the set-up's lock."""
+"""The engine of the current QGIS profile: its installation, its process, and its set-up with the saved options."""
 
 from __future__ import annotations
 
@@ -12,19 +12,29 @@ from ...language import tr
 from ...logs import describe_fault
 from . import installer
 from .folders import SETUP_LOCK
-from .installation import Installation, RunListener
+from .installation import EngineState, Installation, RunListener
 from .installer import SetupOptions
 from .process import EngineError
 from .proxy import proxy_variables
+from .resident import ResidentEngine
 
 _SETTINGS = "hydrantflow/engine/"
 
 _log = logging.getLogger(__name__)
 
+#: The one engine of this QGIS, which the panel and Processing share.
+resident = ResidentEngine()
+
 
 def installation() -> Installation:
     """Return the engine installation of the current QGIS profile."""
     return Installation.of_profile(Path(QgsApplication.qgisSettingsDirPath()))
+
+
+def start_engine() -> None:
+    """Start the engine in the background, if it has been set up. Nothing is installed, and nothing is asked."""
+    if resident.process_id is not None or installation().state() is EngineState.READY:
+        resident.start(installation())
 
 
 def saved_options() -> SetupOptions:
@@ -67,7 +77,8 @@ def install(options: SetupOptions, feedback: QgsProcessingFeedback) -> None:
             raise EngineError(tr("The engine is already being set up. Wait for that to finish."))
         try:
             feedback.setProgressText(tr("Setting up the engine"))
-            outcome = installer.install(engine, options, listener(feedback))
+            with resident.stopped(listener(feedback)):
+                outcome = installer.install(engine, options, listener(feedback))
         finally:
             lock.unlock()
     except OSError as error:

@@ -2,32 +2,36 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from html import escape
 
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QDesktopServices, QImageReader, QTextDocument
-from qgis.PyQt.QtWidgets import QTextBrowser
-
 from ...language import tr
-from ..results import ResultFolder
-from .results_page import notes_html
+from ..result_folder import ResultFolder, created_at
+from .browser import PictureBrowser, changed_model_text, notes_html
+from .form_row import ADVICE_STYLE
 
 
-class ChartPage(QTextBrowser):
+class ChartPage(PictureBrowser):
     """A page that shows a result's summary, chart and notes, with links to its files."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.setOpenLinks(False)
-        self.anchorClicked.connect(QDesktopServices.openUrl)
+        self.result: ResultFolder | None = None
         self.setPlaceholderText(
             tr("Choose “A hydrant's curve” under Settings, and click a hydrant on the map.")
         )
 
-    def show_chart(self, result: ResultFolder) -> None:
-        """Show a result in place of the last one."""
+    def show_chart(self, result: ResultFolder | None) -> None:
+        """Show a result in place of the last one, or empty the page for None."""
         self.clear()
-        picture = self._picture(str(result.folder / result.study.chart)) if result.study.chart else ""
+        self.result, picture = result, ""
+        if result is None:
+            return
+        if result.study.chart:
+            with suppress(OSError):
+                picture = self.chart_html(
+                    (result.folder / result.study.chart).read_bytes(), self.parentWidget().width()
+                )
         headline, *lines = map(escape, result.record["summary"])
         links = " · ".join(
             f'<a href="{escape(path.absolute().as_uri())}">{label}</a>'
@@ -37,16 +41,9 @@ class ChartPage(QTextBrowser):
             )
             if path.exists()
         )
+        changed = escape(changed_model_text(result.subject["name"])) if result.has_model_changed else ""
         self.setHtml(
-            f"<p><b>{headline}</b></p>{picture}<p>{'<br>'.join(lines)}</p><p>{links}</p>{notes_html(result.record)}"
+            f"<p><b>{headline}</b> ({created_at(result.record):%Y-%m-%d %H:%M})</p>"
+            + (f'<p style="{ADVICE_STYLE}">{changed}</p>' if changed else "")
+            + f"<p>{picture}</p><p>{'<br>'.join(lines)}</p><p>{links}</p>{notes_html(result.record)}"
         )
-
-    def _picture(self, path: str) -> str:
-        """Load an image at the width of the page, and return the HTML that shows it."""
-        reader = QImageReader(path)
-        width = self.parentWidget().width() - 40
-        ratio = self.devicePixelRatioF()
-        reader.setScaledSize(reader.size() * (width * ratio / max(reader.size().width(), 1)))
-        self.image = reader.read()
-        self.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl("chart"), self.image)
-        return f'<p><img src="chart" width="{width}"></p>'

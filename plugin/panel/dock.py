@@ -2,208 +2,252 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsPointXY, QgsProject, QgsVectorLayer
-from qgis.gui import QgisInterface, QgsDockWidget, QgsMapToolEmitPoint
-from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import (
-    QFrame,
-    QHBoxLayout,
-    QLabel,
-    QProgressBar,
-    QPushButton,
-    QScrollArea,
-    QSizePolicy,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+from typing import Any
 
-from ...catalogue import REVIEW
+from qgis.core import Qgis, QgsPointXY, QgsProject, QgsRectangle
+from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.PyQt.QtCore import QEvent, QTimer
+from qgis.PyQt.QtWidgets import QTabWidget
+
+from ...catalogue import DRAW, REVIEW
 from ...language import tr
-from ...layers.fields import LAYER_LABELS
-from ...sample_networks import BUILDINGS, STREETS, TOWN
 from .. import results
+from ..engine import profile
+from ..history import ResultHistory, default_root
+from ..processing.study import LOAD, OUTPUT
+from ..result_folder import READ_ERRORS, ResultFolder
 from .chart_page import ChartPage
-from .form import SettingsForm
+from .form import RESULT_FOLDER, SettingsForm
+from .history_page import HistoryPage
+from .map_picking import MapPicker
+from .place_clicks import PlaceClicks
 from .results_page import ResultsPage
 from .runner import AlgorithmRunner
+from .settings_page import SettingsPage
+from .stored_settings import StoredSettings
+
+#: The start of the keys of the sample town's layer groups.
+_SAMPLE_KEY = "sample town"
 
 
 class HydrantFlowPanel(QgsDockWidget):
-    """The HydrantFlow panel, with a tab each for the settings, the results and the charts."""
+    """The HydrantFlow panel, with a tab each for the settings, the results, the charts and the earlier results."""
 
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__("HydrantFlow")
         self.setObjectName("HydrantFlowPanel")
-        self._iface = iface
-        self.form = SettingsForm()
-        self.page = ResultsPage(iface)
-        self.runner = AlgorithmRunner()
-        self.chart = ChartPage()
-        self.click_tool = QgsMapToolEmitPoint(iface.mapCanvas())
-        self.click_tool.canvasClicked.connect(self._take_click)
+        self._iface, canvas = iface, iface.mapCanvas()
+        self._own_view: QgsRectangle | None = None
+        self.form, self.runner, self.history = SettingsForm(), AlgorithmRunner(), ResultHistory()
+        self.stored = StoredSettings(self.form)
+        self.settings_page, self.page = SettingsPage(self.form), ResultsPage(iface)
+        self.chart, self.history_page = ChartPage(), HistoryPage()
+        self.clicks = PlaceClicks(canvas, self.form, self.settings_page.click_button)
+        self.picker = MapPicker(canvas, self.page, self.form.inputs["hydrants"])
         self.tabs = QTabWidget()
-        self.tabs.addTab(self._settings_page(), tr("Settings"))
+        self.tabs.addTab(self.settings_page, tr("Settings"))
         self.tabs.addTab(self.page, tr("Results"))
         self.tabs.addTab(self.chart, tr("Figures"))
+        self.tabs.addTab(self.history_page, tr("Earlier results"))
         self.setWidget(self.tabs)
-        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 62)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 66)
+        self._view_timer = QTimer(self)
+        self._view_timer.setSingleShot(True)
+        self._connect_pages()
 
-        self.runner.progressed.connect(self._show_progress)
-        self.runner.activity_changed.connect(self._activity.setText)
-        self.runner.finished.connect(self._finish)
         project = QgsProject.instance()
         self._connections = (
             (results.dispatcher.added, self._show_result),
             (results.dispatcher.chart_ready, self._show_chart),
-            (iface.projectRead, self._follow_project),
+            (project.readProject, self._follow_project),
             (project.cleared, self._follow_project),
+            (project.layersAdded, self.picker.watch),
             (project.layersRemoved, self._forget_removed),
-            (project.writeProject, self.form.store_all),
+            (project.writeProject, self._keep_with_project),
+            (canvas.destinationCrsChanged, self.clicks.update_markers),
+            *(
+                (signal, self.form.follow_project)
+                for signal in (
+                    project.layersAdded,
+                    project.layersRemoved,
+                    project.crsChanged,
+                    project.projectSaved,
+                )
+            ),
         )
         for signal, slot in self._connections:
             signal.connect(slot)
         self._follow_project()
-        self._update_click_button()
-        self._finish("")
 
-    def _settings_page(self) -> QWidget:
-        """Build the page with the form, the progress, any error and the buttons."""
-        scroller = QScrollArea()
-        scroller.setWidget(self.form)
-        scroller.setWidgetResizable(True)
-        scroller.setFrameShape(QFrame.Shape.NoFrame)
-        self.error_label, self._activity, self._progress = QLabel(), QLabel(), QProgressBar()
-        for label in (self.error_label, self._activity):
-            label.setTextFormat(Qt.TextFormat.PlainText)
-            label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.error_label.setWordWrap(True)
-        self.error_label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.error_label.setStyleSheet("background: #fdecea; color: #611a15; padding: 6px")
-        self.sample_button = QPushButton(tr("Try the sample town"))
-        self.run_button, self.cancel_button = QPushButton(tr("Run")), QPushButton(tr("Cancel"))
-        self.click_button = QPushButton(tr("Click on the map"))
-        self.click_button.setCheckable(True)
-        self.click_button.clicked.connect(self._set_click_tool)
-        self.click_tool.setButton(self.click_button)
-        self.form.studies.currentIndexChanged.connect(self._update_click_button)
-        self.run_button.setDefault(True)
-        self.sample_button.clicked.connect(self.try_sample)
-        self.run_button.clicked.connect(self.run)
-        self.cancel_button.clicked.connect(self.runner.cancel)
-
-        page, buttons = QWidget(), QHBoxLayout()
-        buttons.addWidget(self.sample_button)
-        buttons.addWidget(self.click_button)
-        buttons.addStretch()
-        buttons.addWidget(self.run_button)
-        buttons.addWidget(self.cancel_button)
-        column = QVBoxLayout(page)
-        column.addWidget(scroller, 1)
-        for widget in (self.error_label, self._activity, self._progress):
-            column.addWidget(widget)
-        column.addLayout(buttons)
-        return page
+    def _connect_pages(self) -> None:
+        settings = self.settings_page
+        settings.run_button.clicked.connect(self.run)
+        settings.cancel_button.clicked.connect(self.runner.cancel)
+        settings.sample_button.clicked.connect(self._toggle_sample)
+        self.runner.progressed.connect(lambda per_cent: settings.progress.setValue(round(per_cent)))
+        self.runner.activity_changed.connect(settings.activity.setText)
+        self.runner.succeeded.connect(self._take_outputs)
+        self.runner.finished.connect(self._finish)
+        self.stored.sample_changed.connect(self._follow_sample)
+        self.clicks.clicked.connect(self._take_click)
+        self.picker.picked.connect(lambda: self.tabs.setCurrentWidget(self.page))
+        self.history.moved.connect(self._follow_move)
+        self.history.not_kept.connect(self._warn)
+        self.history_page.chosen.connect(self.bring_back)
+        self.tabs.currentChanged.connect(self._list_earlier_results)
+        self.visibilityChanged.connect(self._follow_visibility)
+        self._view_timer.timeout.connect(self._bring_into_view)
 
     def shut_down(self) -> None:
         """End any run, clear the map and disconnect from QGIS, before the plugin is unloaded."""
+        self.visibilityChanged.disconnect(self._follow_visibility)
+        for query in (self.page.card.curve_query, *(own.query for own in self.form.own_files.values())):
+            query.close()
         self.runner.stop()
         self.page.highlighter.clear()
-        self._set_click_tool(False)
+        self.clicks.set_shown(False)
+        self.clicks.set_tool(False)
+        self.picker.set_tool(False)
         for signal, slot in self._connections:
             signal.disconnect(slot)
 
+    def enterEvent(self, event: QEvent) -> None:
+        """Wake an engine that has ended while it was idle, as the mouse comes back to the panel."""
+        profile.start_engine()
+        super().enterEvent(event)
+
     def run(self) -> None:
-        """Start the chosen study, or say which required input is missing."""
-        values = self.form.values()
-        required = [parameter for parameter in self.form.study.parameters if parameter.is_needed]
-        if missing := [parameter for parameter in required if parameter.name.upper() not in values]:
-            self._finish(
-                tr("Choose an EPANET model first, or try the sample town.")
-                if missing[0].name == "network"
-                else tr("{where} is missing. Give it.", where=tr(missing[0].label))
-            )
+        """Start the chosen study, or mark what keeps it from running."""
+        self.form.mark_missing()
+        if mistakes := self.form.mistakes():
+            name, message = next(iter(mistakes.items()))
+            self.settings_page.show_error(message, name)
             return
-        self._set_busy(True)
-        self.error_label.hide()
-        self.runner.start(self.form.study.name, values)
+        study = self.form.study
+        root = (
+            self.history.sample_root if self.stored.shows_sample else self.history.root(self._chosen_root())
+        )
+        name = self.form.inputs["property"].text() if "property" in self.form.shown_parameters() else ""
+        folder = self.history.new_folder(root, study, name)
+        self.settings_page.set_busy(True)
+        self.settings_page.show_error("")
+        self.runner.start(study.name, self.form.values() | {OUTPUT: str(folder), LOAD: False})
 
-    def try_sample(self) -> None:
-        """Fill the form with the sample town, as users would with their own, and run the review."""
-        project = QgsProject.instance()
-        files = {**TOWN, "buildings": BUILDINGS, "roads": STREETS}
-        texts = {name: str(path) for name, path in files.items()}
-        for name in ("areas", "roads", "buildings", "hydrants"):
-            layer = next(
-                (layer for layer in project.mapLayers().values() if layer.source() == texts[name]), None
+    def bring_back(self, folder: Path) -> None:
+        """Show the result in a folder, in place of the last one of its study and model."""
+        try:
+            result = ResultFolder.read(folder)
+        except READ_ERRORS as error:
+            text = tr(
+                "The results in {folder} are damaged ({reason}). Run that study again.",
+                folder=folder,
+                reason=error,
             )
-            if layer is None:
-                layer = QgsVectorLayer(texts[name], f"{tr(LAYER_LABELS[name])} Provköping", "ogr")
-                layer.setReadOnly(True)
-                project.addMapLayer(layer)
-                project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
-            texts[name] = layer.id()
-        self.form.studies.setCurrentIndex(0)
-        self.form.fill(texts)
-        self.run()
+            self._warn(text)
+            return
+        owner = _SAMPLE_KEY if folder.is_relative_to(self.history.sample_root) else "panel"
+        results.add_from_any_thread(
+            result, QgsProject.instance(), f"{owner}|{result.study.name}|{result.subject['name']}"
+        )
 
-    def _update_click_button(self) -> None:
-        """Put the map tool away, and show its button only if the chosen study takes a point on the map."""
-        self._set_click_tool(False)
-        self.click_button.setVisible(self.form.study.clicked is not None)
+    def _chosen_root(self) -> str:
+        return self.stored.own.get(RESULT_FOLDER.name, "")
 
-    def _set_click_tool(self, active: bool) -> None:
-        """Turn the map tool that takes a click on or off."""
-        canvas = self._iface.mapCanvas()
-        (canvas.setMapTool if active else canvas.unsetMapTool)(self.click_tool)
+    def _toggle_sample(self) -> None:
+        """Fill the form with the sample town and review it, or go back to the user's own settings."""
+        if self.stored.shows_sample:
+            self.stored.show_own()
+        else:
+            self.stored.show_sample()
+            self.run()
+
+    def _follow_sample(self, is_sample: bool) -> None:
+        """Remember the user's view on the way to the sample town, and clear its results on the way back."""
+        project, canvas = QgsProject.instance(), self._iface.mapCanvas()
+        self.settings_page.show_sample_notice(is_sample)
+        if is_sample:
+            self._own_view = canvas.extent() if project.count() else None
+            return
+        results.remove_groups(project, lambda key: key.startswith(_SAMPLE_KEY))
+        self.history.forget_sample()
+        self.chart.show_chart(None)
+        if loaded := results.topmost_result(project):
+            results.show_group(loaded.result, project)
+        self.page.show_result(loaded)
+        if self._own_view is not None:
+            canvas.setExtent(self._own_view)
+            canvas.refresh()
 
     def _take_click(self, point: QgsPointXY) -> None:
         """Enter a clicked point in the form, and run the study if it needs nothing more."""
         if not self.runner.is_running:
-            self.tabs.setCurrentIndex(0)
-            if self.form.take_click(point, self._iface.mapCanvas().mapSettings().destinationCrs()):
+            self.clicks.enter(point, self._hydrant_at(point))
+            if self.form.study is DRAW or self.form.mistakes():
+                self.tabs.setCurrentWidget(self.settings_page)
+                self.form.mark_missing()
+            else:
                 self.run()
 
-    def _show_chart(self, result: results.ResultFolder) -> None:
-        """Show a result on the chart page. A sprinkler system is also entered in the form, for a connection."""
-        if "demand_curve" in result.record:
-            self.form.inputs["system"].set_text(str(result.folder))
-        self.tabs.setCurrentWidget(self.chart)
-        self.chart.show_chart(result)
+    def _hydrant_at(self, point: QgsPointXY) -> str | None:
+        """Name the reviewed hydrant under a click, if the form's register knows it by that id and no other."""
+        row, loaded, table = self.picker.row_at(point), self.page.loaded, self.page.table
+        if row is None or loaded is None or table is None or "register_row" not in row:
+            return None
+        register, widget = loaded.result.record["inputs"].get("hydrants"), self.form.inputs["hydrants"]
+        name = Path(widget.text()).name if widget.layer() is None else widget.layer().name()
+        is_unique = sum(other["hydrant_id"] == row["hydrant_id"] for other in table.all_rows) == 1
+        is_named = (
+            register
+            and register["name"] == name
+            and "id" in loaded.result.record["settings"]["hydrants"]["columns"]
+        )
+        return (
+            row["hydrant_id"] if is_named and is_unique and set(row["hydrant_id"]).isdisjoint(";=") else None
+        )
 
-    def _set_busy(self, busy: bool) -> None:
-        self._progress.setValue(0)
-        self._activity.clear()
-        for widget in (self._progress, self._activity, self.cancel_button):
-            widget.setVisible(busy)
-        self.run_button.setVisible(not busy)
-        for widget in (self.form, self.sample_button):
-            widget.setEnabled(not busy)
-
-    def _show_progress(self, per_cent: float) -> None:
-        self._progress.setValue(round(per_cent))
+    def _take_outputs(self, outputs: dict[str, Any]) -> None:
+        self.bring_back(Path(outputs[OUTPUT]))
 
     def _finish(self, error: str) -> None:
         """Leave the busy state, and show the error if there is one."""
-        self._set_busy(False)
-        self.error_label.setText(error)
-        self.error_label.setVisible(bool(error))
+        self.settings_page.set_busy(False)
+        self.settings_page.show_error(error, self.form.mark_refused(error) if error else None)
+        if error:
+            self.tabs.setCurrentWidget(self.settings_page)
+        for own_file in self.form.own_files.values():
+            own_file.ask_again()
+
+    def _show_chart(self, result: ResultFolder) -> None:
+        """Show a result on the chart page. A sprinkler system is also entered in the form, for a connection."""
+        self.history.add(result.folder)
+        if "demand_curve" in result.record:
+            self.stored.take_result("system", result.folder, self.history.sample_root)
+        self.tabs.setCurrentWidget(self.chart)
+        self.chart.show_chart(result)
 
     def _show_result(self, loaded: results.LoadedResult) -> None:
         """Show a result on the results page. A review is also entered in the form, for the studies that use one."""
         if loaded.project is not QgsProject.instance():
             return
+        self.history.add(loaded.result.folder)
         if loaded.result.study is REVIEW:
-            self.form.inputs["review"].set_text(str(loaded.result.folder))
-        self.page.show_result(loaded)
+            self.stored.take_result("review", loaded.result.folder, self.history.sample_root)
         self.tabs.setCurrentWidget(self.page)
-        # After QGIS's own reaction to a project's first layers, which sets its CRS and its view.
-        QTimer.singleShot(0, self._bring_into_view)
+        self.page.show_result(loaded)
+        self._view_timer.start(
+            0
+        )  # after QGIS's own reaction to a project's first layers, which sets its CRS and view
 
     def _bring_into_view(self) -> None:
-        """Zoom to the result's network if it is out of view or very small on the map."""
-        layer = self.page.loaded.layer("pipes") if self.page.loaded else None
-        if layer is None or layer.extent().isNull():
+        """Make the result's main layer the one to select in, and zoom to it if it is out of view or very small."""
+        if (loaded := self.page.loaded) is None:
+            return
+        if (main := loaded.layer(loaded.result.study.table)) is not None:
+            self._iface.setActiveLayer(main)
+        if (layer := loaded.layer("pipes")) is None or layer.extent().isNull():
             return
         canvas = self._iface.mapCanvas()
         extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
@@ -213,13 +257,50 @@ class HydrantFlowPanel(QgsDockWidget):
             canvas.setExtent(extent)
             canvas.refresh()
 
+    def _list_earlier_results(self) -> None:
+        """Bring the list of earlier results up to date, if it is on show."""
+        if self.tabs.currentWidget() is self.history_page:
+            root = self._chosen_root() or default_root()
+            location = tr("New results are kept in {folder}.", folder=root)
+            unsaved = tr("Save the project to keep these results. They then go in a folder beside it.")
+            self.history_page.show_entries(
+                self.history.entries(self._chosen_root()), location if root else unsaved
+            )
+
+    def _follow_visibility(self, is_visible: bool) -> None:
+        self.clicks.set_shown(is_visible)
+        if is_visible:
+            profile.start_engine()
+
     def _follow_project(self) -> None:
         """Show the settings and the top result of the project that has just been opened or cleared."""
         self.runner.cancel()  # its results belong to the project that was left
-        self.form.restore()
+        self._own_view = None
+        self.history.restore()
+        self.stored.restore()
+        self.chart.show_chart(None)
         self.page.show_result(results.topmost_result(QgsProject.instance()))
+        self._list_earlier_results()
+
+    def _keep_with_project(self) -> None:
+        self.history.keep_with_project(self._chosen_root())
+        self.stored.store_all()
+        self._list_earlier_results()
+
+    def _follow_move(self, old_folder: Path, new_folder: Path) -> None:
+        """Use the lasting copy of a temporary result wherever the panel shows or names it."""
+        self.stored.follow_move(str(old_folder), str(new_folder))
+        if self.page.loaded and self.page.loaded.result.folder == old_folder:
+            self.page.loaded = replace(
+                self.page.loaded, result=replace(self.page.loaded.result, folder=new_folder)
+            )
+        if self.chart.result and self.chart.result.folder == old_folder:
+            self.chart.show_chart(replace(self.chart.result, folder=new_folder))
 
     def _forget_removed(self) -> None:
         """Empty the results page once all the layers of its result have been removed."""
         if self.page.loaded and not self.page.loaded.layers():
             self.page.show_result(None)
+
+    def _warn(self, text: str) -> None:
+        self._iface.messageBar().pushMessage("HydrantFlow", escape(text), Qgis.MessageLevel.Warning, 0)

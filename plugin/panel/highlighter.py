@@ -9,7 +9,7 @@ from qgis.PyQt.QtGui import QColor
 from ...layers.fields import DEVICE_LIMITS, JUNCTION_LIMITS
 from ...layers.palette import OUTLINE, SPOTLIGHT
 from ..results import LoadedResult
-from .table import Row
+from .cells import Row
 
 _MIN_VIEW = 0.2  # the smallest view to zoom to, as a share of the network's extent
 
@@ -27,8 +27,8 @@ class MapHighlighter:
             self._canvas.scene().removeItem(mark)
         self.marks = []
 
-    def show(self, row: Row, loaded: LoadedResult) -> None:
-        """Mark a row's feature and the pipe, junction, pump, valve or tank that limits it, and zoom to them."""
+    def show(self, row: Row, loaded: LoadedResult, *, zoom: bool) -> None:
+        """Mark a row's feature and the pipe, junction, pump, valve or tank that limits it. ``zoom`` shows them all."""
         self.clear()
         layer = loaded.layer(loaded.result.study.table)
         if layer is None or row["geometry"].isNull():
@@ -52,6 +52,8 @@ class MapHighlighter:
         for geometry, colour in (*((cause, SPOTLIGHT) for cause in causes), (row["geometry"], OUTLINE)):
             self._mark(geometry, layer, QColor(colour))
             box.combineExtentWith(geometry.boundingBox())
+        if not zoom:
+            return
         network = (loaded.layer("pipes") or layer).extent()
         box.grow(
             max(_MIN_VIEW * max(network.width(), network.height()) / 2, 0.15 * max(box.width(), box.height()))

@@ -2,71 +2,71 @@
 
 from __future__ import annotations
 
-from html import escape
-from typing import Any
+from operator import itemgetter
 
+from qgis.core import QgsGeometry, QgsPointXY
 from qgis.gui import QgisInterface, QgsFilterLineEdit
-from qgis.PyQt.QtCore import QItemSelection, Qt, QUrl
+from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
-    QAbstractItemView,
     QCheckBox,
     QComboBox,
     QGridLayout,
     QHBoxLayout,
-    QLabel,
     QPushButton,
-    QTableView,
-    QTextEdit,
+    QSplitter,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
 from ...language import N_, tr
+from ...layers.fields import LAYER_LABELS
 from ...layers.palette import ALL_SYMBOLOGY
 from ..print_layout import make_layout
+from ..result_folder import created_at
 from ..results import LoadedResult
+from .browser import changed_model_text
+from .card import ResultCard
+from .cells import Row, read_rows
+from .form_row import ADVICE_STYLE, wrapping_label
 from .highlighter import MapHighlighter
-from .table import ResultTableModel, status_icon
+from .table import ResultTableModel, ResultTableView, status_icon
 
 _DOCUMENTS = {"report.pdf": N_("Report"), "map.html": N_("Web map")}
+_ROWS_ABOVE_CARD = 3
 
 
 class ResultsPage(QWidget):
-    """A page with a result's counts, its table, the message of the chosen row, and buttons for its files."""
+    """A page with a result's counts, its tables, the card of the chosen row, and buttons for its files."""
 
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__()
         self._iface = iface
         self.loaded: LoadedResult | None = None
-        self.table: ResultTableModel | None = None
         self.highlighter = MapHighlighter(iface.mapCanvas())
         self._document = ""
         self.counts: dict[str, QCheckBox] = {}
 
-        self._headline = QLabel()
-        self._headline.setTextFormat(Qt.TextFormat.PlainText)
-        self._headline.setWordWrap(True)
+        self._headline, self.changed_model_label = wrapping_label(), wrapping_label(ADVICE_STYLE)
         self._grid = QGridLayout()
         self.search = QgsFilterLineEdit()
-        self.search.setPlaceholderText(tr("Search by id"))
         self.search.textChanged.connect(self._filter)
         self.styles = QComboBox()
         self.styles.setToolTip(tr("Style"))
         self.styles.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.styles.textActivated.connect(self._set_style)
-        self.view = QTableView()
-        self.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.view.setWordWrap(False)
-        self.view.verticalHeader().hide()
-        self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        self.view.horizontalHeader().setStretchLastSection(True)
-        self.view.horizontalHeader().setHighlightSections(False)
-        self.view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        self.view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        self.notes = QTextEdit()
-        self.notes.setReadOnly(True)
+        self.pick_button = QPushButton(tr("Pick on the map"))
+        self.pick_button.setCheckable(True)
+        self.view, self.detail_view, self.card = ResultTableView(), ResultTableView(), ResultCard()
+        self.view.row_chosen.connect(lambda row: self._show_row(row, zoom=True))
+        self.detail_view.row_chosen.connect(lambda row: self._show_row(row, zoom=True, is_detail=True))
+        self.tables, self._splitter = QTabWidget(), QSplitter(Qt.Orientation.Vertical)
+        self.tables.setTabBarAutoHide(True)
+        self.tables.setDocumentMode(True)
+        self._splitter.addWidget(self.tables)
+        self._splitter.addWidget(self.card)
+        self._splitter.setChildrenCollapsible(False)
         self.print_button = QPushButton(tr("Print layout"))
         self._document_button = QPushButton(tr("Web map"))
         self.print_button.clicked.connect(self.open_layout)
@@ -76,72 +76,118 @@ class ResultsPage(QWidget):
 
         column = QVBoxLayout(self)
         column.addWidget(self._headline)
+        column.addWidget(self.changed_model_label)
         column.addLayout(self._grid)
-        column.addLayout(_side_by_side(self.search, self.styles))
-        column.addWidget(self.view, 3)
-        column.addWidget(self.notes, 2)
-        column.addLayout(_side_by_side(self.print_button, self._document_button, folder_button))
+        column.addLayout(_evenly(self.search, self.styles, self.pick_button))
+        column.addWidget(self._splitter, 1)
+        column.addLayout(_evenly(self.print_button, self._document_button, folder_button))
         self.show_result(None)
+
+    @property
+    def table(self) -> ResultTableModel | None:
+        """The main table of the result that is shown."""
+        return self.view.table
 
     def show_result(self, loaded: LoadedResult | None) -> None:
         """Show a result in place of the last one, or empty the page for None."""
-        self.loaded, self.table = loaded, None
-        self.setEnabled(loaded is not None)
-        self.highlighter.clear()
-        self.view.setModel(None)
-        self.styles.clear()
-        self.search.clear()
-        for box in self.counts.values():
-            box.setParent(None)
-        self.counts = {}
-        self._show_notes()
+        self.loaded = loaded
+        self._clear()
         if loaded is None:
-            self._headline.setText(tr("No results yet."))
             return
-        result = loaded.result
-        layer = loaded.layer(result.study.table)
-        self._headline.setText("\n".join(result.record["summary"][: None if layer is None else 1]))
+        result, study = loaded.result, loaded.result.study
+        layer = loaded.layer(study.table)
+        headline, *lines = result.record["summary"]
+        self._headline.setText(f"{headline} ({created_at(result.record):%Y-%m-%d %H:%M})")
         self._document = next((name for name in _DOCUMENTS if (result.folder / name).exists()), "")
-        self._document_button.setText(tr(_DOCUMENTS.get(self._document, "")))
+        self._document_button.setText(tr(_DOCUMENTS[self._document]) if self._document else "")
         self._document_button.setVisible(bool(self._document))
-        for widget in (self.search, self.styles, self.view):
+        self.check_model()
+        for widget in (self.search, self.styles, self.pick_button, self.tables):
             widget.setVisible(layer is not None)
-        if layer is None:
-            return
-        for index, (status, count) in enumerate(result.record["counts"].items()):
-            self.counts[status] = box = QCheckBox(f"{tr(ALL_SYMBOLOGY[status].label)}: {count}")
-            box.setIcon(status_icon(status))
-            box.setChecked(True)
-            box.toggled.connect(self._filter)
-            self._grid.addWidget(box, *divmod(index, 2))
+        if layer is not None:
+            self._show_counts(result.record["counts"])
+            has_own_columns = bool(result.record.get("register_columns")) and study.table == "hydrants"
+            self.search.setPlaceholderText(
+                tr("Search the register") if has_own_columns else tr("Search by id")
+            )
+            self.styles.addItems(result.styles[study.table])
+            self.styles.setCurrentText(layer.styleManager().currentStyle())
+            self._add_table(self.detail_view, loaded, study.detail_table, study.detail_columns)
+            self._add_table(self.view, loaded, study.table, study.table_columns)
+            self._fit_tables(len(self.tables.currentWidget().table.rows), 0.55)
         # The boxes show the counts, and the rest of the summary goes under the table.
         count_lines = {box.text() for box in self.counts.values()}
-        other_lines = [line for line in result.record["summary"][1:] if line not in count_lines]
-        self._show_notes("".join(f"{escape(line)}<br>" for line in other_lines))
-        self.styles.addItems(result.styles[result.study.table])
-        self.styles.setCurrentText(layer.styleManager().currentStyle())
-        self.table = ResultTableModel(result, layer)
-        self.view.setModel(self.table)
-        self.view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
-        self.view.setSortingEnabled(True)
-        self._fit_columns()
-        self.view.selectionModel().selectionChanged.connect(self._show_row)
+        self.card.show_summary(result, (line for line in lines if line not in count_lines))
 
-    def _fit_columns(self) -> None:
-        """Make each column just wide enough for its heading and its values.
+    def check_model(self) -> None:
+        """Warn if the model's file has changed since the result was made."""
+        result = self.loaded.result if self.loaded else None
+        text = changed_model_text(result.subject["name"]) if result and result.has_model_changed else ""
+        self.changed_model_label.setText(text)
+        self.changed_model_label.setVisible(bool(text))
 
-        Qt's own sizing would leave room for a sort arrow in every heading, and push the flows out of sight.
-        """
-        metrics, model = self.fontMetrics(), self.view.model()
-        for column in range(model.columnCount()):
-            heading = model.headerData(column, Qt.Orientation.Horizontal)
-            needed = max(metrics.horizontalAdvance(line) + 16 for line in heading.splitlines())
-            self.view.setColumnWidth(column, max(needed, self.view.sizeHintForColumn(column) + 4))
+    def nearest_row(self, point: QgsPointXY, tolerance: float) -> Row | None:
+        """Find the row of the main table whose feature is nearest a point in its layer's CRS, if any is near."""
+        place = QgsGeometry.fromPointXY(point)
+        rows = (row for row in (self.table.all_rows if self.table else ()) if not row["geometry"].isNull())
+        distance, row = min(
+            ((row["geometry"].distance(place), row) for row in rows), key=itemgetter(0), default=(0, None)
+        )
+        return row if distance <= tolerance else None
+
+    def show_from_map(self, row: Row) -> None:
+        """Show the card of a row of the main table that was chosen on the map, and leave the view as it is."""
+        self.tables.setCurrentWidget(self.view)
+        self._show_row(row, zoom=False)
+        self.view.mark_row(row)
 
     def open_layout(self) -> None:
         """Make a print layout of the result, and open it in the layout designer."""
         if self.loaded:
             self._iface.openLayoutDesigner(make_layout(self.loaded))
+
+    def _clear(self) -> None:
+        self.setEnabled(self.loaded is not None)
+        self._headline.setText(tr("No results yet."))
+        self.changed_model_label.hide()
+        self.highlighter.clear()
+        self.tables.clear()
+        for view in (self.view, self.detail_view):
+            view.show_table(None)
+        self.styles.clear()
+        self.search.clear()
+        for box in self.counts.values():
+            box.setParent(None)
+        self.counts = {}
+        self.card.show_summary(None)
+
+    def _show_counts(self, counts: dict[str, int]) -> None:
+        for index, (status, count) in enumerate(counts.items()):
+            self.counts[status] = box = QCheckBox(f"{tr(ALL_SYMBOLOGY[status].label)}: {count}")
+            box.setIcon(status_icon(status))
+            box.setChecked(True)
+            box.toggled.connect(self._filter)
+            self._grid.addWidget(box, *divmod(index, 2))
+
+    def _add_table(
+        self, view: ResultTableView, loaded: LoadedResult, name: str, columns: tuple[str, ...]
+    ) -> None:
+        """List a layer in a tab, unless it has left the project or an earlier release gave it other columns."""
+        if (layer := loaded.layer(name)) is not None:
+            columns = tuple(
+                column for column in columns if column in layer.fields().names() or column == "reason"
+            )
+            rows = read_rows(loaded.result, layer)
+            if view is self.view or columns[1] in ("status", "step"):
+                self.tables.addTab(view, tr(LAYER_LABELS[name]))
+                view.show_table(ResultTableModel(loaded.result, rows, columns))
+
+    def _fit_tables(self, row_count: int, most_share: float) -> None:
+        """Give the tables room for so many rows, but at most a share of the height, and the card the rest."""
+        total = max(self._splitter.height(), self.height() - 200)
+        line = self.view.verticalHeader().defaultSectionSize()
+        height = min(round(most_share * total), line * (row_count + 3 + self.tables.count()))
+        self._splitter.setSizes([height, total - height])
 
     def _open(self, name: str) -> None:
         """Open a file of the result in the system's program for it, or the folder itself for ""."""
@@ -153,34 +199,25 @@ class ResultsPage(QWidget):
             layer.styleManager().setCurrentStyle(name)
 
     def _filter(self) -> None:
-        """Show only the rows whose status is ticked and whose id holds the search text."""
+        """Show only the rows of the main table whose status is ticked and which hold the search text."""
         if self.table is not None:
+            self.tables.setCurrentWidget(self.view)
             hidden = {status for status, box in self.counts.items() if not box.isChecked()}
             self.table.filter(hidden, self.search.text())
 
-    def _show_row(self, selection: QItemSelection) -> None:
-        """Highlight the selected row on the map, and show its message."""
-        if self.table is not None and self.loaded and selection.indexes():
-            row = self.table.rows[selection.indexes()[0].row()]
-            self.highlighter.show(row, self.loaded)
-            name = row[self.loaded.result.study.table_columns[0]] or ""
-            self._show_notes(f"<p><b>{escape(name)}</b> {escape(row['message'])}</p>")
-
-    def _show_notes(self, opening_html: str = "") -> None:
-        """Show the result's warnings and assumptions under the table, after ``opening_html``."""
-        self.notes.setHtml(opening_html + notes_html(self.loaded.result.record) if self.loaded else "")
-
-
-def notes_html(record: dict[str, Any]) -> str:
-    """Format the warnings and assumptions in a run's record as HTML."""
-    return "".join(
-        f"<p><b>{heading}</b><br>" + "<br>".join(f"• {escape(line)}" for line in record[key]) + "</p>"
-        for key, heading in (("warnings", tr("Warnings")), ("assumptions", tr("Assumptions")))
-        if record[key]
-    )
+    def _show_row(self, row: Row, *, zoom: bool, is_detail: bool = False) -> None:
+        """Highlight a row on the map, and show its card."""
+        if self.loaded and self.table:
+            study = self.loaded.result.study
+            if self.card.row is None and "required_flow_lps" in row:  # a hydrant's card needs the room
+                self._fit_tables(_ROWS_ABOVE_CARD, 0.3)
+            self.highlighter.show(row, self.loaded, zoom=zoom)
+            self.check_model()
+            columns = study.detail_columns if is_detail else study.table_columns
+            self.card.show_row(self.loaded.result, row, columns, self.table.all_rows)
 
 
-def _side_by_side(*widgets: QWidget) -> QHBoxLayout:
+def _evenly(*widgets: QWidget) -> QHBoxLayout:
     row = QHBoxLayout()
     for widget in widgets:
         row.addWidget(widget, 1)

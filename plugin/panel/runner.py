@@ -50,11 +50,12 @@ class AlgorithmRunner(QObject):
     """The runner of one algorithm at a time, as a background task.
 
     ``progressed`` carries a percentage, and ``activity_changed`` a line about what is being done.
-    ``finished`` carries the error, or an empty text after a success.
+    ``succeeded`` carries the algorithm's outputs, and then ``finished`` the error, or an empty text after a success.
     """
 
     progressed = pyqtSignal(float)
     activity_changed = pyqtSignal(str)
+    succeeded = pyqtSignal(object)
     finished = pyqtSignal(str)
 
     def __init__(self) -> None:
@@ -97,8 +98,10 @@ class AlgorithmRunner(QObject):
         while self.is_running:
             QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents, 50)
 
-    def _finish(self, succeeded: bool) -> None:
+    def _finish(self, succeeded: bool, outputs: dict[str, Any]) -> None:
         self._task = None
+        if succeeded and not self._feedback.isCanceled():
+            self.succeeded.emit(outputs)
         self.finished.emit(
             "" if succeeded else self._feedback.error or tr("Cancelled. Earlier results are as they were.")
         )

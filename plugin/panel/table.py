@@ -1,23 +1,28 @@
-"""The table model of a result's main layer."""
+"""The table of one layer of a result."""
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
-from qgis.core import QgsVectorLayer
-from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QPointF, Qt
+from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QPointF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPixmap, QPolygonF
+from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 
-from ...language import tr
-from ...layers import fields
+from ...language import N_, tr
 from ...layers.palette import ALL_SYMBOLOGY, OUTLINE
-from ...units import FLOW, LENGTH, PRESSURE, DisplayUnit
-from .. import compat
-from ..results import ResultFolder
+from ...layers.required_flows import REQUIRED_COLUMNS, least_share, share_of_required
+from ..result_folder import ResultFolder
+from .cells import STATUS_COLUMNS, CellFormat, Row
 
-Row = dict[str, Any]
-
-_MAX_HEADING_LENGTH = 11
+#: The colours of a flow that falls short, and of the figures of what is not assessed.
+SHORT_COLOUR, UNSURE_COLOUR = "#d7191c", "#80868c"
+_HEADING_LETTERS = 13
+_JUDGED_HEADINGS = {
+    "available_flow_lps": N_("Alone"),
+    "worst_flow_lps": N_("In the outage"),
+    "group_flow_lps": N_("Together"),
+}
 _CORNERS = {
     "triangle": ((16, 4), (29, 27), (3, 27)),
     "diamond": ((16, 3), (28, 16), (16, 29), (4, 16)),
@@ -41,107 +46,159 @@ def status_icon(status: str) -> QIcon:
     return QIcon(picture)
 
 
-class ResultTableModel(QAbstractTableModel):
-    """The features of a result's main layer as a table that can be sorted and filtered, at first worst first.
+def flow_colour(row: Row, column: str) -> str | None:
+    """Choose the colour of a judged flow: grey without a verdict, and red where it falls short."""
+    if column not in REQUIRED_COLUMNS:
+        return None
+    if row.get("status") == "not_assessed":
+        return UNSURE_COLOUR
+    share = share_of_required(row, column)
+    return SHORT_COLOUR if share is not None and share < 1 else None
 
-    The first column is the id and the second is the status. ``rows`` holds the rows that the filter lets
-    through, each with its feature's attributes and its ``geometry``.
+
+class ResultTableModel(QAbstractTableModel):
+    """The rows of a result's layer as a table that can be sorted and filtered.
+
+    The first column is the id. The second is the status or the step, by which it is sorted at first, worst
+    first. ``rows`` holds those of ``all_rows`` that the filter lets through.
     """
 
-    def __init__(self, result: ResultFolder, layer: QgsVectorLayer) -> None:
+    def __init__(self, result: ResultFolder, rows: list[Row], columns: tuple[str, ...]) -> None:
         super().__init__()
-        self._columns = result.study.table_columns
-        self._status = self._columns[1]
-        units = (result.record["standard"] or {}).get("units", {"flow": "l/min", "pressure": "bar"})
-        self._flow = DisplayUnit(FLOW, units["flow"])
-        self._pressure = DisplayUnit(PRESSURE, units["pressure"])
-        self._ranks = {status: rank for rank, status in enumerate(result.record["counts"])}
-        self._icons = {status: status_icon(status) for status in ALL_SYMBOLOGY}
-        names = layer.fields().names()
-        self._all_rows: list[Row] = [
-            {
-                **dict(zip(names, map(compat.null_to_none, feature.attributes()))),
-                "geometry": feature.geometry(),
-            }
-            for feature in layer.getFeatures()
+        self._format, self._status = CellFormat(result), columns[1]
+        address = result.record.get("address_column")
+        # A column that is empty in every row, such as the total where no area has one, is left out.
+        others = [name for name in (*columns[2:], address) if name]
+        self.columns = [
+            *columns[:2],
+            *(name for name in others if any(self._format.text(row, name) for row in rows)),
         ]
-        self._all_rows.sort(key=self._severity_key)
+        self._searched = [columns[0], *result.record.get("register_columns", ())]
+        self._ranks = {status: rank for rank, status in enumerate([*ALL_SYMBOLOGY, *result.record["counts"]])}
+        self._icons = {status: status_icon(status) for status in ALL_SYMBOLOGY}
+        self.all_rows = sorted(rows, key=self._severity_key)
         self._hidden: set[str] = set()
         self._search = ""
-        self.rows = list(self._all_rows)
+        self.rows = list(self.all_rows)
 
     def _severity_key(self, row: Row) -> tuple[int, float]:
-        """Return the sort key that puts the worst row first.
-
-        Rows go by status, and then by the share of the required flow that is available, or else by pressure
-        drop.
-        """
-        available, required = row.get("available_flow_lps"), row.get("required_flow_lps")
-        if available is not None and required:
-            return self._ranks[row[self._status]], available / required
-        return self._ranks[row[self._status]], -(row.get("pressure_drop_m") or 0)
+        """Return the key that puts the worst row first: by status, and by its share of the need or its drop."""
+        status = row[self._status]
+        return status if isinstance(status, int) else self._ranks[status], least_share(row) - (
+            row.get("pressure_drop_m") or 0
+        )
 
     def filter(self, hidden: set[str], search: str) -> None:
-        """Show only the rows whose status is not ``hidden`` and whose id holds the text ``search``."""
+        """Show only the rows whose status is not ``hidden``, and whose id or own columns hold the text ``search``."""
         self.beginResetModel()
         self._hidden, self._search = hidden, search.strip().casefold()
         self.rows = [
             row
-            for row in self._all_rows
-            if row[self._status] not in hidden and self._search in (row[self._columns[0]] or "").casefold()
+            for row in self.all_rows
+            if row[self._status] not in hidden
+            and any(self._search in (row.get(name) or "").casefold() for name in self._searched)
         ]
         self.endResetModel()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         """Sort by a column, with empty values last when ascending. The status column sorts by severity."""
-        name = self._columns[column]
+        name = self.columns[column]
         key = self._severity_key if name == self._status else lambda row: (row[name] is None, row[name])
-        self._all_rows.sort(key=key, reverse=order == Qt.SortOrder.DescendingOrder)
+        self.all_rows.sort(key=key, reverse=order == Qt.SortOrder.DescendingOrder)
         self.filter(self._hidden, self._search)
 
     def rowCount(self, parent: QModelIndex | None = None) -> int:
         return len(self.rows)
 
     def columnCount(self, parent: QModelIndex | None = None) -> int:
-        return len(self._columns)
+        return len(self.columns)
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
     ) -> Any:
-        if orientation != Qt.Orientation.Horizontal or role != Qt.ItemDataRole.DisplayRole:
+        if orientation != Qt.Orientation.Horizontal:
             return None
-        name = self._columns[section]
-        label = tr(fields.LABELS[name])
-        display = self._display_unit(name)
-        if not display:
-            return label
-        return f"{label if len(label) <= _MAX_HEADING_LENGTH else label.split()[0]}\n({display.label})"
+        name = self.columns[section]
+        label, unit = self._format.label(name), self._format.unit(name)
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return (
+                f"{label} / {self._format.label(REQUIRED_COLUMNS[name])}"
+                if name in REQUIRED_COLUMNS
+                else label
+            )
+        if role != Qt.ItemDataRole.DisplayRole:
+            return None
+        if name in _JUDGED_HEADINGS and unit:
+            return (
+                tr("{flow} / required", flow=tr(_JUDGED_HEADINGS[name])).replace("/ ", "/\n")
+                + f" ({unit.label})"
+            )
+        heading = f"{label} ({unit.label.replace(' ', chr(0xA0))})" if unit else label
+        return textwrap.fill(heading, max(_HEADING_LETTERS, len(heading) // 2 + 2), break_long_words=False)
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        row, name = self.rows[index.row()], self._columns[index.column()]
+        row, name = self.rows[index.row()], self.columns[index.column()]
         if role == Qt.ItemDataRole.DisplayRole:
-            return self._text(row, name)
-        if role == Qt.ItemDataRole.DecorationRole and name == self._status:
+            return self._format.text(row, name)
+        if role == Qt.ItemDataRole.DecorationRole and name == self._status and name in STATUS_COLUMNS:
             return self._icons[row[name]]
-        if role == Qt.ItemDataRole.TextAlignmentRole and self._display_unit(name):
+        if role == Qt.ItemDataRole.ForegroundRole and (colour := flow_colour(row, name)):
+            return QColor(colour)
+        if role == Qt.ItemDataRole.TextAlignmentRole and (self._format.unit(name) or name == "cost"):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
 
-    def _display_unit(self, name: str) -> DisplayUnit | None:
-        """Return the unit that a column is shown in, or None if it is no pressure, flow or length."""
-        if fields.is_pressure(name):
-            return self._pressure
-        return {"lps": self._flow, "m": DisplayUnit(LENGTH, "m")}.get(name.rpartition("_")[2])
 
-    def _text(self, row: Row, name: str) -> str:
-        """Format a cell in the current language. A number's unit is left to the heading."""
-        value = row[name]
-        if value is None:
-            return ""
-        if name == self._status:
-            return tr(ALL_SYMBOLOGY[value].label)
-        if name == "available_flow_lps":
-            return self._flow.against(value, row["required_flow_lps"]).split()[0]
-        if display := self._display_unit(name):
-            return display(value).split()[0]
-        return tr(fields.CODE_LABELS[name][value]) if name in fields.CODE_LABELS else str(value)
+class ResultTableView(QTableView):
+    """The view of a result's table. ``row_chosen`` carries the row that the user has selected in it."""
+
+    row_chosen = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table: ResultTableModel | None = None
+        self._is_following_map = False
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.horizontalHeader().setResizeContentsPrecision(300)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+
+    def show_table(self, table: ResultTableModel | None) -> None:
+        """Show a table in place of the last one, or nothing for None."""
+        self.setModel(table)
+        self.table = table
+        if table is not None:
+            self.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
+            self.setSortingEnabled(True)
+            self._fit_columns(table)
+            self.selectionModel().selectionChanged.connect(self._tell_of_row)
+
+    def mark_row(self, row: Row) -> None:
+        """Select a row that was chosen on the map, if the filter lets it through, and scroll to it."""
+        self._is_following_map = True
+        self.clearSelection()
+        for index, other in enumerate(self.table.rows if self.table else ()):
+            if other is row:
+                self.selectRow(index)
+                self.scrollTo(self.model().index(index, 0), QAbstractItemView.ScrollHint.PositionAtCenter)
+        self._is_following_map = False
+
+    def _tell_of_row(self) -> None:
+        if self.table is not None and self.selectedIndexes() and not self._is_following_map:
+            self.row_chosen.emit(self.table.rows[self.selectedIndexes()[0].row()])
+
+    def _fit_columns(self, table: ResultTableModel) -> None:
+        """Make each column just wide enough for its heading and its values.
+
+        Qt's own sizing would leave room for a sort arrow in every heading, and push the flows out of sight.
+        """
+        for column in range(table.columnCount()):
+            heading = table.headerData(column, Qt.Orientation.Horizontal)
+            needed = max(self.fontMetrics().horizontalAdvance(line) + 12 for line in heading.splitlines())
+            self.setColumnWidth(column, max(needed, self.sizeHintForColumn(column) + 4))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import re
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
 
 from .. import compat
+from .stored_values import StoredValues, typed_file
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
@@ -46,15 +46,10 @@ def json_value(value: Any) -> Any:
 def file_of(layer: QgsVectorLayer, feature_count: int) -> tuple[Path, str] | None:
     """Return the file and the layer's name in it, if the engine would find there just what QGIS shows.
 
-    The file is better than an export. QGIS turns a value that does not fit its column's type, such as
-    "nej" among booleans, into a null, and a hydrant with no status counts as in service.
+    The file is better than an export, since the record of the run can then name it.
     """
     provider = layer.dataProvider()
-    location, *options = layer.source().split("|")
-    path = Path(location)
-    has_types = path.suffix.lower() in (".gpkg", ".geojson", ".json") or (
-        path.suffix.lower() == ".csv" and path.with_suffix(".csvt").exists()
-    )
+    path, options = typed_file(layer), layer.source().split("|")[1:]
     is_as_stored = (
         not layer.subsetString()
         and not layer.isModified()
@@ -63,7 +58,7 @@ def file_of(layer: QgsVectorLayer, feature_count: int) -> tuple[Path, str] | Non
         and feature_count == layer.featureCount()
         and all(option.startswith("layername=") for option in options)
     )
-    if layer.providerType() != "ogr" or not (has_types and is_as_stored and path.is_file()):
+    if path is None or not is_as_stored:
         return None
     if path.suffix.lower() != ".gpkg":
         return path, ""
@@ -72,23 +67,22 @@ def file_of(layer: QgsVectorLayer, feature_count: int) -> tuple[Path, str] | Non
     return path, options[0].partition("=")[2] if options else ""
 
 
-def export_layer(source: QgsProcessingFeatureSource, folder: Path) -> Path:
-    """Write any layer or selection as GeoJSON, named after the layer so that messages are too."""
-    names = source.fields().names()
+def export_layer(
+    source: QgsProcessingFeatureSource, folder: Path, layer: QgsVectorLayer | None = None
+) -> Path:
+    """Write any layer or selection as GeoJSON. With its ``layer``, values that QGIS has lost are put back."""
+    names, stored = source.fields().names(), StoredValues(layer)
     features = [
         {
             "type": "Feature",
-            "properties": dict(zip(names, map(json_value, feature.attributes()))),
+            "properties": stored.restore(feature, dict(zip(names, map(json_value, feature.attributes())))),
             "geometry": json.loads(feature.geometry().asJson()) if feature.hasGeometry() else None,
         }
         for feature in source.getFeatures(QgsFeatureRequest(), compat.UNCHECKED_GEOMETRY)
     ]
     crs = {"type": "name", "properties": {"name": crs_text(source.sourceCrs())}}
     folder.mkdir()
-    name = re.sub(r"[^\w -]", "_", source.sourceName())[:60] or folder.name
-    if re.fullmatch(r"(?i)(CON|PRN|AUX|NUL|COM\d|LPT\d) *", name):  # Windows's names for devices
-        name += "_"
-    path = folder / f"{name}.geojson"
+    path = folder / "layer.geojson"
     path.write_text(
         json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}), encoding="utf-8"
     )

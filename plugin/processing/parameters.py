@@ -20,6 +20,8 @@ from qgis.core import (
     QgsProcessingParameterPoint,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsProcessingUtils,
+    QgsVectorLayer,
 )
 
 from ...catalogue import Parameter, Study, Type
@@ -33,6 +35,7 @@ from .export import crs_text, export_layer, file_of
 
 STANDARD_FILE = "STANDARD_FILE"
 MODEL_FILES = "EPANET (*.inp *.INP);;* (*)"
+_PLAIN_FILES = (".csv", ".txt", ".tsv", ".xlsx", ".geojson")
 
 
 def offered_parameters(study: Study) -> list[Parameter]:
@@ -86,7 +89,7 @@ def definitions(parameter: Parameter) -> list[QgsProcessingParameterDefinition]:
 
 
 def help_text(parameter: Parameter) -> str:
-    """Return a parameter's full help, with its unit, bounds and default, for Processing and the panel."""
+    """Return a parameter's full help, with its unit, bounds and default, for Processing."""
     how_to_list = tr("Separate several values with semicolons.") if parameter.type is Type.LIST else ""
     return f"{parameter.explanation} {how_to_list}".strip()
 
@@ -109,7 +112,8 @@ def advanced(definition: QgsProcessingParameterDefinition) -> QgsProcessingParam
 class ArgumentBuilder:
     """The converter of one run's Processing values to command-line arguments.
 
-    Layers that the engine cannot read where they are get exported to the folder ``scratch``.
+    Layers that the engine cannot read where they are get exported to the folder ``scratch``. ``layers`` then
+    tells the engine the name of the layer behind each file, for its messages.
     """
 
     def __init__(
@@ -123,6 +127,7 @@ class ArgumentBuilder:
         self._values = values
         self._context = context
         self._scratch = scratch
+        self.layers: list[dict[str, Any]] = []
 
     def arguments(self, study: Study) -> list[str]:
         """Return the arguments for the study's command: the flags, and then any positional ones."""
@@ -171,19 +176,40 @@ class ArgumentBuilder:
     def _layer(self, study: Study, parameter: Parameter) -> tuple[Path, list[str]]:
         """Return the layer's own file or else an export of it, and any flag that chooses the layer in that file."""
         name = parameter.name.upper()
+        value = self._values[name]
+        if self._is_plain_file(value):
+            return Path(value).absolute(), []
         source = self._get("Source", name)
         if source is None:
-            raise EngineError(self._algorithm.invalidSourceError(self._values, name))
-        value = self._values[name]
-        if isinstance(value, QgsProcessingFeatureSourceDefinition):
-            value = None if getattr(value, "filterExpression", "") else value.source
+            raise EngineError(
+                tr("{where}: the layer cannot be read. Check its source.", where=tr(parameter.label))
+            )
+        is_filtered = bool(getattr(value, "filterExpression", ""))
+        value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
         layer = self._algorithm.parameterAsVectorLayer({name: value}, name, self._context)
-        if stored := layer is not None and file_of(layer, source.featureCount()):
-            path, layer_name = stored
+        layer_name = source.sourceName() if layer is None else layer.name()
+        if stored := layer is not None and not is_filtered and file_of(layer, source.featureCount()):
+            path, table = stored[0].absolute(), stored[1]
             flags = [other.flag for other in study.parameters if other.name == f"{parameter.name}_layer"]
-            if flags or not layer_name:
-                return path.absolute(), [f"{flag}={layer_name}" for flag in flags if layer_name]
-        return export_layer(source, self._scratch / parameter.name), []
+            # Two layers in one file could not both give it their name.
+            if (flags or not table) and all(other["file"] != str(path) for other in self.layers):
+                self.layers.append({"file": str(path), "name": layer_name, "is_export": False})
+                return path, [f"{flag}={table}" for flag in flags if table]
+        path = export_layer(source, self._scratch / parameter.name, layer)
+        self.layers.append({"file": str(path), "name": layer_name or tr(parameter.label), "is_export": True})
+        return path, []
+
+    def _is_plain_file(self, value: Any) -> bool:
+        """Tell whether a value is a file with one table, which the engine reads better than QGIS would."""
+        if not isinstance(value, str) or Path(value).suffix.lower() not in _PLAIN_FILES:
+            return False
+        if (
+            not Path(value).is_file()
+            or QgsProcessingUtils.mapLayerFromString(value, self._context, False) is not None
+        ):
+            return False
+        is_workbook = Path(value).suffix.lower() == ".xlsx"
+        return not is_workbook or len(QgsVectorLayer(value, "", "ogr").dataProvider().subLayers()) == 1
 
     def _text(self, parameter: Parameter) -> str:
         """Return a value as command-line text, or "" if it is not set."""

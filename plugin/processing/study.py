@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import datetime
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -18,11 +17,13 @@ from qgis.core import (
 
 from ...catalogue import Study
 from ...catalogue.description import GROUPS
+from ...catalogue.protocol import Request
 from ...language import LANGUAGES, current, tr
 from ...layers.fields import LAYER_LABELS
 from ...scratch import temporary_folder
 from .. import results
 from ..engine import consent, profile
+from ..result_folder import ResultFolder, dated_folder
 from .base import BaseAlgorithm, absolute, plain_errors
 from .parameters import ArgumentBuilder, advanced, definitions, enum_parameter, help_text, offered_parameters
 
@@ -37,7 +38,7 @@ class StudyAlgorithm(BaseAlgorithm):
     def __init__(self, study: Study) -> None:
         super().__init__()
         self._study = study
-        self._result: results.ResultFolder | None = None
+        self._result: ResultFolder | None = None
 
     def createInstance(self) -> StudyAlgorithm:
         return StudyAlgorithm(self._study)
@@ -88,7 +89,7 @@ class StudyAlgorithm(BaseAlgorithm):
         self._folder = folder
         # Windows cannot replace a file that is open, and elsewhere a loaded layer would go stale.
         if results.is_in_use(folder, context.project()):
-            self._folder = folder / datetime.now().strftime("%Y-%m-%d_%H%M%S")
+            self._folder = dated_folder(folder)
             feedback.pushInfo(
                 tr("The last results are in use, so the new ones go to {folder}.", folder=self._folder)
             )
@@ -99,15 +100,22 @@ class StudyAlgorithm(BaseAlgorithm):
     ) -> dict[str, Any]:
         """Set the engine up if that was agreed, run the study, and report its summary and warnings."""
         with plain_errors(), temporary_folder() as scratch:
-            flags = ArgumentBuilder(self, parameters, context, scratch).arguments(self._study)
+            builder = ArgumentBuilder(self, parameters, context, scratch)
+            flags = builder.arguments(self._study)
             if self._pending_setup:
                 profile.install(self._pending_setup, feedback)
             feedback.setProgressText(tr("Calculating"))
             feedback.setProgress(1)
             language = self.parameterAsEnumString(parameters, LANGUAGE, context)
-            arguments = [*self._study.command.split(), f"--out={self._folder}", f"--lang={language}", *flags]
-            profile.installation().run(arguments, profile.listener(feedback))
-        result = results.ResultFolder.read(self._folder)
+            arguments = [*self._study.command.split(), f"--out={self._folder}", *flags]
+            request = {
+                "kind": Request.STUDY,
+                "language": language,
+                "arguments": arguments,
+                "layers": builder.layers,
+            }
+            profile.resident.request(profile.installation(), request, profile.listener(feedback))
+        result = ResultFolder.read(self._folder)
         for line in (*result.record["summary"], *result.record["assumptions"]):
             feedback.pushInfo(line)
         for warning in result.record["warnings"]:

@@ -73,6 +73,7 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: MapView, standard:
         "colours": {"outline": palette.OUTLINE, "pipe": palette.PIPE, "highlight": palette.HIGHLIGHT},
         "captions": view.captions,
         "features": list(map(_point_data, view.points, plotter.points(view.locations))),
+        "addresses": list(view.addresses),
         "closedPipes": paths_where(~pipes["is_open"]),
         "markedPipes": [
             {"colour": colour, "paths": paths_where(pipes[column])} for _, colour, column in view.marked_pipes

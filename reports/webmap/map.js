@@ -52,6 +52,7 @@ function showResults(map) {
       value === null ? [] : [element("tr", {}, element("th", {}, content.captions[index]), element("td", {}, value))]);
     return element("div", { className: "card" },
       element("h2", {}, icon(feature.status), `${feature.id}: ${symbology[feature.status].label}`),
+      ...(feature.address ? [element("p", { className: "address" }, feature.address)] : []),
       element("p", {}, feature.message),
       element("table", {}, ...rows));
   }
@@ -59,6 +60,7 @@ function showResults(map) {
   const renderer = L.canvas({ padding: 0.2 });
   const passive = { renderer, interactive: false };
 
+  content.features.forEach((feature, index) => (feature.address = content.addresses[index] ?? ""));
   const features = content.features.slice().sort((a, b) =>
     worstFirst.indexOf(a.status) - worstFirst.indexOf(b.status) || a.rank - b.rank);
   const placed = features.filter((feature) => feature.at);
@@ -191,12 +193,13 @@ function showResults(map) {
     const statuses = shown();
     const exact = (feature) => feature.id.toLowerCase() === wanted;
     const found = features
-      .filter((feature) => statuses.has(feature.status) && feature.id.toLowerCase().includes(wanted))
+      .filter((feature) => statuses.has(feature.status) && [feature.id, feature.address].some((text) => text.toLowerCase().includes(wanted)))
       .sort((a, b) => exact(b) - exact(a));
     matches.replaceChildren(...found.slice(0, MAX_LISTED).map((feature) => {
       const item = element("li");
       item.append(element("button", { onclick: () => choose(feature, item) },
-        icon(feature.status), feature.id, element("span", { className: "count" }, feature.listText)));
+        icon(feature.status), feature.id, element("span", { className: "address" }, feature.address),
+        element("span", { className: "count" }, feature.listText)));
       return item;
     }));
     if (!found.length || found.length > MAX_LISTED) matches.append(element("li", {}, found.length ? words.more : words.noMatch));

@@ -51,7 +51,8 @@ class MapView:
     ``symbols`` holds each status's symbol, worst first, and ``meanings`` its explanation in the legend.
     ``captions`` name the values in a popup, and ``locations`` holds where each of the points lies.
     Each of ``marked_pipes`` is a label, a colour and the true-or-false column that selects pipes to
-    highlight. With ``with_summary`` the panel also shows the run's summary.
+    highlight. With ``with_summary`` the panel also shows the run's summary. ``addresses`` is empty, or has
+    one for each point.
     """
 
     subtitle: str
@@ -63,3 +64,4 @@ class MapView:
     marked_pipes: Sequence[tuple[str, str, str]] = ()
     with_summary: bool = False
     overlays: Sequence[MapOverlay] = ()
+    addresses: Sequence[str] = ()

@@ -13,7 +13,7 @@ from ...hydraulics.epanet.project import Floats
 from ...hydraulics.limits import Outlet
 from ...layers.crs import parse_crs, reproject_xy
 from ...layers.hydrants import Hydrant, HydrantSet, hydrants_at_nodes
-from .analysis.snapping import SnappedNetwork, nearest_hydrants
+from .analysis.snapping import SnappedNetwork, nearest_hydrants, snap_hydrants
 from .inputs import StudyInputs
 from .output.sites import describe_problem
 
@@ -58,6 +58,22 @@ def choose_hydrants(inputs: StudyInputs, names: Sequence[str], xy_crs: Any) -> H
 
     chosen = [look_up(name) for name in names]
     return replace(register, items=[hydrant for hydrant, _ in chosen], xy=np.array([xy for _, xy in chosen]))
+
+
+def snap_with_register(inputs: StudyInputs, chosen: HydrantSet) -> tuple[SnappedNetwork, list[int]]:
+    """Snap the whole register and any other chosen places. Returns the network, and the index of each chosen.
+
+    The network is then the review's, whichever of its hydrants are chosen, and so is its design state.
+    """
+    items, xy, indices = list(inputs.hydrants.items), list(inputs.hydrants.xy), []
+    for hydrant, position in zip(chosen.items, chosen.xy, strict=True):
+        rows = (row for row, item in enumerate(items) if item == hydrant)
+        row = next((row for row in rows if np.array_equal(xy[row], position, equal_nan=True)), len(items))
+        if row == len(items):
+            items.append(hydrant)
+            xy.append(position)
+        indices.append(row)
+    return snap_hydrants(inputs, replace(chosen, items=items, xy=np.array(xy))), indices
 
 
 def required_outlets(snapped: SnappedNetwork) -> list[Outlet]:

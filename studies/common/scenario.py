@@ -9,6 +9,7 @@ from ...errors import input_error
 from ...hydraulics.cluster import cluster_slots
 from ...hydraulics.extended_period import pattern_period_s
 from ...hydraulics.model import Model, load_model
+from ...hydraulics.study_cache import study_workers
 from ...hydraulics.workers import Workers
 from ...layers.network_map import NetworkMap, map_network
 from ...standards.standard import Standard
@@ -40,7 +41,7 @@ class Scenario:
 @contextmanager
 def open_scenario(options: ModelOptions) -> Iterator[Scenario]:
     """Load the model, and keep its workers for the length of a ``with`` block."""
-    with Workers() as workers, ExitStack() as stack:
+    with study_workers() as workers, ExitStack() as stack:
         model = load_model(
             options.network, workers, encoding=options.encoding, ignore_unsupported=options.ignore_unsupported
         )

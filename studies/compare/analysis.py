@@ -56,13 +56,17 @@ def compare_reviews(before: StoredReview, after: StoredReview) -> ReviewChanges:
 def _hydrants_by_id(review: StoredReview, crs: Any) -> dict[tuple[str, int], Row]:
     """Key the rows by id and occurrence, so that hydrants that share an id are matched in their order.
 
-    Each row gains its ``point`` in ``crs``.
+    Each row gains its ``point`` in ``crs``, and its ``own_cells`` in the register's own columns.
     """
     points = reproject(np.array(review.layers["hydrants"].geometry.array), review.crs, crs)
     occurrences, rows = Counter[str](), {}
     for row, point in zip(review.rows, points, strict=True):
         occurrences[row["hydrant_id"]] += 1
-        rows[row["hydrant_id"], occurrences[row["hydrant_id"]]] = row | {"point": point}
+        own_cells = tuple((name, row[name]) for name in review.own_columns)
+        rows[row["hydrant_id"], occurrences[row["hydrant_id"]]] = row | {
+            "point": point,
+            "own_cells": own_cells,
+        }
     return rows
 
 
@@ -78,6 +82,7 @@ def _compare_hydrant(old: Row, new: Row) -> Row:
     return {
         "hydrant_id": (new or old)["hydrant_id"],
         "point": (new or old)["point"],
+        "own_cells": (new or old)["own_cells"],
         "change": _classify_change(old, new, change_lps),
         "status_before": old.get("status"),
         "status_after": new.get("status"),

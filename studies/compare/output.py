@@ -8,6 +8,7 @@ import geopandas as gpd
 from ...catalogue import COMPARE
 from ...language import N_, listing, ntr, tr
 from ...layers.fields import LABELS
+from ...layers.own_columns import addresses, own_columns_record, own_table
 from ...layers.palette import CHANGE_SYMBOLOGY, STATUS_SYMBOLOGY
 from ...layers.styles import category_styles, network_styles
 from ...layers.writing import records
@@ -50,6 +51,7 @@ def build_result(before: StoredReview, after: StoredReview, changes: ReviewChang
     """Put the changes into layers, with their styles and the record of the run."""
     standard = after.standard
     table = table_of([row | {"message": _message(row, standard)} for row in changes.rows], _COLUMNS)
+    table = table.join(own_table(row["own_cells"] for row in changes.rows))
     hydrants = gpd.GeoDataFrame(table, geometry=[row["point"] for row in changes.rows], crs=after.crs)
     counts = {change: int((table["change"] == change).sum()) for change in CHANGE_SYMBOLOGY}
     assumed = tr("A flow counts as changed by more than 1 % and 0.1 L/s. The network shown is the later one.")
@@ -66,7 +68,7 @@ def build_result(before: StoredReview, after: StoredReview, changes: ReviewChang
     thresholds = legend_thresholds(standard, {row["area_type"] for row in after.rows})
     return ComparisonResult(
         {"hydrants": hydrants, **after.network_layers},
-        record | {"counts": counts, "thresholds": thresholds},
+        record | {"counts": counts, "thresholds": thresholds} | own_columns_record(table.columns),
         tables={"hydrants": hydrants},
         _styles={"hydrants": category_styles(CHANGE_SYMBOLOGY, "change", "hydrant_id"), **network_styles()},
         _map_view=partial(_map_view, hydrants, standard),
@@ -128,4 +130,13 @@ def _map_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
     ]
     title, meanings = tr(COMPARE.title), dict.fromkeys(CHANGE_SYMBOLOGY, "")
     captions = [tr(LABELS[column]) for column in units]
-    return MapView(title, CHANGE_SYMBOLOGY, meanings, captions, points, hydrants.geometry, with_summary=True)
+    return MapView(
+        title,
+        CHANGE_SYMBOLOGY,
+        meanings,
+        captions,
+        points,
+        hydrants.geometry,
+        with_summary=True,
+        addresses=addresses(hydrants),
+    )

@@ -9,18 +9,15 @@ from ...errors import InputError
 from ...language import N_, tr
 from ...standards.connection.hazard import HAZARD_CLASSES
 from ...standards.standard import name_key
-from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, SPRINKLER_BAR_UP_TO, DisplayUnit, parse_point
+from ...units import BAR, FLOW, LENGTH, LPM, PRESSURE, DisplayUnit, parse_point
 from .analysis.application import NUMBER_PARAMETERS, Application, StatedNumbers, SystemDemand
 
-#: The fields that may be misread, with the largest bare number that may be meant in bar. The sprinkler trade
-#: writes pressures in bar, and as metres they would flatter. The flows and the length may hold thousands.
-_MAY_BE_MISREAD = {
-    "pressure": SPRINKLER_BAR_UP_TO,
-    "strainer_loss": 0.5,
-    "backflow_loss": 1.5,
-    "measured_loss": 1.5,
-    **dict.fromkeys(("flow", "test_flow", "other_flow", "service_length"), 0.0),
-}
+#: The fields that may be misread. The sprinkler trade writes pressures in bar, and as metres they would flatter.
+#: The flows and the length may hold thousands.
+_MAY_BE_MISREAD = (
+    *("pressure", "strainer_loss", "backflow_loss", "measured_loss"),
+    *("flow", "test_flow", "other_flow", "service_length"),
+)
 _DOUBT = N_("{where}: “{value}” may mean {other}. Write it with its unit and no thousands separator.")
 
 
@@ -30,8 +27,8 @@ def parse_application(fields: Mapping[str, Any], where: Callable[[str], str], st
     ``where`` gives a field's name for an error.
     """
     application, stricter, doubts = _parse(fields, where, storey_m), {}, []
-    for name, bar_up_to in _MAY_BE_MISREAD.items():
-        dimension = CONNECTION[name].dimension
+    for name in _MAY_BE_MISREAD:
+        dimension, bar_up_to = CONNECTION[name].dimension, CONNECTION[name].bar_up_to
         if dimension and (larger := dimension.larger_meaning(fields.get(name, ""), bar_up_to=bar_up_to)):
             stricter[name] = larger
             unit = {PRESSURE: BAR, FLOW: LPM}.get(dimension, DisplayUnit(LENGTH, "m"))

@@ -7,9 +7,8 @@ from ...catalogue import CURVE
 from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...layers.registers.reader import TableSource
-from ..common.analysis.snapping import snap_hydrants
 from ..common.argument_types import FilePath, NetworkSource, Quantity
-from ..common.choosing import choose_hydrants, required_outlets
+from ..common.choosing import choose_hydrants, required_outlets, snap_with_register
 from ..common.docstrings import documented
 from ..common.inputs import read_inputs
 from ..common.runner import run_study
@@ -57,7 +56,8 @@ def curve(
 ) -> CurveResult:
     """Solve the pressure against flow at each of the chosen hydrants, junctions or points, one at a time.
 
-    It gives no verdict. That takes a review, since an area may need several hydrants at once.
+    Where a fire needs several hydrants, it also gives their total. A verdict takes a review, which tries every
+    doubt about a hydrant's main and ground.
     """
     return run_study(CurveResult, CurveOptions, _curve, locals())
 
@@ -66,6 +66,6 @@ def _curve(options: CurveOptions) -> CurveResult:
     with open_scenario(options.model) as scenario:
         inputs = read_inputs(scenario, options.hydrants, options.out)
         chosen = choose_hydrants(inputs, options.names, options.xy_crs)
-        snapped = snap_hydrants(inputs, chosen).on_thinnest_mains()
-        analysis = analyse_curves(snapped, required_outlets(snapped), inputs.limits)
-        return build_result(inputs, chosen.xy, analysis)
+        whole, indices = snap_with_register(inputs, chosen)
+        outlets = required_outlets(whole.on_thinnest_mains(indices))
+        return build_result(inputs, analyse_curves(inputs, whole, indices, outlets))

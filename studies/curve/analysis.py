@@ -4,9 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...hydraulics.capacity import Capacity
 from ...hydraulics.fire_demands import HydrantCurve, trace_curves
-from ...hydraulics.limits import Limits, Outlet
+from ...hydraulics.limits import Outlet
 from ..common.analysis.snapping import SnappedNetwork
+from ..common.inputs import StudyInputs
+from ..review.analysis import find_capacities
+from ..review.analysis.groups import FireGroup, find_groups, neighbour_finder
 from ..review.analysis.rating import HydrantRating, rate_site
 
 
@@ -16,17 +20,25 @@ class CurveAnalysis:
 
     snapped: SnappedNetwork
     curves: list[HydrantCurve]
-    #: These leave out the neighbours that an area may need, so their status is no verdict.
+    #: These leave out the doubts about a hydrant's main and ground, so their status is no verdict.
     ratings: list[HydrantRating]
     points: pd.DataFrame
 
 
-def analyse_curves(snapped: SnappedNetwork, outlets: list[Outlet], limits: Limits) -> CurveAnalysis:
-    """Solve each outlet by itself over a range of flows, and rate it by its own capacity."""
-    workers, snapshot = snapped.scenario.workers, snapped.state.snapshot
-    curves = snapped.model.run(workers, trace_curves, snapped.network, snapshot, limits, outlets)
+def analyse_curves(
+    inputs: StudyInputs, whole: SnappedNetwork, chosen: list[int], outlets: list[Outlet]
+) -> CurveAnalysis:
+    """Solve the outlet of each ``chosen`` hydrant over a range of flows, and rate it alone and with its neighbours."""
+    snapped, workers = whole.on_thinnest_mains(chosen), whole.scenario.workers
+    problem = snapped.network, snapped.state.snapshot, inputs.limits
+    curves = snapped.model.run(workers, trace_curves, *problem, outlets)
     traced = list(zip(snapped.sites, curves, strict=True))
-    ratings = [rate_site(snapped, site, curve.capacity, None) for site, curve in traced]
+    capacities = {outlet: curve.capacity for outlet, curve in zip(outlets, curves, strict=True)}
+    groups = _groups(inputs, whole, chosen, capacities)
+    ratings = [
+        rate_site(snapped, site, curve.capacity, group)
+        for (site, curve), group in zip(traced, groups, strict=True)
+    ]
     rows = [
         (site.hydrant.id, round(flow_lps, 3), round(pressure_m, 3), within_limits)
         for site, curve in traced
@@ -34,3 +46,19 @@ def analyse_curves(snapped: SnappedNetwork, outlets: list[Outlet], limits: Limit
     ]
     points = pd.DataFrame(rows, columns=["hydrant_id", "flow_lps", "pressure_m", "within_limits"])
     return CurveAnalysis(snapped, curves, ratings, points)
+
+
+def _groups(
+    inputs: StudyInputs, whole: SnappedNetwork, chosen: list[int], capacities: dict[Outlet, Capacity]
+) -> list[FireGroup | None]:
+    """Solve each chosen hydrant with its neighbours, where its area needs several, as a review does."""
+    sharing = [index for index in chosen if (area := whole.sites[index].area) and area.needs_several_hydrants]
+    if not sharing:
+        return [None] * len(chosen)
+    neighbours_of = neighbour_finder(inputs, whole)
+    neighbours = [other for hydrant in sharing for other in neighbours_of(hydrant)]
+    sites = [whole.all_sites[index] for other in neighbours for index in whole.sites_of[other]]
+    capacities = find_capacities(inputs, whole, sites, None) | capacities
+    own_sites = [whole.thinnest_site(hydrant) for hydrant in chosen]
+    groups = find_groups(inputs, whole, capacities, None, only=own_sites)
+    return [groups.get(index) for index in own_sites]

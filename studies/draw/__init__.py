@@ -8,9 +8,8 @@ from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import input_error
 from ...layers.registers.reader import TableSource
-from ..common.analysis.snapping import snap_hydrants
 from ..common.argument_types import FilePath, NetworkSource, Quantity
-from ..common.choosing import choose_hydrants, required_outlets
+from ..common.choosing import choose_hydrants, required_outlets, snap_with_register
 from ..common.docstrings import documented
 from ..common.inputs import read_inputs
 from ..common.runner import run_study
@@ -73,6 +72,7 @@ def _draw(options: DrawOptions) -> DrawResult:
             )
         inputs = read_inputs(scenario, options.hydrants, options.out)
         chosen = choose_hydrants(inputs, options.names, options.xy_crs)
-        snapped = snap_hydrants(inputs, chosen).on_thinnest_mains()
+        whole, indices = snap_with_register(inputs, chosen)
+        snapped = whole.on_thinnest_mains(indices)
         analysis = analyse_draws(snapped, required_outlets(snapped), inputs.limits, options)
         return build_result(inputs, chosen.xy, analysis)

@@ -8,7 +8,6 @@ from ...catalogue import Parameter
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import not_none
 from ...standards.loading import load_standard
-from ...units import SPRINKLER_BAR_UP_TO
 from ..common.argument_types import Quantity
 from ..common.option_groups import FlowTestOptions, LoadedStandard
 from ..common.options import StudyOptions
@@ -18,7 +17,7 @@ from .analysis import DesignPoint
 def _parse_ambiguous(value: Quantity, parameter: Parameter) -> tuple[float, float | None]:
     """Read a quantity, together with the larger value that the user may have meant by it."""
     dimension = not_none(parameter.dimension, "the design point's dimension")
-    return parameter.parse_number(value), dimension.larger_meaning(value, bar_up_to=SPRINKLER_BAR_UP_TO)
+    return parameter.parse_number(value), dimension.larger_meaning(value, bar_up_to=parameter.bar_up_to)
 
 
 @dataclass(frozen=True, eq=False)

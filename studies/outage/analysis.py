@@ -19,7 +19,7 @@ from ..common.analysis.solving import solve_each
 from ..common.analysis.worst_case import Row, SiteRating, WorstCase, find_worst_cases
 from ..common.inputs import StudyInputs
 from ..review.analysis import Assessment, HourAssessment
-from ..review.analysis.rating import HydrantRating
+from ..review.analysis.rating import HydrantRating, rounded_flow
 from .options import OutageOptions
 
 #: How many single hydrants take as long to solve as one hydrant with its screened outages.
@@ -157,6 +157,7 @@ def _rate_site(
     if min_total := min(shortfalls.totals_lps, key=lambda total: total[1], default=None):
         together = verdict.judge_flow(min_total[1], area.total_lps)
         verdicts.append((together, verdict.reason_for_group(together, shortfalls.limited_by)))
+        row["group_flow_lps"] = min(row["group_flow_lps"], rounded_flow(min_total[1], area.total_lps))
     if unsolved := tuple(dict.fromkeys([*worst.unsolved, *shortfalls.unsolved])):
         verdicts.append((Status.NOT_ASSESSED, Reason.NOT_CONVERGED.value))
     under_total = [index for index, total_lps in shortfalls.totals_lps if total_lps < area.total_lps]

@@ -1,6 +1,7 @@
 """The result of a study of outages: its tables, sentences, styles, web map and record."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import geopandas as gpd
@@ -15,9 +16,11 @@ from ...hydraulics.outages.segments import Outage
 from ...language import N_, listing, ntr, number, tr
 from ...layers.fields import LABELS
 from ...layers.network_map import NetworkMap
+from ...layers.own_columns import addresses
 from ...layers.palette import HIGHLIGHT, STATUS_SYMBOLOGY
 from ...layers.qml import LayerStyle, StyleRule, line
-from ...layers.styles import category_styles, network_styles, status_meanings
+from ...layers.required_flows import least_share
+from ...layers.styles import category_styles, network_styles, status_meanings, status_rules
 from ...layers.valves import ShutoffValves
 from ...layers.writing import records
 from ...reports.webmap import MapOverlay, MapPoint, MapView
@@ -29,6 +32,7 @@ from ..common.output.limits import limit_label
 from ..common.output.worst_case import worded_row
 from ..common.result import Result, table_of
 from ..review.output import hydrant_layers, hydrant_study_record
+from ..review.output.map_view import TOTAL_COLUMNS, flow_figures
 from ..review.output.messages import describe_rating
 from ..review.output.remarks import count_statuses, status_lines
 from .analysis import OutageAnalysis, OutageRating
@@ -47,6 +51,8 @@ _HYDRANT_COLUMNS = {
     "area_type": "object",
     "message": "str",
     "reason": "str",
+    "group_flow_lps": "float",
+    "required_total_lps": "float",
 }
 _OUTAGE_COLUMNS = {
     "outage_id": "str",
@@ -88,6 +94,7 @@ def build_result(
     rows = [worded_row(case, partial(_describe_site, analysis.outages)) for case in analysis.cases]
     table = table_of(rows, _HYDRANT_COLUMNS | ({"worst_time": "object"} if scenario.every_hour else {}))
     layers = hydrant_layers(inputs, analysis.snapped, table)
+    table = layers["hydrants"]
     layers["outages"] = _outage_layer(analysis.criticality, scenario.layout)
     record = hydrant_study_record(
         OUTAGE,
@@ -100,7 +107,9 @@ def build_result(
         assumptions=list(_assumptions(valves, options.every_pipe)),
         warnings=valves.notes if valves else (),
     )
-    hydrant_styles = category_styles(STATUS_SYMBOLOGY, "status", "hydrant_id")
+    (by_status,) = category_styles(STATUS_SYMBOLOGY, "status", "hydrant_id")
+    rules = status_rules(scenario.standard, table["area_type"], "worst_flow_lps")
+    hydrant_styles = [replace(by_status, rules=rules)]
     return OutageResult(
         layers,
         record | {"counts": count_statuses(table), "solves": analysis.solves},
@@ -208,18 +217,15 @@ def _criticality_style() -> LayerStyle:
 
 def _map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
     """Describe the hydrants and the critical outages for the web map."""
-    flows = ("worst_flow_lps", "available_flow_lps", "required_flow_lps")
+    flows = ("worst_flow_lps", "available_flow_lps", "required_flow_lps", *TOTAL_COLUMNS)
     points = [
         MapPoint(
             id=row["hydrant_id"],
             status=row["status"],
-            rank=round((row["worst_flow_lps"] or 0) / (row["required_flow_lps"] or 1), 3),
+            rank=round(least_share(row), 3),
             list_text=row["worst_outage_id"] or "",
             message=row["message"],
-            figures=[
-                None if row[name] is None else standard.flow.against(row[name], row["required_flow_lps"])
-                for name in flows
-            ],
+            figures=flow_figures(row, flows, standard),
             pipe=row["worst_outage_id"],
         )
         for row in records(layers["hydrants"])
@@ -234,12 +240,13 @@ def _map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapVie
     return MapView(
         tr("Hydrants with their worst outage"),
         STATUS_SYMBOLOGY,
-        status_meanings(standard),
+        status_meanings(standard, layers["hydrants"]["area_type"]),
         [tr(LABELS[name]) for name in flows],
         points,
         layers["hydrants"].geometry,
         with_summary=True,
         overlays=overlays,
+        addresses=addresses(layers["hydrants"]),
     )
 
 

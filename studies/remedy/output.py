@@ -1,7 +1,7 @@
 """The result of a remedy: its tables, sentences, styles, web map and record."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import geopandas as gpd
@@ -10,6 +10,7 @@ from ...catalogue import REMEDY
 from ...language import N_, listing, ntr, number, tr
 from ...layers import styles
 from ...layers.fields import LABELS
+from ...layers.own_columns import addresses
 from ...layers.palette import HIGHLIGHT, OUTCOME_SYMBOLOGY, STATUS_SYMBOLOGY
 from ...layers.qml import LayerStyle, StyleRule, line
 from ...layers.writing import records
@@ -19,6 +20,7 @@ from ..common.analysis.worst_case import Row
 from ..common.inputs import StudyInputs
 from ..common.result import Result, table_of
 from ..review.output import hydrant_columns, hydrant_layers, hydrant_study_record, worded_rows
+from ..review.output.map_view import TOTAL_COLUMNS, flow_figures
 from ..review.output.remarks import count_statuses
 from .analysis import RemedyAnalysis, UpgradeObstacle
 from .analysis.planning import UPGRADED_FILE
@@ -118,7 +120,7 @@ def build_result(inputs: StudyInputs, basis: UpgradeBasis, analysis: RemedyAnaly
         record,
         tables={"steps": steps, "works": layers["works"], "hydrants": table},
         _files=files,
-        _styles=_styles(standard),
+        _styles=_styles(standard, table["area_type"]),
         _map_view=partial(_map_view, layers, standard),
         _standard=standard,
     )
@@ -140,11 +142,11 @@ def _layers(inputs: StudyInputs, analysis: RemedyAnalysis) -> dict[str, gpd.GeoD
     return layers
 
 
-def _styles(standard: Standard) -> dict[str, list[LayerStyle]]:
+def _styles(standard: Standard, area_types: Iterable[str]) -> dict[str, list[LayerStyle]]:
     by_outcome = styles.category_styles(OUTCOME_SYMBOLOGY, "outcome", "hydrant_id")
     title = tr("Pipes to replace")
     return {
-        "hydrants": [*by_outcome, *styles.hydrant_styles(standard)],
+        "hydrants": [*by_outcome, *styles.hydrant_styles(standard, area_types)],
         "works": [LayerStyle(title, [StyleRule(title, line(HIGHLIGHT, 1.4))], "size", 10_000)],
         **styles.network_styles(),
     }
@@ -153,10 +155,7 @@ def _styles(standard: Standard) -> dict[str, list[LayerStyle]]:
 def _map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapView:
     """Describe the hydrants and the works for the web map. A mended hydrant points to its step's first pipe."""
 
-    def flow(row: Row, column: str) -> str | None:
-        return None if row[column] is None else standard.flow.against(row[column], row["required_flow_lps"])
-
-    flows = ("flow_before_lps", "available_flow_lps", "required_flow_lps")
+    flows = ("flow_before_lps", "available_flow_lps", "required_flow_lps", *TOTAL_COLUMNS)
     first_pipes = layers["works"].drop_duplicates("step").set_index("step")["link_id"]
     points = [
         MapPoint(
@@ -165,7 +164,7 @@ def _map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapVie
             rank=row["step"] or 0,
             list_text=f"{tr(LABELS['step'])} {row['step']}" if row["step"] else "",
             message=row["message"],
-            figures=[tr(STATUS_SYMBOLOGY[row["status"]].label), *(flow(row, name) for name in flows)],
+            figures=[tr(STATUS_SYMBOLOGY[row["status"]].label), *flow_figures(row, flows, standard)],
             pipe=first_pipes.get(row["step"]),
         )
         for row in records(layers["hydrants"])
@@ -179,6 +178,7 @@ def _map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapVie
         layers["hydrants"].geometry,
         with_summary=True,
         overlays=[MapOverlay(tr("Pipes to replace"), HIGHLIGHT, layers["works"].geometry, size=6)],
+        addresses=addresses(layers["hydrants"]),
     )
 
 

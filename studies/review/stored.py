@@ -14,7 +14,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ...catalogue import REVIEW
+from ...catalogue import REMEDY, REVIEW
 from ...catalogue.parameters import NETWORK_LAYERS
 from ...catalogue.protocol import RECORD_FILE
 from ...errors import input_error
@@ -44,8 +44,10 @@ ReviewSource: TypeAlias = FilePath | ReviewResult
 
 #: A stored flow is rounded to this, toward the safe side of its own requirement only.
 ROUNDING_LPS = 1e-3
-#: The columns that a review by release 0.1.0 lacks.
-_LATER_COLUMNS = ("reason", "required_duration_min", "lasts_min")
+#: The columns that a review by an earlier release may lack.
+_LATER_COLUMNS = ("reason", "required_duration_min", "lasts_min", "required_total_lps")
+#: How many folders are searched for a moved model, from the results' own upward.
+_FOLDERS_ABOVE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,11 @@ class StoredReview:
     def rows(self) -> list[dict[str, Any]]:
         """The row of each hydrant."""
         return records(self.layers["hydrants"])
+
+    @property
+    def own_columns(self) -> list[str]:
+        """The columns of the hydrants that are the register's own."""
+        return [name for name in self.record.get("register_columns", ()) if name in self.layers["hydrants"]]
 
     @cached_property
     def usable_lps(self) -> Floats:
@@ -221,7 +228,7 @@ class StoredReview:
         return HydrantSet(items, np.column_stack((shapely.get_x(points), shapely.get_y(points))), {})
 
     def find_model(self, moved: FilePath | None) -> Path | None:
-        """Find the very file that was reviewed: where the user says, where it was, or beside the results."""
+        """Find the very file that was reviewed: where the user says, where it was, or near the results."""
         model = self.record["inputs"]["network"]
         if moved is not None:
             if read_input(moved)[1].sha256 != model["sha256"]:
@@ -232,19 +239,25 @@ class StoredReview:
             return Path(moved)
         paths = [Path(model["path"])] if model["path"] else []
         if self.origin.path:
-            paths += [folder / Path(model["name"]).name for folder in self.origin.path.parents[:2]]
+            # A project may have been moved whole, with the model as far from the results as it was.
+            tails = [Path(*path.parts[-count:]) for path in paths for count in (2, 3)]
+            names = [Path(Path(model["name"]).name), *tails]
+            paths += [folder / name for folder in self.origin.path.parents[:_FOLDERS_ABOVE] for name in names]
         matches = (path for path in paths if path.is_file() and read_input(path)[1].sha256 == model["sha256"])
         return next(matches, None)
 
     @contextmanager
-    def reopen(self, model: Path, workers: int | None = None) -> Iterator[StudyInputs]:
-        """Open the model again with the review's settings, and without hydrants."""
+    def reopen(
+        self, model: Path, workers: int | None = None, time: str | None = None
+    ) -> Iterator[StudyInputs]:
+        """Open the model again with the review's settings, or at another ``time``, and without hydrants."""
         settings, lateral = self.record["settings"], self.record["settings"]["lateral"]
+        own_time = settings["time"] if isinstance(settings["time"], str) else format_time(settings["time"])
         arguments = {
             "network": model,
             "standard": self.standard,
             "crs": self.crs,
-            "time": settings["time"] if isinstance(settings["time"], str) else format_time(settings["time"]),
+            "time": time or own_time,
             "demand_factor": settings["demand_factor"],
             "encoding": settings["encoding"],
             "ignore_unsupported": bool(settings["ignored_sections"]),
@@ -270,12 +283,18 @@ def open_review(source: ReviewSource) -> StoredReview:
     folder = Path(source).parent if Path(source).is_file() else Path(source)
     if not (folder / RECORD_FILE).is_file() or not (folder / REVIEW.geopackage).is_file():
         raise input_error(
-            "{folder} does not hold a review. Give the folder that “hydrantflow review --out” wrote.",
+            "{folder} does not hold a review. Give the result folder of one.",
             folder=folder,
         )
+    return open_hydrant_results(folder)
+
+
+def open_hydrant_results(folder: Path) -> StoredReview:
+    """Open the result folder of a review, or that of a remedy with its review after the works."""
     record, origin = read_record(folder)
     try:
-        layers = _read_layers(folder / REVIEW.geopackage, has_crs=record["settings"]["crs"] is not None)
+        study = REMEDY if record["study"] == REMEDY.name else REVIEW
+        layers = _read_layers(folder / study.geopackage, has_crs=record["settings"]["crs"] is not None)
         if missing := {*COLUMNS, "stored_m3"} - {*_LATER_COLUMNS, *layers["hydrants"], *layers["tanks"]}:
             raise KeyError(min(missing))
         standard = standard_from_record(record["standard"], InputOrigin(record["standard"]["name"]))

@@ -15,7 +15,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 import numpy as np
 
 from .... import __version__
-from ....layers.result_folder import JOURNAL_FILE
+from ....catalogue.protocol import JOURNAL_FILE
 
 Answer = TypeVar("Answer")
 

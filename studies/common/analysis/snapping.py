@@ -1,6 +1,6 @@
 """Snap hydrants to the mains, and solve the network that results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -32,6 +32,8 @@ class SnappedNetwork(SolvedNetwork):
 
     sites: list[Site]
     alternatives: list[tuple[int, Site]]
+    #: Each hydrant's position in the model's coordinates.
+    xy: Floats
 
     @cached_property
     def all_sites(self) -> list[Site]:
@@ -51,18 +53,24 @@ class SnappedNetwork(SolvedNetwork):
             indices[hydrant].append(site_index)
         return indices
 
-    def on_thinnest_mains(self) -> Self:
-        """Keep one site for each hydrant, on the thinnest of its mains. This is for studies without a verdict."""
+    def thinnest_site(self, hydrant: int) -> int:
+        """Return the index in :attr:`all_sites` of a hydrant's site on the thinnest of its mains."""
+        sites = self.all_sites
+        indices = [index for index in self.sites_of[hydrant] if not sites[index].is_on_highest_ground]
+        return min(indices, key=lambda index: (sites[index].outlet is None, sites[index].main_bore_mm))
 
-        def thinnest(indices: list[int]) -> Site:
-            possible = (self.all_sites[index] for index in indices)
-            sites = [site for site in possible if not site.is_on_highest_ground]
-            site = min(sites, key=lambda site: (site.outlet is None, site.main_bore_mm))
-            wider = tuple(other.main or "" for other in sites if other.main_bore_mm > site.main_bore_mm)
+    def on_thinnest_mains(self, hydrants: Sequence[int]) -> Self:
+        """Keep only these hydrants, each on the thinnest of its mains. This is for studies without a verdict."""
+
+        def thinnest(hydrant: int) -> Site:
+            site = self.all_sites[self.thinnest_site(hydrant)]
+            possible = (self.all_sites[index] for index in self.sites_of[hydrant])
+            wider = [other for other in possible if other.main_bore_mm > site.main_bore_mm]
+            mains = tuple(other.main or "" for other in wider if not other.is_on_highest_ground)
             doubt_m = site.ground_doubt_m
-            return replace(site, wider_mains=wider, ground_doubt_m=0.0, untried_ground_doubt_m=doubt_m)
+            return replace(site, wider_mains=mains, ground_doubt_m=0.0, untried_ground_doubt_m=doubt_m)
 
-        return replace(self, sites=[thinnest(indices) for indices in self.sites_of], alternatives=[])
+        return replace(self, sites=list(map(thinnest, hydrants)), alternatives=[], xy=self.xy[list(hydrants)])
 
 
 def snap_hydrants(inputs: StudyInputs, hydrants: HydrantSet, *, hourly: bool = False) -> SnappedNetwork:
@@ -109,7 +117,9 @@ def _snap(inputs: StudyInputs, hydrants: HydrantSet, hourly: bool) -> Iterator[S
             for (index, placement), node in zip(placements, nodes, strict=True)
         ]
         sites += [(index, raised) for index, site in sites if (raised := site.on_highest_ground())]
-        yield SnappedNetwork(scenario, tapped, state, [site for _, site in sites[:count]], sites[count:])
+        yield SnappedNetwork(
+            scenario, tapped, state, [site for _, site in sites[:count]], sites[count:], hydrants.xy
+        )
 
 
 def _tap_mains(scenario: Scenario, placements: list[Placement]) -> tuple[Model, list[int | None]]:

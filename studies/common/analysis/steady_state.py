@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ....hydraulics.model import Model
 from ....hydraulics.network import Network
 from ....hydraulics.state import DesignState, design_state
+from ....hydraulics.study_cache import cached
 from ....standards.reasons import Reason
 from ..scenario import Scenario
 
@@ -32,6 +33,7 @@ class SolvedNetwork:
 
 def solve_design_state(scenario: Scenario, model: Model, *, hourly: bool = False) -> SolvedNetwork:
     """Simulate a model up to the scenario's time. With ``hourly`` the other hours are kept too."""
-    factor = scenario.options.demand_factor
-    state = model.run(scenario.workers, design_state, model.network, scenario.time_s, factor, hourly)
+    network, settings = model.network, (scenario.time_s, scenario.options.demand_factor, hourly)
+    sources = ("design state", network.text, network.backend, settings)
+    state = cached(sources, lambda: model.run(scenario.workers, design_state, network, *settings))
     return SolvedNetwork(scenario, model, state)

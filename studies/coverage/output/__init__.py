@@ -13,6 +13,7 @@ import shapely
 from ....catalogue import COVERAGE
 from ....language import N_, ntr, number, tr
 from ....layers.areas import AreaSource
+from ....layers.own_columns import own_columns_record
 from ....layers.palette import COVER_SYMBOLOGY, STATUS_SYMBOLOGY
 from ....standards.formatting import format_marked, threshold_label
 from ....units import format_metres
@@ -94,7 +95,9 @@ def build_result(options: CoverageOptions, analysis: CoverageAnalysis) -> Covera
     )
     return CoverageResult(
         layers,
-        record | {"counts": counts, "thresholds": list(_thresholds(problem))},
+        record
+        | {"counts": counts, "thresholds": list(_thresholds(problem))}
+        | own_columns_record(review.own_columns),
         tables={name: layers[name] for name in ("buildings", "hydrants", "new_hydrants", "zones")},
         _styles=layer_styles(has_outlines),
         _map_view=partial(map_view, layers, standard),
@@ -109,7 +112,15 @@ def _layers(analysis: CoverageAnalysis, has_outlines: bool) -> dict[str, gpd.Geo
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=review.crs))
 
     served = Counter(hydrant for verdict in analysis.verdicts for hydrant in verdict.hydrants)
-    columns = ["hydrant_id", "status", "available_flow_lps", "message", "reason", "geometry"]
+    columns = [
+        "hydrant_id",
+        "status",
+        "available_flow_lps",
+        "message",
+        "reason",
+        *review.own_columns,
+        "geometry",
+    ]
     hydrants = review.layers["hydrants"].reindex(columns=columns)
     hydrants.insert(3, "buildings", [served[index] for index in range(len(hydrants))])
     hydrants.insert(4, "can_be_retired", [index in analysis.retirable for index in range(len(hydrants))])

@@ -17,6 +17,9 @@ from ...common.analysis.names import node_names
 from ...common.analysis.snapping import SnappedNetwork
 from ..options import DrawOptions
 
+#: An outlet that is to give the most that it can, and gives less than this, gives nothing.
+_LEAST_FLOW_LPS = 0.05
+
 
 class DrawCondition(Enum):
     """How the draw at one outlet fares."""
@@ -26,6 +29,8 @@ class DrawCondition(Enum):
     NEGATIVE_PRESSURE = auto()
     IMPOSSIBLE_STATE = auto()
     LOW_PRESSURE = auto()
+    NOTHING_TO_SPARE = auto()
+    BREAKS_LIMIT = auto()
     DOES_NOT_LAST = auto()
     DELIVERED = auto()
 
@@ -60,7 +65,7 @@ class DrawAnalysis:
             "flow_lps": np.floor(np.array(self.outcome.flows_lps) * 1000 + 1e-6) / 1000,
             "pressure_before_m": before_m,
             "pressure_m": [shown_pressure(pressure_m) for pressure_m in self.pressures_m],
-            "reason": [self._reason(pressure_m).value for pressure_m in self.pressures_m],
+            "reason": [self._reason(index).value for index in range(len(self.outlets))],
         }
         return pd.DataFrame(columns).round(3)
 
@@ -117,9 +122,9 @@ class DrawAnalysis:
             "not_converged_s": [step.elapsed_s for step in steps if not step.converged],
         }
 
-    def _reason(self, pressure_m: float) -> Reason | Limit:
+    def _reason(self, index: int) -> Reason | Limit:
         """Give the code of a draw's row. The draws are made together, so a broken limit counts for all."""
-        outcome = self.outcome
+        outcome, pressure_m, min_m = self.outcome, self.pressures_m[index], self.limits.min_pressure_m
         if outcome.solution is None:
             return Reason.NOT_CONVERGED
         if self.snapped.doubt:
@@ -128,14 +133,32 @@ class DrawAnalysis:
             return Reason.CUT_OFF
         if outcome.breach:
             return outcome.breach[0]
+        if self.condition(index) is DrawCondition.NOTHING_TO_SPARE:
+            return Reason.TOO_LITTLE_FLOW
+        if self.condition(index) in (DrawCondition.LOW_PRESSURE, DrawCondition.NEGATIVE_PRESSURE):
+            return Limit.HYDRANT_PRESSURE
         if any(step.breach for step in outcome.steps):
             return Limit.DURATION
+        if (doubt_m := self.snapped.sites[index].untried_ground_doubt_m) and pressure_m - doubt_m < min_m:
+            return Reason.DOUBTFUL_GROUND
         is_known = all(step.converged for step in outcome.steps)
         return Reason.MEETS_REQUIREMENT if is_known else Reason.DURATION_UNKNOWN
 
-    def condition(self, pressure_m: float) -> DrawCondition:
-        """Tell how the draw at an outlet with this pressure fares."""
-        outcome = self.outcome
+    def statuses(self, has_side_effects: bool) -> list[str]:
+        """Tell for each draw whether it breaks a limit, is not assessed, or keeps them with or without side effects."""
+
+        def status(reason: Reason | Limit) -> str:
+            if isinstance(reason, Limit) or reason in (Reason.CUT_OFF, Reason.TOO_LITTLE_FLOW):
+                return "breaks_limit"
+            if reason is not Reason.MEETS_REQUIREMENT:
+                return "draw_not_assessed"
+            return "has_side_effects" if has_side_effects else "within_limits"
+
+        return [status(self._reason(index)) for index in range(len(self.outlets))]
+
+    def condition(self, index: int) -> DrawCondition:
+        """Tell how the draw at one of the outlets fares."""
+        outcome, pressure_m = self.outcome, self.pressures_m[index]
         if outcome.solution is None:
             return DrawCondition.NOT_CONVERGED
         if math.isnan(pressure_m):
@@ -146,7 +169,11 @@ class DrawAnalysis:
             return DrawCondition.IMPOSSIBLE_STATE
         if pressure_m < self.limits.min_pressure_m:
             return DrawCondition.LOW_PRESSURE
-        if not outcome.breach and any(step.breach for step in outcome.steps):
+        if outcome.breach:
+            return DrawCondition.BREAKS_LIMIT
+        if self.options.flows_lps[index] is None and outcome.flows_lps[index] < _LEAST_FLOW_LPS:
+            return DrawCondition.NOTHING_TO_SPARE
+        if any(step.breach for step in outcome.steps):
             return DrawCondition.DOES_NOT_LAST
         return DrawCondition.DELIVERED
 

@@ -96,6 +96,13 @@ def _with_flags(pipes: gpd.GeoDataFrame, snapped: SnappedNetwork, outcome: DrawO
     return pipes.assign(**{column: values.to_numpy() for column, values in by_pipe.items()})
 
 
+def has_side_effects(layers: dict[str, gpd.GeoDataFrame]) -> bool:
+    """Tell whether the draws and closures leave a junction dry or too low, or make a pipe run too fast."""
+    return bool(
+        layers["nodes"]["effect"].isin(("cut_off", "too_low")).any() or layers["pipes"]["too_fast"].any()
+    )
+
+
 def link_table(layers: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
     """Join the pipes, pumps and valves into one table."""
     columns = ["link_id", "kind", "flow_lps", "velocity_ms", "flow_before_lps", "is_open"]

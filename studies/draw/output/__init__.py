@@ -1,6 +1,7 @@
 """The result of a draw: its layers, tables, map and record."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,15 @@ from ....language import number, tr
 from ....layers import styles
 from ....layers.crs import points_at
 from ....layers.fields import LABELS
-from ....layers.palette import DRAW_SYMBOLOGY, EFFECT_SYMBOLOGY, HIGHLIGHT, STATUS_SYMBOLOGY, TOO_FAST
+from ....layers.own_columns import own_columns_record, own_table
+from ....layers.palette import (
+    DRAW_STATUS_SYMBOLOGY,
+    EFFECT_SYMBOLOGY,
+    HIGHLIGHT,
+    STATUS_SYMBOLOGY,
+    TOO_FAST,
+    Symbology,
+)
 from ....layers.writing import records
 from ....reports.webmap import MapPoint, MapView
 from ....standards.formatting import DRAW_LIMITS, legend_thresholds
@@ -24,7 +33,14 @@ from ...common.output.sites import site_caveats
 from ...common.record import model_run_record
 from ...common.result import Result
 from ..analysis import DrawAnalysis
-from ..analysis.tables import LARGE_DROP_M, SMALL_DROP_M, link_table, network_under_draws, velocity_limit
+from ..analysis.tables import (
+    LARGE_DROP_M,
+    SMALL_DROP_M,
+    has_side_effects,
+    link_table,
+    network_under_draws,
+    velocity_limit,
+)
 from .wording import draw_messages, node_messages, summary
 
 _NODE_COLUMNS = ["node_id", "pressure_m", "pressure_drop_m", "pressure_before_m", "effect", "demand_lps"]
@@ -42,7 +58,7 @@ class DrawResult(Result):
 
     @property
     def draws(self) -> gpd.GeoDataFrame:
-        """The flow and pressure of each draw."""
+        """The flow and pressure of each draw, and its ``status``: whether it keeps the limits."""
         return self.layers["draws"]
 
     @property
@@ -72,9 +88,11 @@ def build_result(inputs: StudyInputs, xy: Floats, analysis: DrawAnalysis) -> Dra
     """Put the draws at ``xy`` and their effects into layers, with their styles and the record of the run."""
     options, snapped, outcome = analysis.options, analysis.snapped, analysis.outcome
     standard, crs = inputs.scenario.standard, inputs.scenario.layout.crs
-    draws = gpd.GeoDataFrame(analysis.draws, geometry=gpd.GeoSeries(points_at(xy), crs=crs))
+    network = network_under_draws(snapped, outcome)
+    draws = analysis.draws.assign(status=analysis.statuses(has_side_effects(network)))
     draws.insert(draws.columns.get_loc("reason"), "message", draw_messages(analysis))
-    layers = {"draws": draws, **network_under_draws(snapped, outcome)}
+    draws = draws.join(own_table(site.hydrant.own_cells for site in snapped.sites))
+    layers = {"draws": gpd.GeoDataFrame(draws, geometry=gpd.GeoSeries(points_at(xy), crs=crs)), **network}
     nodes = layers["nodes"].assign(message=node_messages(analysis, layers["nodes"]))
     layers["nodes"] = nodes[[*_NODE_COLUMNS, "message", "geometry"]]
 
@@ -101,23 +119,31 @@ def build_result(inputs: StudyInputs, xy: Floats, analysis: DrawAnalysis) -> Dra
         "over_time": analysis.over_time,
         "counts": {effect: counts[effect] for effect in symbology},
         "thresholds": legend_thresholds(standard, set(), DRAW_LIMITS),
+        **own_columns_record(draws.columns),
     }
 
     marked_pipes = [(tr("Reversed"), HIGHLIGHT, "reversed")]
     if (limit_ms := velocity_limit(standard)) is not None:
         marked_pipes.append((tr("Pipes over {limit} m/s", limit=number(limit_ms, 2)), TOO_FAST, "too_fast"))
+    (draw_style,) = styles.category_styles(_draw_symbology(draws), "status", "draw_id", 4.4)
     return DrawResult(
         layers,
         record,
         tables={"nodes": layers["nodes"], "links": link_table(layers), "timeline": analysis.timeline},
         _styles={
             **styles.network_styles(marked_pipes),
-            "draws": styles.point_styles(DRAW_SYMBOLOGY, "draw_id"),
+            "draws": [replace(draw_style, label_scale=100_000)],
             "nodes": styles.category_styles(symbology, "effect", "node_id", 1.8),
         },
         _map_view=partial(_map_view, layers, standard, record["summary"][0], marked_pipes[::-1]),
         _standard=standard,
     )
+
+
+def _draw_symbology(draws: pd.DataFrame) -> dict[str, Symbology]:
+    """Select the symbols of the statuses that these draws have."""
+    present = set(draws["status"])
+    return {status: symbol for status, symbol in DRAW_STATUS_SYMBOLOGY.items() if status in present}
 
 
 def _map_view(
@@ -127,7 +153,7 @@ def _map_view(
     effects = {effect: symbol for effect, symbol in EFFECT_SYMBOLOGY.items() if effect != "unaffected"}
     draws, nodes = layers["draws"], layers["nodes"][layers["nodes"]["effect"].isin(effects)]
     points = [
-        MapPoint(row.draw_id, "draw", 0, standard.flow(row.flow_lps), row.message, [])
+        MapPoint(row.draw_id, row.status, 0, standard.flow(row.flow_lps), row.message, [])
         for row in draws.itertuples()
     ]
     for row in records(nodes):
@@ -141,6 +167,6 @@ def _map_view(
         "large_drop": f"≥ {standard.pressure(LARGE_DROP_M)}",
         "small_drop": f"≥ {standard.pressure(SMALL_DROP_M)}",
     }
-    symbology, captions = {"draw": DRAW_SYMBOLOGY, **effects}, [tr(LABELS["pressure_drop_m"])]
+    symbology, captions = _draw_symbology(draws) | effects, [tr(LABELS["pressure_drop_m"])]
     locations = gpd.GeoSeries([*draws.geometry, *nodes.geometry], crs=draws.crs)
     return MapView(title, symbology, meanings, captions, points, locations, marked, with_summary=True)

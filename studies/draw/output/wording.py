@@ -7,6 +7,8 @@ from typing import Any
 import geopandas as gpd
 
 from ....language import N_, listing, ntr, number, tr
+from ....layers.fields import REASON_LABELS
+from ....standards.reasons import Reason
 from ....units import format_time
 from ...common.analysis.names import link_names
 from ...common.output.limits import limit_label
@@ -15,6 +17,7 @@ from ..analysis import DrawAnalysis, DrawCondition
 from ..analysis.tables import velocity_limit
 
 _MAX_LISTED = 5
+_DOUBTS = (Reason.UNCERTAIN_MODEL, Reason.DOUBTFUL_GROUND, Reason.DURATION_UNKNOWN)
 _CONDITIONS = {
     DrawCondition.NOT_CONVERGED: N_("EPANET does not converge under these draws."),
     DrawCondition.CUT_OFF: N_("No water reaches it."),
@@ -23,6 +26,8 @@ _CONDITIONS = {
         "{flow} at {pressure} in the model, but in a state that cannot exist."
     ),
     DrawCondition.LOW_PRESSURE: N_("{flow} at only {pressure}, under the least of {limit}."),
+    DrawCondition.NOTHING_TO_SPARE: N_("It can give nothing without breaking a limit."),
+    DrawCondition.BREAKS_LIMIT: N_("{flow} at {pressure}, but a limit is broken: {breach}."),
     DrawCondition.DOES_NOT_LAST: N_("{flow} at {pressure} at first, but it does not last."),
     DrawCondition.DELIVERED: N_("{flow} at {pressure}."),
 }
@@ -32,12 +37,16 @@ def draw_messages(analysis: DrawAnalysis) -> list[str]:
     """Say how the draw at each outlet fares."""
     standard, min_m = analysis.snapped.scenario.standard, analysis.limits.min_pressure_m
 
-    def describe(flow_lps: float, pressure_m: float) -> str:
+    breach = analysis.breach and limit_label(analysis.breach["limit"], analysis.breach["critical_id"])
+
+    def describe(index: int, reason: str) -> str:
+        flow_lps, pressure_m = analysis.outcome.flows_lps[index], analysis.pressures_m[index]
         pressure = standard.pressure.against(pressure_m, min_m) if math.isfinite(pressure_m) else ""
         values = {"flow": standard.flow(flow_lps), "pressure": pressure, "limit": standard.pressure(min_m)}
-        return tr(_CONDITIONS[analysis.condition(pressure_m)], **values)
+        message = tr(_CONDITIONS[analysis.condition(index)], breach=breach, **values)
+        return f"{message} {tr(REASON_LABELS[reason])}." if reason in _DOUBTS else message
 
-    return list(map(describe, analysis.outcome.flows_lps, analysis.pressures_m))
+    return [describe(index, reason) for index, reason in enumerate(analysis.draws["reason"])]
 
 
 def node_messages(analysis: DrawAnalysis, nodes: gpd.GeoDataFrame) -> list[str]:
@@ -111,7 +120,8 @@ def _effects(analysis: DrawAnalysis, nodes: gpd.GeoDataFrame, pipes: gpd.GeoData
     for clause, ids in zip(clauses, (cut_off, low, mains, fast, reversing, switched), strict=True):
         if len(ids):
             yield f"{clause}: {listing(list(ids), _MAX_LISTED)}."
-    if consumers["pressure_drop_m"].max() > 0:
+    # Once a pressure is under zero, the size of a drop means nothing.
+    if consumers["pressure_drop_m"].max() > 0 and not (consumers["pressure_m"].iloc[:1] < 0).any():
         worst = consumers.iloc[0]
         drop = standard.pressure(worst["pressure_drop_m"])
         yield tr("Consumer {node} loses the most: {drop}.", node=worst["node_id"], drop=drop)

@@ -1,11 +1,13 @@
 """Rate each hydrant against the standard, one draw at a time."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
 from ....hydraulics.capacity import Capacity, CapacityFinder, FailureReason
 from ....hydraulics.limits import Outlet
+from ...common.analysis.sites import Site
 from ...common.analysis.snapping import SnappedNetwork, snap_for_each_hour
 from ...common.analysis.solving import progress_of_part, solve_each
 from ...common.analysis.worst_case import Row, WorstCase, find_worst_cases
@@ -71,17 +73,24 @@ def assess(inputs: StudyInputs, progress: Progress | None) -> Assessment:
     return Assessment(hours, cases)
 
 
-def _assess_hour(inputs: StudyInputs, snapped: SnappedNetwork, progress: Progress | None) -> HourAssessment:
-    outlets = list(dict.fromkeys(site.outlet for site in snapped.all_sites if site.outlet))
+def find_capacities(
+    inputs: StudyInputs, snapped: SnappedNetwork, sites: Iterable[Site], progress: Progress | None
+) -> dict[Outlet, Capacity]:
+    """Find the capacity of each of these sites that has an outlet, one at a time."""
+    outlets = list(dict.fromkeys(site.outlet for site in sites if site.outlet))
     is_large = len(snapped.network.node_ids) >= _SKELETON_NODES and len(outlets) >= _SKELETON_OUTLETS
     kept_nodes = sorted({outlet.node for outlet in outlets}) if is_large else []
     problem = snapped.network, snapped.state.snapshot, inputs.limits
     task = partial(CapacityFinder, *problem, skeleton_nodes=kept_nodes)
     answers = solve_each(inputs, task, outlets, progress, journal_as=Capacity)
-    capacities = {
+    return {
         outlet: answer or Capacity(FailureReason.CRASHED)
         for outlet, answer in zip(outlets, answers, strict=True)
     }
+
+
+def _assess_hour(inputs: StudyInputs, snapped: SnappedNetwork, progress: Progress | None) -> HourAssessment:
+    capacities = find_capacities(inputs, snapped, snapped.all_sites, progress)
     groups = find_groups(inputs, snapped, capacities, progress)
     ratings = [
         rate_site(snapped, site, capacities[site.outlet] if site.outlet else None, groups.get(index))

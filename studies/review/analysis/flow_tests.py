@@ -20,10 +20,10 @@ _WITHHELD = {"status": Status.NOT_ASSESSED.value, "reason": Reason.FLOW_TEST.val
 
 @dataclass(frozen=True, eq=False)
 class TestedHydrant:
-    """A hydrant's deciding test, out of ``test_count``, and whether it took a pass away."""
+    """A hydrant's deciding test, all its tests, and whether the deciding one took a pass away."""
 
     evidence: Evidence
-    test_count: int
+    all_evidence: list[Evidence]
     withholds_pass: bool
 
 
@@ -54,7 +54,7 @@ def compare_with_tests(
         used.update(item.test for item in evidence if item.is_against or item.is_representative)
         if deciding := deciding_evidence(evidence):
             withholds_pass = deciding.is_against and rows[index]["status"] in PASSING
-            tested[index] = TestedHydrant(deciding, len(evidence), withholds_pass)
+            tested[index] = TestedHydrant(deciding, evidence, withholds_pass)
             changes[index] = _test_columns(deciding) | (_WITHHELD if withholds_pass else {})
     rows = [row | change for row, change in zip(rows, changes, strict=True)]
     doubtful = _doubtful_totals(rows, assessment.drawing_together, standard)

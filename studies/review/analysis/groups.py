@@ -1,5 +1,6 @@
 """What a hydrant and its neighbours give at once, where a fire needs more than one hydrant's share."""
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -42,30 +43,48 @@ def neighbourhood_m(standard: Standard) -> float:
     return standard.limit("hydrant_spacing") or _USUAL_SPACING_M
 
 
+def neighbour_finder(inputs: StudyInputs, snapped: SnappedNetwork) -> Callable[[int], list[int]]:
+    """Make the function that lists a hydrant's neighbours in the register by their indices, nearest first."""
+    points = points_at(inputs.scenario.layout.projection.xy(snapped.xy))
+    tree = shapely.STRtree(points[: len(inputs.hydrants.items)])
+
+    def neighbours_of(hydrant: int) -> list[int]:
+        own = points[hydrant]
+        near = tree.query(own, "dwithin", neighbourhood_m(inputs.scenario.standard)).tolist()
+        near.sort(key=lambda other: (round(own.distance(points[other]), 2), snapped.sites[other].hydrant.id))
+        return [other for other in near if other != hydrant]
+
+    return neighbours_of
+
+
 def find_groups(
     inputs: StudyInputs,
     snapped: SnappedNetwork,
     capacities: dict[Outlet, Capacity],
     progress: Progress | None,
+    only: Collection[int] | None = None,
 ) -> dict[int, FireGroup]:
-    """Solve a group for each site that gives its own share of a larger total, and return them by its index."""
+    """Solve a group for each site that gives its own share of a larger total, and return them by its index.
+
+    With ``only``, it is done for those sites alone, and ``capacities`` need hold only them and their neighbours.
+    """
     sites, hydrant_of = snapped.all_sites, snapped.hydrant_of
     working = {
         index: site.outlet
         for index, site in enumerate(sites)
-        if site.outlet and not capacities[site.outlet].failure
+        if site.outlet and site.outlet in capacities and not capacities[site.outlet].failure
     }
     totals_lps = {
         index: area.total_lps
         for index, outlet in working.items()
-        if (area := sites[index].area)
-        and area.total_lps > area.required_lps
+        if (only is None or index in only)
+        and (area := sites[index].area)
+        and area.needs_several_hydrants
         and capacities[outlet].holds_required
     }
     if not totals_lps:
         return {}
-    points = points_at(inputs.scenario.layout.projection.xy(inputs.hydrants.xy))
-    tree = shapely.STRtree(points)
+    neighbours_of = neighbour_finder(inputs, snapped)
 
     def strength(index: int) -> tuple[float, float]:
         return capacities[working[index]].available_flow_lps, -working[index].ground_m
@@ -79,11 +98,8 @@ def find_groups(
 
     def members(index: int) -> list[int]:
         """List a site and the nearest neighbours that can give its share, at most one from each junction."""
-        own, share_lps = points[hydrant_of[index]], working[index].required_lps
-        near = tree.query(own, "dwithin", neighbourhood_m(inputs.scenario.standard)).tolist()
-        near.sort(key=lambda other: (round(own.distance(points[other]), 2), sites[other].hydrant.id))
-        by_node = {working[index].node: index}
-        for other in (weakest_site(other) for other in near if other != hydrant_of[index]):
+        by_node, share_lps = {working[index].node: index}, working[index].required_lps
+        for other in map(weakest_site, neighbours_of(hydrant_of[index])):
             if other is not None and capacities[working[other]].available_flow_lps >= share_lps:
                 by_node.setdefault(working[other].node, other)
         return list(by_node.values())[: 1 + MAX_NEIGHBOURS]

@@ -57,7 +57,7 @@ def _judge(
     reason, rating = reason_for(status, capacity.limited_by), replace(rating, own_status=status)
     if group and status is not Status.NOT_ASSESSED:
         together, group_reason = _judge_group(group, area)
-        rating = replace(rating, row=rating.row | _figures_of_the_group(group, rating.row), group=group)
+        rating = replace(rating, row=rating.row | _figures_of_the_group(group, rating.row, area), group=group)
         if worst_of((status, together)) is not status:
             status, reason, rating = together, group_reason, replace(rating, is_decided_by_group=True)
     # A limit that was read in the stricter of two units must not be what fails a hydrant.
@@ -85,6 +85,8 @@ def _figures_before_any_draw(snapped: SnappedNetwork, site: Site) -> Row:
         "required_duration_min": round(site.area.duration.value, 1) if site.area else None,
         "snap_distance_m": round(site.placement.distance_m, 2),
     }
+    if site.area and site.area.needs_several_hydrants:
+        row["required_total_lps"] = round(site.area.total_lps, 3)
     if site.node is None:
         return row
     static_m = shown_pressure(float(snapped.state.head_m[site.node]) - site.ground_m)
@@ -109,11 +111,6 @@ def _figures_before_any_draw(snapped: SnappedNetwork, site: Site) -> Row:
 
 
 def _figures_of_the_draw(network: Network, capacity: Capacity, area: AreaType) -> Row:
-    def rounded(flow_lps: float) -> float:
-        """Round a flow down, but so that it stays on its side of the required flow."""
-        floored = math.floor(flow_lps * 100 + 1e-6) / 100
-        return max(floored, round(area.required_lps, 3)) if flow_lps >= area.required_lps else floored
-
     limit, bottleneck = capacity.limited_by, capacity.bottleneck
     residual_m = shown_pressure(capacity.residual_pressure_m)
     # Where a pump or valve decides, no pipe is to blame.
@@ -122,8 +119,8 @@ def _figures_of_the_draw(network: Network, capacity: Capacity, area: AreaType) -
         bottleneck = None
     has_loss = bottleneck is not None and not math.isnan(residual_m)
     return {
-        "available_flow_lps": rounded(capacity.available_flow_lps),
-        "hydrant_flow_lps": rounded(capacity.hydrant_flow_lps),
+        "available_flow_lps": rounded_flow(capacity.available_flow_lps, area.required_lps),
+        "hydrant_flow_lps": rounded_flow(capacity.hydrant_flow_lps, area.required_lps),
         "residual_pressure_m": round(residual_m, 3),
         "limited_by": limit and limit.value,
         "critical_id": limit and limit.element_id(network, capacity.critical),
@@ -134,11 +131,19 @@ def _figures_of_the_draw(network: Network, capacity: Capacity, area: AreaType) -
     }
 
 
-def _figures_of_the_group(group: FireGroup, own: Row) -> Row:
+def rounded_flow(flow_lps: float, required_lps: float) -> float:
+    """Round a flow down, but so that it stays on its side of the required flow."""
+    floored = math.floor(flow_lps * 100 + 1e-6) / 100
+    if flow_lps >= required_lps:
+        return max(floored, round(required_lps, 3))
+    return floored if floored < round(required_lps, 3) else round(floored - 0.01, 2)
+
+
+def _figures_of_the_group(group: FireGroup, own: Row, area: AreaType) -> Row:
     if group.flow is None:
         return {}
     row: Row = {
-        "group_flow_lps": math.floor(100 * group.flow.total_lps) / 100,
+        "group_flow_lps": rounded_flow(group.flow.total_lps, area.total_lps),
         "group_ids": ", ".join(group.drawing_ids),
     }
     if math.isfinite(group.flow.lasts_s):

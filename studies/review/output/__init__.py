@@ -14,6 +14,7 @@ from ....language import tr
 from ....layers import styles
 from ....layers.crs import points_at
 from ....layers.network_frames import network_frames
+from ....layers.own_columns import own_columns_record, own_table
 from ....layers.palette import HIGHLIGHT
 from ....standards.formatting import legend_thresholds
 from ....standards.verdict import Status
@@ -29,7 +30,7 @@ from ..analysis import Assessment
 from ..analysis.baseline import already_past_limits
 from ..analysis.flow_tests import FlowTestComparison
 from . import remarks
-from .flow_tests import TEST_COLUMNS, unused_test_warnings, with_tests
+from .flow_tests import TEST_COLUMNS, records_of_tests, unused_test_warnings, with_tests
 from .map_view import review_view
 from .messages import describe_rating
 
@@ -66,6 +67,7 @@ COLUMNS = {
     "register_row": "Int64",
     "required_duration_min": "float",
     "lasts_min": "float",
+    "required_total_lps": "float",
 }
 
 
@@ -104,12 +106,12 @@ def build_result(
     rows, columns = worded_rows(assessment), hydrant_columns(inputs)
     if tests:
         rows, columns = with_tests(rows, tests, standard), columns | TEST_COLUMNS
-    table = table_of(rows, columns)
-    layers = hydrant_layers(inputs, assessment.snapped, table)
+    layers = hydrant_layers(inputs, assessment.snapped, table_of(rows, columns))
+    table = layers["hydrants"]
     failing = Counter(table.loc[table["status"] == Status.FAIL, "bottleneck_pipe_id"])
     layers["pipes"]["failing_hydrants"] = [failing[pipe] for pipe in layers["pipes"]["link_id"]]
     layer_styles = {
-        "hydrants": styles.hydrant_styles(standard),
+        "hydrants": styles.hydrant_styles(standard, table["area_type"]),
         **styles.network_styles([(tr("Chokes a failing hydrant"), HIGHLIGHT, "failing_hydrants")]),
     }
     if areas := inputs.areas:
@@ -131,6 +133,7 @@ def build_result(
         "counts": remarks.count_statuses(table),
         "solves": assessment.solves,
         "changes_during_fire": assessment.snapped.state.snapshot.changes_during_fire,
+        "flow_tests": records_of_tests(rows, tests) if tests else [],
     }
     return ReviewResult(
         layers,
@@ -155,7 +158,8 @@ def hydrant_columns(inputs: StudyInputs) -> dict[str, str]:
 def hydrant_layers(
     inputs: StudyInputs, snapped: SnappedNetwork, table: pd.DataFrame
 ) -> dict[str, gpd.GeoDataFrame]:
-    """Make the layers of the network, and of a table with a row for each hydrant."""
+    """Make the layers of the network, and of a table with a row for each hydrant and the register's own columns."""
+    table = table.join(own_table(hydrant.own_cells for hydrant in inputs.hydrants.items))
     points = gpd.GeoSeries(points_at(inputs.hydrants.xy), crs=inputs.scenario.layout.crs)
     network = network_frames(inputs.scenario.layout, snapped.network, snapped.state)
     return {"hydrants": gpd.GeoDataFrame(table, geometry=points), **network}
@@ -199,4 +203,5 @@ def hydrant_study_record(
     return record | {
         "thresholds": legend_thresholds(standard, set(table["area_type"])),
         "left_out_of_limits": past_limits,
+        **own_columns_record(table.columns),
     }

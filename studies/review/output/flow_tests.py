@@ -1,5 +1,7 @@
 """What the flow tests say of the reviewed hydrants, in sentences."""
 
+from typing import Any
+
 from ....language import N_, listing, tr
 from ....standards.standard import Standard
 from ...common.analysis.worst_case import Row
@@ -24,6 +26,24 @@ def with_tests(rows: list[Row], comparison: FlowTestComparison, standard: Standa
     for index in comparison.doubtful_totals:
         rows[index]["message"] = f"{total_in_doubt()} {rows[index]['message']}"
     return rows
+
+
+def records_of_tests(rows: list[Row], comparison: FlowTestComparison) -> list[dict[str, Any]]:
+    """List every test of every tested hydrant, for ``run.json``. A reading is a flow in L/s and a pressure in m."""
+    return [
+        {
+            "hydrant_id": rows[index]["hydrant_id"],
+            "register_row": rows[index]["register_row"],
+            "test_id": evidence.test.id,
+            "date": evidence.test.circumstances["date"] or None,
+            "readings": [[round(at.flow_lps, 3), round(at.pressure_m, 3)] for at in evidence.test.readings],
+            "tested_flow_lps": evidence.flow_lps,
+            "is_against": bool(evidence.is_against),
+            "is_deciding": evidence is tested.evidence,
+        }
+        for index, tested in sorted(comparison.tested.items())
+        for evidence in tested.all_evidence
+    ]
 
 
 def unused_test_warnings(comparison: FlowTestComparison) -> list[str]:
@@ -51,7 +71,7 @@ def _message_with_test(message: str, tested: TestedHydrant, standard: Standard) 
                 "The model passes it, but its test was dry or cannot be read. Correct the test, or test again."
             )
         sentences.insert(0, opening)
-        if tested.test_count > 1:
+        if len(tested.all_evidence) > 1:
             sentences.append(tr("Only a sound test with a plainly later date takes its place."))
     return " ".join(sentences)
 

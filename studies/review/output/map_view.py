@@ -1,12 +1,14 @@
 """A review on the web map."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import geopandas as gpd
 
 from ....language import number, tr
 from ....layers.fields import JUNCTION_LIMITS, LABELS
+from ....layers.own_columns import addresses
 from ....layers.palette import STATUS_SYMBOLOGY
+from ....layers.required_flows import deciding_column, flow_of_required, least_share
 from ....layers.styles import status_meanings
 from ....layers.writing import records
 from ....reports.webmap import MapPoint, MapView
@@ -14,6 +16,9 @@ from ....standards.standard import Standard
 from ....units import format_duration
 from ...common.analysis.worst_case import Row
 from ...common.output.limits import limit_label
+
+#: The columns of what a hydrant gives with its neighbours, and of what a fire needs in all.
+TOTAL_COLUMNS = ("group_flow_lps", "required_total_lps")
 
 
 def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
@@ -23,7 +28,7 @@ def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
         MapPoint(
             id=row["hydrant_id"],
             status=row["status"],
-            rank=round((row["available_flow_lps"] or 0) / (row["required_flow_lps"] or 1), 3),
+            rank=round(least_share(row), 3),
             list_text=_flow_summary(row, standard),
             message=row["message"],
             figures=[None if row[column] is None else show(row) for column, show in formatters.items()],
@@ -35,19 +40,28 @@ def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
     ]
     subtitle = tr("Hydrants against {standard}", standard=standard.title)
     captions = [tr(LABELS[column]) for column in formatters]
-    return MapView(subtitle, STATUS_SYMBOLOGY, status_meanings(standard), captions, points, hydrants.geometry)
+    meanings, locations = status_meanings(standard, hydrants["area_type"]), hydrants.geometry
+    return MapView(
+        subtitle, STATUS_SYMBOLOGY, meanings, captions, points, locations, addresses=addresses(hydrants)
+    )
+
+
+def flow_figures(row: Row, columns: Iterable[str], standard: Standard) -> list[str | None]:
+    """Format some flows of a hydrant for its pop-up, with None for those that it lacks."""
+    return [None if row[name] is None else _flow_against_required(row, name, standard) for name in columns]
 
 
 def _flow_against_required(row: Row, column: str, standard: Standard) -> str:
-    return standard.flow.against(row[column], row["required_flow_lps"])
+    required_lps = row["required_total_lps" if column in TOTAL_COLUMNS else "required_flow_lps"]
+    return standard.flow.against(row[column], required_lps)
 
 
 def _flow_summary(row: Row, standard: Standard) -> str:
-    """Write the available and the required flow for the list of hydrants, as in ``18.2 / 20 L/s``."""
-    if row["status"] == "not_assessed":
+    """Write the deciding flow and its requirement for the list of hydrants, as in ``18.2 / 20 L/s``."""
+    if row["status"] == "not_assessed" or (column := deciding_column(row)) is None:
         return ""
-    available = _flow_against_required(row, "available_flow_lps", standard).split()[0]
-    return f"{available} / {standard.flow(row['required_flow_lps'])}"
+    flows = f"{flow_of_required(row, column, standard.flow)} {standard.flow.label}"
+    return tr("{total} in all", total=flows) if column == "group_flow_lps" else flows
 
 
 def _formatters(standard: Standard) -> dict[str, Callable[[Row], str]]:
@@ -58,9 +72,6 @@ def _formatters(standard: Standard) -> dict[str, Callable[[Row], str]]:
         element_id = None if row["limited_by"] == "hydrant_pressure" else row["critical_id"]
         return limit_label(row["limited_by"], element_id)
 
-    def group_flow(row: Row) -> str:
-        return flow.against(row["group_flow_lps"], standard.areas[row["area_type"]].total_lps)
-
     def bottleneck(row: Row) -> str:
         pipe_id, loss_m = row["bottleneck_pipe_id"], row["bottleneck_loss_m"]
         return pipe_id if loss_m is None else f"{pipe_id} ({pressure(loss_m)})"
@@ -68,7 +79,8 @@ def _formatters(standard: Standard) -> dict[str, Callable[[Row], str]]:
     return {
         "available_flow_lps": lambda row: _flow_against_required(row, "available_flow_lps", standard),
         "required_flow_lps": lambda row: f"{flow(row['required_flow_lps'])} ({row['area_type']})",
-        "group_flow_lps": group_flow,
+        "group_flow_lps": lambda row: _flow_against_required(row, "group_flow_lps", standard),
+        "required_total_lps": lambda row: flow(row["required_total_lps"]),
         "limited_by": limit,
         "lasts_min": lambda row: format_duration(60 * row["lasts_min"]),
         "hydrant_flow_lps": lambda row: _flow_against_required(row, "hydrant_flow_lps", standard),

@@ -10,6 +10,7 @@ from ....catalogue import PLAN
 from ....language import N_, ntr, number, tr
 from ....layers import styles
 from ....layers.areas import AreaSource
+from ....layers.own_columns import own_columns_record
 from ....layers.palette import METHOD_SYMBOLOGY, STATUS_SYMBOLOGY
 from ....layers.qml import LayerStyle, StyleRule, line, marker
 from ....standards.verdict import Status
@@ -67,6 +68,7 @@ def plan_result(options: PlanOptions, plan: SupplyPlan) -> PlanResult:
     record["settings"]["crs"] = review.record["settings"]["crs"]
     statuses = [row["status"] for row in rows]
     record["counts"] = {status: statuses.count(status) for status in ("fail", "not_assessed", "pass")}
+    record |= own_columns_record(review.own_columns)
     report = list(plan_page(record, plan.status, layers, plan_map(plan, listed, pumps_m)))
     tables = {name: layers[name] for name in ("options", "hydrants", "stations")}
     return PlanResult(layers, record, tables=tables, _report=report, _styles=_styles())
@@ -98,7 +100,11 @@ def _layers(
         for row in station_rows(branch.stations):
             stations.append(row | {"hydrant_id": name})
             pumps_m.append(route_m.interpolate(row["distance_m"]))
-    hydrants = review.layers["hydrants"].iloc[listed].reindex(columns=[*_HYDRANT_COLUMNS, "geometry"])
+    hydrants = (
+        review.layers["hydrants"]
+        .iloc[listed]
+        .reindex(columns=[*_HYDRANT_COLUMNS, *review.own_columns, "geometry"])
+    )
     hydrants.insert(2, "distance_m", plan.distances_m[listed].round(1))
     layers = {
         "options": layer(rows, _OPTION_COLUMNS, [plan.site.point_m] * len(rows)),

@@ -86,7 +86,7 @@ def wait_until(condition, seconds=600):
 
 
 def press_run(panel, button=None):
-    (button or panel.run_button).click()
+    (button or panel.settings_page.run_button).click()
     wait_until(lambda: not panel.runner.is_running)
 
 

@@ -38,10 +38,10 @@ def copy_diagnostics():
 
 def test_nothing_is_installed_without_consent(panel):
     with answering(NO) as questions:
-        press_run(panel, panel.sample_button)
+        press_run(panel, panel.settings_page.sample_button)
     assert "set up" in questions[0]
     assert "engine: missing" in copy_diagnostics()
-    assert "Nothing was run" in panel.error_label.text()
+    assert "Nothing was run" in panel.settings_page.error_label.text()
     assert not profile.installation().folder.exists()
 
 
@@ -62,9 +62,9 @@ def test_first_use_repairs_the_engine_and_reviews_the_town(panel, monkeypatch):
     progress = []
     panel.runner.progressed.connect(progress.append)
     with answering(YES) as questions:
-        press_run(panel, panel.sample_button)
+        press_run(panel, panel.settings_page.sample_button)
     assert "Repair" in questions[0]
-    assert panel.error_label.text() == ""
+    assert panel.settings_page.error_label.text() == ""
     assert groups()[0].findLayers()[0].layer().featureCount() >= 200
     assert len(set(progress)) > 20
     assert "Successfully installed" in profile.installation().log_file.read_text()

@@ -20,10 +20,10 @@ def record(outputs):
 
 
 def test_from_the_sample_review_to_coverage_and_a_clicked_fire(panel):
-    press_run(panel, panel.sample_button)
+    press_run(panel, panel.settings_page.sample_button)
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(COVERAGE))
     press_run(panel)
-    assert panel.error_label.text() == ""
+    assert panel.settings_page.error_label.text() == ""
     buildings = panel.page.loaded.layer("buildings")
     assert {feature["status"] for feature in buildings.getFeatures()} == {
         "conventional",
@@ -39,10 +39,10 @@ def test_from_the_sample_review_to_coverage_and_a_clicked_fire(panel):
 
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(PLAN))
     QgsProject.instance().setCrs(buildings.crs())
-    panel.click_button.click()
+    panel.settings_page.click_button.click()
     panel.click_tool.canvasClicked.emit(QgsPointXY(489_500, 6_341_150), Qt.MouseButton.LeftButton)
     wait_until(lambda: not panel.runner.is_running)
-    assert panel.error_label.text() == ""
+    assert panel.settings_page.error_label.text() == ""
     assert {row["method"] for row in panel.page.table.rows} == {"direct", "relay", "shuttle"}
     assert panel.page.loaded.layer("routes").featureCount() == 3
 

@@ -54,7 +54,7 @@ def column(panel, index=0):
 
 
 def test_a_run_leaves_qgis_free_and_lists_the_worst_first(panel, filled):
-    panel.run_button.click()
+    panel.settings_page.run_button.click()
     assert panel.runner.is_running
     assert groups() == []
     wait_until(lambda: not panel.runner.is_running)
@@ -84,7 +84,7 @@ def test_a_row_zooms_to_its_hydrant_and_marks_what_limits_it(panel, filled):
     assert not extent.contains(QgsPointXY(X, Y))
     pipe, _ = (mark.asGeometry().boundingBox() for mark in panel.page.highlighter.marks)
     assert (pipe.xMinimum(), pipe.xMaximum()) == (X + 400, X + 800)
-    assert "Pipe P2" in panel.page.notes.toPlainText()
+    assert "Pipe P2" in panel.page.card.toPlainText()
     panel.page.view.selectRow(2)
     assert (X + 400, Y + 400) in [
         tuple(mark.asGeometry().centroid().asPoint()) for mark in panel.page.highlighter.marks
@@ -154,11 +154,13 @@ def test_the_panel_and_processing_tell_a_parameters_unit_and_default(panel):
 
 def test_an_error_shows_in_the_panel(panel, tmp_path):
     press_run(panel)
-    assert "Choose an EPANET model" in panel.error_label.text()
+    assert "Choose an EPANET model" in panel.settings_page.error_label.text()
     panel.form.fill({"network": street(tmp_path, STREET), "min_pressure": "<b>high"})
     press_run(panel)
-    assert panel.error_label.text().startswith("Least pressure at the hydrant (--min-pressure): “<b>high”")
-    assert panel.run_button.isEnabled()
+    assert panel.settings_page.error_label.text().startswith(
+        "Least pressure at the hydrant (--min-pressure): “<b>high”"
+    )
+    assert panel.settings_page.run_button.isEnabled()
 
 
 def click(panel, study, x, y):
@@ -171,11 +173,11 @@ def click(panel, study, x, y):
     ).transform(x, y)
     canvas.setExtent(QgsRectangle.fromCenterAndSize(point, 100, 100))
     panel.form.studies.setCurrentText(study)
-    if not panel.click_button.isChecked():
-        panel.click_button.click()
+    if not panel.settings_page.click_button.isChecked():
+        panel.settings_page.click_button.click()
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton)
     wait_until(lambda: not panel.runner.is_running)
-    assert panel.error_label.text() == ""
+    assert panel.settings_page.error_label.text() == ""
 
 
 def test_clicking_a_hydrant_shows_its_curve_and_leaves_the_review(panel, filled):
@@ -217,7 +219,7 @@ def test_a_click_decides_a_connection(panel, filled):
 
 def start_long_run(panel, engine, tmp_path):
     panel.form.fill({"network": large_model(tmp_path), "workers": "2", "out": str(tmp_path)})
-    panel.run_button.click()
+    panel.settings_page.run_button.click()
     wait_until(lambda: len(engine_processes(engine)) >= 4)  # the command, two workers and their tracker
 
 
@@ -225,10 +227,10 @@ def test_cancel_ends_the_engine_and_its_workers(panel, engine, tmp_path):
     run("review", NETWORK=street(tmp_path), OUTPUT=str(tmp_path / "review"), LOAD=False)
     earlier = {path: path.read_bytes() for path in (tmp_path / "review").iterdir()}
     start_long_run(panel, engine, tmp_path)
-    panel.cancel_button.click()
+    panel.settings_page.cancel_button.click()
     wait_until(lambda: not panel.runner.is_running, 30)
     wait_until(lambda: not engine_processes(engine), 5)
-    assert "Cancelled" in panel.error_label.text()
+    assert "Cancelled" in panel.settings_page.error_label.text()
     assert groups() == []
     assert {path: path.read_bytes() for path in (tmp_path / "review").iterdir()} == earlier
 
@@ -249,7 +251,7 @@ def test_unloading_ends_a_run_and_leaves_nothing_and_reloading_works_in_swedish(
     assert utils.loadPlugin("hydrantflow")
     assert utils.startPlugin("hydrantflow")
     (again,) = panels()
-    assert again.run_button.text() == "Kör"
+    assert again.settings_page.run_button.text() == "Kör"
     again.form.fill({"network": street(tmp_path)})
     press_run(again)
     assert groups()[0].findLayers()[0].name() == "Brandposter"

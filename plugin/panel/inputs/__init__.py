@@ -1,0 +1,48 @@
+"""The form's input widgets, one class for each type of parameter."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ....catalogue import CURVE, Parameter, Study, Type
+from .base import ParameterInput, SwitchInput, TextInput
+from .files import FILE_FILTERS, PathInput, StandardInput
+from .layers import CrsInput, FieldInput, LayerInput
+from .lists import ChoiceInput, TimeInput
+from .places import PlaceInput
+from .quantities import QuantityInput
+from .tables import DrawsInput, SupplyInput
+
+#: A curve's hydrant has an input of its own, so that asking for a curve leaves the draws as they are.
+CURVE_PLACE = "curve_at"
+
+
+def input_name(study: Study, parameter: Parameter) -> str:
+    """Return the name of the input for a study's parameter, which is also its key in the project."""
+    return CURVE_PLACE if study is CURVE and parameter.name == "at" else parameter.name
+
+
+def make_input(name: str, parameter: Parameter, inputs: dict[str, Any]) -> ParameterInput:
+    """Make the input of this name for a parameter.
+
+    ``inputs`` holds those made so far, by name. For a column, they must include that of its layer.
+    """
+    if parameter.type in (*FILE_FILTERS, Type.FOLDER):
+        return PathInput(parameter)
+    if parameter.is_layer:
+        return LayerInput(parameter)
+    if parameter.type is Type.FIELD:
+        return FieldInput(parameter, inputs[str(parameter.parent)])
+    if parameter.choices or parameter.picked_from:
+        return ChoiceInput(parameter)
+    if parameter.dimension:
+        return QuantityInput(parameter)
+    by_name = {
+        "at": DrawsInput,
+        "supply": SupplyInput,
+        CURVE_PLACE: PlaceInput,
+        "xy": PlaceInput,
+        "time": TimeInput,
+    }
+    by_type = {Type.CRS: CrsInput, Type.STANDARD: StandardInput, Type.SWITCH: SwitchInput}
+    return (by_name.get(name) or by_type.get(parameter.type) or TextInput)(parameter)
