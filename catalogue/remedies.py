@@ -61,16 +61,9 @@ REMEDY = Study(
     geopackage="remedy.gpkg",
     layers=("hydrants", "works", *NETWORK_LAYERS),
     table="hydrants",
-    table_columns=(
-        "hydrant_id",
-        "outcome",
-        "flow_before_lps",
-        "available_flow_lps",
-        "group_flow_lps",
-        "step",
-    ),
+    table_columns=("hydrant_id", "outcome", "step", "available_flow_lps", "group_flow_lps"),
     detail_table="works",
-    detail_columns=("link_id", "step", "size", "bore_before_mm", "bore_mm", "length_m", "cost"),
+    detail_columns=("link_id", "step", "size", "length_m", "cost", "bore_before_mm", "bore_mm"),
 )
 
 OUTAGE = Study(

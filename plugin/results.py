@@ -102,11 +102,9 @@ def show_group(result: ResultFolder, project: QgsProject) -> LoadedResult | None
 
 
 def _add_group(result: ResultFolder, project: QgsProject, group_key: str) -> LoadedResult:
-    """Add a result's layers as the top group, and hide the earlier results that it does not replace."""
+    """Add a result's layers as the top group, and hide the other results if it has anything to draw."""
     remove_groups(project, lambda key: key == group_key)
-    for earlier in _groups(project):
-        earlier.setItemVisibilityChecked(False)
-        earlier.setExpanded(False)
+    earlier_groups = _groups(project)
     group = project.layerTreeRoot().insertGroup(0, result.title)
     group.setCustomProperty(_GROUP_KEY, group_key)
     layer_ids = {}
@@ -120,7 +118,12 @@ def _add_group(result: ResultFolder, project: QgsProject, group_key: str) -> Loa
             if is_main:
                 node.setCustomProperty("showFeatureCount", True)
             layer_ids[name] = layer.id()
-    return LoadedResult(result, project, layer_ids)
+    loaded = LoadedResult(result, project, layer_ids)
+    if any(feature.hasGeometry() for layer in loaded.layers() for feature in layer.getFeatures()):
+        for earlier in earlier_groups:
+            earlier.setItemVisibilityChecked(False)
+            earlier.setExpanded(False)
+    return loaded
 
 
 def remove_groups(project: QgsProject, has_key: Callable[[str], bool]) -> None:

@@ -4,13 +4,10 @@ The web maps are opened in Chromium. QGIS runs under Xvfb with the built plugin 
 ``screenshots_in_qgis.py`` works the panel.
 """
 
-import os
 import runpy
 import shutil
-import subprocess
 import sys
 import tempfile
-import zipfile
 from pathlib import Path
 
 from PIL import Image
@@ -50,27 +47,11 @@ def capture_web_maps(folder: Path, chromium: str) -> None:
         page.screenshot(path=folder / "map-hydrant.png")
 
 
-def capture_qgis(folder: Path, xvfb_run: str, qgis: str) -> None:
+def capture_qgis(folder: Path) -> None:
     """Start QGIS with the plugin, and let it save pictures of its window in the folder."""
-    profile = folder / "profiles" / "default"
-    with zipfile.ZipFile(runpy.run_path(str(ROOT / "scripts/build_plugin.py"))["build"](folder)) as plugin:
-        plugin.extractall(profile / "python" / "plugins")
-    (profile / "QGIS").mkdir()
-    settings = runpy.run_path(str(ROOT / "tests/plugin/in_qgis.py"))["SETTINGS"]
-    for version in (3, 4):
-        (profile / "QGIS" / f"QGIS{version}.ini").write_text(settings)
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")} | {
-        "PATH": "/usr/bin:/bin",  # QGIS embeds the system's Python, and must find that one first
-        "QT_QPA_PLATFORM": "xcb",
-        "LANG": "C.UTF-8",
-        "HYDRANTFLOW_LOG": str(folder / "hydrantflow.log"),
-        "SCREENSHOT_PYTHON": sys.executable,
-        "SCREENSHOT_HYDRANT": HYDRANT,
-    }
-    screen = (xvfb_run, "--auto-servernum", "--server-args=-screen 0 1500x1000x24")
-    options = ("--nologo", "--noversioncheck", "--profiles-path", str(folder))
-    command = [*screen, qgis, *options, "--code", str(ROOT / "scripts/screenshots_in_qgis.py")]
-    done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True, timeout=900)
+    run_script_in_qgis = runpy.run_path(str(ROOT / "tests/plugin/in_qgis.py"))["run_script_in_qgis"]
+    script = ROOT / "scripts/screenshots_in_qgis.py"
+    done = run_script_in_qgis(folder, script, SCREENSHOT_PYTHON=sys.executable, SCREENSHOT_HYDRANT=HYDRANT)
     if done.returncode:
         sys.exit(f"QGIS could not make its pictures:\n{done.stderr[-3000:]}")
 
@@ -78,10 +59,11 @@ def capture_qgis(folder: Path, xvfb_run: str, qgis: str) -> None:
 def main() -> None:
     """Replace the pictures, once all of them have been made."""
     chromium = find_program("chromium", "chromium-browser", "google-chrome")
-    xvfb_run, qgis = find_program("xvfb-run"), find_program("qgis")
+    for program in ("xvfb-run", "qgis"):
+        find_program(program)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        capture_qgis(folder, xvfb_run, qgis)
+        capture_qgis(folder)
         capture_web_maps(folder, chromium)
         for path in sorted(folder.glob("*.png")):
             with Image.open(path) as picture:  # 256 colours make the file a third of the size

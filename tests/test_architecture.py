@@ -77,16 +77,20 @@ def test_a_folder_imports_only_what_lies_below_it(folder):
 
 def test_the_plugin_loads_nothing_but_qgis_and_the_standard_library():
     assert imports("plugin") == (
-        BASE - {"files", "errors"} | {"layers", "sample_networks"},
+        BASE - {"files"} | {"layers", "sample_networks"},
         {"qgis"},
     )
     ours = (
+        "catalogue.choices",
         "catalogue.profiles",
+        "errors",
         "units",
         "layers.fields",
         "layers.palette",
+        "layers.required_flows",
         "sample_networks",
         "plugin.engine.installer",
+        "plugin.engine.resident",
     )
     script = (
         f"import sys; old = set(sys.modules); import {', '.join('hydrantflow.' + name for name in ours)}; "

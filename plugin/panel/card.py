@@ -16,10 +16,10 @@ from .browser import PictureBrowser, notes_html
 from .cells import STATUS_COLUMNS, CellFormat, Row
 from .table import SHORT_COLOUR, UNSURE_COLOUR, flow_colour, status_icon
 
-#: What a hydrant's card lists, where its row has a value.
-_HYDRANT_FIGURES = (
-    *("status_before", "flow_before_lps", "worst_flow_lps", "worst_outage_id"),
-    *("available_flow_lps", "group_flow_lps", "group_ids", "limited_by", "critical_id", "bottleneck_pipe_id"),
+#: What a hydrant's card lists above its message and under its curve, where its row has a value.
+_DECIDING_FIGURES = ("worst_flow_lps", "available_flow_lps", "group_flow_lps", "limited_by")
+_FURTHER_FIGURES = (
+    *("status_before", "flow_before_lps", "worst_outage_id", "group_ids", "bottleneck_pipe_id"),
     *("static_pressure_m", "residual_pressure_m", "lasts_min", "worst_time", "area_type", "node_id"),
 )
 
@@ -47,15 +47,18 @@ class ResultCard(PictureBrowser):
         """Show the card of a row in the table with these ``columns``. ``main_rows`` are the main table's."""
         self.row, cells = row, CellFormat(result)
         is_hydrant = columns[0] == "hydrant_id" and "required_flow_lps" in row and "status" in row
-        figures = list(_figures(cells, row, _HYDRANT_FIGURES if is_hydrant else columns[1:]))
+        figures = list(_figures(cells, row, _FURTHER_FIGURES if is_hydrant else columns[1:]))
         if columns[0] == "link_id":
             mended = [other["hydrant_id"] for other in main_rows if other["step"] == row["step"]]
             figures.append((tr("Hydrants that the step mends"), escape(listing(mended, 30))))
         own = [
             (name, escape(row[name])) for name in result.record.get("register_columns", ()) if row.get(name)
         ]
-        opening = self._heading(result, row, columns) + f"<p>{escape(row.get('message') or '')}</p>"
-        tests = _tests_html(result, row, cells) if result.study is REVIEW else ""
+        deciding = _table("", list(_figures(cells, row, _DECIDING_FIGURES))) if is_hydrant else ""
+        opening = (
+            self._heading(result, row, columns) + deciding + f"<p>{escape(row.get('message') or '')}</p>"
+        )
+        tests = _tests_html(result, row, cells) if is_hydrant else ""
         rest = _table("", figures) + tests + _table(tr("From the register"), own) + notes_html(result.record)
         self._html_around_curve = opening, rest
         if is_hydrant and result.study in (REVIEW, REMEDY) and row["available_flow_lps"] is not None:
@@ -78,7 +81,8 @@ class ResultCard(PictureBrowser):
             details.append(tr("After the works: {status}", status=cells.text(row, "status")))
         details.append(cells.text(row, "reason"))
         subtitle = " · ".join(escape(detail) for detail in details if detail)
-        return f"<p><big><b>{symbol} {title}: {tr(ALL_SYMBOLOGY[status].label)}</b></big><br>{subtitle}</p>"
+        verdict = f"{symbol} {title}: {tr(ALL_SYMBOLOGY[status].label)}"
+        return f'<p style="margin-bottom: 4px"><big><b>{verdict}</b></big><br>{subtitle}</p>'
 
     def _show_curve(self, svg: str | None, error: str) -> None:
         scrolled, (opening, rest) = self.verticalScrollBar().value(), self._html_around_curve
@@ -91,8 +95,9 @@ def _figures(cells: CellFormat, row: Row, columns: Iterable[str]) -> Iterator[tu
     """Give the caption and the HTML of each of these columns that has a value in the row."""
     for name in columns:
         is_heading = name in STATUS_COLUMNS and name != "status_before"
-        is_own_node = name == "critical_id" and row.get("limited_by") == "hydrant_pressure"
-        if not is_heading and not is_own_node and (text := escape(cells.with_unit(row, name))):
+        if not is_heading and (text := escape(cells.with_unit(row, name))):
+            if name == "limited_by" and row["critical_id"] and row[name] != "hydrant_pressure":
+                text += f" ({escape(row['critical_id'])})"
             colour, caption = flow_colour(row, name), cells.label(name)
             caption = (
                 tr("{flow} / required", flow=caption) if " / " in text and name.endswith("_lps") else caption
@@ -102,7 +107,7 @@ def _figures(cells: CellFormat, row: Row, columns: Iterable[str]) -> Iterator[tu
 
 def _tests_html(result: ResultFolder, row: Row, cells: CellFormat) -> str:
     """List a hydrant's flow tests, or say that it has none."""
-    own = (row["hydrant_id"], row["register_row"])
+    own = (row["hydrant_id"], row.get("register_row"))
     stored = result.record.get("flow_tests", ())
     tests = [test for test in stored if (test["hydrant_id"], test["register_row"]) == own]
     if not tests and row.get("test_id"):  # an earlier release stored only the deciding one

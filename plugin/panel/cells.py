@@ -80,7 +80,7 @@ class CellFormat:
     def text(self, row: Row, column: str) -> str:
         """Format a cell without its unit. A flow that is judged stands beside the one that is required."""
         value = row.get(column)
-        if column in REQUIRED_COLUMNS and row.get(REQUIRED_COLUMNS[column]) is not None:
+        if column in row and column in REQUIRED_COLUMNS and row.get(REQUIRED_COLUMNS[column]) is not None:
             return flow_of_required(row, column, self.flow)
         if value is None:
             return ""

@@ -43,7 +43,7 @@ class ChartPage(PictureBrowser):
         )
         changed = escape(changed_model_text(result.subject["name"])) if result.has_model_changed else ""
         self.setHtml(
-            f"<p><b>{headline}</b> ({created_at(result.record):%Y-%m-%d %H:%M})</p>"
+            f"<p><b>{headline}</b> · {created_at(result.record):%Y-%m-%d %H:%M}</p>"
             + (f'<p style="{ADVICE_STYLE}">{changed}</p>' if changed else "")
             + f"<p>{picture}</p><p>{'<br>'.join(lines)}</p><p>{links}</p>{notes_html(result.record)}"
         )

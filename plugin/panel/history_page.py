@@ -4,10 +4,17 @@ from __future__ import annotations
 
 from html import escape
 
-from qgis.gui import QgsFilterLineEdit
 from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...language import tr
 from ..history import HistoryEntry
@@ -22,12 +29,13 @@ class HistoryPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.entries: list[HistoryEntry] = []
-        self.location_label, self.search, self.list = wrapping_label(), QgsFilterLineEdit(), QListWidget()
+        self.location_label, self.search, self.list = wrapping_label(), QLineEdit(), QListWidget()
         self.search.setPlaceholderText(tr("Search by study, property or date"))
         self.list.setAlternatingRowColors(True)
         self.list.setSpacing(2)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.show_button, self._folder_button = QPushButton(tr("Show")), QPushButton(tr("Open folder"))
+        self.search.setClearButtonEnabled(True)
         self.search.textChanged.connect(self._filter)
         self.list.currentRowChanged.connect(self._enable_buttons)
         self.list.itemDoubleClicked.connect(self.show_button.click)

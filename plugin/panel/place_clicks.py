@@ -100,8 +100,8 @@ class PlaceClicks(QObject):
 def _marker(canvas: QgsMapCanvas, point: QgsPointXY) -> QgsVertexMarker:
     marker = QgsVertexMarker(canvas)
     marker.setCenter(point)
-    marker.setIconType(QgsVertexMarker.IconType.ICON_X)
+    marker.setIconType(QgsVertexMarker.IconType.ICON_BOX)
     marker.setColor(QColor(HIGHLIGHT))
-    marker.setIconSize(16)
+    marker.setIconSize(24)
     marker.setPenWidth(3)
     return marker

@@ -5,7 +5,7 @@ from __future__ import annotations
 from operator import itemgetter
 
 from qgis.core import QgsGeometry, QgsPointXY
-from qgis.gui import QgisInterface, QgsFilterLineEdit
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import (
     QComboBox,
     QGridLayout,
     QHBoxLayout,
+    QLineEdit,
     QPushButton,
     QSplitter,
     QTabWidget,
@@ -50,7 +51,8 @@ class ResultsPage(QWidget):
 
         self._headline, self.changed_model_label = wrapping_label(), wrapping_label(ADVICE_STYLE)
         self._grid = QGridLayout()
-        self.search = QgsFilterLineEdit()
+        self.search = QLineEdit()
+        self.search.setClearButtonEnabled(True)
         self.search.textChanged.connect(self._filter)
         self.styles = QComboBox()
         self.styles.setToolTip(tr("Style"))
@@ -74,13 +76,15 @@ class ResultsPage(QWidget):
         folder_button = QPushButton(tr("Open folder"))
         folder_button.clicked.connect(lambda: self._open(""))
 
+        self._buttons = (self.print_button, self._document_button, folder_button)
+
         column = QVBoxLayout(self)
         column.addWidget(self._headline)
         column.addWidget(self.changed_model_label)
         column.addLayout(self._grid)
         column.addLayout(_evenly(self.search, self.styles, self.pick_button))
         column.addWidget(self._splitter, 1)
-        column.addLayout(_evenly(self.print_button, self._document_button, folder_button))
+        column.addLayout(_evenly(*self._buttons))
         self.show_result(None)
 
     @property
@@ -97,7 +101,7 @@ class ResultsPage(QWidget):
         result, study = loaded.result, loaded.result.study
         layer = loaded.layer(study.table)
         headline, *lines = result.record["summary"]
-        self._headline.setText(f"{headline} ({created_at(result.record):%Y-%m-%d %H:%M})")
+        self._headline.setText(f"{headline} · {created_at(result.record):%Y-%m-%d %H:%M}")
         self._document = next((name for name in _DOCUMENTS if (result.folder / name).exists()), "")
         self._document_button.setText(tr(_DOCUMENTS[self._document]) if self._document else "")
         self._document_button.setVisible(bool(self._document))
@@ -147,7 +151,10 @@ class ResultsPage(QWidget):
             self._iface.openLayoutDesigner(make_layout(self.loaded))
 
     def _clear(self) -> None:
-        self.setEnabled(self.loaded is not None)
+        for widget in (self.search, self.styles, self.pick_button, self.tables):
+            widget.hide()
+        for button in self._buttons:
+            button.setEnabled(self.loaded is not None)
         self._headline.setText(tr("No results yet."))
         self.changed_model_label.hide()
         self.highlighter.clear()

@@ -18,6 +18,7 @@ from .cells import STATUS_COLUMNS, CellFormat, Row
 #: The colours of a flow that falls short, and of the figures of what is not assessed.
 SHORT_COLOUR, UNSURE_COLOUR = "#d7191c", "#80868c"
 _HEADING_LETTERS = 13
+_SORT_ARROW_PIXELS = 18
 _JUDGED_HEADINGS = {
     "available_flow_lps": N_("Alone"),
     "worst_flow_lps": N_("In the outage"),
@@ -201,4 +202,5 @@ class ResultTableView(QTableView):
         for column in range(table.columnCount()):
             heading = table.headerData(column, Qt.Orientation.Horizontal)
             needed = max(self.fontMetrics().horizontalAdvance(line) + 12 for line in heading.splitlines())
+            needed += _SORT_ARROW_PIXELS * (column == 1)
             self.setColumnWidth(column, max(needed, self.sizeHintForColumn(column) + 4))

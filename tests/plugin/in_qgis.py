@@ -41,13 +41,7 @@ QTimer.singleShot(500, run_tests)
 
 def run_in_qgis(folder, *arguments):
     """Returns the finished process. The report is ``folder/report.xml``."""
-    build = [sys.executable, HERE.parents[1] / "scripts" / "build_plugin.py", folder]
-    plugin = subprocess.run(build, capture_output=True, text=True, check=True).stdout.strip()
-    profile = folder / "profiles" / "default"
-    zipfile.ZipFile(plugin).extractall(profile / "python" / "plugins")
-    (profile / "QGIS").mkdir(exist_ok=True)
-    for version in (3, 4):
-        (profile / "QGIS" / f"QGIS{version}.ini").write_text(SETTINGS)
+    folder.mkdir(parents=True, exist_ok=True)
     (folder / "start.py").write_text(START)
     (folder / "pytest.ini").write_text("[pytest]")
     options = ["-c", folder / "pytest.ini", "--rootdir", HERE / "inside", "--confcutdir", HERE / "inside"]
@@ -58,6 +52,19 @@ def run_in_qgis(folder, *arguments):
         f"--junitxml={folder}/report.xml",
         f"--basetemp={folder}/tmp",
     ]
+    test_arguments = json.dumps(list(map(str, [HERE / "inside", *options, *arguments])))
+    return run_script_in_qgis(folder, folder / "start.py", TEST_ARGUMENTS=test_arguments)
+
+
+def run_script_in_qgis(folder, script, **variables):
+    """Start QGIS with the plugin in a new profile, and a script that must end it. Returns the finished process."""
+    build = [sys.executable, HERE.parents[1] / "scripts" / "build_plugin.py", folder]
+    plugin = subprocess.run(build, capture_output=True, text=True, check=True).stdout.strip()
+    profile = folder / "profiles" / "default"
+    zipfile.ZipFile(plugin).extractall(profile / "python" / "plugins")
+    (profile / "QGIS").mkdir(exist_ok=True)
+    for version in (3, 4):
+        (profile / "QGIS" / f"QGIS{version}.ini").write_text(SETTINGS)
     environment = {
         name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "PYTEST"))
     } | {
@@ -65,7 +72,7 @@ def run_in_qgis(folder, *arguments):
         "QT_QPA_PLATFORM": "xcb",  # the application crashes offscreen, so it gets a virtual screen
         "LANG": "C.UTF-8",
         "HYDRANTFLOW_LOG": str(folder / "hydrantflow.log"),
-        "TEST_ARGUMENTS": json.dumps(list(map(str, [HERE / "inside", *options, *arguments]))),
+        **variables,
     }
     command = [
         *("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1500x1000x24"),
@@ -75,7 +82,7 @@ def run_in_qgis(folder, *arguments):
         "--profiles-path",
         folder,
         "--code",
-        folder / "start.py",
+        script,
     ]
     return subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True, timeout=2400)
 

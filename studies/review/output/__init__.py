@@ -190,6 +190,11 @@ def hydrant_study_record(
     ]
     about_the_model = [*wording.summarise(serious), *wording.warnings]
     about_the_model += remarks.past_limits(past_limits, standard)
+    if study is not REVIEW:
+        without_tests = tr(
+            "Flow tests are not used here, so a hydrant that its test holds back in a review may pass."
+        )
+        assumptions = [*assumptions, without_tests]
     record = model_run_record(
         study,
         snapped,
