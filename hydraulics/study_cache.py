@@ -29,6 +29,8 @@ class _StudyCache:
         if self._workers is None or self._workers.is_stopped:
             self.cleanup.close()
             self._workers = self.cleanup.enter_context(Workers())
+        else:
+            self._workers.replace_lost()
         return self._workers
 
     def value(self, sources: Sequence[object], compute: Callable[[], Value]) -> Value:

@@ -11,7 +11,7 @@ import time
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -158,6 +158,12 @@ class Workers(AbstractContextManager["Workers"]):
         self.is_stopped = True
         for slot in (*self._slots, *self.remote_slots):
             slot.stop(for_good=True)
+
+    def replace_lost(self) -> None:
+        """Give up any worker that has died while it was idle, so that the next model is not blamed for that."""
+        for slot in self._slots:
+            with suppress(SolverLost):
+                slot.call(timeout_for(0), os.getpid)
 
     def call(self, timeout_s: float, function: Callable[..., Result], *arguments: Any) -> Result:
         """Run one function in a worker. Raises :class:`SolverLost` if it does not come back."""

@@ -47,8 +47,3 @@ def notes_html(record: dict[str, Any]) -> str:
         for key, heading in (("warnings", tr("Warnings")), ("assumptions", tr("Assumptions")))
         if record[key]
     )
-
-
-def changed_model_text(name: str) -> str:
-    """Say that a result is of an earlier content of its model's file."""
-    return tr("{file} has changed since this result was made. Run the study again.", file=name)

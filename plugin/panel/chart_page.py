@@ -7,7 +7,7 @@ from html import escape
 
 from ...language import tr
 from ..result_folder import ResultFolder, created_at
-from .browser import PictureBrowser, changed_model_text, notes_html
+from .browser import PictureBrowser, notes_html
 from .form_row import ADVICE_STYLE
 
 
@@ -41,9 +41,9 @@ class ChartPage(PictureBrowser):
             )
             if path.exists()
         )
-        changed = escape(changed_model_text(result.subject["name"])) if result.has_model_changed else ""
+        cautions = escape(" ".join(result.cautions()))
         self.setHtml(
             f"<p><b>{headline}</b> · {created_at(result.record):%Y-%m-%d %H:%M}</p>"
-            + (f'<p style="{ADVICE_STYLE}">{changed}</p>' if changed else "")
+            + (f'<p style="{ADVICE_STYLE}">{cautions}</p>' if cautions else "")
             + f"<p>{picture}</p><p>{'<br>'.join(lines)}</p><p>{links}</p>{notes_html(result.record)}"
         )

@@ -121,6 +121,8 @@ class HydrantFlowPanel(QgsDockWidget):
 
     def run(self) -> None:
         """Start the chosen study, or mark what keeps it from running."""
+        if self.runner.is_running:
+            return
         self.form.mark_missing()
         if mistakes := self.form.mistakes():
             name, message = next(iter(mistakes.items()))

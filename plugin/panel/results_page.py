@@ -27,7 +27,6 @@ from ...layers.palette import ALL_SYMBOLOGY
 from ..print_layout import make_layout
 from ..result_folder import created_at
 from ..results import LoadedResult
-from .browser import changed_model_text
 from .card import ResultCard
 from .cells import Row, read_rows
 from .form_row import ADVICE_STYLE, wrapping_label
@@ -49,7 +48,7 @@ class ResultsPage(QWidget):
         self._document = ""
         self.counts: dict[str, QCheckBox] = {}
 
-        self._headline, self.changed_model_label = wrapping_label(), wrapping_label(ADVICE_STYLE)
+        self._headline, self.caution_label = wrapping_label(), wrapping_label(ADVICE_STYLE)
         self._grid = QGridLayout()
         self.search = QLineEdit()
         self.search.setClearButtonEnabled(True)
@@ -80,7 +79,7 @@ class ResultsPage(QWidget):
 
         column = QVBoxLayout(self)
         column.addWidget(self._headline)
-        column.addWidget(self.changed_model_label)
+        column.addWidget(self.caution_label)
         column.addLayout(self._grid)
         column.addLayout(_evenly(self.search, self.styles, self.pick_button))
         column.addWidget(self._splitter, 1)
@@ -105,7 +104,7 @@ class ResultsPage(QWidget):
         self._document = next((name for name in _DOCUMENTS if (result.folder / name).exists()), "")
         self._document_button.setText(tr(_DOCUMENTS[self._document]) if self._document else "")
         self._document_button.setVisible(bool(self._document))
-        self.check_model()
+        self.show_cautions()
         for widget in (self.search, self.styles, self.pick_button, self.tables):
             widget.setVisible(layer is not None)
         if layer is not None:
@@ -123,12 +122,11 @@ class ResultsPage(QWidget):
         count_lines = {box.text() for box in self.counts.values()}
         self.card.show_summary(result, (line for line in lines if line not in count_lines))
 
-    def check_model(self) -> None:
-        """Warn if the model's file has changed since the result was made."""
-        result = self.loaded.result if self.loaded else None
-        text = changed_model_text(result.subject["name"]) if result and result.has_model_changed else ""
-        self.changed_model_label.setText(text)
-        self.changed_model_label.setVisible(bool(text))
+    def show_cautions(self) -> None:
+        """Warn if the result may no longer hold, as when its model's file has changed."""
+        text = " ".join(self.loaded.result.cautions()) if self.loaded else ""
+        self.caution_label.setText(text)
+        self.caution_label.setVisible(bool(text))
 
     def nearest_row(self, point: QgsPointXY, tolerance: float) -> Row | None:
         """Find the row of the main table whose feature is nearest a point in its layer's CRS, if any is near."""
@@ -156,7 +154,7 @@ class ResultsPage(QWidget):
         for button in self._buttons:
             button.setEnabled(self.loaded is not None)
         self._headline.setText(tr("No results yet."))
-        self.changed_model_label.hide()
+        self.caution_label.hide()
         self.highlighter.clear()
         self.tables.clear()
         for view in (self.view, self.detail_view):
@@ -219,7 +217,7 @@ class ResultsPage(QWidget):
             if self.card.row is None and "required_flow_lps" in row:  # a hydrant's card needs the room
                 self._fit_tables(_ROWS_ABOVE_CARD, 0.3)
             self.highlighter.show(row, self.loaded, zoom=zoom)
-            self.check_model()
+            self.show_cautions()
             columns = study.detail_columns if is_detail else study.table_columns
             self.card.show_row(self.loaded.result, row, columns, self.table.all_rows)
 

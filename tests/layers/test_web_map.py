@@ -129,3 +129,25 @@ def test_ten_thousand_hydrants_add_no_elements_to_the_page(visit, write, tmp_pat
     page = visit(tmp_path)
     assert pixels(page, "pass") > 50
     assert page.locator("*").count() < 1500
+
+
+def test_the_map_shows_the_deciding_total_and_the_address_but_no_other_own_column(visit, write, tmp_path):
+    register = pd.DataFrame(
+        {
+            "id": ["H1", "H2"],
+            "x": [390, 1000],
+            "y": 1,
+            "adress": ["Kyrkan", "<b>Åsvägen</b> 2"],
+            "ägare": "Hemlig",
+        }
+    )
+    hydrantflow.review(write(street()), register, area_type="B3", out=tmp_path / "out")
+    assert "Hemlig" not in (tmp_path / "out/map.html").read_text(encoding="utf-8")
+    page = visit(tmp_path / "out")
+    expect(page.locator("#filters")).to_contain_text("or under 40 L/s in all with its neighbours")
+    page.fill("#search", "åsv")
+    expect(page.locator("#matches li")).to_have_count(1)
+    expect(page.locator("#matches li")).to_contain_text("/ 40 L/s in all")
+    page.press("#search", "Enter")
+    expect(page.locator(".card")).to_contain_text("<b>Åsvägen</b> 2")
+    expect(page.locator(".card")).to_contain_text("Required total40 L/s")

@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from driving import run
+from driving import run, street, street_hydrants
 from qgis import utils
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QApplication
@@ -38,3 +38,18 @@ def panel():
     dock.form.studies.setCurrentIndex(0)
     dock.setUserVisible(True)
     return dock
+
+
+@pytest.fixture
+def filled(panel, tmp_path):
+    """The panel filled in for the street. It gives the layer of hydrants."""
+    layer = street_hydrants()
+    panel.form.fill(
+        {
+            "network": street(tmp_path),
+            "crs": "EPSG:3006",
+            "hydrants": layer.id(),
+            "out": str(tmp_path / "out"),
+        }
+    )
+    return layer

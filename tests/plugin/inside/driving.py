@@ -5,9 +5,19 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from qgis import processing
-from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QTimer
+from qgis import processing, utils
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from hydrantflow.sample_networks import TOWN
@@ -90,6 +100,50 @@ def press_run(panel, button=None):
     wait_until(lambda: not panel.runner.is_running)
 
 
+def choose(panel, study):
+    from hydrantflow.catalogue import PANEL_STUDIES
+
+    panel.form.studies.setCurrentIndex([entry.name for entry in PANEL_STUDIES].index(study))
+
+
+def column(panel, index=0, view=None):
+    table = (view or panel.page.view).model()
+    return [table.index(row, index).data() for row in range(table.rowCount())]
+
+
+def type_in(line, text):
+    line.selectAll()
+    QTest.keyClicks(line, text)
+
+
+def pick(box, text):
+    """Pick the entry of a list that begins with a text, as a user does."""
+    (index,) = [index for index in range(box.count()) if box.itemText(index).startswith(text)][:1]
+    box.setCurrentIndex(index)
+    box.activated[int].emit(index)
+
+
+def click_map(x, y):
+    """Click a place on the real canvas, which shows the street in another CRS than the model's."""
+    canvas, project = utils.iface.mapCanvas(), QgsProject.instance()
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    point = QgsCoordinateTransform(
+        QgsCoordinateReferenceSystem("EPSG:3006"), project.crs(), project
+    ).transform(x, y)
+    canvas.setExtent(QgsRectangle.fromCenterAndSize(point, 100, 100))
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton)
+
+
+def click(panel, study, x, y):
+    """Enter a place for a study by a click, and wait for any run that it starts."""
+    choose(panel, study)
+    if not panel.settings_page.click_button.isChecked():
+        panel.settings_page.click_button.click()
+    click_map(x, y)
+    wait_until(lambda: not panel.runner.is_running)
+    assert panel.settings_page.error_label.text() == ""
+
+
 @contextmanager
 def answering(button):
     """Press a button in any message box that opens, and collect what the boxes said."""
@@ -109,11 +163,11 @@ def answering(button):
 
 
 def engine_processes(engine):
-    """Every process that runs the engine's Python: the command and its workers."""
+    """Every process that has the engine's source on its path: the engine itself and its workers."""
     process_ids = []
     for process in Path("/proc").glob("[0-9]*"):
         try:
-            if str(engine.folder).encode() in (process / "cmdline").read_bytes():
+            if str(engine.folder).encode() in (process / "environ").read_bytes():
                 process_ids.append(process.name)
         except OSError:
             continue

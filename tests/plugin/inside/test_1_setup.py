@@ -107,6 +107,7 @@ def test_an_upgrade_is_noticed_and_applied(engine, tmp_path):
 def test_a_lost_package_leads_to_a_repair(engine, tmp_path):
     (package,) = engine.folder.glob("environment/lib/*/site-packages/loky")
     note = (engine.folder / "ready.json").read_text()
+    profile.resident.stop()  # it has the package in memory
     package.rename(tmp_path / "loky")
     with pytest.raises(QgsProcessingException, match="Run again to repair"):
         run("load_network", NETWORK=street(tmp_path))

@@ -201,7 +201,7 @@ def test_capacity_tests_are_read_and_fitted_from_a_table_layer():
     outputs = run("flowtest", TESTS=table, AT_FLOW="600l/min", AT_PRESSURE="2bar")
     tests = QgsVectorLayer(outputs["OUTPUT_TESTS"])
     assert tests.featureCount() == 32 and "pass" in tests.uniqueValues(tests.fields().indexOf("status"))
-    assert groups()[0].name() == "Read capacity tests: prov.geojson"
+    assert groups()[0].name() == "Read capacity tests: prov"
     outputs = run("calibrate", NETWORK=MODEL, TESTS=table)
     layers = {node.name(): node.layer() for node in groups()[0].findLayers()}
     assert all(feature.hasGeometry() for feature in layers["Capacity tests"].getFeatures())

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -141,3 +143,49 @@ def test_what_qgis_shows_counts_where_it_differs_from_the_file(engine, tmp_path)
     layer.rollBack()
     layer.setSubsetString("id = 'a'")
     assert statuses(tmp_path, layer) == {"a": True}
+
+
+def with_a_stray_value(folder, suffix):
+    """Write a file whose column of booleans holds "nej" for the third of four hydrants."""
+    names, path = ("unselected", "yes", "nej", "edited"), folder / f"stray{suffix}"
+    if suffix == ".gpkg":
+        definition = "Point?crs=EPSG:3006&field=id:string&field=in_service:boolean"
+        saved(memory_layer(definition, *((NEAR_A, name, NULL) for name in names)), path)
+        with closing(sqlite3.connect(path)) as database, database:
+            for (trigger,) in database.execute(
+                "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+            ).fetchall():
+                database.execute(f'DROP TRIGGER "{trigger}"')
+            database.execute("UPDATE stray SET in_service = CASE WHEN fid > 2 THEN 'nej' ELSE 1 END")
+    elif suffix == ".csv":
+        lines = [f"{name},{'nej' if index > 1 else 1},{X + 390},{Y + 2}" for index, name in enumerate(names)]
+        path.write_text("\n".join(["id,in_service,x,y", *lines]))
+        path.with_suffix(".csvt").write_text("String,Integer(Boolean),Real,Real")
+    else:
+        point = {"type": "Point", "coordinates": [X + 390, Y + 2]}
+        features = [
+            {
+                "type": "Feature",
+                "id": 9 - index,
+                "geometry": point,
+                "properties": {"littera": name, "in_service": index < 2 or "nej"},
+            }
+            for index, name in enumerate(names)
+        ]
+        crs = {"type": "name", "properties": {"name": "EPSG:3006"}}
+        path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": features}))
+    return QgsVectorLayer(str(path), "stray", "ogr")
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".csv"])
+def test_a_selection_keeps_the_values_that_qgis_cannot_convert(engine, tmp_path, suffix):
+    layer = with_a_stray_value(tmp_path, suffix)
+    QgsProject.instance().addMapLayer(layer)
+    name = "littera" if suffix == ".geojson" else "id"
+    layer.selectByExpression(f"{name} = 'edited'")
+    layer.startEditing()
+    layer.changeAttributeValue(layer.selectedFeatureIds()[0], layer.fields().indexOf("in_service"), True)
+    layer.selectByExpression(f"{name} <> 'unselected'")
+    found = statuses(tmp_path, QgsProcessingFeatureSourceDefinition(layer.id(), True))
+    layer.rollBack()
+    assert found == {"yes": True, "nej": False, "edited": True}

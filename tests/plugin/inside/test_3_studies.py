@@ -40,7 +40,7 @@ def test_from_the_sample_review_to_coverage_and_a_clicked_fire(panel):
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(PLAN))
     QgsProject.instance().setCrs(buildings.crs())
     panel.settings_page.click_button.click()
-    panel.click_tool.canvasClicked.emit(QgsPointXY(489_500, 6_341_150), Qt.MouseButton.LeftButton)
+    panel.clicks.tool.canvasClicked.emit(QgsPointXY(489_500, 6_341_150), Qt.MouseButton.LeftButton)
     wait_until(lambda: not panel.runner.is_running)
     assert panel.settings_page.error_label.text() == ""
     assert {row["method"] for row in panel.page.table.rows} == {"direct", "relay", "shuttle"}

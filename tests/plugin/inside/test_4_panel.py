@@ -1,4 +1,4 @@
-"""The panel, and loading and unloading the plugin."""
+"""The panel's results, cards and clicks."""
 
 import shutil
 from pathlib import Path
@@ -8,49 +8,24 @@ from driving import (
     STREET,
     X,
     Y,
-    engine_processes,
+    choose,
+    click,
+    click_map,
+    column,
     groups,
-    large_model,
+    memory_layer,
     press_run,
-    run,
     street,
-    street_hydrants,
     wait_until,
 )
 from qgis import utils
 from qgis.core import (
-    QgsApplication,
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsPointXY,
     QgsProject,
-    QgsRectangle,
-    QgsSettings,
 )
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget
 
 pytestmark = pytest.mark.usefixtures("engine")
-
-
-@pytest.fixture
-def filled(panel, tmp_path):
-    layer = street_hydrants()
-    panel.form.fill(
-        {
-            "network": street(tmp_path),
-            "crs": "EPSG:3006",
-            "hydrants": layer.id(),
-            "out": str(tmp_path / "out"),
-        }
-    )
-    return layer
-
-
-def column(panel, index=0):
-    table = panel.page.view.model()
-    return [table.index(row, index).data() for row in range(table.rowCount())]
 
 
 def test_a_run_leaves_qgis_free_and_lists_the_worst_first(panel, filled):
@@ -111,7 +86,7 @@ def test_settings_and_results_come_back_with_a_project_that_has_moved(panel, fil
     layer_id = filled.id()
     assert QgsProject.instance().write(str(tmp_path / "town.qgz"))
     utils.iface.newProject()
-    assert set(panel.form.values()) == {"STANDARD", "OUTPUT"}
+    assert set(panel.form.values()) == {"STANDARD"}
     assert panel.page.table is None
     moved = Path(shutil.move(tmp_path, f"{tmp_path}-moved"))
     utils.iface.addProject(str(moved / "town.qgz"))
@@ -145,44 +120,9 @@ def test_a_check_lists_its_findings_and_marks_the_pipe(panel, tmp_path):
     assert column(panel) == []
 
 
-def test_the_panel_and_processing_tell_a_parameters_unit_and_default(panel):
-    review = QgsApplication.processingRegistry().algorithmById("hydrantflow:review")
-    tooltip = panel.form.inputs["max_flow"].parentWidget().toolTip()
-    for text in (tooltip, review.parameterDefinition("MAX_FLOW").help()):
-        assert "A bare number is in L/s. The default is 200 L/s." in text
-
-
-def test_an_error_shows_in_the_panel(panel, tmp_path):
-    press_run(panel)
-    assert "Choose an EPANET model" in panel.settings_page.error_label.text()
-    panel.form.fill({"network": street(tmp_path, STREET), "min_pressure": "<b>high"})
-    press_run(panel)
-    assert panel.settings_page.error_label.text().startswith(
-        "Least pressure at the hydrant (--min-pressure): “<b>high”"
-    )
-    assert panel.settings_page.run_button.isEnabled()
-
-
-def click(panel, study, x, y):
-    """Click a place on the real canvas, which shows the street in another CRS than the model's."""
-    canvas = utils.iface.mapCanvas()
-    project = QgsProject.instance()
-    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
-    point = QgsCoordinateTransform(
-        QgsCoordinateReferenceSystem("EPSG:3006"), project.crs(), project
-    ).transform(x, y)
-    canvas.setExtent(QgsRectangle.fromCenterAndSize(point, 100, 100))
-    panel.form.studies.setCurrentText(study)
-    if not panel.settings_page.click_button.isChecked():
-        panel.settings_page.click_button.click()
-    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton)
-    wait_until(lambda: not panel.runner.is_running)
-    assert panel.settings_page.error_label.text() == ""
-
-
 def test_clicking_a_hydrant_shows_its_curve_and_leaves_the_review(panel, filled):
     press_run(panel)
-    click(panel, "A hydrant's curve", X + 785, Y + 6)
+    click(panel, "curve", X + 785, Y + 6)
     assert panel.tabs.currentWidget() is panel.chart
     assert "weak: It gives only" in panel.chart.toPlainText()
     image = panel.chart.image
@@ -192,8 +132,8 @@ def test_clicking_a_hydrant_shows_its_curve_and_leaves_the_review(panel, filled)
 
 
 def test_clicks_add_up_to_a_draw(panel, filled):
-    click(panel, "Draw water", X + 390, Y + 2)
-    click(panel, "Draw water", X + 600, Y)
+    click(panel, "draw", X + 390, Y + 2)
+    click(panel, "draw", X + 600, Y)
     panel.form.inputs["close"].set_text("P3")
     press_run(panel)
     draws = [
@@ -207,7 +147,7 @@ def test_clicks_add_up_to_a_draw(panel, filled):
 def test_a_click_decides_a_connection(panel, filled):
     panel.form.inputs["flow"].set_text("300 l/min")
     panel.form.inputs["pressure"].set_text("2 bar")
-    click(panel, "Decide a sprinkler connection", X + 300, Y - 5)
+    click(panel, "connection", X + 300, Y - 5)
     (decision,) = panel.page.loaded.result.record["decisions"]
     assert (float(decision["node_id"].partition("@")[2]), decision["hydrant_id"]) == (
         pytest.approx(300, abs=1),
@@ -217,42 +157,113 @@ def test_a_click_decides_a_connection(panel, filled):
     assert (panel.page.loaded.result.folder / "report.pdf").exists()
 
 
-def start_long_run(panel, engine, tmp_path):
-    panel.form.fill({"network": large_model(tmp_path), "workers": "2", "out": str(tmp_path)})
-    panel.settings_page.run_button.click()
-    wait_until(lambda: len(engine_processes(engine)) >= 4)  # the command, two workers and their tracker
+def test_a_click_leaves_a_marker_that_goes_with_its_row(panel, filled):
+    press_run(panel)
+    click(panel, "draw", X + 390, Y + 2)
+    click(panel, "draw", X + 600, Y)
+    draws, canvas = panel.form.inputs["at"], utils.iface.mapCanvas()
+    assert draws.places()[0] == "strong"
+    assert len(panel.clicks.markers) == 2
+    assert panel.clicks.markers[1].center().distance(canvas.center()) < 1
+    draws.table.cellWidget(0, 2).click()
+    assert [marker.center().distance(canvas.center()) < 1 for marker in panel.clicks.markers] == [True]
+    choose(panel, "review")
+    assert panel.clicks.markers == []
 
 
-def test_cancel_ends_the_engine_and_its_workers(panel, engine, tmp_path):
-    run("review", NETWORK=street(tmp_path), OUTPUT=str(tmp_path / "review"), LOAD=False)
-    earlier = {path: path.read_bytes() for path in (tmp_path / "review").iterdir()}
-    start_long_run(panel, engine, tmp_path)
-    panel.settings_page.cancel_button.click()
-    wait_until(lambda: not panel.runner.is_running, 30)
-    wait_until(lambda: not engine_processes(engine), 5)
-    assert "Cancelled" in panel.settings_page.error_label.text()
-    assert groups() == []
-    assert {path: path.read_bytes() for path in (tmp_path / "review").iterdir()} == earlier
+def card_text(panel):
+    wait_until(lambda: not panel.page.card.curve_query.is_waiting)
+    return panel.page.card.toPlainText()
 
 
-def test_unloading_ends_a_run_and_leaves_nothing_and_reloading_works_in_swedish(panel, engine, tmp_path):
-    def panels():
-        return utils.iface.mainWindow().findChildren(QDockWidget, "HydrantFlowPanel")
+def test_a_hydrant_selected_on_the_map_shows_its_card(panel, tmp_path):
+    register = memory_layer(
+        "Point?crs=EPSG:3006&field=id:string&field=adress:string&field=typ:string",
+        (f"POINT({X + 390} {Y + 2})", "strong", "Storgatan 1", "<i>mark"),
+        (f"POINT({X + 790} {Y + 2})", "weak", "Åsvägen 2", "stolpe"),
+    )
+    tests = tmp_path / "prov.csv"
+    tests.write_text("hydrant_id;date;static_bar;residual_bar;flow_lpm\nstrong;2024-05-14;5,8;1,0;600\n")
+    panel.form.fill(
+        {"network": street(tmp_path), "crs": "EPSG:3006", "hydrants": register.id(), "tests": str(tests)}
+    )
+    press_run(panel)
+    layer, view = panel.page.loaded.layer("hydrants"), utils.iface.mapCanvas().extent()
+    assert utils.iface.activeLayer() is layer
+    panel.tabs.setCurrentIndex(0)
+    layer.selectByExpression("hydrant_id = 'weak'")
+    text = card_text(panel)
+    assert panel.tabs.currentWidget() is panel.page
+    for wanted in (
+        "weak: Fail",
+        "Åsvägen 2 · Own pressure",
+        "/ 20 L/s",
+        "It gives only",
+        "P2",
+        "stolpe",
+        "No flow test",
+    ):
+        assert wanted in text
+    assert (panel.page.card.image.width() > 200, "Solving" in text) == (True, False)
+    assert utils.iface.mapCanvas().extent() == view
 
-    start_long_run(panel, engine, tmp_path)
-    assert utils.unloadPlugin("hydrantflow")
-    wait_until(lambda: not engine_processes(engine), 5)
-    assert panels() == []
-    assert QgsApplication.processingRegistry().providerById("hydrantflow") is None
-    assert not [action for action in utils.iface.pluginMenu().actions() if "HydrantFlow" in action.text()]
+    register.selectByExpression("id = 'strong'")
+    for wanted in (
+        "strong: Not assessed",
+        "2024-05-14",
+        "10 L/s at 10.2 m",
+        "It speaks against a pass.",
+        "<i>mark",
+    ):
+        assert wanted in card_text(panel)
 
-    QgsSettings().setValue("locale/overrideFlag", True)
-    QgsSettings().setValue("locale/userLocale", "sv_SE")
-    assert utils.loadPlugin("hydrantflow")
-    assert utils.startPlugin("hydrantflow")
-    (again,) = panels()
-    assert again.settings_page.run_button.text() == "Kör"
-    again.form.fill({"network": street(tmp_path)})
-    press_run(again)
-    assert groups()[0].findLayers()[0].name() == "Brandposter"
-    assert column(again, 1)[0] == "Underkänd"
+    panel.page.pick_button.click()
+    click_map(X + 790, Y + 2)
+    assert "weak: Fail" in card_text(panel)
+    panel.page.search.setText("storg")
+    assert column(panel) == ["strong"]
+
+    street(tmp_path, STREET.replace("400 80 120", "400 200 120"))
+    panel.page.view.selectRow(0)
+    assert "has been moved or changed" in card_text(panel)
+    assert "has changed since this result" in panel.page.caution_label.text()
+
+
+def test_the_total_that_fails_a_hydrant_is_in_the_table_and_the_legend(panel, tmp_path):
+    model = street(tmp_path, STREET.replace("400 80 120", "400 105 120"))
+    panel.form.fill({"network": model, "nodes": "B", "area_type": "B3"})
+    press_run(panel)
+    _, status, alone, together, cause = (column(panel, index)[0] for index in range(5))
+    assert (status, alone[-5:], together[-5:], cause) == ("Fail", " / 20", " / 40", "Total flow for a fire")
+    assert 20 < float(alone.split()[0]) < 40
+    layer = panel.page.loaded.layer("hydrants")
+    drawn = [
+        rule.label()
+        for rule in layer.renderer().rootRule().children()
+        if list(layer.getFeatures(rule.filterExpression()))
+    ]
+    assert drawn == ["Fail: under 40 L/s in all with its neighbours"]
+
+
+def test_a_remedy_lists_its_works_with_sizes_and_costs(panel, filled, tmp_path):
+    prices = tmp_path / "priser.csv"
+    prices.write_text("size;bore_mm;price_per_m\nPE160;141;2500\n")
+    panel.form.inputs["prices"].set_text(str(prices))
+    choose(panel, "remedy")
+    press_run(panel)
+    works = panel.page.detail_view
+    assert panel.page.tables.currentWidget() is works
+    cells = [column(panel, index, works) for index in range(7)]
+    assert cells == [["P2"], ["1"], ["PE160"], ["400"], ["1\xa0000\xa0000"], ["80"], ["141"]]
+    works.selectRow(0)
+    assert "weak" in card_text(panel)
+    panel.page.loaded.layer("hydrants").selectByExpression("hydrant_id = 'weak'")
+    assert "weak: Mended" in card_text(panel)
+    assert "changed" not in card_text(panel)
+
+
+def test_a_draw_that_breaks_a_limit_is_listed_as_such(panel, filled):
+    choose(panel, "draw")
+    panel.form.inputs["at"].set_text("weak=30")
+    press_run(panel)
+    assert column(panel, 1, panel.page.detail_view) == ["Draw that breaks a limit"]

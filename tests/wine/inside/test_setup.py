@@ -15,6 +15,7 @@ from hydrantflow.plugin.engine import installer, interpreters, process
 from hydrantflow.plugin.engine.installation import EngineState, Installation, RunListener
 from hydrantflow.plugin.engine.installer import SetupOptions
 from hydrantflow.plugin.engine.process import EngineError, RunCancelled
+from hydrantflow.plugin.engine.resident import ResidentEngine
 from hydrantflow.scratch import temporary_folder
 
 PROFILE = Path(os.environ["APPDATA"], "QGIS/QGIS3/profiles/default")
@@ -98,16 +99,24 @@ def test_an_upgrade_of_qgis_is_repaired_without_a_download(monkeypatch, tmp_path
     assert set_up()[0].python == OWN_PYTHON
 
 
-def test_a_cancelled_run_ends_its_workers_and_leaves_nothing(tmp_path):
-    net6 = engine.environment / "Lib/site-packages/wntr/library/networks/Net6.inp"
-    progress, before = [], set(Path(os.environ["TEMP"]).iterdir())
-    listener = RunListener(lambda _: None, progress.append, lambda: len(progress) > 1)
+def test_the_engine_stays_up_survives_a_cancel_and_leaves_nothing(tmp_path):
+    def review(name, listener):
+        model = engine.environment / f"Lib/site-packages/wntr/library/networks/{name}.inp"
+        arguments = ["review", str(model), "--workers=2", f"--out={tmp_path / name}"]
+        request = {"kind": "study", "language": "sv", "arguments": arguments, "layers": []}
+        resident.request(engine, request, listener)
+        return resident.process_id
+
+    resident, progress, before = ResidentEngine(), [], set(Path(os.environ["TEMP"]).iterdir())
+    first = review("Net1", QUIET)
+    assert review("Net3", QUIET) == first
     with pytest.raises(RunCancelled):
-        engine.run(["review", str(net6), "--workers=2", f"--out={tmp_path / 'out'}"], listener)
+        review("Net6", RunListener(lambda _: None, progress.append, lambda: len(progress) > 1))
+    assert review("Net1", QUIET) != first
+    assert "brandposter" in json.loads((tmp_path / "Net1/run.json").read_bytes())["summary"][0]
+    resident.shut_down()
     time.sleep(3)
     assert b"python.exe" not in subprocess.check_output(["tasklist"], stdin=subprocess.DEVNULL)
-    review_the_town(tmp_path / "out")
-    time.sleep(3)
     with temporary_folder():  # as the next run begins
         pass
     assert set(Path(os.environ["TEMP"]).iterdir()) <= before

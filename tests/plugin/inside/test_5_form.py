@@ -1,0 +1,228 @@
+"""The panel's form: units, lists, defaults and mistakes."""
+
+import json
+
+import pytest
+from driving import X, Y, choose, column, pick, press_run, street, street_hydrants, type_in, wait_until
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
+from qgis.PyQt.QtCore import QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QWheelEvent
+
+from hydrantflow.catalogue import PANEL_STUDIES
+from hydrantflow.sample_networks import TESTS, TOWN
+
+pytestmark = pytest.mark.usefixtures("engine")
+
+
+def entries(box):
+    return [box.itemText(index) for index in range(box.count())]
+
+
+def refusal(panel):
+    """Press Run, and give the error that it must show without starting anything."""
+    panel.settings_page.run_button.click()
+    assert not panel.runner.is_running
+    return panel.settings_page.error_label.text()
+
+
+def test_a_sprinklers_pressure_is_in_bar_and_never_taken_for_metres(panel, filled):
+    choose(panel, "connection")
+    inputs = panel.form.inputs
+    for line, text in (
+        (inputs["node"].line, "A"),
+        (inputs["flow"].field.line, "300"),
+        (inputs["pressure"].field.line, "6,5"),
+    ):
+        type_in(line, text)
+    assert [panel.form.values()[name] for name in ("FLOW", "PRESSURE")] == ["300 l/min", "6,5 bar"]
+    press_run(panel)
+    assert column(panel, 1) == ["Approved with conditions"]  # 6.5 bar is 66 m, so it needs a booster
+
+    type_in(inputs["pressure"].field.line, "25 m")
+    assert (inputs["pressure"].field.units.currentText(), inputs["pressure"].text()) == ("m", "25 m")
+    type_in(inputs["pressure"].field.line, "6,5")
+    assert "may be meant as 6.5 bar" in panel.form.rows["pressure"].note.text()
+    press_run(panel)
+    assert column(panel, 1) == ["Not assessed"]
+    pick(inputs["pressure"].field.units, "m")
+    assert (inputs["pressure"].text(), panel.form.rows["pressure"].note.text()) == ("6,5 m", "")
+
+
+def test_the_wheel_does_not_change_a_unit(panel):
+    choose(panel, "connection")
+    units, place = panel.form.inputs["pressure"].field.units, QPointF(5, 5)
+    options = (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False)
+    QgsApplication.sendEvent(units, QWheelEvent(place, place, QPoint(), QPoint(0, 120), *options))
+    assert units.currentText() == "bar"
+
+
+def test_defaults_are_shown_in_the_unit_beside_them(panel):
+    inputs = panel.form.inputs
+    assert inputs["max_flow"].field.line.placeholderText() == "200"
+    pick(inputs["max_flow"].field.units, "l/min")
+    assert inputs["max_flow"].field.line.placeholderText() == "12000"
+    assert inputs["min_pressure"].field.line.placeholderText() == "15"
+    pick(inputs["standard"].list, "NFPA")
+    field = inputs["min_pressure"].field
+    assert (field.line.placeholderText(), field.units.currentText()) == ("20", "psi")
+    pick(inputs["system_pressure"].field.units, "No limit")
+    assert panel.form.values()["SYSTEM_PRESSURE"] == "off"
+    assert panel.form.more.title() == "More settings (1 set)"
+    review = QgsApplication.processingRegistry().algorithmById("hydrantflow:review")
+    assert "A bare number is in L/s. The default is 200 L/s." in review.parameterDefinition("MAX_FLOW").help()
+    assert "The default is 200 L/s." in panel.form.rows["max_flow"].toolTip()
+
+
+def test_area_types_hazard_classes_and_hoses_are_lists(panel, tmp_path):
+    inputs = panel.form.inputs
+    assert "B3: 20 L/s, 40 L/s in all" in " ".join(entries(inputs["area_type"].list))
+    pick(inputs["area_type"].list, "B3")
+    pick(inputs["standard"].list, "NFPA")
+    assert "“B3” is not in the list" in panel.form.rows["area_type"].mistake
+    own = tmp_path / "egen.toml"
+    own.write_text('extends = "vav-p83"\n[areas.Hamn]\nhydrant_flow = "30 L/s"\n')
+    inputs["standard"].set_text(str(own))
+    wait_until(lambda: "Hamn: 30 L/s" in entries(inputs["area_type"].list), 60)
+    assert panel.form.rows["area_type"].mistake == ""
+    choose(panel, "connection")
+    assert {"OH3", "Residential"} <= set(entries(inputs["hazard_class"].list))
+    choose(panel, "sprinkler_layout")
+    assert "Residential" not in entries(inputs["hazard_class"].list)
+    choose(panel, "supply_plan")
+    pick(inputs["hose"].list, "63-lined")
+    assert panel.form.values()["HOSE"] == "63-lined"
+
+
+def test_mistakes_are_marked_at_once_and_nothing_runs(panel, tmp_path):
+    assert "Choose an EPANET model" in refusal(panel)
+    layer = street_hydrants()
+    panel.form.fill({"network": street(tmp_path), "hydrants": layer.id()})
+    for name, text, problem in (
+        ("min_pressure", "<b>high", "“<b>high” is not a pressure"),
+        ("max_flow", "-3", "must be above zero"),
+        ("max_flow", "1.200 l/min", "could mark thousands"),
+    ):
+        type_in(panel.form.inputs[name].field.line, text)
+        assert problem in panel.form.rows[name].mistake
+        assert refusal(panel).startswith(panel.form.inputs[name].label + ": ")
+        assert not panel.form.more.isCollapsed()
+        panel.form.inputs[name].set_text("")
+        assert (panel.form.rows[name].mistake, panel.settings_page.error_label.text()) == ("", "")
+    QgsProject.instance().removeMapLayer(layer)
+    assert refusal(panel) == "Hydrants: The layer is no longer in the project. Choose again."
+    panel.form.inputs["hydrants"].set_text("")
+    choose(panel, "connection")
+    assert "Position is missing" in refusal(panel)
+    assert panel.form.rows["flow"].mistake == "Sprinkler flow is missing. Give it."
+
+
+def test_the_engines_messages_name_the_layer_and_the_field(panel, filled, tmp_path):
+    filled.setName("Brandposter 2026")
+    panel.form.inputs["crs"].set_text("")
+    press_run(panel)
+    text = json.dumps(panel.page.loaded.result.record, ensure_ascii=False)
+    assert "Columns read from Brandposter 2026" in text
+    assert [word for word in ("--", "geojson") if word in text.replace(str(tmp_path), "")] == []
+    panel.form.inputs["time"].set_text("99:00")
+    press_run(panel)
+    assert panel.settings_page.error_label.text().startswith("Time: 99:00 is after the end")
+    assert panel.form.rows["time"].mistake.startswith("99:00 is after the end")
+
+
+def test_the_crs_of_the_hydrants_or_the_project_is_offered_where_the_model_fits_it(panel, tmp_path):
+    note, project = panel.form.rows["crs"].note, QgsProject.instance()
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    panel.form.fill({"network": street(tmp_path)})
+    assert note.text() == ""
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3006"))
+    wait_until(lambda: "EPSG:3006" in note.text() and "as the project" in note.text(), 10)
+    panel.form.inputs["hydrants"].set_text(street_hydrants().id())
+    assert "as the hydrant layer" in note.text()
+    note.linkActivated.emit("0")
+    assert (panel.form.values()["CRS"], note.text()) == ("EPSG:3006", "")
+
+
+def test_a_typed_position_is_in_the_models_crs_and_not_the_projects(panel, filled):
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    choose(panel, "connection")
+    panel.form.inputs["xy"].set_text(f"{X + 300},{Y}")
+    pick(panel.form.inputs["hazard_class"].list, "LH")
+    press_run(panel)
+    assert panel.page.loaded.result.record["decisions"][0]["node_id"] == "P1@300.0"
+
+
+def test_draws_are_rows_with_their_own_units(panel, filled):
+    choose(panel, "draw")
+    draws = panel.form.inputs["at"]
+    for _ in range(2):
+        draws.add_button.click()
+        type_in(draws.rows()[-1][0], "A" if len(draws.rows()) == 1 else "B")
+    (_, first), (_, second) = draws.rows()
+    type_in(first.line, "300 l/min")
+    type_in(second.line, "x")
+    assert "Where, row 2" in refusal(panel)
+    pick(second.units, "The most")
+    press_run(panel)
+    assert panel.page.loaded.result.record["settings"]["at"] == [["A", 5], ["B", None]]
+
+
+def test_a_sprinkler_supply_is_a_table_in_the_trades_units(panel):
+    choose(panel, "sprinkler_layout")
+    panel.form.fill({"hazard_class": "OH1", "length": "12", "width": "12", "height": "3"})
+    supply = panel.form.inputs["supply"]
+    supply.add_button.click()
+    type_in(supply.rows()[0][1].line, "4,5")
+    assert panel.form.values()["SUPPLY"] == "4,5 bar"
+    press_run(panel)
+    assert panel.form.inputs["system"].text() == str(panel.chart.result.folder)
+
+
+def test_capacity_tests_are_read_and_a_model_is_calibrated_in_the_panel(panel):
+    panel.form.fill(
+        {"network": str(TOWN["network"]), "tests": str(TESTS), "at_flow": "600 l/min", "at_pressure": "2 bar"}
+    )
+    for study, status in (("flowtest", "Pass"), ("calibrate", "Matches")):
+        choose(panel, study)
+        press_run(panel)
+        assert (len(column(panel)), status in column(panel, 1)) == (32, True)
+        panel.page.view.selectRow(0)
+        assert column(panel)[0] in panel.page.card.toPlainText()
+
+
+def test_the_settings_of_a_project_from_0_1_0_mean_what_they_did(panel, tmp_path):
+    project, layer = QgsProject.instance(), street_hydrants()
+    street(tmp_path)
+    stored = {"network": "./gata åäö.inp", "crs": "EPSG:3006", "hydrants": layer.id(), "standard": "vav-p38"}
+    stored |= {
+        "area_type": "a 1",
+        "time": "peak",
+        "max_flow": "50",
+        "system_pressure": "off",
+        "out": "./resultat",
+    }
+    stored |= {
+        "flow": "5",
+        "pressure": "25",
+        "hazard_class": "oh1",
+        "tanker": "8m3",
+        "at": f"A=10; {X + 600},{Y}=max",
+    }
+    for key, text in stored.items():
+        project.writeEntry("hydrantflow", key, text)
+    project.setFileName(str(tmp_path / "gammal.qgs"))
+    project.blockSignals(True)  # as a release without today's panel saved it
+    assert project.write()
+    project.blockSignals(False)
+    assert project.read(str(tmp_path / "gammal.qgs"))
+    texts = panel.form.texts()
+    assert [texts[name] for name in ("max_flow", "flow", "pressure")] == ["50 L/s", "5 L/s", "25 m"]
+    assert texts["at"] == f"A=10 L/s; {X + 600},{Y}=max"
+    for study in PANEL_STUDIES:
+        choose(panel, study.name)
+        assert [name for name in panel.form.mistakes() if name in stored] == []
+    choose(panel, "review")
+    panel.form.inputs["hydrants"].set_text("")  # a layer in memory comes back empty
+    press_run(panel)
+    result = panel.page.loaded.result
+    assert result.folder.parent == tmp_path / "resultat/review"
+    assert [result.record["settings"][key] for key in ("max_flow_lps", "area_type")] == [50, "A1"]
