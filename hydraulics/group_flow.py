@@ -90,7 +90,8 @@ def max_group_flow(
     best, exhausted = None, list[set[int]]()
     for count in reversed(range(len(outlets))):
         for others in combinations(range(1, len(outlets)), count):
-            if any(set(others) <= larger for larger in exhausted):
+            # The first is always tried alone, since a group's search stops a little short of its maximum.
+            if others and any(set(others) <= larger for larger in exhausted):
                 continue
             members = [0, *others]
             used = [outlets[index] for index in members]

@@ -12,6 +12,7 @@ from pytest import approx
 
 import hydrantflow
 from hydrantflow.layers.fields import LABELS
+from hydrantflow.sample_networks import TOWN
 from hydrantflow.studies.curve.stored import stored_curve_chart
 
 from support.models import flow_for, hazen_williams, single_pipe, street
@@ -71,6 +72,13 @@ def test_every_curve_has_the_figures_of_the_review_whatever_else_is_chosen(write
         pd.testing.assert_frame_equal(
             rows.drop("B", errors="ignore"), review.loc[[name for name in chosen if name != "B"]]
         )
+
+
+def test_a_hydrant_gives_no_less_with_its_neighbours_than_alone():
+    register = pyogrio.read_dataframe(TOWN["hydrants"])
+    register = register[register["hydrant_id"].isin(["BP093", "BP095", "BP096", "BP115"])]
+    rows = hydrantflow.review(TOWN["network"], register, area_type="B3", max_velocity="3 m/s").hydrants
+    assert (rows["group_flow_lps"] >= 0.997 * rows["available_flow_lps"]).tolist() == [True] * 4
 
 
 def test_an_outage_shows_the_total_that_it_leaves(write):
