@@ -61,8 +61,10 @@ def capture() -> None:
     panel.form.studies.setCurrentIndex(PANEL_STUDIES.index(REVIEW))
     panel.tabs.setCurrentIndex(0)
     window.resize(1400, 630)
-    # The picture must not show where this computer keeps the files.
+    wait_for(panel)
+    # The picture must not show where this computer keeps the files, and the form must not look for the bare names.
     for chooser in panel.form.findChildren(QgsFileWidget):
+        chooser.blockSignals(True)
         chooser.setFilePath(chooser.filePath().rpartition("/")[2])
     wait_for(panel)
     panel.grab().save("qgis-settings.png")
