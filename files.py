@@ -42,12 +42,14 @@ _NORDIC = re.compile(rb"[\xc5\xe5]")
 class InputOrigin:
     """The name, path and checksum of an input, for messages and for the run's record.
 
-    An input that was passed in memory may have only a name.
+    An input that was passed in memory may have only a name. One that was a layer of a QGIS project may have that
+    layer's id and a checksum of its features.
     """
 
     name: str
     path: Path | None = None
     sha256: str | None = None
+    qgis_layer: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ..errors import input_error
-from ..language import N_, has_flags, number, tr
+from ..language import N_, is_command_line, number, tr
 from ..units import RATIO, Dimension, DisplayUnit
 from .choices import ChoiceList
 
@@ -106,7 +106,11 @@ class Parameter:
     @property
     def in_errors(self) -> str:
         """The parameter's name in an error: its label, and its flag for a user of the command line."""
-        return f"{tr(self.label)} ({self.flag})" if has_flags() and not self.is_positional else tr(self.label)
+        return (
+            f"{tr(self.label)} ({self.flag})"
+            if is_command_line() and not self.is_positional
+            else tr(self.label)
+        )
 
     @property
     def explanation(self) -> str:

@@ -31,7 +31,11 @@ def answer(request: dict[str, Any], progress: Callable[[int, int], None]) -> Any
         arguments.study, given_options(arguments), arguments.out, progress
     )
     origins = {
-        Path(layer["file"]): InputOrigin(layer["name"], None if layer["is_export"] else Path(layer["file"]))
+        Path(layer["file"]): InputOrigin(
+            layer["name"],
+            None if layer["is_export"] else Path(layer["file"]),
+            qgis_layer=(layer["id"], layer["sha256"]) if "id" in layer else None,
+        )
         for layer in request["layers"]
     }
     with use_field_labels(_field_labels(arguments.study.name)), inputs_known_as(origins):

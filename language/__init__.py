@@ -60,7 +60,7 @@ def use_field_labels(labels: Mapping[str, str]) -> Iterator[None]:
         _field_labels.reset(token)
 
 
-def has_flags() -> bool:
+def is_command_line() -> bool:
     """Tell whether the user gives options as flags, and not in the fields of a form."""
     return _field_labels.get() is None
 

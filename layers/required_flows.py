@@ -30,13 +30,13 @@ def deciding_column(row: Mapping[str, Any]) -> str | None:
     return min(shares, key=shares.__getitem__, default=None)
 
 
-def least_share(row: Mapping[str, Any]) -> float:
+def lowest_flow_ratio(row: Mapping[str, Any]) -> float:
     """Return the smallest share of a required flow that a hydrant gives, alone or with its neighbours."""
     column = deciding_column(row)
     return (share_of_required(row, column) or 0.0) if column else 0.0
 
 
-def flow_of_required(row: Mapping[str, Any], column: str, unit: DisplayUnit) -> str:
+def format_flow_and_requirement(row: Mapping[str, Any], column: str, unit: DisplayUnit) -> str:
     """Write a flow and what is required of it, as in ``18.2 / 20``. It is empty if nothing is required."""
     flow_lps, required_lps = row.get(column), row.get(REQUIRED_COLUMNS[column])
     if required_lps is None:

@@ -12,15 +12,17 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..catalogue import CURVE, Study
+from ..catalogue import CONNECTION, CURVE, Study
 from ..catalogue.protocol import JOURNAL_FILE, RECORD_FILE
 from ..language import tr
+from ..layers.palette import ALL_SYMBOLOGY
 from . import results
 from .result_folder import READ_ERRORS, created_at, dated_folder, read_run_record
 
 #: The scope of all that the plugin stores in a project.
 PROJECT_SCOPE = "hydrantflow"
 _LIST_KEY = "result_folders"
+_SAMPLE_FOLDER = "hydrantflow_sample"
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,9 @@ class HistoryEntry:
         record, study = read_run_record(folder)
         summary = record["summary"]
         subject = summary[-1] if study is CURVE else summary[0]
+        if study is not CONNECTION and (counts := record.get("counts")):
+            labels = (f"{tr(ALL_SYMBOLOGY[key].label)}: {count}" for key, count in counts.items() if count)
+            subject += "\n" + ", ".join(labels)
         return cls(folder, study, created_at(record), subject, summary)
 
 
@@ -46,11 +51,11 @@ class ResultHistory(QObject):
     """The result folders of the current project.
 
     They go in the folder that the user has chosen, or else beside the project file. Until the project has one,
-    they are temporary, and saving it copies them there. ``moved`` then carries each old and new folder, and
+    they are temporary, and saving it copies them there. ``copied`` then carries each old and new folder, and
     ``not_kept`` a message about one that could not be copied.
     """
 
-    moved = pyqtSignal(object, object)
+    copied = pyqtSignal(object, object)
     not_kept = pyqtSignal(str)
 
     def __init__(self) -> None:
@@ -70,7 +75,7 @@ class ResultHistory(QObject):
     @property
     def sample_root(self) -> Path:
         """The temporary folder for the sample town's results."""
-        return self._temporary / "sample_town"
+        return self._temporary / _SAMPLE_FOLDER
 
     def root(self, chosen: str) -> Path:
         """Return the folder that holds a subfolder for each study. ``chosen`` is the user's choice, if any."""
@@ -93,7 +98,7 @@ class ResultHistory(QObject):
 
     def forget_sample(self) -> None:
         """Take the sample town's results off the list."""
-        self._folders = [folder for folder in self._folders if not folder.is_relative_to(self.sample_root)]
+        self._folders = [folder for folder in self._folders if not is_of_sample(folder)]
 
     def entries(self, chosen: str) -> list[HistoryEntry]:
         """List the results that can still be read, newest first: the project's own, and all others in its folders."""
@@ -114,16 +119,16 @@ class ResultHistory(QObject):
             for key in sorted(entries, key=lambda key: (entries[key].created, key[1]), reverse=True)
         ]
 
-    def keep_with_project(self, chosen: str) -> None:
-        """Copy the temporary results to where they last, as the project is being saved, and store the list."""
+    def copy_temporary_results(self, chosen: str) -> None:
+        """Copy the temporary results to the project's result folder as the project is being saved, and store the list."""
         project = QgsProject.instance()
         loaded = [
             results.folder_of(layer) for layer in project.mapLayers().values() if results.is_result(layer)
         ]
-        own = [folder for folder in self._folders if not folder.is_relative_to(self.sample_root)]
+        own = [folder for folder in self._folders if not is_of_sample(folder)]
         for folder in filter(_is_temporary, dict.fromkeys([*own, *loaded])):
             if (folder / RECORD_FILE).exists() and not _is_temporary(self.root(chosen)):
-                self._copy(folder, self.root(chosen))
+                self._copy(folder, self.root(chosen) / (_SAMPLE_FOLDER if is_of_sample(folder) else ""))
         self._store()
 
     def _copy(self, folder: Path, root: Path) -> None:
@@ -147,19 +152,16 @@ class ResultHistory(QObject):
             return
         results.move_layers(QgsProject.instance(), folder, copy)
         self._folders = [*(other for other in self._folders if other != folder), copy]
-        self.moved.emit(folder, copy)
+        self.copied.emit(folder, copy)
 
     def _store(self) -> None:
         """Store the lasting folders in the project, as it stores paths."""
         project = QgsProject.instance()
-        texts = [
-            project.writePath(folder.as_posix()) for folder in self._folders if not _is_temporary(folder)
-        ]
+        own = [folder for folder in self._folders if not is_of_sample(folder)]
+        texts = [project.writePath(folder.as_posix()) for folder in own if not _is_temporary(folder)]
         if texts != project.readListEntry(PROJECT_SCOPE, _LIST_KEY)[0]:
             project.writeEntry(PROJECT_SCOPE, _LIST_KEY, texts)
-        if any(
-            _is_temporary(folder) and not folder.is_relative_to(self.sample_root) for folder in self._folders
-        ):
+        if any(map(_is_temporary, own)):
             project.setDirty(True)  # so that QGIS offers to save before they are lost
 
 
@@ -173,6 +175,11 @@ def default_root() -> Path | None:
     parent = Path(folder) if folder else Path(QgsApplication.qgisSettingsDirPath(), "hydrantflow_results")
     name = "".join(letter if letter.isalnum() or letter in " -." else "_" for letter in project.baseName())
     return parent / f"{name}_hydrantflow"
+
+
+def is_of_sample(folder: Path) -> bool:
+    """Tell whether a result is one that the panel has made of the sample town."""
+    return folder.parent.parent.name == _SAMPLE_FOLDER
 
 
 def _is_temporary(folder: Path) -> bool:

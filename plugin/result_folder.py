@@ -15,13 +15,12 @@ from typing import Any
 
 from ..catalogue import STUDIES, Study
 from ..catalogue.protocol import RECORD_FILE
-from ..language import N_, tr, use_language
+from ..language import tr, use_language
 from ..units import BAR, FLOW, LPM, PRESSURE, DisplayUnit
 
 #: What reading a folder raises if it is missing or damaged.
 READ_ERRORS = (OSError, ValueError, LookupError, TypeError, RecursionError, sqlite3.Error)
 _NEWEST_FORMAT = 1
-_FIRST_RELEASE = "0.1.0"
 _MAX_NAME_LENGTH = 40
 
 
@@ -104,28 +103,6 @@ class ResultFolder:
             return LPM, BAR
         units = self.record["standard"]["units"]
         return DisplayUnit(FLOW, units["flow"]), DisplayUnit(PRESSURE, units["pressure"])
-
-    @property
-    def has_model_changed(self) -> bool:
-        """Whether the file that its model was read from holds another model by now."""
-        model = self.record["inputs"].get("network") or {}
-        return (
-            bool(model.get("path"))
-            and Path(model["path"]).is_file()
-            and not is_same_file(Path(model["path"]), model)
-        )
-
-    def cautions(self) -> list[str]:
-        """Say why it may no longer hold: its model has changed, or it is from a release that lacked today's checks."""
-        cautions = []
-        if self.has_model_changed:
-            text = N_("{file} has changed since this result was made. Run the study again.")
-            cautions.append(tr(text, file=self.subject["name"]))
-        if self.record["hydrantflow_version"] == _FIRST_RELEASE:
-            cautions.append(
-                tr("HydrantFlow 0.1.0 made this result, and passed what it should not have. Run it again.")
-            )
-        return cautions
 
     def uri(self, layer: str) -> str:
         """Return the data source by which QGIS opens a layer of the GeoPackage."""

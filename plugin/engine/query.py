@@ -28,7 +28,7 @@ class EngineQuery(QObject):
         self._wanted: dict[str, Any] | None = None
         self._is_under_way = False
         self._is_closed = False
-        self._replied.connect(self._take_reply)
+        self._replied.connect(self._on_reply)
 
     @property
     def is_waiting(self) -> bool:
@@ -44,7 +44,7 @@ class EngineQuery(QObject):
         threading.Thread(target=self._send, args=(profile.installation(), request), daemon=True).start()
 
     def close(self) -> None:
-        """Give up for good, before the plugin is unloaded."""
+        """Drop any request and take no more, before the plugin is unloaded."""
         self._is_closed, self._wanted = True, None
 
     def _send(self, installation: Installation, request: dict[str, Any]) -> None:
@@ -63,7 +63,7 @@ class EngineQuery(QObject):
                 self._replied.emit(request, answer, error)
 
     @pyqtSlot(object, object, str)
-    def _take_reply(self, request: dict[str, Any], answer: Any, error: str) -> None:
+    def _on_reply(self, request: dict[str, Any], answer: Any, error: str) -> None:
         self._is_under_way = False
         if request == self._wanted:
             self._wanted = None

@@ -89,14 +89,14 @@ class ResidentEngine:
                 with suppress(EngineError):
                     self._running(installation)
             finally:
-                self._end_turn()
+                self._release_engine()
 
     def request(self, installation: Installation, request: Mapping[str, Any], listener: RunListener) -> Any:
         """Send a request and return its answer. Raises :class:`EngineError` or :class:`RunCancelled`.
 
         After a cancel or a crash a new process is started at once, for the next request.
         """
-        with self._own_turn(listener):
+        with self._acquire_engine(listener):
             earlier = self._process
             engine = self._running(installation)
             reply = self._exchange(installation, engine, request, listener)
@@ -133,7 +133,7 @@ class ResidentEngine:
     @contextmanager
     def stopped(self, listener: RunListener) -> Iterator[None]:
         """Wait for any run, and keep the engine down inside a ``with`` block, so that its files can be replaced."""
-        with self._own_turn(listener):
+        with self._acquire_engine(listener):
             self.stop()
             yield
 
@@ -181,7 +181,7 @@ class ResidentEngine:
         return self._process
 
     @contextmanager
-    def _own_turn(self, listener: RunListener) -> Iterator[None]:
+    def _acquire_engine(self, listener: RunListener) -> Iterator[None]:
         """Wait until no other request is being served. A cancel during the wait leaves that one running."""
         is_told = False
         while not self._turn.acquire(timeout=5 * process.POLL_S):
@@ -195,9 +195,9 @@ class ResidentEngine:
                 raise RunCancelled
             yield
         finally:
-            self._end_turn()
+            self._release_engine()
 
-    def _end_turn(self) -> None:
+    def _release_engine(self) -> None:
         """Let the next request in, and begin counting the idle time anew."""
         if self._idle_timer:
             self._idle_timer.cancel()

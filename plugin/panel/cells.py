@@ -9,7 +9,7 @@ from qgis.core import QgsVectorLayer
 from ...language import number, tr
 from ...layers import fields
 from ...layers.palette import ALL_SYMBOLOGY
-from ...layers.required_flows import REQUIRED_COLUMNS, flow_of_required
+from ...layers.required_flows import REQUIRED_COLUMNS, format_flow_and_requirement
 from ...units import BORE, DURATION, LENGTH, DisplayUnit
 from .. import compat
 from ..result_folder import ResultFolder
@@ -81,18 +81,20 @@ class CellFormat:
         """Format a cell without its unit. A flow that is judged stands beside the one that is required."""
         value = row.get(column)
         if column in row and column in REQUIRED_COLUMNS and row.get(REQUIRED_COLUMNS[column]) is not None:
-            return flow_of_required(row, column, self.flow)
+            return format_flow_and_requirement(row, column, self.flow)
         if value is None:
             return ""
         if column in self._own_columns:
             return str(value)
         if column in STATUS_COLUMNS:
             return tr(ALL_SYMBOLOGY[value].label)
-        if column == "flow_before_lps" and row.get("required_flow_lps"):
-            return self.flow.against(value, row["required_flow_lps"]).split()[0]
+        if column in ("flow_before_lps", "flow_lps") and row.get("required_flow_lps"):
+            return self.flow.against(round(value, 3), row["required_flow_lps"]).split()[0]
         if unit := self.unit(column):
             is_under_draw = column in ("residual_pressure_m", "pressure_m")
-            return "< 0" if is_under_draw and value < 0 else unit(value).split()[0]
+            if is_under_draw:  # rounded down, as in the messages
+                return "< 0" if value < 0 else unit.against(value, 0.0).split()[0]
+            return unit(value).split()[0]
         if column == "cost":
             return f"{value:,.0f}".replace(",", "\N{NO-BREAK SPACE}")
         if column in fields.CODE_LABELS:

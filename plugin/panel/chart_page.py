@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from html import escape
 
 from ...language import tr
+from ..cautions import cautions
 from ..result_folder import ResultFolder, created_at
 from .browser import PictureBrowser, notes_html
 from .form_row import ADVICE_STYLE
@@ -14,8 +16,9 @@ from .form_row import ADVICE_STYLE
 class ChartPage(PictureBrowser):
     """A page that shows a result's summary, chart and notes, with links to its files."""
 
-    def __init__(self) -> None:
+    def __init__(self, chosen_model: Callable[[], str]) -> None:
         super().__init__()
+        self._chosen_model = chosen_model
         self.result: ResultFolder | None = None
         self.setPlaceholderText(
             tr("Choose “A hydrant's curve” under Settings, and click a hydrant on the map.")
@@ -41,9 +44,9 @@ class ChartPage(PictureBrowser):
             )
             if path.exists()
         )
-        cautions = escape(" ".join(result.cautions()))
+        caution = escape(" ".join(cautions(result, self._chosen_model())))
         self.setHtml(
             f"<p><b>{headline}</b> · {created_at(result.record):%Y-%m-%d %H:%M}</p>"
-            + (f'<p style="{ADVICE_STYLE}">{cautions}</p>' if cautions else "")
+            + (f'<p style="{ADVICE_STYLE}">{caution}</p>' if caution else "")
             + f"<p>{picture}</p><p>{'<br>'.join(lines)}</p><p>{links}</p>{notes_html(result.record)}"
         )

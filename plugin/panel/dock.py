@@ -16,10 +16,11 @@ from ...catalogue import DRAW, REVIEW
 from ...language import tr
 from .. import results
 from ..engine import profile
-from ..history import ResultHistory, default_root
+from ..history import ResultHistory, default_root, is_of_sample
 from ..processing.study import LOAD, OUTPUT
 from ..result_folder import READ_ERRORS, ResultFolder
 from .chart_page import ChartPage
+from .clicked_hydrant import id_in_register
 from .form import RESULT_FOLDER, SettingsForm
 from .history_page import HistoryPage
 from .map_picking import MapPicker
@@ -43,8 +44,9 @@ class HydrantFlowPanel(QgsDockWidget):
         self._own_view: QgsRectangle | None = None
         self.form, self.runner, self.history = SettingsForm(), AlgorithmRunner(), ResultHistory()
         self.stored = StoredSettings(self.form)
-        self.settings_page, self.page = SettingsPage(self.form), ResultsPage(iface)
-        self.chart, self.history_page = ChartPage(), HistoryPage()
+        chosen_model = self.form.inputs["network"].text
+        self.settings_page, self.page = SettingsPage(self.form), ResultsPage(iface, chosen_model)
+        self.chart, self.history_page = ChartPage(chosen_model), HistoryPage()
         self.clicks = PlaceClicks(canvas, self.form, self.settings_page.click_button)
         self.picker = MapPicker(canvas, self.page, self.form.inputs["hydrants"])
         self.tabs = QTabWidget()
@@ -62,14 +64,14 @@ class HydrantFlowPanel(QgsDockWidget):
         self._connections = (
             (results.dispatcher.added, self._show_result),
             (results.dispatcher.chart_ready, self._show_chart),
-            (project.readProject, self._follow_project),
-            (project.cleared, self._follow_project),
+            (project.readProject, self._on_project_opened),
+            (project.cleared, self._on_project_opened),
             (project.layersAdded, self.picker.watch),
             (project.layersRemoved, self._forget_removed),
-            (project.writeProject, self._keep_with_project),
+            (project.writeProject, self._on_project_saving),
             (canvas.destinationCrsChanged, self.clicks.update_markers),
             *(
-                (signal, self.form.follow_project)
+                (signal, self.form.update_from_project)
                 for signal in (
                     project.layersAdded,
                     project.layersRemoved,
@@ -80,7 +82,7 @@ class HydrantFlowPanel(QgsDockWidget):
         )
         for signal, slot in self._connections:
             signal.connect(slot)
-        self._follow_project()
+        self._on_project_opened()
 
     def _connect_pages(self) -> None:
         settings = self.settings_page
@@ -89,21 +91,22 @@ class HydrantFlowPanel(QgsDockWidget):
         settings.sample_button.clicked.connect(self._toggle_sample)
         self.runner.progressed.connect(lambda per_cent: settings.progress.setValue(round(per_cent)))
         self.runner.activity_changed.connect(settings.activity.setText)
-        self.runner.succeeded.connect(self._take_outputs)
+        self.runner.succeeded.connect(self._show_outputs)
         self.runner.finished.connect(self._finish)
-        self.stored.sample_changed.connect(self._follow_sample)
-        self.clicks.clicked.connect(self._take_click)
+        self.stored.sample_changed.connect(self._on_sample_toggled)
+        self.clicks.clicked.connect(self._on_click)
         self.picker.picked.connect(lambda: self.tabs.setCurrentWidget(self.page))
-        self.history.moved.connect(self._follow_move)
+        self.history.copied.connect(self._use_copied_folder)
         self.history.not_kept.connect(self._warn)
         self.history_page.chosen.connect(self.bring_back)
         self.tabs.currentChanged.connect(self._list_earlier_results)
-        self.visibilityChanged.connect(self._follow_visibility)
+        self.tabs.currentChanged.connect(self._update_cautions)
+        self.visibilityChanged.connect(self._on_visibility_changed)
         self._view_timer.timeout.connect(self._bring_into_view)
 
     def shut_down(self) -> None:
         """End any run, clear the map and disconnect from QGIS, before the plugin is unloaded."""
-        self.visibilityChanged.disconnect(self._follow_visibility)
+        self.visibilityChanged.disconnect(self._on_visibility_changed)
         for query in (self.page.card.curve_query, *(own.query for own in self.form.own_files.values())):
             query.close()
         self.runner.stop()
@@ -150,7 +153,7 @@ class HydrantFlowPanel(QgsDockWidget):
             )
             self._warn(text)
             return
-        owner = _SAMPLE_KEY if folder.is_relative_to(self.history.sample_root) else "panel"
+        owner = _SAMPLE_KEY if is_of_sample(folder) else "panel"
         results.add_from_any_thread(
             result, QgsProject.instance(), f"{owner}|{result.study.name}|{result.subject['name']}"
         )
@@ -166,8 +169,8 @@ class HydrantFlowPanel(QgsDockWidget):
             self.stored.show_sample()
             self.run()
 
-    def _follow_sample(self, is_sample: bool) -> None:
-        """Remember the user's view on the way to the sample town, and clear its results on the way back."""
+    def _on_sample_toggled(self, is_sample: bool) -> None:
+        """Store the map's extent as the sample town is shown. When it is left, restore that and remove its results."""
         project, canvas = QgsProject.instance(), self._iface.mapCanvas()
         self.settings_page.show_sample_notice(is_sample)
         if is_sample:
@@ -183,34 +186,26 @@ class HydrantFlowPanel(QgsDockWidget):
             canvas.setExtent(self._own_view)
             canvas.refresh()
 
-    def _take_click(self, point: QgsPointXY) -> None:
+    def _on_click(self, point: QgsPointXY) -> None:
         """Enter a clicked point in the form, and run the study if it needs nothing more."""
         if not self.runner.is_running:
-            self.clicks.enter(point, self._hydrant_at(point))
+            self.clicks.enter(*self._place_at(point))
             if self.form.study is DRAW or self.form.mistakes():
                 self.tabs.setCurrentWidget(self.settings_page)
                 self.form.mark_missing()
             else:
                 self.run()
 
-    def _hydrant_at(self, point: QgsPointXY) -> str | None:
-        """Name the reviewed hydrant under a click, if the form's register knows it by that id and no other."""
-        row, loaded, table = self.picker.row_at(point), self.page.loaded, self.page.table
-        if row is None or loaded is None or table is None or "register_row" not in row:
-            return None
-        register, widget = loaded.result.record["inputs"].get("hydrants"), self.form.inputs["hydrants"]
-        name = Path(widget.text()).name if widget.layer() is None else widget.layer().name()
-        is_unique = sum(other["hydrant_id"] == row["hydrant_id"] for other in table.all_rows) == 1
-        is_named = (
-            register
-            and register["name"] == name
-            and "id" in loaded.result.record["settings"]["hydrants"]["columns"]
-        )
-        return (
-            row["hydrant_id"] if is_named and is_unique and set(row["hydrant_id"]).isdisjoint(";=") else None
-        )
+    def _place_at(self, clicked: QgsPointXY) -> tuple[QgsPointXY, str | None]:
+        """Return the position and any id of the result's hydrant under a click, or else the clicked point."""
+        row, loaded, inputs = self.picker.row_at(clicked), self.page.loaded, self.form.inputs
+        if row is None or loaded is None or "register_row" not in row or self.form.study.clicked != "at":
+            return clicked, None
+        settings = self._iface.mapCanvas().mapSettings()
+        point = settings.layerToMapCoordinates(loaded.layer("hydrants"), row["geometry"].asPoint())
+        return point, id_in_register(row, loaded, inputs["hydrants"].opened(), inputs["id_field"].text())
 
-    def _take_outputs(self, outputs: dict[str, Any]) -> None:
+    def _show_outputs(self, outputs: dict[str, Any]) -> None:
         self.bring_back(Path(outputs[OUTPUT]))
 
     def _finish(self, error: str) -> None:
@@ -226,7 +221,7 @@ class HydrantFlowPanel(QgsDockWidget):
         """Show a result on the chart page. A sprinkler system is also entered in the form, for a connection."""
         self.history.add(result.folder)
         if "demand_curve" in result.record:
-            self.stored.take_result("system", result.folder, self.history.sample_root)
+            self.stored.use_result_as_input("system", result.folder)
         self.tabs.setCurrentWidget(self.chart)
         self.chart.show_chart(result)
 
@@ -236,7 +231,7 @@ class HydrantFlowPanel(QgsDockWidget):
             return
         self.history.add(loaded.result.folder)
         if loaded.result.study is REVIEW:
-            self.stored.take_result("review", loaded.result.folder, self.history.sample_root)
+            self.stored.use_result_as_input("review", loaded.result.folder)
         self.tabs.setCurrentWidget(self.page)
         self.page.show_result(loaded)
         self._view_timer.start(
@@ -269,29 +264,47 @@ class HydrantFlowPanel(QgsDockWidget):
                 self.history.entries(self._chosen_root()), location if root else unsaved
             )
 
-    def _follow_visibility(self, is_visible: bool) -> None:
+    def _update_cautions(self) -> None:
+        """Look again for changed inputs, as a page with a result comes on show."""
+        if self.tabs.currentWidget() is self.page:
+            self.page.show_cautions()
+        elif self.tabs.currentWidget() is self.chart:
+            self.chart.show_chart(self.chart.result)
+
+    def _on_visibility_changed(self, is_visible: bool) -> None:
         self.clicks.set_shown(is_visible)
         if is_visible:
             profile.start_engine()
 
-    def _follow_project(self) -> None:
+    def _on_project_opened(self) -> None:
         """Show the settings and the top result of the project that has just been opened or cleared."""
         self.runner.cancel()  # its results belong to the project that was left
         self._own_view = None
         self.history.restore()
         self.stored.restore()
         self.chart.show_chart(None)
-        self.page.show_result(results.topmost_result(QgsProject.instance()))
+        layers = QgsProject.instance().mapLayers().values()
+        if any(results.is_result(layer) and is_of_sample(results.folder_of(layer)) for layer in layers):
+            self.stored.show_sample()  # it was saved with the sample town, which the user must be able to leave
+            self._own_view = None
+        self.page.show_result(loaded := results.topmost_result(QgsProject.instance()))
+        if (
+            loaded
+            and self.stored.shows_sample
+            and is_of_sample(loaded.result.folder)
+            and loaded.result.study is REVIEW
+        ):
+            self.stored.use_result_as_input("review", loaded.result.folder)
         self._list_earlier_results()
 
-    def _keep_with_project(self) -> None:
-        self.history.keep_with_project(self._chosen_root())
+    def _on_project_saving(self) -> None:
+        self.history.copy_temporary_results(self._chosen_root())
         self.stored.store_all()
         self._list_earlier_results()
 
-    def _follow_move(self, old_folder: Path, new_folder: Path) -> None:
+    def _use_copied_folder(self, old_folder: Path, new_folder: Path) -> None:
         """Use the lasting copy of a temporary result wherever the panel shows or names it."""
-        self.stored.follow_move(str(old_folder), str(new_folder))
+        self.stored.use_copied_folder(str(old_folder), str(new_folder))
         if self.page.loaded and self.page.loaded.result.folder == old_folder:
             self.page.loaded = replace(
                 self.page.loaded, result=replace(self.page.loaded.result, folder=new_folder)

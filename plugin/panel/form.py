@@ -79,7 +79,7 @@ class SettingsForm(QWidget):
         column.addWidget(self.more)
         column.addStretch()
         self.more.setCollapsed(True)
-        self.rows["crs"].note.linkActivated.connect(self._take_crs_offer)
+        self.rows["crs"].note.linkActivated.connect(self._accept_crs_offer)
         self.inputs["node"].line.textEdited.connect(lambda: self.inputs["xy"].set_text(""))
         for own_file in self.own_files.values():
             own_file.arrived.connect(self.refresh)
@@ -111,9 +111,8 @@ class SettingsForm(QWidget):
 
     def fill(self, texts: Mapping[str, str]) -> None:
         """Set these inputs, and empty the others."""
-        places = "; ".join(
-            place for place, _ in split_pairs(texts.get("at", ""))
-        )  # one input held both, once
+        # Before 0.5.0, a curve took its places from the input for draws.
+        places = "; ".join(place for place, _ in split_pairs(texts.get("at", "")))
         with self._filling():
             for name, widget in self.inputs.items():
                 widget.set_text(texts.get(name, places if name == CURVE_PLACE else ""))
@@ -176,11 +175,11 @@ class SettingsForm(QWidget):
             self.more.setCollapsed(False)
         return self.rows[name]
 
-    def follow_project(self) -> None:
+    def update_from_project(self) -> None:
         """Bring the form up to date after a change of the project's layers, CRS or file."""
         for widget in self.inputs.values():
             if isinstance(widget, LayerInput):
-                widget.follow_project()
+                widget.update_from_project()
         self._project_timer.start(0)
 
     def refresh(self) -> None:
@@ -201,7 +200,7 @@ class SettingsForm(QWidget):
     def _add(self, name: str, widget: Any) -> None:
         """Make the row of an input. It is labelled and laid out when a study shows it."""
         self.inputs[name], self.rows[name] = widget, FormRow(widget, self)
-        widget.changed.connect(partial(self._follow_edit, name))
+        widget.changed.connect(partial(self._on_edited, name))
 
     @contextmanager
     def _filling(self) -> Iterator[None]:
@@ -212,7 +211,7 @@ class SettingsForm(QWidget):
             self._is_filling = False
         self.refresh()
 
-    def _follow_edit(self, name: str) -> None:
+    def _on_edited(self, name: str) -> None:
         if not self._is_filling:
             self._refused = {}
             (self.refresh if name in _LEADING else self._show_notes)()
@@ -231,7 +230,7 @@ class SettingsForm(QWidget):
                 row.describe(
                     tr(parameter.label), parameter.explanation_in_form, is_needed=parameter.is_needed
                 )
-                (self._more if _is_further(parameter) else self._main).addWidget(row)
+                (self._more if _is_under_more_settings(parameter) else self._main).addWidget(row)
                 row.show()
 
     def _show_notes(self) -> None:
@@ -241,7 +240,7 @@ class SettingsForm(QWidget):
             is_marked = self._marks_missing or self.inputs[name].text() or name in self._refused
             mistake = mistakes.get(name, "") if is_marked else ""
             self.rows[name].show_note(_without_label(mistake, tr(parameter.label)), self._advice_html(name))
-        further = [name for name, parameter in shown.items() if _is_further(parameter)]
+        further = [name for name, parameter in shown.items() if _is_under_more_settings(parameter)]
         count = sum(bool(self.inputs[name].text()) for name in further)
         self.more.setTitle(tr("More settings ({count} set)", count=count) if count else tr("More settings"))
 
@@ -252,11 +251,13 @@ class SettingsForm(QWidget):
                 f'<a href="{index}">{escape(text)}</a>' for index, (_, text) in enumerate(self._crs_offers)
             )
             return "<br>".join(links)
+        if name == "review" and self._is_review_of_another_model():
+            return escape(tr("This review is not of the model that is chosen for the other studies."))
         if name in self.own_files and widget.text() and widget.is_path(widget.text()):
             return escape(self.own_files[name].error)
         return escape(widget.advice()) if widget.text() else ""
 
-    def _take_crs_offer(self, index: str) -> None:
+    def _accept_crs_offer(self, index: str) -> None:
         self.inputs["crs"].set_text(crs_as_stored(self._crs_offers[int(index)][0]))
 
     def _missing_message(self, parameter: Parameter) -> str:
@@ -288,6 +289,10 @@ class SettingsForm(QWidget):
                 return record if "network" in record["inputs"] and "crs" in record["settings"] else None
         return None
 
+    def _is_review_of_another_model(self) -> bool:
+        review, model = self._review_record(), self.inputs["network"].text()
+        return bool(review and model and not is_same_file(Path(model), review["inputs"]["network"]))
+
     def _standard(self) -> dict[str, Any] | None:
         if "review" in self.shown_parameters():
             return standard_of_review(self.inputs["review"].text())
@@ -299,7 +304,7 @@ class SettingsForm(QWidget):
         return self.own_files["equipment"].of_file(own) if own else read_shipped_choices()["equipment"]
 
 
-def _is_further(parameter: Parameter) -> bool:
+def _is_under_more_settings(parameter: Parameter) -> bool:
     """Tell whether a parameter goes under "More settings"."""
     return parameter.advanced or parameter.type is Type.FIELD
 

@@ -46,7 +46,7 @@ class OwnFileChoices(QObject):
         self.error = ""
         self._request: dict[str, Any] = {"kind": Request.CHOICES, "parameter": parameter_name}
         self._choices: dict[str, Any] | None = None
-        self.query.answered.connect(self._take)
+        self.query.answered.connect(self._store_choices)
 
     def of_file(self, path: str) -> dict[str, Any] | None:
         """Return a file's choices, or None while they are unknown. A new or changed file is asked about."""
@@ -64,7 +64,7 @@ class OwnFileChoices(QObject):
         if self._choices is None and self._request.get("changed_ns") and not self.query.is_waiting:
             self.query.ask(self._request)
 
-    def _take(self, choices: dict[str, Any] | None, error: str) -> None:
+    def _store_choices(self, choices: dict[str, Any] | None, error: str) -> None:
         self._choices, self.error = choices, error
         self.arrived.emit()
 

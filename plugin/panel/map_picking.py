@@ -1,4 +1,4 @@
-"""The way from the map to a result's card: a selection in a layer, or a click with the panel's own tool."""
+"""Show the card of the feature that is selected in a layer, or clicked with the panel's own tool."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from qgis.core import QgsMapLayer, QgsPointXY, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsMapToolEmitPoint
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
+from ...language import tr
 from .. import results
 from .cells import Row
 from .inputs.layers import LayerInput
@@ -17,7 +18,7 @@ _SAME_PLACE_M, _DEGREE_M = 0.5, 111_000
 
 
 class MapPicker(QObject):
-    """The follower of the map for the results page. ``picked`` is emitted when it has shown a card there."""
+    """The map tool and selection handler that show a feature's card. ``picked`` is emitted when one is shown."""
 
     picked = pyqtSignal()
 
@@ -26,7 +27,7 @@ class MapPicker(QObject):
         self._canvas, self._page, self._register = canvas, page, register
         self.tool = QgsMapToolEmitPoint(canvas)
         self.tool.setButton(page.pick_button)
-        self.tool.canvasClicked.connect(self._take_click)
+        self.tool.canvasClicked.connect(self._on_click)
         page.pick_button.clicked.connect(self.set_tool)
         self.watch(list(QgsProject.instance().mapLayers().values()))
 
@@ -34,7 +35,7 @@ class MapPicker(QObject):
         """Follow the selections in these layers."""
         for layer in layers:
             if isinstance(layer, QgsVectorLayer):
-                layer.selectionChanged.connect(self._take_selection)
+                layer.selectionChanged.connect(self._on_selection)
 
     def set_tool(self, active: bool) -> None:
         """Turn the tool that picks a feature on or off."""
@@ -53,19 +54,23 @@ class MapPicker(QObject):
         loaded = self._page.loaded
         return loaded.layer(loaded.result.study.table) if loaded else None
 
-    def _take_click(self, clicked: QgsPointXY) -> None:
+    def _on_click(self, clicked: QgsPointXY) -> None:
         self._show(self.row_at(clicked))
 
     @pyqtSlot()
-    def _take_selection(self) -> None:
+    def _on_selection(self) -> None:
         """Show the card of a single feature that is selected in a result's main layer, or in the register."""
         layer = self.sender()
-        if not isinstance(layer, QgsVectorLayer) or layer.selectedFeatureCount() != 1:
+        if not isinstance(layer, QgsVectorLayer) or not (count := layer.selectedFeatureCount()):
             return
-        if results.is_result(layer):
-            self._show(self._row_in_result(layer))
-        elif layer is self._register.layer() and not self._register.selected_only.isChecked():
+        is_register = layer is self._register.layer() and not self._register.selected_only.isChecked()
+        if count > 1:
+            if (is_register or layer is self._main_layer()) and self._page.card.row is not None:
+                self._page.show_no_row(tr("Several are selected. Select one to see its card."))
+        elif is_register:
             self._show(self._row_of_register(layer))
+        elif results.is_result(layer) and (row := self._row_in_result(layer)) is not None:
+            self._show(row)
 
     def _row_in_result(self, layer: QgsVectorLayer) -> Row | None:
         """Find the selected feature's row, after showing its result if the page shows another."""
@@ -84,10 +89,16 @@ class MapPicker(QObject):
         if layer is None or geometry.isEmpty() or "required_flow_lps" not in layer.fields().names():
             return None
         point = transformed(geometry.centroid().asPoint(), register.crs(), layer.crs())
-        tolerance = _SAME_PLACE_M / _DEGREE_M if layer.crs().isGeographic() else _SAME_PLACE_M
-        return None if point is None else self._page.nearest_row(point, tolerance)
+        return None if point is None else self._page.nearest_row(point, same_place_tolerance(layer))
 
     def _show(self, row: Row | None) -> None:
         if row is not None:
             self.picked.emit()
             self._page.show_from_map(row)
+        elif self._main_layer() is not None:
+            self._page.show_no_row(tr("This result has nothing at that place."))
+
+
+def same_place_tolerance(layer: QgsVectorLayer) -> float:
+    """Return the distance, in a layer's units, within which two points are the same hydrant."""
+    return _SAME_PLACE_M / _DEGREE_M if layer.crs().isGeographic() else _SAME_PLACE_M

@@ -37,10 +37,10 @@ class PlaceClicks(QObject):
         self.tool.setButton(button)
         self.tool.canvasClicked.connect(lambda point: self.clicked.emit(QgsPointXY(point)))
         button.clicked.connect(self.set_tool)
-        form.studies.currentIndexChanged.connect(self._follow_study)
+        form.studies.currentIndexChanged.connect(self._on_study_changed)
         form.edited.connect(self.update_markers)
         form.filled.connect(self._forget_clicks)
-        self._follow_study()
+        self._on_study_changed()
 
     def set_tool(self, active: bool) -> None:
         """Turn the map tool on or off."""
@@ -86,7 +86,7 @@ class PlaceClicks(QObject):
         study = self._form.study
         return self._form.inputs[input_name(study, study[study.clicked])] if study.clicked else None
 
-    def _follow_study(self) -> None:
+    def _on_study_changed(self) -> None:
         """Put the map tool away, and show its button only if the chosen study takes a point on the map."""
         self.set_tool(False)
         self._button.setVisible(self._form.study.clicked is not None)

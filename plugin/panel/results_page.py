@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from operator import itemgetter
 
 from qgis.core import QgsGeometry, QgsPointXY
@@ -24,6 +25,7 @@ from qgis.PyQt.QtWidgets import (
 from ...language import N_, tr
 from ...layers.fields import LAYER_LABELS
 from ...layers.palette import ALL_SYMBOLOGY
+from ..cautions import cautions
 from ..print_layout import make_layout
 from ..result_folder import created_at
 from ..results import LoadedResult
@@ -40,9 +42,9 @@ _ROWS_ABOVE_CARD = 3
 class ResultsPage(QWidget):
     """A page with a result's counts, its tables, the card of the chosen row, and buttons for its files."""
 
-    def __init__(self, iface: QgisInterface) -> None:
+    def __init__(self, iface: QgisInterface, chosen_model: Callable[[], str]) -> None:
         super().__init__()
-        self._iface = iface
+        self._iface, self._chosen_model = iface, chosen_model
         self.loaded: LoadedResult | None = None
         self.highlighter = MapHighlighter(iface.mapCanvas())
         self._document = ""
@@ -81,9 +83,9 @@ class ResultsPage(QWidget):
         column.addWidget(self._headline)
         column.addWidget(self.caution_label)
         column.addLayout(self._grid)
-        column.addLayout(_evenly(self.search, self.styles, self.pick_button))
+        column.addLayout(_equal_width_row(self.search, self.styles, self.pick_button))
         column.addWidget(self._splitter, 1)
-        column.addLayout(_evenly(*self._buttons))
+        column.addLayout(_equal_width_row(*self._buttons))
         self.show_result(None)
 
     @property
@@ -124,7 +126,7 @@ class ResultsPage(QWidget):
 
     def show_cautions(self) -> None:
         """Warn if the result may no longer hold, as when its model's file has changed."""
-        text = " ".join(self.loaded.result.cautions()) if self.loaded else ""
+        text = " ".join(cautions(self.loaded.result, self._chosen_model())) if self.loaded else ""
         self.caution_label.setText(text)
         self.caution_label.setVisible(bool(text))
 
@@ -142,6 +144,12 @@ class ResultsPage(QWidget):
         self.tables.setCurrentWidget(self.view)
         self._show_row(row, zoom=False)
         self.view.mark_row(row)
+
+    def show_no_row(self, remark: str) -> None:
+        """Put the last card away, and say why none is shown."""
+        self.highlighter.clear()
+        self.view.clearSelection()
+        self.card.show_summary(self.loaded.result if self.loaded else None, [remark])
 
     def open_layout(self) -> None:
         """Make a print layout of the result, and open it in the layout designer."""
@@ -222,7 +230,7 @@ class ResultsPage(QWidget):
             self.card.show_row(self.loaded.result, row, columns, self.table.all_rows)
 
 
-def _evenly(*widgets: QWidget) -> QHBoxLayout:
+def _equal_width_row(*widgets: QWidget) -> QHBoxLayout:
     row = QHBoxLayout()
     for widget in widgets:
         row.addWidget(widget, 1)

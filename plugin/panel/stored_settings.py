@@ -9,8 +9,9 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...catalogue import PANEL_STUDIES
 from ...sample_networks import BUILDINGS, STREETS, TOWN
-from ..history import PROJECT_SCOPE
+from ..history import PROJECT_SCOPE, is_of_sample
 from .form import SettingsForm
+from .inputs import CONNECTION_VELOCITY
 
 _STUDY_KEY = "study"
 _SAMPLE = {**TOWN, "buildings": BUILDINGS, "roads": STREETS}
@@ -42,6 +43,11 @@ class StoredSettings(QObject):
             text, is_stored = project.readEntry(PROJECT_SCOPE, name)
             if is_stored:
                 self.own[name] = project.readPath(text) if text and widget.is_path(text) else text
+        if CONNECTION_VELOCITY not in self.own and any(
+            map(self.own.get, ("flow", "hazard_class", "applications"))
+        ):
+            # Before 0.5.0, a connection shared this input with the other studies.
+            self.own[CONNECTION_VELOCITY] = self.own.get("max_velocity", "")
         self.show_own()
         names = [study.name for study in PANEL_STUDIES]
         if (study := project.readEntry(PROJECT_SCOPE, _STUDY_KEY)[0]) in names:
@@ -56,15 +62,15 @@ class StoredSettings(QObject):
         """Fill the form with the user's own settings."""
         self._show(self.own, is_sample=False)
 
-    def take_result(self, name: str, folder: Path, sample_root: Path) -> None:
+    def use_result_as_input(self, name: str, folder: Path) -> None:
         """Enter a result in the input of the studies that build on it: the sample's form, or the user's own."""
-        if self.shows_sample == folder.is_relative_to(sample_root):
+        if self.shows_sample == is_of_sample(folder):
             self._form.inputs[name].set_text(str(folder))
         elif self.shows_sample:
             self.own[name] = str(folder)
             self._write(name)
 
-    def follow_move(self, old_folder: str, new_folder: str) -> None:
+    def use_copied_folder(self, old_folder: str, new_folder: str) -> None:
         """Use the copy of a result folder in the settings that name it."""
         for name in ("review", "system"):
             if self._form.inputs[name].text() == old_folder:
@@ -95,6 +101,9 @@ class StoredSettings(QObject):
         if not self.shows_sample:
             self.own[name] = text
             self._write(name)
+            if name == "max_velocity":  # so that it is not taken for the shared input of an earlier release
+                self.own.setdefault(CONNECTION_VELOCITY, "")
+                self._write(CONNECTION_VELOCITY)
 
     def _store_filled(self) -> None:
         """Take a form that has been filled from outside as the user's own settings."""

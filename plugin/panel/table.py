@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 
 from ...language import N_, tr
 from ...layers.palette import ALL_SYMBOLOGY, OUTLINE
-from ...layers.required_flows import REQUIRED_COLUMNS, least_share, share_of_required
+from ...layers.required_flows import REQUIRED_COLUMNS, lowest_flow_ratio, share_of_required
 from ..result_folder import ResultFolder
 from .cells import STATUS_COLUMNS, CellFormat, Row
 
@@ -85,7 +85,7 @@ class ResultTableModel(QAbstractTableModel):
     def _severity_key(self, row: Row) -> tuple[int, float]:
         """Return the key that puts the worst row first: by status, and by its share of the need or its drop."""
         status = row[self._status]
-        return status if isinstance(status, int) else self._ranks[status], least_share(row) - (
+        return status if isinstance(status, int) else self._ranks[status], lowest_flow_ratio(row) - (
             row.get("pressure_drop_m") or 0
         )
 
@@ -158,7 +158,7 @@ class ResultTableView(QTableView):
     def __init__(self) -> None:
         super().__init__()
         self.table: ResultTableModel | None = None
-        self._is_following_map = False
+        self._is_marking_row = False
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setWordWrap(False)
@@ -178,20 +178,20 @@ class ResultTableView(QTableView):
             self.horizontalHeader().setSortIndicator(1, Qt.SortOrder.AscendingOrder)
             self.setSortingEnabled(True)
             self._fit_columns(table)
-            self.selectionModel().selectionChanged.connect(self._tell_of_row)
+            self.selectionModel().selectionChanged.connect(self._emit_row_chosen)
 
     def mark_row(self, row: Row) -> None:
         """Select a row that was chosen on the map, if the filter lets it through, and scroll to it."""
-        self._is_following_map = True
+        self._is_marking_row = True
         self.clearSelection()
         for index, other in enumerate(self.table.rows if self.table else ()):
             if other is row:
                 self.selectRow(index)
                 self.scrollTo(self.model().index(index, 0), QAbstractItemView.ScrollHint.PositionAtCenter)
-        self._is_following_map = False
+        self._is_marking_row = False
 
-    def _tell_of_row(self) -> None:
-        if self.table is not None and self.selectedIndexes() and not self._is_following_map:
+    def _emit_row_chosen(self) -> None:
+        if self.table is not None and self.selectedIndexes() and not self._is_marking_row:
             self.row_chosen.emit(self.table.rows[self.selectedIndexes()[0].row()])
 
     def _fit_columns(self, table: ResultTableModel) -> None:

@@ -29,6 +29,7 @@ from ...catalogue.parameters import XY_CRS
 from ...catalogue.profiles import DEFAULT_STANDARD, shipped_standards
 from ...language import tr
 from .. import compat
+from ..cautions import WATCHED_LAYERS, layer_checksum
 from ..engine.process import EngineError
 from .base import absolute
 from .export import crs_text, export_layer, file_of
@@ -113,7 +114,7 @@ class ArgumentBuilder:
     """The converter of one run's Processing values to command-line arguments.
 
     Layers that the engine cannot read where they are get exported to the folder ``scratch``. ``layers`` then
-    tells the engine the name of the layer behind each file, for its messages.
+    tells the engine which layer is behind each file, for its messages and its record.
     """
 
     def __init__(
@@ -188,15 +189,18 @@ class ArgumentBuilder:
         value = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
         layer = self._algorithm.parameterAsVectorLayer({name: value}, name, self._context)
         layer_name = source.sourceName() if layer is None else layer.name()
+        is_watched = layer is not None and parameter.name in WATCHED_LAYERS
+        identity = {"id": layer.id(), "sha256": layer_checksum(layer)} if is_watched else {}
         if stored := layer is not None and not is_filtered and file_of(layer, source.featureCount()):
             path, table = stored[0].absolute(), stored[1]
             flags = [other.flag for other in study.parameters if other.name == f"{parameter.name}_layer"]
             # Two layers in one file could not both give it their name.
             if (flags or not table) and all(other["file"] != str(path) for other in self.layers):
-                self.layers.append({"file": str(path), "name": layer_name, "is_export": False})
+                self.layers.append({"file": str(path), "name": layer_name, "is_export": False, **identity})
                 return path, [f"{flag}={table}" for flag in flags if table]
         path = export_layer(source, self._scratch / parameter.name, layer)
-        self.layers.append({"file": str(path), "name": layer_name or tr(parameter.label), "is_export": True})
+        layer_name = layer_name or tr(parameter.label)
+        self.layers.append({"file": str(path), "name": layer_name, "is_export": True, **identity})
         return path, []
 
     def _is_plain_file(self, value: Any) -> bool:

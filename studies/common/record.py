@@ -42,13 +42,20 @@ def run_record(
         "warnings": warnings,
         "assumptions": assumptions,
         "inputs": {
-            role: {"name": origin.name, "path": origin.path and str(origin.path), "sha256": origin.sha256}
+            role: _input_record(origin)
             for role, origin in (inputs | {"standard": standard and standard.origin}).items()
             if origin
         },
         "settings": settings,
         "standard": standard and standard_to_record(standard),
     }
+
+
+def _input_record(origin: InputOrigin) -> dict[str, Any]:
+    record = {"name": origin.name, "path": origin.path and str(origin.path), "sha256": origin.sha256}
+    if origin.qgis_layer is None:
+        return record
+    return record | {"qgis_layer": dict(zip(("id", "sha256"), origin.qgis_layer, strict=True))}
 
 
 def model_run_record(

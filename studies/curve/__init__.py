@@ -8,7 +8,7 @@ from ...catalogue.parameters import MAX_FLOW_LPS, SNAP_TOLERANCE_M
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, NetworkSource, Quantity
-from ..common.choosing import choose_hydrants, required_outlets, snap_with_register
+from ..common.choosing import choose_hydrants, snap_with_register
 from ..common.docstrings import documented
 from ..common.inputs import read_inputs
 from ..common.runner import run_study
@@ -56,8 +56,8 @@ def curve(
 ) -> CurveResult:
     """Solve the pressure against flow at each of the chosen hydrants, junctions or points, one at a time.
 
-    Where a fire needs several hydrants, it also gives their total. A verdict takes a review, which tries every
-    doubt about a hydrant's main and ground.
+    Where a fire needs several hydrants, it also gives their total. One between two mains is put on the weaker.
+    A verdict takes a review, which also tries any doubt about a hydrant's ground.
     """
     return run_study(CurveResult, CurveOptions, _curve, locals())
 
@@ -67,5 +67,4 @@ def _curve(options: CurveOptions) -> CurveResult:
         inputs = read_inputs(scenario, options.hydrants, options.out)
         chosen = choose_hydrants(inputs, options.names, options.xy_crs)
         whole, indices = snap_with_register(inputs, chosen)
-        outlets = required_outlets(whole.on_thinnest_mains(indices))
-        return build_result(inputs, analyse_curves(inputs, whole, indices, outlets))
+        return build_result(inputs, analyse_curves(inputs, whole, indices))

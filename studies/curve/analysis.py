@@ -8,6 +8,7 @@ from ...hydraulics.capacity import Capacity
 from ...hydraulics.fire_demands import HydrantCurve, trace_curves
 from ...hydraulics.limits import Outlet
 from ..common.analysis.snapping import SnappedNetwork
+from ..common.choosing import required_outlets
 from ..common.inputs import StudyInputs
 from ..review.analysis import find_capacities
 from ..review.analysis.groups import FireGroup, find_groups, neighbour_finder
@@ -25,16 +26,16 @@ class CurveAnalysis:
     points: pd.DataFrame
 
 
-def analyse_curves(
-    inputs: StudyInputs, whole: SnappedNetwork, chosen: list[int], outlets: list[Outlet]
-) -> CurveAnalysis:
+def analyse_curves(inputs: StudyInputs, whole: SnappedNetwork, chosen: list[int]) -> CurveAnalysis:
     """Solve the outlet of each ``chosen`` hydrant over a range of flows, and rate it alone and with its neighbours."""
-    snapped, workers = whole.on_thinnest_mains(chosen), whole.scenario.workers
+    own_sites = [_on_weakest_main(inputs, whole, hydrant) for hydrant in chosen]
+    snapped, workers = whole.with_only(own_sites), whole.scenario.workers
+    outlets = required_outlets(snapped)
     problem = snapped.network, snapped.state.snapshot, inputs.limits
     curves = snapped.model.run(workers, trace_curves, *problem, outlets)
     traced = list(zip(snapped.sites, curves, strict=True))
     capacities = {outlet: curve.capacity for outlet, curve in zip(outlets, curves, strict=True)}
-    groups = _groups(inputs, whole, chosen, capacities)
+    groups = _groups(inputs, whole, own_sites, capacities)
     ratings = [
         rate_site(snapped, site, curve.capacity, group)
         for (site, curve), group in zip(traced, groups, strict=True)
@@ -48,10 +49,23 @@ def analyse_curves(
     return CurveAnalysis(snapped, curves, ratings, points)
 
 
+def _on_weakest_main(inputs: StudyInputs, whole: SnappedNetwork, hydrant: int) -> int:
+    """Return the index in ``all_sites`` of a hydrant's site on the main that gives the least."""
+    indices = whole.sites_on_mains(hydrant)
+    if len(indices) == 1:
+        return indices[0]
+    sites = [whole.all_sites[index] for index in indices]
+    capacities = find_capacities(inputs, whole, sites, None)
+    solved = (capacities[site.outlet] for site in sites if site.outlet)
+    flows_lps = [-1.0 if capacity.failure else capacity.available_flow_lps for capacity in solved]
+    return indices[flows_lps.index(min(flows_lps))]
+
+
 def _groups(
-    inputs: StudyInputs, whole: SnappedNetwork, chosen: list[int], capacities: dict[Outlet, Capacity]
+    inputs: StudyInputs, whole: SnappedNetwork, own_sites: list[int], capacities: dict[Outlet, Capacity]
 ) -> list[FireGroup | None]:
     """Solve each chosen hydrant with its neighbours, where its area needs several, as a review does."""
+    chosen = [whole.hydrant_of[index] for index in own_sites]
     sharing = [index for index in chosen if (area := whole.sites[index].area) and area.needs_several_hydrants]
     if not sharing:
         return [None] * len(chosen)
@@ -59,6 +73,5 @@ def _groups(
     neighbours = [other for hydrant in sharing for other in neighbours_of(hydrant)]
     sites = [whole.all_sites[index] for other in neighbours for index in whole.sites_of[other]]
     capacities = find_capacities(inputs, whole, sites, None) | capacities
-    own_sites = [whole.thinnest_site(hydrant) for hydrant in chosen]
     groups = find_groups(inputs, whole, capacities, None, only=own_sites)
     return [groups.get(index) for index in own_sites]

@@ -9,12 +9,12 @@ from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import input_error
 from ...layers.registers.reader import TableSource
 from ..common.argument_types import FilePath, NetworkSource, Quantity
-from ..common.choosing import choose_hydrants, required_outlets, snap_with_register
+from ..common.choosing import choose_hydrants, snap_with_register
 from ..common.docstrings import documented
 from ..common.inputs import read_inputs
 from ..common.runner import run_study
 from ..common.scenario import open_scenario
-from .analysis import analyse_draws
+from .analysis.mains import analyse_on_weakest_mains
 from .options import DrawOptions
 from .output import DrawResult, build_result
 
@@ -73,6 +73,5 @@ def _draw(options: DrawOptions) -> DrawResult:
         inputs = read_inputs(scenario, options.hydrants, options.out)
         chosen = choose_hydrants(inputs, options.names, options.xy_crs)
         whole, indices = snap_with_register(inputs, chosen)
-        snapped = whole.on_thinnest_mains(indices)
-        analysis = analyse_draws(snapped, required_outlets(snapped), inputs.limits, options)
+        analysis = analyse_on_weakest_mains(whole, indices, inputs.limits, options)
         return build_result(inputs, chosen.xy, analysis)

@@ -19,7 +19,7 @@ from ...layers.network_map import NetworkMap
 from ...layers.own_columns import addresses
 from ...layers.palette import HIGHLIGHT, STATUS_SYMBOLOGY
 from ...layers.qml import LayerStyle, StyleRule, line
-from ...layers.required_flows import least_share
+from ...layers.required_flows import lowest_flow_ratio
 from ...layers.styles import category_styles, network_styles, status_meanings, status_rules
 from ...layers.valves import ShutoffValves
 from ...layers.writing import records
@@ -222,7 +222,7 @@ def _map_view(layers: dict[str, gpd.GeoDataFrame], standard: Standard) -> MapVie
         MapPoint(
             id=row["hydrant_id"],
             status=row["status"],
-            rank=round(least_share(row), 3),
+            rank=round(lowest_flow_ratio(row), 3),
             list_text=row["worst_outage_id"] or "",
             message=row["message"],
             figures=flow_figures(row, flows, standard),

@@ -449,3 +449,10 @@ def test_the_report_leads_with_the_verdict_and_keeps_markup_as_text(
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;Łąka&lt;/b&gt; &amp; {{ 1 }}" in page
     assert page.count("data:image/svg+xml") == 2
+
+
+@pytest.mark.parametrize(("limit", "is_warned"), [(None, False), ("off", True)])
+def test_a_decision_says_when_the_velocity_was_not_checked(write, limit, is_warned):
+    model = write(single_pipe(bore=200))
+    result = hydrantflow.connection(model, node="J", flow=10, pressure=10, max_velocity=limit)
+    assert any("No limit is set on the velocity" in text for text in result.warnings) == is_warned

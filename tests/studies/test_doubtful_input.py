@@ -8,7 +8,7 @@ from pytest import approx
 
 import hydrantflow as hf
 
-from support.models import inp, single_pipe
+from support.models import flow_for, hazen_williams, inp, single_pipe
 
 
 def two_mains(bore):
@@ -41,6 +41,49 @@ def at(x, y, **more):
 def test_a_hydrant_between_two_mains_must_pass_on_both(rate, y, bore, more, reason, main):
     row = rate(two_mains(bore), at(800, y, **more)).iloc[0]
     assert (row.reason, row.node_id.partition("@")[0]) == (reason, main)
+
+
+#: HIGH is the thinner main, but LOW, 4 m from it, has 40 m less pressure.
+TWO_ZONES = inp(
+    junctions="A 10 0 | B 10 0",
+    reservoirs="RL 30 | RH 70",
+    pipes="LOW RL A 1000 150 120 | HIGH RH B 1000 140 120",
+    coordinates="RL 0 0 | A 1000 0 | RH 0 4 | B 1000 4",
+)
+
+
+@pytest.mark.parametrize(
+    ("flow", "more", "status", "main"),
+    [
+        (5, {}, "within_limits", "LOW"),
+        (17, {}, "draw_not_assessed", "LOW"),
+        (17, {"pipe_id": "HIGH"}, "within_limits", "HIGH"),
+        (17, {"pipe_id": "LOW"}, "breaks_limit", "LOW"),
+        (70, {}, "breaks_limit", "LOW"),
+        ("max", {}, "has_side_effects", "LOW"),
+    ],
+)
+def test_a_draw_between_two_mains_must_hold_on_both(write, flow, more, status, main):
+    standard = write('extends = "vav-p83"\n[connection]\nmax_velocity = "0.5 m/s"', "slow.toml")
+    options = {"standard": standard} if flow == "max" else {}
+    result = hf.draw(write(TWO_ZONES), {"H": flow}, hydrants=at(800, 2.1, z=10, **more), **options)
+    row = result.layers["draws"].iloc[0]
+    assert (row.status, row.node_id.partition("@")[0]) == (status, main)
+    if status == "draw_not_assessed":
+        assert row.reason == "ambiguous_main"
+        assert row.pressure_m == approx(20 - hazen_williams(flow, 800, 150), abs=0.05)
+
+
+def test_a_draw_that_may_be_on_a_closed_main_is_not_assessed(write):
+    model = write(two_mains(150).replace("1000 150 120", "1000 150 120 0 CLOSED"))
+    row = hf.draw(model, {"H": 5}, hydrants=at(800, 1.8)).layers["draws"].iloc[0]
+    assert (row.status, row.reason) == ("draw_not_assessed", "ambiguous_main")
+
+
+def test_a_curve_between_two_mains_is_that_of_the_weaker(write):
+    row = hf.curve(write(TWO_ZONES), "H", hydrants=at(800, 2.1, z=10)).layers["hydrants"].iloc[0]
+    assert row.available_flow_lps == approx(flow_for(lambda q: hazen_williams(q, 800, 150), 5), rel=0.01)
+    assert "may be on HIGH" in row.message
 
 
 def test_the_other_studies_do_not_choose_the_better_main_either(write):

@@ -1,6 +1,7 @@
 """No result looks contradictory, and the register's own columns come through."""
 
 import json
+import math
 import re
 import sqlite3
 from contextlib import closing
@@ -79,6 +80,12 @@ def test_a_hydrant_gives_no_less_with_its_neighbours_than_alone():
     register = register[register["hydrant_id"].isin(["BP093", "BP095", "BP096", "BP115"])]
     rows = hydrantflow.review(TOWN["network"], register, area_type="B3", max_velocity="3 m/s").hydrants
     assert (rows["group_flow_lps"] >= 0.997 * rows["available_flow_lps"]).tolist() == [True] * 4
+
+
+def test_a_message_explains_a_flow_that_is_lower_at_another_hour_than_the_deciding_one(write):
+    hours = {"reservoirs": "R 70 HP", "patterns": "HP 1 1 0.4 1", "times": "Duration 4:00"}
+    row = hydrantflow.review(write(single_pipe(**hours)), time="worst").hydrants.iloc[0]
+    assert f"{math.floor(row.available_flow_lps * 10) / 10:g} L/s" in row.message
 
 
 def test_an_outage_shows_the_total_that_it_leaves(write):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ....catalogue import CURVE, Parameter, Study, Type
+from ....catalogue import CONNECTION, CURVE, Parameter, Study, Type
 from .base import ParameterInput, SwitchInput, TextInput
 from .files import FILE_FILTERS, PathInput, StandardInput
 from .layers import CrsInput, FieldInput, LayerInput
@@ -15,11 +15,14 @@ from .tables import DrawsInput, SupplyInput
 
 #: A curve's hydrant has an input of its own, so that asking for a curve leaves the draws as they are.
 CURVE_PLACE = "curve_at"
+#: So has a connection's velocity limit, since the standard's own differs from that for hydrants.
+CONNECTION_VELOCITY = "connection_max_velocity"
+_OWN_INPUTS = {(CURVE.name, "at"): CURVE_PLACE, (CONNECTION.name, "max_velocity"): CONNECTION_VELOCITY}
 
 
 def input_name(study: Study, parameter: Parameter) -> str:
     """Return the name of the input for a study's parameter, which is also its key in the project."""
-    return CURVE_PLACE if study is CURVE and parameter.name == "at" else parameter.name
+    return _OWN_INPUTS.get((study.name, parameter.name), parameter.name)
 
 
 def make_input(name: str, parameter: Parameter, inputs: dict[str, Any]) -> ParameterInput:

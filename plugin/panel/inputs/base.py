@@ -39,7 +39,7 @@ class ParameterInput(QWidget):
         column.setSpacing(2)
         for row in rows:
             if isinstance(row, QWidget):
-                column.addWidget(narrow(row))
+                column.addWidget(limit_width(row))
             else:
                 column.addLayout(row)
 
@@ -142,7 +142,7 @@ def ignore_wheel(widget: QWidget) -> None:
         box.installEventFilter(_WheelFilter(box))
 
 
-def narrow(widget: QWidget) -> QWidget:
+def limit_width(widget: QWidget) -> QWidget:
     """Keep a widget with a long content, such as a layer's name, from widening the panel. Returns the widget."""
     widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     return widget
@@ -153,7 +153,7 @@ def side_by_side(first: QWidget, *others: QWidget) -> QHBoxLayout:
     row = QHBoxLayout()
     row.setContentsMargins(0, 0, 0, 0)
     row.setSpacing(3)
-    row.addWidget(narrow(first), 1)
+    row.addWidget(limit_width(first), 1)
     for widget in others:
         row.addWidget(widget)
     return row

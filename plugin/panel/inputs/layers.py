@@ -65,7 +65,7 @@ class LayerInput(ParameterInput):
         options.skipCrsValidation = True
         return QgsVectorLayer(self._chosen, Path(self._chosen).name, "ogr", options)
 
-    def follow_project(self) -> None:
+    def update_from_project(self) -> None:
         """Show the chosen layer in the list, and keep the layers of results out of it."""
         layers = QgsProject.instance().mapLayers().values()
         self.chooser.setExceptedLayerList([layer for layer in layers if results.is_result(layer)])
@@ -86,7 +86,7 @@ class LayerInput(ParameterInput):
         self._chosen = text
         if (layer := self.layer()) is not None:
             layer.selectionChanged.connect(self._count_selection)
-        self.follow_project()
+        self.update_from_project()
         self.changed.emit()
 
     def is_path(self, text: str) -> bool:
@@ -94,7 +94,7 @@ class LayerInput(ParameterInput):
 
     def show_default(self, text: str) -> None:
         self.chooser.setAllowEmptyLayer(True, text)
-        self.follow_project()
+        self.update_from_project()
 
     def values(self) -> dict[str, Any]:
         if self.layer() is None:
@@ -141,7 +141,7 @@ class FieldInput(ParameterInput):
         self._chosen = ""
         self._columns: list[str] = []
         self.list.activated.connect(lambda: self.set_text(self.list.currentData()))
-        parent.changed.connect(self._follow)
+        parent.changed.connect(self._list_columns)
 
     def text(self) -> str:
         return self._chosen
@@ -155,6 +155,9 @@ class FieldInput(ParameterInput):
         self.list.setCurrentIndex(self.list.findData(text))
         self.changed.emit()
 
+    def values(self) -> dict[str, Any]:
+        return super().values() if self._parent.text() else {}
+
     def check(self) -> None:
         layer = self._parent.layer()
         if layer is not None and layer.isValid() and self._chosen not in layer.fields().names():
@@ -163,11 +166,11 @@ class FieldInput(ParameterInput):
             )
             raise self.error(text)
 
-    def _follow(self) -> None:
-        """List the columns of the parent's new layer, with none chosen."""
+    def _list_columns(self) -> None:
+        """List the columns of the parent's new layer. The chosen one stays, and is a mistake if that lacks it."""
         layer = self._parent.opened()
         self._columns = [] if layer is None else layer.fields().names()
-        self.set_text("")
+        self.set_text(self._chosen)
 
 
 class CrsInput(ParameterInput):

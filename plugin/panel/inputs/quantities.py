@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QWidget
 
@@ -10,6 +12,8 @@ from ....errors import InputError
 from ....language import number, tr
 from ....units import BAR, RATIO, Dimension, DisplayUnit
 from .base import ParameterInput, side_by_side
+
+_THOUSANDS_SPACE = re.compile(r"(?<=\d)\s(?=\d{3}(?!\d))")
 
 
 class QuantityField(QWidget):
@@ -35,7 +39,7 @@ class QuantityField(QWidget):
         self.units.setMinimumWidth(self.fontMetrics().averageCharWidth() * 12)
         self.setLayout(side_by_side(self.line, self.units))
         self.units.setVisible(dimension is not RATIO)
-        self.line.textEdited.connect(self._follow_typing)
+        self.line.textEdited.connect(self._on_text_edited)
         self.line.editingFinished.connect(self._move_typed_unit)
         self.units.activated.connect(self._confirm_unit)
 
@@ -48,7 +52,7 @@ class QuantityField(QWidget):
     @property
     def number_text(self) -> str:
         """The number as it was typed, without any unit after it."""
-        return self.dimension.split(self.line.text())[0]
+        return self._split_line()[0]
 
     def set_usual_unit(self, unit: str) -> None:
         """Set the unit that an empty field starts with. A number keeps the unit that it has."""
@@ -74,13 +78,17 @@ class QuantityField(QWidget):
         self.is_unit_confirmed = unit is not None
         self.changed.emit()
 
+    def _split_line(self) -> tuple[str, str | None]:
+        """Split the line into its number, without spaces between thousands, and any unit."""
+        return self.dimension.split(_THOUSANDS_SPACE.sub("", self.line.text()))
+
     def _select(self, unit: str | None) -> None:
         self.units.setCurrentIndex(self.units.findData(unit))
         self.line.setEnabled(unit != self._word)
 
-    def _follow_typing(self) -> None:
+    def _on_text_edited(self) -> None:
         """Take a unit that is typed after the number."""
-        unit = self.dimension.split(self.line.text())[1]
+        unit = self._split_line()[1]
         self.is_unit_confirmed = unit is not None
         if unit:
             self._select(unit)
@@ -118,7 +126,8 @@ class QuantityInput(ParameterInput):
 
     def text(self) -> str:
         # Without its unit, the engine tries a pressure that may be meant in bar as that too.
-        return self.field.number_text if self._meant_in_bar() else self.field.text()
+        is_doubtful = self.field.units.currentData() == "m" and self._is_unit_unconfirmed()
+        return self.field.number_text if is_doubtful else self.field.text()
 
     def set_text(self, text: str) -> None:
         self.field.set_text(text)
@@ -132,19 +141,28 @@ class QuantityInput(ParameterInput):
         if self.text() != "off" or not self.parameter.may_be_off:
             self.parameter.parse_number(self.text(), self.label)
             check_thousands(self.field.text(), self.field.dimension, self.label)
+        if self._is_unit_unconfirmed() and self.field.unit.unit != "m":
+            raise self.error(f"{self._doubt()} {tr('Pick the unit in the list.')}")
 
     def advice(self) -> str:
-        if (pressure_m := self._meant_in_bar()) is None:
-            return ""
-        return tr(
-            "This is low, and may be meant as {pressure}. Pick the unit in the list, or the stricter counts.",
-            pressure=BAR(pressure_m),
+        if self._is_unit_unconfirmed():
+            return f"{self._doubt()} {tr('Pick the unit in the list, or the stricter counts.')}"
+        return self._doubt() if self.field.unit.unit != "m" else ""
+
+    def _is_unit_unconfirmed(self) -> bool:
+        """Tell whether a pressure may be meant in bar, and the user has not picked its unit since typing it."""
+        return self._meant_in_bar() is not None and not self.field.is_unit_confirmed
+
+    def _doubt(self) -> str:
+        pressure_m = self._meant_in_bar()
+        return (
+            tr("This is low, and may be meant as {pressure}.", pressure=BAR(pressure_m)) if pressure_m else ""
         )
 
     def _meant_in_bar(self) -> float | None:
-        """Return what a low pressure in metres would be in bar, unless the user has picked metres for it."""
+        """Return what a low number beside a unit smaller than bar would be in bar, or None for any other."""
         field = self.field
-        if field.is_unit_confirmed or not self.parameter.bar_up_to or field.units.currentData() != "m":
+        if not self.parameter.bar_up_to or field.text() == "off" or field.unit.size >= BAR.size:
             return None
         return field.dimension.larger_meaning(field.number_text, bar_up_to=self.parameter.bar_up_to)
 

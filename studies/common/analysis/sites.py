@@ -60,9 +60,8 @@ class Site:
     outlet: Outlet | None = None
     problem: SiteProblem | None = None
     reason: Reason = Reason.INVALID_INPUT
-    #: The id and bore of the main that it was snapped to, or else the id of its junction.
+    #: The id of the main that it was snapped to, or else the id of its junction.
     main: str | None = None
-    main_bore_mm: float = math.inf
     ground_m: float = math.nan
     modelled_ground_m: float = math.nan
     ground_source: str | None = None
@@ -72,8 +71,9 @@ class Site:
     is_beside_reservoir: bool = False
     #: Whether this is the site again, with its ground as high as it may be.
     is_on_highest_ground: bool = False
-    #: The alternatives that a study without a verdict left out: wider mains nearby, and higher ground.
-    wider_mains: tuple[str, ...] = ()
+    #: The alternatives of a site that is solved by itself: other mains that are about as near, and higher ground.
+    other_mains: tuple[str, ...] = ()
+    has_unsolvable_main: bool = False
     untried_ground_doubt_m: float = 0.0
 
     def on_highest_ground(self) -> Self | None:
@@ -107,8 +107,7 @@ class SiteBuilder:
             site = self._with_ground(replace(site, modelled_ground_m=float(self.tapped.elevation_m[node])))
         lateral = hydrant.lateral.with_defaults(self.default_lateral)
         if (pipe := placement.pipe) is not None:
-            bore_mm = float(self.original.bore_mm[pipe])
-            site = replace(site, main=self.original.link_ids[pipe], main_bore_mm=bore_mm)
+            site = replace(site, main=self.original.link_ids[pipe])
         elif node is not None:
             site = replace(site, main=self.tapped.node_ids[node])
         for applies, problem, reason in (

@@ -53,24 +53,34 @@ class SnappedNetwork(SolvedNetwork):
             indices[hydrant].append(site_index)
         return indices
 
-    def thinnest_site(self, hydrant: int) -> int:
-        """Return the index in :attr:`all_sites` of a hydrant's site on the thinnest of its mains."""
-        sites = self.all_sites
-        indices = [index for index in self.sites_of[hydrant] if not sites[index].is_on_highest_ground]
-        return min(indices, key=lambda index: (sites[index].outlet is None, sites[index].main_bore_mm))
+    def sites_on_mains(self, hydrant: int) -> list[int]:
+        """List a hydrant's indices in :attr:`all_sites`, one for each of its mains that can be solved.
 
-    def on_thinnest_mains(self, hydrants: Sequence[int]) -> Self:
-        """Keep only these hydrants, each on the thinnest of its mains. This is for studies without a verdict."""
+        If none can, the list has its own site, which says why.
+        """
+        own = self.sites_of[hydrant]
+        sites = ((index, self.all_sites[index]) for index in own)
+        return [index for index, site in sites if site.outlet and not site.is_on_highest_ground] or own[:1]
 
-        def thinnest(hydrant: int) -> Site:
-            site = self.all_sites[self.thinnest_site(hydrant)]
-            possible = (self.all_sites[index] for index in self.sites_of[hydrant])
-            wider = [other for other in possible if other.main_bore_mm > site.main_bore_mm]
-            mains = tuple(other.main or "" for other in wider if not other.is_on_highest_ground)
-            doubt_m = site.ground_doubt_m
-            return replace(site, wider_mains=mains, ground_doubt_m=0.0, untried_ground_doubt_m=doubt_m)
+    def with_only(self, site_indices: Sequence[int]) -> Self:
+        """Keep only these of :attr:`all_sites`, each as a hydrant of its own that notes its alternatives."""
 
-        return replace(self, sites=list(map(thinnest, hydrants)), alternatives=[], xy=self.xy[list(hydrants)])
+        def alone(index: int) -> Site:
+            site = self.all_sites[index]
+            others = (
+                self.all_sites[other] for other in self.sites_of[self.hydrant_of[index]] if other != index
+            )
+            mains = [other for other in others if not other.is_on_highest_ground]
+            return replace(
+                site,
+                other_mains=tuple(other.main or "" for other in mains),
+                has_unsolvable_main=any(other.outlet is None for other in mains),
+                ground_doubt_m=0.0,
+                untried_ground_doubt_m=site.ground_doubt_m,
+            )
+
+        xy = self.xy[[self.hydrant_of[index] for index in site_indices]]
+        return replace(self, sites=list(map(alone, site_indices)), alternatives=[], xy=xy)
 
 
 def snap_hydrants(inputs: StudyInputs, hydrants: HydrantSet, *, hourly: bool = False) -> SnappedNetwork:

@@ -39,9 +39,9 @@ def site_caveats(site: Site) -> list[str]:
     caveats += [tr(_GROUND_CAVEATS[caveat], **levels) for caveat in site.ground_caveats]
     if site.untried_ground_doubt_m:
         caveats.append(describe_ground_doubt(site))
-    if site.wider_mains:
-        text = N_("It is put on {main}, although the wider {others} is about as near.")
-        caveats.append(tr(text, main=site.main, others=listing(site.wider_mains)))
+    if site.other_mains:
+        text = N_("It is shown on main {main}, but may be on {others}. Name its main in a column pipe_id.")
+        caveats.append(tr(text, main=site.main, others=listing(site.other_mains)))
     return caveats
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ....language import N_, tr
+from ....layers.required_flows import REQUIRED_COLUMNS
 from ....standards.reasons import Reason
 from ....units import format_time
 from ..analysis.worst_case import Rating, Row, WorstCase
@@ -30,6 +31,18 @@ def worded_row(case: WorstCase[Rating], describe_rating: Callable[[Rating], str]
         row["worst_time"] = format_time(time_s)
         time = describe_time(case.rating.snapped.network, time_s)
         sentences.append(tr("Its worst hour is {time}.", time=time))
+        sentences += _lower_flow_at_another_hour(case)
     if case.other_time_s is not None:
         sentences.append(describe_other_time(case.other_time_s))
     return row | {"message": " ".join(sentences)}
+
+
+def _lower_flow_at_another_hour(case: WorstCase[Rating]) -> list[str]:
+    """Explain a flow in the row that is under the one in the message, which is that of the deciding hour."""
+    unit = case.rating.snapped.scenario.standard.flow
+    for column in REQUIRED_COLUMNS:
+        least_lps, own_lps = case.row.get(column), case.rating.row.get(column)
+        if least_lps is not None and own_lps is not None and least_lps < own_lps:
+            flow = unit.against(least_lps, case.row["required_flow_lps"])
+            return [tr("At another hour it gives as little as {flow}.", flow=flow)]
+    return []

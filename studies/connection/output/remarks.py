@@ -31,6 +31,8 @@ def case_warnings(evaluation: Evaluation, case: ApplicationCase) -> Iterator[str
         yield tr(text, flow=LPM(application.hazard.demands[0][0] / 60), name=application.hazard_name)
     if (decision := case.decision) is None:
         return
+    if "max_velocity" not in (evaluation.snapped.scenario.standard.connection or ()):
+        yield tr("No limit is set on the velocity in the mains, so it was not checked.")
     if not decision.feeds.alternatives:
         yield tr("The connection has only one feed. If that is shut or bursts, the sprinklers get no water.")
     elif stem := link_names(network, decision.feeds.stem):

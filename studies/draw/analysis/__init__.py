@@ -44,6 +44,8 @@ class DrawAnalysis:
     outlets: list[Outlet]
     limits: Limits
     outcome: DrawOutcome
+    #: Whether the draws hold on only some of the mains that their hydrants may be on, or not all were tried.
+    is_main_ambiguous: bool = False
 
     @cached_property
     def pressures_m(self) -> list[float]:
@@ -129,6 +131,8 @@ class DrawAnalysis:
             return Reason.NOT_CONVERGED
         if self.snapped.doubt:
             return self.snapped.doubt
+        if self.is_main_ambiguous:
+            return Reason.AMBIGUOUS_MAIN
         if math.isnan(pressure_m):
             return Reason.CUT_OFF
         if outcome.breach:
@@ -143,6 +147,11 @@ class DrawAnalysis:
             return Reason.DOUBTFUL_GROUND
         is_known = all(step.converged for step in outcome.steps)
         return Reason.MEETS_REQUIREMENT if is_known else Reason.DURATION_UNKNOWN
+
+    @property
+    def holding_count(self) -> int:
+        """The number of draws that are known to keep every limit."""
+        return sum(self._reason(index) is Reason.MEETS_REQUIREMENT for index in range(len(self.outlets)))
 
     def statuses(self, has_side_effects: bool) -> list[str]:
         """Tell for each draw whether it breaks a limit, is not assessed, or keeps them with or without side effects."""

@@ -17,7 +17,7 @@ from ..analysis import DrawAnalysis, DrawCondition
 from ..analysis.tables import velocity_limit
 
 _MAX_LISTED = 5
-_DOUBTS = (Reason.UNCERTAIN_MODEL, Reason.DOUBTFUL_GROUND, Reason.DURATION_UNKNOWN)
+_DOUBTS = (Reason.UNCERTAIN_MODEL, Reason.AMBIGUOUS_MAIN, Reason.DOUBTFUL_GROUND, Reason.DURATION_UNKNOWN)
 _CONDITIONS = {
     DrawCondition.NOT_CONVERGED: N_("EPANET does not converge under these draws."),
     DrawCondition.CUT_OFF: N_("No water reaches it."),

@@ -8,7 +8,7 @@ from ....language import number, tr
 from ....layers.fields import JUNCTION_LIMITS, LABELS
 from ....layers.own_columns import addresses
 from ....layers.palette import STATUS_SYMBOLOGY
-from ....layers.required_flows import deciding_column, flow_of_required, least_share
+from ....layers.required_flows import deciding_column, format_flow_and_requirement, lowest_flow_ratio
 from ....layers.styles import status_meanings
 from ....layers.writing import records
 from ....reports.webmap import MapPoint, MapView
@@ -28,7 +28,7 @@ def review_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:
         MapPoint(
             id=row["hydrant_id"],
             status=row["status"],
-            rank=round(least_share(row), 3),
+            rank=round(lowest_flow_ratio(row), 3),
             list_text=_flow_summary(row, standard),
             message=row["message"],
             figures=[None if row[column] is None else show(row) for column, show in formatters.items()],
@@ -60,7 +60,7 @@ def _flow_summary(row: Row, standard: Standard) -> str:
     """Write the deciding flow and its requirement for the list of hydrants, as in ``18.2 / 20 L/s``."""
     if row["status"] == "not_assessed" or (column := deciding_column(row)) is None:
         return ""
-    flows = f"{flow_of_required(row, column, standard.flow)} {standard.flow.label}"
+    flows = f"{format_flow_and_requirement(row, column, standard.flow)} {standard.flow.label}"
     return tr("{total} in all", total=flows) if column == "group_flow_lps" else flows
 
 

@@ -131,6 +131,29 @@ def test_clicking_a_hydrant_shows_its_curve_and_leaves_the_review(panel, filled)
     assert [group.isVisible() for group in groups()] == [True]
 
 
+def test_a_click_means_the_hydrant_that_is_there_now_whatever_its_id_was(panel, filled):
+    press_run(panel)
+    click(panel, "curve", X + 790, Y + 2)
+    assert panel.form.values()["AT"] == "weak"
+    flow_lps = panel.chart.result.record["summary"][1].split()[4]
+    strong, weak, _ = filled.getFeatures()
+    filled.dataProvider().changeAttributeValues({strong.id(): {0: "weak"}, weak.id(): {0: "strong"}})
+    click(panel, "curve", X + 790, Y + 2)
+    assert panel.chart.result.record["summary"][1].startswith(f"strong: It gives only {flow_lps} L/s")
+
+
+def test_a_card_does_not_stay_when_the_selection_has_none(panel, filled):
+    press_run(panel)
+    filled.selectByIds([1])
+    assert panel.page.card.row["hydrant_id"] == "strong"
+    filled.selectByIds([1, 2])
+    assert (panel.page.card.row, "Select one" in panel.page.card.toPlainText()) == (None, True)
+    filled.selectByIds([1])
+    panel.page.pick_button.click()
+    click_map(X + 100, Y + 300)
+    assert (panel.page.card.row, "nothing at that place" in panel.page.card.toPlainText()) == (None, True)
+
+
 def test_clicks_add_up_to_a_draw(panel, filled):
     click(panel, "draw", X + 390, Y + 2)
     click(panel, "draw", X + 600, Y)

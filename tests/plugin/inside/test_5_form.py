@@ -3,7 +3,19 @@
 import json
 
 import pytest
-from driving import X, Y, choose, column, pick, press_run, street, street_hydrants, type_in, wait_until
+from driving import (
+    X,
+    Y,
+    choose,
+    column,
+    memory_layer,
+    pick,
+    press_run,
+    street,
+    street_hydrants,
+    type_in,
+    wait_until,
+)
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
 from qgis.PyQt.QtCore import QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent
@@ -46,6 +58,43 @@ def test_a_sprinklers_pressure_is_in_bar_and_never_taken_for_metres(panel, fille
     assert column(panel, 1) == ["Not assessed"]
     pick(inputs["pressure"].field.units, "m")
     assert (inputs["pressure"].text(), panel.form.rows["pressure"].note.text()) == ("6,5 m", "")
+
+
+def test_a_low_number_beside_a_unit_from_the_last_one_needs_its_unit_picked(panel, filled):
+    field, row = panel.form.inputs["min_pressure"].field, panel.form.rows["min_pressure"]
+    type_in(field.line, "150 kPa")
+    assert row.note.text() == ""
+    type_in(field.line, "1,5")
+    assert "may be meant as 1.5 bar" in refusal(panel)
+    pick(field.units, "bar")
+    assert (panel.form.values()["MIN_PRESSURE"], row.note.text()) == ("1,5 bar", "")
+    type_in(panel.form.inputs["max_flow"].field.line, "1 200 l/min")
+    assert panel.form.values()["MAX_FLOW"] == "1200 l/min"
+
+
+def test_a_chosen_column_stays_with_another_layer_or_is_marked(panel, filled):
+    inputs, definition, point = panel.form.inputs, "Point?crs=EPSG:3006&field=", f"POINT({X + 390} {Y})"
+    inputs["hydrants"].set_text(memory_layer(definition + "kat:string", (point, "A1")).id())
+    pick(inputs["area_field"].list, "kat")
+    inputs["hydrants"].set_text(memory_layer(definition + "kat:string", (point, "B3")).id())
+    press_run(panel)
+    assert panel.page.table.all_rows[0]["area_type"] == "B3"
+    inputs["hydrants"].set_text(filled.id())
+    assert "has no column “kat”" in refusal(panel)
+    inputs["hydrants"].set_text("")
+    assert "AREA_FIELD" not in panel.form.values()
+
+
+def test_a_reviews_velocity_limit_is_not_a_connections(panel, filled, tmp_path):
+    project = QgsProject.instance()
+    panel.form.inputs["flow"].set_text("1200 l/min")
+    pick(panel.form.inputs["max_velocity"].field.units, "No limit")
+    assert project.write(str(tmp_path / "ort.qgs"))
+    assert project.read(str(tmp_path / "ort.qgs"))
+    choose(panel, "review")
+    assert panel.form.values()["MAX_VELOCITY"] == "off"
+    choose(panel, "connection")
+    assert "MAX_VELOCITY" not in panel.form.values()
 
 
 def test_the_wheel_does_not_change_a_unit(panel):
@@ -202,6 +251,7 @@ def test_the_settings_of_a_project_from_0_1_0_mean_what_they_did(panel, tmp_path
     }
     stored |= {
         "flow": "5",
+        "max_velocity": "1.1",
         "pressure": "25",
         "hazard_class": "oh1",
         "tanker": "8m3",
@@ -217,6 +267,7 @@ def test_the_settings_of_a_project_from_0_1_0_mean_what_they_did(panel, tmp_path
     texts = panel.form.texts()
     assert [texts[name] for name in ("max_flow", "flow", "pressure")] == ["50 L/s", "5 L/s", "25 m"]
     assert texts["at"] == f"A=10 L/s; {X + 600},{Y}=max"
+    assert [texts[name] for name in ("max_velocity", "connection_max_velocity")] == ["1.1 m/s"] * 2
     for study in PANEL_STUDIES:
         choose(panel, study.name)
         assert [name for name in panel.form.mistakes() if name in stored] == []

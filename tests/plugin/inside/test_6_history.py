@@ -91,6 +91,50 @@ def test_a_project_saved_under_another_name_keeps_its_earlier_results(panel, tmp
     assert "has changed" in panel.page.caution_label.text()
 
 
+def caution(panel):
+    panel.tabs.setCurrentIndex(0)
+    panel.tabs.setCurrentWidget(panel.page)
+    return panel.page.caution_label.text()
+
+
+@pytest.mark.parametrize("transfer", [shutil.copytree, shutil.move])
+def test_a_copied_or_moved_project_warns_when_its_own_model_has_changed(panel, tmp_path, transfer):
+    (tmp_path / "a").mkdir()
+    assert QgsProject.instance().write(str(tmp_path / "a/ort.qgz"))
+    panel.form.fill({"network": street(tmp_path / "a"), "crs": "EPSG:3006"})
+    press_run(panel)
+    assert QgsProject.instance().write()
+    utils.iface.newProject()
+    transfer(tmp_path / "a", tmp_path / "b")
+    reopen(tmp_path / "b/ort.qgz")
+    assert caution(panel) == ""
+    street(tmp_path / "b", STREET.replace("400 200 120", "400 80 120"))
+    assert "is not the one that this result is from" in caution(panel)
+    choose(panel, "supply_plan")
+    assert "not of the model that is chosen" in panel.form.rows["review"].note.text()
+    click(panel, "supply_plan", X + 410, Y + 20)
+    assert "is not the one that this result is from" in caution(panel)
+
+
+def test_a_result_warns_when_its_register_or_standard_has_changed(panel, filled, tmp_path):
+    standard = tmp_path / "egen.toml"
+    standard.write_text('extends = "vav-p83"')
+    panel.form.inputs["standard"].set_text(str(standard))
+    filled.setName("Brandposter")
+    press_run(panel)
+    assert caution(panel) == ""
+    assert listed(panel)[0].subject.endswith("Fail: 1, Not assessed: 1, Pass: 1")
+    filled.startEditing()
+    filled.changeAttributeValue(1, 0, "other")
+    assert caution(panel).startswith("Brandposter has changed")
+    filled.rollBack()
+    assert caution(panel) == ""
+    standard.write_text('extends = "vav-p38"')
+    assert caution(panel).startswith("egen.toml has changed")
+    click(panel, "supply_plan", X + 410, Y + 20)
+    assert caution(panel).startswith("egen.toml has changed")
+
+
 def test_a_review_of_the_first_release_is_listed_and_shown_with_a_warning(panel, tmp_path):
     shutil.copytree(FIRST_RELEASE, tmp_path / "review")
     (tmp_path / "broken").mkdir()
@@ -147,5 +191,6 @@ def test_a_model_chosen_in_the_sample_town_inherits_nothing_and_a_saved_sample_i
     panel.form.inputs["network"].set_text(street(tmp_path))
     assert (panel.form.values(), groups()) == ({"NETWORK": street(tmp_path), "STANDARD": "vav-p83"}, [])
     reopen(tmp_path / "prov.qgz")
-    assert set(panel.form.values()) == {"STANDARD"}
-    assert len(column(panel)) > 200
+    assert (len(column(panel)) > 200, panel.stored.shows_sample, listed(panel)) == (True, True, [])
+    panel.settings_page.sample_button.click()
+    assert (set(panel.form.values()), groups()) == ({"STANDARD"}, [])
