@@ -43,13 +43,15 @@ class InputOrigin:
     """The name, path and checksum of an input, for messages and for the run's record.
 
     An input that was passed in memory may have only a name. One that was a layer of a QGIS project may have that
-    layer's id and a checksum of its features.
+    layer's id and a checksum of its features. ``selection`` is the number of them that were read and the number
+    in all, if only some were.
     """
 
     name: str
     path: Path | None = None
     sha256: str | None = None
     qgis_layer: tuple[str, str] | None = None
+    selection: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)

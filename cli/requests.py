@@ -35,6 +35,7 @@ def answer(request: dict[str, Any], progress: Callable[[int, int], None]) -> Any
             layer["name"],
             None if layer["is_export"] else Path(layer["file"]),
             qgis_layer=(layer["id"], layer["sha256"]) if "id" in layer else None,
+            selection=layer.get("selection") and tuple(layer["selection"]),
         )
         for layer in request["layers"]
     }

@@ -98,7 +98,7 @@ class ResultHistory(QObject):
 
     def forget_sample(self) -> None:
         """Take the sample town's results off the list."""
-        self._folders = [folder for folder in self._folders if not is_of_sample(folder)]
+        self._folders = [folder for folder in self._folders if not is_sample_result(folder)]
 
     def entries(self, chosen: str) -> list[HistoryEntry]:
         """List the results that can still be read, newest first: the project's own, and all others in its folders."""
@@ -125,10 +125,10 @@ class ResultHistory(QObject):
         loaded = [
             results.folder_of(layer) for layer in project.mapLayers().values() if results.is_result(layer)
         ]
-        own = [folder for folder in self._folders if not is_of_sample(folder)]
+        own = [folder for folder in self._folders if not is_sample_result(folder)]
         for folder in filter(_is_temporary, dict.fromkeys([*own, *loaded])):
             if (folder / RECORD_FILE).exists() and not _is_temporary(self.root(chosen)):
-                self._copy(folder, self.root(chosen) / (_SAMPLE_FOLDER if is_of_sample(folder) else ""))
+                self._copy(folder, self.root(chosen) / (_SAMPLE_FOLDER if is_sample_result(folder) else ""))
         self._store()
 
     def _copy(self, folder: Path, root: Path) -> None:
@@ -157,7 +157,7 @@ class ResultHistory(QObject):
     def _store(self) -> None:
         """Store the lasting folders in the project, as it stores paths."""
         project = QgsProject.instance()
-        own = [folder for folder in self._folders if not is_of_sample(folder)]
+        own = [folder for folder in self._folders if not is_sample_result(folder)]
         texts = [project.writePath(folder.as_posix()) for folder in own if not _is_temporary(folder)]
         if texts != project.readListEntry(PROJECT_SCOPE, _LIST_KEY)[0]:
             project.writeEntry(PROJECT_SCOPE, _LIST_KEY, texts)
@@ -177,7 +177,7 @@ def default_root() -> Path | None:
     return parent / f"{name}_hydrantflow"
 
 
-def is_of_sample(folder: Path) -> bool:
+def is_sample_result(folder: Path) -> bool:
     """Tell whether a result is one that the panel has made of the sample town."""
     return folder.parent.parent.name == _SAMPLE_FOLDER
 

@@ -33,10 +33,12 @@ def shipped_choices() -> dict[str, Any]:
 
 
 def _of_standard(standard: Standard) -> dict[str, Any]:
+    velocity = (standard.connection or {}).get("max_velocity")
     return {
         "title": standard.title,
         "units": {"flow": standard.flow.unit, "pressure": standard.pressure.unit},
         "limits": {key: round(threshold.value, 6) for key, threshold in standard.limits.items()},
+        "connection_velocity": velocity.value if velocity else None,
         "default_area": standard.default_area,
         "areas": {
             name: [area.description, round(area.required_lps, 6), round(area.total_lps, 6)]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from html import escape
 
 from ...language import tr
-from ..cautions import cautions
+from ..cautions import ChosenInput, cautions
 from ..result_folder import ResultFolder, created_at
 from .browser import PictureBrowser, notes_html
 from .form_row import ADVICE_STYLE
@@ -16,9 +15,9 @@ from .form_row import ADVICE_STYLE
 class ChartPage(PictureBrowser):
     """A page that shows a result's summary, chart and notes, with links to its files."""
 
-    def __init__(self, chosen_model: Callable[[], str]) -> None:
+    def __init__(self, chosen_input: ChosenInput) -> None:
         super().__init__()
-        self._chosen_model = chosen_model
+        self._chosen_input = chosen_input
         self.result: ResultFolder | None = None
         self.setPlaceholderText(
             tr("Choose “A hydrant's curve” under Settings, and click a hydrant on the map.")
@@ -44,7 +43,7 @@ class ChartPage(PictureBrowser):
             )
             if path.exists()
         )
-        caution = escape(" ".join(cautions(result, self._chosen_model())))
+        caution = escape(" ".join(cautions(result, self._chosen_input)))
         self.setHtml(
             f"<p><b>{headline}</b> · {created_at(result.record):%Y-%m-%d %H:%M}</p>"
             + (f'<p style="{ADVICE_STYLE}">{caution}</p>' if caution else "")

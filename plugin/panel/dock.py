@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -16,10 +17,11 @@ from ...catalogue import DRAW, REVIEW
 from ...language import tr
 from .. import results
 from ..engine import profile
-from ..history import ResultHistory, default_root, is_of_sample
+from ..history import ResultHistory, default_root, is_sample_result
 from ..processing.study import LOAD, OUTPUT
 from ..result_folder import READ_ERRORS, ResultFolder
 from .chart_page import ChartPage
+from .chosen_input import chosen_input
 from .clicked_hydrant import id_in_register
 from .form import RESULT_FOLDER, SettingsForm
 from .history_page import HistoryPage
@@ -44,9 +46,9 @@ class HydrantFlowPanel(QgsDockWidget):
         self._own_view: QgsRectangle | None = None
         self.form, self.runner, self.history = SettingsForm(), AlgorithmRunner(), ResultHistory()
         self.stored = StoredSettings(self.form)
-        chosen_model = self.form.inputs["network"].text
-        self.settings_page, self.page = SettingsPage(self.form), ResultsPage(iface, chosen_model)
-        self.chart, self.history_page = ChartPage(chosen_model), HistoryPage()
+        chosen = partial(chosen_input, self.form.inputs)
+        self.settings_page, self.page = SettingsPage(self.form), ResultsPage(iface, chosen)
+        self.chart, self.history_page = ChartPage(chosen), HistoryPage()
         self.clicks = PlaceClicks(canvas, self.form, self.settings_page.click_button)
         self.picker = MapPicker(canvas, self.page, self.form.inputs["hydrants"])
         self.tabs = QTabWidget()
@@ -131,6 +133,8 @@ class HydrantFlowPanel(QgsDockWidget):
             name, message = next(iter(mistakes.items()))
             self.settings_page.show_error(message, name)
             return
+        self.clicks.replace_outdated_ids()
+        self.form.accept_leftovers()
         study = self.form.study
         root = (
             self.history.sample_root if self.stored.shows_sample else self.history.root(self._chosen_root())
@@ -153,7 +157,7 @@ class HydrantFlowPanel(QgsDockWidget):
             )
             self._warn(text)
             return
-        owner = _SAMPLE_KEY if is_of_sample(folder) else "panel"
+        owner = _SAMPLE_KEY if is_sample_result(folder) else "panel"
         results.add_from_any_thread(
             result, QgsProject.instance(), f"{owner}|{result.study.name}|{result.subject['name']}"
         )
@@ -284,14 +288,14 @@ class HydrantFlowPanel(QgsDockWidget):
         self.stored.restore()
         self.chart.show_chart(None)
         layers = QgsProject.instance().mapLayers().values()
-        if any(results.is_result(layer) and is_of_sample(results.folder_of(layer)) for layer in layers):
+        if any(results.is_result(layer) and is_sample_result(results.folder_of(layer)) for layer in layers):
             self.stored.show_sample()  # it was saved with the sample town, which the user must be able to leave
             self._own_view = None
         self.page.show_result(loaded := results.topmost_result(QgsProject.instance()))
         if (
             loaded
             and self.stored.shows_sample
-            and is_of_sample(loaded.result.folder)
+            and is_sample_result(loaded.result.folder)
             and loaded.result.study is REVIEW
         ):
             self.stored.use_result_as_input("review", loaded.result.folder)

@@ -31,6 +31,7 @@ from .inputs.lists import ChoiceInput
 from .inputs.places import split_pairs
 from .inputs.quantities import QuantityInput
 from .inputs.tables import DrawsInput
+from .leftovers import Leftovers
 
 RESULT_FOLDER = Parameter(
     "out",
@@ -60,6 +61,7 @@ class SettingsForm(QWidget):
         self.own_files = {name: OwnFileChoices(name, self) for name in ("standard", "equipment")}
         self._is_filling = self._marks_missing = False
         self._refused: dict[str, str] = {}
+        self._leftovers = Leftovers()
         self._crs_offers: list[tuple[QgsCoordinateReferenceSystem, str]] = []
         self.studies, self._summary = QComboBox(), wrapping_label()
         self.studies.addItems([tr(study.title) for study in PANEL_STUDIES])
@@ -69,7 +71,7 @@ class SettingsForm(QWidget):
         for study in PANEL_STUDIES:
             for parameter in offered_parameters(study):
                 if (name := input_name(study, parameter)) not in self.inputs:
-                    self._add(name, make_input(name, parameter, self.inputs))
+                    self._add(name, make_input(study, parameter, self.inputs))
         self._add(RESULT_FOLDER.name, PathInput(RESULT_FOLDER, must_exist=False))
 
         column = QVBoxLayout(self)
@@ -79,7 +81,10 @@ class SettingsForm(QWidget):
         column.addWidget(self.more)
         column.addStretch()
         self.more.setCollapsed(True)
-        self.rows["crs"].note.linkActivated.connect(self._accept_crs_offer)
+        for name, row in self.rows.items():
+            row.note.linkActivated.connect(
+                self._accept_crs_offer if name == "crs" else self._settle_leftovers
+            )
         self.inputs["node"].line.textEdited.connect(lambda: self.inputs["xy"].set_text(""))
         for own_file in self.own_files.values():
             own_file.arrived.connect(self.refresh)
@@ -116,6 +121,7 @@ class SettingsForm(QWidget):
         with self._filling():
             for name, widget in self.inputs.items():
                 widget.set_text(texts.get(name, places if name == CURVE_PLACE else ""))
+            self._leftovers.accept(self.texts())
         self.filled.emit()
 
     def values(self) -> dict[str, Any]:
@@ -153,7 +159,15 @@ class SettingsForm(QWidget):
                     mistakes[name] = str(error)
             elif parameter.is_needed or parameter.name in lacking:
                 mistakes[name] = self._missing_message(parameter)
+        if found := self._find_leftovers():
+            fields = ", ".join(tr(shown[name].label) for name in found[1])
+            text = tr("These are still filled in from before: {fields}. Keep or clear them.", fields=fields)
+            mistakes.setdefault(found[0], text)
         return mistakes
+
+    def accept_leftovers(self) -> None:
+        """Take all that the chosen study shows as meant for the application or the tests at hand."""
+        self._leftovers.accept({name: self.inputs[name].text() for name in self.shown_parameters()})
 
     def mark_missing(self) -> None:
         """Mark the empty inputs that are needed too, now that the user has tried to run."""
@@ -220,6 +234,11 @@ class SettingsForm(QWidget):
     def _show_study(self) -> None:
         """Show the rows of the chosen study, with its own labels and help, and hide the others."""
         self._summary.setText(tr(self.study.summary))
+        for widget in self.inputs.values():
+            if isinstance(
+                widget, LayerInput
+            ):  # a selection to review is not all that a connection must allow for
+                widget.selected_only.setChecked(False)
         for row in self.rows.values():
             row.hide()
             for layout in (self._main, self._more):
@@ -236,10 +255,15 @@ class SettingsForm(QWidget):
     def _show_notes(self) -> None:
         """Mark each mistake under its input, and say how many of the further settings are in use."""
         shown, mistakes = self.shown_parameters(), self._refused | self.mistakes()
+        found = self._find_leftovers()
+        links = f'<br><a href="keep">{tr("Keep them")}</a> · <a href="clear">{tr("Clear them")}</a>'
         for name, parameter in shown.items():
             is_marked = self._marks_missing or self.inputs[name].text() or name in self._refused
             mistake = mistakes.get(name, "") if is_marked else ""
-            self.rows[name].show_note(_without_label(mistake, tr(parameter.label)), self._advice_html(name))
+            remedy = links if found and name == found[0] else ""
+            self.rows[name].show_note(
+                _without_label(mistake, tr(parameter.label)), self._advice_html(name), remedy
+            )
         further = [name for name, parameter in shown.items() if _is_under_more_settings(parameter)]
         count = sum(bool(self.inputs[name].text()) for name in further)
         self.more.setTitle(tr("More settings ({count} set)", count=count) if count else tr("More settings"))
@@ -256,6 +280,18 @@ class SettingsForm(QWidget):
         if name in self.own_files and widget.text() and widget.is_path(widget.text()):
             return escape(self.own_files[name].error)
         return escape(widget.advice()) if widget.text() else ""
+
+    def _find_leftovers(self) -> tuple[str, list[str]] | None:
+        shown = self.shown_parameters()
+        return self._leftovers.find(self.study, shown, {name: self.inputs[name].text() for name in shown})
+
+    def _settle_leftovers(self, answer: str) -> None:
+        """Keep or clear the inputs that are left from the last application or file of tests."""
+        if found := self._find_leftovers():
+            for name in found[1] if answer == "clear" else ():
+                self.inputs[name].set_text("")
+            self.accept_leftovers()
+            self._on_edited(found[0])
 
     def _accept_crs_offer(self, index: str) -> None:
         self.inputs["crs"].set_text(crs_as_stored(self._crs_offers[int(index)][0]))

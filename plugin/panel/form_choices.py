@@ -125,12 +125,12 @@ class FormChoices:
     def default(self, parameter: Parameter) -> float | str:
         """Say what holds while an input is empty. A quantity's is a number in its base unit, if it has one."""
         standard, default = self._standard, parameter.default
-        if parameter.name in _LIMITS and not (self._study is CONNECTION and parameter.name == "max_velocity"):
+        if standard and self._study is CONNECTION and parameter.name == "max_velocity":
+            return standard["connection_velocity"] or tr("No limit")
+        if parameter.name in _LIMITS:
             return (
                 standard["limits"].get(parameter.name, tr("No limit")) if standard else tr("The standard's")
             )
-        if parameter.name in _LIMITS:
-            return tr("The standard's")
         if parameter.picked_from is ChoiceList.AREA_TYPES:
             name = standard and standard["default_area"]
             return tr("Assume {area}", area=self._area_label(name)) if name else tr("Assume the standard's")

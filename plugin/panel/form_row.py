@@ -43,10 +43,10 @@ class FormRow(QWidget):
         self.label.setText(f"<b>{escape(caption)}</b>" if is_needed else caption)
         self.setToolTip(f"<p>{escape(hint)}</p>" if hint else "")  # Qt wraps only rich text
 
-    def show_note(self, mistake: str, advice_html: str) -> None:
-        """Mark a mistake under the input, or else show any advice there."""
+    def show_note(self, mistake: str, advice_html: str, remedy_html: str = "") -> None:
+        """Mark a mistake under the input, with any links that mend it, or else show any advice there."""
         self.mistake = mistake
-        html = escape(mistake).replace("\n", "<br>") or advice_html
+        html = escape(mistake).replace("\n", "<br>") + remedy_html if mistake else advice_html
         if html != self.note.text():
             self.note.setText(html)
             self.note.setStyleSheet(MISTAKE_STYLE if mistake else ADVICE_STYLE)

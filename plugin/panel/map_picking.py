@@ -63,12 +63,13 @@ class MapPicker(QObject):
         layer = self.sender()
         if not isinstance(layer, QgsVectorLayer) or not (count := layer.selectedFeatureCount()):
             return
-        is_register = layer is self._register.layer() and not self._register.selected_only.isChecked()
+        is_register = layer is self._register.layer()
         if count > 1:
             if (is_register or layer is self._main_layer()) and self._page.card.row is not None:
-                self._page.show_no_row(tr("Several are selected. Select one to see its card."))
+                self._page.clear_card(tr("Several are selected. Select one to see its card."))
         elif is_register:
-            self._show(self._row_of_register(layer))
+            # A user who is selecting the hydrants for a run stays with the settings.
+            self._show(self._row_of_register(layer), announce=not self._register.selected_only.isChecked())
         elif results.is_result(layer) and (row := self._row_in_result(layer)) is not None:
             self._show(row)
 
@@ -91,12 +92,13 @@ class MapPicker(QObject):
         point = transformed(geometry.centroid().asPoint(), register.crs(), layer.crs())
         return None if point is None else self._page.nearest_row(point, same_place_tolerance(layer))
 
-    def _show(self, row: Row | None) -> None:
+    def _show(self, row: Row | None, *, announce: bool = True) -> None:
         if row is not None:
-            self.picked.emit()
+            if announce:
+                self.picked.emit()
             self._page.show_from_map(row)
         elif self._main_layer() is not None:
-            self._page.show_no_row(tr("This result has nothing at that place."))
+            self._page.clear_card(tr("This result has nothing at that place."))
 
 
 def same_place_tolerance(layer: QgsVectorLayer) -> float:

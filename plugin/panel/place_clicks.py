@@ -12,9 +12,10 @@ from qgis.PyQt.QtWidgets import QPushButton
 
 from ...catalogue import CONNECTION
 from ...layers.palette import HIGHLIGHT
+from ..cautions import layer_checksum
 from .form import SettingsForm
 from .inputs import input_name
-from .inputs.places import parse_position
+from .inputs.places import parse_position, split_pairs
 from .model_crs import transformed
 
 
@@ -32,6 +33,8 @@ class PlaceClicks(QObject):
         self.markers: list[QgsVertexMarker] = []
         #: Where the hydrants that were entered by their ids were clicked, in the CRS of the form's positions.
         self._positions: dict[str, QgsPointXY] = {}
+        #: The state of the register when each of those ids was entered.
+        self._register_states: dict[str, tuple[str, str]] = {}
         self._is_shown = False
         self.tool = QgsMapToolEmitPoint(canvas)
         self.tool.setButton(button)
@@ -59,12 +62,26 @@ class PlaceClicks(QObject):
             return
         if hydrant_id and widget.parameter.name == "at":
             self._positions[hydrant_id] = position
+            self._register_states[hydrant_id] = self._register_state()
             widget.add_place(hydrant_id)
             return
-        decimals = 7 if crs.isGeographic() else 1 if crs.isValid() else 3
         if self._form.study is CONNECTION:
             self._form.inputs["node"].set_text("")
-        widget.add_place(f"{position.x():.{decimals}f},{position.y():.{decimals}f}")
+        widget.add_place(self._format(position))
+
+    def replace_outdated_ids(self) -> None:
+        """Put the position in place of each clicked id that may mean another hydrant, as the register has changed."""
+        widget = self._input()
+        if widget is None or self._positions.keys().isdisjoint(widget.places()):
+            return
+        state = self._register_state()
+        outdated = {name for name, earlier in self._register_states.items() if earlier != state}
+        pairs = [
+            (self._format(self._positions[place]) if place in outdated else place, flow)
+            for place, flow in split_pairs(widget.text())
+        ]
+        if not outdated.isdisjoint(widget.places()):
+            widget.set_text("; ".join("=".join(filter(None, pair)) for pair in pairs))
 
     def update_markers(self) -> None:
         """Draw a marker at each of the chosen study's places whose position is known."""
@@ -81,6 +98,16 @@ class PlaceClicks(QObject):
             ):
                 self.markers.append(_marker(self._canvas, point))
 
+    def _format(self, position: QgsPointXY) -> str:
+        crs = self._form.place_crs()
+        decimals = 7 if crs.isGeographic() else 1 if crs.isValid() else 3
+        return f"{position.x():.{decimals}f},{position.y():.{decimals}f}"
+
+    def _register_state(self) -> tuple[str, str]:
+        """Return what decides which hydrant an id means: the register's checksum, and the chosen column."""
+        register = self._form.inputs["hydrants"].opened()
+        return "" if register is None else layer_checksum(register), self._form.inputs["id_field"].text()
+
     def _input(self) -> Any:
         """Return the input that a click sets in the chosen study, or None if it has none."""
         study = self._form.study
@@ -93,7 +120,7 @@ class PlaceClicks(QObject):
         self.update_markers()
 
     def _forget_clicks(self) -> None:
-        self._positions = {}
+        self._positions, self._register_states = {}, {}
         self.update_markers()
 
 

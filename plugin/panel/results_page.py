@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from operator import itemgetter
 
 from qgis.core import QgsGeometry, QgsPointXY
@@ -25,7 +24,7 @@ from qgis.PyQt.QtWidgets import (
 from ...language import N_, tr
 from ...layers.fields import LAYER_LABELS
 from ...layers.palette import ALL_SYMBOLOGY
-from ..cautions import cautions
+from ..cautions import ChosenInput, cautions
 from ..print_layout import make_layout
 from ..result_folder import created_at
 from ..results import LoadedResult
@@ -42,9 +41,9 @@ _ROWS_ABOVE_CARD = 3
 class ResultsPage(QWidget):
     """A page with a result's counts, its tables, the card of the chosen row, and buttons for its files."""
 
-    def __init__(self, iface: QgisInterface, chosen_model: Callable[[], str]) -> None:
+    def __init__(self, iface: QgisInterface, chosen_input: ChosenInput) -> None:
         super().__init__()
-        self._iface, self._chosen_model = iface, chosen_model
+        self._iface, self._chosen_input = iface, chosen_input
         self.loaded: LoadedResult | None = None
         self.highlighter = MapHighlighter(iface.mapCanvas())
         self._document = ""
@@ -126,7 +125,7 @@ class ResultsPage(QWidget):
 
     def show_cautions(self) -> None:
         """Warn if the result may no longer hold, as when its model's file has changed."""
-        text = " ".join(cautions(self.loaded.result, self._chosen_model())) if self.loaded else ""
+        text = " ".join(cautions(self.loaded.result, self._chosen_input)) if self.loaded else ""
         self.caution_label.setText(text)
         self.caution_label.setVisible(bool(text))
 
@@ -145,7 +144,7 @@ class ResultsPage(QWidget):
         self._show_row(row, zoom=False)
         self.view.mark_row(row)
 
-    def show_no_row(self, remark: str) -> None:
+    def clear_card(self, remark: str) -> None:
         """Put the last card away, and say why none is shown."""
         self.highlighter.clear()
         self.view.clearSelection()

@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...catalogue import PANEL_STUDIES
-from ...sample_networks import BUILDINGS, STREETS, TOWN
-from ..history import PROJECT_SCOPE, is_of_sample
+from ...catalogue.choices import read_shipped_choices
+from ...catalogue.profiles import DEFAULT_STANDARD
+from ...errors import InputError
+from ...sample_networks import BUILDINGS, STREETS, TESTS, TOWN
+from ...units import VELOCITY
+from ..history import PROJECT_SCOPE, is_sample_result
 from .form import SettingsForm
-from .inputs import CONNECTION_VELOCITY
+from .inputs import CONNECTION_VELOCITY_INPUT
 
 _STUDY_KEY = "study"
-_SAMPLE = {**TOWN, "buildings": BUILDINGS, "roads": STREETS}
+_SAMPLE = {
+    **TOWN,
+    "buildings": BUILDINGS,
+    "roads": STREETS,
+    "flowtest_tests": TESTS,
+    "calibrate_tests": TESTS,
+}
 
 
 class StoredSettings(QObject):
@@ -43,11 +54,11 @@ class StoredSettings(QObject):
             text, is_stored = project.readEntry(PROJECT_SCOPE, name)
             if is_stored:
                 self.own[name] = project.readPath(text) if text and widget.is_path(text) else text
-        if CONNECTION_VELOCITY not in self.own and any(
-            map(self.own.get, ("flow", "hazard_class", "applications"))
+        if CONNECTION_VELOCITY_INPUT not in self.own and _is_strict_velocity(
+            self.own.get("max_velocity", "")
         ):
             # Before 0.5.0, a connection shared this input with the other studies.
-            self.own[CONNECTION_VELOCITY] = self.own.get("max_velocity", "")
+            self.own[CONNECTION_VELOCITY_INPUT] = self.own["max_velocity"]
         self.show_own()
         names = [study.name for study in PANEL_STUDIES]
         if (study := project.readEntry(PROJECT_SCOPE, _STUDY_KEY)[0]) in names:
@@ -64,7 +75,7 @@ class StoredSettings(QObject):
 
     def use_result_as_input(self, name: str, folder: Path) -> None:
         """Enter a result in the input of the studies that build on it: the sample's form, or the user's own."""
-        if self.shows_sample == is_of_sample(folder):
+        if self.shows_sample == is_sample_result(folder):
             self._form.inputs[name].set_text(str(folder))
         elif self.shows_sample:
             self.own[name] = str(folder)
@@ -102,8 +113,8 @@ class StoredSettings(QObject):
             self.own[name] = text
             self._write(name)
             if name == "max_velocity":  # so that it is not taken for the shared input of an earlier release
-                self.own.setdefault(CONNECTION_VELOCITY, "")
-                self._write(CONNECTION_VELOCITY)
+                self.own.setdefault(CONNECTION_VELOCITY_INPUT, "")
+                self._write(CONNECTION_VELOCITY_INPUT)
 
     def _store_filled(self) -> None:
         """Take a form that has been filled from outside as the user's own settings."""
@@ -122,3 +133,11 @@ class StoredSettings(QObject):
         project, text = QgsProject.instance(), self.own[name]
         is_path = text and self._form.inputs[name].is_path(text)
         project.writeEntry(PROJECT_SCOPE, name, project.writePath(text) if is_path else text)
+
+
+def _is_strict_velocity(text: str) -> bool:
+    """Tell whether a text is a velocity limit that is no looser than the default standard's for connections."""
+    with suppress(InputError):
+        limit_ms = read_shipped_choices()["standards"][DEFAULT_STANDARD]["connection_velocity"]
+        return VELOCITY.parse(text, "") <= limit_ms
+    return False

@@ -191,6 +191,8 @@ class ArgumentBuilder:
         layer_name = source.sourceName() if layer is None else layer.name()
         is_watched = layer is not None and parameter.name in WATCHED_LAYERS
         identity = {"id": layer.id(), "sha256": layer_checksum(layer)} if is_watched else {}
+        if is_watched and 0 <= source.featureCount() < layer.featureCount():
+            identity["selection"] = source.featureCount(), layer.featureCount()
         if stored := layer is not None and not is_filtered and file_of(layer, source.featureCount()):
             path, table = stored[0].absolute(), stored[1]
             flags = [other.flag for other in study.parameters if other.name == f"{parameter.name}_layer"]

@@ -7,6 +7,7 @@ from typing import Any
 from ...catalogue import REVIEW
 from ...files import InputOrigin
 from ...hydraulics.limits import Limits
+from ...language import N_, tr
 from ...layers.areas import AreaLayer, parse_area_type, read_areas
 from ...layers.ground_levels import with_ground_in_metres
 from ...layers.hydrants import HydrantSet, align_hydrants, hydrants_at_nodes, read_hydrants
@@ -49,7 +50,13 @@ class StudyInputs:
     def warnings(self) -> list[str]:
         """What the readers of the standard, the register and the areas found doubtful."""
         about_areas = self.areas.notes if self.areas else ()
-        return [*doubtful_threshold_notes(self.scenario.standard), *self.hydrants.notes, *about_areas]
+        notes = [*doubtful_threshold_notes(self.scenario.standard), *self.hydrants.notes, *about_areas]
+        if (origin := self.hydrants.origin) and origin.selection:
+            text = N_(
+                "Only a selection of {layer} was used: {count} of {total}. The others are not counted at all."
+            )
+            notes.append(tr(text, layer=origin.name, count=origin.selection[0], total=origin.selection[1]))
+        return notes
 
     def recorded_settings(self) -> dict[str, Any]:
         """Return the settings for ``run.json``, from which a later study can repeat these inputs."""

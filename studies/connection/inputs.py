@@ -11,7 +11,7 @@ from ...catalogue import CONNECTION
 from ...catalogue.protocol import RECORD_FILE
 from ...errors import InputError, input_error
 from ...files import InputOrigin, check_keys, read_toml
-from ...language import tr
+from ...language import N_, tr
 from ...layers.alignment import align_to_network
 from ...layers.crs import coordinates_of
 from ...layers.hydrants import AREA_TYPE, hydrants_at_nodes
@@ -74,7 +74,7 @@ class ApplicationBatch:
     applications: list[Application]
     #: The files that were read, by their roles in ``run.json``.
     origins: dict[str, InputOrigin | None]
-    #: What the reader of a layer noted.
+    #: What was noted in reading them.
     notes: tuple[str, ...] = ()
 
 
@@ -99,7 +99,9 @@ def _read_single(
         )
     if options.field_arguments.node is not None and options.field_arguments.xy is not None:
         raise input_error("Give either a junction (--node) or a position (--xy), not both.")
+    replaced = [name for name in table if name in arguments and arguments[name] is not False]
     if options.field_arguments.node is not None or options.field_arguments.xy is not None:
+        replaced += [name for name in ("node", "xy") if name in table and name not in replaced]
         table = {key: value for key, value in table.items() if key not in ("node", "xy", "xy_crs")}
 
     def where(name: str) -> str:
@@ -114,7 +116,15 @@ def _read_single(
     if application.xy:
         xy = to_model_coordinates(inputs, np.array([application.xy]), table.get("xy_crs", options.xy_crs))
         application = replace(application, xy=tuple(xy[0].tolist()))
-    return ApplicationBatch([application], {"applications": origin, "system": system_origin})
+    notes = []
+    if origin and replaced:
+        text = N_("These fields of {file} were replaced by values given beside it: {fields}.")
+        notes.append(
+            tr(text, file=origin.name, fields=", ".join(tr(CONNECTION[name].label) for name in replaced))
+        )
+    if system_origin:
+        notes.append(tr("The demand is that of the sprinkler calculation {name}.", name=system_origin.name))
+    return ApplicationBatch([application], {"applications": origin, "system": system_origin}, tuple(notes))
 
 
 def _read_layer(

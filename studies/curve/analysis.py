@@ -28,8 +28,8 @@ class CurveAnalysis:
 
 def analyse_curves(inputs: StudyInputs, whole: SnappedNetwork, chosen: list[int]) -> CurveAnalysis:
     """Solve the outlet of each ``chosen`` hydrant over a range of flows, and rate it alone and with its neighbours."""
-    own_sites = [_on_weakest_main(inputs, whole, hydrant) for hydrant in chosen]
-    snapped, workers = whole.with_only(own_sites), whole.scenario.workers
+    own_sites = [_weakest_site_index(inputs, whole, hydrant) for hydrant in chosen]
+    snapped, workers = whole.with_only_sites(own_sites), whole.scenario.workers
     outlets = required_outlets(snapped)
     problem = snapped.network, snapped.state.snapshot, inputs.limits
     curves = snapped.model.run(workers, trace_curves, *problem, outlets)
@@ -49,7 +49,7 @@ def analyse_curves(inputs: StudyInputs, whole: SnappedNetwork, chosen: list[int]
     return CurveAnalysis(snapped, curves, ratings, points)
 
 
-def _on_weakest_main(inputs: StudyInputs, whole: SnappedNetwork, hydrant: int) -> int:
+def _weakest_site_index(inputs: StudyInputs, whole: SnappedNetwork, hydrant: int) -> int:
     """Return the index in ``all_sites`` of a hydrant's site on the main that gives the least."""
     indices = whole.sites_on_mains(hydrant)
     if len(indices) == 1:

@@ -19,7 +19,7 @@ def stored_curve_chart(folder: Path, index: int) -> str:
     placed = [other for other, its_row in enumerate(review.rows) if its_row["node_id"] or other == index]
     with review.reopen(_judged_model(review, folder), time=row.get("worst_time")) as inputs:
         whole = snap_hydrants(inputs, review.hydrants(placed, inputs))
-        snapped = whole.with_only([placed.index(index)])
+        snapped = whole.with_only_sites([placed.index(index)])
         problem = snapped.network, snapped.state.snapshot, inputs.limits, required_outlets(snapped)
         curves = snapped.model.run(inputs.scenario.workers, trace_curves, *problem)
     readings = [

@@ -456,3 +456,9 @@ def test_a_decision_says_when_the_velocity_was_not_checked(write, limit, is_warn
     model = write(single_pipe(bore=200))
     result = hydrantflow.connection(model, node="J", flow=10, pressure=10, max_velocity=limit)
     assert any("No limit is set on the velocity" in text for text in result.warnings) == is_warned
+
+
+def test_a_decision_names_the_fields_of_its_file_that_were_replaced(write):
+    file = write('node = "J"\nflow = 25\npressure = 10\nstoreys = 2', "school.toml")
+    notes = hydrantflow.connection(write(single_pipe(bore=200)), application=file, flow=10).assumptions
+    assert "These fields of school.toml were replaced by values given beside it: Sprinkler flow." in notes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ....catalogue import CONNECTION, CURVE, Parameter, Study, Type
+from ....catalogue import CALIBRATE, CONNECTION, CURVE, FLOWTEST, Parameter, Study, Type
 from .base import ParameterInput, SwitchInput, TextInput
 from .files import FILE_FILTERS, PathInput, StandardInput
 from .layers import CrsInput, FieldInput, LayerInput
@@ -16,17 +16,25 @@ from .tables import DrawsInput, SupplyInput
 #: A curve's hydrant has an input of its own, so that asking for a curve leaves the draws as they are.
 CURVE_PLACE = "curve_at"
 #: So has a connection's velocity limit, since the standard's own differs from that for hydrants.
-CONNECTION_VELOCITY = "connection_max_velocity"
-_OWN_INPUTS = {(CURVE.name, "at"): CURVE_PLACE, (CONNECTION.name, "max_velocity"): CONNECTION_VELOCITY}
+CONNECTION_VELOCITY_INPUT = "connection_max_velocity"
+_UNSHARED_INPUTS = {
+    (CURVE.name, "at"): CURVE_PLACE,
+    (CONNECTION.name, "max_velocity"): CONNECTION_VELOCITY_INPUT,
+}
+#: The studies that have their own tests, so that choosing those cannot take a failed one out of a review.
+_WITH_OWN_TESTS = (FLOWTEST, CALIBRATE)
 
 
 def input_name(study: Study, parameter: Parameter) -> str:
     """Return the name of the input for a study's parameter, which is also its key in the project."""
-    return _OWN_INPUTS.get((study.name, parameter.name), parameter.name)
+    is_of_tests = "tests" in (parameter.name, parameter.parent) or parameter.name.endswith("_unit")
+    if is_of_tests and study in _WITH_OWN_TESTS:
+        return f"{study.name}_{parameter.name}"
+    return _UNSHARED_INPUTS.get((study.name, parameter.name), parameter.name)
 
 
-def make_input(name: str, parameter: Parameter, inputs: dict[str, Any]) -> ParameterInput:
-    """Make the input of this name for a parameter.
+def make_input(study: Study, parameter: Parameter, inputs: dict[str, Any]) -> ParameterInput:
+    """Make the input for a study's parameter.
 
     ``inputs`` holds those made so far, by name. For a column, they must include that of its layer.
     """
@@ -35,7 +43,7 @@ def make_input(name: str, parameter: Parameter, inputs: dict[str, Any]) -> Param
     if parameter.is_layer:
         return LayerInput(parameter)
     if parameter.type is Type.FIELD:
-        return FieldInput(parameter, inputs[str(parameter.parent)])
+        return FieldInput(parameter, inputs[input_name(study, study[str(parameter.parent)])])
     if parameter.choices or parameter.picked_from:
         return ChoiceInput(parameter)
     if parameter.dimension:
@@ -48,4 +56,4 @@ def make_input(name: str, parameter: Parameter, inputs: dict[str, Any]) -> Param
         "time": TimeInput,
     }
     by_type = {Type.CRS: CrsInput, Type.STANDARD: StandardInput, Type.SWITCH: SwitchInput}
-    return (by_name.get(name) or by_type.get(parameter.type) or TextInput)(parameter)
+    return (by_name.get(input_name(study, parameter)) or by_type.get(parameter.type) or TextInput)(parameter)

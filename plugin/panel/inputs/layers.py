@@ -84,6 +84,7 @@ class LayerInput(ParameterInput):
             with suppress(TypeError):  # it may have come into the project after it was chosen
                 earlier.selectionChanged.disconnect(self._count_selection)
         self._chosen = text
+        self.selected_only.setChecked(False)
         if (layer := self.layer()) is not None:
             layer.selectionChanged.connect(self._count_selection)
         self.update_from_project()

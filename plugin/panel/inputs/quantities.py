@@ -75,7 +75,8 @@ class QuantityField(QWidget):
         figure, unit = (text, None) if self.dimension is RATIO else self.dimension.split(text)
         self.line.setText("" if is_word else figure)
         self._select(self._word if is_word else unit or (self._base_unit if figure else self._usual_unit))
-        self.is_unit_confirmed = unit is not None
+        # Only the base unit is left out of the text until it is confirmed, so no other tells whether it was.
+        self.is_unit_confirmed = unit == self._base_unit
         self.changed.emit()
 
     def _split_line(self) -> tuple[str, str | None]:
@@ -126,7 +127,7 @@ class QuantityInput(ParameterInput):
 
     def text(self) -> str:
         # Without its unit, the engine tries a pressure that may be meant in bar as that too.
-        is_doubtful = self.field.units.currentData() == "m" and self._is_unit_unconfirmed()
+        is_doubtful = self.field.units.currentData() == "m" and self._needs_unit_picked()
         return self.field.number_text if is_doubtful else self.field.text()
 
     def set_text(self, text: str) -> None:
@@ -141,19 +142,21 @@ class QuantityInput(ParameterInput):
         if self.text() != "off" or not self.parameter.may_be_off:
             self.parameter.parse_number(self.text(), self.label)
             check_thousands(self.field.text(), self.field.dimension, self.label)
-        if self._is_unit_unconfirmed() and self.field.unit.unit != "m":
-            raise self.error(f"{self._doubt()} {tr('Pick the unit in the list.')}")
+        if self._needs_unit_picked() and self.field.unit.unit != "m":
+            raise self.error(f"{self._low_pressure_message()} {tr('Pick the unit in the list.')}")
 
     def advice(self) -> str:
-        if self._is_unit_unconfirmed():
-            return f"{self._doubt()} {tr('Pick the unit in the list, or the stricter counts.')}"
-        return self._doubt() if self.field.unit.unit != "m" else ""
+        if self._needs_unit_picked():
+            return (
+                f"{self._low_pressure_message()} {tr('Pick the unit in the list, or the stricter counts.')}"
+            )
+        return self._low_pressure_message() if self.field.unit.unit != "m" else ""
 
-    def _is_unit_unconfirmed(self) -> bool:
+    def _needs_unit_picked(self) -> bool:
         """Tell whether a pressure may be meant in bar, and the user has not picked its unit since typing it."""
         return self._meant_in_bar() is not None and not self.field.is_unit_confirmed
 
-    def _doubt(self) -> str:
+    def _low_pressure_message(self) -> str:
         pressure_m = self._meant_in_bar()
         return (
             tr("This is low, and may be meant as {pressure}.", pressure=BAR(pressure_m)) if pressure_m else ""

@@ -62,10 +62,10 @@ class SnappedNetwork(SolvedNetwork):
         sites = ((index, self.all_sites[index]) for index in own)
         return [index for index, site in sites if site.outlet and not site.is_on_highest_ground] or own[:1]
 
-    def with_only(self, site_indices: Sequence[int]) -> Self:
+    def with_only_sites(self, site_indices: Sequence[int]) -> Self:
         """Keep only these of :attr:`all_sites`, each as a hydrant of its own that notes its alternatives."""
 
-        def alone(index: int) -> Site:
+        def as_own_hydrant(index: int) -> Site:
             site = self.all_sites[index]
             others = (
                 self.all_sites[other] for other in self.sites_of[self.hydrant_of[index]] if other != index
@@ -80,7 +80,7 @@ class SnappedNetwork(SolvedNetwork):
             )
 
         xy = self.xy[[self.hydrant_of[index] for index in site_indices]]
-        return replace(self, sites=list(map(alone, site_indices)), alternatives=[], xy=xy)
+        return replace(self, sites=list(map(as_own_hydrant, site_indices)), alternatives=[], xy=xy)
 
 
 def snap_hydrants(inputs: StudyInputs, hydrants: HydrantSet, *, hourly: bool = False) -> SnappedNetwork:

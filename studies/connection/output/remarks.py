@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ....language import N_, listing, number, tr
 from ....layers.areas import AreaSource
-from ....units import LPM
+from ....units import BAR, LPM
 from ...common.analysis.names import link_names
 from ...common.output.sites import describe_ground_doubt, site_caveats
 from ..analysis.application_case import ApplicationCase
@@ -87,6 +87,10 @@ def case_assumptions(evaluation: Evaluation, case: ApplicationCase) -> Iterator[
     yield tr("Neighbours' pressures are at ground level, since the heights of their taps are not known.")
     if site.ground_source != "register":
         yield tr("The ground level, {level} m, is taken from the model.", level=number(site.ground_m))
+    elif stated.ground_level_m is not None:
+        yield tr("The ground level, {level} m, is as the application gives it.", level=number(site.ground_m))
+    if stated.booster_m:
+        yield tr("The application's booster pump adds {pressure}.", pressure=BAR(stated.booster_m))
     if stated.service_bore_mm is not None and stated.service_c is None:
         yield tr("The service has a Hazen-Williams C of {value}.", value=number(application.service_c))
     if stated.measured_loss_m is not None:

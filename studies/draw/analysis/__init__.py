@@ -149,7 +149,7 @@ class DrawAnalysis:
         return Reason.MEETS_REQUIREMENT if is_known else Reason.DURATION_UNKNOWN
 
     @property
-    def holding_count(self) -> int:
+    def within_limits_count(self) -> int:
         """The number of draws that are known to keep every limit."""
         return sum(self._reason(index) is Reason.MEETS_REQUIREMENT for index in range(len(self.outlets)))
 

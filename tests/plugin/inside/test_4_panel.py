@@ -16,6 +16,7 @@ from driving import (
     memory_layer,
     press_run,
     street,
+    street_hydrants,
     wait_until,
 )
 from qgis import utils
@@ -140,6 +141,16 @@ def test_a_click_means_the_hydrant_that_is_there_now_whatever_its_id_was(panel, 
     filled.dataProvider().changeAttributeValues({strong.id(): {0: "weak"}, weak.id(): {0: "strong"}})
     click(panel, "curve", X + 790, Y + 2)
     assert panel.chart.result.record["summary"][1].startswith(f"strong: It gives only {flow_lps} L/s")
+
+
+def test_a_clicked_draw_stays_at_its_marker_when_the_register_is_renumbered(panel, filled):
+    press_run(panel)
+    click(panel, "draw", X + 790, Y + 2)
+    assert panel.form.inputs["at"].places() == ["weak"]
+    panel.form.inputs["hydrants"].set_text(street_hydrants("weak", "other", "lost").id())
+    press_run(panel)
+    rows = panel.page.detail_view.table.rows
+    assert [(row["draw_id"], row["status"]) for row in rows] == [("other", "breaks_limit")]
 
 
 def test_a_card_does_not_stay_when_the_selection_has_none(panel, filled):

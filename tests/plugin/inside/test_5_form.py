@@ -66,6 +66,8 @@ def test_a_low_number_beside_a_unit_from_the_last_one_needs_its_unit_picked(pane
     assert row.note.text() == ""
     type_in(field.line, "1,5")
     assert "may be meant as 1.5 bar" in refusal(panel)
+    panel.form.fill(panel.form.texts())  # as when the project is reopened
+    assert "may be meant as 1.5 bar" in refusal(panel)
     pick(field.units, "bar")
     assert (panel.form.values()["MIN_PRESSURE"], row.note.text()) == ("1,5 bar", "")
     type_in(panel.form.inputs["max_flow"].field.line, "1 200 l/min")
@@ -95,6 +97,71 @@ def test_a_reviews_velocity_limit_is_not_a_connections(panel, filled, tmp_path):
     assert panel.form.values()["MAX_VELOCITY"] == "off"
     choose(panel, "connection")
     assert "MAX_VELOCITY" not in panel.form.values()
+
+
+@pytest.mark.parametrize(("text", "migrated"), [("off", ""), ("4.5", ""), ("0.3", "0.3 m/s")])
+def test_a_connection_inherits_only_a_strict_velocity_from_an_earlier_release(panel, text, migrated):
+    QgsProject.instance().writeEntry("hydrantflow", "max_velocity", text)
+    panel.stored.restore()
+    choose(panel, "connection")
+    assert panel.form.values().get("MAX_VELOCITY", "") == migrated
+    assert panel.form.inputs["connection_max_velocity"].field.line.placeholderText() == "1.3"
+
+
+@pytest.mark.parametrize(("answer", "verdict"), [("keep", "Approved"), ("clear", "Approved with conditions")])
+def test_a_second_application_does_not_inherit_a_hidden_booster_unasked(panel, filled, answer, verdict):
+    choose(panel, "connection")
+    inputs = panel.form.inputs
+    first = {
+        "property": "Bageriet",
+        "node": "A",
+        "flow": "300 l/min",
+        "pressure": "6.5 bar",
+        "booster": "2 bar",
+    }
+    for name, text in first.items():
+        inputs[name].set_text(text)
+    press_run(panel)
+    assert "booster pump adds 2 bar" in panel.page.card.toPlainText()
+    type_in(inputs["property"].line, "Skolan")
+    assert "from before: Booster pump." in refusal(panel)
+    panel.form.rows["property"].note.linkActivated.emit(answer)
+    press_run(panel)
+    assert (column(panel), column(panel, 1)) == (["Skolan"], [verdict])
+
+
+def test_a_new_file_does_not_inherit_fields_or_units_unasked(panel, filled, tmp_path):
+    (tmp_path / "skolan.toml").write_text('node = "B"\nflow = "1500 l/min"\npressure = "5 bar"')
+    own = {
+        "node": "A",
+        "flow": "300 l/min",
+        "pressure": "2 bar",
+        "flowtest_tests": "a.csv",
+        "flowtest_flow_unit": "L/s",
+    }
+    panel.form.fill(panel.form.texts() | own)
+    choose(panel, "flowtest")
+    panel.form.inputs["flowtest_tests"].set_text(str(TESTS))
+    assert "still filled in from before" in refusal(panel)
+    choose(panel, "connection")
+    panel.form.inputs["application"].set_text(str(tmp_path / "skolan.toml"))
+    assert "Junction, Sprinkler flow, Sprinkler pressure." in refusal(panel)
+    panel.form.rows["application"].note.linkActivated.emit("clear")
+    press_run(panel)
+    assert column(panel, 1) == ["Refused"]
+
+
+def test_a_selection_is_named_in_its_result_and_not_carried_to_another_study(panel, filled):
+    filled.selectByIds([1])
+    box = panel.form.inputs["hydrants"].selected_only
+    box.setChecked(True)
+    press_run(panel)
+    assert "was used: 1 of 3" in " ".join(panel.page.loaded.result.record["warnings"])
+    panel.page.view.selectRow(0)
+    filled.selectByIds([2])
+    assert panel.page.card.row is None
+    choose(panel, "connection")
+    assert not box.isChecked()
 
 
 def test_the_wheel_does_not_change_a_unit(panel):
@@ -227,9 +294,9 @@ def test_a_sprinkler_supply_is_a_table_in_the_trades_units(panel):
 
 
 def test_capacity_tests_are_read_and_a_model_is_calibrated_in_the_panel(panel):
-    panel.form.fill(
-        {"network": str(TOWN["network"]), "tests": str(TESTS), "at_flow": "600 l/min", "at_pressure": "2 bar"}
-    )
+    tests = dict.fromkeys(("flowtest_tests", "calibrate_tests"), str(TESTS))
+    panel.form.fill({"network": str(TOWN["network"]), "at_flow": "600 l/min", "at_pressure": "2 bar"} | tests)
+    assert "TESTS" not in panel.form.values()  # a review has its own
     for study, status in (("flowtest", "Pass"), ("calibrate", "Matches")):
         choose(panel, study)
         press_run(panel)

@@ -4,9 +4,22 @@ import shutil
 from pathlib import Path
 
 import pytest
-from driving import STREET, X, Y, choose, click, column, groups, press_run, run, street, wait_until
+from driving import (
+    STREET,
+    X,
+    Y,
+    choose,
+    click,
+    column,
+    groups,
+    press_run,
+    run,
+    street,
+    street_hydrants,
+    wait_until,
+)
 from qgis import utils
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorFileWriter, QgsVectorLayer, edit
 
 pytestmark = pytest.mark.usefixtures("engine")
 
@@ -109,11 +122,11 @@ def test_a_copied_or_moved_project_warns_when_its_own_model_has_changed(panel, t
     reopen(tmp_path / "b/ort.qgz")
     assert caution(panel) == ""
     street(tmp_path / "b", STREET.replace("400 200 120", "400 80 120"))
-    assert "is not the one that this result is from" in caution(panel)
+    assert "which is chosen now, differs" in caution(panel)
     choose(panel, "supply_plan")
     assert "not of the model that is chosen" in panel.form.rows["review"].note.text()
     click(panel, "supply_plan", X + 410, Y + 20)
-    assert "is not the one that this result is from" in caution(panel)
+    assert "which is chosen now, differs" in caution(panel)
 
 
 def test_a_result_warns_when_its_register_or_standard_has_changed(panel, filled, tmp_path):
@@ -133,6 +146,35 @@ def test_a_result_warns_when_its_register_or_standard_has_changed(panel, filled,
     assert caution(panel).startswith("egen.toml has changed")
     click(panel, "supply_plan", X + 410, Y + 20)
     assert caution(panel).startswith("egen.toml has changed")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "driver"), [("gpkg", "GPKG"), ("shp", "ESRI Shapefile"), ("geojson", "GeoJSON")]
+)
+def test_a_register_chosen_as_a_file_is_watched_after_a_move(panel, filled, tmp_path, suffix, driver):
+    (tmp_path / "a").mkdir()
+    path, crs = tmp_path / f"a/register.{suffix}", filled.crs()
+    QgsVectorFileWriter.writeAsVectorFormat(filled, str(path), "utf-8", crs, driver)
+    assert QgsProject.instance().write(str(tmp_path / "a/ort.qgz"))
+    panel.form.fill({"network": street(tmp_path / "a"), "crs": "EPSG:3006", "hydrants": str(path)})
+    press_run(panel)
+    assert QgsProject.instance().write()
+    utils.iface.newProject()
+    shutil.move(tmp_path / "a", tmp_path / "b")
+    reopen(tmp_path / "b/ort.qgz")
+    assert caution(panel) == ""
+    register = QgsVectorLayer(str(tmp_path / "b" / path.name), "", "ogr")
+    with edit(register):
+        register.changeAttributeValue(1, register.fields().indexOf("id"), "other")
+    assert caution(panel).startswith(f"{path.name}, which is chosen now, differs")
+
+
+def test_a_result_warns_when_another_register_is_chosen_but_not_for_an_equal_one(panel, filled):
+    press_run(panel)
+    panel.form.inputs["hydrants"].set_text(street_hydrants().id())
+    assert caution(panel) == ""
+    panel.form.inputs["hydrants"].set_text(street_hydrants("a", "b", "c").id())
+    assert "which is chosen now, differs" in caution(panel)
 
 
 def test_a_review_of_the_first_release_is_listed_and_shown_with_a_warning(panel, tmp_path):
