@@ -38,8 +38,8 @@ def serve() -> None:
     incoming, outgoing = _private_pipes()
     interrupt_when_terminated()
     logs.start_logging()
-    requests: queue.Queue[bytes] = queue.Queue()
-    threading.Thread(target=_read_requests, args=(incoming, requests), daemon=True).start()
+    waiting: queue.Queue[bytes] = queue.Queue()
+    threading.Thread(target=_read_requests, args=(incoming, waiting), daemon=True).start()
     lock = threading.Lock()
 
     def reply(**message: Any) -> None:
@@ -53,10 +53,10 @@ def serve() -> None:
         imports = (partial(importlib.import_module, name) for name in _PRELOADED)
         preparations: list[Callable[[], object]] = [_start_worker, *imports]
         while True:
-            while preparations and requests.empty():
+            while preparations and waiting.empty():
                 with suppress(Exception):  # the first request that needs it reports the error
                     preparations.pop(0)()
-            if not (line := requests.get()) or not _serve_one(json.loads(line), reply):
+            if not (line := waiting.get()) or not _serve_one(json.loads(line), reply):
                 return
 
 
@@ -84,11 +84,11 @@ def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return incoming, outgoing
 
 
-def _read_requests(incoming: IO[bytes], requests: queue.Queue[bytes]) -> None:
+def _read_requests(incoming: IO[bytes], waiting: queue.Queue[bytes]) -> None:
     """Queue each request. The input ends when QGIS does, however that happens, and the engine then ends too."""
     for line in incoming:
-        requests.put(line)
-    requests.put(b"")
+        waiting.put(line)
+    waiting.put(b"")
     time.sleep(0.5)
     os.kill(os.getpid(), signal.SIGTERM)  # a study is still running
     time.sleep(_GRACE_S)

@@ -1,18 +1,19 @@
 """What a process that runs study after study keeps between them: its workers, and its latest models and states."""
 
 import hashlib
-import pickle  # nosec B403 # Only what this process has pickled itself is ever loaded.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from copy import deepcopy
+from typing import Any, TypeVar
 
 from .workers import Workers
 
 Value = TypeVar("Value")
 
 _MAX_VALUES = 24
-_MAX_BYTES = 300 * 1024**2
+#: A value's memory grows with the model text among its sources, and is up to about 13 times their size.
+_MAX_SOURCE_BYTES = 30 * 1024**2
 
 
 class _StudyCache:
@@ -21,8 +22,9 @@ class _StudyCache:
     def __init__(self) -> None:
         self.cleanup = ExitStack()
         self._workers: Workers | None = None
-        # Pickled, so that no study can change what a later one starts from.
-        self._values: dict[bytes, bytes] = {}
+        # Studies get copies, so that none can change what a later one starts from.
+        self._values: dict[bytes, Any] = {}
+        self._source_bytes: dict[bytes, int] = {}
 
     def workers(self) -> Workers:
         """Return the kept workers, or new ones if an error has stopped those."""
@@ -35,16 +37,14 @@ class _StudyCache:
 
     def value(self, sources: Sequence[object], compute: Callable[[], Value]) -> Value:
         """Return a copy of the value that was computed from these sources, or compute and keep it."""
-        parts = (part if isinstance(part, bytes) else ascii(part).encode() for part in sources)
+        parts = [part if isinstance(part, bytes) else ascii(part).encode() for part in sources]
         key = b"".join(hashlib.sha256(part).digest() for part in parts)
-        if key in self._values:
-            self._values[key] = self._values.pop(key)
-            return pickle.loads(self._values[key])  # nosec B301 # This process pickled it, below.
-        value = compute()
-        self._values[key] = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-        while len(self._values) > _MAX_VALUES or sum(map(len, self._values.values())) > _MAX_BYTES:
-            del self._values[next(iter(self._values))]
-        return value
+        value: Value = self._values.pop(key) if key in self._values else compute()
+        self._values[key], self._source_bytes[key] = value, sum(map(len, parts))
+        while len(self._values) > _MAX_VALUES or sum(self._source_bytes.values()) > _MAX_SOURCE_BYTES:
+            oldest = next(iter(self._values))
+            del self._values[oldest], self._source_bytes[oldest]
+        return deepcopy(value)
 
 
 _cache: ContextVar[_StudyCache | None] = ContextVar("study cache", default=None)

@@ -34,6 +34,10 @@ class ModelText:
     prefix: str
     aliased: tuple[str, ...]
 
+    def __deepcopy__(self, memo: object) -> Self:
+        """Return the text itself, since nothing in it can change and its rows are slow to copy."""
+        return self
+
     def section(self, *names: str) -> Iterator[InpRow]:
         """Yield the rows of the named sections."""
         return (row for row in self.rows if row.section in names)

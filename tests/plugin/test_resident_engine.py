@@ -123,6 +123,23 @@ def test_a_kept_value_is_computed_once_and_cannot_be_changed_by_its_user():
     assert len(calls) == 3
 
 
+@pytest.mark.parametrize(("count", "size"), [(30, 1), (4, 12 * 1024**2)])
+def test_the_value_unused_for_longest_goes_when_too_many_or_too_large_ones_are_kept(count, size):
+    computed = []
+
+    def use(number):
+        cached((bytes([number]) * size,), lambda: computed.append(number))
+
+    with keep_between_studies():
+        for number in range(count):
+            use(number)
+            use(0)
+        use(count - 1)
+        assert computed == list(range(count))
+        use(1)
+    assert computed == [*range(count), 1]
+
+
 def test_it_opens_no_network_port(run, engine, write):
     run("review", write(single_pipe()))
     assert [one.net_connections("inet") for one in family(engine.process_id)] == [[]] * len(
