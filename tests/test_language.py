@@ -18,6 +18,23 @@ from support.places import ROOT
 
 PO_FILE = (ROOT / "language" / "sv.po").read_bytes()
 SWEDISH = [message for message in pofile.read_po(io.BytesIO(PO_FILE)) if message.id]
+#: Patterns of wording that the Swedish avoids, each with what to write instead.
+DISCARDED = {
+    r"släckvatt": "brandvatten",
+    r"\bm vp\b": "mvp",
+    r"granskning|granskad|\bgranska\b": "utredning, utredd, utred",
+    r"\bkräv(t|da) (total)?flöde": "erforderligt flöde",
+    r"knutpunkt": "nod",
+    r"i andra hand": "enligt andrahandskälla",
+    r"bortom": "utanför mätområdet",
+    r"avskur": "utan vatten",
+    r"tryckstöt": "tryckslag",
+    r"lagra(t|de) vatt": "reservoarvolym",
+    r"otäckt": "saknar täckning",
+    r"i alla fall": "i samtliga fall, since this means 'anyway'",
+    r"^brister$": "Uppfylls ej",
+    r"^siffror$": "Diagram",
+}
 
 
 def forms(text):
@@ -42,6 +59,26 @@ def test_the_swedish_keeps_every_placeholder_and_flag():
         for english, swedish in zip(forms(message.id), forms(message.string), strict=True)
         if fixed_parts(english) != fixed_parts(swedish)
     ] == []
+
+
+def test_no_discarded_term_is_used():
+    texts = [text for message in SWEDISH for text in forms(message.string)]
+    texts += (ROOT / "docs" / "kom-igang.md").read_text(encoding="utf-8").splitlines()
+    texts += re.findall(r"\[sv\]=(.*)", (ROOT / "metadata.txt").read_text(encoding="utf-8"))
+    assert [
+        (text, better)
+        for text in texts
+        for pattern, better in DISCARDED.items()
+        if re.search(pattern, text, re.IGNORECASE)
+    ] == []
+
+
+def test_the_swedish_guide_quotes_labels_that_exist():
+    guide = (ROOT / "docs" / "kom-igang.md").read_text(encoding="utf-8")
+    labels = {" ".join(label.split()) for label in re.findall(r"(?<!\*)\*(\w[^*]*)\*(?!\*)", guide)}
+    from_qgis = {"Plugin > Hantera och installera insticksprogram > Installera från ZIP", "Ja"}
+    assert "Brandvattenutredning" in labels
+    assert labels - from_qgis - {text for message in SWEDISH for text in forms(message.string)} == set()
 
 
 def test_every_text_is_given_its_placeholders():
@@ -85,7 +122,7 @@ def test_a_count_takes_its_own_form_in_both_languages(write):
             "{count} hydrant in {model} against {standard}",
             "{count} hydrants in {model} against {standard}",
         )
-        assert ntr(*texts, 235, model="a", standard="b") == "235 brandposter i a mot b"
+        assert ntr(*texts, 235, model="a", standard="b") == "235 brandposter i a, med krav enligt b"
         assert ntr("{count} unknown text", "{count} unknown texts", 0) == "0 unknown texts"
 
 
@@ -93,12 +130,12 @@ def test_a_swedish_review_uses_the_trades_words_and_keeps_its_codes(write, tmp_p
     review = hydrantflow.review(write(single_pipe()), lang="sv", out=tmp_path)
     hydrant = review.hydrants.iloc[0]
     assert (hydrant.status, hydrant.limited_by) == ("fail", "hydrant_pressure")
-    assert re.match(r"Den ger bara 18,\d l/s av kravet 20 l/s\..* 15 m vp", hydrant.message)
+    assert re.match(r"Den ger bara 18,\d l/s, mot kravet 20 l/s\..* 15 mvp", hydrant.message)
     page = (tmp_path / "map.html").read_text(encoding="utf-8")
     assert '<html lang="sv">' in page
     assert "Underkänd" in page
 
 
 def test_the_command_line_speaks_swedish(command):
-    assert "släckvatten" in command("review", "--lang", "sv", "--help").stdout
+    assert "brandvatten" in command("review", "--lang", "sv", "--help").stdout
     assert "filen finns inte" in command("review", "x.inp", "--lang=sv").stderr
