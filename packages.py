@@ -23,6 +23,7 @@ MODULES = (
     "networkx",
     "matplotlib",
     "reportlab.platypus",
+    "docx",
     "openpyxl",
     "jinja2",
     "folium",

@@ -6,6 +6,7 @@ from ..language import N_
 from ..units import BORE, FLOW, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO
 from .choices import ChoiceList
 from .description import NOT_NEGATIVE, Bounds, Parameter, Study, Type
+from .letterhead import ADVANCED_LETTERHEAD_PARAMETERS
 from .parameters import MODEL_PARAMETERS, NETWORK_LAYERS, column, file_parameters, option, quantity, shared
 
 _FROM_TABLE = N_("From the table")
@@ -108,6 +109,7 @@ FLOWTEST = Study(
             advanced=True,
         ),
         *shared("standard", "encoding"),
+        *ADVANCED_LETTERHEAD_PARAMETERS,
     ),
     geopackage="flowtest.gpkg",
     layers=("tests",),
@@ -146,6 +148,7 @@ CALIBRATE = Study(
         ),
         *shared("hydrants", "id_field", "node_field", "ground_field"),
         *shared("hydrants_layer", "hydrants_crs", "snap_tolerance"),
+        *ADVANCED_LETTERHEAD_PARAMETERS,
     ),
     geopackage="calibration.gpkg",
     layers=("tests", *NETWORK_LAYERS),

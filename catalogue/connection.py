@@ -8,6 +8,7 @@ from ..language import N_
 from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO
 from .choices import ChoiceList
 from .description import ABOVE_ZERO, ANY_NUMBER, NOT_NEGATIVE, Parameter, Study, Type
+from .letterhead import LETTERHEAD_PARAMETERS
 from .parameters import (
     MODEL_PARAMETERS,
     NETWORK_LAYERS,
@@ -123,6 +124,7 @@ CONNECTION = Study(
         replace(VALVES, advanced=True),
         XY_CRS,
         *hydrant_parameters(without=("nodes", "lateral", "min_pressure", "max_flow")),
+        *LETTERHEAD_PARAMETERS,
     ),
     geopackage="connection.gpkg",
     layers=("applications", *NETWORK_LAYERS),

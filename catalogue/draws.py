@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..language import N_
 from .description import Bounds, Parameter, Study, Type
+from .letterhead import ADVANCED_UTILITY_PARAMETERS
 from .parameters import MAP_PARAMETERS, MODEL_PARAMETERS, XY_CRS, hydrant_parameters, option
 
 _AT = Parameter(
@@ -41,6 +42,7 @@ DRAW = Study(
         XY_CRS,
         *hydrant_parameters(without=("area", "nodes", "workers")),
         *MAP_PARAMETERS,
+        *ADVANCED_UTILITY_PARAMETERS,
     ),
     geopackage="draw.gpkg",
     layers=("draws", "nodes", "tanks", "pumps", "valves", "pipes"),

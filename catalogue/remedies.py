@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..language import N_
 from ..units import BORE, RATIO
 from .description import ANY_NUMBER, NOT_NEGATIVE, Bounds, Parameter, Study, Type
+from .letterhead import ADVANCED_UTILITY_PARAMETERS
 from .parameters import MAP_PARAMETERS, NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, VALVES, quantity
 
 REMEDY = Study(
@@ -57,6 +58,7 @@ REMEDY = Study(
             advanced=True,
         ),
         *MAP_PARAMETERS,
+        *ADVANCED_UTILITY_PARAMETERS,
     ),
     geopackage="remedy.gpkg",
     layers=("hydrants", "works", *NETWORK_LAYERS),
@@ -85,6 +87,7 @@ OUTAGE = Study(
             advanced=True,
         ),
         *MAP_PARAMETERS,
+        *ADVANCED_UTILITY_PARAMETERS,
     ),
     geopackage="outage.gpkg",
     layers=("hydrants", "outages", *NETWORK_LAYERS),

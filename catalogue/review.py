@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..language import N_
 from .capacity_tests import REVIEW_TESTS, TEST_TABLE_PARAMETERS
 from .description import Study
+from .letterhead import ADVANCED_UTILITY_PARAMETERS
 from .parameters import MAP_PARAMETERS, MODEL_PARAMETERS, NETWORK_LAYERS, REVIEW_PARAMETERS
 
 REVIEW = Study(
@@ -15,7 +16,13 @@ REVIEW = Study(
         "Draws fire water at each hydrant in turn, and gives its capacity, its verdict against the standard "
         "and the reason. What cannot be computed is marked as not assessed."
     ),
-    parameters=(*REVIEW_PARAMETERS, REVIEW_TESTS, *TEST_TABLE_PARAMETERS, *MAP_PARAMETERS),
+    parameters=(
+        *REVIEW_PARAMETERS,
+        REVIEW_TESTS,
+        *TEST_TABLE_PARAMETERS,
+        *MAP_PARAMETERS,
+        *ADVANCED_UTILITY_PARAMETERS,
+    ),
     geopackage="review.gpkg",
     layers=("hydrants", *NETWORK_LAYERS, "areas"),
     table="hydrants",

@@ -8,6 +8,7 @@ from ..language import N_
 from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO
 from .choices import ChoiceList
 from .description import ABOVE_ZERO, NOT_NEGATIVE, Bounds, Parameter, Study, Type
+from .letterhead import ADVANCED_LETTERHEAD_PARAMETERS
 from .parameters import PRICES, advanced, option, quantity, shared
 
 _CLASS = option(
@@ -83,7 +84,13 @@ CALC = Study(
         "Solves any tree, loop or grid, and gives the flow and pressure at which every open head gets its minimum "
         "flow, with a calculation sheet and a plan."
     ),
-    parameters=(*_required(*_PIPEWORK), _SUPPLY, _CLASS, *shared("encoding")),
+    parameters=(
+        *_required(*_PIPEWORK),
+        _SUPPLY,
+        _CLASS,
+        *shared("encoding"),
+        *ADVANCED_LETTERHEAD_PARAMETERS,
+    ),
     chart="plan.svg",
 )
 
@@ -95,7 +102,14 @@ LAYOUT = Study(
         "Makes a tree, a looped tree or a grid for a rectangular floor and a hazard class, sizes it, and finds "
         "its worst and its most favourable area of operation."
     ),
-    parameters=(*_required(*_FLOOR), _KIND, _SUPPLY, *_FLOOR_SETTINGS, *_SIZING),
+    parameters=(
+        *_required(*_FLOOR),
+        _KIND,
+        _SUPPLY,
+        *_FLOOR_SETTINGS,
+        *_SIZING,
+        *ADVANCED_LETTERHEAD_PARAMETERS,
+    ),
     in_trade_units=True,
     chart="plan.svg",
     not_both=_COST_OR_PRICES,
@@ -109,7 +123,15 @@ SIZE = Study(
         "Picks real sizes for a floor or for your own pipework in four ways, checks each with the full solver, "
         "and compares them by pipe surface and volume."
     ),
-    parameters=(*_required(_SUPPLY), *_PIPEWORK, *_FLOOR, _KIND, *_FLOOR_SETTINGS, *_SIZING),
+    parameters=(
+        *_required(_SUPPLY),
+        *_PIPEWORK,
+        *_FLOOR,
+        _KIND,
+        *_FLOOR_SETTINGS,
+        *_SIZING,
+        *ADVANCED_LETTERHEAD_PARAMETERS,
+    ),
     chart="plan.svg",
     either=(("nodes", "length"),),
     not_both=_COST_OR_PRICES,
@@ -120,7 +142,7 @@ COMPARE_KINDS = Study(
     result="LayoutComparison",
     title=N_("Compare tree, loop and grid"),
     summary=N_("Sets the three side by side for one floor and supply: lengths, components, cost and demand."),
-    parameters=(*_required(*_FLOOR, _SUPPLY), *_FLOOR_SETTINGS, *_SIZING),
+    parameters=(*_required(*_FLOOR, _SUPPLY), *_FLOOR_SETTINGS, *_SIZING, *ADVANCED_LETTERHEAD_PARAMETERS),
     not_both=_COST_OR_PRICES,
 )
 

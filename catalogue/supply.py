@@ -9,6 +9,7 @@ from ..language import N_
 from ..units import FLOW, LENGTH, PRESSURE, RATIO, VELOCITY
 from .choices import ChoiceList
 from .description import ABOVE_ZERO, ANY_NUMBER, NOT_NEGATIVE, Bounds, Parameter, Study, Type
+from .letterhead import ADVANCED_LETTERHEAD_PARAMETERS, ADVANCED_UTILITY_PARAMETERS
 from .parameters import (
     MAP_PARAMETERS,
     NETWORK_LAYERS,
@@ -122,6 +123,7 @@ COVERAGE = Study(
         _MOVED_MODEL,
         *shared("encoding", "workers"),
         *MAP_PARAMETERS,
+        *ADVANCED_UTILITY_PARAMETERS,
     ),
     geopackage="coverage.gpkg",
     layers=("new_hydrants", "hydrants", "gaps", "buildings", *NETWORK_LAYERS, "zones"),
@@ -389,6 +391,7 @@ PLAN = Study(
         _TANKER,
         _MOVED_MODEL,
         _EQUIPMENT,
+        *ADVANCED_LETTERHEAD_PARAMETERS,
     ),
     geopackage="plan.gpkg",
     layers=("options", "stations", "hydrants", "routes", *NETWORK_LAYERS),

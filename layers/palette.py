@@ -55,6 +55,13 @@ VERDICT_SYMBOLOGY = {
     "approved_with_conditions": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Approved with conditions")),
     "approved": STATUS_SYMBOLOGY["pass"]._replace(label=N_("Approved")),
 }
+#: What a crew can expect of a hydrant, worst first.
+CREW_SYMBOLOGY = {
+    "do_not_use": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Do not use")),
+    "not_assessed": STATUS_SYMBOLOGY["not_assessed"]._replace(label=N_("Unknown flow")),
+    "limited": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Limited flow")),
+    "usable": STATUS_SYMBOLOGY["pass"]._replace(label=N_("Can be used")),
+}
 #: For capacity tests. An extrapolated status, such as "likely", must never be drawn like a pass.
 TEST_SYMBOLOGY = {
     "fail": STATUS_SYMBOLOGY["fail"],

@@ -1,8 +1,10 @@
 """The blocks that a report is made of. All text is plain, and each format escapes it."""
 
+import re
 from collections import UserList
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -10,13 +12,33 @@ from reportlab.graphics.shapes import Drawing
 
 from ..language import current, tr, use_language
 
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class CaseDetails:
+    """The details of the case that a document belongs to. Those that were not given are None."""
+
+    case_number: str | None = None
+    applicant: str | None = None
+    officer: str | None = None
+    valid_until: date | None = None
+
+    def to_record(self) -> dict[str, str | None]:
+        """Describe the details for ``run.json``."""
+        return vars(self) | {"valid_until": self.valid_until.isoformat() if self.valid_until else None}
+
 
 @dataclass(frozen=True)
 class Title:
-    """The title of a report or of a part of it, which starts a new page."""
+    """The title of a report or of a part of it, which starts a new page.
+
+    With a ``case`` it starts a document of its own in the same file, whose pages are numbered from one.
+    """
 
     text: str
     subtitle: str
+    case: CaseDetails | None = None
 
 
 @dataclass(frozen=True)
@@ -30,9 +52,32 @@ class Banner:
 
 @dataclass(frozen=True)
 class Heading:
-    """The heading of a section, which stays on the same page as the block after it."""
+    """The heading of a section, which stays on the same page as the block after it.
+
+    That of a subsection has the ``level`` 2.
+    """
 
     text: str
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class NewPage:
+    """A page break."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The list of the sections that come after it, under a caption."""
+
+    caption: str
 
 
 @dataclass(frozen=True)
@@ -48,13 +93,18 @@ class ReportTable:
     """A table of texts, with a header row unless ``header`` is empty.
 
     ``widths`` are the columns' shares of the page. The rows whose index is in ``marked`` are highlighted,
-    and a row of one cell is a subheading.
+    and a row of one cell under several columns is a subheading. The ``number_columns`` are aligned right.
     """
 
     header: list[str]
     rows: list[list[str]]
     widths: list[float]
     marked: frozenset[int] = frozenset()
+    number_columns: frozenset[int] = frozenset()
+
+    def is_subheading(self, row: list[str]) -> bool:
+        """Tell whether a row is a subheading."""
+        return len(row) == 1 < len(self.widths)
 
 
 @dataclass(frozen=True)
@@ -72,7 +122,17 @@ class Signature:
     captions: list[str]
 
 
-Block = Title | Banner | Heading | Bullets | ReportTable | Picture | Signature
+Block = Title | Banner | Heading | Text | Bullets | ReportTable | Picture | Signature | NewPage | Contents
+
+
+def writable(text: str) -> str:
+    """Replace the characters that XML cannot hold, such as control codes."""
+    return _UNWRITABLE.sub("\ufffd", text)
+
+
+def signature() -> Signature:
+    """Make the lines on which a document is signed."""
+    return Signature([tr("Place and date"), tr("Signature"), tr("Name in block letters")])
 
 
 def note_blocks(record: dict[str, Any]) -> Iterator[Block]:

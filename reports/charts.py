@@ -35,14 +35,19 @@ class ChartSeries:
 
 
 @cache
-def load_fonts() -> None:
-    """Register Matplotlib's fonts with ReportLab, without importing Matplotlib. PDF's own lack ł and ≥."""
+def font_path(name: str) -> Path:
+    """Find one of Matplotlib's fonts, without importing Matplotlib."""
     spec = importlib.util.find_spec("matplotlib")
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("No module named 'matplotlib'")
+    return Path(spec.origin).parent / f"mpl-data/fonts/ttf/{name}.ttf"
+
+
+@cache
+def load_fonts() -> None:
+    """Register Matplotlib's fonts with ReportLab. PDF's own lack ł and ≥."""
     for name in (FONT, BOLD):
-        path = Path(spec.origin).parent / f"mpl-data/fonts/ttf/{name}.ttf"
-        pdfmetrics.registerFont(TTFont(name, str(path)))
+        pdfmetrics.registerFont(TTFont(name, str(font_path(name))))
 
 
 def to_svg(drawing: Drawing) -> str:

@@ -17,17 +17,18 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 from reportlab.graphics import shapes
-from reportlab.lib.colors import Color, HexColor
+from reportlab.lib.colors import Color
 from reportlab.lib.units import inch
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from ..layers.palette import OUTLINE
+from .blocks import writable
 from .charts import FONT, PAGE_WIDTH, ChartSeries, load_fonts
 
 _FONT_SIZE, _LEGEND_ROW = 8, 12
-_INK = HexColor(OUTLINE)
 _STYLE = {
     "font.size": _FONT_SIZE,
+    **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), OUTLINE),
     "text.parse_math": False,  # a $ in a user's id is only a $
     "lines.solid_capstyle": "butt",
     "lines.markeredgecolor": OUTLINE,
@@ -45,7 +46,7 @@ _MARKERS = {"circle": ("o", 1.9), "square": ("s", 1.8), "triangle": ("^", 2.3), 
 class _DrawingRenderer(RendererBase):
     """A Matplotlib renderer that adds what is drawn to a ReportLab drawing, in points.
 
-    All text has one font, size and colour. Qt's SVG Tiny has no clipping paths, so lines are cut at the
+    All text has one font. Qt's SVG Tiny has no clipping paths, so lines are cut at the
     frame of the axes, and markers are left whole.
     """
 
@@ -57,12 +58,14 @@ class _DrawingRenderer(RendererBase):
         return False
 
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> tuple[float, float, float]:
-        return stringWidth(s, FONT, _FONT_SIZE), 0.97 * _FONT_SIZE, 0.21 * _FONT_SIZE
+        size = prop.get_size_in_points()
+        return stringWidth(s, FONT, size), 0.97 * size, 0.21 * size
 
     def draw_text(
         self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, *_: Any, **__: Any
     ) -> None:
-        text = shapes.Group(shapes.String(0, 0, s, fontName=FONT, fontSize=_FONT_SIZE, fillColor=_INK))
+        size, colour = prop.get_size_in_points(), Color(*gc.get_rgb())
+        text = shapes.Group(shapes.String(0, 0, writable(s), fontName=FONT, fontSize=size, fillColor=colour))
         text.translate(x, y)
         text.rotate(angle)
         self._drawing.add(text)

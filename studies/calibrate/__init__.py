@@ -1,5 +1,6 @@
 """The calibration of a model: its roughness, and the loss in each service, fitted to capacity tests."""
 
+from datetime import date
 from typing import Any
 
 from ...catalogue import CALIBRATE
@@ -53,6 +54,12 @@ def calibrate(
     hydrants_layer: str | None = None,
     hydrants_crs: Any = None,
     snap_tolerance: Quantity = SNAP_TOLERANCE_M,
+    utility: FilePath | None = None,
+    town: str | None = None,
+    case_number: str | None = None,
+    applicant: str | None = None,
+    officer: str | None = None,
+    valid_until: date | str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
 ) -> CalibrationResult:

@@ -13,7 +13,7 @@ There are three other kinds of field:
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Annotated, Any, TypedDict, TypeVar, get_args, get_origin, get_type_hints
 
@@ -21,6 +21,9 @@ from ...catalogue import REVIEW, STUDIES, Parameter, Study, Type
 from ...errors import InputError, input_error
 from ...language import tr
 from ...layers.registers.reader import TableSource
+from ...reports.blocks import CaseDetails
+from ...reports.letterhead import Letterhead
+from ...reports.utility_file import parse_valid_until, read_utility_file
 from ...units import parse_point
 from .argument_types import Progress
 
@@ -44,6 +47,8 @@ class StudyOptions(Options):
     progress: Progress | None
     #: The arguments as the user wrote them, for ``run.json``. Files are among the record's inputs instead.
     as_entered: dict[str, Any]
+    #: The utility and the case that the study's documents name.
+    letterhead: Letterhead
 
 
 class ReaderArguments(TypedDict):
@@ -117,6 +122,8 @@ def _parse_field(name: str, hint: Any, study: Study, arguments: Arguments) -> An
         return parse_options(hint, study, arguments)
     if name == "as_entered":
         return _as_entered(study, arguments)
+    if name == "letterhead":
+        return _parse_letterhead(study, arguments)
     if name == "out":
         return None if value is None else Path(value)
     if name == "progress":
@@ -134,6 +141,18 @@ def _parse_field(name: str, hint: Any, study: Study, arguments: Arguments) -> An
     if get_origin(hint) is Annotated:
         return None if value is None else hint.__metadata__[0](value, parameter)
     return _parse_value(value, parameter)
+
+
+def _parse_letterhead(study: Study, arguments: Arguments) -> Letterhead:
+    def text(name: str) -> str | None:
+        value = arguments.get(name)
+        return None if value is None else " ".join(str(value).split()) or None
+
+    path, valid_until = arguments.get("utility"), text("valid_until")
+    letterhead = Letterhead() if path is None else read_utility_file(path, study.name)
+    last_day = parse_valid_until(valid_until, study["valid_until"].in_errors) if valid_until else None
+    case = CaseDetails(text("case_number"), text("applicant"), text("officer"), last_day)
+    return replace(letterhead, town=text("town") or letterhead.town, case=case)
 
 
 def _find_parameter(field: str, study: Study) -> Parameter:

@@ -1,7 +1,7 @@
 """The record of a run, ``run.json``: everything that is needed to trust the run or to repeat it."""
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +42,7 @@ def run_record(
         "warnings": warnings,
         "assumptions": assumptions,
         "inputs": {
-            role: _input_record(origin)
+            role: input_record(origin)
             for role, origin in (inputs | {"standard": standard and standard.origin}).items()
             if origin
         },
@@ -51,7 +51,13 @@ def run_record(
     }
 
 
-def _input_record(origin: InputOrigin) -> dict[str, Any]:
+def issue_date(record: dict[str, Any]) -> date:
+    """Return the day of a run, in the time zone of this computer."""
+    return datetime.fromisoformat(record["created"]).astimezone().date()
+
+
+def input_record(origin: InputOrigin) -> dict[str, Any]:
+    """Describe an input for ``run.json``."""
     record = {"name": origin.name, "path": origin.path and str(origin.path), "sha256": origin.sha256}
     if origin.qgis_layer is None:
         return record

@@ -3,24 +3,26 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import geopandas as gpd
 import pandas as pd
 
 from ...catalogue import STUDIES, Study
-from ...catalogue.protocol import RECORD_FILE
+from ...catalogue.protocol import RECORD_FILE, software_credit
 from ...errors import input_error, not_none
 from ...language import use_language
 from ...layers import result_folder, writing
 from ...layers.qml import LayerStyle
 from ...reports.blocks import Block
-from ...reports.formats import write_reports
+from ...reports.formats import write_document
+from ...reports.letterhead import LOGO_FILE, Letterhead
 from ...reports.webmap import Basemap, MapView, write_map
 from ...standards.standard import Standard
 from .argument_types import FilePath
+from .record import input_record, issue_date
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,10 +51,13 @@ class Result:
     _map_view: Callable[[], MapView] | None = None
     _standard: Standard | None = None
     _basemap: Basemap | None = None
+    _letterhead: Letterhead = field(default_factory=Letterhead)
 
     _study: ClassVar[Study]
     #: The files that the study can write, besides its GeoPackage and ``run.json``.
     _other_files: ClassVar[tuple[str, ...]] = ()
+    #: The files that the report is written to. Each one's suffix gives its format.
+    _report_files: ClassVar[tuple[str, ...]] = ("report.html", "report.pdf")
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.record['summary'][0]}>"
@@ -72,7 +77,7 @@ class Result:
         with use_language(self.record["language"]):
             input_paths = (source["path"] for source in self.record["inputs"].values())
             self._check_destination(
-                Path(folder), input_paths, *self._files, *map("{}.csv".format, self.tables)
+                Path(folder), input_paths, LOGO_FILE, *self._files, *map("{}.csv".format, self.tables)
             )
             with result_folder.staging_folder(Path(folder)) as stage:
                 self._write_files(stage)
@@ -85,12 +90,28 @@ class Result:
             writing.write_csv(folder / f"{name}.csv", table)
         for name, content in self._files.items():
             (folder / name).write_bytes(content)
-        if self._report:
-            write_reports(folder, self._report, self.record)
+        if self._letterhead.logo and self._study.geopackage:
+            (folder / LOGO_FILE).write_bytes(self._letterhead.logo.png)
+        for name in self._report_files if self._report else ():
+            self._write_document(folder / name, self._report)
         if self._map_view:
             standard = not_none(self._standard, "the map's standard")
             layers = self._map_layers()
             write_map(folder / "map.html", layers, self._map_view(), self.record, standard, self._basemap)
+
+    def _write_document(self, path: Path, blocks: Sequence[Block]) -> None:
+        """Write blocks on the letterhead, in the format that the path's suffix names."""
+        on_letterhead = list(self._letterhead.applied_to(blocks, issue_date(self.record)))
+        write_document(path, on_letterhead, self._letterhead, software_credit(self.record))
+
+    def _with_letterhead(self, letterhead: Letterhead) -> Self:
+        """Return the result with a letterhead for its documents, which is also put in its record."""
+        if letterhead == Letterhead():
+            return self
+        described = letterhead.to_record(issue_date(self.record), bool(self._study.geopackage))
+        inputs = self.record["inputs"] | {role: input_record(one) for role, one in letterhead.origins.items()}
+        record = self.record | {"inputs": inputs, "letterhead": described}
+        return replace(self, record=record, _letterhead=letterhead)
 
     def _map_layers(self) -> dict[str, gpd.GeoDataFrame]:
         """Return the layers that the web map draws the network from."""

@@ -37,7 +37,7 @@ def run_study(
         if options.out is not None:
             files = (arguments[parameter.name] for parameter in study.parameters if parameter.is_file)
             result_class._check_destination(options.out, files)
-        result = replace(stages(options), _basemap=basemap)
+        result = replace(stages(options), _basemap=basemap)._with_letterhead(options.letterhead)
     if options.out is not None:
         result.write(options.out)
     return result

@@ -1,6 +1,7 @@
 """The study of whether a property may connect its sprinklers to the mains."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
 from ...catalogue import CONNECTION
@@ -79,6 +80,12 @@ def connection(
     areas_crs: Any = None,
     area_type: str | None = None,
     workers: int | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
+    case_number: str | None = None,
+    applicant: str | None = None,
+    officer: str | None = None,
+    valid_until: date | str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
     progress: Progress | None = None,

@@ -34,6 +34,8 @@ def coverage(
     workers: int | None = None,
     basemap: str | None = None,
     basemap_credit: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
     progress: Progress | None = None,

@@ -50,6 +50,8 @@ def draw(
     lateral_k: Quantity | None = None,
     basemap: str | None = None,
     basemap_credit: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
 ) -> DrawResult:

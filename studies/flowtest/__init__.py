@@ -1,5 +1,6 @@
 """The evaluation of capacity tests: their curves, their verdicts, and how they change over the years."""
 
+from datetime import date
 from typing import Any
 
 from ...catalogue import FLOWTEST
@@ -36,6 +37,12 @@ def flowtest(
     hydrant_field: str | None = None,
     flow_unit: str | None = None,
     pressure_unit: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
+    case_number: str | None = None,
+    applicant: str | None = None,
+    officer: str | None = None,
+    valid_until: date | str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
 ) -> FlowTestResult:

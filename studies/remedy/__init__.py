@@ -60,6 +60,8 @@ def remedy(
     scheduler: str | Executor | None = None,
     basemap: str | None = None,
     basemap_credit: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
     progress: Progress | None = None,

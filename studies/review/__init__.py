@@ -65,6 +65,8 @@ def review(
     scheduler: str | Executor | None = None,
     basemap: str | None = None,
     basemap_credit: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
     progress: Progress | None = None,

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date
 
 from ...catalogue import CALC, COMPARE_KINDS, LAYOUT, SIZE, SLOT
 from ...errors import input_error
@@ -31,6 +32,12 @@ def sprinkler_calc(
     supply: Iterable[str] | Quantity | os.PathLike[str] | None = None,
     hazard_class: str | None = None,
     encoding: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
+    case_number: str | None = None,
+    applicant: str | None = None,
+    officer: str | None = None,
+    valid_until: date | str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
 ) -> CalculationResult:
@@ -60,6 +67,12 @@ def sprinkler_layout(
     cost: str | None = None,
     prices: TableSource | None = None,
     encoding: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
+    case_number: str | None = None,
+    applicant: str | None = None,
+    officer: str | None = None,
+    valid_until: date | str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
     progress: Progress | None = None,
@@ -93,6 +106,12 @@ def sprinkler_size(
     cost: str | None = None,
     prices: TableSource | None = None,
     encoding: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
+    case_number: str | None = None,
+    applicant: str | None = None,
+    officer: str | None = None,
+    valid_until: date | str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
     progress: Progress | None = None,
@@ -123,6 +142,12 @@ def sprinkler_compare(
     cost: str | None = None,
     prices: TableSource | None = None,
     encoding: str | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
+    case_number: str | None = None,
+    applicant: str | None = None,
+    officer: str | None = None,
+    valid_until: date | str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
     progress: Progress | None = None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from ...catalogue import HOSE, INTAKE, PLAN, PUMP, RELAY, SHUTTLE
@@ -48,6 +49,12 @@ def supply_plan(
     tanker: Quantity | None = None,
     network: FilePath | None = None,
     equipment: FilePath | None = None,
+    utility: FilePath | None = None,
+    town: str | None = None,
+    case_number: str | None = None,
+    applicant: str | None = None,
+    officer: str | None = None,
+    valid_until: date | str | None = None,
     lang: str | None = None,
     out: FilePath | None = None,
 ) -> PlanResult:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ....catalogue import CALIBRATE, CONNECTION, CURVE, FLOWTEST, Parameter, Study, Type
+from ....catalogue.letterhead import CASE_PARAMETERS
 from .base import ParameterInput, SwitchInput, TextInput
 from .files import FILE_FILTERS, PathInput, StandardInput
 from .layers import CrsInput, FieldInput, LayerInput
@@ -23,12 +24,14 @@ _UNSHARED_INPUTS = {
 }
 #: The studies that have their own tests, so that choosing those cannot take a failed one out of a review.
 _WITH_OWN_TESTS = (FLOWTEST, CALIBRATE)
+#: Each study has its own case, so that one case's number does not reach another's document.
+_CASE_NAMES = {parameter.name for parameter in CASE_PARAMETERS}
 
 
 def input_name(study: Study, parameter: Parameter) -> str:
     """Return the name of the input for a study's parameter, which is also its key in the project."""
     is_of_tests = "tests" in (parameter.name, parameter.parent) or parameter.name.endswith("_unit")
-    if is_of_tests and study in _WITH_OWN_TESTS:
+    if (is_of_tests and study in _WITH_OWN_TESTS) or parameter.name in _CASE_NAMES:
         return f"{study.name}_{parameter.name}"
     return _UNSHARED_INPUTS.get((study.name, parameter.name), parameter.name)
 
