@@ -10,6 +10,8 @@ APPLICATIONS = Path(__file__).with_name("applications")
 TESTS = FOLDER / "synthetic_tests.csv"
 BUILDINGS = FOLDER / "buildings.geojson"
 STREETS = FOLDER / "streets.geojson"
+#: The name, logo, contact and standard terms of the town's fictitious utility.
+UTILITY = FOLDER / "utility.toml"
 
 #: The arguments for a review of the town. The model's CRS is in the .prj file beside it.
 TOWN = {

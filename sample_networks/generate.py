@@ -4,7 +4,7 @@ import json
 import math
 import random
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +13,11 @@ import shapely
 from shapely import LineString, Point, affinity
 
 from . import FOLDER
+from .addresses import Stretch, name_streets, number_houses
 from .capacity_tests import town_tests
 from .epanet_model import model_text
 from .plan import BOOSTER, DISTRICTS, SHUT, TownPlan, grid_point, ground_m, lay_out
+from .utility import write_utility
 
 SEED = 1979
 
@@ -87,7 +89,8 @@ def _buildings(plan: TownPlan, rng: random.Random) -> Iterator[Feature]:
     """Line both sides of each street with buildings that keep clear of the streets and of each other."""
     roads = shapely.MultiLineString([line for *_, line in plan.streets.edges(data="line")])
     built: list[shapely.Polygon] = []
-    for start, _, line in plan.streets.edges(data="line"):
+    houses: list[tuple[Stretch, Point]] = []
+    for start, end, line in plan.streets.edges(data="line"):
         district = DISTRICTS[plan.streets.nodes[start]["district"]]
         frontage, depth = district.building_m
         for side in (-1, 1):
@@ -99,7 +102,33 @@ def _buildings(plan: TownPlan, rng: random.Random) -> Iterator[Feature]:
                 )
                 if roads.distance(building) > 6 and not shapely.dwithin(built, building, 5).any():
                     built.append(building)
-                    yield {"building_id": f"B{len(built):04d}", "area_type": district.area_type}, building
+                    houses.append(((start, end), centre))
+    for index, address in enumerate(number_houses(plan, houses)):
+        (start, _), _ = houses[index]
+        area_type = DISTRICTS[plan.streets.nodes[start]["district"]].area_type
+        yield {"building_id": f"B{index + 1:04d}", "area_type": area_type, "address": address}, built[index]
+
+
+def _streets(plan: TownPlan) -> Iterator[Feature]:
+    """Number and name each stretch of street between two corners."""
+    names = name_streets(plan)
+    for number, (start, end, line) in enumerate(plan.streets.edges(data="line"), start=1):
+        yield {"street_id": number, "name": names[start, end]}, line
+
+
+def _with_addresses(
+    hydrants: Sequence[Feature], streets: Sequence[Feature], buildings: Sequence[Feature]
+) -> Iterator[Feature]:
+    """Give each hydrant the address of the nearest building in its street, or else the street's name alone."""
+    lines = [line for _, line in streets]
+    for properties, point in hydrants:
+        name = streets[shapely.distance(lines, point).argmin()][0]["name"]
+        in_street = (
+            (point.distance(outline), building["address"])
+            for building, outline in buildings
+            if building["address"].startswith(f"{name} ")
+        )
+        yield properties | {"address": min(in_street, default=(0, name))[1]}, point
 
 
 def _write_geojson(path: Path, features: Iterable[Feature]) -> None:
@@ -118,7 +147,7 @@ def _write_geojson(path: Path, features: Iterable[Feature]) -> None:
 
 
 def generate(folder: Path, seed: int = SEED) -> None:
-    """Write the model, its CRS and profile, and the hydrants, areas, streets, buildings and tests."""
+    """Write the model, its CRS, profile and utility file, and the hydrants, areas, streets, buildings and tests."""
     rng = random.Random(seed)  # nosec B311 # Seeded synthetic data, and no secret.
     plan = lay_out(rng)
     folder.mkdir(parents=True, exist_ok=True)
@@ -129,14 +158,16 @@ def generate(folder: Path, seed: int = SEED) -> None:
     (folder / "provkoping.toml").write_text(_PROFILE, encoding="utf-8")
     tests = town_tests(folder / "provkoping.inp", seed)
     tests.to_csv(folder / "synthetic_tests.csv", index=False, lineterminator="\n")
-    _write_geojson(folder / "hydrants.geojson", _hydrants(plan, rng))
-    _write_geojson(folder / "areas.geojson", _areas(plan))
-    lines = (line for *_, line in plan.streets.edges(data="line"))
-    _write_geojson(
-        folder / "streets.geojson",
-        (({"street_id": number}, line) for number, line in enumerate(lines, start=1)),
+    write_utility(folder)
+    hydrants, streets, buildings = (
+        list(_hydrants(plan, rng)),
+        list(_streets(plan)),
+        list(_buildings(plan, rng)),
     )
-    _write_geojson(folder / "buildings.geojson", _buildings(plan, rng))
+    _write_geojson(folder / "hydrants.geojson", _with_addresses(hydrants, streets, buildings))
+    _write_geojson(folder / "areas.geojson", _areas(plan))
+    _write_geojson(folder / "streets.geojson", streets)
+    _write_geojson(folder / "buildings.geojson", buildings)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import pandas as pd
 import pyogrio
 import pytest
 import wntr
+from PIL import Image
 from pytest import approx
 
 import hydrantflow
@@ -43,7 +44,11 @@ def test_the_shipped_town_is_what_its_generator_writes(tmp_path):
     generate(tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted(path.name for path in FOLDER.iterdir())
     for path in FOLDER.iterdir():
-        assert (tmp_path / path.name).read_text() == path.read_text(), path.name
+        if path.suffix == ".png":  # Its bytes depend on the build of zlib.
+            with Image.open(tmp_path / path.name) as made, Image.open(path) as shipped:
+                assert (made.size, made.tobytes()) == (shipped.size, shipped.tobytes())
+        else:
+            assert (tmp_path / path.name).read_text("utf-8") == path.read_text("utf-8"), path.name
 
 
 def test_the_network_layers_carry_epanets_pressures(town, tmp_path):
