@@ -18,17 +18,27 @@ from hydrantflow import packages
 
 from support.places import ROOT
 
+LOGO = "hydrantflow/sample_networks/town/logo.png"
+
 
 @pytest.fixture(scope="module")
-def members(tmp_path_factory):
+def archive(tmp_path_factory):
     built = runpy.run_path(str(ROOT / "scripts" / "build_plugin.py"))["build"](
         tmp_path_factory.mktemp("dist")
     )
     assert built.name == f"hydrantflow-{hydrantflow.__version__}.zip"
-    archive = zipfile.ZipFile(built)
-    return {
-        name: archive.read(name).decode("utf-8") for name in archive.namelist()
-    }  # a binary would not decode
+    return zipfile.ZipFile(built)
+
+
+@pytest.fixture(scope="module")
+def members(archive):
+    # Any other binary would not decode.
+    return {name: archive.read(name).decode("utf-8") for name in archive.namelist() if name != LOGO}
+
+
+def test_the_zips_one_binary_is_the_sample_towns_logo(archive):
+    assert archive.read(LOGO) == (ROOT / "sample_networks/town/logo.png").read_bytes()
+    assert archive.read(LOGO).startswith(b"\x89PNG\r\n")
 
 
 def test_the_zip_has_one_folder_with_what_the_repository_asks_for(members):
@@ -60,11 +70,9 @@ def test_the_zip_holds_nothing_that_the_repository_bars(members):
 
 
 @pytest.fixture(scope="module")
-def unpacked(members, tmp_path_factory):
+def unpacked(archive, tmp_path_factory):
     folder = tmp_path_factory.mktemp("unpacked")
-    for name, text in members.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(text.encode())
+    archive.extractall(folder)
     return folder
 
 
