@@ -1,4 +1,4 @@
-/* The choice of basemap. No server is asked for anything until the reader picks one. */
+/* The choice of basemap. No server is asked for anything until the reader picks one. Returns the control. */
 function offerBasemaps(map, own, words) {
   "use strict";
   const TILE_OPTIONS = { maxZoom: 21, opacity: 0.55 };
@@ -71,4 +71,5 @@ function offerBasemaps(map, own, words) {
     pasted = offer(layer, nameOf(field.value, layer)).addTo(map);
   });
   control.getContainer().append(form);
+  return control;
 }

@@ -64,3 +64,15 @@ def address_rule() -> str:
         "Give a web address with {tile_parts} for XYZ tiles, or with layers=NAME for a WMS.",
         tile_parts="{z}/{x}/{y}",
     )
+
+
+def basemap_words() -> dict[str, str]:
+    """Translate what ``basemap.js`` says."""
+    return {
+        "basemapAddress": tr("XYZ or WMS address"),
+        "addressRule": address_rule(),
+        "noTiles": tr(
+            "The basemap sent no picture. Check the address and the network. It must offer EPSG:3857."
+        ),
+        "noBasemap": tr("No basemap"),
+    }

@@ -13,7 +13,7 @@ from ...layers import palette
 from ...layers.crs import WGS84, reproject_xy
 from ...layers.styles import area_colours
 from ...standards.standard import Standard
-from .basemap import address_rule
+from .basemap import basemap_words
 from .view import MapOverlay, MapPoint, MapView
 
 _SCHEMATIC_SIZE = 1000
@@ -95,12 +95,7 @@ def map_content(layers: Mapping[str, gpd.GeoDataFrame], view: MapView, standard:
         ],
         "areas": _areas(layers["areas"], plotter, standard) if "areas" in layers else [],
         "words": {
-            "basemapAddress": tr("XYZ or WMS address"),
-            "addressRule": address_rule(),
-            "noTiles": tr(
-                "The basemap sent no picture. Check the address and the network. It must offer EPSG:3857."
-            ),
-            "noBasemap": tr("No basemap"),
+            **basemap_words(),
             "noMatch": tr("Nothing matches."),
             "more": tr("Search to see the rest."),
         },

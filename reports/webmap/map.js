@@ -5,20 +5,8 @@ function showResults(map) {
   const { symbology, colours, words } = content;
   const worstFirst = Object.keys(symbology);
   const MAX_LISTED = 200;
-  const CORNERS = {
-    triangle: [[0, -1.35], [1.25, 0.9], [-1.25, 0.9]],
-    diamond: [[0, -1.35], [1.2, 0], [0, 1.35], [-1.2, 0]],
-    square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
-  };
-
-  function element(tag, properties = {}, ...children) {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children);
-    return made;
-  }
 
   function drawSymbol(pen, x, y, radius, status, high) {
-    const symbol = symbology[status];
     if (high) {
       pen.beginPath();
       pen.arc(x, y, radius * 1.75, 0, 2 * Math.PI);
@@ -26,18 +14,7 @@ function showResults(map) {
       pen.strokeStyle = colours.highlight;
       pen.stroke();
     }
-    pen.beginPath();
-    if (symbol.shape in CORNERS) {
-      CORNERS[symbol.shape].forEach(([dx, dy]) => pen.lineTo(x + dx * radius, y + dy * radius));
-      pen.closePath();
-    } else {
-      pen.arc(x, y, radius * 0.9, 0, 2 * Math.PI);
-    }
-    pen.fillStyle = symbol.colour;
-    pen.fill();
-    pen.lineWidth = radius / 7;
-    pen.strokeStyle = colours.outline;
-    pen.stroke();
+    drawShape(pen, x, y, radius, symbology[status], colours.outline);
   }
 
   function icon(status, canvas = element("canvas")) {

@@ -1,7 +1,5 @@
 """The web map's page, which folium puts together with its scripts, styles and data inside it."""
 
-import json
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -10,18 +8,16 @@ from typing import Any
 
 import folium
 import geopandas as gpd
-import jinja2
-from xstatic.pkg import leaflet
 
 from ...language import tr
 from ...layers.palette import FACILITY, HIGHLIGHT
 from ...layers.styles import area_colours
 from ...standards.standard import Standard
+from ..letterhead import Letterhead
 from .basemap import Basemap
 from .content import map_content
+from .embedding import content_element, logo_url, page_templates, read_assets, read_leaflet
 from .view import MapView
-
-_HERE = Path(__file__).parent
 
 
 class _Verbatim(folium.Element):
@@ -50,6 +46,7 @@ def write_map(
     record: Mapping[str, Any],
     standard: Standard,
     basemap: Basemap | None,
+    letterhead: Letterhead,
 ) -> None:
     """Write a study's results, drawn over the network's layers, as one HTML file."""
     content = map_content(layers, view, standard) | {"basemap": basemap and asdict(basemap)}
@@ -61,12 +58,15 @@ def write_map(
         font_size="13px",
     )
     page: Any = leaflet_map.get_root()
-    templates = jinja2.Environment(loader=jinja2.FileSystemLoader(_HERE), autoescape=True)
+    templates = page_templates()
     counts = Counter(point.status for point in view.points)
     values = {
         "tr": tr,
         "record": record,
         "view": view,
+        "title": letterhead.town or record["inputs"]["network"]["name"],
+        "letterhead": letterhead,
+        "logo_url": logo_url(letterhead.logo),
         "symbols": view.symbols,
         "counts": counts,
         # The legend shows these tallies, so the panel leaves them out of the summary.
@@ -80,30 +80,17 @@ def write_map(
         "over_max": sum(point.over_max_pressure for point in view.points),
         "schematic": content["schematic"],
     }
-    data = json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-    data = data.replace("<", "\\u003c")  # inside a script element only "<" can end the data early
-    title = templates.from_string("<title>HydrantFlow: {{ record.inputs.network.name }}</title>")
-    css = f"{_read_leaflet('leaflet.css')}\n{_read_asset('map.css')}:root{{--facility:{FACILITY}}}"
+    title = templates.from_string("<title>HydrantFlow: {{ title }}</title>")
+    css = f"{read_leaflet('leaflet.css')}\n{read_assets('map.css')}:root{{--facility:{FACILITY}}}"
     start = f"addEventListener('DOMContentLoaded', () => showResults({leaflet_map.get_name()}));"
     for section, text in (
         (page.header, title.render(values)),
         (page.header, f"<style>{css}</style>"),
-        (page.header, f"<script>{_read_leaflet('leaflet.js')}</script>"),
+        (page.header, f"<script>{read_leaflet('leaflet.js')}</script>"),
         (page.html, templates.get_template("panel.html").render(values)),
-        (page.html, f'<script type="application/json" id="content">{data}</script>'),
-        (page.script, f"{_read_asset('basemap.js')}\n{_read_asset('map.js')}\n{start}"),
+        (page.html, content_element(content)),
+        (page.script, f"{read_assets('symbols.js', 'basemap.js', 'map.js')}\n{start}"),
     ):
         section.add_child(_Verbatim(text))
     html = page.render().replace("<html>", f'<html lang="{record["language"]}">', 1)
     path.write_text(html, encoding="utf-8")
-
-
-def _read_asset(name: str) -> str:
-    """Read a script or style sheet that lies beside this module."""
-    return (_HERE / name).read_text(encoding="utf-8")
-
-
-def _read_leaflet(name: str) -> str:
-    """Read a file of Leaflet's, without its references to images and source maps, which the page does not carry."""
-    text = Path(leaflet.BASE_DIR, name).read_text(encoding="utf-8")
-    return re.sub(r"url\(images/[^)]*\)", "none", text).partition("//# sourceMappingURL")[0]

@@ -96,8 +96,10 @@ class Result:
             self._write_document(folder / name, self._report)
         if self._map_view:
             standard = not_none(self._standard, "the map's standard")
-            layers = self._map_layers()
-            write_map(folder / "map.html", layers, self._map_view(), self.record, standard, self._basemap)
+            layers, view = self._map_layers(), self._map_view()
+            write_map(
+                folder / "map.html", layers, view, self.record, standard, self._basemap, self._letterhead
+            )
 
     def _write_document(self, path: Path, blocks: Sequence[Block]) -> None:
         """Write blocks on the letterhead, in the format that the path's suffix names."""
