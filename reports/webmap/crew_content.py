@@ -88,8 +88,7 @@ def _addresses(addresses: gpd.GeoDataFrame, crs: pyproj.CRS | None) -> list[tupl
 def _positions(xy: Floats, crs: pyproj.CRS | None) -> list[list[float] | None]:
     """Convert points to Leaflet's [y, x], in degrees or else metres, with None for one missing or off the Earth."""
     converted = np.round(xy, 1) if crs is None else np.round(reproject_xy(xy, crs, WGS84), 6)
-    is_placed = np.isfinite(converted).all(axis=1)
-    return [at if placed else None for at, placed in zip(converted[:, ::-1].tolist(), is_placed, strict=True)]
+    return [[y, x] if math.isfinite(x + y) else None for x, y in converted.tolist()]
 
 
 def _text(value: Any) -> str:
