@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         sprinkler_size,
         sprinkler_slot,
     )
+    from .studies.statement import StatementResult, statement
     from .studies.supply import (
         HoseResult,
         IntakeResult,
@@ -80,6 +81,7 @@ __all__ = [
     "ShuttleResult",
     "SizingResult",
     "SlotResult",
+    "StatementResult",
     "calibrate",
     "check",
     "compare",
@@ -97,6 +99,7 @@ __all__ = [
     "sprinkler_layout",
     "sprinkler_size",
     "sprinkler_slot",
+    "statement",
     "supply_hose",
     "supply_intake",
     "supply_plan",

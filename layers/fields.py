@@ -38,6 +38,11 @@ LABELS = {
     "may_discolour": N_("May discolour the water"),
     "draw_id": N_("Draw"),
     "application_id": N_("Property"),
+    "request_id": N_("Request"),
+    "needed_flow_lps": N_("Needed flow"),
+    "needed_pressure_m": N_("Needed pressure"),
+    "need_outcome": N_("The applicant's need"),
+    "letter_file": N_("Letter"),
     "verdict": N_("Verdict"),
     "max_flow_lps": N_("Largest flow"),
     "feeds": N_("Feeds"),
@@ -158,6 +163,7 @@ LAYER_LABELS = {
     "nodes": N_("Junctions"),
     "draws": N_("Draws"),
     "applications": N_("Applications"),
+    "statements": N_("Capacity statements"),
     "tests": N_("Capacity tests"),
     "findings": N_("Findings"),
     "tanks": N_("Tanks and sources"),
@@ -255,6 +261,11 @@ CODE_LABELS = {
     "limited_by": LIMIT_LABELS,
     "reason": REASON_LABELS,
     "finding": FINDING_LABELS,
+    "need_outcome": {
+        "not_reached": N_("Not reached"),
+        "unconfirmed": N_("Not confirmed"),
+        "reached": N_("Reached"),
+    },
     "method": {key: symbology.label for key, symbology in METHOD_SYMBOLOGY.items()},
 }
 

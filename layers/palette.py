@@ -55,6 +55,13 @@ VERDICT_SYMBOLOGY = {
     "approved_with_conditions": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Approved with conditions")),
     "approved": STATUS_SYMBOLOGY["pass"]._replace(label=N_("Approved")),
 }
+#: For capacity statements. A letter with figures approves nothing, so it is not drawn like a pass.
+STATEMENT_SYMBOLOGY = {
+    "no_flow": STATUS_SYMBOLOGY["fail"]._replace(label=N_("No flow")),
+    "not_assessed": STATUS_SYMBOLOGY["not_assessed"],
+    "with_reservations": STATUS_SYMBOLOGY["marginal"]._replace(label=N_("Stated with reservations")),
+    "stated": Symbology(N_("Stated"), "#8fc1e8", "circle"),
+}
 #: What a crew can expect of a hydrant, worst first.
 CREW_SYMBOLOGY = {
     "do_not_use": STATUS_SYMBOLOGY["fail"]._replace(label=N_("Do not use")),
@@ -115,6 +122,7 @@ ALL_SYMBOLOGY = {
     **COVER_SYMBOLOGY,
     **OUTCOME_SYMBOLOGY,
     **CHANGE_SYMBOLOGY,
+    **STATEMENT_SYMBOLOGY,
 }
 TOO_FAST = "#f26b1d"
 OUTLINE = "#20262c"

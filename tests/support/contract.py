@@ -31,6 +31,7 @@ def smallest_runs(folder):
         "draw": model | {"at": ["A=10"]},
         "curve": model | {"at": "A"},
         "connection": model | {"node": "A", "flow": 10, "pressure": 20},
+        "statement": model | {"node": "A"},
         "flowtest": {"tests": pd.DataFrame(readings)},
         "calibrate": model | {"tests": pd.DataFrame(readings)},
         "supply_plan": {"review": review, "xy": (489400, 6341020)},
