@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .studies.load_network import NetworkResult, load_network
     from .studies.outage import OutageResult, outage
     from .studies.remedy import RemedyResult, remedy
+    from .studies.report import ReportResult, report
     from .studies.review import ReviewResult, review
     from .studies.sprinkler import (
         CalculationResult,
@@ -76,6 +77,7 @@ __all__ = [
     "PumpResult",
     "RelayResult",
     "RemedyResult",
+    "ReportResult",
     "Result",
     "ReviewResult",
     "ShuttleResult",
@@ -93,6 +95,7 @@ __all__ = [
     "load_network",
     "outage",
     "remedy",
+    "report",
     "review",
     "sprinkler_calc",
     "sprinkler_compare",

@@ -10,6 +10,7 @@ from .description import Study as Study
 from .description import Type as Type
 from .draws import CURVE, DRAW
 from .remedies import COMPARE, OUTAGE, REMEDY
+from .report import REPORT
 from .review import CHECK, LOAD_NETWORK, REVIEW
 from .sprinklers import CALC, COMPARE_KINDS, LAYOUT, SIZE, SLOT
 from .statement import STATEMENT
@@ -21,7 +22,7 @@ PANEL_STUDIES = (
     *(FLOWTEST, CALIBRATE, CHECK, LOAD_NETWORK),
 )
 STUDIES = (
-    *(CHECK, LOAD_NETWORK, REVIEW, REMEDY, OUTAGE, COMPARE, COVERAGE, DRAW, CURVE),
+    *(CHECK, LOAD_NETWORK, REVIEW, REPORT, REMEDY, OUTAGE, COMPARE, COVERAGE, DRAW, CURVE),
     *(CONNECTION, STATEMENT, FLOWTEST, CALIBRATE),
     *(PLAN, HOSE, INTAKE, PUMP, RELAY, SHUTTLE),
     *(CALC, LAYOUT, SIZE, COMPARE_KINDS, SLOT),

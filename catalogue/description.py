@@ -89,7 +89,8 @@ class Parameter:
 
     @property
     def flag(self) -> str:
-        return "--" + self.name.replace("_", "-")
+        # A name that is a keyword in Python ends in an underscore, which its flag does not.
+        return "--" + self.name.rstrip("_").replace("_", "-")
 
     @property
     def is_layer(self) -> bool:

@@ -35,7 +35,12 @@ def define(add: AddCommand, study: Study) -> argparse.ArgumentParser:
             group.add_argument(parameter.flag, action="store_true", default=None, help=text)
         elif parameter.type is Type.LIST:
             group.add_argument(
-                parameter.flag, metavar=parameter.metavar, action="extend", nargs="+", help=text
+                parameter.flag,
+                dest=parameter.name,
+                metavar=parameter.metavar,
+                action="extend",
+                nargs="+",
+                help=text,
             )
         elif parameter.type is Type.POINT:
             group.add_argument(parameter.flag, metavar=("X", "Y"), nargs=2, help=text)
@@ -84,4 +89,4 @@ def print_result(result: Any, out: str | None, as_json: bool) -> None:
     if out is None:
         print("\n" + tr("Nothing was written. Add --out DIR to keep the results."))
     else:
-        print_list(tr("Results"), [str(Path(out, name)) for name in result._file_names()])
+        print_list(tr("Results"), [str(Path(out, name)) for name in result._written_files()])

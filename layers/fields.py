@@ -157,6 +157,10 @@ LABELS = {
     "hose_m": N_("Hose"),
     "pumps": N_("Pumps"),
     "tankers": N_("Tankers"),
+    "use": N_("Use"),
+    "flow_lpm": N_("Flow"),
+    "required_flow_lpm": N_("Required flow"),
+    "remark": N_("Remark"),
 }
 LAYER_LABELS = {
     "hydrants": N_("Hydrants"),

@@ -95,7 +95,13 @@ def line_style(series: ChartSeries, radius: float = 4.0) -> dict[str, Any]:
     if series.shape is None:
         return {"color": series.colour, "ls": "--" if series.dashed else "-"}
     marker, size = _MARKERS[series.shape]
-    return {"color": series.colour, "ls": "", "marker": marker, "ms": size * radius}
+    return {
+        "color": series.colour,
+        "ls": "",
+        "marker": marker,
+        "ms": size * radius,
+        "mew": min(0.5, radius / 7),
+    }
 
 
 @contextmanager

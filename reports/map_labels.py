@@ -31,6 +31,11 @@ class MapLabel:
     size: float
     is_optional: bool
 
+    @property
+    def lines(self) -> list[str]:
+        """The lines of the text."""
+        return self.text.splitlines() or [""]
+
 
 class LabelPlacer:
     """The free room on a map, as a grid of square points."""
@@ -56,8 +61,9 @@ class LabelPlacer:
             self.reserve((x - radius, y - radius, x + radius, y + radius))
 
     def beside_point(self, label: MapLabel) -> tuple[float, float] | None:
-        """Take the room for a label, and return the start of its baseline, or None if it is left out."""
-        width, height = stringWidth(label.text, FONT, label.size), label.size
+        """Take the room for a label, and return the start of its last line, or None if it is left out."""
+        width = max(stringWidth(line, FONT, label.size) for line in label.lines)
+        height = label.size * len(label.lines)
         boxes = []
         for distance in _DISTANCES_FROM_POINT:
             for right, up in _SIDES:
@@ -74,7 +80,7 @@ class LabelPlacer:
             return None
         left, bottom, right_edge, top = min(boxes, key=lambda box: self._cells(box).sum())
         self.reserve((left - 1.5, bottom, right_edge + 1.5, top))
-        return left, bottom + 0.15 * height
+        return left, bottom + 0.15 * label.size
 
     def along_line(
         self, text: str, line: shapely.LineString, size: float

@@ -1,7 +1,7 @@
 """Small maps and plans for reports, which Matplotlib draws in the same way as the charts."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import shapely
@@ -38,6 +38,8 @@ class MapSheet:
         self._lines: list[tuple[Floats, str, float]] = []
         self._marks: list[tuple[ChartSeries, Floats, float]] = []
         self._labels: list[MapLabel] = []
+        self._kept_clear: list[tuple[Floats, float]] = []
+        self._frame_numbers: list[tuple[float, float, str]] = []
         self._street_names: list[tuple[str, shapely.LineString]] = []
 
     @classmethod
@@ -74,9 +76,20 @@ class MapSheet:
                 longest = max(joined, key=shapely.length)
                 self._street_names.append((name, shapely.transform(longest, self._on_paper)))
 
+    def numbered_frame(self, rectangle: shapely.Polygon, text: str) -> None:
+        """Add the outline of another map's sheet, with its number in the upper left of the part that is shown."""
+        self.line(rectangle.exterior, palette.OUTLINE, 0.5)
+        left, _, _, top = rectangle.intersection(self.window).bounds
+        x, y = self._on_paper(np.array((left, top)))
+        self._frame_numbers.append((x + 3, y - 9.5, text))
+
     def marks(self, symbol: ChartSeries, xy: Floats, radius: float = 4.0) -> None:
         """Add a marker in the shape and colour of ``symbol`` at each point."""
         self._marks.append((symbol, self._on_paper(xy), radius))
+
+    def keep_clear(self, xy: Floats, radius: float) -> None:
+        """Keep labels off these points, such as those along a bold line."""
+        self._kept_clear.append((self._on_paper(xy), radius))
 
     def label(self, xy: Floats, text: str, *, size: float = 8.0, is_optional: bool = False) -> None:
         """Add a text beside a point, on a side where it covers no mark and no earlier label.
@@ -100,6 +113,8 @@ class MapSheet:
             for symbol, xy, radius in self._marks:
                 axes.plot(*xy.T, **line_style(symbol, radius))
                 placer.avoid_marks(xy, radius)
+            for xy, radius in self._kept_clear:
+                placer.avoid_marks(xy, radius)
             if to_scale:
                 axes.plot((12, 12 + bar_m * self.scale), (12, 12), color=palette.OUTLINE, linewidth=1.5)
             placer.reserve((10, 9, 14 + max(bar_m * self.scale, 60), 26))
@@ -110,12 +125,17 @@ class MapSheet:
                 )
                 axes.text(x - 3, y + 22, "N")
                 placer.reserve((x - 7, y - 2, x + 7, y + 32))
+            for x, y, text in self._frame_numbers:
+                backing = {"facecolor": "white", "linewidth": 0, "pad": 0.8}
+                axes.text(x, y, text, size=7.5, bbox=backing)
+                placer.reserve((x, y, x + 5 * len(text), y + 8))
             for label in self._labels:
                 if corner := placer.beside_point(label):
-                    axes.text(*corner, label.text, size=label.size)
+                    for row, text in enumerate(reversed(label.lines)):
+                        axes.text(corner[0], corner[1] + row * label.size, text, size=label.size)
             for name, line in self._street_names:
                 if place := placer.along_line(name, line, _STREET_NAME_SIZE):
-                    rotation = {"rotation": place[2], "rotation_mode": "anchor"}
+                    rotation: dict[str, Any] = {"rotation": place[2], "rotation_mode": "anchor"}
                     axes.text(*place[:2], name, size=_STREET_NAME_SIZE, color=_STREET_NAME_COLOUR, **rotation)
             axes.text(12, 17, scale_text)
         return drawing

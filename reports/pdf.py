@@ -1,7 +1,10 @@
 """A document as A4 pages of PDF, laid out by ReportLab."""
 
 import io
+import itertools
+import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -25,8 +28,8 @@ _LEFT = (A4[0] - PAGE_WIDTH) / 2
 _TOP, _BOTTOM = A4[1] - 36, 46
 #: A long table is laid out in pieces of this many rows, since ReportLab's time grows with their square.
 _ROWS_AT_ONCE = 120
-#: A table's row with a longer text than this may be split between pages.
-_MAX_UNSPLIT_CHARACTERS = 1200
+#: A row of a table is not split between pages, so a text that could be taller than this goes on in further rows.
+_MAX_LINES_IN_ROW, _WIDEST_CHARACTER = 50, 7.5
 
 
 def write_pdf(path: Path, blocks: Sequence[Block], letterhead: Letterhead, footer: str) -> None:
@@ -183,9 +186,16 @@ def _flowables(blocks: Sequence[Block], index: int) -> Iterator[Any]:
             # A heading that is kept with a whole list or table would leave much of a page empty.
             is_before_picture = isinstance(following, kinds.Picture)
             if not is_before_picture:
-                yield platypus.CondPageBreak(100 if isinstance(following, ReportTable | Heading) else 55)
+                is_before_table = any(
+                    isinstance(one, ReportTable | Heading) for one in blocks[index + 1 : index + 3]
+                )
+                yield platypus.CondPageBreak(110 if is_before_table else 55)
             size, space = (10.5, 11) if level == 1 else (9, 8)
-            options = {"spaceBefore": space, "spaceAfter": 3, "keepWithNext": is_before_picture}
+            options: dict[str, Any] = {
+                "spaceBefore": space,
+                "spaceAfter": 3,
+                "keepWithNext": is_before_picture,
+            }
             yield bookmarked(_paragraph(text, size, BOLD, **options))
         case kinds.Text(text):
             yield _paragraph(text, spaceBefore=3, spaceAfter=4)
@@ -195,14 +205,17 @@ def _flowables(blocks: Sequence[Block], index: int) -> Iterator[Any]:
         case kinds.Bullets(lines):
             yield from (_paragraph(line, bullet="•", leftIndent=10, spaceAfter=1.5) for line in lines)
         case ReportTable():
+            table = _with_short_rows(block)
             yield (
-                _LongTable(block)
-                if len(block.rows) > _ROWS_AT_ONCE
-                else _table(block, range(len(block.rows)))
+                _LongTable(table)
+                if len(table.rows) > _ROWS_AT_ONCE
+                else _table(table, range(len(table.rows)))
             )
             if isinstance(following, kinds.Banner | kinds.Picture | ReportTable):
                 yield platypus.Spacer(0, 8)
         case kinds.Picture(drawing):
+            if isinstance(blocks[index - 1], kinds.Bullets):
+                yield platypus.Spacer(0, 8)
             yield drawing
         case kinds.Signature(captions):
             yield _signature(captions)
@@ -222,7 +235,7 @@ def _banner(block: kinds.Banner) -> Any:
         ("BOTTOMPADDING", (0, 0), (-1, -1), 0),
         ("BOTTOMPADDING", (0, -1), (-1, -1), 8),
     ]
-    return platypus.Table(rows, [7, PAGE_WIDTH - 7], style=style, splitInRow=_has_long_text([block.lines]))
+    return platypus.Table(rows, [7, PAGE_WIDTH - 7], style=style, splitInRow=_is_tall(block.lines))
 
 
 def _signature(captions: list[str]) -> Any:
@@ -250,8 +263,27 @@ def _contents(blocks: Sequence[Block], start: int) -> Any:
     return platypus.Table(rows, [PAGE_WIDTH - 30, 30], style=style)
 
 
-def _has_long_text(rows: Sequence[Sequence[str]]) -> bool:
-    return any(len(cell) > _MAX_UNSPLIT_CHARACTERS for row in rows for cell in row)
+def _is_tall(paragraphs: list[str]) -> bool:
+    return any(len(text) > _characters_in_cell(1.0) for text in paragraphs)
+
+
+def _characters_in_cell(share_of_page: float) -> int:
+    return _MAX_LINES_IN_ROW * max(1, int((share_of_page * PAGE_WIDTH - 12) / _WIDEST_CHARACTER))
+
+
+def _with_short_rows(block: ReportTable) -> ReportTable:
+    """Return a table in which every row fits on a page."""
+    rows, marked = list[list[str]](), set[int]()
+    for index, row in enumerate(block.rows):
+        limits = map(_characters_in_cell, [1.0] if block.is_subheading(row) else block.widths)
+        parts = [
+            textwrap.wrap(text, limit) if len(text) > limit else [text]
+            for text, limit in zip(row, limits, strict=False)
+        ]
+        for continued in itertools.zip_longest(*parts, fillvalue=""):
+            marked |= {len(rows)} if index in block.marked else set()
+            rows.append(list(continued))
+    return replace(block, rows=rows, marked=frozenset(marked))
 
 
 class _LongTable(platypus.Flowable):
@@ -268,7 +300,7 @@ class _LongTable(platypus.Flowable):
         block, start = self._block, self._start
         end = min(start + _ROWS_AT_ONCE, len(block.rows))
         table = _table(block, range(start, end))
-        if end == len(block.rows) or _has_long_text(block.rows[start:end]):
+        if end == len(block.rows):
             pieces = [table] if table.wrap(width, height)[1] <= height else table.split(width, height)
         elif pieces := table.split(width, height)[:1]:
             end = start + len(pieces[0]._cellvalues) - bool(block.header)
@@ -293,6 +325,9 @@ def _table(block: ReportTable, row_indices: range) -> Any:
         *((side + "PADDING", *all_cells, 2) for side in ("TOP", "BOTTOM", "RIGHT")),
         *[("BACKGROUND", (0, 0), (-1, 0), HexColor(HEADER_FILL))] * header_rows,
     ]
+    for column in block.number_columns:  # a text after a number needs more room between them
+        if column + 1 < len(block.widths) and column + 1 not in block.number_columns:
+            style.append(("LEFTPADDING", (column + 1, 0), (column + 1, -1), 10))
     for index in row_indices:
         row = block.rows[index]
         is_marked, is_subheading = index in block.marked, block.is_subheading(row)
@@ -305,5 +340,4 @@ def _table(block: ReportTable, row_indices: range) -> Any:
         if is_subheading:
             style.append(("SPAN", *whole_row))
     widths = [PAGE_WIDTH * width for width in block.widths]
-    may_split_rows = _has_long_text(block.rows[row_indices.start : row_indices.stop])
-    return platypus.Table(cells, widths, style=style, repeatRows=header_rows, splitInRow=may_split_rows)
+    return platypus.Table(cells, widths, style=style, repeatRows=header_rows)

@@ -76,7 +76,8 @@ class _WordWriter:
                 if any(isinstance(earlier, kinds.Contents) for earlier in blocks[:index]):
                     self._bookmark(heading, index)
             case kinds.Text(text):
-                self._paragraph(text, "Normal")
+                paragraph = self._paragraph(text, "Normal")
+                paragraph.paragraph_format.keep_with_next = isinstance(following, ReportTable) or None
             case kinds.Bullets(lines, small):
                 for line in lines:
                     self._paragraph(line, "Note" if small else "List Bullet")

@@ -1,6 +1,6 @@
 """Streets with their names, as a backdrop for the maps in documents."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -20,11 +20,15 @@ _NAME = Column("street_name gatunamn vägnamn road_name street gata name namn")
 
 @dataclass(frozen=True, eq=False)
 class Streets:
-    """Centre lines in the metres of a network's projection, each with its name or an empty text."""
+    """Centre lines in the metres of a network's projection, each with its name or an empty text.
+
+    Streets that were read from a file also have its ``origin``, and their ``lines`` in the network's coordinates.
+    """
 
     lines_m: shapely.STRtree
     names: list[str]
     origin: InputOrigin | None = None
+    lines: Shapes = field(default_factory=lambda: np.empty(0, dtype=object))
 
     @classmethod
     def unnamed(cls, lines_m: Shapes) -> Self:
@@ -45,4 +49,6 @@ def read_streets(source: TableSource, extent: NetworkExtent, **read_options: Any
     ranks = {heading: rank for heading in register.cells if (rank := _NAME.rank(heading)) is not None}
     texts = register.texts(min(ranks, key=ranks.__getitem__, default=None))
     names = ["" if is_blank(texts[line]) else texts[line] for line in lines.tolist()]
-    return Streets(shapely.STRtree(extent.projection.shapes(shapes[lines])), names, register.origin)
+    return Streets(
+        shapely.STRtree(extent.projection.shapes(shapes[lines])), names, register.origin, shapes[lines]
+    )

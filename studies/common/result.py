@@ -123,6 +123,10 @@ class Result:
         """Return what ``--json`` prints."""
         return self.record | {name: writing.records(table) for name, table in self.tables.items()}
 
+    def _written_files(self) -> tuple[str, ...]:
+        """Return the names of the files that this result writes."""
+        return self._file_names()
+
     @classmethod
     def _file_names(cls) -> tuple[str, ...]:
         return (*cls._other_files, *filter(None, [cls._study.geopackage]), RECORD_FILE)

@@ -177,6 +177,7 @@ def test_every_study_with_a_map_takes_a_basemap(tmp_path):
         "outage": hydrantflow.outage(model, crs=3006, basemap=basemap),
         "compare": hydrantflow.compare(review, review, basemap=basemap),
         "coverage": hydrantflow.coverage(review, review.hydrants[["geometry"]], basemap=basemap),
+        "report": hydrantflow.report(review, audience="fire-service", basemap=basemap),
     }
     assert set(results) == {one.name for one in STUDIES if any(p.name == "basemap" for p in one.parameters)}
     for name, result in results.items():

@@ -26,6 +26,7 @@ def smallest_runs(folder):
     return {
         **dict.fromkeys(("check", "load_network", "remedy", "outage"), model),
         "review": model | {"tests": pd.DataFrame(readings), "time": "worst"},
+        "report": {"review": review, "audience": "fire-service"},
         "compare": {"before": review, "after": review},
         "coverage": {"review": review, "buildings": house},
         "draw": model | {"at": ["A=10"]},
