@@ -8,7 +8,7 @@ from ..language import N_
 from ..units import BORE, FLOW, LENGTH, PRESSURE, RATIO, SPRINKLER_BAR_UP_TO
 from .choices import ChoiceList
 from .description import ABOVE_ZERO, ANY_NUMBER, NOT_NEGATIVE, Parameter, Study, Type
-from .letterhead import LETTERHEAD_PARAMETERS
+from .letterhead import LETTERHEAD_PARAMETERS, STREET_PARAMETERS
 from .parameters import (
     MODEL_PARAMETERS,
     NETWORK_LAYERS,
@@ -45,6 +45,7 @@ _VALVE = N_("Its height above the ground, which is negative in a basement. By de
 
 APPLICATION_PARAMETERS = (
     option("property", N_("Property"), N_("The name of the property in the report."), "NAME"),
+    option("address", N_("Address"), N_("The property's street address, for the decision."), "TEXT"),
     option("node", N_("Junction"), N_("The junction where the service leaves the main."), "ID"),
     Parameter("xy", Type.POINT, N_("Position"), _XY),
     quantity("flow", N_("Sprinkler flow"), _FLOW, FLOW, ABOVE_ZERO),
@@ -125,6 +126,7 @@ CONNECTION = Study(
         XY_CRS,
         *hydrant_parameters(without=("nodes", "lateral", "min_pressure", "max_flow")),
         *LETTERHEAD_PARAMETERS,
+        *advanced(*STREET_PARAMETERS),
     ),
     geopackage="connection.gpkg",
     layers=("applications", *NETWORK_LAYERS),

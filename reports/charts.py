@@ -81,11 +81,13 @@ def flow_chart(
     width: float = PAGE_WIDTH,
     height: float = 200,
     titles: tuple[str, str] | None = None,
+    also_in: tuple[DisplayUnit | None, DisplayUnit | None] = (None, None),
 ) -> Drawing:
     """Draw pressure against flow, or the two quantities that ``titles`` name, with both axes from zero.
 
     The points are in the product's units, and are shown in ``flow`` and ``pressure``. The flow axis is
-    scaled by the power ``exponent``: with 1.85, friction losses are straight lines.
+    scaled by the power ``exponent``: with 1.85, friction losses are straight lines. ``also_in`` gives
+    a second unit of flow along the top, and a second unit of pressure on the right.
     """
     from .figures import axes_with_legend, line_style
 
@@ -93,23 +95,40 @@ def flow_chart(
     points = [np.reshape(entry.points, (-1, 2)) / (flow.size, pressure.size) for entry in series]
     max_x, max_y = np.vstack([(0, 0), *points]).max(axis=0)
     x_ticks, y_ticks = round_ticks(max_x, 7), round_ticks(1.05 * max_y, 6)
-    # The power scale crowds the first ticks, so some go without a label.
-    x_labels, last_labelled = [], -math.inf
-    for tick in x_ticks:
-        position = (width - _MARGINS[0] - _MARGINS[2]) * (tick / x_ticks[-1]) ** exponent
-        has_room = position - last_labelled > _MIN_LABEL_SPACING
-        x_labels.append(number(tick, 3) if has_room else "")
-        last_labelled = position if has_room else last_labelled
+    second_flow, second_pressure = also_in
+    left, bottom, right, top = _MARGINS
+    margins = left, bottom, left if second_pressure else right, bottom + top if second_flow else top
+
+    def x_labels(ticks: list[float], last: float) -> list[str]:
+        """Label the ticks that have room, since the power scale crowds the first."""
+        labels, last_labelled = [], -math.inf
+        for tick in ticks:
+            position = (width - margins[0] - margins[2]) * (tick / last) ** exponent
+            has_room = position - last_labelled > _MIN_LABEL_SPACING
+            labels.append(number(tick, 3) if has_room else "")
+            last_labelled = position if has_room else last_labelled
+        return labels
+
     scale = "" if exponent == 1 else ", " + tr("scale N^{exponent}", exponent=number(exponent, 2))
-    with axes_with_legend(width, height, series, _MARGINS) as (axes, drawing):
+    with axes_with_legend(width, height, series, margins) as (axes, drawing):
         axes.set(xlim=(0, x_ticks[-1]), ylim=(0, y_ticks[-1]))
         axes.set_xscale("function", functions=(_power(exponent), _power(1 / exponent)))
-        axes.set_xticks(x_ticks, x_labels)
+        axes.set_xticks(x_ticks, x_labels(x_ticks, x_ticks[-1]))
         axes.set_yticks(y_ticks, [number(tick, 3) for tick in y_ticks])
         axes.set(xlabel=f"{x_title} ({flow.label}){scale}", ylabel=f"{y_title} ({pressure.label})")
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#dde1e5", linewidth=0.6)
         axes.tick_params(length=0)
+        if second_flow:
+            last, upper = x_ticks[-1] * flow.size / second_flow.size, axes.twiny()
+            ticks = [tick for tick in round_ticks(last, 8) if tick <= last]
+            upper.set_xticks([(tick / last) ** exponent for tick in ticks], x_labels(ticks, last))
+            upper.set(xlim=(0, 1), xlabel=f"{x_title} ({second_flow.label})")
+        if second_pressure:
+            last, beside = y_ticks[-1] * pressure.size / second_pressure.size, axes.twinx()
+            ticks = [tick for tick in round_ticks(last, 7) if tick <= last]
+            beside.set_yticks(ticks, [number(tick, 3) for tick in ticks])
+            beside.set(ylim=(0, last), ylabel=f"{y_title} ({second_pressure.label})")
         for entry, xy in zip(series, points, strict=True):
             axes.plot(*(xy[xy[:, 1] >= 0] if entry.shape else xy).T, zorder=3, **line_style(entry))
     return drawing

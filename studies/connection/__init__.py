@@ -16,7 +16,7 @@ from ..common.inputs import read_inputs
 from ..common.runner import run_study
 from ..common.scenario import open_scenario
 from .analysis.evaluation import evaluate_applications
-from .inputs import read_applications
+from .inputs import read_applications, read_backdrop
 from .options import ConnectionOptions, SystemSource
 from .output import ConnectionResult, build_result
 
@@ -30,6 +30,7 @@ def connection(
     network: NetworkSource,
     *,
     property: str | None = None,
+    address: str | None = None,
     node: str | None = None,
     xy: Sequence[float | str] | None = None,
     hazard_class: str | None = None,
@@ -86,6 +87,9 @@ def connection(
     applicant: str | None = None,
     officer: str | None = None,
     valid_until: date | str | None = None,
+    roads: TableSource | None = None,
+    roads_layer: str | None = None,
+    roads_crs: Any = None,
     lang: str | None = None,
     out: FilePath | None = None,
     progress: Progress | None = None,
@@ -105,4 +109,6 @@ def _connection(options: ConnectionOptions) -> ConnectionResult:
             raise input_error(_NO_CRITERIA, standard=scenario.standard.title)
         inputs = read_inputs(scenario, options.hydrants, options.out)
         batch = read_applications(inputs, options)
-        return build_result(inputs, batch, evaluate_applications(inputs, batch.applications, options))
+        streets = read_backdrop(inputs, options)
+        evaluation = evaluate_applications(inputs, batch.applications, options)
+        return build_result(inputs, batch, evaluation, options.letterhead, streets)

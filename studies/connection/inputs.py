@@ -19,13 +19,24 @@ from ...layers.registers.cells import is_blank
 from ...layers.registers.columns import Column, normalise_heading
 from ...layers.registers.reader import TableSource, read_register
 from ...layers.registers.register import Register, TableSchema
+from ...layers.registers.stated_units import stated_units
 from ...layers.service_status import NO, YES
+from ...layers.surroundings.reading import NetworkExtent
+from ...layers.surroundings.streets import Streets, read_streets
 from ...units import BAR, PRESSURE
 from ..common.choosing import to_model_coordinates
 from ..common.inputs import StudyInputs
 from ..common.record import read_record
 from ..sprinkler.output.system import SprinklerSystemResult
 from .analysis.application import NUMBER_PARAMETERS, Application, SystemDemand
+from .details import (
+    DETAIL_COLUMNS,
+    ApplicationDetails,
+    detail_arguments,
+    parse_details,
+    read_row_details,
+    units_of,
+)
 from .options import ConnectionOptions, SystemSource
 from .parsing import parse_application
 
@@ -72,6 +83,8 @@ class ApplicationBatch:
     """The applications of one run, with their positions in the model's coordinates."""
 
     applications: list[Application]
+    #: The address, case and units of each, in the same order.
+    details: list[ApplicationDetails]
     #: The files that were read, by their roles in ``run.json``.
     origins: dict[str, InputOrigin | None]
     #: What was noted in reading them.
@@ -81,10 +94,23 @@ class ApplicationBatch:
 def read_applications(inputs: StudyInputs, options: ConnectionOptions) -> ApplicationBatch:
     """Read the applications. Arguments replace the fields of a TOML file, and fill the empty cells of a layer."""
     arguments = {name: value for name, value in vars(options.field_arguments).items() if value is not None}
+    arguments |= detail_arguments(options)
     storey_m = inputs.scenario.standard.connection["storey_height"].value
     if options.applications:
         return _read_layer(inputs, options.applications.source, arguments, storey_m)
     return _read_single(inputs, options, arguments, storey_m)
+
+
+def read_backdrop(inputs: StudyInputs, options: ConnectionOptions) -> Streets | None:
+    """Read the streets for the decisions' maps. A model without coordinates has no map to draw them on."""
+    layout = inputs.scenario.layout
+    if options.roads is None or not len(layout.mains):
+        return None
+    bounds_m = shapely.total_bounds(layout.mains_m.geometries)
+    extent_m = shapely.multipoints(bounds_m.reshape(2, 2)).envelope
+    # A model without a CRS shares that of the register that lies on it.
+    extent = NetworkExtent(layout.crs or inputs.hydrants.crs, layout.projection, extent_m)
+    return read_streets(options.roads.source, extent, **options.roads.reader_arguments)
 
 
 def _read_single(
@@ -94,9 +120,8 @@ def _read_single(
     file = options.application
     table, origin = ({}, None) if file is None else read_toml(file, FORMAT_VERSION)
     if origin:
-        check_keys(
-            table, ("format_version", "xy_crs", "area_type", *vars(options.field_arguments)), origin.name
-        )
+        keys = ("format_version", "xy_crs", "area_type", *vars(options.field_arguments), *DETAIL_COLUMNS)
+        check_keys(table, keys, origin.name)
     if options.field_arguments.node is not None and options.field_arguments.xy is not None:
         raise input_error("Give either a junction (--node) or a position (--xy), not both.")
     replaced = [name for name in table if name in arguments and arguments[name] is not False]
@@ -124,7 +149,11 @@ def _read_single(
         )
     if system_origin:
         notes.append(tr("The demand is that of the sprinkler calculation {name}.", name=system_origin.name))
-    return ApplicationBatch([application], {"applications": origin, "system": system_origin}, tuple(notes))
+    details, origins = (
+        parse_details(fields, units_of(fields), where),
+        {"applications": origin, "system": system_origin},
+    )
+    return ApplicationBatch([application], [details], origins, tuple(notes))
 
 
 def _read_layer(
@@ -157,11 +186,32 @@ def _read_layer(
         except InputError as error:
             return Application(fields["property"], xy=fields.get("xy"), read_error=str(error))
 
-    columns = ", ".join(filter(None, headings.values()))
+    details, detail_headings = read_row_details(
+        register, defaults, _row_units(register, headings, cells, defaults)
+    )
+    details = [
+        replace(own, has_own_name=bool(name)) for own, name in zip(details, cells["property"], strict=True)
+    ]
+    columns = ", ".join(filter(None, (*headings.values(), *detail_headings)))
     columns_note = tr("Columns read from {file}: {columns}.", file=file, columns=columns)
     applications = [read_row(index, row) for index, row in enumerate(register.rows)]
     origins = {"applications": register.origin, "system": system_origin}
-    return ApplicationBatch(applications, origins, (*register.notes, *aligned.notes, columns_note))
+    return ApplicationBatch(applications, details, origins, (*register.notes, *aligned.notes, columns_note))
+
+
+def _row_units(
+    register: Register, headings: dict[str, str | None], cells: dict[str, list[Any]], defaults: _Fields
+) -> list[dict[str, str]]:
+    """Find the units of each row's numbers. An empty cell has the unit of the argument that fills it."""
+    rows = [units_of(defaults) for _ in register.rows]
+    for name in (parameter.name for parameter in NUMBER_PARAMETERS):
+        units = stated_units(register, headings[name], _COLUMNS[name])
+        for row, value, unit in zip(rows, cells[name], units, strict=True):
+            if value is not None and unit:
+                row[name] = unit
+            elif value is not None:
+                row.pop(name, None)
+    return rows
 
 
 def _read_column(register: Register, name: str, heading: str | None) -> list[Any]:

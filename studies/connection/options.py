@@ -53,8 +53,10 @@ class ConnectionOptions(ModelStudyOptions):
 
     hydrants: HydrantOptions
     field_arguments: ApplicationOptions
+    address: str | None
     #: The TOML file of one application, and the layer of many.
     application: FilePath | None
     applications: LayerSource | None
     valves: LayerSource | None
+    roads: LayerSource | None
     xy_crs: Any

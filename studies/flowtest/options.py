@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from ...catalogue import Parameter
 from ...catalogue.profiles import DEFAULT_STANDARD
@@ -14,10 +14,18 @@ from ..common.options import StudyOptions
 from .analysis import DesignPoint
 
 
-def _parse_ambiguous(value: Quantity, parameter: Parameter) -> tuple[float, float | None]:
-    """Read a quantity, together with the larger value that the user may have meant by it."""
+class EnteredQuantity(NamedTuple):
+    """A quantity, with the larger value that the user may have meant by it and the unit that it was given in."""
+
+    value: float
+    larger_meaning: float | None
+    unit: str | None
+
+
+def _parse_ambiguous(value: Quantity, parameter: Parameter) -> EnteredQuantity:
     dimension = not_none(parameter.dimension, "the design point's dimension")
-    return parameter.parse_number(value), dimension.larger_meaning(value, bar_up_to=parameter.bar_up_to)
+    larger = dimension.larger_meaning(value, bar_up_to=parameter.bar_up_to)
+    return EnteredQuantity(parameter.parse_number(value), larger, dimension.split(str(value))[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +33,8 @@ class FlowTestStudyOptions(StudyOptions):
     """What ``flowtest`` is given."""
 
     standard: LoadedStandard
-    at_flow: Annotated[tuple[float, float | None] | None, _parse_ambiguous]
-    at_pressure: Annotated[tuple[float, float | None] | None, _parse_ambiguous]
+    at_flow: Annotated[EnteredQuantity | None, _parse_ambiguous]
+    at_pressure: Annotated[EnteredQuantity | None, _parse_ambiguous]
     exponent: float | None
     bore_mm: float | None
     encoding: str | None
@@ -37,8 +45,8 @@ class FlowTestStudyOptions(StudyOptions):
         """What every test is judged against."""
         # A profile for hydrants alone has no overload point.
         criteria = self.standard.connection or load_standard(DEFAULT_STANDARD).connection
-        flow_lps, other_flow_lps = self.at_flow or (None, None)
-        pressure_m, other_pressure_m = self.at_pressure or (None, None)
+        flow_lps, other_flow_lps, _ = self.at_flow or (None, None, None)
+        pressure_m, other_pressure_m, _ = self.at_pressure or (None, None, None)
         return DesignPoint(
             flow_lps=flow_lps,
             pressure_m=pressure_m,

@@ -15,6 +15,7 @@ from ...hydraulics.supply.sources import HydrantSupply
 from ...language import tr
 from ...layers.areas import assign_area_types
 from ...layers.crs import parse_crs, reproject_xy
+from ...layers.surroundings.streets import read_streets
 from ...layers.surroundings.terrain import HoseRoute, Terrain, read_route
 from ...standards.supply.equipment import Equipment, find_item, pick_item
 from ...standards.supply.lay_files import parse_single_line, read_lay
@@ -132,4 +133,6 @@ def locate_fire(options: PlanOptions, review: StoredReview) -> FireSite:
     point_m = review.extent.projection.shapes(points)[0]
     terrain = None if options.terrain is None else Terrain(options.terrain)
     roads = review.read_roads(options.roads, options.join_crossings)
-    return FireSite(point_m, not_none(area, "the fire's area type"), source, terrain, *roads)
+    layer = options.roads
+    streets = read_streets(layer.source, review.extent, **layer.reader_arguments) if layer else None
+    return FireSite(point_m, not_none(area, "the fire's area type"), source, terrain, *roads, streets)

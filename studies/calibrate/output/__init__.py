@@ -19,6 +19,7 @@ from ....layers.writing import records
 from ....reports.blocks import DeferredReport
 from ...common.inputs import StudyInputs
 from ...common.output.findings import FindingWording
+from ...common.output.tap_names import without_tap_offsets
 from ...common.record import model_run_record
 from ...common.result import Result
 from ..analysis import CalibrationAnalysis
@@ -90,6 +91,7 @@ def build_result(
         "suspects": calibration.suspects.assign(tests=calibration.suspects["tests"].map(listing)),
     }
     wording = FindingWording(snapped)
+    warnings = [*remarks.warnings(calibration), *wording.serious_faults, *wording.warnings, *notes]
     record = model_run_record(
         CALIBRATE,
         snapped,
@@ -97,7 +99,7 @@ def build_result(
         settings={"group_by": grouping.keys, "snap_tolerance_m": inputs.options.snap_tolerance_m},
         summary=list(remarks.summary(calibration)),
         assumptions=list(remarks.assumptions(calibration)),
-        warnings=[*remarks.warnings(calibration), *wording.serious_faults, *wording.warnings, *notes],
+        warnings=[without_tap_offsets(warning, snapped) for warning in warnings],
     ) | {
         "counts": {status: int((tests["status"] == status).sum()) for status in palette.AGREEMENT_SYMBOLOGY},
         "errors": calibration.errors,

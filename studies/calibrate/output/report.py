@@ -5,11 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from ....language import number, tr
+from ....language import ntr, number, tr
 from ....layers import palette
 from ....reports.blocks import Block, Bullets, Heading, Picture, ReportTable, Title, note_blocks
 from ....reports.charts import ChartSeries, flow_chart
 from ....standards.standard import Standard
+from ...common.output.input_table import input_blocks
+from ...common.record import issue_date
 from ..analysis import ReplayedTest
 
 
@@ -20,11 +22,18 @@ def report_blocks(
     record: dict[str, Any],
 ) -> Iterator[Block]:
     """Lay out the report of a calibration. ``replays`` follow the rows of the table ``tests``."""
-    headline, *lines = record["summary"]
-    yield Title(tr("Calibration"), f"{headline} · {record['created'][:10]}")
-    yield Bullets(lines)
+    used = sum(replay is not None for replay in replays)
+    fitted = ntr(
+        "The model is fitted to {used} of {count} test",
+        "The model is fitted to {used} of {count} tests",
+        len(replays),
+        used=used,
+    )
+    yield Title(tr("Calibration"), f"{fitted} · {issue_date(record).isoformat()}")
+    yield Bullets(record["summary"][1:])
     yield from note_blocks(record)
     yield from _fitted_values(tables, standard)
+    yield from input_blocks(record)
     yield Title(tr("Measured against modelled"), tr("Each curve starts from the measured static pressure."))
     for replay, row in zip(replays, tables["tests"].to_dict("records"), strict=True):
         status = tr(palette.AGREEMENT_SYMBOLOGY[row["status"]].label)
@@ -61,7 +70,7 @@ def _fitted_values(tables: Mapping[str, pd.DataFrame], standard: Standard) -> It
         likely = likely if row["determined"] else tr("not determined")
         rows.append([row["group"], str(row["pipes"]), *roughness, likely])
     yield Heading(tr("Roughness"))
-    yield ReportTable(header, rows, [0.28, 0.12, 0.2, 0.18, 0.22])
+    yield ReportTable(header, rows, [0.28, 0.12, 0.2, 0.18, 0.22], number_columns=frozenset(range(1, 5)))
     if rows := [
         [
             row["property"],
@@ -71,11 +80,13 @@ def _fitted_values(tables: Mapping[str, pd.DataFrame], standard: Standard) -> It
         for row in tables["services"].to_dict("records")
     ]:
         yield Heading(tr("Services"))
-        yield ReportTable([tr("Site"), tr("Loss"), tr("Flow")], rows, [0.4, 0.3, 0.3])
+        yield ReportTable(
+            [tr("Site"), tr("Loss"), tr("Flow")], rows, [0.4, 0.3, 0.3], number_columns=frozenset((1, 2))
+        )
     if rows := [
         [row["link_id"], f"{number(100 * row['explained_share'], 0)} %", row["tests"]]
         for row in tables["suspects"].to_dict("records")
     ]:
         header = [tr("Link"), tr("Share of the misfit explained"), tr("Tests affected")]
         yield Heading(tr("Suspected of being shut"))
-        yield ReportTable(header, rows, [0.2, 0.3, 0.5])
+        yield ReportTable(header, rows, [0.2, 0.3, 0.5], number_columns=frozenset((1,)))

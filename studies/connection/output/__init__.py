@@ -1,30 +1,40 @@
 """The result of deciding connections: its tables, layers, styles, record and report."""
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any, Self
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ....catalogue import CONNECTION
-from ....language import ntr, tr
+from ....errors import input_error
+from ....language import ntr, tr, use_language
 from ....layers import styles
 from ....layers.crs import points_at
 from ....layers.network_frames import network_frames
 from ....layers.palette import VERDICT_SYMBOLOGY
-from ....reports.blocks import Block, DeferredReport
+from ....layers.surroundings.streets import Streets
+from ....reports.blocks import Block, CaseDetails, DeferredReport
+from ....reports.letterhead import Letterhead, split_documents
+from ....standards.connection.decision import Verdict
+from ...common.argument_types import FilePath
 from ...common.inputs import StudyInputs
 from ...common.output.findings import FindingWording
-from ...common.record import model_run_record
+from ...common.record import issue_date, model_run_record
 from ...common.result import Result, table_of
 from ..analysis.application_case import ApplicationCase
 from ..analysis.evaluation import Evaluation
+from ..details import ApplicationDetails
 from ..inputs import ApplicationBatch
+from .documents import document_names, earlier_files, own_files
 from .records import application_record, decision_record
 from .remarks import case_assumptions, case_warnings
-from .report import decision_report
+from .report import DecisionDocument, decision_report
 from .wording import DecisionWording, case_name
 
 #: The columns of ``applications.csv`` and of ``cases.csv``, in order.
@@ -67,7 +77,8 @@ class ConnectionResult(Result):
     """
 
     _study = CONNECTION
-    _other_files = ("report.pdf", "report.html", "applications.csv", "cases.csv")
+    _other_files = ("report.pdf", "report.html", "report.docx", "applications.csv", "cases.csv")
+    _report_files = ("report.html", "report.pdf", "report.docx")
 
     @property
     def decisions(self) -> list[dict[str, Any]]:
@@ -79,30 +90,88 @@ class ConnectionResult(Result):
         """One row for each application, with the columns of ``applications.csv``."""
         return self.layers["applications"]
 
+    def write(self, folder: FilePath) -> None:
+        """Write the result folder, and remove the single decisions of an earlier run that are not replaced."""
+        own = {name for decision in self.decisions for name in own_files(decision)}
+        stale = [Path(folder, name) for name in earlier_files(Path(folder)) if name not in own]
+        with use_language(self.record["language"]):
+            self._check_destination(
+                Path(folder), (source["path"] for source in self.record["inputs"].values()), *own
+            )
+            super().write(folder)
+            for path in stale:
+                try:
+                    path.unlink(missing_ok=True)
+                except OSError as error:
+                    raise input_error(
+                        "{path} is from an earlier run, and could not be removed. Remove it, and do not send it.",
+                        path=path,
+                    ) from error
+
+    def _write_files(self, folder: Path) -> None:
+        super()._write_files(folder)
+        for decision, blocks in zip(self.decisions, split_documents(self._report), strict=True):
+            for name in own_files(decision):
+                self._write_document(folder / name, blocks)
+
+    @classmethod
+    def _check_destination(cls, folder: Path, inputs: Iterable[Any], *further_files: str) -> None:
+        super()._check_destination(folder, inputs, *further_files, *earlier_files(folder))
+
+    def _with_letterhead(self, letterhead: Letterhead) -> Self:
+        """Add a letterhead that fills in nothing, since each decision has its case and its validity already."""
+        case, (first, *others) = CaseDetails(), self.decisions
+        if not others:
+            last_day = first["valid_until"] and date.fromisoformat(first["valid_until"])
+            case = CaseDetails(first["case_number"], first["applicant"], first["officer"], last_day)
+        return super()._with_letterhead(replace(letterhead, case=case, valid_months=None))
+
     def _as_json(self) -> dict[str, Any]:
         """Return the record. The decision on a single application is repeated at its top level."""
         return (self.decisions[0] if len(self.decisions) == 1 else {}) | self.record
 
 
-def build_result(inputs: StudyInputs, batch: ApplicationBatch, evaluation: Evaluation) -> ConnectionResult:
+def build_result(
+    inputs: StudyInputs,
+    batch: ApplicationBatch,
+    evaluation: Evaluation,
+    letterhead: Letterhead,
+    streets: Streets | None,
+) -> ConnectionResult:
     """Put the decided applications into a result."""
     snapped, cases, valves = evaluation.snapped, evaluation.cases, evaluation.valves
-    wording, notes, layout = DecisionWording(evaluation), FindingWording(snapped), inputs.scenario.layout
-    decisions = [decision_record(wording, case) for case in cases]
+    notes, layout = FindingWording(snapped), inputs.scenario.layout
+    details = dict(zip(cases, batch.details, strict=True))
+    wordings = {case: DecisionWording(evaluation, case.application, details[case].units) for case in cases}
+    decisions = [decision_record(wordings[case], case) for case in cases]
     warnings = [*notes.serious_faults, *notes.warnings, *inputs.warnings, *(valves.notes if valves else ())]
     assumptions = [*notes.assumptions, *batch.notes]
-    own_warnings = {case: list(case_warnings(evaluation, case)) for case in cases}
+    own_warnings = {case: [*case_warnings(evaluation, case), *details[case].warnings] for case in cases}
     own_assumptions = {case: list(case_assumptions(evaluation, case)) for case in cases}
-    applications = [application_record(case.application) for case in cases]
+    applications = [application_record(case.application) | {"units": details[case].units} for case in cases]
+    origins = {"valves": valves.origin if valves else None, "roads": streets.origin if streets else None}
     record = model_run_record(
         CONNECTION,
         snapped,
-        inputs=inputs.origins | batch.origins | {"valves": valves.origin if valves else None},
+        inputs=inputs.origins | batch.origins | origins,
         settings=inputs.recorded_settings() | {"applications": applications},
         summary=_summary(decisions, inputs.scenario.model.origin.name),
         assumptions=[*assumptions, *_merge_sentences(own_assumptions)],
         warnings=[*_merge_sentences(own_warnings), *warnings],
     )
+    documents = [
+        DecisionDocument(
+            case,
+            details[case],
+            _case_details(case, details[case], letterhead, issue_date(record)),
+            wordings[case],
+            own_warnings[case] + warnings,
+            assumptions + own_assumptions[case],
+        )
+        for case in cases
+    ]
+    for position, (decision, document) in enumerate(zip(decisions, documents, strict=True), 1):
+        decision |= _document_record(document, position, len(documents))
     counts = Counter(case.verdict.value for case in cases)
     record |= {"counts": {verdict: counts[verdict] for verdict in VERDICT_SYMBOLOGY}, "decisions": decisions}
     rows = [row | {"verdict": str(row["verdict"]), "message": " ".join(_sentences(row))} for row in decisions]
@@ -113,9 +182,8 @@ def build_result(inputs: StudyInputs, batch: ApplicationBatch, evaluation: Evalu
     ]
 
     def report() -> Iterator[Block]:
-        for case in cases:
-            sentences = own_warnings[case] + warnings, assumptions + own_assumptions[case]
-            yield from decision_report(wording, case, record, *sentences)
+        for document in documents:
+            yield from decision_report(document, record, streets)
 
     return ConnectionResult(
         {"applications": layer, **network_frames(layout, snapped.network, snapped.state)},
@@ -127,6 +195,26 @@ def build_result(inputs: StudyInputs, batch: ApplicationBatch, evaluation: Evalu
             **styles.network_styles(),
         },
     )
+
+
+def _case_details(
+    case: ApplicationCase, details: ApplicationDetails, letterhead: Letterhead, issued: date
+) -> CaseDetails:
+    """Complete a case's details. Only an approval is valid until a day: on any other it would read as one."""
+    completed = letterhead.case_details(issued, details.case)
+    is_approval = case.verdict in (Verdict.APPROVED, Verdict.WITH_CONDITIONS)
+    return completed if is_approval else replace(completed, valid_until=None)
+
+
+def _document_record(document: DecisionDocument, position: int, count: int) -> dict[str, Any]:
+    """Record whom a decision is for, and the files that hold it alone."""
+    case_details, address = document.case_details, document.details.address
+    label = f"{case_details.case_number or ''} {document.name}"
+    return {
+        "address": address,
+        **case_details.to_record(),
+        "documents": document_names(position, count, label),
+    }
 
 
 def _merge_sentences(by_case: dict[ApplicationCase, list[str]]) -> Iterator[str]:

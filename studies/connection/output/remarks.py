@@ -1,25 +1,34 @@
 """The warnings and the assumptions of one application."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ....language import N_, listing, number, tr
 from ....layers.areas import AreaSource
 from ....units import BAR, LPM
 from ...common.analysis.names import link_names
-from ...common.output.sites import describe_ground_doubt, site_caveats
+from ...common.analysis.sites import GroundCaveat, Site
+from ...common.output.sites import site_caveats
 from ..analysis.application_case import ApplicationCase
 from ..analysis.evaluation import Evaluation
-from .wording import system_faults
+from .wording import describe_doubtful_ground, system_faults
+
+_STATED_GROUND_CAVEATS = {
+    GroundCaveat.DIFFERS_FROM_MODEL: N_(
+        "The ground level is {given} m in the application but {modelled} m in the model."
+    ),
+    GroundCaveat.TAKEN_AS_MISSING: N_("The application's ground level of {given} m is taken as missing."),
+}
 
 
 def case_warnings(evaluation: Evaluation, case: ApplicationCase) -> Iterator[str]:
     """Say what a reader must not miss, although it does not change the verdict."""
     application, network = case.application, evaluation.snapped.network
-    yield from site_caveats(case.site)
+    yield from _connection_caveats(case.site)
     if not case.withheld_for:
         yield from application.doubts
         if case.site.ground_doubt_m:
-            yield describe_ground_doubt(case.site)
+            yield describe_doubtful_ground(case.site)
     if system := application.system:
         yield from (f"{tr('Sprinkler system')}: {fault}" for fault in system_faults(system))
         if system.favourable_curve is None:
@@ -53,6 +62,17 @@ def case_warnings(evaluation: Evaluation, case: ApplicationCase) -> Iterator[str
         )
     if (distance_m := case.excessive_distance_m) is not None:
         yield tr("The nearest working hydrant is {distance} m away.", distance=number(distance_m, 0))
+
+
+def _connection_caveats(site: Site) -> Iterator[str]:
+    """Say what is doubtful about the place of a connection, whose ground level comes from no register."""
+    others = tuple(caveat for caveat in site.ground_caveats if caveat not in _STATED_GROUND_CAVEATS)
+    yield from site_caveats(replace(site, ground_caveats=others, untried_ground_doubt_m=0.0))
+    for caveat in site.ground_caveats:
+        if text := _STATED_GROUND_CAVEATS.get(caveat):
+            yield tr(text, given=number(site.hydrant.ground_m or 0), modelled=number(site.modelled_ground_m))
+    if site.untried_ground_doubt_m:
+        yield describe_doubtful_ground(site)
 
 
 def case_assumptions(evaluation: Evaluation, case: ApplicationCase) -> Iterator[str]:

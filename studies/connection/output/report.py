@@ -2,69 +2,122 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 from ....hydraulics.headloss import TRADE_FLOW_EXPONENT
 from ....language import listing, number, tr
 from ....layers import palette
-from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, ReportTable, Signature, Title
+from ....layers.surroundings.streets import Streets
+from ....reports.blocks import (
+    Banner,
+    Block,
+    Bullets,
+    CaseDetails,
+    Heading,
+    Picture,
+    ReportTable,
+    Title,
+    signature,
+)
 from ....reports.charts import ChartSeries, flow_chart, truncate_curve
 from ....reports.maps import site_map
+from ....reports.places import coordinates_text, position_text
 from ....standards.connection.cases import ConnectionRequest, Criterion, LoadCase
-from ....standards.connection.decision import ConnectionDecision
-from ....units import BORE, FLOW, LENGTH, PRESSURE, RATIO, DisplayUnit
+from ....standards.connection.decision import ConnectionDecision, Verdict
+from ....units import BORE, FLOW, LENGTH, PRESSURE, RATIO, VELOCITY, DisplayUnit
+from ...common.output.input_table import input_blocks
+from ...common.output.paired_units import PairedUnit
+from ...common.output.tap_names import without_tap_offsets
+from ...common.record import issue_date
 from ..analysis.application_case import ApplicationCase
 from ..analysis.outcome import conditions_of, failed_checks, past_limits_before, worst_checks
+from ..details import ApplicationDetails
+from .verdict_box import verdict_lines
 from .wording import CASE_LABELS, DecisionWording, case_name
 
+#: The figures of an application that help it. All others burden it, and are rounded up when converted.
+_FAVOURABLE_FIELDS = ("booster", "service_bore", "measured_flow")
+_MAP_HEIGHT = 185
 _BLUE, _RED = palette.STATUS_SYMBOLOGY["pass"].colour, palette.STATUS_SYMBOLOGY["fail"].colour
 _MARGINAL = palette.STATUS_SYMBOLOGY["marginal"].colour
 
 
+@dataclass(frozen=True, eq=False)
+class DecisionDocument:
+    """All that one applicant's document is written from. The sentences are its own, and those of the whole run."""
+
+    case: ApplicationCase
+    details: ApplicationDetails
+    #: The details of its case, with the validity that its verdict gives it.
+    case_details: CaseDetails
+    wording: DecisionWording
+    warnings: list[str]
+    assumptions: list[str]
+
+    @property
+    def name(self) -> str:
+        """The name of the property, or else its address or its coordinates."""
+        own = self.case.application.name if self.details.has_own_name else ""
+        coordinates = coordinates_text(self.case.xy.tolist(), self.wording.scenario.layout.crs)
+        return own or self.details.address or coordinates or case_name(self.case)
+
+
 def decision_report(
-    wording: DecisionWording,
-    case: ApplicationCase,
-    record: dict[str, Any],
-    warnings: list[str],
-    assumptions: list[str],
+    document: DecisionDocument, record: dict[str, Any], streets: Streets | None
 ) -> Iterator[Block]:
-    """Make the report on one application. The sentences are its own, and those of the whole run."""
+    """Make the document on one application: first what the applicant must know, and then what it rests on."""
+    case, wording = document.case, document.wording
     symbology, decision, request = palette.VERDICT_SYMBOLOGY[case.verdict], case.decision, case.request
-    yield Title(
-        f"{tr('Sprinkler connection')}: {case_name(case)}",
-        f"{wording.scenario.model.origin.name} · {wording.standard.title} · {record['created'][:10]}",
-    )
-    yield Banner(tr(symbology.label), symbology.colour, list(wording.reasons(case)))
+    yield _title(document, record)
+    yield Banner(tr(symbology.label), symbology.colour, list(verdict_lines(wording, case)))
     conditions = list(conditions_of(case.valid_decision)) if case.valid_decision else []
+    terms_heading = tr("Alternative") if case.verdict is Verdict.REFUSED else tr("Conditions")
     for heading, lines in (
-        (tr("Conditions"), [wording.condition(item) for item in conditions if item.is_binding]),
+        (tr("Why it was not assessed"), [] if case.valid_decision else list(wording.reasons(case))),
+        (terms_heading, [wording.condition(item) for item in conditions if item.is_binding]),
         (tr("When testing"), [wording.condition(item) for item in conditions if not item.is_binding]),
-        (tr("Warnings"), warnings),
+        (tr("Warnings"), document.warnings),
     ):
         if lines:
-            yield from (Heading(heading), Bullets(lines))
+            yield from (Heading(heading), _bullets(wording, lines))
+    if case.application.read_error is None:
+        yield from (Heading(tr("The application")), _application_table(document))
     if decision and request:
+        if not math.isnan(case.xy[0]) and len(wording.scenario.layout.mains):
+            yield from (Heading(tr("Map")), _map(wording, case, decision, streets))
         yield from _criteria(wording, decision)
         yield from _before_the_draw(wording, decision)
         if decision.supply:
             yield from (Heading(tr("Supply against demand")), _chart(wording, case, decision, request))
-        if not math.isnan(case.xy[0]) and len(wording.scenario.layout.mains):
-            yield from (Heading(tr("Map")), _map(wording, case, decision))
-        yield from (Heading(tr("The application")), _application_table(wording, case))
         yield from (Heading(tr("Cases")), _load_case_table(wording, decision))
-    yield from (Heading(tr("Assumptions")), Bullets(assumptions))
-    inputs = [[source["name"], source["sha256"]] for source in record["inputs"].values()]
-    yield from (Heading(tr("Inputs")), ReportTable([tr("File"), "SHA-256"], inputs, [0.3, 0.7]))
-    yield Signature([tr("Place and date"), tr("Signature"), tr("Name in block letters")])
+    yield from (Heading(tr("Assumptions")), _bullets(wording, document.assumptions))
+    yield from input_blocks(record)
+    yield signature()
+
+
+def _title(document: DecisionDocument, record: dict[str, Any]) -> Title:
+    name, address = document.name, document.details.address
+    xy, crs = document.case.xy.tolist(), document.wording.scenario.layout.crs
+    about = (None if address == name else address, position_text(xy, crs), issue_date(record).isoformat())
+    return Title(
+        f"{tr('Sprinkler connection')}: {name}", " · ".join(filter(None, about)), document.case_details
+    )
+
+
+def _bullets(wording: DecisionWording, lines: list[str]) -> Bullets:
+    return Bullets([without_tap_offsets(line, wording.evaluation.snapped) for line in lines])
 
 
 def _outcome(passed: bool) -> str:
     return tr("Holds") if passed else tr("Fails")
 
 
-def _draw(wording: DecisionWording, load: LoadCase) -> str:
-    """Format the sprinkler flow of a load, plus any municipal allowance."""
-    return " + ".join(wording.standard.flow(flow) for flow in (load.flow_lps, load.allowance_lps) if flow > 0)
+def _describe_load(wording: DecisionWording, load: LoadCase) -> str:
+    """Name a load with its sprinkler flow, plus any municipal allowance."""
+    flows = (wording.flow.rounded_up(flow) for flow in (load.flow_lps, load.allowance_lps) if flow > 0)
+    return f"{tr(CASE_LABELS[load.name])}: {' + '.join(flows)}"
 
 
 def _criteria(wording: DecisionWording, decision: ConnectionDecision) -> Iterator[Block]:
@@ -74,7 +127,7 @@ def _criteria(wording: DecisionWording, decision: ConnectionDecision) -> Iterato
     failing, last_load = set(), None
     for load_case, check in worst_checks(decision):
         if load_case.load != last_load:
-            rows.append([f"{tr(CASE_LABELS[load_case.load.name])}: {_draw(wording, load_case.load)}"])
+            rows.append([_describe_load(wording, load_case.load)])
         last_load = load_case.load
         mark = footnotes.setdefault(wording.source(check), len(footnotes) + 1)
         (limit, value), closure = wording.limit_and_value(check), wording.closure(load_case.closed)
@@ -82,8 +135,9 @@ def _criteria(wording: DecisionWording, decision: ConnectionDecision) -> Iterato
         rows.append([wording.criterion(check), f"{limit} [{mark}]", value, closure, _outcome(check.passed)])
     header = [tr("Criterion"), tr("Limit [source]"), tr("Value"), tr("Worst with"), ""]
     yield Heading(tr("Criteria"))
-    yield ReportTable(header, rows, [0.34, 0.18, 0.13, 0.25, 0.10], frozenset(failing))
-    yield Bullets([f"[{mark}] {source}" for source, mark in footnotes.items()], small=True)
+    yield ReportTable(header, rows, [0.245, 0.225, 0.205, 0.21, 0.115], frozenset(failing), frozenset((1, 2)))
+    sources = [f"[{mark}] {source}" for source, mark in footnotes.items()]
+    yield Bullets([f"{tr('Standard')}: {wording.standard.title}", *sources], small=True)
 
 
 def _before_the_draw(wording: DecisionWording, decision: ConnectionDecision) -> Iterator[Block]:
@@ -122,11 +176,16 @@ def _chart(
                 series.append(ChartSeries(label, _RED, visible, dashed=curve is not system.curve))
     overload = [(limits["overload_share"] * request.flow_lps, limits["overload_pressure"])]
     series.append(ChartSeries(tr("Overload"), _MARGINAL, overload, "diamond"))
-    chart = flow_chart(series, standard.flow, standard.pressure, exponent=TRADE_FLOW_EXPONENT)
+    also_in = wording.flow.theirs, wording.pressure.theirs
+    chart = flow_chart(
+        series, standard.flow, standard.pressure, exponent=TRADE_FLOW_EXPONENT, also_in=also_in
+    )
     return Picture(chart, tr("Supply against demand"))
 
 
-def _map(wording: DecisionWording, case: ApplicationCase, decision: ConnectionDecision) -> Picture:
+def _map(
+    wording: DecisionWording, case: ApplicationCase, decision: ConnectionDecision, streets: Streets | None
+) -> Picture:
     """Map the connection, its hydrant, its feeds and the mains that run too fast."""
     marks = [ChartSeries(tr("Connection"), palette.DRAW_SYMBOLOGY.colour, [tuple(case.xy)], "square")]
     if worst := case.worst_hydrant:
@@ -142,44 +201,54 @@ def _map(wording: DecisionWording, case: ApplicationCase, decision: ConnectionDe
     ):
         marks += [ChartSeries(label, colour, ())] if links else []
         colours |= {unsplit_ids.index(wording.network.link_ids[link]): colour for link in links}
-    return Picture(site_map(wording.scenario.layout, marks, colours), tr("Map"))
+    return Picture(site_map(wording.scenario.layout, marks, colours, _MAP_HEIGHT, streets), tr("Map"))
 
 
-def _application_table(wording: DecisionWording, case: ApplicationCase) -> ReportTable:
-    """Tabulate what the application states, two fields to a row."""
-    application, flow, pressure = case.application, wording.standard.flow, wording.standard.pressure
-    units = {FLOW: flow, PRESSURE: pressure, LENGTH: DisplayUnit(LENGTH, "m"), BORE: DisplayUnit(BORE, "mm")}
-    cells = [tr("Junction"), wording.node_id(case) or ""]
+def _application_table(document: DecisionDocument) -> ReportTable:
+    """Tabulate what the application states, in its own units and in ours, two fields to a row."""
+    wording, application, site = document.wording, document.case.application, document.case.site
+    ours = {
+        FLOW: wording.standard.flow,
+        PRESSURE: wording.standard.pressure,
+        LENGTH: DisplayUnit(LENGTH, "m"),
+        BORE: DisplayUnit(BORE, "mm"),
+    }
+    cells = []
     if application.hazard_name:
         dry = f" ({tr('Dry system')})" if application.dry else ""
         cells += [tr("Hazard class"), application.hazard_name + dry]
     if application.stated.flow_lps is None:
-        demands = (
-            tr("{flow} at {pressure}.", flow=flow(flow_lps), pressure=pressure(pressure_m))
-            for flow_lps, pressure_m in application.demands
-        )
-        cells += [tr("Sprinkler demand"), " ".join(demands)]
+        cells += [tr("Sprinkler demand"), wording.demand(application)]
     for parameter, value in application.stated.by_parameter().items():
-        unit = units.get(parameter.dimension or RATIO)
-        cells += [tr(parameter.label), unit(value) if unit else number(value)]
+        text = number(value, 3)
+        if unit := ours.get(parameter.dimension or RATIO):
+            paired = PairedUnit(unit, document.details.units.get(parameter.name))
+            text = paired.as_stated(value, is_needed=parameter.name not in _FAVOURABLE_FIELDS)
+        cells += [tr(parameter.label), text]
+    if site.main:
+        is_junction = site.placement.pipe is None
+        cells += [
+            tr("Junction in the utility's model") if is_junction else tr("Main in the utility's model"),
+            site.main,
+        ]
     cells += [""] * (len(cells) % 4)
     rows = [cells[start : start + 4] for start in range(0, len(cells), 4)]
-    return ReportTable([], rows, [0.3, 0.2, 0.3, 0.2])
+    return ReportTable([], rows, [0.29, 0.21, 0.29, 0.21])
 
 
 def _load_case_table(wording: DecisionWording, decision: ConnectionDecision) -> ReportTable:
-    """Tabulate every load case. One without checks did not converge."""
-    rows = [
-        [
-            tr(CASE_LABELS[case.load.name]),
-            wording.closure(case.closed),
-            _draw(wording, case.load),
-            wording.standard.pressure.above_zero(case.pressure_m) if case.checks else "",
-            f"{number(case.max_velocity_ms, 2)} m/s" if case.checks else "",
-            _outcome(case.passed) if case.checks else tr("Not assessed"),
-        ]
-        for case in decision.cases
-    ]
-    header = [tr("Case"), tr("Valves"), tr("Draw"), tr("At the connection"), tr("Velocity"), ""]
-    failing = frozenset(index for index, case in enumerate(decision.cases) if not case.passed)
-    return ReportTable(header, rows, [0.15, 0.22, 0.21, 0.20, 0.12, 0.10], failing)
+    """Tabulate every load case under its load. One without checks did not converge."""
+    velocity = PairedUnit(DisplayUnit(VELOCITY, "m/s"))
+    rows: list[list[str]] = []
+    failing = set()
+    for load, cases in groupby(decision.cases, key=lambda case: case.load):
+        rows.append([_describe_load(wording, load)])
+        for case in cases:
+            failing |= set() if case.passed else {len(rows)}
+            cells = ["", "", tr("Not assessed")]
+            if case.checks:
+                pressure = wording.pressure.above_zero(case.pressure_m)
+                cells = [pressure, velocity.rounded_up(case.max_velocity_ms), _outcome(case.passed)]
+            rows.append([wording.closure(case.closed), *cells])
+    header = [tr("Valves"), tr("At the connection"), tr("Velocity"), ""]
+    return ReportTable(header, rows, [0.4, 0.27, 0.18, 0.15], frozenset(failing), frozenset((1, 2)))

@@ -1,7 +1,6 @@
 """A decision in words: its criteria, its reasons and its conditions."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ....hydraulics.connection.feeds import Feed
 from ....hydraulics.extended_period import DAY_S
@@ -15,13 +14,26 @@ from ....standards.connection.cases import (
     CriterionCheck,
     LoadCaseName,
 )
+from ....standards.connection.decision import ConnectionDecision
 from ....standards.reasons import Reason
 from ....standards.standard import Threshold
-from ....units import BAR, MIN_SHOWN_M, VELOCITY, DisplayUnit, format_duration, format_minutes, format_time
+from ....units import (
+    BAR,
+    LPM,
+    MIN_SHOWN_M,
+    VELOCITY,
+    DisplayUnit,
+    format_duration,
+    format_minutes,
+    format_time,
+)
+from ...common.analysis.sites import Site
+from ...common.output.paired_units import PairedUnit
 from ...common.output.sites import describe_ground_doubt, describe_other_time, describe_problem
 from ...common.output.state_notes import StateNotes
+from ...common.output.tap_names import without_tap_offsets
 from ...sprinkler.output.sentences import TOO_FAST, UNDER_VACUUM
-from ..analysis.application import Application, ApplicationFault, SystemDemand
+from ..analysis.application import NUMBER_PARAMETERS, Application, ApplicationFault, SystemDemand
 from ..analysis.application_case import ApplicationCase
 from ..analysis.evaluation import Evaluation
 from ..analysis.outcome import (
@@ -39,7 +51,7 @@ CASE_LABELS = {
     LoadCaseName.OVERLOAD: N_("Overload"),
     LoadCaseName.FAVOURABLE: N_("Fire in the most favourable area"),
 }
-_CRITERION_LABELS = {
+CRITERION_NAMES = {
     **CRITERION_LABELS,
     Criterion.HYDRANT: N_("Pressure at the hydrant"),
     Criterion.MAINS: N_("Pressure in a main without consumers"),
@@ -49,7 +61,7 @@ _CRITERION_LABELS = {
     Criterion.VALVE_HEAD_GAIN: N_("Flow through a valve that adds head"),
     Criterion.DURATION: N_("Time that the water lasts"),
 }
-_VALVE_FAULTS = (Criterion.VALVE_SETTING, Criterion.VALVE_HEAD_GAIN)
+VALVE_FAULTS = (Criterion.VALVE_SETTING, Criterion.VALVE_HEAD_GAIN)
 _OWN_SOURCES = {
     BEFORE_THE_DRAW: N_("At or past its limit before the draw, which may not make it materially worse"),
     PHYSICAL: N_("What pumps, valves and suction can do, by HydrantFlow's own bounds"),
@@ -84,12 +96,50 @@ def describe_fault(application: Application) -> str | None:
     return describe_vacuum(application.system) if application.system else application.read_error
 
 
-class DecisionWording:
-    """The wording of one evaluation's decisions, in the ids of its network and the units of its standard."""
+def describe_doubtful_ground(site: Site) -> str:
+    """Say how much higher the ground at a connection may be, and why."""
+    if site.ground_source != "register":  # The application stands where a hydrant has its register.
+        return describe_ground_doubt(site)
+    text = N_("By the model the ground is {height} m higher. Correct the application or the model.")
+    return tr(text, height=number(site.ground_doubt_m or site.untried_ground_doubt_m, 0))
 
-    def __init__(self, evaluation: Evaluation) -> None:
+
+def _paired(
+    ours: DisplayUnit, trade: DisplayUnit, application: Application, units: Mapping[str, str]
+) -> PairedUnit:
+    """Pair a unit with the applicant's: that of the demand, or else of any other figure of its kind.
+
+    The demand of a hazard class or of a calculated system is in the ``trade``'s units.
+    """
+    if application.stated.flow_lps is None:
+        return PairedUnit(ours, trade.unit)
+    names = (parameter.name for parameter in NUMBER_PARAMETERS if parameter.dimension is ours.dimension)
+    return PairedUnit(ours, next((units[name] for name in names if name in units), None))
+
+
+class DecisionWording:
+    """The wording of one application's decision, in the standard's units and in the applicant's own.
+
+    ``units`` has the unit of each field that the applicant gave with one.
+    """
+
+    def __init__(self, evaluation: Evaluation, application: Application, units: Mapping[str, str]) -> None:
         self.evaluation, self.network = evaluation, evaluation.snapped.network
         self.scenario, self.standard = evaluation.snapped.scenario, evaluation.snapped.scenario.standard
+        self.flow = _paired(self.standard.flow, LPM, application, units)
+        self.pressure = _paired(self.standard.pressure, BAR, application, units)
+
+    def demand(self, application: Application) -> str:
+        """Give the flows and pressures that an application needs."""
+        points = (
+            tr(
+                "{flow} at {pressure}",
+                flow=self.flow.rounded_up(flow),
+                pressure=self.pressure.rounded_up(pressure),
+            )
+            for flow, pressure in application.demands
+        )
+        return f" {tr('and')} ".join(points)
 
     def node_id(self, case: ApplicationCase) -> str | None:
         """Name the junction at which an application connects, if it was placed."""
@@ -102,12 +152,14 @@ class DecisionWording:
 
     def criterion(self, check: CriterionCheck) -> str:
         """Name a check's criterion, with its node or link."""
-        label = tr(_CRITERION_LABELS[check.criterion])
-        return label if check.element is None else f"{label} ({self.element_id(check)})"
+        label = tr(CRITERION_NAMES[check.criterion])
+        if (element := self.element_id(check)) is None:
+            return label
+        return f"{label} ({without_tap_offsets(element, self.evaluation.snapped)})"
 
     def limit_and_value(self, check: CriterionCheck) -> tuple[str, str]:
         """Format a check's limit and its value. The value is rounded so that it stays on its side of the limit."""
-        if check.criterion in _VALVE_FAULTS:  # The solved flow through such a valve is not a real one.
+        if check.criterion in VALVE_FAULTS:  # The solved flow through such a valve is not a real one.
             return "–", "–"
         if check.criterion is Criterion.DURATION:
             lasts_s = 60 * check.value
@@ -115,11 +167,11 @@ class DecisionWording:
             return f"≥ {format_minutes(60 * check.limit)}", sign + format_duration(lasts_s)
         if check.criterion.is_upper_limit:
             is_velocity = check.criterion is Criterion.VELOCITY
-            unit = DisplayUnit(VELOCITY, "m/s") if is_velocity else self.standard.flow
-            return f"≤ {unit(check.limit)}", unit.against(-check.value, -check.limit).lstrip("-")
-        unit = self.standard.pressure
+            unit = PairedUnit(DisplayUnit(VELOCITY, "m/s")) if is_velocity else self.flow
+            return f"≤ {unit.rounded_down(check.limit)}", unit.against_maximum(check.value, check.limit)
         is_shown = check.value >= (MIN_SHOWN_M if check.limit < 0 else 0)
-        return f"≥ {unit(check.limit)}", unit.against(check.value, check.limit) if is_shown else "< 0"
+        value = self.pressure.against_minimum(check.value, check.limit) if is_shown else "< 0"
+        return f"≥ {self.pressure.rounded_up(check.limit)}", value
 
     def source(self, check: CriterionCheck) -> str:
         """Say where a check's limit comes from."""
@@ -141,7 +193,6 @@ class DecisionWording:
 
     def reasons(self, case: ApplicationCase) -> Iterator[str]:
         """Say why the verdict is what it is, and give the largest flow that would be approved."""
-        flow, pressure = self.standard.flow, self.standard.pressure
         if (decision := case.valid_decision) is None:
             other_time = "" if case.other_time_s is None else f" {describe_other_time(case.other_time_s)}"
             yield self._why_withheld(case) + other_time
@@ -152,7 +203,7 @@ class DecisionWording:
             limit, value = self.limit_and_value(check)
             yield tr(
                 N_("{criterion} is needed, and cannot be had ({case}; {valves}).")
-                if check.criterion in _VALVE_FAULTS
+                if check.criterion in VALVE_FAULTS
                 else N_("{criterion} is {value} but must be {limit} ({case}; {valves})."),
                 criterion=self.criterion(check),
                 value=value,
@@ -160,14 +211,19 @@ class DecisionWording:
                 case=tr(CASE_LABELS[load_case.load.name]),
                 valves=self.closure(load_case.closed),
             )
+        yield from self.capacity(case, decision)
+
+    def capacity(self, case: ApplicationCase, decision: ConnectionDecision) -> Iterator[str]:
+        """Give the margin of a calculated system, and the largest flow that would be approved."""
         if case.application.system:
-            margin = pressure.against(spare_m, 0) if (spare_m := margin_m(decision)) >= MIN_SHOWN_M else "< 0"
+            spare_m = margin_m(decision)
+            margin = self.pressure.against_minimum(spare_m, 0) if spare_m >= MIN_SHOWN_M else "< 0"
             yield tr("At the system's demand the supply has a margin of {margin}.", margin=margin)
-            drawn = flow(favourable_lps(decision))
+            drawn = self.flow.rounded_up(favourable_lps(decision))
             yield tr("Its most favourable area draws {flow} from the main.", flow=drawn)
         if decision.max_flow_lps:
             text = N_("The largest sprinkler flow that would be approved without conditions is {flow}.")
-            yield tr(text, flow=flow.against(decision.max_flow_lps, case.application.demands[-1][0]))
+            yield tr(text, flow=self.flow.rounded_down(decision.max_flow_lps))
         else:
             yield tr("No sprinkler flow would be approved here without conditions.")
 
@@ -183,7 +239,7 @@ class DecisionWording:
                     weak=case.site.main,
                 )
             case Reason.DOUBTFUL_GROUND if other_site:
-                return describe_ground_doubt(other_site)
+                return describe_doubtful_ground(other_site)
             case Reason.DOUBTFUL_UNIT:
                 return " ".join(application.doubts)
             case Reason.CUT_OFF:
@@ -201,16 +257,21 @@ class DecisionWording:
 
     def condition(self, condition: ConnectionCondition) -> str:
         """Say what a condition demands or advises."""
-        flow, pressure, values = self.standard.flow, self.standard.pressure, condition.values
+        flow, pressure, values = self.flow.rounded_down, self.pressure.rounded_up, condition.values
         match condition.kind:
             case ConditionKind.BOOSTER:
                 text = N_("A booster pump must add at least {head} more at the sprinkler flow.")
                 return tr(text, head=pressure(values["head_m"]))
             case ConditionKind.TEST_FLOW_CAP:
-                text = N_("At the design time a test may draw at most {flow}.")
-                return tr(text, flow=flow.against(values["flow_lps"], math.inf))
+                text = N_("A capacity test at {clock} may draw at most {flow}.")
+                if self.scenario.options.time == "peak":
+                    text = N_(
+                        "A capacity test may draw at most {flow}, which the mains can bear at peak demand."
+                    )
+                clock = self._clock(self.evaluation.snapped.state.snapshot.time_s)
+                return tr(text, clock=clock, flow=flow(values["flow_lps"]))
             case ConditionKind.TEST_HOUR:
-                clock = format_time((self.network.clock_start_s + values["time_s"]) % DAY_S)
+                clock = self._clock(values["time_s"])
                 if not condition.is_binding:
                     return tr("The network has the most to spare for a test at {clock}.", clock=clock)
                 text = N_(
@@ -224,10 +285,17 @@ class DecisionWording:
                     surge=pressure(self.evaluation.limits["max_surge"]),
                 )
             case ConditionKind.TANK:
-                return tr(
+                text = N_(
                     "Instead of a direct connection: a tank of at least {volume} m³, fed with at most {inflow} "
-                    "during a fire and {refill} otherwise.",
-                    volume=values["volume_m3"],
-                    inflow=flow.against(values["inflow_lps"], math.inf),
-                    refill=flow.against(values["refill_lps"], math.inf),
+                    "during a fire and {refill} otherwise."
                 )
+                if not values["inflow_lps"]:
+                    text = N_(
+                        "Instead of a direct connection: a tank of at least {volume} m³, which takes no water "
+                        "from the mains during a fire, and is refilled with at most {refill}."
+                    )
+                flows = {"inflow": flow(values["inflow_lps"]), "refill": flow(values["refill_lps"])}
+                return tr(text, volume=values["volume_m3"], **flows)
+
+    def _clock(self, time_s: int) -> str:
+        return format_time((self.network.clock_start_s + time_s) % DAY_S)

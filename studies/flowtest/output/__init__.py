@@ -16,7 +16,6 @@ from ....layers.palette import TEST_SYMBOLOGY
 from ....layers.registers.register import Register
 from ....reports.blocks import DeferredReport
 from ....standards.capacity_test import PUBLISHED_HIT_RATES
-from ....standards.standard import Standard
 from ...common.record import run_record
 from ...common.result import Result, table_of
 from ..analysis import FlowTestAnalysis
@@ -25,6 +24,7 @@ from ..analysis.history import LossChange, has_unusable_date
 from ..options import FlowTestStudyOptions
 from . import wording
 from .report import report_blocks
+from .units import ReportUnits, report_units
 
 _MAX_TESTS_IN_SUMMARY = 12
 _CIRCUMSTANCES = ("site", "date", "valve_case", "pump")
@@ -66,8 +66,8 @@ def build_result(
     changes: Mapping[CapacityTest, LossChange],
 ) -> FlowTestResult:
     """Put the analysed tests into tables, with their report and the record of the run."""
-    standard, design = options.standard, options.design_point
-    tests = [_test_record(analysis, changes.get(analysis.test), standard) for analysis in analyses]
+    standard, design, units = options.standard, options.design_point, report_units(options, register)
+    tests = [_test_record(analysis, changes.get(analysis.test), units) for analysis in analyses]
     counts = {status: sum(test["status"] == status for test in tests) for status in TEST_SYMBOLOGY}
     name, crs = register.origin.name, register.crs and crs_name(register.crs)
     tally = (f"{tr(TEST_SYMBOLOGY[status].label)}: {count}" for status, count in counts.items() if count)
@@ -84,7 +84,7 @@ def build_result(
         inputs={"tests": register.origin},
         settings={"crs": crs, **vars(design), "encoding": options.encoding},
         summary=summary,
-        assumptions=list(wording.assumptions(analyses, design, standard)),
+        assumptions=list(wording.assumptions(analyses, design, units)),
         warnings=[*register.notes, *_warnings(analyses, changes)],
     ) | {
         "counts": counts,
@@ -104,12 +104,12 @@ def build_result(
         {"tests": layer},
         record,
         tables={"tests": layer, "backtests": backtests},
-        _report=DeferredReport(partial(report_blocks, analyses, changes, standard, record)),
+        _report=DeferredReport(partial(report_blocks, analyses, changes, units, record)),
         _styles={"tests": styles.category_styles(TEST_SYMBOLOGY, "status", "test_id", 3.6)},
     )
 
 
-def _test_record(analysis: FlowTestAnalysis, change: LossChange | None, standard: Standard) -> dict[str, Any]:
+def _test_record(analysis: FlowTestAnalysis, change: LossChange | None, units: ReportUnits) -> dict[str, Any]:
     """Describe one test for ``run.json``."""
     test, last, predictions_m = analysis.test, analysis.last, analysis.predictions_m
     earlier = (
@@ -120,7 +120,7 @@ def _test_record(analysis: FlowTestAnalysis, change: LossChange | None, standard
         "status": analysis.status,
         "kind": analysis.kind,
         **{name: text or None for name, text in test.circumstances.items()},
-        "message": " ".join(wording.describe_test(analysis, change, standard)),
+        "message": " ".join(wording.describe_test(analysis, change, units)),
         "faults": analysis.faults,
         "doubts": list(analysis.doubts),
         "rows": test.rows,

@@ -1,6 +1,7 @@
 """The report on capacity tests: an overview, then a page with a chart for each test."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from ....layers import palette
 from ....layers.capacity_tests.reading import CapacityTest
 from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, ReportTable, Title, note_blocks
 from ....reports.charts import ChartSeries, flow_chart
-from ....standards.standard import Standard
+from ...common.output.input_table import input_blocks
+from ...common.record import issue_date
 from ..analysis import FlowTestAnalysis
 from ..analysis.history import LossChange
+from .units import ReportUnits
 from .wording import BAND_LABELS, MODEL_LABELS, POINT_LABELS, describe_hit_rates, describe_test
 
 _COLOURS = dict(zip(MODEL_LABELS, ("#0b5cad", "#00b4d8", "#f26b1d", "#b0179c", "#22a884"), strict=True))
@@ -22,11 +25,11 @@ _COLOURS = dict(zip(MODEL_LABELS, ("#0b5cad", "#00b4d8", "#f26b1d", "#b0179c", "
 def report_blocks(
     analyses: Sequence[FlowTestAnalysis],
     changes: Mapping[CapacityTest, LossChange],
-    standard: Standard,
+    units: ReportUnits,
     record: dict[str, Any],
 ) -> Iterator[Block]:
     """Lay out the report of an evaluation of capacity tests."""
-    yield Title(tr("Capacity tests"), f"{record['inputs']['tests']['name']} · {record['created'][:10]}")
+    yield Title(tr("Capacity tests"), issue_date(record).isoformat())
     rows = [
         [analysis.test.id, _caption(analysis.test), tr(palette.TEST_SYMBOLOGY[analysis.status].label)]
         for analysis in analyses
@@ -40,11 +43,21 @@ def report_blocks(
             [tr(MODEL_LABELS[row["model"]]), *(str(row[key]) for key in ("withheld", *BAND_LABELS))]
             for row in record["backtest"]
         ]
-        yield ReportTable(header, rows, [0.28, 0.12, *[0.12] * len(BAND_LABELS)])
+        yield ReportTable(
+            header,
+            rows,
+            [0.28, 0.12, *[0.12] * len(BAND_LABELS)],
+            number_columns=frozenset(range(1, len(header))),
+        )
         yield Bullets([tr("Each figure is a number of tests."), describe_hit_rates()], small=True)
     yield from note_blocks(record)
+    yield from input_blocks(record)
+    # The test of a table without ids is named after the file.
+    file_stem = PurePath(record["inputs"]["tests"]["name"]).stem
     for analysis in analyses:
-        yield from _test_page(analysis, changes.get(analysis.test), standard)
+        name = tr("Capacity test") if analysis.test.id == file_stem else analysis.test.id
+        yield Title(name, _caption(analysis.test))
+        yield from _test_page(analysis, changes.get(analysis.test), units)
 
 
 def _caption(test: CapacityTest) -> str:
@@ -55,39 +68,43 @@ def _caption(test: CapacityTest) -> str:
     return " · ".join(filter(None, [*parts, pump]))
 
 
-def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, standard: Standard) -> Iterator[Block]:
+def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, units: ReportUnits) -> Iterator[Block]:
     symbology = palette.TEST_SYMBOLOGY[analysis.status]
     readings = sorted(analysis.test.readings)
-    yield Title(analysis.test.id, _caption(analysis.test))
-    yield Banner(tr(symbology.label), symbology.colour, list(describe_test(analysis, change, standard)))
+    yield Banner(tr(symbology.label), symbology.colour, list(describe_test(analysis, change, units)))
     if not readings:
         return
-    chart = flow_chart(list(_chart_series(analysis, change)), standard.flow, standard.pressure)
+    series, also_in = list(_chart_series(analysis, change)), (units.flow.theirs, units.pressure.theirs)
+    chart = flow_chart(series, units.flow.ours, units.pressure.ours, height=220, also_in=also_in)
     yield Picture(chart, tr("Pressure against flow in {model}", model=analysis.test.id))
     yield Heading(tr("Readings"))
-    rows = [[standard.flow(flow), standard.pressure(pressure)] for flow, pressure in readings]
-    yield ReportTable([tr("Flow"), tr("Pressure")], rows, [0.5, 0.5])
+    rows = [
+        [units.flow.as_stated(flow, is_needed=False), units.pressure.as_stated(pressure, is_needed=False)]
+        for flow, pressure in readings
+    ]
+    yield ReportTable([tr("Flow"), tr("Pressure")], rows, [0.5, 0.5], number_columns=frozenset((0, 1)))
     if analysis.fits and (analysis.flow_lps or analysis.backtests):
         yield Heading(tr("Models"))
-        yield _model_table(analysis, standard)
+        yield _model_table(analysis, units)
     if analysis.fits and any(point.is_extrapolated for point in analysis.points):
         yield Bullets([describe_hit_rates()], small=True)
 
 
-def _model_table(analysis: FlowTestAnalysis, standard: Standard) -> ReportTable:
+def _model_table(analysis: FlowTestAnalysis, units: ReportUnits) -> ReportTable:
     """Tabulate each model's pressure at the design flow, and its predictions of the last reading."""
     header = [tr("Model")]
     rows = {name: [tr(MODEL_LABELS[name])] for name in analysis.fits}
     if analysis.flow_lps:
-        header.append(tr("Pressure at {flow}", flow=standard.flow(analysis.flow_lps)))
+        header.append(tr("Pressure at {flow}", flow=units.design_flow.rounded_up(analysis.flow_lps)))
         for name, pressure in analysis.predictions_m.items():
-            rows[name].append(standard.pressure.above_zero(pressure))
+            rows[name].append(units.design_pressure.above_zero(pressure))
     ratios = {(row.model, row.withheld): f"{number(100 * row.ratio, 0)} %" for row in analysis.backtests}
     for withheld in sorted({withheld for _, withheld in ratios}):
         header.append(ntr("Last reading, {count} withheld", "Last reading, {count} withheld", withheld))
         for name, row in rows.items():
             row.append(ratios.get((name, withheld), ""))
-    return ReportTable(header, list(rows.values()), [0.3, *[0.7 / (len(header) - 1)] * (len(header) - 1)])
+    widths = [0.3, *[0.7 / (len(header) - 1)] * (len(header) - 1)]
+    return ReportTable(header, list(rows.values()), widths, number_columns=frozenset(range(1, len(header))))
 
 
 def _chart_series(analysis: FlowTestAnalysis, change: LossChange | None) -> Iterator[ChartSeries]:

@@ -6,10 +6,10 @@ from ....hydraulics.field.curves import NFPA_RESIDUAL_M
 from ....language import N_, number, tr
 from ....layers.palette import TEST_SYMBOLOGY
 from ....standards.capacity_test import LIKELY_MARGIN, LIKELY_REACH, PUBLISHED_HIT_RATES, PointVerdict
-from ....standards.standard import Standard
 from ....units import BAR, LPM
 from ..analysis import DesignPoint, FlowTestAnalysis
 from ..analysis.history import LossChange
+from .units import ReportUnits
 
 MODEL_LABELS = {
     "fixed_static": N_("Fixed static"),
@@ -38,15 +38,15 @@ FAULTS = {
 
 
 def assumptions(
-    analyses: Sequence[FlowTestAnalysis], design: DesignPoint, standard: Standard
+    analyses: Sequence[FlowTestAnalysis], design: DesignPoint, units: ReportUnits
 ) -> Iterator[str]:
     """Say which rules the verdicts rest on, and what is ambiguous about the design point."""
-    yield from _doubt_sentences(design.ambiguities, standard)
+    yield from _doubt_sentences(design.ambiguities, units)
     if points := [point for analysis in analyses for point in analysis.points]:
         yield tr(
             "A test must also give {share} % of the design flow at {pressure}, with or without a pump.",
             share=number(100 * design.overload_share),
-            pressure=standard.pressure(design.overload_pressure_m),
+            pressure=units.design_pressure.rounded_up(design.overload_pressure_m),
         )
     if any(point.is_extrapolated for point in points):
         yield tr(
@@ -62,7 +62,7 @@ def fault_sentences(analysis: FlowTestAnalysis) -> list[str]:
     return analysis.test.problems or [tr(FAULTS[fault]) for fault in analysis.faults]
 
 
-def _doubt_sentences(doubts: Mapping[str, float], standard: Standard) -> Iterator[str]:
+def _doubt_sentences(doubts: Mapping[str, float], units: ReportUnits) -> Iterator[str]:
     """Say what is doubtful about the design point, and how to settle it."""
     if "other_pressure" in doubts:
         yield tr(
@@ -74,7 +74,7 @@ def _doubt_sentences(doubts: Mapping[str, float], standard: Standard) -> Iterato
         yield tr(
             "The design flow may be meant as {flow}, so a pass must hold for that too. "
             "Give --at-flow without a thousands separator.",
-            flow=standard.flow(doubts["other_flow"]),
+            flow=units.design_flow(doubts["other_flow"]),
         )
     if "tiny_flow" in doubts:
         yield tr(
@@ -96,61 +96,61 @@ def describe_hit_rates() -> str:
     )
 
 
-def describe_test(analysis: FlowTestAnalysis, change: LossChange | None, standard: Standard) -> Iterator[str]:
+def describe_test(analysis: FlowTestAnalysis, change: LossChange | None, units: ReportUnits) -> Iterator[str]:
     """Write the sentences of a test's message: its faults, its verdicts, and its change since an earlier test."""
     yield from fault_sentences(analysis)
     if (rated := analysis.rated_flow_lps) is not None:
         yield tr(
             "By NFPA 291 it is rated {flow} at {pressure}, class {name}.",
-            flow=standard.flow.against(rated, 0),
-            pressure=standard.pressure(NFPA_RESIDUAL_M),
+            flow=units.flow.rounded_down(rated),
+            pressure=units.pressure(NFPA_RESIDUAL_M),
             name=analysis.nfpa_class,
         )
-    yield from _doubt_sentences(analysis.doubts, standard)
+    yield from _doubt_sentences(analysis.doubts, units)
     for point in analysis.points:
         if not (analysis.doubts and point.status == "not_assessed"):
-            yield _describe_point(point, standard)
+            yield _describe_point(point, units)
     if analysis.is_believed and not analysis.points:
         yield tr("There is no verdict without a design flow and a design pressure.")
     predicted, reach = analysis.predictions_m.values(), analysis.reach or 0
     if len(predicted) > 1 and analysis.flow_lps and reach > 1:
         yield tr(
             "At {flow}, {share} % past the last reading, the models give from {low} to {high}.",
-            flow=standard.flow(analysis.flow_lps),
+            flow=units.design_flow.rounded_up(analysis.flow_lps),
             share=number(100 * (reach - 1), 0),
-            low=standard.pressure.above_zero(min(predicted)),
-            high=standard.pressure.above_zero(max(predicted)),
+            low=units.design_pressure.above_zero(min(predicted)),
+            high=units.design_pressure.above_zero(max(predicted)),
         )
     if analysis.needs_full_test:
         yield tr("Only a full test decides.")
     if change:
-        yield _describe_change(change, standard)
+        yield _describe_change(change, units)
     yield from analysis.test.assumptions
 
 
-def _describe_point(point: PointVerdict, standard: Standard) -> str:
+def _describe_point(point: PointVerdict, units: ReportUnits) -> str:
     values = {
         "name": tr(POINT_LABELS[point.name]),
-        "flow": standard.flow(point.flow_lps),
-        "required": standard.pressure(point.required_m),
+        "flow": units.design_flow.rounded_up(point.flow_lps),
+        "required": units.design_pressure.rounded_up(point.required_m),
     }
     if point.pressure_m is None:
         return tr("{name}, {flow} at {required}: the readings do not settle it.", **values)
     if point.status in ("pass", "fail"):
         met = N_("{name}, {flow} at {required}: met, with at least {pressure} by the readings.")
         not_met = N_("{name}, {flow} at {required}: not met, with {pressure} by the readings.")
-        pressure = standard.pressure.against(point.pressure_m, point.required_m)
+        pressure = units.design_pressure.against_minimum(point.pressure_m, point.required_m)
         return tr(met if point.status == "pass" else not_met, pressure=pressure, **values)
     outlook = tr(TEST_SYMBOLOGY[point.status].label).lower()
     return tr("{name}, {flow} at {required}: beyond the readings, and {outlook}.", outlook=outlook, **values)
 
 
-def _describe_change(change: LossChange, standard: Standard) -> str:
+def _describe_change(change: LossChange, units: ReportUnits) -> str:
     text = tr(
         "At {flow} the loss is {loss}, against {earlier} on {date}.",
-        flow=standard.flow(change.flow_lps),
-        loss=standard.pressure(change.loss_m),
-        earlier=standard.pressure(change.earlier_loss_m),
+        flow=units.flow(change.flow_lps),
+        loss=units.pressure(change.loss_m),
+        earlier=units.pressure(change.earlier_loss_m),
         date=change.earlier.circumstances["date"],
     )
     return f"{text} {tr('A valve may be shut or partly shut.')}" if change.suggests_shut_valve else text

@@ -10,6 +10,7 @@ from ....language import N_, number, tr
 from ....layers.palette import STATUS_SYMBOLOGY
 from ....layers.pipework import Pipework
 from ....reports.blocks import Block, Heading, Picture, ReportTable, Title, note_blocks
+from ...common.output.input_table import input_blocks
 from ...common.record import run_record
 from ...common.result import Result
 from ..analysis.sizing import DesignComparison
@@ -104,6 +105,7 @@ def comparison_result(
         Heading(tr("Components")),
         _components_table(labels, rows),
         *note_blocks(record),
+        *input_blocks(record),
     ]
     for label, calculation in zip(labels, comparison.calculations.values(), strict=True):
         report += [Heading(label), Picture(plan_drawing(calculation), label)]
@@ -139,7 +141,13 @@ def _metrics_table(inputs: SprinklerInputs, labels: list[str], rows: list[dict[s
     header = ["", tr("Status"), "l/min", "bar", margin, tr("Flow ratio"), "m²", "l", cost]
     cells = [[label, *_cells(row).values()] for label, row in zip(labels, rows, strict=True)]
     failing = frozenset(index for index, row in enumerate(rows) if row["status"] != "pass")
-    return ReportTable(header, cells, [0.19, 0.14, 0.08, 0.08, 0.14, 0.11, 0.08, 0.08, 0.1], failing)
+    return ReportTable(
+        header,
+        cells,
+        [0.19, 0.14, 0.08, 0.08, 0.14, 0.11, 0.08, 0.08, 0.1],
+        failing,
+        frozenset(range(2, len(header))),
+    )
 
 
 def _components_table(labels: list[str], rows: list[dict[str, Any]]) -> ReportTable:
@@ -154,4 +162,6 @@ def _components_table(labels: list[str], rows: list[dict[str, Any]]) -> ReportTa
     cells = [
         [label, *(number(row[name], 0) for name in headings)] for label, row in zip(labels, rows, strict=True)
     ]
-    return ReportTable(["", *headings.values()], cells, [0.19, *[0.12] * 5, 0.21])
+    return ReportTable(
+        ["", *headings.values()], cells, [0.19, *[0.12] * 5, 0.21], number_columns=frozenset(range(1, 7))
+    )

@@ -53,9 +53,15 @@ def plan_drawing(calculation: SystemCalculation) -> Drawing:
     page.marks(favourable_mark, xy[[] if favourable is None else favourable], radius)
     page.marks(worst_mark, xy[calculation.worst], radius)
     page.marks(source_mark, xy[[system.source]])
-    labelled = range(len(xy)) if len(xy) <= _MAX_LABELS else [system.source]
-    for node in {tuple(xy[node]): node for node in reversed(labelled)}.values():
-        page.label(xy[node], system.node_ids[node])
+    # Where the labels are crowded, those of the source and of the open heads come first.
+    labelled = (
+        [system.source, *calculation.worst, *range(len(xy))] if len(xy) <= _MAX_LABELS else [system.source]
+    )
+    by_position: dict[tuple[float, ...], int] = {}
+    for node in labelled:
+        by_position.setdefault(tuple(xy[node]), node)
+    for node in by_position.values():
+        page.label(xy[node], system.node_ids[node], size=7, is_optional=node != system.source)
     return page.finish(to_scale=has_coordinates)
 
 

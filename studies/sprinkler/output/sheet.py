@@ -7,10 +7,11 @@ import numpy as np
 from reportlab.graphics.shapes import Drawing
 
 from ....hydraulics.headloss import TRADE_FLOW_EXPONENT, trade_gradient
+from ....hydraulics.sprinklers.pipes import FITTINGS
+from ....hydraulics.sprinklers.system import SprinklerSystem
 from ....hydraulics.velocity import velocity_ms
-from ....language import number, tr
+from ....language import N_, number, tr
 from ....layers.palette import DRAW_SYMBOLOGY, STATUS_SYMBOLOGY
-from ....layers.pipework import fittings_text
 from ....reports.blocks import (
     Banner,
     Block,
@@ -18,24 +19,37 @@ from ....reports.blocks import (
     Heading,
     Picture,
     ReportTable,
-    Signature,
     Title,
     note_blocks,
+    signature,
 )
 from ....reports.charts import ChartSeries, flow_chart, truncate_curve
+from ....reports.column_widths import fitted_widths
 from ....units import BAR, LPM
+from ...common.output.input_table import input_blocks
+from ...common.record import issue_date
 from ..analysis.calculation import SystemCalculation
 from .sentences import summarise
 
 _MIN_LISTED_LPS = 0.05 / 60
+FITTING_LABELS = {
+    "elbow": N_("elbow"),
+    "welded-elbow": N_("welded elbow"),
+    "elbow-45": N_("45° elbow"),
+    "tee": N_("tee"),
+    "gate-valve": N_("gate valve"),
+    "swing-valve": N_("swing valve"),
+    "mushroom-valve": N_("mushroom valve"),
+    "butterfly-valve": N_("butterfly valve"),
+    "globe-valve": N_("globe valve"),
+}
 
 
 def calculation_sheet(
     calculation: SystemCalculation, record: dict[str, Any], plan: Drawing, study_blocks: Sequence[Block]
 ) -> Iterator[Block]:
     """Make the report of a calculation. ``study_blocks`` go right after its verdict."""
-    files = [source["name"] for source in record["inputs"].values()]
-    about = [record["hazard_class"], *files, record["created"][:10]]
+    about = [record["hazard_class"], issue_date(record).isoformat()]
     yield Title(tr("Hydraulic calculation of a sprinkler system"), " · ".join(filter(None, about)))
     headline, *details = summarise(calculation)
     yield Banner(headline, STATUS_SYMBOLOGY[calculation.status].colour, details)
@@ -50,7 +64,8 @@ def calculation_sheet(
     )
     yield Bullets([key], small=True)
     yield from note_blocks(record)
-    yield Signature([tr("Place and date"), tr("Signature"), tr("Name in block letters")])
+    yield from input_blocks(record)
+    yield signature()
 
 
 def _graph(calculation: SystemCalculation) -> Picture:
@@ -101,7 +116,9 @@ def _head_table(calculation: SystemCalculation) -> ReportTable:
         f"{tr('Required flow')}, l/min",
         f"{tr('Flow')}, l/min",
     ]
-    return ReportTable(header, rows, [0.16, 0.14, 0.12, 0.18, 0.24, 0.16])
+    return ReportTable(
+        header, rows, [0.16, 0.14, 0.12, 0.18, 0.24, 0.16], number_columns=frozenset(range(1, 6))
+    )
 
 
 def _stretches(calculation: SystemCalculation) -> Iterator[tuple[int, int, list[int]]]:
@@ -123,6 +140,17 @@ def _stretches(calculation: SystemCalculation) -> Iterator[tuple[int, int, list[
             yield *(ends if flow > 0 else (ends[1], ends[0])), chains.pipes[part].tolist()
 
 
+def _describe_fittings(system: SprinklerSystem, pipes: list[int]) -> str:
+    """Count the fittings of a stretch by their names, and add any length that is given outright."""
+    counts, extra_m = system.fittings[pipes].sum(axis=0).tolist(), system.extra_m[pipes].sum()
+    parts = [
+        tr(FITTING_LABELS[name]) if count == 1 else f"{number(count)} × {tr(FITTING_LABELS[name])}"
+        for name, count in zip(FITTINGS, counts, strict=True)
+        if count
+    ]
+    return " + ".join([*parts, f"{number(extra_m, 2)} m"] if extra_m else parts)
+
+
 def _pipe_table(calculation: SystemCalculation) -> ReportTable:
     """Tabulate the stretches from the remotest head back to the source, and mark those that run too fast."""
     system, flows = calculation.system, calculation.flows
@@ -142,8 +170,8 @@ def _pipe_table(calculation: SystemCalculation) -> ReportTable:
                 f"{system.node_ids[downstream]} ← {system.node_ids[upstream]}",
                 number(60 * discharge_lps[downstream]) if downstream in discharge_lps else "",
                 number(60 * flow),
-                f"{number(bore)} / {number(c)}",
-                " + ".join(filter(None, (fittings_text(system, pipe) for pipe in members))),
+                f"{number(bore)}/{number(c)}",
+                _describe_fittings(system, members),
                 number(length_m, 2),
                 number(total_m, 2),
                 number(gradient / BAR.size, 4),
@@ -155,5 +183,6 @@ def _pipe_table(calculation: SystemCalculation) -> ReportTable:
         )
     result_columns = ["L m", "L+Le m", "bar/m", "Pf bar", "Pe bar", "Pt bar", "v m/s"]
     header = [tr("Stretch"), "q l/min", "Q l/min", "d mm / C", tr("Fittings"), *result_columns]
-    widths = [0.17, 0.065, 0.075, 0.11, 0.115, 0.065, 0.07, 0.075, 0.065, 0.065, 0.07, 0.055]
-    return ReportTable(header, rows, widths, frozenset(marked))
+    number_columns = frozenset(range(1, len(header))) - {header.index(tr("Fittings"))}
+    widths = fitted_widths(header, rows, number_columns)
+    return ReportTable(header, rows, widths, frozenset(marked), number_columns)

@@ -1,8 +1,8 @@
 """The water for one fire: the best hydrants, their routes, and a verdict on each of three methods."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,10 @@ from scipy.spatial import KDTree
 from ....files import InputOrigin
 from ....hydraulics.epanet.project import Floats
 from ....hydraulics.supply.relay import GroundProfile
+from ....hydraulics.supply.sources import HydrantSupply
 from ....layers.areas import AreaSource
 from ....layers.surroundings.distances import RoadNetwork, make_distance_model
+from ....layers.surroundings.streets import Streets
 from ....layers.surroundings.terrain import Terrain, stations_along
 from ....standards.reasons import Reason
 from ....standards.standard import AreaType
@@ -42,11 +44,12 @@ class FireSite:
     roads: RoadNetwork | None
     roads_origin: InputOrigin | None
     road_warnings: list[str]
+    streets: Streets | None
 
 
 @dataclass(frozen=True, eq=False)
 class SupplyPlan:
-    """The best scheme of each method for a fire. The distances and the routes are by hydrant index."""
+    """The best scheme of each method for a fire. The distances, routes and profiles are by hydrant index."""
 
     review: StoredReview
     site: FireSite
@@ -54,6 +57,9 @@ class SupplyPlan:
     required_lps: float
     distances_m: Floats
     routes_m: dict[int, shapely.LineString]
+    profiles: dict[int, GroundProfile]
+    #: How much higher each hydrant stands by the terrain model than in the review. It is empty without one.
+    level_differences_m: dict[int, float]
     #: A method by which no water arrives has None.
     schemes: dict[str, SupplyScheme | None]
     lacks_model: bool
@@ -117,10 +123,48 @@ def plan_supply(
     hydrants = sorted({hydrant for group in curves for hydrant in group})
     routes_m = {hydrant: distance_model.route(hydrant, 0) for hydrant in hydrants}
     profiles, height_gap_m = _ground_profiles(review, site, routes_m)
+    differences_m = _level_differences_m(review, profiles) if site.terrain else {}
+    min_pressure_m = review.standard.limits["min_pressure"].value
+    for group, curve in curves.items():
+        rises_m = np.array([max(differences_m.get(hydrant, 0.0), 0.0) for hydrant in group])
+        curves[group] = _on_higher_ground(curve, rises_m, min_pressure_m)
     schemes = SchemeSearch(required_lps, curves, profiles, equipment).best_by_method()
     return SupplyPlan(
-        review, site, equipment, required_lps, distances_m, routes_m, schemes, lacks_model, height_gap_m
+        review,
+        site,
+        equipment,
+        required_lps,
+        distances_m,
+        routes_m,
+        profiles,
+        differences_m,
+        schemes,
+        lacks_model,
+        height_gap_m,
     )
+
+
+def _level_differences_m(review: StoredReview, profiles: dict[int, GroundProfile]) -> dict[int, float]:
+    """Find how far each route starts above the ground level that its hydrant was reviewed at."""
+    return {
+        hydrant: float(profile.height_m[0]) - level_m
+        for hydrant, profile in profiles.items()
+        if (level_m := review.rows[hydrant]["ground_level_m"]) is not None
+    }
+
+
+def _on_higher_ground(curve: HydrantSupply, rises_m: Floats, min_pressure_m: float) -> HydrantSupply:
+    """Take from each hydrant's pressure the height by which it stands higher, and keep its least pressure there."""
+    is_raised = (rises_m > 0) & (curve.shares > 0)
+    if not is_raised.any():
+        return curve
+    raised = replace(curve, pressure_m=curve.pressure_m - rises_m)
+
+    def need(pressure_m: float) -> Callable[[float], float]:
+        return lambda _: pressure_m
+
+    needs = [need(min_pressure_m if flag else -math.inf) for flag in is_raised.tolist()]
+    return replace(raised, max_lps=min(curve.max_lps, raised.meets(needs)))
 
 
 def _candidate_groups(review: StoredReview, distances_m: Floats, required_lps: float) -> list[Group]:

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 
 from ....catalogue import PLAN
-from ....language import N_, ntr, number, tr
+from ....language import N_, listing, ntr, number, tr
 from ....layers import styles
 from ....layers.areas import AreaSource
 from ....layers.own_columns import own_columns_record
@@ -39,6 +39,8 @@ _OPTION_COLUMNS = {
 _ROUTE_COLUMNS = {"method": "str", "hydrant_id": "str", "length_m": "float", "flow_lps": "float"}
 _HYDRANT_COLUMNS = ["hydrant_id", "status", "available_flow_lps", "static_pressure_m", "message", "reason"]
 _LISTED_HYDRANTS = 6
+#: The terrain model and the review may differ by this much at a hydrant without a warning.
+_LEVEL_TOLERANCE_M = 2.0
 
 
 class PlanResult(Result):
@@ -62,14 +64,15 @@ def plan_result(options: PlanOptions, plan: SupplyPlan) -> PlanResult:
     origins = {"roads": site.roads_origin, "terrain": site.terrain.origin if site.terrain else None}
     summary = [tr("Water for a fire that needs {flow}", flow=LPM(plan.required_lps))]
     summary += [f"{tr(METHOD_SYMBOLOGY[row['method']].label)}: {row['message']}" for row in rows]
-    notes = {"assumptions": list(_assumptions(options, plan)), "warnings": list(_warnings(plan))}
+    assumptions, warnings = list(_assumptions(options, plan)), list(_warnings(plan))
+    notes = {"assumptions": assumptions, "warnings": [*warnings, *_advice(plan)]}
     record = supply_record(PLAN, options, review, origins, summary=summary, **notes)
     record["epanet_version"] = review.record["epanet_version"]
     record["settings"]["crs"] = review.record["settings"]["crs"]
     statuses = [row["status"] for row in rows]
     record["counts"] = {status: statuses.count(status) for status in ("fail", "not_assessed", "pass")}
     record |= own_columns_record(review.own_columns)
-    report = list(plan_page(record, plan.status, layers, plan_map(plan, listed, pumps_m)))
+    report = list(plan_page(plan, record, layers, listed, plan_map(plan, listed, pumps_m), warnings))
     tables = {name: layers[name] for name in ("options", "hydrants", "stations")}
     return PlanResult(layers, record, tables=tables, _report=report, _styles=_styles())
 
@@ -156,8 +159,7 @@ def _assumptions(options: PlanOptions, plan: SupplyPlan) -> Iterator[str]:
         yield tr("Area type {area} is assumed.", area=site.area.name)
     elif not options.fire_flow_lps:
         yield tr("The flow is that of area type {area}.", area=site.area.name)
-    if not site.terrain:
-        yield tr("Heights are interpolated from the model's junctions, which can miss a crest (--terrain).")
+    yield from _describe_levels(plan)
     yield describe_intake(plan.equipment.intake)
     yield tr(
         "Relay pumps are of class {name}. Only the nearest hydrants were tried. The water must last {time}.",
@@ -168,16 +170,59 @@ def _assumptions(options: PlanOptions, plan: SupplyPlan) -> Iterator[str]:
     yield from plan.review.notes
 
 
+def _describe_levels(plan: SupplyPlan) -> Iterator[str]:
+    """Say where the ground levels come from, and give that of the fire."""
+    if plan.site.terrain:
+        yield tr("Ground levels are from the terrain model.")
+    else:
+        yield tr(
+            "Ground levels are interpolated from the model's junctions and hydrants, which can miss a crest."
+        )
+    if profile := next(iter(plan.profiles.values()), None):
+        yield tr("The ground at the fire is at {level} m.", level=number(profile.height_m[-1]))
+
+
+def _advice(plan: SupplyPlan) -> Iterator[str]:
+    """Name the options that would lift the warnings. This is for whoever runs the study, and not for the page."""
+    if plan.height_gap_m:
+        yield tr("Give a terrain model (--terrain).")
+    if not plan.site.roads:
+        yield tr("Give roads (--roads).")
+
+
+def _level_warnings(plan: SupplyPlan) -> Iterator[str]:
+    """Name the hydrants at which the terrain model and the review disagree."""
+    higher = N_(
+        "The terrain model puts {hydrants} up to {height} m higher than the review does. "
+        "The pressure there is taken to be that much lower."
+    )
+    lower = N_(
+        "The terrain model puts {hydrants} up to {height} m lower than the review does. "
+        "No pressure is added for that. Check that both use the same height system."
+    )
+    for text, sign in ((higher, 1), (lower, -1)):
+        differences_m = {
+            plan.review.rows[hydrant]["hydrant_id"]: sign * difference_m
+            for hydrant, difference_m in plan.level_differences_m.items()
+            if sign * difference_m > _LEVEL_TOLERANCE_M
+        }
+        if differences_m:
+            yield tr(
+                text, hydrants=listing(list(differences_m), 4), height=number(max(differences_m.values()))
+            )
+
+
 def _warnings(plan: SupplyPlan) -> Iterator[str]:
+    yield from _level_warnings(plan)
     yield from hose_warnings(plan.hose_loads())
     if plan.lacks_model:
         yield plan.review.missing_model_warning
     yield from plan.site.road_warnings
     if plan.height_gap_m:
-        text = N_("The nearest known height is {distance} from the fire. Give a terrain model (--terrain).")
+        text = N_("The nearest known height is {distance} from the fire.")
         yield tr(text, distance=format_metres(plan.height_gap_m))
     if not plan.site.roads:
-        yield tr("The routes are straight lines, and real ones are longer. Give roads (--roads).")
+        yield tr("The routes are straight lines, and real ones are longer.")
     yield from plan.review.warnings
 
 
