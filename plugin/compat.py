@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis import core
 from qgis.PyQt import QtGui, QtWidgets
-from qgis.PyQt.QtGui import QFont
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 
 
 def _first(*paths: str) -> Any:
@@ -40,39 +40,53 @@ VECTOR_LAYERS = _FILTERS(_FILTER.VectorLayer)
 LINE_LAYERS = _FILTERS(_FILTER.LineLayer)
 PLACE_LAYERS = _FILTERS(_FILTER.PointLayer | _FILTER.PolygonLayer | _FILTER.NoGeometry)
 WKT = _first("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED")
-LEGEND_TITLE = _first("Qgis.LegendComponent.Title", "QgsLegendStyle.Style.Title")
-LEGEND_LAYER = _first("Qgis.LegendComponent.Subgroup", "QgsLegendStyle.Style.Subgroup")
-LEGEND_ENTRY = _first("Qgis.LegendComponent.SymbolLabel", "QgsLegendStyle.Style.SymbolLabel")
-LEGEND_HIDDEN = _first("Qgis.LegendComponent.Hidden", "QgsLegendStyle.Style.Hidden")
+METRES = _first("Qgis.DistanceUnit.Meters", "QgsUnitTypes.DistanceUnit.DistanceMeters")
+SVG_PICTURE = _first("Qgis.PictureFormat.SVG", "QgsLayoutItemPicture.Format.FormatSVG")
+RASTER_PICTURE = _first("Qgis.PictureFormat.Raster", "QgsLayoutItemPicture.Format.FormatRaster")
+FIT_WIDTH = _first(
+    "Qgis.ScaleBarSegmentSizeMode.FitWidth", "QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth"
+)
+AROUND_POINT = _first("Qgis.LabelPlacement.AroundPoint", "QgsPalLayerSettings.Placement.AroundPoint")
+OVER_POINT = _first("Qgis.LabelPlacement.OverPoint", "QgsPalLayerSettings.Placement.OverPoint")
+CENTRED_LINES = _first(
+    "Qgis.LabelMultiLineAlignment.Center", "QgsPalLayerSettings.MultiLineAlign.MultiCenter"
+)
+TEXT_AS_TEXT = _first(
+    "Qgis.TextRenderFormat.AlwaysText", "QgsRenderContext.TextRenderFormat.TextFormatAlwaysText"
+)
 
 
-def _font(points: float, bold: bool) -> QFont:
-    font = QFont("Arial")
-    font.setPointSizeF(points)
-    font.setBold(bold)
-    return font
+def font(points: float, bold: bool) -> QFont:
+    """Make the font of the layouts."""
+    # A style that names a missing font would get QGIS's default, and not the system's substitute for it.
+    arial = QFont(QFontInfo(QFont("Arial")).family())
+    arial.setPointSizeF(points)
+    arial.setBold(bold)
+    return arial
 
 
-def _text_format(points: float, bold: bool) -> core.QgsTextFormat:
-    return core.QgsTextFormat.fromQFont(_font(points, bold))
+def text_format(points: float, bold: bool, colour: QColor | None = None) -> core.QgsTextFormat:
+    """Make a text format in the font of the layouts, which is black by default."""
+    text = core.QgsTextFormat.fromQFont(font(points, bold))
+    text.setColor(colour or QColor("black"))
+    return text
 
 
-def set_font(item: Any, points: float, bold: bool = False) -> None:
+def set_font(item: Any, points: float, bold: bool = False, colour: QColor | None = None) -> None:
     """Set the font of a layout's label or scale bar."""
     if hasattr(item, "setTextFormat"):
-        item.setTextFormat(_text_format(points, bold))
+        item.setTextFormat(text_format(points, bold, colour))
     else:
-        item.setFont(_font(points, bold))
+        item.setFont(font(points, bold))
+        item.setFontColor(colour or QColor("black"))
 
 
-def set_legend_font(legend: core.QgsLayoutItemLegend, part: Any, points: float, bold: bool = False) -> None:
-    """Set the font of one part of a legend, such as its title."""
-    style = legend.style(part)
-    if hasattr(style, "setTextFormat"):
-        style.setTextFormat(_text_format(points, bold))
-        legend.setStyle(part, style)
+def show_every_label(settings: core.QgsPalLayerSettings) -> None:
+    """Have QGIS draw every label of a layer, also where it would rather leave one out."""
+    if hasattr(settings, "placementSettings"):
+        settings.placementSettings().setOverlapHandling(core.Qgis.LabelOverlapHandling.AllowOverlapIfRequired)
     else:
-        legend.setStyleFont(part, _font(points, bold))
+        settings.displayAll = True
 
 
 def null_to_none(value: Any) -> Any:

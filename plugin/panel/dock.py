@@ -18,6 +18,7 @@ from ...language import tr
 from .. import results
 from ..engine import profile
 from ..history import ResultHistory, default_root, is_sample_result
+from ..print_layout import mark_if_stale, remove_sheet_layer
 from ..processing.study import LOAD, OUTPUT
 from ..result_folder import READ_ERRORS, ResultFolder
 from .chart_page import ChartPage
@@ -71,6 +72,8 @@ class HydrantFlowPanel(QgsDockWidget):
             (project.layersAdded, self.picker.watch),
             (project.layersRemoved, self._forget_removed),
             (project.writeProject, self._on_project_saving),
+            (project.layoutManager().layoutAboutToBeRemoved, partial(remove_sheet_layer, project)),
+            (iface.layoutDesignerOpened, lambda designer: mark_if_stale(designer.layout(), chosen)),
             (canvas.destinationCrsChanged, self.clicks.update_markers),
             *(
                 (signal, self.form.update_from_project)

@@ -25,7 +25,7 @@ from ...language import N_, tr
 from ...layers.fields import LAYER_LABELS
 from ...layers.palette import ALL_SYMBOLOGY
 from ..cautions import ChosenInput, cautions
-from ..print_layout import make_layout
+from ..print_layout import can_be_atlas, make_atlas, make_layout
 from ..result_folder import created_at
 from ..results import LoadedResult
 from .card import ResultCard
@@ -70,13 +70,17 @@ class ResultsPage(QWidget):
         self._splitter.addWidget(self.card)
         self._splitter.setChildrenCollapsible(False)
         self.print_button = QPushButton(tr("Print layout"))
+        self.print_button.setToolTip(tr("An A3 sheet of what the map shows now"))
+        self.atlas_button = QPushButton(tr("Atlas"))
+        self.atlas_button.setToolTip(tr("Numbered A3 sheets that show every hydrant with its id and flow"))
+        self.atlas_button.clicked.connect(self.open_atlas)
         self._document_button = QPushButton(tr("Web map"))
         self.print_button.clicked.connect(self.open_layout)
         self._document_button.clicked.connect(lambda: self._open(self._document))
         folder_button = QPushButton(tr("Open folder"))
         folder_button.clicked.connect(lambda: self._open(""))
 
-        self._buttons = (self.print_button, self._document_button, folder_button)
+        self._buttons = (self.print_button, self.atlas_button, self._document_button, folder_button)
 
         column = QVBoxLayout(self)
         column.addWidget(self._headline)
@@ -105,6 +109,7 @@ class ResultsPage(QWidget):
         self._document = next((name for name in _DOCUMENTS if (result.folder / name).exists()), "")
         self._document_button.setText(tr(_DOCUMENTS[self._document]) if self._document else "")
         self._document_button.setVisible(bool(self._document))
+        self.atlas_button.setEnabled(can_be_atlas(loaded))
         self.show_cautions()
         for widget in (self.search, self.styles, self.pick_button, self.tables):
             widget.setVisible(layer is not None)
@@ -151,9 +156,18 @@ class ResultsPage(QWidget):
         self.card.show_summary(self.loaded.result if self.loaded else None, [remark])
 
     def open_layout(self) -> None:
-        """Make a print layout of the result, and open it in the layout designer."""
+        """Make a print layout of the result in the current view, and open it in the layout designer."""
         if self.loaded:
-            self._iface.openLayoutDesigner(make_layout(self.loaded))
+            layout = make_layout(self.loaded, self._iface.mapCanvas(), self._chosen_input)
+            self._iface.openLayoutDesigner(layout)
+
+    def open_atlas(self) -> None:
+        """Make an atlas of the result's hydrants, and open it in the layout designer at its first sheet."""
+        if self.loaded and can_be_atlas(self.loaded):
+            designer = self._iface.openLayoutDesigner(make_atlas(self.loaded, self._chosen_input))
+            designer.setAtlasPreviewEnabled(True)
+        else:
+            self.atlas_button.setEnabled(False)
 
     def _clear(self) -> None:
         for widget in (self.search, self.styles, self.pick_button, self.tables):
