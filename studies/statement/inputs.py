@@ -122,7 +122,7 @@ def _read_arguments(inputs: StudyInputs, options: StatementOptions) -> Statement
     else:
         raise input_error("Give a junction (--node), a position (--xy) or a layer of requests (--requests).")
     address, name = (" ".join((text or "").split()) for text in (options.address, options.property))
-    need = flow and flow.value, pressure and pressure.value
+    need = _value(flow), _value(pressure)
     place = Place(xy, options.node or "", options.ground_level_m, *need, names=(address, name))
     return StatementRequest(place, address=address, property_name=name, flow=flow, pressure=pressure)
 
@@ -147,6 +147,10 @@ def _parse_amount(value: Quantity | None, parameter: Parameter, where: str = "")
         )
     unit = dimension.split(str(value))[1] or next(iter(dimension.units))
     return EnteredAmount(amount, DisplayUnit(dimension, unit))
+
+
+def _value(amount: EnteredAmount | None) -> float | None:
+    return amount.value if amount else None
 
 
 def _check_need(flow: EnteredAmount | None, pressure: EnteredAmount | None, where: str) -> None:
@@ -201,8 +205,8 @@ def _read_layer(
             place = replace(
                 place,
                 xy=_position_of_row(inputs, place, where["node"]),
-                needed_lps=own_flow and own_flow.value,
-                needed_m=own_pressure and own_pressure.value,
+                needed_lps=_value(own_flow),
+                needed_m=_value(own_pressure),
             )
         except InputError as error:
             return replace(request, place=replace(place, problem=str(error)))

@@ -256,7 +256,9 @@ class _PointSolver:
         outlets = (
             replace(s.outlet, ground_m=ground_m, duration_s=self._duration_s) for s in sites if s.outlet
         )
-        return CurveTarget(tuple(outlets), bool(place) or index in self._tests, place and place.needed_lps)
+        return CurveTarget(
+            tuple(outlets), bool(place) or index in self._tests, place.needed_lps if place else None
+        )
 
     def _distances_m(self, index: int) -> dict[int, float]:
         """Find the points within reach of a place, the nearest first. Those at its node count without a position."""

@@ -101,7 +101,7 @@ def build_result(
         STATEMENT,
         snapped,
         inputs=inputs.origins
-        | {"requests": batch.origin, "tests": tests_origin, "roads": streets and streets.origin},
+        | {"requests": batch.origin, "tests": tests_origin, "roads": streets.origin if streets else None},
         settings=inputs.recorded_settings() | {"draw_duration_min": analysis.duration_s / 60},
         summary=_summary(wordings),
         assumptions=[

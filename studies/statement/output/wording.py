@@ -267,7 +267,7 @@ class StatementWording:
             "with the network in normal operation and no other fire or sprinkler draw.",
             version=snapped.network.epanet_version,
             file=origin.name,
-            checksum=origin.sha256[:12],
+            checksum=(origin.sha256 or "–")[:12],
         )
         yield self._limits
         yield tr(
