@@ -28,7 +28,7 @@ _NODES_HELP = N_("A table with the columns id and elevation_m, and for heads als
 _PIPES_HELP = N_("A table with the columns id, from, to, length_m, bore_mm and c, and optionally fittings.")
 _PIPEWORK = (
     Parameter("nodes", Type.TABLE, N_("Nodes"), _NODES_HELP, "FILE"),
-    Parameter("pipes", Type.TABLE, N_("Pipes"), _PIPES_HELP, "FILE"),
+    Parameter("pipes", Type.TABLE, N_("Sprinkler pipes"), _PIPES_HELP, "FILE"),
     option("source", N_("Source"), N_("The id of the node at the sprinkler valve."), "ID"),
 )
 _HEIGHT_HELP = N_("The height of the heads above the sprinkler valve.")

@@ -214,7 +214,7 @@ PUMP = Study(
         option("pump_class", N_("Pump class"), N_("The class to check against, such as II."), "NAME"),
         _flow("flow", N_("Flow"), N_("The flow at which to give the pressure and the suction loss.")),
         quantity(
-            "speed", N_("Speed"), N_("A share of the test's speed. By default 1."), RATIO, Bounds(0.1, 2)
+            "speed", N_("Pump speed"), N_("A share of the test's speed. By default 1."), RATIO, Bounds(0.1, 2)
         ),
         option(
             "coupling",

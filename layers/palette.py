@@ -122,6 +122,7 @@ ALL_SYMBOLOGY = {
     **COVER_SYMBOLOGY,
     **OUTCOME_SYMBOLOGY,
     **CHANGE_SYMBOLOGY,
+    **{use: symbology for use, symbology in CREW_SYMBOLOGY.items() if use not in STATUS_SYMBOLOGY},
     **STATEMENT_SYMBOLOGY,
 }
 TOO_FAST = "#f26b1d"

@@ -125,10 +125,10 @@ class MapSheet:
                 )
                 axes.text(x - 3, y + 22, "N")
                 placer.reserve((x - 7, y - 2, x + 7, y + 32))
-            for x, y, text in self._frame_numbers:
+            for left, bottom, text in self._frame_numbers:
                 backing = {"facecolor": "white", "linewidth": 0, "pad": 0.8}
-                axes.text(x, y, text, size=7.5, bbox=backing)
-                placer.reserve((x, y, x + 5 * len(text), y + 8))
+                axes.text(left, bottom, text, size=7.5, bbox=backing)
+                placer.reserve((left, bottom, left + 5 * len(text), bottom + 8))
             for label in self._labels:
                 if corner := placer.beside_point(label):
                     for row, text in enumerate(reversed(label.lines)):

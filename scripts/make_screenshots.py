@@ -6,15 +6,17 @@ The web maps are opened in Chromium. QGIS runs under Xvfb with the built plugin 
 
 import runpy
 import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import hydrantflow
-from hydrantflow.sample_networks import BUILDINGS, STREETS, TOWN
+from hydrantflow.sample_networks import BUILDINGS, STREETS, TOWN, UTILITY
 
 ROOT = Path(__file__).resolve().parent.parent
 IMAGES = ROOT / "docs" / "images"
@@ -47,6 +49,25 @@ def capture_web_maps(folder: Path, chromium: str) -> None:
         page.screenshot(path=folder / "map-hydrant.png")
 
 
+def capture_documents(folder: Path, chromium: str) -> None:
+    """Report the studies that :func:`capture_web_maps` ran, and save pictures of a first page and of the crew's map."""
+    common: dict[str, Any] = {"review": folder / "map", "roads": STREETS, "utility": UTILITY}
+    hydrantflow.report(**common, with_=folder / "remedy", case_number="VA 2026-114", out=folder / "report")
+    hydrantflow.report(**common, audience="fire-service", addresses=BUILDINGS, out=folder / "crew")
+    to_png = [find_program("pdftoppm"), "-png", "-r", "90", "-singlefile"]
+    subprocess.run([*to_png, folder / "report" / "report.pdf", folder / "report"], check=True)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(
+            viewport={"width": 390, "height": 760}, is_mobile=True, has_touch=True, offline=True
+        )
+        page.goto((folder / "crew" / "map.html").as_uri())
+        page.fill("#search", "Smedjegatan 16")
+        page.press("#search", "Enter")
+        page.wait_for_timeout(1500)
+        page.screenshot(path=folder / "crew-map.png")
+
+
 def capture_qgis(folder: Path) -> None:
     """Start QGIS with the plugin, and let it save pictures of its window in the folder."""
     run_script_in_qgis = runpy.run_path(str(ROOT / "tests/plugin/in_qgis.py"))["run_script_in_qgis"]
@@ -59,12 +80,13 @@ def capture_qgis(folder: Path) -> None:
 def main() -> None:
     """Replace the pictures, once all of them have been made."""
     chromium = find_program("chromium", "chromium-browser", "google-chrome")
-    for program in ("xvfb-run", "qgis"):
+    for program in ("xvfb-run", "qgis", "pdftoppm"):
         find_program(program)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         capture_qgis(folder)
         capture_web_maps(folder, chromium)
+        capture_documents(folder, chromium)
         for path in sorted(folder.glob("*.png")):
             with Image.open(path) as picture:  # 256 colours make the file a third of the size
                 small = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)

@@ -6,7 +6,7 @@ root="$(realpath -m "${1:?Give a folder for the chroot.}")"
 shift
 cd "$(dirname "$0")/.."
 
-packages=(qgis python3-qgis qgis-providers python3-pytest python3-venv xvfb xauth ca-certificates fonts-liberation)
+packages=(qgis python3-qgis qgis-providers poppler-utils python3-pytest python3-venv xvfb xauth ca-certificates fonts-liberation)
 source scripts/debian_13.sh
 prepare_chroot
 chroot "$root" dpkg-query -W qgis

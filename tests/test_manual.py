@@ -33,7 +33,7 @@ USER_PAGES = [name for name in PAGES if name != "development"]
 #: The pages that start in a clone. The others start in the practice folder that the tutorial makes.
 FROM_THE_CLONE = {"README", "tutorial", "sprinklers"}
 #: What the reader must bring.
-OWN_FILES = {"town.inp", "city.inp", "byggnader.gpkg", "essais.csv", "route.gpkg"}
+OWN_FILES = {"town.inp", "city.inp", "byggnader.gpkg", "vägar.gpkg", "essais.csv", "route.gpkg"}
 #: Programs that install or build, which other tests run.
 OTHER_PROGRAMS = {"python3", "pip", "source", "qgis_process"}
 BLOCK = re.compile(r"(.*?)^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)

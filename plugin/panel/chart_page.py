@@ -39,6 +39,9 @@ class ChartPage(PictureBrowser):
             f'<a href="{escape(path.absolute().as_uri())}">{label}</a>'
             for label, path in (
                 (tr("Report"), result.folder / "report.pdf"),
+                ("Word", result.folder / "report.docx"),
+                ("Excel", result.folder / "hydrants.xlsx"),
+                (tr("Web map"), result.folder / "map.html"),
                 (tr("Open folder"), result.folder),
             )
             if path.exists()

@@ -13,7 +13,7 @@ from qgis.gui import QgisInterface, QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, QTimer
 from qgis.PyQt.QtWidgets import QTabWidget
 
-from ...catalogue import DRAW, REVIEW
+from ...catalogue import DRAW, REPORT, REVIEW
 from ...language import tr
 from .. import results
 from ..engine import profile
@@ -28,6 +28,7 @@ from .form import RESULT_FOLDER, SettingsForm
 from .history_page import HistoryPage
 from .map_picking import MapPicker
 from .place_clicks import PlaceClicks
+from .report_form import confirm_stale_review, enter_result, offer_supplements
 from .results_page import ResultsPage
 from .runner import AlgorithmRunner
 from .settings_page import SettingsPage
@@ -47,7 +48,7 @@ class HydrantFlowPanel(QgsDockWidget):
         self._own_view: QgsRectangle | None = None
         self.form, self.runner, self.history = SettingsForm(), AlgorithmRunner(), ResultHistory()
         self.stored = StoredSettings(self.form)
-        chosen = partial(chosen_input, self.form.inputs)
+        chosen = self._chosen_input = partial(chosen_input, self.form.inputs)
         self.settings_page, self.page = SettingsPage(self.form), ResultsPage(iface, chosen)
         self.chart, self.history_page = ChartPage(chosen), HistoryPage()
         self.clicks = PlaceClicks(canvas, self.form, self.settings_page.click_button)
@@ -103,6 +104,9 @@ class HydrantFlowPanel(QgsDockWidget):
         self.picker.picked.connect(lambda: self.tabs.setCurrentWidget(self.page))
         self.history.copied.connect(self._use_copied_folder)
         self.history.not_kept.connect(self._warn)
+        self.page.report_button.clicked.connect(self._prepare_report)
+        self.form.studies.currentIndexChanged.connect(self._offer_supplements)
+        self.tabs.currentChanged.connect(self._offer_supplements)
         self.history_page.chosen.connect(self.bring_back)
         self.tabs.currentChanged.connect(self._list_earlier_results)
         self.tabs.currentChanged.connect(self._update_cautions)
@@ -136,6 +140,8 @@ class HydrantFlowPanel(QgsDockWidget):
             name, message = next(iter(mistakes.items()))
             self.settings_page.show_error(message, name)
             return
+        if self.form.study is REPORT and not confirm_stale_review(self, self.form, self._chosen_input):
+            return
         self.clicks.replace_outdated_ids()
         self.form.accept_leftovers()
         study = self.form.study
@@ -164,6 +170,16 @@ class HydrantFlowPanel(QgsDockWidget):
         results.add_from_any_thread(
             result, QgsProject.instance(), f"{owner}|{result.study.name}|{result.subject['name']}"
         )
+
+    def _prepare_report(self) -> None:
+        """Show the report's form, with the result that is on show entered in it."""
+        if self.page.loaded:
+            enter_result(self.form, self.page.loaded.result)
+            self.tabs.setCurrentWidget(self.settings_page)
+
+    def _offer_supplements(self) -> None:
+        if self.form.study is REPORT:
+            offer_supplements(self.form, self.history.entries(self._chosen_root()))
 
     def _chosen_root(self) -> str:
         return self.stored.own.get(RESULT_FOLDER.name, "")
@@ -303,11 +319,13 @@ class HydrantFlowPanel(QgsDockWidget):
         ):
             self.stored.use_result_as_input("review", loaded.result.folder)
         self._list_earlier_results()
+        self._offer_supplements()
 
     def _on_project_saving(self) -> None:
         self.history.copy_temporary_results(self._chosen_root())
         self.stored.store_all()
         self._list_earlier_results()
+        self._offer_supplements()
 
     def _use_copied_folder(self, old_folder: Path, new_folder: Path) -> None:
         """Use the lasting copy of a temporary result wherever the panel shows or names it."""

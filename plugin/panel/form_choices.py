@@ -29,6 +29,8 @@ _CHOICE_LABELS = {
     "least_cost": N_("Least cost"),
     "surface": N_("Pipe surface"),
     "volume": N_("Volume"),
+    "utility": N_("The utility"),
+    "fire_service": N_("The fire service"),
 }
 
 

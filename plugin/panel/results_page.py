@@ -32,6 +32,7 @@ from .card import ResultCard
 from .cells import Row, read_rows
 from .form_row import ADVICE_STYLE, wrapping_label
 from .highlighter import MapHighlighter
+from .report_form import REPORTED_STUDIES
 from .table import ResultTableModel, ResultTableView, status_icon
 
 _DOCUMENTS = {"report.pdf": N_("Report"), "map.html": N_("Web map")}
@@ -80,6 +81,7 @@ class ResultsPage(QWidget):
         folder_button = QPushButton(tr("Open folder"))
         folder_button.clicked.connect(lambda: self._open(""))
 
+        self.report_button = QPushButton(tr("Write a report"))
         self._buttons = (self.print_button, self.atlas_button, self._document_button, folder_button)
 
         column = QVBoxLayout(self)
@@ -89,6 +91,7 @@ class ResultsPage(QWidget):
         column.addLayout(_equal_width_row(self.search, self.styles, self.pick_button))
         column.addWidget(self._splitter, 1)
         column.addLayout(_equal_width_row(*self._buttons))
+        column.addWidget(self.report_button)
         self.show_result(None)
 
     @property
@@ -110,6 +113,7 @@ class ResultsPage(QWidget):
         self._document_button.setText(tr(_DOCUMENTS[self._document]) if self._document else "")
         self._document_button.setVisible(bool(self._document))
         self.atlas_button.setEnabled(can_be_atlas(loaded))
+        self.report_button.setVisible(study in REPORTED_STUDIES)
         self.show_cautions()
         for widget in (self.search, self.styles, self.pick_button, self.tables):
             widget.setVisible(layer is not None)
@@ -170,7 +174,7 @@ class ResultsPage(QWidget):
             self.atlas_button.setEnabled(False)
 
     def _clear(self) -> None:
-        for widget in (self.search, self.styles, self.pick_button, self.tables):
+        for widget in (self.search, self.styles, self.pick_button, self.tables, self.report_button):
             widget.hide()
         for button in self._buttons:
             button.setEnabled(self.loaded is not None)

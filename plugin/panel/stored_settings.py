@@ -12,7 +12,7 @@ from ...catalogue import PANEL_STUDIES
 from ...catalogue.choices import read_shipped_choices
 from ...catalogue.profiles import DEFAULT_STANDARD
 from ...errors import InputError
-from ...sample_networks import BUILDINGS, STREETS, TESTS, TOWN
+from ...sample_networks import BUILDINGS, STREETS, TESTS, TOWN, UTILITY
 from ...units import VELOCITY
 from ..history import PROJECT_SCOPE, is_sample_result
 from .form import SettingsForm
@@ -23,6 +23,8 @@ _SAMPLE = {
     **TOWN,
     "buildings": BUILDINGS,
     "roads": STREETS,
+    "addresses": BUILDINGS,
+    "utility": UTILITY,
     "flowtest_tests": TESTS,
     "calibrate_tests": TESTS,
 }
@@ -83,6 +85,11 @@ class StoredSettings(QObject):
 
     def use_copied_folder(self, old_folder: str, new_folder: str) -> None:
         """Use the copy of a result folder in the settings that name it."""
+        supplements = self._form.inputs["with_"]
+        if old_folder in (folders := supplements.folders()):
+            supplements.set_text(
+                ";".join(new_folder if folder == old_folder else folder for folder in folders)
+            )
         for name in ("review", "system"):
             if self._form.inputs[name].text() == old_folder:
                 self._form.inputs[name].set_text(new_folder)

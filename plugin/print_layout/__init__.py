@@ -14,7 +14,7 @@ from ..results import LoadedResult, result_of
 from .atlas import remove_sheet_layer
 from .heading import sheet_title, show_stale_notice
 from .sheet import SheetBuilder
-from .view import MapView, current_view, map_crs, whole_view
+from .view import SheetView, current_view, map_crs, whole_view
 
 __all__ = ["can_be_atlas", "make_atlas", "make_layout", "mark_if_stale", "remove_sheet_layer"]
 
@@ -57,7 +57,7 @@ def mark_if_stale(layout: QgsLayout, chosen_input: ChosenInput) -> None:
 
 
 def _add_layout(
-    loaded: LoadedResult, view: MapView, chosen_input: ChosenInput, *, is_atlas: bool
+    loaded: LoadedResult, view: SheetView, chosen_input: ChosenInput, *, is_atlas: bool
 ) -> QgsPrintLayout:
     manager = loaded.project.layoutManager()
     with use_language(loaded.result.record["language"]):

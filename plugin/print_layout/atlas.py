@@ -9,6 +9,7 @@ from qgis.core import (
     QgsLayoutItemMapOverview,
     QgsLayoutObject,
     QgsLineSymbol,
+    QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
     QgsProperty,
@@ -26,7 +27,7 @@ from .hydrant_labels import HydrantLabels, label_settings
 from .sheet_grid import OVERLAP_MM, LabelledPoint, SheetGrid, plan_sheets
 from .sheet_map import add_map, style_xml
 from .text import Box
-from .view import MapView, in_crs, layer_extent, metres_per_unit
+from .view import SheetView, in_crs, layer_extent, metres_per_unit
 
 #: The denominators of the scales that an atlas may have.
 _SCALES = (5000, 4000, 3000, 2500, 2000, 1000, 500)
@@ -54,9 +55,9 @@ def plan_atlas(
     return plan_sheets(points, (box.width, box.height), scales)
 
 
-def first_view(grid: SheetGrid, crs: QgsCoordinateReferenceSystem) -> MapView:
+def first_view(grid: SheetGrid, crs: QgsCoordinateReferenceSystem) -> SheetView:
     """Return the view of an atlas's first sheet."""
-    return MapView(crs, QgsRectangle(*grid.cells[0]).buffered(OVERLAP_MM * grid.units_per_mm))
+    return SheetView(crs, QgsRectangle(*grid.cells[0]).buffered(OVERLAP_MM * grid.units_per_mm))
 
 
 def enable_atlas(layout: QgsPrintLayout, sheet_map: QgsLayoutItemMap, grid: SheetGrid) -> None:
@@ -102,7 +103,7 @@ def add_overview(loaded: LoadedResult, sheet_map: QgsLayoutItemMap, box: Box) ->
     for cell in cells:
         extent.combineExtentWith(cell)
     extent.scale(1.06)
-    overview_map = add_map(layout, "overview", box, MapView(crs, extent), layers, styles)
+    overview_map = add_map(layout, "overview", box, SheetView(crs, extent), layers, styles)
     frame = QgsLayoutItemMapOverview(tr("This sheet"), overview_map)
     frame.setLinkedMap(sheet_map)
     frame.setFrameSymbol(
@@ -113,17 +114,18 @@ def add_overview(loaded: LoadedResult, sheet_map: QgsLayoutItemMap, box: Box) ->
     overview_map.overviews().addOverview(frame)
 
 
+def is_sheet_layer(layer: QgsMapLayer) -> bool:
+    """Tell whether a layer is the hidden one that holds an atlas's sheets."""
+    return bool(layer.customProperty(_SHEETS))
+
+
 def remove_sheet_layer(project: QgsProject, layout_name: str) -> None:
     """Remove the layer of sheets of an atlas that is about to be removed, unless a copy of the atlas uses it."""
     users = [
         (layout.name(), layout.atlas().coverageLayer()) for layout in project.layoutManager().printLayouts()
     ]
     sheets = dict(users).get(layout_name)
-    if (
-        sheets is not None
-        and sheets.customProperty(_SHEETS)
-        and sum(layer is sheets for _, layer in users) == 1
-    ):
+    if sheets is not None and is_sheet_layer(sheets) and sum(layer is sheets for _, layer in users) == 1:
         project.removeMapLayer(sheets.id())
 
 

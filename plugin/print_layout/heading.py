@@ -57,13 +57,19 @@ def add_heading(layout: QgsLayout, result: ResultFolder, styles: TextStyles, too
     top: float = _TOP
     for name, text, style in (
         ("title", sheet_title(result), styles.title),
-        ("subtitle", result.record["summary"][0], styles.subtitle),
+        ("subtitle", _headline(result), styles.subtitle),
     ):
         top = (
             _add_lines(layout, name, style.wrap_at_most(text, width, 2, too_long), style, MARGIN, top, width)
             + 1
         )
     return max(top, letterhead_bottom)
+
+
+def _headline(result: ResultFolder) -> str:
+    """Return the first line of the summary, with the town in place of the model's file if a town is known."""
+    file = result.subject["name"]
+    return result.record["summary"][0].replace(file, letterhead(result).get("town") or file)
 
 
 def _add_lines(

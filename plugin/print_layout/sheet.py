@@ -24,7 +24,7 @@ from .sheet_map import (
     style_xml,
 )
 from .text import Box, TextStyles, add_label, add_template
-from .view import MapView, metres_per_unit
+from .view import SheetView, metres_per_unit
 
 #: In mm, like every length on the sheet.
 _SIDEBAR_WIDTH, _OVERVIEW_HEIGHT = 92, 58
@@ -38,7 +38,7 @@ _STRIP_HEIGHT = SCALE_HEIGHT + 5
 class SheetBuilder:
     """The builder of one layout, in the current language. ``cautions`` say why its result may no longer hold."""
 
-    def __init__(self, loaded: LoadedResult, view: MapView, cautions: list[str], *, is_atlas: bool) -> None:
+    def __init__(self, loaded: LoadedResult, view: SheetView, cautions: list[str], *, is_atlas: bool) -> None:
         self._loaded, self._view, self._cautions, self._is_atlas = loaded, view, cautions, is_atlas
         self._record, self._styles = loaded.result.record, TextStyles()
         self._layers = shown_layers(loaded, "hydrants" if is_atlas else "")
@@ -100,7 +100,7 @@ class SheetBuilder:
                 return BOTTOM - height, notes[count:]
         return BOTTOM, notes
 
-    def _add_map(self, box: Box, view: MapView, labelled: QgsVectorLayer | None) -> QgsLayoutItemMap:
+    def _add_map(self, box: Box, view: SheetView, labelled: QgsVectorLayer | None) -> QgsLayoutItemMap:
         """Add the map, with the result's layers in their present styles, and the hydrants in that of ``labelled``."""
         styles = {
             layer.id(): style_xml(labelled if layer is self._hydrants else layer)

@@ -26,7 +26,7 @@ from ...language import tr
 from .. import compat
 from ..results import LoadedResult, is_result
 from .text import Box, TextStyles, add_item, add_template
-from .view import MapView
+from .view import SheetView
 
 #: The room under the map for the north arrow and the scale bar, in mm.
 SCALE_WIDTH, SCALE_HEIGHT = 95, 13
@@ -70,7 +70,7 @@ def labelled_copy(layer: QgsVectorLayer, labeling: QgsVectorLayerSimpleLabeling)
 
 
 def add_map(
-    layout: QgsLayout, name: str, box: Box, view: MapView, layers: list[QgsMapLayer], styles: dict[str, str]
+    layout: QgsLayout, name: str, box: Box, view: SheetView, layers: list[QgsMapLayer], styles: dict[str, str]
 ) -> QgsLayoutItemMap:
     """Add a map that holds a whole view. It keeps its layers, and the ``styles`` by their layers' ids."""
     item = QgsLayoutItemMap(layout)

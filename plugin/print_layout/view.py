@@ -29,7 +29,7 @@ _MAX_DISTORTION = 0.01
 _POINT_VIEW = 200
 
 
-class MapView(NamedTuple):
+class SheetView(NamedTuple):
     """A view in a CRS. The map is turned clockwise by ``rotation`` degrees about the centre of ``extent``."""
 
     crs: QgsCoordinateReferenceSystem
@@ -92,7 +92,7 @@ def _is_true_to_scale(
     return True
 
 
-def current_view(loaded: LoadedResult, canvas: QgsMapCanvas | None) -> MapView:
+def current_view(loaded: LoadedResult, canvas: QgsMapCanvas | None) -> SheetView:
     """Return the canvas's view, or one of the whole result if there is no canvas or it shows none of the result."""
     crs = map_crs(loaded, canvas.mapSettings().destinationCrs() if canvas else loaded.project.crs())
     if canvas is not None:
@@ -104,16 +104,16 @@ def current_view(loaded: LoadedResult, canvas: QgsMapCanvas | None) -> MapView:
     return whole_view(loaded, crs)
 
 
-def whole_view(loaded: LoadedResult, crs: QgsCoordinateReferenceSystem) -> MapView:
+def whole_view(loaded: LoadedResult, crs: QgsCoordinateReferenceSystem) -> SheetView:
     """Return a view of the whole network, or of all the layers of a result that has none."""
     layers = _spatial_layers(loaded)
     if not layers:
-        return MapView(crs, QgsRectangle(0, 0, _POINT_VIEW, _POINT_VIEW))
+        return SheetView(crs, QgsRectangle(0, 0, _POINT_VIEW, _POINT_VIEW))
     extent = layer_extent(layers[0], crs)
     for layer in layers[1:] if layers[0] is not loaded.layer("pipes") else ():
         extent.combineExtentWith(layer_extent(layer, crs))
     extent.grow(0.04 * max(extent.width(), extent.height()) or _POINT_VIEW / 2)
-    return MapView(crs, extent)
+    return SheetView(crs, extent)
 
 
 def _spatial_layers(loaded: LoadedResult) -> list[QgsVectorLayer]:
@@ -133,8 +133,8 @@ def _shows_result(loaded: LoadedResult, visible: QgsGeometry, crs: QgsCoordinate
     return False
 
 
-def _view_of(area: QgsGeometry, crs: QgsCoordinateReferenceSystem, rotation: float) -> MapView:
+def _view_of(area: QgsGeometry, crs: QgsCoordinateReferenceSystem, rotation: float) -> SheetView:
     """Find the smallest view with this rotation that holds an area."""
     turned = QgsGeometry(area)
     turned.rotate(rotation, area.centroid().asPoint())
-    return MapView(crs, turned.boundingBox(), rotation)
+    return SheetView(crs, turned.boundingBox(), rotation)

@@ -39,8 +39,8 @@ class ReportInputs:
     def origins(self) -> dict[str, InputOrigin | None]:
         """The results and the files that the report read, by their roles."""
         layers = {"roads": self.streets, "districts": self.districts, "addresses": self.addresses}
-        others = self.supplements.by_study | layers
-        return self.review.origins | {role: source and source.origin for role, source in others.items()}
+        results = {study: supplement.origin for study, supplement in self.supplements.by_study.items()}
+        return self.review.origins | results | {role: layer.origin for role, layer in layers.items() if layer}
 
     @property
     def is_outdated(self) -> bool:

@@ -12,6 +12,7 @@ from .layers import CrsInput, FieldInput, LayerInput
 from .lists import ChoiceInput, TimeInput
 from .places import PlaceInput
 from .quantities import QuantityInput
+from .results import ResultListInput
 from .tables import DrawsInput, SupplyInput
 
 #: A curve's hydrant has an input of its own, so that asking for a curve leaves the draws as they are.
@@ -57,6 +58,7 @@ def make_input(study: Study, parameter: Parameter, inputs: dict[str, Any]) -> Pa
         CURVE_PLACE: PlaceInput,
         "xy": PlaceInput,
         "time": TimeInput,
+        "with_": ResultListInput,
     }
     by_type = {Type.CRS: CrsInput, Type.STANDARD: StandardInput, Type.SWITCH: SwitchInput}
     return (by_name.get(input_name(study, parameter)) or by_type.get(parameter.type) or TextInput)(parameter)

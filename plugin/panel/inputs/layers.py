@@ -19,6 +19,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QToolButton
 from ....catalogue import Parameter, Type
 from ....language import tr
 from ... import compat, results
+from ...print_layout.atlas import is_sheet_layer
 from .base import ParameterInput, side_by_side
 from .files import check_exists
 
@@ -68,7 +69,9 @@ class LayerInput(ParameterInput):
     def update_from_project(self) -> None:
         """Show the chosen layer in the list, and keep the layers of results out of it."""
         layers = QgsProject.instance().mapLayers().values()
-        self.chooser.setExceptedLayerList([layer for layer in layers if results.is_result(layer)])
+        self.chooser.setExceptedLayerList(
+            [layer for layer in layers if results.is_result(layer) or is_sheet_layer(layer)]
+        )
         self.chooser.setAdditionalItems([Path(self._chosen).name] if self._holds_file() else [])
         if self._holds_file():
             self.chooser.setCurrentIndex(self.chooser.count() - 1)

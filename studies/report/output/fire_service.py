@@ -15,7 +15,7 @@ import shapely
 
 from ....hydraulics.limits import Limit
 from ....language import ntr, tr
-from ....layers.crs import WGS84
+from ....layers.crs import WGS84, Shapes
 from ....layers.fields import alias
 from ....layers.palette import CREW_SYMBOLOGY
 from ....reports.blocks import (
@@ -269,7 +269,7 @@ class CrewWording:
         hydrants, streets, addresses = self.hydrants, None, None
         if extent := inputs.extent:
 
-            def layer(column: str, names: list[str], shapes: object) -> gpd.GeoDataFrame:
+            def layer(column: str, names: list[str], shapes: Shapes) -> gpd.GeoDataFrame:
                 in_metres = shapes if crs else extent.projection.shapes(shapes)
                 return gpd.GeoDataFrame(
                     {column: [name or None for name in names]}, geometry=in_metres, crs=crs

@@ -42,7 +42,7 @@ class ReportWording:
         self.analysis, self.inputs = analysis, analysis.inputs
         self.review, self.supplements = self.inputs.review, self.inputs.supplements
         self.rows, self.standard, self.record = self.review.rows, self.review.standard, self.review.record
-        self.crs = self.inputs.extent and self.inputs.extent.crs
+        self.crs = self.inputs.extent.crs if self.inputs.extent else None
         self.review_date: date = issue_date(self.record)
 
     @cached_property

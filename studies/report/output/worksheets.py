@@ -145,4 +145,4 @@ def _shown(row: Row, column: str, statuses: Mapping[str, Symbology]) -> CellValu
         return None
     if column == "status":
         return tr(statuses[value].label)
-    return tr(CODE_LABELS[column].get(value, value)) if column in CODE_LABELS else value
+    return tr(CODE_LABELS[column].get(value) or value) if column in CODE_LABELS else value

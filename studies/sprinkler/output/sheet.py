@@ -57,7 +57,7 @@ def calculation_sheet(
     yield from (Heading(tr("Supply against demand")), _graph(calculation))
     yield from (Heading(tr("Plan")), Picture(plan, tr("Plan")))
     yield from (Heading(tr("Open heads")), _head_table(calculation))
-    yield from (Heading(tr("Pipes")), _pipe_table(calculation))
+    yield from (Heading(tr("Sprinkler pipes")), _pipe_table(calculation))
     key = tr(
         "q leaves by the head and Q runs in the stretch. Le is the fittings' equivalent length, Pf the friction, "
         "Pe the rise, and Pt the pressure at the upstream end."
