@@ -6,6 +6,7 @@ A screen by volume clears most draws. The rest get an extended-period simulation
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -28,6 +29,8 @@ _MIN_SHARE = 0.02
 _EMPTY_M = 0.001
 #: A tank that had water this shortly before the last step that held is the cause of a breach.
 _JUST_EMPTIED_S = _STEP_S
+#: A step that ends this long before a switch does not trip it.
+_JUST_BEFORE_S = 5
 _BISECTIONS = 6
 
 
@@ -210,17 +213,41 @@ class DurationChecker:
     ) -> SupplyDuration:
         """Simulate a draw for ``simulated_s``, to find its first breach.
 
-        With ``to_the_end`` the simulation goes on past that breach, to find the worst shortfall.
+        With ``to_the_end`` the simulation goes on past that breach, to find the worst shortfall. EPANET never
+        solves the moment before a pump starts or the demand changes, so if a limit may have been broken by then,
+        the draw is simulated again with a step that ends just before it.
         """
+        steps = partial(self._simulate_steps, outlets, flows_lps, duration_s, simulated_s, to_the_end)
+        result, unsolved_s = steps(())
+        if not unsolved_s or (result.breach and not to_the_end):
+            return result
+        return min(steps(unsolved_s)[0], result, key=lambda one: one.lasts_s)
+
+    def _simulate_steps(
+        self,
+        outlets: Sequence[Outlet],
+        flows_lps: Sequence[float],
+        duration_s: int,
+        simulated_s: int,
+        to_the_end: bool,
+        stops_s: Sequence[int],
+    ) -> tuple[SupplyDuration, list[int]]:
+        """Simulate a draw once. Returns its result, and the moments between steps that may hide an earlier breach."""
         checker = self._baseline(math.ceil(SIMULATED_SHARE * duration_s)).checker
+        unsolved_s: list[int] = []
         result, held_s, held_margin_m = SupplyDuration(), 0, 0.0
         held: Solution | None = None
         had_water_s = np.full(len(self._tanks), -np.inf)
         solver, draws_lps = self.solver, self._draws(outlets, flows_lps)
-        for elapsed_s, solution in solver.run_extended_period(draws_lps, simulated_s, _STEP_S):
+        for elapsed_s, solution in solver.run_extended_period(draws_lps, simulated_s, _STEP_S, stops_s):
             if solution is None:
-                return result if result.breach else SupplyDuration(held_s, converged=False)
+                return result if result.breach else SupplyDuration(held_s, converged=False), unsolved_s
             margin_m = checker.min_margin_m(solution, outlets, flows_lps)
+            if held and not result.breach:
+                tank_fall_m = (held.head_m - solution.head_m)[self._tanks].max(initial=0)
+                is_steady_fall = margin_m < 0 and not solver.switched(solution, held)
+                if tank_fall_m > held_margin_m and not is_steady_fall and elapsed_s - _JUST_BEFORE_S > held_s:
+                    unsolved_s.append(elapsed_s - _JUST_BEFORE_S)
             is_empty = solution.head_m[self._tanks] - self._floors_m < _EMPTY_M
             had_water_s[~is_empty] = elapsed_s
             if breach := checker.breach(solution, outlets, flows_lps):
@@ -231,13 +258,15 @@ class DurationChecker:
                     is_gradual = is_smooth and held_margin_m > 0 > margin_m > -ABSURD_HEAD_M
                     share = held_margin_m / (held_margin_m - margin_m) if is_gradual else 1.0
                     result = SupplyDuration(held_s + share * (elapsed_s - held_s), breach=breach)
+                    if held_s < duration_s - _JUST_BEFORE_S and duration_s <= result.lasts_s:
+                        unsolved_s.append(duration_s - _JUST_BEFORE_S)
                 result = replace(result, shortfall_m=max(result.shortfall_m, -margin_m))
                 if len(emptied) and not result.is_tank_empty and elapsed_s <= max(result.lasts_s, duration_s):
                     result = replace(result, tank=int(emptied[0]), is_tank_empty=True)
                 if result.is_tank_empty or not to_the_end or elapsed_s >= duration_s:
-                    return result
+                    break
             held, held_s, held_margin_m = solution, elapsed_s, margin_m
-        return result
+        return result, unsolved_s
 
     def _baseline(self, simulated_s: int) -> _Baseline:
         """Return the baseline for a length of time, which is simulated only once."""

@@ -1,7 +1,7 @@
 """The steady-state solver, which solves one snapshot of a network again and again under different draws."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
@@ -182,11 +182,12 @@ class Solver(AbstractContextManager["Solver"]):
         return self._last
 
     def run_extended_period(
-        self, draws_lps: Mapping[int, float], duration_s: int, step_s: int
+        self, draws_lps: Mapping[int, float], duration_s: int, step_s: int, stops_s: Sequence[int] = ()
     ) -> Iterator[tuple[int, Solution | None]]:
         """Keep drawing while the tanks, patterns and controls run.
 
         Yields the seconds that have passed and the solution, which is None at a step that does not converge.
+        A step also ends at each of ``stops_s``.
         """
         project, start_s = self._project, self.snapshot.time_s
         solution = self.solve(draws_lps)
@@ -196,7 +197,10 @@ class Solver(AbstractContextManager["Solver"]):
             yield 0, solution
             while (left_s := start_s + duration_s - project.time(TimeParameter.NOW)) > 0:
                 steps_s = (step_s, self._own_step_s, left_s, self._until_a_tank_is_empty_s(solution))
-                project.set_time(TimeParameter.HYDRAULIC_STEP, int(min(steps_s)))
+                to_stops_s = (
+                    stop_s - duration_s + left_s for stop_s in stops_s if stop_s > duration_s - left_s
+                )
+                project.set_time(TimeParameter.HYDRAULIC_STEP, int(min((*steps_s, *to_stops_s))))
                 if not project.advance():
                     yield project.time(TimeParameter.NOW) - start_s, None
                     return

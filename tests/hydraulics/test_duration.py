@@ -225,3 +225,32 @@ def test_the_worst_hour_finds_a_stop_between_two_hours(rate):
         "duration",
         approx(10, abs=0.15),
     )
+
+
+@pytest.mark.parametrize("backend", ["2.3", "2.2"])
+@pytest.mark.parametrize(
+    ("control", "too_low_after_min"),
+    [
+        ("LINK IDLE OPEN AT TIME 1.5", 80),  # an unrelated switch at the first step after the fire
+        ("LINK MAIN OPEN AT TIME 1", 50),  # help that comes ten minutes late
+        ("LINK MAIN OPEN IF NODE T BELOW 6.8", 50),
+    ],
+)
+def test_a_pressure_that_is_too_low_only_just_before_a_switch_fails(
+    rate, monkeypatch, backend, control, too_low_after_min
+):
+    monkeypatch.setenv("HYDRANTFLOW_EPANET", backend)
+    area_m2 = 0.011 * 60 * too_low_after_min / (1 - hazen_williams(11, 200, 250))
+    model = tower(
+        8 * area_m2,
+        floor=18,
+        depth=8,
+        junctions="J 10 1 | K 10 0",
+        reservoirs="R 40",
+        pipes="P T J 200 250 120 | MAIN R J 200 150 120 0 Closed | IDLE R K 9 99 120 0 Closed | FEED R K 9 99 120",
+        controls=control,
+    )
+    row = rate(model, nodes="J", time=0).loc["J"]
+    assert (row.status, row.reason) == ("fail", "duration")
+    assert row.lasts_min == approx(too_low_after_min, abs=0.3)
+    assert row.available_flow_lps < 10
