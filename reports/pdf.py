@@ -37,6 +37,9 @@ def write_pdf(path: Path, blocks: Sequence[Block], letterhead: Letterhead, foote
     load_fonts()
     flowables = [flowable for index in range(len(blocks)) for flowable in _flowables(blocks, index)]
     title = next(block.text for block in blocks if isinstance(block, Title))
+    for before, flowable in itertools.pairwise(flowables):
+        if getattr(flowable, "is_signature", False) and isinstance(before, platypus.Paragraph):
+            before.keepWithNext = True  # a signature is not left alone on a page
     # The first flowable is the first title's page break, which would leave an empty page.
     _Pages(path, title, letterhead, footer).build([*flowables[1:], _EndOfFile()])
 
@@ -218,7 +221,9 @@ def _flowables(blocks: Sequence[Block], index: int) -> Iterator[Any]:
                 yield platypus.Spacer(0, 8)
             yield drawing
         case kinds.Signature(captions):
-            yield _signature(captions)
+            lines_to_sign = _signature(captions)
+            lines_to_sign.is_signature = True
+            yield lines_to_sign
         case kinds.NewPage():
             yield platypus.PageBreak()
         case kinds.Contents(caption):

@@ -38,6 +38,7 @@ class _WordWriter:
     def __init__(self, letterhead: Letterhead) -> None:
         self._file, self._letterhead = docx.Document(), letterhead
         self._style_ids = define_styles(self._file)
+        self._last_paragraph: Any = None
         self._is_empty, self._breaks_page, self._bookmarks = True, False, 0
         section = self._file.sections[0]
         section.page_width, section.page_height = Mm(210), Mm(297)
@@ -120,7 +121,7 @@ class _WordWriter:
         return paragraph
 
     def _paragraph(self, text: str, style: str) -> Any:
-        paragraph = self._fill(self._file.add_paragraph(), text, style)
+        paragraph = self._last_paragraph = self._fill(self._file.add_paragraph(), text, style)
         if self._breaks_page:
             paragraph.paragraph_format.page_break_before, self._breaks_page = True, False
         return paragraph
@@ -185,6 +186,7 @@ class _WordWriter:
         return row
 
     def _add_signature(self, captions: list[str]) -> None:
+        self._last_paragraph.paragraph_format.keep_with_next = True  # a signature is not left alone on a page
         self._paragraph("", "Signing Space")
         gap = 16 / PAGE_WIDTH
         shares = [share for _ in captions for share in ((1 + gap) / len(captions) - gap, gap)][:-1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ...catalogue import CONNECTION, Parameter, Study
+from ...catalogue import CONNECTION, STATEMENT, Parameter, Study
 from ...catalogue.connection import APPLICATION_PARAMETERS
 
 _APPLICATION = tuple(parameter.name for parameter in APPLICATION_PARAMETERS)
@@ -80,6 +80,10 @@ class Leftovers:
         rules: dict[str, tuple[str, ...]]
         if study is not CONNECTION:
             rules = {"tests": _OF_TESTS} if last.get("tests") and is_new("tests") else {}
+            if study is STATEMENT:
+                has_place = last["node"] or last["xy"]
+                rules |= {place: ("ground_level",) for place in ("xy", "node") if has_place and is_new(place)}
+                rules |= {"requests": ("ground_level", "flow", "pressure")} if is_new("requests") else {}
         else:
             rules = {subject: _APPLICATION for subject in ("application", "applications") if is_new(subject)}
             if last["node"] or last["xy"]:

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QPushButton
 
-from ...catalogue import CONNECTION
+from ...catalogue import CONNECTION, STATEMENT
 from ...layers.palette import HIGHLIGHT
 from ..cautions import layer_checksum
 from .form import SettingsForm
@@ -65,7 +65,7 @@ class PlaceClicks(QObject):
             self._register_states[hydrant_id] = self._register_state()
             widget.add_place(hydrant_id)
             return
-        if self._form.study is CONNECTION:
+        if self._form.study in (CONNECTION, STATEMENT):
             self._form.inputs["node"].set_text("")
         widget.add_place(self._format(position))
 

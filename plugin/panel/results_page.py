@@ -35,7 +35,7 @@ from .highlighter import MapHighlighter
 from .report_form import REPORTED_STUDIES
 from .table import ResultTableModel, ResultTableView, status_icon
 
-_DOCUMENTS = {"report.pdf": N_("Report"), "map.html": N_("Web map")}
+_DOCUMENTS = {"statement.pdf": N_("Letter"), "report.pdf": N_("Report"), "map.html": N_("Web map")}
 _ROWS_ABOVE_CARD = 3
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hydrantflow.catalogue import CONNECTION, FLOWTEST, PLAN
+from hydrantflow.catalogue import CONNECTION, FLOWTEST, PLAN, STATEMENT
 from hydrantflow.catalogue.letterhead import CASE_PARAMETERS
 from hydrantflow.plugin.panel.leftovers import Leftovers
 
@@ -60,3 +60,10 @@ def test_a_place_that_another_study_moved_is_another_case():
     leftovers.accept(form(CONNECTION, xy="1, 2", **CASE)[1])
     leftovers.accept(form(PLAN, xy="3, 4")[1])
     assert left(leftovers, CONNECTION, xy="3, 4", **CASE) == {"case_number", "applicant"}
+
+
+def test_a_ground_level_is_not_carried_to_the_statement_for_another_place():
+    leftovers = Leftovers()
+    leftovers.accept(form(STATEMENT, xy="1, 2", ground_level="12 m")[1])
+    assert left(leftovers, STATEMENT, xy="1, 2", ground_level="12 m") == set()
+    assert left(leftovers, STATEMENT, xy="3, 4", ground_level="12 m") == {"ground_level"}
