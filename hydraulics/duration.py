@@ -221,7 +221,9 @@ class DurationChecker:
         result, unsolved_s = steps(())
         if not unsolved_s or (result.breach and not to_the_end):
             return result
-        return min(steps(unsolved_s)[0], result, key=lambda one: one.lasts_s)
+        finer, _ = steps(unsolved_s)
+        shortest = min(finer, result, key=lambda one: one.lasts_s)
+        return replace(shortest, shortfall_m=max(finer.shortfall_m, result.shortfall_m))
 
     def _simulate_steps(
         self,
@@ -232,7 +234,7 @@ class DurationChecker:
         to_the_end: bool,
         stops_s: Sequence[int],
     ) -> tuple[SupplyDuration, list[int]]:
-        """Simulate a draw once. Returns its result, and the moments between steps that may hide an earlier breach."""
+        """Simulate a draw once. Returns its result, and the moments between steps that may hide a lower pressure."""
         checker = self._baseline(math.ceil(SIMULATED_SHARE * duration_s)).checker
         unsolved_s: list[int] = []
         result, held_s, held_margin_m = SupplyDuration(), 0, 0.0
@@ -243,10 +245,10 @@ class DurationChecker:
             if solution is None:
                 return result if result.breach else SupplyDuration(held_s, converged=False), unsolved_s
             margin_m = checker.min_margin_m(solution, outlets, flows_lps)
-            if held and not result.breach:
+            if held and elapsed_s - _JUST_BEFORE_S > held_s:
                 tank_fall_m = (held.head_m - solution.head_m)[self._tanks].max(initial=0)
-                is_steady_fall = margin_m < 0 and not solver.switched(solution, held)
-                if tank_fall_m > held_margin_m and not is_steady_fall and elapsed_s - _JUST_BEFORE_S > held_s:
+                is_steady_fall = margin_m < min(held_margin_m, 0) and not solver.switched(solution, held)
+                if tank_fall_m > max(held_margin_m, 0) and not is_steady_fall:
                     unsolved_s.append(elapsed_s - _JUST_BEFORE_S)
             is_empty = solution.head_m[self._tanks] - self._floors_m < _EMPTY_M
             had_water_s[~is_empty] = elapsed_s

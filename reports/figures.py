@@ -26,6 +26,8 @@ from .blocks import writable
 from .charts import FONT, PAGE_WIDTH, ChartSeries, load_fonts
 
 _FONT_SIZE, _LEGEND_ROW = 8, 12
+#: The width of a legend's symbol with the space round it.
+_LEGEND_SYMBOL = 40
 _STYLE = {
     "font.size": _FONT_SIZE,
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), OUTLINE),
@@ -115,7 +117,8 @@ def axes_with_legend(
     """
     load_fonts()
     labelled = [entry for entry in series if entry.label]
-    columns = 2 if width >= PAGE_WIDTH else 1
+    row_width = sum(stringWidth(entry.label, FONT, _FONT_SIZE) + _LEGEND_SYMBOL for entry in labelled)
+    columns = max(len(labelled), 1) if row_width <= width else 2 if width >= PAGE_WIDTH else 1
     legend_height = _LEGEND_ROW * math.ceil(len(labelled) / columns) + 4
     drawing = shapes.Drawing(width, height + legend_height)
     left, bottom, right, top = margins

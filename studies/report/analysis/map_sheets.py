@@ -11,7 +11,7 @@ from ....hydraulics.epanet.project import Floats
 #: A sheet has room for this many labels. It is not divided for the sake of the least number.
 _MIN_LABELS, _MAX_LABELS = 8, 130
 #: Three labels in four must have this share of the sheet's width to the nearest other one.
-_LABEL_SPACING = 0.06
+_LABEL_SPACING = 0.05
 #: A sheet that reaches no farther than this from its centre is not divided.
 _MIN_REACH_M = 150.0
 

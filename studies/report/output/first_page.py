@@ -17,7 +17,7 @@ from .wording import ReportWording, grouped, share
 #: The first page quotes the results' own warnings up to this many characters, and points to the rest.
 _MAX_WARNING_CHARACTERS = 450
 #: Cautious estimates, in points, that hold for both PDF and Word under the tallest letterhead.
-_ROOM_FOR_TEXT_AND_MAP, _MIN_MAP_HEIGHT, _LINE_HEIGHT, _CHARACTERS_PER_LINE = 440.0, 170.0, 12.5, 100
+_ROOM_FOR_TEXT_AND_MAP, _MIN_MAP_HEIGHT, _LINE_HEIGHT, _CHARACTERS_PER_LINE = 490.0, 170.0, 12.5, 100
 _MEANINGS = {
     Status.FAIL: N_("It does not give the fire water that its area needs."),
     Status.NOT_ASSESSED: N_("Its flow is not known. Do not count on it."),
@@ -33,6 +33,7 @@ def first_page(
     yield from (blocks := list(_texts(wording, cautions, warnings)))
     paragraphs = [line for block in blocks if isinstance(block, Banner | Bullets) for line in block.lines]
     line_count = sum(math.ceil(len(text) / _CHARACTERS_PER_LINE) for text in paragraphs)
+    line_count += sum(2 * (len(block.text) // 55) for block in blocks if isinstance(block, Banner))
     headings = sum(isinstance(block, Heading) for block in blocks)
     room = _ROOM_FOR_TEXT_AND_MAP - _LINE_HEIGHT * (line_count + 2 * headings)
     if maps.exist and room >= _MIN_MAP_HEIGHT:

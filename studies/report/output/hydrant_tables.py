@@ -129,7 +129,7 @@ def _hydrant_table(
         for hydrant in by_district[district]:
             place, sheet = wording.place(hydrant), analysis.sheet_numbers.get(hydrant)
             if sheet and len(analysis.sheets) > 1:
-                place = tr("{place}, sheet {number}", place=place, number=sheet)
+                place += ", " + tr("sheet {number}", number=sheet).replace(" ", "\N{NO-BREAK SPACE}")
             rows.append([wording.rows[hydrant]["hydrant_id"], place, *cells(hydrant)])
     id_width = id_column_width([row[0] for row in rows if len(row) > 1])
     place_width = max(1 - sum(widths) - id_width, 0.17)

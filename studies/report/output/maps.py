@@ -17,11 +17,12 @@ from ....reports.blocks import Block, Bullets, Heading, Picture
 from ....reports.charts import PAGE_WIDTH, ChartSeries
 from ....reports.maps import MapSheet
 from ..analysis import ReportAnalysis
+from ..analysis.map_sheets import SheetExtent
 
 _MIN_HEIGHT, _MAX_HEIGHT = 220.0, 430.0
 #: The room round the hydrants, in points, for their labels, the scale bar and the north arrow.
 _MARGIN = 28.0
-_MIN_SIZE_M = 200.0
+_MIN_WIDTH_M = 200.0
 _LABEL_SIZE = 6.0
 
 
@@ -76,7 +77,7 @@ class ReportMaps:
         yield Bullets([*notes, caption] if sheets else notes, small=True)
         for number, sheet in enumerate(sheets, 1):
             title = tr("Sheet {number} of {count}", number=number, count=len(sheets))
-            yield from (Heading(title, 2), self._sheet(sheet.hydrants, title))
+            yield from (Heading(title, 2), self._sheet(sheet, title))
 
     def small_overview(self, max_height: float) -> Picture:
         """Draw the hydrants of the whole town, without the sheets."""
@@ -93,10 +94,10 @@ class ReportMaps:
         legend = [legend_entry(symbology) for symbology in self._symbology.values()]
         return [*legend, ChartSeries(tr("Mains"), palette.PIPE, ())] if self._shows_network else legend
 
-    def _sheet(self, hydrants: np.ndarray, title: str) -> Picture:
-        """Draw a sheet's hydrants as large as they fit, with those of other sheets that fall in the frame."""
-        xy_m = self._analysis.xy_m
-        page = self._page(xy_m[hydrants], self._legend(), max_height=PAGE_WIDTH)
+    def _sheet(self, sheet: SheetExtent, title: str) -> Picture:
+        """Draw a sheet's hydrants, with those of other sheets that fall in the frame."""
+        xy_m, hydrants = self._analysis.xy_m, sheet.hydrants
+        page = self._page(xy_m[hydrants], self._legend(), PAGE_WIDTH, min_width_m=2 * sheet.reach_m)
         visible = self._placed[
             shapely.contains_xy(page.window.buffer(-5 / page.scale), *xy_m[self._placed].T)
         ]
@@ -115,8 +116,14 @@ class ReportMaps:
         xy_m = self._analysis.xy_m[self._placed]
         return self._page(xy_m if further_xy is None else np.vstack((xy_m, further_xy)), legend, _MAX_HEIGHT)
 
-    def _page(self, xy_m: Floats, legend: Sequence[ChartSeries], max_height: float) -> MapSheet:
-        size_m = np.maximum(np.ptp(xy_m, axis=0), _MIN_SIZE_M)
+    def _page(
+        self,
+        xy_m: Floats,
+        legend: Sequence[ChartSeries],
+        max_height: float,
+        min_width_m: float = _MIN_WIDTH_M,
+    ) -> MapSheet:
+        size_m = np.maximum(np.ptp(xy_m, axis=0), (min_width_m, 1.0))
         room = np.array((PAGE_WIDTH, max_height)) - 2 * _MARGIN
         scale = float((room / size_m).min())
         height = min(max(scale * size_m[1] + 2 * _MARGIN, _MIN_HEIGHT), max_height)
