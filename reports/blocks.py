@@ -109,10 +109,14 @@ class ReportTable:
 
 @dataclass(frozen=True)
 class Picture:
-    """A chart or a map. The ``description`` is its alternative text in HTML."""
+    """A chart or a map. The ``description`` is its alternative text in HTML.
+
+    An optional one is left out of a PDF if it would need a new page.
+    """
 
     drawing: Drawing
     description: str
+    is_optional: bool = False
 
 
 @dataclass(frozen=True)
@@ -125,7 +129,7 @@ class Signature:
 Block = Title | Banner | Heading | Text | Bullets | ReportTable | Picture | Signature | NewPage | Contents
 
 
-def writable(text: str) -> str:
+def xml_safe(text: str) -> str:
     """Replace the characters that XML cannot hold, such as control codes."""
     return _UNWRITABLE.sub("\ufffd", text)
 

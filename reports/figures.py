@@ -22,7 +22,7 @@ from reportlab.lib.units import inch
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from ..layers.palette import OUTLINE
-from .blocks import writable
+from .blocks import xml_safe
 from .charts import FONT, PAGE_WIDTH, ChartSeries, load_fonts
 
 _FONT_SIZE, _LEGEND_ROW = 8, 12
@@ -67,7 +67,7 @@ class _DrawingRenderer(RendererBase):
         self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, *_: Any, **__: Any
     ) -> None:
         size, colour = prop.get_size_in_points(), Color(*gc.get_rgb())
-        text = shapes.Group(shapes.String(0, 0, writable(s), fontName=FONT, fontSize=size, fillColor=colour))
+        text = shapes.Group(shapes.String(0, 0, xml_safe(s), fontName=FONT, fontSize=size, fillColor=colour))
         text.translate(x, y)
         text.rotate(angle)
         self._drawing.add(text)

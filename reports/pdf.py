@@ -19,7 +19,7 @@ from reportlab.lib.styles import ParagraphStyle
 from ..language import current
 from ..layers.palette import OUTLINE
 from . import blocks as kinds
-from .blocks import Block, Heading, ReportTable, Title, writable
+from .blocks import Block, Heading, ReportTable, Title, xml_safe
 from .charts import BOLD, FONT, PAGE_WIDTH, load_fonts
 from .letterhead import Letterhead
 from .paper import BANNER_FILL, GREY, HEADER_FILL, LOGO_BOX, MARKED_FILL, RULE, footer_text
@@ -53,6 +53,25 @@ class _EndOfFile(platypus.flowables.NullDraw):
         return 0, 0
 
 
+class _OptionalPicture(platypus.Flowable):
+    """A drawing that takes no room, and is not drawn, if it does not fit on the page."""
+
+    _ZEROSIZE = True
+
+    def __init__(self, drawing: Any) -> None:
+        super().__init__()
+        self._drawing, self._fits = drawing, False
+
+    def wrap(self, width: float, height: float) -> tuple[float, float]:
+        needed = self._drawing.height + 8
+        self._fits = needed <= height
+        return width, needed if self._fits else 0
+
+    def draw(self) -> None:
+        if self._fits:
+            self._drawing.drawOn(self.canv, 0, 0)
+
+
 class _PageNumberOf(platypus.Flowable):
     """The number of the page that a later heading falls on. It is a PDF form, which is filled in then."""
 
@@ -71,26 +90,26 @@ class _Pages(platypus.BaseDocTemplate):
     """The pages of one or more documents, each of which numbers its own as ``2 (5)``."""
 
     def __init__(self, path: Path, title: str, letterhead: Letterhead, footer: str) -> None:
-        author = writable(letterhead.utility or "")
+        author = xml_safe(letterhead.utility or "")
         super().__init__(
             str(path),
             pagesize=A4,
-            title=writable(title),
+            title=xml_safe(title),
             author=author,
             subject="",
             creator=footer,
             lang=current(),
         )
         self._credit = self._footer = footer
-        self._head, self._first_page = _head(letterhead), 1
-        head_height = self._head.wrap(PAGE_WIDTH, A4[1])[1] + 12 if self._head else 0
+        self._page_header, self._first_page = _page_header(letterhead), 1
+        head_height = self._page_header.wrap(PAGE_WIDTH, A4[1])[1] + 12 if self._page_header else 0
         paddings = dict.fromkeys(("leftPadding", "rightPadding", "topPadding", "bottomPadding"), 0)
         frame = platypus.Frame(_LEFT, _BOTTOM, PAGE_WIDTH, _TOP - head_height - _BOTTOM, **paddings)
         self.addPageTemplates(platypus.PageTemplate(frames=[frame], onPageEnd=self._finish_page))
 
     def _finish_page(self, canvas: Any, _: Any) -> None:
-        if self._head:
-            self._head.drawOn(canvas, _LEFT, _TOP - self._head.wrap(PAGE_WIDTH, A4[1])[1])
+        if self._page_header:
+            self._page_header.drawOn(canvas, _LEFT, _TOP - self._page_header.wrap(PAGE_WIDTH, A4[1])[1])
         footer = _paragraph(self._footer, 7, colour=GREY)
         footer.drawOn(canvas, _LEFT, 33 - footer.wrap(PAGE_WIDTH - 50, _BOTTOM)[1])
         canvas.doForm(f"number-of-{self.page}")
@@ -111,7 +130,7 @@ class _Pages(platypus.BaseDocTemplate):
 
     def _bookmark(self, text: str, key: str, level: int) -> None:
         self.canv.bookmarkPage(key)
-        self.canv.addOutlineEntry(writable(text), key, level)
+        self.canv.addOutlineEntry(xml_safe(text), key, level)
 
     def _number_pages(self, last_page: int) -> None:
         """Number the pages of the document that has ended."""
@@ -132,7 +151,7 @@ class _Pages(platypus.BaseDocTemplate):
         self.canv.endForm()
 
 
-def _head(letterhead: Letterhead) -> Any:
+def _page_header(letterhead: Letterhead) -> Any:
     """Make the head of every page, or return None if no utility is named."""
     if not letterhead.utility:
         return None
@@ -166,7 +185,7 @@ def _paragraph(
 ) -> Any:
     """Make a paragraph of plain text, escaped so that ReportLab reads no markup in it."""
     return platypus.Paragraph(
-        escape(writable(text)), _style(size, font, colour, **options), bulletText=bullet
+        escape(xml_safe(text)), _style(size, font, colour, **options), bulletText=bullet
     )
 
 
@@ -216,6 +235,8 @@ def _flowables(blocks: Sequence[Block], index: int) -> Iterator[Any]:
             )
             if isinstance(following, kinds.Banner | kinds.Picture | ReportTable):
                 yield platypus.Spacer(0, 8)
+        case kinds.Picture(drawing, is_optional=True):
+            yield _OptionalPicture(drawing)
         case kinds.Picture(drawing):
             if isinstance(blocks[index - 1], kinds.Bullets):
                 yield platypus.Spacer(0, 8)

@@ -13,7 +13,7 @@ from docx.shared import Mm, Pt
 
 from ..language import current
 from . import blocks as kinds
-from .blocks import Block, Heading, ReportTable, Title, writable
+from .blocks import Block, Heading, ReportTable, Title, xml_safe
 from .charts import PAGE_WIDTH
 from .letterhead import Letterhead, split_documents
 from .paper import BANNER_FILL, LOGO_BOX, MARKED_FILL, RULE, footer_text
@@ -46,7 +46,7 @@ class _WordWriter:
         section.top_margin, section.bottom_margin = Pt(40), Pt(48)
         section.header_distance, section.footer_distance = Pt(32), Pt(24)
         if letterhead.utility:
-            self._add_head(section.header, letterhead.utility)
+            self._add_page_header(section.header, letterhead.utility)
 
     def start_document(self, footer: str, is_alone: bool) -> None:
         """Start a section whose pages are numbered from one."""
@@ -99,8 +99,8 @@ class _WordWriter:
 
     def save(self, path: Path, title: str, credit: str) -> None:
         """Save the file with its properties, and without the blank document's preview picture."""
-        properties, author = self._file.core_properties, writable(self._letterhead.utility or "")
-        properties.title, properties.comments, properties.language = writable(title)[:255], credit, current()
+        properties, author = self._file.core_properties, xml_safe(self._letterhead.utility or "")
+        properties.title, properties.comments, properties.language = xml_safe(title)[:255], credit, current()
         properties.author = properties.last_modified_by = author
         properties.created = properties.modified = datetime.now(UTC)
         relationships = self._file.part.package.rels
@@ -117,7 +117,7 @@ class _WordWriter:
             style
         ]  # by its id, since a lookup by name is slow in long tables
         if text:
-            paragraph.add_run(" ".join(writable(text).splitlines()))
+            paragraph.add_run(" ".join(xml_safe(text).splitlines()))
         return paragraph
 
     def _paragraph(self, text: str, style: str) -> Any:
@@ -135,7 +135,7 @@ class _WordWriter:
             column.width = Pt(share * PAGE_WIDTH)
         return table
 
-    def _add_head(self, header: Any, utility: str) -> None:
+    def _add_page_header(self, header: Any, utility: str) -> None:
         table = header.add_table(1, 2, Pt(PAGE_WIDTH))
         table.autofit = False
         left, right = table.rows[0].cells
@@ -208,7 +208,7 @@ class _WordWriter:
                 if len(lines) == 1:
                     _start_field(line, r'TOC \o "1-1" \h \n')
                 line._p.append(
-                    element("hyperlink", line.add_run(writable(block.text))._r, anchor=f"_Toc{index}")
+                    element("hyperlink", line.add_run(xml_safe(block.text))._r, anchor=f"_Toc{index}")
                 )
         if lines:
             lines[-1].add_run()._r.append(element("fldChar", fldCharType="end"))
@@ -216,7 +216,7 @@ class _WordWriter:
 
 def _add_picture(paragraph: Any, png: bytes, width: float, description: str) -> None:
     inline = paragraph.add_run().add_picture(io.BytesIO(png), Pt(width))._inline
-    inline.docPr.set("descr", writable(description))
+    inline.docPr.set("descr", xml_safe(description))
     inline.attrib.update(
         dict.fromkeys(("distT", "distB", "distL", "distR"), "0")
     )  # or LibreOffice indents it

@@ -12,7 +12,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from .blocks import writable
+from .blocks import xml_safe
 from .paper import HEADER_FILL
 
 CellValue: TypeAlias = str | float | int | None
@@ -36,7 +36,7 @@ class Worksheet:
 def workbook_bytes(sheets: Iterable[Worksheet], title: str, author: str | None) -> bytes:
     """Write worksheets as the content of an ``.xlsx`` file."""
     book = Workbook(write_only=True)
-    book.properties.title, book.properties.creator = writable(title), writable(author or "HydrantFlow")
+    book.properties.title, book.properties.creator = xml_safe(title), xml_safe(author or "HydrantFlow")
     for content in sheets:
         _add_sheet(book.create_sheet(content.name), content)
     book.save(stream := io.BytesIO())
@@ -76,7 +76,7 @@ def _cell(sheet: Any, value: CellValue) -> Any:
         return None
     if not isinstance(value, str):
         return WriteOnlyCell(sheet, value)
-    cell = WriteOnlyCell(sheet, _CHARACTER_CODE.sub("_x005F_", writable(value))[:_MAX_CELL_CHARACTERS])
+    cell = WriteOnlyCell(sheet, _CHARACTER_CODE.sub("_x005F_", xml_safe(value))[:_MAX_CELL_CHARACTERS])
     # It is neither a formula nor a date, and the quote prefix keeps it so when the cell is edited.
     cell.data_type, cell.quotePrefix = "s", True
     return cell

@@ -39,10 +39,10 @@ class Leftovers:
     ) -> tuple[str, list[str]] | None:
         """Find an input that now means another case or file, and those still filled in for the last one."""
         inputs = {parameter.name: name for name, parameter in shown.items()}
-        of_subject = self._left_of_subject(study, inputs, texts)
+        of_subject = self._stale_subject_fields(study, inputs, texts)
         with_case = self._with_case.get(inputs.get("case_number", ""), {})
         # The address is shared between studies, so it can be left from another study's case.
-        of_case = self._left_of_case(inputs, texts, with_case) or self._left_of_case(
+        of_case = self._stale_case_fields(inputs, texts, with_case) or self._stale_case_fields(
             inputs, texts, self._last
         )
         if of_subject and of_case:
@@ -50,7 +50,7 @@ class Leftovers:
         return of_subject or of_case
 
     @staticmethod
-    def _left_of_case(
+    def _stale_case_fields(
         inputs: Mapping[str, str], texts: Mapping[str, str], before: Mapping[str, str]
     ) -> tuple[str, list[str]] | None:
         """Find the details of the case ``before`` that would be printed on the document of another."""
@@ -67,7 +67,7 @@ class Leftovers:
                 return inputs[subject], left
         return None
 
-    def _left_of_subject(
+    def _stale_subject_fields(
         self, study: Study, inputs: Mapping[str, str], texts: Mapping[str, str]
     ) -> tuple[str, list[str]] | None:
         """Find the figures of the last application or file of tests that would be used for another."""

@@ -82,6 +82,7 @@ def model_run_record(
         "demand_factor": options.demand_factor,
         "encoding": options.encoding,
         "ignored_sections": list(scenario.model.ignored),
+        "removed_limits": [key for key in options.standard.limits if key not in scenario.standard.limits],
     }
     inputs = {"network": scenario.model.origin, **inputs}
     version, settings = scenario.model.network.epanet_version, model_settings | settings

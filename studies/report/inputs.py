@@ -1,18 +1,28 @@
 """What a report is made from: a review, further results, and the layers for its maps."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
 
 from ...errors import InputError
 from ...files import InputOrigin, read_input
+from ...layers.crs import Shapes
 from ...layers.surroundings.named_places import NamedPlaces, read_addresses, read_districts
 from ...layers.surroundings.reading import NetworkExtent
 from ...layers.surroundings.streets import Streets, read_streets
+from ...standards.verdict import Status
 from ..common.record import damaged_results
+from ..remedy.analysis.planning import UPGRADED_FILE
+from ..review.checksums import verdicts_checksum
 from ..review.stored import StoredReview, open_review
 from .options import ReportOptions
-from .supplements import Supplements, check_counts, open_supplements
+from .supplements import Supplements, check_counts, edited_results, open_supplements
 
 #: The inputs whose checksum is that of one whole file, which no program changes just by opening it.
 _PLAIN_SUFFIXES = (".inp", ".toml", ".csv", ".txt", ".geojson", ".json", ".xlsx")
@@ -23,8 +33,8 @@ _RECORD_KEYS = ("counts", "created", "warnings", "assumptions", "language", "hyd
 class ReportInputs:
     """A review with everything else that its report shows.
 
-    ``extent`` is None for a model without coordinates. ``changed_inputs`` are the names of the review's files
-    that are no longer as it read them.
+    ``extent`` is None for a model without coordinates. ``changed_inputs`` names the results' input files that
+    have changed since, and ``missing_inputs`` those that are no longer where they were.
     """
 
     review: StoredReview
@@ -34,6 +44,7 @@ class ReportInputs:
     districts: NamedPlaces | None
     addresses: NamedPlaces | None
     changed_inputs: list[str]
+    missing_inputs: list[str]
 
     @property
     def origins(self) -> dict[str, InputOrigin | None]:
@@ -42,9 +53,31 @@ class ReportInputs:
         results = {study: supplement.origin for study, supplement in self.supplements.by_study.items()}
         return self.review.origins | results | {role: layer.origin for role, layer in layers.items() if layer}
 
+    @cached_property
+    def points(self) -> Shapes:
+        """Each hydrant's point in the model's coordinates, or None. One without its own has its junction's."""
+        junctions = self.review.layers["junctions"]
+        by_node = dict(zip(junctions["node_id"], junctions.geometry, strict=True))
+        points = np.array(self.review.layers["hydrants"].geometry.array, dtype=object)
+        for index in np.flatnonzero(shapely.is_missing(points) | shapely.is_empty(points)).tolist():
+            points[index] = by_node.get(self.review.rows[index]["node_id"])
+        points[shapely.is_empty(points)] = None
+        return points
+
     @property
-    def is_outdated(self) -> bool:
-        """Whether the review was made by a release that lacked today's checks."""
+    def is_of_planned_works(self) -> bool:
+        """Whether the reviewed model has the name of one that a remedy wrote."""
+        return self.review.record["inputs"]["network"]["name"] == UPGRADED_FILE
+
+    def is_far_from_its_node(self, hydrant: int) -> bool:
+        """Tell whether a hydrant was rated at a node that its row names, but stands too far from to be there."""
+        row = self.review.rows[hydrant]
+        is_far = (row["snap_distance_m"] or 0.0) > self.review.record["settings"]["snap_tolerance_m"]
+        return is_far and row["status"] != Status.NOT_ASSESSED
+
+    @property
+    def is_from_first_release(self) -> bool:
+        """Whether the review was made by release 0.1.0, which lacked today's checks."""
         return "reason" not in self.review.layers["hydrants"]
 
     @property
@@ -63,9 +96,11 @@ def read_report_inputs(options: ReportOptions) -> ReportInputs:
     """Open the review and the further results, and read the layers into the review's coordinates."""
     review = open_review(options.review)
     folder = review.origin.path.parent if review.origin.path else Path(review.origin.name)
-    if missing := [key for key in _RECORD_KEYS if key not in review.record]:
-        raise damaged_results(folder, KeyError(missing[0]))
+    if lacking := [key for key in _RECORD_KEYS if key not in review.record]:
+        raise damaged_results(folder, KeyError(lacking[0]))
     check_counts(review.record, review.layers["hydrants"]["status"], folder)
+    if review.record.get("verdicts_sha256") not in (None, verdicts_checksum(review.layers["hydrants"])):
+        raise edited_results(folder)
     extent, streets, districts, addresses = None, None, None, None
     with suppress(InputError):  # a report needs no maps, unless it is given layers for them
         extent = review.extent
@@ -80,22 +115,28 @@ def read_report_inputs(options: ReportOptions) -> ReportInputs:
             layer.source, review.extent, options.addresses_field, **layer.reader_arguments
         )
     supplements = open_supplements(options.with_ or (), review)
-    return ReportInputs(review, supplements, extent, streets, districts, addresses, _changed_inputs(review))
+    records = [review.record, *(supplement.record for supplement in supplements.by_study.values())]
+    is_same = {
+        source["name"]: _is_unchanged(source) for record in reversed(records) for source in _checkable(record)
+    }
+    changed, missing = (
+        [name for name, state in is_same.items() if state is wanted] for wanted in (False, None)
+    )
+    return ReportInputs(review, supplements, extent, streets, districts, addresses, changed, missing)
 
 
-def _changed_inputs(review: StoredReview) -> list[str]:
-    changed = []
-    for role, source in review.record["inputs"].items():
+def _checkable(record: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the inputs of a run that are plain files of the user's, and that bear on its results."""
+    shipped = Path(__file__).resolve().parents[2] / "standards"
+    for role, source in record["inputs"].items():
         path = Path(source["path"] or "")
-        # A shipped standard changes with the release, and a letterhead changes no result.
-        is_ours = path.is_relative_to(Path(__file__).resolve().parents[2] / "standards")
-        if (
-            role in ("utility", "logo")
-            or is_ours
-            or "qgis_layer" in source
-            or path.suffix.lower() not in _PLAIN_SUFFIXES
-        ):
-            continue
-        with suppress(InputError):  # it may have been moved
-            changed += [source["name"]] if read_input(path)[1].sha256 != source["sha256"] else []
-    return changed
+        is_plain = path.suffix.lower() in _PLAIN_SUFFIXES and "qgis_layer" not in source
+        if is_plain and role not in ("utility", "logo", "review") and not path.is_relative_to(shipped):
+            yield source
+
+
+def _is_unchanged(source: dict[str, Any]) -> bool | None:
+    """Tell whether an input's file is as it was read, or return None if it can no longer be read."""
+    with suppress(InputError):
+        return read_input(source["path"])[1].sha256 == source["sha256"]
+    return None

@@ -14,7 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...catalogue import CALIBRATE, COVERAGE, OUTAGE, REMEDY
 from ...catalogue.protocol import RECORD_FILE
-from ...errors import input_error
+from ...errors import InputError, input_error
 from ...files import InputOrigin, read_input
 from ...language import tr
 from ...layers.writing import records
@@ -59,7 +59,7 @@ _FLOW_TOLERANCE_SHARE, _FLOW_TOLERANCE_LPS = 0.02, 0.2
 
 @dataclass(frozen=True, eq=False)
 class Supplement:
-    """A coverage, a remedy, an outage study or a calibration.
+    """A coverage, a remedy, an outage study or a calibration, which the manual calls a further result.
 
     ``calibrated_sha256`` is the checksum of the model that a calibration wrote.
     """
@@ -157,10 +157,15 @@ def check_counts(record: dict[str, Any], statuses: Any, folder: object) -> None:
     """Refuse results whose layer no longer has the verdicts that the run counted."""
     counted = {status: count for status, count in record["counts"].items() if count}
     if statuses.value_counts(dropna=False).to_dict() != counted:
-        raise input_error(
-            "The verdicts in {folder} have been edited since they were calculated. Run that study again.",
-            folder=folder,
-        )
+        raise edited_results(folder)
+
+
+def edited_results(folder: object) -> InputError:
+    """Make the error for results whose layer has been edited."""
+    return input_error(
+        "The verdicts in {folder} have been edited since they were calculated. Run that study again.",
+        folder=folder,
+    )
 
 
 def _check_same_basis(supplement: Supplement, review: StoredReview) -> None:
@@ -179,7 +184,7 @@ def _check_same_basis(supplement: Supplement, review: StoredReview) -> None:
 
 
 def _difference(supplement: Supplement, review: StoredReview) -> str:
-    """Name what a study of the hydrants has that the review has not, or return an empty text."""
+    """Name the first thing in which a coverage, remedy or outage study differs from the review, or return ""."""
     record, rows = supplement.record, supplement.rows["hydrants"]
     if [row["hydrant_id"] for row in rows] != [row["hydrant_id"] for row in review.rows]:
         return tr("the hydrants")
@@ -195,11 +200,22 @@ def _difference(supplement: Supplement, review: StoredReview) -> str:
         if own.get("reason") == Reason.FLOW_TEST and record["study"] != COVERAGE.name:
             continue  # only a review takes flow tests
         flow_lps, own_lps = row[flow_column] or 0.0, own["available_flow_lps"] or 0.0
-        is_other_flow = flow_lps > own_lps + max(_FLOW_TOLERANCE_LPS, _FLOW_TOLERANCE_SHARE * own_lps)
-        is_other_need = row.get("required_flow_lps", own["required_flow_lps"]) != own["required_flow_lps"]
-        if row[status_column] != own["status"] or is_other_flow or is_other_need:
+        has_higher_flow = flow_lps > own_lps + max(_FLOW_TOLERANCE_LPS, _FLOW_TOLERANCE_SHARE * own_lps)
+        requirement_differs = (
+            row.get("required_flow_lps", own["required_flow_lps"]) != own["required_flow_lps"]
+        )
+        if row[status_column] != own["status"] or has_higher_flow or requirement_differs:
             return tr("the result of hydrant {hydrant}", hydrant=own["hydrant_id"])
+    if record["study"] == COVERAGE.name and not _is_made_from(record, review):
+        return tr("the review that it was made from")
     return ""
+
+
+def _is_made_from(coverage: dict[str, Any], review: StoredReview) -> bool:
+    """Tell whether a coverage was made from this review, or from one with the same inputs and results."""
+    if "review_sha256" in coverage:
+        return coverage["review_sha256"] == review.basis_sha256
+    return coverage["inputs"]["review"]["sha256"] == review.origin.sha256
 
 
 def _threshold_values(record: dict[str, Any]) -> dict[tuple[str, str], float]:

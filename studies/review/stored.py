@@ -1,5 +1,6 @@
 """A finished review as the start of another study, with its model opened again where that is needed."""
 
+import hashlib
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -38,6 +39,7 @@ from ..common.record import damaged_results, read_record
 from ..common.scenario import open_scenario
 from .analysis.duration import flow_shown_to_last
 from .analysis.flow_tests import measured_to_model_ratio
+from .checksums import verdicts_checksum
 from .output import COLUMNS, ReviewResult
 
 ReviewSource: TypeAlias = FilePath | ReviewResult
@@ -85,6 +87,13 @@ class StoredReview:
 
         usable_lps = np.array([usable(row) for row in self.rows])
         return usable_lps if self.lasting_lps is None else np.minimum(usable_lps, self.lasting_lps)
+
+    @property
+    def basis_sha256(self) -> str:
+        """A checksum of all that a study takes from the review, which is the same if the review is run again."""
+        inputs = [self.record["inputs"].get(role, {}).get("sha256") for role in ("network", "areas", "tests")]
+        basis = [verdicts_checksum(self.layers["hydrants"]), self.record["settings"]["area_type"], *inputs]
+        return hashlib.sha256(repr(basis).encode()).hexdigest()
 
     @property
     def changes_during_fire(self) -> bool:

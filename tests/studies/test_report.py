@@ -198,7 +198,7 @@ def test_the_further_results_get_their_chapters_and_lines_on_the_first_page(weak
         f"Replace 1 pipe, 400 m, at a cost of {remedy.record['cost']:.0f} (relative). In the model that mends 1 of 1"
         in first
     )
-    assert "the 1 building, of 2, that no hydrant covers" in first
+    assert "to 1 building, of 2, that no hydrant covers" in first
     assert "Not studied" not in first
     assert table_with(tmp_path / "out" / "report.docx", "Hydrants mended")[1][1::3] == ["P3", "H3"]
     assert [row["Mended in step"] for row in sheet_rows(tmp_path / "out" / "hydrants.xlsx")] == [
@@ -317,7 +317,9 @@ def test_every_labelled_hydrant_is_on_one_sheet(seed, count, labelled_share):
     sheets = divide_into_sheets(xy, is_labelled)
     on_sheets = [hydrant for sheet in sheets for hydrant in sheet.hydrants if is_labelled[hydrant]]
     assert sorted(on_sheets) == list(np.flatnonzero(is_labelled))
-    assert all(np.abs(xy[sheet.hydrants] - sheet.centre).max() <= sheet.reach_m + 1e-6 for sheet in sheets)
+    assert all(
+        np.abs(xy[sheet.hydrants] - sheet.centre).max() <= sheet.half_width_m + 1e-6 for sheet in sheets
+    )
 
 
 def test_a_share_is_none_or_all_only_when_it_is():
@@ -328,3 +330,69 @@ def test_a_share_is_none_or_all_only_when_it_is():
         "> 99 %",
         "100 %",
     ]
+
+
+def test_a_review_on_easier_terms_warns_both_audiences(write, tmp_path):
+    options = {"network": write(street(X, Y)), "hydrants": register(), "crs": 3006, "area_type": "A1"}
+    with_velocity = write('extends = "vav-p83"\n[limits]\nmax_velocity = 9', "own.toml")
+    assert hf.report(hf.review(**options, standard=with_velocity), audience="fire-service").warnings == []
+    for change, caution in (
+        ({"system_pressure": "off"}, "did not apply these limits"),
+        ({"standard": with_velocity, "max_velocity": "off"}, "too high: Greatest velocity"),
+        ({"time": "0:00"}, "of the time 0:00 alone"),
+        ({"network": write(street(X, Y), "upgraded.inp")}, "model with proposed works"),
+        ({"hydrants": register(node_id=["A", "B", "A"])}, "verdicts may be wrong: H3"),
+    ):
+        review = hf.review(**options | change)
+        assert caution in " ".join(hf.report(review).warnings), change
+        for_crews = hf.report(review, audience="fire-service")
+        assert for_crews.warnings, change
+    assert list(for_crews.layers["hydrants"].use) == ["usable", "usable", "not_assessed"]
+    hf.report(review, out=tmp_path / "out")
+    assert "800 m from the node" in table_with(tmp_path / "out" / "report.docx", "Remark")[1][2]
+
+
+def test_a_coverage_on_easier_terms_is_refused_or_warned_of(write, tmp_path):
+    options = {"network": write(street(X, Y)), "hydrants": register(), "crs": 3006, "area_type": "A2"}
+    house = gpd.GeoDataFrame(geometry=shapely.points([(X + 800, Y + 20)]), crs=3006)
+    review = hf.review(**options, out=tmp_path / "review")
+    coverage = hf.coverage(tmp_path / "review", house)
+    assert hf.report(hf.review(**options), with_=coverage).warnings == []
+    with pytest.raises(hf.InputError, match="the review that it was made from"):
+        hf.report(hf.review(**options, tests=READINGS), with_=coverage)
+    for change, caution in (
+        ({"reach": 1000}, "allows 1000 m"),
+        ({"area_type": "A1"}, "as A1, which needs less"),
+    ):
+        assert caution in hf.report(review, with_=hf.coverage(review, house, **change)).warnings[0]
+
+
+def test_a_flow_that_was_edited_in_the_layer_is_refused(weak_street, tmp_path):
+    review = hf.review(**weak_street)
+    review.hydrants.loc[2, "available_flow_lps"] += 1
+    with pytest.raises(hf.InputError, match="have been edited"):
+        hf.report(review, audience="fire-service")
+
+
+def test_the_advice_for_a_tank_that_runs_dry_is_not_to_dig_up_pipes(write, tmp_path):
+    model = write(single_pipe(bore=200, reservoirs="", tanks="R 50 2 0 9 3 0"))
+    review = hf.review(model, area_type="A1")
+    model.unlink()
+    hf.report(review, out=tmp_path / "out")
+    first = pdf_pages(tmp_path / "out" / "report.pdf")[0]
+    assert "At 1 of them the water does not last" in first
+    assert "lose the most head" not in first
+    assert "could not be found, so they may have changed: model.inp" in first
+
+
+def test_a_hydrant_with_only_a_node_stands_at_it_and_a_misplaced_one_is_on_no_map(weak_street):
+    by_node = pd.DataFrame({"hydrant_id": ["H1"], "node_id": ["B"]})
+    far_off = register().set_geometry(shapely.points([(X + 400, Y), (X + 800, Y), (X, Y + 90_000)]), crs=3006)
+    first, second = (
+        hf.report(hf.review(**weak_street | {"hydrants": hydrants}), audience="fire-service").layers[
+            "hydrants"
+        ]
+        for hydrants in (by_node, far_off)
+    )
+    assert first.geometry[0] == shapely.Point(X + 800, Y)
+    assert list(second.geometry.isna()) == [False, False, True]

@@ -96,7 +96,7 @@ def build_result(options: CoverageOptions, analysis: CoverageAnalysis) -> Covera
     return CoverageResult(
         layers,
         record
-        | {"counts": counts, "thresholds": list(_thresholds(problem))}
+        | {"counts": counts, "thresholds": list(_thresholds(problem)), "review_sha256": review.basis_sha256}
         | own_columns_record(review.own_columns),
         tables={name: layers[name] for name in ("buildings", "hydrants", "new_hydrants", "zones")},
         _styles=layer_styles(has_outlines),

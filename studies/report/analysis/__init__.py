@@ -81,6 +81,17 @@ class ReportAnalysis:
             if rows[one].get("reason") == Reason.OUT_OF_SERVICE
         ]
 
+    @property
+    def passing_with_caveats(self) -> dict[int, list[str]]:
+        """What the review found doubtful in the rows of the hydrants that pass or are marginal."""
+        review = self.inputs.review
+        caveats = {entry["index"]: entry["sentences"] for entry in review.record.get("caveats", ())}
+        return {
+            index: sentences
+            for index, sentences in caveats.items()
+            if review.rows[index]["status"] in PASSING
+        }
+
     def counts_by(self, keys: Iterable[Key]) -> dict[Key, Counter[str]]:
         """Count the statuses of the hydrants that share each key. ``keys`` has one for each hydrant."""
         counts: dict[Key, Counter[str]] = {}
@@ -126,8 +137,7 @@ def natural_order(name: str) -> list[tuple[str, int, str]]:
 def _positions_m(inputs: ReportInputs) -> Floats:
     if inputs.extent is None:
         return np.full((len(inputs.review.rows), 2), np.nan)
-    points = inputs.review.in_metres("hydrants")
-    points[shapely.is_empty(points)] = None
+    points = inputs.extent.projection.shapes(inputs.points.copy())
     if len(pipe_xy := shapely.get_coordinates(inputs.review.in_metres("pipes"))):
         network = shapely.box(*pipe_xy.min(axis=0), *pipe_xy.max(axis=0))
         with np.errstate(invalid="ignore"):
@@ -139,8 +149,7 @@ def _districts(inputs: ReportInputs) -> list[str | None]:
     """Find each hydrant's district. Where districts overlap, it belongs to the smallest."""
     names: list[str | None] = [None] * len(inputs.review.rows)
     if districts := inputs.districts:
-        points = np.array(inputs.review.layers["hydrants"].geometry.array, dtype=object)
-        pairs = shapely.STRtree(districts.shapes).query(points, "intersects").T.tolist()
+        pairs = shapely.STRtree(districts.shapes).query(inputs.points, "intersects").T.tolist()
         areas = shapely.area(districts.shapes)
         for hydrant, district in sorted(pairs, key=lambda pair: -areas[pair[1]]):
             names[hydrant] = districts.names[district]

@@ -9,7 +9,6 @@ import numpy as np
 from ....hydraulics.epanet.project import Floats
 from ....standards.reasons import Reason
 from ....standards.verdict import PASSING, Status
-from ...common.analysis.worst_case import Row
 from ..inputs import ReportInputs
 
 #: A failing hydrant that gives less than this, about the flow of one nozzle, is not worth connecting to.
@@ -39,12 +38,9 @@ class CrewHydrant:
 
 def crew_hydrants(inputs: ReportInputs, xy_m: Floats) -> list[CrewHydrant]:
     """Rate each of a review's hydrants for a crew."""
-    review = inputs.review
     return [
-        CrewHydrant(hydrant_id, *_use_and_flow(row, float(usable_lps), inputs.is_outdated))
-        for hydrant_id, row, usable_lps in zip(
-            _crew_ids(inputs, xy_m), review.rows, review.usable_lps, strict=True
-        )
+        CrewHydrant(hydrant_id, *_use_and_flow(inputs, index))
+        for index, hydrant_id in enumerate(_crew_ids(inputs, xy_m))
     ]
 
 
@@ -65,16 +61,16 @@ def _crew_ids(inputs: ReportInputs, xy_m: Floats) -> list[str]:
     return [f"#{number}" for number in numbers.tolist()]
 
 
-def _use_and_flow(row: Row, usable_lps: float, is_outdated: bool) -> tuple[CrewUse, int | None]:
+def _use_and_flow(inputs: ReportInputs, hydrant: int) -> tuple[CrewUse, int | None]:
+    row, usable_lps = inputs.review.rows[hydrant], float(inputs.review.usable_lps[hydrant])
     if row["status"] == Status.NOT_ASSESSED:
         tested_lps = row.get("tested_flow_lps")
         is_weak = tested_lps is not None and 60 * tested_lps < MIN_USEFUL_LPM
-        return CrewUse.DO_NOT_USE if is_weak or row.get(
-            "reason"
-        ) in _WITHOUT_WATER else CrewUse.NOT_ASSESSED, None
+        is_useless = is_weak or row.get("reason") in _WITHOUT_WATER
+        return CrewUse.DO_NOT_USE if is_useless else CrewUse.NOT_ASSESSED, None
     flow_lpm = FLOW_STEP_LPM * math.floor(60 * usable_lps / FLOW_STEP_LPM + 1e-6)
     if row["status"] not in PASSING and flow_lpm < MIN_USEFUL_LPM:
         return CrewUse.DO_NOT_USE, None
-    if is_outdated:
+    if inputs.is_from_first_release or inputs.is_far_from_its_node(hydrant):
         return CrewUse.NOT_ASSESSED, None
     return CrewUse.USABLE if row["status"] in PASSING else CrewUse.LIMITED, flow_lpm

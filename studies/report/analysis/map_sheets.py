@@ -8,12 +8,12 @@ from scipy.spatial import KDTree
 
 from ....hydraulics.epanet.project import Floats
 
-#: A sheet has room for this many labels. It is not divided for the sake of the least number.
+#: A sheet with at most the first number of labels is never divided, and one with more than the second always.
 _MIN_LABELS, _MAX_LABELS = 8, 130
 #: Three labels in four must have this share of the sheet's width to the nearest other one.
 _LABEL_SPACING = 0.05
 #: A sheet that reaches no farther than this from its centre is not divided.
-_MIN_REACH_M = 150.0
+_MIN_HALF_WIDTH_M = 150.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class SheetExtent:
     """A square in metres, with the indices of the hydrants in it."""
 
     centre: Floats
-    reach_m: float
+    half_width_m: float
     hydrants: np.ndarray
 
 
@@ -38,19 +38,21 @@ def divide_into_sheets(xy: Floats, is_labelled: np.ndarray) -> list[SheetExtent]
     def divide(sheet: SheetExtent) -> Iterator[SheetExtent]:
         if not len(labelled := sheet.hydrants[is_labelled[sheet.hydrants]]):
             return
-        if sheet.reach_m <= _MIN_REACH_M or _has_room(xy[labelled], 2 * sheet.reach_m):
+        if sheet.half_width_m <= _MIN_HALF_WIDTH_M or _has_room(xy[labelled], 2 * sheet.half_width_m):
             yield sheet
             return
         sides = np.where(xy[sheet.hydrants] >= sheet.centre, 1, -1)
         for quarter in np.array(((-1, 1), (1, 1), (-1, -1), (1, -1))):
             inside = sheet.hydrants[(sides == quarter).all(axis=1)]
             yield from divide(
-                SheetExtent(sheet.centre + quarter * sheet.reach_m / 2, sheet.reach_m / 2, inside)
+                SheetExtent(sheet.centre + quarter * sheet.half_width_m / 2, sheet.half_width_m / 2, inside)
             )
 
     low, high = xy[placed].min(axis=0), xy[placed].max(axis=0)
-    whole = SheetExtent((low + high) / 2, max(float((high - low).max()) / 2, _MIN_REACH_M), placed)
-    return sorted(divide(whole), key=lambda sheet: (-round(sheet.centre[1] + sheet.reach_m), sheet.centre[0]))
+    whole = SheetExtent((low + high) / 2, max(float((high - low).max()) / 2, _MIN_HALF_WIDTH_M), placed)
+    return sorted(
+        divide(whole), key=lambda sheet: (-round(sheet.centre[1] + sheet.half_width_m), sheet.centre[0])
+    )
 
 
 def _has_room(label_xy: Floats, width_m: float) -> bool:

@@ -26,7 +26,7 @@ from ...common.result import Result
 from ..analysis import ReportAnalysis
 from ..analysis.crew import ids_shared_with_model
 from .cautions import cautions, language_notes
-from .fire_service import CrewWording
+from .fire_service import FireServiceReport
 from .first_page import first_page, headline
 from .hydrant_tables import failing_hydrants, other_hydrants, results_by_area
 from .maps import ReportMaps
@@ -134,7 +134,7 @@ def utility_result(analysis: ReportAnalysis, letterhead: Letterhead) -> ReportRe
 
 def fire_service_result(analysis: ReportAnalysis, letterhead: Letterhead) -> ReportResult:
     """Put together what the fire service gets. Its record is sent with it, so that names no file either."""
-    crew = CrewWording(ReportWording(analysis))
+    crew = FireServiceReport(ReportWording(analysis))
     counts = {use: crew.counts[use] for use in CREW_SYMBOLOGY}
     summary = [crew.headline, *(f"{tr(CREW_SYMBOLOGY[use].label)}: {count}" for use, count in counts.items())]
     if count := len(ids_shared_with_model(analysis.inputs) & {hydrant.id for hydrant in analysis.crew}):

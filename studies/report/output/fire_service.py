@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -33,6 +34,7 @@ from ....reports.blocks import (
 from ....reports.webmap.crew_map import CrewMap
 from ....reports.workbook import Worksheet
 from ....standards.reasons import Reason
+from ....standards.verdict import Status
 from ....units import BAR, LPM
 from ..analysis import natural_order
 from ..analysis.crew import MIN_USEFUL_LPM, CrewUse
@@ -49,14 +51,15 @@ _BACKDROP_REACH_M = 2000.0
 _LARGE_FLOW_LPM = 2400
 
 
-class CrewWording:
-    """Words a review for the fire service."""
+class FireServiceReport:
+    """The document, layer, worksheets and web map that the fire service gets."""
 
     def __init__(self, wording: ReportWording) -> None:
         self._wording, self._analysis, self._crew = wording, wording.analysis, wording.analysis.crew
         self.title = tr("Hydrants for the fire service")
         self.subtitle = tr("Flows calculated {date}", date=wording.review_date)
         self.counts = Counter(hydrant.use.value for hydrant in self._crew)
+        self._with_caveats = {entry["index"] for entry in wording.record.get("caveats", ())}
         #: The hydrants in the order of their ids, which says nothing of the model's order.
         self._in_order = sorted(
             range(len(self._crew)), key=lambda hydrant: natural_order(self._crew[hydrant].id)
@@ -77,7 +80,7 @@ class CrewWording:
     def warnings(self) -> list[str]:
         """What may make the flows wrong, without the details."""
         inputs, warnings = self._wording.inputs, []
-        if inputs.is_outdated:
+        if inputs.is_from_first_release:
             warnings.append(
                 tr(
                     "The calculation is too old to be trusted, so no flows are given. Ask the utility for a new one."
@@ -86,6 +89,10 @@ class CrewWording:
         if not inputs.has_register:
             warnings.append(
                 tr("The places are not from a hydrant register, so there may be no hydrant at them.")
+            )
+        if inputs.is_of_planned_works:
+            warnings.append(
+                tr("The flows count on works that may not be built yet. Do not rely on them until they are.")
             )
         if len(list(cautions(self._wording))) > len(warnings) or quoted_warnings(self._wording):
             warnings.append(
@@ -103,7 +110,7 @@ class CrewWording:
             tr(
                 "A flow is calculated, not measured, and rounded down. It is what the network can give with at least "
                 "{pressure} left. Through a standpipe and hoses you get less, and much less of a large flow.",
-                pressure=BAR.against(min_pressure_m, 0.0),
+                pressure=BAR(BAR.size * math.floor(10 * min_pressure_m / BAR.size + 1e-6) / 10),
             ),
             tr("Do not pump more than the flow shown. More can draw dirt into the drinking water."),
             tr(
@@ -122,16 +129,18 @@ class CrewWording:
             return tr("It is out of service.")
         if reason in (Reason.CLOSED_MAIN, Reason.CUT_OFF):
             sentences.append(tr("No water reaches it."))
-        elif reason == Reason.UNCLEAR_STATUS:
+        elif reason == Reason.UNCLEAR_STATUS or (reason is None and row["status"] == Status.NOT_ASSESSED):
             sentences.append(tr("It may be out of service."))
         elif reason == Reason.FLOW_TEST:
-            sentences.append(tr("A flow test, here or nearby, gave too little."))
+            sentences.append(tr("A flow test, here or nearby, did not show enough water."))
         elif crew.use is CrewUse.DO_NOT_USE:
             sentences.append(tr("It cannot be counted on for {flow} l/min.", flow=MIN_USEFUL_LPM))
-        elif reason == Reason.OFF_NETWORK:
+        elif reason == Reason.OFF_NETWORK or self._wording.inputs.is_far_from_its_node(hydrant):
             sentences.append(tr("Its position may be wrong."))
         elif crew.use is CrewUse.LIMITED:
             sentences.append(self._why_limited(hydrant))
+        if crew.flow_lpm is not None and hydrant in self._with_caveats:
+            sentences.append(tr("The utility's data on it is uncertain."))
         if (crew.flow_lpm or 0) > _LARGE_FLOW_LPM:
             sentences.append(tr("One outlet gives far less."))
         if row["over_max_pressure"] and crew.use is not CrewUse.DO_NOT_USE:
@@ -161,12 +170,10 @@ class CrewWording:
             "address": pd.Series([wording.address(hydrant) for hydrant in order], dtype=object),
             "use": pd.Series([self._crew[hydrant].use.value for hydrant in order], dtype=object),
             "flow_lpm": pd.Series([self._crew[hydrant].flow_lpm for hydrant in order], dtype="Int64"),
-            "required_flow_lpm": pd.Series(
-                [flow and math.ceil(60 * flow - 0.1) for flow in required], dtype="Int64"
-            ),
+            "required_flow_lpm": pd.Series([flow and round(60 * flow) for flow in required], dtype="Int64"),
             "remark": pd.Series([self._remark(hydrant) for hydrant in order], dtype=object),
         }
-        points = wording.review.layers["hydrants"].geometry.array[order]
+        points = np.where(np.isfinite(self._analysis.xy_m).all(axis=1), wording.inputs.points, None)[order]
         return gpd.GeoDataFrame(table, geometry=list(points), crs=wording.crs)
 
     @cached_property
@@ -259,7 +266,14 @@ class CrewWording:
         about += [[tr("Warning"), warning] for warning in self.warnings]
         about += [[tr("How to read the flows"), note] for note in self.notes]
         return [
-            Worksheet(tr("Hydrants"), [*map(alias, self._rows[0]), *positions], rows),
+            Worksheet(
+                tr("Hydrants"),
+                [
+                    *(tr("Address") if name == "address" else alias(name) for name in self._rows[0]),
+                    *positions,
+                ],
+                rows,
+            ),
             Worksheet(tr("Read this"), [tr("Report"), title], about, is_prose=True),
         ]
 

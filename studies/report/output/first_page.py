@@ -3,20 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
+from ....hydraulics.limits import Limit
 from ....language import N_, listing, ntr, number, tr
 from ....layers.fields import REASON_LABELS
 from ....layers.palette import STATUS_SYMBOLOGY
 from ....reports.blocks import Banner, Block, Bullets, Heading, ReportTable, Title
 from ....standards.reasons import Reason
 from ....standards.verdict import PASS_MARGIN, Status
-from ....units import format_time
 from .maps import ReportMaps
-from .wording import ReportWording, grouped, share
+from .supplement_chapters import coverage_reach
+from .wording import ReportWording, format_thousands, share
 
 #: The first page quotes the results' own warnings up to this many characters, and points to the rest.
 _MAX_WARNING_CHARACTERS = 450
-#: Cautious estimates, in points, that hold for both PDF and Word under the tallest letterhead.
+#: Estimates, in points, of the room for a map. The PDF leaves out one that does not fit after all.
 _ROOM_FOR_TEXT_AND_MAP, _MIN_MAP_HEIGHT, _LINE_HEIGHT, _CHARACTERS_PER_LINE = 490.0, 170.0, 12.5, 100
 _MEANINGS = {
     Status.FAIL: N_("It does not give the fire water that its area needs."),
@@ -36,8 +38,8 @@ def first_page(
     line_count += sum(2 * (len(block.text) // 55) for block in blocks if isinstance(block, Banner))
     headings = sum(isinstance(block, Heading) for block in blocks)
     room = _ROOM_FOR_TEXT_AND_MAP - _LINE_HEIGHT * (line_count + 2 * headings)
-    if maps.exist and room >= _MIN_MAP_HEIGHT:
-        yield maps.small_overview(room)
+    if maps.has_positions and room >= _MIN_MAP_HEIGHT:
+        yield replace(maps.small_overview(room), is_optional=True)
 
 
 def _texts(wording: ReportWording, cautions: list[str], warnings: list[str]) -> Iterator[Block]:
@@ -70,7 +72,7 @@ def _texts(wording: ReportWording, cautions: list[str], warnings: list[str]) -> 
 def headline(wording: ReportWording, has_warnings: bool) -> str:
     """Give the review's result in one line."""
     total, by_status = len(wording.rows), wording.analysis.by_status
-    if wording.inputs.is_outdated:
+    if wording.inputs.is_from_first_release:
         return tr("This review must be run again before it is relied on")
     if count := len(by_status[Status.FAIL]):
         return ntr(
@@ -116,8 +118,8 @@ def _first_warnings(warnings: list[str]) -> list[str]:
         shown.append(warnings[len(shown)])
     if count := len(warnings) - len(shown):
         text = ntr(
-            "{count} warning stands only under “{heading}”. Read it before you act.",
-            "{count} warnings stand only under “{heading}”. Read them before you act.",
+            "Read also {count} warning under “{heading}” before you act.",
+            "Read also the {count} warnings under “{heading}” before you act.",
             count,
             heading=tr("Warnings and assumptions"),
         )
@@ -130,7 +132,7 @@ def _actions(wording: ReportWording) -> Iterator[str]:
     failing, unassessed = analysis.by_status[Status.FAIL], analysis.by_status[Status.NOT_ASSESSED]
     if count := len(failing) + len(unassessed):
         yield ntr(
-            "Tell the fire service about the {count} hydrant that fails or is not assessed.",
+            "Tell the fire service about {count} hydrant that fails or is not assessed.",
             "Tell the fire service about the {count} hydrants that fail or are not assessed.",
             count,
         )
@@ -138,15 +140,15 @@ def _actions(wording: ReportWording) -> Iterator[str]:
         yield from _works(wording) if wording.supplements.remedy else _bottlenecks(wording)
     if count := len(analysis.out_of_service):
         yield ntr(
-            "Repair or retire the {count} hydrant that is out of service.",
-            "Repair or retire the {count} hydrants that are out of service.",
+            "Follow up {count} hydrant that is not in service.",
+            "Follow up the {count} hydrants that are not in service.",
             count,
         )
     reasons = Counter(wording.rows[hydrant].get("reason") for hydrant in unassessed)
     del reasons[Reason.OUT_OF_SERVICE]
     if count := reasons.total():
         text = ntr(
-            "Investigate the {count} hydrant that could not be assessed.",
+            "Investigate {count} hydrant that could not be assessed.",
             "Investigate the {count} hydrants that could not be assessed.",
             count,
         )
@@ -176,36 +178,49 @@ def _works(wording: ReportWording) -> Iterator[str]:
             "Replace {count} pipe, {length} m, at a cost of {cost}. In the model that mends {mended} of {failing}.",
             "Replace {count} pipes, {length} m in all, at a cost of {cost}. In the model that mends {mended} of {failing}.",
             sum(len(step.pipes) for step in steps),
-            length=grouped(sum(step.length_m for step in steps)),
+            length=format_thousands(sum(step.length_m for step in steps)),
             cost=wording.cost(sum(step.cost for step in steps)),
             mended=mended,
             failing=failing,
         )
-        first = tr("Start with {pipes}, which gives the most for its cost.", pipes=listing(steps[0].pipes, 4))
+        first = tr("The first step, {pipes}, gives the most for its cost.", pipes=listing(steps[0].pipes, 4))
         yield f"{text} {first}" if len(steps) > 1 else text
     if count := failing - mended:
-        yield ntr(
-            "Find another supply for the {count} failing hydrant that the works do not mend.",
-            "Find another supply for the {count} failing hydrants that the works do not mend.",
+        text = ntr(
+            "Decide what to do about {count} failing hydrant that the works do not mend.",
+            "Decide what to do about the {count} failing hydrants that the works do not mend.",
             count,
         )
+        has_budget = (
+            wording.supplements.remedy and wording.supplements.remedy.record["settings"]["budget"] is not None
+        )
+        yield f"{text} {tr('The works are held to a budget.')}" if has_budget else text
 
 
 def _bottlenecks(wording: ReportWording) -> Iterator[str]:
     failing = (wording.rows[hydrant] for hydrant in wording.analysis.by_status[Status.FAIL])
     min_pressure_m = wording.standard.limits["min_pressure"].value
-    # No pipe is to blame where the pressure is too low even without a draw.
-    pipes = Counter(
-        row["bottleneck_pipe_id"] for row in failing if (row["static_pressure_m"] or 0) >= min_pressure_m
-    )
-    del pipes[None]
-    text = tr("Plan works for the failing hydrants. This report proposes none.")
-    worst = ", ".join(f"{pipe} ({count})" for pipe, count in pipes.most_common(3))
-    yield (
-        f"{text} {tr('Most of them lose the most head in these pipes: {pipes}.', pipes=worst)}"
-        if pipes
-        else text
-    )
+    pipes, too_brief, too_high = Counter[str](), 0, 0
+    for row in failing:
+        if Limit.DURATION in (row["limited_by"], row.get("reason")):
+            too_brief += 1
+        elif (row["static_pressure_m"] or 0) < min_pressure_m:
+            too_high += 1
+        elif row["bottleneck_pipe_id"]:
+            pipes[row["bottleneck_pipe_id"]] += 1
+    sentences = [tr("Plan works for the failing hydrants. This report proposes none.")]
+    if too_brief:
+        sentences.append(
+            tr("At {count} of them the water does not last, so look at the stored water.", count=too_brief)
+        )
+    if too_high:
+        sentences.append(
+            tr("At {count} of them the pressure is too low even without a draw.", count=too_high)
+        )
+    if pipes:
+        worst = ", ".join(f"{pipe} ({count})" for pipe, count in pipes.most_common(3))
+        sentences.append(tr("The pipes that most often lose the most head are {pipes}.", pipes=worst))
+    yield " ".join(sentences)
 
 
 def _coverage_actions(wording: ReportWording) -> Iterator[str]:
@@ -214,7 +229,7 @@ def _coverage_actions(wording: ReportWording) -> Iterator[str]:
     counts, new = coverage.record["counts"], coverage.rows["new_hydrants"]
     if count := counts["uncovered"]:
         text = ntr(
-            "Get water to the {count} building, of {total}, that no hydrant covers.",
+            "Get water to {count} building, of {total}, that no hydrant covers.",
             "Get water to the {count} buildings, of {total}, that no hydrant covers.",
             count,
             total=sum(counts.values()),
@@ -229,13 +244,13 @@ def _coverage_actions(wording: ReportWording) -> Iterator[str]:
         yield f"{text} {proposal}" if new else text
     if count := counts["not_assessed"]:
         yield ntr(
-            "Investigate the {count} building whose coverage could not be assessed.",
+            "Investigate {count} building whose coverage could not be assessed.",
             "Investigate the {count} buildings whose coverage could not be assessed.",
             count,
         )
     if count := counts["alternative"]:
         yield ntr(
-            "Agree with the fire service on the {count} building that depends on tankers.",
+            "Agree with the fire service on {count} building that depends on tankers.",
             "Agree with the fire service on the {count} buildings that depend on tankers.",
             count,
         )
@@ -253,11 +268,7 @@ def _basis(wording: ReportWording) -> Iterator[str]:
     elif settings["time"] == "peak":
         yield tr("The flows are calculated in a model of the network, at its greatest consumption.")
     else:
-        time = format_time(settings["design_time_s"])
-        yield tr(
-            "The flows are calculated in a model of the network, at {time}. Other hours may give less.",
-            time=time,
-        )
+        yield tr("The flows are calculated in a model of the network.")
     tested = sum(row.get("tested_flow_lps") is not None for row in rows)
     if not supplements.calibrate:
         yield tr(
@@ -270,9 +281,19 @@ def _basis(wording: ReportWording) -> Iterator[str]:
     pressure = tr("A hydrant must keep {pressure} at ground level.", pressure=wording.limit("min_pressure"))
     if any(row["status"] != Status.NOT_ASSESSED and row["lateral_bore_mm"] is None for row in rows):
         pressure += " " + tr("The loss in a standpipe is not counted, so the outlet gives less.")
+    else:
+        pressure += " " + tr("A standpipe counts only as far as the laterals' loss coefficients include it.")
     if "system_pressure" not in wording.standard.limits:
         pressure += " " + tr("No limit was set for the consumers' pressure.")
     yield pressure
+    if count := len(wording.analysis.passing_with_caveats):
+        yield tr("Hydrants that pass with a reservation about their data: {count}.", count=count)
+    if supplements.coverage:
+        yield coverage_reach(supplements.coverage)
+    if missing := wording.inputs.missing_inputs:
+        yield tr(
+            "These files could not be found, so they may have changed: {files}.", files=listing(missing, 4)
+        )
     if count := sum(row["area_source"] == "assumed" and row["area_type"] is not None for row in rows):
         yield ntr(
             "{count} hydrant has no known area type, so its requirement is assumed.",

@@ -74,7 +74,7 @@ def failing_hydrants(wording: ReportWording) -> Iterator[Block]:
             cause += " " + (
                 tr("Step {step} mends it.", step=step) if step else tr("The works do not mend it.")
             )
-        return [wording.rows[hydrant]["area_type"], *wording.given_and_required(hydrant), cause]
+        return [wording.rows[hydrant]["area_type"], *wording.available_and_required(hydrant), cause]
 
     header = [tr("Type"), tr("Gives"), tr("Needs"), tr("Cause")]
     yield _hydrant_table(wording, failing, header, cells, [0.075, 0.1, 0.1, 0.43], frozenset((1, 2)))
@@ -96,10 +96,19 @@ def other_hydrants(wording: ReportWording) -> Iterator[Block]:
         )
 
         def cells(hydrant: int) -> list[str]:
-            return [wording.rows[hydrant]["area_type"], *wording.given_and_required(hydrant)]
+            return [wording.rows[hydrant]["area_type"], *wording.available_and_required(hydrant)]
 
         header = [tr("Area type"), tr("Gives"), tr("Needs")]
         yield _hydrant_table(wording, marginal, header, cells, [0.14, 0.17, 0.17], frozenset((1, 2)))
+    if caveats := wording.analysis.passing_with_caveats:
+        yield Heading(tr("Hydrants that pass with a reservation"))
+        yield _hydrant_table(
+            wording,
+            list(caveats),
+            [tr("Remark")],
+            lambda index: [wording.quoted(" ".join(caveats[index]))],
+            [0.68],
+        )
     if high := [index for index, row in enumerate(wording.rows) if row["over_max_pressure"]]:
         yield Heading(tr("High static pressure"))
         text = ntr(

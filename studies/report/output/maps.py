@@ -47,20 +47,20 @@ class ReportMaps:
         self._placed = np.flatnonzero(np.isfinite(analysis.xy_m).all(axis=1))
 
     @property
-    def exist(self) -> bool:
+    def has_positions(self) -> bool:
         """Whether any hydrant has a position to draw."""
         return len(self._placed) > 0
 
     def chapter(self, caption: str) -> Iterator[Block]:
         """Yield the map of the whole town and then each sheet. ``caption`` says what the labels are."""
         yield Heading(tr("Maps"))
-        if not self.exist:
+        if not self.has_positions:
             yield Bullets([tr("No hydrant has a position, so there are no maps.")], small=True)
             return
         sheets, notes = self._analysis.sheets, []
         page = self._overview(_MAX_HEIGHT)
         for number, sheet in enumerate(sheets, 1):
-            low, high = sheet.centre - sheet.reach_m, sheet.centre + sheet.reach_m
+            low, high = sheet.centre - sheet.half_width_m, sheet.centre + sheet.half_width_m
             if len(sheets) > 1:
                 page.numbered_frame(shapely.box(*low, *high), str(number))
         if len(sheets) > 1:
@@ -97,7 +97,7 @@ class ReportMaps:
     def _sheet(self, sheet: SheetExtent, title: str) -> Picture:
         """Draw a sheet's hydrants, with those of other sheets that fall in the frame."""
         xy_m, hydrants = self._analysis.xy_m, sheet.hydrants
-        page = self._page(xy_m[hydrants], self._legend(), PAGE_WIDTH, min_width_m=2 * sheet.reach_m)
+        page = self._page(xy_m[hydrants], self._legend(), PAGE_WIDTH, min_width_m=2 * sheet.half_width_m)
         visible = self._placed[
             shapely.contains_xy(page.window.buffer(-5 / page.scale), *xy_m[self._placed].T)
         ]

@@ -31,7 +31,7 @@ def quoted_records(wording: ReportWording) -> list[dict[str, Any]]:
 def quoted_warnings(wording: ReportWording) -> list[str]:
     """List the warnings of the review and of the further results, each once."""
     sentences = [
-        wording.stored(warning) for record in quoted_records(wording) for warning in record["warnings"]
+        wording.quoted(warning) for record in quoted_records(wording) for warning in record["warnings"]
     ]
     return list(dict.fromkeys(sentences))
 
@@ -41,7 +41,7 @@ def quoted_assumptions(wording: ReportWording) -> dict[str, list[str]]:
     seen, by_result = set[str](), {}
     for record in quoted_records(wording):
         by_result[tr(_RESULT_NAMES[record["study"]])] = [
-            wording.stored(sentence) for sentence in record["assumptions"] if sentence not in seen
+            wording.quoted(sentence) for sentence in record["assumptions"] if sentence not in seen
         ]
         seen.update(record["assumptions"])
     layers = (wording.inputs.districts, wording.inputs.addresses)
@@ -73,7 +73,7 @@ def _method(wording: ReportWording) -> Iterator[str]:
         "draws at a time, on top of the ordinary consumption. The flow is raised until the first of the limits "
         "below is reached. That flow is what the hydrant gives, and it is rounded down."
     )
-    if wording.inputs.is_outdated:
+    if wording.inputs.is_from_first_release:
         yield tr("The version that made this review did not check that the water lasts, among other things.")
     else:
         yield tr(
@@ -96,12 +96,14 @@ def _method(wording: ReportWording) -> Iterator[str]:
 
 def _threshold_table(wording: ReportWording) -> ReportTable:
     standard, used = wording.standard, {row["area_type"] for row in wording.rows}
+    if coverage := wording.supplements.coverage:
+        used |= {row.get("area_type") for row in coverage.rows["buildings"]}
     groups = {tr("Limits"): {key: standard.limits[key] for key in REVIEW_LIMITS if key in standard.limits}}
     for name, area in standard.areas.items():
         if name in used:
             thresholds = {"hydrant_flow": area.thresholds["hydrant_flow"]}
             thresholds |= {"total_flow": area.thresholds["total_flow"]} if area.needs_several_hydrants else {}
-            thresholds |= {} if wording.inputs.is_outdated else {"duration": area.duration}
+            thresholds |= {} if wording.inputs.is_from_first_release else {"duration": area.duration}
             groups[f"{name} {tr(area.description)}"] = thresholds
     rows = []
     for caption, thresholds in groups.items():

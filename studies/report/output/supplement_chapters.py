@@ -12,9 +12,10 @@ from ....layers.palette import COVER_SYMBOLOGY, OUTCOME_SYMBOLOGY, STATUS_SYMBOL
 from ....reports.blocks import Block, Bullets, Heading, ReportTable, Text
 from ....reports.charts import ChartSeries
 from ....standards.verdict import Status
+from ....units import format_metres
 from ..supplements import Supplement
 from .maps import ReportMaps, legend_entry
-from .wording import ReportWording, grouped, share
+from .wording import ReportWording, format_thousands, share
 
 _OUTAGES_LISTED = 15
 
@@ -48,21 +49,21 @@ def _works(wording: ReportWording, maps: ReportMaps, remedy: Supplement) -> Iter
             [
                 str(step.number),
                 ", ".join(step.pipes),
-                grouped(step.length_m),
-                grouped(step.cost),
+                format_thousands(step.length_m),
+                format_thousands(step.cost),
                 wording.ids(step.mended),
             ]
             for step in analysis.steps
         ]
         totals = [
-            grouped(sum(step.length_m for step in analysis.steps)),
-            grouped(sum(step.cost for step in analysis.steps)),
+            format_thousands(sum(step.length_m for step in analysis.steps)),
+            format_thousands(sum(step.cost for step in analysis.steps)),
         ]
         rows.append([tr("In all"), str(len(remedy.rows["works"])), *totals, str(len(analysis.mended))])
         cost = tr("Relative cost") if remedy.record["cost_is_relative"] else tr("Cost")
         header = [tr("Step"), tr("Pipes"), alias("length_m"), cost, tr("Hydrants mended")]
         yield ReportTable(header, rows, [0.09, 0.25, 0.11, 0.14, 0.41], number_columns=frozenset((2, 3)))
-        if maps.exist:
+        if maps.has_positions:
             yield from _works_map(wording, maps, remedy)
         yield Heading(tr(LAYER_LABELS["works"]), 2)
         rows = [
@@ -124,6 +125,16 @@ def _works_map(wording: ReportWording, maps: ReportMaps, remedy: Supplement) -> 
     yield maps.picture(page, tr("Proposed works"))
 
 
+def coverage_reach(coverage: Supplement) -> str:
+    """Say how near a hydrant must be to cover a building, and how that was measured."""
+    reach = format_metres(coverage.record["settings"]["reach_m"])
+    if "roads" in coverage.record["inputs"]:
+        return tr("A hydrant covers a building within {reach} along the roads.", reach=reach)
+    return tr(
+        "A hydrant covers a building within {reach} in a straight line. The hose may need more.", reach=reach
+    )
+
+
 def _coverage(wording: ReportWording, maps: ReportMaps, coverage: Supplement) -> Iterator[Block]:
     counts = coverage.record["counts"]
     meanings = {
@@ -136,10 +147,10 @@ def _coverage(wording: ReportWording, maps: ReportMaps, coverage: Supplement) ->
         [tr(symbology.label), str(counts[code]), share(counts[code], sum(counts.values())), meanings[code]]
         for code, symbology in COVER_SYMBOLOGY.items()
     ]
-    yield Heading(tr("Coverage of buildings"))
+    yield from (Heading(tr("Coverage of buildings")), Text(coverage_reach(coverage)))
     header = [tr("Coverage"), tr("Buildings"), tr("Share"), ""]
     yield ReportTable(header, rows, [0.22, 0.13, 0.1, 0.55], number_columns=frozenset((1, 2)))
-    if maps.exist:
+    if maps.has_positions:
         yield from _coverage_map(maps, coverage)
     yield Bullets([tr("Every building is listed in the workbook.")], small=True)
     if new := coverage.rows["new_hydrants"]:
@@ -147,7 +158,7 @@ def _coverage(wording: ReportWording, maps: ReportMaps, coverage: Supplement) ->
             [
                 row["new_hydrant_id"],
                 wording.place_of(point),
-                wording.flow_down(row["available_flow_lps"]),
+                wording.flow_rounded_down(row["available_flow_lps"]),
                 str(row["buildings"]),
             ]
             for row, point in zip(new, coverage.layers["new_hydrants"].geometry, strict=True)
@@ -250,7 +261,7 @@ def _calibration(wording: ReportWording, calibration: Supplement) -> Iterator[Bl
     rows = [
         [
             group["group"],
-            grouped(group["length_m"]),
+            format_thousands(group["length_m"]),
             number(group["original_roughness"], 3),
             number(group["roughness"], 3),
             tr("Yes") if group["determined"] else tr("No"),

@@ -31,6 +31,7 @@ _CAUSES = {
 }
 #: The name that a review gives a place on a pipe, such as ``P61@14.5``.
 _PLACE_ON_PIPE = re.compile(r"(?<=\S)@\d+(?:\.\d+)?")
+_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z-]+\)")
 #: A pipe is said to lie in a street that is no farther than this from its middle.
 _NEAR_STREET_M = 40.0
 
@@ -48,8 +49,7 @@ class ReportWording:
     @cached_property
     def points(self) -> list[tuple[float, float]]:
         """Each hydrant's position in the model's coordinates, or NaN."""
-        points = self.review.layers["hydrants"].geometry
-        return [(math.nan, math.nan) if one is None or one.is_empty else (one.x, one.y) for one in points]
+        return [(math.nan, math.nan) if point is None else (point.x, point.y) for point in self.inputs.points]
 
     def address(self, hydrant: int) -> str | None:
         """Return a hydrant's address in the register."""
@@ -83,27 +83,29 @@ class ReportWording:
         """Format one of the standard's limits."""
         return format_threshold(self.standard, key, self.standard.limits[key])
 
-    def flow_down(self, flow_lps: float | None, required_lps: float | None = None) -> str:
+    def flow_rounded_down(self, flow_lps: float | None, required_lps: float | None = None) -> str:
         """Format a flow rounded down, or give an empty text for none."""
         return "" if flow_lps is None else self.standard.flow.against(flow_lps, required_lps or 0.0)
 
-    def stored(self, sentence: str) -> str:
-        """Return a sentence of a stored result, with each place on a pipe named by that pipe alone."""
-        return _PLACE_ON_PIPE.sub("", sentence)
+    def quoted(self, sentence: str) -> str:
+        """Return a sentence of a stored result, without its flags and with each place on a pipe named by the pipe."""
+        return _FLAG_IN_BRACKETS.sub("", _PLACE_ON_PIPE.sub("", sentence))
 
     def message(self, row: Row, record: dict[str, Any]) -> str:
         """Return a row's stored message, if it is in the report's language."""
-        return self.stored(row["message"] or "") if record["language"] == current() else ""
+        return self.quoted(row["message"] or "") if record["language"] == current() else ""
 
-    def given_and_required(self, hydrant: int) -> tuple[str, str]:
+    def available_and_required(self, hydrant: int) -> tuple[str, str]:
         """Give what a hydrant gives and what it must. Where the total for a fire decides, they are totals."""
         row = self.rows[hydrant]
         if self._is_decided_by_total(row):
             total_lps = self.standard.areas[row["area_type"]].total_lps
-            flows = self.flow_down(row["group_flow_lps"], total_lps), self.standard.flow(total_lps)
+            flows = self.flow_rounded_down(row["group_flow_lps"], total_lps), self.standard.flow(total_lps)
             return tr("{flow} in all", flow=flows[0]), tr("{flow} in all", flow=flows[1])
         required_lps = row["required_flow_lps"]
-        return self.flow_down(row["available_flow_lps"], required_lps), self.standard.flow(required_lps)
+        return self.flow_rounded_down(row["available_flow_lps"], required_lps), self.standard.flow(
+            required_lps
+        )
 
     def _is_decided_by_total(self, row: Row) -> bool:
         if row["group_flow_lps"] is None:
@@ -121,7 +123,7 @@ class ReportWording:
         if row["ground_doubt_m"]:
             sentences.append(tr("Its ground level is doubtful."))
         if (tested_lps := row.get("tested_flow_lps")) is not None:
-            sentences.append(tr("Its flow test shows {flow}.", flow=self.flow_down(tested_lps)))
+            sentences.append(tr("Its flow test vouches for {flow}.", flow=self.flow_rounded_down(tested_lps)))
         return " ".join(sentences)
 
     def _what_limits(self, row: Row) -> Iterator[str]:
@@ -145,7 +147,7 @@ class ReportWording:
             elif limit in _CAUSES and row["critical_id"]:
                 yield tr(_CAUSES[limit], place=self._element(row["critical_id"], limit))
             else:
-                yield self.reason(row) or self.stored(row["message"])
+                yield self.reason(row) or self.quoted(row["message"])
             if pipe := row["bottleneck_pipe_id"]:
                 yield tr("Pipe {pipe} loses the most head on the way.", pipe=pipe)
 
@@ -154,7 +156,7 @@ class ReportWording:
             return element_id
         if (shape := self._junctions.get(element_id)) is not None and (place := self.place_of(shape)):
             return place
-        return self.stored(element_id)
+        return self.quoted(element_id)
 
     @cached_property
     def _junctions(self) -> dict[str, shapely.Geometry | None]:
@@ -169,15 +171,15 @@ class ReportWording:
     def cause_of_no_verdict(self, hydrant: int) -> str:
         """Say why a hydrant is not assessed."""
         row = self.rows[hydrant]
-        return self.message(row, self.record) or self.reason(row) or self.stored(row["message"])
+        return self.message(row, self.record) or self.reason(row) or self.quoted(row["message"])
 
     def cost(self, cost: float) -> str:
         """Format a cost of the works, and say so if it is only relative."""
         is_relative = self.supplements.remedy and self.supplements.remedy.record["cost_is_relative"]
-        return tr("{cost} (relative)", cost=grouped(cost)) if is_relative else grouped(cost)
+        return tr("{cost} (relative)", cost=format_thousands(cost)) if is_relative else format_thousands(cost)
 
 
-def grouped(value: float) -> str:
+def format_thousands(value: float) -> str:
     """Write a whole number, with narrow spaces between its thousands if it has five digits or more."""
     return f"{value:,.0f}".replace(",", "\u202f") if abs(value) >= 10_000 else number(value, 0)
 

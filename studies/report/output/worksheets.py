@@ -1,7 +1,8 @@
 """The worksheets of the utility's workbook."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 from ....language import tr
 from ....layers import palette
@@ -96,10 +97,9 @@ def _hydrant_sheet(wording: ReportWording) -> Worksheet:
             name == "available_flow_lps"
         ):  # the model's flow at a hydrant without a verdict is not to be counted on
             values = [None if row["status"] == Status.NOT_ASSESSED else row[name] for row in rows]
-            in_lpm = [
-                None if flow_lps is None else math.floor(60 * float(flow_lps) + 1e-6) for flow_lps in values
-            ]
-            columns += [(alias(name), values), (f"{tr('Available flow')} (l/min)", in_lpm)]
+            usable_lpm = np.floor(60 * wording.review.usable_lps + 1e-6).astype(int).tolist()
+            in_lpm = [None if flow is None else lpm for flow, lpm in zip(values, usable_lpm, strict=True)]
+            columns += [(alias(name), values), (f"{tr('Flow to count on')} (l/min)", in_lpm)]
         elif any(value is not None for value in values):
             columns.append((alias(name), values))
     columns.append(
@@ -124,7 +124,7 @@ def _hydrant_sheet(wording: ReportWording) -> Worksheet:
     columns += position_columns(wording).items()
     own_columns = [name for name in wording.review.own_columns if name != wording.record["address_column"]]
     columns += [(name, [row[name] for row in rows]) for name in own_columns if any(row[name] for row in rows)]
-    columns.append((alias("message"), [wording.stored(row["message"]) for row in rows]))
+    columns.append((alias("message"), [wording.quoted(row["message"]) for row in rows]))
     table = list(zip(*(values for _, values in columns), strict=True))
     return Worksheet(tr(LAYER_LABELS["hydrants"]), [caption for caption, _ in columns], table)
 

@@ -23,12 +23,14 @@ from ...common.analysis.snapping import SnappedNetwork
 from ...common.analysis.worst_case import Row
 from ...common.inputs import StudyInputs
 from ...common.output.findings import FindingWording
+from ...common.output.sites import site_caveats
 from ...common.output.worst_case import worded_row
 from ...common.record import model_run_record
 from ...common.result import Result, table_of
 from ..analysis import Assessment
 from ..analysis.baseline import already_past_limits
 from ..analysis.flow_tests import FlowTestComparison
+from ..checksums import verdicts_checksum
 from . import remarks
 from .flow_tests import TEST_COLUMNS, records_of_tests, unused_test_warnings, with_tests
 from .map_view import review_view
@@ -134,6 +136,12 @@ def build_result(
         "solves": assessment.solves,
         "changes_during_fire": assessment.snapped.state.snapshot.changes_during_fire,
         "flow_tests": records_of_tests(rows, tests) if tests else [],
+        "verdicts_sha256": verdicts_checksum(table),
+        "caveats": [
+            {"index": index, "hydrant_id": site.hydrant.id, "sentences": sentences}
+            for index, site in enumerate(assessment.snapped.sites)
+            if (sentences := site_caveats(site))
+        ],
     }
     return ReviewResult(
         layers,
