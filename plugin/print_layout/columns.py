@@ -85,7 +85,7 @@ class ColumnFlow:
         return style.height(style.wrap(text, self.room.width)) + _UNDER_HEADING
 
     def add_whole_block(self, block: TextBlock) -> None:
-        """Add a block that is not divided between the map's page and the next, where half of it would pass for all."""
+        """Add a block whole, on the next page if need be, since a reader would take a part of it for all of it."""
         if block.paragraphs and self.room.page == 0 and block.height(self.room.width) > self.room.height:
             self.next_column()
         self.add_block(block)

@@ -26,7 +26,7 @@ from ...layers.palette import OUTLINE
 from ...units import DisplayUnit
 from .. import compat
 from ..result_folder import ResultFolder
-from .sheet_grid import LabelPlace
+from .sheet_grid import LabelPosition
 from .text import TextStyle
 
 #: The columns with the flow that a study judges. The first that a layer has goes in its labels.
@@ -70,7 +70,7 @@ class HydrantLabels:
             sizes[feature.id()] = (max(map(style.width, lines)) + _HALO_MM, style.height(lines) + _HALO_MM)
         return sizes
 
-    def labeling(self, places: dict[int, LabelPlace] | None = None) -> QgsVectorLayerSimpleLabeling:
+    def labeling(self, places: dict[int, LabelPosition] | None = None) -> QgsVectorLayerSimpleLabeling:
         """Make the labeling. QGIS places the labels that it finds room for, unless their ``places`` are given."""
         settings = label_settings(self.expression, _POINTS)
         settings.priority = 10

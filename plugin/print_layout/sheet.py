@@ -170,7 +170,7 @@ class SheetBuilder:
             )
         if self._hydrant_count:
             add_template(self._layout, "left_out", self._left_out_template(left_out), styles.alert, second)
-        if pointer := self._pointer():
+        if pointer := self._further_pages_note():
             add_label(self._layout, "pointer", [pointer], styles.alert, third)
 
     def _left_out_template(self, count: str) -> str:
@@ -186,7 +186,7 @@ class SheetBuilder:
         sentence = f"replace({QgsExpression.quotedString(text)}, '{{count}}', to_string(@left_out))"
         return f"[% with_variable('left_out', {count}, if(@left_out > 0, {sentence}, '')) %]"
 
-    def _pointer(self) -> str:
+    def _further_pages_note(self) -> str:
         """Word the reference to the further pages, which names any warnings that are there."""
         if self._layout.pageCollection().pageCount() == 1:
             return ""

@@ -32,7 +32,7 @@ class LabelledPoint(NamedTuple):
     height: float
 
 
-class LabelPlace(NamedTuple):
+class LabelPosition(NamedTuple):
     """The offset from a hydrant to the centre of its label in mm, and the label's edges in map units."""
 
     right: float
@@ -52,7 +52,7 @@ class SheetGrid(NamedTuple):
 
     units_per_mm: float
     cells: list[tuple[float, float, float, float]]
-    labels: dict[int, LabelPlace]
+    labels: dict[int, LabelPosition]
 
 
 class _TakenSpace:
@@ -116,7 +116,7 @@ def _grid_at(
             edges = _around(
                 point.x + right * scale, point.y - down * scale, point.width * scale, point.height * scale
             )
-            labels[key] = LabelPlace(right, down, *edges)
+            labels[key] = LabelPosition(right, down, *edges)
         if (far := far + (rank >= _NEAR_DISTANCES)) > max_far:
             break
     cells = []

@@ -16,7 +16,7 @@ from ..common.inputs import read_inputs
 from ..common.runner import run_study
 from ..common.scenario import open_scenario
 from .analysis.evaluation import evaluate_applications
-from .inputs import read_applications, read_backdrop
+from .inputs import read_applications, read_map_streets
 from .options import ConnectionOptions, SystemSource
 from .output import ConnectionResult, build_result
 
@@ -109,6 +109,6 @@ def _connection(options: ConnectionOptions) -> ConnectionResult:
             raise input_error(_NO_CRITERIA, standard=scenario.standard.title)
         inputs = read_inputs(scenario, options.hydrants, options.out)
         batch = read_applications(inputs, options)
-        streets = read_backdrop(inputs, options)
+        streets = read_map_streets(inputs, options)
         evaluation = evaluate_applications(inputs, batch.applications, options)
         return build_result(inputs, batch, evaluation, options.letterhead, streets)

@@ -101,7 +101,7 @@ def read_applications(inputs: StudyInputs, options: ConnectionOptions) -> Applic
     return _read_single(inputs, options, arguments, storey_m)
 
 
-def read_backdrop(inputs: StudyInputs, options: ConnectionOptions) -> Streets | None:
+def read_map_streets(inputs: StudyInputs, options: ConnectionOptions) -> Streets | None:
     """Read the streets for the decisions' maps. A model without coordinates has no map to draw them on."""
     layout = inputs.scenario.layout
     if options.roads is None or not len(layout.mains):

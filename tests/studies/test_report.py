@@ -25,7 +25,7 @@ from hydrantflow.studies.report.output.wording import share
 
 from support.contract import RELEASED
 from support.documents import convert, pdf_pages
-from support.models import flow_for, hazen_williams, single_pipe, street
+from support.models import flow_for, hazen_williams, inp, single_pipe, street
 
 X, Y = 489_000, 6_341_000
 READINGS = pd.DataFrame(
@@ -268,7 +268,7 @@ def test_only_a_clean_review_gets_a_clean_headline(write, tmp_path):
         "not every building" in hf.report(review, with_=hf.coverage(review, far_house)).record["summary"][0]
     )
     options["network"].write_text(street(X, Y, reservoirs="R 30"))
-    assert "have changed since the review" in hf.report(review).warnings[0]
+    assert "have changed since the calculation" in hf.report(review).warnings[0]
 
 
 def test_a_verdict_that_was_edited_in_the_layer_is_refused(weak_street, tmp_path):
@@ -375,7 +375,7 @@ def test_a_flow_that_was_edited_in_the_layer_is_refused(weak_street, tmp_path):
 
 
 def test_the_advice_for_a_tank_that_runs_dry_is_not_to_dig_up_pipes(write, tmp_path):
-    model = write(single_pipe(bore=200, reservoirs="", tanks="R 50 2 0 9 3 0"))
+    model = write(inp(junctions="J 10 0", tanks="T 50 2 0 9 3 0", pipes="P T J 500 200 120"))
     review = hf.review(model, area_type="A1")
     model.unlink()
     hf.report(review, out=tmp_path / "out")

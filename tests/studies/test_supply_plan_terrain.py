@@ -79,13 +79,15 @@ def test_a_relay_places_its_pumps_by_the_terrain(review, terrain):
     assert relay.pumps > hf.supply_plan(review, (800, 1500), fire_flow=10).tables["options"].pumps[1]
 
 
-def test_a_hydrant_on_higher_ground_must_keep_its_pressure_there(review, terrain):
+def test_a_hydrant_on_higher_ground_must_keep_its_pressure_there(review, terrain, tmp_path):
     assert flows(hf.supply_plan(review, FIRE, fire_flow=20))["relay"] == 20
     plan = hf.supply_plan(review, FIRE, fire_flow=20, terrain=terrain(lambda y: 53))
     most = flow_for(mains, 60 - 43 - 15)
     assert set(plan.tables["options"].status) == {"fail"}
     assert flows(plan)["relay"] == approx(most, rel=0.01) and flows(plan).max() <= 1.001 * most
     assert "puts B up to 43 m higher" in plan.warnings[0]
+    plan.write(tmp_path / "plan")
+    assert "B 300 m 0 m Uncertain" in pdf_pages(tmp_path / "plan" / "report.pdf")[0]
 
 
 def test_the_command_records_the_terrain_and_the_page_says_that_it_was_used(

@@ -21,14 +21,16 @@ class PairedUnit:
     stated_unit: str | None = None
 
     @property
-    def theirs(self) -> DisplayUnit | None:
+    def applicant_unit(self) -> DisplayUnit | None:
         """The applicant's unit, unless it is the same as ours."""
         if self.stated_unit is None or self.stated_unit == self.ours.unit:
             return None
         return DisplayUnit(self.ours.dimension, self.stated_unit)
 
     def _in_both(self, write: Callable[[DisplayUnit], str]) -> str:
-        return f"{write(self.ours)} ({write(self.theirs)})" if self.theirs else write(self.ours)
+        return (
+            f"{write(self.ours)} ({write(self.applicant_unit)})" if self.applicant_unit else write(self.ours)
+        )
 
     def __call__(self, value: float) -> str:
         return self._in_both(lambda unit: unit(value))
@@ -47,17 +49,17 @@ class PairedUnit:
 
     def against_minimum(self, value: float, limit: float) -> str:
         """Format a value rounded down, on its own side of a lower limit that is shown rounded up."""
-        return self._in_both(lambda unit: unit(_beside_minimum(value, limit, unit)))
+        return self._in_both(lambda unit: unit(_round_against_minimum(value, limit, unit)))
 
     def against_maximum(self, value: float, limit: float) -> str:
         """Format a value rounded up, on its own side of an upper limit that is shown rounded down."""
-        return self._in_both(lambda unit: unit(-_beside_minimum(-value, -limit, unit)))
+        return self._in_both(lambda unit: unit(-_round_against_minimum(-value, -limit, unit)))
 
     def as_stated(self, value: float, *, is_needed: bool) -> str:
         """Format a figure as it was given, and then in our unit: rounded up if it ``is_needed``, else down."""
         converted = self.ours((_ceiling if is_needed else _floor)(value, self.ours))
-        if self.theirs:
-            return f"{_exactly(value, self.theirs) or self.theirs(value)} ({converted})"
+        if self.applicant_unit:
+            return f"{_exactly(value, self.applicant_unit) or self.applicant_unit(value)} ({converted})"
         return _exactly(value, self.ours) or converted
 
 
@@ -73,7 +75,7 @@ def _ceiling(value: float, unit: DisplayUnit) -> float:
     return -_floor(-value, unit)
 
 
-def _beside_minimum(value: float, limit: float, unit: DisplayUnit) -> float:
+def _round_against_minimum(value: float, limit: float, unit: DisplayUnit) -> float:
     floored, shown_limit = _floor(value, unit), _ceiling(limit, unit)
     return max(floored, shown_limit) if value >= limit else min(floored, shown_limit - _step(unit))
 

@@ -119,7 +119,7 @@ class ConnectionResult(Result):
         super()._check_destination(folder, inputs, *further_files, *earlier_files(folder))
 
     def _with_letterhead(self, letterhead: Letterhead) -> Self:
-        """Add a letterhead that fills in nothing, since each decision has its case and its validity already."""
+        """Add the letterhead without its case and validity, since each decision already has its own."""
         case, (first, *others) = CaseDetails(), self.decisions
         if not others:
             last_day = first["valid_until"] and date.fromisoformat(first["valid_until"])
@@ -146,7 +146,9 @@ def build_result(
     decisions = [decision_record(wordings[case], case) for case in cases]
     warnings = [*notes.serious_faults, *notes.warnings, *inputs.warnings, *(valves.notes if valves else ())]
     assumptions = [*notes.assumptions, *batch.notes]
-    own_warnings = {case: [*case_warnings(evaluation, case), *details[case].warnings] for case in cases}
+    own_warnings = {case: list(case_warnings(evaluation, case)) for case in cases}
+    # A remark on a row's details is for the officer, and stays out of the applicant's document.
+    for_the_officer = {case: [*own_warnings[case], *details[case].warnings] for case in cases}
     own_assumptions = {case: list(case_assumptions(evaluation, case)) for case in cases}
     applications = [application_record(case.application) | {"units": details[case].units} for case in cases]
     origins = {"valves": valves.origin if valves else None, "roads": streets.origin if streets else None}
@@ -157,7 +159,7 @@ def build_result(
         settings=inputs.recorded_settings() | {"applications": applications},
         summary=_summary(decisions, inputs.scenario.model.origin.name),
         assumptions=[*assumptions, *_merge_sentences(own_assumptions)],
-        warnings=[*_merge_sentences(own_warnings), *warnings],
+        warnings=[*_merge_sentences(for_the_officer), *warnings],
     )
     documents = [
         DecisionDocument(

@@ -176,7 +176,7 @@ def _chart(
                 series.append(ChartSeries(label, _RED, visible, dashed=curve is not system.curve))
     overload = [(limits["overload_share"] * request.flow_lps, limits["overload_pressure"])]
     series.append(ChartSeries(tr("Overload"), _MARGINAL, overload, "diamond"))
-    also_in = wording.flow.theirs, wording.pressure.theirs
+    also_in = wording.flow.applicant_unit, wording.pressure.applicant_unit
     chart = flow_chart(
         series, standard.flow, standard.pressure, exponent=TRADE_FLOW_EXPONENT, also_in=also_in
     )
@@ -225,7 +225,7 @@ def _application_table(document: DecisionDocument) -> ReportTable:
             paired = PairedUnit(unit, document.details.units.get(parameter.name))
             text = paired.as_stated(value, is_needed=parameter.name not in _FAVOURABLE_FIELDS)
         cells += [tr(parameter.label), text]
-    if site.main:
+    if site.main and math.isnan(document.case.xy[0]):  # nothing else says where it is
         is_junction = site.placement.pipe is None
         cells += [
             tr("Junction in the utility's model") if is_junction else tr("Main in the utility's model"),

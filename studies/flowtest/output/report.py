@@ -74,7 +74,10 @@ def _test_page(analysis: FlowTestAnalysis, change: LossChange | None, units: Rep
     yield Banner(tr(symbology.label), symbology.colour, list(describe_test(analysis, change, units)))
     if not readings:
         return
-    series, also_in = list(_chart_series(analysis, change)), (units.flow.theirs, units.pressure.theirs)
+    series, also_in = (
+        list(_chart_series(analysis, change)),
+        (units.flow.applicant_unit, units.pressure.applicant_unit),
+    )
     chart = flow_chart(series, units.flow.ours, units.pressure.ours, height=220, also_in=also_in)
     yield Picture(chart, tr("Pressure against flow in {model}", model=analysis.test.id))
     yield Heading(tr("Readings"))

@@ -19,7 +19,7 @@ from ...common.result import Result, table_of
 from ..analysis.plan import SupplyPlan
 from ..analysis.schemes import TOLERANCE_LPS, laid_length_m
 from ..options import PlanOptions
-from .plan_page import FIRE_SYMBOLOGY, ROUTE_WIDTHS, plan_map, plan_page
+from .plan_page import FIRE_SYMBOLOGY, LEVEL_TOLERANCE_M, ROUTE_WIDTHS, plan_map, plan_page
 from .relay import STATION_COLUMNS, station_rows
 from .shared import describe_intake, describe_tanker, hose_warnings, supply_record
 
@@ -39,8 +39,6 @@ _OPTION_COLUMNS = {
 _ROUTE_COLUMNS = {"method": "str", "hydrant_id": "str", "length_m": "float", "flow_lps": "float"}
 _HYDRANT_COLUMNS = ["hydrant_id", "status", "available_flow_lps", "static_pressure_m", "message", "reason"]
 _LISTED_HYDRANTS = 6
-#: The terrain model and the review may differ by this much at a hydrant without a warning.
-_LEVEL_TOLERANCE_M = 2.0
 
 
 class PlanResult(Result):
@@ -204,7 +202,7 @@ def _level_warnings(plan: SupplyPlan) -> Iterator[str]:
         differences_m = {
             plan.review.rows[hydrant]["hydrant_id"]: sign * difference_m
             for hydrant, difference_m in plan.level_differences_m.items()
-            if sign * difference_m > _LEVEL_TOLERANCE_M
+            if sign * difference_m > LEVEL_TOLERANCE_M
         }
         if differences_m:
             yield tr(

@@ -24,6 +24,8 @@ from ..analysis.plan import SupplyPlan
 
 FIRE_SYMBOLOGY = Symbology(N_("Fire"), "#d7191c", "triangle")
 ROUTE_WIDTHS = {"direct": 0.6, "relay": 1.4, "shuttle": 2.4}  # so that routes on one road all show
+#: The terrain model and the review may differ by this much at a hydrant without a warning.
+LEVEL_TOLERANCE_M = 2.0
 _MAX_WARNINGS = 5
 _MAP_HEIGHT = 215
 #: How far from its hydrant a label can reach, in points.
@@ -99,6 +101,8 @@ def _hydrant_cells(plan: SupplyPlan, hydrant: int) -> list[str]:
     row, profile = plan.review.rows[hydrant], plan.profiles.get(hydrant)
     rise = f"{number(profile.height_m[-1] - profile.height_m[0], 0)} m" if profile else ""
     flow = PairedUnit(LPM).rounded_down(row["available_flow_lps"])
+    if plan.level_differences_m.get(hydrant, 0.0) > LEVEL_TOLERANCE_M:
+        flow = tr("Uncertain")  # the review's flow is for lower ground
     return [row["hydrant_id"], format_metres(plan.distances_m[hydrant]), rise, flow]
 
 
