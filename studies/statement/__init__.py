@@ -97,4 +97,6 @@ def _statement(options: StatementOptions) -> StatementResult:
         tests = read_tests(file.source, options.flow_tests.columns, **file.reader_arguments) if file else None
         places, duration_s = [request.place for request in batch.items], round(60 * options.draw_duration_min)
         analysis = analyse_places(inputs, places, tests, duration_s, options.progress)
-        return build_result(inputs, batch, analysis, streets, tests[1].origin if tests else None)
+        return build_result(
+            inputs, batch, analysis, streets, tests[1].origin if tests else None, options.letterhead
+        )

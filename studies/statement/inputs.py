@@ -31,6 +31,7 @@ from ..common.argument_types import Quantity
 from ..common.choosing import to_model_coordinates
 from ..common.inputs import StudyInputs
 from ..common.options import LayerSource
+from .analysis import REACH_M
 from .analysis.places import Place
 from .options import StatementOptions
 
@@ -43,12 +44,20 @@ _COLUMNS = {
     "case_number": Column("case_number case diarienummer diarienr dnr ärendenummer ärendenr ärende"),
     "officer": Column("officer case_officer handläggare"),
     "valid_until": Column("valid_until giltig_till giltigt_till gäller_till giltig_tom giltig_till_och_med"),
-    "flow": Column("flow needed_flow sprinkler_flow flöde sprinklerflöde önskat_flöde", FLOW),
+    "flow": Column(
+        "flow needed_flow required_flow sprinkler_flow flöde sprinklerflöde önskat_flöde "
+        "erforderligt_flöde flödesbehov",
+        FLOW,
+    ),
     "pressure": Column(
-        "pressure needed_pressure sprinkler_pressure tryck sprinklertryck önskat_tryck", PRESSURE
+        "pressure needed_pressure required_pressure sprinkler_pressure tryck sprinklertryck önskat_tryck "
+        "erforderligt_tryck tryckbehov",
+        PRESSURE,
     ),
     "ground_level": Column("ground_level markhöjd marknivå", LENGTH),
 }
+#: So few rows off the mains say nothing about the coordinate system of a layer that is near them.
+_MAX_STRAY_ROWS = 2
 _NUMBER = re.compile(r"^[-+\d\s.,'’]+")
 _SCHEMA = TableSchema("Point", ("request", "forfrag"), tuple(_COLUMNS.values()))
 
@@ -73,6 +82,8 @@ class StatementRequest:
     case: CaseDetails = field(default_factory=CaseDetails)
     flow: EnteredAmount | None = None
     pressure: EnteredAmount | None = None
+    #: What cannot be read in its row: ``flow``, ``pressure``, ``ground_level`` or ``place``.
+    unclear_detail: str | None = None
 
 
 @dataclass(frozen=True)
@@ -93,6 +104,8 @@ def read_requests(inputs: StudyInputs, options: StatementOptions) -> RequestBatc
         "address": options.address,
         "property": options.property,
         "ground_level": options.ground_level_m,
+        "applicant": options.letterhead.case.applicant,
+        "case_number": options.letterhead.case.case_number,
     }
     for name, value in of_one_place.items():
         if value is not None:
@@ -175,10 +188,14 @@ def _read_layer(
         role: ["" if is_blank(text) else " ".join(text.split()) for text in register.texts(heading)]
         for role, heading in headings.items()
     }
-    flows, pressures = (
-        _quantities(register, headings[role], _COLUMNS[role]) for role in ("flow", "pressure")
-    )
+    unreadable = dict.fromkeys(register.problems, "place")
+    flows = _quantities(register, headings["flow"], _COLUMNS["flow"])
+    unreadable = dict.fromkeys(register.problems, "flow") | unreadable
+    pressures = _quantities(register, headings["pressure"], _COLUMNS["pressure"])
+    unreadable = dict.fromkeys(register.problems, "pressure") | unreadable
     levels_m = register.numbers(headings["ground_level"], _COLUMNS["ground_level"])
+    unreadable = dict.fromkeys(register.problems, "ground_level") | unreadable
+    date_warnings: list[str] = []
     dates, aligned = read_dates(texts["valid_until"]), _positions(register, inputs)
 
     def read_row(index: int) -> StatementRequest:
@@ -188,20 +205,28 @@ def _read_layer(
         names = own["id"], own["address"], own["property"]
         place = Place(aligned.xy[index], own["node"], levels_m[index], names=names)
         case = CaseDetails(own["case_number"] or None, own["applicant"] or None, own["officer"] or None)
+        if text := own["valid_until"]:
+            try:
+                last_day = parse_valid_until(_one_day(dates[text]) or text, where["valid_until"])
+                case = replace(case, valid_until=last_day)
+            except InputError as error:
+                date_warnings.append(f"{error} {tr('That date was not used.')}")
         request = StatementRequest(
             place, own["id"], register.rows[index], own["address"], own["property"], case
         )
+        if index in unreadable:
+            place = replace(place, problem=register.problems[index])
+            return replace(request, place=place, unclear_detail=unreadable[index])
+        detail = "flow"
         try:
-            if index in register.problems:
-                raise InputError(register.problems[index])
-            if text := own["valid_until"]:
-                last_day = parse_valid_until(_one_day(dates[text]) or text, where["valid_until"])
-                case = replace(case, valid_until=last_day)
             own_flow = _parse_amount(flows[index], STATEMENT["flow"], where["flow"]) or flow
+            detail = "pressure"
             own_pressure = (
                 _parse_amount(pressures[index], STATEMENT["pressure"], where["pressure"]) or pressure
             )
+            detail = "flow"
             _check_need(own_flow, own_pressure, where["pressure"])
+            detail = "place"
             place = replace(
                 place,
                 xy=_position_of_row(inputs, place, where["node"]),
@@ -209,13 +234,13 @@ def _read_layer(
                 needed_m=_value(own_pressure),
             )
         except InputError as error:
-            return replace(request, place=replace(place, problem=str(error)))
-        return replace(request, place=place, case=case, flow=own_flow, pressure=own_pressure)
+            return replace(request, place=replace(place, problem=str(error)), unclear_detail=detail)
+        return replace(request, place=place, flow=own_flow, pressure=own_pressure)
 
     columns = ", ".join(filter(None, headings.values()))
     read = (tr("Columns read from {file}: {columns}.", file=name, columns=columns),) if columns else ()
     items = [read_row(index) for index in range(len(register.rows))]
-    return RequestBatch(items, register.origin, (*register.notes, *aligned.notes), read)
+    return RequestBatch(items, register.origin, (*register.notes, *aligned.notes, *date_warnings), read)
 
 
 def _one_day(parsed: ParsedDate) -> date | None:
@@ -242,12 +267,19 @@ def _positions(register: Register, inputs: StudyInputs) -> AlignedPoints:
     """Put each row in the model's coordinates. Rows that miss the mains get their letters, so that is no error."""
     shapes = np.array(register.geometry or [None] * len(register.rows), dtype=object)
     xy, layout = coordinates_of(shapely.centroid(shapes)), inputs.scenario.layout
+    tolerance_m, as_given = inputs.options.snap_tolerance_m, reproject_xy(xy, register.crs, layout.crs)
+    located = as_given[np.isfinite(as_given).all(axis=1)]
+    if len(located) and len(layout.mains):
+        distances_m = layout.distances_m(located)
+        if (distances_m > tolerance_m).sum() <= _MAX_STRAY_ROWS and distances_m.min() <= REACH_M:
+            return AlignedPoints(np.where(np.isfinite(as_given), as_given, np.nan))
     try:
-        return align_to_network(
-            xy, register.crs, register.origin.name, layout, inputs.options.snap_tolerance_m
-        )
+        aligned = align_to_network(xy, register.crs, register.origin.name, layout, tolerance_m)
     except InputError as error:
-        return AlignedPoints(reproject_xy(xy, register.crs, layout.crs), (str(error),))
+        aligned = AlignedPoints(as_given, (str(error),))
+    return replace(
+        aligned, notes=tuple(note.replace("--hydrants-crs", "--requests-crs") for note in aligned.notes)
+    )
 
 
 def _position_of_row(inputs: StudyInputs, place: Place, where: str) -> Floats:

@@ -117,7 +117,8 @@ def test_no_printed_capacity_is_over_the_closed_form_and_none_is_far_under(lette
     (_, lowest), (_, highest), *_ = table_after(row["word"], "Lowest static")
     assert max(amounts(lowest)) <= head - 10 + 1e-4
     assert min(amounts(highest)) >= head - 10 - 1e-4
-    assert (row["status"], row["limited_by"]) == ("stated", "hydrant_pressure")
+    assert (row["status"], row["reservations"]) == ("with_reservations", ["loosened_limits"])
+    assert row["limited_by"] == "hydrant_pressure"
 
 
 def tower(diameter=12, bore=150, demand=8):
@@ -380,7 +381,7 @@ def test_each_request_gets_a_letter_with_nothing_of_the_others(write, tmp_path):
     model, out = write(daily_street()), tmp_path / "out"
     result = hf.statement(model, requests=write(REQUESTS, "requests.csv"), officer="Olle", out=out)
     rows, cells = result.record["statements"], [line.split(";") for line in REQUESTS.splitlines()[1:]]
-    assert [row["reason"] for row in rows] == [None, None, "off_network", *["invalid_input"] * 4]
+    assert [row["reason"] for row in rows] == [None, None, "off_network", *["invalid_input"] * 3, None]
     assert "requests.csv, row 6, tryck" in rows[4]["message"]
     assert [row["letter_file"] for row in rows[:2]] == ["letter-001-a-1.pdf", "letter-002-a-1.pdf"]
     alone = hf.statement(model, xy=(600, 5), flow=10, pressure="2.5bar").record["statements"][0]

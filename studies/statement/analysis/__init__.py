@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
 
 from ....hydraulics.epanet.project import Floats
-from ....hydraulics.lasting_supply import static_head_range_m
+from ....hydraulics.extended_period import Snapshot, simulate
+from ....hydraulics.lasting_supply import run_without_draw, static_head_range_m
 from ....hydraulics.limits import Limit, Outlet
 from ....layers.capacity_tests.reading import CapacityTest
 from ....standards.reasons import Reason
@@ -17,8 +18,8 @@ from ...common.analysis.snapping import SnappedNetwork, nearest_hydrants, snap_f
 from ...common.argument_types import Progress
 from ...common.inputs import StudyInputs
 from ...review.analysis.evidence import Evidence
-from .curves import CurveTarget, LowestCurve, solve_curves
-from .flow_tests import tests_by_point, weigh_against_curve
+from .curves import CurveTarget, LowestCurve, pressure_on_curve_m, solve_curves
+from .flow_tests import compare_test_with_curve, tests_by_point
 from .places import FlowTests, Place, StatementPoints, gather_points
 from .reservations import ModelCondition, Reservation, examine_model
 
@@ -27,7 +28,9 @@ REACH_M = 500.0
 #: Hydrants are listed until so many can be solved, or the list is full.
 _SOLVED_HYDRANTS, _MAX_HYDRANTS = 3, 5
 #: A need must be this far under the curve, so that it still is once both are rounded.
-_ROUNDING_M = 0.21
+_NEED_MARGIN_M = 0.21
+#: A given ground level may be this far under the model's without a reservation.
+_GROUND_TOLERANCE_M = 1.0
 _GROUND_RESERVATIONS = {
     GroundCaveat.GUESSED: Reservation.GUESSED_GROUND,
     GroundCaveat.DIFFERS_FROM_MODEL: Reservation.GROUND_DIFFERS,
@@ -45,7 +48,7 @@ class StatementStatus(StrEnum):
 
 
 class NeedOutcome(StrEnum):
-    """How the applicant's need lies against the curve."""
+    """Whether the computed capacity covers the applicant's need."""
 
     NOT_REACHED = auto()
     #: The curve reaches it with a reservation or with nothing to spare, or the search ended before it.
@@ -83,6 +86,7 @@ class PlaceStatement:
     curve: LowestCurve
     #: The level that its pressures refer to.
     ground_m: float = math.nan
+    modelled_ground_m: float = math.nan
     lowest_static_m: float = math.nan
     highest_static_m: float = math.nan
     has_several_mains: bool = False
@@ -102,11 +106,14 @@ class PlaceStatement:
     @property
     def pressure_at_need_m(self) -> float | None:
         """The curve's pressure at the needed flow, or None if the curve ends before that."""
-        return self.curve.pressures_m.get(self.place.needed_lps or math.nan)
+        if self.place.needed_lps is None or self.curve.solved_at_need_m is None:
+            return None
+        drawn_m = pressure_on_curve_m(self.curve.pressures_m, self.place.needed_lps)
+        return min(drawn_m, self.curve.solved_at_need_m)
 
     @property
     def need(self) -> NeedOutcome | None:
-        """How the need lies against the curve, or None without a need or a curve."""
+        """Whether the capacity covers the need, or None without a need or a curve."""
         if self.place.needed_lps is None or self.curve.reason:
             return None
         needed_m = self.place.needed_m or 0.0
@@ -116,7 +123,7 @@ class PlaceStatement:
             return NeedOutcome.UNCONFIRMED if is_open else NeedOutcome.NOT_REACHED
         if pressure_m < needed_m:
             return NeedOutcome.NOT_REACHED
-        is_sure = pressure_m >= needed_m + _ROUNDING_M and not self.reservations
+        is_sure = pressure_m >= needed_m + _NEED_MARGIN_M and not self.reservations
         return NeedOutcome.REACHED if is_sure else NeedOutcome.UNCONFIRMED
 
 
@@ -147,13 +154,26 @@ def analyse_places(
         hours = snap_for_each_hour(inputs, inputs.hydrants)
     else:
         hours = [snap_hydrants(inputs, inputs.hydrants, hourly=True)]
-    snapped, condition = hours[0], examine_model(hours)
+    snapped, scenario = hours[0], inputs.scenario
+    arguments = snapped.network, scenario.options.demand_factor, duration_s
+    run = snapped.model.run(scenario.workers, run_without_draw, *arguments, effort=len(snapped.state.hours))
+    condition = examine_model(hours, has_falling_tank=run.has_falling_tank)
+    starts = _draw_starts(hours, run.starts_s if scenario.every_hour else ())
     own_tests = tests_by_point(points, snapped, places, tests) if tests else {}
-    solver = _PointSolver(points, hours, condition, own_tests, duration_s)
+    solver = _PointSolver(points, hours, starts, condition, own_tests, duration_s)
     statements = solver.statements(places, progress)
     placed = {test for of_point in own_tests.values() for test in of_point}
     unplaced = [test for test in (tests[0] if tests else ()) if test not in placed]
     return StatementAnalysis(snapped, condition, statements, duration_s, bool(points.hydrants), unplaced)
+
+
+def _draw_starts(hours: Sequence[SnappedNetwork], also_s: Sequence[int]) -> list[Snapshot]:
+    """List the states that a draw is started from: those of the hours, and those at the other times."""
+    first, starts = hours[0], [hour.state.snapshot for hour in hours]
+    if not (times_s := sorted(set(also_s) - {start.time_s for start in starts})):
+        return starts
+    arguments = first.network, times_s[0], first.scenario.options.demand_factor, times_s
+    return starts + first.model.run(first.scenario.workers, simulate, *arguments, effort=len(hours))[2:]
 
 
 class _PointSolver:
@@ -163,11 +183,13 @@ class _PointSolver:
         self,
         points: StatementPoints,
         hours: Sequence[SnappedNetwork],
+        starts: Sequence[Snapshot],
         condition: ModelCondition,
         tests: dict[int, list[CapacityTest]],
         duration_s: int,
     ) -> None:
         self._points, self._hours, self._snapped = points, hours, hours[0]
+        self._starts = starts
         self._condition, self._tests, self._duration_s = condition, tests, duration_s
 
     def statements(self, places: Sequence[Place], progress: Progress | None) -> list[PlaceStatement]:
@@ -183,9 +205,9 @@ class _PointSolver:
         }
         if not targets:
             return [PlaceStatement(one, self._snapped.sites[at], curves[at]) for at, one in by_index.items()]
-        curves |= solve_curves(self._points.inputs, self._hours, targets, progress)
+        curves |= solve_curves(self._points.inputs, self._snapped.network, self._starts, targets, progress)
         evidence = {
-            index: weigh_against_curve(self._tests[index], curves[index])
+            index: compare_test_with_curve(self._tests[index], curves[index])
             for index in wanted & self._tests.keys()
         }
         heads_m, statements = self._static_heads_m(), []
@@ -203,11 +225,11 @@ class _PointSolver:
                 statement = replace(
                     statement, hydrants=[near[one] for one in listed[index]], tested=with_evidence
                 )
-                statement = self._with_figures(statement, targets[index].outlets, *heads_m)
+                statement = self._completed(statement, targets[index].outlets, *heads_m)
             statements.append(statement)
         return statements
 
-    def _with_figures(
+    def _completed(
         self, statement: PlaceStatement, outlets: Sequence[Outlet], lowest_m: Floats, highest_m: Floats
     ) -> PlaceStatement:
         """Add the static pressures and the reservations, or withhold everything."""
@@ -226,10 +248,14 @@ class _PointSolver:
             )
         applying = {*self._condition.reservations, *map(_GROUND_RESERVATIONS.get, site.ground_caveats)}
         applying |= {Reservation.FLOW_TEST} if against else set()
+        modelled_m = float(self._snapped.network.elevation_m[nodes].max())
+        if round(modelled_m - ground_m, 3) > _GROUND_TOLERANCE_M:
+            applying.add(Reservation.GROUND_DIFFERS)
         return replace(
             statement,
             curve=curve,
             ground_m=ground_m,
+            modelled_ground_m=modelled_m,
             lowest_static_m=low_m,
             highest_static_m=high_m,
             has_several_mains=len(outlets) > 1,

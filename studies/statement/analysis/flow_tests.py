@@ -35,7 +35,7 @@ def tests_by_point(
     return by_point
 
 
-def weigh_against_curve(tests: Sequence[CapacityTest], curve: LowestCurve) -> Evidence | None:
+def compare_test_with_curve(tests: Sequence[CapacityTest], curve: LowestCurve) -> Evidence | None:
     """Pick the deciding test at a point. A test is against the model if it falls under any part of the curve."""
     points = [(flow_lps, pressure_m) for flow_lps, pressure_m in curve.pressures_m.items() if flow_lps]
     if not points:

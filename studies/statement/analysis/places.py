@@ -36,7 +36,11 @@ class Place:
 
 @dataclass(frozen=True, eq=False)
 class StatementPoints:
-    """Every point that may be solved, as the hydrants of ``inputs``, and which of them are what."""
+    """The real hydrants, the requested places and the tested points, in one list.
+
+    ``inputs`` holds that list in place of its hydrants, so that all are snapped alike. ``hydrants`` and
+    ``places`` are indices in it.
+    """
 
     inputs: StudyInputs
     hydrants: range
@@ -64,10 +68,13 @@ def gather_points(inputs: StudyInputs, places: Sequence[Place], tests: FlowTests
         add(replace(_on_main("", place.node), ground_m=place.ground_m, problem=place.problem), place.xy)
     known = {hydrant.id for hydrant in items[:count]}
     for test in tests[0] if tests else ():
-        node = test.circumstances["node_id"]
-        if test.circumstances["hydrant_id"] in known or node in known:
+        names = [test.circumstances[key] for key in ("hydrant_id", "node_id")]
+        if test.point is None:
+            names.append(test.circumstances["site"])
+        names = [name for name in names if name] or ([test.id] if test.point is None else [])
+        if known.intersection(names):
             continue
-        if node in node_index:
+        if node := next((name for name in names if name in node_index), None):
             known.add(node)
             add(_on_main(node, node), np.full(2, np.nan))
         elif tests and test.point is not None:

@@ -7,11 +7,14 @@ from enum import StrEnum, auto
 
 import numpy as np
 
+from ....standards.standard import Standard
 from ...common.analysis.findings import Fault, Finding, find_element_faults, find_simulation_faults
 from ...common.analysis.snapping import SnappedNetwork
 
 #: A consumption that varies by less than this share of its greatest has no daily pattern.
 _MIN_VARIATION = 0.01
+#: Limits that differ by less, in m or m/s, are the same but for their units.
+_SAME_LIMIT = 0.005
 
 
 class Reservation(StrEnum):
@@ -21,7 +24,10 @@ class Reservation(StrEnum):
     FLOW_TEST = auto()
     NO_DEMAND = auto()
     NO_DAILY_PATTERN = auto()
+    LOWERED_DEMAND = auto()
+    LOOSENED_LIMITS = auto()
     FIXED_TANK_LEVELS = auto()
+    FALLING_TANK = auto()
     PUMP_WITHOUT_CURVE = auto()
     ONE_TIME_ONLY = auto()
     GUESSED_GROUND = auto()
@@ -38,16 +44,27 @@ class ModelCondition:
     reservations: list[Reservation]
     #: The fault that leaves nothing to state, if there is one.
     fatal: Fault | None
+    #: The keys of the standard's limits that the run switches off or loosens.
+    loosened_limits: list[str]
 
     def faults(self, *, serious: bool) -> list[Fault]:
-        """List the kinds of fault that are serious, or those that never are."""
+        """List the kinds of fault with a serious finding, or with ``serious`` false those with only warnings."""
         found = [finding for _, of_hour in self.findings for finding in of_hour]
         grave = {finding.fault for finding in found if finding.serious}
         kinds = grave if serious else {finding.fault for finding in found} - grave
         return [fault for fault in Fault if fault in kinds]
 
 
-def examine_model(hours: Sequence[SnappedNetwork]) -> ModelCondition:
+def _loosened_limits(published: Standard, in_force: Standard) -> list[str]:
+    def is_loosened(key: str, value: float) -> bool:
+        if (own := in_force.limits.get(key)) is None:
+            return True
+        return (own.value - value if key == "max_velocity" else value - own.value) > _SAME_LIMIT
+
+    return [key for key, limit in published.limits.items() if is_loosened(key, limit.value)]
+
+
+def examine_model(hours: Sequence[SnappedNetwork], *, has_falling_tank: bool) -> ModelCondition:
     """Check the model at each hour, as the study ``check`` does at one."""
     first, findings, seen = hours[0], [], set[tuple[Fault, bool, int | None, int | None]]()
     for hour in hours:
@@ -60,11 +77,15 @@ def examine_model(hours: Sequence[SnappedNetwork]) -> ModelCondition:
         hour.demand_lps.clip(min=0).sum() for hour in (*first.state.hours, first.state.min_demand)
     ]
     has_demand = max(consumption_lps) > 0
+    loosened = _loosened_limits(first.scenario.options.standard, first.scenario.standard)
     reservations = {
         Reservation.SERIOUS_FAULTS: any(serious for _, serious, *_ in seen),
         Reservation.NO_DEMAND: not has_demand,
         Reservation.NO_DAILY_PATTERN: np.ptp(consumption_lps) < _MIN_VARIATION * max(consumption_lps),
         Reservation.FIXED_TANK_LEVELS: len(network.tanks) and not network.duration_s,
+        Reservation.FALLING_TANK: has_falling_tank,
+        Reservation.LOWERED_DEMAND: first.scenario.options.demand_factor < 1,
+        Reservation.LOOSENED_LIMITS: loosened,
         Reservation.PUMP_WITHOUT_CURVE: faults[Fault.CONSTANT_POWER],
         Reservation.ONE_TIME_ONLY: not first.scenario.every_hour,
     }
@@ -80,4 +101,5 @@ def examine_model(hours: Sequence[SnappedNetwork]) -> ModelCondition:
         findings,
         [reservation for reservation, applies in reservations.items() if applies],
         next((fault for fault, applies in fatal.items() if applies), None),
+        loosened,
     )

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import geopandas as gpd
 import numpy as np
@@ -16,8 +17,8 @@ from ....layers import styles
 from ....layers.crs import points_at
 from ....layers.palette import STATEMENT_SYMBOLOGY
 from ....layers.surroundings.streets import Streets
-from ....reports.blocks import Block, DeferredReport
-from ....reports.letterhead import split_documents
+from ....reports.blocks import Block, CaseDetails, DeferredReport
+from ....reports.letterhead import Letterhead, split_documents
 from ...common.argument_types import FilePath
 from ...common.inputs import StudyInputs
 from ...common.output.state_notes import StateNotes
@@ -70,6 +71,12 @@ class StatementResult(Result):
             for suffix in SUFFIXES:
                 self._write_document(folder / (stem + suffix), letter)
 
+    def _with_letterhead(self, letterhead: Letterhead) -> Self:
+        """Leave the validity to each letter's own case, since a letter without figures has none."""
+        undated = replace(letterhead, valid_months=None, case=replace(letterhead.case, valid_until=None))
+        has_figures = any(row["reason"] is None for row in self.record["statements"])
+        return replace(super()._with_letterhead(letterhead if has_figures else undated), _letterhead=undated)
+
     def _as_json(self) -> dict[str, Any]:
         """Return the record. The statement for a single request is repeated at its top level."""
         statements = self.record["statements"]
@@ -82,6 +89,7 @@ def build_result(
     analysis: StatementAnalysis,
     streets: Streets | None,
     tests_origin: InputOrigin | None,
+    letterhead: Letterhead,
 ) -> StatementResult:
     """Put the statements into letters, a layer and the record of the run."""
     snapped, notes = analysis.snapped, StateNotes(analysis.snapped)
@@ -91,10 +99,6 @@ def build_result(
     stems = (
         tuple(letter_stem(number, one) for number, one in enumerate(batch.items, 1)) if batch.origin else ()
     )
-    rows = [
-        statement_record(one, f"{stem}.pdf")
-        for one, stem in zip(wordings, stems or ["statement"], strict=True)
-    ]
     remarks = [*notes.about_the_file, *inputs.warnings]
     stated = [one for one in wordings if not one.statement.curve.reason]
     record = model_run_record(
@@ -111,6 +115,12 @@ def build_result(
         ],
         warnings=[*_own_warnings(wordings), *model_warnings(analysis), *remarks, *batch.warnings],
     )
+    issued = issue_date(record)
+    cases = [_case_of(one, letterhead, issued) for one in wordings]
+    rows = [
+        statement_record(one, case, f"{stem}.pdf")
+        for one, case, stem in zip(wordings, cases, stems or ["statement"], strict=True)
+    ]
     counts = Counter(row["status"] for row in rows)
     record |= {"counts": {status: counts[status] for status in STATEMENT_SYMBOLOGY}, "statements": rows}
     points = points_at(np.array([one.place.xy for one in batch.items]))
@@ -118,8 +128,8 @@ def build_result(
     layer = gpd.GeoDataFrame(table_of(rows, COLUMNS), geometry=geometry)
 
     def letters() -> Iterator[Block]:
-        for wording in wordings:
-            yield from letter_blocks(wording, issue_date(record), streets, has_remarks=bool(remarks))
+        for wording, case in zip(wordings, cases, strict=True):
+            yield from letter_blocks(wording, case, issued, streets, has_remarks=bool(remarks))
 
     return StatementResult(
         {"statements": layer},
@@ -129,6 +139,12 @@ def build_result(
         _styles={"statements": styles.category_styles(STATEMENT_SYMBOLOGY, "status", "request_id", 4.4)},
         _letter_stems=stems,
     )
+
+
+def _case_of(wording: StatementWording, letterhead: Letterhead, issued: date) -> CaseDetails:
+    """Return the details that a letter shows. One without figures has nothing that could be valid."""
+    case = letterhead.case_details(issued, wording.request.case)
+    return replace(case, valid_until=None) if wording.statement.curve.reason else case
 
 
 def _own_warnings(wordings: list[StatementWording]) -> Iterator[str]:

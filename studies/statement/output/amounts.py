@@ -27,7 +27,7 @@ def rounded_up(value: float, decimals: int) -> float:
 Rounding = Callable[[float, int], float]
 
 
-def figure(value: float, unit: DisplayUnit, rounding: Rounding = rounded_down) -> str:
+def number_in_unit(value: float, unit: DisplayUnit, rounding: Rounding = rounded_down) -> str:
     """Write a value as a number in a unit, without the unit's label."""
     return number(rounding(value / unit.size, unit.decimals), unit.decimals)
 
@@ -44,16 +44,22 @@ def _side_by_side(texts: list[str]) -> str:
 
 def in_units(value: float, units: tuple[DisplayUnit, ...], rounding: Rounding = rounded_down) -> str:
     """Write a value in the first unit, with the others in brackets."""
-    return _side_by_side([f"{figure(value, unit, rounding)} {unit.label}" for unit in units])
+    return _side_by_side([f"{number_in_unit(value, unit, rounding)} {unit.label}" for unit in units])
 
 
-def as_entered(amount: EnteredAmount, units: tuple[DisplayUnit, ...]) -> str:
-    """Write a need as the applicant gave it, and rounded up in the other units."""
+def as_entered(amount: EnteredAmount, units: tuple[DisplayUnit, ...], capacity: float = 0.0) -> str:
+    """Write a need as the applicant gave it, and rounded up in the other units.
+
+    One that is within the ``capacity`` is never rounded up past what the letter shows for that.
+    """
+    is_within = amount.value <= capacity + _FLOAT_ERROR
+
+    def converted(unit: DisplayUnit) -> str:
+        shown = rounded_up(amount.value / unit.size, unit.decimals) * unit.size
+        return f"{number_in_unit(min(shown, capacity) if is_within else shown, unit)} {unit.label}"
+
     own = f"{number(amount.value / amount.unit.size, 4)} {amount.unit.label}"
-    others = (unit for unit in units if unit != amount.unit)
-    return _side_by_side(
-        [own, *(f"{figure(amount.value, unit, rounded_up)} {unit.label}" for unit in others)]
-    )
+    return _side_by_side([own, *(converted(unit) for unit in units if unit != amount.unit)])
 
 
 @dataclass(frozen=True)

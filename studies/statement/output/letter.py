@@ -7,23 +7,34 @@ from ....language import tr
 from ....layers.own_columns import addresses, own_table
 from ....layers.palette import STATEMENT_SYMBOLOGY
 from ....layers.surroundings.streets import Streets
-from ....reports.blocks import Banner, Block, Bullets, Heading, Picture, ReportTable, Text, Title, signature
+from ....reports.blocks import (
+    Banner,
+    Block,
+    Bullets,
+    CaseDetails,
+    Heading,
+    Picture,
+    ReportTable,
+    Text,
+    Title,
+    signature,
+)
 from ....units import format_metres
 from ..analysis.curves import table_flows_lps
-from .amounts import figure
+from .amounts import number_in_unit
 from .pictures import place_map, supply_chart
 from .wording import StatementWording
 
 
 def letter_blocks(
-    wording: StatementWording, issued: date, streets: Streets | None, *, has_remarks: bool
+    wording: StatementWording, case: CaseDetails, issued: date, streets: Streets | None, *, has_remarks: bool
 ) -> Iterator[Block]:
     """Yield a letter, from its title to its signature. One that is not assessed has no figures."""
     request, statement = wording.request, wording.statement
     reference = request.id and tr("Request {id}", id=request.id)
     subtitle = " · ".join(filter(None, (wording.place_name, reference, issued.isoformat())))
     colour = STATEMENT_SYMBOLOGY[statement.status].colour
-    yield Title(tr("Capacity statement"), subtitle, request.case)
+    yield Title(tr("Capacity statement"), subtitle, case)
     if statement.curve.reason:
         yield Banner(wording.headline, colour, wording.explanation)
         if wording.position not in wording.place_name:
@@ -36,14 +47,14 @@ def letter_blocks(
     )
     see_reservations = [tr("The reservations below apply to every figure.")] if wording.reservations else []
     yield Banner(wording.headline, colour, [*wording.explanation, nature, *see_reservations])
-    yield ReportTable([], wording.figures, [0.36, 0.64])
+    yield ReportTable([], wording.summary_rows, [0.36, 0.64])
     if wording.reservations:
         yield Heading(tr("Reservations"))
         yield Bullets(wording.reservations)
     if wording.need:
         yield Heading(tr("The applicant's need"))
-        *figures, outcome = wording.need
-        yield from (Text(" ".join(figures)), Text(outcome))
+        *comparison, outcome = wording.need
+        yield from (Text(" ".join(comparison)), Text(outcome))
     if statement.curve.flow_lps:
         yield from _curve_section(wording)
     yield from _hydrant_section(wording, streets)
@@ -57,13 +68,13 @@ def _curve_section(wording: StatementWording) -> Iterator[Block]:
     flows_lps = table_flows_lps(curve.flow_lps)
     header, *rows = [
         *(
-            [f"{tr('Flow')} ({unit.label})", *(figure(flow, unit) for flow in flows_lps)]
+            [f"{tr('Flow')} ({unit.label})", *(number_in_unit(flow, unit) for flow in flows_lps)]
             for unit in units.flow
         ),
         *(
             [
                 f"{tr('Pressure')} ({unit.label})",
-                *(figure(curve.pressures_m[flow], unit) for flow in flows_lps),
+                *(number_in_unit(curve.pressures_m[flow], unit) for flow in flows_lps),
             ]
             for unit in units.pressure
         ),

@@ -9,9 +9,9 @@ from ....layers.surroundings.streets import Streets
 from ....reports.charts import ChartSeries, flow_chart
 from ....reports.maps import MapSheet
 from ....units import BAR, LPM
+from ..analysis.curves import FLOW_EXPONENT
 from .wording import StatementWording
 
-_EXPONENT = 1.85
 _CHART_HEIGHT, _MAP_HEIGHT, _MIN_REACH_M = 175, 150, 90.0
 _BLUE, _GREY = palette.STATUS_SYMBOLOGY["pass"].colour, palette.STATUS_SYMBOLOGY["not_assessed"].colour
 
@@ -29,7 +29,7 @@ def supply_chart(wording: StatementWording) -> Drawing:
     if place.needed_lps and place.needed_m is not None and place.needed_lps <= 2 * curve.flow_lps:
         need = [(place.needed_lps, place.needed_m)]
         series.append(ChartSeries(tr("The applicant's need"), palette.HIGHLIGHT, need, "diamond"))
-    return flow_chart(series, LPM, BAR, exponent=_EXPONENT, height=_CHART_HEIGHT)
+    return flow_chart(series, LPM, BAR, exponent=FLOW_EXPONENT, height=_CHART_HEIGHT)
 
 
 def place_map(wording: StatementWording, streets: Streets, hydrant_names: list[str]) -> Drawing:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ....language import listing, tr
+from ....reports.blocks import CaseDetails
 from ....standards.reasons import Reason
 from ...common.output.findings import FindingWording
 from ...common.output.sites import describe_ground_doubt, describe_problem, site_caveats
@@ -39,7 +40,7 @@ def request_name(wording: StatementWording) -> str:
     return wording.request.id or wording.place_name
 
 
-def statement_record(wording: StatementWording, letter: str) -> dict[str, Any]:
+def statement_record(wording: StatementWording, case: CaseDetails, letter: str) -> dict[str, Any]:
     """Describe a statement for ``run.json``: the :data:`COLUMNS`, the case, the curve and the hydrants."""
     request, statement = wording.request, wording.statement
     site, curve, network = statement.site, statement.curve, wording.analysis.snapped.network
@@ -49,32 +50,34 @@ def statement_record(wording: StatementWording, letter: str) -> dict[str, Any]:
         "request_id": request_name(wording),
         "status": statement.status.value,
         "reason": curve.reason and curve.reason.value,
-        "available_flow_lps": _figure(curve.flow_lps) if is_stated else None,
-        "residual_pressure_m": _figure(curve.pressures_m.get(curve.flow_lps)),
+        "available_flow_lps": _recorded(curve.flow_lps) if is_stated else None,
+        "residual_pressure_m": _recorded(curve.pressures_m.get(curve.flow_lps)),
         "limited_by": curve.limited_by and curve.limited_by.value,
-        "static_pressure_m": _figure(statement.lowest_static_m),
-        "max_static_pressure_m": _figure(statement.highest_static_m, rounded_up),
-        "ground_level_m": _figure(statement.ground_m, round),
+        "static_pressure_m": _recorded(statement.lowest_static_m),
+        "max_static_pressure_m": _recorded(statement.highest_static_m, rounded_up),
+        "ground_level_m": _recorded(statement.ground_m, round),
         "ground_source": "given" if site.ground_source == "register" else site.ground_source,
-        "needed_flow_lps": _figure(statement.place.needed_lps, rounded_up),
-        "needed_pressure_m": _figure(statement.place.needed_m, rounded_up),
+        "needed_flow_lps": _recorded(statement.place.needed_lps, rounded_up),
+        "needed_pressure_m": _recorded(statement.place.needed_m, rounded_up),
         "need_outcome": statement.need and statement.need.value,
         "node_id": None if site.node is None else network.node_ids[site.node],
-        "snap_distance_m": _figure(site.placement.distance_m, round),
+        "snap_distance_m": _recorded(site.placement.distance_m, round),
         "register_row": request.row,
         "letter_file": letter,
         "message": " ".join([*sentences, *officers_notes(wording)]),
         "address": request.address or None,
         "property": request.property_name or None,
-        **request.case.to_record(),
+        **case.to_record(),
         "time_s": curve.time_s if is_stated else None,
         "reservations": [reservation.value for reservation in statement.reservations],
-        "curve": [[_figure(flow), _figure(pressure)] for flow, pressure in sorted(curve.pressures_m.items())],
+        "curve": [
+            [_recorded(flow), _recorded(pressure)] for flow, pressure in sorted(curve.pressures_m.items())
+        ],
         "hydrants": [
             {
                 "hydrant_id": one.site.hydrant.id,
                 "distance_m": round(one.distance_m, 1),
-                "available_flow_lps": None if one.reason else _figure(one.curve.flow_lps),
+                "available_flow_lps": None if one.reason else _recorded(one.curve.flow_lps),
                 "reason": one.reason and one.reason.value,
             }
             for one in statement.hydrants
@@ -82,14 +85,17 @@ def statement_record(wording: StatementWording, letter: str) -> dict[str, Any]:
     }
 
 
-def _figure(value: float | None, rounding: Rounding = rounded_down) -> float | None:
+def _recorded(value: float | None, rounding: Rounding = rounded_down) -> float | None:
     return None if value is None or not math.isfinite(value) else rounding(value, 2)
 
 
 def officers_notes(wording: StatementWording) -> Iterator[str]:
     """Tell the officer what is behind a letter's refusal or doubt, and what would lift it."""
     statement, site = wording.statement, wording.statement.site
-    if problem := describe_problem(site, wording.standard):
+    place = statement.place
+    if not (place.problem or place.node or all(map(math.isfinite, place.xy))):
+        yield tr("The request has no position, and names no junction of the model.")
+    elif problem := describe_problem(site, wording.standard):
         yield problem
     if statement.curve.reason is Reason.DOUBTFUL_GROUND:
         of_other_main = tr("The level of another main that is about as near is in doubt. Name the junction.")

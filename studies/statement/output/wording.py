@@ -1,6 +1,6 @@
 """The sentences of one letter. They are for a reader outside the utility, and name nothing in the model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,6 +47,17 @@ _REASONS = {
     ),
     Reason.UNCERTAIN_MODEL: N_("The model of the network has a fault that must be corrected first: {fault}."),
 }
+_UNCLEAR_DETAILS = {
+    "flow": N_("The needed flow is missing or unclear."),
+    "pressure": N_("The needed pressure is unclear."),
+    "ground_level": N_("The ground level is unclear."),
+    "place": N_("The point of connection is unclear."),
+}
+_LIMIT_TEXTS = {
+    "min_pressure": N_("at least {value} where the water is drawn"),
+    "system_pressure": N_("at least {value} at every consumer"),
+    "max_velocity": N_("at most {value} in the mains"),
+}
 _RESERVATIONS = {
     Reservation.SERIOUS_FAULTS: N_(
         "Some part of the model has serious faults, which may affect the figures: {faults}."
@@ -59,11 +70,20 @@ _RESERVATIONS = {
     Reservation.FIXED_TANK_LEVELS: N_(
         "The model does not follow its tanks through the day. At a lower level they give less."
     ),
+    Reservation.FALLING_TANK: N_(
+        "A tank ends the model's run lower than it began, and may go on falling. At a lower level it gives less."
+    ),
+    Reservation.LOWERED_DEMAND: N_(
+        "The consumption is set to {factor} times the model's, so the real pressure and flow may be lower."
+    ),
+    Reservation.LOOSENED_LIMITS: N_(
+        "These limits of the standard were loosened or not applied, so the flow may be too high: {limits}."
+    ),
     Reservation.PUMP_WITHOUT_CURVE: N_("A pump in the model has no curve, so its flow may be overstated."),
     Reservation.ONE_TIME_ONLY: N_("The flow is computed for one time only. At other hours it may be lower."),
     Reservation.GUESSED_GROUND: N_("The ground level is a guess, since the main ends at a tank or a source."),
     Reservation.GROUND_DIFFERS: N_(
-        "The ground level that was given differs from the model's, which is {level}."
+        "The ground level that was given, {given}, differs from the model's, which is {level}."
     ),
     Reservation.GROUND_NOT_USED: N_(
         "The ground level that was given does not fit the model, and was not used."
@@ -131,8 +151,14 @@ class StatementWording:
         if curve.reason:
             fatal = self.analysis.condition.fatal
             why = tr(_REASONS.get(curve.reason, _NOT_COMPUTED), fault=_fault_names([fatal] if fatal else []))
+            if detail := self.request.unclear_detail:
+                why += f" {tr(_UNCLEAR_DETAILS[detail])}"
             return [why, tr("This letter states no pressure and no flow, and nothing may be sized from it.")]
-        least = in_units(self.standard.limits["min_pressure"].value, self.units.pressure, round)
+        least_m = self.standard.limits["min_pressure"].value
+        least = in_units(least_m, self.units.pressure, round)
+        if not curve.flow_lps and self.statement.lowest_static_m < least_m:
+            text = N_("Even without a draw, the pressure at the main falls under the limit of {pressure}.")
+            return [tr(text, pressure=least)]
         if curve.flow_lps:
             text = N_("This is the largest computed flow at the main that can be kept up for {duration}.")
         else:
@@ -143,9 +169,15 @@ class StatementWording:
     @property
     def reservations(self) -> list[str]:
         """Why the network may give less than the letter says."""
+        options, loosened = self.analysis.snapped.scenario.options, self.analysis.condition.loosened_limits
         values = {
+            "factor": number(options.demand_factor, 3),
+            "limits": "; ".join(
+                self._limit_text(key, options.standard.limits[key].value) for key in loosened
+            ),
+            "given": _level(self.statement.ground_m, 2),
             "faults": _fault_names(self.analysis.condition.faults(serious=True)),
-            "level": _level(self.statement.site.modelled_ground_m, 1),
+            "level": _level(self.statement.modelled_ground_m, 1),
         }
         sentences = []
         for reservation in self.statement.reservations:
@@ -176,7 +208,7 @@ class StatementWording:
         flow, pressure, outcome = self.request.flow, self.request.pressure, self.statement.need
         if flow is None or outcome is None:
             return []
-        stated = as_entered(flow, self.units.flow)
+        stated = as_entered(flow, self.units.flow, self.statement.curve.flow_lps)
         if pressure:
             stated = tr(
                 "{flow} at {pressure}", flow=stated, pressure=as_entered(pressure, self.units.pressure)
@@ -193,7 +225,7 @@ class StatementWording:
         return [tr("The applicant needs {need}.", need=stated), on_curve, conclusion]
 
     @property
-    def figures(self) -> list[list[str]]:
+    def summary_rows(self) -> list[list[str]]:
         """The static pressures and what all figures refer to, each with its caption."""
         statement, site = self.statement, self.statement.site
         highest = in_units(statement.highest_static_m, self.units.pressure, rounded_up)
@@ -204,7 +236,7 @@ class StatementWording:
             [tr("Lowest static pressure"), self.pressure(statement.lowest_static_m)],
             [tr("Highest static pressure"), tr("{pressure}, without surges", pressure=highest)],
             [tr("Pressures refer to the ground level"), tr(source, level=_level(statement.ground_m, 2))],
-            [tr("The flow is for"), self._state],
+            [tr("The flow is for"), self._design_time_text],
         ]
         return rows + ([[tr("Position"), self._position_and_main]] if self.position else [])
 
@@ -217,7 +249,7 @@ class StatementWording:
         )
 
     @property
-    def _state(self) -> str:
+    def _design_time_text(self) -> str:
         snapped, curve = self.analysis.snapped, self.statement.curve
         clock = format_time((snapped.network.clock_start_s + curve.time_s) % DAY_S // 60 * 60)
         if not snapped.scenario.every_hour:
@@ -235,6 +267,8 @@ class StatementWording:
         """Give a hydrant's flow, or say why it has none."""
         if (reason := hydrant.reason) is Reason.OUT_OF_SERVICE:
             return tr(REASON_LABELS[reason])
+        if reason is Reason.FLOW_TEST:
+            return tr("Not assessed: a flow test speaks against it")
         if reason:
             return tr("Not assessed: {reason}", reason=_in_a_sentence(tr(REASON_LABELS[reason])))
         flow = self.flow(hydrant.curve.flow_lps)
@@ -286,7 +320,12 @@ class StatementWording:
         if snapped.network.pressure_driven:
             yield tr("The model is pressure-driven, but here every consumer takes its full demand.")
         yield from self._about_tests()
-        if faults := self.analysis.condition.faults(serious=False):
+        noted = self.analysis.condition.faults(serious=False)
+        if Fault.CUT_OFF in noted:
+            yield tr(
+                "Some other parts of the model are shut off from the water. The place is not among them."
+            )
+        if faults := [fault for fault in noted if fault is not Fault.CUT_OFF]:
             yield tr(
                 "The check of the whole model noted this in some part of it: {faults}.",
                 faults=_fault_names(faults),
@@ -296,20 +335,18 @@ class StatementWording:
                 "The record of the calculation has remarks on its input files. The utility can tell more."
             )
 
+    def _limit_text(self, key: str, value: float) -> str:
+        shown = f"{number(value, 2)} m/s" if key == "max_velocity" else self.standard.pressure(value)
+        return tr(_LIMIT_TEXTS[key], value=shown)
+
     @property
     def _limits(self) -> str:
         standard, texts = self.standard, []
-        for key, text in (
-            ("min_pressure", N_("at least {value} where the water is drawn")),
-            ("system_pressure", N_("at least {value} at every consumer")),
-            ("max_velocity", N_("at most {value} in the mains")),
-        ):
+        for key in _LIMIT_TEXTS:
             if threshold := standard.limits.get(key):
-                is_velocity = key == "max_velocity"
-                value = (
-                    f"{number(threshold.value, 2)} m/s" if is_velocity else standard.pressure(threshold.value)
-                )
-                texts.append(tr(text, value=value) + (f" ({tr('assumed')})" if threshold.assumed else ""))
+                limit = self._limit_text(key, threshold.value)
+                assumed = N_("{limit} (the standard's text does not state this)")
+                texts.append(tr(assumed, limit=limit) if threshold.assumed else limit)
         text = N_("The standard is {standard}. The limits in force are {limits}.")
         return tr(text, standard=standard.title, limits="; ".join(texts))
 
@@ -336,7 +373,7 @@ def _level(level_m: float, decimals: int) -> str:
     return f"{'+' if level_m > 0 else ''}{number(level_m, decimals)}\N{NO-BREAK SPACE}m"
 
 
-def _fault_names(faults: list[Fault]) -> str:
+def _fault_names(faults: Iterable[Fault]) -> str:
     return "; ".join(_in_a_sentence(tr(FINDING_LABELS[fault])) for fault in faults)
 
 
