@@ -24,6 +24,7 @@ import pytest
 
 import hydrantflow
 from hydrantflow.cli.parser import build_parser
+from hydrantflow.language import use_language
 
 from support.places import ROOT
 
@@ -48,7 +49,8 @@ def run_shell_line(line):
         case ["hydrantflow", *words]:
             arguments = build_parser().parse_args(words)
             if OWN_FILES.isdisjoint(words):
-                arguments.run(arguments)
+                with use_language(arguments.lang or "en"):
+                    arguments.run(arguments)
         case ["cp", "-r", source, target]:
             shutil.copytree(source, target)
         case ["cd", folder]:

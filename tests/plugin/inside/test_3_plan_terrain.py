@@ -19,7 +19,7 @@ def test_the_terrain_reaches_the_plan(panel, tmp_path):
     dem.SetGeoTransform((X - 500, 10, 0, Y + 500, 0, -10))
     dem.GetRasterBand(1).Fill(21.5)
     del dem
-    review = run("review", NETWORK=street(tmp_path), HYDRANTS=street_hydrants())["OUTPUT"]
+    review = run("review", NETWORK=street(tmp_path), CRS="EPSG:3006", HYDRANTS=street_hydrants())["OUTPUT"]
     outputs = run(
         "supply_plan", REVIEW=review, XY=f"{X + 400},{Y + 200} [EPSG:3006]", TERRAIN=QgsRasterLayer(path)
     )
