@@ -89,13 +89,13 @@ def _contact(table: TomlTable) -> tuple[str, ...]:
 def _valid_months(table: TomlTable) -> int | None:
     if "valid_months" not in table:
         return None
-    if type(months := table["valid_months"]) is not int or not 1 <= months <= _MAX_VALID_MONTHS:
+    if (months := str(table["valid_months"]).strip()) not in map(str, range(1, _MAX_VALID_MONTHS + 1)):
         raise input_error(
             "{where} must be a whole number from 1 to {high}.",
             where=f"{table.where}, valid_months",
             high=_MAX_VALID_MONTHS,
         )
-    return months
+    return int(months)
 
 
 def _terms(table: TomlTable, study: str) -> tuple[str, ...]:

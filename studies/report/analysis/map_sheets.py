@@ -9,9 +9,10 @@ from scipy.spatial import KDTree
 from ....hydraulics.epanet.project import Floats
 
 #: A sheet with at most the first number of labels is never divided, and one with more than the second always.
-_MIN_LABELS, _MAX_LABELS = 8, 130
-#: Three labels in four must have this share of the sheet's width to the nearest other one.
-_LABEL_SPACING = 0.05
+_MIN_LABELS, _MAX_LABELS = 12, 130
+#: Three labels in four must have this share of the sheet's width to the third nearest other one.
+#: Two or three that stand close can have their labels on different sides.
+_LABEL_SPACING = 0.07
 #: A sheet that reaches no farther than this from its centre is not divided.
 _MIN_HALF_WIDTH_M = 150.0
 
@@ -58,5 +59,5 @@ def divide_into_sheets(xy: Floats, is_labelled: np.ndarray) -> list[SheetExtent]
 def _has_room(label_xy: Floats, width_m: float) -> bool:
     if not _MIN_LABELS < len(label_xy) <= _MAX_LABELS:
         return len(label_xy) <= _MIN_LABELS
-    to_nearest_m = KDTree(label_xy).query(label_xy, 2)[0][:, 1]
-    return bool(np.quantile(to_nearest_m, 0.25) >= _LABEL_SPACING * width_m)
+    to_third_nearest_m = KDTree(label_xy).query(label_xy, 4)[0][:, 3]
+    return bool(np.quantile(to_third_nearest_m, 0.25) >= _LABEL_SPACING * width_m)

@@ -173,7 +173,7 @@ class FireServiceReport:
             "required_flow_lpm": pd.Series([flow and round(60 * flow) for flow in required], dtype="Int64"),
             "remark": pd.Series([self._remark(hydrant) for hydrant in order], dtype=object),
         }
-        is_placed = np.isfinite(self._analysis.xy_m).all(axis=1)
+        is_placed = np.isfinite(self._analysis.xy_m[:, 0])
         points = [wording.inputs.points[hydrant] if is_placed[hydrant] else None for hydrant in order]
         return gpd.GeoDataFrame(table, geometry=points, crs=wording.crs)
 
