@@ -28,6 +28,8 @@ autodoc_typehints_description_target = "documented_params"
 python_maximum_signature_line_length = 100
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+# With this, Napoleon escapes the last character of a name such as with_, which would be read as a link.
+strip_signature_backslash = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

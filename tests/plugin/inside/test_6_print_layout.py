@@ -215,7 +215,8 @@ def test_a_users_text_is_never_evaluated(tmp_path):
     loaded = with_record(loaded, warnings=[text], letterhead=letterhead)
     (page,) = printed(layout := make_layout(loaded), tmp_path)
     assert "42000" not in text_of(page)
-    assert text_of(page).replace(" ", "").count(text.replace(" ", "")) == 7
+    places = ("title", "headline", "utility", "contact", "officer", "warning", "layer", "legend entry")
+    assert text_of(page).replace(" ", "").count(text.replace(" ", "")) == len(places)
     assert has("[% 6000*7 %]", words_on_map(layout, page))
     assert has("a'\\\"b", words_on_map(layout, page))
 
