@@ -33,11 +33,9 @@ def _write_html(path: Path, blocks: Sequence[Block], letterhead: Letterhead, foo
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
     )
-    logo_url = letterhead.logo and "data:image/png;base64," + base64.b64encode(letterhead.logo.png).decode()
     page = templates.get_template("report.html").render(
         blocks=blocks,
         letterhead=letterhead,
-        logo_url=logo_url,
         footer=footer,
         language=current(),
         data_url=data_url,

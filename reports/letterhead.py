@@ -1,5 +1,6 @@
 """The utility's name, logo, contact and terms, and the details of a case, which every document can carry."""
 
+import base64
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -7,6 +8,7 @@ from typing import Any
 
 from dateutil.relativedelta import relativedelta
 
+from ..catalogue.letterhead import CASE_PARAMETERS
 from ..files import InputOrigin
 from ..language import tr
 from .blocks import Block, CaseDetails, Heading, ReportTable, Signature, Text, Title
@@ -21,6 +23,11 @@ class Logo:
 
     png: bytes
     aspect_ratio: float
+
+    @property
+    def data_url(self) -> str:
+        """An address that holds the picture itself, for a web page."""
+        return "data:image/png;base64," + base64.b64encode(self.png).decode()
 
     def size_within(self, width: float, height: float) -> tuple[float, float]:
         """Return the greatest width and height that the logo can have in a box."""
@@ -95,11 +102,6 @@ def split_documents(blocks: Sequence[Block]) -> list[list[Block]]:
 
 
 def _case_table(case: CaseDetails) -> Iterator[Block]:
-    details = {
-        tr("Case number"): case.case_number,
-        tr("Applicant"): case.applicant,
-        tr("Case officer"): case.officer,
-        tr("Valid until"): case.valid_until and case.valid_until.isoformat(),
-    }
-    if given := {caption: text for caption, text in details.items() if text}:
+    details = case.to_record()
+    if given := {tr(one.label): text for one in CASE_PARAMETERS if (text := details[one.name])}:
         yield ReportTable(list(given), [list(given.values())], [1 / len(given)] * len(given))

@@ -121,34 +121,48 @@ def read_buildings(
     return Buildings(register.origin, ids, area_types, shapes, problems, read_settings, notes)
 
 
-def read_roads(
-    source: TableSource, extent: NetworkExtent, join_crossings: bool, **read_options: Any
-) -> tuple[RoadNetwork, InputOrigin, list[str]]:
-    """Read centre lines into a road network in metres, and return it with its origin and notes for the user.
+@dataclass(frozen=True, eq=False)
+class RoadLayer:
+    """The centre lines of a register, in the network's coordinates and in metres.
 
-    ``read_options`` go to :func:`read_register`.
+    ``is_line`` marks the register's rows that they come from.
     """
+
+    register: Register
+    is_line: np.ndarray
+    lines: Shapes
+    lines_m: Shapes
+    notes: list[str]
+
+    def road_network(self, join_crossings: bool) -> tuple[RoadNetwork, InputOrigin, list[str]]:
+        """Join the lines into a road network, and return it with its origin and notes for the user."""
+        register, notes = self.register, list(self.notes)
+        name = register.origin.name
+        if skipped := [str(register.rows[index]) for index in np.flatnonzero(~self.is_line)]:
+            notes.append(
+                tr("{file}: rows that are not lines were left out: {rows}.", file=name, rows=listing(skipped))
+            )
+        roads = RoadNetwork(self.lines_m, join_crossings)
+        if bridges := roads.count_bridges():
+            notes.append(
+                ntr(
+                    "{count} road crossing in {file} has no shared vertex, and is taken as a bridge. "
+                    "If it is a junction, join the roads (--join-crossings).",
+                    "{count} road crossings in {file} have no shared vertex, and are taken as bridges. "
+                    "If they are junctions, join the roads (--join-crossings).",
+                    bridges,
+                    file=name,
+                )
+            )
+        return roads, register.origin, notes
+
+
+def read_road_layer(source: TableSource, extent: NetworkExtent, **read_options: Any) -> RoadLayer:
+    """Read the centre lines of roads. ``read_options`` go to :func:`read_register`."""
     schema = TableSchema("Line", ("road", "street", "vag", "gat"), ())
     register = read_register(source, schema, **read_options)
-    name = register.origin.name
     shapes, notes = extent.import_shapes(register, "--roads-crs")
     is_line = (shapely.get_dimensions(shapes) == 1) & (shapely.length(shapes) > 0)
     if not is_line.any():
-        raise input_error("{file} holds no lines. Give the roads as centre lines.", file=name)
-    if skipped := [str(register.rows[index]) for index in np.flatnonzero(~is_line)]:
-        notes.append(
-            tr("{file}: rows that are not lines were left out: {rows}.", file=name, rows=listing(skipped))
-        )
-    roads = RoadNetwork(extent.projection.shapes(shapes[is_line]), join_crossings)
-    if bridges := roads.count_bridges():
-        notes.append(
-            ntr(
-                "{count} road crossing in {file} has no shared vertex, and is taken as a bridge. "
-                "If it is a junction, join the roads (--join-crossings).",
-                "{count} road crossings in {file} have no shared vertex, and are taken as bridges. "
-                "If they are junctions, join the roads (--join-crossings).",
-                bridges,
-                file=name,
-            )
-        )
-    return roads, register.origin, notes
+        raise input_error("{file} holds no lines. Give the roads as centre lines.", file=register.origin.name)
+    return RoadLayer(register, is_line, shapes[is_line], extent.projection.shapes(shapes[is_line]), notes)

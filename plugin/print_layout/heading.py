@@ -10,8 +10,9 @@ from qgis.core import QgsLayout, QgsLayoutItem, QgsLayoutItemPicture
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QImage
 
+from ...catalogue.letterhead import CASE_PARAMETERS
 from ...catalogue.protocol import software_credit
-from ...language import N_, tr
+from ...language import tr
 from .. import compat
 from ..result_folder import ResultFolder, created_at
 from .columns import GAP, MARGIN, PAGE_HEIGHT, PAGE_WIDTH, TEXT_WIDTH
@@ -22,12 +23,6 @@ _LETTERHEAD_WIDTH, _LOGO_WIDTH, _LOGO_HEIGHT = 125, 45, 18
 _MAX_CONTACT_LINES = 6
 _PAGE_NUMBER_WIDTH = 40
 _STALE_NOTICE = "stale_notice"
-_CASE_CAPTIONS = {
-    "case_number": N_("Case number"),
-    "applicant": N_("Applicant"),
-    "officer": N_("Case officer"),
-    "valid_until": N_("Valid until"),
-}
 
 
 def letterhead(result: ResultFolder) -> dict[str, Any]:
@@ -44,7 +39,7 @@ def sheet_title(result: ResultFolder) -> str:
 def case_lines(result: ResultFolder) -> list[str]:
     """List what the letterhead says about the case, such as its number."""
     given = letterhead(result)
-    return [f"{tr(caption)}: {given[key]}" for key, caption in _CASE_CAPTIONS.items() if given.get(key)]
+    return [f"{tr(one.label)}: {given[one.name]}" for one in CASE_PARAMETERS if given.get(one.name)]
 
 
 def add_heading(layout: QgsLayout, result: ResultFolder, styles: TextStyles, too_long: list[str]) -> float:

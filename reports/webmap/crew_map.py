@@ -10,7 +10,7 @@ from ...layers.palette import CREW_SYMBOLOGY
 from ..letterhead import Letterhead
 from .basemap import Basemap
 from .crew_content import crew_content
-from .embedding import content_element, logo_url, page_templates, read_assets, read_leaflet
+from .embedding import content_element, page_templates, read_assets, read_leaflet
 
 _SCRIPTS = (
     *("symbols.js", "basemap.js"),
@@ -58,7 +58,6 @@ def write_crew_map(path: Path, content: CrewMap, letterhead: Letterhead, basemap
         language=current(),
         content=content,
         letterhead=letterhead,
-        logo_url=logo_url(letterhead.logo),
         symbols=CREW_SYMBOLOGY,
         schematic=data["schematic"],
         styles=f"{read_leaflet('leaflet.css')}\n{read_assets('crew.css')}",

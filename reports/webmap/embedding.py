@@ -1,6 +1,5 @@
-"""The scripts, styles, data and pictures that a page carries inside its one file."""
+"""The scripts, styles and data that a page carries inside its one file."""
 
-import base64
 import json
 import re
 from collections.abc import Mapping
@@ -9,8 +8,6 @@ from typing import Any
 
 import jinja2
 from xstatic.pkg import leaflet
-
-from ..letterhead import Logo
 
 _HERE = Path(__file__).parent
 
@@ -36,8 +33,3 @@ def content_element(content: Mapping[str, Any]) -> str:
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
     data = data.replace("<", "\\u003c")  # inside a script element only "<" can end the data early
     return f'<script type="application/json" id="content">{data}</script>'
-
-
-def logo_url(logo: Logo | None) -> str | None:
-    """Return a logo as an address that holds the picture itself."""
-    return None if logo is None else "data:image/png;base64," + base64.b64encode(logo.png).decode()

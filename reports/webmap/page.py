@@ -16,7 +16,7 @@ from ...standards.standard import Standard
 from ..letterhead import Letterhead
 from .basemap import Basemap
 from .content import map_content
-from .embedding import content_element, logo_url, page_templates, read_assets, read_leaflet
+from .embedding import content_element, page_templates, read_assets, read_leaflet
 from .view import MapView
 
 
@@ -66,7 +66,6 @@ def write_map(
         "view": view,
         "title": letterhead.town or record["inputs"]["network"]["name"],
         "letterhead": letterhead,
-        "logo_url": logo_url(letterhead.logo),
         "symbols": view.symbols,
         "counts": counts,
         # The legend shows these tallies, so the panel leaves them out of the summary.

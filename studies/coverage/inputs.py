@@ -27,7 +27,10 @@ def open_problem(options: CoverageOptions) -> Iterator[CoverageProblem]:
         default_area = parse_area_type(standard, options.area_type, COVERAGE["area_type"].in_errors)
     file, fields = options.buildings, (options.buildings_id_field, options.buildings_area_field)
     buildings = read_buildings(file.source, review.extent, standard, *fields, **file.reader_arguments)
-    roads, roads_origin, road_warnings = review.read_roads(options.roads, options.join_crossings)
+    road_layer = review.read_roads(options.roads)
+    roads, roads_origin, road_warnings = (
+        road_layer.road_network(options.join_crossings) if road_layer else (None, None, [])
+    )
     types = assign_area_types(buildings.area_types, buildings.shapes, review.zoning, default_area, standard)
     with ExitStack() as stack:
         yield CoverageProblem(

@@ -115,7 +115,7 @@ def read_report_inputs(options: ReportOptions) -> ReportInputs:
             layer.source, review.extent, options.addresses_field, **layer.reader_arguments
         )
     supplements = open_supplements(options.with_ or (), review)
-    records = [review.record, *(supplement.record for supplement in supplements.by_study.values())]
+    records = [review.record, *supplements.records]
     is_same = {
         source["name"]: _is_unchanged(source) for record in reversed(records) for source in _checkable(record)
     }

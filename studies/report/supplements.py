@@ -89,6 +89,11 @@ class Supplements:
         """Those that were given."""
         return {study: supplement for study, supplement in vars(self).items() if supplement}
 
+    @property
+    def records(self) -> list[dict[str, Any]]:
+        """The records of those that were given."""
+        return [supplement.record for supplement in self.by_study.values()]
+
 
 def open_supplements(sources: Iterable[SupplementSource], review: StoredReview) -> Supplements:
     """Open further results, and refuse any that is not about the review's model, hydrants and settings."""

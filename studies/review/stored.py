@@ -25,8 +25,7 @@ from ...language import tr
 from ...layers.areas import AreaPolygons
 from ...layers.crs import WGS84, MetricProjection, Shapes, parse_crs, reproject_xy
 from ...layers.hydrants import Hydrant, HydrantSet, LateralSpec
-from ...layers.surroundings.distances import RoadNetwork
-from ...layers.surroundings.reading import NetworkExtent, read_roads
+from ...layers.surroundings.reading import NetworkExtent, RoadLayer, read_road_layer
 from ...layers.writing import records
 from ...standards.formatting import standard_from_record
 from ...standards.standard import AreaType, Standard
@@ -197,13 +196,9 @@ class StoredReview:
             file=self.record["inputs"]["network"]["name"],
         )
 
-    def read_roads(
-        self, roads: LayerSource | None, join_crossings: bool
-    ) -> tuple[RoadNetwork | None, InputOrigin | None, list[str]]:
-        """Read a road layer into the review's coordinates. Returns the roads, their origin and any warnings."""
-        if roads is None:
-            return None, None, []
-        return read_roads(roads.source, self.extent, join_crossings, **roads.reader_arguments)
+    def read_roads(self, roads: LayerSource | None) -> RoadLayer | None:
+        """Read a road layer into the review's coordinates, if one is given."""
+        return None if roads is None else read_road_layer(roads.source, self.extent, **roads.reader_arguments)
 
     def index_of(self, hydrant_id: object) -> int:
         """Find the one hydrant with this id."""

@@ -15,7 +15,7 @@ from ...hydraulics.supply.sources import HydrantSupply
 from ...language import tr
 from ...layers.areas import assign_area_types
 from ...layers.crs import parse_crs, reproject_xy
-from ...layers.surroundings.streets import read_streets
+from ...layers.surroundings.streets import Streets
 from ...layers.surroundings.terrain import HoseRoute, Terrain, read_route
 from ...standards.supply.equipment import Equipment, find_item, pick_item
 from ...standards.supply.lay_files import parse_single_line, read_lay
@@ -132,7 +132,9 @@ def locate_fire(options: PlanOptions, review: StoredReview) -> FireSite:
     ((area, source),) = assign_area_types([""], points, review.zoning, review.default_area, review.standard)
     point_m = review.extent.projection.shapes(points)[0]
     terrain = None if options.terrain is None else Terrain(options.terrain)
-    roads = review.read_roads(options.roads, options.join_crossings)
-    layer = options.roads
-    streets = read_streets(layer.source, review.extent, **layer.reader_arguments) if layer else None
-    return FireSite(point_m, not_none(area, "the fire's area type"), source, terrain, *roads, streets)
+    layer = review.read_roads(options.roads)
+    roads, origin, notes = layer.road_network(options.join_crossings) if layer else (None, None, [])
+    streets = Streets.of(layer) if layer else None
+    return FireSite(
+        point_m, not_none(area, "the fire's area type"), source, terrain, roads, origin, notes, streets
+    )

@@ -6,13 +6,13 @@ import re
 
 import docx
 import pandas as pd
-import pypdf
 import pytest
 import wntr
 
 import hydrantflow as hf
 from hydrantflow.sample_networks import FOLDER, STREETS, TESTS, TOWN
 
+from support.document_text import pdf_pages
 from support.models import flow_for, hazen_williams, inp, single_pipe, street
 
 BAR_M = 100 / 9.80665
@@ -34,10 +34,6 @@ def one_pipe(length=500, bore=100, head=60):
 
 def daily_street(**more):
     return street(**{"junctions": "A 10 1 DAY | B 14 0 | C 18 0"} | DAILY | more)
-
-
-def pdf_pages(path):
-    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
 
 
 def word_text(path):

@@ -25,6 +25,7 @@ from ....standards.connection.decision import Verdict
 from ...common.argument_types import FilePath
 from ...common.inputs import StudyInputs
 from ...common.output.findings import FindingWording
+from ...common.output.merged_sentences import merge_sentences
 from ...common.record import issue_date, model_run_record
 from ...common.result import Result, table_of
 from ..analysis.application_case import ApplicationCase
@@ -148,7 +149,7 @@ def build_result(
     assumptions = [*notes.assumptions, *batch.notes]
     own_warnings = {case: list(case_warnings(evaluation, case)) for case in cases}
     # A remark on a row's details is for the officer, and stays out of the applicant's document.
-    for_the_officer = {case: [*own_warnings[case], *details[case].warnings] for case in cases}
+    for_the_officer = [(case_name(case), [*own_warnings[case], *details[case].warnings]) for case in cases]
     own_assumptions = {case: list(case_assumptions(evaluation, case)) for case in cases}
     applications = [application_record(case.application) | {"units": details[case].units} for case in cases]
     origins = {"valves": valves.origin if valves else None, "roads": streets.origin if streets else None}
@@ -158,8 +159,11 @@ def build_result(
         inputs=inputs.origins | batch.origins | origins,
         settings=inputs.recorded_settings() | {"applications": applications},
         summary=_summary(decisions, inputs.scenario.model.origin.name),
-        assumptions=[*assumptions, *_merge_sentences(own_assumptions)],
-        warnings=[*_merge_sentences(for_the_officer), *warnings],
+        assumptions=[
+            *assumptions,
+            *merge_sentences([(case_name(case), own_assumptions[case]) for case in cases]),
+        ],
+        warnings=[*merge_sentences(for_the_officer), *warnings],
     )
     documents = [
         DecisionDocument(
@@ -217,16 +221,6 @@ def _document_record(document: DecisionDocument, position: int, count: int) -> d
         **case_details.to_record(),
         "documents": document_names(position, count, label),
     }
-
-
-def _merge_sentences(by_case: dict[ApplicationCase, list[str]]) -> Iterator[str]:
-    """Give each sentence once, with the applications that it is about unless that is all of them."""
-    names: dict[str, list[str]] = {}
-    for case, sentences in by_case.items():
-        for sentence in sentences:
-            names.setdefault(sentence, []).append(case_name(case))
-    for sentence, about in names.items():
-        yield sentence if len(about) == len(by_case) else f"{', '.join(about)}: {sentence}"
 
 
 def _sentences(decision: dict[str, Any]) -> list[str]:

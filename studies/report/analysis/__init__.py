@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ....hydraulics.epanet.project import Floats
+from ....layers.crs import coordinates_of
 from ....standards.reasons import Reason
 from ....standards.verdict import PASSING, Status
 from ...review.analysis.flow_tests import measured_to_model_ratio
@@ -70,6 +71,17 @@ class ReportAnalysis:
     def mended(self) -> list[int]:
         """The failing hydrants that the works mend."""
         return [hydrant for step in self.steps for hydrant in step.mended]
+
+    @property
+    def unmended(self) -> list[int]:
+        """The failing hydrants that the works do not mend, in the order of their ids."""
+        mended = set(self.mended)
+        return [hydrant for hydrant in self.by_status[Status.FAIL] if hydrant not in mended]
+
+    @property
+    def step_numbers(self) -> dict[int, int]:
+        """The number of the step that mends each hydrant."""
+        return {hydrant: step.number for step in self.steps for hydrant in step.mended}
 
     @property
     def out_of_service(self) -> list[int]:
@@ -142,7 +154,7 @@ def _positions_m(inputs: ReportInputs) -> Floats:
         network = shapely.box(*pipe_xy.min(axis=0), *pipe_xy.max(axis=0))
         with np.errstate(invalid="ignore"):
             points[~shapely.dwithin(points, network, _MAX_OFF_NETWORK_M)] = None
-    return np.column_stack((shapely.get_x(points), shapely.get_y(points)))
+    return coordinates_of(points)
 
 
 def _districts(inputs: ReportInputs) -> list[str | None]:

@@ -111,8 +111,7 @@ def _calibration_cautions(wording: ReportWording) -> Iterator[str]:
 
 def language_notes(wording: ReportWording) -> list[str]:
     """Say that quoted sentences are in another language, if any are."""
-    records = [wording.record, *(supplement.record for supplement in wording.supplements.by_study.values())]
     text = N_(
         "Some results were calculated in another language, and their warnings and assumptions are quoted in it."
     )
-    return [tr(text)] if any(record["language"] != current() for record in records) else []
+    return [tr(text)] if any(record["language"] != current() for record in wording.records) else []

@@ -275,7 +275,10 @@ def _basis(wording: ReportWording) -> Iterator[str]:
             "No calibration is given, so nothing here shows that the model agrees with the real network."
         )
     elif not wording.inputs.ignores_calibration:
-        yield tr("The model is calibrated against {count} tests.", count=_tests_used(wording))
+        counts = supplements.calibrate.record["counts"]
+        yield tr(
+            "The model is calibrated against {count} tests.", count=counts["agrees"] + counts["disagrees"]
+        )
     if tested:
         yield tr("Hydrants whose own flow test was taken into account: {count}.", count=tested)
     pressure = tr("A hydrant must keep {pressure} at ground level.", pressure=wording.limit("min_pressure"))
@@ -306,8 +309,3 @@ def _basis(wording: ReportWording) -> Iterator[str]:
     }
     if topics := [topic for topic, supplement in left_out.items() if not supplement]:
         yield tr("Not studied in this report: {topics}.", topics="; ".join(topics))
-
-
-def _tests_used(wording: ReportWording) -> int:
-    counts = wording.supplements.calibrate.record["counts"] if wording.supplements.calibrate else {}
-    return counts["agrees"] + counts["disagrees"]

@@ -27,12 +27,16 @@ def results_by_area(wording: ReportWording) -> Iterator[Block]:
     )
     if wording.inputs.districts:
         by_district = analysis.counts_by(analysis.districts)
-        names = sorted(by_district, key=lambda name: (name is None, natural_order(name or "")))
+        names = sorted(by_district, key=_district_order)
         yield _counts_table(tr("District"), {_district(name): by_district[name] for name in names})
 
 
 def _district(name: str | None) -> str:
     return name or tr("Outside the districts")
+
+
+def _district_order(name: str | None) -> tuple[bool, list[tuple[str, int, str]]]:
+    return name is None, natural_order(name or "")
 
 
 def _counts_table(caption: str, counts: dict[str, Counter[str]]) -> ReportTable:
@@ -65,7 +69,7 @@ def failing_hydrants(wording: ReportWording) -> Iterator[Block]:
     if not (failing := analysis.by_status[Status.FAIL]):
         yield Text(tr("No hydrant fails."))
         return
-    steps = {hydrant: step.number for step in analysis.steps for hydrant in step.mended}
+    steps = analysis.step_numbers
 
     def cells(hydrant: int) -> list[str]:
         cause = wording.cause_of_failure(hydrant)
@@ -133,7 +137,7 @@ def _hydrant_table(
     by_district: dict[str | None, list[int]] = {}
     for hydrant in hydrants:
         by_district.setdefault(analysis.districts[hydrant], []).append(hydrant)
-    for district in sorted(by_district, key=lambda name: (name is None, natural_order(name or ""))):
+    for district in sorted(by_district, key=_district_order):
         rows += [[_district(district)]] if wording.inputs.districts else []
         for hydrant in by_district[district]:
             place, sheet = wording.place(hydrant), analysis.sheet_numbers.get(hydrant)

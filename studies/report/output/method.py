@@ -1,7 +1,6 @@
 """The last chapters of the utility's report: the method, the thresholds, the assumptions and the checksums."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from ....catalogue import CALIBRATE, COVERAGE, OUTAGE, REMEDY, REVIEW
 from ....catalogue.protocol import RECORD_FILE, software_credit
@@ -23,23 +22,16 @@ _RESULT_NAMES = {
 }
 
 
-def quoted_records(wording: ReportWording) -> list[dict[str, Any]]:
-    """Return the records of the review and of the further results."""
-    return [wording.record, *(supplement.record for supplement in wording.supplements.by_study.values())]
-
-
 def quoted_warnings(wording: ReportWording) -> list[str]:
     """List the warnings of the review and of the further results, each once."""
-    sentences = [
-        wording.quoted(warning) for record in quoted_records(wording) for warning in record["warnings"]
-    ]
+    sentences = [wording.quoted(warning) for record in wording.records for warning in record["warnings"]]
     return list(dict.fromkeys(sentences))
 
 
 def quoted_assumptions(wording: ReportWording) -> dict[str, list[str]]:
     """List each result's assumptions under its name, without those that an earlier one has."""
     seen, by_result = set[str](), {}
-    for record in quoted_records(wording):
+    for record in wording.records:
         by_result[tr(_RESULT_NAMES[record["study"]])] = [
             wording.quoted(sentence) for sentence in record["assumptions"] if sentence not in seen
         ]
@@ -122,7 +114,7 @@ def checksum_rows(wording: ReportWording) -> list[list[str]]:
         *(supplement.origin for supplement in wording.supplements.by_study.values()),
     ]
     rows, seen = [], set[str | None]([None])
-    for origin, record in zip(origins, quoted_records(wording), strict=True):
+    for origin, record in zip(origins, wording.records, strict=True):
         rows.append(
             [f"{tr(_RESULT_NAMES[record['study']])} · {issue_date(record)} · {software_credit(record)}"]
         )
@@ -136,5 +128,5 @@ def checksum_rows(wording: ReportWording) -> list[list[str]]:
                 rows.append([name, checksum or tr("It was not read from a file.")])
             seen.add(checksum)
     layers = (wording.inputs.streets, wording.inputs.districts)
-    own = [[one.origin.name, one.origin.sha256] for one in layers if one and one.origin and one.origin.sha256]
+    own = [[one.origin.name, one.origin.sha256] for one in layers if one and one.origin.sha256]
     return [*rows, [tr("This report")], *own] if own else rows

@@ -7,6 +7,7 @@ import shapely
 
 from ....language import listing, ntr, number, tr
 from ....layers import palette
+from ....layers.crs import coordinates_of
 from ....layers.fields import LAYER_LABELS, alias
 from ....layers.palette import COVER_SYMBOLOGY, OUTCOME_SYMBOLOGY, STATUS_SYMBOLOGY
 from ....reports.blocks import Block, Bullets, Heading, ReportTable, Text
@@ -88,8 +89,7 @@ def _works(wording: ReportWording, maps: ReportMaps, remedy: Supplement) -> Iter
         yield ReportTable(
             header, rows, [0.08, 0.15, 0.36, 0.11, 0.17, 0.13], number_columns=frozenset((3, 4))
         )
-    mended = set(analysis.mended)
-    if unmended := [hydrant for hydrant in analysis.by_status[Status.FAIL] if hydrant not in mended]:
+    if unmended := analysis.unmended:
         yield Heading(tr("Hydrants that the works do not mend"), 2)
         rows = [
             [
@@ -103,12 +103,11 @@ def _works(wording: ReportWording, maps: ReportMaps, remedy: Supplement) -> Iter
 
 def _works_map(wording: ReportWording, maps: ReportMaps, remedy: Supplement) -> Iterator[Block]:
     analysis, lines = wording.analysis, maps.in_metres(remedy.layers["works"])
-    unmended = sorted(set(analysis.by_status[Status.FAIL]) - set(analysis.mended))
     groups = [
         (legend_entry(OUTCOME_SYMBOLOGY["mended"]), analysis.mended),
         (
             legend_entry(STATUS_SYMBOLOGY["fail"]._replace(label=OUTCOME_SYMBOLOGY["unmended"].label)),
-            unmended,
+            analysis.unmended,
         ),
     ]
     works = ChartSeries(tr("Pipe to replace, with its step"), palette.HIGHLIGHT, ())
@@ -184,9 +183,7 @@ def _coverage(wording: ReportWording, maps: ReportMaps, coverage: Supplement) ->
 
 def _coverage_map(maps: ReportMaps, coverage: Supplement) -> Iterator[Block]:
     def centres(layer: str) -> np.ndarray:
-        points = shapely.centroid(maps.in_metres(coverage.layers[layer]))
-        points[shapely.is_empty(points)] = None
-        return np.column_stack((shapely.get_x(points), shapely.get_y(points)))
+        return coordinates_of(shapely.centroid(maps.in_metres(coverage.layers[layer])))
 
     # Covered buildings are left off, since a city has too many to draw.
     marks = {code: legend_entry(one) for code, one in COVER_SYMBOLOGY.items() if code != "conventional"}

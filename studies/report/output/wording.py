@@ -43,6 +43,8 @@ class ReportWording:
         self.analysis, self.inputs = analysis, analysis.inputs
         self.review, self.supplements = self.inputs.review, self.inputs.supplements
         self.rows, self.standard, self.record = self.review.rows, self.review.standard, self.review.record
+        #: The records of the review and of the further results.
+        self.records = [self.record, *self.supplements.records]
         self.crs = self.inputs.extent.crs if self.inputs.extent else None
         self.review_date: date = issue_date(self.record)
 

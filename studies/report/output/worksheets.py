@@ -106,7 +106,7 @@ def _hydrant_sheet(wording: ReportWording) -> Worksheet:
         (tr("Area type is assumed"), [tr("Yes") if row["area_source"] == "assumed" else None for row in rows])
     )
     if supplements.remedy:
-        steps = {hydrant: step.number for step in analysis.steps for hydrant in step.mended}
+        steps = analysis.step_numbers
         columns.append((tr("Mended in step"), [steps.get(hydrant) for hydrant in hydrants]))
     if supplements.outage:
         # An outage study takes no flow tests, so it may pass a hydrant that the review does not.

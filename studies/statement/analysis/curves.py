@@ -10,6 +10,7 @@ import numpy as np
 
 from ....hydraulics.capacity import FailureReason
 from ....hydraulics.extended_period import Snapshot
+from ....hydraulics.headloss import TRADE_FLOW_EXPONENT
 from ....hydraulics.lasting_supply import (
     FLOW_STEP_LPS,
     CurvePointFinder,
@@ -32,8 +33,6 @@ _TABLE_STEPS_LPM, _MAX_TABLE_STEPS = (20, 50, 100, 200, 500, 1000, 2000, 5000, 1
 #: How many single hydrants take as long to solve as one search, and as one curve with its switches.
 _SEARCH_EFFORT, _CURVE_EFFORT = 8, 16
 _MAX_ROUNDS = 4
-#: A curve is straight between its points when the flow is raised to this power.
-FLOW_EXPONENT = 1.85
 
 
 @dataclass(frozen=True)
@@ -65,9 +64,9 @@ class LowestCurve:
 
 
 def pressure_on_curve_m(pressures_m: Mapping[float, float], flow_lps: float) -> float:
-    """Read a pressure from the lines between points, which are in the order of their flows."""
-    scaled = [flow**FLOW_EXPONENT for flow in pressures_m]
-    return float(np.interp(flow_lps**FLOW_EXPONENT, scaled, list(pressures_m.values())))
+    """Read a pressure from the lines on the scale N^1.85 between points, which are in the order of their flows."""
+    scaled = [flow**TRADE_FLOW_EXPONENT for flow in pressures_m]
+    return float(np.interp(flow_lps**TRADE_FLOW_EXPONENT, scaled, list(pressures_m.values())))
 
 
 def table_flows_lps(largest_lps: float) -> list[float]:

@@ -21,6 +21,7 @@ from ....reports.blocks import Block, CaseDetails, DeferredReport
 from ....reports.letterhead import Letterhead, split_documents
 from ...common.argument_types import FilePath
 from ...common.inputs import StudyInputs
+from ...common.output.merged_sentences import merge_sentences
 from ...common.output.state_notes import StateNotes
 from ...common.record import issue_date, model_run_record
 from ...common.result import Result, table_of
@@ -101,6 +102,9 @@ def build_result(
     )
     remarks = [*notes.about_the_file, *inputs.warnings]
     stated = [one for one in wordings if not one.statement.curve.reason]
+    own_warnings = [
+        (request_name(one), dict.fromkeys((*one.reservations, *officers_notes(one)))) for one in wordings
+    ]
     record = model_run_record(
         STATEMENT,
         snapped,
@@ -113,7 +117,7 @@ def build_result(
             *(inputs.hydrants.assumptions if analysis.has_hydrants else ()),
             *batch.assumptions,
         ],
-        warnings=[*_own_warnings(wordings), *model_warnings(analysis), *remarks, *batch.warnings],
+        warnings=[*merge_sentences(own_warnings), *model_warnings(analysis), *remarks, *batch.warnings],
     )
     issued = issue_date(record)
     cases = [_case_of(one, letterhead, issued) for one in wordings]
@@ -145,16 +149,6 @@ def _case_of(wording: StatementWording, letterhead: Letterhead, issued: date) ->
     """Return the details that a letter shows. One without figures has nothing that could be valid."""
     case = letterhead.case_details(issued, wording.request.case)
     return replace(case, valid_until=None) if wording.statement.curve.reason else case
-
-
-def _own_warnings(wordings: list[StatementWording]) -> Iterator[str]:
-    """Give each reservation and note once, with the requests that it is about unless that is all of them."""
-    about: dict[str, list[str]] = {}
-    for wording in wordings:
-        for sentence in dict.fromkeys((*wording.reservations, *officers_notes(wording))):
-            about.setdefault(sentence, []).append(request_name(wording))
-    for sentence, names in about.items():
-        yield sentence if len(names) == len(wordings) else f"{', '.join(names)}: {sentence}"
 
 
 def _summary(wordings: list[StatementWording]) -> list[str]:

@@ -3,13 +3,13 @@
 import numpy as np
 from reportlab.graphics.shapes import Drawing
 
+from ....hydraulics.headloss import TRADE_FLOW_EXPONENT
 from ....language import tr
 from ....layers import palette
 from ....layers.surroundings.streets import Streets
 from ....reports.charts import ChartSeries, flow_chart
 from ....reports.maps import MapSheet
 from ....units import BAR, LPM
-from ..analysis.curves import FLOW_EXPONENT
 from .wording import StatementWording
 
 _CHART_HEIGHT, _MAP_HEIGHT, _MIN_REACH_M = 175, 150, 90.0
@@ -29,7 +29,7 @@ def supply_chart(wording: StatementWording) -> Drawing:
     if place.needed_lps and place.needed_m is not None and place.needed_lps <= 2 * curve.flow_lps:
         need = [(place.needed_lps, place.needed_m)]
         series.append(ChartSeries(tr("The applicant's need"), palette.HIGHLIGHT, need, "diamond"))
-    return flow_chart(series, LPM, BAR, exponent=FLOW_EXPONENT, height=_CHART_HEIGHT)
+    return flow_chart(series, LPM, BAR, exponent=TRADE_FLOW_EXPONENT, height=_CHART_HEIGHT)
 
 
 def place_map(wording: StatementWording, streets: Streets, hydrant_names: list[str]) -> Drawing:
