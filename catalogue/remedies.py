@@ -8,6 +8,12 @@ from .description import ANY_NUMBER, NOT_NEGATIVE, Bounds, Parameter, Study, Typ
 from .letterhead import ADVANCED_UTILITY_PARAMETERS
 from .parameters import MAP_PARAMETERS, NETWORK_LAYERS, PRICES, REVIEW_PARAMETERS, VALVES, quantity
 
+#: The model with the proposed works that a remedy writes, and the warning on a result that is made from it.
+UPGRADED_FILE = "upgraded.inp"
+PLANNED_WORKS_WARNING = N_(
+    "The flows count on works that may not be built yet. Do not rely on them until they are."
+)
+
 REMEDY = Study(
     name="remedy",
     result="RemedyResult",

@@ -220,6 +220,7 @@ REASON_LABELS = {
     "total_flow": N_("Total flow for a fire"),
     "too_little_flow": N_("Too little flow"),
     "too_little_storage": N_("Too little stored water"),
+    "hose_pressure": N_("More pressure than the hose is made for"),
     "no_hydrant_in_reach": N_("No hydrant in reach"),
     "cut_off": N_("Cut off from every source"),
     "invalid_input": N_("Input that cannot be used"),

@@ -10,9 +10,13 @@ from PIL import Image, ImageOps
 
 from ..errors import input_error
 from ..files import InputOrigin, read_input, read_toml
+from ..language import N_
 from ..standards.toml_table import TomlTable
 from .letterhead import Letterhead, Logo
 
+DATE_NOT_USED = N_(
+    "That date was not used. The document has the run's date or the utility's standard validity, if there is one."
+)
 _FORMAT_VERSION = 1
 _KEYS = ("format_version", "name", "town", "logo", "contact", "valid_months", "terms")
 #: The studies that can have terms of their own, after those for ``all``.

@@ -16,6 +16,7 @@ class Reason(StrEnum):
     TOTAL_FLOW = "total_flow"
     TOO_LITTLE_FLOW = "too_little_flow"
     TOO_LITTLE_STORAGE = "too_little_storage"
+    HOSE_PRESSURE = "hose_pressure"
     NO_HYDRANT_IN_REACH = "no_hydrant_in_reach"
     CUT_OFF = "cut_off"
 

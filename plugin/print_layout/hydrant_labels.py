@@ -51,11 +51,16 @@ class HydrantLabels:
         column = next((column for column in _FLOW_COLUMNS if column in columns), None)
         if column is None:
             return cls(name, "")
-        flow = _flow_expression(column, result.units[0], has_requirement="required_flow_lps" in columns)
+        flow_lps, has_tests = f'"{column}"', "tested_flow_lps" in columns
+        if has_tests:
+            flow_lps = f'if("tested_flow_lps" < {flow_lps}, "tested_flow_lps", {flow_lps})'
+        flow = _flow_expression(flow_lps, result.units[0], has_requirement="required_flow_lps" in columns)
         for status in {"status", "status_after"}.intersection(columns):
             flow = f"""if("{status}" = 'not_assessed', NULL, {flow})"""
         caption = tr("Flow after the works") if result.study is REMEDY else tr(LABELS[column])
         explanation = tr("{flow}, rounded down, stands under each hydrant's id.", flow=caption)
+        if has_tests:
+            explanation += " " + tr("A flow test that shows less counts.")
         return cls(f"concat({name}, '\\n' || {flow})", explanation)
 
     def sizes(self, layer: QgsVectorLayer) -> dict[int, tuple[float, float]]:
@@ -127,13 +132,13 @@ def _by_feature(values: Mapping[int, object]) -> str:
     return f"map_get(from_json('{json.dumps(values, separators=(',', ':'))}'), to_string($id))"
 
 
-def _flow_expression(column: str, unit: DisplayUnit, *, has_requirement: bool) -> str:
+def _flow_expression(flow_lps: str, unit: DisplayUnit, *, has_requirement: bool) -> str:
     """Write the expression of a flow with its unit, rounded down and never up to a requirement that it misses."""
     step = unit.size / 10**unit.decimals
-    steps = f'floor("{column}" / {step!r} + 0.000001)'
+    steps = f"floor({flow_lps} / {step!r} + 0.000001)"
     if has_requirement:
         short = f'max(0, min({steps}, round("required_flow_lps" / {step!r}) - 1))'
-        steps = f'if("{column}" < "required_flow_lps", {short}, {steps})'
+        steps = f'if({flow_lps} < "required_flow_lps", {short}, {steps})'
     digits = f"to_string(round({steps} / {10**unit.decimals}, {unit.decimals}))"
     decimal_sign = number(0.5)[1]
     return f"replace({digits}, '.', '{decimal_sign}') || {QgsExpression.quotedString(' ' + unit.label)}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsExpression, QgsLayoutItemMap, QgsPrintLayout, QgsVectorLayer
 
+from ...catalogue.remedies import PLANNED_WORKS_WARNING, UPGRADED_FILE
 from ...language import ntr, number, tr
 from ..results import LoadedResult
 from . import atlas
@@ -45,6 +46,8 @@ class SheetBuilder:
         self._hydrants = self._layers.get("hydrants")
         self._labels = None if self._hydrants is None else HydrantLabels.of(loaded.result, self._hydrants)
         self._hydrant_count = loaded.result.feature_counts.get("hydrants", 0)
+        is_planned = loaded.result.subject["name"] == UPGRADED_FILE
+        self._warnings = [tr(PLANNED_WORKS_WARNING)] * is_planned + self._record["warnings"]
         self._too_long: list[str] = []
         self._sheet_caption = ""
         self._layout = QgsPrintLayout(loaded.project)
@@ -81,7 +84,7 @@ class SheetBuilder:
     def _add_notes_under_map(self) -> tuple[float, list[TextBlock]]:
         """Add as many of the notes as fit side by side, warnings first. Returns their top, and the others."""
         notes = [
-            self._block("warnings", tr("Warnings"), [f"• {line}" for line in self._record["warnings"]]),
+            self._block("warnings", tr("Warnings"), [f"• {line}" for line in self._warnings]),
             self._block(
                 "assumptions", tr("Assumptions"), [f"• {line}" for line in self._record["assumptions"]]
             ),
@@ -89,7 +92,7 @@ class SheetBuilder:
         ]
         notes = [block for block in notes if block.paragraphs]
         # An atlas repeats on every sheet what stands under its map.
-        most = int(bool(self._record["warnings"])) if self._is_atlas else len(notes)
+        most = int(bool(self._warnings)) if self._is_atlas else len(notes)
         max_height = _MAX_ATLAS_NOTES_HEIGHT if self._is_atlas else _MAX_NOTES_HEIGHT
         for count in range(most, 0, -1):
             width = (_MAP_WIDTH + GAP) / count - GAP
@@ -190,7 +193,7 @@ class SheetBuilder:
         """Word the reference to the further pages, which names any warnings that are there."""
         if self._layout.pageCollection().pageCount() == 1:
             return ""
-        warnings, count = self._layout.itemById("warnings"), len(self._record["warnings"])
+        warnings, count = self._layout.itemById("warnings"), len(self._warnings)
         if warnings is None or warnings.page() == 0:
             return (
                 tr("Read the notes after the last sheet.")

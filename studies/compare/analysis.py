@@ -42,6 +42,13 @@ class ReviewChanges:
         failing = (row for row in self.rows if row["status_after"] == "fail")
         return [row["hydrant_id"] for row in failing if row["status_before"] in PASSING]
 
+    @property
+    def still_failing(self) -> list[str]:
+        """The ids of the hydrants that fail in both reviews."""
+        return [
+            row["hydrant_id"] for row in self.rows if row["status_before"] == row["status_after"] == "fail"
+        ]
+
 
 def compare_reviews(before: StoredReview, after: StoredReview) -> ReviewChanges:
     """Find each hydrant's change, and what other than the network and the hydrants may lie behind it."""

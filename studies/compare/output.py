@@ -18,6 +18,7 @@ from ...standards.standard import Standard
 from ..common.analysis.worst_case import Row
 from ..common.record import run_record
 from ..common.result import Result, table_of
+from ..review.analysis.flow_tests import measured_to_model_ratio
 from ..review.stored import StoredReview
 from .analysis import ReviewChanges
 
@@ -62,7 +63,7 @@ def build_result(before: StoredReview, after: StoredReview, changes: ReviewChang
         settings={"crs": after.record["settings"]["crs"]},
         summary=list(_summary(changes, counts, before=before.origin.name, after=after.origin.name)),
         assumptions=[assumed],
-        warnings=list(_warnings(changes)),
+        warnings=list(_warnings(changes, after)),
         epanet_version=after.record["epanet_version"],
     )
     thresholds = legend_thresholds(standard, {row["area_type"] for row in after.rows})
@@ -98,9 +99,11 @@ def _summary(changes: ReviewChanges, counts: dict[str, int], **names: str) -> It
     yield from (f"{tr(CHANGE_SYMBOLOGY[change].label)}: {count}" for change, count in counts.items())
     if ids := changes.newly_failing:
         yield tr("Passed before and fail now: {ids}.", ids=listing(ids))
+    if ids := changes.still_failing:
+        yield tr("Fail in both reviews ({count}): {ids}.", count=len(ids), ids=listing(ids))
 
 
-def _warnings(changes: ReviewChanges) -> Iterator[str]:
+def _warnings(changes: ReviewChanges, after: StoredReview) -> Iterator[str]:
     if settings := "; ".join(f"{key} {old} → {new}" for key, (old, new) in changes.settings.items()):
         text = N_("The reviews were not made alike, which may explain a change: {settings}.")
         yield tr(text, settings=settings)
@@ -108,6 +111,9 @@ def _warnings(changes: ReviewChanges) -> Iterator[str]:
         yield tr(
             "The reviews have no hydrant id in common. Check that both read the same column (--id-field)."
         )
+    if ids := [row["hydrant_id"] for row in after.rows if measured_to_model_ratio(row) < 1]:
+        yield tr("The flows are the model's, and flow tests show less at {hydrants}.", hydrants=listing(ids))
+    yield from after.warnings
 
 
 def _map_view(hydrants: gpd.GeoDataFrame, standard: Standard) -> MapView:

@@ -11,7 +11,7 @@ from ...layers.registers.cells import is_blank
 from ...layers.registers.columns import Column
 from ...layers.registers.register import Register
 from ...reports.blocks import CaseDetails
-from ...reports.utility_file import parse_valid_until
+from ...reports.utility_file import DATE_NOT_USED, parse_valid_until
 from .analysis.application import NUMBER_PARAMETERS
 from .options import ConnectionOptions
 
@@ -102,7 +102,7 @@ def read_row_details(
         except InputError as error:
             own.pop("valid_until", None)
             details = parse_details({**arguments, **own}, units[index], where)
-            warning = f"{error} {tr('That date was not used.')}"
+            warning = f"{error} {tr(DATE_NOT_USED)}"
             return replace(details, warnings=(warning,))
 
     return [read_row(index) for index in range(len(register.rows))], list(headings.values())

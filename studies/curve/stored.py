@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ...catalogue import REMEDY
+from ...catalogue.remedies import UPGRADED_FILE
 from ...errors import input_error
 from ...hydraulics.fire_demands import trace_curves
 from ..common.analysis.snapping import snap_hydrants
@@ -34,8 +35,6 @@ def stored_curve_chart(folder: Path, index: int) -> str:
 def _judged_model(review: StoredReview, folder: Path) -> Path:
     """Find the model that a review judged, or the upgraded one of a remedy."""
     if review.record["study"] == REMEDY.name:
-        from ..remedy.analysis.planning import UPGRADED_FILE
-
         return folder / UPGRADED_FILE
     if (model := review.find_model(None)) is None:
         raise input_error(

@@ -7,6 +7,7 @@ from functools import partial
 import geopandas as gpd
 
 from ...catalogue import REMEDY
+from ...catalogue.remedies import UPGRADED_FILE
 from ...language import N_, listing, ntr, number, tr
 from ...layers import styles
 from ...layers.fields import LABELS
@@ -23,7 +24,6 @@ from ..review.output import hydrant_columns, hydrant_layers, hydrant_study_recor
 from ..review.output.map_view import TOTAL_COLUMNS, flow_figures
 from ..review.output.remarks import count_statuses
 from .analysis import RemedyAnalysis, UpgradeObstacle
-from .analysis.planning import UPGRADED_FILE
 from .inputs import UpgradeBasis
 
 #: The first columns of ``hydrants.csv``. Those of the fresh review follow.

@@ -18,7 +18,6 @@ from ...layers.surroundings.reading import NetworkExtent
 from ...layers.surroundings.streets import Streets, read_streets
 from ...standards.verdict import Status
 from ..common.record import damaged_results
-from ..remedy.analysis.planning import UPGRADED_FILE
 from ..review.checksums import verdicts_checksum
 from ..review.stored import StoredReview, open_review
 from .options import ReportOptions
@@ -64,11 +63,6 @@ class ReportInputs:
         points[shapely.is_empty(points)] = None
         return points
 
-    @property
-    def is_of_planned_works(self) -> bool:
-        """Whether the reviewed model has the name of one that a remedy wrote."""
-        return self.review.record["inputs"]["network"]["name"] == UPGRADED_FILE
-
     def is_far_from_its_node(self, hydrant: int) -> bool:
         """Tell whether a hydrant was rated at a node that its row names, but stands too far from to be there."""
         row = self.review.rows[hydrant]
@@ -78,7 +72,7 @@ class ReportInputs:
     @property
     def is_from_first_release(self) -> bool:
         """Whether the review was made by release 0.1.0, which lacked today's checks."""
-        return "reason" not in self.review.layers["hydrants"]
+        return self.review.is_from_first_release
 
     @property
     def has_register(self) -> bool:

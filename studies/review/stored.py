@@ -18,6 +18,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ...catalogue import REMEDY, REVIEW
 from ...catalogue.parameters import NETWORK_LAYERS
 from ...catalogue.protocol import RECORD_FILE
+from ...catalogue.remedies import UPGRADED_FILE
 from ...errors import input_error
 from ...files import InputOrigin, read_input
 from ...hydraulics.epanet.project import Floats
@@ -106,9 +107,19 @@ class StoredReview:
         return np.array([flow_shown_to_last(row, duration_s) for row in self.rows])
 
     @property
+    def is_from_first_release(self) -> bool:
+        """Whether the review was made by release 0.1.0, which lacked today's checks."""
+        return "reason" not in self.layers["hydrants"]
+
+    @property
+    def is_of_planned_works(self) -> bool:
+        """Whether the reviewed model has the name of one that a remedy wrote."""
+        return self.record["inputs"]["network"]["name"] == UPGRADED_FILE
+
+    @property
     def warnings(self) -> list[str]:
         """The review's own warnings, after one for a review that lacks today's checks."""
-        if "reason" in self.layers["hydrants"]:
+        if not self.is_from_first_release:
             return self.record["warnings"]
         outdated = tr(
             "The review in {folder} was made by HydrantFlow {version}, which passed some hydrants that it should not. "

@@ -25,7 +25,7 @@ from ...layers.registers.register import Register, TableSchema
 from ...layers.surroundings.reading import NetworkExtent
 from ...layers.surroundings.streets import Streets, read_streets
 from ...reports.blocks import CaseDetails
-from ...reports.utility_file import parse_valid_until
+from ...reports.utility_file import DATE_NOT_USED, parse_valid_until
 from ...units import FLOW, LENGTH, PRESSURE, DisplayUnit
 from ..common.argument_types import Quantity
 from ..common.choosing import to_model_coordinates
@@ -210,7 +210,7 @@ def _read_layer(
                 last_day = parse_valid_until(_one_day(dates[text]) or text, where["valid_until"])
                 case = replace(case, valid_until=last_day)
             except InputError as error:
-                date_warnings.append(f"{error} {tr('That date was not used.')}")
+                date_warnings.append(f"{error} {tr(DATE_NOT_USED)}")
         request = StatementRequest(
             place, own["id"], register.rows[index], own["address"], own["property"], case
         )

@@ -83,7 +83,8 @@ def test_every_kind_of_change(write, command, tmp_path):
     assert rows["worse"]["flow_change_lps"] == pytest.approx(
         second.hydrants.available_flow_lps[3] - first.hydrants.available_flow_lps[1]
     )
-    assert (result["summary"][-1], result["warnings"]) == ("Passed before and fail now: worse.", [])
+    assert result["summary"][-1] == "Passed before and fail now: worse."
+    assert result["warnings"] == second.warnings and len(second.warnings) == 1  # that the map is schematic
     assert (
         gpd.read_file(tmp_path / "changes" / "compare.gpkg", layer="hydrants")
         .set_index("hydrant_id")

@@ -43,6 +43,13 @@ class PairedUnit:
         """Format what is needed or lost."""
         return self._in_both(lambda unit: unit(_ceiling(value, unit)))
 
+    def as_needed(self, value: float) -> str:
+        """Format a need rounded up, but with all its decimals in the unit that the applicant gave it in."""
+        given = self.applicant_unit or self.ours
+        return self._in_both(
+            lambda unit: (unit == given and _exactly(value, unit)) or unit(_ceiling(value, unit))
+        )
+
     def above_zero(self, value: float) -> str:
         """Format a pressure under a draw, rounded down, or as "< 0" if it is negative."""
         return self.rounded_down(value) if value >= 0 else "< 0"

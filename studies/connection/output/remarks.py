@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ....catalogue.remedies import PLANNED_WORKS_WARNING, UPGRADED_FILE
 from ....language import N_, listing, number, tr
 from ....layers.areas import AreaSource
 from ....units import BAR, LPM
@@ -40,7 +41,15 @@ def case_warnings(evaluation: Evaluation, case: ApplicationCase) -> Iterator[str
         yield tr(text, flow=LPM(application.hazard.demands[0][0] / 60), name=application.hazard_name)
     if (decision := case.decision) is None:
         return
-    if "max_velocity" not in (evaluation.snapped.scenario.standard.connection or ()):
+    scenario = evaluation.snapped.scenario
+    if scenario.model.origin.name == UPGRADED_FILE:
+        yield tr(PLANNED_WORKS_WARNING)
+    if (factor := scenario.options.demand_factor) < 1:
+        text = N_(
+            "The consumption is set to {factor} times the model's, so the real pressure and flow may be lower."
+        )
+        yield tr(text, factor=number(factor, 3))
+    if "max_velocity" not in (scenario.standard.connection or ()):
         yield tr("No limit is set on the velocity in the mains, so it was not checked.")
     if not decision.feeds.alternatives:
         yield tr("The connection has only one feed. If that is shut or bursts, the sprinklers get no water.")

@@ -44,6 +44,9 @@ def verdict_lines(wording: DecisionWording, case: ApplicationCase) -> Iterator[s
         yield _why_withheld(case)
         return
     yield tr(_OPENINGS[decision.verdict], demand=wording.demand(case.application))
+    if (booster_m := case.application.stated.booster_m) and decision.verdict is not Verdict.REFUSED:
+        text = N_("This counts on the application's booster pump, which must add {pressure}.")
+        yield tr(text, pressure=wording.pressure.as_needed(booster_m))
     failures = list(worst_failures(decision))
     if failures and decision.verdict is Verdict.WITH_CONDITIONS:
         yield tr("Without them, the following would not hold.")

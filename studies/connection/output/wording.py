@@ -134,8 +134,8 @@ class DecisionWording:
         points = (
             tr(
                 "{flow} at {pressure}",
-                flow=self.flow.rounded_up(flow),
-                pressure=self.pressure.rounded_up(pressure),
+                flow=self.flow.as_needed(flow),
+                pressure=self.pressure.as_needed(pressure),
             )
             for flow, pressure in application.demands
         )

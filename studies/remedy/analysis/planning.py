@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ....catalogue.remedies import UPGRADED_FILE
 from ....errors import not_none
 from ....files import InputOrigin
 from ....hydraulics.extended_period import Snapshot
@@ -28,7 +29,6 @@ from ...common.inputs import StudyInputs
 from ...review.analysis import Assessment, HourAssessment, assess
 from ..inputs import UpgradeBasis
 
-UPGRADED_FILE = "upgraded.inp"
 _MAX_ROUNDS = 6
 #: How many single hydrants take as long to solve as the search from one checkpoint to the next.
 _EFFORT = 5000

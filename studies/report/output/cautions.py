@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from ....language import N_, current, listing, ntr, number, tr, use_language
-from ....standards.formatting import threshold_label
-from ....units import format_metres, format_time
+from ....language import N_, current, listing, ntr, tr
+from ....units import format_metres
+from ...review.cautions import setting_cautions
 from .wording import ReportWording
 
 
@@ -17,10 +17,7 @@ def cautions(wording: ReportWording) -> Iterator[str]:
             "It was made by HydrantFlow {version}, which passed some hydrants that it should not have.",
             version=record["hydrantflow_version"],
         )
-    if inputs.is_of_planned_works:
-        yield tr(
-            "The review is of a model with proposed works, so it is not of today's network unless they are built."
-        )
+    yield from setting_cautions(inputs.review)
     if inputs.changed_inputs:
         yield tr(
             "These files have changed since the calculation, so its verdicts may no longer hold: {files}.",
@@ -29,21 +26,6 @@ def cautions(wording: ReportWording) -> Iterator[str]:
     yield from _calibration_cautions(wording)
     if not inputs.has_register:
         yield tr("No hydrant register was used. The hydrants are junctions in the model, and may not exist.")
-    with use_language(record["language"]):
-        own_source = tr("Set for this run")
-    if replaced := [key for key, limit in wording.standard.limits.items() if limit.source == own_source]:
-        limits = "; ".join(f"{threshold_label(key)} {wording.limit(key)}" for key in replaced)
-        yield tr("The review replaced limits of the standard with its own: {limits}.", limits=limits)
-    if removed := _removed_limits(wording):
-        limits = "; ".join(map(threshold_label, removed))
-        yield tr(
-            "The review did not apply these limits, so its flows may be too high: {limits}.", limits=limits
-        )
-    if record["settings"]["time"] not in ("peak", "worst"):
-        yield tr(
-            "The review is of the time {time} alone. At the greatest consumption the hydrants may give less.",
-            time=format_time(record["settings"]["design_time_s"]),
-        )
     if far := [index for index in range(len(wording.rows)) if inputs.is_far_from_its_node(index)]:
         yield tr(
             "These hydrants stand far from the nodes that they were calculated at, so their verdicts may be "
@@ -51,24 +33,11 @@ def cautions(wording: ReportWording) -> Iterator[str]:
             hydrants=wording.ids(far, 8),
         )
     yield from _coverage_cautions(wording)
-    if (factor := record["settings"]["demand_factor"]) < 1:
-        yield tr(
-            "Consumption is only {factor} times the model's, which favours the hydrants.",
-            factor=number(factor, 2),
-        )
     if weaker := wording.analysis.weaker_than_model:
         yield tr(
             "The works are sized in the model, but flow tests show less than it at {hydrants}. They may still fail.",
             hydrants=wording.ids(weaker, 8),
         )
-
-
-def _removed_limits(wording: ReportWording) -> list[str]:
-    """List the limits that the review switched off. Before release 0.6.0 only that for consumers can be told."""
-    is_without_floor = (
-        "system_pressure" not in wording.standard.limits and not wording.inputs.is_from_first_release
-    )
-    return wording.record["settings"].get("removed_limits", ["system_pressure"] if is_without_floor else [])
 
 
 def _coverage_cautions(wording: ReportWording) -> Iterator[str]:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ....catalogue.remedies import PLANNED_WORKS_WARNING
 from ....hydraulics.limits import Limit
 from ....language import ntr, tr
 from ....layers.crs import WGS84, Shapes
@@ -90,10 +91,8 @@ class FireServiceReport:
             warnings.append(
                 tr("The places are not from a hydrant register, so there may be no hydrant at them.")
             )
-        if inputs.is_of_planned_works:
-            warnings.append(
-                tr("The flows count on works that may not be built yet. Do not rely on them until they are.")
-            )
+        if inputs.review.is_of_planned_works:
+            warnings.append(tr(PLANNED_WORKS_WARNING))
         if len(list(cautions(self._wording))) > len(warnings) or quoted_warnings(self._wording):
             warnings.append(
                 tr(

@@ -7,6 +7,7 @@ from enum import StrEnum, auto
 
 import numpy as np
 
+from ....catalogue.remedies import UPGRADED_FILE
 from ....standards.standard import Standard
 from ...common.analysis.findings import Fault, Finding, find_element_faults, find_simulation_faults
 from ...common.analysis.snapping import SnappedNetwork
@@ -22,6 +23,7 @@ class Reservation(StrEnum):
 
     SERIOUS_FAULTS = auto()
     FLOW_TEST = auto()
+    PLANNED_WORKS = auto()
     NO_DEMAND = auto()
     NO_DAILY_PATTERN = auto()
     LOWERED_DEMAND = auto()
@@ -80,6 +82,7 @@ def examine_model(hours: Sequence[SnappedNetwork], *, has_falling_tank: bool) ->
     loosened = _loosened_limits(first.scenario.options.standard, first.scenario.standard)
     reservations = {
         Reservation.SERIOUS_FAULTS: any(serious for _, serious, *_ in seen),
+        Reservation.PLANNED_WORKS: first.scenario.model.origin.name == UPGRADED_FILE,
         Reservation.NO_DEMAND: not has_demand,
         Reservation.NO_DAILY_PATTERN: np.ptp(consumption_lps) < _MIN_VARIATION * max(consumption_lps),
         Reservation.FIXED_TANK_LEVELS: len(network.tanks) and not network.duration_s,

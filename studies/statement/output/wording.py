@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from ....catalogue.remedies import PLANNED_WORKS_WARNING
 from ....hydraulics.extended_period import DAY_S, HOUR_S, hourly_span_s
 from ....hydraulics.limits import Limit
 from ....language import N_, number, tr
@@ -62,6 +63,7 @@ _RESERVATIONS = {
     Reservation.SERIOUS_FAULTS: N_(
         "Some part of the model has serious faults, which may affect the figures: {faults}."
     ),
+    Reservation.PLANNED_WORKS: PLANNED_WORKS_WARNING,
     Reservation.NO_DEMAND: N_("Nobody uses any water in the model, so the real pressure and flow are lower."),
     Reservation.NO_DAILY_PATTERN: N_(
         "The model has no daily pattern of consumption. The pressure may be lower at the peak hour and higher "

@@ -60,6 +60,8 @@ class SupplyPlan:
     profiles: dict[int, GroundProfile]
     #: How much higher each hydrant stands by the terrain model than in the review. It is empty without one.
     level_differences_m: dict[int, float]
+    #: What each hydrant counts with, after its flow test, the fire's duration and the terrain.
+    hydrant_flows_lps: dict[int, float]
     #: A method by which no water arrives has None.
     schemes: dict[str, SupplyScheme | None]
     lacks_model: bool
@@ -83,9 +85,8 @@ class SupplyPlan:
         """Yield the load on one line of each branch that has hoses."""
         for _, branch in self.branches:
             if branch.lines:
-                highest_m = max((station.highest_m for station in branch.stations), default=0)
                 line_lps = branch.flow_lps / branch.relays / branch.lines
-                yield HoseLoad(self.equipment.intake.hose, line_lps, highest_m)
+                yield HoseLoad(self.equipment.intake.hose, line_lps, branch.highest_m)
 
     def rate(self, method: str) -> dict[str, Any]:
         """Judge a method, and return its row of numbers and codes. A column without a value is left out."""
@@ -101,6 +102,8 @@ class SupplyPlan:
         if scheme.meets(self.required_lps):
             row["flow_lps"] = max(row["flow_lps"], row["required_flow_lps"])
             row |= {"status": Status.PASS.value, "reason": Reason.MEETS_REQUIREMENT.value}
+        elif scheme.is_over_pressure:
+            row["reason"] = Reason.HOSE_PRESSURE.value
         return row | {
             "hydrant_id": ", ".join(self.review.rows[branch.hydrant]["hydrant_id"] for branch in branches),
             "distance_m": round(max(branch.length_m for branch in branches), 1),
@@ -138,10 +141,20 @@ def plan_supply(
         routes_m,
         profiles,
         differences_m,
+        _hydrant_flows_lps(curves),
         schemes,
         lacks_model,
         height_gap_m,
     )
+
+
+def _hydrant_flows_lps(curves: dict[Group, HydrantSupply]) -> dict[int, float]:
+    """Find the most that each hydrant gives alone, or else in the smallest group that it was tried in."""
+    return {
+        hydrant: share * curves[group].max_lps
+        for group in sorted(curves, key=len, reverse=True)
+        for hydrant, share in zip(group, curves[group].shares.tolist(), strict=True)
+    }
 
 
 def _level_differences_m(review: StoredReview, profiles: dict[int, GroundProfile]) -> dict[int, float]:

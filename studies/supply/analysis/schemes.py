@@ -43,6 +43,8 @@ class HydrantBranch:
     lines: int = 0
     relays: int = 1
     stations: tuple[RelayStation, ...] = ()
+    #: The highest pressure in its hoses.
+    highest_m: float = 0.0
 
     @property
     def total_lines(self) -> int:
@@ -62,6 +64,8 @@ class SupplyScheme:
     branches: tuple[HydrantBranch, ...]
     tankers: int = 0
     cycle_s: float = 0.0
+    #: Whether a hose would see more pressure than it is made for.
+    is_over_pressure: bool = False
 
     @property
     def flow_lps(self) -> float:
@@ -74,8 +78,8 @@ class SupplyScheme:
         return sum(branch.pumps for branch in self.branches)
 
     def meets(self, required_lps: float) -> bool:
-        """Tell whether the scheme brings a required flow."""
-        return self.flow_lps >= required_lps - TOLERANCE_LPS
+        """Tell whether the scheme brings a required flow, with hoses that hold."""
+        return self.flow_lps >= required_lps - TOLERANCE_LPS and not self.is_over_pressure
 
 
 def laid_length_m(hose: Hose, distance_m: float) -> float:
@@ -119,13 +123,22 @@ class SchemeSearch:
             gradient = loss_m / max(profile.length_m, 1e-9)
             return intake.standpipe.loss_m(flow_lps) + profile.head_needed_m(gradient, intake.static_m)
 
+        # With the flow shut off at the engine, the lowest point has the static pressure and the whole fall to it.
+        highest_m = {
+            hydrant: float(
+                static_m + self.profiles[hydrant].height_m[0] - self.profiles[hydrant].height_m.min()
+            )
+            for hydrant, static_m in zip(group, curve.pressure_m[0], strict=True)
+        }
         for lines in _LINE_COUNTS:
             total_lps = curve.meets([partial(required_pressure_m, hydrant, lines) for hydrant in group])
             branches = (
-                HydrantBranch(hydrant, flow_lps, self.profiles[hydrant].length_m, lines)
+                HydrantBranch(
+                    hydrant, flow_lps, self.profiles[hydrant].length_m, lines, highest_m=highest_m[hydrant]
+                )
                 for hydrant, flow_lps in _split_flow(group, curve, min(total_lps, curve.max_lps))
             )
-            yield SupplyScheme(tuple(branches))
+            yield self._with_hoses(tuple(branches))
 
     def _relay(self, group: Group, curve: HydrantSupply) -> Iterator[SupplyScheme]:
         """Yield the relays that begin with a pump at each hydrant."""
@@ -139,8 +152,15 @@ class SchemeSearch:
                 relays = max(math.ceil(flow_lps / nominal.flow_lps - 1e-9), 1)
                 profile, gradient = self.profiles[hydrant], hose.loss_m(flow_lps / relays / lines, 1.0)
                 if stations := tuple(place_pumps(profile, gradient, pressures, step_m=hose.length_m) or ()):
-                    branches += [HydrantBranch(hydrant, flow_lps, profile.length_m, lines, relays, stations)]
-            yield SupplyScheme(tuple(branches))
+                    highest_m = max(station.highest_m for station in stations)
+                    branches += [
+                        HydrantBranch(hydrant, flow_lps, profile.length_m, lines, relays, stations, highest_m)
+                    ]
+            yield self._with_hoses(tuple(branches))
+
+    def _with_hoses(self, branches: tuple[HydrantBranch, ...]) -> SupplyScheme:
+        max_m = self.equipment.intake.hose.max_pressure_m
+        return SupplyScheme(branches, is_over_pressure=any(branch.highest_m > max_m for branch in branches))
 
     def _shuttle(self, group: Group, curve: HydrantSupply) -> Iterator[SupplyScheme]:
         """Yield the shuttle that fills at a single hydrant."""

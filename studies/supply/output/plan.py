@@ -1,5 +1,6 @@
 """The result of a supply plan: its layers, styles and sentences."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,13 +14,15 @@ from ....layers.areas import AreaSource
 from ....layers.own_columns import own_columns_record
 from ....layers.palette import METHOD_SYMBOLOGY, STATUS_SYMBOLOGY
 from ....layers.qml import LayerStyle, StyleRule, line, marker
-from ....standards.verdict import Status
+from ....standards.reasons import Reason
+from ....standards.verdict import PASSING, Status
 from ....units import LPM, format_metres, format_minutes
 from ...common.result import Result, table_of
+from ...review.cautions import setting_cautions
 from ..analysis.plan import SupplyPlan
 from ..analysis.schemes import TOLERANCE_LPS, laid_length_m
 from ..options import PlanOptions
-from .plan_page import FIRE_SYMBOLOGY, LEVEL_TOLERANCE_M, ROUTE_WIDTHS, plan_map, plan_page
+from .plan_page import FIRE_SYMBOLOGY, ROUTE_WIDTHS, plan_map, plan_page
 from .relay import STATION_COLUMNS, station_rows
 from .shared import describe_intake, describe_tanker, hose_warnings, supply_record
 
@@ -37,8 +40,23 @@ _OPTION_COLUMNS = {
     "reason": "str",
 }
 _ROUTE_COLUMNS = {"method": "str", "hydrant_id": "str", "length_m": "float", "flow_lps": "float"}
-_HYDRANT_COLUMNS = ["hydrant_id", "status", "available_flow_lps", "static_pressure_m", "message", "reason"]
+_HYDRANT_COLUMNS = {
+    "hydrant_id": "str",
+    "status": "str",
+    "available_flow_lps": "float",
+    "static_pressure_m": "float",
+    "message": "str",
+    "reason": "object",
+}
+_HIGHER_GROUND = N_(
+    "The terrain model puts {hydrants} up to {height} m higher than the review does. "
+    "The pressure there is taken to be that much lower."
+)
+#: The terrain model and the review may differ by this much at a hydrant without a warning.
+_LEVEL_TOLERANCE_M = 2.0
 _LISTED_HYDRANTS = 6
+#: A fire farther than this from every road gets a warning.
+_MAX_OFF_ROAD_M = 50.0
 
 
 class PlanResult(Result):
@@ -106,6 +124,9 @@ def _layers(
         .iloc[listed]
         .reindex(columns=[*_HYDRANT_COLUMNS, *review.own_columns, "geometry"])
     )
+    hydrants[list(_HYDRANT_COLUMNS)] = table_of(
+        [_hydrant_row(plan, hydrant) for hydrant in listed], _HYDRANT_COLUMNS
+    ).set_axis(hydrants.index)
     hydrants.insert(2, "distance_m", plan.distances_m[listed].round(1))
     layers = {
         "options": layer(rows, _OPTION_COLUMNS, [plan.site.point_m] * len(rows)),
@@ -114,6 +135,25 @@ def _layers(
         "routes": layer(routes, _ROUTE_COLUMNS, routes_m),
     }
     return layers | review.network_layers, pumps_m
+
+
+def _hydrant_row(plan: SupplyPlan, hydrant: int) -> dict[str, Any]:
+    """Give a hydrant's row in the review, with the flow that the plan counts on.
+
+    One that the terrain model puts too high for the review's verdict to hold is not assessed.
+    """
+    row = {name: plan.review.rows[hydrant].get(name) for name in _HYDRANT_COLUMNS}
+    flow_lps, rise_m = plan.hydrant_flows_lps[hydrant], plan.level_differences_m.get(hydrant, 0.0)
+    falls_short = row["status"] in PASSING and flow_lps < plan.review.rows[hydrant]["required_flow_lps"]
+    if rise_m > _LEVEL_TOLERANCE_M or (rise_m > 0 and falls_short):
+        return row | {
+            "status": Status.NOT_ASSESSED.value,
+            "reason": Reason.DOUBTFUL_GROUND.value,
+            "available_flow_lps": None,
+            "static_pressure_m": None,
+            "message": tr(_HIGHER_GROUND, hydrants=row["hydrant_id"], height=number(rise_m)),
+        }
+    return row | {"available_flow_lps": math.floor(1000 * flow_lps + 1e-6) / 1000}
 
 
 def _describe_method(plan: SupplyPlan, row: dict[str, Any]) -> Iterator[str]:
@@ -125,8 +165,10 @@ def _describe_method(plan: SupplyPlan, row: dict[str, Any]) -> Iterator[str]:
         yield tr("No water arrives this way.")
         return
     hose, flow = plan.equipment.intake.hose, LPM.against(scheme.flow_lps + TOLERANCE_LPS, plan.required_lps)
-    passes = row["status"] == Status.PASS
-    text = N_("{flow} from {hydrants}.") if passes else N_("Only {flow} from {hydrants}.")
+    if scheme.is_over_pressure:
+        yield tr("The hose would see more pressure than it is made for.")
+    is_enough = scheme.flow_lps >= plan.required_lps - TOLERANCE_LPS
+    text = N_("{flow} from {hydrants}.") if is_enough else N_("Only {flow} from {hydrants}.")
     yield tr(text, flow=flow, hydrants=row["hydrant_id"])
     for branch in scheme.branches:
         if lines := branch.total_lines:
@@ -190,19 +232,15 @@ def _advice(plan: SupplyPlan) -> Iterator[str]:
 
 def _level_warnings(plan: SupplyPlan) -> Iterator[str]:
     """Name the hydrants at which the terrain model and the review disagree."""
-    higher = N_(
-        "The terrain model puts {hydrants} up to {height} m higher than the review does. "
-        "The pressure there is taken to be that much lower."
-    )
     lower = N_(
         "The terrain model puts {hydrants} up to {height} m lower than the review does. "
         "No pressure is added for that. Check that both use the same height system."
     )
-    for text, sign in ((higher, 1), (lower, -1)):
+    for text, sign in ((_HIGHER_GROUND, 1), (lower, -1)):
         differences_m = {
             plan.review.rows[hydrant]["hydrant_id"]: sign * difference_m
             for hydrant, difference_m in plan.level_differences_m.items()
-            if sign * difference_m > LEVEL_TOLERANCE_M
+            if sign * difference_m > _LEVEL_TOLERANCE_M
         }
         if differences_m:
             yield tr(
@@ -212,10 +250,16 @@ def _level_warnings(plan: SupplyPlan) -> Iterator[str]:
 
 def _warnings(plan: SupplyPlan) -> Iterator[str]:
     yield from _level_warnings(plan)
+    yield from setting_cautions(plan.review)
     yield from hose_warnings(plan.hose_loads())
     if plan.lacks_model:
         yield plan.review.missing_model_warning
     yield from plan.site.road_warnings
+    if streets := plan.site.streets:
+        off_road_m = streets.lines_m.query_nearest(plan.site.point_m, return_distance=True)[1][0]
+        if off_road_m > _MAX_OFF_ROAD_M:
+            text = N_("The fire is {distance} from the nearest road. A tanker may not get that far.")
+            yield tr(text, distance=format_metres(off_road_m))
     if plan.height_gap_m:
         text = N_("The nearest known height is {distance} from the fire.")
         yield tr(text, distance=format_metres(plan.height_gap_m))

@@ -24,8 +24,6 @@ from ..analysis.plan import SupplyPlan
 
 FIRE_SYMBOLOGY = Symbology(N_("Fire"), "#d7191c", "triangle")
 ROUTE_WIDTHS = {"direct": 0.6, "relay": 1.4, "shuttle": 2.4}  # so that routes on one road all show
-#: The terrain model and the review may differ by this much at a hydrant without a warning.
-LEVEL_TOLERANCE_M = 2.0
 _MAX_WARNINGS = 5
 _MAP_HEIGHT = 215
 #: How far from its hydrant a label can reach, in points.
@@ -82,7 +80,10 @@ def plan_page(
     failing = frozenset(index for index, row in enumerate(rows) if row["status"] != Status.PASS)
     yield from (Heading(tr("Method")), ReportTable([], cells, [0.16, 0.14, 0.7], failing))
     yield picture
-    hydrants = [_hydrant_cells(plan, hydrant) for hydrant in listed]
+    hydrants = [
+        _hydrant_cells(plan, *pair)
+        for pair in zip(listed, layers["hydrants"]["available_flow_lps"], strict=True)
+    ]
     side_by_side = zip_longest(hydrants[::2], hydrants[1::2], fillvalue=[""] * 4)
     if pairs := [left + right for left, right in side_by_side]:
         header = [tr("Hydrant"), tr("Distance"), tr("Rise to the fire"), tr("Available flow")]
@@ -97,12 +98,10 @@ def plan_page(
     yield from input_blocks(record)
 
 
-def _hydrant_cells(plan: SupplyPlan, hydrant: int) -> list[str]:
+def _hydrant_cells(plan: SupplyPlan, hydrant: int, flow_lps: float) -> list[str]:
     row, profile = plan.review.rows[hydrant], plan.profiles.get(hydrant)
     rise = f"{number(profile.height_m[-1] - profile.height_m[0], 0)} m" if profile else ""
-    flow = PairedUnit(LPM).rounded_down(row["available_flow_lps"])
-    if plan.level_differences_m.get(hydrant, 0.0) > LEVEL_TOLERANCE_M:
-        flow = tr("Uncertain")  # the review's flow is for lower ground
+    flow = tr("Uncertain") if np.isnan(flow_lps) else PairedUnit(LPM).rounded_down(flow_lps)
     return [row["hydrant_id"], format_metres(plan.distances_m[hydrant]), rise, flow]
 
 

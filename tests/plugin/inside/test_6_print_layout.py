@@ -460,3 +460,16 @@ def test_a_result_without_hydrants_has_a_sheet_but_no_atlas(panel, tmp_path):
     assert not panel.page.atlas_button.isEnabled()
     layout = make_layout(panel.page.loaded, utils.iface.mapCanvas())
     assert_nothing_is_clipped(layout, printed(layout, tmp_path))
+
+
+def test_a_label_gives_the_tested_flow_and_proposed_works_are_warned_of(tmp_path):
+    model = tmp_path / "upgraded.inp"
+    shutil.copy(street(tmp_path), model)
+    tests = tmp_path / "tests.csv"
+    tests.write_text("hydrant_id,static_m,residual_m,flow_lps\nH2,50,15,3.25\n")
+    hydrants = street_hydrants("H1", "H2", "H3")
+    layout = make_layout(review(NETWORK=str(model), CRS="EPSG:3006", HYDRANTS=hydrants, TESTS=str(tests)))
+    pages = printed(layout, tmp_path)
+    assert has("H2 3.2 L/s", words_on_map(layout, pages[0]))
+    assert has("A flow test that shows less counts.", *pages)
+    assert has("works that may not be built yet", *pages)
